@@ -1,0 +1,46 @@
+"""Tolerance analysis for FreeCAD. The names in `__all__` are the public interface.
+
+study = tolworkbench.create_study(doc.Assembly)
+study.add_requirement("Bucket.Vertex41:z", name="Tip height", limits=(825, 836))
+study.write_results(study.analyze())
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError, ModelError, SetupError, ToleranceError
+
+if TYPE_CHECKING:
+    from .model.result import Contributor, RequirementResult, Result
+    from .study import Study, create_study, studies
+
+__version__ = "0.1.0"
+__all__ = [
+    "Contributor",
+    "InputError",
+    "ModelError",
+    "RequirementResult",
+    "Result",
+    "SetupError",
+    "Study",
+    "ToleranceError",
+    "create_study",
+    "studies",
+]
+
+_RESULTS = ("Contributor", "RequirementResult", "Result")
+
+
+def __getattr__(name: str) -> Any:
+    """Load on first use: the launcher has neither FreeCAD nor numpy, and start-up stays quick."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from .libraries import require
+
+    require("numpy")
+    if name in _RESULTS:
+        return getattr(importlib.import_module(".model.result", __name__), name)
+    require("FreeCAD")
+    return getattr(importlib.import_module(".study", __name__), name)

@@ -1,0 +1,1 @@
+"""The commands of `tolwb`, as they run inside FreeCAD."""

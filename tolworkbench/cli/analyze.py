@@ -1,0 +1,113 @@
+"""`tolwb analyze`: runs studies on documents, and prints and saves the results."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+import traceback
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, ToleranceError
+from ..extract.paths import Tree, is_assembly
+from ..extract.specs import parse_spec
+from ..launcher.main import NOT_DONE
+from ..model.result import Result
+from ..report.files import replacing, save_copy
+from ..report.text import as_text, printable
+from ..study import Study, create_study, studies
+from .documents import opened
+
+JSON_FORMAT = 1
+OUT_OF_LIMITS = 1
+
+
+def run(options: argparse.Namespace) -> int:
+    _check_outputs(options)
+    documents = []
+    status = 0
+    for file in options.files:
+        results: list[Result] = []
+        error = None
+        try:
+            with opened(Path(file)) as document:
+                _analyze(document, options, results)
+        except ToleranceError as fault:
+            error = str(fault)
+        except Exception as fault:  # a fault of ours must not cost the other documents
+            traceback.print_exc()
+            error = f"An internal error stopped the analysis: {fault!r}. Please report it."
+        for result in results:
+            print(f"{printable(file)}\n{as_text(result)}\n")
+        if error:
+            print(printable(f"tolwb: {file}: {error}"), file=sys.stderr)
+        failed = any(r.passed is False for result in results for r in result.requirements)
+        status = max(status, NOT_DONE if error else OUT_OF_LIMITS if failed else 0)
+        documents.append({"file": file, "error": error, "studies": [r.to_dict() for r in results]})
+    if options.json:
+        text = json.dumps({"format": JSON_FORMAT, "documents": documents}, indent=1, allow_nan=False)
+        with replacing(Path(options.json)) as scratch:
+            scratch.write_text(text + "\n")
+    return status
+
+
+def _check_outputs(options: argparse.Namespace) -> None:
+    taken = [Path(file) for file in options.files]
+    for output in map(Path, filter(None, (options.json, options.save))):
+        if any(_is_same(output, other) for other in taken):
+            raise InputError(f"{output} is an input or another output. Choose another name.")
+        if output.is_dir() or not output.parent.is_dir():
+            raise InputError(f"{output} cannot be written. Name a file in a folder that exists.")
+        taken.append(output)
+    if options.save and Path(options.save).suffix.lower() != ".fcstd":
+        raise InputError(f"The copy {options.save} must have the ending .FCStd.")
+
+
+def _is_same(a: Path, b: Path) -> bool:
+    return a.samefile(b) if a.exists() and b.exists() else a.resolve() == b.resolve()
+
+
+def _analyze(document: Any, options: argparse.Namespace, results: list[Result]) -> None:
+    """Results are appended as they come, so that one faulty study does not lose the others."""
+    faults = []
+    for study in [_new_study(document, options)] if options.measure else studies(document):
+        try:
+            if options.general:
+                study.general = options.general
+            for joint in options.hold:
+                study.hold(joint)
+            results.append(study.analyze())
+            if options.save:
+                study.write_results(results[-1])
+        except ToleranceError as fault:
+            faults.append(str(fault))
+    if faults:
+        raise ToleranceError(" ".join(faults))
+    if not results:
+        raise InputError("It has no tolerance study. Say what to measure with --measure.")
+    if options.save:
+        save_copy(document, Path(options.save))
+
+
+def _new_study(document: Any, options: argparse.Namespace) -> Study:
+    study = create_study(_assembly_for(document, options.measure))
+    limits = options.limits or [None]
+    for index, spec in enumerate(options.measure):
+        study.add_requirement(spec, limits=limits[index % len(limits)])
+    return study
+
+
+def _assembly_for(document: Any, specs: list[str]) -> Any:
+    """The assembly that has everything to be measured as its own parts or joints."""
+    assemblies = [obj for obj in document.Objects if is_assembly(obj)]
+    if not assemblies:
+        raise InputError("It has no assembly. Joint its parts in the Assembly workbench.")
+    for assembly in assemblies:
+        try:
+            for spec in specs:
+                parse_spec(Tree(assembly), spec)
+        except InputError:
+            continue
+        return assembly
+    return assemblies[0]

@@ -1,0 +1,22 @@
+"""`tolwb demo`: the tip height of the excavator that ships with FreeCAD."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from ..examples import excavator
+from ..report.files import save_copy
+from ..report.text import as_text
+from .documents import opened
+
+
+def run(options: argparse.Namespace) -> int:
+    with opened(excavator.shipped_file()) as document:
+        study = excavator.add_study(document)
+        result = study.analyze()
+        print(as_text(result))
+        study.write_results(result)
+        save_copy(document, Path(options.save))
+    print(f"\nSaved with its spreadsheets. To open it: tolwb gui {options.save}")
+    return 0

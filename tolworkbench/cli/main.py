@@ -1,0 +1,99 @@
+"""Takes a job from the launcher, runs it, and leaves the exit status for the launcher to find."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import json
+import os
+import runpy
+import sys
+import traceback
+from pathlib import Path
+from typing import Any
+
+from ..errors import ToleranceError
+from ..launcher.arguments import parse
+from ..launcher.host import ADDON_ROOT
+from ..launcher.main import NOT_DONE
+from ..libraries import require
+
+
+def main(job: dict[str, Any]) -> None:
+    scratch = Path(job["scratch"])
+    options = parse(job["arguments"])
+    # A macro may well print through FreeCAD's console, and pytest captures output itself.
+    keeps_console = options.command in ("run", "test")
+    _open_streams(None if keeps_console else scratch / "console")
+    try:
+        status = _dispatch(options, job)
+    except ToleranceError as fault:
+        print(f"tolwb: {fault}", file=sys.stderr)
+        status = NOT_DONE
+    except KeyboardInterrupt:
+        status = 130
+    except Exception:
+        traceback.print_exc()
+        status = NOT_DONE
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(OSError, ValueError):  # the reader of a pipe may have gone
+            stream.flush()
+    (scratch / "status").write_text(str(status))
+    # FreeCAD's own shut-down would write the user's preferences, and sometimes crashes.
+    os._exit(0)
+
+
+def _open_streams(noise: Path | None) -> None:
+    """Give Python the terminal. FreeCAD's C++ writes to descriptors 1 and 2, and goes to `noise`."""
+    for name, descriptor in (("stdout", 1), ("stderr", 2)):
+        own = os.dup(descriptor) if noise else descriptor
+        stream = os.fdopen(own, "w", 1, encoding="utf-8", errors="replace", closefd=False)
+        setattr(sys, name, stream)
+        if noise:
+            os.dup2(os.open(noise, os.O_WRONLY | os.O_CREAT | os.O_APPEND), descriptor)
+
+
+def _dispatch(options: argparse.Namespace, job: dict[str, Any]) -> int:
+    if options.command == "run":
+        return _run_macro(options.rest)
+    if options.command == "test":
+        return _run_tests(options.rest, job)
+    if options.command == "install":
+        from .install import install
+
+        return install()
+    require("numpy")
+    from . import analyze, bench, demo
+
+    commands = {"analyze": analyze.run, "bench": bench.run, "demo": demo.run}
+    return commands[options.command](options)
+
+
+def _run_macro(arguments: list[str]) -> int:
+    script = arguments[0]
+    if not Path(script).is_file():
+        print(f"tolwb: there is no script {script}.", file=sys.stderr)
+        return NOT_DONE
+    sys.argv = arguments
+    sys.path.insert(0, str(Path(script).resolve().parent))
+    freecad = require("FreeCAD")
+    try:
+        runpy.run_path(script, {"App": freecad, "FreeCAD": freecad}, "__main__")
+    except SystemExit as stop:
+        if stop.code is None or isinstance(stop.code, int):
+            return int(stop.code or 0)
+        print(stop.code, file=sys.stderr)
+        return 1
+    except Exception:
+        traceback.print_exc()
+        return 1
+    return 0
+
+
+def _run_tests(arguments: list[str], job: dict[str, Any]) -> int:
+    sys.path.append(job["libraries"])
+    # Tests of the launcher and of the window start this same FreeCAD again.
+    os.environ["TOLWB_COMMANDS"] = json.dumps({key: job[key] for key in ("console", "window")})
+    names_a_path = any(Path(argument.partition("::")[0]).exists() for argument in arguments)
+    with contextlib.nullcontext() if names_a_path else contextlib.chdir(ADDON_ROOT):
+        return int(require("pytest").main(arguments))

@@ -1,0 +1,1 @@
+"""Scripts that build example documents through the public interface."""

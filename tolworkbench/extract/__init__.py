@@ -1,0 +1,1 @@
+"""Reads FreeCAD objects into a model. Nothing here changes a document."""

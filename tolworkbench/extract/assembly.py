@@ -1,0 +1,127 @@
+"""Reads an assembly, and the questions that a study puts to it, into a model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ..errors import InputError, ModelError
+from ..model.mechanism import COORDINATES, COUPLINGS, BrokenPair, Hold, Pair, PairKind
+from ..model.requirement import Limits, Model, Requirement
+from ..solve.dimensioning import default_dimensions
+from .compat import DocumentObject
+from .elements import overlap
+from .joints import read_joints
+from .parts import Parts
+from .paths import Tree, Unresolved, is_assembly, title
+
+Reference = tuple[DocumentObject | None, str]
+
+
+class Question(NamedTuple):
+    """A requirement as a study stores it: on one or two references, or on a joint by name."""
+
+    key: str
+    name: str
+    references: Sequence[Reference] = ()
+    joint: str = ""
+    component: str = ""
+    limits: Limits | None = None
+
+
+def read_assembly(
+    assembly: DocumentObject, questions: Sequence[Question] = (), holds: Sequence[Hold] = ()
+) -> Model:
+    parts = Parts(Tree(assembly))
+    pairs, broken, notes = read_joints(parts)
+    by_name: dict[str, Pair | BrokenPair] = {pair.name: pair for pair in pairs}
+    by_name |= {pair.name: pair for pair in broken}
+    requirements = [
+        _of_joint(question, by_name) if question.joint else _of_features(question, parts)
+        for question in questions
+    ]
+    for hold in holds:
+        _check_hold(hold, by_name.get(hold.pair))
+    return Model(
+        name=title(assembly),
+        bodies=tuple(body for _, body in sorted(parts.bodies.items())),
+        pairs=tuple(pairs),
+        broken=tuple(broken),
+        holds=tuple(holds),
+        requirements=tuple(requirements),
+        dimensions=default_dimensions(pairs, requirements),
+        notes=(*notes, *_sub_assemblies(parts)),
+    )
+
+
+def _check_hold(hold: Hold, pair: Pair | BrokenPair | None) -> None:
+    if pair is None:
+        raise ModelError(
+            f"The held joint {hold.pair} is suppressed or no longer in the assembly. Activate it, "
+            "or delete its hold from the study."
+        )
+    if isinstance(pair, BrokenPair):
+        return
+    if pair.kind is PairKind.FIXED or pair.kind in COUPLINGS:
+        raise InputError(
+            f"{pair} has no motion of its own to hold. Hold a Revolute, a Slider or a Cylindrical."
+        )
+    if hold.coordinate and hold.coordinate not in COORDINATES.get(pair.kind, ()):
+        raise InputError(f"{pair} has no {hold.coordinate} to hold. Leave ':{hold.coordinate}' out.")
+
+
+def _of_joint(question: Question, pairs: dict[str, Pair | BrokenPair]) -> Requirement:
+    pair = pairs.get(question.joint)
+    refusal = f"'{question.name}' cannot be analysed."
+    if pair is None:
+        raise ModelError(
+            f"{refusal} Its joint {question.joint} is suppressed or no longer in the assembly. "
+            "Activate the joint, or delete the requirement."
+        )
+    if isinstance(pair, BrokenPair):
+        raise ModelError(f"{refusal} {pair.problem}")
+    coordinates = COORDINATES.get(pair.kind, ())
+    if not coordinates:
+        raise InputError(
+            f"{refusal} {pair} has no angle or travel of its own. Measure a Revolute, a Slider or "
+            "a Cylindrical, or between two features."
+        )
+    component = question.component or (coordinates[0] if len(coordinates) == 1 else "")
+    if component not in coordinates:
+        choices = " or ".join(f"{pair.name}:{coordinate}" for coordinate in coordinates)
+        raise InputError(f"{refusal} Write {choices}.")
+    return Requirement(question.key, question.name, pair.features, component, pair, question.limits)
+
+
+def _of_features(question: Question, parts: Parts) -> Requirement:
+    try:
+        targets = [parts.tree.shortest(parts.tree.resolve(*ref)) for ref in question.references]
+        found = [parts.feature(t, ".".join([*t.inner, t.element or "Origin"])) for t in targets]
+    except Unresolved as fault:
+        raise ModelError(
+            f"'{question.name}' has lost what it measures: {fault}. Delete the requirement and "
+            "add it again."
+        ) from None
+    features = tuple(feature for feature, _ in found)
+    shapes = [shape for _, shape in found]
+    return Requirement(
+        question.key,
+        question.name,
+        features,
+        question.component,
+        limits=question.limits,
+        overlap=overlap(shapes[0], shapes[1], features) if len(found) == 2 else None,
+    )
+
+
+def _sub_assemblies(parts: Parts) -> Iterator[str]:
+    rigid = [
+        title(part)
+        for part, _ in parts.tree.parts.values()
+        if is_assembly(part.getLinkedObject()) or part.TypeId == "Assembly::AssemblyLink"
+    ]
+    if rigid:
+        yield (
+            "These sub-assemblies are rigid, so each is dimensioned as one part and the joints and "
+            f"dimensions inside it do not count: {', '.join(rigid)}."
+        )

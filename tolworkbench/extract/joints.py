@@ -1,0 +1,189 @@
+"""Reads the Assembly workbench's joints as pairs, giving each the meaning its solver gives it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from ..model.geometry import SAME_PLACE, across, is_parallel, length
+from ..model.mechanism import COUPLINGS, Body, BrokenPair, Pair, PairKind, Shape
+from . import compat
+from .compat import DocumentObject
+from .joint_ends import End, read_end
+from .parts import Parts
+from .paths import Unresolved, title
+
+_KINDS = {
+    "Fixed": PairKind.FIXED,
+    "Revolute": PairKind.REVOLUTE,
+    "Cylindrical": PairKind.CYLINDRICAL,
+    "Slider": PairKind.SLIDER,
+    "Ball": PairKind.BALL,
+    "Parallel": PairKind.PARALLEL,
+    "Perpendicular": PairKind.PERPENDICULAR,
+    "RackPinion": PairKind.RACK_PINION,
+    "Screw": PairKind.SCREW,
+}
+
+# FreeCAD orders the elements of a Distance joint thus, which decides whose Z the distance is along.
+_PRECEDENCE = (
+    *(Shape.PLANE, Shape.CYLINDER, Shape.CONE, Shape.TORUS, Shape.SPHERE, Shape.SURFACE),
+    *(Shape.LINE, Shape.CIRCLE, Shape.CURVE, Shape.POINT),
+)
+# Any other two elements are held as two planes, on their frames.
+_DISTANCES = {
+    (Shape.PLANE, Shape.CYLINDER): PairKind.PLANE_AXIS,
+    (Shape.PLANE, Shape.LINE): PairKind.PLANE_AXIS,
+    (Shape.PLANE, Shape.SPHERE): PairKind.PLANE_POINT,
+    (Shape.PLANE, Shape.POINT): PairKind.PLANE_POINT,
+    (Shape.CIRCLE, Shape.POINT): PairKind.PLANE_POINT,
+    (Shape.CURVE, Shape.POINT): PairKind.PLANE_POINT,
+    (Shape.LINE, Shape.LINE): PairKind.AXIS_AXIS,
+    (Shape.LINE, Shape.CIRCLE): PairKind.AXIS_AXIS,
+    (Shape.CIRCLE, Shape.CIRCLE): PairKind.AXIS_AXIS,
+    (Shape.CYLINDER, Shape.CYLINDER): PairKind.AXIS_AXIS,
+    (Shape.CYLINDER, Shape.TORUS): PairKind.AXIS_AXIS,
+    (Shape.CYLINDER, Shape.SPHERE): PairKind.AXIS_POINT,
+    (Shape.TORUS, Shape.SPHERE): PairKind.AXIS_POINT,
+    (Shape.CYLINDER, Shape.POINT): PairKind.AXIS_POINT,
+    (Shape.LINE, Shape.POINT): PairKind.AXIS_POINT,
+    (Shape.SPHERE, Shape.SPHERE): PairKind.POINT_POINT,
+    (Shape.SPHERE, Shape.POINT): PairKind.POINT_POINT,
+    (Shape.POINT, Shape.POINT): PairKind.POINT_POINT,
+}
+
+
+class _Meaningless(Exception):
+    """A joint whose references are sound but whose values hold nothing. Carries the remedy."""
+
+
+def read_joints(parts: Parts) -> tuple[list[Pair], list[BrokenPair], list[str]]:
+    """The active joints in order of name: those read, those that could not be, and notes."""
+    pairs: list[Pair] = []
+    broken: list[BrokenPair] = []
+    notes: list[str] = []
+    joints = [joint for _, joint in sorted(parts.tree.joints.items())]
+    if off := [title(joint) for joint in joints if not compat.is_active(joint)]:
+        notes.append(f"Suppressed, and left out: {', '.join(off)}.")
+    for joint in filter(compat.is_active, joints):
+        entry = _read_joint(parts, joint)
+        if len(entry.bodies) == 2 and entry.bodies[0] is entry.bodies[1]:
+            notes.append(f"{title(joint)} has both ends on {entry.bodies[0]} and is left out.")
+        elif isinstance(entry, Pair):
+            pairs.append(entry)
+        else:
+            broken.append(entry)
+    for pair in [pair for pair in pairs if pair.kind is PairKind.RACK_PINION]:
+        place = pairs.index(pair)
+        if ordered := _rack_first(pair, pairs):
+            pairs[place] = ordered
+        else:
+            problem = (
+                f"Neither part of the joint {pair} slides along its frame, so FreeCAD ignores it. "
+                "Give the rack a Slider in that direction, or suppress the joint."
+            )
+            broken.append(BrokenPair(pairs.pop(place).name, pair.bodies, problem))
+    return pairs, broken, [*notes, *_assumptions(pairs)]
+
+
+def _read_joint(parts: Parts, joint: DocumentObject) -> Pair | BrokenPair:
+    if not hasattr(joint, "Reference1"):
+        problem = (
+            f"The joint {title(joint)} is in an old layout that was not converted on opening. Open "
+            "the file with the Assembly workbench installed."
+        )
+        return BrokenPair(joint.Name, (), problem)
+    ends: list[End] = []
+    bodies: list[Body] = []
+    reasons: list[str] = []
+    for number in (1, 2):
+        try:
+            ends.append(read_end(parts, joint, number))
+            bodies.append(ends[-1].feature.body)
+        except Unresolved as fault:
+            reasons.append(str(fault))
+            bodies += [parts.body(fault.part)] if fault.part else []
+    if reasons:
+        problem = (
+            f"The joint {title(joint)} has a broken reference: {' and '.join(reasons)}. Recompute "
+            "the assembly; if that does not mend it, edit the joint and pick its geometry again, "
+            "or delete it."
+        )
+        return BrokenPair(joint.Name, tuple(bodies), problem)
+    try:
+        return _pair(joint, ends)
+    except _Meaningless as remedy:
+        return BrokenPair(joint.Name, tuple(bodies), f"The joint {title(joint)} {remedy}")
+
+
+def _pair(joint: DocumentObject, ends: list[End]) -> Pair:
+    value, radii = 0.0, (0.0, 0.0)
+    if joint.JointType == "Distance":
+        value = compat.number(joint.Distance)
+        if all(end.picked.shape in _PRECEDENCE for end in ends):
+            ends = sorted(ends, key=lambda end: _PRECEDENCE.index(end.picked.shape))
+        first, second = (end.picked for end in ends)
+        kind = _DISTANCES.get((first.shape, second.shape), PairKind.PLANE_PLANE)
+        if kind is not PairKind.PLANE_PLANE:
+            radii = (0.0 if kind is PairKind.PLANE_POINT else first.radius, second.radius)
+        if first.shape is Shape.POINT:
+            value = max(value, 0.0)
+    elif joint.JointType == "Angle":
+        value = abs(math.remainder(math.radians(compat.angle_in_degrees(joint)), math.tau))
+        kind = PairKind.ANGLE if math.sin(value) > 1e-7 else PairKind.PARALLEL
+    elif joint.JointType in ("Gears", "Belt"):
+        kind, value = PairKind.GEARS, _ratio(joint, ends)
+    elif joint.JointType in _KINDS:
+        kind = _KINDS[joint.JointType]
+        if kind in COUPLINGS and not (value := compat.number(joint.Distance)):
+            raise _Meaningless("has a pitch or pitch radius of zero. Give it one.")
+    else:
+        raise _Meaningless(f"is of the unknown type {joint.JointType}. Replace or suppress it.")
+    a, b = ends
+    return Pair(joint.Name, joint.Label, kind, (a.feature, b.feature), (a.frame, b.frame), value, radii)
+
+
+def _ratio(joint: DocumentObject, ends: Sequence[End]) -> float:
+    first, second = compat.number(joint.Distance), compat.number(joint.Distance2)
+    if not (first and second):
+        raise _Meaningless("has a radius of zero, so it gives no ratio. Give it both radii.")
+    line = ends[1].frame.origin - ends[0].frame.origin
+    if any(length(across(line, end.frame.z)) < SAME_PLACE for end in ends):
+        raise _Meaningless("has one wheel's centre on the other's axis. Pick the pitch circles.")
+    return first / second if joint.JointType == "Gears" else -first / second
+
+
+def _rack_first(pair: Pair, pairs: Sequence[Pair]) -> Pair | None:
+    """The rack is the part that has a slider along its frame."""
+    slides = [
+        any(
+            other.kind is PairKind.SLIDER
+            and body in other.bodies
+            and is_parallel(other.frames[0].z, frame.z)
+            for other in pairs
+        )
+        for body, frame in zip(pair.bodies, pair.frames, strict=True)
+    ]
+    if slides[0]:
+        return pair
+    swapped = replace(pair, features=pair.features[::-1], frames=pair.frames[::-1])
+    return swapped if slides[1] else None
+
+
+def _assumptions(pairs: Sequence[Pair]) -> Iterator[str]:
+    if any(pair.kind not in COUPLINGS for pair in pairs):
+        yield "Parts are rigid and joints have no clearance, so there is no play."
+    if couplings := [str(pair) for pair in pairs if pair.kind in COUPLINGS]:
+        yield f"Taken as ideal, with no backlash or pitch error: {', '.join(couplings)}."
+    for pair in pairs:
+        if pair.kind is PairKind.GEARS and pair.frames[0].z @ pair.frames[1].z < -0.999:
+            yield (
+                f"The frames of {pair} point opposite ways, so FreeCAD reverses the sense in which "
+                "one wheel turns the other, and so does this analysis. Check that it is meant."
+            )
+        if any(pair.radii) and pair.value < 0:
+            yield (
+                f"{pair} has a negative distance. It is read as a contact from the inside or from "
+                "behind, whose gap stays the same when a diameter changes."
+            )

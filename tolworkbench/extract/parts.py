@@ -1,0 +1,53 @@
+"""The bodies of an assembly, and the features on them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..model.mechanism import Body, Feature, Shape
+from .compat import DocumentObject
+from .elements import frame, read_element
+from .paths import Target, Tree, Unresolved, is_datum
+
+
+class Parts:
+    """Makes one body for each part, on first use."""
+
+    def __init__(self, tree: Tree) -> None:
+        self.tree = tree
+        self.bodies: dict[str, Body] = {}
+        self._grounded = set()
+        for joint in tree.grounds:
+            try:
+                self._grounded.add(tree.resolve(joint.ObjectToGround, "").part.Name)
+            except Unresolved as fault:
+                # A grounded part whose file is missing is still the ground.
+                self._grounded.add(fault.part.Name if fault.part else "")
+        for name, (part, _) in tree.parts.items():
+            if not is_datum(part):
+                self.body(part)
+
+    def body(self, part: DocumentObject) -> Body:
+        if part.Name not in self.bodies:
+            own = frame(self.tree.placement(self.tree.parts[part.Name][1]))
+            # The assembly's origin, and a datum that hangs on nothing, are ground with no errors.
+            exact = is_datum(part) and getattr(part, "MapMode", "Deactivated") == "Deactivated"
+            self.bodies[part.Name] = Body(
+                part.Name,
+                part.Label,
+                np.array([own.x, own.y, own.z]),
+                grounded=exact or part.Name in self._grounded,
+                exact=exact,
+            )
+        return self.bodies[part.Name]
+
+    def feature(self, target: Target, name: str) -> tuple[Feature, Any]:
+        """The feature at a target and its FreeCAD shape; for a whole object, its frame and None."""
+        body = self.body(target.part)
+        if not target.element.startswith(("Vertex", "Edge", "Face")):
+            own = frame(self.tree.placement(target.outer + target.inner))
+            return Feature(name, body, Shape.FRAME, own.origin, own.z, target.title), None
+        element = self.tree.shape(target)
+        return read_element(element, name, body, target.title), element

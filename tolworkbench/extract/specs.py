@@ -1,0 +1,113 @@
+"""Reads what to measure or hold from text such as `Bucket.Vertex41:z`."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from ..errors import InputError
+from ..model.requirement import COMPONENTS
+from .compat import DocumentObject
+from .paths import Target, Tree, Unresolved, title
+
+_EXAMPLES = "Write Part.Vertex4:z, PartA.Face2,PartB.Face8 or the name of a joint."
+
+
+@dataclass(frozen=True)
+class Spec:
+    """One or two targets, or a joint."""
+
+    targets: tuple[Target, ...] = ()
+    joint: DocumentObject | None = None
+    component: str = ""
+
+
+def parse_spec(tree: Tree, text: str) -> Spec:
+    """Objects go by name, else by label. A label may itself hold a dot, a comma or a colon."""
+    subject, component = split_component(text)
+    if (joint := _named(tree.joints.values(), subject)) is not None:
+        return Spec(joint=joint, component=component)
+    commas = [place for place, character in enumerate(subject) if character == ","]
+    readings = [*([subject[:place], subject[place + 1 :]] for place in commas), [subject]]
+    faults = []
+    for reading in readings:
+        try:
+            return Spec(tuple(_target(tree, part) for part in reading), component=component)
+        except Unresolved as fault:
+            faults.append(fault)
+    if ":" in subject and ":" in str(faults[0]):
+        raise InputError(f"'{text}' must end in one of :{', :'.join(COMPONENTS)}.")
+    raise InputError(f"'{text}' cannot be measured: {faults[0]}. {_EXAMPLES}")
+
+
+def find_joint(tree: Tree, text: str) -> DocumentObject:
+    joint = _named(tree.joints.values(), text)
+    if joint is None:
+        raise InputError(
+            f"{title(tree.assembly)} has no joint '{text}'{nearest(text, tree.joints)}. Give a "
+            "joint's name or label."
+        )
+    return joint
+
+
+def split_component(text: str) -> tuple[str, str]:
+    subject, colon, component = text.rpartition(":")
+    component = component.strip().lower()
+    return (subject, component) if colon and component in COMPONENTS else (text, "")
+
+
+def nearest(text: str, names: Iterable[str]) -> str:
+    """A remark that offers the names most like `text`, or nothing."""
+    spelled = {name.lower(): name for name in names}
+    close = difflib.get_close_matches(text.lower(), spelled, n=3, cutoff=0.5)
+    return f" (nearest: {', '.join(spelled[name] for name in close)})" if close else ""
+
+
+def _named(objects: Iterable[DocumentObject], text: str) -> DocumentObject | None:
+    objects = list(objects)
+    matches = [obj for obj in objects if obj.Name == text.strip()] or [
+        obj for obj in objects if obj.Label.strip() == text.strip()
+    ]
+    if len(matches) > 1:
+        names = ", ".join(obj.Name for obj in matches)
+        raise InputError(f"Several objects are labelled '{text}'. Use one of the names {names}.")
+    return matches[0] if matches else None
+
+
+def _heads(text: str) -> Iterator[tuple[str, str]]:
+    """Each way to cut a first step off a path, the shortest first."""
+    for place, character in enumerate(text + "."):
+        if character == ".":
+            yield text[:place], text[place + 1 :]
+
+
+def _step(objects: list[DocumentObject], text: str) -> tuple[DocumentObject, str] | None:
+    found = ((_named(objects, head), rest) for head, rest in _heads(text))
+    return next(((obj, rest) for obj, rest in found if obj is not None), None)
+
+
+def _target(tree: Tree, text: str) -> Target:
+    parts = [part for part, _ in tree.parts.values()]
+    rest = text
+    # Leading containers say nothing, as a part's name is unique in its document.
+    while not (step := _step(parts, rest)):
+        if not (outer := _step([tree.assembly, *tree.containers], rest)):
+            head = rest.partition(".")[0].strip()
+            known = [*tree.parts, *tree.joints]
+            raise Unresolved(f"{title(tree.assembly)} has no part '{head}'{nearest(head, known)}")
+        rest = outer[1]
+    part, rest = step
+    current, names = part, []
+    while rest and (step := _step(_children(current), rest)):
+        current, rest = step
+        names.append(current.Name)
+    target = tree.resolve(part, ".".join([*names, rest.strip()]))
+    if target.element:
+        tree.shape(target)
+    return target
+
+
+def _children(obj: DocumentObject) -> list[DocumentObject]:
+    children = (obj.getSubObject(subname, retType=1) for subname in obj.getSubObjects())
+    return [child for child in children if child is not None]

@@ -1,0 +1,95 @@
+"""The command line's grammar. The launcher checks it, so that a slip costs no start of FreeCAD."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from collections.abc import Sequence
+
+from .. import __version__
+
+_PASSED_ON = ("test", "run")
+
+
+def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    parser = _parser()
+    if arguments and arguments[0] in _PASSED_ON:
+        if arguments[0] == "run" and (len(arguments) < 2 or arguments[1].startswith("-")):
+            parser.parse_args(arguments[:2])
+        return argparse.Namespace(command=arguments[0], rest=list(arguments[1:]))
+    # argparse would take the value of `--limits -1:1` for an option.
+    joined: list[str] = []
+    for argument in arguments:
+        if joined and joined[-1] == "--limits":
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    options = parser.parse_args(joined)
+    if options.command == "analyze":
+        if len(options.limits) not in (0, min(1, len(options.measure)), len(options.measure)):
+            parser.error("give --limits with --measure: once for all of them, or once for each")
+        if options.save and len(options.files) > 1:
+            parser.error("--save takes one document at a time")
+    return options
+
+
+def _limits(text: str) -> tuple[float | None, float | None]:
+    try:
+        lower, upper = (float(side) if side.strip() else None for side in text.split(":"))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"write LO:HI, LO: or :HI, not '{text}'") from None
+    if not all(side is None or math.isfinite(side) for side in (lower, upper)):
+        raise argparse.ArgumentTypeError(f"leave a side of '{text}' empty if it has no limit")
+    return lower, upper
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="tolwb",
+        description="Tolerance analysis for FreeCAD.",
+        epilog="TOLWB_FREECAD chooses the FreeCAD: 1.0, 1.1, or the path of its freecadcmd.",
+    )
+    parser.add_argument("--version", action="version", version=f"tolworkbench {__version__}")
+    add = parser.add_subparsers(dest="command", required=True, metavar="COMMAND").add_parser
+
+    demo = add("demo", help="analyse the excavator that ships with FreeCAD")
+    demo.add_argument(
+        "--save", metavar="COPY.FCStd", default="excavator-study.FCStd", help="default: %(default)s"
+    )
+
+    analyze = add(
+        "analyze",
+        help="run the studies saved in documents, or one made from --measure",
+        epilog="Exit status: 0 analysed; 1 a requirement is outside its limits; 2 not analysed.",
+        allow_abbrev=False,
+    )
+    option = analyze.add_argument
+    option("files", nargs="+", metavar="FILE", help="a FreeCAD document; it is never written")
+    option(
+        "--measure",
+        action="append",
+        default=[],
+        metavar="SPEC",
+        help="Part.Vertex4:z, PartA.Face2,PartB.Face8 or a joint; repeatable",
+    )
+    option("--hold", action="append", default=[], metavar="JOINT", help="a driver; repeatable")
+    option(
+        "--limits",
+        action="append",
+        default=[],
+        type=_limits,
+        metavar="LO:HI",
+        help="in mm or degrees; either side may be empty",
+    )
+    option("--general", metavar="CLASS", help="class of ISO 2768-1: f, m (default), c or v")
+    option("--json", metavar="FILE", help="write the results as JSON")
+    option("--save", metavar="COPY.FCStd", help="save a copy with the study and its sheets")
+
+    run = add("run", help="run a macro without a window")
+    run.add_argument("script", metavar="SCRIPT [arguments]")
+    add("test", help="run the tests; further arguments go to pytest")
+    add("bench", help="run the benchmarks")
+    gui = add("gui", help="start FreeCAD with the workbench")
+    gui.add_argument("files", nargs="*", metavar="FILE")
+    add("install", help="add the workbench to FreeCAD's Mod folder")
+    return parser

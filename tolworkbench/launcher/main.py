@@ -1,0 +1,65 @@
+"""Runs one command of `tolwb` inside FreeCAD, and passes its exit status on."""
+
+from __future__ import annotations
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from . import arguments, test_libraries
+from .host import ADDON_ROOT, LaunchError, say
+from .installation import Installation, obtain
+
+NOT_DONE = 2
+
+# The job travels in the environment, because freecadcmd would act on arguments itself.
+_START = (
+    "import json, os, sys; job = json.loads(os.environ.pop('TOLWB_JOB')); "
+    "sys.path.insert(0, job['root']); from tolworkbench.cli.main import main; main(job)"
+)
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    words = sys.argv[1:] if words is None else words
+    options = arguments.parse(words)
+    try:
+        freecad = obtain()
+        if options.command == "gui":
+            paths = map(freecad.path, [ADDON_ROOT, *options.files])
+            return subprocess.call(freecad.command([*freecad.window, "-M", *paths]))
+        return _in_freecad(freecad, words)
+    except (LaunchError, OSError) as fault:
+        say(str(fault))
+        return NOT_DONE
+    except KeyboardInterrupt:
+        return 130
+
+
+def _in_freecad(freecad: Installation, words: Sequence[str]) -> int:
+    with tempfile.TemporaryDirectory(prefix="tolwb-") as folder:
+        scratch = Path(folder)
+        job = {
+            "root": freecad.path(ADDON_ROOT),
+            "scratch": freecad.path(scratch),
+            "arguments": [freecad.path(word) for word in words],
+            "console": freecad.console,
+            "window": freecad.window,
+        }
+        environment = dict(os.environ)
+        if words[0] == "test":
+            job["libraries"] = freecad.path(test_libraries.obtain())
+        if words[0] in ("test", "bench"):
+            # Keeps the user's preferences and addons out, and theirs safe.
+            environment["FREECAD_USER_HOME"] = freecad.path(scratch)
+        environment["TOLWB_JOB"] = json.dumps(job)
+        code = subprocess.call(freecad.command([*freecad.console, "-c", _START]), env=environment)
+        # FreeCAD ends with 1 when it crashes, which would read as a requirement out of limits.
+        if (scratch / "status").exists():
+            return int((scratch / "status").read_text())
+        log = scratch / "console"
+        tail = log.read_text(errors="replace").splitlines()[-15:] if log.exists() else []
+        raise LaunchError("\n".join([f"FreeCAD ended before the work was done ({code}).", *tail]))

@@ -1,0 +1,147 @@
+"""Rigid bodies, the features on them, and the pairs between features."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+import numpy as np
+
+from .geometry import Array, Frame
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """One part. `axes` holds its own X, Y and Z as rows; an `exact` body has no dimensions."""
+
+    name: str
+    label: str
+    axes: Array
+    grounded: bool = False
+    exact: bool = False
+
+    def __str__(self) -> str:
+        return titled(self.name, self.label)
+
+
+class Shape(Enum):
+    """The geometry that a feature was picked on."""
+
+    POINT = auto()
+    LINE = auto()
+    CIRCLE = auto()
+    CURVE = auto()
+    PLANE = auto()
+    CYLINDER = auto()
+    CONE = auto()
+    SPHERE = auto()
+    TORUS = auto()
+    SURFACE = auto()
+    FRAME = auto()
+
+
+@dataclass(frozen=True, eq=False)
+class Feature:
+    """A place on a body that a joint or a requirement touches.
+
+    `name` and `label` are the joint's; a measured feature is named after its element. `element`
+    is its path in the document, empty for a frame that stands on no geometry. `direction` is the
+    axis or the normal.
+    `outline` holds points that bound it. `arc` marks a round shape of less than half a turn, which
+    is dimensioned by its radius. `on_round` marks an origin that is the centre of a round shape.
+    """
+
+    name: str
+    body: Body
+    shape: Shape
+    origin: Array
+    direction: Array
+    element: str = ""
+    label: str = ""
+    radius: float = 0.0
+    arc: bool = False
+    on_round: bool = False
+    outline: Array = field(default_factory=lambda: np.empty((0, 3)))
+
+
+class PairKind(Enum):
+    FIXED = auto()
+    REVOLUTE = auto()
+    CYLINDRICAL = auto()
+    SLIDER = auto()
+    BALL = auto()
+    PARALLEL = auto()
+    PERPENDICULAR = auto()
+    ANGLE = auto()
+    PLANE_PLANE = auto()
+    PLANE_AXIS = auto()
+    PLANE_POINT = auto()
+    AXIS_AXIS = auto()
+    AXIS_POINT = auto()
+    POINT_POINT = auto()
+    GEARS = auto()
+    RACK_PINION = auto()
+    SCREW = auto()
+
+
+COUPLINGS = frozenset({PairKind.GEARS, PairKind.RACK_PINION, PairKind.SCREW})
+
+# The pairs whose freedoms a user can name, and the names.
+COORDINATES: Mapping[PairKind, tuple[str, ...]] = {
+    PairKind.REVOLUTE: ("angle",),
+    PairKind.SLIDER: ("travel",),
+    PairKind.CYLINDRICAL: ("angle", "travel"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    """A joint. Each frame is carried rigidly by its feature, from which an offset may part it.
+
+    `value` is the distance between the surfaces, the angle in radians, the pinion's pitch radius,
+    the screw's lead, or for gears the first radius over the second, negative for a belt. `radii`
+    are those that a distance is measured from. A rack comes before its pinion.
+    """
+
+    name: str
+    label: str
+    kind: PairKind
+    features: tuple[Feature, Feature]
+    frames: tuple[Frame, Frame]
+    value: float = 0.0
+    radii: tuple[float, float] = (0.0, 0.0)
+
+    @property
+    def bodies(self) -> tuple[Body, Body]:
+        return self.features[0].body, self.features[1].body
+
+    def __str__(self) -> str:
+        return titled(self.name, self.label)
+
+
+@dataclass(frozen=True, eq=False)
+class BrokenPair:
+    """A joint that could not be read. `bodies` has the ends that are still known."""
+
+    name: str
+    bodies: tuple[Body, ...]
+    problem: str
+
+
+@dataclass(frozen=True)
+class Hold:
+    """A joint that the user keeps at its saved position: one coordinate, or all if it is empty."""
+
+    pair: str
+    coordinate: str = ""
+
+
+def titled(name: str, label: str) -> str:
+    """An object as messages give it: commands take the name, but the tree shows the label."""
+    return name if label == name else f'{name} ("{label}")'
+
+
+def driver_name(pair: Pair, coordinate: str) -> str:
+    """The contributor that stands for one held freedom of a pair."""
+    return pair.name if COORDINATES.get(pair.kind) == (coordinate,) else f"{pair.name}.{coordinate}"

@@ -1,0 +1,89 @@
+"""The answers. Values are in millimetres and degrees."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+from .requirement import Limits
+
+
+@dataclass(frozen=True)
+class Contributor:
+    """One dimension's part in one requirement.
+
+    `sensitivity` is in the requirement's unit per `unit`, `lower` and `upper` are deviations from
+    `nominal`, and `percent` is the share of the variance. `misfit` says that an error here strains
+    a redundant assembly.
+    """
+
+    name: str
+    kind: str
+    owner: str
+    nominal: float
+    lower: float
+    upper: float
+    unit: str
+    origin: str
+    sensitivity: float
+    percent: float
+    misfit: bool
+    description: str
+
+
+@dataclass(frozen=True)
+class RequirementResult:
+    """The stack-up of one requirement, with its contributors in order of falling share.
+
+    `cpk`, `ppm` and `passed` are None without limits, and `cpk` also when nothing varies.
+    """
+
+    name: str
+    description: str
+    unit: str
+    nominal: float
+    mean: float
+    sigma: float
+    play: float
+    worst_case: tuple[float, float]
+    rss: tuple[float, float]
+    limits: Limits | None
+    cpk: float | None
+    ppm: float | None
+    passed: bool | None
+    notes: tuple[str, ...]
+    contributors: tuple[Contributor, ...]
+    _key: str
+    _location: tuple[float, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**_plain(self), "monte_carlo": None, "sweep": None}
+
+
+@dataclass(frozen=True)
+class Result:
+    """The answers to one study. `mobility` is counted before any joint is held."""
+
+    name: str
+    mobility: int
+    redundancy: int
+    held: tuple[str, ...]
+    notes: tuple[str, ...]
+    requirements: tuple[RequirementResult, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data: one study of the command line's JSON."""
+        return _plain(self)
+
+
+def _plain(record: Any) -> dict[str, Any]:
+    names = (entry.name for entry in fields(record) if not entry.name.startswith("_"))
+    return {name: _plain_value(getattr(record, name)) for name in names}
+
+
+def _plain_value(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return [_plain_value(item) for item in value]
+    if isinstance(value, RequirementResult):
+        return value.to_dict()
+    return _plain(value) if isinstance(value, Contributor) else value

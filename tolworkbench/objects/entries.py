@@ -1,0 +1,109 @@
+"""Stores a study's requirements, holds and tolerances, and reads them back."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from numbers import Real
+
+from ..errors import InputError, ModelError
+from ..extract.assembly import Question
+from ..extract.compat import DocumentObject
+from ..extract.paths import title
+from ..model.mechanism import Hold
+from ..model.requirement import Limits
+from . import schema
+
+
+def checked_limits(name: str, limits: Sequence[float | None] | None) -> Limits | None:
+    if limits is None:
+        return None
+    sides = list(limits) if isinstance(limits, tuple | list) else []
+    if len(sides) != 2 or not all(
+        side is None or (isinstance(side, Real) and math.isfinite(side)) for side in sides
+    ):
+        raise InputError(
+            f"The limits of '{name}' must be two numbers, lower and upper, with None for a side "
+            f"that has no limit; got {limits!r}."
+        )
+    lower, upper = (None if side is None else float(side) for side in sides)
+    if lower is not None and upper is not None and lower > upper:
+        raise InputError(f"The lower limit of '{name}', {lower:g}, is above its upper. Swap them.")
+    return None if lower is None and upper is None else (lower, upper)
+
+
+def add_requirement(study: DocumentObject, question: Question) -> None:
+    obj = _add(study, schema.REQUIREMENT)
+    schema.set_name(obj, question.name)
+    obj.Features = len(question.references)
+    for number, (root, path) in enumerate(question.references, 1):
+        setattr(obj, f"Reference{number}", (root, [path]))
+    obj.Joint = study.Document.getObject(question.joint) if question.joint else None
+    obj.Component = question.component
+    for side, limit in zip(("Lower", "Upper"), question.limits or (None, None), strict=True):
+        setattr(obj, f"Has{side}Limit", limit is not None)
+        setattr(obj, f"{side}Limit", limit or 0.0)
+
+
+def questions(study: DocumentObject) -> list[Question]:
+    found = []
+    for obj in schema.members(study, schema.REQUIREMENT):
+        name = schema.name_of(obj)
+        if not obj.Features and obj.Joint is None:
+            raise ModelError(f"The joint that '{name}' measures is gone. Delete the requirement.")
+        links = [getattr(obj, f"Reference{n + 1}") or (None, []) for n in range(obj.Features)]
+        limits = (
+            obj.LowerLimit if obj.HasLowerLimit else None,
+            obj.UpperLimit if obj.HasUpperLimit else None,
+        )
+        found.append(
+            Question(
+                key=obj.Name,
+                name=name,
+                references=[(root, paths[0] if paths else "") for root, paths in links],
+                joint="" if obj.Features else obj.Joint.Name,
+                component=obj.Component.strip().lower(),
+                limits=checked_limits(name, limits),
+            )
+        )
+    return found
+
+
+def add_hold(study: DocumentObject, joint: DocumentObject, coordinate: str) -> None:
+    if Hold(joint.Name, coordinate) not in holds(study):
+        obj = _add(study, schema.HOLD)
+        obj.Joint, obj.Coordinate = joint, coordinate
+        obj.Label = f"Hold {joint.Label} {coordinate}".strip()
+
+
+def holds(study: DocumentObject) -> list[Hold]:
+    objects = schema.members(study, schema.HOLD)
+    for obj in objects:
+        if obj.Joint is None:
+            raise ModelError(f"The joint of {title(obj)} is gone. Delete that hold from the study.")
+    return [Hold(obj.Joint.Name, obj.Coordinate.strip().lower()) for obj in objects]
+
+
+def set_tolerance(study: DocumentObject, dimension: str, text: str | None) -> None:
+    """None takes the study's tolerance off the dimension."""
+    for obj in schema.members(study, schema.TOLERANCE):
+        if obj.Dimension == dimension:
+            study.Document.removeObject(obj.Name)
+    if text is not None:
+        obj = _add(study, schema.TOLERANCE)
+        obj.Dimension, obj.Tolerance = dimension, text
+        obj.Label = f"Tolerance of {dimension}"
+
+
+def tolerances(study: DocumentObject) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for obj in schema.members(study, schema.TOLERANCE):
+        if found.setdefault(obj.Dimension, obj.Tolerance) != obj.Tolerance:
+            raise InputError(f"{title(study)} has two tolerances on {obj.Dimension}. Delete one.")
+    return found
+
+
+def _add(study: DocumentObject, kind: str) -> DocumentObject:
+    obj = schema.create(study.Document, kind, "App::FeaturePython", kind)
+    study.addObject(obj)
+    return obj

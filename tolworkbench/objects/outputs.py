@@ -1,0 +1,79 @@
+"""The sheets and labels that a study owns, and whether they still match the model."""
+
+from __future__ import annotations
+
+import json
+import math
+from typing import Any
+
+from ..errors import InputError
+from ..extract.compat import DocumentObject
+from ..model.result import Result
+from ..report import labels, sheets
+from . import schema
+
+_SHEET, _LABEL = "Spreadsheet::Sheet", "App::AnnotationLabel"
+
+
+def write(study: DocumentObject, result: Result) -> None:
+    """Objects are reused, so that expressions which refer to a sheet's aliases stay valid."""
+    requirements = {obj.Name for obj in schema.members(study, schema.REQUIREMENT)}
+    for requirement in result.requirements:
+        if requirement._key not in requirements:
+            raise InputError(
+                f"'{requirement.name}' is not a requirement of {schema.name_of(study)}. Analyse "
+                "this study and write that result."
+            )
+    unused = {(obj.Shows, obj.TypeId): obj for obj in schema.members(study, schema.OUTPUT)}
+
+    def output(shows: str, type_id: str, name: str, label: str) -> DocumentObject:
+        obj = unused.pop((shows, type_id), None)
+        if obj is None:
+            obj = schema.create(study.Document, schema.OUTPUT, type_id, name)
+            obj.Shows = shows
+            study.addObject(obj)
+        if obj.Label.rstrip("0123456789") != label:
+            obj.Label = label
+        return obj
+
+    sheets.write_summary(output("", _SHEET, "ToleranceSummary", f"{result.name} summary"), result)
+    for requirement in result.requirements:
+        key, name = requirement._key, requirement.name
+        sheets.write_stack_up(output(key, _SHEET, "StackUp", f"{name} stack-up"), requirement)
+        labels.write_label(output(key, _LABEL, "StackUpLabel", f"{name} label"), requirement)
+    for obj in unused.values():
+        study.Document.removeObject(obj.Name)
+    study.Written, study.Stale = json.dumps(_figures(result)), False
+
+
+def summary_and_stack_ups(study: DocumentObject) -> list[DocumentObject]:
+    return [obj for obj in schema.members(study, schema.OUTPUT) if obj.TypeId == _SHEET]
+
+
+def matches(study: DocumentObject, result: Result) -> bool:
+    return _alike(json.loads(study.Written), _figures(result))
+
+
+def mark(study: DocumentObject, stale: bool) -> None:
+    if study.Written and study.Stale != stale:
+        study.Stale = stale
+        for obj in schema.members(study, schema.OUTPUT):
+            (sheets if obj.TypeId == _SHEET else labels).set_stale(obj, stale)
+        study.purgeTouched()
+
+
+def _figures(result: Result) -> list[Any]:
+    return [
+        [r.name, list(r.limits or ()), r.nominal, r.mean, r.sigma, *r.worst_case]
+        + [[c.name, c.origin, c.lower, c.upper, c.sensitivity] for c in r.contributors]
+        for r in result.requirements
+    ]
+
+
+def _alike(a: Any, b: Any) -> bool:
+    """Saving and solving change the last digits, which must not count as a change of design."""
+    if isinstance(a, list) and isinstance(b, list):
+        return len(a) == len(b) and all(map(_alike, a, b))
+    if isinstance(a, float) and isinstance(b, float):
+        return math.isclose(a, b, rel_tol=1e-8, abs_tol=1e-5)
+    return bool(a == b)

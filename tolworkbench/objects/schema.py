@@ -1,0 +1,108 @@
+"""The kinds of object in a study and their properties: the stored format."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import FreeCAD
+
+from ..errors import ModelError
+from ..extract.compat import DocumentObject
+from ..extract.paths import title
+from ..standards.iso2768 import CLASSES
+
+FORMAT = 1
+MARKER = "TolworkbenchType"
+
+STUDY, REQUIREMENT, HOLD, TOLERANCE, OUTPUT = "Study", "Requirement", "Hold", "Tolerance", "Output"
+
+
+class Property(NamedTuple):
+    name: str
+    type: str
+    tooltip: str
+    default: Any = None
+    hidden: bool = False
+
+
+# Links are of the hidden kinds, which make no dependency: otherwise recomputing a study would
+# solve the assembly and move its parts.
+_TITLE = (
+    Property("Title", "String", "The name that was given", hidden=True),
+    Property("TitleLabel", "String", "The label that FreeCAD made of that name", hidden=True),
+)
+_PROPERTIES = {
+    STUDY: (
+        *_TITLE,
+        Property("Format", "Integer", "Version of the stored format", FORMAT, hidden=True),
+        Property("Source", "LinkHidden", "What is analysed"),
+        Property("General", "Enumeration", "Class of ISO 2768-1 for untoleranced sizes", CLASSES),
+        Property("Written", "String", "The figures that were last written", hidden=True),
+        Property("Stale", "Bool", "The written results are marked out of date", hidden=True),
+    ),
+    REQUIREMENT: (
+        *_TITLE,
+        Property("Features", "Integer", "How many references it was made with", hidden=True),
+        Property("Reference1", "XLinkSubHidden", "The feature that is measured, or measured from"),
+        Property("Reference2", "XLinkSubHidden", "The feature that is measured to"),
+        Property("Joint", "LinkHidden", "The joint whose angle or travel is measured"),
+        Property("Component", "String", "x, y, z, rx, ry, rz, angle, travel; empty for a distance"),
+        Property("HasLowerLimit", "Bool", "Whether the lower limit applies"),
+        Property("LowerLimit", "Float", "The least value allowed, in mm or degrees"),
+        Property("HasUpperLimit", "Bool", "Whether the upper limit applies"),
+        Property("UpperLimit", "Float", "The greatest value allowed, in mm or degrees"),
+    ),
+    HOLD: (
+        Property("Joint", "LinkHidden", "The joint that is kept at its saved position"),
+        Property("Coordinate", "String", "angle or travel; empty for all the joint's freedoms"),
+    ),
+    TOLERANCE: (
+        Property("Dimension", "String", "The contributor's name, as the results give it"),
+        Property("Tolerance", "String", "For example ±0.1, +0.2/-0.1 or 9.9..10.1"),
+    ),
+    OUTPUT: (Property("Shows", "String", "The object whose results it shows", hidden=True),),
+}
+
+
+def create(document: Any, kind: str, type_id: str, name: str) -> DocumentObject:
+    obj = document.addObject(type_id, name)
+    marker = Property(MARKER, "String", "What this is to the tolerance workbench", kind, True)
+    for entry in (marker, *_PROPERTIES[kind]):
+        obj.addProperty(f"App::Property{entry.type}", entry.name, "Tolerance", entry.tooltip)
+        if entry.default is not None:
+            default = entry.default
+            setattr(obj, entry.name, list(default) if isinstance(default, tuple) else default)
+        if entry.hidden:
+            obj.setEditorMode(entry.name, ["Hidden"])
+    if FreeCAD.GuiUp:
+        from ..gui.view_providers import attach
+
+        attach(obj)
+    return obj
+
+
+def kind_of(obj: DocumentObject) -> str:
+    # A link forwards the properties of what it links to.
+    return "" if obj.TypeId == "App::Link" else str(getattr(obj, MARKER, ""))
+
+
+def members(study: DocumentObject, kind: str) -> list[DocumentObject]:
+    return [obj for obj in study.Group if kind_of(obj) == kind]
+
+
+def check_format(study: DocumentObject) -> None:
+    if study.Format > FORMAT:
+        raise ModelError(
+            f"{title(study)} was saved by a later tolworkbench (format {study.Format}). Update "
+            "the workbench to use it."
+        )
+
+
+def set_name(obj: DocumentObject, name: str) -> None:
+    obj.Title = obj.Label = name
+    obj.TitleLabel = obj.Label
+
+
+def name_of(obj: DocumentObject) -> str:
+    """FreeCAD numbers a label that is taken; the name stays as given until the user renames it."""
+    return str(obj.Title if obj.Label == obj.TitleLabel else obj.Label)

@@ -1,0 +1,1 @@
+"""Presents a result: as text, spreadsheets, labels and files."""

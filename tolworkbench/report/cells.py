@@ -1,0 +1,81 @@
+"""Fills a FreeCAD spreadsheet from the top down, keeping text as text."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+Colour = tuple[float, float, float]
+
+# Fills are pale and their text black, so that both read on a light or a dark theme.
+HEADING: Colour = (0.82, 0.87, 0.94)
+GOOD: Colour = (0.76, 0.92, 0.76)
+BAD: Colour = (0.98, 0.76, 0.74)
+_PIXELS_A_CHARACTER = 7.5
+
+
+class Quantity(NamedTuple):
+    value: float
+    unit: str
+
+
+Cell = str | float | Quantity | None
+
+
+class SheetWriter:
+    def __init__(self, sheet: Any, widths: Sequence[int]) -> None:
+        self.sheet, self._widths = sheet, widths
+        self.row = 0
+        sheet.clearAll()
+        for column, width in enumerate(widths):
+            sheet.setColumnWidth(_letter(column), width)
+
+    def add(self, *cells: Cell, alias: str = "") -> None:
+        """A new row. `alias` names its second cell."""
+        self.row += 1
+        for column, cell in enumerate(cells):
+            if cell is not None and cell != "":
+                self.sheet.set(self.address(column), content(cell))
+        if alias:
+            self.sheet.setAlias(self.address(1), alias)
+
+    def heading(self, *cells: str) -> None:
+        self.add(*cells)
+        whole = f"A{self.row}:{self.address(len(self._widths) - 1)}"
+        self.sheet.setStyle(whole, "bold")
+        fill(self.sheet, whole, HEADING)
+
+    def line(self, text: str, bold: bool = False) -> None:
+        """Text across the whole sheet; a cell alone would cut it off."""
+        self.add(text)
+        self.sheet.mergeCells(f"A{self.row}:{self.address(len(self._widths) - 1)}")
+        if bold:
+            self.sheet.setStyle(self.address(0), "bold")
+
+    def paragraph(self, text: str) -> None:
+        width = int(sum(self._widths) / _PIXELS_A_CHARACTER)
+        for line in textwrap.wrap(text, width, subsequent_indent="   ", break_on_hyphens=False):
+            self.line(line)
+
+    def address(self, column: int) -> str:
+        return f"{_letter(column)}{self.row}"
+
+    def finish(self) -> None:
+        self.sheet.recompute()
+
+
+def content(cell: str | float | Quantity) -> str:
+    if isinstance(cell, Quantity):
+        return f"={float(cell.value)!r} {cell.unit}"
+    # Without the apostrophe FreeCAD would evaluate `=1+1` and read `10 h` as a time.
+    return f"'{cell}" if isinstance(cell, str) else repr(float(cell))
+
+
+def fill(sheet: Any, cells: str, colour: Colour) -> None:
+    sheet.setBackground(cells, colour)
+    sheet.setForeground(cells, (0.0, 0.0, 0.0))
+
+
+def _letter(column: int) -> str:
+    return chr(ord("A") + column)

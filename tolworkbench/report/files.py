@@ -1,0 +1,70 @@
+"""Writes output files whole or not at all."""
+
+from __future__ import annotations
+
+import os
+import re
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+from ..errors import InputError
+
+_VIEWS = "GuiDocument.xml"
+_SHOWN = (
+    '<ViewProvider name="{}" expanded="0"><Properties Count="1">'
+    '<Property name="Visibility" type="App::PropertyBool"><Bool value="true"/></Property>'
+    "</Properties></ViewProvider>\n"
+)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch path beside `path`, which takes its place if nothing goes wrong."""
+    scratch = path.with_name(f".{path.stem}.{os.getpid()}{path.suffix}")
+    try:
+        scratch.touch()
+        yield scratch
+        scratch.replace(path)
+    except OSError as fault:
+        reason = fault.strerror or fault
+        raise InputError(f"{path} cannot be written: {reason}. Choose another place.") from None
+    finally:
+        if scratch.exists():
+            scratch.unlink()
+
+
+def save_copy(document: Any, path: Path) -> None:
+    """Save a document that was opened without a window, keeping how its objects look.
+
+    Such a save drops the view data, and the copy would open with every part hidden, so that data
+    is carried over from the original file.
+    """
+    with replacing(path) as scratch, tempfile.TemporaryDirectory() as folder:
+        bare = Path(folder) / path.name
+        document.saveCopy(str(bare))
+        with (
+            zipfile.ZipFile(document.FileName) as original,
+            zipfile.ZipFile(bare) as saved,
+            zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED) as copy,
+        ):
+            for name in saved.namelist():
+                copy.writestr(name, saved.read(name))
+            if _VIEWS in original.namelist() and _VIEWS not in saved.namelist():
+                # FreeCAD reads the archive in order, and the files of the views follow their index.
+                names = original.namelist()
+                copy.writestr(_VIEWS, _with_new_objects(original.read(_VIEWS), document))
+                for name in names[names.index(_VIEWS) + 1 :]:
+                    if name not in saved.namelist():
+                        copy.writestr(name, original.read(name))
+
+
+def _with_new_objects(views: bytes, document: Any) -> str:
+    known = [view.get("name") for view in ElementTree.fromstring(views).iter("ViewProvider")]
+    added = [_SHOWN.format(obj.Name) for obj in document.Objects if obj.Name not in known]
+    opening = f'<ViewProviderData Count="{len(known) + len(added)}">\n{"".join(added)}'
+    return re.sub(r'<ViewProviderData Count="\d+">', lambda _: opening, views.decode(), count=1)

@@ -1,0 +1,24 @@
+"""A requirement's result as a label in the 3D view."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..model.result import RequirementResult
+from . import wording
+
+_STALE = "OUT OF DATE"
+
+
+def write_label(label: Any, requirement: RequirementResult) -> None:
+    lines = [requirement.name, f"{wording.headline(requirement)} (3σ)"]
+    if requirement.limits:
+        lines.append(f"{wording.verdict(requirement)}: {wording.limits(requirement)}")
+    label.LabelText = lines
+    label.BasePosition = requirement._location
+
+
+def set_stale(label: Any, stale: bool) -> None:
+    name, *lines = label.LabelText or [""]
+    label.LabelText = [name, *(line for line in lines if line != _STALE), *[_STALE] * stale]
+    label.purgeTouched()

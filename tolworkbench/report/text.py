@@ -1,0 +1,90 @@
+"""A result as a table for the terminal."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+
+from ..model.result import RequirementResult, Result
+from . import wording
+
+_WIDTH = 100
+# Contributors are listed down to this share; the sheets and the JSON have them all.
+_LEAST_PERCENT = 0.5
+_AT_LEAST = 12
+
+
+def as_text(result: Result) -> str:
+    held = f", held: {', '.join(result.held)}" if result.held else ""
+    lines = [f"{result.name}: mobility {result.mobility}, redundancy {result.redundancy}{held}"]
+    for requirement in result.requirements:
+        lines += ["", *_requirement(requirement)]
+    lines += ["", "Notes", *_bullets(result.notes)]
+    return "\n".join(printable(line).rstrip() for line in lines)
+
+
+def printable(text: str) -> str:
+    """A label must not be able to steer the terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
+
+
+def _requirement(r: RequirementResult) -> Iterator[str]:
+    places, unit = wording.decimals(r), wording.unit_suffix(r.unit)
+
+    def span(interval: tuple[float, float]) -> str:
+        low, high = (wording.figure(value, places) for value in interval)
+        return f"{low} to {high}{unit}  (±{wording.figure(interval[1] - r.mean, places)})"
+
+    yield f"{r.name}: {r.description}"
+    yield f"  Nominal     {wording.figure(r.nominal, max(places, 5))}{unit}"
+    yield f"  RSS (3σ)    {span(r.rss)}"
+    yield f"  Worst case  {span(r.worst_case)}"
+    if r.limits:
+        cpk = "" if r.cpk is None else f"Cpk {r.cpk:.2f}, "
+        yield f"  Limits      {wording.limits(r)}{unit}: {wording.verdict(r)}, {cpk}{r.ppm:,.0f} ppm"
+    shown = [
+        c
+        for rank, c in enumerate(r.contributors)
+        if c.percent >= _LEAST_PERCENT
+        or c.kind == "driver"
+        or (rank < _AT_LEAST and (c.sensitivity or c.origin != "none"))
+    ]
+    rows = [
+        (
+            c.name + (" *" if c.misfit else ""),
+            c.kind,
+            f"{wording.figure(c.nominal, 3)} {c.unit:3}",
+            wording.tolerance(c),
+            c.origin,
+            f"{c.sensitivity:+.6f}",
+            f"{c.percent:.1f} %",
+        )
+        for c in shown
+    ]
+    if rows:
+        header = ("Dimension", "Kind", "Nominal    ", "Tolerance", "Origin", "Sensitivity", "Share")
+        yield ""
+        yield from _table([header, *rows], "<<><<>>")
+    if left := len(r.contributors) - len(shown):
+        share = sum(c.percent for c in r.contributors) - sum(c.percent for c in shown)
+        yield f"  and {left} more, with {abs(share):.1f} % together; --json and --save list them all"
+    if any(c.misfit for c in shown):
+        yield "  * an error here strains the assembly (misfit)"
+    if r.notes:
+        yield ""
+        yield from _bullets(r.notes)
+
+
+def _table(rows: Sequence[Sequence[str]], alignments: str) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = zip(row, alignments, widths, strict=True)
+        yield "  " + "  ".join(f"{cell:{side}{width}}" for cell, side, width in cells)
+
+
+def _bullets(notes: Iterable[str]) -> Iterator[str]:
+    for note in notes:
+        yield from textwrap.wrap(
+            note, _WIDTH, initial_indent="  - ", subsequent_indent="    ", break_on_hyphens=False
+        )

@@ -1,0 +1,55 @@
+"""The words and figures that every form of report shares."""
+
+from __future__ import annotations
+
+import math
+
+from ..model.dimension import DEG
+from ..model.result import Contributor, RequirementResult
+
+STALE = "OUT OF DATE: the model or the study has changed. Analyse again."
+
+
+def decimals(requirement: RequirementResult) -> int:
+    """Enough to show three digits of the spread, and at least three."""
+    spread = requirement.rss[1] - requirement.mean
+    return min(max(3, 2 - math.floor(math.log10(spread))), 6) if spread > 0 else 3
+
+
+def figure(value: float, places: int) -> str:
+    return f"{round(value, places) + 0.0:.{places}f}"
+
+
+def unit_suffix(unit: str) -> str:
+    return "°" if unit == DEG else f" {unit}"
+
+
+def headline(requirement: RequirementResult) -> str:
+    places = decimals(requirement)
+    mean, spread = requirement.mean, requirement.rss[1] - requirement.mean
+    return f"{figure(mean, places)} ±{figure(spread, places)}{unit_suffix(requirement.unit)}"
+
+
+def limits(requirement: RequirementResult) -> str:
+    lower, upper = requirement.limits or (None, None)
+    if lower is None:
+        return "none" if upper is None else f"at most {upper:.10g}"
+    return f"at least {lower:.10g}" if upper is None else f"{lower:.10g} to {upper:.10g}"
+
+
+def verdict(requirement: RequirementResult) -> str:
+    return {True: "PASS", False: "FAIL", None: "no limits"}[requirement.passed]
+
+
+def tolerance(contributor: Contributor) -> str:
+    """Text that the tolerance parser reads back, or nothing where there is no tolerance."""
+    lower, upper = round(contributor.lower, 9), round(contributor.upper, 9)
+    if contributor.origin == "none":
+        return ""
+    if lower == -upper:
+        return f"±{_digits(upper)}"
+    return "/".join(f"{'+' if value > 0 else ''}{_digits(value)}" for value in (upper, lower))
+
+
+def _digits(value: float) -> str:
+    return figure(value, 6).rstrip("0").rstrip(".")

@@ -1,0 +1,140 @@
+"""Where a stack-up is less sure than it looks, says so in words."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..model.geometry import Array, length
+from ..model.mechanism import COORDINATES
+from .kinematics import OPEN_ANGLE, OPEN_LENGTH, listed
+from .response import Response
+from .structure import Structure
+
+# An effect that the linear model leaves out is reported from this share of its half-range.
+_NOTICEABLE = 0.05
+# ... and from this size, in mm or degrees, where that half-range is nil.
+_MEASURABLE = 1e-4
+
+
+def misfit_note(structure: Structure, lower: Array, upper: Array) -> str | None:
+    """The clearance that lets a redundant block go together with its dimensions at their limits."""
+    if not structure.kinematics.redundancy:
+        return None
+    misfit = structure.misfit * structure.is_misfit
+    gaps = np.abs(misfit @ (upper + lower) / 2) + np.abs(misfit) @ (upper - lower) / 2
+    gaps /= structure.kinematics.scale[: len(gaps)]
+    is_angle = structure.kinematics.is_angle[: len(gaps)]
+    needs = []
+    for pair in structure.block.pairs:
+        own = gaps * [row.pair is pair for row in structure.rows[: len(gaps)]]
+        shift, tilt = length(own[~is_angle]), length(own[is_angle])
+        if shift > OPEN_LENGTH or tilt > OPEN_ANGLE:
+            needs.append(f"{pair.name} ±{shift:.3f} mm and ±{math.degrees(tilt):.3f}°")
+    if not needs:
+        return None
+    causes = _strainers(structure, lower, upper)
+    return (
+        f"Misfit: the joints are redundant, so errors in {listed(causes)} strain the parts. Shared "
+        f"evenly, the worst case is absorbed by this clearance: {'; '.join(needs)}."
+    )
+
+
+def requirement_notes(response: Response, lower: Array, upper: Array) -> Iterator[str]:
+    """`lower` and `upper` are the deviations of the response's dimensions."""
+    yield from response.measure.notes
+    yield from _untoleranced(response, upper > lower)
+    for structure in response.path:
+        columns = response.columns[structure]
+        yield from _strain(response, structure, lower[columns], upper[columns])
+        yield from _loose_joints(response, structure)
+        if pairs := structure.kinematics.nearly_free():
+            yield (
+                f"The joints {listed(pairs)} are almost at a dead centre, or almost free to move "
+                "but slightly out of line. Do not trust these figures until that is put right."
+            )
+    half_range = float(np.abs(response.sensitivities) @ (upper - lower) / 2)
+    yield from _curvature(response, lower, upper, half_range)
+    yield from _tilt(response, lower, upper, half_range)
+
+
+def _untoleranced(response: Response, varies: Array) -> Iterator[str]:
+    exact = [
+        dimension
+        for dimension, sensitivity, toleranced in zip(
+            response.dimensions, response.sensitivities, varies, strict=True
+        )
+        if sensitivity and not toleranced
+    ]
+    if drivers := [d.name for d in exact if d.kind == "driver"]:
+        yield f"It depends on joint values that are taken as exact: {listed(sorted(drivers))}."
+    if sizes := [d.name for d in exact if d.kind in ("length", "diameter", "radius")]:
+        yield (
+            "It depends on sizes that have no tolerance, such as those outside the range of "
+            f"ISO 2768: {listed(sizes)}."
+        )
+    if not (response.sensitivities * varies).any():
+        yield "No toleranced dimension acts on it, so no variation is shown. Give some a tolerance."
+
+
+def _strainers(structure: Structure, lower: Array, upper: Array) -> list[str]:
+    chosen = structure.is_misfit & ((lower != 0) | (upper != 0))
+    return [structure.dimensions[index].name for index in np.flatnonzero(chosen)]
+
+
+def _strain(response: Response, structure: Structure, lower: Array, upper: Array) -> Iterator[str]:
+    if not (causes := _strainers(structure, lower, upper)):
+        return
+    strained = np.abs(structure.misfit) @ (np.maximum(-lower, upper) * structure.is_misfit)
+    reactions = response.reactions[structure][: len(strained)]
+    if response.is_loaded(structure, reactions * strained / strained.max()):
+        yield (
+            f"Its load passes through joints that {listed(causes)} can strain. The misfit is shared "
+            "as if all joints were equally stiff, which is optimistic: a real part rests on its "
+            "highest points."
+        )
+
+
+def _loose_joints(response: Response, structure: Structure) -> Iterator[str]:
+    reactions = response.reactions[structure]
+    pairs = [
+        row.pair
+        for place, row in enumerate(structure.rows)
+        if row.freedom
+        and row.pair.kind not in COORDINATES
+        and response.is_loaded(structure, reactions[[place]])
+    ]
+    if pairs:
+        yield (
+            f"Nothing locates the parts along the freedoms of {listed(dict.fromkeys(pairs))}, and "
+            "moving them changes this result. They were held where they were saved; add the joints "
+            "that really locate them."
+        )
+
+
+def _curvature(response: Response, lower: Array, upper: Array, half_range: float) -> Iterator[str]:
+    sense = (response.sensitivities >= 0) == (response.sensitivities @ (upper + lower) >= 0)
+    corner = np.where(sense, upper, lower)
+    with np.errstate(invalid="ignore", divide="ignore"):  # a vast error may degenerate a joint
+        error = abs(response.second_order_change(corner) - response.sensitivities @ corner)
+    if not error <= max(_NOTICEABLE * half_range, _MEASURABLE):
+        yield (
+            f"It is not linear over these tolerances, as happens near a dead centre: the worst case "
+            f"is off by about {error:.2g} {response.measure.unit}."
+        )
+
+
+def _tilt(response: Response, lower: Array, upper: Array, half_range: float) -> Iterator[str]:
+    if not len(response.edge_sensitivities):
+        return
+    rows = np.vstack([response.sensitivities, response.edge_sensitivities])
+    middle, spread = rows @ (upper + lower) / 2, np.abs(rows) @ (upper - lower) / 2
+    low, high = middle - spread, middle + spread
+    if max(low[0] - low.min(), high.max() - high[0]) > max(_NOTICEABLE * half_range, _MEASURABLE):
+        yield (
+            "The faces can tilt, so the gap varies more at the edge of their overlap than at its "
+            f"middle: from {response.nominal + low.min():.4f} to "
+            f"{response.nominal + high.max():.4f} mm in the worst case."
+        )

@@ -1,0 +1,112 @@
+"""The static analogy: under a unit load on a requirement, the force in each dimension."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ..errors import ModelError
+from ..model.dimension import DEG, UNIT_SIZE, Dimension
+from ..model.geometry import Array, rigid_motion
+from ..model.mechanism import Feature
+from ..model.requirement import Requirement
+from .gauges import GaugeSet
+from .kinematics import NEGLIGIBLE
+from .measures import Measure
+from .structure import DimensionIndex, Structure, tidy_angle, wrapped
+from .topology import Node, node
+
+
+class Response:
+    """One requirement's sensitivities, in its own unit per unit of each of `dimensions`.
+
+    `path` has the structures between the ground and the measured parts, nearest the ground first.
+    `edge_sensitivities` has a row for each of the measure's edges.
+    """
+
+    def __init__(
+        self,
+        requirement: Requirement,
+        measure: Measure,
+        path: Sequence[Structure],
+        index: DimensionIndex,
+    ) -> None:
+        self.requirement, self.measure, self.path = requirement, measure, path
+        self._gauges = GaugeSet([measure.terms, *([edge] for edge in measure.edges)])
+        values, wrenches = self._gauges.read()
+        self._value = float(values[0])
+        nominal = measure.offset + self._value
+        self._unit_size = UNIT_SIZE[measure.unit]
+        self.nominal = (tidy_angle(nominal) if measure.unit == DEG else nominal) / self._unit_size
+
+        own, self._modes = index.modes(self._gauges.features)
+        everything = [*own, *(d for structure in path for d in structure.dimensions)]
+        self.dimensions: list[Dimension] = list(dict.fromkeys(everything))
+        column = {dimension: place for place, dimension in enumerate(self.dimensions)}
+        self.columns = {s: [column[d] for d in s.dimensions] for s in path}
+
+        forces = np.zeros((len(values), len(self.dimensions)))
+        forces[:, : len(own)] = np.tensordot(wrenches, self._modes, 2)
+        self.is_acting = np.zeros(len(self.dimensions), dtype=bool)
+        self.is_misfit = np.zeros(len(self.dimensions), dtype=bool)
+        self.reactions: dict[Structure, Array] = {}
+        loads: defaultdict[Node, Array] = defaultdict(lambda: np.zeros((len(values), 6)))
+        for place, feature in enumerate(self._gauges.features):
+            loads[node(feature.body)] += wrenches[:, place]
+        for structure in reversed(path):
+            applied = np.stack([loads[body] for body in structure.block.bodies], axis=1)
+            loads[structure.block.root] += applied.sum(axis=1)
+            reactions = structure.reactions(applied)
+            self._check_idle(structure, reactions[0])
+            self.reactions[structure] = reactions[0]
+            forces[:, self.columns[structure]] -= reactions @ structure.errors
+            self.is_misfit[self.columns[structure]] |= structure.is_misfit
+            self.is_acting[self.columns[structure]] |= structure.is_acting
+
+        forces /= self._unit_size
+        forces[np.abs(forces) < 1e-9] = 0.0
+        self.sensitivities: Array = forces[0]
+        self.edge_sensitivities: Array = forces[1:]
+
+    def is_loaded(self, structure: Structure, forces: Array) -> bool:
+        """Whether any of these forces in a structure's rows is more than round-off."""
+        # A unit moment is balanced by forces of about 1 / size.
+        typical = 1 / structure.kinematics.size if self.measure.unit == DEG else 1.0
+        return bool(np.abs(forces).max(initial=0) > 10 * NEGLIGIBLE * typical)
+
+    def second_order_change(self, deviations: Array) -> float:
+        """The change in the requirement with these deviations, right to the second order.
+
+        The parts are moved as the linear model says. The joints are then slightly open, and the
+        reactions tell what closing them would do.
+        """
+        twists: defaultdict[Node, Array] = defaultdict(lambda: np.zeros(6))
+        change = 0.0
+        for structure in self.path:
+            own = deviations[self.columns[structure]]
+            bodies, errors = structure.displaced(own)
+            for body, twist in zip(structure.block.bodies, bodies, strict=True):
+                twists[body] = twists[structure.block.root] + twist
+            motions = _motions(structure.kinematics.gauges.features, twists, errors)
+            change -= self.reactions[structure] @ structure.openings(own, motions)
+        errors = self._modes @ deviations[: self._modes.shape[2]]
+        moved = self._gauges.read(_motions(self._gauges.features, twists, errors))[0] - self._value
+        change += (wrapped(moved) if self.measure.unit == DEG else moved)[0]
+        return float(change) / self._unit_size
+
+    def _check_idle(self, structure: Structure, reactions: Array) -> None:
+        for row in structure.holding.idle:
+            if self.is_loaded(structure, reactions[[structure.active.index(row)]]):
+                pair = structure.kinematics.rows[row].pair
+                raise ModelError(
+                    f"'{self.requirement.name}' changes as a part spins freely about the line "
+                    f"through its joints at {pair}. Hold {pair.name}, or measure on that line."
+                )
+
+
+def _motions(features: Sequence[Feature], twists: Mapping[Node, Array], errors: Array) -> Array:
+    carried = np.array([twists[node(feature.body)] for feature in features])
+    motions = rigid_motion(np.concatenate([carried, errors]))
+    return motions[: len(features)] @ motions[len(features) :]

@@ -1,0 +1,117 @@
+"""Solves a model for every sensitivity, or says why a requirement has no trustworthy answer."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ..errors import ModelError
+from ..model.dimension import Dimension
+from ..model.mechanism import Body
+from ..model.requirement import Model, Requirement
+from .kinematics import listed
+from .measures import measure
+from .response import Response
+from .structure import DimensionIndex, Structure
+from .topology import Block, Topology
+
+
+class Solution:
+    """All that does not depend on tolerances, so that those can change without a new solve."""
+
+    def __init__(self, model: Model) -> None:
+        if not any(body.grounded for body in model.bodies):
+            raise ModelError(
+                f"Nothing is grounded in {model.name}, so no part has a fixed place. Ground a part "
+                "in the Assembly workbench."
+            )
+        self.model = model
+        self._topology = Topology(model)
+        self._index = DimensionIndex(model.dimensions)
+        self.structures: dict[Block, Structure] = {}
+        self._faults: dict[Block, str] = {}
+        for block in self._topology.blocks:
+            try:
+                self.structures[block] = Structure(
+                    block, model.holds, self._topology.depth, self._index
+                )
+            except ModelError as fault:
+                self._faults[block] = str(fault)
+        self.responses = [self._respond(requirement) for requirement in model.requirements]
+
+    @property
+    def mobility(self) -> int:
+        return sum(structure.kinematics.mobility for structure in self.structures.values())
+
+    @property
+    def redundancy(self) -> int:
+        return sum(structure.kinematics.redundancy for structure in self.structures.values())
+
+    @property
+    def held(self) -> list[str]:
+        return sorted({d.owner for s in self.structures.values() for d in s.drivers.values()})
+
+    @property
+    def dimensions(self) -> list[Dimension]:
+        """The parts' dimensions, and the joints' values and held freedoms."""
+        of_joints = (d for structure in self.structures.values() for d in structure.dimensions)
+        return list(dict.fromkeys([*self.model.dimensions, *of_joints]))
+
+    def drivers(self, pair: str) -> list[Dimension]:
+        """The held freedoms of a pair that the user holds."""
+        for block in self._topology.blocks:
+            if any(joint.name == pair for joint in (*block.pairs, *block.broken)):
+                if block in self._faults:
+                    raise ModelError(self._faults[block])
+                return [d for d in self.structures[block].drivers.values() if d.owner == pair]
+        raise ModelError(f"{pair} is not connected to the ground. Joint its parts to a grounded one.")
+
+    def notes(self) -> Iterator[str]:
+        named = {hold.pair for hold in self.model.holds}
+        if chosen := [name for name in self.held if name not in named]:
+            yield (
+                f"The assembly can move, so these joints were held at their saved positions: "
+                f"{listed(chosen)}. Hold the joints that really drive it, if these are not they."
+            )
+        if idle := sum(len(structure.holding.idle) for structure in self.structures.values()):
+            yield f"Idle spins, which change no requirement and were left free: {idle}."
+        for structure in self.structures.values():
+            for pair in structure.holding.dead_centres:
+                yield f"{pair} stands at a dead centre and cannot drive, so another joint was held."
+        loose = [joint.problem for joint in self.model.broken if not self._in_a_block(joint.name)]
+        for problem in [*self._faults.values(), *loose]:
+            yield f"Off every load path, and left out of the mobility and redundancy: {problem}"
+        if apart := [b for b in self.model.bodies if not self._topology.is_connected(b)]:
+            yield f"Not connected to the ground, and left out: {listed(apart)}."
+        if unused := sorted(name for name in named if not self._in_a_block(name)):
+            yield f"Not connected to the ground, so not held: {listed(unused)}."
+        grounded = [body for body in self.model.bodies if body.grounded]
+        if len(grounded) > 1:
+            yield f"The datums of the grounded parts are taken as exactly placed: {listed(grounded)}."
+
+    def _in_a_block(self, name: str) -> bool:
+        joints = (joint for b in self._topology.blocks for joint in (*b.pairs, *b.broken))
+        return any(joint.name == name for joint in joints)
+
+    def _respond(self, requirement: Requirement) -> Response:
+        measured = [feature.body for feature in requirement.features]
+        refusal = f"'{requirement.name}' cannot be analysed."
+        for body in measured:
+            if not self._topology.is_connected(body):
+                raise ModelError(f"{refusal} {self._why_apart(body)}")
+        blocks = self._topology.load_path(measured)
+        if faults := [self._faults[block] for block in blocks if block in self._faults]:
+            raise ModelError(f"{refusal} {' '.join(faults)}")
+        path = [self.structures[block] for block in blocks]
+        # A joint that has lost an end may have closed any loop. It is surely harmless only if the
+        # path is rigid without it and it does not start there.
+        is_rigid = not any(structure.kinematics.mobility for structure in path)
+        on_path = {body for block in blocks for body in block.bodies}
+        for joint in self.model.broken:
+            if len(joint.bodies) < 2 and (not is_rigid or on_path.intersection(joint.bodies)):
+                raise ModelError(f"{refusal} {joint.problem}")
+        return Response(requirement, measure(requirement), path, self._index)
+
+    def _why_apart(self, body: Body) -> str:
+        problems = [joint.problem for joint in self.model.broken if len(joint.bodies) < 2]
+        remedy = " ".join(problems) or "Joint it to a grounded part, or activate its joints."
+        return f"No chain of active joints connects {body} to the ground. {remedy}"

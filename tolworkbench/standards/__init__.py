@@ -1,0 +1,1 @@
+"""Tolerances as standards define them and as engineers write them."""

@@ -1,0 +1,137 @@
+"""The one parser for tolerances written as text."""
+
+from __future__ import annotations
+
+import math
+import re
+
+from ..errors import InputError
+from ..model.dimension import DEG, MM
+
+_UNITS = {
+    MM: {"mm": 1.0, "um": 1e-3, "cm": 10.0, "m": 1e3, "in": 25.4, '"': 25.4, "thou": 0.0254},
+    DEG: {
+        "°": 1.0,
+        "deg": 1.0,
+        "'": 1 / 60,
+        '"': 1 / 3600,
+        "rad": 180 / math.pi,
+        "mrad": 0.18 / math.pi,
+    },
+}
+_SPELLINGS = (
+    ("[\u2212\u2013]", "-"),
+    ("[\u00b5\u03bc]", "u"),
+    ("[\u2032\u2019]", "'"),
+    ("\u2033|\u201d|''", '"'),
+    ("\u00ba", "°"),
+    ("inch(es)?", "in"),
+    (r"\+\s*/?\s*-", "±"),
+    ("\u2026", ".."),
+)
+_NUMBER = r"(?:[0-9]+(?:[.,][0-9]+)?|[.,][0-9]+)"
+_PIECE = re.compile(rf"({_NUMBER})\s*([a-z]+|[°'\"])?")
+# Only minutes and seconds may follow a first number, as in 1°30'.
+_AMOUNT = rf"{_NUMBER}(?:\s*(?:[a-z]+|[°'\"]))?(?:(?<=[°'])\s*{_NUMBER}\s*['\"]){{0,2}}"
+_SYMMETRIC = re.compile(rf"(?:({_AMOUNT})\s*(?=±))?±?\s*({_AMOUNT})")
+_DEVIATIONS = re.compile(
+    rf"(?:({_AMOUNT})\s*(?=[+-]))??([+-]?)\s*({_AMOUNT})(?:\s*/\s*|\s+|(?=[+-]))([+-]?)\s*({_AMOUNT})"
+)
+_RANGE = re.compile(rf"([+-]?)\s*({_AMOUNT})\s*\.\.\s*([+-]?)\s*({_AMOUNT})")
+_LONGEST = 100
+
+
+class _Unreadable(Exception):
+    """Carries the remedy to where the dimension's name is known."""
+
+
+def parse_tolerance(text: str, name: str, nominal: float, unit: str) -> tuple[float, float]:
+    """The lower and upper deviation, in `unit`, that `text` gives the dimension `name`."""
+    try:
+        lower, upper = _deviations(_normalised(text), nominal, unit)
+    except _Unreadable as remedy:
+        raise InputError(f"The tolerance '{text}' of {name} cannot be used: {remedy}") from None
+    if lower > upper:
+        raise InputError(
+            f"The tolerance '{text}' of {name} has its lower limit above its upper. Write "
+            "deviations with the upper first (+0.2/-0.1), or limits with the lower first "
+            "(9.9..10.1)."
+        )
+    return lower + 0.0, upper + 0.0
+
+
+def _normalised(text: str) -> str:
+    if len(text) > _LONGEST:
+        raise _Unreadable("it is too long. Write it as ±0.1, +0.2/-0.1 or 9.9..10.1.")
+    text = text.strip().lower()
+    for pattern, spelling in _SPELLINGS:
+        text = re.sub(pattern, spelling, text)
+    return text
+
+
+def _deviations(text: str, nominal: float, unit: str) -> tuple[float, float]:
+    if match := _SYMMETRIC.fullmatch(text):
+        size, amount = match.groups()
+        (half,) = _amounts([amount], unit)
+        _check_size(size, amount, nominal, unit)
+        return -half, half
+    if match := _RANGE.fullmatch(text):
+        low, high = _signed(match.group(1, 3), match.group(2, 4), unit)
+        _check_limits(low, high, nominal, unit)
+        return low - nominal, high - nominal
+    if match := _DEVIATIONS.fullmatch(text):
+        signs = match.group(2, 4)
+        upper, lower = _signed(signs, match.group(3, 5), unit)
+        if any(value and not sign for value, sign in zip((upper, lower), signs, strict=True)):
+            raise _Unreadable("give each deviation its sign (+0.2/-0.1), or limits as 9.9..10.1.")
+        _check_size(match[1], match[5], nominal, unit)
+        return lower, upper
+    raise _Unreadable("write it as ±0.1, +0.2/-0.1 or 9.9..10.1, with a unit if need be.")
+
+
+def _check_size(size: str | None, deviation: str, nominal: float, unit: str) -> None:
+    """A size written before the deviations must be this dimension's, to the digits shown."""
+    if size is None:
+        return
+    readings = (_amounts([size], unit)[0], _amounts([size, deviation], unit)[0])
+    if not any(math.isclose(value, nominal, rel_tol=1e-3, abs_tol=5e-3) for value in readings):
+        raise _Unreadable(
+            f"the model has {nominal:g} {unit} there. Change the model, or leave the size out."
+        )
+
+
+def _check_limits(low: float, high: float, nominal: float, unit: str) -> None:
+    """`-0.1..0.1` on a length of 30 is a slip for deviations, and would shift the mean by 30."""
+    if low <= high and max(low - nominal, nominal - high) > max(0.1 * abs(nominal), high - low):
+        raise _Unreadable(
+            f"those limits are far from the model's {nominal:g} {unit}. Give limits of size, or "
+            "deviations as +0.2/-0.1."
+        )
+
+
+def _signed(signs: tuple[str, ...], amounts: tuple[str, ...], unit: str) -> list[float]:
+    values = _amounts(list(amounts), unit)
+    return [-value if sign == "-" else value for sign, value in zip(signs, values, strict=True)]
+
+
+def _amounts(texts: list[str], unit: str) -> list[float]:
+    """A unit written once holds for the amounts that have none."""
+    pieces = [_PIECE.findall(text) for text in texts]
+    shared = next((amount[0][1] for amount in reversed(pieces) if amount[0][1]), unit)
+    return [
+        sum(_number(digits) * _factor(symbol or shared, unit) for digits, symbol in amount)
+        for amount in pieces
+    ]
+
+
+def _number(digits: str) -> float:
+    if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", digits):
+        raise _Unreadable(f"the comma in {digits} may mark thousands or decimals. Use a point.")
+    return float(digits.replace(",", "."))
+
+
+def _factor(symbol: str, unit: str) -> float:
+    if symbol not in _UNITS[unit]:
+        quantity = "a length" if unit == MM else "an angle"
+        raise _Unreadable(f"it is {quantity}, so use one of {' '.join(_UNITS[unit])}.")
+    return _UNITS[unit][symbol]
