@@ -11,6 +11,7 @@ from .extract.assembly import Question, read_assembly
 from .extract.compat import DocumentObject
 from .extract.paths import Tree, is_assembly, title
 from .extract.specs import find_joint, nearest, parse_spec, split_component
+from .model.dimension import Dimension
 from .model.mechanism import Hold
 from .model.requirement import Model
 from .model.result import Result
@@ -107,11 +108,16 @@ class Study:
         source = self._source()
         text, coordinate = split_component(_text(joint, "The joint to hold"))
         found = find_joint(Tree(source), text)
-        read_assembly(source, holds=[Hold(found.Name, coordinate)])
+        hold = Hold(found.Name, coordinate)
+        model = read_assembly(source, holds=[*entries.holds(self.object), hold])
+        drivers = Solution(model).drivers(found.Name)
+        driver = None if tolerance is None else _one_driver(found, coordinate, drivers)
+        if driver:
+            _check_tolerance(tolerance, driver)
         with self._editing("Hold joint"):
             entries.add_hold(self.object, found, coordinate)
-            if tolerance is not None:
-                self.set_tolerance(self._driver(found, coordinate), tolerance)
+            if driver:
+                entries.set_tolerance(self.object, driver.name, tolerance)
 
     def set_tolerance(self, dimension: str, tolerance: str | None) -> None:
         """Give the contributor of this name a tolerance such as `+0.1/-0.05`; None takes it off."""
@@ -123,8 +129,7 @@ class Study:
                     "Use a contributor's name from the results."
                 )
             if tolerance is not None:
-                tolerance = _text(tolerance, f"The tolerance of {dimension}")
-                parse_tolerance(tolerance, dimension, known[dimension].nominal, known[dimension].unit)
+                _check_tolerance(tolerance, known[dimension])
         with self._editing("Set tolerance"):
             entries.set_tolerance(self.object, dimension, tolerance)
 
@@ -156,17 +161,6 @@ class Study:
         source = self._source()
         return read_assembly(source, entries.questions(self.object), entries.holds(self.object))
 
-    def _driver(self, joint: DocumentObject, coordinate: str) -> str:
-        solution = Solution(self._model())
-        names = [d.name for d in solution.drivers(joint.Name)]
-        names = [name for name in names if name.endswith(f".{coordinate}")] or names
-        if len(names) != 1:
-            raise InputError(
-                f"{title(joint)} is held in {len(names)} freedoms, so one tolerance does not fit. "
-                f"Hold it with none, then use set_tolerance on {' or '.join(names)}."
-            )
-        return names[0]
-
     @contextmanager
     def _editing(self, action: str) -> Iterator[None]:
         schema.check_format(self.object)
@@ -176,6 +170,21 @@ class Study:
             # There is nothing to recompute, and a recompute would solve the assembly.
             for obj in (*self.object.Group, self.object):
                 obj.purgeTouched()
+
+
+def _one_driver(joint: DocumentObject, coordinate: str, drivers: list[Dimension]) -> Dimension:
+    drivers = [d for d in drivers if d.name.endswith(f".{coordinate}")] or drivers
+    if len(drivers) != 1:
+        raise InputError(
+            f"{title(joint)} is held in {len(drivers)} freedoms, so one tolerance does not fit. "
+            f"Hold it with none, then give one to {' or '.join(d.name for d in drivers)}."
+        )
+    return drivers[0]
+
+
+def _check_tolerance(tolerance: object, dimension: Dimension) -> None:
+    text = _text(tolerance, f"The tolerance of {dimension.name}")
+    parse_tolerance(text, dimension.name, dimension.nominal, dimension.unit)
 
 
 def _text(value: object, what: str) -> str:

@@ -46,7 +46,9 @@ def run(options: argparse.Namespace) -> int:
         status = max(status, NOT_DONE if error else OUT_OF_LIMITS if failed else 0)
         documents.append({"file": file, "error": error, "studies": [r.to_dict() for r in results]})
     if options.json:
-        text = json.dumps({"format": JSON_FORMAT, "documents": documents}, indent=1, allow_nan=False)
+        text = json.dumps(
+            {"format": JSON_FORMAT, "documents": documents}, indent=1, allow_nan=False
+        )
         with replacing(Path(options.json)) as scratch:
             scratch.write_text(text + "\n")
     return status

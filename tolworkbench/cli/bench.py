@@ -37,7 +37,8 @@ def run(_options: argparse.Namespace) -> int:
         ratio = seconds[key] / seconds["reference"]
         missed |= ratio >= target
         verdict = "met" if ratio < target else "MISSED"
-        print(f"  {words:38}{1000 * seconds[key]:7.1f} ms  {ratio:6.3f} solves  under {target}: {verdict}")
+        figures = f"{1000 * seconds[key]:7.1f} ms  {ratio:6.3f} solves"
+        print(f"  {words:38}{figures}  under {target}: {verdict}")
     return int(missed)
 
 

@@ -44,7 +44,7 @@ def main(job: dict[str, Any]) -> None:
 
 
 def _open_streams(noise: Path | None) -> None:
-    """Give Python the terminal. FreeCAD's C++ writes to descriptors 1 and 2, and goes to `noise`."""
+    """Give Python the terminal. What FreeCAD writes to descriptors 1 and 2 goes to `noise`."""
     for name, descriptor in (("stdout", 1), ("stderr", 2)):
         own = os.dup(descriptor) if noise else descriptor
         stream = os.fdopen(own, "w", 1, encoding="utf-8", errors="replace", closefd=False)

@@ -67,7 +67,9 @@ def _check_hold(hold: Hold, pair: Pair | BrokenPair | None) -> None:
             f"{pair} has no motion of its own to hold. Hold a Revolute, a Slider or a Cylindrical."
         )
     if hold.coordinate and hold.coordinate not in COORDINATES.get(pair.kind, ()):
-        raise InputError(f"{pair} has no {hold.coordinate} to hold. Leave ':{hold.coordinate}' out.")
+        raise InputError(
+            f"{pair} has no {hold.coordinate} to hold. Leave ':{hold.coordinate}' out."
+        )
 
 
 def _of_joint(question: Question, pairs: dict[str, Pair | BrokenPair]) -> Requirement:

@@ -57,7 +57,7 @@ def read_end(parts: Parts, joint: DocumentObject, number: int) -> End:
 def _sits_on(seat: Frame, picked: Feature) -> bool:
     """Whether a frame is one that FreeCAD could have put on this element as it is now."""
     gap = seat.origin - picked.origin
-    off_plane = abs(gap @ picked.direction)
+    off_plane = abs(float(gap @ picked.direction))
     off_axis = length(across(gap, picked.direction))
     # The origin may be the centre, or a vertex on the rim.
     off_round = min(off_axis, abs(off_axis - picked.radius))
@@ -72,4 +72,4 @@ def _sits_on(seat: Frame, picked: Feature) -> bool:
     if picked.shape not in misses:
         return True
     aligned = picked.shape in (Shape.POINT, Shape.SPHERE) or is_parallel(seat.z, picked.direction)
-    return aligned and bool(misses[picked.shape] < SAME_PLACE)
+    return aligned and misses[picked.shape] < SAME_PLACE

@@ -141,7 +141,9 @@ def _pair(joint: DocumentObject, ends: list[End]) -> Pair:
     else:
         raise _Meaningless(f"is of the unknown type {joint.JointType}. Replace or suppress it.")
     a, b = ends
-    return Pair(joint.Name, joint.Label, kind, (a.feature, b.feature), (a.frame, b.frame), value, radii)
+    return Pair(
+        joint.Name, joint.Label, kind, (a.feature, b.feature), (a.frame, b.frame), value, radii
+    )
 
 
 def _ratio(joint: DocumentObject, ends: Sequence[End]) -> float:

@@ -25,7 +25,7 @@ class Parts:
             except Unresolved as fault:
                 # A grounded part whose file is missing is still the ground.
                 self._grounded.add(fault.part.Name if fault.part else "")
-        for name, (part, _) in tree.parts.items():
+        for part, _ in tree.parts.values():
             if not is_datum(part):
                 self.body(part)
 

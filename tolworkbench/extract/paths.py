@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from ..model.mechanism import titled
@@ -135,8 +136,8 @@ class Tree:
                 return [part.Name]
         return []
 
-    def objects(self, target: Target) -> Iterator[DocumentObject | None]:
-        """The part, and each object from there down to the element."""
+    def objects(self, target: Target) -> Iterator[DocumentObject]:
+        """The part, and each object from there down to the element; None for one that is gone."""
         yield target.part
         for depth in range(1, len(target.inner) + 1):
             yield target.part.getSubObject(".".join(target.inner[:depth]) + ".", retType=1)
@@ -144,20 +145,18 @@ class Tree:
     def owner(self, target: Target) -> Target:
         """The target as a joint sees it: a feature of a body stands for the body's final shape."""
         objects = list(self.objects(target))
-        for depth, (obj, child) in enumerate(zip(objects, objects[1:], strict=False)):
-            assert obj is not None and child is not None
+        for depth, (obj, child) in enumerate(pairwise(objects)):
             in_body = obj.getLinkedObject().TypeId == "PartDesign::Body"
             if in_body and child.isDerivedFrom("PartDesign::Feature"):
                 return Target(target.part, target.outer, target.inner[:depth], target.element)
         return target
 
     def shortest(self, target: Target) -> Target:
-        """One path for an element of a body, whether or not it was picked through the body's tip."""
+        """One path for an element of a body, whether or not it was picked through its tip."""
         owner = self.owner(target)
         if owner is target or not target.element:
             return target
         *_, body = self.objects(owner)
-        assert body is not None
         tip = body.getLinkedObject().Tip
         return owner if tip is not None and tip.Name == target.inner[-1] else target
 

@@ -20,7 +20,10 @@ SAME_PLACE = 1e-3
 SAME_DIRECTION = 1e-4
 
 ZERO: Array = np.zeros(3)
-_NEXT, _PREVIOUS = np.array([1, 2, 0]), np.array([2, 0, 1])
+_ONES = np.ones(3)
+# The six products of a cross product, and the signs that add them up.
+_LEFT, _RIGHT = np.array([1, 2, 0, 2, 0, 1]), np.array([2, 0, 1, 1, 2, 0])
+_SIGNS = np.vstack([np.eye(3), -np.eye(3)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,15 +36,15 @@ class Frame:
 
 def cross(a: Array, b: Array) -> Array:
     """As `numpy.cross`, whose argument handling costs several times the product itself."""
-    return a.take(_NEXT, -1) * b.take(_PREVIOUS, -1) - a.take(_PREVIOUS, -1) * b.take(_NEXT, -1)
+    return (a.take(_LEFT, -1) * b.take(_RIGHT, -1)).dot(_SIGNS)
 
 
 def dot(a: Array, b: Array) -> Array:
-    return (a * b).sum(-1)
+    return (a * b).dot(_ONES)
 
 
 def length(vector: Array) -> float:
-    return math.sqrt(vector @ vector)
+    return math.sqrt(vector.dot(vector))
 
 
 def unit(vector: Array) -> Array:
@@ -50,6 +53,8 @@ def unit(vector: Array) -> Array:
 
 def across(vector: Array, axis: Array) -> Array:
     """The part of `vector` that is perpendicular to the unit vector `axis`."""
+    if vector.ndim == axis.ndim == 1:
+        return vector - vector.dot(axis) * axis
     return vector - dot(vector, axis)[..., None] * axis
 
 
@@ -67,20 +72,30 @@ def force(direction: Array, through: Array) -> Array:
 
 
 def moment(axis: Array) -> Array:
-    return np.concatenate([np.zeros_like(axis), axis], -1)
+    return np.concatenate([np.zeros(axis.shape), axis], -1)
+
+
+def _generators() -> Array:
+    generators = np.zeros((6, 4, 4))
+    generators[:3, :3, 3] = np.eye(3)
+    generators[3:, :3, :3] = cross(np.eye(3), np.eye(3)[:, None, :])
+    return generators.reshape(6, 16)
+
+
+_GENERATORS, _IDENTITY = _generators(), np.eye(4).ravel()
+
+
+def small_motion(twist: Array) -> Array:
+    """As `rigid_motion` to the first order, which is all that a derivative needs."""
+    return (twist.dot(_GENERATORS) + _IDENTITY).reshape(-1, 4, 4)
 
 
 def rigid_motion(twist: Array) -> Array:
     """The finite screw motions, as 4 × 4 matrices, that twists of shape (n, 6) generate."""
-    velocity, rotation = twist[:, :3], twist[:, 3:]
-    spin = cross(np.eye(3), rotation[:, None, :])
-    square = spin @ spin
-    angle = np.sqrt(dot(rotation, rotation))[:, None, None]
-    first = np.sinc(angle / np.pi)
+    generator = twist.dot(_GENERATORS).reshape(-1, 4, 4)
+    square = generator @ generator
+    angle = np.sqrt(dot(twist[:, 3:], twist[:, 3:]))[:, None, None]
     second = 0.5 * np.sinc(angle / (2 * np.pi)) ** 2
-    # (1 - first) / angle² cancels badly near zero, where it tends to 1/6.
-    third = np.where(angle < 1e-4, 1 / 6, (1 - first) / np.maximum(angle, 1e-4) ** 2)
-    motion = np.tile(np.eye(4), (len(twist), 1, 1))
-    motion[:, :3, :3] += first * spin + second * square
-    motion[:, :3, 3] = velocity + ((second * spin + third * square) @ velocity[..., None])[..., 0]
-    return motion
+    # (angle - sin) / angle³ cancels badly near zero, where it tends to 1/6.
+    third = np.where(angle < 1e-3, 1 / 6, (angle - np.sin(angle)) / np.maximum(angle, 1e-3) ** 3)
+    return small_motion(twist) + second * square + third * (square @ generator)

@@ -51,7 +51,7 @@ def questions(study: DocumentObject) -> list[Question]:
         name = schema.name_of(obj)
         if not obj.Features and obj.Joint is None:
             raise ModelError(f"The joint that '{name}' measures is gone. Delete the requirement.")
-        links = [getattr(obj, f"Reference{n + 1}") or (None, []) for n in range(obj.Features)]
+        links = [getattr(obj, f"Reference{n + 1}") or (None, [""]) for n in range(obj.Features)]
         limits = (
             obj.LowerLimit if obj.HasLowerLimit else None,
             obj.UpperLimit if obj.HasUpperLimit else None,

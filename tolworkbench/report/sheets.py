@@ -35,9 +35,13 @@ def write_summary(sheet: Any, result: Result) -> None:
 
 
 def write_stack_up(sheet: Any, r: RequirementResult) -> None:
-    out = _start(sheet, f"{r.name}: {r.description}", (150, 330, 70, 90, 95, 90, 70, 80, 80, 90, 60, 420))
+    out = _start(
+        sheet, f"{r.name}: {r.description}", (150, 330, 70, 90, 95, 90, 70, 80, 80, 90, 60, 420)
+    )
     out.add("Mean ±3σ", wording.headline(r))
-    out.add("Verdict", f"{wording.verdict(r)}, limits {wording.limits(r)}" if r.limits else "no limits")
+    out.add(
+        "Verdict", f"{wording.verdict(r)}, limits {wording.limits(r)}" if r.limits else "no limits"
+    )
     _colour_verdict(out, r)
     for label, alias, value in (
         ("Nominal", "nominal", r.nominal),

@@ -42,7 +42,8 @@ def _requirement(r: RequirementResult) -> Iterator[str]:
     yield f"  Worst case  {span(r.worst_case)}"
     if r.limits:
         cpk = "" if r.cpk is None else f"Cpk {r.cpk:.2f}, "
-        yield f"  Limits      {wording.limits(r)}{unit}: {wording.verdict(r)}, {cpk}{r.ppm:,.0f} ppm"
+        verdict = f"{wording.verdict(r)}, {cpk}{r.ppm:,.0f} ppm"
+        yield f"  Limits      {wording.limits(r)}{unit}: {verdict}"
     shown = [
         c
         for rank, c in enumerate(r.contributors)
@@ -68,7 +69,7 @@ def _requirement(r: RequirementResult) -> Iterator[str]:
         yield from _table([header, *rows], "<<><<>>")
     if left := len(r.contributors) - len(shown):
         share = sum(c.percent for c in r.contributors) - sum(c.percent for c in shown)
-        yield f"  and {left} more, with {abs(share):.1f} % together; --json and --save list them all"
+        yield f"  and {left} more, with {abs(share):.1f} % together; --json and --save list all"
     if any(c.misfit for c in shown):
         yield "  * an error here strains the assembly (misfit)"
     if r.notes:

@@ -45,7 +45,7 @@ def misfit_note(structure: Structure, lower: Array, upper: Array) -> str | None:
 def requirement_notes(response: Response, lower: Array, upper: Array) -> Iterator[str]:
     """`lower` and `upper` are the deviations of the response's dimensions."""
     yield from response.measure.notes
-    yield from _untoleranced(response, upper > lower)
+    yield from _untoleranced(response, (upper > lower).tolist())
     for structure in response.path:
         columns = response.columns[structure]
         yield from _strain(response, structure, lower[columns], upper[columns])
@@ -60,7 +60,7 @@ def requirement_notes(response: Response, lower: Array, upper: Array) -> Iterato
     yield from _tilt(response, lower, upper, half_range)
 
 
-def _untoleranced(response: Response, varies: Array) -> Iterator[str]:
+def _untoleranced(response: Response, varies: list[bool]) -> Iterator[str]:
     exact = [
         dimension
         for dimension, sensitivity, toleranced in zip(
@@ -91,9 +91,9 @@ def _strain(response: Response, structure: Structure, lower: Array, upper: Array
     reactions = response.reactions[structure][: len(strained)]
     if response.is_loaded(structure, reactions * strained / strained.max()):
         yield (
-            f"Its load passes through joints that {listed(causes)} can strain. The misfit is shared "
-            "as if all joints were equally stiff, which is optimistic: a real part rests on its "
-            "highest points."
+            f"Its load passes through joints that {listed(causes)} can strain. The misfit is "
+            "shared as if all joints were equally stiff, which is optimistic: a real part rests on "
+            "its highest points."
         )
 
 
@@ -121,8 +121,8 @@ def _curvature(response: Response, lower: Array, upper: Array, half_range: float
         error = abs(response.second_order_change(corner) - response.sensitivities @ corner)
     if not error <= max(_NOTICEABLE * half_range, _MEASURABLE):
         yield (
-            f"It is not linear over these tolerances, as happens near a dead centre: the worst case "
-            f"is off by about {error:.2g} {response.measure.unit}."
+            f"It is not linear over these tolerances, as happens near a dead centre: the worst "
+            f"case is off by about {error:.2g} {response.measure.unit}."
         )
 
 

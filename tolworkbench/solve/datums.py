@@ -2,7 +2,7 @@
 
 Features are taken in order. Each coordinate of a feature is one of three things:
 
-- shared with an earlier feature (coaxial, coplanar, parallel): an error from that one, nominally nil;
+- shared with an earlier feature (coaxial, coplanar, parallel): a nominally nil error from it;
 - able to stop a rigid motion of the part that is still open: a datum, which stays put;
 - otherwise: a length or an angle from the datums.
 
@@ -107,7 +107,9 @@ class DatumScheme:
         """A copy to add one requirement's features to, so that requirements do not interact."""
         other = copy.copy(self)
         for name, value in vars(self).items():
-            setattr(other, name, copy.copy(value) if isinstance(value, list | dict | set) else value)
+            setattr(
+                other, name, copy.copy(value) if isinstance(value, list | dict | set) else value
+            )
         return other
 
     def add(self, feature: Feature, role: Role, title: str) -> bool:

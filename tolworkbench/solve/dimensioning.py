@@ -56,7 +56,9 @@ def _sizes(pairs: Sequence[Pair]) -> Iterator[Dimension]:
         for feature, radius in zip(pair.features, pair.radii, strict=True):
             if radius:
                 same = (
-                    s for s in surfaces if s[0].body is feature.body and is_same_surface(s[0], feature)
+                    s
+                    for s in surfaces
+                    if s[0].body is feature.body and is_same_surface(s[0], feature)
                 )
                 if group := next(same, None):
                     group.append(feature)

@@ -7,6 +7,7 @@ wrench on the first.
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -16,10 +17,11 @@ from ..model.geometry import ZERO, Array, across, cross, dot, force, moment
 from ..model.mechanism import Feature
 
 Reading = tuple[Array, Array]
+_STILL = np.eye(4)[None]
 
 
 class Marks(NamedTuple):
-    """Points and unit vectors: the first three ride on the first feature, the rest on the second."""
+    """Points and unit vectors: three ride on the first feature, the last two on the second."""
 
     origin: Array = ZERO
     axis: Array = ZERO
@@ -43,10 +45,10 @@ def apart(m: Marks) -> Reading:
 def skew(m: Marks) -> Reading:
     """The distance between two lines that are not parallel, signed along `axis` × `pointer`."""
     normal = cross(m.axis, m.pointer)
-    square = dot(normal, normal)[..., None]
+    area = dot(normal, normal)[..., None]
     gap = m.point - m.origin
-    nearest = m.point + m.pointer * dot(cross(gap, m.axis), normal)[..., None] / square
-    normal = normal / np.sqrt(square)
+    nearest = m.point + m.pointer * dot(cross(gap, m.axis), normal)[..., None] / area
+    normal = normal / np.sqrt(area)
     return dot(gap, normal), force(normal, nearest)
 
 
@@ -57,6 +59,11 @@ def angle(m: Marks) -> Reading:
     # An open joint can stand at 0 or π, where only the value is wanted.
     gradient = normal / np.maximum(sine, 1e-300)[..., None]
     return np.arctan2(sine, dot(m.axis, m.pointer)), moment(gradient)
+
+
+def square(m: Marks) -> Reading:
+    """The cosine of that angle: nil at a right angle, where it is as good and much cheaper."""
+    return dot(m.axis, m.pointer), moment(cross(m.pointer, m.axis))
 
 
 def turn(m: Marks) -> Reading:
@@ -91,41 +98,44 @@ class GaugeSet:
     """Sums of terms, laid out as arrays so that all of them are read in a few operations."""
 
     def __init__(self, sums: Sequence[Sequence[Term]]) -> None:
-        terms = [term for entry in sums for term in entry]
-        ends = [end for term in terms for end in (term.first, term.second)]
-        self.features: list[Feature] = [end for end in dict.fromkeys(ends) if end is not None]
-        place: dict[Feature | None, int] = {end: i for i, end in enumerate(self.features)}
+        # Terms of one gauge lie side by side, to be read as one slice.
+        groups: dict[Callable[[Marks], Reading], list[tuple[int, Term]]] = {}
+        for row, entry in enumerate(sums):
+            for term in entry:
+                groups.setdefault(term.gauge, []).append((row, term))
+        rows, terms = zip(*(member for group in groups.values() for member in group), strict=True)
+        _, firsts, seconds, marks, weights = zip(*terms, strict=True)
+        self.features: list[Feature] = [f for f in dict.fromkeys(firsts + seconds) if f is not None]
+        place: dict[Feature | None, int] = {f: index for index, f in enumerate(self.features)}
         place[None] = len(self.features)
-        self._first, self._second = np.array([place[end] for end in ends]).reshape(-1, 2).T
-        self._count = len(sums)
-        self._rows = np.repeat(np.arange(len(sums)), [len(entry) for entry in sums])
-        self._weights = np.array([term.weight for term in terms])
-        self._marks = np.concatenate([mark for term in terms for mark in term.marks]).reshape(
-            -1, len(Marks._fields), 3
+        self._first = np.array([place[feature] for feature in firsts])
+        self._second = np.array([place[feature] for feature in seconds])
+        self._rows, self._weights, self._count = np.array(rows), np.array(weights, float), len(sums)
+        self._marks = np.concatenate([mark for own in marks for mark in own]).reshape(
+            len(terms), -1, 3
         )
-        self._by_gauge: dict[Callable[[Marks], Reading], list[int]] = {}
-        for index, term in enumerate(terms):
-            self._by_gauge.setdefault(term.gauge, []).append(index)
+        ends = itertools.accumulate(map(len, groups.values()), initial=0)
+        self._slices = dict(
+            zip(groups, itertools.starmap(slice, itertools.pairwise(ends)), strict=True)
+        )
 
     def read(self, motions: Array | None = None) -> Reading:
         """Each sum, and its wrench on each feature with shape (sums, features, 6).
 
         `motions` displaces the features from the saved pose: one 4 × 4 matrix each.
         """
-        marks = self._marks if motions is None else self._moved(motions)
-        values, wrenches = np.empty(len(marks)), np.empty((len(marks), 6))
-        for gauge, indices in self._by_gauge.items():
-            values[indices], wrenches[indices] = gauge(Marks(*marks[indices].swapaxes(0, 1)))
+        marks = (self._marks if motions is None else self._moved(motions)).swapaxes(0, 1).copy()
+        values, wrenches = np.empty(len(self._rows)), np.empty((len(self._rows), 6))
+        for gauge, own in self._slices.items():
+            values[own], wrenches[own] = gauge(Marks(*marks[:, own]))
         wrenches *= self._weights[:, None]
         loads = np.zeros((self._count, len(self.features) + 1, 6))
         np.add.at(loads, (self._rows, self._second), wrenches)
         np.subtract.at(loads, (self._rows, self._first), wrenches)
-        totals = np.zeros(self._count)
-        np.add.at(totals, self._rows, values * self._weights)
-        return totals, loads[:, :-1]
+        return np.bincount(self._rows, values * self._weights).astype(float), loads[:, :-1]
 
     def _moved(self, motions: Array) -> Array:
-        motions = np.concatenate([motions, np.eye(4)[None]])
+        motions = np.concatenate([motions, _STILL])
         first, second = motions[self._first, :3], motions[self._second, :3]
         marks = np.concatenate(
             [

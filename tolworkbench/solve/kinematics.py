@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import ModelError
 from ..model.dimension import DEG
-from ..model.geometry import SAME_PLACE, Array, cross, dot, is_parallel, length, rigid_motion, unit
+from ..model.geometry import SAME_PLACE, Array, cross, dot, is_parallel, length, small_motion, unit
 from ..model.mechanism import Pair, PairKind
 from .gauges import GaugeSet
 from .pairs import Equation, centre, equations, freedoms, spin_lock
@@ -70,8 +70,9 @@ class Kinematics:
 
         self.is_angle = np.array([row.equation.unit == DEG for row in self.rows])
         centres = np.array([centre(pair) for pair in block.pairs])
-        middle = centres.mean(axis=0)
-        self.size = max(math.sqrt(dot(centres - middle, centres - middle).max()), 1.0)
+        middle = centres.sum(axis=0) / len(centres)
+        centres -= middle
+        self.size = max(math.sqrt(dot(centres, centres).max()), 1.0)
         self.scale = np.where(self.is_angle, self.size, 1.0)
         self.to_twist = np.eye(6)
         self.to_twist[:3, 3:] = cross(np.eye(3), middle)
@@ -102,9 +103,9 @@ class Kinematics:
 
     def bend(self) -> Array:
         """How the Jacobian changes per unit of a free motion that favours no freedom."""
-        motion = self.free_motions @ unit(np.sqrt(np.arange(2.0, self.mobility + 2)))
+        motion = self.free_motions @ np.sqrt(np.arange(2.0, self.mobility + 2))
         twists = self._carries.T @ (_NUDGE * motion).reshape(-1, 6) @ self.to_twist.T
-        _, loads = self.gauges.read(rigid_motion(twists))
+        _, loads = self.gauges.read(small_motion(twists))
         return (self._on_bodies(loads * self.scale[:, None, None]) - self.jacobian) / _NUDGE
 
     def nearly_free(self) -> list[Pair]:
@@ -119,27 +120,27 @@ class Kinematics:
         return list(dict.fromkeys(self.rows[index].pair for index in involved))
 
     def _on_bodies(self, loads: Array) -> Array:
-        return (self._carries @ loads @ self.to_twist).reshape(len(loads), -1)
+        return (self._carries @ loads).reshape(-1, 6).dot(self.to_twist).reshape(len(loads), -1)
 
     def _check_closure(self) -> float:
         """Refuse open joints; return the largest gap that is left, relative to the size."""
-        targets = [row.equation.target for row in self.rows[: self.joint_count]]
-        set_rows = np.flatnonzero([target is not None for target in targets])
-        gaps = np.abs(self.values[set_rows] - [t for t in targets if t is not None])
-        is_angle = self.is_angle[set_rows]
+        targets = np.array([row.equation.target for row in self.rows], dtype=float)
+        # A row with no target gives NaN, which counts as closed.
+        gaps = np.fmax(np.abs(self.values - targets), 0.0)
+        is_angle = self.is_angle
         is_open = gaps > np.where(is_angle, OPEN_ANGLE, OPEN_LENGTH)
         if is_open.any():
-            owners = [self.rows[index].pair for index in set_rows]
+            owners = [row.pair for row in self.rows]
             reports = []
             for pair in dict.fromkeys(owners[index] for index in np.flatnonzero(is_open)):
                 own = gaps * [owner is pair for owner in owners]
-                offset, tilt = length(own[~is_angle]), math.degrees(length(own[is_angle]))
+                offset, tilt = length(own[~is_angle]), _tilt(pair, length(own[is_angle]))
                 reports.append(f"{pair} is open by {offset:.4f} mm and {tilt:.4f}°")
             raise ModelError(
                 f"Joint {'; '.join(reports)}. Solve the assembly in the Assembly workbench; if it "
                 "stays open, the joints contradict each other, so correct or suppress one."
             )
-        return float(np.where(is_angle, gaps, gaps / self.size).max(initial=0))
+        return float((gaps * self.scale).max()) / self.size
 
     def _check_branching(self) -> None:
         """Refuse a pose where a redundancy lasts only for an instant, as in a straight toggle.
@@ -155,6 +156,11 @@ class Kinematics:
                 f"The joints {listed(self.pairs_in(stress))} stand at a dead centre, where a small "
                 "error can send the mechanism either way or jam it. Move it off this pose."
             )
+
+
+def _tilt(pair: Pair, gap: float) -> float:
+    """An angular gap in degrees. All but an Angle joint measure it by its sine."""
+    return math.degrees(gap if pair.kind is PairKind.ANGLE else math.asin(min(gap, 1.0)))
 
 
 def listed(items: Iterable[object]) -> str:

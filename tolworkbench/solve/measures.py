@@ -86,7 +86,8 @@ def _coordinate(requirement: Requirement) -> Measure:
     points = [feature.origin for feature in features]
     words = " to ".join(map(_centre_of, features))
     if requirement.overlap and is_parallel(features[0].direction, axis):
-        points = [requirement.overlap.middle, _facing(*features, requirement.overlap.middle)]
+        middle = requirement.overlap.middle
+        points = [middle, _facing(features[0], features[1], middle)]
         words = " to ".join(feature.element for feature in features)
     terms = tuple(
         Term(along, None, feature, Marks(axis=axis, point=point), sign)
@@ -195,7 +196,9 @@ def _from_plane(requirement: Requirement, plane: Feature, other: Feature) -> Mea
         edges = [height(_facing(plane, other, rim)) for rim in requirement.overlap.outline]
         words = f"{other.element}, at the middle of their overlap"
     elif other.shape is Shape.PLANE:
-        notes = [f"{plane.element} and {other.element} do not overlap; the gap is taken at {words}."]
+        notes = [
+            f"{plane.element} and {other.element} do not overlap; the gap is taken at {words}."
+        ]
     return Measure(
         f"distance along the outward normal of {plane.element} to {words}",
         MM,

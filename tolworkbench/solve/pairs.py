@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..model.dimension import DEG, MM, Dimension
 from ..model.geometry import SAME_PLACE, ZERO, Array, across, cross, length, perpendicular, unit
 from ..model.mechanism import Pair, PairKind
-from .gauges import Marks, Reading, Term, along, angle, apart, orbit, turn
+from .gauges import Marks, Reading, Term, along, angle, apart, orbit, square, turn
 
 
 class Equation(NamedTuple):
@@ -33,7 +33,7 @@ def equations(pair: Pair) -> list[Equation]:
 
 def freedoms(pair: Pair) -> dict[str, Equation]:
     """The equation that would hold each freedom of the pair, by the freedom's name."""
-    return _FREEDOMS.get(pair.kind, lambda _: {})(pair)
+    return _FREEDOMS[pair.kind](pair) if pair.kind in _FREEDOMS else {}
 
 
 def spin_lock(pair: Pair, axis: Array) -> Equation:
@@ -42,7 +42,7 @@ def spin_lock(pair: Pair, axis: Array) -> Equation:
 
 
 def centre(pair: Pair) -> Array:
-    return (pair.frames[0].origin + pair.frames[1].origin) / 2
+    return 0.5 * (pair.frames[0].origin + pair.frames[1].origin)
 
 
 def _term(pair: Pair, gauge: Callable[[Marks], Reading], marks: Marks, weight: float = 1) -> Term:
@@ -54,7 +54,7 @@ def _level(pair: Pair, axis: Array, origin: Array, point: Array) -> Equation:
 
 
 def _square(pair: Pair, axis: Array, pointer: Array) -> Equation:
-    return Equation((_term(pair, angle, Marks(axis=axis, pointer=pointer)),), DEG, math.pi / 2)
+    return Equation((_term(pair, square, Marks(axis=axis, pointer=pointer)),), DEG, 0.0)
 
 
 def _on_axes(pair: Pair) -> tuple[Array, Array]:
@@ -100,8 +100,8 @@ def _revolute(pair: Pair) -> list[Equation]:
 def _angle(pair: Pair) -> list[Equation]:
     words = f"angle set in {pair}"
     value = Dimension(pair.name, "driver", pair.name, math.degrees(pair.value), DEG, words)
-    square = _square(pair, pair.frames[0].z, pair.frames[1].z)
-    return [square._replace(target=pair.value, setting=(value, math.radians(1)))]
+    term = _term(pair, angle, Marks(axis=pair.frames[0].z, pointer=pair.frames[1].z))
+    return [Equation((term,), DEG, pair.value, (value, math.radians(1)))]
 
 
 def _separation(pair: Pair) -> float:

@@ -90,7 +90,7 @@ class Response:
             for body, twist in zip(structure.block.bodies, bodies, strict=True):
                 twists[body] = twists[structure.block.root] + twist
             motions = _motions(structure.kinematics.gauges.features, twists, errors)
-            change -= self.reactions[structure] @ structure.openings(own, motions)
+            change -= float(self.reactions[structure] @ structure.openings(own, motions))
         errors = self._modes @ deviations[: self._modes.shape[2]]
         moved = self._gauges.read(_motions(self._gauges.features, twists, errors))[0] - self._value
         change += (wrapped(moved) if self.measure.unit == DEG else moved)[0]

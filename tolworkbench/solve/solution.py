@@ -59,11 +59,13 @@ class Solution:
     def drivers(self, pair: str) -> list[Dimension]:
         """The held freedoms of a pair that the user holds."""
         for block in self._topology.blocks:
-            if any(joint.name == pair for joint in (*block.pairs, *block.broken)):
+            if any(joint.name == pair for joint in block.joints):
                 if block in self._faults:
                     raise ModelError(self._faults[block])
                 return [d for d in self.structures[block].drivers.values() if d.owner == pair]
-        raise ModelError(f"{pair} is not connected to the ground. Joint its parts to a grounded one.")
+        raise ModelError(
+            f"{pair} is not connected to the ground. Joint its parts to a grounded one."
+        )
 
     def notes(self) -> Iterator[str]:
         named = {hold.pair for hold in self.model.holds}
@@ -86,11 +88,10 @@ class Solution:
             yield f"Not connected to the ground, so not held: {listed(unused)}."
         grounded = [body for body in self.model.bodies if body.grounded]
         if len(grounded) > 1:
-            yield f"The datums of the grounded parts are taken as exactly placed: {listed(grounded)}."
+            yield f"The grounded parts' datums are taken as exactly placed: {listed(grounded)}."
 
     def _in_a_block(self, name: str) -> bool:
-        joints = (joint for b in self._topology.blocks for joint in (*b.pairs, *b.broken))
-        return any(joint.name == name for joint in joints)
+        return any(joint.name == name for block in self._topology.blocks for joint in block.joints)
 
     def _respond(self, requirement: Requirement) -> Response:
         measured = [feature.body for feature in requirement.features]

@@ -90,7 +90,7 @@ def _stack(response: Response, tolerances: Mapping[str, Tolerance]) -> Requireme
 def _contributors(
     response: Response, tolerances: Mapping[str, Tolerance], shares: Array
 ) -> tuple[Contributor, ...]:
-    """Those that matter, and those on the load path that a reader would miss if they were absent."""
+    """Those that matter, and those on the load path that a reader would look for."""
     contributors = []
     for dimension, sensitivity, share, misfit, acting in zip(
         response.dimensions,

@@ -25,6 +25,10 @@ class Block:
     pairs: tuple[Pair, ...]
     broken: tuple[BrokenPair, ...]
 
+    @property
+    def joints(self) -> tuple[Joint, ...]:
+        return (*self.pairs, *self.broken)
+
 
 def node(body: Body) -> Node:
     return None if body.grounded else body

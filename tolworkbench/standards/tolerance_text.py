@@ -60,6 +60,16 @@ def parse_tolerance(text: str, name: str, nominal: float, unit: str) -> tuple[fl
     return lower + 0.0, upper + 0.0
 
 
+def parse_number(text: str, what: str) -> float:
+    """A signed number with a decimal point or comma. `what` names it in a refusal."""
+    try:
+        if match := re.fullmatch(rf"([+-]?)\s*({_NUMBER})", _normalised(text)):
+            return _number(match[2]) * (-1 if match[1] == "-" else 1)
+        raise _Unreadable("write a plain number, such as 12.5.")
+    except _Unreadable as remedy:
+        raise InputError(f"{what} '{text}' cannot be used: {remedy}") from None
+
+
 def _normalised(text: str) -> str:
     if len(text) > _LONGEST:
         raise _Unreadable("it is too long. Write it as ±0.1, +0.2/-0.1 or 9.9..10.1.")

@@ -1,0 +1,11 @@
+"""Where the icons are."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+_FOLDER = Path(__file__).resolve().parents[2] / "icons"
+
+
+def icon(name: str) -> str:
+    return str(_FOLDER / f"{name}.svg")

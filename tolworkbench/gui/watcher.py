@@ -1,0 +1,59 @@
+"""Keeps the studies of open documents honest, in whichever workbench the model is edited."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import FreeCAD
+import FreeCADGui
+from PySide import QtCore
+
+# Checking a study costs an analysis, so it waits until the user pauses.
+_PAUSE_MS = 700
+
+
+class Watcher:
+    """A document observer that marks results stale, and gives restored objects their icons."""
+
+    def __init__(self) -> None:
+        self._timer = QtCore.QTimer()
+        self._timer.setSingleShot(True)
+        self._timer.setInterval(_PAUSE_MS)
+        self._timer.timeout.connect(self._check)
+        self._is_checking = False
+
+    def _changed(self, *_: Any) -> None:
+        if not self._is_checking:
+            self._timer.start()
+
+    slotChangedObject = slotDeletedObject = slotUndoDocument = slotRedoDocument = _changed  # noqa: N815
+
+    def _check(self) -> None:
+        documents = FreeCAD.listDocuments().values()
+        # In the middle of an edit the model is not what the user means it to be.
+        if FreeCADGui.Control.activeDialog() or any(map(_is_busy, documents)):
+            self._timer.start()
+            return
+        self._is_checking = True
+        try:
+            # A part may be linked from another document, so every study is checked.
+            for document in documents:
+                if any(hasattr(obj, "TolworkbenchType") for obj in document.Objects):
+                    _refresh(document)
+        finally:
+            self._is_checking = False
+
+
+def _is_busy(document: Any) -> bool:
+    return bool(document.Restoring or document.Recomputing or document.Transacting)
+
+
+def _refresh(document: Any) -> None:
+    from ..objects import outputs
+    from ..study import studies
+    from .view_providers import attach
+
+    for study in studies(document):
+        outputs.mark(study.object, study.stale)
+        for obj in (study.object, *study.object.Group):
+            attach(obj)
