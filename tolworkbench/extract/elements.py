@@ -94,7 +94,7 @@ def _geometry(element: Any, attribute: str) -> Any:
 def _outline(element: Any) -> Array:
     points = [vertex.Point for vertex in element.Vertexes]
     for edge in element.Edges:
-        curve = _geometry(edge, "Curve")
+        curve = None if edge.Degenerated else _geometry(edge, "Curve")
         if curve is not None and curve.TypeId != "Part::GeomLine":
             points += edge.discretize(_POINTS_ON_A_CURVE)
     return np.array([tuple(point) for point in points]).reshape(-1, 3)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ..model.geometry import SAME_PLACE, across, is_parallel, length
+from ..model.geometry import SAME_PLACE, across, cross, is_parallel, length
 from ..model.mechanism import COUPLINGS, Body, BrokenPair, Pair, PairKind, Shape
 from . import compat
 from .compat import DocumentObject
@@ -173,6 +173,12 @@ def _rack_first(pair: Pair, pairs: Sequence[Pair]) -> Pair | None:
     return swapped if slides[1] else None
 
 
+def _rolls_backwards(pair: Pair) -> bool:
+    """FreeCAD takes the sense from the frames, whichever side of the pinion the rack lies on."""
+    rack, pinion = pair.frames
+    return bool(cross(pinion.z, rack.origin - pinion.origin) @ rack.z * pair.value < -SAME_PLACE)
+
+
 def _assumptions(pairs: Sequence[Pair]) -> Iterator[str]:
     if any(pair.kind not in COUPLINGS for pair in pairs):
         yield "Parts are rigid and joints have no clearance, so there is no play."
@@ -183,6 +189,11 @@ def _assumptions(pairs: Sequence[Pair]) -> Iterator[str]:
             yield (
                 f"The frames of {pair} point opposite ways, so FreeCAD reverses the sense in which "
                 "one wheel turns the other, and so does this analysis. Check that it is meant."
+            )
+        if pair.kind is PairKind.RACK_PINION and _rolls_backwards(pair):
+            yield (
+                f"As {pair} is set, its rack moves against the teeth of its pinion, and so it does "
+                "in this analysis. If that is not meant, change the sign of the pitch radius."
             )
         if any(pair.radii) and pair.value < 0:
             yield (

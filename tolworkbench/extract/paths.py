@@ -71,7 +71,7 @@ def _members(obj: DocumentObject) -> list[DocumentObject] | None:
 
 
 def _is_part(obj: DocumentObject) -> bool:
-    return hasattr(obj, "Placement") and not hasattr(obj, "ObjectToGround")
+    return (hasattr(obj, "Placement") or is_datum(obj)) and not hasattr(obj, "ObjectToGround")
 
 
 class Tree:
@@ -167,6 +167,6 @@ class Tree:
     def shape(self, target: Target) -> Any:
         """A copy of the target's element, placed in the world."""
         shape = self.assembly.getSubObject(target.path)
-        if shape is None or not hasattr(shape, "ShapeType") or shape.isNull():
+        if shape is None or not hasattr(shape, "isNull") or shape.isNull():
             raise Unresolved(f"{target.title} does not exist", target.part)
         return shape.transformed(self._surroundings.toMatrix())

@@ -54,7 +54,7 @@ def _analyze(action: str) -> None:
     context = selection.Context(study._source(), study)
     macro.run(action, context, ["study.write_results(study.analyze())"])
     summary, *stack_ups = outputs.summary_and_stack_ups(study.object)
-    (stack_ups[0] if len(stack_ups) == 1 else summary).ViewObject.doubleClicked()
+    (stack_ups[0] if len(stack_ups) == 1 else summary).ViewObject.showSheetMdi()
 
 
 def _has_assembly() -> bool:

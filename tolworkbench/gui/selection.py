@@ -59,12 +59,11 @@ def selected_studies() -> list[Study]:
 
 
 def assembly() -> DocumentObject:
-    """The outermost that is selected or holds the selection, else the only one."""
+    """The active one, else the outermost that holds the selection, else the only one."""
     document = FreeCAD.ActiveDocument
     everything = [obj for obj in document.Objects if is_assembly(obj)]
     picked = [obj for pick in picks() for obj in pick.chain if obj in everything]
-    editing = FreeCADGui.ActiveDocument.getInEdit()
-    active = [editing.Object] if editing and editing.Object in everything else []
+    active = [obj for obj in everything if obj.ViewObject.isInEditMode()]
     if candidates := active or picked or (everything if len(everything) == 1 else []):
         return candidates[0]
     if not everything:

@@ -6,6 +6,8 @@ import json
 import math
 from typing import Any
 
+import Part
+
 from ..errors import InputError
 from ..extract.compat import DocumentObject
 from ..model.result import Result
@@ -37,10 +39,13 @@ def write(study: DocumentObject, result: Result) -> None:
         return obj
 
     sheets.write_summary(output("", _SHEET, "ToleranceSummary", f"{result.name} summary"), result)
+    size = Part.getShape(study.Source).BoundBox.DiagonalLength
     for requirement in result.requirements:
         key, name = requirement._key, requirement.name
-        sheets.write_stack_up(output(key, _SHEET, "StackUp", f"{name} stack-up"), requirement)
-        labels.write_label(output(key, _LABEL, "StackUpLabel", f"{name} label"), requirement)
+        sheets.write_stack_up(
+            output(key, _SHEET, "StackUp", f"{name} stack-up"), requirement, result
+        )
+        labels.write_label(output(key, _LABEL, "StackUpLabel", f"{name} label"), requirement, size)
     for obj in unused.values():
         study.Document.removeObject(obj.Name)
     study.Written, study.Stale = json.dumps(_figures(result)), False

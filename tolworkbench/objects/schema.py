@@ -43,8 +43,8 @@ _PROPERTIES = {
     REQUIREMENT: (
         *_TITLE,
         Property("Features", "Integer", "How many references it was made with", hidden=True),
-        Property("Reference1", "XLinkSubHidden", "The feature that is measured, or measured from"),
-        Property("Reference2", "XLinkSubHidden", "The feature that is measured to"),
+        Property("Reference1", "LinkSubHidden", "The feature that is measured, or measured from"),
+        Property("Reference2", "LinkSubHidden", "The feature that is measured to"),
         Property("Joint", "LinkHidden", "The joint whose angle or travel is measured"),
         Property("Component", "String", "x, y, z, rx, ry, rz, angle, travel; empty for a distance"),
         Property("HasLowerLimit", "Bool", "Whether the lower limit applies"),

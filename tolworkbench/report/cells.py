@@ -27,18 +27,27 @@ class SheetWriter:
     def __init__(self, sheet: Any, widths: Sequence[int]) -> None:
         self.sheet, self._widths = sheet, widths
         self.row = 0
-        sheet.clearAll()
+        # clearAll would take the sheet's own properties with it in 1.0. Named cells are kept,
+        # because FreeCAD cannot undo their removal whole.
+        self._left_over = set()
+        for address in sheet.getUsedCells():
+            if sheet.getAlias(address):
+                self._left_over.add(address)
+            else:
+                sheet.splitCell(address)
+                sheet.clear(address)
         for column, width in enumerate(widths):
             sheet.setColumnWidth(_letter(column), width)
 
-    def add(self, *cells: Cell, alias: str = "") -> None:
-        """A new row. `alias` names its second cell."""
+    def add(self, *cells: Cell, aliases: Sequence[str] = ()) -> None:
+        """A new row. `aliases` name its last cells."""
         self.row += 1
         for column, cell in enumerate(cells):
             if cell is not None and cell != "":
                 self.sheet.set(self.address(column), content(cell))
-        if alias:
-            self.sheet.setAlias(self.address(1), alias)
+                self._left_over.discard(self.address(column))
+        for column, alias in enumerate(aliases, len(cells) - len(aliases)):
+            self.sheet.setAlias(self.address(column), alias)
 
     def heading(self, *cells: str) -> None:
         self.add(*cells)
@@ -62,6 +71,8 @@ class SheetWriter:
         return f"{_letter(column)}{self.row}"
 
     def finish(self) -> None:
+        for address in self._left_over:
+            self.sheet.clear(address)
         self.sheet.recompute()
 
 

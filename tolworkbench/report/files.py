@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import os
 import re
 import tempfile
@@ -53,7 +54,10 @@ def save_copy(document: Any, path: Path) -> None:
             zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED) as copy,
         ):
             for name in saved.namelist():
-                copy.writestr(name, saved.read(name))
+                content = saved.read(name)
+                if name == "Document.xml":
+                    content = _relinked(content, Path(document.FileName).parent, path.parent)
+                copy.writestr(name, content)
             if _VIEWS in original.namelist() and _VIEWS not in saved.namelist():
                 # FreeCAD reads the archive in order, and the files of the views follow their index.
                 names = original.namelist()
@@ -61,6 +65,20 @@ def save_copy(document: Any, path: Path) -> None:
                 for name in names[names.index(_VIEWS) + 1 :]:
                     if name not in saved.namelist():
                         copy.writestr(name, original.read(name))
+
+
+def _relinked(objects: bytes, source: Path, destination: Path) -> bytes:
+    """FreeCAD leaves the paths of linked files relative to the original's folder."""
+
+    def moved(match: re.Match[str]) -> str:
+        target = source / html.unescape(match[1])
+        try:
+            path = os.path.relpath(target, destination.resolve())
+        except ValueError:  # on another drive
+            path = str(target)
+        return f'<XLink file="{html.escape(Path(path).as_posix())}"'
+
+    return re.sub(r'<XLink file="([^"]+)"', moved, objects.decode()).encode()
 
 
 def _with_new_objects(views: bytes, document: Any) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from ..model.result import RequirementResult
@@ -10,12 +11,15 @@ from . import wording
 _STALE = "OUT OF DATE"
 
 
-def write_label(label: Any, requirement: RequirementResult) -> None:
+def write_label(label: Any, requirement: RequirementResult, model_size: float) -> None:
     lines = [requirement.name, f"{wording.headline(requirement)} (3σ)"]
     if requirement.limits:
         lines.append(f"{wording.verdict(requirement)}: {wording.limits(requirement)}")
     label.LabelText = lines
     label.BasePosition = requirement._location
+    # Clear of what it points at, unless the user has dragged it somewhere.
+    if not label.TextPosition.Length and math.isfinite(model_size):
+        label.TextPosition = (0, 0, model_size / 4)
 
 
 def set_stale(label: Any, stale: bool) -> None:

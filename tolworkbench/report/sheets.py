@@ -11,10 +11,17 @@ from .cells import BAD, GOOD, HEADING, Quantity, SheetWriter, content, fill
 
 _STATUS = "A2"
 _CURRENT = "Up to date. Each analysis rewrites this sheet."
+_ALIASES = (
+    *("nominal", "mean", "sigma", "rss_low", "rss_high", "worst_low", "worst_high", "cpk", "ppm"),
+)
 
 
 def write_summary(sheet: Any, result: Result) -> None:
     out = _start(sheet, result.name, (200, 90, 170, 100, 100, 100, 130, 70, 90, 280))
+    out.add("Mobility", result.mobility, aliases=["mobility"])
+    out.add("Redundancy", result.redundancy, aliases=["redundancy"])
+    out.paragraph(_held(result))
+    out.add()
     out.heading(
         *("Requirement", "Verdict", "Mean ±3σ", "Nominal", "Worst, low", "Worst, high"),
         *("Limits", "Cpk", "ppm", "Largest contributor"),
@@ -24,39 +31,31 @@ def write_summary(sheet: Any, result: Result) -> None:
         first = next((f"{c.name} ({c.percent:.0f} %)" for c in r.contributors if c.percent), "")
         verdict, limits = wording.verdict(r), wording.limits(r)
         out.add(r.name, verdict, wording.headline(r), *values, limits, r.cpk, r.ppm, first)
-        _colour_verdict(out, r)
-    out.add()
-    out.add("Mobility", result.mobility, alias="mobility")
-    out.add("Redundancy", result.redundancy, alias="redundancy")
-    out.paragraph(f"Held joints: {', '.join(result.held) or 'none'}")
+        _colour_verdict(out, r, 1)
     own = (f"{r.name}: {note}" for r in result.requirements for note in r.notes)
-    _notes(out, [*own, *result.notes])
+    _notes(out, "Notes", [*own, *result.notes])
     out.finish()
 
 
-def write_stack_up(sheet: Any, r: RequirementResult) -> None:
-    out = _start(
-        sheet, f"{r.name}: {r.description}", (150, 330, 70, 90, 95, 90, 70, 80, 80, 90, 60, 420)
+def write_stack_up(sheet: Any, r: RequirementResult, result: Result) -> None:
+    widths = (170, 330, 90, 90, 95, 90, 90, 90, 90, 90, 70, 420)
+    out = _start(sheet, f"{r.name}: {r.description}", widths)
+    out.heading(
+        *("Verdict", "Mean ±3σ", "Nominal", "Mean", "σ", "RSS, low", "RSS, high", "Worst, low"),
+        *("Worst, high", "Cpk", "ppm"),
     )
-    out.add("Mean ±3σ", wording.headline(r))
     out.add(
-        "Verdict", f"{wording.verdict(r)}, limits {wording.limits(r)}" if r.limits else "no limits"
+        f"{wording.verdict(r)}: {wording.limits(r)}" if r.limits else wording.verdict(r),
+        wording.headline(r),
+        *(Quantity(value, r.unit) for value in (r.nominal, r.mean, r.sigma, *r.rss, *r.worst_case)),
+        *("none" if value is None else value for value in (r.cpk, r.ppm)),
+        aliases=_ALIASES,
     )
-    _colour_verdict(out, r)
-    for label, alias, value in (
-        ("Nominal", "nominal", r.nominal),
-        ("Mean", "mean", r.mean),
-        ("σ", "sigma", r.sigma),
-        ("RSS, low", "rss_low", r.rss[0]),
-        ("RSS, high", "rss_high", r.rss[1]),
-        ("Worst case, low", "worst_low", r.worst_case[0]),
-        ("Worst case, high", "worst_high", r.worst_case[1]),
-    ):
-        out.add(label, Quantity(value, r.unit), alias=alias)
-    out.add("Cpk", "none" if r.cpk is None else r.cpk, alias="cpk")
-    out.add("ppm outside", "none" if r.ppm is None else r.ppm, alias="ppm")
-    sheet.setAlignment(f"B4:B{out.row}", "left|vcenter")
-    _notes(out, r.notes)
+    _colour_verdict(out, r, 0)
+    # A cell shows only as many decimals as FreeCAD's preferences say, which is two at first.
+    out.paragraph(f"Worst case: {wording.span(r, r.worst_case)}. {_held(result)}")
+    for note in r.notes:
+        out.paragraph(note)
     out.add()
     out.heading(
         *("Part", "Dimension", "Share, %", "Sensitivity", "Nominal", "Tolerance", "Origin"),
@@ -68,6 +67,7 @@ def write_stack_up(sheet: Any, r: RequirementResult) -> None:
             *(wording.tolerance(c), c.origin, Quantity(c.lower, c.unit), Quantity(c.upper, c.unit)),
             *(c.kind, "misfit" if c.misfit else "", c.description),
         )
+    _notes(out, "Assumptions", result.notes)
     out.finish()
 
 
@@ -86,14 +86,17 @@ def _start(sheet: Any, title: str, widths: Sequence[int]) -> SheetWriter:
     return out
 
 
-def _colour_verdict(out: SheetWriter, requirement: RequirementResult) -> None:
+def _held(result: Result) -> str:
+    return f"Held joints: {', '.join(result.held) or 'none'}."
+
+
+def _colour_verdict(out: SheetWriter, requirement: RequirementResult, column: int) -> None:
     if requirement.passed is not None:
-        fill(out.sheet, out.address(1), GOOD if requirement.passed else BAD)
+        fill(out.sheet, out.address(column), GOOD if requirement.passed else BAD)
 
 
-def _notes(out: SheetWriter, notes: Sequence[str]) -> None:
-    if notes:
-        out.add()
-        out.heading("Notes")
-        for note in notes:
-            out.paragraph(note)
+def _notes(out: SheetWriter, heading: str, notes: Sequence[str]) -> None:
+    out.add()
+    out.heading(heading)
+    for note in notes:
+        out.paragraph(note)

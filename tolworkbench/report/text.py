@@ -31,15 +31,10 @@ def printable(text: str) -> str:
 
 def _requirement(r: RequirementResult) -> Iterator[str]:
     places, unit = wording.decimals(r), wording.unit_suffix(r.unit)
-
-    def span(interval: tuple[float, float]) -> str:
-        low, high = (wording.figure(value, places) for value in interval)
-        return f"{low} to {high}{unit}  (±{wording.figure(interval[1] - r.mean, places)})"
-
     yield f"{r.name}: {r.description}"
     yield f"  Nominal     {wording.figure(r.nominal, max(places, 5))}{unit}"
-    yield f"  RSS (3σ)    {span(r.rss)}"
-    yield f"  Worst case  {span(r.worst_case)}"
+    yield f"  RSS (3σ)    {wording.span(r, r.rss)}"
+    yield f"  Worst case  {wording.span(r, r.worst_case)}"
     if r.limits:
         cpk = "" if r.cpk is None else f"Cpk {r.cpk:.2f}, "
         verdict = f"{wording.verdict(r)}, {cpk}{r.ppm:,.0f} ppm"

@@ -30,6 +30,14 @@ def headline(requirement: RequirementResult) -> str:
     return f"{figure(mean, places)} ±{figure(spread, places)}{unit_suffix(requirement.unit)}"
 
 
+def span(requirement: RequirementResult, interval: tuple[float, float]) -> str:
+    low, high, half = (
+        figure(value, decimals(requirement))
+        for value in (*interval, (interval[1] - interval[0]) / 2)
+    )
+    return f"{low} to {high}{unit_suffix(requirement.unit)} (±{half})"
+
+
 def limits(requirement: RequirementResult) -> str:
     lower, upper = requirement.limits or (None, None)
     if lower is None:

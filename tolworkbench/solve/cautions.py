@@ -80,8 +80,11 @@ def _untoleranced(response: Response, varies: list[bool]) -> Iterator[str]:
 
 
 def _strainers(structure: Structure, lower: Array, upper: Array) -> list[str]:
-    chosen = structure.is_misfit & ((lower != 0) | (upper != 0))
-    return [structure.dimensions[index].name for index in np.flatnonzero(chosen)]
+    return [structure.dimensions[index].name for index in _straining(structure, lower, upper)]
+
+
+def _straining(structure: Structure, lower: Array, upper: Array) -> list[int]:
+    return np.flatnonzero(structure.is_misfit & ((lower != 0) | (upper != 0))).tolist()
 
 
 def _strain(response: Response, structure: Structure, lower: Array, upper: Array) -> Iterator[str]:
@@ -89,7 +92,14 @@ def _strain(response: Response, structure: Structure, lower: Array, upper: Array
         return
     strained = np.abs(structure.misfit) @ (np.maximum(-lower, upper) * structure.is_misfit)
     reactions = response.reactions[structure][: len(strained)]
-    if response.is_loaded(structure, reactions * strained / strained.max()):
+    rates = response.sensitivities[response.columns[structure]]
+    is_felt = rates[_straining(structure, lower, upper)].any()
+    if structure in response.floating and not is_felt:
+        yield (
+            f"The pivots are taken to have enough end float for errors in {listed(causes)}, which "
+            "would otherwise tilt the links."
+        )
+    elif response.is_loaded(structure, reactions * strained / strained.max()):
         yield (
             f"Its load passes through joints that {listed(causes)} can strain. The misfit is "
             "shared as if all joints were equally stiff, which is optimistic: a real part rests on "

@@ -18,7 +18,7 @@ class Holding:
 
     The user's joints come first, then revolutes on a grounded part, then sliders, then the others
     outward from the ground. `dead_centres` are the joints that were passed over only because they
-    stand at the end of their stroke.
+    stand at the end of their stroke. `turning` are the revolutes that some free motion turns.
     """
 
     def __init__(self, kinematics: Kinematics, holds: Sequence[Hold], depth: Mapping[Node, int]):
@@ -35,6 +35,13 @@ class Holding:
                 self._spins.setdefault(row.pair, []).append(index)
             elif row.freedom:
                 self._freedoms[row.pair][row.freedom] = index
+
+        moves = (np.abs(self._left) > NEGLIGIBLE).any(axis=1).tolist()
+        self.turning = {
+            pair
+            for pair, rows in self._freedoms.items()
+            if pair.kind is PairKind.REVOLUTE and moves[rows["angle"]]
+        }
 
         for pair in kinematics.block.pairs:
             for hold in holds:

@@ -17,7 +17,7 @@ class Equation(NamedTuple):
     """A sum of terms that a pair keeps at `target`, or at its saved value if that is None.
 
     `setting` is the joint's own value with the rate at which it raises the target, and `growth`
-    the rate at which each feature's radius does.
+    the rate at which each feature's radius does. A shoulder holds a pair along its axis.
     """
 
     terms: tuple[Term, ...]
@@ -25,6 +25,7 @@ class Equation(NamedTuple):
     target: float | None = None
     setting: tuple[Dimension, float] | None = None
     growth: tuple[float, float] = (0.0, 0.0)
+    is_shoulder: bool = False
 
 
 def equations(pair: Pair) -> list[Equation]:
@@ -94,7 +95,7 @@ def _revolute(pair: Pair) -> list[Equation]:
         words = f"axial offset of {pair}"
         offset = Dimension(f"{pair.name}.offset", "driver", pair.name, abs(gap), MM, words)
         axial = axial._replace(setting=(offset, math.copysign(1, gap)))
-    return [*radial, axial, *_parallel(pair)]
+    return [*radial, axial._replace(is_shoulder=True), *_parallel(pair)]
 
 
 def _angle(pair: Pair) -> list[Equation]:

@@ -23,7 +23,8 @@ class Response:
     """One requirement's sensitivities, in its own unit per unit of each of `dimensions`.
 
     `path` has the structures between the ground and the measured parts, nearest the ground first.
-    `edge_sensitivities` has a row for each of the measure's edges.
+    `edge_sensitivities` has a row for each of the measure's edges. `floating` has the structures
+    whose pivots were given end float.
     """
 
     def __init__(
@@ -52,6 +53,7 @@ class Response:
         self.is_acting = np.zeros(len(self.dimensions), dtype=bool)
         self.is_misfit = np.zeros(len(self.dimensions), dtype=bool)
         self.reactions: dict[Structure, Array] = {}
+        self.floating: list[Structure] = []
         loads: defaultdict[Node, Array] = defaultdict(lambda: np.zeros((len(values), 6)))
         for place, feature in enumerate(self._gauges.features):
             loads[node(feature.body)] += wrenches[:, place]
@@ -59,6 +61,9 @@ class Response:
             applied = np.stack([loads[body] for body in structure.block.bodies], axis=1)
             loads[structure.block.root] += applied.sum(axis=1)
             reactions = structure.reactions(applied)
+            if (floated := structure.floated(applied, reactions)) is not None:
+                reactions = floated
+                self.floating.append(structure)
             self._check_idle(structure, reactions[0])
             self.reactions[structure] = reactions[0]
             forces[:, self.columns[structure]] -= reactions @ structure.errors

@@ -93,6 +93,35 @@ class Structure:
         """The force in each row, (cases, rows), under wrenches of shape (cases, bodies, 6)."""
         return (loads @ self.kinematics.to_twist).reshape(len(loads), -1) @ self._compliance
 
+    def floated(self, loads: Array, reactions: Array) -> Array | None:
+        """The reactions with no thrust on the pivots that turn, if the loads can be carried so.
+
+        A pivot could not turn without end float, so a misfit along its axis does not tilt the links.
+        This gives a planar linkage its planar answer, however its parts are stacked. It does not
+        hold for a part that stands still, such as a plate on spacers that are free to spin.
+        """
+        kinematics = self.kinematics
+        if not (kinematics.mobility and kinematics.redundancy):
+            return None
+        moves = np.abs(kinematics.free_motions).reshape(len(loads[0]), -1).max(axis=1) > NEGLIGIBLE
+        if not moves[loads.any(axis=(0, 2))].all():
+            return None
+        turning = self.holding.turning
+        shoulders = [
+            place
+            for place, row in enumerate(self.rows)
+            if row.equation.is_shoulder and row.pair in turning
+        ]
+        stresses = kinematics.self_stresses
+        if not self.is_misfit.any() or np.abs(stresses[shoulders]).max(initial=0) < NEGLIGIBLE:
+            return None
+        thrust = reactions[:, shoulders].T
+        weights = np.linalg.lstsq(stresses[shoulders], thrust, rcond=NEGLIGIBLE)[0]
+        floated = reactions.copy()
+        floated[:, : len(stresses)] -= (stresses @ weights).T
+        is_relieved = np.abs(floated[:, shoulders]).max() <= NEGLIGIBLE * np.abs(reactions).max()
+        return floated if is_relieved else None
+
     def displaced(self, deviations: Array) -> tuple[Array, Array]:
         """The twists of the bodies on the root, and of the features on their bodies."""
         motion = -self._compliance @ (self.errors @ deviations)

@@ -1,0 +1,38 @@
+"""Short ways to put a question to an assembly."""
+
+import tolworkbench as tw
+
+
+def analyze(assembly, *specs, holds=(), tolerances=None, limits=None):
+    study = tw.create_study(assembly)
+    for spec in specs:
+        study.add_requirement(spec, limits=limits)
+    for joint in holds:
+        study.hold(joint)
+    for name, text in (tolerances or {}).items():
+        study.set_tolerance(name, text)
+    return study.analyze()
+
+
+def ask(assembly, spec, **options):
+    return analyze(assembly, spec, **options).requirements[0]
+
+
+def sensitivities(requirement):
+    return {c.name: c.sensitivity for c in requirement.contributors}
+
+
+def contributor(requirement, name):
+    return next(c for c in requirement.contributors if c.name == name)
+
+
+def snapshot(document):
+    """Everything that FreeCAD would save of each object."""
+    return {obj.Name: obj.Content for obj in document.Objects}
+
+
+def suppress(joint):
+    if hasattr(joint, "Suppressed"):
+        joint.Suppressed = True
+    else:
+        joint.Activated = False

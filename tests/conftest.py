@@ -1,0 +1,37 @@
+"""Fixtures. The tests run inside a real FreeCAD, which `./tolwb test` starts."""
+
+import shutil
+
+import FreeCAD
+import pytest
+
+from tolworkbench.examples import excavator as excavator_example
+from tolworkbench.examples.building import AssemblyBuilder
+
+
+@pytest.fixture(autouse=True)
+def _close_documents():
+    yield
+    for name in list(FreeCAD.listDocuments()):
+        if name in FreeCAD.listDocuments():
+            FreeCAD.closeDocument(name)
+
+
+@pytest.fixture
+def document():
+    return FreeCAD.newDocument("Test")
+
+
+@pytest.fixture
+def builder(document):
+    return AssemblyBuilder(document)
+
+
+@pytest.fixture
+def excavator_file(tmp_path):
+    return shutil.copyfile(excavator_example.shipped_file(), tmp_path / "excavator.FCStd")
+
+
+@pytest.fixture
+def excavator(excavator_file):
+    return FreeCAD.openDocument(str(excavator_file))

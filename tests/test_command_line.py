@@ -1,0 +1,138 @@
+"""`tolwb`, as a process. The excavator's figures come from FreeCAD's solver."""
+
+import json
+import shutil
+
+import blocks
+import FreeCAD
+import pytest
+from blocks import BOTTOM, TOP
+from processes import ROOT, tolwb
+
+import tolworkbench as tw
+
+STUDY_KEYS = {"name", "mobility", "redundancy", "held", "notes", "requirements"}
+REQUIREMENT_KEYS = {
+    *("name", "unit", "nominal", "mean", "sigma", "play", "worst_case", "rss", "limits", "cpk"),
+    *("ppm", "contributors", "monte_carlo", "sweep", "description", "passed", "notes"),
+}
+CONTRIBUTOR_KEYS = {
+    *("name", "kind", "owner", "nominal", "lower", "upper", "unit", "origin", "sensitivity"),
+    *("percent", "misfit", "description"),
+}
+
+
+@pytest.fixture
+def stack_file(builder, tmp_path):
+    blocks.stack(builder)
+    builder.document.saveAs(str(tmp_path / "a stack ü.FCStd"))
+    return tmp_path / "a stack ü.FCStd"
+
+
+def test_the_excavator(excavator_file, tmp_path):
+    original = excavator_file.read_bytes()
+    done = tolwb(
+        "analyze",
+        excavator_file,
+        "--measure",
+        "Bucket.Vertex41:z",
+        "--json",
+        "o.json",
+        cwd=tmp_path,
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    assert done.stdout.splitlines()[:2] == [
+        str(excavator_file),
+        "Tolerance study: mobility 4, redundancy 8, held: Revolute, Slider, Slider001, Slider002",
+    ]
+    for figure in ("830.77837", "+8.370013", "+7.331414", "+2.079412"):
+        assert figure in done.stdout
+    assert excavator_file.read_bytes() == original
+
+    written = json.loads((tmp_path / "o.json").read_text())
+    assert (written["format"], written["documents"][0]["error"]) == (1, None)
+    (study,) = written["documents"][0]["studies"]
+    assert set(study) >= STUDY_KEYS
+    assert set(study["requirements"][0]) >= REQUIREMENT_KEYS
+    assert set(study["requirements"][0]["contributors"][0]) >= CONTRIBUTOR_KEYS
+
+
+@pytest.mark.parametrize(("limits", "status"), [("-1:35.31", 0), ("34.71:", 1)])
+def test_exit_status_follows_the_limits(stack_file, limits, status):
+    """ISO 2768-m gives the stack 35 ±0.3 by RSS."""
+    done = tolwb("analyze", stack_file, "--measure", f"A.{BOTTOM},C.{TOP}:z", "--limits", limits)
+    assert done.returncode == status
+
+
+def test_a_saved_copy_holds_the_study(stack_file, tmp_path):
+    copy = tmp_path / "copy.FCStd"
+    spec = f"A.{BOTTOM},C.{TOP}:z"
+    tolwb("analyze", stack_file, "--measure", spec, "--general", "c", "--save", copy)
+    assert "33.700 to 36.300" in tolwb("analyze", copy).stdout
+    assert FreeCAD.openDocument(str(copy)).StackUp.worst_high.Value == pytest.approx(36.3)
+
+
+def test_a_copy_elsewhere_still_finds_its_linked_files(builder, tmp_path):
+    home = tmp_path / "project"
+    (home / "results").mkdir(parents=True)
+    library = FreeCAD.newDocument("Library")
+    source = library.addObject("Part::Box", "Box")
+    library.recompute()
+    library.saveAs(str(home / "library.FCStd"))
+    builder.document.saveAs(str(home / "main.FCStd"))
+    base, link = blocks.box(builder, "Base", (10, 10, 5), (0, 0, -5)), builder.link("Cube", source)
+    builder.ground(base)
+    builder.joint("Fixed", "Seat", (base, TOP), (link, BOTTOM))
+    builder.document.save()
+    tolwb(
+        "analyze", "main.FCStd", "--measure", f"Cube.{TOP}:z", "--save", "results/c.FCStd", cwd=home
+    )
+    moved = shutil.move(home, tmp_path / "moved")
+    assert "9.800 to 10.200" in tolwb("analyze", f"{moved}/results/c.FCStd").stdout
+    assert [path.name for path in (tmp_path / "moved/results").iterdir()] == ["c.FCStd"]
+
+
+def test_one_bad_document_does_not_cost_the_others(stack_file, document, tmp_path):
+    tw.create_study(document.Assembly).add_requirement(f"C.{TOP}:z")
+    document.saveAs(str(tmp_path / "good.FCStd"))
+    (tmp_path / "cut.FCStd").write_bytes(stack_file.read_bytes()[:2000])
+    files = ["missing.FCStd", "cut.FCStd", stack_file.name, "good.FCStd"]
+    done = tolwb("analyze", *files, "--json", "out.json", cwd=tmp_path)
+    assert done.returncode == 2
+    assert "Traceback" not in done.stderr
+    missing, cut, bare, good = json.loads((tmp_path / "out.json").read_text())["documents"]
+    assert "There is no file" in missing["error"]
+    assert "is damaged" in cut["error"]
+    assert "--measure" in bare["error"]
+    assert good["studies"][0]["requirements"][0]["nominal"] == pytest.approx(35)
+
+
+@pytest.mark.parametrize("option", ["--save", "--json"])
+def test_the_input_is_never_written(stack_file, option):
+    original = stack_file.read_bytes()
+    done = tolwb("analyze", stack_file, "--measure", f"C.{TOP}:z", option, stack_file)
+    assert (done.returncode, stack_file.read_bytes()) == (2, original)
+    assert "Choose another name" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("code", "status", "shown"),
+    [
+        ("import sys; print(sys.argv[1:], __name__)", 0, "['--x', 'y z'] __main__"),
+        ("print('partly'); raise SystemExit(3)", 3, "partly"),
+        ("print('once'); 1 / 0", 1, "ZeroDivisionError"),
+        ("import os; os._exit(1)", 2, "ended before the work was done"),
+    ],
+)
+def test_run(tmp_path, code, status, shown):
+    (tmp_path / "macro.py").write_text(code)
+    done = tolwb("run", "macro.py", "--x", "y z", cwd=tmp_path)
+    assert done.returncode == status
+    assert (done.stdout + done.stderr).count(shown) == 1
+
+
+def test_install_links_the_workbench(tmp_path):
+    for _ in range(2):
+        assert tolwb("install", FREECAD_USER_HOME=str(tmp_path)).returncode == 0
+    (link,) = tmp_path.glob("**/Mod/tolworkbench")
+    assert link.resolve() == ROOT

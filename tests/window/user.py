@@ -1,0 +1,71 @@
+"""What a user does in the window, and what they see."""
+
+import time
+
+import FreeCAD
+import FreeCADGui
+from PySide import QtCore, QtWidgets
+
+window = FreeCADGui.getMainWindow()
+
+
+def wait(seconds=0.3, until=lambda: False):
+    end = time.monotonic() + seconds
+    while time.monotonic() < end and not until():
+        QtWidgets.QApplication.processEvents()
+        QtCore.QCoreApplication.sendPostedEvents(None, QtCore.QEvent.DeferredDelete)
+        time.sleep(0.01)
+    return until()
+
+
+def select(*paths):
+    FreeCADGui.Selection.clearSelection()
+    for path in paths:
+        root, _, subname = path.partition(".")
+        FreeCADGui.Selection.addSelection(FreeCAD.ActiveDocument.Name, root, subname)
+
+
+def button(command):
+    toolbar = window.findChild(QtWidgets.QToolBar, "Tolerance")
+    return next(action for action in toolbar.actions() if action.objectName() == command)
+
+
+def click(command):
+    FreeCADGui.Command.update()
+    assert wait(10, button(command).isEnabled), f"{command} is disabled"
+    button(command).trigger()
+    wait()
+
+
+def field(name):
+    return next(w for w in window.findChildren(QtWidgets.QWidget, name) if w.isVisible())
+
+
+def fill(**values):
+    for name, value in values.items():
+        widget = field(name)
+        if isinstance(widget, QtWidgets.QComboBox):
+            assert widget.findData(value) >= 0, value
+            widget.setCurrentIndex(widget.findData(value))
+        else:
+            widget.setText(value)
+
+
+def press(name):
+    box = next(b for b in window.findChildren(QtWidgets.QDialogButtonBox) if b.isVisible())
+    box.button(getattr(QtWidgets.QDialogButtonBox, name)).click()
+    wait()
+
+
+def message():
+    """The text of the message box that is showing, which is then closed."""
+    box = next(box for box in window.findChildren(QtWidgets.QMessageBox) if box.isVisible())
+    text = box.text()
+    box.close()
+    wait()
+    return text
+
+
+def screenshot(name):
+    wait(0.5)
+    assert QtWidgets.QApplication.primaryScreen().grabWindow(window.winId()).save(f"{name}.png")

@@ -1,0 +1,92 @@
+"""Builds an assembly by script from parts that already stand where they belong."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import FreeCAD
+import JointObject
+import Part
+
+# A part, then the path of an element in it, then optionally that of the joint's origin on it.
+End = tuple[Any, ...]
+
+
+class AssemblyBuilder:
+    """Nothing is solved, so every part stays where it was put."""
+
+    def __init__(self, document: Any, name: str = "Assembly") -> None:
+        self.document = document
+        self.assembly = document.addObject("Assembly::AssemblyObject", name)
+        self.assembly.Type = "Assembly"
+        self._joints = self.assembly.newObject("Assembly::JointGroup", "Joints")
+
+    def part(self, name: str, shape: Any) -> Any:
+        part = self.assembly.newObject("Part::Feature", name)
+        part.Shape = shape
+        return part
+
+    def link(self, name: str, source: Any, placement: Any = None) -> Any:
+        link = self.assembly.newObject("App::Link", name)
+        link.LinkedObject = source
+        link.Placement = placement or source.Placement
+        return link
+
+    def ground(self, part: Any) -> Any:
+        joint = self._joints.newObject("App::FeaturePython", "GroundedJoint")
+        JointObject.GroundedJoint(joint, part)
+        if FreeCAD.GuiUp:
+            JointObject.ViewProviderGroundedJoint(joint.ViewObject)
+        return joint
+
+    def joint(self, kind: str, name: str, first: End, second: End, **values: Any) -> Any:
+        """`values` sets the joint's properties, such as `Distance` or `Offset1`."""
+        joint = self._joints.newObject("App::FeaturePython", name)
+        with _not_solving():
+            JointObject.Joint(joint, JointObject.JointTypes.index(kind))
+            if FreeCAD.GuiUp:
+                JointObject.ViewProviderJoint(joint.ViewObject)
+            for key, value in values.items():
+                # 1.0 keeps an Angle joint's value in Distance.
+                setattr(joint, key if hasattr(joint, key) else "Distance", value)
+            joint.Reference1, joint.Reference2 = (
+                self._reference(joint, e) for e in (first, second)
+            )
+            joint.Proxy.updateJCSPlacements(joint)
+        return joint
+
+    def _reference(self, joint: Any, end: End) -> tuple[Any, list[str]]:
+        part, element, *origin = end
+        paths = [element, *(origin or [element])]
+        # 1.1, which brought suppression, starts a reference at the part and not at the assembly.
+        if hasattr(joint, "Suppressed"):
+            return part, paths
+        return self.assembly, [f"{part.Name}.{path}" for path in paths]
+
+
+def face_at(part: Any, point: tuple[float, float, float]) -> str:
+    """The name of the face nearest to a point: faces are numbered as the CAD kernel pleases."""
+    return _nearest(part.Shape.Faces, "Face", point)
+
+
+def edge_at(part: Any, point: tuple[float, float, float]) -> str:
+    return _nearest(part.Shape.Edges, "Edge", point)
+
+
+def _nearest(elements: list[Any], kind: str, point: tuple[float, float, float]) -> str:
+    probe = Part.Vertex(FreeCAD.Vector(point))
+    distances = [element.distToShape(probe)[0] for element in elements]
+    return f"{kind}{distances.index(min(distances)) + 1}"
+
+
+@contextmanager
+def _not_solving() -> Iterator[None]:
+    preferences = FreeCAD.ParamGet("User parameter:BaseApp/Preferences/Mod/Assembly")
+    before = preferences.GetBool("SolveInJointCreation", True)
+    preferences.SetBool("SolveInJointCreation", False)
+    try:
+        yield
+    finally:
+        preferences.SetBool("SolveInJointCreation", before)
