@@ -50,7 +50,7 @@ def roller_on_plate(builder):
 
 
 def linkage(builder, pivots, links, kind="Revolute"):
-    """Pin joints at named points of the XY plane. `links` lists each part's pivots, ground first."""
+    """Pin joints at named points of the XY plane. `links` has each part's pivots, ground first."""
     ends = {}
     for name, own in links.items():
         rims = [Part.makeCircle(2, Vector(pivots[pivot])) for pivot in own]

@@ -16,7 +16,7 @@ SPECS = ("Bucket.Vertex41,BasePin.Vertex1", "Revolute004", "Cylindrical002:angle
 
 
 def figures(result, flipped=()):
-    """A joint's coordinate counts from its first frame, so swapping its ends may change its sign."""
+    """A joint's coordinate counts from its first frame, so a swap of ends may change its sign."""
     found = {"mobility": result.mobility, "redundancy": result.redundancy, "held": result.held}
     for r in result.requirements:
         is_signed = r.name.partition(":")[0] not in flipped

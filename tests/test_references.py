@@ -60,6 +60,8 @@ def test_a_solid_inside_a_part_container(builder, base):
     )
     builder.joint("Fixed", "Seat", (base, TOP), (holder, f"Block.{BOTTOM}"))
     assert_top(builder, f"Holder.Block.{TOP}:z")
+    with pytest.raises(tw.InputError, match=r"as in Holder\.Block\.Face6"):
+        assert_top(builder, f"Holder.{TOP}:z")
 
 
 def test_a_feature_of_a_body(builder, base):

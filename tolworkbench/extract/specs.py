@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..errors import InputError
 from ..model.requirement import COMPONENTS
@@ -104,7 +104,14 @@ def _target(tree: Tree, text: str) -> Target:
         names.append(current.Name)
     target = tree.resolve(part, ".".join([*names, rest.strip()]))
     if target.element:
-        tree.shape(target)
+        try:
+            tree.shape(target)
+        except Unresolved as fault:
+            inside = [child for child in _children(current) if hasattr(child, "Shape")]
+            if not inside or current.getLinkedObject().isDerivedFrom("Part::Feature"):
+                raise
+            way = replace(target, inner=(*target.inner, inside[-1].Name))
+            raise Unresolved(f"{fault}; name the solid inside it, as in {way.title}") from None
     return target
 
 

@@ -21,6 +21,7 @@ PACKAGES = (
     "xauth",
     "libgl1-mesa-dri",
     "fonts-dejavu-core",
+    "qt6-svg-plugins",  # FreeCAD on Qt 6 draws blank icons without it, yet does not depend on it
 )
 SYSTEM_PATH = "/usr/sbin:/usr/bin:/sbin:/bin"
 

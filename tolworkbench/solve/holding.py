@@ -36,7 +36,7 @@ class Holding:
             elif row.freedom:
                 self._freedoms[row.pair][row.freedom] = index
 
-        moves = (np.abs(self._left) > NEGLIGIBLE).any(axis=1).tolist()
+        moves = np.abs(self._left).sum(axis=1) > NEGLIGIBLE
         self.turning = {
             pair
             for pair, rows in self._freedoms.items()

@@ -96,7 +96,7 @@ class Structure:
     def floated(self, loads: Array, reactions: Array) -> Array | None:
         """The reactions with no thrust on the pivots that turn, if the loads can be carried so.
 
-        A pivot could not turn without end float, so a misfit along its axis does not tilt the links.
+        A pivot could not turn without end float, so a misfit along its axis tilts no link.
         This gives a planar linkage its planar answer, however its parts are stacked. It does not
         hold for a part that stands still, such as a plate on spacers that are free to spin.
         """
