@@ -17,6 +17,7 @@
       <depend type="python">numpy</depend>
       <depend type="python">scipy</depend>
       <depend type="python">matplotlib</depend>
+      <depend type="python" optional="true">openpyxl</depend>
     </workbench>
   </content>
 </package>

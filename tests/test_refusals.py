@@ -163,8 +163,8 @@ def test_bad_holds_and_tolerances(builder):
         (lambda: study.set_tolerance("Crank.JA-JB", "-0.1/+0.2"), r"Crank\.JA-JB has its lower"),
         (lambda: study.set_tolerance("Crank.JA-JB", 0.1), "must be some text"),
         (lambda: setattr(study, "general", "x"), "Use f, m, c or v"),
-        (lambda: tw.create_study(builder.document.Crank), "Crank is not an assembly"),
-        (lambda: tw.create_study(None), "None is not an assembly"),
+        (lambda: tw.create_study(builder.document.JA), "JA is neither an assembly"),
+        (lambda: tw.create_study(None), "None is neither an assembly"),
         (lambda: study.write_results("result"), "takes what analyze"),
         (study.analyze, "has no requirement"),
     ]:

@@ -63,7 +63,7 @@ def test_the_stack_up_sheet(study, document):
         c.name for c in result.requirements[0].contributors
     ]
     third = table[2]
-    assert (third["Part"], third["Origin"], third["Tolerance"]) == ("C", "study", "+0.2/0")
+    assert (third["Part"], third["Origin"], third["Tolerance"]) == ("C", "study", "+0.2/-0")
     assert (third["Nominal"].Value, third["Lower"].Value, third["Upper"].Value) == (5, 0, 0.2)
     assert (third["Sensitivity"], third["Share, %"]) == pytest.approx((1, 100 / 9))
     summary = document.ToleranceSummary

@@ -12,6 +12,7 @@ def require(name: str) -> ModuleType:
     try:
         return importlib.import_module(name)
     except ImportError as fault:
+        name = name.partition(".")[0]
         if name == "FreeCAD":
             remedy = "Run this as a macro in FreeCAD 1.0 or later, or with `tolwb run SCRIPT`."
         else:

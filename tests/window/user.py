@@ -44,7 +44,9 @@ def field(name):
 def fill(**values):
     for name, value in values.items():
         widget = field(name)
-        if isinstance(widget, QtWidgets.QComboBox):
+        if isinstance(widget, QtWidgets.QComboBox) and widget.isEditable():
+            widget.setEditText(value)
+        elif isinstance(widget, QtWidgets.QComboBox):
             assert widget.findData(value) >= 0, value
             widget.setCurrentIndex(widget.findData(value))
         else:
@@ -64,6 +66,18 @@ def message():
     box.close()
     wait()
     return text
+
+
+def will_choose(path):
+    """Answer the file dialog that is about to open."""
+
+    def answer():
+        dialog = next(d for d in window.findChildren(QtWidgets.QFileDialog) if d.isVisible())
+        dialog.findChild(QtWidgets.QLineEdit, "fileNameEdit").setText(str(path))
+        dialog.accept()
+
+    QtCore.QCoreApplication.setAttribute(QtCore.Qt.AA_DontUseNativeDialogs)
+    QtCore.QTimer.singleShot(1500, answer)
 
 
 def screenshot(name):

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, ToleranceError
-from ..extract.paths import Tree, is_assembly
+from ..extract.paths import Tree, dependencies, is_assembly, is_solid_part
 from ..extract.specs import parse_spec
 from ..launcher.main import NOT_DONE
 from ..model.result import Result
@@ -39,7 +39,7 @@ def run(options: argparse.Namespace) -> int:
             traceback.print_exc()
             error = f"An internal error stopped the analysis: {fault!r}. Please report it."
         for result in results:
-            print(f"{printable(file)}\n{as_text(result)}\n")
+            print(f"{printable(file)}\n{as_text(result, options.group)}\n")
         if error:
             print(printable(f"tolwb: {file}: {error}"), file=sys.stderr)
         failed = any(r.passed is False for result in results for r in result.requirements)
@@ -55,8 +55,8 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _check_outputs(options: argparse.Namespace) -> None:
-    taken = [Path(file) for file in options.files]
-    for output in map(Path, filter(None, (options.json, options.save))):
+    taken = [Path(file) for file in filter(None, (*options.files, options.tolerances))]
+    for output in map(Path, filter(None, (options.json, options.save, options.export_tolerances))):
         if any(_is_same(output, other) for other in taken):
             raise InputError(f"{output} is an input or another output. Choose another name.")
         if output.is_dir() or not output.parent.is_dir():
@@ -73,13 +73,22 @@ def _is_same(a: Path, b: Path) -> bool:
 def _analyze(document: Any, options: argparse.Namespace, results: list[Result]) -> None:
     """Results are appended as they come, so that one faulty study does not lose the others."""
     faults = []
-    for study in [_new_study(document, options)] if options.measure else studies(document):
+    chosen = [_new_study(document, options)] if options.measure else studies(document)
+    if options.export_tolerances and len(chosen) > 1:
+        raise InputError("It has several studies, and a table holds one. Export each by a macro.")
+    for study in chosen:
         try:
             if options.general:
                 study.general = options.general
             for joint in options.hold:
                 study.hold(joint)
+            if options.inflation is not None:
+                study.inflation = options.inflation
+            if options.tolerances:
+                study.import_tolerances(options.tolerances)
             results.append(study.analyze())
+            if options.export_tolerances:
+                study.export_tolerances(options.export_tolerances)
             if options.save:
                 study.write_results(results[-1])
         except ToleranceError as fault:
@@ -93,23 +102,29 @@ def _analyze(document: Any, options: argparse.Namespace, results: list[Result]) 
 
 
 def _new_study(document: Any, options: argparse.Namespace) -> Study:
-    study = create_study(_assembly_for(document, options.measure))
+    study = create_study(_source_for(document, options.measure))
     limits = options.limits or [None]
     for index, spec in enumerate(options.measure):
         study.add_requirement(spec, limits=limits[index % len(limits)])
     return study
 
 
-def _assembly_for(document: Any, specs: list[str]) -> Any:
-    """The assembly that has everything to be measured as its own parts or joints."""
+def _source_for(document: Any, specs: list[str]) -> Any:
+    """The assembly that has everything to be measured, else the single part that has."""
     assemblies = [obj for obj in document.Objects if is_assembly(obj)]
-    if not assemblies:
-        raise InputError("It has no assembly. Joint its parts in the Assembly workbench.")
-    for assembly in assemblies:
+    parts = [obj for obj in document.Objects if is_solid_part(obj)]
+    # A part that an assembly places is not analysed alone: its world is the assembly's.
+    placed = {obj for assembly in assemblies for obj in dependencies(assembly)}
+    for source in [*assemblies, *(part for part in parts if part not in placed)]:
         try:
             for spec in specs:
-                parse_spec(Tree(assembly), spec)
+                parse_spec(Tree(source), spec)
         except InputError:
             continue
-        return assembly
-    return assemblies[0]
+        return source
+    if assemblies or len(parts) == 1:
+        return [*assemblies, *parts][0]
+    raise InputError(
+        "It has no assembly, and no one part has all that is to be measured. Check the names, or "
+        "joint the parts in the Assembly workbench."
+    )

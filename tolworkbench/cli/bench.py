@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 import FreeCAD
 
+from ..analysis import Analysis
 from ..examples import excavator
 from ..solve.solution import Solution
 from .documents import opened
@@ -19,7 +20,7 @@ _ROUNDS = 21
 def run(_options: argparse.Namespace) -> int:
     with opened(excavator.shipped_file()) as document:
         study = excavator.add_study(document)
-        model = study._model()
+        model = Analysis(study._setup()).model
         seconds = _medians(
             {
                 "reference": document.Assembly.solve,

@@ -8,14 +8,17 @@ from typing import NamedTuple
 from ..errors import InputError, ModelError
 from ..model.mechanism import COORDINATES, COUPLINGS, BrokenPair, Hold, Pair, PairKind
 from ..model.requirement import Limits, Model, Requirement
-from ..solve.dimensioning import default_dimensions
-from .compat import DocumentObject
+from ..solve.dimensioning import dimension_parts
+from .annotated import load_whole
+from .compat import DocumentObject, Reference
 from .elements import overlap
+from .given import Entry
 from .joints import read_joints
-from .parts import Parts
+from .parts import Parts, Seat
 from .paths import Tree, Unresolved, is_assembly, title
+from .specifications import Specifications
 
-Reference = tuple[DocumentObject | None, str]
+_JOINT_VALUES = ("", ".angle", ".travel", ".offset")
 
 
 class Question(NamedTuple):
@@ -30,8 +33,13 @@ class Question(NamedTuple):
 
 
 def read_assembly(
-    assembly: DocumentObject, questions: Sequence[Question] = (), holds: Sequence[Hold] = ()
+    assembly: DocumentObject,
+    questions: Sequence[Question] = (),
+    holds: Sequence[Hold] = (),
+    entries: Sequence[Entry] = (),
+    general: str = "m",
 ) -> Model:
+    load_whole(assembly)
     parts = Parts(Tree(assembly))
     pairs, broken, notes = read_joints(parts)
     by_name: dict[str, Pair | BrokenPair] = {pair.name: pair for pair in pairs}
@@ -42,6 +50,15 @@ def read_assembly(
     ]
     for hold in holds:
         _check_hold(hold, by_name.get(hold.pair))
+    specifications = Specifications(parts, entries, general)
+    callouts = specifications.callouts()
+    dimensioning = dimension_parts(pairs, requirements, callouts)
+    of_joints = (f"{pair.name}{ending}" for pair in pairs for ending in _JOINT_VALUES)
+    of_parts = (*dimensioning.dimensions, *(bound.dimension for bound in dimensioning.bounds))
+    called = (callout.dimension for callout in callouts.dimensions)
+    if specifications.interpret({*of_joints, *(d.name for d in (*of_parts, *called))}):
+        callouts = specifications.callouts()
+        dimensioning = dimension_parts(pairs, requirements, callouts)
     return Model(
         name=title(assembly),
         bodies=tuple(body for _, body in sorted(parts.bodies.items())),
@@ -49,8 +66,10 @@ def read_assembly(
         broken=tuple(broken),
         holds=tuple(holds),
         requirements=tuple(requirements),
-        dimensions=default_dimensions(pairs, requirements),
-        notes=(*notes, *_sub_assemblies(parts)),
+        dimensions=tuple(dimensioning.dimensions),
+        bounds=tuple(dimensioning.bounds),
+        callouts=callouts,
+        notes=(*specifications.notes, *dimensioning.notes, *notes, *_sub_assemblies(parts)),
     )
 
 
@@ -105,6 +124,7 @@ def _of_features(question: Question, parts: Parts) -> Requirement:
             "add it again."
         ) from None
     features = tuple(feature for feature, _ in found)
+    parts.seats |= {feature: Seat(t) for feature, t in zip(features, targets, strict=True)}
     shapes = [shape for _, shape in found]
     return Requirement(
         question.key,

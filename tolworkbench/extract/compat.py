@@ -9,6 +9,8 @@ from typing import Any
 
 # FreeCAD's objects are built in C++ and have no type stubs.
 DocumentObject = Any
+# An object, and a path from it.
+Reference = tuple[DocumentObject | None, str]
 
 
 def number(value: Any) -> float:

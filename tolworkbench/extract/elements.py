@@ -33,7 +33,9 @@ def frame(placement: Any) -> Frame:
     return Frame(matrix[3], *matrix[:3])
 
 
-def read_element(element: Any, name: str, body: Body, title: str) -> Feature:
+def read_element(
+    element: Any, name: str, body: Body, title: str, points: int = _POINTS_ON_A_CURVE
+) -> Feature:
     """The origin is the centre, for a cylinder or cone half way along; a plane faces outward."""
     if element.ShapeType == "Vertex":
         return Feature(name, body, Shape.POINT, vector(element.Point), body.axes[2], title)
@@ -41,7 +43,7 @@ def read_element(element: Any, name: str, body: Body, title: str) -> Feature:
     geometry = _geometry(element, "Surface" if is_face else "Curve")
     other = Shape.SURFACE if is_face else Shape.CURVE
     shape = _SHAPES.get(getattr(geometry, "TypeId", ""), other)
-    outline = _outline(element)
+    outline = _outline(element, points)
     start, end = element.ParameterRange[:2]
     direction = body.axes[2]
     if shape in _ROUND:
@@ -67,6 +69,7 @@ def read_element(element: Any, name: str, body: Body, title: str) -> Feature:
         # Some exporters split a whole cylinder into two halves, so half a turn counts as whole.
         arc=has_radius and end - start < np.pi - 1e-6,
         on_round=shape in _ROUND,
+        is_hole=_is_hole(element, origin) if is_face and has_radius else None,
         outline=outline,
     )
 
@@ -84,6 +87,12 @@ def overlap(first: Any, second: Any, features: tuple[Feature, ...]) -> Overlap |
     return Overlap(middle, np.vstack([_outline(face.OuterWire) for face in common.Faces]))
 
 
+def _is_hole(face: Any, centre: Array) -> bool:
+    u0, u1, v0, v1 = face.ParameterRange
+    middle = (u0 + u1) / 2, (v0 + v1) / 2
+    return bool(vector(face.normalAt(*middle)) @ (vector(face.valueAt(*middle)) - centre) < 0)
+
+
 def _geometry(element: Any, attribute: str) -> Any:
     try:
         return getattr(element, attribute)
@@ -91,10 +100,10 @@ def _geometry(element: Any, attribute: str) -> Any:
         return None
 
 
-def _outline(element: Any) -> Array:
+def _outline(element: Any, count: int = _POINTS_ON_A_CURVE) -> Array:
     points = [vertex.Point for vertex in element.Vertexes]
     for edge in element.Edges:
         curve = None if edge.Degenerated else _geometry(edge, "Curve")
         if curve is not None and curve.TypeId != "Part::GeomLine":
-            points += edge.discretize(_POINTS_ON_A_CURVE)
+            points += edge.discretize(count)
     return np.array([tuple(point) for point in points]).reshape(-1, 3)

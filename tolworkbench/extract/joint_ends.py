@@ -9,8 +9,8 @@ from ..model.geometry import SAME_PLACE, Frame, across, is_parallel, length
 from ..model.mechanism import Feature, Shape
 from .compat import DocumentObject
 from .elements import frame
-from .parts import Parts
-from .paths import Unresolved
+from .parts import Parts, Seat
+from .paths import Target, Unresolved
 
 
 class End(NamedTuple):
@@ -26,6 +26,13 @@ def read_end(parts: Parts, joint: DocumentObject, number: int) -> End:
     # The second name only picks the origin on the first element, but it too can be lost.
     targets = [parts.tree.resolve(root, subname) for subname in subnames or [""]]
     target = parts.tree.owner(targets[0])
+    origin = "" if joint.JointType == "Distance" else targets[-1].element
+    end = _end(parts, joint, number, target, origin)
+    parts.seats[end.feature] = Seat(target, origin)
+    return end
+
+
+def _end(parts: Parts, joint: DocumentObject, number: int, target: Target, origin: str) -> End:
     picked, _ = parts.feature(target, joint.Name)
     placement = parts.tree.placement(target.outer + target.inner) * getattr(
         joint, f"Placement{number}"
@@ -49,7 +56,7 @@ def read_end(parts: Parts, joint: DocumentObject, number: int) -> End:
 
     # An offset along Z is a gap in the joint. One across Z says where on the part the joint is.
     sideways = across(own.origin - seat.origin, own.z)
-    on_a_rim = picked.shape is Shape.PLANE and targets[-1].element.startswith("Edge")
+    on_a_rim = picked.shape is Shape.PLANE and origin.startswith("Edge")
     feature = replace(feature, origin=seat.origin + sideways, on_round=picked.on_round or on_a_rim)
     return End(feature, own, picked)
 

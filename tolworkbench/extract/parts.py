@@ -2,23 +2,36 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..model.mechanism import Body, Feature, Shape
 from .compat import DocumentObject
 from .elements import frame, read_element
-from .paths import Target, Tree, Unresolved, is_datum
+from .paths import Target, Tree, Unresolved, is_assembly, is_datum
+
+
+class Seat(NamedTuple):
+    """The element that a feature stands on, and the one that gives its origin if that is another."""
+
+    target: Target
+    origin: str = ""
+
+    def is_on(self, solid: Target) -> bool:
+        return (
+            self.target.part == solid.part and self.target.inner[: len(solid.inner)] == solid.inner
+        )
 
 
 class Parts:
-    """Makes one body for each part, on first use."""
+    """Makes one body for each part, on first use. `seats` has the features in the model."""
 
     def __init__(self, tree: Tree) -> None:
         self.tree = tree
         self.bodies: dict[str, Body] = {}
-        self._grounded = set()
+        self.seats: dict[Feature, Seat] = {}
+        self._grounded = set() if is_assembly(tree.assembly) else {tree.assembly.Name}
         for joint in tree.grounds:
             try:
                 self._grounded.add(tree.resolve(joint.ObjectToGround, "").part.Name)

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
+import FreeCAD
+
 from ..model.mechanism import titled
 from .compat import DocumentObject
 
@@ -45,6 +47,27 @@ def is_assembly(obj: DocumentObject) -> bool:
     return bool(obj.isDerivedFrom("Assembly::AssemblyObject"))
 
 
+def is_solid_part(obj: DocumentObject) -> bool:
+    """A body, a solid, a part container, or a link to one of those."""
+    definition = obj.getLinkedObject(True)
+    is_shape = definition.isDerivedFrom("Part::Feature") and not definition.Shape.isNull()
+    is_part = (is_shape and bool(definition.Shape.Faces)) or definition.TypeId == "App::Part"
+    return is_part and not any(
+        map(definition.isDerivedFrom, ("PartDesign::Feature", "Part::Datum"))
+    )
+
+
+def dependencies(obj: DocumentObject) -> list[DocumentObject]:
+    """The object and all that it is made from. FreeCAD's own list fails on a cycle of links."""
+    found = {obj: None}
+    queue = [obj]
+    for current in queue:
+        fresh = [other for other in dict.fromkeys(current.OutList) if other not in found]
+        found |= dict.fromkeys(fresh)
+        queue += fresh
+    return queue
+
+
 def is_joint(obj: DocumentObject) -> bool:
     return hasattr(obj, "JointType")
 
@@ -75,7 +98,7 @@ def _is_part(obj: DocumentObject) -> bool:
 
 
 class Tree:
-    """The parts and joints of one assembly."""
+    """The parts and joints of one assembly. A single part stands as an assembly of itself."""
 
     def __init__(self, assembly: DocumentObject) -> None:
         self.assembly = assembly
@@ -83,9 +106,13 @@ class Tree:
         self.joints: dict[str, DocumentObject] = {}
         self.grounds: list[DocumentObject] = []
         self.containers: list[DocumentObject] = []
-        self._collect([*assembly.Group, assembly.Origin], ())
+        if is_assembly(assembly):
+            self._collect([*assembly.Group, assembly.Origin], ())
+        else:
+            self.parts[assembly.Name] = assembly, ()
         # getSubObject applies the assembly's own placement, but not that of what contains it.
-        self._surroundings = assembly.getGlobalPlacement() * assembly.Placement.inverse()
+        holder = assembly.getParentGeoFeatureGroup()
+        self._surroundings = holder.getGlobalPlacement() if holder else FreeCAD.Placement()
 
     def _collect(self, objects: list[DocumentObject], path: tuple[str, ...]) -> None:
         for obj in objects:
@@ -106,7 +133,7 @@ class Tree:
         # A selection may carry the element's long name as a step of its own.
         names = [root.Name, *(name for name in names if not name.startswith(";"))]
         if self.assembly.Name in names:
-            names = names[names.index(self.assembly.Name) + 1 :]
+            names = names[names.index(self.assembly.Name) + is_assembly(self.assembly) :]
         containers = {container.Name: container for container in self.containers}
         while names and names[0] in containers:
             members = _members(containers[names.pop(0)]) or []
@@ -162,7 +189,8 @@ class Tree:
 
     def placement(self, path: tuple[str, ...]) -> Any:
         """The world placement of the object at the end of a path."""
-        return self._surroundings * self.assembly.getSubObject(".".join(path) + ".", retType=3)
+        subname = "".join(f"{name}." for name in path)
+        return self._surroundings * self.assembly.getSubObject(subname, retType=3)
 
     def shape(self, target: Target) -> Any:
         """A copy of the target's element, placed in the world."""

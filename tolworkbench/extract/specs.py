@@ -26,14 +26,14 @@ class Spec:
 def parse_spec(tree: Tree, text: str) -> Spec:
     """Objects go by name, else by label. A label may itself hold a dot, a comma or a colon."""
     subject, component = split_component(text)
-    if (joint := _named(tree.joints.values(), subject)) is not None:
+    if (joint := named(tree.joints.values(), subject)) is not None:
         return Spec(joint=joint, component=component)
     commas = [place for place, character in enumerate(subject) if character == ","]
     readings = [*([subject[:place], subject[place + 1 :]] for place in commas), [subject]]
     faults = []
     for reading in readings:
         try:
-            return Spec(tuple(_target(tree, part) for part in reading), component=component)
+            return Spec(tuple(find_target(tree, part) for part in reading), component=component)
         except Unresolved as fault:
             faults.append(fault)
     if ":" in subject and ":" in str(faults[0]):
@@ -42,7 +42,7 @@ def parse_spec(tree: Tree, text: str) -> Spec:
 
 
 def find_joint(tree: Tree, text: str) -> DocumentObject:
-    joint = _named(tree.joints.values(), text)
+    joint = named(tree.joints.values(), text)
     if joint is None:
         raise InputError(
             f"{title(tree.assembly)} has no joint '{text}'{nearest(text, tree.joints)}. Give a "
@@ -64,18 +64,20 @@ def nearest(text: str, names: Iterable[str]) -> str:
     return f" (nearest: {', '.join(spelled[name] for name in close)})" if close else ""
 
 
-def _named(objects: Iterable[DocumentObject], text: str) -> DocumentObject | None:
+def named(objects: Iterable[DocumentObject], text: str) -> DocumentObject | None:
     objects = list(objects)
     matches = [obj for obj in objects if obj.Name == text.strip()] or [
         obj for obj in objects if obj.Label.strip() == text.strip()
     ]
+    folded = text.strip().lower()
+    matches = matches or [o for o in objects if folded in (o.Name.lower(), o.Label.strip().lower())]
     if len(matches) > 1:
         names = ", ".join(obj.Name for obj in matches)
         raise InputError(f"Several objects are labelled '{text}'. Use one of the names {names}.")
     return matches[0] if matches else None
 
 
-def _heads(text: str) -> Iterator[tuple[str, str]]:
+def heads(text: str) -> Iterator[tuple[str, str]]:
     """Each way to cut a first step off a path, the shortest first."""
     for place, character in enumerate(text + "."):
         if character == ".":
@@ -83,11 +85,11 @@ def _heads(text: str) -> Iterator[tuple[str, str]]:
 
 
 def _step(objects: list[DocumentObject], text: str) -> tuple[DocumentObject, str] | None:
-    found = ((_named(objects, head), rest) for head, rest in _heads(text))
+    found = ((named(objects, head), rest) for head, rest in heads(text))
     return next(((obj, rest) for obj, rest in found if obj is not None), None)
 
 
-def _target(tree: Tree, text: str) -> Target:
+def find_target(tree: Tree, text: str) -> Target:
     parts = [part for part, _ in tree.parts.values()]
     rest = text
     # Leading containers say nothing, as a part's name is unique in its document.
@@ -102,7 +104,8 @@ def _target(tree: Tree, text: str) -> Target:
     while rest and (step := _step(_children(current), rest)):
         current, rest = step
         names.append(current.Name)
-    target = tree.resolve(part, ".".join([*names, rest.strip()]))
+    *inner, element = rest.strip().split(".")
+    target = tree.resolve(part, ".".join([*names, *inner, element.capitalize()]))
     if target.element:
         try:
             tree.shape(target)

@@ -4,18 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 import FreeCAD
 import FreeCADGui
+from PySide import QtWidgets
 
 from ..errors import InputError, ToleranceError
 from ..objects import outputs
-from ..study import studies
+from ..study import Study, studies
 from . import macro, selection
 from .hold_panel import HoldPanel
 from .icons import icon
 from .messages import show_error
 from .requirement_panel import RequirementPanel
+from .tolerance_panel import TolerancePanel
+from .zone_panel import ZonePanel
 
 
 @dataclass
@@ -26,7 +30,7 @@ class Command:
     tooltip: str
     icon_name: str
     act: Callable[[str], None]
-    is_ready: Callable[[], object]
+    is_ready: Callable[[], object] = lambda: True
 
     def GetResources(self) -> dict[str, str]:
         return {"MenuText": self.text, "ToolTip": self.tooltip, "Pixmap": icon(self.icon_name)}
@@ -43,52 +47,117 @@ class Command:
 
 
 def _new_study(action: str) -> None:
-    macro.run(action, selection.Context(selection.assembly(), None))
+    macro.run(action, selection.Context(selection.source(), None))
 
 
 def _analyze(action: str) -> None:
-    found = studies(FreeCAD.ActiveDocument)
-    study = found[0] if len(found) == 1 else selection.context().study
-    if study is None:
-        raise InputError("This assembly has no study. Add a requirement, or select a study.")
-    context = selection.Context(study._source(), study)
-    macro.run(action, context, ["study.write_results(study.analyze())"])
+    study = _run_on_study(action, ["study.write_results(study.analyze())"])
     summary, *stack_ups = outputs.summary_and_stack_ups(study.object)
     (stack_ups[0] if len(stack_ups) == 1 else summary).ViewObject.showSheetMdi()
 
 
-def _has_assembly() -> bool:
-    # The type exists only once the Assembly module is loaded, which a document with one causes.
-    return any(obj.TypeId == "Assembly::AssemblyObject" for obj in FreeCAD.ActiveDocument.Objects)
+def _edit_table(action: str) -> None:
+    study = _study()
+    if study.object.Table is None:
+        _run_on_study(action, ["study.import_tolerances(study.export_tolerances())"])
+    study.object.Table.ViewObject.showSheetMdi()
+
+
+def _import_table(action: str) -> None:
+    if path := _choose_file(action, QtWidgets.QFileDialog.AcceptOpen):
+        _run_on_study(action, [macro.call("import_tolerances", path)])
+
+
+def _export_table(action: str) -> None:
+    if path := _choose_file(action, QtWidgets.QFileDialog.AcceptSave):
+        _run_on_study(action, [macro.call("export_tolerances", path)])
+
+
+def _choose_file(action: str, mode: object) -> str:
+    folder = str(Path(FreeCAD.ActiveDocument.FileName).parent)
+    dialog = QtWidgets.QFileDialog(
+        FreeCADGui.getMainWindow(), action, folder, "Tables (*.csv *.xlsx)"
+    )
+    dialog.setAcceptMode(mode)
+    dialog.setDefaultSuffix("csv")
+    return str(dialog.selectedFiles()[0]) if dialog.exec_() else ""
+
+
+def _study() -> Study:
+    found = studies(FreeCAD.ActiveDocument)
+    study = found[0] if len(found) == 1 else selection.context().study
+    if study is None:
+        raise InputError("What is selected has no study. Add a requirement, or select a study.")
+    return study
+
+
+def _run_on_study(action: str, lines: list[str]) -> Study:
+    study = _study()
+    macro.run(action, selection.Context(study._source(), study), lines)
+    return study
+
+
+def _has_study() -> object:
+    return studies(FreeCAD.ActiveDocument)
 
 
 COMMANDS = {
     "Tolerance_NewStudy": Command(
         "New study",
-        "Start a tolerance study of the selected assembly",
+        "Start a tolerance study of the selected assembly or part",
         "study",
         _new_study,
-        _has_assembly,
     ),
     "Tolerance_AddRequirement": Command(
         "Add requirement",
         "Ask how much the selected vertex, edge, face or joint varies, or the gap between two",
         "requirement",
         lambda action: RequirementPanel(action).show(),
-        _has_assembly,
     ),
     "Tolerance_HoldJoint": Command(
         "Hold joint",
         "Keep the selected joints at their saved positions, as the drivers of the mechanism",
         "hold",
         lambda action: HoldPanel(action).show(),
-        _has_assembly,
+    ),
+    "Tolerance_SetTolerance": Command(
+        "Set tolerance",
+        "Give a tolerance or fit to the selected face, two features, parameter, or a contributor",
+        "tolerance",
+        lambda action: TolerancePanel(action).show(),
+    ),
+    "Tolerance_GeometricTolerance": Command(
+        "Geometric tolerance",
+        "Give the first selected face a zone, with the other selected faces as its datums",
+        "zone",
+        lambda action: ZonePanel(action).show(),
+    ),
+    "Tolerance_EditTable": Command(
+        "Tolerance table",
+        "Edit all the study's tolerances in a spreadsheet",
+        "table",
+        _edit_table,
+        _has_study,
+    ),
+    "Tolerance_ImportTable": Command(
+        "Import tolerances",
+        "Take tolerances from a CSV or xlsx file",
+        "import",
+        _import_table,
+        _has_study,
+    ),
+    "Tolerance_ExportTable": Command(
+        "Export tolerances",
+        "Write the study's tolerances to a CSV or xlsx file",
+        "export",
+        _export_table,
+        _has_study,
     ),
     "Tolerance_Analyze": Command(
         "Analyse",
         "Solve the study, and write its stack-ups to spreadsheets",
         "analyze",
         _analyze,
-        lambda: studies(FreeCAD.ActiveDocument),
+        _has_study,
     ),
 }

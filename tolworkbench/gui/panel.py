@@ -53,6 +53,15 @@ class Panel(ABC):
         self.rows.addRow(label, choice)
         return choice
 
+    def add_offer(self, label: str, name: str, offers: list[str], hint: str) -> QtWidgets.QComboBox:
+        """A field with a list of likely entries."""
+        offer = self.add_choice(label, name, {text: text for text in offers})
+        offer.setEditable(True)
+        offer.setMinimumContentsLength(16)
+        offer.setSizeAdjustPolicy(QtWidgets.QComboBox.AdjustToMinimumContentsLengthWithIcon)
+        offer.lineEdit().setPlaceholderText(hint)
+        return offer
+
     def show(self) -> None:
         dialog = FreeCADGui.Control.showDialog(self)
         dialog.setDocumentName(self.context.source.Document.Name)

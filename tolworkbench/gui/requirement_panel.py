@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from ..errors import InputError
 from ..extract.paths import title
+from ..model.dimension import DEG, MM
 from ..model.requirement import ROTATIONS, TRANSLATIONS
-from ..standards.tolerance_text import parse_number
+from ..standards.tolerance_text import parse_amount
 from . import macro, selection
 from .messages import plain_label
 from .panel import Panel
@@ -48,8 +49,9 @@ class RequirementPanel(Panel):
 
     def lines(self) -> list[str]:
         spec = ":".join(filter(None, [self._subject, self._component.currentData()]))
+        unit = DEG if self._component.currentData() in ("angle", *ROTATIONS) else MM
         limits = tuple(
-            parse_number(field.text(), f"The {side} limit") if field.text().strip() else None
+            parse_amount(field.text(), f"The {side} limit", unit) if field.text().strip() else None
             for side, field in (("lower", self._lower), ("upper", self._upper))
         )
         name = self._name.text().strip() or None

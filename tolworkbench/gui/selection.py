@@ -10,7 +10,7 @@ import FreeCADGui
 
 from ..errors import InputError
 from ..extract.compat import DocumentObject
-from ..extract.paths import Tree, Unresolved, is_assembly, is_joint, title
+from ..extract.paths import Tree, Unresolved, is_assembly, is_joint, is_solid_part, title
 from ..study import Study, studies
 
 
@@ -25,7 +25,7 @@ class Pick(NamedTuple):
 
 
 class Context(NamedTuple):
-    """The assembly that a command acts on, and its study if it has one yet."""
+    """The assembly or part that a command acts on, and its study if it has one yet."""
 
     source: DocumentObject
     study: Study | None
@@ -41,10 +41,10 @@ def joints() -> list[DocumentObject]:
     return [pick.chain[-1] for pick in picks() if is_joint(pick.chain[-1])]
 
 
-def features(source: DocumentObject) -> list[str]:
+def features(studied: DocumentObject) -> list[str]:
     """The selected parts and elements as a SPEC names them. A selected study is not among them."""
-    tree = Tree(source)
-    own = {obj.Name for study in studies(source.Document) for obj in _objects_of(study)}
+    tree = Tree(studied)
+    own = {obj.Name for study in studies(studied.Document) for obj in _objects_of(study)}
     try:
         chosen = (pick for pick in picks() if pick.chain[-1].Name not in own)
         return [tree.shortest(tree.resolve(*pick)).title for pick in chosen]
@@ -58,26 +58,30 @@ def selected_studies() -> list[Study]:
     return [study for study in found if any(obj in picked for obj in _objects_of(study))]
 
 
-def assembly() -> DocumentObject:
-    """The active one, else the outermost that holds the selection, else the only one."""
+def source() -> DocumentObject:
+    """The active assembly, else the outermost assembly or part that is selected, else the only one."""
     document = FreeCAD.ActiveDocument
-    everything = [obj for obj in document.Objects if is_assembly(obj)]
-    picked = [obj for pick in picks() for obj in pick.chain if obj in everything]
-    active = [obj for obj in everything if obj.ViewObject.isInEditMode()]
+    assemblies = [obj for obj in document.Objects if is_assembly(obj)]
+    parts = [obj for obj in document.Objects if is_solid_part(obj)]
+    active = [obj for obj in assemblies if obj.ViewObject.isInEditMode()]
+    chains = [obj for pick in picks() for obj in pick.chain]
+    picked = [obj for own in (assemblies, parts) for obj in chains if obj in own]
+    studied = list(dict.fromkeys(filter(None, (s.object.Source for s in studies(document)))))
+    everything = assemblies or studied or parts
     if candidates := active or picked or (everything if len(everything) == 1 else []):
         return candidates[0]
     if not everything:
-        raise InputError(f"{document.Label} has no assembly. Make one in the Assembly workbench.")
-    raise InputError(f"Select one of the assemblies {', '.join(map(title, everything))}.")
+        raise InputError(f"{document.Label} has no assembly and no solid part. Make one first.")
+    raise InputError(f"Select the assembly or part to study, such as {title(everything[0])}.")
 
 
 def context() -> Context:
-    """The selected study, else the newest of the selected assembly."""
+    """The selected study, else the newest of the selected assembly or part."""
     for study in selected_studies():
         return Context(study._source(), study)
-    source = assembly()
-    own = [study for study in studies(source.Document) if study.object.Source == source]
-    return Context(source, own[-1] if own else None)
+    chosen = source()
+    own = [study for study in studies(chosen.Document) if study.object.Source == chosen]
+    return Context(chosen, own[-1] if own else None)
 
 
 def _objects_of(study: Study) -> list[DocumentObject]:

@@ -13,6 +13,7 @@ _ICONS = {
     schema.REQUIREMENT: "requirement",
     schema.HOLD: "hold",
     schema.TOLERANCE: "tolerance",
+    schema.DISTRIBUTION: "workbench",
 }
 
 

@@ -28,8 +28,8 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     if options.command == "analyze":
         if len(options.limits) not in (0, min(1, len(options.measure)), len(options.measure)):
             parser.error("give --limits with --measure: once for all of them, or once for each")
-        if options.save and len(options.files) > 1:
-            parser.error("--save takes one document at a time")
+        if (options.save or options.export_tolerances) and len(options.files) > 1:
+            parser.error("--save and --export-tolerances take one document at a time")
     return options
 
 
@@ -81,7 +81,19 @@ def _parser() -> argparse.ArgumentParser:
         metavar="LO:HI",
         help="in mm or degrees; either side may be empty",
     )
-    option("--general", metavar="CLASS", help="class of ISO 2768-1: f, m (default), c or v")
+    option("--general", metavar="CLASS", help="class of ISO 2768: f, m (default), c, v, or as mK")
+    option("--tolerances", metavar="TABLE", help="a CSV or xlsx table, which comes before all else")
+    option(
+        "--export-tolerances", metavar="TABLE", help="write the tolerances in use as CSV or xlsx"
+    )
+    option("--inflation", type=float, metavar="FACTOR", help="multiply each σ by this")
+    option(
+        "--group",
+        action="append",
+        default=[],
+        choices=("part", "kind", "specification"),
+        help="also print the shares grouped thus; repeatable",
+    )
     option("--json", metavar="FILE", help="write the results as JSON")
     option("--save", metavar="COPY.FCStd", help="save a copy with the study and its sheets")
 

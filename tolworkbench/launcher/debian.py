@@ -16,6 +16,7 @@ PACKAGES = (
     "freecad",
     "python3-scipy",
     "python3-matplotlib",
+    "python3-openpyxl",
     "python3-pytest",
     "xvfb",
     "xauth",

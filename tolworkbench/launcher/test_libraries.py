@@ -9,7 +9,7 @@ from pathlib import Path
 
 from .host import cache_folder, say
 
-REQUIREMENTS = ("pytest>=8",)
+REQUIREMENTS = ("pytest>=8", "pressfit==0.1.0", "openpyxl>=3.1")
 
 
 def obtain() -> Path:

@@ -15,13 +15,32 @@ DEG = "deg"
 UNIT_SIZE = {MM: 1.0, DEG: math.pi / 180}
 
 
+# Where a tolerance can come from, the first winning.
+ORIGINS = ("table", "study", "drawing", "general", "none")
+
+
+@dataclass(frozen=True)
+class Specification:
+    """A tolerance as it is written. Without `text`, the part's general class applies.
+
+    `source` says in words where it stands. Dimensions that share one have the same `key`.
+    """
+
+    text: str
+    origin: str
+    source: str
+    key: str = ""
+    is_exact: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Dimension:
     """A quantity that can be off its nominal.
 
     `motions` gives the twist of each feature on its body, and `growth` the change of each radius,
     per unit of this dimension while all others keep their values. `leg` is the shorter side of an
-    angle, on which its general tolerance depends.
+    angle, on which its general tolerance depends. `zone` names the geometric tolerance of which
+    this is one coordinate.
     """
 
     name: str
@@ -33,12 +52,37 @@ class Dimension:
     motions: Mapping[Feature, Array] = field(default_factory=dict)
     growth: Mapping[Feature, float] = field(default_factory=dict)
     leg: float = 0.0
+    specification: Specification | None = None
+    is_hole: bool | None = None
+    zone: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Bound:
+    """What a geometric tolerance allows: each of `rows @ x` is no longer than half its width.
+
+    `rows` has the shape (points, 1 or 2, unknowns). The unknowns are the dimensions `members`, and
+    then motions that the zone is free to make. `dimension` stands for the zone in a result. With a
+    `modifier`, the zone widens as the dimension `size` leaves that condition. A general parallelism
+    is at least as wide as the tolerance of the distance, which `spacing` gives as a sum.
+    """
+
+    dimension: Dimension
+    characteristic: str
+    members: tuple[str, ...]
+    rows: Array
+    modifier: str = ""
+    size: Dimension | None = None
+    spacing: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Tolerance:
-    """Deviations from nominal. The scatter is normal and centred, with the limits at ±3σ."""
+    """Deviations from nominal, with the mean deviation and the standard deviation."""
 
     lower: float = 0.0
     upper: float = 0.0
-    origin: str = "none"
+    mean: float = 0.0
+    sigma: float = 0.0
+    specification: Specification = Specification("", "none", "")
+    distribution: str = ""

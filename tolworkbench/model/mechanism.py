@@ -50,6 +50,7 @@ class Feature:
     axis or the normal.
     `outline` holds points that bound it. `arc` marks a round shape of less than half a turn, which
     is dimensioned by its radius. `on_round` marks an origin that is the centre of a round shape.
+    `is_hole` is known for a round face.
     """
 
     name: str
@@ -62,6 +63,7 @@ class Feature:
     radius: float = 0.0
     arc: bool = False
     on_round: bool = False
+    is_hole: bool | None = None
     outline: Array = field(default_factory=lambda: np.empty((0, 3)))
 
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from .dimension import Dimension
+from .callout import Callouts
+from .dimension import Bound, Dimension
 from .geometry import Array
 from .mechanism import Body, BrokenPair, Feature, Hold, Pair
 
@@ -51,4 +52,6 @@ class Model:
     holds: tuple[Hold, ...] = ()
     requirements: tuple[Requirement, ...] = ()
     dimensions: tuple[Dimension, ...] = ()
+    bounds: tuple[Bound, ...] = ()
+    callouts: Callouts = field(default_factory=Callouts)
     notes: tuple[str, ...] = ()

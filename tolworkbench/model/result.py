@@ -5,7 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, fields
 from typing import Any
 
+from ..errors import InputError
 from .requirement import Limits
+
+GROUPINGS = {"part": "owner", "kind": "kind", "specification": "specification"}
 
 
 @dataclass(frozen=True)
@@ -14,7 +17,8 @@ class Contributor:
 
     `sensitivity` is in the requirement's unit per `unit`, `lower` and `upper` are deviations from
     `nominal`, and `percent` is the share of the variance. `misfit` says that an error here strains
-    a redundant assembly.
+    a redundant assembly. `tolerance` and `distribution` are as written, and `source` says where.
+    Contributors that share one specification have the same `specification`.
     """
 
     name: str
@@ -29,6 +33,11 @@ class Contributor:
     percent: float
     misfit: bool
     description: str
+    tolerance: str
+    distribution: str
+    sigma: float
+    source: str
+    specification: str
 
 
 @dataclass(frozen=True)
@@ -56,8 +65,20 @@ class RequirementResult:
     _key: str
     _location: tuple[float, ...]
 
+    def shares(self, by: str) -> dict[str, float]:
+        """The per cent of the variance for each `part`, `kind` or `specification`, largest first."""
+        if by not in GROUPINGS:
+            raise InputError(f"Shares cannot be grouped by {by!r}. Use {', '.join(GROUPINGS)}.")
+        totals: dict[str, float] = {}
+        for contributor in self.contributors:
+            if contributor.percent:
+                group = getattr(contributor, GROUPINGS[by])
+                totals[group] = totals.get(group, 0.0) + contributor.percent
+        return dict(sorted(totals.items(), key=lambda entry: -round(entry[1], 9)))
+
     def to_dict(self) -> dict[str, Any]:
-        return {**_plain(self), "monte_carlo": None, "sweep": None}
+        shares = {by: self.shares(by) for by in GROUPINGS}
+        return {**_plain(self), "shares": shares, "monte_carlo": None, "sweep": None}
 
 
 @dataclass(frozen=True)

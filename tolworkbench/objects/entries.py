@@ -1,4 +1,4 @@
-"""Stores a study's requirements, holds and tolerances, and reads them back."""
+"""Stores a study's requirements and holds, and reads them back."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ def checked_limits(name: str, limits: Sequence[float | None] | None) -> Limits |
 
 
 def add_requirement(study: DocumentObject, question: Question) -> None:
-    obj = _add(study, schema.REQUIREMENT)
+    obj = schema.add_member(study, schema.REQUIREMENT)
     schema.set_name(obj, question.name)
     obj.Features = len(question.references)
     for number, (root, path) in enumerate(question.references, 1):
@@ -71,7 +71,7 @@ def questions(study: DocumentObject) -> list[Question]:
 
 def add_hold(study: DocumentObject, joint: DocumentObject, coordinate: str) -> None:
     if Hold(joint.Name, coordinate) not in holds(study):
-        obj = _add(study, schema.HOLD)
+        obj = schema.add_member(study, schema.HOLD)
         obj.Joint, obj.Coordinate = joint, coordinate
         obj.Label = f"Hold {joint.Label} {coordinate}".strip()
 
@@ -82,28 +82,3 @@ def holds(study: DocumentObject) -> list[Hold]:
         if obj.Joint is None:
             raise ModelError(f"The joint of {title(obj)} is gone. Delete that hold from the study.")
     return [Hold(obj.Joint.Name, obj.Coordinate.strip().lower()) for obj in objects]
-
-
-def set_tolerance(study: DocumentObject, dimension: str, text: str | None) -> None:
-    """None takes the study's tolerance off the dimension."""
-    for obj in schema.members(study, schema.TOLERANCE):
-        if obj.Dimension == dimension:
-            study.Document.removeObject(obj.Name)
-    if text is not None:
-        obj = _add(study, schema.TOLERANCE)
-        obj.Dimension, obj.Tolerance = dimension, text
-        obj.Label = f"Tolerance of {dimension}"
-
-
-def tolerances(study: DocumentObject) -> dict[str, str]:
-    found: dict[str, str] = {}
-    for obj in schema.members(study, schema.TOLERANCE):
-        if found.setdefault(obj.Dimension, obj.Tolerance) != obj.Tolerance:
-            raise InputError(f"{title(study)} has two tolerances on {obj.Dimension}. Delete one.")
-    return found
-
-
-def _add(study: DocumentObject, kind: str) -> DocumentObject:
-    obj = schema.create(study.Document, kind, "App::FeaturePython", kind)
-    study.addObject(obj)
-    return obj

@@ -70,7 +70,7 @@ def mark(study: DocumentObject, stale: bool) -> None:
 def _figures(result: Result) -> list[Any]:
     return [
         [r.name, list(r.limits or ()), r.nominal, r.mean, r.sigma, *r.worst_case]
-        + [[c.name, c.origin, c.lower, c.upper, c.sensitivity] for c in r.contributors]
+        + [[c.name, c.origin, c.lower, c.upper, c.sigma, c.sensitivity] for c in r.contributors]
         for r in result.requirements
     ]
 

@@ -9,12 +9,14 @@ import FreeCAD
 from ..errors import ModelError
 from ..extract.compat import DocumentObject
 from ..extract.paths import title
-from ..standards.iso2768 import CLASSES
+from ..standards.iso2768 import CLASSES, GEOMETRIC_CLASSES
 
 FORMAT = 1
 MARKER = "TolworkbenchType"
 
-STUDY, REQUIREMENT, HOLD, TOLERANCE, OUTPUT = "Study", "Requirement", "Hold", "Tolerance", "Output"
+STUDY, REQUIREMENT, HOLD, OUTPUT = "Study", "Requirement", "Hold", "Output"
+TOLERANCE, DISTRIBUTION, TABLE = "Tolerance", "Distribution", "Table"
+NO_CLASS = "none"
 
 
 class Property(NamedTuple):
@@ -37,6 +39,16 @@ _PROPERTIES = {
         Property("Format", "Integer", "Version of the stored format", FORMAT, hidden=True),
         Property("Source", "LinkHidden", "What is analysed"),
         Property("General", "Enumeration", "Class of ISO 2768-1 for untoleranced sizes", CLASSES),
+        Property(
+            "GeneralGeometry",
+            "Enumeration",
+            "Class of ISO 2768-2 for parallelism, squareness and coaxiality",
+            (NO_CLASS, *GEOMETRIC_CLASSES),
+        ),
+        Property("Inflation", "Float", "Factor on each requirement's standard deviation", 1.0),
+        Property(
+            "Table", "LinkHidden", "A spreadsheet of tolerances, which come before all others"
+        ),
         Property("Written", "String", "The figures that were last written", hidden=True),
         Property("Stale", "Bool", "The written results are marked out of date", hidden=True),
     ),
@@ -58,8 +70,16 @@ _PROPERTIES = {
     ),
     TOLERANCE: (
         Property("Dimension", "String", "The contributor's name, as the results give it"),
-        Property("Tolerance", "String", "For example ±0.1, +0.2/-0.1 or 9.9..10.1"),
+        Property("Tolerance", "String", "For example ±0.1, +0.2/-0.1, 9.9..10.1 or H7"),
+        Property("Features", "Integer", "How many references it was made with", hidden=True),
+        Property("References", "LinkSubHidden", "The elements that it is on, then any datums"),
+        Property("Component", "String", "x, y, z, angle, diameter or radius", hidden=True),
     ),
+    DISTRIBUTION: (
+        Property("Dimension", "String", "The contributor's name, as the results give it"),
+        Property("Distribution", "String", "For example uniform, or normal cp=1.33 shift=0.02"),
+    ),
+    TABLE: (),
     OUTPUT: (Property("Shows", "String", "The object whose results it shows", hidden=True),),
 }
 
@@ -78,6 +98,12 @@ def create(document: Any, kind: str, type_id: str, name: str) -> DocumentObject:
         from ..gui.view_providers import attach
 
         attach(obj)
+    return obj
+
+
+def add_member(study: DocumentObject, kind: str) -> DocumentObject:
+    obj = create(study.Document, kind, "App::FeaturePython", kind)
+    study.addObject(obj)
     return obj
 
 

@@ -13,6 +13,7 @@ HEADING: Colour = (0.82, 0.87, 0.94)
 GOOD: Colour = (0.76, 0.92, 0.76)
 BAD: Colour = (0.98, 0.76, 0.74)
 _PIXELS_A_CHARACTER = 7.5
+_SCREEN = 1200
 
 
 class Quantity(NamedTuple):
@@ -63,7 +64,7 @@ class SheetWriter:
             self.sheet.setStyle(self.address(0), "bold")
 
     def paragraph(self, text: str) -> None:
-        width = int(sum(self._widths) / _PIXELS_A_CHARACTER)
+        width = int(min(sum(self._widths), _SCREEN) / _PIXELS_A_CHARACTER)
         for line in textwrap.wrap(text, width, subsequent_indent="   ", break_on_hyphens=False):
             self.line(line)
 
@@ -89,4 +90,4 @@ def fill(sheet: Any, cells: str, colour: Colour) -> None:
 
 
 def _letter(column: int) -> str:
-    return chr(ord("A") + column)
+    return (_letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

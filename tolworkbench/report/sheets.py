@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ..model.result import RequirementResult, Result
+from ..model.result import GROUPINGS, RequirementResult, Result
 from . import wording
 from .cells import BAD, GOOD, HEADING, Quantity, SheetWriter, content, fill
 
@@ -38,7 +38,7 @@ def write_summary(sheet: Any, result: Result) -> None:
 
 
 def write_stack_up(sheet: Any, r: RequirementResult, result: Result) -> None:
-    widths = (170, 330, 90, 90, 95, 90, 90, 90, 90, 90, 70, 420)
+    widths = (170, 330, 90, 90, 95, 130, 90, 90, 90, 90, 70, 330, 110, 420)
     out = _start(sheet, f"{r.name}: {r.description}", widths)
     out.heading(
         *("Verdict", "Mean ±3σ", "Nominal", "Mean", "σ", "RSS, low", "RSS, high", "Worst, low"),
@@ -59,14 +59,19 @@ def write_stack_up(sheet: Any, r: RequirementResult, result: Result) -> None:
     out.add()
     out.heading(
         *("Part", "Dimension", "Share, %", "Sensitivity", "Nominal", "Tolerance", "Origin"),
-        *("Lower", "Upper", "Kind", "Misfit", "Description"),
+        *("Lower", "Upper", "Kind", "Misfit", "Source", "Distribution", "Description"),
     )
     for c in r.contributors:
         out.add(
             *(c.owner, c.name, c.percent, c.sensitivity, Quantity(c.nominal, c.unit)),
-            *(wording.tolerance(c), c.origin, Quantity(c.lower, c.unit), Quantity(c.upper, c.unit)),
-            *(c.kind, "misfit" if c.misfit else "", c.description),
+            *(c.tolerance, c.origin, Quantity(c.lower, c.unit), Quantity(c.upper, c.unit)),
+            *(c.kind, "misfit" if c.misfit else "", c.source, c.distribution, c.description),
         )
+    for by in GROUPINGS:
+        out.add()
+        out.heading("Shares by", by, "Share, %")
+        for name, percent in r.shares(by).items():
+            out.add("", name, percent)
     _notes(out, "Assumptions", result.notes)
     out.finish()
 

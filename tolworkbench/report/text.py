@@ -6,7 +6,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
-from ..model.result import RequirementResult, Result
+from ..model.result import Contributor, RequirementResult, Result
 from . import wording
 
 _WIDTH = 100
@@ -15,11 +15,11 @@ _LEAST_PERCENT = 0.5
 _AT_LEAST = 12
 
 
-def as_text(result: Result) -> str:
+def as_text(result: Result, groupings: Sequence[str] = ()) -> str:
     held = f", held: {', '.join(result.held)}" if result.held else ""
     lines = [f"{result.name}: mobility {result.mobility}, redundancy {result.redundancy}{held}"]
     for requirement in result.requirements:
-        lines += ["", *_requirement(requirement)]
+        lines += ["", *_requirement(requirement, groupings)]
     lines += ["", "Notes", *_bullets(result.notes)]
     return "\n".join(printable(line).rstrip() for line in lines)
 
@@ -29,7 +29,7 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
 
 
-def _requirement(r: RequirementResult) -> Iterator[str]:
+def _requirement(r: RequirementResult, groupings: Sequence[str]) -> Iterator[str]:
     places, unit = wording.decimals(r), wording.unit_suffix(r.unit)
     yield f"{r.name}: {r.description}"
     yield f"  Nominal     {wording.figure(r.nominal, max(places, 5))}{unit}"
@@ -51,7 +51,7 @@ def _requirement(r: RequirementResult) -> Iterator[str]:
             c.name + (" *" if c.misfit else ""),
             c.kind,
             f"{wording.figure(c.nominal, 3)} {c.unit:3}",
-            wording.tolerance(c),
+            c.tolerance.partition(" |")[0],
             c.origin,
             f"{c.sensitivity:+.6f}",
             f"{c.percent:.1f} %",
@@ -67,9 +67,23 @@ def _requirement(r: RequirementResult) -> Iterator[str]:
         yield f"  and {left} more, with {abs(share):.1f} % together; --json and --save list all"
     if any(c.misfit for c in shown):
         yield "  * an error here strains the assembly (misfit)"
+    if sources := [(c.name, _source(c)) for c in shown if _source(c)]:
+        yield ""
+        yield from _table([("Dimension", "Source"), *sources], "<<")
+    for by in groupings:
+        yield ""
+        shares = [(name, f"{percent:.1f} %") for name, percent in r.shares(by).items()]
+        yield from _table([(by.capitalize(), "Share"), *shares], "<>")
     if r.notes:
         yield ""
         yield from _bullets(r.notes)
+
+
+def _source(c: Contributor) -> str:
+    """What the column of origins leaves unsaid."""
+    is_plain = c.source in ("", "the study") or c.source.endswith(", assumed")
+    words = [c.source] * (not is_plain) + [c.distribution[:40]] * (c.distribution != "normal")
+    return "; ".join(words)
 
 
 def _table(rows: Sequence[Sequence[str]], alignments: str) -> Iterator[str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from ..model.dimension import DEG
-from ..model.result import Contributor, RequirementResult
+from ..model.result import RequirementResult
 
 STALE = "OUT OF DATE: the model or the study has changed. Analyse again."
 
@@ -47,17 +47,3 @@ def limits(requirement: RequirementResult) -> str:
 
 def verdict(requirement: RequirementResult) -> str:
     return {True: "PASS", False: "FAIL", None: "no limits"}[requirement.passed]
-
-
-def tolerance(contributor: Contributor) -> str:
-    """Text that the tolerance parser reads back, or nothing where there is no tolerance."""
-    lower, upper = round(contributor.lower, 9), round(contributor.upper, 9)
-    if contributor.origin == "none":
-        return ""
-    if lower == -upper:
-        return f"±{_digits(upper)}"
-    return "/".join(f"{'+' if value > 0 else ''}{_digits(value)}" for value in (upper, lower))
-
-
-def _digits(value: float) -> str:
-    return figure(value, 6).rstrip("0").rstrip(".")

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ..model.geometry import Array, length
 from ..model.mechanism import COORDINATES
+from ..model.result import Contributor
 from .kinematics import OPEN_ANGLE, OPEN_LENGTH, listed
 from .response import Response
 from .structure import Structure
+from .variation import Variation
 
 # An effect that the linear model leaves out is reported from this share of its half-range.
 _NOTICEABLE = 0.05
@@ -42,10 +44,18 @@ def misfit_note(structure: Structure, lower: Array, upper: Array) -> str | None:
     )
 
 
-def requirement_notes(response: Response, lower: Array, upper: Array) -> Iterator[str]:
-    """`lower` and `upper` are the deviations of the response's dimensions."""
+def requirement_notes(
+    response: Response, variation: Variation, contributors: Sequence[Contributor]
+) -> Iterator[str]:
+    lower, upper = variation.box(response.dimensions)
     yield from response.measure.notes
-    yield from _untoleranced(response, (upper > lower).tolist())
+    yield from _untoleranced(contributors)
+    for leading in contributors[:1] if response.requirement.limits else ():
+        if leading.percent > 50 and not leading.distribution.lower().startswith("normal"):
+            yield (
+                f"{leading.name} dominates and is not normal, but Cpk and ppm assume that the "
+                "result is. Take them as rough."
+            )
     for structure in response.path:
         columns = response.columns[structure]
         yield from _strain(response, structure, lower[columns], upper[columns])
@@ -57,17 +67,11 @@ def requirement_notes(response: Response, lower: Array, upper: Array) -> Iterato
             )
     half_range = float(np.abs(response.sensitivities) @ (upper - lower) / 2)
     yield from _curvature(response, lower, upper, half_range)
-    yield from _tilt(response, lower, upper, half_range)
+    yield from _tilt(response, variation, half_range)
 
 
-def _untoleranced(response: Response, varies: list[bool]) -> Iterator[str]:
-    exact = [
-        dimension
-        for dimension, sensitivity, toleranced in zip(
-            response.dimensions, response.sensitivities, varies, strict=True
-        )
-        if sensitivity and not toleranced
-    ]
+def _untoleranced(contributors: Sequence[Contributor]) -> Iterator[str]:
+    exact = [c for c in contributors if c.sensitivity and c.origin == "none" and not c.sigma]
     if drivers := [d.name for d in exact if d.kind == "driver"]:
         yield f"It depends on joint values that are taken as exact: {listed(sorted(drivers))}."
     if sizes := [d.name for d in exact if d.kind in ("length", "diameter", "radius")]:
@@ -75,12 +79,13 @@ def _untoleranced(response: Response, varies: list[bool]) -> Iterator[str]:
             "It depends on sizes that have no tolerance, such as those outside the range of "
             f"ISO 2768: {listed(sizes)}."
         )
-    if not (response.sensitivities * varies).any():
+    if not any(c.percent for c in contributors):
         yield "No toleranced dimension acts on it, so no variation is shown. Give some a tolerance."
 
 
 def _strainers(structure: Structure, lower: Array, upper: Array) -> list[str]:
-    return [structure.dimensions[index].name for index in _straining(structure, lower, upper)]
+    causes = (structure.dimensions[index] for index in _straining(structure, lower, upper))
+    return list(dict.fromkeys(d.zone or d.name for d in causes))
 
 
 def _straining(structure: Structure, lower: Array, upper: Array) -> list[int]:
@@ -136,12 +141,11 @@ def _curvature(response: Response, lower: Array, upper: Array, half_range: float
         )
 
 
-def _tilt(response: Response, lower: Array, upper: Array, half_range: float) -> Iterator[str]:
+def _tilt(response: Response, variation: Variation, half_range: float) -> Iterator[str]:
     if not len(response.edge_sensitivities):
         return
     rows = np.vstack([response.sensitivities, response.edge_sensitivities])
-    middle, spread = rows @ (upper + lower) / 2, np.abs(rows) @ (upper - lower) / 2
-    low, high = middle - spread, middle + spread
+    low, high = np.array([variation.extremes(response.dimensions, row) for row in rows]).T
     if max(low[0] - low.min(), high.max() - high[0]) > max(_NOTICEABLE * half_range, _MEASURABLE):
         yield (
             "The faces can tilt, so the gap varies more at the edge of their overlap than at its "

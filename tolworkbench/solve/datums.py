@@ -15,6 +15,7 @@ from __future__ import annotations
 import copy
 import itertools
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -34,7 +35,7 @@ from ..model.geometry import (
     unit,
 )
 from ..model.mechanism import Body, Feature, Shape
-from .roles import Flat, Role, is_same_surface, lies_in, normals
+from .roles import Flat, Role, called_out, is_same_surface, lies_in, normals, touches
 
 # A face that is less steep than this to an open slide of the part makes a poor datum for it: its
 # thickness would be told as the place of a far-away apex.
@@ -43,12 +44,16 @@ _STEEP = 0.25
 
 @dataclass(frozen=True)
 class Coordinate:
-    """`wrench` on `feature`, less the same on `parent`. With no dimension, it has no error."""
+    """`wrench` on `feature`, less the same on `parent`. With no dimension, it has no error.
+
+    `characteristic` is the general geometric tolerance that governs it, if any does.
+    """
 
     feature: Feature
     wrench: Array
     parent: Feature | None = None
     dimension: Dimension | None = None
+    characteristic: str = ""
 
 
 class _Axis(NamedTuple):
@@ -66,9 +71,18 @@ class _Located(NamedTuple):
 
 
 class DatumScheme:
-    """The coordinates of the features of one body, as far as they have been added."""
+    """The coordinates of the features of one body, as far as they have been added.
 
-    def __init__(self, body: Body, jointed: list[tuple[Feature, Role]]) -> None:
+    `leading` are the features and directions that a drawing measures along. They set the part's
+    axes, so that the default dimensions lie as the drawing's do and can give way to them.
+    """
+
+    def __init__(
+        self,
+        body: Body,
+        jointed: Sequence[tuple[Feature, Role]],
+        leading: Sequence[Feature | Array] = (),
+    ) -> None:
         self.body = body
         self.coordinates: list[Coordinate] = []
         self.features: list[Feature] = []
@@ -84,6 +98,8 @@ class DatumScheme:
         # rotation times size).
         self._open: Array = np.eye(6)
 
+        for entry in leading:
+            self._lead(entry)
         postponed = []
         for feature, role in jointed:
             self._orient(feature, role)
@@ -141,7 +157,37 @@ class DatumScheme:
                 dimensions.append(replace(dimension, motions=motions))
         return dimensions
 
+    def changes(self, motions: Mapping[Feature, Array]) -> dict[str, float]:
+        """How much each dimension changes when the features move so, the datums perhaps too."""
+        still = np.zeros(6)
+        datums = [c for c in self.coordinates if not c.parent and not c.dimension]
+        wrenches = np.array([c.wrench for c in datums]).reshape(-1, 6)
+        moved = np.array([c.wrench @ motions.get(c.feature, still) for c in datums])
+        rigid = np.linalg.lstsq(wrenches, moved, rcond=None)[0]
+        return {
+            c.dimension.name: float(
+                c.wrench
+                @ (
+                    motions.get(c.feature, still)
+                    - (motions.get(c.parent, still) if c.parent else rigid)
+                )
+            )
+            / UNIT_SIZE[c.dimension.unit]
+            for c in self.coordinates
+            if c.dimension
+        }
+
+    def _lead(self, entry: Feature | Array) -> None:
+        if isinstance(entry, Feature):
+            self._orient(entry, called_out(entry))
+        elif len(self._stop(self._open[:, 3:] @ normals(Flat.LINE, entry).T)[0]):
+            axes = zip(self.body.axes, "XYZ", strict=True)
+            words = next((f"the part's {n}" for a, n in axes if is_parallel(a, entry)), "the view")
+            self._axes.append(_Axis(entry, words, math.inf))
+
     def _orient(self, feature: Feature, role: Role) -> None:
+        if feature in self.features:
+            return
         self.features.append(feature)
         if not role.directed:
             return
@@ -154,11 +200,12 @@ class DatumScheme:
             flat = (*role.flats, *role.late, Flat.LINE)[0]
             level = [f for f in parallel if lies_in(feature, flat, f, flat)]
             same = [f for f in level if is_same_surface(f, feature)]
-            parent = (same or level or parallel)[0]
+            parent = (same or [f for f in level if touches(f, feature)] or level or parallel)[0]
             for axis in self._basis(tilts):
                 words = f"parallelism of {_words(feature)} to {_words(parent)}"
                 error = None if same else self._tilt(feature, axis.direction, 0.0, words, parent)
-                self.coordinates.append(Coordinate(feature, moment(axis.direction), parent, error))
+                wrench = moment(axis.direction)
+                self.coordinates.append(Coordinate(feature, wrench, parent, error, "parallelism"))
             return
         held, free = self._stop(self._open[:, 3:] @ tilts.T)
         self.coordinates += [Coordinate(feature, moment(axis)) for axis in held @ tilts]
@@ -190,7 +237,10 @@ class DatumScheme:
             if oblique:
                 gradient = sense * gradient
                 error = replace(error, leg=min(_leg(feature, unit(gradient)), reference.leg))
-            self.coordinates.append(Coordinate(feature, moment(gradient), None, error))
+            characteristic = "" if oblique else "perpendicularity"
+            self.coordinates.append(
+                Coordinate(feature, moment(gradient), None, error, characteristic)
+            )
 
     def _key(self, feature: Feature) -> None:
         direction = self._directions[feature]
@@ -227,7 +277,9 @@ class DatumScheme:
     def _follow(self, feature: Feature, flat: Flat, space: Array) -> Array:
         """Tie a flat to earlier ones that it lies in or contains; return the directions left."""
         earlier = [entry for entry in self._located if entry.feature is not feature]
-        earlier.sort(key=lambda entry: not is_same_surface(entry.feature, feature))
+        earlier.sort(
+            key=lambda e: (not is_same_surface(e.feature, feature), not touches(e.feature, feature))
+        )
         # Where a line and a plane are both located, so is the point where they meet.
         earlier += [
             _Located(other, Flat.POINT)
@@ -252,7 +304,9 @@ class DatumScheme:
                     name = self._name(parent, feature, axis.direction)
                     error = Dimension(name, "position", self.body.name, 0.0, MM, words)
                 wrench = force(axis.direction, inner.origin)
-                self.coordinates.append(Coordinate(feature, wrench, parent, error))
+                is_coaxial = flat is kind is Flat.LINE and feature.on_round and parent.on_round
+                characteristic = "coaxiality" if is_coaxial else ""
+                self.coordinates.append(Coordinate(feature, wrench, parent, error, characteristic))
         return space
 
     def _add_length(self, feature: Feature, flat: Flat, axis: _Axis) -> float:

@@ -1,69 +1,149 @@
-"""The default dimensions of every part of a model."""
+"""A complete set of dimensions for every part: those that are specified, then default ones."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
-from ..model.dimension import MM, Dimension
-from ..model.mechanism import Body, Feature, Pair
+import numpy as np
+
+from ..model.callout import Callout, Callouts, Zone
+from ..model.dimension import MM, Bound, Dimension
+from ..model.geometry import Array
+from ..model.mechanism import Body, Feature, Pair, Shape
 from ..model.requirement import Requirement
 from .datums import DatumScheme
-from .roles import JOINTED, Role, is_same_surface, measured
+from .exchange import Basis
+from .general_zones import general_bounds
+from .roles import JOINTED, Role, called_out, is_same_surface, measured
+from .specified import Specified
+from .zones import datum_frame
 
 
-def default_dimensions(
-    pairs: Sequence[Pair], requirements: Sequence[Requirement]
-) -> tuple[Dimension, ...]:
-    """A complete set for the features that the joints and the requirements touch."""
-    jointed: defaultdict[Body, list[tuple[Feature, Role]]] = defaultdict(list)
+@dataclass
+class Dimensioning:
+    dimensions: list[Dimension] = field(default_factory=list)
+    bounds: list[Bound] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass
+class _Part:
+    """All that touches one body. `measured` has the features of each requirement."""
+
+    jointed: list[tuple[Feature, Role]] = field(default_factory=list)
+    round: list[Feature] = field(default_factory=list)
+    measured: list[list[Feature]] = field(default_factory=list)
+    callouts: list[Callout] = field(default_factory=list)
+    zones: list[Zone] = field(default_factory=list)
+
+
+def dimension_parts(
+    pairs: Sequence[Pair], requirements: Sequence[Requirement], callouts: Callouts
+) -> Dimensioning:
+    parts: defaultdict[Body, _Part] = defaultdict(_Part)
     for pair in pairs:
-        for feature, role in zip(pair.features, JOINTED[pair.kind], strict=True):
-            jointed[feature.body].append((feature, role))
-    schemes = {body: DatumScheme(body, own) for body, own in jointed.items() if not body.exact}
-    found = [dimension for scheme in schemes.values() for dimension in scheme.dimensions()]
-    for requirement in requirements:
-        if requirement.pair is None:
-            found += _of_measured(requirement.features, schemes)
+        for feature, role, radius in zip(
+            pair.features, JOINTED[pair.kind], pair.radii, strict=True
+        ):
+            parts[feature.body].jointed.append((feature, role))
+            parts[feature.body].round += [feature] if radius else []
+    for features in (r.features for r in requirements if r.pair is None):
+        for body in dict.fromkeys(feature.body for feature in features):
+            # By name, so that the order in which two features were picked does not matter.
+            own = sorted((f for f in features if f.body is body), key=lambda f: f.name)
+            parts[body].measured.append(own)
+    for callout in callouts.dimensions:
+        parts[callout.body].callouts.append(callout)
+    for zone in callouts.zones:
+        parts[zone.feature.body].zones.append(zone)
+    found = Dimensioning()
+    for body, part in parts.items():
+        if not body.exact:
+            _dimension(body, part, callouts, found)
+    return found
 
-    dimensions: dict[str, Dimension] = {}
-    for dimension in [*found, *_sizes(pairs)]:
-        known = dimensions.setdefault(dimension.name, dimension)
-        dimensions[dimension.name] = replace(known, motions={**dimension.motions, **known.motions})
-    return tuple(dimensions.values())
+
+def _dimension(body: Body, part: _Part, callouts: Callouts, found: Dimensioning) -> None:
+    extra = _called_features(part)
+    schemes = list(_schemes(body, part, extra))
+    sizes = list(_sizes([*part.round, *(f for f in extra if f.radius)]))
+    dimensions = [*_merged(schemes), *sizes]
+    coordinates = {c.dimension.name: c for s in schemes for c in s.coordinates if c.dimension}
+    parameters = [p for p in callouts.parameters if p.owner == body.name]
+    if extra or parameters:
+        features = list(dict.fromkeys(f for scheme in schemes for f in scheme.features))
+        basis = Basis(dimensions, coordinates, extra)
+        specified = Specified(basis, part.callouts, part.zones, callouts.named, features)
+        specified.add_parameters([(p, _changes(p, schemes, sizes)) for p in parameters])
+        dimensions = specified.dimensions
+        found.bounds += specified.bounds
+        found.notes += specified.notes
+        datums = max((zone.datums for zone in part.zones), key=len, default=())
+        if body.grounded and datums:
+            dimensions = [_anchored(d, datums, features) for d in dimensions]
+            names = ", ".join(feature.name for datum in datums for feature in datum)
+            found.notes.append(f"The grounded part {body} is taken to rest on its datums {names}.")
+    general = callouts.general.get(body.name)
+    if general and len(general.text) > 1:
+        bounds = list(general_bounds(dimensions, coordinates, callouts.named))
+        zones = {name: bound.dimension.name for bound in bounds for name in bound.members}
+        dimensions = [replace(d, zone=zones[d.name]) if d.name in zones else d for d in dimensions]
+        found.bounds += bounds
+    found.dimensions += dimensions
 
 
-def _of_measured(features: Sequence[Feature], schemes: dict[Body, DatumScheme]) -> list[Dimension]:
-    found = []
-    for body in dict.fromkeys(feature.body for feature in features if not feature.body.exact):
-        scheme = schemes[body].branch() if body in schemes else DatumScheme(body, [])
-        qualifier = ""
-        # By name, so that the order in which two features were picked does not matter.
-        for feature in sorted((f for f in features if f.body is body), key=lambda f: f.name):
+def _called_features(part: _Part) -> list[Feature]:
+    datums = [feature for zone in part.zones for datum in zone.datums for feature in datum]
+    others = [*(z.feature for z in part.zones), *(f for c in part.callouts for f in c.features)]
+    return list(dict.fromkeys([*datums, *others]))
+
+
+def _leading(part: _Part) -> list[Feature | Array]:
+    """The datums of zones, and the faces and directions from which a drawing places a hole."""
+    leading: list[Feature | Array] = [f for z in part.zones for datum in z.datums for f in datum]
+    for callout in part.callouts:
+        planes = [feature for feature in callout.wrenches if feature.shape is Shape.PLANE]
+        leading += planes if len(planes) < len(callout.wrenches) else []
+    return [*leading, *(c.direction for c in part.callouts if c.direction is not None)]
+
+
+def _schemes(body: Body, part: _Part, extra: Sequence[Feature]) -> Iterator[DatumScheme]:
+    """That of the joints and callouts, then a branch of it for each requirement."""
+    base = DatumScheme(body, part.jointed, _leading(part))
+    for feature in extra:
+        base.add(feature, called_out(feature), feature.name)
+    yield base
+    for features in part.measured:
+        scheme, qualifier = base.branch(), ""
+        for feature in features:
             if scheme.add(feature, measured(feature), feature.name + qualifier):
                 # The next feature's coordinates depend on this one, and are not those that it
                 # would have in another requirement.
                 qualifier = f"@{feature.name}"
-        found += scheme.dimensions()
-    return found
+        yield scheme
 
 
-def _sizes(pairs: Sequence[Pair]) -> Iterator[Dimension]:
-    """One diameter or radius for each surface that a distance is measured from."""
+def _merged(schemes: Sequence[DatumScheme]) -> list[Dimension]:
+    dimensions: dict[str, Dimension] = {}
+    # A branch holds all of the base.
+    for scheme in schemes[1:] or schemes:
+        for dimension in scheme.dimensions() if scheme.features else ():
+            known = dimensions.setdefault(dimension.name, dimension)
+            motions = {**dimension.motions, **known.motions}
+            dimensions[dimension.name] = replace(known, motions=motions)
+    return list(dimensions.values())
+
+
+def _sizes(features: Sequence[Feature]) -> Iterator[Dimension]:
+    """One diameter or radius for each surface."""
     surfaces: list[list[Feature]] = []
-    for pair in pairs:
-        for feature, radius in zip(pair.features, pair.radii, strict=True):
-            if radius:
-                same = (
-                    s
-                    for s in surfaces
-                    if s[0].body is feature.body and is_same_surface(s[0], feature)
-                )
-                if group := next(same, None):
-                    group.append(feature)
-                else:
-                    surfaces.append([feature])
+    for feature in features:
+        if group := next((s for s in surfaces if is_same_surface(s[0], feature)), None):
+            group.append(feature)
+        else:
+            surfaces.append([feature])
     for group in surfaces:
         first = group[0]
         kind, rate = ("radius", 1.0) if first.arc else ("diameter", 0.5)
@@ -75,4 +155,29 @@ def _sizes(pairs: Sequence[Pair]) -> Iterator[Dimension]:
             MM,
             f"{kind} at {first.name}",
             growth=dict.fromkeys(group, rate),
+            is_hole=next((f.is_hole for f in group if f.is_hole is not None), None),
         )
+
+
+def _changes(
+    parameter: Dimension, schemes: Sequence[DatumScheme], sizes: Sequence[Dimension]
+) -> dict[str, float]:
+    changes = {n: c for scheme in schemes for n, c in scheme.changes(parameter.motions).items()}
+    for size in sizes:
+        feature, rate = next(iter(size.growth.items()))
+        changes[size.name] = parameter.growth.get(feature, 0.0) / rate
+    return changes
+
+
+def _anchored(
+    dimension: Dimension, datums: Sequence[Sequence[Feature]], features: Sequence[Feature]
+) -> Dimension:
+    """The same dimension, with the whole part moved back so that its datums stay put."""
+    still = np.zeros(6)
+    follows = datum_frame(datums).follows
+    shift = sum((m @ dimension.motions.get(f, still) for f, m in follows.items()), still)
+    if np.abs(shift).max() < 1e-10:
+        return dimension
+    return replace(
+        dimension, motions={f: dimension.motions.get(f, still) - shift for f in features}
+    )

@@ -176,8 +176,12 @@ def _facing(first: Feature, second: Feature, point: Array) -> Array:
 
 
 def _from_plane(requirement: Requirement, plane: Feature, other: Feature) -> Measure:
+    # A part cannot interfere with itself, so there a thickness or a depth is positive.
+    is_inward = plane.body is other.body and (other.origin - plane.origin) @ plane.direction < 0
+
     def height(point: Array) -> Term:
-        return Term(along, plane, other, Marks(plane.origin, plane.direction, point=point))
+        marks = Marks(plane.origin, plane.direction, point=point)
+        return Term(along, plane, other, marks, -1.0 if is_inward else 1.0)
 
     askew = (
         length(cross(plane.direction, other.direction))
@@ -200,7 +204,7 @@ def _from_plane(requirement: Requirement, plane: Feature, other: Feature) -> Mea
             f"{plane.element} and {other.element} do not overlap; the gap is taken at {words}."
         ]
     return Measure(
-        f"distance along the outward normal of {plane.element} to {words}",
+        f"distance along the {'inward' if is_inward else 'outward'} normal of {plane.element} to {words}",
         MM,
         (height(point),),
         point - plane.direction * ((point - plane.origin) @ plane.direction) / 2,

@@ -68,6 +68,14 @@ def measured(feature: Feature) -> Role:
     return Role((Flat.PLANE, Flat.LINE)) if feature.shape is Shape.PLANE else _SEAT
 
 
+def called_out(feature: Feature) -> Role:
+    """A drawing locates the surface itself, and says nothing of where on it the face ends."""
+    if feature.shape is Shape.PLANE:
+        return Role((Flat.PLANE,))
+    is_axial = feature.shape in (Shape.CYLINDER, Shape.CONE, Shape.LINE)
+    return Role((Flat.LINE,)) if is_axial else measured(feature)
+
+
 def normals(flat: Flat, direction: Array) -> Array:
     """Orthonormal rows that span the directions in which a flat can be out of place."""
     if flat is Flat.POINT:
@@ -91,6 +99,19 @@ def lies_in(inner: Feature, small: Flat, outer: Feature, large: Flat) -> bool:
     if small is large:
         return is_parallel(inner.direction, outer.direction)
     return bool(abs(inner.direction @ outer.direction) < 1e-6)
+
+
+def touches(a: Feature, b: Feature) -> bool:
+    """Whether one lies on the other, or is parted from it by no more than a chamfer."""
+    if not (a.element and b.element):
+        return False
+    boxes = [(f.outline if len(f.outline) else f.origin[None]) @ a.body.axes.T for f in (a, b)]
+    low, high = (
+        np.maximum(*(x.min(axis=0) for x in boxes)),
+        np.minimum(*(x.max(axis=0) for x in boxes)),
+    )
+    chamfer = min(abs(a.radius - b.radius), 0.25 * min(a.radius, b.radius))
+    return bool((low - high).max() < SAME_PLACE + 2 * chamfer)
 
 
 def is_same_surface(a: Feature, b: Feature) -> bool:

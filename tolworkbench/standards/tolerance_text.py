@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 import re
+from typing import NamedTuple
 
 from ..errors import InputError
 from ..model.dimension import DEG, MM
+from . import iso286
 
 _UNITS = {
     MM: {"mm": 1.0, "um": 1e-3, "cm": 10.0, "m": 1e3, "in": 25.4, '"': 25.4, "thou": 0.0254},
@@ -28,6 +30,7 @@ _SPELLINGS = (
     ("inch(es)?", "in"),
     (r"\+\s*/?\s*-", "±"),
     ("\u2026", ".."),
+    (r"\s+", " "),
 )
 _NUMBER = r"(?:[0-9]+(?:[.,][0-9]+)?|[.,][0-9]+)"
 _PIECE = re.compile(rf"({_NUMBER})\s*([a-z]+|[°'\"])?")
@@ -39,16 +42,34 @@ _DEVIATIONS = re.compile(
 )
 _RANGE = re.compile(rf"([+-]?)\s*({_AMOUNT})\s*\.\.\s*([+-]?)\s*({_AMOUNT})")
 _LONGEST = 100
+_FIT = re.compile(rf"(.*?)\s*({iso286.CLASS})(?:\s*/\s*({iso286.CLASS}))?")
+_DIAMETER_SIGNS = "\u2300\u00d8\u00f8\u2205"
 
 
 class _Unreadable(Exception):
     """Carries the remedy to where the dimension's name is known."""
 
 
-def parse_tolerance(text: str, name: str, nominal: float, unit: str) -> tuple[float, float]:
-    """The lower and upper deviation, in `unit`, that `text` gives the dimension `name`."""
+class Fit(NamedTuple):
+    """The classes of ISO 286 that a text gives; either may be empty."""
+
+    hole: str
+    shaft: str
+
+
+def parse_tolerance(
+    text: str, name: str, nominal: float, unit: str, is_hole: bool | None = None
+) -> tuple[float, float]:
+    """The lower and upper deviation, in `unit`, that `text` gives the dimension `name`.
+
+    `is_hole` chooses between the two classes of a fit such as H7/k6.
+    """
     try:
-        lower, upper = _deviations(_normalised(text), nominal, unit)
+        plain = _normalised(text)
+        if fit := fit_in(text):
+            lower, upper = _fitted(text, fit, nominal, unit, is_hole)
+        else:
+            lower, upper = _deviations(plain, nominal, unit)
     except _Unreadable as remedy:
         raise InputError(f"The tolerance '{text}' of {name} cannot be used: {remedy}") from None
     if lower > upper:
@@ -60,20 +81,57 @@ def parse_tolerance(text: str, name: str, nominal: float, unit: str) -> tuple[fl
     return lower + 0.0, upper + 0.0
 
 
-def parse_number(text: str, what: str) -> float:
-    """A signed number with a decimal point or comma. `what` names it in a refusal."""
+def fit_in(text: str) -> Fit | None:
+    match = _FIT.fullmatch(text.strip()) if len(text) <= _LONGEST else None
+    if not match or not re.fullmatch(rf"({_NUMBER}\s*(mm)?)?", _normalised(match[1])):
+        return None
+    first, second = match[2], match[3] or ""
+    return Fit("", first) if first.islower() and not second else Fit(first, second)
+
+
+def as_text(lower: float, upper: float) -> str:
+    """The text that reads back as these deviations."""
+    low, high = (
+        f"{round(value, 9) + 0.0:+.9f}".rstrip("0").rstrip(".") for value in (lower, upper)
+    )
+    if low[1:] == high[1:] and lower <= 0 <= upper:
+        return f"±{high[1:]}"
+    return "/".join("0" if side == "+0" else side for side in (high, low))
+
+
+def parse_amount(text: str, what: str, unit: str) -> float:
+    """A signed number, with a unit if it is not in `unit`. `what` names it in a refusal."""
     try:
-        if match := re.fullmatch(rf"([+-]?)\s*({_NUMBER})", _normalised(text)):
-            return _number(match[2]) * (-1 if match[1] == "-" else 1)
-        raise _Unreadable("write a plain number, such as 12.5.")
+        if match := re.fullmatch(rf"([+-]?)\s*({_AMOUNT})", _normalised(text)):
+            return _signed((match[1],), (match[2],), unit)[0]
+        raise _Unreadable("write a number, such as 12.5.")
     except _Unreadable as remedy:
         raise InputError(f"{what} '{text}' cannot be used: {remedy}") from None
+
+
+def _fitted(
+    text: str, fit: Fit, nominal: float, unit: str, is_hole: bool | None
+) -> tuple[float, float]:
+    if unit != MM:
+        raise _Unreadable("a class of ISO 286 is for a size, and this is an angle.")
+    if size := re.match(_NUMBER, _normalised(text)):
+        _check_size(size[0], "0", nominal, unit)
+    if all(fit):
+        if not (fit.hole[0].isupper() and fit.shaft.islower()):
+            raise _Unreadable("write a fit with the hole's class first and in capitals: H7/k6.")
+        if is_hole is None:
+            raise _Unreadable("it is neither a hole nor a shaft. Give just one of the two classes.")
+    for code in filter(None, fit):
+        if iso286.deviations(nominal, code) is None:
+            raise _Unreadable(f"ISO 286 has no {code} for {nominal:g} mm. Give the deviations.")
+    code = fit.hole if fit.hole and (is_hole or not fit.shaft) else fit.shaft
+    return iso286.deviations(nominal, code) or (0.0, 0.0)
 
 
 def _normalised(text: str) -> str:
     if len(text) > _LONGEST:
         raise _Unreadable("it is too long. Write it as ±0.1, +0.2/-0.1 or 9.9..10.1.")
-    text = text.strip().lower()
+    text = text.strip().lstrip(_DIAMETER_SIGNS).strip().lower()
     for pattern, spelling in _SPELLINGS:
         text = re.sub(pattern, spelling, text)
     return text
@@ -96,7 +154,7 @@ def _deviations(text: str, nominal: float, unit: str) -> tuple[float, float]:
             raise _Unreadable("give each deviation its sign (+0.2/-0.1), or limits as 9.9..10.1.")
         _check_size(match[1], match[5], nominal, unit)
         return lower, upper
-    raise _Unreadable("write it as ±0.1, +0.2/-0.1 or 9.9..10.1, with a unit if need be.")
+    raise _Unreadable("write it as ±0.1, +0.2/-0.1, 9.9..10.1 or H7, with a unit if need be.")
 
 
 def _check_size(size: str | None, deviation: str, nominal: float, unit: str) -> None:

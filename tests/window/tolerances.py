@@ -1,0 +1,78 @@
+"""The bearing housing, whose gap has ±0.3475 at worst, and then a single part."""
+
+from pathlib import Path
+
+import FreeCAD
+import FreeCADGui
+import TechDrawGui
+import user
+
+import tolworkbench as tw
+from tolworkbench.examples import bearing_housing
+from tolworkbench.examples.building import face_at
+
+
+def half_range(sheet):
+    user.click("Tolerance_Analyze")
+    return round((sheet().worst_high - sheet().worst_low).Value / 2, 6)
+
+
+document = FreeCAD.newDocument("Housing")
+study = bearing_housing.add_study(bearing_housing.build(document))
+FreeCADGui.activateWorkbench("ToleranceWorkbench")
+assert half_range(lambda: document.StackUp) == 0.3475
+user.screenshot("housing-stack-up")
+TechDrawGui.exportPageAsPdf(document.Page, "housing.pdf")
+
+document.Dimension001.OverTolerance = 0.2
+assert user.wait(10, lambda: study.object.Stale)
+assert half_range(lambda: document.StackUp) == 0.4475
+
+user.select(*(f"Assembly.Bearing.{face_at(document.Bearing, (x, 0, 15))}" for x in (27, 41)))
+user.click("Tolerance_SetTolerance")
+user.fill(tolerance="0/-0.02", distribution="uniform")
+user.screenshot("tolerance")
+user.press("Ok")
+assert half_range(lambda: document.StackUp) == 0.3975
+assert "uniform" in [c.distribution for c in study.analyze().requirements[0].contributors]
+
+user.select(
+    *(f"Assembly.Housing.{face_at(document.Housing, p)}" for p in ((15, 0, 20), (60, 0, 30)))
+)
+user.click("Tolerance_GeometricTolerance")
+user.fill(characteristic="profile", width="0,1")
+user.screenshot("zone")
+user.press("Ok")
+assert half_range(lambda: document.StackUp) == 0.1975
+
+table = Path("t.csv").resolve()
+user.will_choose(table)
+user.click("Tolerance_ExportTable")
+table.write_text(table.read_text("utf-8").replace("0/-0.02", "±0.11"), "utf-8")
+user.will_choose(table)
+user.click("Tolerance_ImportTable")
+assert half_range(lambda: document.StackUp) == 0.2975
+user.click("Tolerance_EditTable")
+user.screenshot("table")
+document.undo()
+document.undo()
+assert study.object.Table is None
+user.click("Tolerance_EditTable")
+assert study.object.Table.get("A1") == "dimension"
+
+part = FreeCAD.newDocument("Part")
+body = part.addObject("PartDesign::Body", "Body")
+body.newObject("PartDesign::AdditiveBox", "Block")
+part.recompute()
+user.select("Body.Block.Face5", "Body.Block.Face6")
+user.click("Tolerance_AddRequirement")
+user.press("Ok")
+user.select("Body.Block.")
+user.click("Tolerance_SetTolerance")
+assert user.field("dimension").findText("Block.Height") >= 0
+user.fill(dimension="Block.Height", tolerance="±0.03")
+user.press("Ok")
+assert half_range(lambda: part.StackUp) == 0.03
+assert FreeCAD.ActiveDocument == part
+assert tw.studies(part)[0].analyze().requirements[0].nominal == 10
+assert part.UndoNames[:3] == ["Analyse", "Set tolerance", "Add requirement"], part.UndoNames

@@ -1,0 +1,1 @@
+"""Reads TechDraw's dimensions and title blocks."""

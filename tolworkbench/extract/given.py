@@ -1,0 +1,132 @@
+"""The tolerances that a study or a table gives, and what each of them is on."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ..errors import InputError, ModelError, ToleranceError
+from ..model.callout import Callout, Zone
+from ..model.dimension import Specification
+from ..model.mechanism import Feature
+from ..standards.zone_text import CHARACTERISTICS, characteristic_of, parse_zone
+from . import callouts
+from .compat import DocumentObject, Reference
+from .parts import Parts
+from .paths import Target, Tree, Unresolved
+from .solids import Solids
+from .specs import find_target
+
+_ELEMENT = r"(?:Face|Edge|Vertex)\d+"
+_ENDINGS = "|".join(("x", "y", "z", "angle", "diameter", "radius", *CHARACTERISTICS))
+_PICK = re.compile(
+    rf"(.+?\.{_ELEMENT})(?:\s*[-,]\s*((?:.+\.)?{_ELEMENT}))?(?:[.:]({_ENDINGS}))?", re.I
+)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A tolerance on the dimension of a name, or on the elements in `references`.
+
+    For a zone, the first reference is its feature and the others are its datums, in the order of
+    its text. `key` identifies the entry in its study.
+    """
+
+    dimension: str
+    specification: Specification
+    references: tuple[Reference, ...] = ()
+    component: str = ""
+    key: str = ""
+
+    @property
+    def is_zone(self) -> bool:
+        return characteristic_of(self.specification.text) is not None
+
+
+def with_references(entry: Entry, tree: Tree) -> Entry | None:
+    """The entry on the elements that its name spells, such as `Shaft.Face1-Face3`, if it does."""
+    match = _PICK.fullmatch(entry.dimension.strip())
+    if not match:
+        return None
+    first, second, ending = match[1], match[2], (match[3] or "").lower()
+    names = [second] if second else []
+    if entry.is_zone:
+        frame = parse_zone(entry.specification.text, entry.dimension)
+        if second or ending not in ("", frame.characteristic):
+            return None
+        names, ending = [name for datum in frame.datums for name in datum], ""
+    elif ending in CHARACTERISTICS:
+        raise InputError(f"{entry.dimension} takes a zone, such as '{ending} 0.1 | Face1'.")
+    try:
+        targets = [find_target(tree, first)]
+        targets += [_beside(tree, targets[0], name) for name in names]
+    except Unresolved as fault:
+        raise InputError(f"'{entry.dimension}' cannot have a tolerance: {fault}.") from None
+    references = tuple((tree.assembly, tree.shortest(target).path) for target in targets)
+    return replace(entry, references=references, component=ending)
+
+
+def read_entry(entry: Entry, solids: Solids) -> Callout | Zone:
+    """Its name is made from its elements as they are numbered now."""
+    given = entry.specification
+    try:
+        targets = [solids.tree.resolve(*reference) for reference in entry.references]
+        solid = solids.holding(targets[0])
+        if others := [t for t in targets if solids.holding(t) is not solid]:
+            raise InputError(
+                f"{targets[0].title} and {others[0].title} are on different parts, and a tolerance "
+                "belongs to one. Between parts, add a requirement."
+            )
+        features = [solid.feature(target.element) for target in targets]
+    except Unresolved as fault:
+        raise ModelError(
+            f"The tolerance {given.text} on {entry.dimension} has lost its place: {fault}. Delete "
+            "it, and give it again."
+        ) from None
+    if entry.is_zone:
+        frame = parse_zone(given.text, entry.dimension)
+        return callouts.zone(
+            solid, features[0], _cells(entry, features[1:], frame.datums), frame, given
+        )
+    callout = callouts.picked(solid, features, entry.component)
+    is_size = callout.dimension.kind in ("diameter", "radius")
+    ends = callout.features if is_size else sorted(features, key=lambda f: f.name)
+    ending = callout.dimension.kind if is_size else entry.component
+    name = ".".join(filter(None, [solid.body.name, "-".join(f.name for f in ends), ending]))
+    return callouts.named(callout, name, given)
+
+
+def current_name(entry: Entry, source: DocumentObject, if_lost: str | None = None) -> str:
+    """The name of the entry's contributor, which follows its elements as they are renumbered."""
+    if not entry.references:
+        return entry.dimension
+    try:
+        found = read_entry(entry, Solids(Parts(Tree(source))))
+    except ToleranceError:
+        if if_lost is None:
+            raise
+        return if_lost
+    return found.name if isinstance(found, Zone) else found.dimension.name
+
+
+def _cells(
+    entry: Entry, features: list[Feature], datums: Sequence[Sequence[str]]
+) -> list[list[Feature]]:
+    if sum(map(len, datums)) != len(features):
+        raise InputError(
+            f"The datums in the text of {entry.dimension} are not those that it was made with. "
+            "Delete it, and give it again."
+        )
+    remaining = iter(features)
+    return [[next(remaining) for _ in datum] for datum in datums]
+
+
+def _beside(tree: Tree, first: Target, text: str) -> Target:
+    """A second element may leave out the part, or all of the path."""
+    if re.fullmatch(_ELEMENT, text, re.I):
+        return find_target(tree, replace(first, element=text).title)
+    try:
+        return find_target(tree, text)
+    except Unresolved:
+        return find_target(tree, f"{first.part.Name}.{text}")

@@ -1,0 +1,162 @@
+"""Finds what a parameter does to a solid, by changing it a little in a copy of the solid."""
+
+from __future__ import annotations
+
+import re
+from collections import OrderedDict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import FreeCAD
+
+from ..errors import ModelError
+from ..model.dimension import DEG, MM
+from .compat import DocumentObject
+from .paths import dependencies, title
+
+# Far above the noise of the CAD kernel, and far below any feature.
+STEP = 0.01
+_KEPT = 64
+_cache: OrderedDict[tuple[object, ...], list[Effect]] = OrderedDict()
+
+
+class Parameter(NamedTuple):
+    """`path` is as an expression spells it: `Length`, `Constraints.Width`, or an alias."""
+
+    owner: DocumentObject
+    path: str
+
+
+class Variant(NamedTuple):
+    """A solid's shape, and the placements of the datums in it."""
+
+    shape: Any
+    datums: dict[str, Any]
+
+
+class Effect(NamedTuple):
+    """One value of the model that a parameter sets, at `rate` per unit of the parameter.
+
+    `variants` are the solid with that value alone one step smaller and one step larger.
+    """
+
+    owner: str
+    path: str
+    nominal: float
+    unit: str
+    rate: float
+    variants: tuple[Variant, Variant]
+
+
+def value_of(parameter: Parameter) -> tuple[float, str] | None:
+    """With its unit, which is empty for a bare number. None for what is no length or angle."""
+    try:
+        value = parameter.owner.evalExpression(f".{parameter.path}")
+    except Exception:  # FreeCAD raises several unrelated types
+        return None
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value), ""
+    kind = getattr(getattr(value, "Unit", None), "Type", None)
+    units = {"Length": MM, "Angle": DEG, "": "", "1": ""}
+    return (value.Value, units[kind]) if kind in units else None
+
+
+def effects(definition: DocumentObject, parameter: Parameter) -> list[Effect]:
+    """The answer is kept until anything that the solid is made from changes."""
+    objects = dependencies(definition)
+    state = tuple((obj.FullName, hash(obj.Content), _shape_code(obj)) for obj in objects)
+    key = (definition.Document.Uid, parameter.owner.FullName, parameter.path, state)
+    if key not in _cache:
+        with _copied(definition, parameter.owner) as (solid, owner):
+            _cache[key] = list(_perturb(solid, Parameter(owner, parameter.path), title(definition)))
+        if len(_cache) > _KEPT:
+            _cache.popitem(last=False)
+    return _cache[key]
+
+
+def _shape_code(obj: DocumentObject) -> int:
+    shape = getattr(obj, "Shape", None) if obj.isDerivedFrom("Part::Feature") else None
+    return 0 if shape is None or shape.isNull() else int(shape.hashCode())
+
+
+@contextmanager
+def _copied(definition: DocumentObject, owner: DocumentObject) -> Iterator[tuple[Any, Any]]:
+    active = FreeCAD.ActiveDocument
+    scratch = FreeCAD.newDocument("ToleranceScratch", hidden=True, temp=True)
+    try:
+        scratch.UndoMode = 0
+        if owner.Document == definition.Document:
+            solid, copy = scratch.copyObject([definition, owner], True)
+        else:
+            solid, copy = scratch.copyObject(definition, True), scratch.copyObject(owner, True)
+            _redirect(scratch, owner, copy)
+        yield solid, copy
+    finally:
+        FreeCAD.closeDocument(scratch.Name)
+        if active:
+            FreeCAD.setActiveDocument(active.Name)
+
+
+def _redirect(scratch: Any, owner: DocumentObject, copy: DocumentObject) -> None:
+    """Make the expressions that read a parameter from another file read its copy."""
+    file, name = (
+        "|".join(map(re.escape, (f"<<{obj.Label}>>", obj.Label, obj.Name)))
+        for obj in (owner.Document, owner)
+    )
+    pattern = re.compile(rf"(?<![\w>])(?:{file})#(?:{name})\.")
+    for obj in scratch.Objects:
+        for path, expression in getattr(obj, "ExpressionEngine", ()):
+            obj.setExpression(path, pattern.sub(f"{copy.Name}.", expression))
+        for cell in obj.getNonEmptyCells() if obj.TypeId == "Spreadsheet::Sheet" else ():
+            obj.set(cell, pattern.sub(f"{copy.Name}.", obj.getContents(cell)))
+
+
+def _perturb(solid: DocumentObject, source: Parameter, what: str) -> Iterator[Effect]:
+    """Values that one expression drives are machined apart, so each is changed on its own."""
+    document = solid.Document
+    document.recompute()
+    driven = [
+        Parameter(obj, path.lstrip("."))
+        for obj in document.Objects
+        if obj.isDerivedFrom("Part::Feature")
+        for path, _ in obj.ExpressionEngine
+    ]
+    values = {p: value for p in dict.fromkeys([*driven, source]) if (value := value_of(p))}
+    readings = []
+    for step in (-STEP, STEP, 0.0):
+        _set(source, values[source], step)
+        document.recompute()
+        readings.append({p: (value_of(p) or value)[0] for p, value in values.items()})
+    for parameter, value in values.items():
+        _set(parameter, value, 0.0)
+    for parameter, value in values.items():
+        rate = round((readings[1][parameter] - readings[0][parameter]) / (2 * STEP), 7)
+        if not rate:
+            continue
+        variants = []
+        for step in (-STEP, STEP):
+            _set(parameter, value, step)
+            document.recompute()
+            if failed := [title(obj) for obj in document.Objects if "Invalid" in obj.State]:
+                raise ModelError(
+                    f"{what} cannot be rebuilt when {source.path} changes: {failed[0]} fails. Mend "
+                    "that, or put the tolerance between two features."
+                )
+            datums = (obj for obj in document.Objects if obj.isDerivedFrom("Part::Datum"))
+            variants.append(Variant(solid.Shape, {obj.Name: obj.Placement for obj in datums}))
+        _set(parameter, value, 0.0)
+        owner = "" if parameter.owner == solid else parameter.owner.Name
+        yield Effect(owner, parameter.path, *value, rate, (variants[0], variants[1]))
+
+
+def _set(parameter: Parameter, value: tuple[float, str], step: float) -> None:
+    owner, text = parameter.owner, f"{value[0] + step!r} {value[1]}".strip()
+    if owner.TypeId == "Spreadsheet::Sheet":
+        owner.set(owner.getCellFromAlias(parameter.path), f"={text}")
+    else:
+        # `Length` and `.Length` would be two expressions on one property.
+        spellings = (
+            path for path, _ in owner.ExpressionEngine if path.lstrip(".") == parameter.path
+        )
+        owner.setExpression(next(spellings, f".{parameter.path}"), text)

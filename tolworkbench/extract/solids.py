@@ -1,0 +1,125 @@
+"""The solids that parts are made of. Drawings and parameters belong to a solid's definition, and
+hold for each instance of it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from ..model.geometry import SAME_PLACE, Array, is_parallel
+from ..model.mechanism import Feature, Shape
+from ..solve.roles import is_same_surface
+from .compat import DocumentObject
+from .elements import read_element
+from .parts import Parts
+from .paths import Target, Unresolved, is_datum
+
+# A zone's extreme lies on its face's rim; with this many points a round one is right to 0.004 %.
+_POINTS_ON_A_RIM = 361
+
+
+class Solid:
+    """One instance. Each of its elements is one feature, however many callouts name it."""
+
+    def __init__(self, parts: Parts, target: Target, definition: DocumentObject) -> None:
+        self.target, self.definition = target, definition
+        self.body = parts.body(target.part)
+        self._tree = parts.tree
+        self._features: dict[str, Feature] = {}
+
+    @cached_property
+    def shape(self) -> Any:
+        return self._tree.shape(self.target)
+
+    def feature(self, element: str) -> Feature:
+        if element not in self._features:
+            target = replace(self.target, element=element)
+            name = ".".join([*target.inner, element])
+            shape = self._tree.shape(target)
+            self._features[element] = read_element(
+                shape, name, self.body, target.title, _POINTS_ON_A_RIM
+            )
+        return self._features[element]
+
+    def targets(self, features: Collection[Feature]) -> Iterator[tuple[Feature, Target]]:
+        """Those of `features` that are this solid's, with their paths."""
+        for element, feature in self._features.items():
+            if feature in features:
+                yield feature, replace(self.target, element=element)
+
+    def all(self, kind: str, *shapes: Shape) -> list[Feature]:
+        """`kind` is Face, Edge or Vertex."""
+        count = self.shape.countElement(kind)
+        features = (self.feature(f"{kind}{number + 1}") for number in range(count))
+        return [feature for feature in features if feature.shape in shapes]
+
+    def face_at(self, feature: Feature, direction: Array) -> Feature:
+        """The face square to `direction` that a vertex or edge bounds, else the feature itself."""
+        if feature.name.rpartition(".")[2].startswith("Face"):
+            return feature
+        element = self.shape.getElement(feature.name.rpartition(".")[2])
+        for face in self.all("Face", Shape.PLANE):
+            if is_parallel(face.direction, direction):
+                gap = self.shape.getElement(face.name.rpartition(".")[2]).distToShape(element)[0]
+                if (
+                    gap < SAME_PLACE
+                    and abs((face.origin - feature.origin) @ direction) < SAME_PLACE
+                ):
+                    return face
+        return feature
+
+    def cylinder_at(self, feature: Feature) -> Feature:
+        """The cylinder that a round edge bounds, else the feature itself."""
+        rounds = self.all("Face", Shape.CYLINDER) if feature.shape is Shape.CIRCLE else []
+        return next((face for face in rounds if is_same_surface(face, feature)), feature)
+
+
+class Solids:
+    def __init__(self, parts: Parts) -> None:
+        self.tree = parts.tree
+        self.all = [
+            Solid(parts, Target(part, outer, inner, ""), definition)
+            for part, outer in parts.tree.parts.values()
+            if not is_datum(part)
+            for inner, definition in leaves(part)
+        ]
+
+    def of(self, definition: DocumentObject) -> list[Solid]:
+        return [solid for solid in self.all if solid.definition == definition]
+
+    def holding(self, target: Target) -> Solid:
+        target = self.tree.shortest(target)
+        for solid in self.all:
+            if (solid.target.part, solid.target.inner) == (target.part, target.inner):
+                return solid
+        raise Unresolved(f"{target.title} is not on the finished shape of a solid")
+
+
+def leaves(obj: DocumentObject) -> Iterator[tuple[tuple[str, ...], DocumentObject]]:
+    """The path to each visible solid in an object, and what that solid is an instance of."""
+    definition = obj.getLinkedObject(True)
+    if definition.isDerivedFrom("Part::Feature") and not getattr(obj, "ElementCount", 0):
+        if not definition.Shape.isNull() and not definition.isDerivedFrom("Part::Datum"):
+            yield (), definition
+        return
+    for subname in obj.getSubObjects():
+        child = obj.getSubObject(subname, retType=1)
+        if child is not None and child.Visibility and not is_datum(child):
+            yield from (((child.Name, *inner), found) for inner, found in leaves(child))
+
+
+def finished(obj: DocumentObject) -> DocumentObject:
+    """A feature of a body stands for the body."""
+    is_feature = obj.isDerivedFrom("PartDesign::Feature")
+    return (obj.getParentGeoFeatureGroup() or obj) if is_feature else obj
+
+
+def distinct(features: list[Feature]) -> list[Feature]:
+    """One piece of each surface."""
+    kept: list[Feature] = []
+    for feature in features:
+        if not any(is_same_surface(feature, other) for other in kept):
+            kept.append(feature)
+    return kept

@@ -1,0 +1,151 @@
+"""How far a weighted sum can go while its terms keep within their geometric tolerances."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import ModelError
+from ..libraries import require
+from ..model.dimension import Bound, Tolerance
+from ..model.geometry import Array
+
+_ROUNDS = 60
+_CLOSE = 1e-7
+
+
+class Reach(NamedTuple):
+    """The largest value, and its rate with the half-width of each bound."""
+
+    value: float
+    rates: Array
+
+
+def bonus(bound: Bound, size: Tolerance) -> tuple[float, float]:
+    """The zone's extra half-width, as a constant and a rate with the deviation of its size."""
+    if not (bound.modifier and bound.size):
+        return 0.0, 0.0
+    rate = 1.0 if bound.size.kind == "radius" else 0.5
+    # A hole has most material when it is smallest, a shaft when it is largest.
+    from_below = bool(bound.size.is_hole) == (bound.modifier == "MMC")
+    return (-rate * size.lower, rate) if from_below else (rate * size.upper, -rate)
+
+
+class Cluster:
+    """Bounds that share members, as a position and the perpendicularity that refines it do.
+
+    The unknowns are `members`, then `sizes` that give a bonus, then each zone's free motions.
+    """
+
+    def __init__(self, bounds: Sequence[Bound], tolerances: Mapping[str, Tolerance]) -> None:
+        self.bounds = bounds
+        self.members = list(dict.fromkeys(name for bound in bounds for name in bound.members))
+        self.sizes = list(dict.fromkeys(b.size.name for b in bounds if b.modifier and b.size))
+        self._limits = [(tolerances[n].lower, tolerances[n].upper) for n in self.sizes]
+        names = [*self.members, *self.sizes]
+        count = len(names) + sum(b.rows.shape[2] - len(b.members) for b in bounds)
+        self._rows: list[Array] = []
+        # Each zone's half-width is `_half + _growth @ unknowns`.
+        self._half, self._growth = np.zeros(len(bounds)), np.zeros((len(bounds), count))
+        start = len(names)
+        for index, bound in enumerate(bounds):
+            free = bound.rows.shape[2] - len(bound.members)
+            rows = np.zeros((*bound.rows.shape[:2], count))
+            rows[..., [*map(names.index, bound.members), *range(start, start + free)]] = bound.rows
+            self._rows.append(rows)
+            start += free
+            self._half[index] = tolerances[bound.dimension.name].upper
+            if bound.modifier and bound.size:
+                constant, rate = bonus(bound, tolerances[bound.size.name])
+                self._half[index] += constant
+                self._growth[index, names.index(bound.size.name)] = rate
+
+    def half_widths(self, sizes: Sequence[float]) -> Array:
+        """Of each zone, when `sizes` are the deviations of the sizes."""
+        return self._half + self._growth[:, len(self.members) :][:, : len(sizes)] @ np.array(sizes)
+
+    def widest(self) -> Array:
+        ends = (self.half_widths([limits[side] for limits in self._limits]) for side in (0, 1))
+        return np.maximum(*ends)
+
+    def boxes(self) -> Array:
+        """For each member, a half-range that it cannot leave. It is quick, and may be generous."""
+        return np.array([self._shared_evenly(load).value for load in np.eye(len(self.members))])
+
+    def reach(self, on_members: Array, on_sizes: Array) -> Reach:
+        """A linear programme, in which a round zone is cut by tangents until they touch it."""
+        flat = np.vstack([rows.reshape(-1, rows.shape[2]) for rows in self._rows])
+        if not self.sizes and len(flat) == flat.shape[1]:
+            return self._shared_evenly(on_members)
+        load = np.zeros(flat.shape[1])
+        load[: len(on_members) + len(on_sizes)] = [*on_members, *on_sizes]
+        scale = np.abs(load).max()
+        if not scale:
+            return Reach(0.0, np.zeros(len(self.bounds)))
+        cuts = [
+            (index, row)
+            for index, rows in enumerate(self._rows)
+            for row in np.vstack([rows, -rows]).reshape(-1, len(load))
+        ]
+        # In units of the widest zone, so that the solver's own tolerance is a relative one.
+        unit = float(self.widest().max()) or 1.0
+        limits: list[tuple[float | None, float | None]] = [(None, None)] * len(load)
+        limits[len(self.members) : len(self.members) + len(self.sizes)] = [
+            (lower / unit, upper / unit) for lower, upper in self._limits
+        ]
+        for _ in range(_ROUNDS):
+            owners = np.array([index for index, _ in cuts])
+            answer = require("scipy.optimize").linprog(
+                -load / scale,
+                np.array([row for _, row in cuts]) - self._growth[owners],
+                self._half[owners] / unit,
+                bounds=limits,
+                options={"primal_feasibility_tolerance": _CLOSE / 100},
+            )
+            if answer.status:
+                names = ", ".join(bound.dimension.name for bound in self.bounds)
+                raise ModelError(f"The zones {names} do not limit their feature. Add a datum.")
+            if not (more := self._tangents(answer.x, self._half / unit)):
+                break
+            cuts += more
+        rates = np.bincount(owners, -answer.ineqlin.marginals, len(self.bounds)) * scale
+        return Reach(float(-answer.fun * scale * unit), rates.astype(float))
+
+    def _tangents(self, unknowns: Array, half: Array) -> list[tuple[int, Array]]:
+        cuts = []
+        for index, rows in enumerate(self._rows):
+            offsets = rows @ unknowns
+            sizes = np.linalg.norm(offsets, axis=1)
+            beyond = np.flatnonzero(sizes > half[index] + self._growth[index] @ unknowns + _CLOSE)
+            cuts += [(index, offsets[point] / sizes[point] @ rows[point]) for point in beyond]
+        return cuts
+
+    def _shared_evenly(self, on_members: Array) -> Reach:
+        """The load, shared among the limited points by least norm. Any way to share it gives an
+        upper bound, and where there is only one way it is the answer."""
+        flat = np.vstack([rows.reshape(-1, rows.shape[2]) for rows in self._rows])
+        load = np.append(on_members, np.zeros(flat.shape[1] - len(on_members)))
+        forces = np.linalg.lstsq(flat.T, load, rcond=None)[0]
+        ends = np.cumsum([rows.shape[0] * rows.shape[1] for rows in self._rows])[:-1]
+        rates = np.array(
+            [
+                np.linalg.norm(own.reshape(rows.shape[:2]), axis=1).sum()
+                for own, rows in zip(np.split(forces, ends), self._rows, strict=True)
+            ]
+        )
+        return Reach(float(rates @ self.widest()), rates)
+
+
+def clusters(bounds: Sequence[Bound], tolerances: Mapping[str, Tolerance]) -> list[Cluster]:
+    groups: list[list[Bound]] = []
+    for bound in bounds:
+        joined = [g for g in groups if any(_unknowns(bound) & _unknowns(other) for other in g)]
+        groups = [g for g in groups if not any(g is other for other in joined)]
+        groups.append([*(other for group in joined for other in group), bound])
+    return [Cluster(group, tolerances) for group in groups]
+
+
+def _unknowns(bound: Bound) -> set[str]:
+    return {*bound.members, *([bound.size.name] if bound.modifier and bound.size else [])}

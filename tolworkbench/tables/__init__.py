@@ -1,0 +1,1 @@
+"""Tolerance tables, as CSV, xlsx or a spreadsheet in the document."""
