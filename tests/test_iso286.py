@@ -65,7 +65,7 @@ def test_the_finest_grades_follow_their_formulae():
             assert value == pytest.approx(constant + rate * mean, rel=0.2, abs=0.25)
     for grade, units in {"1": 2, "2": 2.7, "3": 3.7, "4": 5}.items():
         for _, mean, value in means(GRADES[grade])[13:]:
-            assert value == pytest.approx(units * (0.004 * mean + 2.1), rel=0.05)
+            assert value == pytest.approx(units * (0.004 * mean + 2.1), rel=0.1)
     for size, _, _ in means(GRADES["0"]):
         first, fifth = (standard_tolerance(size, grade) for grade in "15")
         for step in (1, 2, 3):

@@ -179,7 +179,7 @@ def test_refusals(study, document):
             r"A\.Face5-Face6 has its lower",
         ),
         (lambda: study.set_tolerance("A.Nothing", None), "has no dimension"),
-        (lambda: study.set_distribution("A.Face5-Face7", "uniform"), r"nearest: A\.Face5-Face6"),
+        (lambda: study.set_distribution("A.Face5_Face6", "uniform"), r"nearest: A\.Face5-Face6"),
         (lambda: study.set_distribution("A.Face5-Face6", "odd"), r"'odd' of A\.Face5-Face6"),
         (lambda: setattr(study, "inflation", 0.5), "from 1 to 10"),
     ]:

@@ -38,7 +38,8 @@ AS_SAVED = {
         name: CLEAN.encode(name)
         for name in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252", "cp1250", "cp850")
     },
-    "cp932": CLEAN.replace("µ", "μ").encode("cp932"),
+    **{name: CLEAN.replace("µ", "μ").encode(name) for name in ("cp932", "gbk", "cp949", "cp950")},
+    "a stray byte": b"Gr\xf6\xdfe\n" + CLEAN.encode(),
     "semicolons": "sep=;\r\n" + CLEAN.replace(",", ";").replace("0.", "0,").replace("\n", "\r\n"),
     "tabs": CLEAN.replace(",", "\t").replace("\n", "\r"),
     "title and empty rows": "Stack, rev. B\n\n,,\n" + CLEAN.replace("\n", "\n\n,\n"),
@@ -77,6 +78,7 @@ def test_files_as_people_save_them(study, tmp_path, form):
         (CLEAN.replace("B.OnA", '"B.OnA'), "never closed"),
         ("dimension,tolerance,distribution\nX,,uniform\n", "row 2 of t.csv.*no dimension 'X'"),
         ("name,value\n", "no row with the headings"),
+        ("dimension,tolerance\n", "no tolerance under its headings"),
         ("", "no row with the headings"),
         (b"PK\x03\x04 cut short", "damaged"),
     ],

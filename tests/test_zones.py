@@ -42,7 +42,7 @@ def pinned(builder):
     ("frame", "reach"), [("position ⌀0.2", 1), ("position 0.2", 80 / math.hypot(50, 30))]
 )
 def test_a_round_zone_is_not_a_square_one(plate, frame, reach):
-    """Two holes, 50 and 30 apart: a round zone gives its radius along any line, a square its corner."""
+    """Holes 50 and 30 apart: a round zone gives its radius on any line, a square its corner."""
     name = faces(plate)
     zones = {f"Plate.{name[n]}": framed(name, frame) for n in (0, 3)}
     pitch = ask(plate, f"Plate.{name[0]},Plate.{name[3]}", tolerances=zones)
@@ -179,7 +179,7 @@ def test_axial_runout_tilts_a_shoulder(document):
     ],
 )
 def test_a_mating_face(builder, frame, height, corner):
-    """B is 20 ±0.2 high. A corner gets half the zone: the face cannot tilt fully both ways at once."""
+    """B is 20 ±0.2 high. A corner gets half the zone, as both tilts cannot be full at once."""
     blocks.stack(builder)
     specs = (f"C.{BOTTOM}:z", "C.Vertex2:z", f"C.{BOTTOM}:ry")
     result = analyze(builder.assembly, *specs, tolerances={f"B.{TOP}": frame})

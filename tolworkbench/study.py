@@ -197,7 +197,10 @@ class Study:
         if table is not None:
             name = Path(table).name if is_file else self._sheet(table).Label
             grid = read_file(Path(table)) if is_file else read_sheet(table)
-            Analysis(replace(self._setup(with_table=False), rows=read_rows(grid, name)))
+            rows = read_rows(grid, name)
+            if is_file and not rows:
+                raise InputError(f"{name} has no tolerance under its headings. Fill some in.")
+            Analysis(replace(self._setup(with_table=False), rows=rows))
         with self._editing("Import tolerances"):
             if is_file:
                 table = specifications.new_table(self.object, name)
@@ -207,7 +210,7 @@ class Study:
     def export_tolerances(
         self, table: str | os.PathLike[str] | None = None
     ) -> DocumentObject | None:
-        """Write the tolerances in use to a CSV or xlsx file, or to a new spreadsheet that is returned."""
+        """Write the tolerances in use to a CSV or xlsx file, or else return a new sheet of them."""
         grid = as_grid(Analysis(self._setup()).table())
         if table is not None:
             if not isinstance(table, str | os.PathLike):

@@ -4,11 +4,9 @@ from pathlib import Path
 
 import FreeCAD
 import FreeCADGui
-import TechDrawGui
 import user
 
 import tolworkbench as tw
-from tolworkbench.examples import bearing_housing
 from tolworkbench.examples.building import face_at
 
 
@@ -17,12 +15,14 @@ def half_range(sheet):
     return round((sheet().worst_high - sheet().worst_low).Value / 2, 6)
 
 
-document = FreeCAD.newDocument("Housing")
-study = bearing_housing.add_study(bearing_housing.build(document))
 FreeCADGui.activateWorkbench("ToleranceWorkbench")
-assert half_range(lambda: document.StackUp) == 0.3475
+FreeCADGui.runCommand("Tolerance_BearingHousing")
+document = FreeCAD.ActiveDocument
+(study,) = tw.studies(document)
+assert half_range(lambda: document.StackUp) == 0.3475, study.analyze().notes
 user.screenshot("housing-stack-up")
-TechDrawGui.exportPageAsPdf(document.Page, "housing.pdf")
+document.Page.ViewObject.show()
+user.screenshot("housing-page")
 
 document.Dimension001.OverTolerance = 0.2
 assert user.wait(10, lambda: study.object.Stale)

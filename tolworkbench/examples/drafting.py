@@ -71,6 +71,8 @@ class DraftedView:
             setattr(dimension, name, value)
         self.page.addView(dimension)
         dimension.recompute()
+        # The tree puts a dimension under its view only when the view next changes.
+        self.view.Caption = self.view.Caption
         return dimension
 
     def _nearest(self, kind: str, point: Point) -> str:

@@ -1,4 +1,4 @@
-"""Reads the MBD Workbench's dimensions and control frames by their properties, without the addon."""
+"""Reads the MBD Workbench's dimensions and frames by their properties, without the addon."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Tolerances on a model's parameters, as dimensions that move the features that they really move."""
+"""Tolerances on a model's parameters, as dimensions that move what they really move."""
 
 from __future__ import annotations
 

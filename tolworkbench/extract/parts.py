@@ -13,7 +13,7 @@ from .paths import Target, Tree, Unresolved, is_assembly, is_datum
 
 
 class Seat(NamedTuple):
-    """The element that a feature stands on, and the one that gives its origin if that is another."""
+    """The element that a feature stands on, and any other that gives its origin."""
 
     target: Target
     origin: str = ""

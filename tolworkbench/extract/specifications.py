@@ -50,7 +50,7 @@ class Specifications:
             )
 
     def interpret(self, known: Collection[str]) -> bool:
-        """Read the names that no dimension has as elements or parameters. Return whether any was."""
+        """Read names that no dimension has as elements or parameters; say if there were any."""
         spelled = {name.lower(): name for name in known}
         waiting, self._waiting = self._waiting, []
         is_changed = False

@@ -30,14 +30,13 @@ class Command:
     tooltip: str
     icon_name: str
     act: Callable[[str], None]
-    is_ready: Callable[[], object] = lambda: True
+    is_ready: Callable[[], object] = lambda: FreeCAD.ActiveDocument
 
     def GetResources(self) -> dict[str, str]:
         return {"MenuText": self.text, "ToolTip": self.tooltip, "Pixmap": icon(self.icon_name)}
 
     def IsActive(self) -> bool:
-        is_free = FreeCAD.ActiveDocument is not None and not FreeCADGui.Control.activeDialog()
-        return bool(is_free and self.is_ready())
+        return bool(not FreeCADGui.Control.activeDialog() and self.is_ready())
 
     def Activated(self) -> None:
         try:
@@ -97,8 +96,16 @@ def _run_on_study(action: str, lines: list[str]) -> Study:
     return study
 
 
+def _open_example(_action: str) -> None:
+    FreeCADGui.doCommand("from tolworkbench.examples import bearing_housing")
+    FreeCADGui.doCommand(
+        "bearing_housing.add_study(bearing_housing.build(App.newDocument('Housing')))"
+    )
+    FreeCADGui.SendMsgToActiveView("ViewFit")
+
+
 def _has_study() -> object:
-    return studies(FreeCAD.ActiveDocument)
+    return FreeCAD.ActiveDocument and studies(FreeCAD.ActiveDocument)
 
 
 COMMANDS = {
@@ -159,5 +166,14 @@ COMMANDS = {
         "analyze",
         _analyze,
         _has_study,
+    ),
+}
+EXAMPLES = {
+    "Tolerance_BearingHousing": Command(
+        "Example: bearing housing",
+        "Build an assembly that is toleranced only on its drawings",
+        "workbench",
+        _open_example,
+        lambda: True,
     ),
 }

@@ -63,6 +63,8 @@ class Panel(ABC):
         return offer
 
     def show(self) -> None:
+        # FreeCAD 1.1 hides its task panel while a spreadsheet is in front.
+        FreeCADGui.activateView("Gui::View3DInventor", True)
         dialog = FreeCADGui.Control.showDialog(self)
         dialog.setDocumentName(self.context.source.Document.Name)
         dialog.setAutoCloseOnDeletedDocument(True)

@@ -59,7 +59,7 @@ def selected_studies() -> list[Study]:
 
 
 def source() -> DocumentObject:
-    """The active assembly, else the outermost assembly or part that is selected, else the only one."""
+    """The active assembly, else the outermost selected assembly or part, else the only one."""
     document = FreeCAD.ActiveDocument
     assemblies = [obj for obj in document.Objects if is_assembly(obj)]
     parts = [obj for obj in document.Objects if is_solid_part(obj)]

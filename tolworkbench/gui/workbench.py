@@ -24,12 +24,12 @@ class ToleranceWorkbench(FreeCADGui.Workbench):
 
             show_error(self.MenuText, fault)
             return
-        from .commands import COMMANDS
+        from .commands import COMMANDS, EXAMPLES
 
-        for name, command in COMMANDS.items():
+        for name, command in (COMMANDS | EXAMPLES).items():
             FreeCADGui.addCommand(name, command)
         self.appendToolbar("Tolerance", list(COMMANDS))
-        self.appendMenu("T&olerance", list(COMMANDS))
+        self.appendMenu("T&olerance", [*COMMANDS, "Separator", *EXAMPLES])
 
     def GetClassName(self) -> str:
         return "Gui::PythonWorkbench"

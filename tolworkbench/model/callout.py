@@ -46,8 +46,8 @@ class Zone:
 class Callouts:
     """Everything that is specified for the parts of a model.
 
-    Each of `parameters` has the motions that the model really makes. `named` has the tolerances that
-    were given to a contributor by its name. `general` has each part's class of ISO 2768.
+    Each of `parameters` has the motions that the model really makes. `named` has the tolerances
+    that were given to a contributor by its name. `general` has each part's class of ISO 2768.
     """
 
     dimensions: tuple[Callout, ...] = ()

@@ -66,7 +66,7 @@ class RequirementResult:
     _location: tuple[float, ...]
 
     def shares(self, by: str) -> dict[str, float]:
-        """The per cent of the variance for each `part`, `kind` or `specification`, largest first."""
+        """Per cent of the variance for each `part`, `kind` or `specification`, largest first."""
         if by not in GROUPINGS:
             raise InputError(f"Shares cannot be grouped by {by!r}. Use {', '.join(GROUPINGS)}.")
         totals: dict[str, float] = {}

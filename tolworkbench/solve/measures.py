@@ -204,7 +204,8 @@ def _from_plane(requirement: Requirement, plane: Feature, other: Feature) -> Mea
             f"{plane.element} and {other.element} do not overlap; the gap is taken at {words}."
         ]
     return Measure(
-        f"distance along the {'inward' if is_inward else 'outward'} normal of {plane.element} to {words}",
+        f"distance along the {'in' if is_inward else 'out'}ward normal of {plane.element} "
+        f"to {words}",
         MM,
         (height(point),),
         point - plane.direction * ((point - plane.origin) @ plane.direction) / 2,

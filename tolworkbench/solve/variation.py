@@ -15,7 +15,7 @@ from .reach import Cluster, clusters
 
 
 class Source(NamedTuple):
-    """One line of a stack-up: a dimension, or a zone for all its coordinates, which `columns` index."""
+    """One line of a stack-up: a dimension, or a zone whose coordinates `columns` index."""
 
     dimension: Dimension
     tolerance: Tolerance

@@ -58,8 +58,8 @@ class Tolerancing:
         ):
             for name, text in unused.items():
                 yield (
-                    f"The {what} {text[:60]} on {name} is not used: the model has no such dimension "
-                    "now. Give it to the one that took its place, or delete it."
+                    f"The {what} {text[:60]} on {name} is not used: the model has no such "
+                    "dimension now. Give it to the one that took its place, or delete it."
                 )
         classes = sorted({given.text for given in self._callouts.general.values()})
         words = (
@@ -69,8 +69,8 @@ class Tolerancing:
         )
         if any(len(text) == 1 for text in classes):
             words += (
-                " Errors that are nominally zero, such as parallelism, have no tolerance unless they "
-                "are given one or the class has a letter for them, as mK has."
+                " Errors that are nominally zero, such as parallelism, have no tolerance unless "
+                "they are given one or the class has a letter for them, as mK has."
             )
         yield words
         yield (

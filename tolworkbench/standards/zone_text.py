@@ -26,7 +26,7 @@ _EXAMPLE = "Write it as 'position ⌀0.2 M | Face5 | Face1 | Face3'."
 
 
 class ZoneText(NamedTuple):
-    """`datums` are elements of the part; a common datum has two. `modifier` is MMC, LMC or empty."""
+    """`datums` name elements; a common datum has two. `modifier` is MMC, LMC or empty."""
 
     characteristic: str
     width: float

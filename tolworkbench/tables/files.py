@@ -21,8 +21,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# ±, ° and µ have the same bytes in all the European Windows code pages.
-_CODE_PAGES = ("cp932", "cp1252", "cp850")
+# A file does not name its code page, so the first that finds a ± in it is taken. ±, ° and µ have
+# the same bytes in all the European Windows ones.
+_CODE_PAGES = ("cp1252", "utf-8", "cp932", "gbk", "cp949", "cp950", "cp850")
 
 
 def read_file(path: Path) -> Grid:
@@ -85,7 +86,7 @@ def _decoded(content: bytes) -> str:
         return content.decode("utf-8-sig")
     except UnicodeDecodeError:
         readings = [content.decode(page, "replace") for page in _CODE_PAGES]
-        return next((text for text in readings if "±" in text), readings[1])
+        return next((t for t in readings if re.search(r"[ -~\t]±", t)), readings[0])
 
 
 def _read_workbook(content: bytes, path: Path) -> Grid:

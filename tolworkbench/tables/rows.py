@@ -68,7 +68,8 @@ def read_rows(grid: Grid, name: str) -> list[Row]:
         first = rows.setdefault(dimension.lower(), row)
         if first[2:] != row[2:]:
             raise InputError(
-                f"{dimension} has one tolerance in {first.place}, and another in row {number}. Delete one."
+                f"{dimension} has one tolerance in {first.place}, and another in row {number}. "
+                "Delete one."
             )
     return list(rows.values())
 

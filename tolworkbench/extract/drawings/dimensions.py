@@ -10,7 +10,7 @@ import numpy as np
 from ...errors import InputError
 from ...model.callout import Callout
 from ...model.dimension import Specification
-from ...model.geometry import across, length, unit
+from ...model.geometry import across, is_parallel, length, unit
 from ...model.mechanism import Shape
 from ...standards.zone_text import characteristic_of
 from .. import callouts
@@ -58,7 +58,8 @@ def read_dimensions(documents: Sequence[Any], solids: Solids) -> Found:
         found.notes += dict.fromkeys(annotation.notes)
     if plain:
         found.notes.append(
-            f"These dimensions have no tolerance, match no feature, and are not used: {'; '.join(plain)}."
+            "These dimensions have no tolerance, match no feature, and are not used: "
+            f"{'; '.join(plain)}."
         )
     return found
 
@@ -86,6 +87,9 @@ def _read(annotation: Annotation, view: View, solids: Solids) -> list[Callout]:
     for solid, own in matches:
         if (count := annotation.text.times) > 1:
             like = matching.repeats(solid, own[0])
+            axis = own[0].features[0].direction
+            in_view = [c for c in like if is_parallel(c.features[0].direction, axis)]
+            like = in_view if len(in_view) == count else like
             if len(like) != count:
                 annotation.notes.append(
                     f"{annotation.title} says {count} ×, but {solid.body} has {len(like)} like it, "
@@ -107,7 +111,7 @@ def _read(annotation: Annotation, view: View, solids: Solids) -> list[Callout]:
 
 def _in_view(obj: DocumentObject, view: View, solids: Solids) -> list[tuple[Solid, list[Callout]]]:
     """In a view of several solids, the dimension must fit exactly one."""
-    reason = Unmatched("its view has not been projected; open and recompute the page")
+    reason = Unmatched("its view shows no line, circle or point for it; recompute the page")
     is_whole = "Extent" in obj.TypeId and not any(obj.References2D[0][1])
     for marks in [[]] if is_whole else view.readings(obj):
         matches: dict[DocumentObject, list[tuple[Solid, list[Callout]]]] = {}

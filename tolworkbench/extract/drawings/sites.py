@@ -16,7 +16,10 @@ from .views import Sight
 
 # Hidden-line removal leaves errors of a few ten-thousandths.
 NEAR = 2e-3
-NOTHING_THERE = "no face, axis or edge of the part lies there; recompute the page"
+NOTHING_THERE = (
+    "no face, axis or edge of the part lies there; recompute the page, or if it ends on a centre "
+    "line, give the tolerance between two features in the study"
+)
 
 
 def end_at(sight: Sight, point: Array, direction: Array, anywhere: bool = False) -> End:

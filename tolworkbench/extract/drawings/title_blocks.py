@@ -45,7 +45,8 @@ def general_classes(
         )
         if len(options) > 1:
             notes.append(
-                f"The title blocks of {body} disagree, so the coarsest is used: {classes[body].source}."
+                f"The title blocks of {body} disagree, so the coarsest is used: "
+                f"{classes[body].source}."
             )
         elif coarsest != general:
             notes.append(f"{body} has the class {classes[body].source}, and not the study's.")

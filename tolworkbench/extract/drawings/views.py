@@ -20,6 +20,7 @@ from ..elements import frame, vector
 from ..solids import Solid, finished, leaves
 
 _PATIENCE = 30.0
+_QUIET_ROUNDS = 8
 _UNREADABLE = ("TechDraw::DrawBrokenView", "TechDraw::DrawComplexSection")
 
 
@@ -92,9 +93,9 @@ class View:
         shows them once it has been projected. Each may be missing, or older than the model."""
         names = [name for _, subnames in dimension.References2D for name in subnames if name]
         was_projected = bool(self.object.getVisibleEdges())
-        if was_projected and not FreeCAD.GuiUp:
-            await_projection(self.object)  # a newer projection may be under way
-        if was_projected and (marks := self._projected(names)):
+        # Without a window, a newer projection may still be waiting to be delivered.
+        is_shown = was_projected and (FreeCAD.GuiUp or self._is_settled)
+        if is_shown and (marks := self._projected(names)):
             yield marks
         if len(dimension.SavedGeometry) == len(names):
             yield [_mark(shape, np.array([1.0, -1.0])) for shape in dimension.SavedGeometry]
@@ -110,13 +111,20 @@ class View:
             ]
         except ValueError:
             return []
-        marks = (_mark(shape, np.ones(2)) for shape in shapes)
+        try:
+            marks = [_mark(shape, np.ones(2)) for shape in shapes]
+        except Unmatched:
+            return []  # another version may have made a spline of what was saved as an arc
         return [Mark(_turned(m.points, -view.Rotation.Value), m.radius) for m in marks]
 
     @cached_property
     def _is_projected_in_time(self) -> bool:
         page = page_of(self.object)
-        return bool(page and page.KeepUpdated and await_projection(self.object))
+        return bool(page and page.KeepUpdated and self._is_settled)
+
+    @cached_property
+    def _is_settled(self) -> bool:
+        return await_projection(self.object)
 
     @cached_property
     def _axes(self) -> Array:
@@ -133,20 +141,26 @@ class View:
         if hasattr(view, "AnchorPoint"):
             base = View(view.BaseView)
             return base._origin + vector(view.AnchorPoint) @ base._axes
-        if not hasattr(view, "SectionOrigin"):
-            return vector(view.getGeometricCenter())
-        # A section is centred on what its cut leaves.
+        # getGeometricCenter goes by the mesh of the 3D view, and is off by its facets.
         to_view = FreeCAD.Matrix(*np.hstack([self._axes, np.zeros((3, 1))]).ravel(), 0, 0, 0, 1)
         shapes = [shape.transformed(to_view, True) for _, shape in self.shown]
-        box = Part.makeCompound(shapes).BoundBox
-        box.enlarge(1)
-        depth = vector(view.SectionOrigin) @ self._axes[2] - box.ZMin
-        corner = FreeCAD.Vector(box.XMin, box.YMin, box.ZMin)
-        behind = Part.makeBox(box.XLength, box.YLength, max(depth, 1e-3), corner)
-        left = Part.makeCompound([shape.common(behind) for shape in shapes])
-        if not left.Faces:
-            raise Unmatched("its section cuts nothing")
-        return vector(left.optimalBoundingBox(False, False).Center) @ self._axes
+        if hasattr(view, "SectionOrigin"):
+            shapes = _behind(shapes, vector(view.SectionOrigin) @ self._axes[2])
+        return (
+            vector(Part.makeCompound(shapes).optimalBoundingBox(False, False).Center) @ self._axes
+        )
+
+
+def _behind(shapes: list[Any], depth: float) -> list[Any]:
+    """What a section leaves, on which it is centred."""
+    box = Part.makeCompound(shapes).BoundBox
+    box.enlarge(1)
+    corner = FreeCAD.Vector(box.XMin, box.YMin, box.ZMin)
+    behind = Part.makeBox(box.XLength, box.YLength, max(depth - box.ZMin, 1e-3), corner)
+    left = [piece for shape in shapes if (piece := shape.common(behind)).Faces]
+    if not left:
+        raise Unmatched("its section cuts nothing")
+    return left
 
 
 def page_of(view: DocumentObject) -> DocumentObject | None:
@@ -163,12 +177,12 @@ def await_projection(view: DocumentObject) -> bool:
 
     application = QtCore.QCoreApplication.instance() or QtCore.QCoreApplication([])
     pool, deadline = QtCore.QThreadPool.globalInstance(), time.monotonic() + _PATIENCE
-    while time.monotonic() < deadline:
-        was_idle = not pool.activeThreadCount()
+    # A section takes several threads in turn, each started by an event from the one before.
+    quiet_rounds = 0
+    while quiet_rounds < _QUIET_ROUNDS and time.monotonic() < deadline:
         application.processEvents(QtCore.QEventLoop.ExcludeUserInputEvents)
-        if was_idle and not pool.activeThreadCount():
-            break
-        time.sleep(0.005)
+        quiet_rounds = 0 if pool.activeThreadCount() else quiet_rounds + 1
+        time.sleep(0.002)
     return bool(view.getVisibleEdges())
 
 
