@@ -20,6 +20,15 @@ def base(builder):
     return base
 
 
+@pytest.fixture
+def body(builder):
+    body = builder.assembly.newObject("PartDesign::Body", "Body")
+    solid = body.newObject("PartDesign::AdditiveBox", "Solid")
+    solid.Height = 20
+    body.recompute(True)
+    return body
+
+
 def block(document, name="Block"):
     solid = document.addObject("Part::Box", name)
     solid.Height = 20
@@ -64,11 +73,7 @@ def test_a_solid_inside_a_part_container(builder, base):
         assert_top(builder, f"Holder.{TOP}:z")
 
 
-def test_a_feature_of_a_body(builder, base):
-    body = builder.assembly.newObject("PartDesign::Body", "Body")
-    solid = body.newObject("PartDesign::AdditiveBox", "Solid")
-    solid.Height = 20
-    body.recompute(True)
+def test_a_feature_of_a_body(builder, base, body):
     builder.joint("Fixed", "Seat", (base, TOP), (body, f"Solid.{BOTTOM}"))
     names = [
         ask(builder.assembly, f"Body.{path}:z").contributors[0].name
@@ -156,11 +161,7 @@ def test_a_part_by_its_label(builder, base, label):
     assert_top(builder, f"Base.{TOP},{label}.{TOP}")
 
 
-def test_a_requirement_follows_its_face_when_the_part_is_remodelled(builder, base):
-    body = builder.assembly.newObject("PartDesign::Body", "Body")
-    solid = body.newObject("PartDesign::AdditiveBox", "Solid")
-    solid.Height = 20
-    body.recompute(True)
+def test_a_requirement_follows_its_face_when_the_part_is_remodelled(builder, base, body):
     builder.joint("Fixed", "Seat", (base, TOP), (body, BOTTOM))
     study = tw.create_study(builder.assembly)
     study.add_requirement(f"Body.{RIGHT}:x")

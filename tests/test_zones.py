@@ -230,6 +230,22 @@ def test_general_parallelism(builder, general, width):
     assert half_range(study.analyze().requirements[0]) == pytest.approx(math.degrees(width / 40))
 
 
+def test_a_general_zone_runs_along_the_bore_of_a_joint(builder):
+    """ISO 2768-mK: bores 50 ±0.3 apart are parallel within 0.6 over their depth of 10."""
+    plate = builder.part("Plate", plate_shape())
+    builder.ground(plate)
+    for name, x in (("First", 15), ("Second", 65)):
+        pin = builder.part(name, Part.makeCylinder(3, 20, Vector(x, 10, 10)))
+        builder.joint(
+            "Revolute", f"{name}Seat", *((p, edge_at(p, (x, 13, 10))) for p in (plate, pin))
+        )
+    study = tw.create_study(builder.assembly)
+    study.add_requirement("Second.Face1:ry")
+    study.general = "mK"
+    lean = contributor(study.analyze().requirements[0], "Plate.FirstSeat-SecondSeat.parallelism")
+    assert lean.sensitivity * lean.upper == pytest.approx(math.degrees(0.6 / 10))
+
+
 def test_general_perpendicularity_and_coaxiality(document):
     """ISO 2768-K: 0.4 for a side up to 100, and 0.2 of run-out."""
     block, shaft = solid(document, "Block", Part.makeBox(40, 30, 20)), stepped_shaft(document)

@@ -38,7 +38,11 @@ def click(command):
 
 
 def field(name):
-    return next(w for w in window.findChildren(QtWidgets.QWidget, name) if w.isVisible())
+    def visible():
+        return [w for w in window.findChildren(QtWidgets.QWidget, name) if w.isVisible()]
+
+    # In 1.1 the task panel slides in.
+    return wait(10, visible)[0]
 
 
 def fill(**values):

@@ -72,7 +72,8 @@ class DraftedView:
         self.page.addView(dimension)
         dimension.recompute()
         # The tree puts a dimension under its view only when the view next changes.
-        self.view.Caption = self.view.Caption
+        for caption in (" ", ""):
+            self.view.Caption = caption
         return dimension
 
     def _nearest(self, kind: str, point: Point) -> str:

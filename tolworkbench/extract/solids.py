@@ -8,9 +8,11 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from ..model.geometry import SAME_PLACE, Array, is_parallel
 from ..model.mechanism import Feature, Shape
-from ..solve.roles import is_same_surface
+from ..solve.roles import Flat, is_same_surface, lies_in
 from .compat import DocumentObject
 from .elements import read_element
 from .parts import Parts
@@ -69,6 +71,16 @@ class Solid:
                 ):
                     return face
         return feature
+
+    def bore_at(self, rim: Feature) -> Feature | None:
+        """All the cylinders of a round edge's size on its axis, such as two lugs have, as one."""
+        lands = [
+            face
+            for face in self.all("Face", Shape.CYLINDER)
+            if abs(face.radius - rim.radius) < SAME_PLACE
+            and lies_in(face, Flat.LINE, rim, Flat.LINE)
+        ]
+        return replace(lands[0], outline=np.vstack([f.outline for f in lands])) if lands else None
 
     def cylinder_at(self, feature: Feature) -> Feature:
         """The cylinder that a round edge bounds, else the feature itself."""

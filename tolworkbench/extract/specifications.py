@@ -8,7 +8,7 @@ from dataclasses import replace
 from ..errors import InputError, ToleranceError
 from ..model.callout import Callout, Callouts, Zone
 from ..model.dimension import ORIGINS, Dimension, Specification
-from ..model.mechanism import Feature
+from ..model.mechanism import Feature, Shape
 from ..standards.tolerance_text import as_text, parse_tolerance
 from .annotated import annotated_documents
 from .drawings.dimensions import read_dimensions
@@ -33,6 +33,13 @@ class Specifications:
         )
         self._general, notes = general_classes(documents, self._solids, parts.bodies, general)
         self.notes = [*drawn.notes, *annotated.notes, *notes]
+        self._bores = {
+            rim: bore
+            for rim, seat in parts.seats.items()
+            if rim.shape is Shape.CIRCLE and len(self._general[rim.body.name].text) > 1
+            for solid in self._solids.all
+            if seat.is_on(solid.target) and (bore := solid.bore_at(rim))
+        }
         self._callouts: dict[str, Callout] = {}
         for callout in (*drawn.callouts, *annotated.callouts):
             # Two files may each have a dimension of one name for the same part.
@@ -73,7 +80,7 @@ class Specifications:
     def callouts(self) -> Callouts:
         named = {entry.dimension: entry.specification for entry in self._waiting}
         callouts, zones = tuple(self._callouts.values()), tuple(self._zones.values())
-        return Callouts(callouts, zones, self._read_parameters(), named, self._general)
+        return Callouts(callouts, zones, self._read_parameters(), named, self._general, self._bores)
 
     def _picked(self, entry: Entry) -> Entry | None:
         try:

@@ -48,6 +48,7 @@ class Callouts:
 
     Each of `parameters` has the motions that the model really makes. `named` has the tolerances
     that were given to a contributor by its name. `general` has each part's class of ISO 2768.
+    `bores` has the whole cylinder of each round edge to which a general zone may apply.
     """
 
     dimensions: tuple[Callout, ...] = ()
@@ -55,3 +56,4 @@ class Callouts:
     parameters: tuple[Dimension, ...] = ()
     named: Mapping[str, Specification] = field(default_factory=dict)
     general: Mapping[str, Specification] = field(default_factory=dict)
+    bores: Mapping[Feature, Feature] = field(default_factory=dict)

@@ -87,7 +87,7 @@ def _dimension(body: Body, part: _Part, callouts: Callouts, found: Dimensioning)
             found.notes.append(f"The grounded part {body} is taken to rest on its datums {names}.")
     general = callouts.general.get(body.name)
     if general and len(general.text) > 1:
-        bounds = list(general_bounds(dimensions, coordinates, callouts.named))
+        bounds = list(general_bounds(dimensions, coordinates, callouts))
         zones = {name: bound.dimension.name for bound in bounds for name in bound.members}
         dimensions = [replace(d, zone=zones[d.name]) if d.name in zones else d for d in dimensions]
         found.bounds += bounds

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from ..model.callout import Callouts
 from ..model.dimension import MM, UNIT_SIZE, Bound, Dimension
 from ..model.geometry import SAME_PLACE, across, force, length, unit
 from ..model.mechanism import Feature, Shape
@@ -16,7 +17,7 @@ from .zones import bound_rows, limited_points
 
 
 def general_bounds(
-    dimensions: Sequence[Dimension], coordinates: Mapping[str, Coordinate], named: Collection[str]
+    dimensions: Sequence[Dimension], coordinates: Mapping[str, Coordinate], callouts: Callouts
 ) -> Iterator[Bound]:
     """One for each feature and characteristic. A frame on no geometry has no size to go by."""
     groups: defaultdict[tuple[str, str], list[Dimension]] = defaultdict(list)
@@ -26,7 +27,7 @@ def general_bounds(
             coordinate is None
             or not coordinate.characteristic
             or d.specification
-            or d.name in named
+            or d.name in callouts.named
         ):
             continue
         if _extent(coordinate.feature) > SAME_PLACE:
@@ -34,12 +35,16 @@ def general_bounds(
     for (stem, characteristic), members in groups.items():
         first = coordinates[members[0].name]
         feature, parent = first.feature, first.parent
+        # A round edge is steadied by its bore, or by its own width if that is more.
+        own, other = (
+            max(f, callouts.bores.get(f, f), key=_extent) for f in (feature, parent or feature)
+        )
         wrenches = np.array([coordinates[d.name].wrench / UNIT_SIZE[d.unit] for d in members])
         if characteristic == "coaxiality":
             points = force(normals(Flat.LINE, feature.direction), feature.origin)[None]
             free = np.zeros((6, 0))
         else:
-            points, free = limited_points(feature), np.eye(6)[:, :3]
+            points, free = limited_points(own), np.eye(6)[:, :3]
         is_parallel = characteristic == "parallelism" and parent is not None
         yield Bound(
             Dimension(
@@ -49,7 +54,7 @@ def general_bounds(
                 0.0,
                 MM,
                 members[0].description,
-                leg=max(_extent(feature), _extent(parent) if parent and is_parallel else 0.0),
+                leg=max(_extent(own), _extent(other) if is_parallel else 0.0),
             ),
             characteristic,
             tuple(d.name for d in members),
