@@ -56,6 +56,7 @@ def test_grades_follow_the_tolerance_unit(grade, units):
 
 
 def test_the_finest_grades_follow_their_formulae():
+    """The standard rounds these to whole and half micrometres: 3.34 is tabulated as 4."""
     for grade, (constant, rate) in {
         "01": (0.3, 0.008),
         "0": (0.5, 0.012),
@@ -70,7 +71,7 @@ def test_the_finest_grades_follow_their_formulae():
         first, fifth = (standard_tolerance(size, grade) for grade in "15")
         for step in (1, 2, 3):
             expected = first * (fifth / first) ** (step / 4)
-            assert standard_tolerance(size, str(1 + step)) == pytest.approx(expected, rel=0.16)
+            assert standard_tolerance(size, str(1 + step)) == pytest.approx(expected, rel=0.2)
 
 
 def it(size, grade):

@@ -178,6 +178,7 @@ def test_refusals(study, document):
             lambda: study.set_tolerance("A.Face5-Face6", "-0.1/+0.1"),
             r"A\.Face5-Face6 has its lower",
         ),
+        (lambda: study.set_tolerance("A.Face1,A.Face2", None), "no tolerance of its own"),
         (lambda: study.set_tolerance("A.Nothing", None), "has no dimension"),
         (lambda: study.set_distribution("A.Face5_Face6", "uniform"), r"nearest: A\.Face5-Face6"),
         (lambda: study.set_distribution("A.Face5-Face6", "odd"), r"'odd' of A\.Face5-Face6"),

@@ -160,6 +160,11 @@ class Study:
             )
             if not trial.has(entry.dimension, is_toleranced=True):
                 raise InputError(trial.why_unknown(dimension))
+            if tolerance is None and not replaced:
+                raise InputError(
+                    f"{self.name} has no tolerance of its own on '{dimension}' to take off. Use "
+                    "the name that it was given with, or change its drawing or table."
+                )
         with self._editing("Set tolerance"):
             specifications.set_tolerance(
                 self.object, replaced, None if tolerance is None else entry
