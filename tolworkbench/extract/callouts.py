@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..model.callout import Callout, Zone
 from ..model.dimension import DEG, MM, Dimension, Specification
 from ..model.geometry import SAME_PLACE, Array, across, force, is_parallel, length, unit
-from ..model.mechanism import Feature, Shape
+from ..model.mechanism import AXIAL, Feature, Shape
 from ..model.requirement import TRANSLATIONS, Requirement
 from ..solve.gauges import GaugeSet
 from ..solve.measures import measure
@@ -128,7 +128,7 @@ def picked(solid: Solid, features: Sequence[Feature], component: str = "") -> Ca
 def along(solid: Solid, features: Sequence[Feature], direction: Array) -> Callout:
     ends = [End(solid.face_at(feature, direction)) for feature in features]
     for feature, _ in ends:
-        is_axial = feature.shape in (Shape.CYLINDER, Shape.CONE, Shape.LINE)
+        is_axial = feature.shape in AXIAL
         if (feature.shape is Shape.PLANE and not is_parallel(feature.direction, direction)) or (
             is_axial and abs(feature.direction @ direction) > 1e-4
         ):

@@ -104,9 +104,9 @@ class Specifications:
             self._callouts[found.dimension.name] = found
 
     def _read_parameters(self) -> tuple[Dimension, ...]:
-        seats = dict(self._parts.seats)
+        seats, called = dict(self._parts.seats), self._features()
         for solid in self._solids.all:
-            seats |= {f: Seat(target) for f, target in solid.targets(self._features())}
+            seats |= {f: Seat(target) for f, target in solid.targets(called)}
         found: dict[str, tuple[Dimension, bool]] = {}
         for parameter, solids, given in self._parameters:
             own = list(read_parameter(parameter, solids, given, seats))

@@ -75,6 +75,14 @@ def moment(axis: Array) -> Array:
     return np.concatenate([np.zeros(axis.shape), axis], -1)
 
 
+def twists_about(centre: Array, size: float) -> Array:
+    """The matrix that gives a twist from the velocity at `centre` and the rotation times `size`."""
+    matrix = np.eye(6)
+    matrix[:3, 3:] = cross(np.eye(3), centre)
+    matrix[:, 3:] /= size
+    return matrix
+
+
 def _generators() -> Array:
     generators = np.zeros((6, 4, 4))
     generators[:3, :3, 3] = np.eye(3)

@@ -41,6 +41,10 @@ class Shape(Enum):
     FRAME = auto()
 
 
+# The shapes that stand for an axis of some length.
+AXIAL = frozenset({Shape.LINE, Shape.CYLINDER, Shape.CONE})
+
+
 @dataclass(frozen=True, eq=False)
 class Feature:
     """A place on a body that a joint or a requirement touches.

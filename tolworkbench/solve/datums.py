@@ -34,7 +34,7 @@ from ..model.geometry import (
     moment,
     unit,
 )
-from ..model.mechanism import Body, Feature, Shape
+from ..model.mechanism import AXIAL, Body, Feature, Shape
 from .roles import Flat, Role, called_out, is_same_surface, lies_in, normals, touches
 
 # A face that is less steep than this to an open slide of the part makes a poor datum for it: its
@@ -437,7 +437,7 @@ def _complement(vectors: Array) -> Array:
 
 def _leg(feature: Feature, hinge: Array | None) -> float:
     """The length of the side that a feature gives an angle, or 0 if it has none."""
-    if feature.shape in (Shape.LINE, Shape.CYLINDER, Shape.CONE):
+    if feature.shape in AXIAL:
         return float(np.ptp(feature.outline @ feature.direction))
     if feature.shape is not Shape.PLANE:
         return 0.0

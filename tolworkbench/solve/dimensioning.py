@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -82,7 +82,8 @@ def _dimension(body: Body, part: _Part, callouts: Callouts, found: Dimensioning)
         found.notes += specified.notes
         datums = max((zone.datums for zone in part.zones), key=len, default=())
         if body.grounded and datums:
-            dimensions = [_anchored(d, datums, features) for d in dimensions]
+            follows = datum_frame(datums).follows
+            dimensions = [_anchored(d, follows, features) for d in dimensions]
             names = ", ".join(feature.name for datum in datums for feature in datum)
             found.notes.append(f"The grounded part {body} is taken to rest on its datums {names}.")
     general = callouts.general.get(body.name)
@@ -170,11 +171,10 @@ def _changes(
 
 
 def _anchored(
-    dimension: Dimension, datums: Sequence[Sequence[Feature]], features: Sequence[Feature]
+    dimension: Dimension, follows: Mapping[Feature, Array], features: Sequence[Feature]
 ) -> Dimension:
     """The same dimension, with the whole part moved back so that its datums stay put."""
     still = np.zeros(6)
-    follows = datum_frame(datums).follows
     shift = sum((m @ dimension.motions.get(f, still) for f, m in follows.items()), still)
     if np.abs(shift).max() < 1e-10:
         return dimension

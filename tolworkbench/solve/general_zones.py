@@ -10,7 +10,7 @@ import numpy as np
 from ..model.callout import Callouts
 from ..model.dimension import MM, UNIT_SIZE, Bound, Dimension
 from ..model.geometry import SAME_PLACE, across, force, length, unit
-from ..model.mechanism import Feature, Shape
+from ..model.mechanism import AXIAL, Feature, Shape
 from .datums import Coordinate
 from .roles import Flat, normals
 from .zones import bound_rows, limited_points
@@ -64,7 +64,7 @@ def general_bounds(
 
 
 def _extent(feature: Feature) -> float:
-    if feature.shape in (Shape.CYLINDER, Shape.CONE, Shape.LINE):
+    if feature.shape in AXIAL:
         return float(np.ptp(feature.outline @ feature.direction))
     if feature.shape not in (Shape.PLANE, Shape.CIRCLE) or not feature.element:
         return 0.0

@@ -10,7 +10,16 @@ import numpy as np
 
 from ..errors import ModelError
 from ..model.dimension import DEG
-from ..model.geometry import SAME_PLACE, Array, cross, dot, is_parallel, length, small_motion, unit
+from ..model.geometry import (
+    SAME_PLACE,
+    Array,
+    dot,
+    is_parallel,
+    length,
+    small_motion,
+    twists_about,
+    unit,
+)
 from ..model.mechanism import Pair, PairKind
 from .gauges import GaugeSet
 from .pairs import Equation, centre, equations, freedoms, spin_lock
@@ -74,9 +83,7 @@ class Kinematics:
         centres -= middle
         self.size = max(math.sqrt(dot(centres, centres).max()), 1.0)
         self.scale = np.where(self.is_angle, self.size, 1.0)
-        self.to_twist = np.eye(6)
-        self.to_twist[:3, 3:] = cross(np.eye(3), middle)
-        self.to_twist[:, 3:] /= self.size
+        self.to_twist = twists_about(middle, self.size)
         self._carries = np.array(
             [[feature.body is body for feature in self.gauges.features] for body in block.bodies],
             dtype=float,

@@ -18,13 +18,12 @@ from ..model.geometry import (
     is_parallel,
     length,
 )
-from ..model.mechanism import Feature, Pair, Shape
+from ..model.mechanism import AXIAL, Feature, Pair, Shape
 from ..model.requirement import ROTATIONS, TRANSLATIONS, Requirement
 from .gauges import Marks, Term, along, angle, apart, skew, turn
 from .pairs import centre, freedoms
 
 _WORLD = np.eye(3)
-_AXIAL = {Shape.LINE, Shape.CYLINDER, Shape.CONE}
 _FREE_FORM = {Shape.CURVE, Shape.SURFACE}
 _UNDIRECTED = {Shape.POINT, Shape.SPHERE, *_FREE_FORM}
 _CENTRE_WORDS = {Shape.POINT: "{}", Shape.FRAME: "the origin of {}"}
@@ -139,18 +138,18 @@ def _distance(requirement: Requirement) -> Measure:
                 "vertex on it, or add :x, :y or :z to measure to its centre."
             )
     first, second = sorted(
-        requirement.features, key=lambda f: (f.shape is not Shape.PLANE, f.shape not in _AXIAL)
+        requirement.features, key=lambda f: (f.shape is not Shape.PLANE, f.shape not in AXIAL)
     )
     if first.shape is Shape.PLANE:
         return _from_plane(requirement, first, second)
-    words = [_axis_of(f) if f.shape in _AXIAL else _centre_of(f) for f in (first, second)]
-    axis = first.direction if first.shape in _AXIAL else ZERO
-    if second.shape in _AXIAL and not is_parallel(axis, second.direction):
+    words = [_axis_of(f) if f.shape in AXIAL else _centre_of(f) for f in (first, second)]
+    axis = first.direction if first.shape in AXIAL else ZERO
+    if second.shape in AXIAL and not is_parallel(axis, second.direction):
         marks = Marks(first.origin, axis, point=second.origin, pointer=second.direction)
         gap = float(skew(marks)[0])
         term = Term(skew, first, second, marks, np.sign(gap))
     else:
-        point = _beside(first, second) if second.shape in _AXIAL else second.origin
+        point = _beside(first, second) if second.shape in AXIAL else second.origin
         gap = length(across(point - first.origin, axis))
         term = Term(apart, first, second, Marks(first.origin, axis, point=point))
     if abs(gap) < SAME_PLACE:
@@ -186,7 +185,7 @@ def _from_plane(requirement: Requirement, plane: Feature, other: Feature) -> Mea
     askew = (
         length(cross(plane.direction, other.direction))
         if other.shape is Shape.PLANE
-        else abs(plane.direction @ other.direction) * (other.shape in _AXIAL)
+        else abs(plane.direction @ other.direction) * (other.shape in AXIAL)
     )
     if askew > SAME_DIRECTION:
         raise InputError(
@@ -194,7 +193,7 @@ def _from_plane(requirement: Requirement, plane: Feature, other: Feature) -> Mea
             "Measure to a vertex, or ask for their :angle."
         )
     point, edges, notes = other.origin, [], []
-    words = _axis_of(other) if other.shape in _AXIAL else _centre_of(other)
+    words = _axis_of(other) if other.shape in AXIAL else _centre_of(other)
     if requirement.overlap:
         point = _facing(plane, other, requirement.overlap.middle)
         edges = [height(_facing(plane, other, rim)) for rim in requirement.overlap.outline]

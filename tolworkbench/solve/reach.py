@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import ModelError
 from ..libraries import require
-from ..model.dimension import Bound, Tolerance
+from ..model.dimension import Bound, Dimension, Tolerance
 from ..model.geometry import Array
 
 _ROUNDS = 60
@@ -23,13 +23,11 @@ class Reach(NamedTuple):
     rates: Array
 
 
-def bonus(bound: Bound, size: Tolerance) -> tuple[float, float]:
+def _bonus(modifier: str, dimension: Dimension, size: Tolerance) -> tuple[float, float]:
     """The zone's extra half-width, as a constant and a rate with the deviation of its size."""
-    if not (bound.modifier and bound.size):
-        return 0.0, 0.0
-    rate = 1.0 if bound.size.kind == "radius" else 0.5
+    rate = 1.0 if dimension.kind == "radius" else 0.5
     # A hole has most material when it is smallest, a shaft when it is largest.
-    from_below = bool(bound.size.is_hole) == (bound.modifier == "MMC")
+    from_below = bool(dimension.is_hole) == (modifier == "MMC")
     return (-rate * size.lower, rate) if from_below else (rate * size.upper, -rate)
 
 
@@ -58,9 +56,10 @@ class Cluster:
             start += free
             self._half[index] = tolerances[bound.dimension.name].upper
             if bound.modifier and bound.size:
-                constant, rate = bonus(bound, tolerances[bound.size.name])
+                constant, rate = _bonus(bound.modifier, bound.size, tolerances[bound.size.name])
                 self._half[index] += constant
                 self._growth[index, names.index(bound.size.name)] = rate
+        self._flat = np.vstack([rows.reshape(-1, count) for rows in self._rows])
 
     def half_widths(self, sizes: Sequence[float]) -> Array:
         """Of each zone, when `sizes` are the deviations of the sizes."""
@@ -76,7 +75,7 @@ class Cluster:
 
     def reach(self, on_members: Array, on_sizes: Array) -> Reach:
         """A linear programme, in which a round zone is cut by tangents until they touch it."""
-        flat = np.vstack([rows.reshape(-1, rows.shape[2]) for rows in self._rows])
+        flat = self._flat
         if not self.sizes and len(flat) == flat.shape[1]:
             return self._shared_evenly(on_members)
         load = np.zeros(flat.shape[1])
@@ -125,7 +124,7 @@ class Cluster:
     def _shared_evenly(self, on_members: Array) -> Reach:
         """The load, shared among the limited points by least norm. Any way to share it gives an
         upper bound, and where there is only one way it is the answer."""
-        flat = np.vstack([rows.reshape(-1, rows.shape[2]) for rows in self._rows])
+        flat = self._flat
         load = np.append(on_members, np.zeros(flat.shape[1] - len(on_members)))
         forces = np.linalg.lstsq(flat.T, load, rcond=None)[0]
         ends = np.cumsum([rows.shape[0] * rows.shape[1] for rows in self._rows])[:-1]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.geometry import SAME_PLACE, Array, cross, is_parallel, length, perpendicular
-from ..model.mechanism import Feature, PairKind, Shape
+from ..model.mechanism import AXIAL, Feature, PairKind, Shape
 
 
 class Flat(IntEnum):
@@ -72,7 +72,7 @@ def called_out(feature: Feature) -> Role:
     """A drawing locates the surface itself, and says nothing of where on it the face ends."""
     if feature.shape is Shape.PLANE:
         return Role((Flat.PLANE,))
-    is_axial = feature.shape in (Shape.CYLINDER, Shape.CONE, Shape.LINE)
+    is_axial = feature.shape in AXIAL
     return Role((Flat.LINE,)) if is_axial else measured(feature)
 
 

@@ -13,13 +13,15 @@ from ..model.geometry import (
     SAME_DIRECTION,
     Array,
     across,
+    cross,
     force,
     is_parallel,
     length,
     moment,
+    twists_about,
     unit,
 )
-from ..model.mechanism import Feature, Shape
+from ..model.mechanism import AXIAL, Feature, Shape
 from .roles import Flat, lies_in, normals
 
 ORIENTATIONS = ("parallelism", "perpendicularity", "angularity")
@@ -105,7 +107,7 @@ def is_form(zone: Zone) -> bool:
 
 def limited_points(feature: Feature, sides: Array | None = None) -> Array:
     """A face's rim along its normal, or an axis' ends: across it, or along each of `sides`."""
-    if feature.shape not in (Shape.CYLINDER, Shape.CONE, Shape.LINE):
+    if feature.shape not in AXIAL:
         return force(np.broadcast_to(feature.direction, feature.outline.shape), feature.outline)[
             :, None
         ]
@@ -134,17 +136,14 @@ def _sides(zone: Zone) -> Array:
     axis = zone.feature.direction
     directions = [*(datum[0].direction for datum in zone.datums), *zone.feature.body.axes]
     first = unit(next(v for d in directions if length(v := across(d, axis)) > 0.5))
-    return np.array([first, np.cross(axis, first)])
+    return np.array([first, cross(axis, first)])
 
 
 def _about(features: Sequence[Feature]) -> tuple[Array, float]:
     """Twists from velocities at the features' middle and rotations times their size."""
     points = np.vstack([np.zeros((1, 3))] if not features else [f.outline for f in features])
     size = max(length(np.ptp(points, axis=0)), 1.0)
-    to_twist = np.eye(6)
-    to_twist[:3, 3:] = np.cross(np.eye(3), points.mean(axis=0))
-    to_twist[:, 3:] /= size
-    return to_twist, size
+    return twists_about(points.mean(axis=0), size), size
 
 
 def _span(columns: Array) -> Array:

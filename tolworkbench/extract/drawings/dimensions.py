@@ -10,7 +10,7 @@ import numpy as np
 from ...errors import InputError
 from ...model.callout import Callout
 from ...model.dimension import Specification
-from ...model.geometry import across, is_parallel, length, unit
+from ...model.geometry import across, cross, is_parallel, length, unit
 from ...model.mechanism import Shape
 from ...standards.zone_text import characteristic_of
 from .. import callouts
@@ -187,7 +187,7 @@ def _of_elements(
         if len(points) == 2:
             ends = features if len(features) == 2 else callouts.ends_of(solid, features[0])
             return [callouts.along(solid, ends, x)]
-        sight = Sight(solid, points[0], x, np.cross(z, x), z)
+        sight = Sight(solid, points[0], x, cross(z, x), z)
     axes = np.array([sight.x, sight.y]).T
     marks = [
         Mark(
