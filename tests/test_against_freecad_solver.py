@@ -8,7 +8,6 @@ from FreeCAD import Vector
 from rigs import ACROSS, JOINTS, Rig, at, joint_rig, random_vector, small_motion
 
 import tolworkbench as tw
-from tolworkbench.analysis import Analysis
 
 # The solver leaves about 1e-8 mm, which a much smaller step would magnify.
 STEP = 4e-3
@@ -90,7 +89,7 @@ def test_each_dimension_of_a_joints_feature(case):
     rig, spec = joint_rig(case, name="Tested")
     study = study_of(rig, spec)
     rates = sensitivities(study.analyze().requirements[0])
-    model = Analysis(study._setup()).model
+    model = study._setup().read_assembly()
     pieces = {piece.part.Name: piece for piece in rig.pieces}
     # Features were added in the order of the joints, and the measured points last.
     order = [joint.Name for joint in rig.joints]

@@ -5,11 +5,13 @@ import shutil
 
 import blocks
 import FreeCAD
+import Part
 import pytest
 from blocks import BOTTOM, TOP
 from processes import ROOT, tolwb
 
 import tolworkbench as tw
+from tolworkbench.examples import linkages
 
 STUDY_KEYS = {"name", "mobility", "redundancy", "held", "notes", "requirements"}
 REQUIREMENT_KEYS = {
@@ -136,3 +138,46 @@ def test_install_links_the_workbench(tmp_path):
         assert tolwb("install", FREECAD_USER_HOME=str(tmp_path)).returncode == 0
     (link,) = tmp_path.glob("**/Mod/tolworkbench")
     assert link.resolve() == ROOT
+
+
+def analyzed(document, tmp_path, *options):
+    """The first study of a run on a saved copy, and what was printed."""
+    document.saveAs(str(tmp_path / "input.FCStd"))
+    done = tolwb("analyze", tmp_path / "input.FCStd", "--json", tmp_path / "out.json", *options)
+    assert done.returncode == 0, done.stderr
+    return json.loads((tmp_path / "out.json").read_text())["documents"][0]["studies"][
+        0
+    ], done.stdout
+
+
+def test_a_sketch_with_a_driver_a_correlation_and_its_forces(document, tmp_path):
+    """The Peaucellier's y at 0°, where the lengths that are correlated cancel."""
+    linkages.peaucellier(document, 0)
+    (tmp_path / "table.csv").write_text("dimension,tolerance\nSketch.Alpha,±1 mrad\n")
+    study, printed = analyzed(
+        document,
+        tmp_path,
+        *("--measure", "Sketch.Line6.end:y", "--hold", "Sketch.Alpha", "--forces"),
+        *("--correlate", "Sketch.L24", "--correlate", "Sketch.L34:1"),
+        *("--tolerances", tmp_path / "table.csv"),
+    )
+    (tracer,) = study["requirements"]
+    assert (study["held"], 3 * tracer["sigma"]) == (["Sketch.Alpha"], pytest.approx(1.6875))
+    torque = next(force for force in tracer["free_body"] if force["kind"] == "driver")
+    assert torque["moment"] == pytest.approx([0, 0, -1687.5])
+    assert "0.77353  N compression" in printed
+
+
+def test_contacts_between_loose_parts(document, tmp_path):
+    """A disc of 20 on a slab of 5: ISO 2768-m gives ±0.2 to its diameter, and ±0.1 to the slab."""
+    document.addObject("Part::Feature", "Slab").Shape = Part.makeBox(40, 40, 5)
+    roller = Part.makeCylinder(10, 8, FreeCAD.Vector(20, 9, 15), FreeCAD.Vector(0, 1, 0))
+    document.addObject("Part::Feature", "Disc").Shape = roller
+    options = "--contact", "Disc.Face1,Slab.Face6", "--ground", "Slab"
+    study, _ = analyzed(document, tmp_path, *options, "--measure", "Slab.Face5,Disc.Face1:z")
+    assert study["requirements"][0]["worst_case"] == pytest.approx([14.8, 15.2])
+
+
+def test_the_demo_builds_other_examples():
+    assert "7.01839°" in tolwb("demo", "one-way-clutch").stdout
+    assert "Use one of bearing-housing" in tolwb("demo", "clutch").stderr

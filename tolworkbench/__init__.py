@@ -13,12 +13,13 @@ from typing import TYPE_CHECKING, Any
 from .errors import InputError, ModelError, SetupError, ToleranceError
 
 if TYPE_CHECKING:
-    from .model.result import Contributor, RequirementResult, Result
+    from .model.result import Contributor, Force, RequirementResult, Result
     from .study import Study, create_study, studies
 
 __version__ = "0.1.0"
 __all__ = [
     "Contributor",
+    "Force",
     "InputError",
     "ModelError",
     "RequirementResult",
@@ -30,7 +31,7 @@ __all__ = [
     "studies",
 ]
 
-_RESULTS = ("Contributor", "RequirementResult", "Result")
+_RESULTS = ("Contributor", "Force", "RequirementResult", "Result")
 
 
 def __getattr__(name: str) -> Any:

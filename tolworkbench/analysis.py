@@ -4,15 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
 
 from .errors import InputError
 from .extract.assembly import Question, read_assembly
 from .extract.compat import DocumentObject
+from .extract.contacts import Contact
 from .extract.given import Entry
+from .extract.sketches.differences import by_differences
+from .extract.sketches.layout import Sketches
+from .extract.sketches.specifications import sketch_callouts
+from .extract.sketches.specs import requirement
+from .extract.sources import is_sketch
 from .extract.specs import nearest
-from .model.dimension import Dimension, Specification, Tolerance
+from .model.callout import Callouts
+from .model.dimension import Bound, Correlation, Dimension, Specification, Tolerance
 from .model.mechanism import Hold
+from .model.requirement import Model
 from .model.result import Result
+from .solve.answer import Solved
+from .solve.sketches.solution import SketchSolution
 from .solve.solution import Solution
 from .solve.stackup import stack_up
 from .solve.variation import Variation
@@ -23,7 +35,10 @@ from .tables.rows import Row
 
 @dataclass(frozen=True)
 class Setup:
-    """All that a study asks and specifies. `rows` are those of its tolerance table."""
+    """All that a study asks and specifies. `rows` are those of its tolerance table.
+
+    `numbering` is what to take off the ids of each sketch's geometry.
+    """
 
     name: str
     source: DocumentObject
@@ -34,6 +49,32 @@ class Setup:
     entries: Sequence[Entry] = ()
     distributions: Mapping[str, str] = field(default_factory=dict)
     rows: Sequence[Row] = ()
+    correlations: Sequence[Correlation] = ()
+    contacts: Sequence[Contact] = ()
+    grounded: Sequence[str] = ()
+    numbering: Mapping[str, int] = field(default_factory=dict)
+
+    @property
+    def given(self) -> list[Entry]:
+        return [*self.entries, *(_entry(row) for row in self.rows if row.tolerance)]
+
+    def read_assembly(self) -> Model:
+        asked = self.questions, self.holds, self.given
+        return read_assembly(self.source, *asked, self.general, self.contacts, self.grounded)
+
+    def read_sketches(self) -> Sketches:
+        return Sketches(self.source, self.numbering)
+
+    def solve_sketches(self, sketches: Sketches) -> SketchSolution:
+        requirements = [requirement(sketches, question) for question in self.questions]
+        fallback = partial(by_differences, sketches)
+        return SketchSolution(sketches.layout(self.holds), requirements, fallback)
+
+
+class _Reading(NamedTuple):
+    solution: Solved
+    callouts: Callouts
+    bounds: Sequence[Bound] = ()
 
 
 class Analysis:
@@ -41,20 +82,17 @@ class Analysis:
 
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
-        entries = [*setup.entries, *(_entry(row) for row in setup.rows if row.tolerance)]
-        self.model = read_assembly(
-            setup.source, setup.questions, setup.holds, entries, setup.general
-        )
-        self.solution = Solution(self.model)
-        everything = (*self.solution.dimensions, *(bound.dimension for bound in self.model.bounds))
+        self._solution, callouts, self._bounds = _read(setup)
+        everything = (*self._solution.dimensions, *(bound.dimension for bound in self._bounds))
         self.dimensions = {d.name: d for d in everything if not d.zone}
         distributions = {
             **setup.distributions,
             **{r.dimension: r.distribution for r in setup.rows if r.distribution},
         }
         self._tolerancing = Tolerancing(
-            self.solution.dimensions, self.model.bounds, self.model.callouts, distributions
+            self._solution.dimensions, self._bounds, callouts, distributions
         )
+        self._correlations = self._tolerancing.correlated(setup.correlations)
         for row in setup.rows:
             if not row.is_assumed and not self.has(
                 row.dimension, is_toleranced=bool(row.tolerance)
@@ -70,18 +108,26 @@ class Analysis:
         )
         return name not in unused
 
+    def sharing(self, name: str) -> list[str]:
+        return self._tolerancing.sharing(name)
+
     def why_unknown(self, name: str) -> str:
+        others = (
+            "a driving dimension such as Sketch.Width, or a variable that sets one"
+            if is_sketch(self._setup.source)
+            else "elements such as Part.Face1,Part.Face3, or a parameter such as Pad.Length or "
+            "Sketch.Width"
+        )
         return (
             f"{self._setup.name} has no dimension '{name}'{nearest(name, self.dimensions)}. Use a "
-            "contributor's name, elements such as Part.Face1,Part.Face3, or a parameter such as "
-            "Pad.Length or Sketch.Width."
+            f"contributor's name, {others}."
         )
 
     def result(self) -> Result:
         tolerances = self._tolerancing.tolerances
-        notes = [*fit_notes(self.solution.dimensions, tolerances), *self._tolerancing.notes()]
-        variation = Variation(tolerances, self.model.bounds)
-        return stack_up(self._setup.name, self.solution, variation, self._setup.inflation, notes)
+        notes = [*fit_notes(self._solution.dimensions, tolerances), *self._tolerancing.notes()]
+        variation = Variation(tolerances, self._bounds, self._correlations)
+        return stack_up(self._setup.name, self._solution, variation, self._setup.inflation, notes)
 
     def table(self) -> Iterator[tuple[Dimension, Tolerance]]:
         """The contributors, and whatever else has been specified, by part."""
@@ -90,6 +136,15 @@ class Analysis:
             tolerance = self._tolerancing.tolerances[d.name]
             if d.name in listed or tolerance.specification.origin not in ("general", "none"):
                 yield d, tolerance
+
+
+def _read(setup: Setup) -> _Reading:
+    if not is_sketch(setup.source):
+        model = setup.read_assembly()
+        return _Reading(Solution(model), model.callouts, model.bounds)
+    solution = setup.solve_sketches(setup.read_sketches())
+    given = solution.dimensions, setup.given, setup.general
+    return _Reading(solution, sketch_callouts(setup.source, solution.layout, *given))
 
 
 def _entry(row: Row) -> Entry:

@@ -11,37 +11,46 @@ from typing import Any
 
 from .analysis import Analysis, Setup
 from .errors import InputError, ModelError, ToleranceError
-from .extract.assembly import Question, read_assembly
+from .extract.assembly import Question
 from .extract.compat import DocumentObject
-from .extract.given import Entry, current_name, with_references
-from .extract.paths import Tree, is_assembly, is_solid_part, title
-from .extract.specs import find_joint, parse_spec, split_component
-from .model.dimension import Dimension
-from .model.mechanism import Hold
+from .extract.given import Entry
+from .extract.paths import title
+from .extract.sketches.layout import numbering
+from .extract.sources import can_be_studied, is_sketch
 from .model.result import Result
 from .objects import entries, outputs, schema, specifications
 from .objects.transaction import transaction
-from .solve.measures import measure
 from .standards.iso2768 import parse_class
+from .subjects import subject_of
 from .tables.files import read_file, write_file
 from .tables.rows import as_grid, read_rows
 from .tables.sheets import read_sheet, write_sheet
 
 
 def create_study(source: DocumentObject, name: str = "Tolerance study") -> Study:
-    """Add a study of an assembly, or of a single part, to its document."""
-    if not _can_be_studied(source):
+    """Add a study of an assembly, a sketch or a single part to its document.
+
+    For parts that were placed by hand, give their container, or the document if they have none.
+    """
+    is_document = getattr(source, "TypeId", "") == "App::Document"
+    if not (is_document or can_be_studied(source)):
         given = title(source) if hasattr(source, "InList") else repr(source)
         raise InputError(
-            f"{given} is neither an assembly nor a solid part. Give an assembly of the Assembly "
-            "workbench, a body or a solid."
+            f"{given} is neither an assembly nor a solid part, nor a sketch. Give one of those, or "
+            "a container or a document of parts."
         )
     name = _text(name, "A study's name")
-    with transaction(source.Document, "New tolerance study"):
-        group = "App::DocumentObjectGroupPython"
-        obj = schema.create(source.Document, schema.STUDY, group, "ToleranceStudy")
+    document = source if is_document else source.Document
+    with transaction(document, "New tolerance study"):
+        obj = schema.create(
+            document, schema.STUDY, "App::DocumentObjectGroupPython", "ToleranceStudy"
+        )
         schema.set_name(obj, name)
-        obj.Source, obj.General = source, "m"
+        obj.General, obj.IsOfDocument = "m", is_document
+        if not is_document:
+            obj.Source = source
+            offsets = numbering(document) if is_sketch(source) else {}
+            obj.Numbering = {sketch: str(offset) for sketch, offset in offsets.items()}
         obj.purgeTouched()
     return Study(obj)
 
@@ -100,64 +109,72 @@ class Study:
         name: str | None = None,
         limits: Sequence[float | None] | None = None,
     ) -> None:
-        """Ask for `Part.Vertex4:z`, `Lid.Face2,Box.Face8` or a joint's coordinate.
+        """Ask for `Part.Vertex4:z`, `Lid.Face2,Box.Face8`, `Sketch.Gap` or a joint's coordinate.
 
         `limits` are the lower and the upper, in mm or degrees; either may be None.
         """
-        source = self._source()
-        parsed = parse_spec(Tree(source), _text(spec, "What to measure"))
+        spec = _text(spec, "What to measure")
         name = _text(spec if name is None else name, "A requirement's name")
-        question = Question(
-            key="",
-            name=name,
-            references=[(source, target.path) for target in parsed.targets],
-            joint=parsed.joint.Name if parsed.joint else "",
-            component=parsed.component,
-            limits=entries.checked_limits(name, limits),
-        )
-        measure(read_assembly(source, [question]).requirements[0])
+        blank = Question("", name, limits=entries.checked_limits(name, limits))
+        question = subject_of(self._basis()).question(spec, blank)
         with self._editing("Add requirement"):
             entries.add_requirement(self.object, question)
 
+    def add_contact(self, first: str, second: str, name: str = "Contact") -> str:
+        """Say that two parts touch at these faces, edges or vertices; return the contact's name.
+
+        A pin that is drawn in the middle of a hole floats in it.
+        """
+        ends = [_text(end, "Each end of a contact") for end in (first, second)]
+        contact = subject_of(self._basis()).contact(_text(name, "A contact's name"), ends)
+        with self._editing("Add contact"):
+            return entries.add_contact(self.object, contact)
+
+    def ground(self, part: str) -> None:
+        """Let a part stay put in this study, as if it had a grounded joint."""
+        found = subject_of(self._basis()).part(_text(part, "The part to ground"))
+        with self._editing("Ground part"):
+            self.object.Grounded = list(dict.fromkeys([*self.object.Grounded, found]))
+
     def hold(self, joint: str, tolerance: str | None = None) -> None:
-        """Keep a joint at its saved position, within `tolerance` if one is given.
+        """Keep a joint, a contact or a sketch's dimension as it is, within `tolerance` if given.
 
         `Cylindrical:angle` and `Cylindrical:travel` hold one of that joint's two freedoms.
         """
-        text, coordinate = split_component(_text(joint, "The joint to hold"))
-        found = find_joint(Tree(self._source()), text)
-        holds = [*entries.holds(self.object), Hold(found.Name, coordinate)]
-        setup = replace(self._setup(with_table=False), holds=holds, questions=(), entries=())
-        drivers = Analysis(setup).solution.drivers(found.Name)
+        setup = replace(self._setup(with_table=False), questions=(), correlations=())
+        subject = subject_of(setup)
+        hold, drivers = subject.hold(_text(joint, "The joint to hold"))
         entry = None
         if tolerance is not None:
-            entry = _entry(_one_driver(found, coordinate, drivers).name, tolerance)
-            Analysis(replace(setup, entries=[entry]))
+            if len(drivers) != 1:
+                raise InputError(
+                    f"{hold.pair} is held in {len(drivers)} freedoms, so one tolerance does not "
+                    f"fit. Hold it with none, then give one to {' or '.join(drivers)}."
+                )
+            entry = replace(_entry(drivers[0], tolerance), place=hold.place)
+            Analysis(replace(setup, holds=[*setup.holds, hold], entries=[entry]))
+        replaced = subject.stored(drivers[0]) if entry else []
         with self._editing("Hold joint"):
-            entries.add_hold(self.object, found, coordinate)
-            if entry:
-                specifications.set_tolerance(self.object, self._stored(entry.dimension), entry)
+            entries.add_hold(self.object, hold)
+            specifications.set_tolerance(self.object, replaced, entry)
 
     def set_tolerance(self, dimension: str, tolerance: str | None) -> None:
         """Give a tolerance such as `+0.1/-0.05` or `H7`; None takes the study's own off again.
 
         `dimension` is a contributor's name, a round face (`Shaft.Face2`), two elements of one part
         (`Shaft.Face1,Shaft.Face3`), or a parameter (`Pad.Length`, `Sketch.Width`, `Sheet.alias`).
+        `holes` and `pins` stand for all those of pin joints.
         A face also takes a geometric tolerance: `position ⌀0.2 M | Face5 | Face1 | Face3`.
         """
         entry = _entry(dimension, "±0" if tolerance is None else tolerance)
         setup = self._setup(with_table=False)
-        replaced = self._stored(dimension)
+        subject = subject_of(setup)
+        replaced = subject.stored(dimension)
         if tolerance is not None or not replaced:
-            setup = replace(setup, entries=[e for e in setup.entries if e not in replaced])
-            if entry.is_zone or dimension not in Analysis(setup).dimensions:
-                entry = with_references(entry, Tree(setup.source)) or entry
-            if entry.references:
-                entry = replace(entry, dimension=current_name(entry, setup.source))
-                replaced += self._stored(entry.dimension)
-            trial = Analysis(
-                replace(setup, entries=[*(e for e in setup.entries if e not in replaced), entry])
-            )
+            entry = subject.entry(entry, [e for e in setup.entries if e not in replaced])
+            replaced += subject.stored(entry.dimension)
+            kept = [e for e in setup.entries if e not in replaced]
+            trial = Analysis(replace(setup, entries=[*kept, entry]))
             if not trial.has(entry.dimension, is_toleranced=True):
                 raise InputError(trial.why_unknown(dimension))
             if tolerance is None and not replaced:
@@ -169,6 +186,37 @@ class Study:
             specifications.set_tolerance(
                 self.object, replaced, None if tolerance is None else entry
             )
+
+    def correlate(self, dimensions: str | Sequence[str], coefficient: float | None = 1.0) -> None:
+        """Let contributors vary together, as links do that are bored in one stack.
+
+        Each of `dimensions` is a contributor's name, or a `specification` for all that share it.
+        With a `coefficient` of 1 they are always off alike; None makes them independent again.
+        """
+        given = dimensions if isinstance(dimensions, list | tuple) else [dimensions]
+        setup = replace(self._setup(), correlations=())
+        trial = Analysis(setup)
+        texts = (_text(name, "A dimension's name") for name in given)
+        names = [name if trial.sharing(name) else self._contributor_name(name) for name in texts]
+        stored = specifications.correlations(self.object)
+        members = {member for name in names for member in trial.sharing(name)}
+        kept = [
+            old
+            for old in stored
+            if not any(n in names or members.intersection(trial.sharing(n)) for n in old.names)
+        ]
+        if coefficient is not None or kept == stored:
+            for name in (name for name in names if not trial.sharing(name)):
+                raise InputError(trial.why_unknown(name))
+        if coefficient is not None:
+            if len(members) < 2:
+                raise InputError(
+                    f"{', '.join(names) or 'That'} is not several dimensions. Name two or more, or "
+                    "a specification that several share."
+                )
+            kept.append(specifications.checked_correlation(names, coefficient))
+        with self._editing("Correlate dimensions"):
+            specifications.set_correlations(self.object, kept)
 
     def set_distribution(self, dimension: str, distribution: str | None) -> None:
         """Say how a contributor scatters, wherever its tolerance is from; None makes it normal.
@@ -246,41 +294,44 @@ class Study:
 
     def _source(self) -> DocumentObject:
         schema.check_format(self.object)
-        if not _can_be_studied(self.object.Source):
+        source = schema.source_of(self.object)
+        if not can_be_studied(source):
             raise ModelError(
-                f"What {self.name} studies is gone. Set its Source to an assembly or a part."
+                f"What {self.name} studies is gone. Set its Source to an assembly, a part or a "
+                "sketch."
             )
-        return self.object.Source
+        return source
 
-    def _setup(self, with_table: bool = True) -> Setup:
-        obj, source = self.object, self._source()
-        sheet = obj.Table if with_table else None
+    def _basis(self) -> Setup:
+        """What is studied, without requirements, holds and tolerances, which may be at fault."""
+        obj = self.object
         return Setup(
             self.name,
-            source,
+            self._source(),
             self.general,
-            specifications.checked_inflation(self.inflation),
-            entries.questions(obj),
-            entries.holds(obj),
-            specifications.tolerances(obj),
-            specifications.distributions(obj),
-            read_rows(read_sheet(self._sheet(sheet)), sheet.Label) if sheet else (),
+            self.inflation,
+            contacts=entries.contacts(obj),
+            grounded=[part.Name for part in obj.Grounded],
+            numbering={sketch: int(offset) for sketch, offset in obj.Numbering.items()},
+        )
+
+    def _setup(self, with_table: bool = True) -> Setup:
+        obj, basis = self.object, self._basis()
+        sheet = obj.Table if with_table else None
+        return replace(
+            basis,
+            inflation=specifications.checked_inflation(self.inflation),
+            questions=entries.questions(obj),
+            holds=entries.holds(obj),
+            entries=specifications.tolerances(obj),
+            distributions=specifications.distributions(obj),
+            rows=read_rows(read_sheet(self._sheet(sheet)), sheet.Label) if sheet else (),
+            correlations=specifications.correlations(obj),
         )
 
     def _contributor_name(self, dimension: str) -> str:
-        """Elements that were picked go by the name of the dimension that they make."""
         setup = self._setup(with_table=False)
-        is_known = dimension in Analysis(replace(setup, distributions={})).dimensions
-        picked = None if is_known else with_references(_entry(dimension, "±0"), Tree(setup.source))
-        return current_name(picked, setup.source) if picked else dimension
-
-    def _stored(self, name: str) -> list[Entry]:
-        stored = specifications.tolerances(self.object)
-        return [
-            e
-            for e in stored
-            if name.lower() == current_name(e, self._source(), e.dimension).lower()
-        ]
+        return subject_of(setup).entry(_entry(dimension, "±0"), setup.entries).dimension
 
     def _sheet(self, table: Any) -> DocumentObject:
         is_sheet = getattr(table, "TypeId", "") == "Spreadsheet::Sheet"
@@ -302,23 +353,9 @@ class Study:
                     obj.purgeTouched()
 
 
-def _can_be_studied(source: Any) -> bool:
-    return hasattr(source, "InList") and (is_assembly(source) or is_solid_part(source))
-
-
 def _entry(dimension: str, tolerance: str) -> Entry:
     name = _text(dimension, "A dimension's name")
     return specifications.own_entry(name, _text(tolerance, f"The tolerance of {name}"))
-
-
-def _one_driver(joint: DocumentObject, coordinate: str, drivers: list[Dimension]) -> Dimension:
-    drivers = [d for d in drivers if d.name.endswith(f".{coordinate}")] or drivers
-    if len(drivers) != 1:
-        raise InputError(
-            f"{title(joint)} is held in {len(drivers)} freedoms, so one tolerance does not fit. "
-            f"Hold it with none, then give one to {' or '.join(d.name for d in drivers)}."
-        )
-    return drivers[0]
 
 
 def _text(value: object, what: str) -> str:

@@ -10,14 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, ToleranceError
-from ..extract.paths import Tree, dependencies, is_assembly, is_solid_part
-from ..extract.specs import parse_spec
 from ..launcher.main import NOT_DONE
 from ..model.result import Result
 from ..report.files import replacing, save_copy
 from ..report.text import as_text, printable
 from ..study import Study, create_study, studies
 from .documents import opened
+from .sources import source_for
 
 JSON_FORMAT = 1
 OUT_OF_LIMITS = 1
@@ -39,7 +38,7 @@ def run(options: argparse.Namespace) -> int:
             traceback.print_exc()
             error = f"An internal error stopped the analysis: {fault!r}. Please report it."
         for result in results:
-            print(f"{printable(file)}\n{as_text(result, options.group)}\n")
+            print(f"{printable(file)}\n{as_text(result, options.group, options.forces)}\n")
         if error:
             print(printable(f"tolwb: {file}: {error}"), file=sys.stderr)
         failed = any(r.passed is False for result in results for r in result.requirements)
@@ -78,6 +77,8 @@ def _analyze(document: Any, options: argparse.Namespace, results: list[Result]) 
         raise InputError("It has several studies, and a table holds one. Export each by a macro.")
     for study in chosen:
         try:
+            if not options.measure:
+                _connect(study, options)
             if options.general:
                 study.general = options.general
             for joint in options.hold:
@@ -86,6 +87,8 @@ def _analyze(document: Any, options: argparse.Namespace, results: list[Result]) 
                 study.inflation = options.inflation
             if options.tolerances:
                 study.import_tolerances(options.tolerances)
+            for names, coefficient in options.correlate:
+                study.correlate(names, coefficient)
             results.append(study.analyze())
             if options.export_tolerances:
                 study.export_tolerances(options.export_tolerances)
@@ -102,29 +105,17 @@ def _analyze(document: Any, options: argparse.Namespace, results: list[Result]) 
 
 
 def _new_study(document: Any, options: argparse.Namespace) -> Study:
-    study = create_study(_source_for(document, options.measure))
+    study = create_study(source_for(document, options.measure, options.contact))
+    _connect(study, options)
     limits = options.limits or [None]
     for index, spec in enumerate(options.measure):
         study.add_requirement(spec, limits=limits[index % len(limits)])
     return study
 
 
-def _source_for(document: Any, specs: list[str]) -> Any:
-    """The assembly that has everything to be measured, else the single part that has."""
-    assemblies = [obj for obj in document.Objects if is_assembly(obj)]
-    parts = [obj for obj in document.Objects if is_solid_part(obj)]
-    # A part that an assembly places is not analysed alone: its world is the assembly's.
-    placed = {obj for assembly in assemblies for obj in dependencies(assembly)}
-    for source in [*assemblies, *(part for part in parts if part not in placed)]:
-        try:
-            for spec in specs:
-                parse_spec(Tree(source), spec)
-        except InputError:
-            continue
-        return source
-    if assemblies or len(parts) == 1:
-        return [*assemblies, *parts][0]
-    raise InputError(
-        "It has no assembly, and no one part has all that is to be measured. Check the names, or "
-        "joint the parts in the Assembly workbench."
-    )
+def _connect(study: Study, options: argparse.Namespace) -> None:
+    for part in options.ground:
+        study.ground(part)
+    for text in options.contact:
+        first, _, second = text.partition(",")
+        study.add_contact(first, second)

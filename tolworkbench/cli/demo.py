@@ -1,17 +1,21 @@
-"""`tolwb demo`: the tip height of the excavator that ships with FreeCAD."""
+"""`tolwb demo`: the tip height of the excavator that ships with FreeCAD, or another example."""
 
 from __future__ import annotations
 
 import argparse
 from pathlib import Path
 
-from ..examples import excavator
+from ..examples import catalogue, excavator
 from ..report.files import save_copy
 from ..report.text import as_text
 from .documents import opened
 
 
 def run(options: argparse.Namespace) -> int:
+    if options.example:
+        print(as_text(catalogue.build(options.example).analyze()))
+        print("\nTo see it, choose it in FreeCAD's menu Tolerance > Examples.")
+        return 0
     with opened(excavator.shipped_file()) as document:
         study = excavator.add_study(document)
         result = study.analyze()

@@ -11,18 +11,24 @@ from ..model.requirement import Limits, Model, Requirement
 from ..solve.dimensioning import dimension_parts
 from .annotated import load_whole
 from .compat import DocumentObject, Reference
+from .contacts import Contact, read_contacts
 from .elements import overlap
 from .given import Entry
 from .joints import read_joints
 from .parts import Parts, Seat
-from .paths import Tree, Unresolved, is_assembly, title
+from .paths import Tree, Unresolved, title
+from .sources import is_assembly
 from .specifications import Specifications
 
 _JOINT_VALUES = ("", ".angle", ".travel", ".offset")
 
 
 class Question(NamedTuple):
-    """A requirement as a study stores it: on one or two references, or on a joint by name."""
+    """A requirement as a study stores it: on one or two references, or on a joint by name.
+
+    In a sketch it is on the elements or the dimension that `subject` names; a dimension has a
+    `place` too.
+    """
 
     key: str
     name: str
@@ -30,6 +36,8 @@ class Question(NamedTuple):
     joint: str = ""
     component: str = ""
     limits: Limits | None = None
+    subject: str = ""
+    place: str = ""
 
 
 def read_assembly(
@@ -38,10 +46,16 @@ def read_assembly(
     holds: Sequence[Hold] = (),
     entries: Sequence[Entry] = (),
     general: str = "m",
+    contacts: Sequence[Contact] = (),
+    grounded: Sequence[str] = (),
 ) -> Model:
     load_whole(assembly)
-    parts = Parts(Tree(assembly))
-    pairs, broken, notes = read_joints(parts)
+    tree = Tree(assembly)
+    grounded, grounding = _grounded(tree, contacts, grounded)
+    parts = Parts(tree, grounded)
+    joints, touching = read_joints(parts), read_contacts(parts, contacts)
+    pairs = sorted([*joints[0], *touching[0]], key=lambda pair: pair.name)
+    broken, notes = [*joints[1], *touching[1]], [*grounding, *joints[2], *touching[2]]
     by_name: dict[str, Pair | BrokenPair] = {pair.name: pair for pair in pairs}
     by_name |= {pair.name: pair for pair in broken}
     requirements = [
@@ -71,6 +85,23 @@ def read_assembly(
         callouts=callouts,
         notes=(*specifications.notes, *dimensioning.notes, *notes, *_sub_assemblies(parts)),
     )
+
+
+def _grounded(
+    tree: Tree, contacts: Sequence[Contact], named: Sequence[str]
+) -> tuple[list[str], list[str]]:
+    """The parts that stay put besides those with a grounded joint, and a note if one was chosen."""
+    # A2plus marks its own.
+    fixed = [
+        name for name, (part, _) in tree.parts.items() if getattr(part, "fixedPosition", False)
+    ]
+    if named or fixed or tree.grounds or not contacts:
+        return list(named or fixed), []
+    try:
+        first = tree.resolve(*contacts[0].references[0]).part
+    except Unresolved:
+        return [], []
+    return [first.Name], [f"Nothing is grounded, so {title(first)} is taken to stay put."]
 
 
 def _check_hold(hold: Hold, pair: Pair | BrokenPair | None) -> None:

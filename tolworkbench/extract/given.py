@@ -30,7 +30,8 @@ class Entry:
     """A tolerance on the dimension of a name, or on the elements in `references`.
 
     For a zone, the first reference is its feature and the others are its datums, in the order of
-    its text. `key` identifies the entry in its study.
+    its text. `key` identifies the entry in its study. `place` names a sketch's dimension by its
+    geometry, in case it is renamed.
     """
 
     dimension: str
@@ -38,6 +39,7 @@ class Entry:
     references: tuple[Reference, ...] = ()
     component: str = ""
     key: str = ""
+    place: str = ""
 
     @property
     def is_zone(self) -> bool:
@@ -63,7 +65,7 @@ def with_references(entry: Entry, tree: Tree) -> Entry | None:
         targets += [_beside(tree, targets[0], name) for name in names]
     except Unresolved as fault:
         raise InputError(f"'{entry.dimension}' cannot have a tolerance: {fault}.") from None
-    references = tuple((tree.assembly, tree.shortest(target).path) for target in targets)
+    references = tuple(tree.reference(tree.shortest(target)) for target in targets)
     return replace(entry, references=references, component=ending)
 
 

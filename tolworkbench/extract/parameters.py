@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -34,11 +34,7 @@ def find_parameter(solids: Solids, text: str) -> tuple[Parameter, list[Solid]] |
     for scope, rest in scopes:
         made_of = {s: dependencies(s.definition) for s in scope}
         found = [_parameter(s.definition, rest) for s in scope if rest != text]
-        for head, path in heads(rest):
-            owners = {obj for objects in made_of.values() for obj in objects}
-            documents = {obj.Document for obj in owners}
-            matches = (named([obj for obj in owners if obj.Document == d], head) for d in documents)
-            found += [_parameter(owner, path) for owner in matches if owner]
+        found += parameters_among({obj for objects in made_of.values() for obj in objects}, rest)
         parameters = set(filter(None, found))
         if len(parameters) > 1:
             raise InputError(
@@ -47,6 +43,16 @@ def find_parameter(solids: Solids, text: str) -> tuple[Parameter, list[Solid]] |
         for parameter in parameters:
             return parameter, [solid for solid in scope if parameter.owner in made_of[solid]]
     return None
+
+
+def parameters_among(owners: Collection[DocumentObject], text: str) -> list[Parameter]:
+    """Those that `Owner.property` can mean: one at most in each document."""
+    found = []
+    for head, path in heads(text):
+        for document in {obj.Document for obj in owners}:
+            owner = named([obj for obj in owners if obj.Document == document], head)
+            found += [_parameter(owner, path)] if owner else []
+    return list(filter(None, found))
 
 
 def read_parameter(

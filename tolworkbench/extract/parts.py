@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from ..model.mechanism import Body, Feature, Shape
 from .compat import DocumentObject
 from .elements import frame, read_element
-from .paths import Target, Tree, Unresolved, is_assembly, is_datum
+from .paths import Target, Tree, Unresolved, is_datum
 
 
 class Seat(NamedTuple):
@@ -27,11 +28,11 @@ class Seat(NamedTuple):
 class Parts:
     """Makes one body for each part, on first use. `seats` has the features in the model."""
 
-    def __init__(self, tree: Tree) -> None:
+    def __init__(self, tree: Tree, grounded: Iterable[str] = ()) -> None:
         self.tree = tree
         self.bodies: dict[str, Body] = {}
         self.seats: dict[Feature, Seat] = {}
-        self._grounded = set() if is_assembly(tree.assembly) else {tree.assembly.Name}
+        self._grounded = {tree.assembly.Name} if tree.is_single else set(grounded)
         for joint in tree.grounds:
             try:
                 self._grounded.add(tree.resolve(joint.ObjectToGround, "").part.Name)

@@ -10,7 +10,8 @@ from typing import Any
 import FreeCAD
 
 from ..model.mechanism import titled
-from .compat import DocumentObject
+from .compat import DocumentObject, Reference
+from .sources import TopLevel, is_assembly, is_hand_placed, loose_parts
 
 
 class Unresolved(Exception):
@@ -41,20 +42,6 @@ class Target:
 
 def title(obj: DocumentObject) -> str:
     return titled(obj.Name, obj.Label)
-
-
-def is_assembly(obj: DocumentObject) -> bool:
-    return bool(obj.isDerivedFrom("Assembly::AssemblyObject"))
-
-
-def is_solid_part(obj: DocumentObject) -> bool:
-    """A body, a solid, a part container, or a link to one of those."""
-    definition = obj.getLinkedObject(True)
-    is_shape = definition.isDerivedFrom("Part::Feature") and not definition.Shape.isNull()
-    is_part = (is_shape and bool(definition.Shape.Faces)) or definition.TypeId == "App::Part"
-    return is_part and not any(
-        map(definition.isDerivedFrom, ("PartDesign::Feature", "Part::Datum"))
-    )
 
 
 def dependencies(obj: DocumentObject) -> list[DocumentObject]:
@@ -93,6 +80,10 @@ def _members(obj: DocumentObject) -> list[DocumentObject] | None:
     return list(getattr(obj, "ElementList", ())) or None
 
 
+def _is_folder(document: Any, name: str) -> bool:
+    return getattr(document.getObject(name), "TypeId", "") == "App::DocumentObjectGroup"
+
+
 def _is_part(obj: DocumentObject) -> bool:
     return (hasattr(obj, "Placement") or is_datum(obj)) and not hasattr(obj, "ObjectToGround")
 
@@ -106,8 +97,11 @@ class Tree:
         self.joints: dict[str, DocumentObject] = {}
         self.grounds: list[DocumentObject] = []
         self.containers: list[DocumentObject] = []
+        self.is_single = not (is_assembly(assembly) or is_hand_placed(assembly))
         if is_assembly(assembly):
             self._collect([*assembly.Group, assembly.Origin], ())
+        elif not self.is_single:
+            self.parts = {part.Name: (part, (part.Name,)) for part in loose_parts(assembly)}
         else:
             self.parts[assembly.Name] = assembly, ()
         # getSubObject applies the assembly's own placement, but not that of what contains it.
@@ -133,12 +127,14 @@ class Tree:
         # A selection may carry the element's long name as a step of its own.
         names = [root.Name, *(name for name in names if not name.startswith(";"))]
         if self.assembly.Name in names:
-            names = names[names.index(self.assembly.Name) + is_assembly(self.assembly) :]
+            names = names[names.index(self.assembly.Name) + (not self.is_single) :]
         containers = {container.Name: container for container in self.containers}
         while names and names[0] in containers:
             members = _members(containers[names.pop(0)]) or []
             if names and names[0].isdigit() and int(names[0]) < len(members):
                 names[0] = members[int(names[0])].Name
+        while names[1:] and names[0] not in self.parts and _is_folder(root.Document, names[0]):
+            del names[0]
         if names and names[0] not in self.parts:
             names = [*self._holder(names[0]), *names]
         if not names or names[0] not in self.parts:
@@ -154,6 +150,12 @@ class Tree:
             if hasattr(obj, "LinkedObject") and obj.LinkedObject is None:
                 raise Unresolved(f"the file or object that {title(obj)} links to is missing", part)
         return target
+
+    def reference(self, target: Target) -> Reference:
+        """The target as a link can store it."""
+        if isinstance(self.assembly, TopLevel):
+            return target.part, target.path.partition(".")[2]
+        return self.assembly, target.path
 
     def _holder(self, name: str) -> list[str]:
         """The part that has this object as a direct child, such as the origin of a datum plane."""

@@ -1,12 +1,12 @@
-"""Finds what a parameter does to a solid, by changing it a little in a copy of the solid."""
+"""Finds what a parameter does to a solid or a sketch, by changing it a little in a copy."""
 
 from __future__ import annotations
 
 import re
 from collections import OrderedDict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
 import FreeCAD
 
@@ -18,7 +18,8 @@ from .paths import dependencies, title
 # Far above the noise of the CAD kernel, and far below any feature.
 STEP = 0.01
 _KEPT = 64
-_cache: OrderedDict[tuple[object, ...], list[Effect]] = OrderedDict()
+_cache: OrderedDict[tuple[object, ...], object] = OrderedDict()
+T = TypeVar("T")
 
 
 class Parameter(NamedTuple):
@@ -63,39 +64,61 @@ def value_of(parameter: Parameter) -> tuple[float, str] | None:
 
 
 def effects(definition: DocumentObject, parameter: Parameter) -> list[Effect]:
-    """The answer is kept until anything that the solid is made from changes."""
-    objects = dependencies(definition)
-    state = tuple((obj.FullName, hash(obj.Content), _shape_code(obj)) for obj in objects)
-    key = (definition.Document.Uid, parameter.owner.FullName, parameter.path, state)
+    what = title(definition)
+    return _on_a_copy("effects", definition, parameter, lambda c, p: list(_perturb(c, p, what)))
+
+
+def driven_rates(
+    obj: DocumentObject, parameter: Parameter
+) -> dict[tuple[str, str], tuple[float, str]]:
+    """The rate and the unit of each value that a parameter sets, by its object and its path."""
+
+    def read(copy: DocumentObject, source: Parameter) -> dict[Any, tuple[float, str]]:
+        found = _rates(copy.Document, source).items()
+        return {(p.owner.Name, p.path): (rate, unit or MM) for p, (_, unit, rate) in found}
+
+    return _on_a_copy("rates", obj, parameter, read)
+
+
+@contextmanager
+def scratch_document() -> Iterator[Any]:
+    active = FreeCAD.ActiveDocument
+    scratch = FreeCAD.newDocument("ToleranceScratch", hidden=True, temp=True)
+    try:
+        scratch.UndoMode = 0
+        yield scratch
+    finally:
+        FreeCAD.closeDocument(scratch.Name)
+        if active:
+            FreeCAD.setActiveDocument(active.Name)
+
+
+def _on_a_copy(
+    question: str,
+    obj: DocumentObject,
+    parameter: Parameter,
+    answer: Callable[[DocumentObject, Parameter], T],
+) -> T:
+    """The answer is kept until anything that the object is made from changes."""
+    state = tuple((o.FullName, hash(o.Content), _shape_code(o)) for o in dependencies(obj))
+    owner = parameter.owner
+    key = (question, obj.Document.Uid, owner.FullName, parameter.path, state)
     if key not in _cache:
-        with _copied(definition, parameter.owner) as (solid, owner):
-            _cache[key] = list(_perturb(solid, Parameter(owner, parameter.path), title(definition)))
+        with scratch_document() as scratch:
+            if owner.Document == obj.Document:
+                copy, source = scratch.copyObject([obj, owner], True)
+            else:
+                copy, source = scratch.copyObject(obj, True), scratch.copyObject(owner, True)
+                _redirect(scratch, owner, source)
+            _cache[key] = answer(copy, Parameter(source, parameter.path))
         if len(_cache) > _KEPT:
             _cache.popitem(last=False)
-    return _cache[key]
+    return cast(T, _cache[key])
 
 
 def _shape_code(obj: DocumentObject) -> int:
     shape = getattr(obj, "Shape", None) if obj.isDerivedFrom("Part::Feature") else None
     return 0 if shape is None or shape.isNull() else int(shape.hashCode())
-
-
-@contextmanager
-def _copied(definition: DocumentObject, owner: DocumentObject) -> Iterator[tuple[Any, Any]]:
-    active = FreeCAD.ActiveDocument
-    scratch = FreeCAD.newDocument("ToleranceScratch", hidden=True, temp=True)
-    try:
-        scratch.UndoMode = 0
-        if owner.Document == definition.Document:
-            solid, copy = scratch.copyObject([definition, owner], True)
-        else:
-            solid, copy = scratch.copyObject(definition, True), scratch.copyObject(owner, True)
-            _redirect(scratch, owner, copy)
-        yield solid, copy
-    finally:
-        FreeCAD.closeDocument(scratch.Name)
-        if active:
-            FreeCAD.setActiveDocument(active.Name)
 
 
 def _redirect(scratch: Any, owner: DocumentObject, copy: DocumentObject) -> None:
@@ -112,9 +135,8 @@ def _redirect(scratch: Any, owner: DocumentObject, copy: DocumentObject) -> None
             obj.set(cell, pattern.sub(f"{copy.Name}.", obj.getContents(cell)))
 
 
-def _perturb(solid: DocumentObject, source: Parameter, what: str) -> Iterator[Effect]:
-    """Values that one expression drives are machined apart, so each is changed on its own."""
-    document = solid.Document
+def _rates(document: Any, source: Parameter) -> dict[Parameter, tuple[float, str, float]]:
+    """The value, unit and rate of all that the source sets. Expressions then drive none of it."""
     document.recompute()
     driven = [
         Parameter(obj, path.lstrip("."))
@@ -130,10 +152,15 @@ def _perturb(solid: DocumentObject, source: Parameter, what: str) -> Iterator[Ef
         readings.append({p: (value_of(p) or value)[0] for p, value in values.items()})
     for parameter, value in values.items():
         _set(parameter, value, 0.0)
-    for parameter, value in values.items():
-        rate = round((readings[1][parameter] - readings[0][parameter]) / (2 * STEP), 7)
-        if not rate:
-            continue
+    rates = {p: round((readings[1][p] - readings[0][p]) / (2 * STEP), 7) for p in values}
+    return {parameter: (*values[parameter], rate) for parameter, rate in rates.items() if rate}
+
+
+def _perturb(solid: DocumentObject, source: Parameter, what: str) -> Iterator[Effect]:
+    """Values that one expression drives are machined apart, so each is changed on its own."""
+    document = solid.Document
+    for parameter, (nominal, unit, rate) in _rates(document, source).items():
+        value = nominal, unit
         variants = []
         for step in (-STEP, STEP):
             _set(parameter, value, step)

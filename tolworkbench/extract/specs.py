@@ -23,10 +23,10 @@ class Spec:
     component: str = ""
 
 
-def parse_spec(tree: Tree, text: str) -> Spec:
+def parse_spec(tree: Tree, text: str, contacts: Iterable[DocumentObject] = ()) -> Spec:
     """Objects go by name, else by label. A label may itself hold a dot, a comma or a colon."""
     subject, component = split_component(text)
-    if (joint := named(tree.joints.values(), subject)) is not None:
+    if (joint := named([*tree.joints.values(), *contacts], subject)) is not None:
         return Spec(joint=joint, component=component)
     commas = [place for place, character in enumerate(subject) if character == ","]
     readings = [*([subject[:place], subject[place + 1 :]] for place in commas), [subject]]
@@ -41,11 +41,12 @@ def parse_spec(tree: Tree, text: str) -> Spec:
     raise InputError(f"'{text}' cannot be measured: {faults[0]}. {_EXAMPLES}")
 
 
-def find_joint(tree: Tree, text: str) -> DocumentObject:
-    joint = named(tree.joints.values(), text)
+def find_joint(tree: Tree, text: str, contacts: Iterable[DocumentObject]) -> DocumentObject:
+    joints = {**tree.joints, **{contact.Name: contact for contact in contacts}}
+    joint = named(joints.values(), text)
     if joint is None:
         raise InputError(
-            f"{title(tree.assembly)} has no joint '{text}'{nearest(text, tree.joints)}. Give a "
+            f"{title(tree.assembly)} has no joint '{text}'{nearest(text, joints)}. Give a "
             "joint's name or label."
         )
     return joint

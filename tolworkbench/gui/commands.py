@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import FreeCAD
@@ -11,9 +12,12 @@ import FreeCADGui
 from PySide import QtWidgets
 
 from ..errors import InputError, ToleranceError
+from ..examples import catalogue
 from ..objects import outputs
 from ..study import Study, studies
 from . import macro, selection
+from .contact_panel import ContactPanel
+from .correlation_panel import CorrelationPanel
 from .hold_panel import HoldPanel
 from .icons import icon
 from .messages import show_error
@@ -46,7 +50,7 @@ class Command:
 
 
 def _new_study(action: str) -> None:
-    macro.run(action, selection.Context(selection.source(), None))
+    macro.run(action, selection.Context(selection.source(is_new=True), None))
 
 
 def _analyze(action: str) -> None:
@@ -96,11 +100,17 @@ def _run_on_study(action: str, lines: list[str]) -> Study:
     return study
 
 
-def _open_example(_action: str) -> None:
-    FreeCADGui.doCommand("from tolworkbench.examples import bearing_housing")
-    FreeCADGui.doCommand(
-        "bearing_housing.add_study(bearing_housing.build(App.newDocument('Housing')))"
-    )
+def _ground(action: str) -> None:
+    context = selection.context()
+    parts = dict.fromkeys(path.partition(".")[0] for path in selection.features(context.source))
+    if not parts:
+        raise InputError("Select the parts that stay put.")
+    macro.run(action, context, [macro.call("ground", part) for part in parts])
+
+
+def _open_example(name: str, _action: str) -> None:
+    FreeCADGui.doCommand("from tolworkbench.examples import catalogue")
+    FreeCADGui.doCommand(f"study = catalogue.build({name!r})")
     FreeCADGui.SendMsgToActiveView("ViewFit")
 
 
@@ -111,7 +121,7 @@ def _has_study() -> object:
 COMMANDS = {
     "Tolerance_NewStudy": Command(
         "New study",
-        "Start a tolerance study of the selected assembly or part",
+        "Start a tolerance study of the selected assembly, part or sketch",
         "study",
         _new_study,
     ),
@@ -121,9 +131,21 @@ COMMANDS = {
         "requirement",
         lambda action: RequirementPanel(action).show(),
     ),
+    "Tolerance_AddContact": Command(
+        "Add contact",
+        "Say that two parts touch at the selected faces, edges or vertices",
+        "contact",
+        lambda action: ContactPanel(action).show(),
+    ),
+    "Tolerance_Ground": Command(
+        "Ground part",
+        "Let the selected parts stay put in the study",
+        "ground",
+        _ground,
+    ),
     "Tolerance_HoldJoint": Command(
-        "Hold joint",
-        "Keep the selected joints at their saved positions, as the drivers of the mechanism",
+        "Hold driver",
+        "Keep the selected joints, or a dimension of a sketch, as the drivers of the mechanism",
         "hold",
         lambda action: HoldPanel(action).show(),
     ),
@@ -138,6 +160,13 @@ COMMANDS = {
         "Give the first selected face a zone, with the other selected faces as its datums",
         "zone",
         lambda action: ZonePanel(action).show(),
+    ),
+    "Tolerance_Correlate": Command(
+        "Correlate",
+        "Let contributors vary together, such as links that are bored in one stack",
+        "correlate",
+        lambda action: CorrelationPanel(action).show(),
+        _has_study,
     ),
     "Tolerance_EditTable": Command(
         "Tolerance table",
@@ -169,11 +198,12 @@ COMMANDS = {
     ),
 }
 EXAMPLES = {
-    "Tolerance_BearingHousing": Command(
-        "Example: bearing housing",
-        "Build an assembly that is toleranced only on its drawings",
+    f"Tolerance_{name.title().replace('-', '')}": Command(
+        name.replace("-", " ").capitalize(),
+        example.words,
         "workbench",
-        _open_example,
+        partial(_open_example, name),
         lambda: True,
-    ),
+    )
+    for name, example in catalogue.EXAMPLES.items()
 }

@@ -8,6 +8,7 @@ import FreeCAD
 import FreeCADGui
 
 from ..extract.compat import DocumentObject
+from ..extract.sources import TopLevel
 from ..objects.transaction import transaction
 from .selection import Context
 
@@ -33,4 +34,5 @@ def call(method: str, *arguments: object, **options: object) -> str:
 
 
 def _reference(obj: DocumentObject) -> str:
-    return f"App.getDocument({obj.Document.Name!r}).getObject({obj.Name!r})"
+    document = f"App.getDocument({obj.Document.Name!r})"
+    return document if isinstance(obj, TopLevel) else f"{document}.getObject({obj.Name!r})"

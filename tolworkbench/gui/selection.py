@@ -10,7 +10,14 @@ import FreeCADGui
 
 from ..errors import InputError
 from ..extract.compat import DocumentObject
-from ..extract.paths import Tree, Unresolved, is_assembly, is_joint, is_solid_part, title
+from ..extract.paths import Tree, Unresolved, dependencies, is_joint, title
+from ..extract.sketches.layout import Sketches, numbering
+from ..extract.sources import TopLevel, is_assembly, is_sketch, is_solid_part
+from ..model.dimension import UNIT_SIZE
+from ..model.sketch import DIMENSIONS, Constraint
+from ..objects import schema
+from ..report.wording import unit_suffix
+from ..solve.sketches.dimensioning import unit_of
 from ..study import Study, studies
 
 
@@ -23,9 +30,13 @@ class Pick(NamedTuple):
         """The objects from the top of the tree down to the one picked."""
         return list(self.root.getSubObjectList(self.subname))
 
+    @property
+    def element(self) -> str:
+        return self.subname.rpartition(".")[2]
+
 
 class Context(NamedTuple):
-    """The assembly or part that a command acts on, and its study if it has one yet."""
+    """The assembly, part or sketch that a command acts on, and its study if it has one yet."""
 
     source: DocumentObject
     study: Study | None
@@ -38,18 +49,41 @@ def picks() -> Iterator[Pick]:
 
 
 def joints() -> list[DocumentObject]:
-    return [pick.chain[-1] for pick in picks() if is_joint(pick.chain[-1])]
+    """With the contacts of a study."""
+    picked = (pick.chain[-1] for pick in picks())
+    return [obj for obj in picked if is_joint(obj) or schema.kind_of(obj) == schema.CONTACT]
+
+
+def joint_type(joint: DocumentObject) -> str:
+    """Of contacts, only a pin in a hole has coordinates, and those are a Cylindrical's."""
+    return str(getattr(joint, "JointType", "Cylindrical"))
 
 
 def features(studied: DocumentObject) -> list[str]:
     """The selected parts and elements as a SPEC names them. A selected study is not among them."""
-    tree = Tree(studied)
     own = {obj.Name for study in studies(studied.Document) for obj in _objects_of(study)}
+    chosen = [pick for pick in picks() if pick.chain[-1].Name not in own]
+    if is_sketch(studied):
+        return [f"{pick.chain[-1].Name}.{pick.element}" for pick in chosen if pick.element]
+    tree = Tree(studied)
     try:
-        chosen = (pick for pick in picks() if pick.chain[-1].Name not in own)
         return [tree.shortest(tree.resolve(*pick)).title for pick in chosen]
     except Unresolved as fault:
         raise InputError(f"{fault}. Select vertices, edges or faces of its parts.") from None
+
+
+def sketch_dimensions(context: Context) -> list[Constraint]:
+    """Those of the sketch under study, and of the sketches that it builds on."""
+    if context.study:
+        sketches = context.study._basis().read_sketches()
+    else:
+        sketches = Sketches(context.source, numbering(context.source.Document))
+    return [c for c in sketches.layout().constraints if c.type in DIMENSIONS and c.name]
+
+
+def dimension_words(constraint: Constraint) -> str:
+    unit = unit_of(constraint)
+    return f"{constraint.name} ({constraint.value / UNIT_SIZE[unit]:.6g}{unit_suffix(unit)})"
 
 
 def selected_studies() -> list[Study]:
@@ -58,30 +92,58 @@ def selected_studies() -> list[Study]:
     return [study for study in found if any(obj in picked for obj in _objects_of(study))]
 
 
-def source() -> DocumentObject:
-    """The active assembly, else the outermost selected assembly or part, else the only one."""
+def source(is_new: bool = False) -> DocumentObject:
+    """The selected sketch, the active assembly, what holds the selection, or the only one."""
     document = FreeCAD.ActiveDocument
-    assemblies = [obj for obj in document.Objects if is_assembly(obj)]
-    parts = [obj for obj in document.Objects if is_solid_part(obj)]
-    active = [obj for obj in assemblies if obj.ViewObject.isInEditMode()]
-    chains = [obj for pick in picks() for obj in pick.chain]
-    picked = [obj for own in (assemblies, parts) for obj in chains if obj in own]
-    studied = list(dict.fromkeys(filter(None, (s.object.Source for s in studies(document)))))
-    everything = assemblies or studied or parts
-    if candidates := active or picked or (everything if len(everything) == 1 else []):
+    objects, chains = document.Objects, [pick.chain for pick in picks()]
+    sources = (schema.source_of(study.object) for study in studies(document))
+    studied = list(dict.fromkeys(filter(None, sources)))
+    assemblies = [obj for obj in objects if is_assembly(obj)]
+    everything = (
+        assemblies or studied or [*filter(is_solid_part, objects)] or [*filter(is_sketch, objects)]
+    )
+    if candidates := (
+        _sketches([chain[-1] for chain in chains], [] if is_new else studied)
+        or [obj for obj in assemblies if obj.ViewObject.isInEditMode()]
+        or [obj for chain in chains for obj in chain if obj in assemblies]
+        or _holder(chains, studied)
+        or everything * (len(everything) == 1)
+    ):
         return candidates[0]
     if not everything:
-        raise InputError(f"{document.Label} has no assembly and no solid part. Make one first.")
-    raise InputError(f"Select the assembly or part to study, such as {title(everything[0])}.")
+        raise InputError(f"{document.Label} has no assembly, solid part or sketch. Make one first.")
+    raise InputError(f"Select what to study, such as {title(everything[0])}.")
 
 
 def context() -> Context:
-    """The selected study, else the newest of the selected assembly or part."""
+    """The selected study, else the newest of the selected assembly, part or sketch."""
     for study in selected_studies():
         return Context(study._source(), study)
     chosen = source()
-    own = [study for study in studies(chosen.Document) if study.object.Source == chosen]
+    own = [s for s in studies(chosen.Document) if schema.source_of(s.object) == chosen]
     return Context(chosen, own[-1] if own else None)
+
+
+def _sketches(picked: list[DocumentObject], studied: list[DocumentObject]) -> list[DocumentObject]:
+    """A sketch that something under study is built on stands for that, unless it has a study."""
+    for sketch in filter(is_sketch, picked):
+        for source in [] if sketch in studied else studied:
+            parts = [source] if is_sketch(source) else [p for p, _ in Tree(source).parts.values()]
+            if any(sketch in dependencies(part)[1:] for part in parts):
+                return [source]
+        return [sketch]
+    return []
+
+
+def _holder(
+    chains: list[list[DocumentObject]], studied: list[DocumentObject]
+) -> list[DocumentObject]:
+    """The outermost selected part, or the document if several are selected or it has a study."""
+    parts = list(dict.fromkeys(p for chain in chains for p in [*filter(is_solid_part, chain)][:1]))
+    whole = TopLevel(FreeCAD.ActiveDocument)
+    return (
+        [whole] if parts[1:] or (parts and whole in studied and parts[0] not in studied) else parts
+    )
 
 
 def _objects_of(study: Study) -> list[DocumentObject]:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from ..errors import InputError, ToleranceError
 from ..extract.parameters import likely_parameters
+from ..extract.sources import is_sketch
+from ..model.dimension import HOLES, PINS
 from . import macro, selection
 from .panel import Panel
 from .selection import Context
@@ -18,11 +20,14 @@ class TolerancePanel(Panel):
     def __init__(self, action: str) -> None:
         context = selection.context()
         picks = list(selection.picks())
-        elements = [pick for pick in picks if pick.subname.rpartition(".")[2]]
+        elements = [pick for pick in picks if pick.element]
         if len(elements) > 2:
             raise InputError("Select a round face, a straight edge, or two features of one part.")
         if elements:
             offers = [",".join(selection.features(context.source))]
+        elif is_sketch(context.source):
+            driving = (c.name for c in selection.sketch_dimensions(context) if c.is_driving)
+            offers = list(dict.fromkeys([*_contributors(context), *driving]))
         else:
             offers = [name for pick in picks for name in likely_parameters(pick.chain[-1])]
         super().__init__(action, "tolerance", context)
@@ -60,4 +65,6 @@ def _contributors(context: Context) -> list[str]:
         requirements = context.study.analyze().requirements if context.study else ()
     except ToleranceError:
         return []
-    return list(dict.fromkeys(c.name for r in requirements for c in r.contributors))
+    found = [c for r in requirements for c in r.contributors]
+    shared = (c.specification for c in found if c.specification in (HOLES, PINS))
+    return list(dict.fromkeys([*(c.name for c in found), *shared]))

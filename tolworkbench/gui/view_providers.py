@@ -13,6 +13,8 @@ _ICONS = {
     schema.REQUIREMENT: "requirement",
     schema.HOLD: "hold",
     schema.TOLERANCE: "tolerance",
+    schema.CONTACT: "contact",
+    schema.CORRELATION: "correlate",
     schema.DISTRIBUTION: "workbench",
 }
 

@@ -29,7 +29,8 @@ class ToleranceWorkbench(FreeCADGui.Workbench):
         for name, command in (COMMANDS | EXAMPLES).items():
             FreeCADGui.addCommand(name, command)
         self.appendToolbar("Tolerance", list(COMMANDS))
-        self.appendMenu("T&olerance", [*COMMANDS, "Separator", *EXAMPLES])
+        self.appendMenu("T&olerance", [*COMMANDS, "Separator"])
+        self.appendMenu(["T&olerance", "Examples"], list(EXAMPLES))
 
     def GetClassName(self) -> str:
         return "Gui::PythonWorkbench"

@@ -43,6 +43,14 @@ def _limits(text: str) -> tuple[float | None, float | None]:
     return lower, upper
 
 
+def _correlation(text: str) -> tuple[list[str], float]:
+    names, colon, number = text.rpartition(":")
+    try:
+        return (names if colon else text).split(","), float(number) if colon else 1.0
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"write A,B or A,B:0.8, not '{text}'") from None
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="tolwb",
@@ -52,8 +60,10 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"tolworkbench {__version__}")
     add = parser.add_subparsers(dest="command", required=True, metavar="COMMAND").add_parser
 
-    demo = add("demo", help="analyse the excavator that ships with FreeCAD")
-    demo.add_argument(
+    demo = add("demo", help="analyse the excavator that ships with FreeCAD, or another example")
+    either = demo.add_mutually_exclusive_group()
+    either.add_argument("example", nargs="?", metavar="EXAMPLE", help="such as peaucellier")
+    either.add_argument(
         "--save", metavar="COPY.FCStd", default="excavator-study.FCStd", help="default: %(default)s"
     )
 
@@ -70,9 +80,22 @@ def _parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="SPEC",
-        help="Part.Vertex4:z, PartA.Face2,PartB.Face8 or a joint; repeatable",
+        help="Part.Vertex4:z, PartA.Face2,PartB.Face8, Sketch.Gap or a joint; repeatable",
     )
-    option("--hold", action="append", default=[], metavar="JOINT", help="a driver; repeatable")
+    for flag, metavar, words in (
+        ("--hold", "JOINT", "a driver: a joint, or a dimension of a sketch"),
+        ("--contact", "A,B", "two elements that touch, as in Box.Face2,Disc.Face1"),
+        ("--ground", "PART", "a part that stays put"),
+    ):
+        option(flag, action="append", default=[], metavar=metavar, help=f"{words}; repeatable")
+    option(
+        "--correlate",
+        action="append",
+        default=[],
+        type=_correlation,
+        metavar="NAMES[:COEFFICIENT]",
+        help="contributors or specifications, with commas, that vary together; repeatable",
+    )
     option(
         "--limits",
         action="append",
@@ -94,6 +117,7 @@ def _parser() -> argparse.ArgumentParser:
         choices=("part", "kind", "specification"),
         help="also print the shares grouped thus; repeatable",
     )
+    option("--forces", action="store_true", help="also print the free-body diagram")
     option("--json", metavar="FILE", help="write the results as JSON")
     option("--save", metavar="COPY.FCStd", help="save a copy with the study and its sheets")
 

@@ -11,9 +11,12 @@ from .mechanism import Feature
 
 MM = "mm"
 DEG = "deg"
+RATIO = ""
 # The solver works in millimetres and radians; this is one of each user's unit in those.
-UNIT_SIZE = {MM: 1.0, DEG: math.pi / 180}
+UNIT_SIZE = {MM: 1.0, DEG: math.pi / 180, RATIO: 1.0}
 
+# The specifications that all holes, and all pins, of pin joints share.
+HOLES, PINS = "holes", "pins"
 
 # Where a tolerance can come from, the first winning.
 ORIGINS = ("table", "study", "drawing", "general", "none")
@@ -40,7 +43,8 @@ class Dimension:
     `motions` gives the twist of each feature on its body, and `growth` the change of each radius,
     per unit of this dimension while all others keep their values. `leg` is the shorter side of an
     angle, on which its general tolerance depends. `zone` names the geometric tolerance of which
-    this is one coordinate.
+    this is one coordinate. With no tolerance of its own, it takes that of the first name in
+    `shares` that has one. It also answers to its `aliases`.
     """
 
     name: str
@@ -55,6 +59,29 @@ class Dimension:
     specification: Specification | None = None
     is_hole: bool | None = None
     zone: str = ""
+    shares: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()
+
+    @property
+    def is_of_fit(self) -> bool:
+        return HOLES in self.shares or PINS in self.shares
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A pin that floats in a hole. Their diametral `clearance` grows with each of `rates`."""
+
+    name: str
+    clearance: float
+    rates: Mapping[Dimension, float]
+
+
+@dataclass(frozen=True)
+class Correlation:
+    """The errors of any two of these dimensions have this coefficient."""
+
+    names: tuple[str, ...]
+    coefficient: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +105,10 @@ class Bound:
 
 @dataclass(frozen=True)
 class Tolerance:
-    """Deviations from nominal, with the mean deviation and the standard deviation."""
+    """Deviations from nominal, with the mean deviation and the standard deviation.
+
+    `size` is the nominal that the text states for a hole or pin that is not drawn.
+    """
 
     lower: float = 0.0
     upper: float = 0.0
@@ -86,3 +116,4 @@ class Tolerance:
     sigma: float = 0.0
     specification: Specification = Specification("", "none", "")
     distribution: str = ""
+    size: float = 0.0

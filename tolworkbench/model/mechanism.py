@@ -107,7 +107,8 @@ class Pair:
 
     `value` is the distance between the surfaces, the angle in radians, the pinion's pitch radius,
     the screw's lead, or for gears the first radius over the second, negative for a belt. `radii`
-    are those that a distance is measured from. A rack comes before its pinion.
+    are those that a distance is measured from. A rack comes before its pinion. `touch` is
+    set for a contact of the study, and is where its parts touch.
     """
 
     name: str
@@ -117,6 +118,12 @@ class Pair:
     frames: tuple[Frame, Frame]
     value: float = 0.0
     radii: tuple[float, float] = (0.0, 0.0)
+    touch: Array | None = None
+
+    @property
+    def is_pin(self) -> bool:
+        """Whether it is a pin that floats in a hole."""
+        return self.touch is not None and self.kind is PairKind.CYLINDRICAL
 
     @property
     def bodies(self) -> tuple[Body, Body]:
@@ -137,10 +144,14 @@ class BrokenPair:
 
 @dataclass(frozen=True)
 class Hold:
-    """A joint that the user keeps at its saved position: one coordinate, or all if it is empty."""
+    """A joint that the user keeps at its saved position: one coordinate, or all if it is empty.
+
+    In a sketch it is a dimension, whose `place` is its name by geometry.
+    """
 
     pair: str
     coordinate: str = ""
+    place: str = ""
 
 
 def titled(name: str, label: str) -> str:

@@ -41,6 +41,23 @@ class Contributor:
 
 
 @dataclass(frozen=True)
+class Force:
+    """One entry of a free-body diagram, under a load of 1 N, or of 1 N·mm for an angle.
+
+    `force` and `moment` act `on` a body at `point`, in world axes, and `value` is the size of the
+    force, or of a pure couple. A `member` has only a `value`: its tension, negative in compression.
+    """
+
+    name: str
+    kind: str
+    on: str
+    value: float
+    point: tuple[float, ...] | None = None
+    force: tuple[float, ...] | None = None
+    moment: tuple[float, ...] | None = None
+
+
+@dataclass(frozen=True)
 class RequirementResult:
     """The stack-up of one requirement, with its contributors in order of falling share.
 
@@ -62,6 +79,7 @@ class RequirementResult:
     passed: bool | None
     notes: tuple[str, ...]
     contributors: tuple[Contributor, ...]
+    free_body: tuple[Force, ...]
     _key: str
     _location: tuple[float, ...]
 
@@ -107,4 +125,4 @@ def _plain_value(value: Any) -> Any:
         return [_plain_value(item) for item in value]
     if isinstance(value, RequirementResult):
         return value.to_dict()
-    return _plain(value) if isinstance(value, Contributor) else value
+    return _plain(value) if isinstance(value, Contributor | Force) else value

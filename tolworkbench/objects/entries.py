@@ -1,4 +1,4 @@
-"""Stores a study's requirements and holds, and reads them back."""
+"""Stores a study's requirements, holds and contacts, and reads them back."""
 
 from __future__ import annotations
 
@@ -8,7 +8,8 @@ from numbers import Real
 
 from ..errors import InputError, ModelError
 from ..extract.assembly import Question
-from ..extract.compat import DocumentObject
+from ..extract.compat import DocumentObject, Reference
+from ..extract.contacts import Contact
 from ..extract.paths import title
 from ..model.mechanism import Hold
 from ..model.requirement import Limits
@@ -36,8 +37,8 @@ def add_requirement(study: DocumentObject, question: Question) -> None:
     obj = schema.add_member(study, schema.REQUIREMENT)
     schema.set_name(obj, question.name)
     obj.Features = len(question.references)
-    for number, (root, path) in enumerate(question.references, 1):
-        setattr(obj, f"Reference{number}", (root, [path]))
+    _link(obj, question.references)
+    obj.Subject, obj.Place = question.subject, question.place
     obj.Joint = study.Document.getObject(question.joint) if question.joint else None
     obj.Component = question.component
     for side, limit in zip(("Lower", "Upper"), question.limits or (None, None), strict=True):
@@ -49,9 +50,8 @@ def questions(study: DocumentObject) -> list[Question]:
     found = []
     for obj in schema.members(study, schema.REQUIREMENT):
         name = schema.name_of(obj)
-        if not obj.Features and obj.Joint is None:
+        if not (obj.Features or obj.Subject or obj.Joint):
             raise ModelError(f"The joint that '{name}' measures is gone. Delete the requirement.")
-        links = [getattr(obj, f"Reference{n + 1}") or (None, [""]) for n in range(obj.Features)]
         limits = (
             obj.LowerLimit if obj.HasLowerLimit else None,
             obj.UpperLimit if obj.HasUpperLimit else None,
@@ -60,25 +60,55 @@ def questions(study: DocumentObject) -> list[Question]:
             Question(
                 key=obj.Name,
                 name=name,
-                references=[(root, paths[0] if paths else "") for root, paths in links],
-                joint="" if obj.Features else obj.Joint.Name,
+                references=[_linked(obj, number + 1) for number in range(obj.Features)],
+                joint="" if obj.Features or obj.Subject else obj.Joint.Name,
                 component=obj.Component.strip().lower(),
                 limits=checked_limits(name, limits),
+                subject=obj.Subject,
+                place=obj.Place,
             )
         )
     return found
 
 
-def add_hold(study: DocumentObject, joint: DocumentObject, coordinate: str) -> None:
-    if Hold(joint.Name, coordinate) not in holds(study):
-        obj = schema.add_member(study, schema.HOLD)
-        obj.Joint, obj.Coordinate = joint, coordinate
-        obj.Label = f"Hold {joint.Label} {coordinate}".strip()
+def add_hold(study: DocumentObject, hold: Hold) -> None:
+    if hold in holds(study):
+        return
+    obj = schema.add_member(study, schema.HOLD)
+    if hold.place:
+        obj.Dimension, obj.Place = hold.pair, hold.place
+    else:
+        obj.Joint, obj.Coordinate = study.Document.getObject(hold.pair), hold.coordinate
+    obj.Label = f"Hold {obj.Dimension or obj.Joint.Label} {hold.coordinate}".strip()
 
 
 def holds(study: DocumentObject) -> list[Hold]:
     objects = schema.members(study, schema.HOLD)
     for obj in objects:
-        if obj.Joint is None:
+        if not (obj.Joint or obj.Dimension):
             raise ModelError(f"The joint of {title(obj)} is gone. Delete that hold from the study.")
-    return [Hold(obj.Joint.Name, obj.Coordinate.strip().lower()) for obj in objects]
+    return [
+        Hold(obj.Dimension or obj.Joint.Name, obj.Coordinate.strip().lower(), obj.Place)
+        for obj in objects
+    ]
+
+
+def add_contact(study: DocumentObject, contact: Contact) -> str:
+    obj = schema.add_member(study, schema.CONTACT, contact.name)
+    _link(obj, contact.references)
+    return str(obj.Name)
+
+
+def contacts(study: DocumentObject) -> list[Contact]:
+    objects = schema.members(study, schema.CONTACT)
+    return [Contact(obj.Name, obj.Label, (_linked(obj, 1), _linked(obj, 2))) for obj in objects]
+
+
+def _link(obj: DocumentObject, references: Sequence[Reference]) -> None:
+    for number, (root, path) in enumerate(references, 1):
+        setattr(obj, f"Reference{number}", (root, [path]))
+
+
+def _linked(obj: DocumentObject, number: int) -> Reference:
+    root, paths = getattr(obj, f"Reference{number}") or (None, [])
+    return root, paths[0] if paths else ""

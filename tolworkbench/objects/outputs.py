@@ -10,6 +10,7 @@ import Part
 
 from ..errors import InputError
 from ..extract.compat import DocumentObject
+from ..extract.sources import TopLevel, loose_parts
 from ..model.result import Result
 from ..report import labels, sheets
 from . import schema
@@ -39,7 +40,10 @@ def write(study: DocumentObject, result: Result) -> None:
         return obj
 
     sheets.write_summary(output("", _SHEET, "ToleranceSummary", f"{result.name} summary"), result)
-    size = Part.getShape(study.Source).BoundBox.DiagonalLength
+    shown = loose_parts(TopLevel(study.Document)) if study.IsOfDocument else [study.Source]
+    size = Part.makeCompound(
+        [shape for shape in map(Part.getShape, shown) if not shape.isNull()]
+    ).BoundBox.DiagonalLength
     for requirement in result.requirements:
         key, name = requirement._key, requirement.name
         sheets.write_stack_up(
@@ -69,7 +73,7 @@ def mark(study: DocumentObject, stale: bool) -> None:
 
 def _figures(result: Result) -> list[Any]:
     return [
-        [r.name, list(r.limits or ()), r.nominal, r.mean, r.sigma, *r.worst_case]
+        [r.name, list(r.limits or ()), r.nominal, r.mean, r.sigma, r.play, *r.worst_case]
         + [[c.name, c.origin, c.lower, c.upper, c.sigma, c.sensitivity] for c in r.contributors]
         for r in result.requirements
     ]

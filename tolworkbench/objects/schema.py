@@ -9,6 +9,7 @@ import FreeCAD
 from ..errors import ModelError
 from ..extract.compat import DocumentObject
 from ..extract.paths import title
+from ..extract.sources import TopLevel
 from ..standards.iso2768 import CLASSES, GEOMETRIC_CLASSES
 
 FORMAT = 1
@@ -16,6 +17,7 @@ MARKER = "TolworkbenchType"
 
 STUDY, REQUIREMENT, HOLD, OUTPUT = "Study", "Requirement", "Hold", "Output"
 TOLERANCE, DISTRIBUTION, TABLE = "Tolerance", "Distribution", "Table"
+CONTACT, CORRELATION = "Contact", "Correlation"
 NO_CLASS = "none"
 
 
@@ -33,11 +35,17 @@ _TITLE = (
     Property("Title", "String", "The name that was given", hidden=True),
     Property("TitleLabel", "String", "The label that FreeCAD made of that name", hidden=True),
 )
+_PLACE = Property("Place", "String", "A sketch's dimension, named by its geometry", hidden=True)
 _PROPERTIES = {
     STUDY: (
         *_TITLE,
         Property("Format", "Integer", "Version of the stored format", FORMAT, hidden=True),
         Property("Source", "LinkHidden", "What is analysed"),
+        Property("IsOfDocument", "Bool", "The document's loose parts are analysed", hidden=True),
+        Property("Grounded", "LinkListHidden", "Parts that stay put, with no grounded joint"),
+        Property(
+            "Numbering", "Map", "What is taken off the ids of a sketch's geometry", hidden=True
+        ),
         Property("General", "Enumeration", "Class of ISO 2768-1 for untoleranced sizes", CLASSES),
         Property(
             "GeneralGeometry",
@@ -58,6 +66,8 @@ _PROPERTIES = {
         Property("Reference1", "LinkSubHidden", "The feature that is measured, or measured from"),
         Property("Reference2", "LinkSubHidden", "The feature that is measured to"),
         Property("Joint", "LinkHidden", "The joint whose angle or travel is measured"),
+        Property("Subject", "String", "What is measured in a sketch"),
+        _PLACE,
         Property("Component", "String", "x, y, z, rx, ry, rz, angle, travel; empty for a distance"),
         Property("HasLowerLimit", "Bool", "Whether the lower limit applies"),
         Property("LowerLimit", "Float", "The least value allowed, in mm or degrees"),
@@ -67,6 +77,16 @@ _PROPERTIES = {
     HOLD: (
         Property("Joint", "LinkHidden", "The joint that is kept at its saved position"),
         Property("Coordinate", "String", "angle or travel; empty for all the joint's freedoms"),
+        Property("Dimension", "String", "The dimension that drives a sketch"),
+        _PLACE,
+    ),
+    CONTACT: (
+        Property("Reference1", "LinkSubHidden", "A face, an edge or a vertex of one part"),
+        Property("Reference2", "LinkSubHidden", "What it touches on another"),
+    ),
+    CORRELATION: (
+        Property("Dimensions", "StringList", "Contributors, or specifications that they share"),
+        Property("Coefficient", "Float", "Above 0, and 1 if they are always off alike"),
     ),
     TOLERANCE: (
         Property("Dimension", "String", "The contributor's name, as the results give it"),
@@ -74,6 +94,7 @@ _PROPERTIES = {
         Property("Features", "Integer", "How many references it was made with", hidden=True),
         Property("References", "LinkSubHidden", "The elements that it is on, then any datums"),
         Property("Component", "String", "x, y, z, angle, diameter or radius", hidden=True),
+        _PLACE,
     ),
     DISTRIBUTION: (
         Property("Dimension", "String", "The contributor's name, as the results give it"),
@@ -101,8 +122,8 @@ def create(document: Any, kind: str, type_id: str, name: str) -> DocumentObject:
     return obj
 
 
-def add_member(study: DocumentObject, kind: str) -> DocumentObject:
-    obj = create(study.Document, kind, "App::FeaturePython", kind)
+def add_member(study: DocumentObject, kind: str, name: str = "") -> DocumentObject:
+    obj = create(study.Document, kind, "App::FeaturePython", name or kind)
     study.addObject(obj)
     return obj
 
@@ -114,6 +135,10 @@ def kind_of(obj: DocumentObject) -> str:
 
 def members(study: DocumentObject, kind: str) -> list[DocumentObject]:
     return [obj for obj in study.Group if kind_of(obj) == kind]
+
+
+def source_of(study: DocumentObject) -> DocumentObject | None:
+    return TopLevel(study.Document) if study.IsOfDocument else study.Source
 
 
 def check_format(study: DocumentObject) -> None:

@@ -1,4 +1,4 @@
-"""Stores a study's own tolerances, distributions and table, and reads them back."""
+"""Stores a study's tolerances, distributions, correlations and table, and reads them back."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..extract.compat import DocumentObject
 from ..extract.given import Entry
 from ..extract.paths import title
-from ..model.dimension import Specification
+from ..model.dimension import Correlation, Specification
 from . import schema
 
 
@@ -25,8 +25,9 @@ def set_tolerance(study: DocumentObject, replaced: Sequence[Entry], entry: Entry
         obj = schema.add_member(study, schema.TOLERANCE)
         obj.Dimension, obj.Tolerance = entry.dimension, entry.specification.text
         obj.Component, obj.Features = entry.component, len(entry.references)
+        obj.Place = entry.place
         if entry.references:
-            obj.References = study.Source, [path for _, path in entry.references]
+            obj.References = entry.references[0][0], [path for _, path in entry.references]
         obj.Label = f"Tolerance of {entry.dimension}"
 
 
@@ -40,6 +41,7 @@ def tolerances(study: DocumentObject) -> list[Entry]:
             references=tuple(references + [(None, "")] * (obj.Features - len(references))),
             component=obj.Component,
             key=obj.Name,
+            place=obj.Place,
         )
         first = found.setdefault(obj.Name if entry.references else obj.Dimension, entry)
         if first.specification != entry.specification:
@@ -59,6 +61,37 @@ def set_distribution(study: DocumentObject, dimension: str, text: str | None) ->
 
 def distributions(study: DocumentObject) -> dict[str, str]:
     return {obj.Dimension: obj.Distribution for obj in schema.members(study, schema.DISTRIBUTION)}
+
+
+def set_correlations(study: DocumentObject, wanted: Sequence[Correlation]) -> None:
+    kept = []
+    for obj in schema.members(study, schema.CORRELATION):
+        if (stored := Correlation(tuple(obj.Dimensions), obj.Coefficient)) in wanted:
+            kept.append(stored)
+        else:
+            study.Document.removeObject(obj.Name)
+    for correlation in (correlation for correlation in wanted if correlation not in kept):
+        obj = schema.add_member(study, schema.CORRELATION)
+        obj.Dimensions, obj.Coefficient = list(correlation.names), correlation.coefficient
+        obj.Label = f"Correlation of {', '.join(correlation.names)}"
+
+
+def correlations(study: DocumentObject) -> list[Correlation]:
+    objects = schema.members(study, schema.CORRELATION)
+    return [checked_correlation(obj.Dimensions, obj.Coefficient) for obj in objects]
+
+
+def checked_correlation(names: Sequence[str], coefficient: object) -> Correlation:
+    if (
+        isinstance(coefficient, bool)
+        or not isinstance(coefficient, Real)
+        or not 0 < float(coefficient) <= 1
+    ):
+        raise InputError(
+            f"The correlation of {', '.join(names)} must be a number above 0 and at most 1, not "
+            f"{coefficient!r}."
+        )
+    return Correlation(tuple(names), float(coefficient))
 
 
 def new_table(study: DocumentObject, label: str) -> DocumentObject:

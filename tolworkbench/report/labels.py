@@ -12,7 +12,7 @@ _STALE = "OUT OF DATE"
 
 
 def write_label(label: Any, requirement: RequirementResult, model_size: float) -> None:
-    lines = [requirement.name, f"{wording.headline(requirement)} (3σ)"]
+    lines = [requirement.name, f"{wording.headline(requirement)} ({wording.spread(requirement)})"]
     if requirement.limits:
         lines.append(f"{wording.verdict(requirement)}: {wording.limits(requirement)}")
     label.LabelText = lines

@@ -7,12 +7,13 @@ from typing import Any
 
 from ..model.result import GROUPINGS, RequirementResult, Result
 from . import wording
-from .cells import BAD, GOOD, HEADING, Quantity, SheetWriter, content, fill
+from .cells import BAD, GOOD, HEADING, Cell, Quantity, SheetWriter, content, fill
 
 _STATUS = "A2"
 _CURRENT = "Up to date. Each analysis rewrites this sheet."
 _ALIASES = (
     *("nominal", "mean", "sigma", "rss_low", "rss_high", "worst_low", "worst_high", "cpk", "ppm"),
+    "play",
 )
 
 
@@ -23,7 +24,7 @@ def write_summary(sheet: Any, result: Result) -> None:
     out.paragraph(_held(result))
     out.add()
     out.heading(
-        *("Requirement", "Verdict", "Mean ±3σ", "Nominal", "Worst, low", "Worst, high"),
+        *("Requirement", "Verdict", "Mean ±(play + 3σ)", "Nominal", "Worst, low", "Worst, high"),
         *("Limits", "Cpk", "ppm", "Largest contributor"),
     )
     for r in result.requirements:
@@ -38,17 +39,27 @@ def write_summary(sheet: Any, result: Result) -> None:
 
 
 def write_stack_up(sheet: Any, r: RequirementResult, result: Result) -> None:
-    widths = (170, 330, 90, 90, 95, 130, 90, 90, 90, 90, 70, 330, 110, 420)
+    widths = (170, 330, 90, 90, 110, 130, 90, 90, 90, 90, 70, 330, 110, 420)
     out = _start(sheet, f"{r.name}: {r.description}", widths)
     out.heading(
-        *("Verdict", "Mean ±3σ", "Nominal", "Mean", "σ", "RSS, low", "RSS, high", "Worst, low"),
-        *("Worst, high", "Cpk", "ppm"),
+        *(
+            "Verdict",
+            "Mean ±(play + 3σ)" if r.play else "Mean ±3σ",
+            "Nominal",
+            "Mean",
+            "σ",
+            "RSS, low",
+            "RSS, high",
+            "Worst, low",
+        ),
+        *("Worst, high", "Cpk", "ppm", "Play"),
     )
     out.add(
         f"{wording.verdict(r)}: {wording.limits(r)}" if r.limits else wording.verdict(r),
         wording.headline(r),
         *(Quantity(value, r.unit) for value in (r.nominal, r.mean, r.sigma, *r.rss, *r.worst_case)),
         *("none" if value is None else value for value in (r.cpk, r.ppm)),
+        Quantity(r.play, r.unit),
         aliases=_ALIASES,
     )
     _colour_verdict(out, r, 0)
@@ -72,6 +83,7 @@ def write_stack_up(sheet: Any, r: RequirementResult, result: Result) -> None:
         out.heading("Shares by", by, "Share, %")
         for name, percent in r.shares(by).items():
             out.add("", name, percent)
+    _free_body(out, r)
     _notes(out, "Assumptions", result.notes)
     out.finish()
 
@@ -91,8 +103,21 @@ def _start(sheet: Any, title: str, widths: Sequence[int]) -> SheetWriter:
     return out
 
 
+def _free_body(out: SheetWriter, r: RequirementResult) -> None:
+    out.add()
+    out.line(f"Free-body diagram under a load of {wording.unit_load(r)}, in world axes", bold=True)
+    out.heading(
+        *("On", "From", "Kind", "Size", "", "Force x", "Force y", "Force z"),
+        *("At x", "At y", "At z", "Moment x, y, z"),
+    )
+    for f in r.free_body:
+        moment = ", ".join(f"{m:.6g}" for m in f.moment) if f.moment and any(f.moment) else ""
+        where: Sequence[Cell] = (*f.force, *f.point, moment) if f.force and f.point else ()
+        out.add(f.on, f.name, f.kind, abs(f.value), wording.force_words(f), *where)
+
+
 def _held(result: Result) -> str:
-    return f"Held joints: {', '.join(result.held) or 'none'}."
+    return f"Held: {', '.join(result.held) or 'none'}."
 
 
 def _colour_verdict(out: SheetWriter, requirement: RequirementResult, column: int) -> None:

@@ -15,11 +15,12 @@ _LEAST_PERCENT = 0.5
 _AT_LEAST = 12
 
 
-def as_text(result: Result, groupings: Sequence[str] = ()) -> str:
+def as_text(result: Result, groupings: Sequence[str] = (), with_forces: bool = False) -> str:
     held = f", held: {', '.join(result.held)}" if result.held else ""
     lines = [f"{result.name}: mobility {result.mobility}, redundancy {result.redundancy}{held}"]
     for requirement in result.requirements:
         lines += ["", *_requirement(requirement, groupings)]
+        lines += _free_body(requirement) if with_forces else ()
     lines += ["", "Notes", *_bullets(result.notes)]
     return "\n".join(printable(line).rstrip() for line in lines)
 
@@ -33,7 +34,9 @@ def _requirement(r: RequirementResult, groupings: Sequence[str]) -> Iterator[str
     places, unit = wording.decimals(r), wording.unit_suffix(r.unit)
     yield f"{r.name}: {r.description}"
     yield f"  Nominal     {wording.figure(r.nominal, max(places, 5))}{unit}"
-    yield f"  RSS (3σ)    {wording.span(r, r.rss)}"
+    if r.play:
+        yield f"  Play        ±{wording.figure(r.play, places)}{unit}"
+    yield f"  {'Play + 3σ' if r.play else 'RSS (3σ)':12}{wording.span(r, r.rss)}"
     yield f"  Worst case  {wording.span(r, r.worst_case)}"
     if r.limits:
         cpk = "" if r.cpk is None else f"Cpk {r.cpk:.2f}, "
@@ -77,6 +80,18 @@ def _requirement(r: RequirementResult, groupings: Sequence[str]) -> Iterator[str
     if r.notes:
         yield ""
         yield from _bullets(r.notes)
+
+
+def _free_body(r: RequirementResult) -> Iterator[str]:
+    def triple(vector: Sequence[float] | None) -> str:
+        return " ".join(f"{value + 0.0:.4g}" for value in vector) if vector and any(vector) else ""
+
+    rows = [
+        (f.on, f.name, f.kind, f"{abs(f.value):.5g}", wording.force_words(f), triple(f.force))
+        for f in r.free_body
+    ]
+    yield from ("", f"  Free-body diagram under a load of {wording.unit_load(r)}")
+    yield from _table([("On", "From", "Kind", "Size", "", "Force x y z"), *rows], "<<<><<")
 
 
 def _source(c: Contributor) -> str:

@@ -5,15 +5,15 @@ from __future__ import annotations
 import math
 
 from ..model.dimension import DEG
-from ..model.result import RequirementResult
+from ..model.result import Force, RequirementResult
 
 STALE = "OUT OF DATE: the model or the study has changed. Analyse again."
 
 
 def decimals(requirement: RequirementResult) -> int:
     """Enough to show three digits of the spread, and at least three."""
-    spread = requirement.rss[1] - requirement.mean
-    return min(max(3, 2 - math.floor(math.log10(spread))), 6) if spread > 0 else 3
+    half = requirement.rss[1] - requirement.mean
+    return min(max(3, 2 - math.floor(math.log10(half))), 6) if half > 0 else 3
 
 
 def figure(value: float, places: int) -> str:
@@ -26,8 +26,24 @@ def unit_suffix(unit: str) -> str:
 
 def headline(requirement: RequirementResult) -> str:
     places = decimals(requirement)
-    mean, spread = requirement.mean, requirement.rss[1] - requirement.mean
-    return f"{figure(mean, places)} ±{figure(spread, places)}{unit_suffix(requirement.unit)}"
+    mean, half = requirement.mean, requirement.rss[1] - requirement.mean
+    return f"{figure(mean, places)} ±{figure(half, places)}{unit_suffix(requirement.unit)}"
+
+
+def spread(requirement: RequirementResult) -> str:
+    """What the headline's ± stands for."""
+    return "play + 3σ" if requirement.play else "3σ"
+
+
+def unit_load(requirement: RequirementResult) -> str:
+    return "1 N·mm" if requirement.unit == DEG else "1 N"
+
+
+def force_words(force: Force) -> str:
+    """What its value is."""
+    if force.force is None:
+        return "N tension" if force.value > 0 else "N compression"
+    return "N" if any(force.force) else "N·mm"
 
 
 def span(requirement: RequirementResult, interval: tuple[float, float]) -> str:

@@ -1,19 +1,14 @@
-"""Where a stack-up is less sure than it looks, says so in words."""
+"""Where any stack-up is less sure than it looks, says so in words."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 
 import numpy as np
 
-from ..model.geometry import Array, length
-from ..model.mechanism import COORDINATES
+from ..model.geometry import Array
 from ..model.result import Contributor
-from .kinematics import OPEN_ANGLE, OPEN_LENGTH, listed
-from .response import Response
-from .structure import Structure
-from .variation import Variation
+from .kinematics import listed
 
 # An effect that the linear model leaves out is reported from this share of its half-range.
 _NOTICEABLE = 0.05
@@ -21,134 +16,47 @@ _NOTICEABLE = 0.05
 _MEASURABLE = 1e-4
 
 
-def misfit_note(structure: Structure, lower: Array, upper: Array) -> str | None:
-    """The clearance that lets a redundant block go together with its dimensions at their limits."""
-    if not structure.kinematics.redundancy:
-        return None
-    misfit = structure.misfit * structure.is_misfit
-    gaps = np.abs(misfit @ (upper + lower) / 2) + np.abs(misfit) @ (upper - lower) / 2
-    gaps /= structure.kinematics.scale[: len(gaps)]
-    is_angle = structure.kinematics.is_angle[: len(gaps)]
-    needs = []
-    for pair in structure.block.pairs:
-        own = gaps * [row.pair is pair for row in structure.rows[: len(gaps)]]
-        shift, tilt = length(own[~is_angle]), length(own[is_angle])
-        if shift > OPEN_LENGTH or tilt > OPEN_ANGLE:
-            needs.append(f"{pair.name} ±{shift:.3f} mm and ±{math.degrees(tilt):.3f}°")
-    if not needs:
-        return None
-    causes = _strainers(structure, lower, upper)
-    return (
-        f"Misfit: the joints are redundant, so errors in {listed(causes)} strain the parts. Shared "
-        f"evenly, the worst case is absorbed by this clearance: {'; '.join(needs)}."
-    )
+def noticeable(sensitivities: Array, lower: Array, upper: Array) -> float:
+    return max(_NOTICEABLE * float(np.abs(sensitivities) @ (upper - lower) / 2), _MEASURABLE)
 
 
-def requirement_notes(
-    response: Response, variation: Variation, contributors: Sequence[Contributor]
+def contributor_notes(
+    contributors: Sequence[Contributor], of_fits: Collection[str], has_limits: bool
 ) -> Iterator[str]:
-    lower, upper = variation.box(response.dimensions)
-    yield from response.measure.notes
-    yield from _untoleranced(contributors)
-    for leading in contributors[:1] if response.requirement.limits else ():
+    exact = [c for c in contributors if c.sensitivity and c.origin == "none" and not c.sigma]
+    if drivers := [d.name for d in exact if d.kind == "driver"]:
+        yield f"It depends on joint values that are taken as exact: {listed(sorted(drivers))}."
+    sizes = [d.name for d in exact if d.kind in ("length", "diameter", "radius")]
+    if others := [name for name in sizes if name not in of_fits]:
+        yield (
+            "It depends on sizes that have no tolerance, such as those outside the range of "
+            f"ISO 2768: {listed(others)}."
+        )
+    if count := len(sizes) - len(others):
+        yield (
+            f"It depends on {count} holes and pins that are taken as exact. Give each a tolerance, "
+            "or give one to 'holes' and one to 'pins'."
+        )
+    if not any(c.sensitivity * c.sigma for c in contributors):
+        yield "No toleranced dimension acts on it, so no variation is shown. Give some a tolerance."
+    for leading in contributors[:has_limits]:
         if leading.percent > 50 and not leading.distribution.lower().startswith("normal"):
             yield (
                 f"{leading.name} dominates and is not normal, but Cpk and ppm assume that the "
                 "result is. Take them as rough."
             )
-    for structure in response.path:
-        columns = response.columns[structure]
-        yield from _strain(response, structure, lower[columns], upper[columns])
-        yield from _loose_joints(response, structure)
-        if pairs := structure.kinematics.nearly_free():
-            yield (
-                f"The joints {listed(pairs)} are almost at a dead centre, or almost free to move "
-                "but slightly out of line. Do not trust these figures until that is put right."
-            )
-    half_range = float(np.abs(response.sensitivities) @ (upper - lower) / 2)
-    yield from _curvature(response, lower, upper, half_range)
-    yield from _tilt(response, variation, half_range)
 
 
-def _untoleranced(contributors: Sequence[Contributor]) -> Iterator[str]:
-    exact = [c for c in contributors if c.sensitivity and c.origin == "none" and not c.sigma]
-    if drivers := [d.name for d in exact if d.kind == "driver"]:
-        yield f"It depends on joint values that are taken as exact: {listed(sorted(drivers))}."
-    if sizes := [d.name for d in exact if d.kind in ("length", "diameter", "radius")]:
-        yield (
-            "It depends on sizes that have no tolerance, such as those outside the range of "
-            f"ISO 2768: {listed(sizes)}."
-        )
-    if not any(c.percent for c in contributors):
-        yield "No toleranced dimension acts on it, so no variation is shown. Give some a tolerance."
-
-
-def _strainers(structure: Structure, lower: Array, upper: Array) -> list[str]:
-    causes = (structure.dimensions[index] for index in _straining(structure, lower, upper))
-    return list(dict.fromkeys(d.zone or d.name for d in causes))
-
-
-def _straining(structure: Structure, lower: Array, upper: Array) -> list[int]:
-    return np.flatnonzero(structure.is_misfit & ((lower != 0) | (upper != 0))).tolist()
-
-
-def _strain(response: Response, structure: Structure, lower: Array, upper: Array) -> Iterator[str]:
-    if not (causes := _strainers(structure, lower, upper)):
-        return
-    strained = np.abs(structure.misfit) @ (np.maximum(-lower, upper) * structure.is_misfit)
-    reactions = response.reactions[structure][: len(strained)]
-    rates = response.sensitivities[response.columns[structure]]
-    is_felt = rates[_straining(structure, lower, upper)].any()
-    if structure in response.floating and not is_felt:
-        yield (
-            f"The pivots are taken to have enough end float for errors in {listed(causes)}, which "
-            "would otherwise tilt the links."
-        )
-    elif response.is_loaded(structure, reactions * strained / strained.max()):
-        yield (
-            f"Its load passes through joints that {listed(causes)} can strain. The misfit is "
-            "shared as if all joints were equally stiff, which is optimistic: a real part rests on "
-            "its highest points."
-        )
-
-
-def _loose_joints(response: Response, structure: Structure) -> Iterator[str]:
-    reactions = response.reactions[structure]
-    pairs = [
-        row.pair
-        for place, row in enumerate(structure.rows)
-        if row.freedom
-        and row.pair.kind not in COORDINATES
-        and response.is_loaded(structure, reactions[[place]])
-    ]
-    if pairs:
-        yield (
-            f"Nothing locates the parts along the freedoms of {listed(dict.fromkeys(pairs))}, and "
-            "moving them changes this result. They were held where they were saved; add the joints "
-            "that really locate them."
-        )
-
-
-def _curvature(response: Response, lower: Array, upper: Array, half_range: float) -> Iterator[str]:
-    sense = (response.sensitivities >= 0) == (response.sensitivities @ (upper + lower) >= 0)
+def curvature_note(
+    change: Callable[[Array], float], sensitivities: Array, lower: Array, upper: Array, unit: str
+) -> Iterator[str]:
+    """`change` gives that of the requirement with some deviations, right to the second order."""
+    sense = (sensitivities >= 0) == (sensitivities @ (upper + lower) >= 0)
     corner = np.where(sense, upper, lower)
     with np.errstate(invalid="ignore", divide="ignore"):  # a vast error may degenerate a joint
-        error = abs(response.second_order_change(corner) - response.sensitivities @ corner)
-    if not error <= max(_NOTICEABLE * half_range, _MEASURABLE):
+        error = abs(change(corner) - sensitivities @ corner)
+    if not error <= noticeable(sensitivities, lower, upper):
         yield (
             f"It is not linear over these tolerances, as happens near a dead centre: the worst "
-            f"case is off by about {error:.2g} {response.measure.unit}."
-        )
-
-
-def _tilt(response: Response, variation: Variation, half_range: float) -> Iterator[str]:
-    if not len(response.edge_sensitivities):
-        return
-    rows = np.vstack([response.sensitivities, response.edge_sensitivities])
-    low, high = np.array([variation.extremes(response.dimensions, row) for row in rows]).T
-    if max(low[0] - low.min(), high.max() - high[0]) > max(_NOTICEABLE * half_range, _MEASURABLE):
-        yield (
-            "The faces can tilt, so the gap varies more at the edge of their overlap than at its "
-            f"middle: from {response.nominal + low.min():.4f} to "
-            f"{response.nominal + high.max():.4f} mm in the worst case."
+            f"case is off by about {error:.2g} {unit}."
         )

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..model.callout import Callout, Callouts, Zone
-from ..model.dimension import MM, Bound, Dimension
+from ..model.dimension import HOLES, MM, PINS, Bound, Dimension
 from ..model.geometry import Array
 from ..model.mechanism import Body, Feature, Pair, Shape
 from ..model.requirement import Requirement
@@ -34,6 +34,8 @@ class _Part:
 
     jointed: list[tuple[Feature, Role]] = field(default_factory=list)
     round: list[Feature] = field(default_factory=list)
+    floating: list[Feature] = field(default_factory=list)
+    resting: list[Feature] = field(default_factory=list)
     measured: list[list[Feature]] = field(default_factory=list)
     callouts: list[Callout] = field(default_factory=list)
     zones: list[Zone] = field(default_factory=list)
@@ -49,6 +51,9 @@ def dimension_parts(
         ):
             parts[feature.body].jointed.append((feature, role))
             parts[feature.body].round += [feature] if radius else []
+            parts[feature.body].floating += [feature] if pair.is_pin else []
+            is_resting = pair.touch is not None and feature.shape is Shape.PLANE
+            parts[feature.body].resting += [feature] if is_resting else []
     for features in (r.features for r in requirements if r.pair is None):
         for body in dict.fromkeys(feature.body for feature in features):
             # By name, so that the order in which two features were picked does not matter.
@@ -68,7 +73,7 @@ def dimension_parts(
 def _dimension(body: Body, part: _Part, callouts: Callouts, found: Dimensioning) -> None:
     extra = _called_features(part)
     schemes = list(_schemes(body, part, extra))
-    sizes = list(_sizes([*part.round, *(f for f in extra if f.radius)]))
+    sizes = list(_sizes([*part.round, *(f for f in extra if f.radius)], part.floating))
     dimensions = [*_merged(schemes), *sizes]
     coordinates = {c.dimension.name: c for s in schemes for c in s.coordinates if c.dimension}
     parameters = [p for p in callouts.parameters if p.owner == body.name]
@@ -102,12 +107,16 @@ def _called_features(part: _Part) -> list[Feature]:
 
 
 def _leading(part: _Part) -> list[Feature | Array]:
-    """The datums of zones, and the faces and directions from which a drawing places a hole."""
+    """The datums of zones, and the faces and directions from which a drawing places a hole.
+
+    Then the faces that have contacts: the line between two corners would make poor axes.
+    """
     leading: list[Feature | Array] = [f for z in part.zones for datum in z.datums for f in datum]
     for callout in part.callouts:
         planes = [feature for feature in callout.wrenches if feature.shape is Shape.PLANE]
         leading += planes if len(planes) < len(callout.wrenches) else []
-    return [*leading, *(c.direction for c in part.callouts if c.direction is not None)]
+    directions = (c.direction for c in part.callouts if c.direction is not None)
+    return [*leading, *directions, *part.resting]
 
 
 def _schemes(body: Body, part: _Part, extra: Sequence[Feature]) -> Iterator[DatumScheme]:
@@ -137,8 +146,8 @@ def _merged(schemes: Sequence[DatumScheme]) -> list[Dimension]:
     return list(dimensions.values())
 
 
-def _sizes(features: Sequence[Feature]) -> Iterator[Dimension]:
-    """One diameter or radius for each surface."""
+def _sizes(features: Sequence[Feature], floating: Sequence[Feature]) -> Iterator[Dimension]:
+    """One diameter or radius for each surface. `floating` are the holes and pins of fits."""
     surfaces: list[list[Feature]] = []
     for feature in features:
         if group := next((s for s in surfaces if is_same_surface(s[0], feature)), None):
@@ -148,6 +157,7 @@ def _sizes(features: Sequence[Feature]) -> Iterator[Dimension]:
     for group in surfaces:
         first = group[0]
         kind, rate = ("radius", 1.0) if first.arc else ("diameter", 0.5)
+        fitted = {HOLES if f.is_hole else PINS for f in group if f in floating}
         yield Dimension(
             f"{first.body.name}.{first.name}.{kind}",
             kind,
@@ -157,6 +167,7 @@ def _sizes(features: Sequence[Feature]) -> Iterator[Dimension]:
             f"{kind} at {first.name}",
             growth=dict.fromkeys(group, rate),
             is_hole=next((f.is_hole for f in group if f.is_hole is not None), None),
+            shares=tuple(fitted),
         )
 
 

@@ -17,8 +17,9 @@ class Holding:
     """`held` and `idle` index the block's rows, and together stop every free motion.
 
     The user's joints come first, then revolutes on a grounded part, then sliders, then the others
-    outward from the ground. `dead_centres` are the joints that were passed over only because they
-    stand at the end of their stroke. `turning` are the revolutes that some free motion turns.
+    outward from the ground, and last the contacts. `dead_centres` are the joints that were passed
+    over only because they stand at the end of their stroke. `turning` are the revolutes that some
+    free motion turns. `loose` are the held rows of contacts that the user did not name.
     """
 
     def __init__(self, kinematics: Kinematics, holds: Sequence[Hold], depth: Mapping[Node, int]):
@@ -47,11 +48,13 @@ class Holding:
             for hold in holds:
                 if hold.pair == pair.name:
                     self._hold_named(pair, hold.coordinate)
+        named = len(self.held)
         for spins in self._spins.values():
             self.idle += self._take(spins)
         for pair in sorted(kinematics.block.pairs, key=lambda pair: _priority(pair, depth)):
             if len(self.held) + len(self.idle) < kinematics.mobility:
                 self._hold_if_free(pair)
+        self.loose = [i for i in self.held[named:] if kinematics.rows[i].pair.touch is not None]
 
     def _hold_named(self, pair: Pair, coordinate: str) -> None:
         freedoms = self._freedoms[pair]
@@ -114,6 +117,8 @@ class Holding:
 
 def _priority(pair: Pair, depth: Mapping[Node, int]) -> tuple[int, int, str]:
     from_ground = min(depth[node(body)] for body in pair.bodies)
+    if pair.touch is not None:
+        return 3 if pair.is_pin else 4, from_ground, pair.name
     if pair.kind is PairKind.REVOLUTE and from_ground == 0:
         return 0, 0, pair.name
     return (1, 0, pair.name) if pair.kind is PairKind.SLIDER else (2, from_ground, pair.name)

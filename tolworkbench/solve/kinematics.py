@@ -58,7 +58,8 @@ class Kinematics:
     """A block's rows at the saved pose. The first `joint_count` are the joints' own equations.
 
     Rotations are multiplied by the block's size, and twists are taken at its centre, so that rank
-    and least norm depend neither on units nor on where the assembly stands.
+    and least norm depend neither on units nor on where the assembly stands. `shortfalls`
+    is how far each row of a contact is open as drawn, if there are contacts.
     """
 
     def __init__(self, block: Block) -> None:
@@ -89,6 +90,7 @@ class Kinematics:
             dtype=float,
         ).reshape(len(block.bodies), len(self.gauges.features))
 
+        self.shortfalls: Array | None = None
         gap = self._check_closure()
         self.loads = loads * self.scale[:, None, None]
         self.jacobian = self._on_bodies(self.loads)
@@ -136,6 +138,12 @@ class Kinematics:
         gaps = np.fmax(np.abs(self.values - targets), 0.0)
         is_angle = self.is_angle
         is_open = gaps > np.where(is_angle, OPEN_ANGLE, OPEN_LENGTH)
+        if any(pair.touch is not None for pair in self.block.pairs):
+            # How far a contact may be off was checked as it was read.
+            is_contact = np.array([row.pair.touch is not None for row in self.rows])
+            self.shortfalls = np.nan_to_num(self.values - targets) * is_contact * self.scale
+            is_open &= ~is_contact
+            gaps *= is_angle | ~is_contact
         if is_open.any():
             owners = [row.pair for row in self.rows]
             reports = []

@@ -111,7 +111,8 @@ def _separation(pair: Pair) -> float:
 
 def _spaced(pair: Pair, equation: Equation, growth: tuple[float, float]) -> Equation:
     value = Dimension(pair.name, "driver", pair.name, pair.value, MM, f"distance set in {pair}")
-    return equation._replace(target=_separation(pair), setting=(value, 1.0), growth=growth)
+    setting = (value, 1.0) if pair.touch is None else None
+    return equation._replace(target=_separation(pair), setting=setting, growth=growth)
 
 
 def _above_plane(pair: Pair, origin: Array, point: Array) -> Equation:

@@ -24,7 +24,7 @@ class Response:
 
     `path` has the structures between the ground and the measured parts, nearest the ground first.
     `edge_sensitivities` has a row for each of the measure's edges. `floating` has the structures
-    whose pivots were given end float.
+    whose pivots were given end float. `loads` is the unit load on each feature.
     """
 
     def __init__(
@@ -50,6 +50,7 @@ class Response:
 
         forces = np.zeros((len(values), len(self.dimensions)))
         forces[:, : len(own)] = np.tensordot(wrenches, self._modes, 2)
+        self.loads = dict(zip(self._gauges.features, wrenches[0], strict=True))
         self.is_acting = np.zeros(len(self.dimensions), dtype=bool)
         self.is_misfit = np.zeros(len(self.dimensions), dtype=bool)
         self.reactions: dict[Structure, Array] = {}
@@ -66,6 +67,9 @@ class Response:
                 self.floating.append(structure)
             self._check_idle(structure, reactions[0])
             self.reactions[structure] = reactions[0]
+            if (shortfalls := structure.kinematics.shortfalls) is not None:
+                self._check_contacts(structure, reactions[0])
+                self.nominal -= float(reactions[0] @ shortfalls[structure.active]) / self._unit_size
             forces[:, self.columns[structure]] -= reactions @ structure.errors
             self.is_misfit[self.columns[structure]] |= structure.is_misfit
             self.is_acting[self.columns[structure]] |= structure.is_acting
@@ -108,6 +112,19 @@ class Response:
                 raise ModelError(
                     f"'{self.requirement.name}' changes as a part spins freely about the line "
                     f"through its joints at {pair}. Hold {pair.name}, or measure on that line."
+                )
+
+    def _check_contacts(self, structure: Structure, reactions: Array) -> None:
+        """A pin may be held as the driver. Any other motion that matters lacks a contact."""
+        for row in structure.holding.loose:
+            pair = structure.kinematics.rows[row].pair
+            if not pair.is_pin and self.is_loaded(
+                structure, reactions[[structure.active.index(row)]]
+            ):
+                raise ModelError(
+                    f"'{self.requirement.name}' changes as {pair.bodies[1]} moves freely on "
+                    f"{pair.bodies[0]} at the contact {pair}. Add the contact that stops it, or "
+                    f"hold {pair.name}."
                 )
 
 

@@ -3,26 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 from ..errors import ModelError
 from ..model.dimension import Dimension
 from ..model.mechanism import Body
 from ..model.requirement import Model, Requirement
+from . import free_body
+from .answer import Answer
+from .assembly_cautions import misfit_note, requirement_notes
 from .kinematics import listed
 from .measures import measure
 from .response import Response
 from .structure import DimensionIndex, Structure
 from .topology import Block, Topology
+from .variation import Variation
 
 
 class Solution:
-    """All that does not depend on tolerances, so that those can change without a new solve."""
+    """An assembly, block by block, and its response to each requirement."""
 
     def __init__(self, model: Model) -> None:
         if not any(body.grounded for body in model.bodies):
             raise ModelError(
                 f"Nothing is grounded in {model.name}, so no part has a fixed place. Ground a part "
-                "in the Assembly workbench."
+                "in the Assembly workbench, or in the study."
             )
         self.model = model
         self._topology = Topology(model)
@@ -48,7 +53,21 @@ class Solution:
 
     @property
     def held(self) -> list[str]:
-        return sorted({d.owner for s in self.structures.values() for d in s.drivers.values()})
+        """The freedoms of a contact count only where the user named it or they matter."""
+        felt = (
+            d
+            for r in self.responses
+            for d, s in zip(r.dimensions, r.sensitivities, strict=True)
+            if s
+        )
+        named = (
+            driver
+            for structure in self.structures.values()
+            for row, driver in structure.drivers.items()
+            if row not in structure.holding.loose
+        )
+        drivers = {d for structure in self.structures.values() for d in structure.drivers.values()}
+        return sorted({d.owner for d in (*named, *drivers.intersection(felt))})
 
     @property
     def dimensions(self) -> list[Dimension]:
@@ -67,7 +86,40 @@ class Solution:
             f"{pair} is not connected to the ground. Joint its parts to a grounded one."
         )
 
-    def notes(self) -> Iterator[str]:
+    def answers(self) -> Iterator[Answer]:
+        for response in self.responses:
+            requirement, own = response.requirement, response.measure
+            yield Answer(
+                requirement.key,
+                requirement.name,
+                requirement.limits,
+                own.description,
+                own.unit,
+                own.location,
+                response.nominal,
+                response.dimensions,
+                response.sensitivities,
+                response.is_acting,
+                response.is_misfit,
+                list(free_body.fits(response)),
+                list(free_body.forces(response)),
+                partial(requirement_notes, response),
+            )
+
+    def notes(self, variation: Variation) -> Iterator[str]:
+        yield from self._assumptions()
+        for structure in self.structures.values():
+            yield from filter(None, [misfit_note(structure, *variation.box(structure.dimensions))])
+        yield from self.model.notes
+        words = "Dimensions that nobody specified run from each part's first jointed feature."
+        if any(len(given.text) == 1 for given in self.model.callouts.general.values()):
+            words += (
+                " Errors that are nominally zero, such as parallelism, have no tolerance unless "
+                "they are given one or the class has a letter for them, as mK has."
+            )
+        yield words
+
+    def _assumptions(self) -> Iterator[str]:
         named = {hold.pair for hold in self.model.holds}
         if chosen := [name for name in self.held if name not in named]:
             yield (
@@ -114,5 +166,5 @@ class Solution:
 
     def _why_apart(self, body: Body) -> str:
         problems = [joint.problem for joint in self.model.broken if len(joint.bodies) < 2]
-        remedy = " ".join(problems) or "Joint it to a grounded part, or activate its joints."
+        remedy = " ".join(problems) or "Joint it, activate its joints, or add its contacts."
         return f"No chain of active joints connects {body} to the ground. {remedy}"

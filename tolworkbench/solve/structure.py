@@ -87,6 +87,8 @@ class Structure:
         per_degree = kinematics.size * UNIT_SIZE[DEG]
         least = NEGLIGIBLE * np.array([per_degree if d.unit == DEG else 1 for d in self.dimensions])
         self.is_acting = np.abs(self.errors).max(axis=0) > least
+        for row in holding.loose:
+            self.is_acting[self.dimensions.index(self.drivers[row])] = False
         self.is_misfit = np.abs(self.misfit).max(axis=0) > 10 * least
 
     def reactions(self, loads: Array) -> Array:

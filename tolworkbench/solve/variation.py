@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.dimension import Bound, Dimension, Tolerance
+from ..model.dimension import Bound, Correlation, Dimension, Tolerance
 from ..model.geometry import Array
 from .reach import Cluster, clusters
 
@@ -26,8 +26,13 @@ class Source(NamedTuple):
 class Variation:
     """`tolerances` has an entry for each dimension and each bound, by name."""
 
-    def __init__(self, tolerances: Mapping[str, Tolerance], bounds: Sequence[Bound]) -> None:
-        self._tolerances = tolerances
+    def __init__(
+        self,
+        tolerances: Mapping[str, Tolerance],
+        bounds: Sequence[Bound],
+        correlations: Sequence[Correlation],
+    ) -> None:
+        self.tolerances, self._correlations = tolerances, correlations
         self._cluster = {n: c for c in clusters(bounds, tolerances) for n in c.members}
         self._boxes = cache(
             lambda cluster: dict(zip(cluster.members, cluster.boxes(), strict=True))
@@ -38,7 +43,7 @@ class Variation:
         limits = [
             np.array([-1, 1]) * self._boxes(self._cluster[d.name])[d.name]
             if d.name in self._cluster
-            else (self._tolerances[d.name].lower, self._tolerances[d.name].upper)
+            else (self.tolerances[d.name].lower, self.tolerances[d.name].upper)
             for d in dimensions
         ]
         lower, upper = np.array(limits, dtype=float).reshape(-1, 2).T
@@ -56,8 +61,13 @@ class Variation:
             ahead = cluster.reach(members, sizes).value
             high += ahead
             low -= cluster.reach(-members, -sizes).value if sizes.any() else ahead
+        for correlation in (c for c in self._correlations if c.coefficient == 1):
+            # These stand at the same point of their ranges. Any less allows every combination.
+            own = [(left.pop(name, 0.0), self.tolerances[name]) for name in correlation.names]
+            ends = sum(r * t.lower for r, t in own), sum(r * t.upper for r, t in own)
+            low, high = low + min(ends), high + max(ends)
         for name, rate in left.items():
-            ends = rate * self._tolerances[name].lower, rate * self._tolerances[name].upper
+            ends = rate * self.tolerances[name].lower, rate * self.tolerances[name].upper
             low, high = low + min(ends), high + max(ends)
         return low, high
 
@@ -67,11 +77,11 @@ class Variation:
         column = {dimension.name: index for index, dimension in enumerate(dimensions)}
         for index, d in enumerate(dimensions):
             if d.name not in self._cluster:
-                yield Source(d, self._tolerances[d.name], float(rates[index]), [index])
+                yield Source(d, self.tolerances[d.name], float(rates[index]), [index])
         for cluster in self._clusters(dimensions):
             load = np.array([rates[column[n]] if n in column else 0.0 for n in cluster.members])
             found = cluster.reach(load, np.zeros(len(cluster.sizes))).rates
-            usual = cluster.half_widths([self._tolerances[name].mean for name in cluster.sizes])
+            usual = cluster.half_widths([self.tolerances[name].mean for name in cluster.sizes])
             for bound, rate, half, widest in zip(
                 cluster.bounds,
                 found.tolist(),
@@ -79,11 +89,23 @@ class Variation:
                 cluster.widest().tolist(),
                 strict=True,
             ):
-                given = self._tolerances[bound.dimension.name]
+                given = self.tolerances[bound.dimension.name]
                 sigma = half * (given.sigma / given.upper if given.upper else 1 / 3)
                 tolerance = replace(given, lower=-widest, upper=widest, sigma=sigma)
                 columns = [column[name] for name in bound.members if name in column]
                 yield Source(bound.dimension, tolerance, rate if rate > 1e-9 else 0.0, columns)
+
+    def variances(self, sources: Sequence[Source]) -> list[float]:
+        """Each one's part of the variance. A correlated group's is split as their own ones are."""
+        spreads = {s.dimension.name: s.sensitivity * s.tolerance.sigma for s in sources}
+        parts = {name: spread**2 for name, spread in spreads.items()}
+        for correlation in self._correlations:
+            names = [name for name in correlation.names if name in spreads]
+            if apart := sum(parts[name] for name in names):
+                together = sum(spreads[name] for name in names) ** 2
+                factor = 1 + correlation.coefficient * (together / apart - 1)
+                parts |= {name: parts[name] * factor * (factor > 1e-12) for name in names}
+        return [parts[source.dimension.name] for source in sources]
 
     def _clusters(self, dimensions: Sequence[Dimension]) -> list[Cluster]:
         return list(

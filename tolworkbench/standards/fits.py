@@ -21,7 +21,7 @@ def fit_notes(
         for d in dimensions
         if tolerances[d.name].specification.origin in ("table", "study", "drawing")
     ]
-    diameters = [d for d in given if d.kind == "diameter" and d.growth]
+    diameters = [d for d in given if d.kind == "diameter" and d.growth and not d.is_of_fit]
     mated = [(h, s) for h in diameters for s in diameters if h.is_hole and _sits_in(s, h)]
     for hole, shaft in mated:
         outer, inner, gap = (
@@ -33,11 +33,11 @@ def fit_notes(
         yield _fit(f"{shaft.name} in {hole.name}", least, most)
     for d in given:
         fit = fit_in(tolerances[d.name].specification.text)
-        if fit is None:
+        if fit is None or not d.nominal:
             continue
         outer_limits, inner_limits = (code and iso286.deviations(d.nominal, code) for code in fit)
         if outer_limits and inner_limits:
-            if not any(d in both for both in mated):
+            if not d.is_of_fit and not any(d in both for both in mated):
                 least, most = outer_limits[0] - inner_limits[1], outer_limits[1] - inner_limits[0]
                 yield _fit(f"{d.nominal:g} {fit.hole}/{fit.shaft} of {d.name}", least, most)
         elif d.is_hole == bool(fit.shaft):

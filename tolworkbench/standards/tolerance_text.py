@@ -7,7 +7,7 @@ import re
 from typing import NamedTuple
 
 from ..errors import InputError
-from ..model.dimension import DEG, MM
+from ..model.dimension import DEG, MM, RATIO
 from . import iso286
 
 _UNITS = {
@@ -20,6 +20,7 @@ _UNITS = {
         "rad": 180 / math.pi,
         "mrad": 0.18 / math.pi,
     },
+    RATIO: {RATIO: 1.0},
 }
 _SPELLINGS = (
     ("[\u2212\u2013]", "-"),
@@ -89,6 +90,22 @@ def fit_in(text: str) -> Fit | None:
     return Fit("", first) if first.islower() and not second else Fit(first, second)
 
 
+def stated_size(text: str, name: str) -> float:
+    """The size in mm that `10 H7`, `10 ±0.1` or `9.9..10.1` gives; 0 if it gives none."""
+    try:
+        plain = _normalised(text)
+        if fit_in(text):
+            if size := re.match(_NUMBER, plain):
+                return _number(size[0])
+            raise _Unreadable(f"the size is not drawn, so write it too, as in 10 {text.strip()}.")
+        if match := _RANGE.fullmatch(plain):
+            return sum(_signed(match.group(1, 3), match.group(2, 4), MM)) / 2
+        match = _SYMMETRIC.fullmatch(plain) or _DEVIATIONS.fullmatch(plain)
+        return _amounts([match[1], match.groups()[-1]], MM)[0] if match and match[1] else 0.0
+    except _Unreadable as remedy:
+        raise InputError(f"The tolerance '{text}' of {name} cannot be used: {remedy}") from None
+
+
 def as_text(lower: float, upper: float) -> str:
     """The text that reads back as these deviations."""
     low, high = (
@@ -113,7 +130,7 @@ def _fitted(
     text: str, fit: Fit, nominal: float, unit: str, is_hole: bool | None
 ) -> tuple[float, float]:
     if unit != MM:
-        raise _Unreadable("a class of ISO 286 is for a size, and this is an angle.")
+        raise _Unreadable("a class of ISO 286 is for a size, and this is none.")
     if size := re.match(_NUMBER, _normalised(text)):
         _check_size(size[0], "0", nominal, unit)
     if all(fit):
@@ -200,6 +217,8 @@ def _number(digits: str) -> float:
 
 def _factor(symbol: str, unit: str) -> float:
     if symbol not in _UNITS[unit]:
+        if unit == RATIO:
+            raise _Unreadable("it is a ratio, so give no unit.")
         quantity = "a length" if unit == MM else "an angle"
         raise _Unreadable(f"it is {quantity}, so use one of {' '.join(_UNITS[unit])}.")
     return _UNITS[unit][symbol]

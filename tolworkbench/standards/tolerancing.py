@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from ..errors import InputError
 from ..model.callout import Callouts
-from ..model.dimension import ORIGINS, Bound, Dimension, Specification, Tolerance
+from ..model.dimension import ORIGINS, Bound, Correlation, Dimension, Specification, Tolerance
 from . import iso2768
 from .distributions import scatter
-from .tolerance_text import as_text, parse_tolerance
+from .tolerance_text import as_text, parse_tolerance, stated_size
 from .zone_text import parse_zone
 
 _SIZES = ("length", "diameter", "radius")
@@ -35,12 +35,19 @@ class Tolerancing:
         self._used: set[str] = set()
         self.tolerances: dict[str, Tolerance] = {}
         self._notes: list[str] = []
+        self._dimensions = [dimension for dimension in dimensions if not dimension.zone]
+        self._shared_texts: dict[str, str] = {}
         for dimension in dimensions:
+            if dimension.is_of_fit and not dimension.nominal:
+                given = self._named(dimension) or _NONE
+                size = stated_size(given.text, _cited(dimension, given))
+                dimension = replace(dimension, nominal=size)
             self._add(dimension, *self._of_size(dimension))
         for bound in bounds:
             self._add(bound.dimension, *self._of_zone(bound))
         self._has_zones = bool(bounds)
         called = {callout.dimension.name for callout in callouts.dimensions}
+        called |= {name for dimension in dimensions for name in dimension.shares}
         self.unused_tolerances = {
             given.key or name: given.text
             for name, given in callouts.named.items()
@@ -49,6 +56,38 @@ class Tolerancing:
         self.unused_distributions = {
             name: text for name, text in distributions.items() if name.lower() not in self._used
         }
+
+    def correlated(self, correlations: Sequence[Correlation]) -> list[Correlation]:
+        """The same, with the name of each dimension in place of a specification that they share."""
+        found: list[Correlation] = []
+        for correlation in correlations:
+            names = tuple(
+                dict.fromkeys(n for name in correlation.names for n in self.sharing(name))
+            )
+            if twice := [name for other in found for name in other.names if name in names]:
+                raise InputError(
+                    f"{twice[0]} is in two correlations. Make them one, or delete one."
+                )
+            if lost := [name for name in correlation.names if not self.sharing(name)]:
+                self._notes.append(
+                    f"The correlation of {', '.join(lost)} is not used: the model has no such "
+                    "dimension now. Delete it, and give it again."
+                )
+            if len(names) > 1:
+                found.append(replace(correlation, names=names))
+                self._notes.append(
+                    f"These vary together, with a correlation of {correlation.coefficient:g}: "
+                    f"{', '.join(names)}."
+                )
+        return found
+
+    def sharing(self, name: str) -> list[str]:
+        """The dimensions that have this name, or share a specification that has."""
+        return [
+            d.name
+            for d in self._dimensions
+            if name.lower() in _names(d, self.tolerances[d.name].specification)
+        ]
 
     def notes(self) -> Iterator[str]:
         yield from self._notes
@@ -62,20 +101,13 @@ class Tolerancing:
                     "dimension now. Give it to the one that took its place, or delete it."
                 )
         classes = sorted({given.text for given in self._callouts.general.values()})
-        words = (
-            f"Lengths and angles with no tolerance of their own are assumed to be ISO 2768-"
-            f"{' or -'.join(classes)}, as each row's source says. Those that nobody specified run "
-            "from each part's first jointed feature."
-        )
-        if any(len(text) == 1 for text in classes):
-            words += (
-                " Errors that are nominally zero, such as parallelism, have no tolerance unless "
-                "they are given one or the class has a letter for them, as mK has."
-            )
-        yield words
         yield (
-            "Each dimension varies independently, even where it shares a specification, and "
-            "normally with its limits at ±3σ unless it has another distribution."
+            f"Lengths and angles with no tolerance of their own are assumed to be ISO 2768-"
+            f"{' or -'.join(classes)}, as each row's source says."
+        )
+        yield (
+            "Each dimension varies independently unless it is correlated, even where it shares a "
+            "specification, and normally with its limits at ±3σ unless it has another distribution."
         )
         if self._has_zones:
             yield (
@@ -83,9 +115,13 @@ class Tolerancing:
                 "extreme as 3σ, with any bonus at the mean size."
             )
 
+    def _named(self, dimension: Dimension) -> Specification | None:
+        found = filter(None, map(self._callouts.named.get, (dimension.name, *dimension.shares)))
+        return min(found, key=lambda given: ORIGINS.index(given.origin), default=None)
+
     def _given(self, dimension: Dimension) -> Specification:
         own = dimension.specification or _NONE
-        named = self._callouts.named.get(dimension.name)
+        named = self._named(dimension)
         if named and own.text and ORIGINS.index(named.origin) > ORIGINS.index(own.origin):
             return own
         if named and own.text and own.text != named.text:
@@ -99,7 +135,9 @@ class Tolerancing:
         general = self._callouts.general[dimension.owner]
         drawn = dimension.specification
         source = f"{general.source}; as {drawn.source}" if drawn else general.source
-        return Specification(text, "general", source, f"ISO 2768-{general.text}")
+        return Specification(
+            text, "general", source, "" if dimension.shares else f"ISO 2768-{general.text}"
+        )
 
     def _of_size(self, d: Dimension) -> tuple[Specification, float, float]:
         given = self._given(d)
@@ -112,8 +150,8 @@ class Tolerancing:
             name = _cited(d, given)
             return given, *parse_tolerance(given.text, name, d.nominal, d.unit, d.is_hole)
         half = None
-        if d.kind in _SIZES:
-            half = iso2768.length_tolerance(d.nominal, self._callouts.general[d.owner].text)
+        if d.kind in _SIZES and not d.is_of_fit:
+            half = iso2768.length_tolerance(abs(d.nominal), self._callouts.general[d.owner].text)
         elif d.kind == "angle":
             half = iso2768.angle_tolerance(d.leg, self._callouts.general[d.owner].text)
         return (self._general(d, as_text(-half, half)), -half, half) if half else (_NONE, 0.0, 0.0)
@@ -146,7 +184,8 @@ class Tolerancing:
         )
 
     def _add(self, d: Dimension, given: Specification, lower: float, upper: float) -> None:
-        names = [d.name.lower(), *(s.key.lower() for s in (given, d.specification) if s)]
+        given = replace(given, key=self._key(d, given))
+        names = _names(d, given)
         self._used.update(names)
         text = next(filter(None, map(self._distributions.get, names)), "")
         mean, sigma, outside = scatter(text, d.name, d.nominal, d.unit, lower, upper)
@@ -159,8 +198,22 @@ class Tolerancing:
                 f"{outside} measured values of {d.name} lie outside its limits. They count in its "
                 "mean and σ, but the worst case goes by the limits."
             )
-        given = replace(given, key=given.key or d.name)
-        self.tolerances[d.name] = Tolerance(lower, upper, mean, sigma, given, text)
+        size = d.nominal if d.is_of_fit and not d.growth else 0.0
+        self.tolerances[d.name] = Tolerance(lower, upper, mean, sigma, given, text, size)
+
+    def _key(self, d: Dimension, given: Specification) -> str:
+        """One that is given another tolerance than its fellows leaves their specification."""
+        if not d.shares or given.key not in ("", d.name, *d.shares):
+            return given.key or d.name
+        common = self._callouts.named.get(d.shares[-1], given)
+        is_alike = self._shared_texts.setdefault(d.shares[-1], common.text) == given.text
+        return d.shares[-1] if is_alike or given.key != d.name else d.name
+
+
+def _names(d: Dimension, given: Specification) -> list[str]:
+    """All that a dimension answers to, its own first."""
+    keys = (s.key for s in (given, d.specification) if s)
+    return [name.lower() for name in (d.name, *d.aliases, *keys, *d.shares)]
 
 
 def _cited(dimension: Dimension, given: Specification) -> str:

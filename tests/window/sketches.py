@@ -1,0 +1,83 @@
+"""A sketched linkage, and then parts placed by hand, by the toolbar alone."""
+
+import FreeCAD
+import FreeCADGui
+import user
+
+import tolworkbench as tw
+from tolworkbench.gui.commands import EXAMPLES
+
+
+def example(command):
+    """Its document, with the study taken out."""
+    FreeCADGui.runCommand(command)
+    document = FreeCAD.ActiveDocument
+    user.select(tw.studies(document)[0].object.Name)
+    FreeCADGui.runCommand("Std_Delete")
+    return document
+
+
+def panel(command, *picks, shot="", **values):
+    user.select(*picks)
+    user.click(f"Tolerance_{command}")
+    user.fill(**values)
+    if shot:
+        user.screenshot(shot)
+    user.press("Ok")
+    assert not FreeCADGui.Control.activeDialog(), user.field("refusal").text()
+
+
+FreeCADGui.activateWorkbench("ToleranceWorkbench")
+document = example("Tolerance_CrankSlider")
+panel("AddRequirement", "Sketch", shot="reference", component="Sketch.Slider", lower="168")
+panel("AddRequirement", "Sketch.Edge2", component="angle", name="Rod angle")
+panel("HoldJoint", "Sketch", shot="driver", dimension="Sketch.Beta", tolerance="±0.1°")
+panel("SetTolerance", "Sketch.Edge1", tolerance="±0.05")
+panel("SetTolerance", dimension="holes", tolerance="8 H8")
+user.click("Tolerance_Correlate")
+names = user.field("dimensions")
+for item in map(names.item, range(names.count())):
+    item.setSelected(item.text() in ("Sketch.Crank", "Sketch.Rod"))
+user.fill(coefficient="0,5")
+user.screenshot("correlate")
+user.press("Ok")
+user.click("Tolerance_Analyze")
+(study,) = tw.studies(document)
+result = study.analyze()
+slider, rod = result.requirements
+assert abs(slider.nominal - 168.614066) < 1e-6
+assert abs(rod.nominal + 16.778655) < 1e-6
+assert {c.name for c in slider.contributors if c.tolerance == "±0.05"} == {"Sketch.Crank"}
+assert any("correlation of 0.5: Sketch.Crank, Sketch.Rod" in note for note in result.notes)
+assert abs(document.StackUp.play.Value - slider.play) < 1e-12 < slider.play
+document.StackUp.ViewObject.showSheetMdi()
+user.screenshot("linkage-stack-up")
+FreeCADGui.activateView("Gui::View3DInventor", True)
+user.screenshot("linkage-label")
+document.Sketch.setDatum("Crank", 51)
+document.recompute()
+assert user.wait(10, lambda: study.object.Stale)
+
+FreeCADGui.runCommand("Tolerance_GeometricBlockParts")
+document = FreeCAD.ActiveDocument
+stored = [obj for obj in document.Objects if hasattr(obj, "Reference2")]
+*contacts, height = (
+    [f"{root.Name}.{paths[0]}" for root, paths in (obj.Reference1, obj.Reference2)]
+    for obj in stored
+)
+user.select(tw.studies(document)[0].object.Name)
+FreeCADGui.runCommand("Std_Delete")
+for ends in contacts:
+    panel("AddContact", *ends, shot="contact")
+user.select("Frame")
+user.click("Tolerance_Ground")
+panel("AddRequirement", *height)
+user.click("Tolerance_Analyze")
+assert abs(document.StackUp.nominal.Value - 18.718241) < 1e-6
+(study,) = tw.studies(document)
+assert study.object.Grounded == [document.Frame]
+user.screenshot("contacts-stack-up")
+
+for command in EXAMPLES:
+    FreeCADGui.runCommand(command)
+    assert tw.studies(FreeCAD.ActiveDocument)[0].analyze().requirements[0].sigma, command

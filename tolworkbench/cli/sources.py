@@ -1,0 +1,81 @@
+"""Finds what in a document the requirements of the command line are about."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..errors import InputError, ToleranceError
+from ..extract.assembly import Question
+from ..extract.compat import DocumentObject
+from ..extract.joints import read_joints
+from ..extract.parts import Parts
+from ..extract.paths import Tree, dependencies
+from ..extract.sketches.layout import Sketches, numbering
+from ..extract.sketches.specs import ask
+from ..extract.sources import (
+    TopLevel,
+    is_assembly,
+    is_hand_placed,
+    is_sketch,
+    is_solid_part,
+    loose_parts,
+)
+from ..extract.specs import heads, named, parse_spec
+
+
+def source_for(document: Any, specs: Sequence[str], contacts: Sequence[str]) -> Any:
+    """The sketch, assembly, container or single part that has everything which is named."""
+    assemblies = [obj for obj in document.Objects if is_assembly(obj)]
+    if not contacts and (sketch := _sketch_for(document, specs, assemblies)):
+        return sketch
+    # A part that an assembly places is not analysed alone: its world is the assembly's.
+    placed = {obj for assembly in assemblies for obj in dependencies(assembly)}
+    parts = [obj for obj in document.Objects if is_solid_part(obj) and obj not in placed]
+    if contacts:
+        parts = [*filter(is_hand_placed, parts), TopLevel(document)]
+    else:
+        parts = [part for part in parts if not is_hand_placed(part)]
+    for source in [*assemblies, *parts]:
+        try:
+            for spec in contacts or specs:
+                parse_spec(Tree(source), spec)
+        except InputError:
+            continue
+        return document if isinstance(source, TopLevel) else source
+    if contacts and not assemblies:
+        return parts[0] if len(parts) > 1 and not loose_parts(parts[-1])[1:] else document
+    if assemblies or len(parts) == 1:
+        return [*assemblies, *parts][0]
+    raise InputError(
+        "It has no assembly, and no one part or sketch has all that is to be measured. Check the "
+        "names, or say with --contact how the parts touch."
+    )
+
+
+def _sketch_for(
+    document: Any, specs: Sequence[str], assemblies: Sequence[DocumentObject]
+) -> DocumentObject | None:
+    """Of the sketches that are named, the one that builds on the others."""
+    sketches = [obj for obj in document.Objects if is_sketch(obj)]
+    steps = (
+        head
+        for spec in specs
+        for part in (spec, *spec.split(","))
+        for text in (part, *(rest for _, rest in heads(part)))
+        for head, rest in heads(text)
+        if rest
+    )
+    cited = list(dict.fromkeys(filter(None, (named(sketches, step) for step in steps))))
+    if cited and assemblies:
+        pairs = (pair for a in assemblies for pair in read_joints(Parts(Tree(a)))[0])
+        jointed = {body.name for pair in pairs for body in pair.bodies}
+        cited = [sketch for sketch in cited if sketch.Name not in jointed]
+    for sketch in cited[1:]:
+        try:
+            for spec in specs:
+                ask(Sketches(sketch, numbering(document)), spec, Question("", spec))
+        except ToleranceError:
+            continue
+        return sketch
+    return next(iter(cited), None)

@@ -1,0 +1,1 @@
+"""Reads Sketcher's sketches into a layout."""

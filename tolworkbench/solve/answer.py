@@ -1,0 +1,70 @@
+"""What a stack-up is made from, whether an assembly or a sketch gave it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.dimension import Dimension, Fit
+from ..model.geometry import Array, length
+from ..model.requirement import Limits
+from ..model.result import Force
+from .variation import Variation
+
+
+class Answer(NamedTuple):
+    """One requirement under its unit load.
+
+    `sensitivities` are in `unit` per unit of each of `dimensions`. Those that are `is_acting` lie
+    on the load path, loaded or not. Each of `fits` comes with the force through it. `notes` gives
+    the warnings that depend on the tolerances.
+    """
+
+    key: str
+    name: str
+    limits: Limits | None
+    description: str
+    unit: str
+    location: Array
+    nominal: float
+    dimensions: Sequence[Dimension]
+    sensitivities: Array
+    is_acting: NDArray[np.bool_]
+    is_misfit: NDArray[np.bool_]
+    fits: Sequence[tuple[Fit, float]] = ()
+    forces: Sequence[Force] = ()
+    notes: Callable[[Variation], Iterable[str]] = lambda _variation: ()
+
+
+class Solved(Protocol):
+    """All that does not depend on tolerances, so that those can change without a new solve."""
+
+    @property
+    def mobility(self) -> int: ...
+
+    @property
+    def redundancy(self) -> int: ...
+
+    @property
+    def held(self) -> list[str]: ...
+
+    @property
+    def dimensions(self) -> list[Dimension]: ...
+
+    def answers(self) -> Iterator[Answer]: ...
+
+    def notes(self, variation: Variation, /) -> Iterator[str]: ...
+
+
+def force_at(
+    name: str, kind: str, on: str, point: Array, force: Array, moment: Array
+) -> Iterator[Force]:
+    """One entry of a free-body diagram, unless it is only round-off."""
+    force = np.where(np.abs(force) < 1e-10, 0.0, force)
+    moment = np.where(np.abs(moment) < 1e-7, 0.0, moment)
+    if force.any() or moment.any():
+        vectors = (tuple(vector.tolist()) for vector in (point, force, moment))
+        yield Force(name, kind, on, length(force) or length(moment), *vectors)

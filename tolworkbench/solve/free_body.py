@@ -1,0 +1,71 @@
+"""The forces that a unit load puts on each part of an assembly, and through each fit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..model.dimension import Fit
+from ..model.geometry import Array, cross, length
+from ..model.mechanism import Pair
+from ..model.result import Force
+from .answer import force_at
+from .pairs import centre
+from .response import Response
+from .structure import Structure
+
+
+def forces(response: Response) -> Iterator[Force]:
+    for feature, wrench in response.loads.items():
+        yield from _placed(
+            "unit load", "load", feature.body.name, response.measure.location, wrench
+        )
+    for structure in response.path:
+        for (pair, is_held), wrenches in _pair_wrenches(response, structure).items():
+            kind = "driver" if is_held else "joint" if pair.touch is None else "contact"
+            for feature, wrench in zip(pair.features, wrenches, strict=True):
+                if feature.body.grounded:
+                    continue
+                if pair.touch is None or pair.is_pin:
+                    yield from _at(pair.name, kind, feature.body.name, centre(pair), wrench)
+                else:
+                    yield from _placed(pair.name, kind, feature.body.name, pair.touch, wrench)
+
+
+def fits(response: Response) -> Iterator[tuple[Fit, float]]:
+    for structure in response.path:
+        for (pair, is_held), wrenches in _pair_wrenches(response, structure).items():
+            if pair.is_pin and not is_held:
+                pin, hole = sorted(pair.features, key=lambda feature: bool(feature.is_hole))
+                rates = {
+                    d: 2 * (d.growth.get(hole, 0.0) - d.growth.get(pin, 0.0))
+                    for d in structure.dimensions
+                    if hole in d.growth or pin in d.growth
+                }
+                yield Fit(pair.name, 2 * (hole.radius - pin.radius), rates), length(wrenches[0][:3])
+
+
+def _pair_wrenches(response: Response, structure: Structure) -> dict[tuple[Pair, bool], Array]:
+    """What each pair, and each of its holds, puts on its two features."""
+    kinematics = structure.kinematics
+    place = {feature: index for index, feature in enumerate(kinematics.gauges.features)}
+    found: dict[tuple[Pair, bool], Array] = {}
+    for index, reaction in zip(structure.active, response.reactions[structure], strict=True):
+        row = kinematics.rows[index]
+        loads = kinematics.loads[index, [place[feature] for feature in row.pair.features]]
+        key = row.pair, bool(row.freedom)
+        found[key] = found.get(key, np.zeros((2, 6))) - reaction * loads
+    return found
+
+
+def _at(name: str, kind: str, on: str, point: Array, wrench: Array) -> Iterator[Force]:
+    return force_at(name, kind, on, point, wrench[:3], wrench[3:] - cross(point, wrench[:3]))
+
+
+def _placed(name: str, kind: str, on: str, near: Array, wrench: Array) -> Iterator[Force]:
+    """At the point of its line of action that is nearest to `near`."""
+    force = wrench[:3]
+    if length(force) > 1e-6:
+        near = near + cross(force, wrench[3:] - cross(near, force)) / (force @ force)
+    return _at(name, kind, on, near, wrench)

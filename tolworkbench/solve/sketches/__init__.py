@@ -1,0 +1,1 @@
+"""The static model of a sketch, made from its own constraints."""

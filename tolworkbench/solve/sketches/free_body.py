@@ -1,0 +1,108 @@
+"""The forces that a unit load puts on each body of a sketch."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.geometry import Array, length
+from ...model.result import Force
+from ...model.sketch import DIMENSIONS, Constraint, Curve, Layout, Pick
+from ..answer import force_at
+from .links import Link, Links
+from .nodes import Nodes
+from .pins import Pins
+
+
+class Push(NamedTuple):
+    """A force at a pick, from a constraint or a curve's own rules.
+
+    The load has no `source`. At a joint it acts on the pin, unless it `is_on_edge`.
+    """
+
+    source: Constraint | Curve | None
+    pick: Pick
+    force: Array
+    is_on_edge: bool = False
+
+
+class FreeBody:
+    """`holes` has the force of each pin on each body: all that the body's constraints put there."""
+
+    def __init__(
+        self, layout: Layout, nodes: Nodes, links: Links, pins: Pins, pushes: Iterable[Push]
+    ) -> None:
+        self._layout, self._links, self._pins = layout, links, pins
+        self.holes = {(node, b): np.zeros(2) for node, bodies in pins.ties.items() for b in bodies}
+        self._sums: defaultdict[tuple[Constraint | Curve | None, Link | str], list[Push]]
+        self._sums = defaultdict(list)
+        for push in pushes:
+            body = self._bearer(push, nodes)
+            self._sums[push.source, body].append(push)
+            if not isinstance(body, str) and (nodes[push.pick], body) in self.holes:
+                self.holes[nodes[push.pick], body] -= push.force
+
+    def forces(self) -> Iterator[Force]:
+        for (source, body), pushes in self._sums.items():
+            if source is None:
+                yield from self._resultant("unit load", "load", body, pushes)
+            elif body is not self._links.frame and isinstance(source, Constraint):
+                kind = "support" if source.type in DIMENSIONS else "contact"
+                name = source.name or source.words
+                yield from self._resultant(name, "driver" if source.is_held else kind, body, pushes)
+        for (node, body), force in self.holes.items():
+            fit = self._pins.fits.get((node, body))
+            name = next(iter(fit.rates)).name if fit else self._pins.title(node)
+            if fit or body is not self._links.frame:
+                yield from self._in_world(name, "joint", body, node.at, force, 0.0)
+
+    def _bearer(self, push: Push, nodes: Nodes) -> Link | str:
+        if push.source:
+            return self._pins.bearer(push.source, push.pick)
+        if push.is_on_edge:
+            return self._links[push.pick.curve]
+        pin = self._pins.at.get(nodes[push.pick])
+        return self._pins.body_at(push.pick) or (
+            pin.name if pin else self._pins.title(nodes[push.pick])
+        )
+
+    def _resultant(
+        self, name: str, kind: str, body: Link | str, pushes: list[Push]
+    ) -> Iterator[Force]:
+        """One force through a point on its line of action, or else a couple."""
+        points = [push for push in pushes if push.pick.is_point]
+        if not points:
+            return
+        force = sum((push.force for push in points), np.zeros(2))
+        sizes = np.array([length(push.force) for push in points])
+        at = np.average([push.pick.at for push in points], axis=0, weights=sizes + 1e-300)
+        couple = sum(_cross(push.pick.at - at, push.force) for push in points)
+        if length(force) > 1e-6 * sizes.max():
+            at, couple = at + couple * np.array([force[1], -force[0]]) / (force @ force), 0.0
+            # A force on a rim is one on the centre and one on the radius.
+            for rim in (push for push in pushes if not push.pick.is_point):
+                at = at + rim.pick.at[0] * rim.force[0] * force / (force @ force)
+        yield from self._in_world(name, kind, body, at, force, couple)
+
+    def _in_world(
+        self, name: str, kind: str, body: Link | str, at: Array, force: Array, couple: float
+    ) -> Iterator[Force]:
+        turn = self._layout.placement[:3, :3]
+        point = self._layout.in_world(at)
+        return force_at(
+            name, kind, self._title(body), point, turn[:, :2] @ force, turn[:, 2] * couple
+        )
+
+    def _title(self, body: Link | str) -> str:
+        if body is self._links.frame:
+            return "frame"
+        if isinstance(body, Constraint):
+            return body.name
+        return body.sketch if isinstance(body, Curve) and body.is_axis else str(body)
+
+
+def _cross(u: Array, v: Array) -> float:
+    return float(u[0] * v[1] - u[1] * v[0])

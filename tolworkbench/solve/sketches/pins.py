@@ -1,0 +1,129 @@
+"""The pin joints of a sketched linkage, each with a pin and a hole for every body on it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ...model.dimension import HOLES, MM, PINS, Dimension, Fit
+from ...model.sketch import Constraint, Curve, Form, Pick
+from .links import Link, Links
+from .nodes import Nodes
+
+
+class Pins:
+    """`fits` has one for each hole, by its node and its body. `at` has the pin of each joint.
+
+    `ties` has the bodies at each node where several are joined, with or without a pin.
+    """
+
+    def __init__(
+        self, links: Links, nodes: Nodes, acting: Iterable[tuple[Constraint | Curve, Pick]]
+    ) -> None:
+        """`acting` has every pick of every equation."""
+        self._links, self._nodes = links, nodes
+        # Construction lines only help to measure, unless the whole linkage is drawn in them.
+        lines = (p.curve for picks in nodes.members.values() for p in picks if not p.curve.is_axis)
+        self._has_aids = any(c.form is Form.LINE and not c.is_construction for c in lines)
+        self._owners = {entry: links.owner(*entry) for entry in acting}
+        meeting: dict[Pick, dict[Link, None]] = {}
+        for (_, pick), owner in self._owners.items():
+            if pick.is_point:
+                meeting.setdefault(nodes[pick], {})[owner] = None
+        self.at: dict[Pick, Dimension] = {}
+        self.fits: dict[tuple[Pick, Link], Fit] = {}
+        self.ties: dict[Pick, list[Link]] = {}
+        for node, owners in meeting.items():
+            bodies = list(dict.fromkeys([*(links[c] for c in links.drawn_at(node)), *owners]))
+            real = [body for body in bodies if not self._is_aid(node, body)]
+            if self._is_joint(node, real):
+                self._add(node, real)
+            if node in self.at or self._is_shared(node):
+                self.ties[node] = bodies
+
+    @property
+    def dimensions(self) -> list[Dimension]:
+        return list(dict.fromkeys(d for fit in self.fits.values() for d in fit.rates))
+
+    def bearer(self, source: Constraint | Curve, pick: Pick) -> Link:
+        """The body that takes a constraint's force at a pick; at a corner, that of the corner."""
+        return self.body_at(pick) or self._owners[source, pick]
+
+    def body_at(self, pick: Pick) -> Link | None:
+        """The one body that a pick is a point of; None at a tie, or for a lone point."""
+        node = self._nodes[pick]
+        if not pick.is_point:
+            return self._links[pick.curve]
+        if node in self.ties:
+            return None
+        if node in self._links.fixed:
+            return self._links.frame
+        return next((self._links[curve] for curve in self._links.drawn_at(node)), None)
+
+    def title(self, node: Pick) -> str:
+        return str(self._members(node)[0])
+
+    def _members(self, node: Pick) -> list[Pick]:
+        own = (pick for pick in self._nodes.members[node] if pick.curve in self._links)
+        return [pick for pick in own if pick.curve is not self._links.frame]
+
+    def _is_aid(self, node: Pick, body: Link) -> bool:
+        own = [
+            c for c in self._links.drawn_at(node) if c.form is Form.LINE and self._links[c] is body
+        ]
+        is_construction = bool(own) and all(curve.is_construction for curve in own)
+        return self._has_aids and is_construction and body is not self._links.frame
+
+    def _is_joint(self, node: Pick, bodies: list[Link]) -> bool:
+        """A corner that rests on something, or an end that is only dimensioned, has no pin."""
+        links, drawn = self._links, self._links.drawn_at(node)
+        sides = [curve for curve in drawn if curve.form is not Form.CIRCLE]
+        if not (sides and links.can_turn(bodies)):
+            return False
+        is_corner = sum(not curve.is_axis for curve in sides) > 1
+        has_bar = any(isinstance(body, Constraint) and body.type == "Distance" for body in bodies)
+        return self._is_shared(node) or (not is_corner and (has_bar or bool(self._nodes.on[node])))
+
+    def _is_shared(self, node: Pick) -> bool:
+        links = self._links
+        frame = {links.frame} if node in links.fixed else set()
+        return len(frame.union(links[curve] for curve in links.drawn_at(node))) > 1
+
+    def _add(self, node: Pick, bodies: list[Link]) -> None:
+        members = self._members(node)
+        spot = _Spot(members, "at ({:g}, {:g})".format(*(node.at.round(3) + 0.0)))
+        pin = self.at[node] = spot.diameter("pin", "pin", PINS)
+        names: set[str] = set()
+        for body in bodies:
+            own = [p for p in members if p.curve.form is not Form.POINT]
+            own = [pick for pick in own if self._links[pick.curve] is body]
+            if body is self._links.frame and node in self._links.fixed:
+                hole = spot.diameter("support", "hole in the frame", HOLES)
+            elif own:
+                part = own[0].curve.sketch if own[0].curve.is_axis else own[0].curve.name
+                hole = spot._replace(members=own).diameter("hole", f"hole in {part}", HOLES)
+            else:
+                what = "bar" if isinstance(body, Constraint) else "slider"
+                ending = what + "_" * sum(name.rstrip("_").endswith(what) for name in names)
+                hole = spot.diameter(ending, f"hole in the {what}", HOLES)
+            names.add(hole.name)
+            self.fits[node, body] = Fit(f"{pin.name} in {hole.name}", 0.0, {hole: 1.0, pin: -1.0})
+
+
+class _Spot(NamedTuple):
+    members: list[Pick]
+    words: str
+
+    def diameter(self, ending: str, what: str, specification: str) -> Dimension:
+        name, *aliases = dict.fromkeys(f"{pick}.{ending}" for pick in self.members)
+        return Dimension(
+            name,
+            "diameter",
+            self.members[0].curve.sketch,
+            0.0,
+            MM,
+            f"{what} {self.words}",
+            is_hole=specification == HOLES,
+            shares=(specification,),
+            aliases=tuple(aliases),
+        )

@@ -1,0 +1,100 @@
+"""Under a unit load on a requirement, the force in each dimension of a sketch."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...errors import ModelError
+from ...model.dimension import DEG, UNIT_SIZE
+from ...model.geometry import Array, length
+from ...model.sketch import Curve, SketchRequirement
+from ..cautions import curvature_note
+from ..kinematics import FIRST_ORDER, NEGLIGIBLE, listed
+from ..variation import Variation
+from .free_body import Push
+from .gauges import TermSet
+from .measures import Measure
+from .statics import Statics
+
+_MOST_NAMED = 6
+
+
+class Response:
+    """`sensitivities` are in the requirement's unit per unit of each of the statics' dimensions."""
+
+    def __init__(self, requirement: SketchRequirement, measure: Measure, statics: Statics) -> None:
+        self._requirement, self._measure, self._statics = requirement, measure, statics
+        self._load = TermSet([measure.terms], statics.nodes.columns)
+        (self._value,), (gradient,) = statics.gradient(self._load)
+        self._reactions: Array = gradient @ statics.inverse
+        self._check_freedom(gradient)
+        self._unit_size = UNIT_SIZE[measure.unit]
+        self.nominal = float(self._value + measure.offset) / self._unit_size
+        forces = self._reactions @ statics.settings / self._unit_size
+        self.sensitivities: Array = np.where(np.abs(forces) < 1e-9, 0.0, forces)
+
+    def pushes(self) -> Iterator[Push]:
+        statics = self._statics
+        coordinates = statics.nodes.coordinates
+        edges = {pick.curve for pick in self._requirement.picks if not pick.is_point}
+        for _, pick, gradient in self._load.shares(coordinates):
+            yield Push(None, pick, gradient, pick.curve in edges or pick.curve.is_axis)
+        reactions = self._reactions * statics.scale
+        for row, pick, gradient in statics.terms.shares(coordinates):
+            yield Push(statics.rows[row].source, pick, -reactions[row] * gradient)
+
+    def notes(self, variation: Variation) -> Iterator[str]:
+        statics = self._statics
+        lower, upper = variation.box(statics.dimensions)
+        is_felt = statics.is_misfit & (self.sensitivities != 0)
+        if strainers := [statics.dimensions[index].name for index in np.flatnonzero(is_felt)]:
+            yield (
+                f"Its load passes through the redundant dimensions {listed(strainers)}. It is "
+                "shared as if all were equally stiff, which is optimistic. Make those that are "
+                "not machined references."
+            )
+        yield from curvature_note(
+            self._second_order_change, self.sensitivities, lower, upper, self._measure.unit
+        )
+
+    def _second_order_change(self, deviations: Array) -> float:
+        motion, openings = self._statics.openings(deviations)
+        change = float(self._statics.gradient(self._load, motion)[0][0] - self._value)
+        if self._measure.unit == DEG:
+            change = math.remainder(change, math.pi)
+        return (change - float(self._reactions @ openings)) / self._unit_size
+
+    def _check_freedom(self, gradient: Array) -> None:
+        statics, name = self._statics, self._requirement.name
+        typical = max(length(gradient), length(self._reactions))
+        free = gradient @ statics.free_motions
+        if length(free) <= 10 * NEGLIGIBLE * length(gradient):
+            # At the end of its stroke a free link changes nothing at first, and then does.
+            drift = statics.drift(self._load, self._reactions)
+            free = drift * (length(drift) > FIRST_ORDER * typical)
+        motion = statics.free_motions @ free
+        is_stuck = statics.dead_centre > FIRST_ORDER
+        is_loaded = np.abs(self._reactions[is_stuck]).max(initial=0) > NEGLIGIBLE * typical
+        if is_loaded or statics.touches(is_stuck, motion):
+            raise ModelError(
+                f"'{name}' cannot be analysed. These stand at a dead centre, where a small error "
+                f"can send the geometry either way or jam it: "
+                f"{listed(statics.sources(statics.dead_centre))}. Move it off this pose."
+            )
+        if free.any():
+            raise ModelError(free_motion_fault(name, statics.moved(motion)))
+
+
+def free_motion_fault(name: str, curves: list[Curve]) -> str:
+    more = f" and {len(curves) - _MOST_NAMED} more" * (len(curves) > _MOST_NAMED)
+    return (
+        f"'{name}' changes with a free motion of {listed(map(titled_curve, curves[:_MOST_NAMED]))}"
+        f"{more}. Add the dimension or constraint that stops it, or hold a reference dimension."
+    )
+
+
+def titled_curve(curve: Curve) -> str:
+    return f"{curve} (element {curve.index + 1})" if curve.index >= 0 else str(curve)

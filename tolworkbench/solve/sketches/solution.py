@@ -1,0 +1,191 @@
+"""Solves a sketch for every sensitivity, or says why a requirement has no trustworthy answer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.dimension import Dimension
+from ...model.geometry import Array, length
+from ...model.sketch import Anchor, Constraint, Curve, Form, Layout, SketchRequirement
+from ..answer import Answer
+from ..groups import Groups
+from ..kinematics import listed
+from ..variation import Variation
+from .dimensioning import SketchDimensions
+from .equations import is_stated
+from .free_body import FreeBody
+from .links import Links
+from .measures import Measure, location, measure
+from .nodes import Nodes
+from .pins import Pins
+from .response import Response
+from .statics import Statics
+
+
+class Differences(NamedTuple):
+    """What FreeCAD's solver finds for one requirement, and the sketches' freedom by its count."""
+
+    nominal: float
+    dimensions: list[Dimension]
+    sensitivities: Array
+    notes: list[str]
+    mobility: int
+
+
+# Takes a requirement, with the constraints that are connected to it.
+Fallback = Callable[
+    [SketchRequirement, Measure, Sequence[Constraint], SketchDimensions], Differences
+]
+
+
+class SketchSolution:
+    """Geometry that is tied to a curve with no equations here is left to `fallback`."""
+
+    def __init__(
+        self, layout: Layout, requirements: Sequence[SketchRequirement], fallback: Fallback
+    ) -> None:
+        self.layout, self._fallback = layout, fallback
+        self._in_force = [c for c in layout.constraints if c.is_driving or c.is_held]
+        self._nodes = nodes = Nodes(layout.curves, self._in_force)
+        self._sized = SketchDimensions(self._in_force, nodes)
+        self._connected = _connected(layout.curves, self._in_force)
+        unstated = (c for k in self._in_force if not is_stated(k) for c in k.curves)
+        others = (curve for curve in layout.curves if curve.form is Form.OTHER)
+        self._foreign = {self._connected[c] for c in (*unstated, *others) if not c.is_axis}
+        curves = [curve for curve in layout.curves if not self._is_foreign([curve])]
+        constraints = [c for c in self._in_force if not self._is_foreign([*c.curves, c.axis])]
+        self._statics = statics = Statics(layout, curves, constraints, nodes, self._sized)
+        self._links = Links(curves, constraints, nodes)
+        acting = ((r.source, p) for r in statics.rows for t in r.equation.terms for p in t.picks)
+        self._pins = Pins(self._links, nodes, acting)
+        self._measures = {r: measure(r, layout, nodes) for r in requirements}
+
+    @property
+    def mobility(self) -> int:
+        held = sum(constraint.is_held for constraint in self._in_force)
+        counts = (differences.mobility for differences in self._differences.values())
+        return next(counts, self._statics.free_motions.shape[1]) + held
+
+    @property
+    def redundancy(self) -> int:
+        return self._statics.self_stresses.shape[1]
+
+    @property
+    def held(self) -> list[str]:
+        return sorted(constraint.name for constraint in self._in_force if constraint.is_held)
+
+    @property
+    def dimensions(self) -> list[Dimension]:
+        everything = (self._sized.all, self._statics.dimensions, self._pins.dimensions)
+        return list(dict.fromkeys(dimension for some in everything for dimension in some))
+
+    def answers(self) -> Iterator[Answer]:
+        for requirement in self._measures:
+            is_foreign = requirement in self._differences
+            yield self._by_differences(requirement) if is_foreign else self._by_forces(requirement)
+
+    def notes(self, _variation: Variation) -> Iterator[str]:
+        statics = self._statics
+        if self.redundancy and (
+            sources := statics.sources(np.linalg.norm(statics.self_stresses, axis=1))
+        ):
+            yield f"These are redundant, each following from others: {listed(sources)}."
+        if free := statics.free_motions.shape[1]:
+            yield f"Free motions, which change no requirement and were left free: {free}."
+        if self._foreign and not self._differences:
+            yield "Ellipses, B-splines and what is tied to them change no requirement: left out."
+        if self._links.hinges and self._pins.fits:
+            yield (
+                "No dimension is held as a driver, so these angles count as machined ones: "
+                f"{listed(angle.name for angle in self._links.hinges)}. Hold any that drives."
+            )
+        copies = self._sized.copies
+        if loose := [d.name for d, copy in copies.items() if not copy.master]:
+            yield (
+                f"These are drawn equal, but none has a dimension: {listed(loose)}. Each is taken "
+                "to be off their common size by a tolerance of its own."
+            )
+        if fixed := dict.fromkeys(r.source for r in statics.rows if _is_anchored(r.source)):
+            yield (
+                f"Blocked or external, so dimensioned from the sketch's origin: {listed(fixed)}."
+            )
+        yield "Constraints with no value, such as Horizontal or Symmetric, are taken as exact."
+        yield from self.layout.notes
+
+    @cached_property
+    def _differences(self) -> dict[SketchRequirement, Differences]:
+        found = {}
+        for requirement, own in self._measures.items():
+            curves = [pick.curve for pick in requirement.picks]
+            if not own.terms or self._is_foreign(curves):
+                groups = {self._connected[curve] for curve in curves}
+                tied = [
+                    constraint
+                    for constraint in self._in_force
+                    if any(self._connected[curve] in groups for curve in constraint.curves)
+                ]
+                found[requirement] = self._fallback(requirement, own, tied, self._sized)
+        return found
+
+    def _is_foreign(self, curves: Sequence[Curve]) -> bool:
+        return any(self._connected[curve] in self._foreign for curve in curves)
+
+    def _answer(
+        self,
+        requirement: SketchRequirement,
+        nominal: float,
+        dimensions: Sequence[Dimension],
+        sensitivities: Array,
+    ) -> Answer:
+        own = self._measures[requirement]
+        return Answer(
+            requirement.key,
+            requirement.name,
+            requirement.limits,
+            own.description,
+            own.unit,
+            location(requirement, self.layout),
+            nominal,
+            dimensions,
+            sensitivities,
+            is_acting=np.ones(len(dimensions), dtype=bool),
+            is_misfit=np.zeros(len(dimensions), dtype=bool),
+        )
+
+    def _by_forces(self, requirement: SketchRequirement) -> Answer:
+        statics, pins = self._statics, self._pins
+        response = Response(requirement, self._measures[requirement], statics)
+        body = FreeBody(self.layout, self._nodes, self._links, pins, response.pushes())
+        answer = self._answer(
+            requirement, response.nominal, statics.dimensions, response.sensitivities
+        )
+        return answer._replace(
+            is_misfit=statics.is_misfit,
+            fits=[(fit, length(body.holes[key])) for key, fit in pins.fits.items()],
+            forces=list(body.forces()),
+            notes=response.notes,
+        )
+
+    def _by_differences(self, requirement: SketchRequirement) -> Answer:
+        found = self._differences[requirement]
+        answer = self._answer(requirement, found.nominal, found.dimensions, found.sensitivities)
+        return answer._replace(notes=lambda _variation: found.notes)
+
+
+def _is_anchored(source: Constraint | Curve) -> bool:
+    return isinstance(source, Curve) and source.anchor in (Anchor.BLOCKED, Anchor.EXTERNAL)
+
+
+def _connected(curves: Sequence[Curve], constraints: Sequence[Constraint]) -> Groups[Curve]:
+    """Nothing passes through the axes of a sketch, unless they ride on another's geometry."""
+    groups = Groups(curves)
+    placing = [constraint for constraint in constraints if constraint.index < 0]
+    is_riding = any(not curve.is_axis for constraint in placing for curve in constraint.curves)
+    for constraint in constraints:
+        own = (c for c in (*constraint.curves, constraint.axis) if c.anchor is not Anchor.GROUND)
+        groups.join(*(curve for curve in own if is_riding or not curve.is_axis))
+    return groups

@@ -1,0 +1,151 @@
+"""Checks what a user names against the thing under study, and says how to store it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from .analysis import Analysis, Setup
+from .errors import InputError
+from .extract.assembly import Question
+from .extract.compat import DocumentObject
+from .extract.contacts import Contact, read_contacts
+from .extract.given import Entry, current_name, with_references
+from .extract.parts import Parts
+from .extract.paths import Tree, Unresolved, title
+from .extract.sketches import specs as sketch_specs
+from .extract.sketches.specifications import proper_name, spellings
+from .extract.sources import is_sketch
+from .extract.specs import find_joint, find_target, nearest, parse_spec, split_component
+from .model.dimension import Dimension
+from .model.mechanism import Hold
+from .solve.measures import measure
+from .solve.sketches.measures import measure as measure_sketch
+from .solve.sketches.nodes import Nodes
+from .solve.solution import Solution
+
+
+class AssemblySubject:
+    """An assembly, parts placed by hand, or a single part."""
+
+    def __init__(self, setup: Setup) -> None:
+        self._setup, self._tree = setup, Tree(setup.source)
+        self._contacts = [setup.source.Document.getObject(c.name) for c in setup.contacts]
+
+    def question(self, spec: str, question: Question) -> Question:
+        parsed = parse_spec(self._tree, spec, self._contacts)
+        question = question._replace(
+            references=[self._tree.reference(target) for target in parsed.targets],
+            joint=parsed.joint.Name if parsed.joint else "",
+            component=parsed.component,
+        )
+        measure(replace(self._setup, questions=[question]).read_assembly().requirements[0])
+        return question
+
+    def hold(self, text: str) -> tuple[Hold, list[str]]:
+        """With the names of the drivers that it makes."""
+        name, coordinate = split_component(text)
+        hold = Hold(find_joint(self._tree, name, self._contacts).Name, coordinate)
+        trial = replace(self._setup, holds=[*self._setup.holds, hold], entries=())
+        drivers = [driver.name for driver in Solution(trial.read_assembly()).drivers(hold.pair)]
+        return hold, [name for name in drivers if name.endswith(f".{coordinate}")] or drivers
+
+    def contact(self, name: str, ends: Sequence[str]) -> Contact:
+        self._check_parts("contacts")
+        try:
+            first, second = (self._tree.reference(find_target(self._tree, end)) for end in ends)
+        except Unresolved as fault:
+            raise InputError(f"{' and '.join(ends)} make no contact: {fault}.") from None
+        contact = Contact(name, name, (first, second))
+        for broken in read_contacts(Parts(self._tree), [contact])[1]:
+            raise InputError(broken.problem)
+        return contact
+
+    def part(self, text: str) -> DocumentObject:
+        self._check_parts("ground")
+        try:
+            return find_target(self._tree, text).part
+        except Unresolved as fault:
+            raise InputError(f"'{text}' cannot be grounded: {fault}. Name a part.") from None
+
+    def entry(self, entry: Entry, others: Sequence[Entry]) -> Entry:
+        """Elements that were picked go by the name of the dimension that they make."""
+        setup = replace(self._setup, entries=others, distributions={}, correlations=())
+        if entry.is_zone or entry.dimension not in Analysis(setup).dimensions:
+            entry = with_references(entry, self._tree) or entry
+        return replace(entry, dimension=current_name(entry, setup.source))
+
+    def stored(self, name: str) -> list[Entry]:
+        return [
+            entry
+            for entry in self._setup.entries
+            if name.lower() == current_name(entry, self._setup.source, entry.dimension).lower()
+        ]
+
+    def _check_parts(self, what: str) -> None:
+        if self._tree.is_single:
+            raise InputError(
+                f"{title(self._setup.source)} is one part, so it needs no {what}. Study the "
+                "document or the container that it is in."
+            )
+
+
+class SketchSubject:
+    def __init__(self, setup: Setup) -> None:
+        self._setup, self._sketches = setup, setup.read_sketches()
+
+    def question(self, spec: str, question: Question) -> Question:
+        question = sketch_specs.ask(self._sketches, spec, question)
+        layout = self._sketches.layout()
+        nodes = Nodes(layout.curves, layout.constraints)
+        measure_sketch(sketch_specs.requirement(self._sketches, question), layout, nodes)
+        return question
+
+    def hold(self, text: str) -> tuple[Hold, list[str]]:
+        found = sketch_specs.find_dimension(self._sketches, text)
+        if found is None:
+            names = (constraint.name for constraint in self._sketches.constraints)
+            raise InputError(
+                f"{title(self._setup.source)} has no dimension '{text}'{nearest(text, names)}. "
+                "Name the dimension that drives it."
+            )
+        hold = Hold(found.name, place=found.place)
+        replace(self._setup, holds=[*self._setup.holds, hold]).solve_sketches(self._sketches)
+        return hold, [found.name]
+
+    def contact(self, _name: str, _ends: Sequence[str]) -> Contact:
+        raise InputError(
+            f"{title(self._setup.source)} is a sketch, whose contacts are its constraints. Add a "
+            "Tangent or a PointOnObject to it."
+        )
+
+    def part(self, _text: str) -> DocumentObject:
+        raise InputError(
+            f"{title(self._setup.source)} is a sketch, whose axes are the ground. Constrain what "
+            "stays put to them."
+        )
+
+    def entry(self, entry: Entry, _others: Sequence[Entry]) -> Entry:
+        name = sketch_specs.dimension_name(self._sketches, entry.dimension, self._known)
+        places = (alias for d in self._dimensions if d.name == name for alias in d.aliases)
+        return replace(entry, dimension=name, place=next(places, ""))
+
+    def stored(self, name: str) -> list[Entry]:
+        return [
+            entry
+            for entry in self._setup.entries
+            if name.lower() == (proper_name(self._known, entry) or entry.dimension).lower()
+        ]
+
+    @cached_property
+    def _dimensions(self) -> list[Dimension]:
+        return replace(self._setup, questions=()).solve_sketches(self._sketches).dimensions
+
+    @cached_property
+    def _known(self) -> dict[str, str]:
+        return spellings(self._dimensions)
+
+
+def subject_of(setup: Setup) -> AssemblySubject | SketchSubject:
+    return SketchSubject(setup) if is_sketch(setup.source) else AssemblySubject(setup)
