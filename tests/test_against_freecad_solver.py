@@ -88,6 +88,8 @@ def test_each_dimension_of_a_joints_feature(case):
     """The joint is named last, so that its features are no datums, and have every kind of error."""
     rig, spec = joint_rig(case, name="Tested")
     study = study_of(rig, spec)
+    # FreeCAD's joints have no play, through which alone holes and pins act.
+    study.centred = True
     rates = sensitivities(study.analyze().requirements[0])
     model = study._setup().read_assembly()
     pieces = {piece.part.Name: piece for piece in rig.pieces}

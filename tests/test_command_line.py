@@ -181,3 +181,27 @@ def test_contacts_between_loose_parts(document, tmp_path):
 def test_the_demo_builds_other_examples():
     assert "7.01839°" in tolwb("demo", "one-way-clutch").stdout
     assert "Use one of bearing-housing" in tolwb("demo", "clutch").stderr
+
+
+def test_play_of_the_excavator(excavator_file, tmp_path):
+    """The figure is that of the linear programme in test_play.py."""
+    asked = "analyze", excavator_file, "--measure", "Bucket.Vertex41:z", "--clearance", "0.1"
+
+    def tip(*options):
+        done = tolwb(*asked, *options, "--json", tmp_path / "out.json")
+        assert done.returncode == 0, done.stderr
+        (study,) = json.loads((tmp_path / "out.json").read_text())["documents"][0]["studies"]
+        return study["requirements"][0], done.stdout
+
+    free, printed = tip()
+    assert free["play"] == pytest.approx(5.6194, abs=1e-3)
+    assert list(free["play_shares"])[:2] == ["Cylindrical003", "Revolute"]
+    assert "Cylindrical003  ±1.871 mm  33.3 %" in printed
+    bushed, _ = tip("--fit", "Cylindrical003=0.1")
+    assert free["play"] - bushed["play"] == pytest.approx(0.85 * 2.079412, abs=1e-3)
+    hanging, _ = tip("--press", "Bucket.Vertex41:0,0,-1000")
+    assert (hanging["mean"], hanging["play"]) == pytest.approx(
+        (free["mean"] - free["play"], 0), abs=1e-3
+    )
+    assert tip("--press", "-z")[0]["mean"] < free["mean"] - 1
+    assert tip("--centred")[0]["play"] == 0

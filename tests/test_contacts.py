@@ -164,8 +164,9 @@ def test_a_pin_that_floats_in_two_holes(document):
     study = study_of(document, [(first, "Pin.Face1"), ("Pin.Face1", second)], f"{second}:x")
     study.set_tolerance("Pin.Face1", "0/-0.06")
     (shift,) = study.analyze().requirements
-    assert (shift.mean, shift.play, shift.sigma) == pytest.approx((0, 0.28, 0.01))
-    assert shift.worst_case == pytest.approx((-0.31, 0.31))
+    # The pin tilts in the first hole, which doubles its room at the middle of the second.
+    assert (shift.mean, shift.play, shift.sigma) == pytest.approx((0, 0.23 + 0.165, 0.015))
+    assert shift.worst_case == pytest.approx((-0.44, 0.44))
 
 
 def test_a_cam_follower_with_joints_and_a_contact(builder):
@@ -225,3 +226,21 @@ def test_a_corner_beyond_the_face_does_not_touch_it(document):
         tw.create_study(document).add_contact(
             face(base, 5, 5, 10), f"Other.{edge_at(other, (13, 5, 10))}"
         )
+
+
+@pytest.mark.parametrize("is_contained", [False, True])
+def test_a_link_array_that_is_moved(document, is_contained):
+    washer = solid(document, "Washer", Part.makeBox(10, 10, 2))
+    holder = document.addObject("App::Part", "Model") if is_contained else document
+    solid(holder, "Base", Part.makeBox(10, 10, 10))
+    array = document.addObject("App::Link", "Stack")
+    array.LinkedObject, array.ElementCount = washer, 2
+    if is_contained:
+        holder.addObject(array)
+    array.Placement.Base = Vector(0, 0, 10)
+    for level, element in enumerate(array.ElementList):
+        element.Placement.Base = Vector(0, 0, 2 * level)
+    document.recompute()
+    contacts = [("Base.Face6", "Stack_i0.Face5"), ("Stack_i0.Face6", "Stack_i1.Face5")]
+    (top,) = study_of(holder, contacts, "Base.Face5,Stack_i1.Face6:z").analyze().requirements
+    assert top.worst_case == pytest.approx((13.6, 14.4))

@@ -132,17 +132,24 @@ def test_the_included_angle_of_two_faces(document):
         (25, "H7/g6", "+0.007 to +0.041 mm."),
     ],
 )
-def test_fits(builder, size, fit, words):
+@pytest.mark.parametrize("is_at_a_joint", [False, True])
+def test_fits(builder, size, fit, words, is_at_a_joint):
     """ISO 286-2."""
     pin = builder.part("Pin", Part.makeCylinder(size / 2, 10))
     ring = builder.part("Ring", Part.makeCylinder(30, 10).cut(pin.Shape))
     bore = f"Ring.{face_at(ring, (0, size / 2, 5))}"
     builder.ground(pin)
-    builder.joint("Revolute", "Seat", (pin, "Face1"), (ring, bore[5:]))
+    if is_at_a_joint:
+        builder.joint("Revolute", "Seat", (pin, "Face1"), (ring, bore[5:]))
+    else:
+        builder.joint("Distance", "Seat", (pin, "Face2"), (ring, face_at(ring, (0, 25, 10))))
     hole, shaft = fit.split("/")
     for tolerances in ({bore: f"{size} {fit}"}, {bore: hole, "Pin.Face1": shaft}):
-        notes = analyze(builder.assembly, f"{bore}:x", tolerances=tolerances).notes
-        assert sum(f"has a clearance of {words}" in note for note in notes) == 1
+        result = analyze(builder.assembly, f"{bore}:x", tolerances=tolerances)
+        told = sum(f"has a clearance of {words}" in note for note in result.notes)
+        assert (told, len(result.fits)) == (not is_at_a_joint, is_at_a_joint)
+        for least, _, most in (own.clearance for own in result.fits):
+            assert words.startswith(f"{least:+g} to {most:+g} mm")
 
 
 def test_a_holes_class_on_a_shaft_is_pointed_out(document):

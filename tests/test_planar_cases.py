@@ -120,7 +120,7 @@ def test_fits_give_play_and_leave_the_mean(document):
     pressed = study.analyze().requirements[0]
     assert (pressed.play, half_width(pressed.worst_case)) == pytest.approx((0, sum(links)))
     assert pressed.sigma == pytest.approx(math.hypot(*links) / 3)
-    assert any(note.startswith("Press fits") for note in pressed.notes)
+    assert sum("always interferes" in note for note in study.analyze().notes) == 8
 
 
 @pytest.mark.parametrize("degrees", [0, 30, 60, 90, 135])
@@ -167,6 +167,7 @@ SHARES = {
 }
 RSS = (6.263348, 6.097063, 3.422553, 4.149809)
 WORST = (21.631818, 20.665165, 11.388544, 13.306938)
+GROUNDS = ("frame", "Frame", "Housing", "Base", "Post")
 PLAY = (2.547727, 2.456670, 1.489174, 1.650839)
 
 
@@ -233,7 +234,7 @@ def test_every_moving_body_of_every_example_is_in_equilibrium(name):
         for force in forces:
             sums[force.on] += [*force.force, *(np.cross(force.point, force.force) + force.moment)]
         # What holds the ground, and a sketch's pins, is told by the reactions on the others.
-        moving = [on for on in sums if on not in ("frame", "Frame", "Housing") and ".pin" not in on]
+        moving = [on for on in sums if on not in GROUNDS and ".pin" not in on]
         assert max(f.value for f in forces if f.kind == "load") == pytest.approx(1)
         assert moving
         assert np.abs([sums[on] for on in moving]).max() < 1e-6

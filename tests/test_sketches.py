@@ -550,3 +550,76 @@ def test_a_pin_that_slides_on_a_moving_link(document):
     assert sensitivities(swing)["Sketch.Drive"] == pytest.approx(0.4)
     assert holes(swing) == pytest.approx([*[-force] * 3, *[force / 2] * 6])
     assert "Sketch.Line1.end.slider" in sensitivities(swing)
+
+
+def lever(document):
+    """A level lever of 100 on the origin, whose support at half way takes 2 under a tip load."""
+    draw = SketchBuilder(document)
+    draw.join((draw.line((0, 0), (100, 0)), START), ORIGIN)
+    draw.constrain("Distance", 0, value=100)
+    return draw
+
+
+@pytest.mark.parametrize("style", ["ram between points", "strut at the midpoint"])
+def test_a_strut_has_its_pins_however_it_is_drawn(document, style):
+    draw = lever(document)
+    if style == "ram between points":
+        top, foot = draw.point((50, 0)), draw.point((50, -40))
+        draw.constrain("PointOnObject", top, 0)
+        draw.constrain("Distance", (0, START), top, value=50)
+    else:
+        strut = draw.line((50, 0), (50, -40))
+        top, foot = (strut, START), (strut, END)
+        draw.constrain("Symmetric", (0, START), (0, END), top)
+    draw.constrain("Distance", top, foot, value=40)
+    draw.constrain("DistanceX", foot, value=50)
+    draw.constrain("DistanceY", foot, value=-40)
+    tip = ask(draw.finish(), "Sketch.Line1.end:y")
+    assert holes(tip) == pytest.approx([-2, -2, -1, 0.5, 0.5, 1, 1, 1, 1])
+
+
+def test_a_slider_that_is_dimensioned_from_an_axis_has_its_pin(document):
+    draw = SketchBuilder(document)
+    crank, rod = draw.outline([(0, 0), (0, 30), (80, 30)], is_closed=False)
+    draw.join((crank, START), ORIGIN)
+    draw.constrain("Angle", crank, value=math.pi / 2)
+    draw.constrain("Distance", crank, value=30)
+    draw.constrain("Distance", rod, value=80)
+    draw.constrain("DistanceY", (rod, END), value=30)
+    slider = ask(draw.finish(), "Sketch.Line2.end:x")
+    assert holes(slider) == pytest.approx([-1, -1, -0.5, *[0.5] * 5])
+    assert any("angles of 0° or 90°" in note for note in slider.notes)
+
+
+@pytest.mark.parametrize("by_variable", [False, True])
+def test_a_negative_coordinate_is_correlated_by_its_size(document, by_variable):
+    draw = SketchBuilder(document)
+    variables(document, half="=20 mm")
+    for name, sign in (("Left", -1), ("Right", 1)):
+        point = draw.point((sign * 20, 0))
+        draw.constrain("PointOnObject", point, X_AXIS)
+        draw.constrain("DistanceX", point, value=sign * 20, name=name)
+        draw.sketch.setExpression(
+            f".Constraints.{name}", f"{sign} * Sheet.half" if by_variable else None
+        )
+    study = tw.create_study(draw.finish())
+    study.add_requirement("Sketch.Point1,Sketch.Point2")
+    if by_variable:
+        study.set_tolerance("Sheet.half", "±0.2")
+    study.correlate(["Sketch.Left", "Sketch.Right"])
+    draw.sketch.renameConstraint(1, "Port")
+    (span,) = study.analyze().requirements
+    assert (*span.worst_case, span.sigma) == pytest.approx((39.6, 40.4, 0.4 / 3))
+
+
+def test_an_equal_that_follows_from_the_shape_adds_nothing(document):
+    draw = SketchBuilder(document)
+    sides = draw.outline([(0, 0), (40, 0), (40, 20), (0, 20)])
+    draw.join((sides[0], START), ORIGIN)
+    for number, side in enumerate(sides):
+        draw.constrain("Vertical" if number % 2 else "Horizontal", side)
+    draw.constrain("Distance", sides[0], value=40, name="Wide")
+    draw.constrain("Equal", sides[0], sides[2])
+    result = analyze(draw.sketch, "Sketch.Line3")
+    assert acting(result.requirements[0]) == pytest.approx({"Sketch.Wide": 1})
+    assert result.redundancy == 1

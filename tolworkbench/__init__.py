@@ -13,14 +13,16 @@ from typing import TYPE_CHECKING, Any
 from .errors import InputError, ModelError, SetupError, ToleranceError
 
 if TYPE_CHECKING:
-    from .model.result import Contributor, Force, RequirementResult, Result
+    from .model.result import ContactState, Contributor, Force, JointFit, RequirementResult, Result
     from .study import Study, create_study, studies
 
 __version__ = "0.1.0"
 __all__ = [
+    "ContactState",
     "Contributor",
     "Force",
     "InputError",
+    "JointFit",
     "ModelError",
     "RequirementResult",
     "Result",
@@ -31,7 +33,7 @@ __all__ = [
     "studies",
 ]
 
-_RESULTS = ("Contributor", "Force", "RequirementResult", "Result")
+_RESULTS = ("ContactState", "Contributor", "Force", "JointFit", "RequirementResult", "Result")
 
 
 def __getattr__(name: str) -> Any:

@@ -7,11 +7,14 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from .errors import InputError
 from .extract.assembly import Question, read_assembly
 from .extract.compat import DocumentObject
 from .extract.contacts import Contact
-from .extract.given import Entry
+from .extract.given import Entry, fit_texts
+from .extract.loads import Press
 from .extract.sketches.differences import by_differences
 from .extract.sketches.layout import Sketches
 from .extract.sketches.specifications import sketch_callouts
@@ -19,15 +22,16 @@ from .extract.sketches.specs import requirement
 from .extract.sources import is_sketch
 from .extract.specs import nearest
 from .model.callout import Callouts
-from .model.dimension import Bound, Correlation, Dimension, Specification, Tolerance
+from .model.dimension import MM, Bound, Correlation, Dimension, Specification, Tolerance
 from .model.mechanism import Hold
 from .model.requirement import Model
 from .model.result import Result
 from .solve.answer import Solved
 from .solve.sketches.solution import SketchSolution
 from .solve.solution import Solution
-from .solve.stackup import stack_up
+from .solve.stackup import Settings, stack_up
 from .solve.variation import Variation
+from .standards.fit_text import ENDING
 from .standards.fits import fit_notes
 from .standards.tolerancing import Tolerancing
 from .tables.rows import Row
@@ -43,7 +47,7 @@ class Setup:
     name: str
     source: DocumentObject
     general: str
-    inflation: float
+    settings: Settings = field(default_factory=Settings)
     questions: Sequence[Question] = ()
     holds: Sequence[Hold] = ()
     entries: Sequence[Entry] = ()
@@ -52,6 +56,7 @@ class Setup:
     correlations: Sequence[Correlation] = ()
     contacts: Sequence[Contact] = ()
     grounded: Sequence[str] = ()
+    presses: Sequence[Press] = ()
     numbering: Mapping[str, int] = field(default_factory=dict)
 
     @property
@@ -60,7 +65,9 @@ class Setup:
 
     def read_assembly(self) -> Model:
         asked = self.questions, self.holds, self.given
-        return read_assembly(self.source, *asked, self.general, self.contacts, self.grounded)
+        return read_assembly(
+            self.source, *asked, self.general, self.contacts, self.grounded, self.presses
+        )
 
     def read_sketches(self) -> Sketches:
         return Sketches(self.source, self.numbering)
@@ -68,7 +75,13 @@ class Setup:
     def solve_sketches(self, sketches: Sketches) -> SketchSolution:
         requirements = [requirement(sketches, question) for question in self.questions]
         fallback = partial(by_differences, sketches)
-        return SketchSolution(sketches.layout(self.holds), requirements, fallback)
+        points = [Question("", f"the force {p.words}", subject=p.subject) for p in self.presses]
+        presses = [
+            (requirement(sketches, point), np.array(press.force))
+            for point, press in zip(points, self.presses, strict=True)
+        ]
+        layout, texts = sketches.layout(self.holds), fit_texts(self.given)
+        return SketchSolution(layout, requirements, fallback, texts, presses)
 
 
 class _Reading(NamedTuple):
@@ -92,6 +105,7 @@ class Analysis:
         self._tolerancing = Tolerancing(
             self._solution.dimensions, self._bounds, callouts, distributions
         )
+        self._tolerancing.complete(self._solution.fits)
         self._correlations = self._tolerancing.correlated(setup.correlations)
         for row in setup.rows:
             if not row.is_assumed and not self.has(
@@ -125,17 +139,27 @@ class Analysis:
 
     def result(self) -> Result:
         tolerances = self._tolerancing.tolerances
-        notes = [*fit_notes(self._solution.dimensions, tolerances), *self._tolerancing.notes()]
+        mated = fit_notes(self._solution.dimensions, tolerances, self._solution.fits)
+        notes = [*mated, *self._tolerancing.notes()]
         variation = Variation(tolerances, self._bounds, self._correlations)
-        return stack_up(self._setup.name, self._solution, variation, self._setup.inflation, notes)
+        return stack_up(self._setup.name, self._solution, variation, self._setup.settings, notes)
 
     def table(self) -> Iterator[tuple[Dimension, Tolerance]]:
         """The contributors, and whatever else has been specified, by part."""
         listed = {c.name for r in self.result().requirements for c in r.contributors}
         for d in sorted(self.dimensions.values(), key=lambda d: (d.owner, d.name)):
             tolerance = self._tolerancing.tolerances[d.name]
-            if d.name in listed or tolerance.specification.origin not in ("general", "none"):
+            given = tolerance.specification
+            is_wanted = d.name in listed or given.origin not in ("general", "none")
+            if is_wanted and not given.key.lower().endswith(ENDING):
                 yield d, tolerance
+        for text in fit_texts(self._setup.given).values():
+            if self.has(name := text.given.key, is_toleranced=True):
+                joint = name[: -len(ENDING)]
+                yield (
+                    Dimension(name, "fit", joint, 0.0, MM, f"fit of {joint}"),
+                    Tolerance(specification=text.given),
+                )
 
 
 def _read(setup: Setup) -> _Reading:
@@ -143,7 +167,8 @@ def _read(setup: Setup) -> _Reading:
         model = setup.read_assembly()
         return _Reading(Solution(model), model.callouts, model.bounds)
     solution = setup.solve_sketches(setup.read_sketches())
-    given = solution.dimensions, setup.given, setup.general
+    entries = [entry for entry in setup.given if entry.joint not in solution.openings.names]
+    given = solution.dimensions, entries, setup.general
     return _Reading(solution, sketch_callouts(setup.source, solution.layout, *given))
 
 

@@ -14,12 +14,15 @@ from .errors import InputError, ModelError, ToleranceError
 from .extract.assembly import Question
 from .extract.compat import DocumentObject
 from .extract.given import Entry
+from .extract.loads import Press
 from .extract.paths import title
 from .extract.sketches.layout import numbering
 from .extract.sources import can_be_studied, is_sketch
 from .model.result import Result
 from .objects import entries, outputs, schema, specifications
 from .objects.transaction import transaction
+from .solve.stackup import Settings
+from .standards.fit_text import ENDING
 from .standards.iso2768 import parse_class
 from .subjects import subject_of
 from .tables.files import read_file, write_file
@@ -92,6 +95,29 @@ class Study:
         factor = specifications.checked_inflation(factor)
         with self._editing("Set inflation factor"):
             self.object.Inflation = factor
+
+    @property
+    def clearance(self) -> float:
+        """The total diametral clearance, in mm, of joints with no fit and no modelled gap."""
+        return float(self.object.Clearance)
+
+    @clearance.setter
+    def clearance(self, size: float) -> None:
+        size = specifications.checked_clearance(size)
+        with self._editing("Set default clearance"):
+            self.object.Clearance = size
+
+    @property
+    def centred(self) -> bool:
+        """Whether every pin is taken to stay in the middle of its hole, with no play."""
+        return bool(self.object.Centred)
+
+    @centred.setter
+    def centred(self, is_centred: bool) -> None:
+        if not isinstance(is_centred, bool):
+            raise InputError(f"centred must be True or False, not {is_centred!r}.")
+        with self._editing("Centre joints"):
+            self.object.Centred = is_centred
 
     @property
     def stale(self) -> bool:
@@ -187,6 +213,26 @@ class Study:
                 self.object, replaced, None if tolerance is None else entry
             )
 
+    def set_fit(self, joint: str, fit: str | None) -> None:
+        """Give a joint a fit such as `8 H7/g6`, or a total clearance such as `0.1`; None ends that.
+
+        After it, or alone, `length=20 middle=5 axial=0.1 shoulder=16 width=8` correct what the
+        faces say.
+        """
+        name = subject_of(self._setup(with_table=False)).joint(_text(joint, "The joint"))
+        self.set_tolerance(name + ENDING, fit)
+
+    def press(self, force: str | Sequence[float], at: str | None = None) -> None:
+        """Press the joints home with a force in N at a vertex, edge or face, in world axes.
+
+        With no `at` it is gravity, in that direction. A direction may be written as `-z`.
+        """
+        press = Press(entries.checked_force(force))
+        where = None if at is None else _text(at, "Where the force acts")
+        press = subject_of(self._basis()).press(press, where)
+        with self._editing("Press joints home"):
+            entries.add_press(self.object, press)
+
     def correlate(self, dimensions: str | Sequence[str], coefficient: float | None = 1.0) -> None:
         """Let contributors vary together, as links do that are bored in one stack.
 
@@ -197,7 +243,7 @@ class Study:
         setup = replace(self._setup(), correlations=())
         trial = Analysis(setup)
         texts = (_text(name, "A dimension's name") for name in given)
-        names = [name if trial.sharing(name) else self._contributor_name(name) for name in texts]
+        names = [self._contributor_name(name) for name in texts]
         stored = specifications.correlations(self.object)
         members = {member for name in names for member in trial.sharing(name)}
         kept = [
@@ -309,7 +355,6 @@ class Study:
             self.name,
             self._source(),
             self.general,
-            self.inflation,
             contacts=entries.contacts(obj),
             grounded=[part.Name for part in obj.Grounded],
             numbering={sketch: int(offset) for sketch, offset in obj.Numbering.items()},
@@ -320,7 +365,12 @@ class Study:
         sheet = obj.Table if with_table else None
         return replace(
             basis,
-            inflation=specifications.checked_inflation(self.inflation),
+            settings=Settings(
+                specifications.checked_inflation(self.inflation),
+                specifications.checked_clearance(self.clearance),
+                self.centred,
+            ),
+            presses=entries.presses(obj),
             questions=entries.questions(obj),
             holds=entries.holds(obj),
             entries=specifications.tolerances(obj),
@@ -330,8 +380,10 @@ class Study:
         )
 
     def _contributor_name(self, dimension: str) -> str:
+        """One that outlasts the renaming of a sketch's dimension."""
         setup = self._setup(with_table=False)
-        return subject_of(setup).entry(_entry(dimension, "±0"), setup.entries).dimension
+        entry = subject_of(setup).entry(_entry(dimension, "±0"), setup.entries)
+        return entry.place or entry.dimension
 
     def _sheet(self, table: Any) -> DocumentObject:
         is_sheet = getattr(table, "TypeId", "") == "Spreadsheet::Sheet"

@@ -12,17 +12,18 @@ from .extract.assembly import Question
 from .extract.compat import DocumentObject
 from .extract.contacts import Contact, read_contacts
 from .extract.given import Entry, current_name, with_references
+from .extract.loads import Press
 from .extract.parts import Parts
 from .extract.paths import Tree, Unresolved, title
 from .extract.sketches import specs as sketch_specs
 from .extract.sketches.specifications import proper_name, spellings
 from .extract.sources import is_sketch
 from .extract.specs import find_joint, find_target, nearest, parse_spec, split_component
-from .model.dimension import Dimension
 from .model.mechanism import Hold
 from .solve.measures import measure
 from .solve.sketches.measures import measure as measure_sketch
 from .solve.sketches.nodes import Nodes
+from .solve.sketches.solution import SketchSolution
 from .solve.solution import Solution
 
 
@@ -62,6 +63,16 @@ class AssemblySubject:
             raise InputError(broken.problem)
         return contact
 
+    def joint(self, text: str) -> str:
+        return str(find_joint(self._tree, text, self._contacts).Name)
+
+    def press(self, press: Press, at: str | None) -> Press:
+        try:
+            targets = [find_target(self._tree, at)] if at else []
+        except Unresolved as fault:
+            raise InputError(f"No force can act at '{at}': {fault}.") from None
+        return press._replace(references=[self._tree.reference(target) for target in targets])
+
     def part(self, text: str) -> DocumentObject:
         self._check_parts("ground")
         try:
@@ -72,6 +83,8 @@ class AssemblySubject:
     def entry(self, entry: Entry, others: Sequence[Entry]) -> Entry:
         """Elements that were picked go by the name of the dimension that they make."""
         setup = replace(self._setup, entries=others, distributions={}, correlations=())
+        if entry.joint:
+            return entry
         if entry.is_zone or entry.dimension not in Analysis(setup).dimensions:
             entry = with_references(entry, self._tree) or entry
         return replace(entry, dimension=current_name(entry, setup.source))
@@ -120,6 +133,27 @@ class SketchSubject:
             "Tangent or a PointOnObject to it."
         )
 
+    def joint(self, text: str) -> str:
+        names = self._solution.openings.names
+        found = (names.get(name.lower()) for name in sketch_specs.spelled(self._sketches, text))
+        if name := next(filter(None, found), None):
+            return name
+        raise InputError(
+            f"{title(self._setup.source)} has no joint '{text}'{nearest(text, names.values())}. "
+            "Name a point where links meet, or add .guide for a slider's."
+        )
+
+    def press(self, press: Press, at: str | None) -> Press:
+        if at is None:
+            raise InputError(
+                f"{title(self._setup.source)} is a sketch, and has no weight. Give a force "
+                "and its point."
+            )
+        question = sketch_specs.ask(self._sketches, at, Question("", at))
+        if question.place or "," in question.subject:
+            raise InputError(f"No force can act at '{at}'. Name one point or edge.")
+        return press._replace(subject=question.subject)
+
     def part(self, _text: str) -> DocumentObject:
         raise InputError(
             f"{title(self._setup.source)} is a sketch, whose axes are the ground. Constrain what "
@@ -128,7 +162,7 @@ class SketchSubject:
 
     def entry(self, entry: Entry, _others: Sequence[Entry]) -> Entry:
         name = sketch_specs.dimension_name(self._sketches, entry.dimension, self._known)
-        places = (alias for d in self._dimensions if d.name == name for alias in d.aliases)
+        places = (alias for d in self._solution.dimensions if d.name == name for alias in d.aliases)
         return replace(entry, dimension=name, place=next(places, ""))
 
     def stored(self, name: str) -> list[Entry]:
@@ -139,12 +173,12 @@ class SketchSubject:
         ]
 
     @cached_property
-    def _dimensions(self) -> list[Dimension]:
-        return replace(self._setup, questions=()).solve_sketches(self._sketches).dimensions
+    def _solution(self) -> SketchSolution:
+        return replace(self._setup, questions=()).solve_sketches(self._sketches)
 
     @cached_property
     def _known(self) -> dict[str, str]:
-        return spellings(self._dimensions)
+        return spellings(self._solution.dimensions)
 
 
 def subject_of(setup: Setup) -> AssemblySubject | SketchSubject:

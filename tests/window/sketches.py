@@ -17,23 +17,13 @@ def example(command):
     return document
 
 
-def panel(command, *picks, shot="", **values):
-    user.select(*picks)
-    user.click(f"Tolerance_{command}")
-    user.fill(**values)
-    if shot:
-        user.screenshot(shot)
-    user.press("Ok")
-    assert not FreeCADGui.Control.activeDialog(), user.field("refusal").text()
-
-
 FreeCADGui.activateWorkbench("ToleranceWorkbench")
 document = example("Tolerance_CrankSlider")
-panel("AddRequirement", "Sketch", shot="reference", component="Sketch.Slider", lower="168")
-panel("AddRequirement", "Sketch.Edge2", component="angle", name="Rod angle")
-panel("HoldJoint", "Sketch", shot="driver", dimension="Sketch.Beta", tolerance="±0.1°")
-panel("SetTolerance", "Sketch.Edge1", tolerance="±0.05")
-panel("SetTolerance", dimension="holes", tolerance="8 H8")
+user.complete("AddRequirement", "Sketch", shot="reference", component="Sketch.Slider", lower="168")
+user.complete("AddRequirement", "Sketch.Edge2", component="angle", name="Rod angle")
+user.complete("HoldJoint", "Sketch", shot="driver", dimension="Sketch.Beta", tolerance="±0.1°")
+user.complete("SetTolerance", "Sketch.Edge1", tolerance="±0.05")
+user.complete("SetTolerance", dimension="holes", tolerance="8 H8")
 user.click("Tolerance_Correlate")
 names = user.field("dimensions")
 for item in map(names.item, range(names.count())):
@@ -68,10 +58,10 @@ stored = [obj for obj in document.Objects if hasattr(obj, "Reference2")]
 user.select(tw.studies(document)[0].object.Name)
 FreeCADGui.runCommand("Std_Delete")
 for ends in contacts:
-    panel("AddContact", *ends, shot="contact")
+    user.complete("AddContact", *ends, shot="contact")
 user.select("Frame")
 user.click("Tolerance_Ground")
-panel("AddRequirement", *height)
+user.complete("AddRequirement", *height)
 user.click("Tolerance_Analyze")
 assert abs(document.StackUp.nominal.Value - 18.718241) < 1e-6
 (study,) = tw.studies(document)

@@ -63,6 +63,17 @@ def press(name):
     wait()
 
 
+def complete(command, *picks, shot="", **values):
+    """Select, click a command, fill its panel in, and press OK."""
+    select(*picks)
+    click(f"Tolerance_{command}")
+    fill(**values)
+    if shot:
+        screenshot(shot)
+    press("Ok")
+    assert not FreeCADGui.Control.activeDialog(), field("refusal").text()
+
+
 def message():
     """The text of the message box that is showing, which is then closed."""
     box = next(box for box in window.findChildren(QtWidgets.QMessageBox) if box.isVisible())

@@ -77,18 +77,7 @@ def _analyze(document: Any, options: argparse.Namespace, results: list[Result]) 
         raise InputError("It has several studies, and a table holds one. Export each by a macro.")
     for study in chosen:
         try:
-            if not options.measure:
-                _connect(study, options)
-            if options.general:
-                study.general = options.general
-            for joint in options.hold:
-                study.hold(joint)
-            if options.inflation is not None:
-                study.inflation = options.inflation
-            if options.tolerances:
-                study.import_tolerances(options.tolerances)
-            for names, coefficient in options.correlate:
-                study.correlate(names, coefficient)
+            _apply(study, options)
             results.append(study.analyze())
             if options.export_tolerances:
                 study.export_tolerances(options.export_tolerances)
@@ -102,6 +91,26 @@ def _analyze(document: Any, options: argparse.Namespace, results: list[Result]) 
         raise InputError("It has no tolerance study. Say what to measure with --measure.")
     if options.save:
         save_copy(document, Path(options.save))
+
+
+def _apply(study: Study, options: argparse.Namespace) -> None:
+    if not options.measure:
+        _connect(study, options)
+    for setting in ("general", "inflation", "clearance"):
+        if getattr(options, setting) is not None:
+            setattr(study, setting, getattr(options, setting))
+    if options.centred:
+        study.centred = True
+    for joint in options.hold:
+        study.hold(joint)
+    for joint, fit in options.fit:
+        study.set_fit(joint, fit)
+    for force, point in options.press:
+        study.press(force, point)
+    if options.tolerances:
+        study.import_tolerances(options.tolerances)
+    for names, coefficient in options.correlate:
+        study.correlate(names, coefficient)
 
 
 def _new_study(document: Any, options: argparse.Namespace) -> Study:

@@ -11,6 +11,14 @@ from typing import NamedTuple
 import FreeCAD
 
 from ..examples import excavator, lattice
+from ..extract.fits.reading import FitReading
+from ..extract.joints import read_joints
+from ..extract.parts import Parts
+from ..extract.paths import Tree
+from ..extract.solids import Solids
+from ..model.dimension import Tolerance
+from ..solve.play.clearances import Clearances
+from ..solve.play.requirement import Play
 from ..solve.solution import Solution
 from .documents import opened
 
@@ -36,7 +44,7 @@ class _Figure(NamedTuple):
 def run(_options: argparse.Namespace) -> int:
     print(f"FreeCAD {'.'.join(FreeCAD.Version()[:3])}")
     missed = False
-    for benchmark in (_excavator, _sketch):
+    for benchmark in (_excavator, _play, _sketch):
         for figure in benchmark():
             missed |= not figure.is_met
             unit, bound = ("times faster", "at least") if figure.is_speed else ("solves", "under")
@@ -56,6 +64,27 @@ def _excavator() -> Iterator[_Figure]:
     print(f"The excavator, medians of {_ROUNDS} rounds")
     print(f"  {'One Assembly.solve()':38}{1000 * reference:8.1f} ms")
     yield _Figure("Solving for all sensitivities", solve, solve / reference, 0.2)
+    yield _Figure("Reading, solving and stacking up", whole, whole / reference, 15)
+
+
+def _play() -> Iterator[_Figure]:
+    with opened(excavator.shipped_file()) as document:
+        study = excavator.add_study(document)
+        study.clearance = 0.1
+        model = study._setup().read_assembly()
+        parts = Parts(Tree(document.Assembly))
+        pairs = read_joints(parts)[0]
+        exact = {dimension.name: Tolerance() for dimension in model.dimensions}
+
+        def play() -> None:
+            FitReading(parts, Solids(parts), pairs, {})
+            solution = Solution(model)
+            for answer in solution.answers():
+                Play(answer.loadings, Clearances(solution.fits, exact, study.clearance))
+
+        reference, own, whole = _medians([document.Assembly.solve, play, study.analyze], _ROUNDS)
+    print("The same with a clearance of 0.1")
+    yield _Figure("Finding the fits, solving for play", own, own / reference, 3)
     yield _Figure("Reading, solving and stacking up", whole, whole / reference, 15)
 
 

@@ -9,7 +9,7 @@ import FreeCAD
 
 import tolworkbench as tw
 
-from . import bearing_housing, linkages, planar_contacts, slider_crank
+from . import bearing_housing, clearance, linkages, misfit, planar_contacts, slider_crank
 
 
 class Example(NamedTuple):
@@ -44,6 +44,14 @@ EXAMPLES = {
     "peaucellier-parts": Example(
         "The same as links and pins, with contacts", linkages.peaucellier_parts
     ),
+    "quick-return": Example("Play in five pins and two sliders", clearance.quick_return),
+    "quick-return-sketch": Example("The same as a sketch", clearance.quick_return_sketch),
+    "tsai-manipulator": Example(
+        "Play in the twelve journals of a 3-UPU", clearance.tsai_manipulator
+    ),
+    "bolt-pattern": Example("Will four bolts go through two plates?", misfit.bolt_pattern),
+    "hinge": Example("Will two knuckles line up?", misfit.hinge),
+    "tilted-four-bar": Example("Will a four-bar with tilted bores close?", misfit.tilted_four_bar),
 }
 
 

@@ -80,23 +80,27 @@ def peaucellier(document: Any, degrees: float = 30) -> tw.Study:
 
 
 def peaucellier_parts(document: Any, degrees: float = 30) -> tw.Study:
-    """The same as a frame, seven links and six pins, with each pin in each hole as a contact."""
+    """The same as a frame, seven links and six pins, with each pin in each hole as a contact.
+
+    Each link is two plates, one on each side of the middle plane, so that no load tilts a pin.
+    """
     joints = _peaucellier_joints(degrees)
     container = document.addObject("App::Part", "Peaucellier")
     names = ["12", *(name for row in _LINKS.values() for name in row)]
     holes = {}
     for level, name in enumerate(names):
-        start, end = (Vector(*joints[joint], level * _THICK) for joint in name)
+        start, end = (Vector(*joints[joint]) for joint in name)
         part = container.newObject("Part::Feature", f"Link{name}" if level else "Frame")
-        part.Shape = _bar((end - start).Length)
+        part.Shape = _fork((end - start).Length, level * _THICK)
         heading = math.degrees(math.atan2(end.y - start.y, end.x - start.x))
         part.Placement = Placement(start, Rotation(Vector(0, 0, 1), heading))
         for joint, centre in zip(name, (start, end), strict=True):
-            wall = tuple(centre + Vector(_BORE, 0, _THICK / 2))
+            wall = tuple(centre + Vector(_BORE, 0, (level + 0.5) * _THICK))
             holes[part.Name, joint] = f"{part.Name}.{face_at(part, wall)}"
+    reach = len(names) * _THICK
     for joint, centre in joints.items():
         pin = container.newObject("Part::Feature", f"Pin{joint}")
-        pin.Shape = Part.makeCylinder(_BORE, len(names) * _THICK)
+        pin.Shape = Part.makeCylinder(_BORE, 2 * reach, Vector(0, 0, -reach))
         pin.Placement.Base = Vector(*centre)
     document.recompute()
 
@@ -144,6 +148,7 @@ def _peaucellier_joints(degrees: float) -> dict[str, XY]:
     return {str(number): (point.real, point.imag) for number, point in enumerate(points, 1)}
 
 
-def _bar(size: float) -> Any:
-    bar = Part.makeBox(size + 2 * _EYE, 2 * _EYE, _THICK, Vector(-_EYE, -_EYE, 0))
-    return bar.cut([Part.makeCylinder(_BORE, _THICK, Vector(x, 0, 0)) for x in (0, size)])
+def _fork(size: float, height: float) -> Any:
+    plate = Part.makeBox(size + 2 * _EYE, 2 * _EYE, _THICK, Vector(-_EYE, -_EYE, 0))
+    plate = plate.cut([Part.makeCylinder(_BORE, _THICK, Vector(x, 0, 0)) for x in (0, size)])
+    return Part.makeCompound([plate.translated((0, 0, z)) for z in (height, -height - _THICK)])

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..errors import InputError, ModelError
+from ..model.dimension import HOLES, PINS
 from ..model.mechanism import COORDINATES, COUPLINGS, BrokenPair, Hold, Pair, PairKind
 from ..model.requirement import Limits, Model, Requirement
 from ..solve.dimensioning import dimension_parts
@@ -13,10 +14,13 @@ from .annotated import load_whole
 from .compat import DocumentObject, Reference
 from .contacts import Contact, read_contacts
 from .elements import overlap
-from .given import Entry
+from .fits.reading import FitReading
+from .given import Entry, fit_texts
 from .joints import read_joints
+from .loads import Press, read_loads
 from .parts import Parts, Seat
 from .paths import Tree, Unresolved, title
+from .solids import Solids
 from .sources import is_assembly
 from .specifications import Specifications
 
@@ -48,6 +52,7 @@ def read_assembly(
     general: str = "m",
     contacts: Sequence[Contact] = (),
     grounded: Sequence[str] = (),
+    presses: Sequence[Press] = (),
 ) -> Model:
     load_whole(assembly)
     tree = Tree(assembly)
@@ -64,15 +69,21 @@ def read_assembly(
     ]
     for hold in holds:
         _check_hold(hold, by_name.get(hold.pair))
-    specifications = Specifications(parts, entries, general)
+    solids, given = Solids(parts), fit_texts(entries)
+    texts = {pair.name: given[pair.name.lower()] for pair in pairs if pair.name.lower() in given}
+    fitted = FitReading(parts, solids, pairs, texts)
+    entries = [entry for entry in entries if entry.joint not in map(str.lower, texts)]
+    specifications = Specifications(parts, solids, entries, general)
     callouts = specifications.callouts()
-    dimensioning = dimension_parts(pairs, requirements, callouts)
+    dimensioning = dimension_parts(pairs, requirements, callouts, fitted.features)
     of_joints = (f"{pair.name}{ending}" for pair in pairs for ending in _JOINT_VALUES)
     of_parts = (*dimensioning.dimensions, *(bound.dimension for bound in dimensioning.bounds))
-    called = (callout.dimension for callout in callouts.dimensions)
-    if specifications.interpret({*of_joints, *(d.name for d in (*of_parts, *called))}):
+    others = (*fitted.dimensions, *(callout.dimension for callout in callouts.dimensions))
+    if specifications.interpret({*of_joints, HOLES, PINS, *(d.name for d in (*of_parts, *others))}):
         callouts = specifications.callouts()
-        dimensioning = dimension_parts(pairs, requirements, callouts)
+        dimensioning = dimension_parts(pairs, requirements, callouts, fitted.features)
+    loads, pressing = read_loads(parts, solids, presses)
+    notes += [*fitted.notes, *pressing]
     return Model(
         name=title(assembly),
         bodies=tuple(body for _, body in sorted(parts.bodies.items())),
@@ -80,10 +91,12 @@ def read_assembly(
         broken=tuple(broken),
         holds=tuple(holds),
         requirements=tuple(requirements),
-        dimensions=tuple(dimensioning.dimensions),
+        dimensions=(*dimensioning.dimensions, *fitted.dimensions),
         bounds=tuple(dimensioning.bounds),
         callouts=callouts,
         notes=(*specifications.notes, *dimensioning.notes, *notes, *_sub_assemblies(parts)),
+        fits=tuple(fitted.fits(dimensioning.dimensions)),
+        loads=tuple(loads),
     )
 
 

@@ -132,16 +132,13 @@ def _pinned(contact: Contact, a: Feature, b: Feature) -> _Read:
         _frame(f, middle - across(middle - f.origin, f.direction), f.direction @ axis < 0)
         for f in (a, b)
     )
-    radii = a.radius, b.radius
     pair = Pair(
         contact.name,
         contact.label,
         PairKind.CYLINDRICAL,
         (a, b),
         (first, second),
-        0.0,
-        radii,
-        middle,
+        touch=middle,
     )
     return _Read(pair, "pin in hole", gap)
 
@@ -191,8 +188,6 @@ def _notes(read: Sequence[_Read]) -> Iterator[str]:
         for pair, words, _ in read:
             kinds.setdefault(words, []).append(pair.name)
         named = "; ".join(f"{words}: {listed(names)}" for words, names in kinds.items())
-        yield f"Parts are rigid, and contacts have no friction and never open. They are {named}."
-    if any(pair.is_pin for pair, _, _ in read):
-        yield "A pin is taken to shift in its hole, but not to tilt."
+        yield f"Contacts have no friction and never open. They are {named}."
     if gaps := [f"{pair.name} by {gap:.4f} mm" for pair, _, gap in read if abs(gap) > OPEN_LENGTH]:
         yield f"These are off as drawn, and each nominal is that with them closed: {listed(gaps)}."

@@ -69,7 +69,7 @@ def read_element(
         # Some exporters split a whole cylinder into two halves, so half a turn counts as whole.
         arc=has_radius and end - start < np.pi - 1e-6,
         on_round=shape in _ROUND,
-        is_hole=_is_hole(element, origin) if is_face and has_radius else None,
+        is_hole=is_hole(element, origin) if is_face and has_radius else None,
         outline=outline,
     )
 
@@ -87,7 +87,7 @@ def overlap(first: Any, second: Any, features: tuple[Feature, ...]) -> Overlap |
     return Overlap(middle, np.vstack([_outline(face.OuterWire) for face in common.Faces]))
 
 
-def _is_hole(face: Any, centre: Array) -> bool:
+def is_hole(face: Any, centre: Array) -> bool:
     u0, u1, v0, v1 = face.ParameterRange
     middle = (u0 + u1) / 2, (v0 + v1) / 2
     return bool(vector(face.normalAt(*middle)) @ (vector(face.valueAt(*middle)) - centre) < 0)

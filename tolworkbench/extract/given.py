@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 
 from ..errors import InputError, ModelError, ToleranceError
 from ..model.callout import Callout, Zone
-from ..model.dimension import Specification
+from ..model.dimension import ORIGINS, Specification
 from ..model.mechanism import Feature
+from ..standards.fit_text import ENDING, FitText, parse_fit
 from ..standards.zone_text import CHARACTERISTICS, characteristic_of, parse_zone
 from . import callouts
 from .compat import DocumentObject, Reference
@@ -42,8 +43,21 @@ class Entry:
     place: str = ""
 
     @property
+    def joint(self) -> str:
+        """In lower case, if this is its fit."""
+        name = self.dimension.lower()
+        return name.removesuffix(ENDING) if name.endswith(ENDING) else ""
+
+    @property
     def is_zone(self) -> bool:
         return characteristic_of(self.specification.text) is not None
+
+
+def fit_texts(entries: Sequence[Entry]) -> dict[str, FitText]:
+    """The fits among the entries, by their joints' names in lower case."""
+    # The weakest first, so that the stronger take their places.
+    ranked = sorted(entries, key=lambda entry: -ORIGINS.index(entry.specification.origin))
+    return {entry.joint: parse_fit(entry.specification) for entry in ranked if entry.joint}
 
 
 def with_references(entry: Entry, tree: Tree) -> Entry | None:

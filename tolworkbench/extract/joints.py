@@ -180,8 +180,6 @@ def _rolls_backwards(pair: Pair) -> bool:
 
 
 def _assumptions(pairs: Sequence[Pair]) -> Iterator[str]:
-    if any(pair.kind not in COUPLINGS for pair in pairs):
-        yield "Parts are rigid and joints have no clearance, so there is no play."
     if couplings := [str(pair) for pair in pairs if pair.kind in COUPLINGS]:
         yield f"Taken as ideal, with no backlash or pitch error: {', '.join(couplings)}."
     for pair in pairs:

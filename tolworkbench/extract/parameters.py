@@ -90,7 +90,7 @@ def read_parameter(
                 f"parameter {_short(effect.path)} of {effect.owner or solid.definition.Name}",
                 {f: twist for f, (twist, _) in moves.items() if twist.any()},
                 {f: growth for f, (_, growth) in moves.items() if growth},
-                specification=replace(given, text=text, source=source),
+                specification=replace(given, text=text, source=source, sense=effect.rate),
             )
             yield dimension, is_own
 

@@ -101,7 +101,7 @@ class Tree:
         if is_assembly(assembly):
             self._collect([*assembly.Group, assembly.Origin], ())
         elif not self.is_single:
-            self.parts = {part.Name: (part, (part.Name,)) for part in loose_parts(assembly)}
+            self._collect(loose_parts(assembly), ())
         else:
             self.parts[assembly.Name] = assembly, ()
         # getSubObject applies the assembly's own placement, but not that of what contains it.
@@ -154,7 +154,8 @@ class Tree:
     def reference(self, target: Target) -> Reference:
         """The target as a link can store it."""
         if isinstance(self.assembly, TopLevel):
-            return target.part, target.path.partition(".")[2]
+            name, _, path = target.path.partition(".")
+            return self.assembly.Document.getObject(name), path
         return self.assembly, target.path
 
     def _holder(self, name: str) -> list[str]:

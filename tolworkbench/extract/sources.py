@@ -23,7 +23,8 @@ class TopLevel:
     @property
     def Group(self) -> list[DocumentObject]:
         objects = self.Document.Objects
-        inside = {member for obj in objects for member in getattr(obj, "Group", ())}
+        lists = (getattr(obj, name, ()) for obj in objects for name in ("Group", "ElementList"))
+        inside = {member for members in lists for member in members}
         return [obj for obj in objects if obj not in inside]
 
     OutList = Group
@@ -46,8 +47,8 @@ def is_sketch(obj: DocumentObject) -> bool:
 
 
 def is_solid_part(obj: DocumentObject) -> bool:
-    """A body, a solid, a part container, or a link to one of those."""
-    definition = obj.getLinkedObject(True)
+    """A body, a solid, a part container, or a link or an array of links to one of those."""
+    definition = (getattr(obj, "ElementList", None) or [obj])[0].getLinkedObject(True)
     is_shape = definition.isDerivedFrom("Part::Feature") and not definition.Shape.isNull()
     is_part = (is_shape and bool(definition.Shape.Faces)) or definition.TypeId == "App::Part"
     return is_part and not any(
@@ -57,7 +58,10 @@ def is_solid_part(obj: DocumentObject) -> bool:
 
 def is_hand_placed(obj: DocumentObject) -> bool:
     """A document, or a part container with several parts in it, such as Assembly4 makes."""
-    return isinstance(obj, TopLevel) or (obj.TypeId == "App::Part" and len(loose_parts(obj)) > 1)
+    if isinstance(obj, TopLevel):
+        return True
+    parts = loose_parts(obj) if obj.TypeId == "App::Part" else []
+    return sum(len(getattr(part, "ElementList", ())) or 1 for part in parts) > 1
 
 
 def loose_parts(container: DocumentObject) -> list[DocumentObject]:

@@ -24,8 +24,10 @@ from .solids import Solid, Solids
 class Specifications:
     """An entry that is only a name waits in `named` until `interpret` is told which names exist."""
 
-    def __init__(self, parts: Parts, entries: Sequence[Entry], general: str) -> None:
-        self._parts, self._solids = parts, Solids(parts)
+    def __init__(
+        self, parts: Parts, solids: Solids, entries: Sequence[Entry], general: str
+    ) -> None:
+        self._parts, self._solids = parts, solids
         documents = annotated_documents(parts.tree.assembly)
         drawn, annotated = (
             read_dimensions(documents, self._solids),

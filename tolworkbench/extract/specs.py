@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..model.requirement import COMPONENTS
 from .compat import DocumentObject
 from .paths import Target, Tree, Unresolved, title
+from .sources import is_solid_part
 
 _EXAMPLES = "Write Part.Vertex4:z, PartA.Face2,PartB.Face8 or the name of a joint."
 
@@ -111,7 +112,7 @@ def find_target(tree: Tree, text: str) -> Target:
         try:
             tree.shape(target)
         except Unresolved as fault:
-            inside = [child for child in _children(current) if hasattr(child, "Shape")]
+            inside = [child for child in _children(current) if is_solid_part(child)]
             if not inside or current.getLinkedObject().isDerivedFrom("Part::Feature"):
                 raise
             way = replace(target, inner=(*target.inner, inside[-1].Name))

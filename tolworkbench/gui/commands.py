@@ -18,9 +18,11 @@ from ..study import Study, studies
 from . import macro, selection
 from .contact_panel import ContactPanel
 from .correlation_panel import CorrelationPanel
+from .fit_panel import FitPanel
 from .hold_panel import HoldPanel
 from .icons import icon
 from .messages import show_error
+from .press_panel import PressPanel
 from .requirement_panel import RequirementPanel
 from .tolerance_panel import TolerancePanel
 from .zone_panel import ZonePanel
@@ -160,6 +162,18 @@ COMMANDS = {
         "Give the first selected face a zone, with the other selected faces as its datums",
         "zone",
         lambda action: ZonePanel(action).show(),
+    ),
+    "Tolerance_SetFit": Command(
+        "Set fit",
+        "Give the selected joints a fit or a clearance, or set that of all joints with none",
+        "fit",
+        lambda action: FitPanel(action).show(),
+    ),
+    "Tolerance_Press": Command(
+        "Press home",
+        "Take up the play with a force at the selected point, or with gravity",
+        "press",
+        lambda action: PressPanel(action).show(),
     ),
     "Tolerance_Correlate": Command(
         "Correlate",

@@ -15,6 +15,7 @@ _ICONS = {
     schema.TOLERANCE: "tolerance",
     schema.CONTACT: "contact",
     schema.CORRELATION: "correlate",
+    schema.PRESS: "press",
     schema.DISTRIBUTION: "workbench",
 }
 

@@ -20,7 +20,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     # argparse would take the value of `--limits -1:1` for an option.
     joined: list[str] = []
     for argument in arguments:
-        if joined and joined[-1] == "--limits":
+        if joined and joined[-1] in ("--limits", "--press"):
             joined[-1] += f"={argument}"
         else:
             joined.append(argument)
@@ -49,6 +49,21 @@ def _correlation(text: str) -> tuple[list[str], float]:
         return (names if colon else text).split(","), float(number) if colon else 1.0
     except ValueError:
         raise argparse.ArgumentTypeError(f"write A,B or A,B:0.8, not '{text}'") from None
+
+
+def _fit(text: str) -> tuple[str, str]:
+    joint, _, fit = text.partition("=")
+    if not (joint.strip() and fit.strip()):
+        raise argparse.ArgumentTypeError(f"write JOINT=FIT, not '{text}'")
+    return joint, fit
+
+
+def _press(text: str) -> tuple[str | list[float], str | None]:
+    point, _, force = text.rpartition(":")
+    try:
+        return [float(part) for part in force.split(",")] if "," in force else force, point or None
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"write POINT:X,Y,Z or -z, not '{text}'") from None
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -109,6 +124,24 @@ def _parser() -> argparse.ArgumentParser:
     option(
         "--export-tolerances", metavar="TABLE", help="write the tolerances in use as CSV or xlsx"
     )
+    option("--clearance", type=float, metavar="MM", help="diametral, for joints with no fit")
+    option(
+        "--fit",
+        action="append",
+        default=[],
+        type=_fit,
+        metavar="JOINT=FIT",
+        help="such as 'Revolute=8 H7/g6' or 'Slider=0.1 length=30'; repeatable",
+    )
+    option(
+        "--press",
+        action="append",
+        default=[],
+        type=_press,
+        metavar="[POINT:]FORCE",
+        help="press joints home: Arm.Vertex3:0,0,-100 in N, or -z for gravity; repeatable",
+    )
+    option("--centred", action="store_true", help="take every pin as centred in its hole")
     option("--inflation", type=float, metavar="FACTOR", help="multiply each σ by this")
     option(
         "--group",

@@ -26,7 +26,8 @@ ORIGINS = ("table", "study", "drawing", "general", "none")
 class Specification:
     """A tolerance as it is written. Without `text`, the part's general class applies.
 
-    `source` says in words where it stands. Dimensions that share one have the same `key`.
+    `source` says in words where it stands. Dimensions that share one have the same `key`. For one
+    that comes from a variable, `sense` is the dimension's rate with that.
     """
 
     text: str
@@ -34,6 +35,7 @@ class Specification:
     source: str
     key: str = ""
     is_exact: bool = False
+    sense: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,21 +69,20 @@ class Dimension:
         return HOLES in self.shares or PINS in self.shares
 
 
-@dataclass(frozen=True, eq=False)
-class Fit:
-    """A pin that floats in a hole. Their diametral `clearance` grows with each of `rates`."""
-
-    name: str
-    clearance: float
-    rates: Mapping[Dimension, float]
-
-
 @dataclass(frozen=True)
 class Correlation:
-    """The errors of any two of these dimensions have this coefficient."""
+    """The errors of any two of these dimensions have this coefficient.
+
+    Those in `opposed` are off alike with the others when their errors have the other sign, as a
+    negative coordinate is when it grows.
+    """
 
     names: tuple[str, ...]
     coefficient: float
+    opposed: tuple[str, ...] = ()
+
+    def sense(self, name: str) -> float:
+        return -1.0 if name in self.opposed else 1.0
 
 
 @dataclass(frozen=True, eq=False)

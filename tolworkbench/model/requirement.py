@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from .callout import Callouts
 from .dimension import Bound, Dimension
+from .fit import Fit, Load
 from .geometry import Array
 from .mechanism import Body, BrokenPair, Feature, Hold, Pair
 
@@ -55,3 +56,5 @@ class Model:
     bounds: tuple[Bound, ...] = ()
     callouts: Callouts = field(default_factory=Callouts)
     notes: tuple[str, ...] = ()
+    fits: tuple[Fit, ...] = ()
+    loads: tuple[Load, ...] = ()

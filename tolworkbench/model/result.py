@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, is_dataclass
 from typing import Any
 
 from ..errors import InputError
@@ -58,10 +59,42 @@ class Force:
 
 
 @dataclass(frozen=True)
+class JointFit:
+    """One hole on its pin, or one slider in its guide, as it was found or given.
+
+    `hole`, `pin` and `length` are None where unknown. `clearance` is the least, the mean and the
+    most, across the diameter, and negative for interference. `axial` is the whole end float.
+    """
+
+    name: str
+    joints: tuple[str, ...]
+    kind: str
+    hole: float | None
+    pin: float | None
+    length: float | None
+    middle: tuple[float, ...]
+    axial: float
+    clearance: tuple[float, ...]
+    origin: str
+
+
+@dataclass(frozen=True)
+class ContactState:
+    """How the hole of a fit stands on its pin when a requirement is at the top of its play: the
+    shift of its middle and its tilt, in world axes."""
+
+    fit: str
+    shift: tuple[float, ...]
+    tilt: tuple[float, ...]
+
+
+@dataclass(frozen=True)
 class RequirementResult:
     """The stack-up of one requirement, with its contributors in order of falling share.
 
     `cpk`, `ppm` and `passed` are None without limits, and `cpk` also when nothing varies.
+    `play_shares` has each joint's part of `play`, largest first. `play_components` has the play of
+    the measured place along and about the world axes, None where a free motion changes it.
     """
 
     name: str
@@ -80,6 +113,9 @@ class RequirementResult:
     notes: tuple[str, ...]
     contributors: tuple[Contributor, ...]
     free_body: tuple[Force, ...]
+    play_shares: Mapping[str, float]
+    play_components: Mapping[str, float | None]
+    contact_state: tuple[ContactState, ...]
     _key: str
     _location: tuple[float, ...]
 
@@ -101,7 +137,12 @@ class RequirementResult:
 
 @dataclass(frozen=True)
 class Result:
-    """The answers to one study. `mobility` is counted before any joint is held."""
+    """The answers to one study. `mobility` is counted before any joint is held.
+
+    `goes_together` says whether the tightest fits absorb the worst misfit, and `least_clearance`
+    what total clearance in every joint would. Both are None without redundancy, and the second
+    also if no clearance would do.
+    """
 
     name: str
     mobility: int
@@ -109,6 +150,9 @@ class Result:
     held: tuple[str, ...]
     notes: tuple[str, ...]
     requirements: tuple[RequirementResult, ...]
+    fits: tuple[JointFit, ...]
+    goes_together: bool | None
+    least_clearance: float | None
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data: one study of the command line's JSON."""
@@ -125,4 +169,6 @@ def _plain_value(value: Any) -> Any:
         return [_plain_value(item) for item in value]
     if isinstance(value, RequirementResult):
         return value.to_dict()
-    return _plain(value) if isinstance(value, Contributor | Force) else value
+    if isinstance(value, Mapping):
+        return dict(value)
+    return _plain(value) if is_dataclass(value) else value

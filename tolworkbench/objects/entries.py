@@ -1,15 +1,17 @@
-"""Stores a study's requirements, holds and contacts, and reads them back."""
+"""Stores a study's requirements, holds, contacts and loads, and reads them back."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from numbers import Real
 
 from ..errors import InputError, ModelError
 from ..extract.assembly import Question
 from ..extract.compat import DocumentObject, Reference
 from ..extract.contacts import Contact
+from ..extract.loads import Press
 from ..extract.paths import title
 from ..model.mechanism import Hold
 from ..model.requirement import Limits
@@ -102,6 +104,36 @@ def add_contact(study: DocumentObject, contact: Contact) -> str:
 def contacts(study: DocumentObject) -> list[Contact]:
     objects = schema.members(study, schema.CONTACT)
     return [Contact(obj.Name, obj.Label, (_linked(obj, 1), _linked(obj, 2))) for obj in objects]
+
+
+def checked_force(force: object) -> tuple[float, ...]:
+    """Three numbers, or a direction such as `-z`."""
+    if isinstance(force, str) and (match := re.fullmatch(r"([+-]?)([xyz])", force.strip().lower())):
+        return tuple(float(f"{match[1]}1") * (letter == match[2]) + 0.0 for letter in "xyz")
+    parts = list(force) if isinstance(force, Iterable) and not isinstance(force, str) else []
+    if (
+        len(parts) != 3
+        or not all(isinstance(p, Real) and math.isfinite(p) for p in parts)
+        or not any(parts)
+    ):
+        raise InputError(
+            f"A force is three numbers, not all 0, or a direction such as -z; got {force!r}."
+        )
+    return tuple(map(float, parts))
+
+
+def add_press(study: DocumentObject, press: Press) -> None:
+    obj = schema.add_member(study, schema.PRESS)
+    obj.Force, obj.Features, obj.Subject = press.force, len(press.references), press.subject
+    _link(obj, press.references)
+    obj.Label = "Gravity" if press.is_gravity else "Force"
+
+
+def presses(study: DocumentObject) -> list[Press]:
+    return [
+        Press(checked_force(tuple(obj.Force)), [_linked(obj, 1)] * obj.Features, obj.Subject)
+        for obj in schema.members(study, schema.PRESS)
+    ]
 
 
 def _link(obj: DocumentObject, references: Sequence[Reference]) -> None:

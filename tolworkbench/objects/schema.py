@@ -17,7 +17,7 @@ MARKER = "TolworkbenchType"
 
 STUDY, REQUIREMENT, HOLD, OUTPUT = "Study", "Requirement", "Hold", "Output"
 TOLERANCE, DISTRIBUTION, TABLE = "Tolerance", "Distribution", "Table"
-CONTACT, CORRELATION = "Contact", "Correlation"
+CONTACT, CORRELATION, PRESS = "Contact", "Correlation", "Press"
 NO_CLASS = "none"
 
 
@@ -53,6 +53,8 @@ _PROPERTIES = {
             "Class of ISO 2768-2 for parallelism, squareness and coaxiality",
             (NO_CLASS, *GEOMETRIC_CLASSES),
         ),
+        Property("Clearance", "Float", "Total diametral clearance, in mm, of joints with no fit"),
+        Property("Centred", "Bool", "Every pin stays in the middle of its hole"),
         Property("Inflation", "Float", "Factor on each requirement's standard deviation", 1.0),
         Property(
             "Table", "LinkHidden", "A spreadsheet of tolerances, which come before all others"
@@ -83,6 +85,12 @@ _PROPERTIES = {
     CONTACT: (
         Property("Reference1", "LinkSubHidden", "A face, an edge or a vertex of one part"),
         Property("Reference2", "LinkSubHidden", "What it touches on another"),
+    ),
+    PRESS: (
+        Property("Force", "Vector", "In N and world axes; for gravity, its direction"),
+        Property("Features", "Integer", "How many references it was made with", hidden=True),
+        Property("Reference1", "LinkSubHidden", "Where the force acts"),
+        Property("Subject", "String", "Where it acts in a sketch"),
     ),
     CORRELATION: (
         Property("Dimensions", "StringList", "Contributors, or specifications that they share"),

@@ -101,6 +101,12 @@ def new_table(study: DocumentObject, label: str) -> DocumentObject:
     return sheet
 
 
+def checked_clearance(size: object) -> float:
+    if isinstance(size, bool) or not isinstance(size, Real) or not 0 <= float(size) <= 10:
+        raise InputError(f"The default clearance must be a number from 0 to 10 mm, not {size!r}.")
+    return float(size)
+
+
 def checked_inflation(factor: object) -> float:
     if isinstance(factor, bool) or not isinstance(factor, Real) or not 1 <= float(factor) <= 10:
         raise InputError(f"The inflation factor must be a number from 1 to 10, not {factor!r}.")

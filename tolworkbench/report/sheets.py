@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ..model.result import GROUPINGS, RequirementResult, Result
+from ..model.dimension import DEG, MM
+from ..model.result import GROUPINGS, JointFit, RequirementResult, Result
 from . import wording
 from .cells import BAD, GOOD, HEADING, Cell, Quantity, SheetWriter, content, fill
 
@@ -18,10 +19,10 @@ _ALIASES = (
 
 
 def write_summary(sheet: Any, result: Result) -> None:
-    out = _start(sheet, result.name, (200, 90, 170, 100, 100, 100, 130, 70, 90, 280))
+    out = _start(sheet, result.name, (260, 90, 170, 100, 100, 100, 130, 70, 90, 280))
     out.add("Mobility", result.mobility, aliases=["mobility"])
     out.add("Redundancy", result.redundancy, aliases=["redundancy"])
-    out.paragraph(_held(result))
+    out.paragraph(f"{_held(result)} {wording.assembling(result)}")
     out.add()
     out.heading(
         *("Requirement", "Verdict", "Mean ±(play + 3σ)", "Nominal", "Worst, low", "Worst, high"),
@@ -33,6 +34,7 @@ def write_summary(sheet: Any, result: Result) -> None:
         verdict, limits = wording.verdict(r), wording.limits(r)
         out.add(r.name, verdict, wording.headline(r), *values, limits, r.cpk, r.ppm, first)
         _colour_verdict(out, r, 1)
+    _fits(out, result.fits)
     own = (f"{r.name}: {note}" for r in result.requirements for note in r.notes)
     _notes(out, "Notes", [*own, *result.notes])
     out.finish()
@@ -78,6 +80,7 @@ def write_stack_up(sheet: Any, r: RequirementResult, result: Result) -> None:
             *(c.tolerance, c.origin, Quantity(c.lower, c.unit), Quantity(c.upper, c.unit)),
             *(c.kind, "misfit" if c.misfit else "", c.source, c.distribution, c.description),
         )
+    _play(out, r)
     for by in GROUPINGS:
         out.add()
         out.heading("Shares by", by, "Share, %")
@@ -103,6 +106,54 @@ def _start(sheet: Any, title: str, widths: Sequence[int]) -> SheetWriter:
     return out
 
 
+def _fits(out: SheetWriter, fits: Sequence[JointFit]) -> None:
+    if fits:
+        out.add()
+        out.heading(
+            *("Fit", "Kind", "Clearance, mm", "Hole", "Pin", "Length", "Origin", "Axial", ""),
+            "Middle: x, y, z",
+        )
+    for fit in fits:
+        sizes = (size and Quantity(size, MM) for size in (fit.hole, fit.pin, fit.length))
+        axial = Quantity(fit.axial, MM) if fit.axial else None
+        out.add(
+            fit.name,
+            fit.kind,
+            wording.clearance(fit),
+            *sizes,
+            fit.origin,
+            axial,
+            "",
+            _triple(fit.middle),
+        )
+
+
+def _play(out: SheetWriter, r: RequirementResult) -> None:
+    if not r.play:
+        return
+    out.add()
+    out.heading("Play by", "joint", "Share, %", "Play, ±")
+    for joint, half in r.play_shares.items():
+        out.add("", joint, 100 * half / r.play, Quantity(half, r.unit))
+    out.paragraph(f"Play in world axes: {wording.play_components(r)}")
+    out.add()
+    out.heading(
+        "At the top of the play",
+        "the hole of",
+        *(f"{w} {a}" for w in ("Shift", "Tilt") for a in "xyz"),
+    )
+    for state in r.contact_state:
+        shifts, tilts = (
+            (Quantity(x, MM) for x in state.shift),
+            (Quantity(x, DEG) for x in state.tilt),
+        )
+        out.add("", state.fit, *shifts, *tilts)
+
+
+def _triple(vector: Sequence[float]) -> str:
+    return ", ".join(f"{round(part, 9) + 0.0:.6g}" for part in vector)
+
+
 def _free_body(out: SheetWriter, r: RequirementResult) -> None:
     out.add()
     out.line(f"Free-body diagram under a load of {wording.unit_load(r)}, in world axes", bold=True)
@@ -111,7 +162,7 @@ def _free_body(out: SheetWriter, r: RequirementResult) -> None:
         *("At x", "At y", "At z", "Moment x, y, z"),
     )
     for f in r.free_body:
-        moment = ", ".join(f"{m:.6g}" for m in f.moment) if f.moment and any(f.moment) else ""
+        moment = _triple(f.moment) if f.moment and any(f.moment) else ""
         where: Sequence[Cell] = (*f.force, *f.point, moment) if f.force and f.point else ()
         out.add(f.on, f.name, f.kind, abs(f.value), wording.force_words(f), *where)
 

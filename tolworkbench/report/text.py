@@ -6,7 +6,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
-from ..model.result import Contributor, RequirementResult, Result
+from ..model.result import Contributor, JointFit, RequirementResult, Result
 from . import wording
 
 _WIDTH = 100
@@ -18,9 +18,11 @@ _AT_LEAST = 12
 def as_text(result: Result, groupings: Sequence[str] = (), with_forces: bool = False) -> str:
     held = f", held: {', '.join(result.held)}" if result.held else ""
     lines = [f"{result.name}: mobility {result.mobility}, redundancy {result.redundancy}{held}"]
+    lines += filter(None, [wording.assembling(result)])
     for requirement in result.requirements:
         lines += ["", *_requirement(requirement, groupings)]
         lines += _free_body(requirement) if with_forces else ()
+    lines += _fits([fit for fit in result.fits if fit.origin != "none"])
     lines += ["", "Notes", *_bullets(result.notes)]
     return "\n".join(printable(line).rstrip() for line in lines)
 
@@ -73,6 +75,14 @@ def _requirement(r: RequirementResult, groupings: Sequence[str]) -> Iterator[str
     if sources := [(c.name, _source(c)) for c in shown if _source(c)]:
         yield ""
         yield from _table([("Dimension", "Source"), *sources], "<<")
+    if r.play:
+        yield ""
+        rows_of_play = [
+            (joint, f"±{wording.figure(half, places)}{unit}", f"{100 * half / r.play:.1f} %")
+            for joint, half in r.play_shares.items()
+        ]
+        yield from _table([("Joint", "Play", "Share"), *rows_of_play], "<>>")
+        yield f"  Play in world axes: {wording.play_components(r)}"
     for by in groupings:
         yield ""
         shares = [(name, f"{percent:.1f} %") for name, percent in r.shares(by).items()]
@@ -80,6 +90,22 @@ def _requirement(r: RequirementResult, groupings: Sequence[str]) -> Iterator[str
     if r.notes:
         yield ""
         yield from _bullets(r.notes)
+
+
+def _fits(fits: Sequence[JointFit]) -> Iterator[str]:
+    rows = [
+        (
+            *(fit.name, fit.kind),
+            *("" if size is None else f"{size:.5g}" for size in (fit.hole, fit.pin, fit.length)),
+            *(wording.clearance(fit), fit.origin),
+        )
+        for fit in fits
+    ]
+    if rows:
+        yield from ("", "Fits, in mm")
+        yield from _table(
+            [("Fit", "Kind", "Hole", "Pin", "Length", "Clearance", "Origin"), *rows], "<<>>>><"
+        )
 
 
 def _free_body(r: RequirementResult) -> Iterator[str]:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 
 from ..model.dimension import DEG
-from ..model.result import Force, RequirementResult
+from ..model.requirement import ROTATIONS
+from ..model.result import Force, JointFit, RequirementResult, Result
 
 STALE = "OUT OF DATE: the model or the study has changed. Analyse again."
 
@@ -44,6 +45,28 @@ def force_words(force: Force) -> str:
     if force.force is None:
         return "N tension" if force.value > 0 else "N compression"
     return "N" if any(force.force) else "N·mm"
+
+
+def assembling(result: Result) -> str:
+    """Whether a redundant assembly goes together; empty for any other."""
+    if result.goes_together is None or result.least_clearance == 0:
+        return ""
+    least = result.least_clearance
+    needs = "" if least is None else f"; it needs a clearance of {least:.4g} mm"
+    return f"{'Goes together' if result.goes_together else 'MAY NOT GO TOGETHER'}{needs}."
+
+
+def play_components(requirement: RequirementResult) -> str:
+    def words(name: str, half: float | None) -> str:
+        unit = "°" if name in ROTATIONS else " mm"
+        return "free" if half is None else f"±{figure(half, decimals(requirement))}{unit}"
+
+    return ", ".join(f"{n} {words(n, half)}" for n, half in requirement.play_components.items())
+
+
+def clearance(fit: JointFit) -> str:
+    least, _, most = fit.clearance
+    return f"{least:.4g}" if least == most else f"{least:.4g} to {most:.4g}"
 
 
 def span(requirement: RequirementResult, interval: tuple[float, float]) -> str:

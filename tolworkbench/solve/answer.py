@@ -8,10 +8,13 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.dimension import Dimension, Fit
+from ..model.dimension import Dimension
+from ..model.fit import Fit
 from ..model.geometry import Array, length
 from ..model.requirement import Limits
 from ..model.result import Force
+from .play.assembling import Misfit
+from .play.requirement import Loading
 from .variation import Variation
 
 
@@ -19,8 +22,9 @@ class Answer(NamedTuple):
     """One requirement under its unit load.
 
     `sensitivities` are in `unit` per unit of each of `dimensions`. Those that are `is_acting` lie
-    on the load path, loaded or not. Each of `fits` comes with the force through it. `notes` gives
-    the warnings that depend on the tolerances.
+    on the load path, loaded or not. `loadings` has the forces on the fits, and `is_defined` says
+    which of the six components they hold for. `notes` gives the warnings that depend on the
+    tolerances.
     """
 
     key: str
@@ -34,7 +38,8 @@ class Answer(NamedTuple):
     sensitivities: Array
     is_acting: NDArray[np.bool_]
     is_misfit: NDArray[np.bool_]
-    fits: Sequence[tuple[Fit, float]] = ()
+    loadings: Sequence[Loading] = ()
+    is_defined: Sequence[bool] = (False,) * 6
     forces: Sequence[Force] = ()
     notes: Callable[[Variation], Iterable[str]] = lambda _variation: ()
 
@@ -54,9 +59,14 @@ class Solved(Protocol):
     @property
     def dimensions(self) -> list[Dimension]: ...
 
+    @property
+    def fits(self) -> Sequence[Fit]: ...
+
+    def misfits(self) -> Iterator[Misfit]: ...
+
     def answers(self) -> Iterator[Answer]: ...
 
-    def notes(self, variation: Variation, /) -> Iterator[str]: ...
+    def notes(self) -> Iterator[str]: ...
 
 
 def force_at(

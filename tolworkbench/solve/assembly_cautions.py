@@ -16,10 +16,9 @@ from .structure import Structure
 from .variation import Variation
 
 
-def misfit_note(structure: Structure, lower: Array, upper: Array) -> str | None:
-    """The clearance that lets a redundant block go together with its dimensions at their limits."""
-    if not structure.kinematics.redundancy:
-        return None
+def misfit_note(structure: Structure, variation: Variation) -> Iterator[str]:
+    """How far each joint of a redundant block is open with the dimensions at their limits."""
+    lower, upper = variation.box(structure.dimensions)
     misfit = structure.misfit * structure.is_misfit
     gaps = np.abs(misfit @ (upper + lower) / 2) + np.abs(misfit) @ (upper - lower) / 2
     gaps /= structure.kinematics.scale[: len(gaps)]
@@ -31,11 +30,11 @@ def misfit_note(structure: Structure, lower: Array, upper: Array) -> str | None:
         if shift > OPEN_LENGTH or tilt > OPEN_ANGLE:
             needs.append(f"{pair.name} ±{shift:.3f} mm and ±{math.degrees(tilt):.3f}°")
     if not needs:
-        return None
+        return
     causes = _strainers(structure, lower, upper)
-    return (
-        f"Misfit: the joints are redundant, so errors in {listed(causes)} strain the parts. Shared "
-        f"evenly, the worst case is absorbed by this clearance: {'; '.join(needs)}."
+    yield (
+        f"Misfit: the joints are redundant, so errors in {listed(causes)} leave them open. Shared "
+        f"evenly, the worst case opens them by: {'; '.join(needs)}."
     )
 
 

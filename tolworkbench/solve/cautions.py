@@ -34,11 +34,11 @@ def contributor_notes(
         )
     if count := len(sizes) - len(others):
         yield (
-            f"It depends on {count} holes and pins that are taken as exact. Give each a tolerance, "
-            "or give one to 'holes' and one to 'pins'."
+            f"It depends on {count} holes and pins that have no tolerance. Give their joints fits, "
+            "or give a tolerance to 'holes' and one to 'pins'."
         )
     if not any(c.sensitivity * c.sigma for c in contributors):
-        yield "No toleranced dimension acts on it, so no variation is shown. Give some a tolerance."
+        yield "No toleranced dimension acts on it, so no scatter is shown. Give some a tolerance."
     for leading in contributors[:has_limits]:
         if leading.percent > 50 and not leading.distribution.lower().startswith("normal"):
             yield (

@@ -46,7 +46,8 @@ _STEEP = 0.25
 class Coordinate:
     """`wrench` on `feature`, less the same on `parent`. With no dimension, it has no error.
 
-    `characteristic` is the general geometric tolerance that governs it, if any does.
+    `characteristic` is the general geometric tolerance that governs it, if any does. A `lever`
+    is a moment on the parent, less the same on the face that it names.
     """
 
     feature: Feature
@@ -54,6 +55,15 @@ class Coordinate:
     parent: Feature | None = None
     dimension: Dimension | None = None
     characteristic: str = ""
+    lever: tuple[Feature, Array] | None = None
+
+    def wrenches(self) -> list[tuple[Feature, Array]]:
+        found = [(self.feature, self.wrench)]
+        if self.parent:
+            found.append((self.parent, -self.wrench))
+        if self.parent and self.lever:
+            found += [(self.parent, self.lever[1]), (self.lever[0], -self.lever[1])]
+        return found
 
 
 class _Axis(NamedTuple):
@@ -88,6 +98,8 @@ class DatumScheme:
         self.features: list[Feature] = []
         self._located: list[_Located] = []
         self._directions: dict[Feature, Array] = {}
+        # The flat face that each round feature's tilt is told from.
+        self._square_to: dict[Feature, Feature] = {}
         self._axes: list[_Axis] = []
         self._anchors: list[tuple[Array, Feature]] = []
         self._titles: dict[Feature, str] = {}
@@ -145,9 +157,8 @@ class DatumScheme:
         start = {feature: 6 * index for index, feature in enumerate(self.features)}
         system = np.zeros((len(coordinates), len(coordinates)))
         for row, coordinate in zip(system, coordinates, strict=True):
-            row[start[coordinate.feature] :][:6] = coordinate.wrench
-            if coordinate.parent:
-                row[start[coordinate.parent] :][:6] = -coordinate.wrench
+            for feature, wrench in coordinate.wrenches():
+                row[start[feature] :][:6] += wrench
         dimensions = []
         for coordinate, mode in zip(coordinates, np.linalg.inv(system).T, strict=True):
             if dimension := coordinate.dimension:
@@ -166,11 +177,7 @@ class DatumScheme:
         rigid = np.linalg.lstsq(wrenches, moved, rcond=None)[0]
         return {
             c.dimension.name: float(
-                c.wrench
-                @ (
-                    motions.get(c.feature, still)
-                    - (motions.get(c.parent, still) if c.parent else rigid)
-                )
+                sum(wrench @ (motions.get(f, still) - rigid) for f, wrench in c.wrenches())
             )
             / UNIT_SIZE[c.dimension.unit]
             for c in self.coordinates
@@ -201,6 +208,9 @@ class DatumScheme:
             level = [f for f in parallel if lies_in(feature, flat, f, flat)]
             same = [f for f in level if is_same_surface(f, feature)]
             parent = (same or [f for f in level if touches(f, feature)] or level or parallel)[0]
+            face = parent if parent.shape is Shape.PLANE else self._square_to.get(parent)
+            if face and feature.shape is not Shape.PLANE:
+                self._square_to[feature] = face
             for axis in self._basis(tilts):
                 words = f"parallelism of {_words(feature)} to {_words(parent)}"
                 error = None if same else self._tilt(feature, axis.direction, 0.0, words, parent)
@@ -306,7 +316,12 @@ class DatumScheme:
                 wrench = force(axis.direction, inner.origin)
                 is_coaxial = flat is kind is Flat.LINE and feature.on_round and parent.on_round
                 characteristic = "coaxiality" if is_coaxial else ""
-                self.coordinates.append(Coordinate(feature, wrench, parent, error, characteristic))
+                lever = None
+                if outer is parent and kind is Flat.PLANE and parent in self._square_to:
+                    # A bore that leans does not take along the face on which its rim lies.
+                    lever = self._square_to[parent], wrench - force(axis.direction, parent.origin)
+                found = Coordinate(feature, wrench, parent, error, characteristic, lever)
+                self.coordinates.append(found)
         return space
 
     def _add_length(self, feature: Feature, flat: Flat, axis: _Axis) -> float:

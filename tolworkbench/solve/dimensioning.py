@@ -42,16 +42,21 @@ class _Part:
 
 
 def dimension_parts(
-    pairs: Sequence[Pair], requirements: Sequence[Requirement], callouts: Callouts
+    pairs: Sequence[Pair],
+    requirements: Sequence[Requirement],
+    callouts: Callouts,
+    floating: Sequence[Feature],
 ) -> Dimensioning:
+    """`floating` are the holes and pins of fits, of which only the sizes are wanted."""
     parts: defaultdict[Body, _Part] = defaultdict(_Part)
+    for feature in floating:
+        parts[feature.body].floating.append(feature)
     for pair in pairs:
         for feature, role, radius in zip(
             pair.features, JOINTED[pair.kind], pair.radii, strict=True
         ):
             parts[feature.body].jointed.append((feature, role))
             parts[feature.body].round += [feature] if radius else []
-            parts[feature.body].floating += [feature] if pair.is_pin else []
             is_resting = pair.touch is not None and feature.shape is Shape.PLANE
             parts[feature.body].resting += [feature] if is_resting else []
     for features in (r.features for r in requirements if r.pair is None):
@@ -73,7 +78,9 @@ def dimension_parts(
 def _dimension(body: Body, part: _Part, callouts: Callouts, found: Dimensioning) -> None:
     extra = _called_features(part)
     schemes = list(_schemes(body, part, extra))
-    sizes = list(_sizes([*part.round, *(f for f in extra if f.radius)], part.floating))
+    sizes = list(
+        _sizes([*part.floating, *part.round, *(f for f in extra if f.radius)], part.floating)
+    )
     dimensions = [*_merged(schemes), *sizes]
     coordinates = {c.dimension.name: c for s in schemes for c in s.coordinates if c.dimension}
     parameters = [p for p in callouts.parameters if p.owner == body.name]
@@ -147,7 +154,7 @@ def _merged(schemes: Sequence[DatumScheme]) -> list[Dimension]:
 
 
 def _sizes(features: Sequence[Feature], floating: Sequence[Feature]) -> Iterator[Dimension]:
-    """One diameter or radius for each surface. `floating` are the holes and pins of fits."""
+    """One diameter or radius for each surface."""
     surfaces: list[list[Feature]] = []
     for feature in features:
         if group := next((s for s in surfaces if is_same_surface(s[0], feature)), None):

@@ -1,4 +1,4 @@
-"""The forces that a unit load puts on each part of an assembly, and through each fit."""
+"""The forces that a unit load puts on each part of an assembly."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..model.dimension import Fit
 from ..model.geometry import Array, cross, length
 from ..model.mechanism import Pair
 from ..model.result import Force
@@ -31,19 +30,6 @@ def forces(response: Response) -> Iterator[Force]:
                     yield from _at(pair.name, kind, feature.body.name, centre(pair), wrench)
                 else:
                     yield from _placed(pair.name, kind, feature.body.name, pair.touch, wrench)
-
-
-def fits(response: Response) -> Iterator[tuple[Fit, float]]:
-    for structure in response.path:
-        for (pair, is_held), wrenches in _pair_wrenches(response, structure).items():
-            if pair.is_pin and not is_held:
-                pin, hole = sorted(pair.features, key=lambda feature: bool(feature.is_hole))
-                rates = {
-                    d: 2 * (d.growth.get(hole, 0.0) - d.growth.get(pin, 0.0))
-                    for d in structure.dimensions
-                    if hole in d.growth or pin in d.growth
-                }
-                yield Fit(pair.name, 2 * (hole.radius - pin.radius), rates), length(wrenches[0][:3])
 
 
 def _pair_wrenches(response: Response, structure: Structure) -> dict[tuple[Pair, bool], Array]:

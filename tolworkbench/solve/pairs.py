@@ -17,7 +17,8 @@ class Equation(NamedTuple):
     """A sum of terms that a pair keeps at `target`, or at its saved value if that is None.
 
     `setting` is the joint's own value with the rate at which it raises the target, and `growth`
-    the rate at which each feature's radius does. A shoulder holds a pair along its axis.
+    the rate at which each feature's radius does. A shoulder holds a pair along its axis, and a
+    key stops it from turning.
     """
 
     terms: tuple[Term, ...]
@@ -26,6 +27,7 @@ class Equation(NamedTuple):
     setting: tuple[Dimension, float] | None = None
     growth: tuple[float, float] = (0.0, 0.0)
     is_shoulder: bool = False
+    is_key: bool = False
 
 
 def equations(pair: Pair) -> list[Equation]:
@@ -80,7 +82,7 @@ def _cylindrical(pair: Pair) -> list[Equation]:
 
 
 def _keyed(pair: Pair) -> Equation:
-    return _square(pair, pair.frames[0].y, pair.frames[1].x)
+    return _square(pair, pair.frames[0].y, pair.frames[1].x)._replace(is_key=True)
 
 
 def _ball(pair: Pair) -> list[Equation]:

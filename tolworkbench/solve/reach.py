@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -10,17 +11,18 @@ import numpy as np
 from ..errors import ModelError
 from ..libraries import require
 from ..model.dimension import Bound, Dimension, Tolerance
-from ..model.geometry import Array
+from ..model.geometry import ZERO, Array
 
 _ROUNDS = 60
 _CLOSE = 1e-7
 
 
 class Reach(NamedTuple):
-    """The largest value, and its rate with the half-width of each bound."""
+    """The largest value, and its rate with the half-width of each bound, and the members there."""
 
     value: float
     rates: Array
+    point: Array
 
 
 def _bonus(modifier: str, dimension: Dimension, size: Tolerance) -> tuple[float, float]:
@@ -82,7 +84,7 @@ class Cluster:
         load[: len(on_members) + len(on_sizes)] = [*on_members, *on_sizes]
         scale = np.abs(load).max()
         if not scale:
-            return Reach(0.0, np.zeros(len(self.bounds)))
+            return Reach(0.0, np.zeros(len(self.bounds)), 0 * on_members)
         cuts = [
             (index, row)
             for index, rows in enumerate(self._rows)
@@ -110,7 +112,28 @@ class Cluster:
                 break
             cuts += more
         rates = np.bincount(owners, -answer.ineqlin.marginals, len(self.bounds)) * scale
-        return Reach(float(-answer.fun * scale * unit), rates.astype(float))
+        point = answer.x[: len(self.members)] * unit
+        return Reach(float(-answer.fun * scale * unit), rates.astype(float), point)
+
+    def farthest(self, on_members: Array, sizes: Mapping[str, float]) -> Array:
+        """The members where the sum is greatest, with some of the sizes at these deviations."""
+        if not set(self.sizes) <= set(sizes):
+            return self.reach(on_members, np.zeros(len(self.sizes))).point
+        return (
+            self._at_sizes(tuple(sizes[name] for name in self.sizes))
+            .reach(on_members, ZERO[:0])
+            .point
+        )
+
+    def _at_sizes(self, sizes: Sequence[float]) -> Cluster:
+        """The same zones with the bonus of these sizes, and no more."""
+        if not sizes:
+            return self
+        fixed, columns = copy.copy(self), np.arange(len(sizes)) + len(self.members)
+        fixed.sizes, fixed._limits, fixed._half = [], [], self.half_widths(sizes)
+        fixed._rows = [np.delete(rows, columns, -1) for rows in self._rows]
+        fixed._flat, fixed._growth = (np.delete(m, columns, -1) for m in (self._flat, self._growth))
+        return fixed
 
     def _tangents(self, unknowns: Array, half: Array) -> list[tuple[int, Array]]:
         cuts = []
@@ -128,13 +151,20 @@ class Cluster:
         load = np.append(on_members, np.zeros(flat.shape[1] - len(on_members)))
         forces = np.linalg.lstsq(flat.T, load, rcond=None)[0]
         ends = np.cumsum([rows.shape[0] * rows.shape[1] for rows in self._rows])[:-1]
-        rates = np.array(
-            [
-                np.linalg.norm(own.reshape(rows.shape[:2]), axis=1).sum()
-                for own, rows in zip(np.split(forces, ends), self._rows, strict=True)
-            ]
-        )
-        return Reach(float(rates @ self.widest()), rates)
+        shared = [
+            own.reshape(r.shape[:2])
+            for own, r in zip(np.split(forces, ends), self._rows, strict=True)
+        ]
+        sizes = [np.linalg.norm(own, axis=1, keepdims=True) for own in shared]
+        rates, widest = np.array([own.sum() for own in sizes]), self.widest()
+        offsets = [
+            half * own / (size + 1e-300)
+            for half, own, size in zip(widest, shared, sizes, strict=True)
+        ]
+        point = np.linalg.lstsq(flat, np.concatenate([own.ravel() for own in offsets]), rcond=None)[
+            0
+        ]
+        return Reach(float(rates @ widest), rates, point[: len(on_members)])
 
 
 def clusters(bounds: Sequence[Bound], tolerances: Mapping[str, Tolerance]) -> list[Cluster]:

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import partial
+from functools import cached_property, partial
 
 from ..errors import ModelError
 from ..model.dimension import Dimension
+from ..model.fit import Fit
 from ..model.mechanism import Body
 from ..model.requirement import Model, Requirement
 from . import free_body
 from .answer import Answer
-from .assembly_cautions import misfit_note, requirement_notes
+from .assembly_cautions import requirement_notes
 from .kinematics import listed
 from .measures import measure
+from .openings import Openings, grouped, loadings, pressing_reactions
+from .play.assembling import Misfit
 from .response import Response
 from .structure import DimensionIndex, Structure
 from .topology import Block, Topology
-from .variation import Variation
 
 
 class Solution:
@@ -86,7 +88,22 @@ class Solution:
             f"{pair} is not connected to the ground. Joint its parts to a grounded one."
         )
 
+    @property
+    def fits(self) -> list[Fit]:
+        return [fit for own in self._openings for fit in own.slack.fits]
+
+    def misfits(self) -> Iterator[Misfit]:
+        return (
+            own.misfit()
+            for own in self._openings
+            if any(structure.kinematics.redundancy for structure in own.structures)
+        )
+
     def answers(self) -> Iterator[Answer]:
+        model, structures = self.model, list(self.structures.values())
+        pressing = (
+            pressing_reactions(structures, model.bodies, model.loads) if model.loads else None
+        )
         for response in self.responses:
             requirement, own = response.requirement, response.measure
             yield Answer(
@@ -101,23 +118,28 @@ class Solution:
                 response.sensitivities,
                 response.is_acting,
                 response.is_misfit,
-                list(free_body.fits(response)),
+                *loadings(response, self._openings, pressing),
                 list(free_body.forces(response)),
                 partial(requirement_notes, response),
             )
 
-    def notes(self, variation: Variation) -> Iterator[str]:
+    def notes(self) -> Iterator[str]:
         yield from self._assumptions()
-        for structure in self.structures.values():
-            yield from filter(None, [misfit_note(structure, *variation.box(structure.dimensions))])
         yield from self.model.notes
-        words = "Dimensions that nobody specified run from each part's first jointed feature."
+        words = (
+            "Parts are rigid. Dimensions that nobody specified run from each part's first jointed "
+            "feature."
+        )
         if any(len(given.text) == 1 for given in self.model.callouts.general.values()):
             words += (
                 " Errors that are nominally zero, such as parallelism, have no tolerance unless "
                 "they are given one or the class has a letter for them, as mK has."
             )
         yield words
+
+    @cached_property
+    def _openings(self) -> list[Openings]:
+        return grouped(list(self.structures.values()), self.model.fits)
 
     def _assumptions(self) -> Iterator[str]:
         named = {hold.pair for hold in self.model.holds}

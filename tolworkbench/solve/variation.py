@@ -63,13 +63,42 @@ class Variation:
             low -= cluster.reach(-members, -sizes).value if sizes.any() else ahead
         for correlation in (c for c in self._correlations if c.coefficient == 1):
             # These stand at the same point of their ranges. Any less allows every combination.
-            own = [(left.pop(name, 0.0), self.tolerances[name]) for name in correlation.names]
-            ends = sum(r * t.lower for r, t in own), sum(r * t.upper for r, t in own)
-            low, high = low + min(ends), high + max(ends)
+            own = [
+                (left.pop(n, 0.0), self.tolerances[n], correlation.sense(n))
+                for n in correlation.names
+            ]
+            middle = sum(rate * (t.upper + t.lower) / 2 for rate, t, _ in own)
+            half = abs(sum(rate * sense * (t.upper - t.lower) / 2 for rate, t, sense in own))
+            low, high = low + middle - half, high + middle + half
         for name, rate in left.items():
             ends = rate * self.tolerances[name].lower, rate * self.tolerances[name].upper
             low, high = low + min(ends), high + max(ends)
         return low, high
+
+    def farthest(
+        self, dimensions: Sequence[Dimension], rates: Array, senses: Mapping[str, float]
+    ) -> Array:
+        """For each row of `rates`, the deviations that make its sum greatest.
+
+        A size in `senses` that gives a zone its bonus stands at the limit of that sign.
+        """
+        column = {dimension.name: index for index, dimension in enumerate(dimensions)}
+        lower, upper = self.box(dimensions)
+        rates = rates.copy()
+        for correlation in (c for c in self._correlations if c.coefficient == 1):
+            own = [column[name] for name in correlation.names if name in column]
+            alike = np.array([correlation.sense(dimensions[index].name) for index in own])
+            rates[:, own] = np.outer(rates[:, own] @ (alike * (upper - lower)[own]), alike)
+        found = np.where(rates > 0, upper, lower)
+        limits = ((name, self.tolerances[name], sense) for name, sense in senses.items())
+        sizes = {name: t.upper if sense > 0 else t.lower for name, t, sense in limits}
+        for cluster in self._clusters(dimensions):
+            known = [place for place, name in enumerate(cluster.members) if name in column]
+            own = [column[cluster.members[place]] for place in known]
+            loads = np.zeros((len(rates), len(cluster.members)))
+            loads[:, known] = rates[:, own]
+            found[:, own] = [cluster.farthest(load, sizes)[known] for load in loads]
+        return found
 
     def sources(self, dimensions: Sequence[Dimension], rates: Array) -> Iterator[Source]:
         """A zone's sensitivity is the rate of the worst case with its half-width. It scatters
@@ -102,7 +131,7 @@ class Variation:
         for correlation in self._correlations:
             names = [name for name in correlation.names if name in spreads]
             if apart := sum(parts[name] for name in names):
-                together = sum(spreads[name] for name in names) ** 2
+                together = sum(spreads[name] * correlation.sense(name) for name in names) ** 2
                 factor = 1 + correlation.coefficient * (together / apart - 1)
                 parts |= {name: parts[name] * factor * (factor > 1e-12) for name in names}
         return [parts[source.dimension.name] for source in sources]

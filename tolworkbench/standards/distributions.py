@@ -34,6 +34,8 @@ class Scatter(NamedTuple):
 
 def scatter(text: str, name: str, nominal: float, unit: str, lower: float, upper: float) -> Scatter:
     """`shift` moves the peak from the middle of the limits, and `cp` is their distance over 6σ."""
+    if not text:
+        return Scatter((upper + lower) / 2, (upper - lower) / 6)
     what = f"The distribution '{text[:60]}' of {name}"
     words = re.sub(r"\s*=\s*", "=", text.lower().replace("truncated normal", "truncated"))
     shape, *rest = [word for word in re.split(r"[,:;]?\s+|;", words.strip()) if word] or ["normal"]

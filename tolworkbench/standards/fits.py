@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 
 from ..model.dimension import Dimension, Tolerance
+from ..model.fit import Fit
 from ..model.geometry import SAME_PLACE, across, is_parallel, length
 from . import iso286
 from .tolerance_text import fit_in
@@ -14,16 +15,18 @@ _NEAR = 0.1
 
 
 def fit_notes(
-    dimensions: Sequence[Dimension], tolerances: Mapping[str, Tolerance]
+    dimensions: Sequence[Dimension], tolerances: Mapping[str, Tolerance], fits: Sequence[Fit]
 ) -> Iterator[str]:
+    """Those that are one of `fits` are in the result's table of fits, and have play."""
+    fitted = {dimension for own in fits for dimension in own.rates}
     given = [
         d
         for d in dimensions
         if tolerances[d.name].specification.origin in ("table", "study", "drawing")
     ]
-    diameters = [d for d in given if d.kind == "diameter" and d.growth and not d.is_of_fit]
+    diameters = [d for d in given if d.kind == "diameter" and d.growth]
     mated = [(h, s) for h in diameters for s in diameters if h.is_hole and _sits_in(s, h)]
-    for hole, shaft in mated:
+    for hole, shaft in (both for both in mated if not fitted.issuperset(both)):
         outer, inner, gap = (
             tolerances[hole.name],
             tolerances[shaft.name],
@@ -37,7 +40,7 @@ def fit_notes(
             continue
         outer_limits, inner_limits = (code and iso286.deviations(d.nominal, code) for code in fit)
         if outer_limits and inner_limits:
-            if not d.is_of_fit and not any(d in both for both in mated):
+            if d not in fitted and not any(d in both for both in mated):
                 least, most = outer_limits[0] - inner_limits[1], outer_limits[1] - inner_limits[0]
                 yield _fit(f"{d.nominal:g} {fit.hole}/{fit.shaft} of {d.name}", least, most)
         elif d.is_hole == bool(fit.shaft):
@@ -66,5 +69,5 @@ def _fit(what: str, least: float, most: float) -> str:
     verdict = "it always interferes" if most <= 1e-9 else "interference is possible"
     return (
         f"The fit {what} has a clearance of {low} to {high} mm"
-        f"{f': {verdict}' if least < -1e-9 else ''}. Its play is not counted."
+        f"{f': {verdict}' if least < -1e-9 else ''}. It is at no joint, so its play is not counted."
     )

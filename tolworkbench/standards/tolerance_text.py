@@ -51,7 +51,7 @@ class _Unreadable(Exception):
     """Carries the remedy to where the dimension's name is known."""
 
 
-class Fit(NamedTuple):
+class Classes(NamedTuple):
     """The classes of ISO 286 that a text gives; either may be empty."""
 
     hole: str
@@ -82,12 +82,12 @@ def parse_tolerance(
     return lower + 0.0, upper + 0.0
 
 
-def fit_in(text: str) -> Fit | None:
+def fit_in(text: str) -> Classes | None:
     match = _FIT.fullmatch(text.strip()) if len(text) <= _LONGEST else None
     if not match or not re.fullmatch(rf"({_NUMBER}\s*(mm)?)?", _normalised(match[1])):
         return None
     first, second = match[2], match[3] or ""
-    return Fit("", first) if first.islower() and not second else Fit(first, second)
+    return Classes("", first) if first.islower() and not second else Classes(first, second)
 
 
 def stated_size(text: str, name: str) -> float:
@@ -127,7 +127,7 @@ def parse_amount(text: str, what: str, unit: str) -> float:
 
 
 def _fitted(
-    text: str, fit: Fit, nominal: float, unit: str, is_hole: bool | None
+    text: str, fit: Classes, nominal: float, unit: str, is_hole: bool | None
 ) -> tuple[float, float]:
     if unit != MM:
         raise _Unreadable("a class of ISO 286 is for a size, and this is none.")

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ..errors import InputError
 from ..model.callout import Callouts
 from ..model.dimension import ORIGINS, Bound, Correlation, Dimension, Specification, Tolerance
+from ..model.fit import Fit
 from . import iso2768
 from .distributions import scatter
-from .tolerance_text import as_text, parse_tolerance, stated_size
+from .tolerance_text import as_text, fit_in, parse_tolerance, stated_size
 from .zone_text import parse_zone
 
 _SIZES = ("length", "diameter", "radius")
@@ -31,18 +33,20 @@ class Tolerancing:
         distributions: Mapping[str, str],
     ) -> None:
         self._callouts = callouts
-        self._distributions = {name.lower(): text for name, text in distributions.items()}
+        self._proper = {alias.lower(): d.name.lower() for d in dimensions for alias in d.aliases}
+        self._distributions = {self._spelled(name): text for name, text in distributions.items()}
         self._used: set[str] = set()
         self.tolerances: dict[str, Tolerance] = {}
         self._notes: list[str] = []
         self._dimensions = [dimension for dimension in dimensions if not dimension.zone]
         self._shared_texts: dict[str, str] = {}
         for dimension in dimensions:
-            if dimension.is_of_fit and not dimension.nominal:
+            size = 0.0
+            if (dimension.is_of_fit or dimension.kind == "width") and not dimension.nominal:
                 given = self._named(dimension) or _NONE
                 size = stated_size(given.text, _cited(dimension, given))
-                dimension = replace(dimension, nominal=size)
-            self._add(dimension, *self._of_size(dimension))
+            sized = replace(dimension, nominal=size) if size else dimension
+            self._add(sized, *self._of_size(sized), size)
         for bound in bounds:
             self._add(bound.dimension, *self._of_zone(bound))
         self._has_zones = bool(bounds)
@@ -54,8 +58,26 @@ class Tolerancing:
             if name not in self.tolerances and name not in called
         }
         self.unused_distributions = {
-            name: text for name, text in distributions.items() if name.lower() not in self._used
+            name: text
+            for name, text in distributions.items()
+            if self._spelled(name) not in self._used
         }
+
+    def complete(self, fits: Sequence[Fit]) -> None:
+        """A fit such as H7/g6 that is written on one side also gives the other side its class."""
+        for fit in fits:
+            for one, other in itertools.permutations(fit.rates, 2):
+                given = self.tolerances[one.name].specification
+                classes = fit_in(given.text)
+                is_open = self.tolerances[other.name].specification.origin in ("none", "general")
+                if classes and all(classes) and is_open and other.is_hole is (not one.is_hole):
+                    size = other.nominal or self.tolerances[one.name].size
+                    code = classes.hole if other.is_hole else classes.shaft
+                    own = replace(given, text=code, source=f"{given.source}, on {one.name}", key="")
+                    limits = parse_tolerance(code, other.name, size, other.unit)
+                    self._add(
+                        replace(other, nominal=size), own, *limits, size * (not other.nominal)
+                    )
 
     def correlated(self, correlations: Sequence[Correlation]) -> list[Correlation]:
         """The same, with the name of each dimension in place of a specification that they share."""
@@ -74,7 +96,13 @@ class Tolerancing:
                     "dimension now. Delete it, and give it again."
                 )
             if len(names) > 1:
-                found.append(replace(correlation, names=names))
+                opposed = tuple(
+                    d.name
+                    for d in self._dimensions
+                    if d.name in names
+                    and (self.tolerances[d.name].specification.sense or d.nominal) < 0
+                )
+                found.append(replace(correlation, names=names, opposed=opposed))
                 self._notes.append(
                     f"These vary together, with a correlation of {correlation.coefficient:g}: "
                     f"{', '.join(names)}."
@@ -86,7 +114,7 @@ class Tolerancing:
         return [
             d.name
             for d in self._dimensions
-            if name.lower() in _names(d, self.tolerances[d.name].specification)
+            if self._spelled(name) in _names(d, self.tolerances[d.name].specification)
         ]
 
     def notes(self) -> Iterator[str]:
@@ -114,6 +142,9 @@ class Tolerancing:
                 "A geometric tolerance has one row, for the extreme of its zone. RSS takes that "
                 "extreme as 3σ, with any bonus at the mean size."
             )
+
+    def _spelled(self, name: str) -> str:
+        return self._proper.get(name.lower(), name.lower())
 
     def _named(self, dimension: Dimension) -> Specification | None:
         found = filter(None, map(self._callouts.named.get, (dimension.name, *dimension.shares)))
@@ -183,7 +214,9 @@ class Tolerancing:
             width / 2,
         )
 
-    def _add(self, d: Dimension, given: Specification, lower: float, upper: float) -> None:
+    def _add(
+        self, d: Dimension, given: Specification, lower: float, upper: float, size: float = 0.0
+    ) -> None:
         given = replace(given, key=self._key(d, given))
         names = _names(d, given)
         self._used.update(names)
@@ -198,7 +231,6 @@ class Tolerancing:
                 f"{outside} measured values of {d.name} lie outside its limits. They count in its "
                 "mean and σ, but the worst case goes by the limits."
             )
-        size = d.nominal if d.is_of_fit and not d.growth else 0.0
         self.tolerances[d.name] = Tolerance(lower, upper, mean, sigma, given, text, size)
 
     def _key(self, d: Dimension, given: Specification) -> str:
@@ -213,7 +245,7 @@ class Tolerancing:
 def _names(d: Dimension, given: Specification) -> list[str]:
     """All that a dimension answers to, its own first."""
     keys = (s.key for s in (given, d.specification) if s)
-    return [name.lower() for name in (d.name, *d.aliases, *keys, *d.shares)]
+    return [name.lower() for name in (d.name, *keys, *d.shares)]
 
 
 def _cited(dimension: Dimension, given: Specification) -> str:

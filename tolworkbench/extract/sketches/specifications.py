@@ -80,7 +80,7 @@ def _through_expressions(
             rate, own_unit = rates[constraint.setter]
             name = f"{key} ({given.source})"
             limits = parse_tolerance(given.text, name, nominal, unit or own_unit)
-            through = replace(given, source=f"{given.source}, through {key}", key=key)
+            through = replace(given, source=f"{given.source}, through {key}", key=key, sense=rate)
             sums.setdefault(constraint.name, []).append((sorted(rate * x for x in limits), through))
     for name, parts in sums.items():
         text = as_text(*(sum(limits[side] for limits, _ in parts) for side in (0, 1)))

@@ -89,6 +89,13 @@ def dimension_name(sketches: Sketches, text: str, known: Mapping[str, str]) -> s
     return next(filter(None, map(known.get, names)), text)
 
 
+def spelled(sketches: Sketches, text: str) -> list[str]:
+    """The full names that text can stand for, if it starts with a point."""
+    point, dot, ending = text.strip().partition(".guide")
+    pick = _find_pick(sketches, point)
+    return [text.strip(), *([f"{pick}{dot}{ending}"] if pick else [])]
+
+
 def _find_pick(sketches: Sketches, text: str) -> Pick | None:
     plane, rest = _split(sketches, text)
     if ELEMENT.fullmatch(rest):

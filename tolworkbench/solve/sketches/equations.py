@@ -195,7 +195,8 @@ def _meeting(constraint: Constraint, nodes: Nodes) -> list[Equation]:
         reaches = [Equation(_off(a, b.curve))] if a.is_point and not b.is_point else []
         return [Equation(terms, DEG, wanted - offset), *reaches]
     if is_straight:
-        return [Equation(_off(end, a.curve)) for end in b.curve.ends]
+        slider, guide = sorted((a.curve, b.curve), key=lambda c: (c.is_axis, value(size(c))))
+        return [Equation(_off(end, guide)) for end in slider.ends]
     if not wanted:
         return [Equation(min(_gaps(a.curve, b.curve), key=lambda terms: abs(value(terms))))]
     line, circle = sorted((a.curve, b.curve), key=lambda curve: curve.is_round)

@@ -30,20 +30,20 @@ class Push(NamedTuple):
 
 
 class FreeBody:
-    """`holes` has the force of each pin on each body: all that the body's constraints put there."""
+    """The force of a pin on a body is all that the body's constraints put there, reversed."""
 
     def __init__(
         self, layout: Layout, nodes: Nodes, links: Links, pins: Pins, pushes: Iterable[Push]
     ) -> None:
         self._layout, self._links, self._pins = layout, links, pins
-        self.holes = {(node, b): np.zeros(2) for node, bodies in pins.ties.items() for b in bodies}
+        self._ties = {(node, b): np.zeros(2) for node, bodies in pins.ties.items() for b in bodies}
         self._sums: defaultdict[tuple[Constraint | Curve | None, Link | str], list[Push]]
         self._sums = defaultdict(list)
         for push in pushes:
             body = self._bearer(push, nodes)
             self._sums[push.source, body].append(push)
-            if not isinstance(body, str) and (nodes[push.pick], body) in self.holes:
-                self.holes[nodes[push.pick], body] -= push.force
+            if not isinstance(body, str) and (nodes[push.pick], body) in self._ties:
+                self._ties[nodes[push.pick], body] -= push.force
 
     def forces(self) -> Iterator[Force]:
         for (source, body), pushes in self._sums.items():
@@ -53,10 +53,10 @@ class FreeBody:
                 kind = "support" if source.type in DIMENSIONS else "contact"
                 name = source.name or source.words
                 yield from self._resultant(name, "driver" if source.is_held else kind, body, pushes)
-        for (node, body), force in self.holes.items():
-            fit = self._pins.fits.get((node, body))
-            name = next(iter(fit.rates)).name if fit else self._pins.title(node)
-            if fit or body is not self._links.frame:
+        for (node, body), force in self._ties.items():
+            hole = self._pins.holes.get((node, body))
+            name = hole.name if hole else self._pins.names(node)[0]
+            if hole or body is not self._links.frame:
                 yield from self._in_world(name, "joint", body, node.at, force, 0.0)
 
     def _bearer(self, push: Push, nodes: Nodes) -> Link | str:
@@ -66,7 +66,7 @@ class FreeBody:
             return self._links[push.pick.curve]
         pin = self._pins.at.get(nodes[push.pick])
         return self._pins.body_at(push.pick) or (
-            pin.name if pin else self._pins.title(nodes[push.pick])
+            pin.name if pin else self._pins.names(nodes[push.pick])[0]
         )
 
     def _resultant(

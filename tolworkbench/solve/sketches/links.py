@@ -114,6 +114,9 @@ class Links:
                 self._turns.join(pair[0], c.picks[2].curve)
             elif c.type == "Angle" and not c.name:
                 self._turns.join(*pair)
+        for line in (curve for curve in self._curves if curve.form is Form.LINE):
+            first, second = (self._nodes.on[self._nodes[end]] for end in line.ends)
+            self._turns.join(line, *(c for c in first if c in second and c.form is Form.LINE))
         is_driven = any(constraint.is_held for constraint in constraints)
         angles = [c for c in constraints if c.type == "Angle" and len(c.picks) == 2 and c.name]
         for angle in (angle for angle in angles if not angle.is_held and not is_driven):
@@ -152,6 +155,11 @@ class Links:
             ):
                 continue
             line = self._spanning(constraint)
+            if line is None and constraint.type == "Distance":
+                # A point on a link, at a distance from that link's end, is a lug.
+                line = next(
+                    (c for c in self._nodes.on[next(iter(loose))] if c in constraint.curves), None
+                )
             if constraint.type not in (*_OF_WHOLE_CURVES, "Coincident") and (
                 line is None or line.is_construction or self[line] is self.frame
             ):

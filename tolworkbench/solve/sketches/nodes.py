@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...model.geometry import Array, length
-from ...model.sketch import Constraint, Curve, Pick, Spot
+from ...model.sketch import Constraint, Curve, Form, Pick, Spot
 from ..groups import Groups
 from ..kinematics import OPEN_LENGTH
 
@@ -47,6 +47,11 @@ class Nodes:
             lying = constraint.type in ("PointOnObject", "Tangent", "Perpendicular")
             if lying and spots == [True, False]:
                 self.on[self[constraint.picks[0]]].append(constraint.picks[1].curve)
+            elif constraint.type == "Symmetric" and spots == [True] * 3:
+                line = constraint.picks[0].curve
+                self.on[self[constraint.picks[2]]] += [line] * (
+                    line.form is Form.LINE and self.spans(line, constraint.picks[:2])
+                )
         self.through = {
             node: [*(p.curve for p in picks if p.spot in (Spot.START, Spot.END)), *self.on[node]]
             for node, picks in self.members.items()

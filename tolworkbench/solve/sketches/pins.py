@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ...model.dimension import HOLES, MM, PINS, Dimension, Fit
+from ...model.dimension import HOLES, MM, PINS, Dimension
 from ...model.sketch import Constraint, Curve, Form, Pick
+from .gauges import beside
 from .links import Link, Links
 from .nodes import Nodes
+from .statics import Row
 
 
 class Pins:
-    """`fits` has one for each hole, by its node and its body. `at` has the pin of each joint.
+    """`holes` has each by its node and its body. `at` has the pin of each joint.
 
     `ties` has the bodies at each node where several are joined, with or without a pin.
     """
@@ -27,11 +30,13 @@ class Pins:
         self._has_aids = any(c.form is Form.LINE and not c.is_construction for c in lines)
         self._owners = {entry: links.owner(*entry) for entry in acting}
         meeting: dict[Pick, dict[Link, None]] = {}
-        for (_, pick), owner in self._owners.items():
+        self._acting: defaultdict[Pick, list[tuple[Constraint | Curve, Pick]]] = defaultdict(list)
+        for (source, pick), owner in self._owners.items():
             if pick.is_point:
+                self._acting[nodes[pick]].append((source, pick))
                 meeting.setdefault(nodes[pick], {})[owner] = None
         self.at: dict[Pick, Dimension] = {}
-        self.fits: dict[tuple[Pick, Link], Fit] = {}
+        self.holes: dict[tuple[Pick, Link], Dimension] = {}
         self.ties: dict[Pick, list[Link]] = {}
         for node, owners in meeting.items():
             bodies = list(dict.fromkeys([*(links[c] for c in links.drawn_at(node)), *owners]))
@@ -40,10 +45,6 @@ class Pins:
                 self._add(node, real)
             if node in self.at or self._is_shared(node):
                 self.ties[node] = bodies
-
-    @property
-    def dimensions(self) -> list[Dimension]:
-        return list(dict.fromkeys(d for fit in self.fits.values() for d in fit.rates))
 
     def bearer(self, source: Constraint | Curve, pick: Pick) -> Link:
         """The body that takes a constraint's force at a pick; at a corner, that of the corner."""
@@ -60,8 +61,32 @@ class Pins:
             return self._links.frame
         return next((self._links[curve] for curve in self._links.drawn_at(node)), None)
 
-    def title(self, node: Pick) -> str:
-        return str(self._members(node)[0])
+    def names(self, node: Pick) -> list[str]:
+        return list(dict.fromkeys(map(str, self._members(node))))
+
+    def slides(self, row: Row, pick: Pick) -> bool:
+        """Whether a row holds this end of a link on a guide, along which nothing else holds it."""
+        source, links, node = row.source, self._links, self._nodes[pick]
+        if not isinstance(source, Constraint) or source.type not in ("PointOnObject", "Tangent"):
+            return False
+        term, *others = row.equation.terms
+        is_on_line = term.gauge is beside and not others
+        if not (is_on_line or source.type == "PointOnObject") or pick != term.picks[-1]:
+            return False
+        guide = links[term.picks[0].curve]
+        sides = [c for c in links.drawn_at(node) if c.form is not Form.CIRCLE and not c.is_axis]
+        is_lone = len(sides) == 1 and not self._is_aid(node, links[sides[0]])
+        holding = {
+            other
+            for other, own in self._acting[node]
+            if other is not source
+            and self._owners[other, own] is guide
+            and not getattr(other, "is_held", False)
+        }
+        is_on_itself = any(links[curve] is guide for curve in sides) or (
+            node in links.fixed and guide is links.frame
+        )
+        return (node in self.at or is_lone) and not holding and not is_on_itself
 
     def _members(self, node: Pick) -> list[Pick]:
         own = (pick for pick in self._nodes.members[node] if pick.curve in self._links)
@@ -75,14 +100,15 @@ class Pins:
         return self._has_aids and is_construction and body is not self._links.frame
 
     def _is_joint(self, node: Pick, bodies: list[Link]) -> bool:
-        """A corner that rests on something, or an end that is only dimensioned, has no pin."""
+        """A corner, a lone point or a disc that only rests on something has no pin."""
         links, drawn = self._links, self._links.drawn_at(node)
         sides = [curve for curve in drawn if curve.form is not Form.CIRCLE]
-        if not (sides and links.can_turn(bodies)):
+        if not links.can_turn(bodies) or (drawn and not sides):
             return False
-        is_corner = sum(not curve.is_axis for curve in sides) > 1
         has_bar = any(isinstance(body, Constraint) and body.type == "Distance" for body in bodies)
-        return self._is_shared(node) or (not is_corner and (has_bar or bool(self._nodes.on[node])))
+        is_end = bool(sides) and sum(not curve.is_axis for curve in sides) <= 1
+        is_held_up = self._nodes.on[node] or (links.frame in bodies and node not in links.fixed)
+        return self._is_shared(node) or has_bar or (is_end and bool(is_held_up))
 
     def _is_shared(self, node: Pick) -> bool:
         links = self._links
@@ -92,7 +118,7 @@ class Pins:
     def _add(self, node: Pick, bodies: list[Link]) -> None:
         members = self._members(node)
         spot = _Spot(members, "at ({:g}, {:g})".format(*(node.at.round(3) + 0.0)))
-        pin = self.at[node] = spot.diameter("pin", "pin", PINS)
+        self.at[node] = spot.diameter("pin", "pin", PINS)
         names: set[str] = set()
         for body in bodies:
             own = [p for p in members if p.curve.form is not Form.POINT]
@@ -107,7 +133,7 @@ class Pins:
                 ending = what + "_" * sum(name.rstrip("_").endswith(what) for name in names)
                 hole = spot.diameter(ending, f"hole in the {what}", HOLES)
             names.add(hole.name)
-            self.fits[node, body] = Fit(f"{pin.name} in {hole.name}", 0.0, {hole: 1.0, pin: -1.0})
+            self.holes[node, body] = hole
 
 
 class _Spot(NamedTuple):

@@ -29,21 +29,25 @@ class Response:
         self._requirement, self._measure, self._statics = requirement, measure, statics
         self._load = TermSet([measure.terms], statics.nodes.columns)
         (self._value,), (gradient,) = statics.gradient(self._load)
-        self._reactions: Array = gradient @ statics.inverse
+        self.reactions: Array = gradient @ statics.inverse
         self._check_freedom(gradient)
         self._unit_size = UNIT_SIZE[measure.unit]
         self.nominal = float(self._value + measure.offset) / self._unit_size
-        forces = self._reactions @ statics.settings / self._unit_size
+        forces = self.reactions @ statics.settings / self._unit_size
         self.sensitivities: Array = np.where(np.abs(forces) < 1e-9, 0.0, forces)
+
+    def load(self) -> list[Push]:
+        edges = {pick.curve for pick in self._requirement.picks if not pick.is_point}
+        return [
+            Push(None, pick, gradient, pick.curve in edges or pick.curve.is_axis)
+            for _, pick, gradient in self._load.shares(self._statics.nodes.coordinates)
+        ]
 
     def pushes(self) -> Iterator[Push]:
         statics = self._statics
-        coordinates = statics.nodes.coordinates
-        edges = {pick.curve for pick in self._requirement.picks if not pick.is_point}
-        for _, pick, gradient in self._load.shares(coordinates):
-            yield Push(None, pick, gradient, pick.curve in edges or pick.curve.is_axis)
-        reactions = self._reactions * statics.scale
-        for row, pick, gradient in statics.terms.shares(coordinates):
+        yield from self.load()
+        reactions = self.reactions * statics.scale
+        for row, pick, gradient in statics.terms.shares(statics.nodes.coordinates):
             yield Push(statics.rows[row].source, pick, -reactions[row] * gradient)
 
     def notes(self, variation: Variation) -> Iterator[str]:
@@ -56,6 +60,14 @@ class Response:
                 "shared as if all were equally stiff, which is optimistic. Make those that are "
                 "not machined references."
             )
+        rates = zip(statics.dimensions, self.sensitivities, upper - lower, strict=True)
+        if square := [
+            d.name for d, rate, width in rates if d.kind == "orientation" and rate and not width
+        ]:
+            yield (
+                f"It depends on angles of 0° or 90°, which have no general tolerance: "
+                f"{listed(square)}. Give them one."
+            )
         yield from curvature_note(
             self._second_order_change, self.sensitivities, lower, upper, self._measure.unit
         )
@@ -65,19 +77,19 @@ class Response:
         change = float(self._statics.gradient(self._load, motion)[0][0] - self._value)
         if self._measure.unit == DEG:
             change = math.remainder(change, math.pi)
-        return (change - float(self._reactions @ openings)) / self._unit_size
+        return (change - float(self.reactions @ openings)) / self._unit_size
 
     def _check_freedom(self, gradient: Array) -> None:
         statics, name = self._statics, self._requirement.name
-        typical = max(length(gradient), length(self._reactions))
+        typical = max(length(gradient), length(self.reactions))
         free = gradient @ statics.free_motions
         if length(free) <= 10 * NEGLIGIBLE * length(gradient):
             # At the end of its stroke a free link changes nothing at first, and then does.
-            drift = statics.drift(self._load, self._reactions)
+            drift = statics.drift(self._load, self.reactions)
             free = drift * (length(drift) > FIRST_ORDER * typical)
         motion = statics.free_motions @ free
         is_stuck = statics.dead_centre > FIRST_ORDER
-        is_loaded = np.abs(self._reactions[is_stuck]).max(initial=0) > NEGLIGIBLE * typical
+        is_loaded = np.abs(self.reactions[is_stuck]).max(initial=0) > NEGLIGIBLE * typical
         if is_loaded or statics.touches(is_stuck, motion):
             raise ModelError(
                 f"'{name}' cannot be analysed. These stand at a dead centre, where a small error "

@@ -2,25 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from ...errors import ToleranceError
 from ...model.dimension import Dimension
-from ...model.geometry import Array, length
+from ...model.fit import Fit
+from ...model.geometry import SAME_DIRECTION, Array, length
+from ...model.requirement import ROTATIONS, TRANSLATIONS
 from ...model.sketch import Anchor, Constraint, Curve, Form, Layout, SketchRequirement
+from ...standards.fit_text import FitText
 from ..answer import Answer
 from ..groups import Groups
 from ..kinematics import listed
-from ..variation import Variation
+from ..play.assembling import Misfit
+from ..play.requirement import Loading
 from .dimensioning import SketchDimensions
 from .equations import is_stated
 from .free_body import FreeBody
 from .links import Links
 from .measures import Measure, location, measure
 from .nodes import Nodes
+from .openings import SketchOpenings
 from .pins import Pins
 from .response import Response
 from .statics import Statics
@@ -43,10 +50,18 @@ Fallback = Callable[
 
 
 class SketchSolution:
-    """Geometry that is tied to a curve with no equations here is left to `fallback`."""
+    """Geometry that is tied to a curve with no equations here is left to `fallback`.
+
+    `texts` are the fits that the user gave, and `presses` the forces that press the joints home.
+    """
 
     def __init__(
-        self, layout: Layout, requirements: Sequence[SketchRequirement], fallback: Fallback
+        self,
+        layout: Layout,
+        requirements: Sequence[SketchRequirement],
+        fallback: Fallback,
+        texts: Mapping[str, FitText],
+        presses: Sequence[tuple[SketchRequirement, Array]],
     ) -> None:
         self.layout, self._fallback = layout, fallback
         self._in_force = [c for c in layout.constraints if c.is_driving or c.is_held]
@@ -58,10 +73,14 @@ class SketchSolution:
         self._foreign = {self._connected[c] for c in (*unstated, *others) if not c.is_axis}
         curves = [curve for curve in layout.curves if not self._is_foreign([curve])]
         constraints = [c for c in self._in_force if not self._is_foreign([*c.curves, c.axis])]
-        self._statics = statics = Statics(layout, curves, constraints, nodes, self._sized)
-        self._links = Links(curves, constraints, nodes)
+        self._links = links = Links(curves, constraints, nodes)
+        equals = (constraint for constraint in constraints if constraint.type == "Equal")
+        within = {c for c in equals if len({links[curve] for curve in c.curves}) == 1}
+        self._statics = statics = Statics(layout, curves, constraints, nodes, self._sized, within)
         acting = ((r.source, p) for r in statics.rows for t in r.equation.terms for p in t.picks)
         self._pins = Pins(self._links, nodes, acting)
+        self.openings = SketchOpenings(layout, statics, self._links, self._pins, texts)
+        self._presses = presses
         self._measures = {r: measure(r, layout, nodes) for r in requirements}
 
     @property
@@ -72,7 +91,7 @@ class SketchSolution:
 
     @property
     def redundancy(self) -> int:
-        return self._statics.self_stresses.shape[1]
+        return self._statics.self_stresses.shape[1] + len(self._statics.set_aside)
 
     @property
     def held(self) -> list[str]:
@@ -80,31 +99,39 @@ class SketchSolution:
 
     @property
     def dimensions(self) -> list[Dimension]:
-        everything = (self._sized.all, self._statics.dimensions, self._pins.dimensions)
+        everything = (self._sized.all, self._statics.dimensions, self.openings.dimensions)
         return list(dict.fromkeys(dimension for some in everything for dimension in some))
+
+    @property
+    def fits(self) -> Sequence[Fit]:
+        return self.openings.slack.fits
+
+    def misfits(self) -> Iterator[Misfit]:
+        if self.redundancy:
+            yield self.openings.misfit()
 
     def answers(self) -> Iterator[Answer]:
         for requirement in self._measures:
             is_foreign = requirement in self._differences
             yield self._by_differences(requirement) if is_foreign else self._by_forces(requirement)
 
-    def notes(self, _variation: Variation) -> Iterator[str]:
+    def notes(self) -> Iterator[str]:
         statics = self._statics
-        if self.redundancy and (
-            sources := statics.sources(np.linalg.norm(statics.self_stresses, axis=1))
-        ):
+        stressed = statics.sources(np.linalg.norm(statics.self_stresses, axis=1))
+        if sources := [*stressed, *statics.set_aside]:
             yield f"These are redundant, each following from others: {listed(sources)}."
         if free := statics.free_motions.shape[1]:
             yield f"Free motions, which change no requirement and were left free: {free}."
         if self._foreign and not self._differences:
             yield "Ellipses, B-splines and what is tied to them change no requirement: left out."
-        if self._links.hinges and self._pins.fits:
+        if self._links.hinges and self._pins.holes:
             yield (
                 "No dimension is held as a driver, so these angles count as machined ones: "
                 f"{listed(angle.name for angle in self._links.hinges)}. Hold any that drives."
             )
         copies = self._sized.copies
-        if loose := [d.name for d, copy in copies.items() if not copy.master]:
+        acting = set(statics.dimensions)
+        if loose := [d.name for d, copy in copies.items() if not copy.master and d in acting]:
             yield (
                 f"These are drawn equal, but none has a dimension: {listed(loose)}. Each is taken "
                 "to be off their common size by a tolerance of its own."
@@ -114,6 +141,9 @@ class SketchSolution:
                 f"Blocked or external, so dimensioned from the sketch's origin: {listed(fixed)}."
             )
         yield "Constraints with no value, such as Horizontal or Symmetric, are taken as exact."
+        for at, force in self._presses:
+            words = ", ".join(f"{part:g}" for part in force)
+            yield f"A force of ({words}) N at {at.picks[0]} presses the joints home."
         yield from self.layout.notes
 
     @cached_property
@@ -163,12 +193,46 @@ class SketchSolution:
         answer = self._answer(
             requirement, response.nominal, statics.dimensions, response.sensitivities
         )
+        own = self.openings.wrenches(response.reactions, response.load())
+        six = [self._component(requirement, name) for name in (*TRANSLATIONS, *ROTATIONS)]
+        cases = np.array([own, *(0 * own if found is None else found for found in six)])
         return answer._replace(
             is_misfit=statics.is_misfit,
-            fits=[(fit, length(body.holes[key])) for key, fit in pins.fits.items()],
+            loadings=[Loading(self.openings.slack, cases, self._pressing)] * bool(self.fits),
+            is_defined=[found is not None for found in six],
             forces=list(body.forces()),
             notes=response.notes,
         )
+
+    def _component(self, requirement: SketchRequirement, name: str) -> Array | None:
+        """The wrenches on the fits under a unit load along or about a world axis."""
+        try:
+            return self._wrenches(requirement, name)
+        except ToleranceError:
+            return None
+
+    def _wrenches(self, requirement: SketchRequirement, name: str) -> Array:
+        index, plane = TRANSLATIONS.index(name[-1]), self.layout.placement
+        is_in_plane = (
+            length(plane[index, 2:3] if name in ROTATIONS else plane[index, :2]) > SAME_DIRECTION
+        )
+        if not (is_in_plane and self.fits):
+            return np.zeros((len(self.fits), 6))
+        asked = replace(requirement, picks=requirement.picks[-2:], constraint=None, component=name)
+        response = Response(asked, measure(asked, self.layout, self._nodes), self._statics)
+        return self.openings.wrenches(response.reactions, response.load())
+
+    @cached_property
+    def _pressing(self) -> Array | None:
+        if not self._presses:
+            return None
+        parts = (
+            size * self._wrenches(at, name)
+            for at, force in self._presses
+            for name, size in zip(TRANSLATIONS, force.tolist(), strict=True)
+            if size
+        )
+        return np.sum(list(parts), axis=0)
 
     def _by_differences(self, requirement: SketchRequirement) -> Answer:
         found = self._differences[requirement]

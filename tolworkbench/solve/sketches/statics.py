@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from ...errors import ModelError
 from ...model.dimension import DEG, MM, UNIT_SIZE, Dimension
 from ...model.geometry import SAME_PLACE, Array, length
 from ...model.sketch import Anchor, Constraint, Curve, Form, Layout, Pick, Spot
-from ..kinematics import FIRST_ORDER, NEGLIGIBLE, OPEN_ANGLE, OPEN_LENGTH, listed
+from ..kinematics import FIRST_ORDER, NEGLIGIBLE, OPEN_ANGLE, OPEN_LENGTH, listed, pseudo_inverse
 from .dimensioning import SketchDimensions
 from .equations import Equation, coordinate, equations, rules, size
 from .gauges import Term, TermSet, first, second, value
@@ -32,7 +32,8 @@ class Row(NamedTuple):
 class Statics:
     """Rows are scaled to gradients of unit length, so that rank does not depend on units.
 
-    `settings` is how far one unit of each of `dimensions` opens each row.
+    `settings` is how far one unit of each of `dimensions` opens each row. `set_aside` are the
+    Equals that say nothing new.
     """
 
     def __init__(
@@ -42,7 +43,9 @@ class Statics:
         constraints: Sequence[Constraint],
         nodes: Nodes,
         dimensions: SketchDimensions,
+        within: Collection[Constraint],
     ) -> None:
+        """`within` are the Equals between curves of one body."""
         self.nodes, self.size = nodes, layout.size
         picks = (Pick(curve, spot) for curve in curves for spot in curve.spots)
         self._in_use = sorted({column for pick in picks for column in nodes.columns[pick]} - {-1})
@@ -52,8 +55,13 @@ class Statics:
             for term in (Term(g, (end,)) for end in layout.ground.ends for g in (first, second))
         ]
         self._fix(layout, [curve for curve in curves if curve.anchor is Anchor.EXTERNAL])
-        for constraint in (c for c in constraints if c.is_driving):
+        for constraint in (c for c in constraints if c.is_driving and c not in within):
             self.rows += self._rows_of(constraint, dimensions)
+        # In one body, a size that already follows from the others is not machined apart.
+        equals = [row for c in constraints if c in within for row in self._rows_of(c, dimensions)]
+        self.rows += [row for row in equals if abs(value(row.equation.terms)) > OPEN_LENGTH]
+        spare = self._take([row for row in equals if row not in self.rows])
+        self.set_aside = [row.source for row in spare]
         self._fix(layout, [curve for curve in curves if curve.anchor is Anchor.BLOCKED])
         for constraint in (c for c in constraints if not c.is_driving):
             self._hold(self._rows_of(constraint, dimensions))
@@ -81,6 +89,11 @@ class Statics:
         for place, row in enumerate(self.rows):
             for dimension, rate in row.settings:
                 self.settings[place, column[dimension]] += rate * self.scale[place]
+        if (is_set := self.settings.any(axis=1)).any() and self.self_stresses.size:
+            # Only dimensions give way: of the reactions, take those that load them least.
+            own = self.self_stresses[is_set]
+            relief = self.inverse[:, is_set] @ pseudo_inverse(own).T
+            self.inverse -= relief @ self.self_stresses.T
         strain = np.linalg.norm(self.self_stresses.T @ self.settings, axis=0)
         self.is_misfit = strain > 10 * NEGLIGIBLE * np.linalg.norm(self.settings, axis=0)
         self._bend = self.bend(self.terms) * self.scale[:, None]
@@ -118,7 +131,7 @@ class Statics:
 
     def sources(self, weights: Array) -> list[Constraint | Curve]:
         """What has a fair part of `weights`, which has one entry a row. Exact placements do not."""
-        involved = np.flatnonzero(np.abs(weights) > 1e-3 * np.abs(weights).max())
+        involved = np.flatnonzero(np.abs(weights) > 1e-3 * np.abs(weights).max(initial=0))
         found = dict.fromkeys(self.rows[index].source for index in involved)
         return [s for s in found if (s.name if isinstance(s, Constraint) else not s.is_axis)]
 
@@ -163,10 +176,13 @@ class Statics:
 
     def _fix(self, layout: Layout, curves: Sequence[Curve]) -> None:
         """As in Sketcher, a Block fixes only what the other constraints leave free."""
-        if not curves:
-            return
-        candidates = [row for curve in curves for row in _coordinates(layout, curve)]
-        left = self._left_free(candidates)
+        self._take([row for curve in curves for row in _coordinates(layout, curve)])
+
+    def _take(self, candidates: Sequence[Row]) -> list[Row]:
+        """Add those that do not follow from the rows so far, and return the others."""
+        if not candidates:
+            return []
+        left, count = self._left_free(candidates), len(self.rows)
         # A coordinate that barely moves, such as the y of an arc's top, is the last resort.
         for least in (0.3, NEGLIGIBLE):
             for row, seen in zip(candidates, left, strict=True):
@@ -174,6 +190,7 @@ class Statics:
                     direction = seen / length(seen)
                     left -= np.outer(left @ direction, direction)
                     self.rows.append(row)
+        return [row for row in candidates if row not in self.rows[count:]]
 
     def _hold(self, rows: list[Row]) -> None:
         if length(self._left_free(rows)[0]) <= NEGLIGIBLE:

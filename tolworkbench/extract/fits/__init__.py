@@ -1,0 +1,1 @@
+"""Finds the holes and pins of joints on the parts' faces, and makes fits of them."""

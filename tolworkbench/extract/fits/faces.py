@@ -1,0 +1,136 @@
+"""The faces of a part that could guide a joint: round ones on its axis, and flat ones along it."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...model.geometry import SAME_DIRECTION, SAME_PLACE, Array, Frame, across, cross, dot, length
+from ...model.mechanism import Body, Feature, Shape
+from ..elements import is_hole, vector
+from ..paths import Target
+from ..solids import Solids
+
+Span = tuple[float, float]
+
+
+class Land(NamedTuple):
+    """A round face. `span` is along the joint's Z from its origin."""
+
+    target: Target
+    span: Span
+    turn: float
+
+
+class Round(NamedTuple):
+    """All the lands of one size that a part has on an axis, or on a ball's centre."""
+
+    body: Body
+    diameter: float
+    is_hole: bool
+    lands: tuple[Land, ...]
+
+    @property
+    def span(self) -> Span:
+        return min(land.span[0] for land in self.lands), max(land.span[1] for land in self.lands)
+
+    @property
+    def key(self) -> frozenset[str]:
+        return frozenset(land.target.title for land in self.lands)
+
+    def feature(self, name: str, frame: Frame, shape: Shape) -> Feature:
+        ends = frame.origin + np.outer(self.span, frame.z)
+        return Feature(
+            name,
+            self.body,
+            shape,
+            ends.mean(axis=0),
+            frame.z,
+            self.lands[0].target.title,
+            radius=self.diameter / 2,
+            on_round=True,
+            is_hole=self.is_hole,
+            outline=ends,
+        )
+
+
+class Wall(NamedTuple):
+    """A flat face: its outward normal, and its corners."""
+
+    normal: Array
+    corners: Array
+
+
+class _Face(NamedTuple):
+    target: Target
+    face: Any
+    surface: Any
+
+
+class Faces:
+    """Each part's faces are read once, when a joint first asks for them."""
+
+    def __init__(self, solids: Solids) -> None:
+        self._solids = defaultdict(list)
+        for solid in solids.all:
+            self._solids[solid.body].append(solid)
+        self._read: dict[Body, defaultdict[str, list[_Face]]] = {}
+        self._axes: dict[Body, Array] = {}
+
+    def cylinders(self, body: Body, frame: Frame) -> list[Round]:
+        faces = self._of(body)["Part::GeomCylinder"]
+        if body not in self._axes:
+            lines = [(*own.surface.Center, *own.surface.Axis) for own in faces]
+            self._axes[body] = np.array(lines).reshape(-1, 2, 3).swapaxes(0, 1)
+        centres, axes = self._axes[body]
+        tilts, offsets = cross(axes, frame.z), across(frame.origin - centres, axes)
+        is_on = (dot(tilts, tilts) < SAME_DIRECTION**2) & (dot(offsets, offsets) < SAME_PLACE**2)
+        return _merged(body, frame, [faces[index] for index in np.flatnonzero(is_on).tolist()])
+
+    def spheres(self, body: Body, frame: Frame) -> list[Round]:
+        faces = self._of(body)["Part::GeomSphere"]
+        own = [f for f in faces if length(vector(f.surface.Center) - frame.origin) < SAME_PLACE]
+        return _merged(body, frame, own)
+
+    def walls(self, body: Body, frame: Frame) -> Iterator[Wall]:
+        for _, face, surface in self._of(body)["Part::GeomPlane"]:
+            if abs(vector(surface.Axis) @ frame.z) < SAME_DIRECTION and len(face.Vertexes) > 2:
+                corners = np.array([tuple(vertex.Point) for vertex in face.Vertexes])
+                yield Wall(vector(face.normalAt(0, 0)), corners - frame.origin)
+
+    def _of(self, body: Body) -> defaultdict[str, list[_Face]]:
+        if body not in self._read:
+            found = self._read.setdefault(body, defaultdict(list))
+            for solid in self._solids[body]:
+                for number, face in enumerate(solid.shape.Faces, 1):
+                    surface = face.Surface
+                    target = replace(solid.target, element=f"Face{number}")
+                    found[surface.TypeId].append(_Face(target, face, surface))
+        return self._read[body]
+
+
+def _merged(body: Body, frame: Frame, faces: list[_Face]) -> list[Round]:
+    """Less than half a turn in all, such as a fillet or the crown of a lug, guides nothing."""
+    groups: defaultdict[tuple[float, bool], list[Land]] = defaultdict(list)
+    for target, face, surface in faces:
+        u0, u1, v0, v1 = face.ParameterRange
+        low, high = sorted(
+            float((vector(face.valueAt(u0, v)) - frame.origin) @ frame.z) for v in (v0, v1)
+        )
+        key = round(2 * surface.Radius, 6), is_hole(face, vector(surface.Center))
+        groups[key].append(Land(target, (low, high), u1 - u0))
+    return [
+        Round(body, diameter, hollow, tuple(lands))
+        for (diameter, hollow), lands in groups.items()
+        if max(_turn(land, lands) for land in lands) > math.pi + 1e-3
+    ]
+
+
+def _turn(land: Land, lands: list[Land]) -> float:
+    middle = sum(land.span) / 2
+    return sum(other.turn for other in lands if other.span[0] <= middle <= other.span[1])

@@ -1,0 +1,286 @@
+"""Makes the fits of an assembly's joints from their faces, and from what the study says."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from ...errors import InputError
+from ...model.dimension import HOLES, MM, PINS, Dimension
+from ...model.fit import Engagement, Fit, Guide
+from ...model.geometry import SAME_PLACE, Frame
+from ...model.mechanism import Feature, Pair, PairKind, Shape
+from ...solve.groups import Groups
+from ...solve.kinematics import listed
+from ...standards.fit_text import FitText
+from ..parts import Parts, Seat
+from ..solids import Solids
+from .faces import Faces, Round
+from .matching import Match, engaged, match, match_walls
+
+_GUIDES = {
+    PairKind.REVOLUTE: Guide.JOURNAL,
+    PairKind.CYLINDRICAL: Guide.JOURNAL,
+    PairKind.SLIDER: Guide.JOURNAL,
+    PairKind.FIXED: Guide.BOLT,
+    PairKind.BALL: Guide.BALL,
+}
+_ALLOWED = {
+    PairKind.REVOLUTE: {"length", "middle", "axial", "shoulder"},
+    PairKind.CYLINDRICAL: {"length", "middle"},
+    PairKind.SLIDER: {"length", "middle", "width"},
+    PairKind.FIXED: {"length", "middle"},
+    PairKind.BALL: set(),
+}
+
+
+@dataclass(eq=False)
+class _Size:
+    """A diameter or width. With a `feature` it is the part's own, and drawings can reach it."""
+
+    dimension: Dimension
+    feature: Feature | None = None
+
+
+@dataclass(eq=False)
+class _Seat:
+    """A fit in the making. Each of `holes` sits on `pin`, and their clearances add up."""
+
+    name: str
+    engagement: Engagement
+    holes: list[_Size]
+    pin: _Size
+    share: float = 1.0
+    joints: dict[str, float] = field(default_factory=dict)
+    is_known: bool = True
+    counts_pin: bool = True
+
+
+class FitReading:
+    """`features` are the holes and pins whose sizes belong to the parts' own dimensions."""
+
+    def __init__(
+        self, parts: Parts, solids: Solids, pairs: Sequence[Pair], texts: Mapping[str, FitText]
+    ) -> None:
+        self._parts, self._faces = parts, Faces(solids)
+        self.notes: list[str] = []
+        self._seats: list[_Seat] = []
+        self._by_hole: dict[frozenset[str], _Seat] = {}
+        self._pins: dict[frozenset[str], _Size] = {}
+        for pair in (pair for pair in pairs if pair.name in texts):
+            _check_text(pair, texts[pair.name])
+        guided = [pair for pair in pairs if pair.kind in _GUIDES]
+        between = defaultdict(list)
+        for pair in guided:
+            between[frozenset(pair.bodies)].append(pair)
+        matches = {p: match(p, between[frozenset(p.bodies)], self._faces) for p in guided}
+        self._loose_pins = _loose_pins(matches)
+        # A pin that is modelled comes first, as it also carries the holes that only face others.
+        for pair in sorted(guided, key=lambda pair: not getattr(matches[pair], "pin", None)):
+            self._add(pair, matches[pair], texts.get(pair.name))
+        for name, text in texts.items():
+            for seat in (seat for seat in self._seats if name in seat.joints):
+                _specify(seat, text)
+        self._seats.sort(key=lambda seat: seat.name)
+        self.notes += self._remarks(pairs)
+
+    @property
+    def features(self) -> list[Feature]:
+        return [size.feature for size in self._sizes() if size.feature]
+
+    @property
+    def dimensions(self) -> list[Dimension]:
+        """The sizes that are on no face."""
+        return [size.dimension for size in self._sizes() if not size.feature]
+
+    def fits(self, dimensions: Sequence[Dimension]) -> Iterator[Fit]:
+        """`dimensions` are those of the parts."""
+        growing = defaultdict(list)
+        for dimension in dimensions:
+            for feature, rate in dimension.growth.items():
+                growing[feature].append((dimension, 2 * rate))
+        for seat in self._seats:
+            rates: defaultdict[Dimension, float] = defaultdict(float)
+            for size, sign in _signed(seat):
+                for dimension, rate in (
+                    growing[size.feature] if size.feature else [(size.dimension, 1)]
+                ):
+                    rates[dimension] += sign * rate
+            gap = sum(sign * size.dimension.nominal for size, sign in _signed(seat))
+            sizes = seat.holes[0].dimension.nominal, seat.pin.dimension.nominal
+            gap = round(gap, 9) * seat.counts_pin
+            yield Fit(seat.name, seat.joints, seat.engagement, gap, dict(rates), seat.share, sizes)
+
+    def _sizes(self) -> list[_Size]:
+        return list(dict.fromkeys(size for seat in self._seats for size, _ in _signed(seat)))
+
+    def _add(self, pair: Pair, found: Match | None, text: FitText | None) -> None:
+        if found is None:
+            if seat := self._unmatched(pair, text):
+                self._seats.append(_corrected(seat, pair, text))
+            return
+        is_own = bool(text and text.options)
+        seats = [self._seat(pair, hole, found, is_own) for hole in found.holes]
+        if is_own:
+            # What the user says of a joint's length or shoulders is said of one journal.
+            shortest = min(seats, key=lambda seat: seat.engagement.length)
+            holes = [hole for seat in seats for hole in seat.holes]
+            joints = {pair.name: 1.0} if seats[1:] else shortest.joints
+            merged = replace(shortest, name=pair.name, holes=holes, share=1.0, joints=joints)
+            self._seats.append(_corrected(merged, pair, text))
+
+    def _seat(self, pair: Pair, hole: Round, found: Match, is_own: bool) -> _Seat:
+        seat = None if is_own else self._by_hole.get(hole.key)
+        if seat is None:
+            frame, guide = pair.frames[0], _GUIDES[pair.kind]
+            low, high = (0.0, 0.0) if guide is Guide.BALL else engaged(hole, found.pin) or hole.span
+            engagement = Engagement(guide, _moved(frame, (low + high) / 2), high - low or math.inf)
+            pin = self._pin(pair, found)
+            name = pair.name if found.pin else f"{pair.name} in {hole.body.name}"
+            seat = _Seat(
+                name, engagement, [self._on_faces(pair, hole)], pin, 1 if pin.feature else 0.5
+            )
+            # Holes in line are often no bolt holes, and if they are, the bolt is thinner.
+            seat.is_known = bool(pin.feature) or guide is not Guide.BOLT
+            if not is_own:
+                self._by_hole[hole.key] = seat
+                self._seats.append(seat)
+        seat.joints[pair.name] = 1.0 if hole.body is pair.bodies[1] else -1.0
+        return seat
+
+    def _pin(self, pair: Pair, found: Match) -> _Size:
+        if found.pin:
+            key = found.pin.key
+            return self._pins.get(key) or self._pins.setdefault(
+                key, self._on_faces(pair, found.pin)
+            )
+        key, fellows = self._loose_pins[found.holes[0].key]
+        known = (self._by_hole[hole.key].pin for hole in fellows if hole.key in self._by_hole)
+        size = min(hole.diameter for hole in fellows)
+        loose = _Size(_unseen(pair, "pin", f"pin of {pair}, which is not modelled", size))
+        return next(known, None) or self._pins.setdefault(key, loose)
+
+    def _on_faces(self, pair: Pair, found: Round) -> _Size:
+        shape = Shape.SPHERE if pair.kind is PairKind.BALL else Shape.CYLINDER
+        feature = found.feature(pair.name, pair.frames[0], shape)
+        self._parts.seats[feature] = Seat(found.lands[0].target)
+        own = _unseen(
+            pair, "hole" if found.is_hole else "pin", f"diameter at {pair.name}", found.diameter
+        )
+        name = f"{found.body.name}.{pair.name}.diameter"
+        return _Size(replace(own, name=name, owner=found.body.name), feature)
+
+    def _unmatched(self, pair: Pair, text: FitText | None) -> _Seat | None:
+        walls = match_walls(pair, self._faces) if pair.kind is PairKind.SLIDER else None
+        if pair.kind is PairKind.FIXED and text is None:
+            return None
+        engagement, sizes = Engagement(_GUIDES[pair.kind], pair.frames[0]), (0.0, 0.0)
+        if walls:
+            engagement, sizes = walls.engagement, walls.sizes
+            if walls.offset > SAME_PLACE:
+                self.notes.append(
+                    f"{pair} is drawn {walls.offset:.4g} mm from the middle of its guide. Its play "
+                    "is taken about where it is drawn; centre it, or press it home with a load."
+                )
+        hole, pin = (
+            _unseen(pair, side, f"{side} of {pair}", size)
+            for side, size in zip(("hole", "pin"), sizes, strict=True)
+        )
+        if walls or (text and "width" in text.options):
+            hole, pin = (
+                replace(
+                    d,
+                    name=f"{pair.name}.{word}",
+                    kind="width",
+                    description=f"width of the {word} of {pair}",
+                    shares=(),
+                )
+                for d, word in ((hole, "guide"), (pin, "slider"))
+            )
+        return _Seat(pair.name, engagement, [_Size(hole)], _Size(pin), joints={pair.name: 1.0})
+
+    def _remarks(self, pairs: Sequence[Pair]) -> Iterator[str]:
+        unknown = (j for seat in self._seats if not seat.is_known for j in seat.joints)
+        if names := list(dict.fromkeys(unknown)):
+            yield f"Holes in line, but no bolt; give a fit to any that is bolted: {listed(names)}."
+        fitted = {joint for seat in self._seats for joint in seat.joints}
+        if others := [p.name for p in pairs if p.name not in fitted and p.touch is None]:
+            yield f"These joints have no hole or pin, and so no play: {listed(others)}."
+
+
+def _signed(seat: _Seat) -> list[tuple[_Size, float]]:
+    """The sizes that make the clearance."""
+    if not seat.is_known:
+        return []
+    pin = [(seat.pin, -float(len(seat.holes)))] * seat.counts_pin
+    return [*((hole, 1.0) for hole in seat.holes), *pin]
+
+
+def _loose_pins(
+    matches: Mapping[Pair, Match | None],
+) -> dict[frozenset[str], tuple[frozenset[str], list[Round]]]:
+    """For each hole, the first of those that joints line it up with, and all of them."""
+    found = [own.holes for own in matches.values() if own]
+    holes = {hole.key: hole for own in found for hole in own}
+    groups = Groups(holes)
+    for own in found:
+        groups.join(*(hole.key for hole in own))
+    members = groups.members()
+    return {key: (groups[key], [holes[other] for other in members[groups[key]]]) for key in holes}
+
+
+def _unseen(pair: Pair, side: str, words: str, size: float) -> Dimension:
+    is_hole = side == "hole"
+    shares = (HOLES if is_hole else PINS,)
+    name = f"{pair.name}.{side}"
+    return Dimension(name, "diameter", pair.name, size, MM, words, is_hole=is_hole, shares=shares)
+
+
+def _moved(frame: Frame, along: float) -> Frame:
+    return replace(frame, origin=frame.origin + along * frame.z)
+
+
+def _check_text(pair: Pair, text: FitText) -> None:
+    if pair.kind not in _GUIDES:
+        raise InputError(
+            f"{pair} has no hole or pin, so it takes no fit. Give one to a Revolute, Cylindrical, "
+            "Slider, Ball or Fixed joint, or to a pin in a hole."
+        )
+    if wrong := sorted(set(text.options) - _ALLOWED[pair.kind]):
+        raise InputError(f"{pair} has no {wrong[0]} of its own. Leave it out of the fit.")
+
+
+def _corrected(seat: _Seat, pair: Pair, text: FitText | None) -> _Seat:
+    options = dict(text.options) if text else {}
+    engagement, frame = seat.engagement, pair.frames[0]
+    if "middle" in options:
+        along = options.pop("middle") - float((engagement.frame.origin - frame.origin) @ frame.z)
+        engagement = replace(engagement, frame=_moved(engagement.frame, along))
+    if width := options.pop("width", None):
+        engagement = replace(engagement, guide=Guide.PRISM, widths=(width, width), looser=0.0)
+    if text and (text.hole or text.clearance):
+        engagement = replace(engagement, looser=0.0)
+    sizes = {
+        key: options.get(key, getattr(engagement, key)) for key in ("length", "axial", "shoulder")
+    }
+    return replace(seat, engagement=replace(engagement, **sizes))
+
+
+def _specify(seat: _Seat, text: FitText) -> None:
+    """The sizes that a fit gives take the place of those that are modelled or drawn."""
+    if text.pin:
+        pin = text.of_pin(seat.pin.dimension)
+        earlier = seat.pin.dimension.specification
+        if earlier and (earlier.text, seat.pin.dimension.nominal) != (text.pin, pin.nominal):
+            raise InputError(
+                f"{earlier.key} and {text.given.key} give one pin two tolerances. Make them alike."
+            )
+        seat.pin.dimension, seat.pin.feature = seat.pin.dimension if earlier else pin, None
+    if text.hole or text.clearance:
+        share = seat.share / len(seat.holes)
+        for hole in seat.holes:
+            hole.dimension = text.of_hole(hole.dimension, seat.pin.dimension.nominal, share)
+            hole.feature = None
+        seat.is_known, seat.counts_pin = True, not text.clearance

@@ -1,0 +1,195 @@
+"""What the fits do to one requirement, when they are free or when a load presses them home."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.dimension import Dimension
+from ...model.fit import Fit, Guide
+from ...model.geometry import Array
+from ...model.result import ContactState
+from ..kinematics import listed
+from .clearances import NIL, Clearances
+from .maxima import farthest
+from .slack import Slack, reach
+
+# A joint that carries less than this share of the pressing load counts as unloaded.
+_LIGHT = 1e-3
+
+
+class Loading(NamedTuple):
+    """The wrenches on a block's fits, each with the shape (fits, 6).
+
+    The first of `cases` is under the requirement's unit load, and the others under those of its
+    six components. `pressing` is under the study's loads, if it has any.
+    """
+
+    slack: Slack
+    cases: Array
+    pressing: Array | None = None
+
+
+class _Range(NamedTuple):
+    """The half-width of each case. For the first: each fit's part in it, and its twist and its
+    wrench at the upper end."""
+
+    halves: Array
+    shares: Array
+    twists: Array
+    wrenches: Array
+
+
+class Play:
+    """`halves` are the play of the requirement and of its six components, at mean sizes, in mm
+    and radians. `worst` is that of the requirement at the loosest.
+
+    `rates` are those of that limit with each diameter. Joints that are pressed home instead move
+    the requirement by `shift` at mean sizes, and by `direct` with each diameter.
+    """
+
+    def __init__(self, loadings: Sequence[Loading], clearances: Clearances) -> None:
+        self._clearances = clearances
+        self.halves, self.worst, self.shift = np.zeros(7), 0.0, 0.0
+        self.rates: defaultdict[Dimension, float] = defaultdict(float)
+        self.direct: defaultdict[Dimension, float] = defaultdict(float)
+        self._pressed: list[Fit] = []
+        self._shares: defaultdict[str, float] = defaultdict(float)
+        self.states: list[ContactState] = []
+        self._untilted: list[Fit] = []
+        self._unshouldered: list[Fit] = []
+        self._is_shared = False
+        for loading in loadings:
+            self._add(loading)
+
+    def shares(self, unit_size: float) -> dict[str, float]:
+        """Each joint's part of the play, largest first."""
+        least = 1e-6 * self.halves[0]
+        ranked = sorted(self._shares.items(), key=lambda entry: (-round(entry[1], 7), entry[0]))
+        return {joint: share / unit_size for joint, share in ranked if share > least}
+
+    def notes(self) -> Iterator[str]:
+        if self.worst:
+            yield (
+                "Play is added to 3σ at the mean sizes, and to the worst case at the loosest. "
+                "The sizes of holes and pins set it, and do not move the mean."
+            )
+        if self._pressed:
+            yield f"The load presses these home, which moves the mean: {_joints(self._pressed)}."
+        if self._pressed and self._is_shared:
+            yield (
+                "Redundant joints share that load. Which of them touch is taken at the mean sizes, "
+                "and can change within the tolerances."
+            )
+        if self._untilted:
+            yield (
+                f"These carry a moment but have no known length, so they are taken not to tilt: "
+                f"{_joints(self._untilted)}. Give each its length, as in the fit 'length=20'."
+            )
+        if self._unshouldered:
+            yield (
+                "These carry thrust but have no known shoulder, so they have no axial play: "
+                f"{_joints(self._unshouldered)}. Give it as in the fit 'axial=0.1 shoulder=16'."
+            )
+
+    def _add(self, loading: Loading) -> None:
+        fits, clearances = loading.slack.fits, self._clearances
+        mean, most = (clearances.rooms(fits, which) for which in ("mean", "most"))
+        working = clearances.working_rooms(fits)
+        usual = _range(loading, mean)
+        alone = loading._replace(cases=loading.cases[:1])
+        loosest = usual if (most == mean).all() else _range(alone, most)
+        at_work = usual if (working == mean).all() else _range(alone, working)
+        self.halves += usual.halves
+        self.worst += float(loosest.halves[0])
+        for index, fit in enumerate(fits):
+            wrench, room = loading.cases[0, index], float(working[index])
+            for joint in fit.joints:
+                self._shares[joint] += float(usual.shares[index]) / len(fit.joints)
+            if np.abs(usual.twists[index]).max() > NIL and np.abs(wrench).max() > NIL:
+                self.states.append(_state(fit, usual.twists[index]))
+            if loading.pressing is not None:
+                twist, half = at_work.twists[index], float(at_work.shares[index])
+                self._add_pressed(fit, room, wrench * twist, half)
+            elif not clearances.of[fit].is_pressed:
+                self._add_rate(self.rates, fit, _rate(fit, room, at_work.wrenches[index]))
+            if most[index]:
+                self._check_assumptions(fit, at_work.wrenches[index])
+        self._is_shared |= loading.pressing is not None and bool(len(loading.slack.stresses))
+
+    def _add_pressed(self, fit: Fit, room: float, works: Array, half: float) -> None:
+        """`works` are those of the six parts of its twist, where it is `half` above its middle."""
+        moved = float(works.sum()) - half
+        if abs(moved) > NIL + _LIGHT * abs(half):
+            self._pressed.append(fit)
+            own = self._clearances.of[fit]
+            # End float is the same at any diameter.
+            radial = moved - float(works[2]) * bool(fit.engagement.axial)
+            rate = radial / room if room else 0.0
+            self._add_rate(self.direct, fit, rate)
+            self.shift += moved + rate * (max(own.mean, 0.0) / 2 - room)
+        if room:
+            self._add_rate(self.rates, fit, max(half, 0.0) / room)
+
+    def _add_rate(self, rates: defaultdict[Dimension, float], fit: Fit, per_room: float) -> None:
+        for dimension, rate in fit.rates.items() if abs(per_room) > NIL else ():
+            rates[dimension] += per_room * rate / 2
+
+    def _check_assumptions(self, fit: Fit, wrench: Array) -> None:
+        e, size = fit.engagement, float(np.abs(wrench).max())
+        if e.guide in (Guide.BALL, Guide.BOLT) or size < NIL:
+            return
+        if math.isinf(e.length) and np.abs(wrench[3:5]).max() > 1e-4 * size:
+            self._untilted.append(fit)
+        if (
+            e.guide is Guide.JOURNAL
+            and not e.axial
+            and abs(wrench[2]) > 1e-3 * np.abs(wrench[:3]).max() + 1e-7
+        ):
+            self._unshouldered.append(fit)
+
+
+def _range(loading: Loading, rooms: Array) -> _Range:
+    slack, cases, pressing = loading
+    if pressing is None or not pressing.any():
+        found = reach(slack, rooms, cases)
+        own = zip(slack.engagements, rooms.tolist(), found.wrenches[0], strict=True)
+        shares = np.array([wrench @ farthest(e, room, wrench) for e, room, wrench in own])
+        return _Range(found.values, shares, found.twists[0], found.wrenches[0])
+    return _pressed_range(slack, cases, pressing, rooms)
+
+
+def _pressed_range(slack: Slack, cases: Array, pressing: Array, rooms: Array) -> _Range:
+    """A slight push either way, on top of the load, moves only what the load leaves free.
+
+    A loaded pin also rolls a little, in proportion to the push; two sizes of push cancel that.
+    """
+    free = reach(slack, rooms, np.concatenate([cases, pressing[None]])).values
+    slight = _LIGHT * (free[-1] or 1.0) / np.where(free[:-1] > 0, free[:-1], 1.0)
+    pushes = np.array([1, -1, 2, -2])[:, None, None, None] * (cases * slight[:, None, None])
+    found = reach(slack, rooms, (pressing + pushes).reshape(-1, *pressing.shape), aim=1e-9)
+    up, down, far_up, far_down = found.twists.reshape(pushes.shape)
+    middle, half = (up + down) / 2, (up - down) - (far_up - far_down) / 2
+    half *= ((cases * half).sum(axis=(1, 2)) > _LIGHT * free[:-1])[:, None, None]
+    shares = (cases * half).sum(-1)
+    return _Range(shares.sum(-1), shares[0], (middle + half)[0], cases[0])
+
+
+def _rate(fit: Fit, room: float, wrench: Array) -> float:
+    """Of the fit's most work with its room."""
+    step = 1e-6 * max(room, fit.engagement.axial, 1e-3)
+    less, more = (wrench @ farthest(fit.engagement, own, wrench) for own in (room, room + step))
+    return float(more - less) / step
+
+
+def _state(fit: Fit, twist: Array) -> ContactState:
+    shift, tilt = twist.reshape(2, 3) @ fit.engagement.axes
+    return ContactState(fit.name, tuple(shift.tolist()), tuple(np.degrees(tilt).tolist()))
+
+
+def _joints(fits: Sequence[Fit]) -> str:
+    return listed(dict.fromkeys(joint for fit in fits for joint in fit.joints))

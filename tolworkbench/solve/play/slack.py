@@ -1,0 +1,107 @@
+"""The fits of one block together: how far they let a load move it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.fit import Engagement, Fit
+from ...model.geometry import Array
+from ..kinematics import NEGLIGIBLE
+from .maxima import farthest, stops
+from .programme import maximise
+
+
+class Slack(NamedTuple):
+    """`stresses` has the wrench of each self-stress on each fit. The fits can only move so that
+    none of those does work: otherwise the loops would not close."""
+
+    fits: Sequence[Fit]
+    stresses: Array
+
+    @property
+    def engagements(self) -> list[Engagement]:
+        return [fit.engagement for fit in self.fits]
+
+
+class Reach(NamedTuple):
+    """For each case: the most work, the twist of each fit that does it, and the wrench on each fit
+    with the self-stress that makes the sum of their separate maxima least."""
+
+    values: Array
+    twists: Array
+    wrenches: Array
+
+
+class Stops:
+    """All that stops the fits, scaled to unit sets. `twists` leads from those to each fit's twist.
+
+    The columns of `ties` are the self-stresses, and then what keeps a fit's stops on one twist.
+    """
+
+    def __init__(self, engagements: Sequence[Engagement], rooms: Array, stresses: Array) -> None:
+        found = [stops(*entry) for entry in zip(engagements, rooms.tolist(), strict=True)]
+        loose = [stop for own in found for stop in own if stop.room]
+        self.is_cone = np.array([stop.is_shoulder for stop in loose], dtype=float)
+        self.twists = np.zeros((len(found), 6, 3 * len(loose)))
+        alike, start = [np.zeros((0, 3 * len(loose)))], 0
+        for index, own in enumerate(found):
+            sizes = np.repeat([stop.room for stop in own], 3)
+            if not (count := int((sizes > 0).sum())):
+                continue
+            rows = np.vstack([stop.rows for stop in own])
+            scaling = np.diag(sizes * rows.any(axis=1))[:, sizes > 0]
+            left, singular, right = np.linalg.svd(rows)
+            rank = int((singular > 1e-9 * singular[0]).sum())
+            columns = slice(start, start := start + count)
+            self.twists[index, :, columns] = (right[:rank].T / singular[:rank]) @ (
+                left[:, :rank].T @ scaling
+            )
+            alike.append(np.zeros((len(rows) - rank, 3 * len(loose))))
+            alike[-1][:, columns] = left[:, rank:].T @ scaling
+        self.ties = np.vstack([self.work(stresses), *alike]).T
+        # A self-stress has unit length, so this is what round-off in one would do.
+        self._least = NEGLIGIBLE * max(stop.room for stop in loose) if loose else 0.0
+
+    def work(self, wrenches: Array) -> Array:
+        return np.tensordot(wrenches, self.twists, 2)
+
+    def basis(self) -> tuple[Array, Array]:
+        """Orthonormal columns that span the ties, and each as a combination of the ties."""
+        if not self.ties.size:
+            return self.ties[:, :0], np.zeros((self.ties.shape[1], 0))
+        left, singular, right = np.linalg.svd(self.ties, full_matrices=False)
+        kept = singular > self._least
+        return left[:, kept], right[kept].T / singular[kept]
+
+    def binds(self, count: int) -> bool:
+        """Whether any of the first `count` ties, the self-stresses, passes through a loose fit."""
+        return bool(np.abs(self.ties[:, :count]).max(initial=0) > self._least)
+
+
+def reach(slack: Slack, rooms: Array, wrenches: Array, aim: float = 1e-7) -> Reach:
+    """`rooms` are half the fits' clearances, and `wrenches` has the shape (cases, fits, 6)."""
+    if len(slack.stresses):
+        tied = Stops(slack.engagements, rooms, slack.stresses)
+        if tied.binds(len(slack.stresses)):
+            return by_programme(tied, slack.stresses, wrenches, aim)
+    return by_sum(slack.engagements, rooms, wrenches)
+
+
+def by_sum(engagements: Sequence[Engagement], rooms: Array, wrenches: Array) -> Reach:
+    twists = np.zeros(wrenches.shape)
+    for index, (engagement, room) in enumerate(zip(engagements, rooms.tolist(), strict=True)):
+        if room or engagement.axial or engagement.looser:
+            twists[:, index] = [farthest(engagement, room, own) for own in wrenches[:, index]]
+    return Reach((wrenches * twists).sum(axis=(1, 2)), twists, wrenches)
+
+
+def by_programme(tied: Stops, stresses: Array, wrenches: Array, aim: float = 1e-7) -> Reach:
+    ties, combinations = tied.basis()
+    loads = tied.work(wrenches)
+    found = maximise(loads.reshape(len(loads), -1, 3), ties[None], tied.is_cone, aim)
+    relief = (loads - found.forces.reshape(loads.shape)) @ ties @ combinations[: len(stresses)].T
+    twists = np.tensordot(found.state.reshape(loads.shape), tied.twists, (1, 2))
+    return Reach(found.bound, twists, wrenches - np.tensordot(relief, stresses, 1))

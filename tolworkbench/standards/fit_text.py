@@ -1,0 +1,94 @@
+"""Reads a joint's fit from text such as `8 H7/g6 length=20`."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from ..errors import InputError
+from ..model.dimension import MM, Dimension, Specification
+from .tolerance_text import as_text, fit_in, parse_amount, stated_size
+
+ENDING = ".fit"
+_OPTIONS = ("length", "middle", "axial", "shoulder", "width")
+_OPTION = re.compile(r"([a-z]+)\s*=\s*(.+?)(?=[\s,;]+[a-z]+\s*=|$)", re.I)
+_FORMS = (
+    "Write 8 H7/g6, limits as 8..8.02/7.97..7.99, tolerances as +0.02/0 | -0.01/-0.03, or a "
+    f"clearance as 0.1 or 0.05..0.1; then any of {'=, '.join(_OPTIONS)}=."
+)
+
+
+class FitText(NamedTuple):
+    """It gives the tolerances of `hole` and `pin`, or the limits of the total `clearance`, or
+    neither. `is_alike` says that hole and pin have one basic size. `options` are in mm."""
+
+    given: Specification
+    options: Mapping[str, float]
+    hole: str = ""
+    pin: str = ""
+    clearance: tuple[float, float] | None = None
+    is_alike: bool = False
+
+    def of_pin(self, pin: Dimension) -> Dimension:
+        return self._specified(pin, self.pin, pin.nominal)
+
+    def of_hole(self, hole: Dimension, pin_size: float, share: float) -> Dimension:
+        if self.clearance:
+            return self._specified(hole, as_text(*(share * c for c in self.clearance)), pin_size)
+        return self._specified(hole, self.hole, pin_size if self.is_alike else hole.nominal)
+
+    def _specified(self, dimension: Dimension, text: str, size: float) -> Dimension:
+        if not (size and fit_in(text) and text[0].isalpha()):
+            size = stated_size(text, self.given.key) or size
+        given = replace(self.given, text=text)
+        return replace(dimension, nominal=size, specification=given, shares=())
+
+
+def parse_fit(given: Specification) -> FitText:
+    what = f"The fit '{given.text[:80]}' of {given.key.removesuffix(ENDING)}"
+    sizes, options = split_fit(given.text)
+    found = FitText(given, _options(options, what))
+    if not sizes:
+        return found
+    if classes := fit_in(sizes):
+        if not (classes.hole[:1] or "H").isupper() or not (classes.shaft or "h").islower():
+            raise InputError(f"{what} cannot be used: write the hole's class first, in capitals.")
+        size = sizes[: sizes.rindex(classes.hole or classes.shaft)].strip()
+        hole, pin = (f"{size} {code or '±0'}".strip() for code in classes)
+        return found._replace(hole=hole, pin=pin, is_alike=True)
+    sides = [side.strip() for side in sizes.split("/" if sizes.count("..") == 2 else "|")]
+    if sizes.count("|") == 1:
+        sides = [side.strip() for side in sizes.split("|")]
+    if len(sides) == 2 and all(sides):
+        return found._replace(hole=sides[0], pin=sides[1])
+    try:
+        limits = [
+            parse_amount(side, "", MM) for side in re.sub("(?i)^exact$", "0", sizes).split("..")
+        ]
+    except InputError:
+        limits = []
+    if len(limits) not in (1, 2) or limits[0] > limits[-1]:
+        raise InputError(f"{what} cannot be used. {_FORMS}")
+    return found._replace(clearance=(limits[0], limits[-1]))
+
+
+def split_fit(text: str) -> tuple[str, list[tuple[str, str]]]:
+    """What it says of the sizes, and each option with its value."""
+    first = _OPTION.search(text)
+    sizes = text[: first.start() if first else None].strip(" ,;")
+    return sizes, [(key.lower(), words) for key, words in _OPTION.findall(text)]
+
+
+def _options(given: list[tuple[str, str]], what: str) -> dict[str, float]:
+    options: dict[str, float] = {}
+    for key, words in given:
+        if key not in _OPTIONS or key in options:
+            raise InputError(f"{what} cannot be used. {_FORMS}")
+        is_endless = key == "length" and words.strip().lower() in ("inf", "planar")
+        options[key] = math.inf if is_endless else parse_amount(words, f"{what} has a {key}:", MM)
+        if key != "middle" and options[key] <= 0 and (key != "axial" or options[key]):
+            raise InputError(f"{what} needs a {key} above 0.")
+    return options
