@@ -241,7 +241,7 @@ def test_gravity_takes_up_the_play(document):
     assert (x.mean, x.play) == pytest.approx((100, 0), abs=1e-6)
     assert (y.mean, y.play) == pytest.approx((0, 0.15), abs=1e-4)
     assert free[2].play == pytest.approx(0.15 + 100 * 0.11 / 20)
-    assert any("presses these home" in note for note in z.notes)
+    assert any("holds these off centre" in note for note in z.notes)
 
 
 def test_a_force_leaves_the_play_of_what_it_does_not_load(document):

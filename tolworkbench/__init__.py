@@ -10,30 +10,42 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from .errors import InputError, ModelError, SetupError, ToleranceError
+from .errors import Cancelled, InputError, ModelError, SetupError, ToleranceError
 
 if TYPE_CHECKING:
-    from .model.result import ContactState, Contributor, Force, JointFit, RequirementResult, Result
+    from .model.result import (
+        ContactState,
+        Contributor,
+        Force,
+        JointFit,
+        MonteCarlo,
+        RequirementResult,
+        Result,
+        Sweep,
+    )
     from .study import Study, create_study, studies
 
 __version__ = "0.1.0"
 __all__ = [
+    "Cancelled",
     "ContactState",
     "Contributor",
     "Force",
     "InputError",
     "JointFit",
     "ModelError",
+    "MonteCarlo",
     "RequirementResult",
     "Result",
     "SetupError",
     "Study",
+    "Sweep",
     "ToleranceError",
     "create_study",
     "studies",
 ]
 
-_RESULTS = ("ContactState", "Contributor", "Force", "JointFit", "RequirementResult", "Result")
+_OF_STUDIES = ("Study", "create_study", "studies")
 
 
 def __getattr__(name: str) -> Any:
@@ -43,7 +55,7 @@ def __getattr__(name: str) -> Any:
     from .libraries import require
 
     require("numpy")
-    if name in _RESULTS:
+    if name not in _OF_STUDIES:
         return getattr(importlib.import_module(".model.result", __name__), name)
     require("FreeCAD")
     return getattr(importlib.import_module(".study", __name__), name)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -27,14 +28,18 @@ from .model.mechanism import Hold
 from .model.requirement import Model
 from .model.result import Result
 from .solve.answer import Solved
+from .solve.motion.sampling import Running
+from .solve.motion.study import Motion, Plan
 from .solve.sketches.solution import SketchSolution
 from .solve.solution import Solution
-from .solve.stackup import Settings, stack_up
+from .solve.stackup import Settings, Stacker
 from .solve.variation import Variation
 from .standards.fit_text import ENDING
 from .standards.fits import fit_notes
 from .standards.tolerancing import Tolerancing
 from .tables.rows import Row
+
+MOST_POSES = 5000
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,8 @@ class Setup:
     contacts: Sequence[Contact] = ()
     grounded: Sequence[str] = ()
     presses: Sequence[Press] = ()
+    samples: int = 0
+    seed: int = 0
     numbering: Mapping[str, int] = field(default_factory=dict)
 
     @property
@@ -137,12 +144,62 @@ class Analysis:
             f"contributor's name, {others}."
         )
 
-    def result(self) -> Result:
-        tolerances = self._tolerancing.tolerances
-        mated = fit_notes(self._solution.dimensions, tolerances, self._solution.fits)
-        notes = [*mated, *self._tolerancing.notes()]
+    def result(self, running: Running | None = None) -> Result:
+        """With no `running`, only the saved pose is analysed, and there are no samples."""
+        solution, tolerances, plan = self._solution, self._tolerancing.tolerances, self._plan()
+        notes = [
+            *fit_notes(solution.dimensions, tolerances, solution.fits),
+            *self._tolerancing.notes(),
+        ]
         variation = Variation(tolerances, self._bounds, self._correlations)
-        return stack_up(self._setup.name, self._solution, variation, self._setup.settings, notes)
+        stacker = Stacker(solution, variation, self._setup.settings)
+        wanted = plan if running else plan._replace(spans={}, samples=0)
+        if wanted.is_empty:
+            requirements = [stacker.stack(answer) for answer in solution.answers()]
+        else:
+            motion = Motion(solution, stacker, wanted)
+            requirements, notes = (
+                motion.requirements(running or Running()),
+                [*notes, *motion.notes()],
+            )
+        return replace(stacker.result(self._setup.name, requirements, notes), _plan=repr(plan))
+
+    def _plan(self) -> Plan:
+        setup = self._setup
+        moving = {self._driver(hold): hold for hold in setup.holds if hold.span or hold.speed}
+        spans = {name: hold.span for name, hold in moving.items() if hold.span}
+        speeds = {name: hold.speed for name, hold in moving.items() if hold.speed}
+        if (poses := math.prod(span.poses for span in spans.values())) > MOST_POSES:
+            raise InputError(
+                f"The sweep of {setup.name} has {poses} poses. Use at most {MOST_POSES}."
+            )
+        for question in (question for question in setup.questions if question.rate):
+            held = [d.name for d in self._solution.dimensions if d.description.endswith(", held")]
+            drivers = speeds or spans or [self._driver(hold) for hold in setup.holds] or held
+            if question.rate == "speed" and not any(hold.speed for hold in setup.holds):
+                raise InputError(
+                    f"'{question.name}' is a speed, but no driver has one. Hold one with its speed."
+                )
+            if question.rate == "ratio" and len(drivers) != 1:
+                raise InputError(
+                    f"'{question.name}' is a ratio to one driver, but there are {len(drivers)}. Give "
+                    "a speed to that one alone."
+                )
+            speeds = speeds or dict.fromkeys(drivers, 1.0)
+        return Plan(spans, speeds, [q.rate for q in setup.questions], setup.samples, setup.seed)
+
+    def _driver(self, hold: Hold) -> str:
+        names = hold.pair, f"{hold.pair}.{hold.coordinate}"
+        drivers = [d for d in self._solution.dimensions if d.kind == "driver"]
+        found = [d for d in drivers if d.name in names] or [
+            d for d in drivers if hold.place in d.aliases
+        ]
+        if not found:
+            raise InputError(
+                f"{hold.pair} cannot be moved: it is open, or not connected to the ground, or held "
+                "in more than one freedom. Mend it, or hold one of them, as in Cylindrical:angle."
+            )
+        return found[0].name
 
     def table(self) -> Iterator[tuple[Dimension, Tolerance]]:
         """The contributors, and whatever else has been specified, by part."""

@@ -15,3 +15,7 @@ class ModelError(ToleranceError):
 
 class SetupError(ToleranceError):
     """FreeCAD or a library is missing."""
+
+
+class Cancelled(ToleranceError):
+    """The user stopped a long analysis."""

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -18,9 +19,11 @@ from .extract.loads import Press
 from .extract.paths import title
 from .extract.sketches.layout import numbering
 from .extract.sources import can_be_studied, is_sketch
+from .extract.specs import split_rate
 from .model.result import Result
 from .objects import entries, outputs, schema, specifications
 from .objects.transaction import transaction
+from .solve.motion.sampling import Running
 from .solve.stackup import Settings
 from .standards.fit_text import ENDING
 from .standards.iso2768 import parse_class
@@ -28,6 +31,8 @@ from .subjects import subject_of
 from .tables.files import read_file, write_file
 from .tables.rows import as_grid, read_rows
 from .tables.sheets import read_sheet, write_sheet
+
+_MOST_SAMPLES = 2**31 - 1
 
 
 def create_study(source: DocumentObject, name: str = "Tolerance study") -> Study:
@@ -120,12 +125,34 @@ class Study:
             self.object.Centred = is_centred
 
     @property
+    def samples(self) -> int:
+        """How many assemblies Monte Carlo builds; 0 for no Monte Carlo."""
+        return int(self.object.Samples)
+
+    @samples.setter
+    def samples(self, count: int) -> None:
+        count = entries.checked_count("The number of samples", count, _MOST_SAMPLES)
+        with self._editing("Set Monte Carlo samples"):
+            self.object.Samples = count
+
+    @property
+    def seed(self) -> int:
+        """The same seed gives the same samples, however the work is dealt out."""
+        return int(self.object.Seed)
+
+    @seed.setter
+    def seed(self, number: int) -> None:
+        number = entries.checked_count("The seed", number, _MOST_SAMPLES)
+        with self._editing("Set Monte Carlo seed"):
+            self.object.Seed = number
+
+    @property
     def stale(self) -> bool:
         """Whether results were written, and the model or the study now gives others."""
         if not self.object.Written:
             return False
         try:
-            return not outputs.matches(self.object, self.analyze())
+            return not outputs.matches(self.object, self._glance())
         except ToleranceError:
             return True
 
@@ -137,11 +164,13 @@ class Study:
     ) -> None:
         """Ask for `Part.Vertex4:z`, `Lid.Face2,Box.Face8`, `Sketch.Gap` or a joint's coordinate.
 
+        With `speed:` before it, it is the speed of that, and with `ratio:` its ratio to the driver.
         `limits` are the lower and the upper, in mm or degrees; either may be None.
         """
         spec = _text(spec, "What to measure")
         name = _text(spec if name is None else name, "A requirement's name")
-        blank = Question("", name, limits=entries.checked_limits(name, limits))
+        rate, spec = split_rate(spec)
+        blank = Question("", name, limits=entries.checked_limits(name, limits), rate=rate)
         question = subject_of(self._basis()).question(spec, blank)
         with self._editing("Add requirement"):
             entries.add_requirement(self.object, question)
@@ -162,15 +191,19 @@ class Study:
         with self._editing("Ground part"):
             self.object.Grounded = list(dict.fromkeys([*self.object.Grounded, found]))
 
-    def hold(self, joint: str, tolerance: str | None = None) -> None:
+    def hold(self, joint: str, tolerance: str | None = None, speed: float | None = None) -> None:
         """Keep a joint, a contact or a sketch's dimension as it is, within `tolerance` if given.
 
         `Cylindrical:angle` and `Cylindrical:travel` hold one of that joint's two freedoms.
+        `speed`, in mm or degrees a second, is for requirements that are speeds.
         """
+        speed = None if speed is None else entries.checked_number(f"The speed of {joint}", speed)
         setup = replace(self._setup(with_table=False), questions=(), correlations=())
         subject = subject_of(setup)
         hold, drivers = subject.hold(_text(joint, "The joint to hold"))
         entry = None
+        if speed:
+            _check_single(hold.pair, drivers)
         if tolerance is not None:
             if len(drivers) != 1:
                 raise InputError(
@@ -181,8 +214,22 @@ class Study:
             Analysis(replace(setup, holds=[*setup.holds, hold], entries=[entry]))
         replaced = subject.stored(drivers[0]) if entry else []
         with self._editing("Hold joint"):
-            entries.add_hold(self.object, hold)
+            obj = entries.add_hold(self.object, hold)
+            obj.Speed = obj.Speed if speed is None else speed
             specifications.set_tolerance(self.object, replaced, entry)
+
+    def sweep(self, driver: str, start: float, stop: float, poses: int) -> None:
+        """Hold a driver, and also analyse it at these offsets from the saved pose.
+
+        Both ends are included. Several drivers make a grid, and 0 `poses` ends a sweep.
+        """
+        span = entries.checked_span(driver, start, stop, poses)
+        setup = replace(self._setup(with_table=False), questions=())
+        hold, drivers = subject_of(setup).hold(_text(driver, "The driver to sweep"))
+        _check_single(hold.pair, drivers)
+        with self._editing("Sweep driver"):
+            obj = entries.add_hold(self.object, hold)
+            obj.SweepFrom, obj.SweepTo, obj.SweepPoses = span or (0.0, 0.0, 0)
 
     def set_tolerance(self, dimension: str, tolerance: str | None) -> None:
         """Give a tolerance such as `+0.1/-0.05` or `H7`; None takes the study's own off again.
@@ -323,12 +370,23 @@ class Study:
             write_sheet(sheet, grid)
         return sheet
 
-    def analyze(self) -> Result:
-        """Solve for the saved pose. The document is not changed."""
-        setup = self._setup()
-        if not setup.questions:
-            raise InputError(f"{self.name} has no requirement. Add one, and analyse again.")
-        return Analysis(setup).result()
+    def analyze(
+        self,
+        progress: Callable[[float], object] | None = None,
+        executor: Executor | None = None,
+        chunk: int | None = None,
+    ) -> Result:
+        """Solve the saved pose, any sweep, and any samples. The document is not changed.
+
+        `progress` is called with the share that is done, and cancels by returning False. Samples
+        run on `executor`, or on threads, about `chunk` at a time; neither changes the result.
+        """
+        if not (progress is None or callable(progress)):
+            raise InputError(f"progress must be a function of one number, not {progress!r}.")
+        if not (executor is None or hasattr(executor, "submit")):
+            raise InputError(f"executor must be one of concurrent.futures, not {executor!r}.")
+        chunk = None if chunk is None else entries.checked_count("chunk", chunk, _MOST_SAMPLES)
+        return self._analysis().result(Running(progress, executor, chunk))
 
     def write_results(self, result: Result) -> None:
         """Write spreadsheets and 3D labels into the study, in place of the previous ones."""
@@ -337,6 +395,16 @@ class Study:
         with self._editing("Write tolerance results"):
             outputs.write(self.object, result)
             outputs.mark(self.object, self.stale)
+
+    def _glance(self) -> Result:
+        """The saved pose alone, which is quick."""
+        return self._analysis().result()
+
+    def _analysis(self) -> Analysis:
+        setup = self._setup()
+        if not setup.questions:
+            raise InputError(f"{self.name} has no requirement. Add one, and analyse again.")
+        return Analysis(setup)
 
     def _source(self) -> DocumentObject:
         schema.check_format(self.object)
@@ -370,6 +438,8 @@ class Study:
                 specifications.checked_clearance(self.clearance),
                 self.centred,
             ),
+            samples=entries.checked_count("The number of samples", self.samples, _MOST_SAMPLES),
+            seed=entries.checked_count("The seed", self.seed, _MOST_SAMPLES),
             presses=entries.presses(obj),
             questions=entries.questions(obj),
             holds=entries.holds(obj),
@@ -408,6 +478,14 @@ class Study:
 def _entry(dimension: str, tolerance: str) -> Entry:
     name = _text(dimension, "A dimension's name")
     return specifications.own_entry(name, _text(tolerance, f"The tolerance of {name}"))
+
+
+def _check_single(joint: str, drivers: Sequence[str]) -> None:
+    if len(drivers) != 1:
+        raise InputError(
+            f"{joint} has {len(drivers)} freedoms, and only one can be moved. Write {joint}:angle "
+            f"or {joint}:travel for a Cylindrical, or choose a Revolute or a Slider."
+        )
 
 
 def _text(value: object, what: str) -> str:

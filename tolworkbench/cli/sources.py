@@ -21,11 +21,12 @@ from ..extract.sources import (
     is_solid_part,
     loose_parts,
 )
-from ..extract.specs import heads, named, parse_spec
+from ..extract.specs import heads, named, parse_spec, split_rate
 
 
 def source_for(document: Any, specs: Sequence[str], contacts: Sequence[str]) -> Any:
     """The sketch, assembly, container or single part that has everything which is named."""
+    specs = [split_rate(spec)[1] for spec in specs]
     assemblies = [obj for obj in document.Objects if is_assembly(obj)]
     if not contacts and (sketch := _sketch_for(document, specs, assemblies)):
         return sketch

@@ -57,6 +57,12 @@ class AssemblyBuilder:
             joint.Proxy.updateJCSPlacements(joint)
         return joint
 
+    def detach(self, joint: Any, first: Any, second: Any) -> None:
+        """Put a joint's frames at these placements in their parts."""
+        with _not_solving():
+            joint.Detach1 = joint.Detach2 = True
+            joint.Placement1, joint.Placement2 = first, second
+
     def _reference(self, joint: Any, end: End) -> tuple[Any, list[str]]:
         part, element, *origin = end
         paths = [element, *(origin or [element])]

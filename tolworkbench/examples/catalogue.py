@@ -9,7 +9,7 @@ import FreeCAD
 
 import tolworkbench as tw
 
-from . import bearing_housing, clearance, linkages, misfit, planar_contacts, slider_crank
+from . import bearing_housing, clearance, linkages, misfit, motion, planar_contacts, slider_crank
 
 
 class Example(NamedTuple):
@@ -52,6 +52,8 @@ EXAMPLES = {
     "bolt-pattern": Example("Will four bolts go through two plates?", misfit.bolt_pattern),
     "hinge": Example("Will two knuckles line up?", misfit.hinge),
     "tilted-four-bar": Example("Will a four-bar with tilted bores close?", misfit.tilted_four_bar),
+    "four-bar": Example("A rocker through a turn of its crank, with Monte Carlo", motion.four_bar),
+    "cardan-joint": Example("Angles, slides and speeds of an RCCC loop", motion.cardan_joint),
 }
 
 

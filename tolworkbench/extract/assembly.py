@@ -31,7 +31,7 @@ class Question(NamedTuple):
     """A requirement as a study stores it: on one or two references, or on a joint by name.
 
     In a sketch it is on the elements or the dimension that `subject` names; a dimension has a
-    `place` too.
+    `place` too. With a `rate`, it is the `speed` of that, or its `ratio` to the driver.
     """
 
     key: str
@@ -42,6 +42,7 @@ class Question(NamedTuple):
     limits: Limits | None = None
     subject: str = ""
     place: str = ""
+    rate: str = ""
 
 
 def read_assembly(

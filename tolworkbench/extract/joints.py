@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ..model.geometry import SAME_PLACE, across, cross, is_parallel, length
-from ..model.mechanism import COUPLINGS, Body, BrokenPair, Pair, PairKind, Shape
+from ..model.mechanism import COORDINATES, COUPLINGS, Body, BrokenPair, Pair, PairKind, Shape
 from . import compat
 from .compat import DocumentObject
 from .joint_ends import End, read_end
@@ -141,9 +141,21 @@ def _pair(joint: DocumentObject, ends: list[End]) -> Pair:
     else:
         raise _Meaningless(f"is of the unknown type {joint.JointType}. Replace or suppress it.")
     a, b = ends
-    return Pair(
-        joint.Name, joint.Label, kind, (a.feature, b.feature), (a.frame, b.frame), value, radii
+    features, frames = (a.feature, b.feature), (a.frame, b.frame)
+    limits = {name: own for name in COORDINATES.get(kind, ()) if (own := _limits(joint, name))}
+    return Pair(joint.Name, joint.Label, kind, features, frames, value, radii, limits=limits)
+
+
+def _limits(joint: DocumentObject, coordinate: str) -> tuple[float, float] | None:
+    word = "Angle" if coordinate == "angle" else "Length"
+    low, high = (
+        compat.number(getattr(joint, word + end))
+        if getattr(joint, f"Enable{word}{end}", False)
+        else none
+        for end, none in (("Min", -math.inf), ("Max", math.inf))
     )
+    # FreeCAD swaps limits that are the wrong way round.
+    return (min(low, high), max(low, high)) if math.isfinite(low) or math.isfinite(high) else None
 
 
 def _ratio(joint: DocumentObject, ends: Sequence[End]) -> float:

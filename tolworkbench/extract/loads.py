@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import ModelError
 from ..model.fit import Load
-from ..model.geometry import force, unit
+from ..model.geometry import unit
 from .compat import Reference
 from .elements import vector
 from .parts import Parts
@@ -56,7 +56,7 @@ def read_loads(
                 f"The force {press.words} has lost its place: {fault}. Delete it, and "
                 "give it again."
             ) from None
-        loads.append(Load(feature.body.name, force(np.array(press.force), feature.origin)))
+        loads.append(Load(feature.body.name, np.array(press.force), feature.origin))
         notes.append(f"A force of {press.words} N at {target.title} presses the joints home.")
     return loads, notes
 
@@ -65,4 +65,4 @@ def _weights(solids: Solids, press: Press) -> Iterator[Load]:
     down = unit(np.array(press.force)) * _WEIGHT
     for solid in solids.all:
         for piece in solid.shape.Solids:
-            yield Load(solid.body.name, force(down * abs(piece.Volume), vector(piece.CenterOfMass)))
+            yield Load(solid.body.name, down * abs(piece.Volume), vector(piece.CenterOfMass))

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from ..errors import InputError
-from ..model.requirement import COMPONENTS
+from ..model.requirement import COMPONENTS, RATES
 from .compat import DocumentObject
 from .paths import Target, Tree, Unresolved, title
 from .sources import is_solid_part
@@ -51,6 +51,13 @@ def find_joint(tree: Tree, text: str, contacts: Iterable[DocumentObject]) -> Doc
             "joint's name or label."
         )
     return joint
+
+
+def split_rate(text: str) -> tuple[str, str]:
+    """`speed` or `ratio` if the text starts with one, and the rest."""
+    rate, colon, rest = text.partition(":")
+    is_rate = colon and rate.strip().lower() in RATES and rest.strip().lower() not in COMPONENTS
+    return (rate.strip().lower(), rest) if is_rate else ("", text)
 
 
 def split_component(text: str) -> tuple[str, str]:

@@ -16,7 +16,7 @@ class CorrelationPanel(Panel):
         context = selection.context()
         if context.study is None:
             raise InputError("Add a requirement first, so that there are contributors to choose.")
-        found = (c for r in context.study.analyze().requirements for c in r.contributors)
+        found = (c for r in context.study._glance().requirements for c in r.contributors)
         names = sorted({c.name for c in found if c.sigma})
         super().__init__(action, "correlate", context)
         self._names = QtWidgets.QListWidget()

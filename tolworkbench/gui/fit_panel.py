@@ -86,7 +86,7 @@ class FitPanel(Panel):
     def _found(self) -> list[JointFit]:
         """A study that cannot be analysed yet shows none."""
         try:
-            fits = self.context.study.analyze().fits if self.context.study else ()
+            fits = self.context.study._glance().fits if self.context.study else ()
         except ToleranceError:
             return []
         return [fit for fit in fits if set(fit.joints) & set(self._joints)]

@@ -62,7 +62,7 @@ class TolerancePanel(Panel):
 def _contributors(context: Context) -> list[str]:
     """The largest first. A study that cannot be analysed yet offers none."""
     try:
-        requirements = context.study.analyze().requirements if context.study else ()
+        requirements = context.study._glance().requirements if context.study else ()
     except ToleranceError:
         return []
     found = [c for r in requirements for c in r.contributors]

@@ -8,12 +8,14 @@ from dataclasses import dataclass, field
 
 from .geometry import Array
 from .mechanism import Feature
+from .scatter import Scatter
 
 MM = "mm"
 DEG = "deg"
 RATIO = ""
 # The solver works in millimetres and radians; this is one of each user's unit in those.
-UNIT_SIZE = {MM: 1.0, DEG: math.pi / 180, RATIO: 1.0}
+# Speeds are worked out in the user's units.
+UNIT_SIZE = {MM: 1.0, DEG: math.pi / 180, RATIO: 1.0, f"{MM}/s": 1.0, f"{DEG}/s": 1.0}
 
 # The specifications that all holes, and all pins, of pin joints share.
 HOLES, PINS = "holes", "pins"
@@ -108,7 +110,8 @@ class Bound:
 class Tolerance:
     """Deviations from nominal, with the mean deviation and the standard deviation.
 
-    `size` is the nominal that the text states for a hole or pin that is not drawn.
+    `size` is the nominal that the text states for a hole or pin that is not drawn. With no `scatter`,
+    it is normal.
     """
 
     lower: float = 0.0
@@ -118,3 +121,4 @@ class Tolerance:
     specification: Specification = Specification("", "none", "")
     distribution: str = ""
     size: float = 0.0
+    scatter: Scatter | None = None

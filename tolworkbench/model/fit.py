@@ -28,7 +28,8 @@ class Engagement:
     """`frame` stands at its middle, with Z along it. With no end to its `length` it cannot tilt.
 
     `axial` is a journal's whole end float, between shoulders of the diameter `shoulder`. A prism
-    has `widths` along X and Y, and along Y is `looser` than along X.
+    has `widths` along X and Y, and along Y is `looser` than along X. `state` prescribes a
+    journal's contact, as the angles ξ and β in degrees.
     """
 
     guide: Guide
@@ -38,6 +39,7 @@ class Engagement:
     shoulder: float = 0.0
     widths: tuple[float, float] = (0.0, 0.0)
     looser: float = 0.0
+    state: tuple[float, float] | None = None
 
     @property
     def axes(self) -> Array:
@@ -56,7 +58,8 @@ class Fit:
 
     `joints` has the sign with which its motion opens each joint. It has `share` of a joint's total
     clearance: a half, where another hole sits on the same loose pin. `sizes` are those of the hole
-    and the pin, 0 if unknown.
+    and the pin, 0 if unknown. The engagement moves with the body `carrier`, and `length` is the
+    dimension that takes a tolerance on its length.
     """
 
     name: str
@@ -66,11 +69,14 @@ class Fit:
     rates: Mapping[Dimension, float]
     share: float = 1.0
     sizes: tuple[float, float] = (0.0, 0.0)
+    carrier: str = ""
+    length: Dimension | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Load:
-    """A wrench that presses the joints home, on the body of this name."""
+    """A force that presses the joints home, on the body of this name."""
 
     body: str
-    wrench: Array
+    force: Array
+    point: Array

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from typing import NamedTuple
 
 import numpy as np
 
@@ -108,7 +109,8 @@ class Pair:
     `value` is the distance between the surfaces, the angle in radians, the pinion's pitch radius,
     the screw's lead, or for gears the first radius over the second, negative for a belt. `radii`
     are those that a distance is measured from. A rack comes before its pinion. `touch` is
-    set for a contact of the study, and is where its parts touch.
+    set for a contact of the study, and is where its parts touch. `limits` are those of its
+    coordinates, in mm and degrees.
     """
 
     name: str
@@ -119,6 +121,7 @@ class Pair:
     value: float = 0.0
     radii: tuple[float, float] = (0.0, 0.0)
     touch: Array | None = None
+    limits: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
     @property
     def is_pin(self) -> bool:
@@ -142,16 +145,27 @@ class BrokenPair:
     problem: str
 
 
+class Span(NamedTuple):
+    """Evenly spaced offsets of a driver from the saved pose, both ends included."""
+
+    start: float
+    stop: float
+    poses: int
+
+
 @dataclass(frozen=True)
 class Hold:
     """A joint that the user keeps at its saved position: one coordinate, or all if it is empty.
 
-    In a sketch it is a dimension, whose `place` is its name by geometry.
+    In a sketch it is a dimension, whose `place` is its name by geometry. It may be swept over a
+    `span`, and have a `speed` in its unit per second.
     """
 
     pair: str
     coordinate: str = ""
     place: str = ""
+    span: Span | None = field(default=None, compare=False)
+    speed: float = field(default=0.0, compare=False)
 
 
 def titled(name: str, label: str) -> str:

@@ -14,6 +14,7 @@ Limits = tuple[float | None, float | None]
 
 TRANSLATIONS = ("x", "y", "z")
 ROTATIONS = ("rx", "ry", "rz")
+RATES = ("speed", "ratio")
 COMPONENTS = (*TRANSLATIONS, *ROTATIONS, "angle", "travel")
 
 

@@ -89,12 +89,58 @@ class ContactState:
 
 
 @dataclass(frozen=True)
+class MonteCarlo:
+    """Samples of the exact geometry. Those that `failed` to assemble count in `ppm` alone; those
+    that were `strained` have misfit beyond their clearances.
+
+    `ppm_interval` has 95 % confidence. `histogram` has `edges`, and `counts` between them.
+    """
+
+    samples: int
+    failed: int
+    strained: int
+    mean: float | None = None
+    sigma: float | None = None
+    min: float | None = None
+    max: float | None = None
+    ppm: float | None = None
+    ppm_interval: tuple[float, float] | None = None
+    percentiles: Mapping[str, float] | None = None
+    histogram: Mapping[str, tuple[float, ...]] | None = None
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """One entry for each pose, and None where its `status` is not `ok`.
+
+    `values` are the driver's offsets from the saved pose. For a grid, `driver` has the names with
+    commas between, and each value an offset for each. `worst_pose` is an index. `everywhere` counts
+    a sample that fails at any pose.
+    """
+
+    driver: str
+    values: tuple[float | tuple[float, ...], ...]
+    status: tuple[str, ...]
+    nominal: tuple[float | None, ...]
+    mean: tuple[float | None, ...]
+    sigma: tuple[float | None, ...]
+    play: tuple[float | None, ...]
+    worst_case: tuple[tuple[float, float] | None, ...]
+    rss: tuple[tuple[float, float] | None, ...]
+    sensitivities: Mapping[str, tuple[float | None, ...]]
+    worst_pose: int | None
+    monte_carlo: tuple[MonteCarlo | None, ...] | None
+    everywhere: MonteCarlo | None
+
+
+@dataclass(frozen=True)
 class RequirementResult:
     """The stack-up of one requirement, with its contributors in order of falling share.
 
     `cpk`, `ppm` and `passed` are None without limits, and `cpk` also when nothing varies.
     `play_shares` has each joint's part of `play`, largest first. `play_components` has the play of
     the measured place along and about the world axes, None where a free motion changes it.
+    With a sweep or samples, `exact_worst_case` has the corners of `worst_case` solved exactly.
     """
 
     name: str
@@ -118,6 +164,9 @@ class RequirementResult:
     contact_state: tuple[ContactState, ...]
     _key: str
     _location: tuple[float, ...]
+    exact_worst_case: tuple[float | None, ...] | None = None
+    monte_carlo: MonteCarlo | None = None
+    sweep: Sweep | None = None
 
     def shares(self, by: str) -> dict[str, float]:
         """Per cent of the variance for each `part`, `kind` or `specification`, largest first."""
@@ -132,7 +181,7 @@ class RequirementResult:
 
     def to_dict(self) -> dict[str, Any]:
         shares = {by: self.shares(by) for by in GROUPINGS}
-        return {**_plain(self), "shares": shares, "monte_carlo": None, "sweep": None}
+        return {**_plain(self), "shares": shares}
 
 
 @dataclass(frozen=True)
@@ -153,6 +202,7 @@ class Result:
     fits: tuple[JointFit, ...]
     goes_together: bool | None
     least_clearance: float | None
+    _plan: str = ""
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data: one study of the command line's JSON."""
@@ -170,5 +220,5 @@ def _plain_value(value: Any) -> Any:
     if isinstance(value, RequirementResult):
         return value.to_dict()
     if isinstance(value, Mapping):
-        return dict(value)
+        return {key: _plain_value(item) for key, item in value.items()}
     return _plain(value) if is_dataclass(value) else value

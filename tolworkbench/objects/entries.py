@@ -5,16 +5,19 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Sequence
-from numbers import Real
+from numbers import Integral, Real
 
+from FreeCAD import Vector
+
+from ..analysis import MOST_POSES
 from ..errors import InputError, ModelError
 from ..extract.assembly import Question
 from ..extract.compat import DocumentObject, Reference
 from ..extract.contacts import Contact
 from ..extract.loads import Press
 from ..extract.paths import title
-from ..model.mechanism import Hold
-from ..model.requirement import Limits
+from ..model.mechanism import Hold, Span
+from ..model.requirement import RATES, Limits
 from . import schema
 
 
@@ -42,7 +45,7 @@ def add_requirement(study: DocumentObject, question: Question) -> None:
     _link(obj, question.references)
     obj.Subject, obj.Place = question.subject, question.place
     obj.Joint = study.Document.getObject(question.joint) if question.joint else None
-    obj.Component = question.component
+    obj.Component, obj.Rate = question.component, question.rate
     for side, limit in zip(("Lower", "Upper"), question.limits or (None, None), strict=True):
         setattr(obj, f"Has{side}Limit", limit is not None)
         setattr(obj, f"{side}Limit", limit or 0.0)
@@ -68,20 +71,50 @@ def questions(study: DocumentObject) -> list[Question]:
                 limits=checked_limits(name, limits),
                 subject=obj.Subject,
                 place=obj.Place,
+                rate=_checked_rate(name, obj.Rate),
             )
         )
     return found
 
 
-def add_hold(study: DocumentObject, hold: Hold) -> None:
-    if hold in holds(study):
-        return
+def add_hold(study: DocumentObject, hold: Hold) -> DocumentObject:
+    """Returns its object, which may have been there before."""
+    for obj, stored in zip(schema.members(study, schema.HOLD), holds(study), strict=True):
+        if stored == hold or (hold.place and hold.place == stored.place):
+            return obj
     obj = schema.add_member(study, schema.HOLD)
     if hold.place:
         obj.Dimension, obj.Place = hold.pair, hold.place
     else:
         obj.Joint, obj.Coordinate = study.Document.getObject(hold.pair), hold.coordinate
     obj.Label = f"Hold {obj.Dimension or obj.Joint.Label} {hold.coordinate}".strip()
+    return obj
+
+
+def checked_span(driver: str, start: object, stop: object, poses: object) -> Span | None:
+    count = checked_count(f"The number of poses of {driver}", poses, MOST_POSES)
+    first, last = (checked_number(f"An end of the sweep of {driver}", end) for end in (start, stop))
+    return Span(first, last, count) if count else None
+
+
+def checked_number(what: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not abs(float(value)) <= 1e6:
+        raise InputError(f"{what} must be a number within ±1e6, not {value!r}.")
+    return float(value)
+
+
+def checked_count(what: str, count: object, most: int) -> int:
+    if isinstance(count, bool) or not isinstance(count, Integral) or not 0 <= int(count) <= most:
+        raise InputError(f"{what} must be a whole number from 0 to {most:,}, not {count!r}.")
+    return int(count)
+
+
+def _checked_rate(name: str, rate: str) -> str:
+    if rate.strip().lower() not in ("", *RATES):
+        raise InputError(
+            f"The Rate of '{name}' is '{rate}'. Write speed or ratio, or leave it empty."
+        )
+    return rate.strip().lower()
 
 
 def holds(study: DocumentObject) -> list[Hold]:
@@ -90,7 +123,13 @@ def holds(study: DocumentObject) -> list[Hold]:
         if not (obj.Joint or obj.Dimension):
             raise ModelError(f"The joint of {title(obj)} is gone. Delete that hold from the study.")
     return [
-        Hold(obj.Dimension or obj.Joint.Name, obj.Coordinate.strip().lower(), obj.Place)
+        Hold(
+            obj.Dimension or obj.Joint.Name,
+            obj.Coordinate.strip().lower(),
+            obj.Place,
+            checked_span(obj.Label, obj.SweepFrom, obj.SweepTo, obj.SweepPoses),
+            obj.Speed,
+        )
         for obj in objects
     ]
 
@@ -110,7 +149,9 @@ def checked_force(force: object) -> tuple[float, ...]:
     """Three numbers, or a direction such as `-z`."""
     if isinstance(force, str) and (match := re.fullmatch(r"([+-]?)([xyz])", force.strip().lower())):
         return tuple(float(f"{match[1]}1") * (letter == match[2]) + 0.0 for letter in "xyz")
-    parts = list(force) if isinstance(force, Iterable) and not isinstance(force, str) else []
+    parts = (
+        list(force) if isinstance(force, Iterable | Vector) and not isinstance(force, str) else []
+    )
     if (
         len(parts) != 3
         or not all(isinstance(p, Real) and math.isfinite(p) for p in parts)

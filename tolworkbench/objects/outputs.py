@@ -76,7 +76,7 @@ def _figures(result: Result) -> list[Any]:
         [r.name, list(r.limits or ()), r.nominal, r.mean, r.sigma, r.play, *r.worst_case]
         + [[c.name, c.origin, c.lower, c.upper, c.sigma, c.sensitivity] for c in r.contributors]
         for r in result.requirements
-    ] + [result.goes_together, [list(fit.clearance) for fit in result.fits]]
+    ] + [result._plan, result.goes_together, [list(fit.clearance) for fit in result.fits]]
 
 
 def _alike(a: Any, b: Any) -> bool:

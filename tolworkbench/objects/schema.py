@@ -55,6 +55,8 @@ _PROPERTIES = {
         ),
         Property("Clearance", "Float", "Total diametral clearance, in mm, of joints with no fit"),
         Property("Centred", "Bool", "Every pin stays in the middle of its hole"),
+        Property("Samples", "Integer", "How many assemblies Monte Carlo builds; 0 for none"),
+        Property("Seed", "Integer", "The same seed gives the same samples"),
         Property("Inflation", "Float", "Factor on each requirement's standard deviation", 1.0),
         Property(
             "Table", "LinkHidden", "A spreadsheet of tolerances, which come before all others"
@@ -71,6 +73,7 @@ _PROPERTIES = {
         Property("Subject", "String", "What is measured in a sketch"),
         _PLACE,
         Property("Component", "String", "x, y, z, rx, ry, rz, angle, travel; empty for a distance"),
+        Property("Rate", "String", "speed, or ratio to the driver; empty for the value itself"),
         Property("HasLowerLimit", "Bool", "Whether the lower limit applies"),
         Property("LowerLimit", "Float", "The least value allowed, in mm or degrees"),
         Property("HasUpperLimit", "Bool", "Whether the upper limit applies"),
@@ -80,6 +83,10 @@ _PROPERTIES = {
         Property("Joint", "LinkHidden", "The joint that is kept at its saved position"),
         Property("Coordinate", "String", "angle or travel; empty for all the joint's freedoms"),
         Property("Dimension", "String", "The dimension that drives a sketch"),
+        Property("SweepFrom", "Float", "The first offset from the saved pose, in mm or degrees"),
+        Property("SweepTo", "Float", "The last offset from the saved pose, in mm or degrees"),
+        Property("SweepPoses", "Integer", "How many poses are analysed; 0 for no sweep"),
+        Property("Speed", "Float", "In mm or degrees a second"),
         _PLACE,
     ),
     CONTACT: (

@@ -40,7 +40,7 @@ class Answer(NamedTuple):
     is_misfit: NDArray[np.bool_]
     loadings: Sequence[Loading] = ()
     is_defined: Sequence[bool] = (False,) * 6
-    forces: Sequence[Force] = ()
+    forces: Callable[[], Iterable[Force]] = tuple
     notes: Callable[[Variation], Iterable[str]] = lambda _variation: ()
 
 

@@ -11,13 +11,14 @@ from ..model.result import Contributor
 from .kinematics import listed
 
 # An effect that the linear model leaves out is reported from this share of its half-range.
-_NOTICEABLE = 0.05
+NOTICEABLE = 0.05
 # ... and from this size, in mm or degrees, where that half-range is nil.
-_MEASURABLE = 1e-4
+MEASURABLE = 1e-4
+CURVED = "It is not linear over these tolerances"
 
 
 def noticeable(sensitivities: Array, lower: Array, upper: Array) -> float:
-    return max(_NOTICEABLE * float(np.abs(sensitivities) @ (upper - lower) / 2), _MEASURABLE)
+    return max(NOTICEABLE * float(np.abs(sensitivities) @ (upper - lower) / 2), MEASURABLE)
 
 
 def contributor_notes(
@@ -57,6 +58,6 @@ def curvature_note(
         error = abs(change(corner) - sensitivities @ corner)
     if not error <= noticeable(sensitivities, lower, upper):
         yield (
-            f"It is not linear over these tolerances, as happens near a dead centre: the worst "
+            f"{CURVED}, as happens near a dead centre: the worst "
             f"case is off by about {error:.2g} {unit}."
         )

@@ -57,7 +57,7 @@ def angle(m: Marks) -> Reading:
     normal = cross(m.axis, m.pointer)
     sine = np.sqrt(dot(normal, normal))
     # An open joint can stand at 0 or π, where only the value is wanted.
-    gradient = normal / np.maximum(sine, 1e-300)[..., None]
+    gradient = normal / (sine + 1e-300)[..., None]
     return np.arctan2(sine, dot(m.axis, m.pointer)), moment(gradient)
 
 

@@ -143,7 +143,7 @@ def pressing_reactions(
     applied: defaultdict[Node, Array] = defaultdict(lambda: np.zeros((1, 6)))
     by_name = {body.name: body for body in bodies}
     for load in loads:
-        applied[node(by_name[load.body])] += load.wrench
+        applied[node(by_name[load.body])] += force(load.force, load.point)
     return dict(_passed_down(structures, applied, 1))
 
 

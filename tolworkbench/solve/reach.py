@@ -63,6 +63,11 @@ class Cluster:
                 self._growth[index, names.index(bound.size.name)] = rate
         self._flat = np.vstack([rows.reshape(-1, count) for rows in self._rows])
 
+    def limited(self) -> list[Array]:
+        """Each zone's rows, on the members and the free motions."""
+        sizes = np.arange(len(self.sizes)) + len(self.members)
+        return [np.delete(rows, sizes, -1) for rows in self._rows]
+
     def half_widths(self, sizes: Sequence[float]) -> Array:
         """Of each zone, when `sizes` are the deviations of the sizes."""
         return self._half + self._growth[:, len(self.members) :][:, : len(sizes)] @ np.array(sizes)
@@ -131,7 +136,7 @@ class Cluster:
             return self
         fixed, columns = copy.copy(self), np.arange(len(sizes)) + len(self.members)
         fixed.sizes, fixed._limits, fixed._half = [], [], self.half_widths(sizes)
-        fixed._rows = [np.delete(rows, columns, -1) for rows in self._rows]
+        fixed._rows = self.limited()
         fixed._flat, fixed._growth = (np.delete(m, columns, -1) for m in (self._flat, self._growth))
         return fixed
 

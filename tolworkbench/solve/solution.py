@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 
 from ..errors import ModelError
@@ -14,7 +15,7 @@ from . import free_body
 from .answer import Answer
 from .assembly_cautions import requirement_notes
 from .kinematics import listed
-from .measures import measure
+from .measures import Measure, measure
 from .openings import Openings, grouped, loadings, pressing_reactions
 from .play.assembling import Misfit
 from .response import Response
@@ -25,7 +26,8 @@ from .topology import Block, Topology
 class Solution:
     """An assembly, block by block, and its response to each requirement."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, measures: Sequence[Measure] = ()) -> None:
+        """`measures` are those of the requirements, if they are not to be made from the model."""
         if not any(body.grounded for body in model.bodies):
             raise ModelError(
                 f"Nothing is grounded in {model.name}, so no part has a fixed place. Ground a part "
@@ -43,7 +45,9 @@ class Solution:
                 )
             except ModelError as fault:
                 self._faults[block] = str(fault)
-        self.responses = [self._respond(requirement) for requirement in model.requirements]
+        self.responses = list(
+            itertools.starmap(self._respond, itertools.zip_longest(model.requirements, measures))
+        )
 
     @property
     def mobility(self) -> int:
@@ -119,7 +123,7 @@ class Solution:
                 response.is_acting,
                 response.is_misfit,
                 *loadings(response, self._openings, pressing),
-                list(free_body.forces(response)),
+                partial(free_body.forces, response),
                 partial(requirement_notes, response),
             )
 
@@ -167,7 +171,7 @@ class Solution:
     def _in_a_block(self, name: str) -> bool:
         return any(joint.name == name for block in self._topology.blocks for joint in block.joints)
 
-    def _respond(self, requirement: Requirement) -> Response:
+    def _respond(self, requirement: Requirement, given: Measure | None) -> Response:
         measured = [feature.body for feature in requirement.features]
         refusal = f"'{requirement.name}' cannot be analysed."
         for body in measured:
@@ -184,7 +188,7 @@ class Solution:
         for joint in self.model.broken:
             if len(joint.bodies) < 2 and (not is_rigid or on_path.intersection(joint.bodies)):
                 raise ModelError(f"{refusal} {joint.problem}")
-        return Response(requirement, measure(requirement), path, self._index)
+        return Response(requirement, given or measure(requirement), path, self._index)
 
     def _why_apart(self, body: Body) -> str:
         problems = [joint.problem for joint in self.model.broken if len(joint.bodies) < 2]

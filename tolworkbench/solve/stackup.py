@@ -15,7 +15,7 @@ from .answer import Answer, Solved
 from .cautions import contributor_notes
 from .play.assembling import assess
 from .play.clearances import Clearances
-from .play.requirement import Play
+from .play.requirement import Loading, Play
 from .variation import Source, Variation
 
 # A stack that meets its limit exactly must not fail on round-off.
@@ -37,115 +37,149 @@ class Settings(NamedTuple):
             yield "The joints are taken as centred, so their clearances give no play."
 
 
-def stack_up(
-    name: str, solution: Solved, variation: Variation, settings: Settings, notes: Iterable[str]
-) -> Result:
-    clearances = Clearances(solution.fits, variation.tolerances, settings.clearance)
-    requirements = tuple(
-        _stack(
-            answer,
-            variation,
-            Play(() if settings.is_centred else answer.loadings, clearances),
-            settings,
+class Figures(NamedTuple):
+    """The numbers of one stack-up. `variances` are those of the `sources`."""
+
+    nominal: float
+    mean: float
+    sigma: float
+    play: float
+    worst_case: tuple[float, float]
+    rss: tuple[float, float]
+    passed: bool | None
+    sources: list[Source]
+    variances: list[float]
+
+    @property
+    def sensitivities(self) -> dict[str, float]:
+        return {s.dimension.name: s.sensitivity for s in self.sources if s.sensitivity}
+
+
+class Stacker:
+    """Stacks up the answers of one model, at any of its poses."""
+
+    def __init__(self, solution: Solved, variation: Variation, settings: Settings) -> None:
+        self._solution, self.variation, self.settings = solution, variation, settings
+        self.clearances = Clearances(solution.fits, variation.tolerances, settings.clearance)
+
+    def result(
+        self, name: str, requirements: Iterable[RequirementResult], notes: Iterable[str]
+    ) -> Result:
+        solution, clearances = self._solution, self.clearances
+        verdicts = [assess(misfit, self.variation, clearances) for misfit in solution.misfits()]
+        needs = [verdict.least for verdict in verdicts if verdict.least is not None]
+        return Result(
+            name=name,
+            requirements=tuple(requirements),
+            mobility=solution.mobility,
+            redundancy=solution.redundancy,
+            held=tuple(solution.held),
+            notes=(
+                *(note for verdict in verdicts for note in verdict.notes),
+                *clearances.notes(),
+                *solution.notes(),
+                *notes,
+                *self.settings.notes(),
+            ),
+            fits=tuple(sorted(clearances.records(), key=lambda fit: fit.name)),
+            goes_together=all(verdict.goes_together for verdict in verdicts) if verdicts else None,
+            least_clearance=max(needs) if needs and len(needs) == len(verdicts) else None,
         )
-        for answer in solution.answers()
-    )
-    verdicts = [assess(misfit, variation, clearances) for misfit in solution.misfits()]
-    needs = [verdict.least for verdict in verdicts if verdict.least is not None]
-    return Result(
-        name=name,
-        mobility=solution.mobility,
-        redundancy=solution.redundancy,
-        held=tuple(solution.held),
-        notes=(
-            *(note for verdict in verdicts for note in verdict.notes),
-            *clearances.notes(),
-            *solution.notes(),
-            *notes,
-            *settings.notes(),
-        ),
-        requirements=requirements,
-        fits=tuple(sorted(clearances.records(), key=lambda fit: fit.name)),
-        goes_together=all(verdict.goes_together for verdict in verdicts) if verdicts else None,
-        least_clearance=max(needs) if needs and len(needs) == len(verdicts) else None,
-    )
+
+    def figures(self, answer: Answer) -> Figures:
+        """Without the play of its components, which costs as much again."""
+        play = self._play([own._replace(cases=own.cases[:1]) for own in answer.loadings])
+        return self._figures(_pressed(answer, play), play)
+
+    def stack(self, answer: Answer) -> RequirementResult:
+        play, members = self._play(answer.loadings), list(_members(answer))
+        answer = _pressed(answer, play)
+        found, limits = self._figures(answer, play), answer.limits
+        cpk, ppm = (
+            capability(found.mean, found.sigma, limits, found.play) if limits else (None, None)
+        )
+        # Rounded, so that round-off does not reorder equals from one run to the next.
+        contributors = sorted(
+            _contributors(answer, found.sources, found.variances),
+            key=lambda c: (
+                -round(c.percent, 9),
+                c.kind != "driver",
+                -round(abs(c.sensitivity), 6),
+                c.name,
+            ),
+        )
+        of_fits = {dimension.name for dimension in (*play.rates, *play.direct)}
+        forces = sorted(answer.forces(), key=lambda f: (f.kind != "load", f.on, f.name))
+        return RequirementResult(
+            name=answer.name,
+            description=answer.description,
+            unit=answer.unit,
+            nominal=found.nominal,
+            mean=found.mean,
+            sigma=found.sigma,
+            play=found.play,
+            worst_case=found.worst_case,
+            rss=found.rss,
+            limits=limits,
+            cpk=cpk,
+            ppm=ppm,
+            passed=found.passed,
+            notes=(
+                *contributor_notes(contributors, of_fits, bool(limits)),
+                *play.notes(),
+                *answer.notes(self.variation),
+            ),
+            contributors=tuple(contributors),
+            free_body=(*forces, *members) if answer.unit in (MM, DEG) else (),
+            play_shares=play.shares(UNIT_SIZE[answer.unit]),
+            play_components=dict(_components(answer, play)),
+            contact_state=tuple(sorted(play.states, key=lambda state: state.fit)),
+            _key=answer.key,
+            _location=tuple(answer.location.tolist()),
+        )
+
+    def _play(self, loadings: Sequence[Loading]) -> Play:
+        return Play(() if self.settings.is_centred else loadings, self.clearances)
+
+    def _figures(self, answer: Answer, play: Play) -> Figures:
+        variation, unit_size, limits = self.variation, UNIT_SIZE[answer.unit], answer.limits
+        sources = list(variation.sources(answer.dimensions, answer.sensitivities))
+        # The shift is at the mean sizes, and the limits count from the nominal ones.
+        sizes = sum(rate * variation.tolerances[d.name].mean for d, rate in play.direct.items())
+        seated = answer.nominal + (play.shift - sizes) / unit_size
+        mean = seated + sum(s.sensitivity * s.tolerance.mean for s in sources)
+        half, worst = float(play.halves[0]) / unit_size, play.worst / unit_size
+        sources = _with_fits(sources, play, variation, unit_size)
+        variances = variation.variances(sources)
+        sigma = self.settings.inflation * math.sqrt(sum(variances))
+        low, high = variation.extremes(answer.dimensions, answer.sensitivities)
+        return Figures(
+            answer.nominal,
+            mean,
+            sigma,
+            half,
+            (seated + low - worst, seated + high + worst),
+            (mean - half - 3 * sigma, mean + half + 3 * sigma),
+            min(margins(mean, limits, half)) >= 3 * sigma - _SLACK if limits else None,
+            sources,
+            variances,
+        )
 
 
 def capability(
     mean: float, sigma: float, limits: Limits, play: float = 0.0
 ) -> tuple[float | None, float]:
     """Cpk, and the parts per million outside, of a normal distribution shifted to each limit."""
-    margins = _margins(mean, limits, play)
+    own = margins(mean, limits, play)
     if sigma == 0:
-        return None, 0.0 if min(margins) >= -_SLACK else 1e6
-    tails = (math.erfc(margin / (sigma * math.sqrt(2))) / 2 for margin in margins)
-    return min(margins) / (3 * sigma), 1e6 * min(sum(tails), 1.0)
+        return None, 0.0 if min(own) >= -_SLACK else 1e6
+    tails = (math.erfc(margin / (sigma * math.sqrt(2))) / 2 for margin in own)
+    return min(own) / (3 * sigma), 1e6 * min(sum(tails), 1.0)
 
 
-def _margins(mean: float, limits: Limits, play: float) -> list[float]:
+def margins(mean: float, limits: Limits, play: float) -> list[float]:
     sides = zip(limits, (1, -1), strict=True)
     return [sense * (mean - limit) - play for limit, sense in sides if limit is not None]
-
-
-def _stack(
-    answer: Answer, variation: Variation, play: Play, settings: Settings
-) -> RequirementResult:
-    unit_size = UNIT_SIZE[answer.unit]
-    members = list(_members(answer))
-    answer = _pressed(answer, play, unit_size)
-    sources = list(variation.sources(answer.dimensions, answer.sensitivities))
-    # The shift is at the mean sizes, and the limits count from the nominal ones.
-    sizes = sum(rate * variation.tolerances[d.name].mean for d, rate in play.direct.items())
-    seated = answer.nominal + (play.shift - sizes) / unit_size
-    mean = seated + sum(s.sensitivity * s.tolerance.mean for s in sources)
-    half, worst = float(play.halves[0]) / unit_size, play.worst / unit_size
-    sources = _with_fits(sources, play, variation, unit_size)
-    variances = variation.variances(sources)
-    sigma = settings.inflation * math.sqrt(sum(variances))
-    low, high = variation.extremes(answer.dimensions, answer.sensitivities)
-    limits = answer.limits
-    cpk, ppm = capability(mean, sigma, limits, half) if limits else (None, None)
-    # Rounded, so that round-off does not reorder equals from one run to the next.
-    contributors = sorted(
-        _contributors(answer, sources, variances),
-        key=lambda c: (
-            -round(c.percent, 9),
-            c.kind != "driver",
-            -round(abs(c.sensitivity), 6),
-            c.name,
-        ),
-    )
-    of_fits = {dimension.name for dimension in (*play.rates, *play.direct)}
-    return RequirementResult(
-        name=answer.name,
-        description=answer.description,
-        unit=answer.unit,
-        nominal=answer.nominal,
-        mean=mean,
-        sigma=sigma,
-        play=half,
-        worst_case=(seated + low - worst, seated + high + worst),
-        rss=(mean - half - 3 * sigma, mean + half + 3 * sigma),
-        limits=limits,
-        cpk=cpk,
-        ppm=ppm,
-        passed=min(_margins(mean, limits, half)) >= 3 * sigma - _SLACK if limits else None,
-        notes=(
-            *contributor_notes(contributors, of_fits, bool(limits)),
-            *play.notes(),
-            *answer.notes(variation),
-        ),
-        contributors=tuple(contributors),
-        free_body=(
-            *sorted(answer.forces, key=lambda f: (f.kind != "load", f.on, f.name)),
-            *members,
-        ),
-        play_shares=play.shares(unit_size),
-        play_components=dict(_components(answer, play)),
-        contact_state=tuple(sorted(play.states, key=lambda state: state.fit)),
-        _key=answer.key,
-        _location=tuple(answer.location.tolist()),
-    )
 
 
 def _components(answer: Answer, play: Play) -> Iterator[tuple[str, float | None]]:
@@ -156,14 +190,14 @@ def _components(answer: Answer, play: Play) -> Iterator[tuple[str, float | None]
         yield name, half / UNIT_SIZE[DEG if name in ROTATIONS else MM] if is_defined else None
 
 
-def _pressed(answer: Answer, play: Play, unit_size: float) -> Answer:
+def _pressed(answer: Answer, play: Play) -> Answer:
     """The diameters of joints that are pressed home act as any other dimension does."""
     more = [dimension for dimension in play.direct if dimension not in answer.dimensions]
     dimensions, nil = [*answer.dimensions, *more], np.zeros(len(more), dtype=bool)
-    direct = np.array([play.direct.get(dimension, 0.0) for dimension in dimensions]) / unit_size
+    direct = np.array([play.direct.get(dimension, 0.0) for dimension in dimensions])
     return answer._replace(
         dimensions=dimensions,
-        sensitivities=np.append(answer.sensitivities, nil) + direct,
+        sensitivities=np.append(answer.sensitivities, nil) + direct / UNIT_SIZE[answer.unit],
         is_acting=np.append(answer.is_acting, nil),
         is_misfit=np.append(answer.is_misfit, nil),
     )
@@ -202,7 +236,7 @@ def _contributors(
         given = tolerance.specification
         misfit = bool(answer.is_misfit[columns].any())
         is_expected = given.origin != "none" or dimension.kind == "driver"
-        if dimension.kind == "width" and given.origin == "none":
+        if dimension.kind in ("width", "engagement") and given.origin == "none":
             continue
         if sensitivity or misfit or (is_expected and answer.is_acting[columns].any()):
             yield Contributor(

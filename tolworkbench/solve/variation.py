@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -32,7 +32,7 @@ class Variation:
         bounds: Sequence[Bound],
         correlations: Sequence[Correlation],
     ) -> None:
-        self.tolerances, self._correlations = tolerances, correlations
+        self.tolerances, self.correlations = tolerances, correlations
         self._cluster = {n: c for c in clusters(bounds, tolerances) for n in c.members}
         self._boxes = cache(
             lambda cluster: dict(zip(cluster.members, cluster.boxes(), strict=True))
@@ -61,7 +61,7 @@ class Variation:
             ahead = cluster.reach(members, sizes).value
             high += ahead
             low -= cluster.reach(-members, -sizes).value if sizes.any() else ahead
-        for correlation in (c for c in self._correlations if c.coefficient == 1):
+        for correlation in (c for c in self.correlations if c.coefficient == 1):
             # These stand at the same point of their ranges. Any less allows every combination.
             own = [
                 (left.pop(n, 0.0), self.tolerances[n], correlation.sense(n))
@@ -85,7 +85,7 @@ class Variation:
         column = {dimension.name: index for index, dimension in enumerate(dimensions)}
         lower, upper = self.box(dimensions)
         rates = rates.copy()
-        for correlation in (c for c in self._correlations if c.coefficient == 1):
+        for correlation in (c for c in self.correlations if c.coefficient == 1):
             own = [column[name] for name in correlation.names if name in column]
             alike = np.array([correlation.sense(dimensions[index].name) for index in own])
             rates[:, own] = np.outer(rates[:, own] @ (alike * (upper - lower)[own]), alike)
@@ -128,7 +128,7 @@ class Variation:
         """Each one's part of the variance. A correlated group's is split as their own ones are."""
         spreads = {s.dimension.name: s.sensitivity * s.tolerance.sigma for s in sources}
         parts = {name: spread**2 for name, spread in spreads.items()}
-        for correlation in self._correlations:
+        for correlation in self.correlations:
             names = [name for name in correlation.names if name in spreads]
             if apart := sum(parts[name] for name in names):
                 together = sum(spreads[name] * correlation.sense(name) for name in names) ** 2
@@ -136,7 +136,8 @@ class Variation:
                 parts |= {name: parts[name] * factor * (factor > 1e-12) for name in names}
         return [parts[source.dimension.name] for source in sources]
 
+    def clusters_of(self, names: Iterable[str]) -> list[Cluster]:
+        return list(dict.fromkeys(self._cluster[name] for name in names if name in self._cluster))
+
     def _clusters(self, dimensions: Sequence[Dimension]) -> list[Cluster]:
-        return list(
-            dict.fromkeys(self._cluster[d.name] for d in dimensions if d.name in self._cluster)
-        )
+        return self.clusters_of(dimension.name for dimension in dimensions)

@@ -9,11 +9,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..errors import InputError
-from ..model.dimension import MM, Dimension, Specification
+from ..model.dimension import DEG, MM, Dimension, Specification
 from .tolerance_text import as_text, fit_in, parse_amount, stated_size
 
 ENDING = ".fit"
-_OPTIONS = ("length", "middle", "axial", "shoulder", "width")
+_OPTIONS = ("length", "middle", "axial", "shoulder", "width", "xi", "beta")
+_ANGLES = ("xi", "beta")
 _OPTION = re.compile(r"([a-z]+)\s*=\s*(.+?)(?=[\s,;]+[a-z]+\s*=|$)", re.I)
 _FORMS = (
     "Write 8 H7/g6, limits as 8..8.02/7.97..7.99, tolerances as +0.02/0 | -0.01/-0.03, or a "
@@ -23,7 +24,7 @@ _FORMS = (
 
 class FitText(NamedTuple):
     """It gives the tolerances of `hole` and `pin`, or the limits of the total `clearance`, or
-    neither. `is_alike` says that hole and pin have one basic size. `options` are in mm."""
+    neither. `is_alike` says that hole and pin have one basic size. `options` are in mm and degrees."""
 
     given: Specification
     options: Mapping[str, float]
@@ -88,7 +89,15 @@ def _options(given: list[tuple[str, str]], what: str) -> dict[str, float]:
         if key not in _OPTIONS or key in options:
             raise InputError(f"{what} cannot be used. {_FORMS}")
         is_endless = key == "length" and words.strip().lower() in ("inf", "planar")
-        options[key] = math.inf if is_endless else parse_amount(words, f"{what} has a {key}:", MM)
-        if key != "middle" and options[key] <= 0 and (key != "axial" or options[key]):
+        options[key] = (
+            math.inf
+            if is_endless
+            else parse_amount(words, f"{what} has a {key}:", DEG if key in _ANGLES else MM)
+        )
+        if (
+            key not in ("middle", *_ANGLES)
+            and options[key] <= 0
+            and (key != "axial" or options[key])
+        ):
             raise InputError(f"{what} needs a {key} above 0.")
     return options

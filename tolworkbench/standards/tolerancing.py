@@ -221,7 +221,9 @@ class Tolerancing:
         names = _names(d, given)
         self._used.update(names)
         text = next(filter(None, map(self._distributions.get, names)), "")
-        mean, sigma, outside = scatter(text, d.name, d.nominal, d.unit, lower, upper)
+        shape = scatter(text, d.name, d.nominal, d.unit, lower, upper)
+        mean, sigma = shape.moments()
+        outside = sum(not lower - 1e-9 <= error <= upper + 1e-9 for error in shape.values)
         if text and given.text[:3].isalpha() and mean:
             raise InputError(
                 f"The zone {d.name} has no direction to shift in. Use a centred shape."
@@ -231,7 +233,7 @@ class Tolerancing:
                 f"{outside} measured values of {d.name} lie outside its limits. They count in its "
                 "mean and σ, but the worst case goes by the limits."
             )
-        self.tolerances[d.name] = Tolerance(lower, upper, mean, sigma, given, text, size)
+        self.tolerances[d.name] = Tolerance(lower, upper, mean, sigma, given, text, size, shape)
 
     def _key(self, d: Dimension, given: Specification) -> str:
         """One that is given another tolerance than its fellows leaves their specification."""

@@ -37,11 +37,15 @@ class Match(NamedTuple):
 
 
 class Walls(NamedTuple):
-    """A rectangular guide. `offset` is how far the slider is drawn from the middle of its play."""
+    """A rectangular guide. `offset` is how far the slider is drawn from the middle of its play.
+
+    `rider` is the end of the pair that has the shorter walls.
+    """
 
     engagement: Engagement
     sizes: tuple[float, float]
     offset: float
+    rider: int
 
 
 def match(pair: Pair, pairs: Sequence[Pair], faces: Faces) -> Match | None:
@@ -141,9 +145,8 @@ class _Slot(NamedTuple):
 
 def match_walls(pair: Pair, faces: Faces) -> Walls | None:
     frame = pair.frames[0]
-    slots = sorted(
-        _slots(frame, *(list(faces.walls(b, frame)) for b in pair.bodies)), key=lambda s: s.gap
-    )
+    walls = [list(faces.walls(body, frame)) for body in pair.bodies]
+    slots = sorted(_slots(frame, *walls), key=lambda slot: slot.gap)
     if not slots:
         return None
     first = slots[0]
@@ -159,7 +162,10 @@ def match_walls(pair: Pair, faces: Faces) -> Walls | None:
         looser=both[-1].gap - first.gap,
     )
     sizes = first.width + first.gap, first.width
-    return Walls(engagement, sizes, max(slot.offset for slot in both)) if high > low else None
+    rider = int(np.argmin([max(np.ptp(wall.corners @ frame.z) for wall in own) for own in walls]))
+    return (
+        Walls(engagement, sizes, max(slot.offset for slot in both), rider) if high > low else None
+    )
 
 
 def _slots(frame: Frame, firsts: list[Wall], seconds: list[Wall]) -> Iterator[_Slot]:

@@ -6,6 +6,9 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
 
 from ...errors import InputError
 from ...model.dimension import HOLES, MM, PINS, Dimension
@@ -28,8 +31,8 @@ _GUIDES = {
     PairKind.BALL: Guide.BALL,
 }
 _ALLOWED = {
-    PairKind.REVOLUTE: {"length", "middle", "axial", "shoulder"},
-    PairKind.CYLINDRICAL: {"length", "middle"},
+    PairKind.REVOLUTE: {"length", "middle", "axial", "shoulder", "xi", "beta"},
+    PairKind.CYLINDRICAL: {"length", "middle", "xi", "beta"},
     PairKind.SLIDER: {"length", "middle", "width"},
     PairKind.FIXED: {"length", "middle"},
     PairKind.BALL: set(),
@@ -52,10 +55,18 @@ class _Seat:
     engagement: Engagement
     holes: list[_Size]
     pin: _Size
+    carrier: str
     share: float = 1.0
     joints: dict[str, float] = field(default_factory=dict)
     is_known: bool = True
     counts_pin: bool = True
+
+    @cached_property
+    def length(self) -> Dimension | None:
+        name, size = self.name.replace(" in ", "."), self.engagement.length
+        words = f"engaged length of {self.name}"
+        own = Dimension(f"{name}.length", "engagement", next(iter(self.joints)), size, MM, words)
+        return own if math.isfinite(size) else None
 
 
 class FitReading:
@@ -93,7 +104,8 @@ class FitReading:
     @property
     def dimensions(self) -> list[Dimension]:
         """The sizes that are on no face."""
-        return [size.dimension for size in self._sizes() if not size.feature]
+        lengths = filter(None, (seat.length for seat in self._seats))
+        return [*(size.dimension for size in self._sizes() if not size.feature), *lengths]
 
     def fits(self, dimensions: Sequence[Dimension]) -> Iterator[Fit]:
         """`dimensions` are those of the parts."""
@@ -111,7 +123,17 @@ class FitReading:
             gap = sum(sign * size.dimension.nominal for size, sign in _signed(seat))
             sizes = seat.holes[0].dimension.nominal, seat.pin.dimension.nominal
             gap = round(gap, 9) * seat.counts_pin
-            yield Fit(seat.name, seat.joints, seat.engagement, gap, dict(rates), seat.share, sizes)
+            yield Fit(
+                seat.name,
+                seat.joints,
+                seat.engagement,
+                gap,
+                dict(rates),
+                seat.share,
+                sizes,
+                seat.carrier,
+                seat.length,
+            )
 
     def _sizes(self) -> list[_Size]:
         return list(dict.fromkeys(size for seat in self._seats for size, _ in _signed(seat)))
@@ -139,14 +161,23 @@ class FitReading:
             engagement = Engagement(guide, _moved(frame, (low + high) / 2), high - low or math.inf)
             pin = self._pin(pair, found)
             name = pair.name if found.pin else f"{pair.name} in {hole.body.name}"
+            # The shorter of the two says where they engage, as it slides along the longer.
+            is_short = found.pin and np.ptp(found.pin.span) <= np.ptp(hole.span) + SAME_PLACE
+            carrier = (found.pin if found.pin and is_short else hole).body.name
             seat = _Seat(
-                name, engagement, [self._on_faces(pair, hole)], pin, 1 if pin.feature else 0.5
+                name,
+                engagement,
+                [self._on_faces(pair, hole)],
+                pin,
+                carrier,
+                1 if pin.feature else 0.5,
             )
             # Holes in line are often no bolt holes, and if they are, the bolt is thinner.
             seat.is_known = bool(pin.feature) or guide is not Guide.BOLT
             if not is_own:
                 self._by_hole[hole.key] = seat
                 self._seats.append(seat)
+        seat.carrier = hole.body.name if seat.joints else seat.carrier
         seat.joints[pair.name] = 1.0 if hole.body is pair.bodies[1] else -1.0
         return seat
 
@@ -199,7 +230,14 @@ class FitReading:
                 )
                 for d, word in ((hole, "guide"), (pin, "slider"))
             )
-        return _Seat(pair.name, engagement, [_Size(hole)], _Size(pin), joints={pair.name: 1.0})
+        return _Seat(
+            pair.name,
+            engagement,
+            [_Size(hole)],
+            _Size(pin),
+            pair.bodies[walls.rider if walls else 0].name,
+            joints={pair.name: 1.0},
+        )
 
     def _remarks(self, pairs: Sequence[Pair]) -> Iterator[str]:
         unknown = (j for seat in self._seats if not seat.is_known for j in seat.joints)
@@ -260,6 +298,8 @@ def _corrected(seat: _Seat, pair: Pair, text: FitText | None) -> _Seat:
         engagement = replace(engagement, frame=_moved(engagement.frame, along))
     if width := options.pop("width", None):
         engagement = replace(engagement, guide=Guide.PRISM, widths=(width, width), looser=0.0)
+    if {"xi", "beta"} & set(options):
+        engagement = replace(engagement, state=(options.get("xi", 0.0), options.get("beta", 0.0)))
     if text and (text.hole or text.clearance):
         engagement = replace(engagement, looser=0.0)
     sizes = {

@@ -56,10 +56,7 @@ def assess(misfit: Misfit, variation: Variation, clearances: Clearances) -> Verd
     slack = misfit.slack
     tight = {d.name: -rate for fit in slack.fits for d, rate in fit.rates.items()}
     search = _Search(misfit, variation, tight, lower != upper)
-    # A bolt that is not yet tightened leans in its holes as a pin does.
-    journals = [
-        replace(e, guide=Guide.JOURNAL) if e.guide is Guide.BOLT else e for e in slack.engagements
-    ]
+    journals = leaning(slack.engagements)
     needed = search.worst(journals, clearances.rooms(slack.fits, "least"))
     radial = [replace(e, axial=0.0, shoulder=0.0, looser=0.0) for e in journals]
     least = search.worst(radial, np.array([fit.share / 2 for fit in slack.fits]))
@@ -68,6 +65,11 @@ def assess(misfit: Misfit, variation: Variation, clearances: Clearances) -> Verd
     if math.isfinite(least):
         return Verdict(fits, least, (note,))
     return Verdict(fits, None, (note, *misfit.evenly(variation)))
+
+
+def leaning(engagements: Sequence[Engagement]) -> list[Engagement]:
+    """A bolt that is not yet tightened leans in its holes as a pin does."""
+    return [replace(e, guide=Guide.JOURNAL) if e.guide is Guide.BOLT else e for e in engagements]
 
 
 def _words(misfit: Misfit, needed: float, least: float, is_exhaustive: bool) -> Iterator[str]:

@@ -38,11 +38,28 @@ class Clearances:
         self, fits: Sequence[Fit], tolerances: Mapping[str, Tolerance], default: float
     ) -> None:
         self._tolerances, self._default = tolerances, default
-        self.of = {fit: self._clearance(fit) for fit in fits}
+        self._fits, self._of = fits, {fit.name: self._clearance(fit) for fit in fits}
+
+    def of(self, fit: Fit) -> Clearance:
+        return self._of[fit.name]
+
+    def nominal(self, fit: Fit) -> float:
+        """The clearance with no size off its nominal."""
+        means = (rate * self._tolerances[d.name].mean for d, rate in fit.rates.items())
+        return self.of(fit).mean - sum(means)
+
+    def length_range(self, fit: Fit) -> float:
+        """How far its engaged length can be off."""
+        own = self._tolerances[fit.length.name] if fit.length else Tolerance()
+        return max(-own.lower, own.upper)
+
+    def free_rooms(self, fits: Sequence[Fit], rooms: Array) -> Array:
+        """A fit whose contact is prescribed has none."""
+        return rooms * [fit.engagement.state is None for fit in fits]
 
     def rooms(self, fits: Sequence[Fit], which: str) -> Array:
         """Half of the `least`, `mean` or `most` clearance. Interference gives no negative play."""
-        sizes = np.array([getattr(self.of[fit], which) for fit in fits])
+        sizes = np.array([getattr(self.of(fit), which) for fit in fits])
         return np.where(sizes > NIL, sizes / 2, 0.0)
 
     def working_rooms(self, fits: Sequence[Fit]) -> Array:
@@ -51,7 +68,7 @@ class Clearances:
         return np.where(mean > 0, mean, self.rooms(fits, "most") / 2)
 
     def records(self) -> Iterator[JointFit]:
-        for fit, clearance in self.of.items():
+        for fit, clearance in self._entries():
             e = fit.engagement
             stated = [self._tolerances[dimension.name].size for dimension in fit.rates]
             hole, pin = stated if len(stated) == 2 and all(stated) else fit.sizes
@@ -70,7 +87,7 @@ class Clearances:
 
     def notes(self) -> Iterator[str]:
         def joints(origin: str) -> str:
-            own = (j for fit, c in self.of.items() if c.origin == origin for j in fit.joints)
+            own = (j for fit, c in self._entries() if c.origin == origin for j in fit.joints)
             return listed(sorted(set(own)))
 
         if assumed := joints("default"):
@@ -79,10 +96,10 @@ class Clearances:
             yield f"These have no fit, so the sizes that are modelled: {modelled}."
         if exact := joints("none"):
             yield f"These have no fit and no modelled gap, and are taken as exact: {exact}."
-        tight = [fit.name for fit, c in self.of.items() if c.least < -NIL and not c.is_pressed]
+        tight = [fit.name for fit, c in self._entries() if c.least < -NIL and not c.is_pressed]
         if tight:
             yield f"Interference is possible in these, which count as loose: {_some(tight)}."
-        for fit, clearance in self.of.items():
+        for fit, clearance in self._entries():
             sizes = f" ({fit.sizes[1]:g} in {fit.sizes[0]:g})" * all(fit.sizes)
             limit = _TOO_LOOSE.get(fit.engagement.guide, _USUALLY_TOO_LOOSE) * fit.sizes[0]
             if clearance.is_pressed:
@@ -95,6 +112,9 @@ class Clearances:
                     f"{fit.name}{sizes} is too loose to be a fit, but its play is counted. If a "
                     "bush or a bearing is missing there, give the joint its fit."
                 )
+
+    def _entries(self) -> Iterator[tuple[Fit, Clearance]]:
+        return ((fit, self.of(fit)) for fit in self._fits)
 
     def _clearance(self, fit: Fit) -> Clearance:
         own = [(rate, self._tolerances[d.name]) for d, rate in fit.rates.items()]

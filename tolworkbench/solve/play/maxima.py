@@ -7,7 +7,7 @@ diametral clearance. The closed forms are those of Venanzi's pair models.
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -67,6 +67,28 @@ def farthest(engagement: Engagement, room: float, wrench: Array) -> Array:
     if engagement.guide in (Guide.PRISM, Guide.SLOT):
         return _in_prism(engagement, room, wrench.tolist())
     return _in_journal(engagement, room, wrench.tolist())
+
+
+def touching(
+    engagement: Engagement, room: Any, length: Any, xi: Any, beta: Any, side: Any
+) -> Array:
+    """The twist of a journal whose pin touches its bore at both ends, at the angles ξ ± β / 2.
+
+    This is the model of Cecchini et al. Shoulders limit the tilt, and `side` says which of them
+    touches. Angles are in degrees, and any argument may be an array.
+    """
+    half, rim = np.radians(beta) / 2, engagement.shoulder / 2
+    lean = room * np.sin(half) * can_tilt(engagement)
+    if rim and can_tilt(engagement):
+        most = engagement.axial / 2 * length / 2 / rim
+        lean = np.clip(lean, -most, most)
+    offset = np.copysign(np.sqrt(np.maximum(room**2 - lean**2, 0.0)), np.cos(half))
+    tilt, (cos, sin) = (
+        np.arctan(2 * lean / length),
+        (np.cos(np.radians(xi)), np.sin(np.radians(xi))),
+    )
+    lift = side * (engagement.axial / 2 - np.abs(tilt) * rim)
+    return -np.array([offset * cos, offset * sin, -lift, tilt * cos, tilt * sin, 0 * tilt])
 
 
 def _towards(vector: complex) -> complex:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from ...model.geometry import Array
 from ...model.result import ContactState
 from ..kinematics import listed
 from .clearances import NIL, Clearances
-from .maxima import farthest
+from .maxima import farthest, touching
 from .slack import Slack, reach
 
 # A joint that carries less than this share of the pressing load counts as unloaded.
@@ -79,7 +80,7 @@ class Play:
                 "The sizes of holes and pins set it, and do not move the mean."
             )
         if self._pressed:
-            yield f"The load presses these home, which moves the mean: {_joints(self._pressed)}."
+            yield f"A load or a prescribed contact holds these off centre, which moves the mean: {_joints(self._pressed)}."
         if self._pressed and self._is_shared:
             yield (
                 "Redundant joints share that load. Which of them touch is taken at the mean sizes, "
@@ -98,13 +99,17 @@ class Play:
 
     def _add(self, loading: Loading) -> None:
         fits, clearances = loading.slack.fits, self._clearances
-        mean, most = (clearances.rooms(fits, which) for which in ("mean", "most"))
-        working = clearances.working_rooms(fits)
+        given = (
+            clearances.rooms(fits, "mean"),
+            clearances.rooms(fits, "most"),
+            clearances.working_rooms(fits),
+        )
+        mean, most, working = (clearances.free_rooms(fits, rooms) for rooms in given)
         usual = _range(loading, mean)
         alone = loading._replace(cases=loading.cases[:1])
         loosest = usual if (most == mean).all() else _range(alone, most)
         at_work = usual if (working == mean).all() else _range(alone, working)
-        self.halves += usual.halves
+        self.halves[: len(usual.halves)] += usual.halves
         self.worst += float(loosest.halves[0])
         for index, fit in enumerate(fits):
             wrench, room = loading.cases[0, index], float(working[index])
@@ -112,11 +117,16 @@ class Play:
                 self._shares[joint] += float(usual.shares[index]) / len(fit.joints)
             if np.abs(usual.twists[index]).max() > NIL and np.abs(wrench).max() > NIL:
                 self.states.append(_state(fit, usual.twists[index]))
-            if loading.pressing is not None:
+            if state := fit.engagement.state:
+                room = float(given[2][index])
+                twist = touching(fit.engagement, room, fit.engagement.length, *state, 0.0)
+                self._add_pressed(fit, room, wrench * twist, 0.0)
+            elif loading.pressing is not None:
                 twist, half = at_work.twists[index], float(at_work.shares[index])
                 self._add_pressed(fit, room, wrench * twist, half)
-            elif not clearances.of[fit].is_pressed:
+            elif not clearances.of(fit).is_pressed:
                 self._add_rate(self.rates, fit, _rate(fit, room, at_work.wrenches[index]))
+                self._add_length(fit, room, at_work.wrenches[index])
             if most[index]:
                 self._check_assumptions(fit, at_work.wrenches[index])
         self._is_shared |= loading.pressing is not None and bool(len(loading.slack.stresses))
@@ -126,7 +136,7 @@ class Play:
         moved = float(works.sum()) - half
         if abs(moved) > NIL + _LIGHT * abs(half):
             self._pressed.append(fit)
-            own = self._clearances.of[fit]
+            own = self._clearances.of(fit)
             # End float is the same at any diameter.
             radial = moved - float(works[2]) * bool(fit.engagement.axial)
             rate = radial / room if room else 0.0
@@ -134,6 +144,15 @@ class Play:
             self.shift += moved + rate * (max(own.mean, 0.0) / 2 - room)
         if room:
             self._add_rate(self.rates, fit, max(half, 0.0) / room)
+
+    def _add_length(self, fit: Fit, room: float, wrench: Array) -> None:
+        if fit.length and (deviation := self._clearances.length_range(fit)):
+            e = fit.engagement
+            longer = replace(e, length=e.length * (1 + 1e-6))
+            rate = wrench @ (farthest(longer, room, wrench) - farthest(e, room, wrench))
+            if abs(rate := float(rate) / (1e-6 * e.length)) > NIL:
+                self.rates[fit.length] += rate
+                self.worst += abs(rate) * deviation
 
     def _add_rate(self, rates: defaultdict[Dimension, float], fit: Fit, per_room: float) -> None:
         for dimension, rate in fit.rates.items() if abs(per_room) > NIL else ():

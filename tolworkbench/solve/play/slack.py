@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -39,12 +40,17 @@ class Stops:
     """All that stops the fits, scaled to unit sets. `twists` leads from those to each fit's twist.
 
     The columns of `ties` are the self-stresses, and then what keeps a fit's stops on one twist.
+    `bound_fits` are the loose fits through which a self-stress passes.
     """
 
     def __init__(self, engagements: Sequence[Engagement], rooms: Array, stresses: Array) -> None:
         found = [stops(*entry) for entry in zip(engagements, rooms.tolist(), strict=True)]
         loose = [stop for own in found for stop in own if stop.room]
         self.is_cone = np.array([stop.is_shoulder for stop in loose], dtype=float)
+        # How each set's radius grows with each fit's room. End float does not.
+        self.growth = np.zeros((len(loose), len(found)))
+        owners = [index for index, own in enumerate(found) for stop in own if stop.room]
+        self.growth[range(len(loose)), owners] = [(not s.is_shoulder) / s.room for s in loose]
         self.twists = np.zeros((len(found), 6, 3 * len(loose)))
         alike, start = [np.zeros((0, 3 * len(loose)))], 0
         for index, own in enumerate(found):
@@ -64,6 +70,13 @@ class Stops:
         self.ties = np.vstack([self.work(stresses), *alike]).T
         # A self-stress has unit length, so this is what round-off in one would do.
         self._least = NEGLIGIBLE * max(stop.room for stop in loose) if loose else 0.0
+        loaded = np.abs(self.ties[:, : len(stresses)]).max(axis=1, initial=0) > self._least
+        self.bound_fits = sorted({owners[row // 3] for row in np.flatnonzero(loaded).tolist()})
+
+    @cached_property
+    def probes(self) -> Array:
+        """From the fits' twists, one after the other, to the sets."""
+        return np.linalg.pinv(self.twists.reshape(-1, self.twists.shape[2]), 1e-12)
 
     def work(self, wrenches: Array) -> Array:
         return np.tensordot(wrenches, self.twists, 2)
@@ -76,16 +89,12 @@ class Stops:
         kept = singular > self._least
         return left[:, kept], right[kept].T / singular[kept]
 
-    def binds(self, count: int) -> bool:
-        """Whether any of the first `count` ties, the self-stresses, passes through a loose fit."""
-        return bool(np.abs(self.ties[:, :count]).max(initial=0) > self._least)
-
 
 def reach(slack: Slack, rooms: Array, wrenches: Array, aim: float = 1e-7) -> Reach:
     """`rooms` are half the fits' clearances, and `wrenches` has the shape (cases, fits, 6)."""
     if len(slack.stresses):
         tied = Stops(slack.engagements, rooms, slack.stresses)
-        if tied.binds(len(slack.stresses)):
+        if tied.bound_fits:
             return by_programme(tied, slack.stresses, wrenches, aim)
     return by_sum(slack.engagements, rooms, wrenches)
 

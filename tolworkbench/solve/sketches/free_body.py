@@ -10,7 +10,7 @@ import numpy as np
 
 from ...model.geometry import Array, length
 from ...model.result import Force
-from ...model.sketch import DIMENSIONS, Constraint, Curve, Layout, Pick
+from ...model.sketch import DIMENSIONS, Constraint, Curve, Layout, Pick, SketchRequirement
 from ..answer import force_at
 from .links import Link, Links
 from .nodes import Nodes
@@ -27,6 +27,10 @@ class Push(NamedTuple):
     pick: Pick
     force: Array
     is_on_edge: bool = False
+
+
+def is_on_edge(requirement: SketchRequirement, pick: Pick) -> bool:
+    return pick.curve.is_axis or Pick(pick.curve) in requirement.picks
 
 
 class FreeBody:

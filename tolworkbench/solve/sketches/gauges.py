@@ -51,13 +51,13 @@ def sine(a: Numbers, b: Numbers, p: Numbers, q: Numbers) -> Numbers:
 
 
 def bearing(a: Numbers, b: Numbers) -> Numbers:
-    return _arctan2(*(b - a)[::-1])
+    return arctan2(*(b - a)[::-1])
 
 
 def sweep(centre: Numbers, start: Numbers, end: Numbers) -> Numbers:
     """The anticlockwise angle of an arc, from 0 to 2π."""
     u, v = start - centre, end - centre
-    return np.pi + _arctan2(-_cross(u, v), -_dot(u, v))
+    return np.pi + arctan2(-_cross(u, v), -_dot(u, v))
 
 
 def arc_length(centre: Numbers, start: Numbers, end: Numbers) -> Numbers:
@@ -72,9 +72,9 @@ def _cross(u: Numbers, v: Numbers) -> Numbers:
     return u[0] * v[1] - u[1] * v[0]
 
 
-def _arctan2(y: Numbers, x: Numbers) -> Numbers:
+def arctan2(y: Numbers, x: Numbers) -> Numbers:
     angle = np.arctan2(y.real, x.real)
-    if not np.iscomplexobj(x):
+    if not (np.iscomplexobj(x) or np.iscomplexobj(y)):
         return angle
     return angle + 1j * (x.real * y.imag - y.real * x.imag) / (x.real**2 + y.real**2)
 

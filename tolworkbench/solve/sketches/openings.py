@@ -11,20 +11,20 @@ from ...errors import InputError
 from ...model.dimension import MM, Dimension
 from ...model.fit import Engagement, Fit, Guide
 from ...model.geometry import Array, Frame, cross, length
-from ...model.sketch import Layout, Pick
+from ...model.sketch import Constraint, Curve, Layout, Pick, SketchRequirement
 from ...standards.fit_text import FitText
 from ..kinematics import NEGLIGIBLE
 from ..play.assembling import Misfit
 from ..play.slack import Slack
-from .free_body import Push
-from .links import Links
+from .free_body import Push, is_on_edge
+from .links import Link, Links
 from .pins import Pins
 from .statics import Statics
 
 
 class SketchOpenings:
     """`texts` has the fits that the user gave, by joints' names in lower case. `names` has the
-    proper name for each that a joint answers to."""
+    proper name for each that a joint answers to. `guides` has those of sliders, by row."""
 
     def __init__(
         self,
@@ -37,9 +37,10 @@ class SketchOpenings:
         self._layout, self._statics, self._links, self._pins = layout, statics, links, pins
         self._texts = texts
         self.names: dict[str, str] = {}
+        self.guides: dict[int, Fit] = {}
         self._holes = {key: index for index, key in enumerate(pins.holes)}
         fits = [fit for node in pins.at for fit in self._of_joint(node)]
-        shares = list(statics.terms.shares(statics.nodes.coordinates))
+        shares = list(statics.terms.shares(statics.coordinates))
         guides = [
             (row, pick, gradient)
             for row, pick, gradient in shares
@@ -53,12 +54,19 @@ class SketchOpenings:
                 self._wrenches[row, self._holes[key], :2] -= gradient * statics.scale[row]
         for row, pick, gradient in guides:
             self._wrenches[row, len(fits), 0] = statics.scale[row]
-            fits.append(self._of_guide(pick, gradient))
+            fits.append(self.guides.setdefault(row, self._of_guide(pick, gradient)))
         self.slack = Slack(fits, np.tensordot(statics.self_stresses.T, self._wrenches, 1))
 
     @property
     def dimensions(self) -> list[Dimension]:
         return list(dict.fromkeys(d for fit in self.slack.fits for d in fit.rates))
+
+    def hole_at(self, source: Constraint | Curve, pick: Pick) -> Fit | None:
+        """The hole through which a constraint acts at one of its picks."""
+        return self._hole(pick, self._pins.bearer(source, pick))
+
+    def hole_under(self, requirement: SketchRequirement, pick: Pick) -> Fit | None:
+        return self._hole(pick, self._links[pick.curve]) if is_on_edge(requirement, pick) else None
 
     def wrenches(self, reactions: Array, load: list[Push]) -> Array:
         wrenches = np.tensordot(reactions, self._wrenches, 1)
@@ -75,6 +83,10 @@ class SketchOpenings:
         loaded = (fit for fit, own in zip(slack.fits, is_loaded, strict=True) if own)
         joints = list(dict.fromkeys(joint for fit in loaded for joint in fit.joints))
         return Misfit(joints or ["The redundant dimensions"], slack, errors, statics.dimensions)
+
+    def _hole(self, pick: Pick, body: Link) -> Fit | None:
+        index = self._holes.get((self._statics.nodes[pick], body))
+        return None if index is None else self.slack.fits[index]
 
     def _text(self, names: list[str]) -> FitText | None:
         self.names |= {name.lower(): names[0] for name in names}

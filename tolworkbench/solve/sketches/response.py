@@ -14,7 +14,7 @@ from ...model.sketch import Curve, SketchRequirement
 from ..cautions import curvature_note
 from ..kinematics import FIRST_ORDER, NEGLIGIBLE, listed
 from ..variation import Variation
-from .free_body import Push
+from .free_body import Push, is_on_edge
 from .gauges import TermSet
 from .measures import Measure
 from .statics import Statics
@@ -37,17 +37,16 @@ class Response:
         self.sensitivities: Array = np.where(np.abs(forces) < 1e-9, 0.0, forces)
 
     def load(self) -> list[Push]:
-        edges = {pick.curve for pick in self._requirement.picks if not pick.is_point}
         return [
-            Push(None, pick, gradient, pick.curve in edges or pick.curve.is_axis)
-            for _, pick, gradient in self._load.shares(self._statics.nodes.coordinates)
+            Push(None, pick, gradient, is_on_edge(self._requirement, pick))
+            for _, pick, gradient in self._load.shares(self._statics.coordinates)
         ]
 
     def pushes(self) -> Iterator[Push]:
         statics = self._statics
         yield from self.load()
         reactions = self.reactions * statics.scale
-        for row, pick, gradient in statics.terms.shares(statics.nodes.coordinates):
+        for row, pick, gradient in statics.terms.shares(statics.coordinates):
             yield Push(statics.rows[row].source, pick, -reactions[row] * gradient)
 
     def notes(self, variation: Variation) -> Iterator[str]:

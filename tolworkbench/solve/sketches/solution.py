@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -76,22 +77,22 @@ class SketchSolution:
         self._links = links = Links(curves, constraints, nodes)
         equals = (constraint for constraint in constraints if constraint.type == "Equal")
         within = {c for c in equals if len({links[curve] for curve in c.curves}) == 1}
-        self._statics = statics = Statics(layout, curves, constraints, nodes, self._sized, within)
+        self.statics = statics = Statics(layout, curves, constraints, nodes, self._sized, within)
         acting = ((r.source, p) for r in statics.rows for t in r.equation.terms for p in t.picks)
         self._pins = Pins(self._links, nodes, acting)
         self.openings = SketchOpenings(layout, statics, self._links, self._pins, texts)
-        self._presses = presses
-        self._measures = {r: measure(r, layout, nodes) for r in requirements}
+        self._presses, self._texts, self._is_saved = presses, texts, True
+        self.measures = {r: measure(r, layout, nodes) for r in requirements}
 
     @property
     def mobility(self) -> int:
         held = sum(constraint.is_held for constraint in self._in_force)
         counts = (differences.mobility for differences in self._differences.values())
-        return next(counts, self._statics.free_motions.shape[1]) + held
+        return next(counts, self.statics.free_motions.shape[1]) + held
 
     @property
     def redundancy(self) -> int:
-        return self._statics.self_stresses.shape[1] + len(self._statics.set_aside)
+        return self.statics.self_stresses.shape[1] + len(self.statics.set_aside)
 
     @property
     def held(self) -> list[str]:
@@ -99,24 +100,38 @@ class SketchSolution:
 
     @property
     def dimensions(self) -> list[Dimension]:
-        everything = (self._sized.all, self._statics.dimensions, self.openings.dimensions)
+        everything = (self._sized.all, self.statics.dimensions, self.openings.dimensions)
         return list(dict.fromkeys(dimension for some in everything for dimension in some))
 
     @property
     def fits(self) -> Sequence[Fit]:
         return self.openings.slack.fits
 
+    @property
+    def needs_fallback(self) -> bool:
+        return any(self._is_beyond(*entry) for entry in self.measures.items())
+
+    def at(self, coordinates: Array) -> SketchSolution:
+        """The same at another pose."""
+        other = copy.copy(self)
+        other.__dict__.pop("_pressing", None)
+        other.statics, other._is_saved = self.statics.at(coordinates), False
+        other.openings = SketchOpenings(
+            self.layout, other.statics, self._links, self._pins, self._texts
+        )
+        return other
+
     def misfits(self) -> Iterator[Misfit]:
         if self.redundancy:
             yield self.openings.misfit()
 
     def answers(self) -> Iterator[Answer]:
-        for requirement in self._measures:
+        for requirement in self.measures:
             is_foreign = requirement in self._differences
             yield self._by_differences(requirement) if is_foreign else self._by_forces(requirement)
 
     def notes(self) -> Iterator[str]:
-        statics = self._statics
+        statics = self.statics
         stressed = statics.sources(np.linalg.norm(statics.self_stresses, axis=1))
         if sources := [*stressed, *statics.set_aside]:
             yield f"These are redundant, each following from others: {listed(sources)}."
@@ -149,10 +164,9 @@ class SketchSolution:
     @cached_property
     def _differences(self) -> dict[SketchRequirement, Differences]:
         found = {}
-        for requirement, own in self._measures.items():
-            curves = [pick.curve for pick in requirement.picks]
-            if not own.terms or self._is_foreign(curves):
-                groups = {self._connected[curve] for curve in curves}
+        for requirement, own in self.measures.items():
+            if self._is_beyond(requirement, own):
+                groups = {self._connected[pick.curve] for pick in requirement.picks}
                 tied = [
                     constraint
                     for constraint in self._in_force
@@ -160,6 +174,9 @@ class SketchSolution:
                 ]
                 found[requirement] = self._fallback(requirement, own, tied, self._sized)
         return found
+
+    def _is_beyond(self, requirement: SketchRequirement, own: Measure) -> bool:
+        return not own.terms or self._is_foreign([pick.curve for pick in requirement.picks])
 
     def _is_foreign(self, curves: Sequence[Curve]) -> bool:
         return any(self._connected[curve] in self._foreign for curve in curves)
@@ -171,7 +188,7 @@ class SketchSolution:
         dimensions: Sequence[Dimension],
         sensitivities: Array,
     ) -> Answer:
-        own = self._measures[requirement]
+        own = self.measures[requirement]
         return Answer(
             requirement.key,
             requirement.name,
@@ -187,9 +204,8 @@ class SketchSolution:
         )
 
     def _by_forces(self, requirement: SketchRequirement) -> Answer:
-        statics, pins = self._statics, self._pins
-        response = Response(requirement, self._measures[requirement], statics)
-        body = FreeBody(self.layout, self._nodes, self._links, pins, response.pushes())
+        statics, pins = self.statics, self._pins
+        response = Response(requirement, self.measures[requirement], statics)
         answer = self._answer(
             requirement, response.nominal, statics.dimensions, response.sensitivities
         )
@@ -200,14 +216,16 @@ class SketchSolution:
             is_misfit=statics.is_misfit,
             loadings=[Loading(self.openings.slack, cases, self._pressing)] * bool(self.fits),
             is_defined=[found is not None for found in six],
-            forces=list(body.forces()),
+            forces=lambda: FreeBody(
+                self.layout, self._nodes, self._links, pins, response.pushes()
+            ).forces(),
             notes=response.notes,
         )
 
     def _component(self, requirement: SketchRequirement, name: str) -> Array | None:
         """The wrenches on the fits under a unit load along or about a world axis."""
         try:
-            return self._wrenches(requirement, name)
+            return self._wrenches(requirement, name) if self._is_saved else None
         except ToleranceError:
             return None
 
@@ -219,7 +237,7 @@ class SketchSolution:
         if not (is_in_plane and self.fits):
             return np.zeros((len(self.fits), 6))
         asked = replace(requirement, picks=requirement.picks[-2:], constraint=None, component=name)
-        response = Response(asked, measure(asked, self.layout, self._nodes), self._statics)
+        response = Response(asked, measure(asked, self.layout, self._nodes), self.statics)
         return self.openings.wrenches(response.reactions, response.load())
 
     @cached_property

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -46,9 +47,9 @@ class Statics:
         within: Collection[Constraint],
     ) -> None:
         """`within` are the Equals between curves of one body."""
-        self.nodes, self.size = nodes, layout.size
+        self.nodes, self.size, self.coordinates = nodes, layout.size, nodes.coordinates
         picks = (Pick(curve, spot) for curve in curves for spot in curve.spots)
-        self._in_use = sorted({column for pick in picks for column in nodes.columns[pick]} - {-1})
+        self.in_use = sorted({column for pick in picks for column in nodes.columns[pick]} - {-1})
         self.rows = [Row(curve, equation) for curve in curves for equation in rules(curve)]
         self.rows += [
             Row(layout.ground, Equation((term,), MM, value([term])))
@@ -69,10 +70,22 @@ class Statics:
         self.terms = TermSet([row.equation.terms for row in self.rows], nodes.columns)
         self._is_angle = np.array([row.equation.unit == DEG for row in self.rows])
         self._targets = np.array([row.equation.target for row in self.rows])
+        self.dimensions = list(dict.fromkeys(d for row in self.rows for d, _ in row.settings))
+        self._factorise(layout)
+
+    def at(self, coordinates: Array) -> Statics:
+        """The same rows at another pose, where they are known to hold."""
+        other = copy.copy(self)
+        other.coordinates = coordinates
+        other._factorise(None)
+        return other
+
+    def _factorise(self, layout: Layout | None) -> None:
+        """With a `layout`, the rows are checked to hold."""
         self._values, jacobian = self._read(self.terms, self.rows)
         self.scale = _unit_scale(jacobian)
         self.jacobian = jacobian * self.scale[:, None]
-        gaps = self._wrapped(self._values - self._targets)
+        gaps = self._wrapped(self._values - self._targets) * bool(layout)
         is_open = np.abs(gaps) > np.where(self._is_angle, OPEN_ANGLE, OPEN_LENGTH)
         slack = 0.0 if is_open.any() else float(np.abs(gaps * self.scale).max()) / self.size
         left, singular, right = np.linalg.svd(self.jacobian)
@@ -80,10 +93,9 @@ class Statics:
         self.free_motions: Array = right[rank:].T
         self.self_stresses: Array = left[:, rank:]
         self.inverse: Array = (right[:rank].T / singular[:rank]) @ left[:, :rank].T
-        if is_open.any():
+        if layout and is_open.any():
             raise ModelError(self._why_open(layout, gaps * is_open))
 
-        self.dimensions = list(dict.fromkeys(d for row in self.rows for d, _ in row.settings))
         column = {dimension: place for place, dimension in enumerate(self.dimensions)}
         self.settings = np.zeros((len(self.rows), len(self.dimensions)))
         for place, row in enumerate(self.rows):
@@ -101,10 +113,10 @@ class Statics:
 
     def gradient(self, terms: TermSet, motion: Array | None = None) -> tuple[Array, Array]:
         """Values and gradients, with the unknowns moved by `motion`."""
-        coordinates = self.nodes.coordinates.copy()
-        coordinates[self._in_use] += 0.0 if motion is None else motion
+        coordinates = self.coordinates.copy()
+        coordinates[self.in_use] += 0.0 if motion is None else motion
         values, jacobian = terms.read(coordinates)
-        return values, jacobian[:, self._in_use]
+        return values, jacobian[:, self.in_use]
 
     def bend(self, terms: TermSet) -> Array:
         """How gradients change, over the sketch's size, in a free motion that favours none."""
@@ -137,8 +149,8 @@ class Statics:
 
     def moved(self, motion: Array) -> list[Curve]:
         """The curves that a motion moves, those that it moves most first."""
-        full = np.zeros(len(self.nodes.coordinates))
-        full[self._in_use] = motion
+        full = np.zeros(len(self.coordinates))
+        full[self.in_use] = motion
         travels = {p: length(full[list(own)]) for p, own in self.nodes.columns.items()}
         far = [pick for pick, way in travels.items() if way > 0.05 * max(travels.values())]
         return list(

@@ -1,0 +1,1 @@
+"""Closes a mechanism's loops exactly: along its motion, and for samples of its errors."""

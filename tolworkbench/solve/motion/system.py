@@ -1,0 +1,128 @@
+"""A mechanism's exact equations, as they are recorded and then run."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from ...model.dimension import Dimension
+from ...model.fit import Fit
+from ...model.geometry import Array
+from ..answer import Solved
+from .expressions import Expr, Graph, Stage
+from .program import Program
+
+RESIDUALS, OUTPUTS, POSTURE = range(3)
+
+
+class Recorder:
+    """Hands out the inputs. Only errors that `vary`, drivers that are `moving`, and the parts of a
+    fit's twist that are `loose` become inputs; all else is nil."""
+
+    def __init__(
+        self, vary: Sequence[str], moving: Sequence[str], loose: Mapping[str, Sequence[int]]
+    ) -> None:
+        self.graph = Graph()
+        self.nil = self.graph.constant(0)
+        self.errors = {name: self.graph.input(Stage.SAMPLE) for name in vary}
+        self.offsets = {name: self.graph.input(Stage.POSE) for name in moving}
+        self.states = {
+            (name, part): self.graph.input(Stage.POSE) for name in loose for part in loose[name]
+        }
+        self.unknowns: list[tuple[Expr, float]] = []
+        self.residuals: list[tuple[Expr, float]] = []
+
+    def deviation(self, dimension: Dimension) -> Any:
+        """In its own unit."""
+        return self.errors.get(dimension.name, self.nil) + self.offsets.get(dimension.name, 0.0)
+
+    def state(self, fit: Fit) -> list[Expr]:
+        return [self.states.get((fit.name, part), self.nil) for part in range(6)]
+
+    def unknown(self, start: float, reach: float) -> Expr:
+        """`reach` is about how far, in mm, one unit of it moves the mechanism."""
+        self.unknowns.append((self.graph.input(Stage.STEP, start), reach))
+        return self.unknowns[-1][0]
+
+    def close(self, residual: Any, reach: float) -> None:
+        if not (residual := self.nil + residual).is_constant:
+            self.residuals.append((residual, reach))
+
+
+class Traced(NamedTuple):
+    """`outputs` are the requirements, in their units. From `posture` the pose can be rebuilt."""
+
+    outputs: list[Expr]
+    posture: list[Expr]
+
+
+class Moving(Protocol):
+    """An assembly or a sketch, as far as its motion goes."""
+
+    size: float
+
+    def trace(self, recorder: Recorder) -> Traced: ...
+
+    def at(self, posture: Array) -> Solved:
+        """Its static model at another pose. Raises ModelError at a dead centre."""
+
+    def beyond_limits(self, posture: Array) -> list[str]:
+        """The joints that are outside their limits."""
+
+    def notes(self) -> list[str]: ...
+
+
+class System:
+    """Residuals are in mm, and so are the unknowns once multiplied by `reaches`.
+
+    The inputs of a pose are the drivers' offsets, the phases, and then the fits' states. Where a
+    requirement is a rate, the speeds of the unknowns are unknowns too.
+    """
+
+    def __init__(
+        self,
+        moving: Moving,
+        recorder: Recorder,
+        speeds: Mapping[str, float],
+        rates: Sequence[float],
+    ) -> None:
+        """An output with a factor in `rates` is that times the rate of its requirement."""
+        graph, traced = recorder.graph, moving.trace(recorder)
+        outputs = [recorder.nil + output for output in traced.outputs]
+        if any(rates):
+            outputs = _with_rates(recorder, outputs, speeds, rates)
+        residuals = [residual * reach for residual, reach in recorder.residuals]
+        posture = [recorder.nil + part for part in traced.posture]
+        live = set(graph.needed([*residuals, *outputs, *posture]))
+        phases = [(phase, angle) for phase, angle in graph.phases if phase.node in live]
+        errors = {name: own for name, own in recorder.errors.items() if own.node in live}
+        unknowns = [unknown for unknown, _ in recorder.unknowns]
+        of_pose = [*recorder.offsets.values(), *(phase for phase, _ in phases)]
+        self.program = Program(
+            graph,
+            [list(errors.values()), [*of_pose, *recorder.states.values()], unknowns],
+            [residuals, outputs, [*(angle for _, angle in phases), *posture]],
+        )
+        self.size = moving.size
+        self.errors, self.states = list(errors), list(recorder.states)
+        self.drivers = list(recorder.offsets)
+        self.phases = np.array([phase.value for phase, _ in phases])
+        self.start = np.array([unknown.value for unknown in unknowns])
+        self.reaches = np.array([reach for _, reach in recorder.unknowns])
+
+
+def _with_rates(
+    recorder: Recorder, outputs: list[Expr], speeds: Mapping[str, float], rates: Sequence[float]
+) -> list[Any]:
+    graph = recorder.graph
+    seeds = {
+        own.node: graph.constant(speeds.get(name, 0.0)) for name, own in recorder.offsets.items()
+    }
+    seeds |= {own.node: recorder.unknown(0.0, reach) for own, reach in list(recorder.unknowns)}
+    found = graph.tangents([*outputs, *(residual for residual, _ in recorder.residuals)], seeds)
+    for residual, (_, reach) in zip(found[len(outputs) :], list(recorder.residuals), strict=True):
+        recorder.close(residual, reach)
+    own = zip(outputs, found, rates, strict=False)
+    return [rate * factor if factor else output for output, rate, factor in own]

@@ -1,0 +1,137 @@
+"""The statistics of samples, kept in a fixed amount of memory."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...model.geometry import Array
+from ...model.result import MonteCarlo
+
+BINS = 1024
+_PERCENTILES = ("0.135", "1", "5", "50", "95", "99", "99.865")
+_BARS = 40
+# The two-sided 95 % point of the normal distribution.
+_CONFIDENCE = 1.959964
+
+
+class Ranges(NamedTuple):
+    """For each requirement and pose: the histogram's middle and bin, and the limits."""
+
+    middles: Array
+    bins: Array
+    lower: Array
+    upper: Array
+
+
+class Tally:
+    """Arrays have the shape (requirements, poses). `moments` are kept block by block, so that
+    their sum does not depend on how the blocks were dealt out."""
+
+    def __init__(self, ranges: Ranges) -> None:
+        shape = ranges.middles.shape
+        self.samples = 0
+        self.moments: list[Array] = []
+        self.least, self.most = np.full(shape, np.inf), np.full(shape, -np.inf)
+        self.counts = np.zeros((*shape, BINS), dtype=np.int64)
+        self.failed, self.outside, self.strained = np.zeros((3, *shape), dtype=np.int64)
+        # Samples that fail, are outside, or are strained at any pose.
+        self.anywhere = np.zeros((3, shape[0]), dtype=np.int64)
+
+    def start_block(self, samples: int) -> None:
+        self.samples += samples
+        self.moments.append(np.zeros((2, *self.least.shape)))
+
+    def add(self, ranges: Ranges, poses: slice, values: Array) -> tuple[Any, Any]:
+        """Returns which samples failed, and which lie outside each requirement's limits."""
+        least, most = values.min(axis=2), values.max(axis=2)
+        is_failed: Any = False
+        is_outside: Any = False
+        lower, upper = ranges.lower[:, poses, None], ranges.upper[:, poses, None]
+        if not ((least >= lower[..., 0]) & (most <= upper[..., 0])).all():
+            outside = ~((values >= lower) & (values <= upper))
+            self.outside[:, poses] += outside.sum(axis=2)
+            is_outside = outside.any(axis=1)
+        values = values - ranges.middles[:, poses, None]
+        if np.isnan(least).any():
+            failed = np.isnan(values).any(axis=0)
+            least, most = (
+                ranges.middles[:, poses] + pick.reduce(values, axis=2)
+                for pick in (np.fmin, np.fmax)
+            )
+            values[:, failed], is_failed = 0.0, failed.any(axis=0)
+            self.failed[:, poses] += failed.sum(axis=1)
+            self.counts[:, poses, BINS // 2] -= failed.sum(axis=1)
+        self.least[:, poses] = np.fmin(self.least[:, poses], least)
+        self.most[:, poses] = np.fmax(self.most[:, poses], most)
+        self.moments[-1][:, :, poses] = values.sum(axis=2), np.einsum("rps,rps->rp", values, values)
+        values *= 1 / ranges.bins[:, poses, None]
+        starts = BINS * np.arange(least.size).reshape(*least.shape, 1) + BINS // 2
+        places = (np.clip(values, -BINS // 2, BINS // 2 - 1, out=values) + starts).astype(np.intp)
+        counts = np.bincount(places.ravel(), minlength=least.size * BINS)
+        self.counts[:, poses] += counts.reshape(*least.shape, BINS)
+        return is_failed, is_outside
+
+    def merge(self, other: Tally) -> None:
+        self.samples += other.samples
+        self.moments = [sum([*self.moments, *other.moments], np.zeros((2, *self.least.shape)))]
+        self.least, self.most = np.fmin(self.least, other.least), np.fmax(self.most, other.most)
+        for name in ("counts", "failed", "outside", "strained", "anywhere"):
+            setattr(self, name, getattr(self, name) + getattr(other, name))
+
+    def at(self, ranges: Ranges, row: int, pose: int, has_limits: bool) -> MonteCarlo:
+        failed, strained = int(self.failed[row, pose]), int(self.strained[row, pose])
+        ppm, interval = self._ppm(int(self.outside[row, pose]), has_limits)
+        built = self.samples - failed
+        if not built:
+            return MonteCarlo(self.samples, failed, strained, ppm=ppm, ppm_interval=interval)
+        first, second = (self.moments[0][:, row, pose] / built).tolist()
+        middle, least, most = (float(a[row, pose]) for a in (ranges.middles, self.least, self.most))
+        edges = middle + ranges.bins[row, pose] * (np.arange(BINS + 1) - BINS // 2)
+        # The outermost bins hold all that lies beyond them.
+        edges = np.clip(np.concatenate([[least], edges[1:-1], [most]]), least, most)
+        below = np.append(0, self.counts[row, pose].cumsum())
+        used = np.flatnonzero(self.counts[row, pose])
+        bars = np.unique(
+            np.append(
+                np.arange(used[0], used[-1] + 1, math.ceil((used[-1] + 1 - used[0]) / _BARS)),
+                used[-1] + 1,
+            )
+        )
+        return MonteCarlo(
+            self.samples,
+            failed,
+            strained,
+            middle + first,
+            math.sqrt(max(second - first**2, 0.0) * built / max(built - 1, 1)),
+            least,
+            most,
+            ppm,
+            interval,
+            {p: _percentile(float(p) / 100 * built, below, edges) for p in _PERCENTILES},
+            {"edges": tuple(edges[bars].tolist()), "counts": tuple(np.diff(below[bars]).tolist())},
+        )
+
+    def everywhere(self, row: int, poses: Sequence[MonteCarlo], has_limits: bool) -> MonteCarlo:
+        failed, outside, strained = self.anywhere[:, row].tolist()
+        ppm, interval = self._ppm(outside, has_limits)
+        ends = [end for own in poses for end in (own.min, own.max) if end is not None]
+        least, most = (min(ends), max(ends)) if ends else (None, None)
+        return MonteCarlo(self.samples, failed, strained, None, None, least, most, ppm, interval)
+
+    def _ppm(self, count: int, has_limits: bool) -> tuple[float | None, tuple[float, float] | None]:
+        """With Wilson's interval, which holds for a count of nil too."""
+        if not has_limits:
+            return None, None
+        square, total = _CONFIDENCE**2, self.samples
+        half = _CONFIDENCE * math.sqrt(count * (total - count) / total + square / 4)
+        low, high = (1e6 * (count + square / 2 + side) / (total + square) for side in (-half, half))
+        return 1e6 * count / total, (max(low, 0.0), min(high, 1e6))
+
+
+def _percentile(rank: float, below: Array, edges: Array) -> float:
+    index = int(np.searchsorted(below, rank))
+    return float(np.interp(rank, below[index - 1 : index + 1], edges[index - 1 : index + 1]))
