@@ -1,5 +1,7 @@
 """Short ways to put a question to an assembly."""
 
+import numpy as np
+
 import tolworkbench as tw
 
 
@@ -36,3 +38,10 @@ def suppress(joint):
         joint.Suppressed = True
     else:
         joint.Activated = False
+
+
+def drawn(job, count):
+    """A job's errors by name, and its first requirement with the shape (poses, samples)."""
+    errors, outputs = job.block(0, count)
+    values = np.concatenate([own for _, own in outputs], axis=1)[0]
+    return dict(zip(job.drawer.names, errors, strict=True)), values

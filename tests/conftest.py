@@ -7,6 +7,7 @@ import pytest
 
 from tolworkbench.examples import excavator as excavator_example
 from tolworkbench.examples.building import AssemblyBuilder
+from tolworkbench.solve.motion import sampling
 
 
 @pytest.fixture(autouse=True)
@@ -35,3 +36,11 @@ def excavator_file(tmp_path):
 @pytest.fixture
 def excavator(excavator_file):
     return FreeCAD.openDocument(str(excavator_file))
+
+
+@pytest.fixture
+def jobs(monkeypatch):
+    """Each Monte Carlo job that is run, from which its samples can be drawn again."""
+    seen, run = [], sampling.run
+    monkeypatch.setattr(sampling, "run", lambda job, *rest: seen.append(job) or run(job, *rest))
+    return seen

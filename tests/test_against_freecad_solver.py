@@ -1,13 +1,15 @@
-"""Sensitivities against five-point differences through FreeCAD's own assembly solver."""
+"""Sensitivities, and exact samples, against FreeCAD's own assembly solver."""
 
 import numpy as np
 import pytest
 import rigs
-from asking import analyze, sensitivities
-from FreeCAD import Vector
+from asking import analyze, drawn, sensitivities
+from FreeCAD import Placement, Rotation, Vector
 from rigs import ACROSS, JOINTS, Rig, at, joint_rig, random_vector, small_motion
 
 import tolworkbench as tw
+from tolworkbench.examples import excavator as excavator_example
+from tolworkbench.examples.building import detach, not_solving
 
 # The solver leaves about 1e-8 mm, which a much smaller step would magnify.
 STEP = 4e-3
@@ -175,3 +177,66 @@ def test_a_rack_that_moves_against_its_teeth_is_pointed_out():
         rig, _, slide = slide_and_turn("RackPinion", at(pinion_x, 0, 5, ACROSS), False)
         notes = analyze(rig.assembly, rig.span(slide)).notes
         assert any("against the teeth" in note for note in notes) == is_backwards
+
+
+@pytest.mark.parametrize("case", [c for c in (*JOINTS, *COUPLINGS) if "Fixed" not in c])
+def test_a_large_error_is_solved_exactly(case, jobs):
+    if case in JOINTS:
+        rig, spec = joint_rig(case)
+    else:
+        rig, driver, driven = COUPLINGS[case](False)
+        spec = rig.strut("Strut", driver) and rig.span(driven)
+    study = study_of(rig, spec)
+    study.centred, study.samples = True, 1
+    valued = [
+        j for j in rig.joints if j.JointType == "Angle" or (j.JointType == "Distance" and j.Distance)
+    ]
+    for joint in valued:
+        study.set_tolerance(joint.Name, "±0.1")
+    (span,) = study.analyze().requirements
+    rates, names = sensitivities(span), jobs[0].drawer.names
+    errors = np.zeros((len(names), 1))
+    for joint in valued:
+        step = errors[names.index(joint.Name)] = 0.1 / max(abs(rates[joint.Name]), 1)
+        value_of(joint)(step)
+    rig.solve()
+    _, found = next(jobs[0].outputs(errors, None))
+    assert found.item() == pytest.approx(rig.measure(spec), abs=1e-6)
+
+
+def test_samples_of_the_excavator(excavator, jobs):
+    """Each sample's joints are put where it has them, and its cylinders fixed at their length."""
+    study = excavator_example.add_study(excavator)
+    study.centred, study.inflation, study.samples = True, 10, 3
+    (tip,) = study.analyze().requirements
+    errors, (values,) = drawn(jobs[0], 3)
+    model = study._setup().read_assembly()
+    joints = {pair: excavator.getObject(pair.name) for pair in model.pairs}
+    saved = {pair: [joint.Placement1, joint.Placement2] for pair, joint in joints.items()}
+    start, cylinders = excavator.Bucket.Placement, ("Slider", "Slider001", "Slider002")
+    for sample, value in enumerate(values):
+
+        def shift(feature, sample=sample):
+            own = (d for d in model.dimensions if d.name in errors and feature in d.motions)
+            return sum((errors[d.name][sample] * d.motions[feature][:3] for d in own), np.zeros(3))
+
+        for pair, joint in joints.items():
+            first, second = (
+                place * Placement(Vector(*np.array([f.x, f.y, f.z]) @ shift(feature)), Rotation())
+                for place, f, feature in zip(saved[pair], pair.frames, pair.features, strict=True)
+            )
+            if pair.name in cylinders:
+                near, far = pair.frames
+                travel = (far.origin - near.origin) @ near.z + errors[pair.name][sample]
+                first = first * at(z=travel)
+                with not_solving():
+                    joint.JointType = "Fixed"
+            detach(joint, first, second)
+        for _ in range(3):
+            assert excavator.Assembly.solve() == 0
+        turn = (excavator.Bucket.Placement * start.inverse()).Rotation
+        moved = turn.multVec(Vector(*shift(model.requirements[0].features[0])))
+        expected = (excavator.Assembly.getSubObject("Bucket.Vertex41").Point + moved).z
+        linear = sum(c.sensitivity * errors[c.name][sample] for c in tip.contributors if c.percent)
+        assert abs(expected - tip.nominal - linear) > 1e-3
+        assert value == pytest.approx(expected, abs=1e-5)

@@ -182,8 +182,8 @@ class Analysis:
                 )
             if question.rate == "ratio" and len(drivers) != 1:
                 raise InputError(
-                    f"'{question.name}' is a ratio to one driver, but there are {len(drivers)}. Give "
-                    "a speed to that one alone."
+                    f"'{question.name}' is a ratio to one driver, but there are {len(drivers)}. "
+                    "Give a speed to that one alone."
                 )
             speeds = speeds or dict.fromkeys(drivers, 1.0)
         return Plan(spans, speeds, [q.rate for q in setup.questions], setup.samples, setup.seed)

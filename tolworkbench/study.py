@@ -71,6 +71,9 @@ def studies(document: Any) -> list[Study]:
 class Study:
     """A handle on a study in a document. Every change that it makes is one undo step."""
 
+    # A mistyped setting is then an error, and not a study that is quietly run without it.
+    __slots__ = ("object",)
+
     def __init__(self, obj: DocumentObject) -> None:
         self.object = obj
 

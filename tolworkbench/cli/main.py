@@ -65,8 +65,9 @@ def _dispatch(options: argparse.Namespace, job: dict[str, Any]) -> int:
     require("numpy")
     from . import analyze, bench, demo
 
-    commands = {"analyze": analyze.run, "bench": bench.run, "demo": demo.run}
-    return commands[options.command](options)
+    if options.command == "bench":
+        return bench.run(job["peers"])
+    return {"analyze": analyze.run, "demo": demo.run}[options.command](options)
 
 
 def _run_macro(arguments: list[str]) -> int:

@@ -44,7 +44,7 @@ class AssemblyBuilder:
     def joint(self, kind: str, name: str, first: End, second: End, **values: Any) -> Any:
         """`values` sets the joint's properties, such as `Distance` or `Offset1`."""
         joint = self._joints.newObject("App::FeaturePython", name)
-        with _not_solving():
+        with not_solving():
             JointObject.Joint(joint, JointObject.JointTypes.index(kind))
             if FreeCAD.GuiUp:
                 JointObject.ViewProviderJoint(joint.ViewObject)
@@ -57,12 +57,6 @@ class AssemblyBuilder:
             joint.Proxy.updateJCSPlacements(joint)
         return joint
 
-    def detach(self, joint: Any, first: Any, second: Any) -> None:
-        """Put a joint's frames at these placements in their parts."""
-        with _not_solving():
-            joint.Detach1 = joint.Detach2 = True
-            joint.Placement1, joint.Placement2 = first, second
-
     def _reference(self, joint: Any, end: End) -> tuple[Any, list[str]]:
         part, element, *origin = end
         paths = [element, *(origin or [element])]
@@ -70,6 +64,13 @@ class AssemblyBuilder:
         if hasattr(joint, "Suppressed"):
             return part, paths
         return self.assembly, [f"{part.Name}.{path}" for path in paths]
+
+
+def detach(joint: Any, first: Any, second: Any) -> None:
+    """Put a joint's frames at these placements in their parts."""
+    with not_solving():
+        joint.Detach1 = joint.Detach2 = True
+        joint.Placement1, joint.Placement2 = first, second
 
 
 def face_at(part: Any, point: tuple[float, float, float]) -> str:
@@ -88,7 +89,7 @@ def _nearest(elements: list[Any], kind: str, point: tuple[float, float, float]) 
 
 
 @contextmanager
-def _not_solving() -> Iterator[None]:
+def not_solving() -> Iterator[None]:
     preferences = FreeCAD.ParamGet("User parameter:BaseApp/Preferences/Mod/Assembly")
     before = preferences.GetBool("SolveInJointCreation", True)
     preferences.SetBool("SolveInJointCreation", False)

@@ -1,11 +1,9 @@
-"""Mechanisms that are followed through their motion, and sampled exactly.
-
-Each function builds one in a document and returns its study.
-"""
+"""Mechanisms that are followed through their motion, and sampled exactly."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import Part
@@ -13,41 +11,78 @@ from FreeCAD import Placement, Rotation, Vector
 
 import tolworkbench as tw
 
-from .building import AssemblyBuilder
+from .building import AssemblyBuilder, detach, face_at
 from .pivots import PivotBuilder, Z
 
 FOUR_BAR = {"Frame": 100.0, "Crank": 30.0, "Coupler": 90.0, "Rocker": 70.0}
+_PIVOTS = "CrankPivot", "CrankPin", "RockerPin", "RockerPivot"
 _X = Vector(1, 0, 0)
 _LINKS, _TWISTS = ("Input", "Cross", "Output", "Frame"), (90.0, 90.0, 90.0, 135.0)
+# Of each link: the twist and the distance between its axes, and where its joints lie along them.
+CARDAN_LINKS = (
+    ("Input.Joint2.rx", *(f"Input.Joint1-Joint2.{axis}" for axis in "xyz")),
+    ("Cross.Joint3.rx", "Cross.Joint2-Joint3.x", "Cross.Joint2-Joint3.y", "Cross.Joint3-Joint2.z"),
+    (
+        "Output.Joint4.rx",
+        "Output.Joint3-Joint4.x",
+        "Output.Joint3-Joint4.y",
+        "Output.Joint4-Joint3.z",
+    ),
+    ("Frame.Joint4.rx", *(f"Frame.Joint1-Joint4.{axis}" for axis in "xyz")),
+)
+_RADIUS_SHARES = (*[(1, 1)] * 3, (0.5**0.5, 1 + 0.5**0.5))
 
 
 def four_bar(document: Any) -> tw.Study:
     """The crank is saved along X, and each length is ±0.1."""
-    ground, crank, coupler, rocker = FOUR_BAR.values()
-    along = ((ground - crank) ** 2 + coupler**2 - rocker**2) / (2 * (ground - crank))
-    pin = Vector(crank + along, math.sqrt(coupler**2 - along**2))
-    corners = Vector(), Vector(crank, 0), pin, Vector(ground, 0)
-    build, parts = PivotBuilder(document), list(FOUR_BAR)
-    joints = "CrankPivot", "CrankPin", "RockerPin", "RockerPivot"
-    for index, name in enumerate(joints):
-        build.pivot(name, parts[index], parts[(index + 1) % 4], corners[index], Z, 6, 10)
-        build.bar(parts[index], corners[index - 1], corners[index], 2)
-    study = tw.create_study(build.finish())
-    study.add_requirement(f"{build.faces['Rocker', 'RockerPin']}:x", name="Rocker pin x")
+    assembly, pin = four_bar_parts(document)
+    study = tw.create_study(assembly)
+    study.add_requirement(f"{pin}:x", name="Rocker pin x")
     study.sweep("CrankPivot", 0, 350, 36)
-    for index, part in enumerate(parts):
-        study.set_tolerance(
-            f"{part}.{'-'.join(sorted((joints[index - 1], joints[index])))}", "±0.1"
-        )
+    for index, part in enumerate(FOUR_BAR):
+        ends = sorted((_PIVOTS[index - 1], _PIVOTS[index]))
+        study.set_tolerance(f"{part}.{'-'.join(ends)}", "±0.1")
     study.samples = 20_000
     return study
 
 
-def cardan_joint(document: Any) -> tw.Study:
-    """The RCCC loop of Cecchini et al. (2004), with its shafts 45° out of line.
+def four_bar_parts(
+    document: Any, lengths: Iterable[float] = FOUR_BAR.values(), angle: float = 0
+) -> tuple[Any, str]:
+    """The assembly with its crank at this angle, and the rocker's face at its pin."""
+    ground, crank, coupler, rocker = lengths
+    start, end = Rotation(Z, angle).multVec(_X * crank), _X * ground
+    span = end - start
+    along = (span.dot(span) + coupler**2 - rocker**2) / (2 * span.dot(span))
+    pin = start + span * along + Z.cross(span) * math.sqrt(coupler**2 / span.dot(span) - along**2)
+    corners = Vector(), start, pin, end
+    build, parts = PivotBuilder(document), list(FOUR_BAR)
+    for index, name in enumerate(_PIVOTS):
+        build.pivot(name, parts[index], parts[(index + 1) % 4], corners[index], Z, 6, 10)
+        build.bar(parts[index], corners[index - 1], corners[index], 2)
+    return build.finish(), build.faces["Rocker", "RockerPin"]
 
-    The joints' frames stand at the centre of the cross, and their journals 1 from it.
-    """
+
+def cardan_joint(document: Any) -> tw.Study:
+    """The RCCC loop with the tolerances of Cecchini et al. (2004), table 1."""
+    study = cardan_loop(document)
+    for (twist, offset, *lengths), shares in zip(CARDAN_LINKS, _RADIUS_SHARES, strict=True):
+        study.set_tolerance(twist, "±0.1°")
+        study.set_tolerance(offset, "±0.1")
+        # One error of the distance from the centre moves both joints of a link.
+        for name, share in zip(lengths, shares, strict=True):
+            study.set_tolerance(name, f"±{0.1 * share:.6f}")
+        study.correlate(lengths)
+    for number, link in enumerate(_LINKS[1:], 2):
+        study.set_fit(f"Joint{number}", "0..0.12")
+        study.set_distribution(f"{link}.Joint{number}.diameter", "half-normal")
+        study.set_tolerance(f"Joint{number}.length", "±0.1")
+    study.samples = 20_000
+    return study
+
+
+def cardan_loop(document: Any) -> tw.Study:
+    """The shafts are 45° out of line, and the joints stand 1 from the centre of the cross."""
     builder = AssemblyBuilder(document)
     links, turn = [], Rotation()
     for name, twist, angle in zip(_LINKS, _TWISTS, (0, 90, -45, 90), strict=True):
@@ -61,15 +96,16 @@ def cardan_joint(document: Any) -> tw.Study:
         joint = builder.joint(
             kind, f"Joint{index + 1}", (links[index - 1], "Face1"), (link, _bore(link))
         )
-        builder.detach(joint, Placement(Vector(), Rotation(_X, _TWISTS[index - 1])), Placement())
+        twist = Rotation(_X, _TWISTS[index - 1])
+        detach(joint, Placement(twist.multVec(Z), twist), Placement(Z, Rotation()))
     study = tw.create_study(builder.assembly)
+    study.set_fit("Joint1", "exact")
     study.hold("Joint1", speed=90)
     study.sweep("Joint1", 0, 90, 4)
     for rate in ("", "speed:"):
         for coordinate in ("angle", "travel"):
             for number in (2, 3, 4):
                 study.add_requirement(f"{rate}Joint{number}:{coordinate}")
-    study.import_tolerances(None)
     return study
 
 
@@ -82,5 +118,4 @@ def _link(twist: float) -> Any:
 
 
 def _bore(link: Any) -> str:
-    radii = [getattr(face.Surface, "Radius", 0) for face in link.Shape.Faces]
-    return f"Face{radii.index(0.2, 1) + 1}"
+    return face_at(link, (0.2, 0, 1))

@@ -10,7 +10,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from . import arguments, test_libraries
+from . import arguments, downloads, peers
 from .host import ADDON_ROOT, LaunchError, say
 from .installation import Installation, obtain
 
@@ -42,7 +42,7 @@ def main(words: Sequence[str] | None = None) -> int:
 def _in_freecad(freecad: Installation, words: Sequence[str]) -> int:
     with tempfile.TemporaryDirectory(prefix="tolwb-") as folder:
         scratch = Path(folder)
-        job = {
+        job: dict[str, object] = {
             "root": freecad.path(ADDON_ROOT),
             "scratch": freecad.path(scratch),
             "arguments": [freecad.path(word) for word in words],
@@ -51,7 +51,9 @@ def _in_freecad(freecad: Installation, words: Sequence[str]) -> int:
         }
         environment = dict(os.environ)
         if words[0] == "test":
-            job["libraries"] = freecad.path(test_libraries.obtain())
+            job["libraries"] = freecad.path(downloads.obtain(downloads.FOR_TESTS))
+        if words[0] == "bench":
+            job["peers"] = peers.rates()
         if words[0] in ("test", "bench"):
             # Keeps the user's preferences and addons out, and theirs safe.
             environment["FREECAD_USER_HOME"] = freecad.path(scratch)

@@ -110,8 +110,8 @@ class Bound:
 class Tolerance:
     """Deviations from nominal, with the mean deviation and the standard deviation.
 
-    `size` is the nominal that the text states for a hole or pin that is not drawn. With no `scatter`,
-    it is normal.
+    `size` is the nominal that the text states for a hole or pin that is not drawn. With no
+    `scatter`, it is normal.
     """
 
     lower: float = 0.0

@@ -94,6 +94,8 @@ def add_hold(study: DocumentObject, hold: Hold) -> DocumentObject:
 def checked_span(driver: str, start: object, stop: object, poses: object) -> Span | None:
     count = checked_count(f"The number of poses of {driver}", poses, MOST_POSES)
     first, last = (checked_number(f"An end of the sweep of {driver}", end) for end in (start, stop))
+    if count == 1 and first != last:
+        raise InputError(f"One pose cannot span the sweep of {driver}. Ask for 2 or more.")
     return Span(first, last, count) if count else None
 
 

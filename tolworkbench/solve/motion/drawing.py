@@ -1,4 +1,4 @@
-"""Draws the errors of built assemblies: each dimension by its distribution, each zone as a whole."""
+"""Draws the errors of built assemblies: dimensions by their distributions, and zones whole."""
 
 from __future__ import annotations
 
@@ -87,7 +87,7 @@ def _zones(cluster: Cluster, variation: Variation, row: dict[str, int]) -> _Zone
     )
     members = [place for place, name in enumerate(cluster.members) if name in row]
     bonus = [
-        (cluster.half_widths(means + step)[0] - halves[0]) / halves[0]
+        (cluster.half_widths((means + step).tolist())[0] - halves[0]) / halves[0]
         for step in np.eye(len(means))
     ]
     return _Zones(

@@ -23,7 +23,7 @@ _WORDS = {
 
 
 def with_corners(result: RequirementResult, misses: Sequence[float]) -> RequirementResult:
-    """`misses` are how far the exact corners lie from the linear ones; NaN if one cannot be built."""
+    """`misses` are the exact corners less the linear ones; NaN if one cannot be built."""
     low, high = (end + miss for end, miss in zip(result.worst_case, misses, strict=True))
     notes = [note for note in result.notes if not note.startswith(CURVED)]
     half = (result.worst_case[1] - result.worst_case[0]) / 2
@@ -59,8 +59,8 @@ def sample_notes(
             worst = max(worst, (float(excess), shift, wider))
     if worst[0] > 1:
         yield (
-            f"With centred joints, Monte Carlo differs from the linear result by up to {worst[1]:+.2g} "
-            f"in the mean and {worst[2]:+.2g} in σ. Go by Monte Carlo."
+            f"With centred joints, Monte Carlo differs from the linear result by up to "
+            f"{worst[1]:+.2g} in the mean and {worst[2]:+.2g} in σ. Go by Monte Carlo."
         )
     if result.play:
         yield "Monte Carlo draws the joints' states of contact, so its σ includes their play."
@@ -109,7 +109,8 @@ def _gaps(sweep: Sweep, stations: Sequence[Station]) -> Iterator[str]:
             spans.setdefault(_WORDS[status].format(cause), []).append(span)
     for reason, own_spans in spans.items():
         more = ", and more" * (len(own_spans) > 6)
-        yield f"There are no figures with {sweep.driver} at {', '.join(own_spans[:6])}{more}. {reason}."
+        places = ", ".join(own_spans[:6]) + more
+        yield f"There are no figures with {sweep.driver} at {places}. {reason}."
     crossed = [
         index
         for index, (a, b) in enumerate(itertools.pairwise(stations))

@@ -145,7 +145,7 @@ class Follower:
         ):
             # The way on from a dead centre is the way by which it was reached.
             return pose._replace(phases=phases, is_singular=True)
-        is_crossed = (
+        is_crossed = bool(
             pose.offsets.any() and orientation(pose.inverse, found.unknowns, system.reaches) < 0
         )
         slope = -inverse @ found.drivers

@@ -103,10 +103,8 @@ class _Mover:
         origin, axis, zero, point, pointer = term.marks
         if term.first:
             body = term.first.body.name
-            origin, axis, zero = (
-                self.point(body, origin),
-                *(np.array([axis, zero]) @ self._turns[body]),
-            )
+            turn = self._turns[body]
+            origin, axis, zero = self.point(body, origin), axis @ turn, zero @ turn
         body = term.second.body.name
         marks = Marks(origin, axis, zero, self.point(body, point), pointer @ self._turns[body])
         first = term.first and self.feature(term.first)

@@ -60,7 +60,7 @@ class MovingSketch:
         return []
 
     def _unknown_columns(self, recorder: Recorder) -> list[int]:
-        """Axes that no dimension places stay put, and so does a pin at their origin if it is tight."""
+        """Axes that no dimension places stay put, and so does a tight pin at their origin."""
         layout, statics = self._solution.layout, self._solution.statics
         placing = (constraint for constraint in layout.constraints if constraint.index < 0)
         if any(c.name or not all(curve.is_axis for curve in c.curves) for c in placing):

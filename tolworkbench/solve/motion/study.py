@@ -236,7 +236,7 @@ def _moving(solution: Solved, drivers: Sequence[str]) -> Moving:
         return MovingSketch(solution)
     raise InputError(
         "A sweep, a speed or Monte Carlo needs exact equations, and this study has a requirement "
-        "that is tied to an ellipse or a B-spline. Draw it with arcs, or give it a study of its own."
+        "that is tied to an ellipse or a B-spline. Draw it with arcs, or leave those out."
     )
 
 

@@ -91,8 +91,10 @@ class Stations:
             )
             behind, ahead = (self._beside(pose, sign * _GLANCE * self._pace) for sign in (-1, 1))
             answers = [
-                rate_answer(rate, *own, seconds, self._speeds) if rate else own[0]
-                for rate, *own in zip(self._rates, answers, behind, ahead, strict=True)
+                rate_answer(rate, here, before, after, seconds, self._speeds) if rate else here
+                for rate, here, before, after in zip(
+                    self._rates, answers, behind, ahead, strict=True
+                )
             ]
         # An angle goes on counting beyond half a turn.
         nominals = self._follower.outputs(pose).tolist()

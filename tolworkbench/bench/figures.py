@@ -1,0 +1,35 @@
+"""A figure with its target, and the timing behind it."""
+
+from __future__ import annotations
+
+import statistics
+import time
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+SOLVES, FASTER, MEGABYTES = "solves", "times faster", "MB"
+
+
+class Figure(NamedTuple):
+    """`value` is to be under `target`, or at least that if it says how much faster we are."""
+
+    words: str
+    seconds: float
+    value: float
+    target: float | None
+    unit: str = SOLVES
+
+    @property
+    def is_met(self) -> bool:
+        return self.target is None or (self.value >= self.target) == (self.unit == FASTER)
+
+
+def medians(jobs: Sequence[Callable[[], object]], rounds: int) -> list[float]:
+    """The jobs take turns, so that a busy spell of the computer slows them all alike."""
+    times: list[list[float]] = [[] for _ in jobs]
+    for _ in range(rounds):
+        for own, job in zip(times, jobs, strict=True):
+            start = time.perf_counter()
+            job()
+            own.append(time.perf_counter() - start)
+    return [statistics.median(own) for own in times]

@@ -1,0 +1,59 @@
+"""Monte Carlo. Each time is of a whole `analyze()`: reading, drawing, closing and statistics."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Generator, Iterator, Mapping
+
+import FreeCAD
+
+from ..cli.documents import opened
+from ..examples import excavator, motion
+from ..study import Study
+from .figures import FASTER, MEGABYTES, Figure, medians
+
+_ROUNDS, _SOLVES = 3, 15
+
+
+def memory() -> Iterator[Figure]:
+    if sys.platform == "win32":
+        return
+    import resource
+
+    def peak() -> float:
+        used = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        return used / 1e6 * (1 if sys.platform == "darwin" else 1024)
+
+    with opened(excavator.shipped_file()) as document:
+        study = excavator.add_study(document)
+        study.samples, idle = 10_000_000, peak()
+        (seconds,) = medians([study.analyze], 1)
+    print("Ten million samples of the excavator")
+    yield Figure("Memory above the idle process", seconds, peak() - idle, 500, MEGABYTES)
+
+
+def speeds(peers: Mapping[str, float]) -> Iterator[Figure]:
+    """`peers` has the poses a second of pylinkage's two functions."""
+    study = motion.four_bar(FreeCAD.newDocument("FourBar"))
+    seconds, rate = yield from _against_solver("four-bar", study, 500_000, 36, 3000)
+    for name, target in (("analyze_tolerance", 10), ("Ensemble.simulate", None)):
+        if name in peers:
+            words = f"{name}, {peers[name]:,.0f} a second"
+            yield Figure(words, seconds, rate / peers[name], target, FASTER)
+    with opened(excavator.shipped_file()) as document:
+        yield from _against_solver("excavator", excavator.add_study(document), 1_000_000, 1, 2000)
+
+
+def _against_solver(
+    name: str, study: Study, samples: int, poses: int, target: int
+) -> Generator[Figure, None, tuple[float, float]]:
+    """Returns our time and our poses a second. The solver has it easy: nothing has to move."""
+    study.samples, assembly = samples, study.object.Source
+    jobs = study.analyze, lambda: [assembly.solve() for _ in range(_SOLVES)]
+    seconds, reference = medians(jobs, _ROUNDS)
+    rate, theirs = samples * poses / seconds, _SOLVES / reference
+    print(f"The {name}, {samples:,} samples at {poses} poses: {rate:,.0f} poses a second")
+    yield Figure(
+        f"Assembly.solve(), {theirs:,.0f} a second", seconds, rate / theirs, target, FASTER
+    )
+    return seconds, rate

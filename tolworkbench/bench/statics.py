@@ -1,0 +1,82 @@
+"""The linear analysis, against FreeCAD's own solvers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import FreeCAD
+
+from ..cli.documents import opened
+from ..examples import excavator, lattice
+from ..extract.fits.reading import FitReading
+from ..extract.joints import read_joints
+from ..extract.parts import Parts
+from ..extract.paths import Tree
+from ..extract.solids import Solids
+from ..model.dimension import Tolerance
+from ..solve.play.clearances import Clearances
+from ..solve.play.requirement import Play
+from ..solve.solution import Solution
+from .figures import FASTER, Figure, medians
+
+_ROUNDS = 21
+_SKETCH_ROUNDS = 3
+_STEP = 1e-5
+
+
+def figures() -> Iterator[Figure]:
+    for benchmark in (_excavator, _play, _sketch):
+        yield from benchmark()
+
+
+def _excavator() -> Iterator[Figure]:
+    with opened(excavator.shipped_file()) as document:
+        study = excavator.add_study(document)
+        model = study._setup().read_assembly()
+        jobs = document.Assembly.solve, lambda: Solution(model), study.analyze
+        reference, solve, whole = medians(jobs, _ROUNDS)
+    print(f"The excavator, medians of {_ROUNDS} rounds")
+    print(f"  {'One Assembly.solve()':38}{1000 * reference:8.1f} ms")
+    yield Figure("Solving for all sensitivities", solve, solve / reference, 0.2)
+    yield Figure("Reading, solving and stacking up", whole, whole / reference, 15)
+
+
+def _play() -> Iterator[Figure]:
+    with opened(excavator.shipped_file()) as document:
+        study = excavator.add_study(document)
+        study.clearance = 0.1
+        model = study._setup().read_assembly()
+        parts = Parts(Tree(document.Assembly))
+        pairs = read_joints(parts)[0]
+        exact = {dimension.name: Tolerance() for dimension in model.dimensions}
+
+        def play() -> None:
+            FitReading(parts, Solids(parts), pairs, {})
+            solution = Solution(model)
+            for answer in solution.answers():
+                Play(answer.loadings, Clearances(solution.fits, exact, study.clearance))
+
+        reference, own, whole = medians([document.Assembly.solve, play, study.analyze], _ROUNDS)
+    print("The same with a clearance of 0.1")
+    yield Figure("Finding the fits, solving for play", own, own / reference, 3)
+    yield Figure("Reading, solving and stacking up", whole, whole / reference, 15)
+
+
+def _sketch() -> Iterator[Figure]:
+    """The reference is the cheapest there is: one-sided, and with one solve a dimension."""
+    study = lattice.build(FreeCAD.newDocument("Lattice"))
+    sketch = study.object.Source
+    values = {n: c.Value for n, c in enumerate(sketch.Constraints) if c.Driving and c.Value}
+    tip = sketch.getIndexByName("Tip")
+
+    def differences() -> None:
+        # Each step is left in place, and the next difference is taken from there.
+        for index in values:
+            values[index] += _STEP
+            sketch.setDatum(index, values[index])
+            sketch.getDatum(tip)
+
+    reference, whole = medians([differences, study.analyze], _SKETCH_ROUNDS)
+    print(f"A sketch of {len(values)} dimensions, medians of {_SKETCH_ROUNDS} rounds")
+    print(f"  {'Differences through its solver':38}{1000 * reference:8.1f} ms")
+    yield Figure("Reading, solving and stacking up", whole, reference / whole, 30, FASTER)
