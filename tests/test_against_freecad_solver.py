@@ -189,7 +189,9 @@ def test_a_large_error_is_solved_exactly(case, jobs):
     study = study_of(rig, spec)
     study.centred, study.samples = True, 1
     valued = [
-        j for j in rig.joints if j.JointType == "Angle" or (j.JointType == "Distance" and j.Distance)
+        joint
+        for joint in rig.joints
+        if joint.JointType == "Angle" or (joint.JointType == "Distance" and joint.Distance)
     ]
     for joint in valued:
         study.set_tolerance(joint.Name, "±0.1")

@@ -62,7 +62,7 @@ def sample_notes(
             f"With centred joints, Monte Carlo differs from the linear result by up to "
             f"{worst[1]:+.2g} in the mean and {worst[2]:+.2g} in σ. Go by Monte Carlo."
         )
-    if result.play:
+    if result.play > MEASURABLE:
         yield "Monte Carlo draws the joints' states of contact, so its σ includes their play."
     if has_zones:
         yield (
