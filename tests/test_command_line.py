@@ -1,22 +1,30 @@
 """`tolwb`, as a process. The excavator's figures come from FreeCAD's solver."""
 
 import json
+import math
+import os
+import select
 import shutil
+import signal
+import subprocess
+import sys
 
 import blocks
 import FreeCAD
 import Part
 import pytest
 from blocks import BOTTOM, TOP
-from processes import ROOT, tolwb
+from processes import COMMANDS, ROOT, python, tolwb
 
 import tolworkbench as tw
 from tolworkbench.examples import linkages
+from tolworkbench.launcher import arguments
 
 STUDY_KEYS = {"name", "mobility", "redundancy", "held", "notes", "requirements"}
 REQUIREMENT_KEYS = {
     *("name", "unit", "nominal", "mean", "sigma", "play", "worst_case", "rss", "limits", "cpk"),
     *("ppm", "contributors", "monte_carlo", "sweep", "description", "passed", "notes"),
+    "exact_worst_case",
 }
 CONTRIBUTOR_KEYS = {
     *("name", "kind", "owner", "nominal", "lower", "upper", "unit", "origin", "sensitivity"),
@@ -140,14 +148,13 @@ def test_install_links_the_workbench(tmp_path):
     assert link.resolve() == ROOT
 
 
-def analyzed(document, tmp_path, *options):
+def analyzed(document, tmp_path, *options, status=0):
     """The first study of a run on a saved copy, and what was printed."""
     document.saveAs(str(tmp_path / "input.FCStd"))
     done = tolwb("analyze", tmp_path / "input.FCStd", "--json", tmp_path / "out.json", *options)
-    assert done.returncode == 0, done.stderr
-    return json.loads((tmp_path / "out.json").read_text())["documents"][0]["studies"][
-        0
-    ], done.stdout
+    assert (done.returncode, done.stderr) == (status, "")
+    written = json.loads((tmp_path / "out.json").read_text())
+    return written["documents"][0]["studies"][0], done.stdout
 
 
 def test_a_sketch_with_a_driver_a_correlation_and_its_forces(document, tmp_path):
@@ -205,3 +212,102 @@ def test_play_of_the_excavator(excavator_file, tmp_path):
     )
     assert tip("--press", "-z")[0]["mean"] < free["mean"] - 1
     assert tip("--centred")[0]["play"] == 0
+
+
+@pytest.fixture
+def arm(builder):
+    """An arm of 30 ±0.2 (ISO 2768-m) along X, which turns about Z and slides along it."""
+    pivots = {"Post": (0, 0, 0), "Tip": (30, 0, 0)}
+    blocks.linkage(builder, pivots, {"Frame": ["Post"], "Arm": ["Post", "Tip"]}, "Cylindrical")
+    return builder.document
+
+
+def test_a_grid_with_speeds(arm, tmp_path):
+    """The tip has y = 30 sin θ and z = the travel, so y moves at 30 ω cos θ."""
+    specs = "Arm.Edge2:y", "Arm.Edge2:z", "speed:Arm.Edge2:y", "ratio:Post:angle"
+    study, printed = analyzed(
+        arm,
+        tmp_path,
+        *(word for spec in specs for word in ("--measure", spec)),
+        *("--sweep", "Post:angle:-60:30:4", "--sweep", "Post:travel:-5:-1:2"),
+        *("--speed", "Post:angle=-90", "--forces"),
+    )
+    y, z, speed, ratio = (own["sweep"] for own in study["requirements"])
+    grid = [[angle, travel] for angle in (-60, -30, 0, 30) for travel in (-5, -1)]
+    angles = [math.radians(angle) for angle, _ in grid]
+    assert (y["driver"], y["values"]) == ("Post.angle,Post.travel", grid)
+    assert y["nominal"] == pytest.approx([30 * math.sin(a) for a in angles], abs=1e-7)
+    assert z["nominal"] == pytest.approx([travel for _, travel in grid])
+    assert speed["nominal"] == pytest.approx([-15 * math.pi * math.cos(a) for a in angles])
+    assert ratio["nominal"] == pytest.approx([1] * 8)
+    assert "Worst pose: Post.angle -60°, Post.travel -5 mm" in printed
+    assert "Nominal     -47.12389 mm/s\n" in printed
+    assert "Nominal     1.00000\n" in printed
+    assert printed.count("Free-body diagram") == 2
+
+
+def test_samples_along_a_sweep_that_leaves_the_limits(arm, tmp_path):
+    """y = L sin θ. With its limit at the mean of L, half of all arms are outside at 90°."""
+    options = (
+        *("--measure", "Arm.Edge2:y", "--limits", ":30", "--sweep", "Post:angle:0:90:91"),
+        *("--monte-carlo", "2e3", "--seed", "7", "--save", tmp_path / "copy.FCStd"),
+    )
+    study, printed = analyzed(arm, tmp_path, *options, status=1)
+    sweep = study["requirements"][0]["sweep"]
+    top, everywhere = sweep["monte_carlo"][90], sweep["everywhere"]
+    assert (top["samples"], top["sigma"]) == (2000, pytest.approx(0.2 / 3, rel=0.06))
+    assert everywhere["ppm"] == top["ppm"] == pytest.approx(500_000, abs=45_000)
+    rows = [line.split() for line in printed.splitlines() if line.lstrip().startswith("+")]
+    assert rows[-1][:7] == ["+90°", "worst", "30.000", "29.800", "30.200", "29.800", "30.200"]
+    for words in (
+        "FAIL over the sweep",
+        "Monte Carlo 2,000 samples, 0 failed, 0 strained",
+        f"and {91 - len(rows)} more between these",
+        f"Inside the limits everywhere: {100 - top['ppm'] / 1e4:.2f} %",
+        "{:,.0f} to {:,.0f} at 95 % confidence".format(*everywhere["ppm_interval"]),
+    ):
+        assert words in " ".join(printed.split())
+    (saved,) = tw.studies(FreeCAD.openDocument(str(tmp_path / "copy.FCStd")))
+    assert (saved.samples, saved.seed, saved.stale) == (2000, 7, False)
+
+
+@pytest.mark.parametrize(
+    ("words", "remedy"),
+    [
+        ("--sweep Post:0:90", "write DRIVER:FROM:TO:POSES"),
+        ("--sweep Post:angle:0:90", "write DRIVER:FROM:TO:POSES"),
+        ("--sweep Post:0:90:2.5", "write a whole number"),
+        ("--sweep Post:0:9:2 --sweep Post:0:5:2", "names Post twice"),
+        ("--speed 90", "write DRIVER=VALUE"),
+        ("--monte-carlo -5", "write a whole number"),
+        ("--seed nan", "write a whole number"),
+    ],
+)
+def test_a_slip_in_a_motion_option(words, remedy, capsys):
+    with pytest.raises(SystemExit):
+        arguments.parse(["analyze", "a.FCStd", *words.split()])
+    assert remedy in capsys.readouterr().err
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs a pseudo-terminal")
+def test_a_terminal_shows_progress_and_ctrl_c_stops_the_run(arm, tmp_path):
+    arm.saveAs(str(tmp_path / "arm.FCStd"))
+    words = "analyze arm.FCStd --measure Arm.Edge2:x --monte-carlo 2e9 --json out.json"
+    screen, terminal = os.openpty()
+    with subprocess.Popen(
+        [python(), ROOT / "tolwb", *words.split()],
+        cwd=tmp_path,
+        env={**os.environ, "TOLWB_FREECAD": COMMANDS["console"][0]},
+        stderr=terminal,
+        start_new_session=True,
+    ) as run:
+        shown = b""
+        try:
+            while b"Ctrl+C" not in shown and select.select([screen], [], [], 60)[0]:
+                shown += os.read(screen, 1000)
+        finally:
+            os.killpg(run.pid, signal.SIGINT)
+    os.close(screen)
+    os.close(terminal)
+    assert b"\rAnalysing: " in shown
+    assert (run.returncode, (tmp_path / "out.json").exists()) == (130, False)

@@ -16,6 +16,7 @@ from ..report.files import replacing, save_copy
 from ..report.text import as_text, printable
 from ..study import Study, create_study, studies
 from .documents import opened
+from .progress import analyzed
 from .sources import source_for
 
 JSON_FORMAT = 1
@@ -78,7 +79,7 @@ def _analyze(document: Any, options: argparse.Namespace, results: list[Result]) 
     for study in chosen:
         try:
             _apply(study, options)
-            results.append(study.analyze())
+            results.append(analyzed(study))
             if options.export_tolerances:
                 study.export_tolerances(options.export_tolerances)
             if options.save:
@@ -96,13 +97,17 @@ def _analyze(document: Any, options: argparse.Namespace, results: list[Result]) 
 def _apply(study: Study, options: argparse.Namespace) -> None:
     if not options.measure:
         _connect(study, options)
-    for setting in ("general", "inflation", "clearance"):
+    for setting in ("general", "inflation", "clearance", "samples", "seed"):
         if getattr(options, setting) is not None:
             setattr(study, setting, getattr(options, setting))
     if options.centred:
         study.centred = True
     for joint in options.hold:
         study.hold(joint)
+    for driver, start, stop, poses in options.sweep:
+        study.sweep(driver, start, stop, poses)
+    for driver, speed in options.speed:
+        study.hold(driver, speed=speed)
     for joint, fit in options.fit:
         study.set_fit(joint, fit)
     for force, point in options.press:

@@ -9,11 +9,12 @@ from ..examples import catalogue, excavator
 from ..report.files import save_copy
 from ..report.text import as_text
 from .documents import opened
+from .progress import analyzed
 
 
 def run(options: argparse.Namespace) -> int:
     if options.example:
-        print(as_text(catalogue.build(options.example).analyze()))
+        print(as_text(analyzed(catalogue.build(options.example))))
         print("\nTo see it, choose it in FreeCAD's menu Tolerance > Examples.")
         return 0
     with opened(excavator.shipped_file()) as document:

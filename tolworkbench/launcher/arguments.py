@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import math
 from collections.abc import Sequence
 
@@ -30,6 +31,10 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
             parser.error("give --limits with --measure: once for all of them, or once for each")
         if (options.save or options.export_tolerances) and len(options.files) > 1:
             parser.error("--save and --export-tolerances take one document at a time")
+        for flag, given in (("--sweep", options.sweep), ("--speed", options.speed)):
+            drivers = [driver for driver, *_ in given]
+            for driver in (driver for driver in drivers if drivers.count(driver) > 1):
+                parser.error(f"{flag} names {driver} twice; give it once for each driver")
     return options
 
 
@@ -66,6 +71,35 @@ def _press(text: str) -> tuple[str | list[float], str | None]:
         raise argparse.ArgumentTypeError(f"write POINT:X,Y,Z or -z, not '{text}'") from None
 
 
+def _sweep(text: str) -> tuple[str, float, float, int]:
+    try:
+        # From the right, because the driver may be `Cylindrical:angle`.
+        driver, start, stop, poses = text.rsplit(":", 3)
+        return driver, float(start), float(stop), _count(poses)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"write DRIVER:FROM:TO:POSES, such as Revolute:-30:30:13, not '{text}'"
+        ) from None
+
+
+def _speed(text: str) -> tuple[str, float]:
+    try:
+        driver, speed = text.rsplit("=", 1)
+        return driver, float(speed)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"write DRIVER=VALUE, such as Revolute=90, not '{text}'"
+        ) from None
+
+
+def _count(text: str) -> int:
+    """Also as `1e6`."""
+    with contextlib.suppress(ValueError):
+        if (number := float(text)) >= 0 and number.is_integer():
+            return int(number)
+    raise argparse.ArgumentTypeError(f"write a whole number, 0 or more, not '{text}'")
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="tolwb",
@@ -95,7 +129,8 @@ def _parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="SPEC",
-        help="Part.Vertex4:z, PartA.Face2,PartB.Face8, Sketch.Gap or a joint; repeatable",
+        help="Part.Vertex4:z, PartA.Face2,PartB.Face8, Sketch.Gap or a joint; "
+        "speed: or ratio: may come first; repeatable",
     )
     for flag, metavar, words in (
         ("--hold", "JOINT", "a driver: a joint, or a dimension of a sketch"),
@@ -117,7 +152,7 @@ def _parser() -> argparse.ArgumentParser:
         default=[],
         type=_limits,
         metavar="LO:HI",
-        help="in mm or degrees; either side may be empty",
+        help="in the requirement's unit; either side may be empty",
     )
     option("--general", metavar="CLASS", help="class of ISO 2768: f, m (default), c, v, or as mK")
     option("--tolerances", metavar="TABLE", help="a CSV or xlsx table, which comes before all else")
@@ -142,6 +177,26 @@ def _parser() -> argparse.ArgumentParser:
         help="press joints home: Arm.Vertex3:0,0,-100 in N, or -z for gravity; repeatable",
     )
     option("--centred", action="store_true", help="take every pin as centred in its hole")
+    option(
+        "--sweep",
+        action="append",
+        default=[],
+        type=_sweep,
+        metavar="DRIVER:FROM:TO:POSES",
+        help="offsets from the saved pose, in mm or degrees; repeat it for a grid",
+    )
+    option(
+        "--speed",
+        action="append",
+        default=[],
+        type=_speed,
+        metavar="DRIVER=VALUE",
+        help="in mm or degrees a second, for requirements that are speeds; repeatable",
+    )
+    option(
+        "--monte-carlo", dest="samples", type=_count, metavar="N", help="solve N samples exactly"
+    )
+    option("--seed", type=_count, metavar="N", help="the same seed gives the same samples")
     option("--inflation", type=float, metavar="FACTOR", help="multiply each σ by this")
     option(
         "--group",

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..extract.compat import DocumentObject
 from ..extract.sources import TopLevel, loose_parts
 from ..model.result import Result
-from ..report import labels, sheets
+from ..report import labels, motion_sheets, sheets
 from . import schema
 
 _SHEET, _LABEL = "Spreadsheet::Sheet", "App::AnnotationLabel"
@@ -49,14 +49,24 @@ def write(study: DocumentObject, result: Result) -> None:
         sheets.write_stack_up(
             output(key, _SHEET, "StackUp", f"{name} stack-up"), requirement, result
         )
+        if requirement.sweep:
+            sheet = output(f"{key}:sweep", _SHEET, "Sweep", f"{name} sweep")
+            motion_sheets.write_sweep(sheet, requirement, requirement.sweep)
+        if requirement.monte_carlo:
+            sheet = output(f"{key}:samples", _SHEET, "MonteCarlo", f"{name} Monte Carlo")
+            motion_sheets.write_monte_carlo(sheet, requirement, requirement.monte_carlo)
         labels.write_label(output(key, _LABEL, "StackUpLabel", f"{name} label"), requirement, size)
     for obj in unused.values():
         study.Document.removeObject(obj.Name)
     study.Written, study.Stale = json.dumps(_figures(result)), False
 
 
-def summary_and_stack_ups(study: DocumentObject) -> list[DocumentObject]:
-    return [obj for obj in schema.members(study, schema.OUTPUT) if obj.TypeId == _SHEET]
+def main_sheet(study: DocumentObject) -> DocumentObject:
+    """The stack-up of the only requirement, else the summary."""
+    keys = [obj.Name for obj in schema.members(study, schema.REQUIREMENT)]
+    shows = keys[0] if len(keys) == 1 else ""
+    written = schema.members(study, schema.OUTPUT)
+    return next(obj for obj in written if (obj.Shows, obj.TypeId) == (shows, _SHEET))
 
 
 def matches(study: DocumentObject, result: Result) -> bool:
@@ -74,7 +84,10 @@ def mark(study: DocumentObject, stale: bool) -> None:
 def _figures(result: Result) -> list[Any]:
     return [
         [r.name, list(r.limits or ()), r.nominal, r.mean, r.sigma, r.play, *r.worst_case]
-        + [[c.name, c.origin, c.lower, c.upper, c.sigma, c.sensitivity] for c in r.contributors]
+        + [
+            [c.name, c.origin, c.lower, c.upper, c.distribution, c.sigma, c.sensitivity]
+            for c in r.contributors
+        ]
         for r in result.requirements
     ] + [result._plan, result.goes_together, [list(fit.clearance) for fit in result.fits]]
 

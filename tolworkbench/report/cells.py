@@ -52,14 +52,16 @@ class SheetWriter:
 
     def heading(self, *cells: str) -> None:
         self.add(*cells)
-        whole = f"A{self.row}:{self.address(len(self._widths) - 1)}"
-        self.sheet.setStyle(whole, "bold")
-        fill(self.sheet, whole, HEADING)
+        self.embolden()
+        fill(self.sheet, self._whole_row(), HEADING)
+
+    def embolden(self) -> None:
+        self.sheet.setStyle(self._whole_row(), "bold")
 
     def line(self, text: str, bold: bool = False) -> None:
         """Text across the whole sheet; a cell alone would cut it off."""
         self.add(text)
-        self.sheet.mergeCells(f"A{self.row}:{self.address(len(self._widths) - 1)}")
+        self.sheet.mergeCells(self._whole_row())
         if bold:
             self.sheet.setStyle(self.address(0), "bold")
 
@@ -76,10 +78,13 @@ class SheetWriter:
             self.sheet.clear(address)
         self.sheet.recompute()
 
+    def _whole_row(self) -> str:
+        return f"A{self.row}:{self.address(len(self._widths) - 1)}"
+
 
 def content(cell: str | float | Quantity) -> str:
     if isinstance(cell, Quantity):
-        return f"={float(cell.value)!r} {cell.unit}"
+        return f"={float(cell.value)!r} {cell.unit}".rstrip()
     # Without the apostrophe FreeCAD would evaluate `=1+1` and read `10 h` as a time.
     return f"'{cell}" if isinstance(cell, str) else repr(float(cell))
 

@@ -13,6 +13,8 @@ _STALE = "OUT OF DATE"
 
 def write_label(label: Any, requirement: RequirementResult, model_size: float) -> None:
     lines = [requirement.name, f"{wording.headline(requirement)} ({wording.spread(requirement)})"]
+    if requirement.sweep:
+        lines.append(wording.worst_pose(requirement, requirement.sweep))
     if requirement.limits:
         lines.append(f"{wording.verdict(requirement)}: {wording.limits(requirement)}")
     label.LabelText = lines

@@ -19,7 +19,7 @@ _ALIASES = (
 
 
 def write_summary(sheet: Any, result: Result) -> None:
-    out = _start(sheet, result.name, (260, 90, 170, 100, 100, 100, 130, 70, 90, 280))
+    out = start(sheet, result.name, (260, 90, 170, 100, 100, 100, 130, 70, 90, 280))
     out.add("Mobility", result.mobility, aliases=["mobility"])
     out.add("Redundancy", result.redundancy, aliases=["redundancy"])
     out.paragraph(f"{_held(result)} {wording.assembling(result)}")
@@ -34,6 +34,8 @@ def write_summary(sheet: Any, result: Result) -> None:
         verdict, limits = wording.verdict(r), wording.limits(r)
         out.add(r.name, verdict, wording.headline(r), *values, limits, r.cpk, r.ppm, first)
         _colour_verdict(out, r, 1)
+    if found := [f"{r.name}: {s}" for r in result.requirements for s in wording.motion_findings(r)]:
+        _notes(out, "Sweeps and Monte Carlo", found)
     _fits(out, result.fits)
     own = (f"{r.name}: {note}" for r in result.requirements for note in r.notes)
     _notes(out, "Notes", [*own, *result.notes])
@@ -42,7 +44,7 @@ def write_summary(sheet: Any, result: Result) -> None:
 
 def write_stack_up(sheet: Any, r: RequirementResult, result: Result) -> None:
     widths = (170, 330, 90, 90, 110, 130, 90, 90, 90, 90, 70, 330, 110, 420)
-    out = _start(sheet, f"{r.name}: {r.description}", widths)
+    out = start(sheet, f"{r.name}: {r.description}", widths)
     out.heading(
         *(
             "Verdict",
@@ -67,7 +69,7 @@ def write_stack_up(sheet: Any, r: RequirementResult, result: Result) -> None:
     _colour_verdict(out, r, 0)
     # A cell shows only as many decimals as FreeCAD's preferences say, which is two at first.
     out.paragraph(f"Worst case: {wording.span(r, r.worst_case)}. {_held(result)}")
-    for note in r.notes:
+    for note in (*wording.motion_findings(r), *r.notes):
         out.paragraph(note)
     out.add()
     out.heading(
@@ -86,7 +88,8 @@ def write_stack_up(sheet: Any, r: RequirementResult, result: Result) -> None:
         out.heading("Shares by", by, "Share, %")
         for name, percent in r.shares(by).items():
             out.add("", name, percent)
-    _free_body(out, r)
+    if r.free_body:
+        _free_body(out, r)
     _notes(out, "Assumptions", result.notes)
     out.finish()
 
@@ -97,7 +100,8 @@ def set_stale(sheet: Any, stale: bool) -> None:
     sheet.recompute()
 
 
-def _start(sheet: Any, title: str, widths: Sequence[int]) -> SheetWriter:
+def start(sheet: Any, title: str, widths: Sequence[int]) -> SheetWriter:
+    """Every sheet of results opens with its title, and the line that `set_stale` rewrites."""
     out = SheetWriter(sheet, widths)
     out.line(title, bold=True)
     out.line(_CURRENT)
@@ -135,7 +139,7 @@ def _play(out: SheetWriter, r: RequirementResult) -> None:
     out.heading("Play by", "joint", "Share, %", "Play, ±")
     for joint, half in r.play_shares.items():
         out.add("", joint, 100 * half / r.play, Quantity(half, r.unit))
-    out.paragraph(f"Play in world axes: {wording.play_components(r)}")
+    out.paragraph(wording.play_components(r))
     out.add()
     out.heading(
         "At the top of the play",

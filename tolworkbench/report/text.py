@@ -6,13 +6,14 @@ import re
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
-from ..model.result import Contributor, JointFit, RequirementResult, Result
-from . import wording
+from ..model.result import Contributor, JointFit, MonteCarlo, RequirementResult, Result, Sweep
+from . import poses, wording
 
 _WIDTH = 100
 # Contributors are listed down to this share; the sheets and the JSON have them all.
 _LEAST_PERCENT = 0.5
 _AT_LEAST = 12
+_MOST_POSES = 40
 
 
 def as_text(result: Result, groupings: Sequence[str] = (), with_forces: bool = False) -> str:
@@ -21,7 +22,7 @@ def as_text(result: Result, groupings: Sequence[str] = (), with_forces: bool = F
     lines += filter(None, [wording.assembling(result)])
     for requirement in result.requirements:
         lines += ["", *_requirement(requirement, groupings)]
-        lines += _free_body(requirement) if with_forces else ()
+        lines += _free_body(requirement) if with_forces and requirement.free_body else ()
     lines += _fits([fit for fit in result.fits if fit.origin != "none"])
     lines += ["", "Notes", *_bullets(result.notes)]
     return "\n".join(printable(line).rstrip() for line in lines)
@@ -40,9 +41,12 @@ def _requirement(r: RequirementResult, groupings: Sequence[str]) -> Iterator[str
         yield f"  Play        ±{wording.figure(r.play, places)}{unit}"
     yield f"  {'Play + 3σ' if r.play else 'RSS (3σ)':12}{wording.span(r, r.rss)}"
     yield f"  Worst case  {wording.span(r, r.worst_case)}"
+    if r.exact_worst_case:
+        yield f"  Exact worst {wording.exact_span(r)}"
     if r.limits:
         cpk = "" if r.cpk is None else f"Cpk {r.cpk:.2f}, "
-        verdict = f"{wording.verdict(r)}, {cpk}{r.ppm:,.0f} ppm"
+        scope = " over the sweep; at the saved pose" if r.sweep else ","
+        verdict = f"{wording.verdict(r)}{scope} {cpk}{r.ppm:,.0f} ppm"
         yield f"  Limits      {wording.limits(r)}{unit}: {verdict}"
     shown = [
         c
@@ -82,14 +86,62 @@ def _requirement(r: RequirementResult, groupings: Sequence[str]) -> Iterator[str
             for joint, half in r.play_shares.items()
         ]
         yield from _table([("Joint", "Play", "Share"), *rows_of_play], "<>>")
-        yield f"  Play in world axes: {wording.play_components(r)}"
+        if components := wording.play_components(r):
+            yield f"  {components}"
     for by in groupings:
         yield ""
         shares = [(name, f"{percent:.1f} %") for name, percent in r.shares(by).items()]
         yield from _table([(by.capitalize(), "Share"), *shares], "<>")
+    if r.monte_carlo:
+        yield from _monte_carlo(r, r.monte_carlo)
+    if r.sweep:
+        yield from _sweep(r, r.sweep)
     if r.notes:
         yield ""
         yield from _bullets(r.notes)
+
+
+def _monte_carlo(r: RequirementResult, run: MonteCarlo) -> Iterator[str]:
+    yield ""
+    yield f"  Monte Carlo {wording.counts(run)}"
+    yield f"  Scatter     {wording.scatter(r, run)}"
+    yield f"  Extremes    {wording.extremes(r, run)}"
+    if r.limits:
+        yield f"  Outside     {wording.outside(run)}"
+    if run.percentiles:
+        values = [wording.figure(v, wording.decimals(r)) for v in run.percentiles.values()]
+        rows = ("Percentile", *(f"{p} %" for p in run.percentiles)), ("", *values)
+        yield from _table(rows, "<" + ">" * len(values))
+
+
+def _sweep(r: RequirementResult, sweep: Sweep) -> Iterator[str]:
+    def cell(column: poses.Column, index: int) -> str:
+        value = column.values[index]
+        if value is None:
+            return ""
+        return wording.count(value) if column.unit is None else wording.figure(value, places)
+
+    total, places = len(sweep.values), wording.decimals(r)
+    offsets = poses.offsets(r, sweep)
+    figures = [*poses.stack_ups(r, sweep), *poses.samples(r, sweep)]
+    # Each status is shown at least once, the worst pose among them.
+    firsts = {wording.status(sweep, index): index for index in reversed(range(total))}
+    shown = sorted({*range(0, total, -(-total // _MOST_POSES)), total - 1, *firsts.values()})
+    header = (*(c.heading for c in offsets), "Status", *(c.heading for c in figures))
+    rows = [
+        (
+            *(f"{c.values[index]:+.6g}{wording.unit_suffix(c.unit or '')}" for c in offsets),
+            wording.status(sweep, index),
+            *(cell(column, index) for column in figures),
+        )
+        for index in shown
+    ]
+    yield from ("", f"  Along the {wording.extent(sweep)}{f', in {r.unit}' * bool(r.unit)}")
+    yield from _table([header, *rows], ">" * len(offsets) + "<" + ">" * len(figures))
+    if left := total - len(shown):
+        yield f"  and {left:,} more between these; --json and --save list all"
+    for sentence in wording.sweep_findings(r, sweep):
+        yield from textwrap.wrap(sentence, _WIDTH, initial_indent="  ", subsequent_indent="  ")
 
 
 def _fits(fits: Sequence[JointFit]) -> Iterator[str]:

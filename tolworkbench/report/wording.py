@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 from ..model.dimension import DEG
 from ..model.requirement import ROTATIONS
-from ..model.result import Force, JointFit, RequirementResult, Result
+from ..model.result import Force, JointFit, MonteCarlo, RequirementResult, Result, Sweep
+from . import poses
 
 STALE = "OUT OF DATE: the model or the study has changed. Analyse again."
 
@@ -22,7 +24,16 @@ def figure(value: float, places: int) -> str:
 
 
 def unit_suffix(unit: str) -> str:
-    return "°" if unit == DEG else f" {unit}"
+    return unit.replace(DEG, "°") if unit.startswith(DEG) else f" {unit}".rstrip()
+
+
+def per(unit: str, of: str) -> str:
+    """The unit of a sensitivity."""
+    return f"{unit} per {of}".strip() if of else unit
+
+
+def amount(requirement: RequirementResult, value: float) -> str:
+    return figure(value, decimals(requirement)) + unit_suffix(requirement.unit)
 
 
 def headline(requirement: RequirementResult) -> str:
@@ -57,11 +68,16 @@ def assembling(result: Result) -> str:
 
 
 def play_components(requirement: RequirementResult) -> str:
+    """Empty where the play has no direction, as that of a speed has none."""
+
     def words(name: str, half: float | None) -> str:
         unit = "°" if name in ROTATIONS else " mm"
         return "free" if half is None else f"±{figure(half, decimals(requirement))}{unit}"
 
-    return ", ".join(f"{n} {words(n, half)}" for n, half in requirement.play_components.items())
+    halves = requirement.play_components
+    if all(half is None for half in halves.values()):
+        return ""
+    return "Play in world axes: " + ", ".join(f"{n} {words(n, h)}" for n, h in halves.items())
 
 
 def clearance(fit: JointFit) -> str:
@@ -77,6 +93,15 @@ def span(requirement: RequirementResult, interval: tuple[float, float]) -> str:
     return f"{low} to {high}{unit_suffix(requirement.unit)} (±{half})"
 
 
+def exact_span(requirement: RequirementResult) -> str:
+    """The corners of the worst case, solved exactly."""
+    low, high = requirement.exact_worst_case or (None, None)
+    if low is not None and high is not None:
+        return span(requirement, (low, high))
+    ends = ("cannot be assembled" if e is None else amount(requirement, e) for e in (low, high))
+    return "low corner {}, high corner {}".format(*ends)
+
+
 def limits(requirement: RequirementResult) -> str:
     lower, upper = requirement.limits or (None, None)
     if lower is None:
@@ -86,3 +111,86 @@ def limits(requirement: RequirementResult) -> str:
 
 def verdict(requirement: RequirementResult) -> str:
     return {True: "PASS", False: "FAIL", None: "no limits"}[requirement.passed]
+
+
+def counts(run: MonteCarlo) -> str:
+    return f"{run.samples:,} samples, {run.failed:,} failed, {run.strained:,} strained"
+
+
+def scatter(requirement: RequirementResult, run: MonteCarlo) -> str:
+    if run.mean is None or run.sigma is None:
+        return "no sample can be assembled"
+    sigma = figure(run.sigma, decimals(requirement) + 1) + unit_suffix(requirement.unit)
+    return f"mean {amount(requirement, run.mean)}, σ {sigma}"
+
+
+def extremes(requirement: RequirementResult, run: MonteCarlo) -> str:
+    if run.min is None or run.max is None:
+        return "none"
+    return f"{figure(run.min, decimals(requirement))} to {amount(requirement, run.max)}"
+
+
+def outside(run: MonteCarlo) -> str:
+    """Empty without limits."""
+    if run.ppm is None or run.ppm_interval is None:
+        return ""
+    ppm, low, high = map(count, (run.ppm, *run.ppm_interval))
+    return f"{ppm} ppm ({low} to {high} at 95 % confidence)"
+
+
+def count(value: float) -> str:
+    """A few samples in many millions must not read as 0 ppm."""
+    return f"{value:,.0f}" if value >= 10 else f"{value:.2g}"
+
+
+def sample_findings(requirement: RequirementResult, run: MonteCarlo) -> str:
+    beyond = f"; outside the limits {outside(run)}" if requirement.limits else ""
+    return f"Monte Carlo: {counts(run)}; {scatter(requirement, run)}{beyond}."
+
+
+def extent(sweep: Sweep) -> str:
+    total = len(sweep.values)
+    return f"sweep of {sweep.driver.replace(',', ' and ')}, {total:,} pose{'s' * (total > 1)}"
+
+
+def status(sweep: Sweep, index: int) -> str:
+    return "worst" if index == sweep.worst_pose else sweep.status[index]
+
+
+def worst_pose(requirement: RequirementResult, sweep: Sweep) -> str:
+    index = sweep.worst_pose
+    rss = None if index is None else sweep.rss[index]
+    if index is None or rss is None:
+        return "No pose of the sweep has figures"
+    offsets = ", ".join(
+        f"{driver.heading} {driver.values[index]:+.6g}{unit_suffix(driver.unit or '')}"
+        for driver in poses.offsets(requirement, sweep)
+    )
+    return f"Worst pose: {offsets}, with RSS {span(requirement, rss)}"
+
+
+def everywhere(requirement: RequirementResult, run: MonteCarlo) -> str:
+    whole = f"Over all poses: {counts(run)}; extremes {extremes(requirement, run)}."
+    if run.ppm is None:
+        return whole
+    # Enough decimals that one sample outside does not round to 100 %.
+    inside = figure(100 - run.ppm / 1e4, max(math.ceil(math.log10(run.samples)) - 2, 0))
+    return f"{whole} Inside the limits everywhere: {inside} %; outside somewhere: {outside(run)}."
+
+
+def sweep_findings(requirement: RequirementResult, sweep: Sweep) -> Iterator[str]:
+    yield f"{worst_pose(requirement, sweep)}."
+    if sweep.everywhere:
+        yield everywhere(requirement, sweep.everywhere)
+
+
+def motion_findings(requirement: RequirementResult) -> Iterator[str]:
+    """What a sweep and samples add to the stack-up, in sentences."""
+    if requirement.exact_worst_case:
+        yield f"Exact worst case: {exact_span(requirement)}."
+    if requirement.monte_carlo:
+        yield sample_findings(requirement, requirement.monte_carlo)
+    if requirement.sweep:
+        if requirement.limits:
+            yield "The verdict covers the whole sweep; Cpk and ppm are those of the saved pose."
+        yield from sweep_findings(requirement, requirement.sweep)
