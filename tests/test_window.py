@@ -21,6 +21,10 @@ def test_fits_and_loads_from_the_toolbar(excavator_file, tmp_path):
     assert in_window("fits", tmp_path) == "passed"
 
 
+def test_a_sweep_and_samples_from_the_toolbar(tmp_path):
+    assert in_window("motion", tmp_path) == "passed"
+
+
 def test_the_copy_that_the_demo_saves(tmp_path):
     assert tolwb("demo", "--save", tmp_path / "studied.FCStd").returncode == 0
     assert in_window("reopen", tmp_path) == "passed"

@@ -11,7 +11,7 @@ import FreeCAD
 import FreeCADGui
 from PySide import QtWidgets
 
-from ..errors import InputError, ToleranceError
+from ..errors import Cancelled, InputError, ToleranceError
 from ..examples import catalogue
 from ..objects import outputs
 from ..study import Study, studies
@@ -22,7 +22,9 @@ from .fit_panel import FitPanel
 from .hold_panel import HoldPanel
 from .icons import icon
 from .messages import show_error
+from .monte_carlo_panel import MonteCarloPanel
 from .press_panel import PressPanel
+from .progress import analyzed
 from .requirement_panel import RequirementPanel
 from .tolerance_panel import TolerancePanel
 from .zone_panel import ZonePanel
@@ -56,9 +58,13 @@ def _new_study(action: str) -> None:
 
 
 def _analyze(action: str) -> None:
-    study = _run_on_study(action, ["study.write_results(study.analyze())"])
-    summary, *stack_ups = outputs.summary_and_stack_ups(study.object)
-    (stack_ups[0] if len(stack_ups) == 1 else summary).ViewObject.showSheetMdi()
+    study = _study()
+    try:
+        result = analyzed(study, action)
+    except Cancelled:
+        return
+    macro.write_results(action, study, result)
+    outputs.main_sheet(study.object).ViewObject.showSheetMdi()
 
 
 def _edit_table(action: str) -> None:
@@ -96,10 +102,9 @@ def _study() -> Study:
     return study
 
 
-def _run_on_study(action: str, lines: list[str]) -> Study:
+def _run_on_study(action: str, lines: list[str]) -> None:
     study = _study()
     macro.run(action, selection.Context(study._source(), study), lines)
-    return study
 
 
 def _ground(action: str) -> None:
@@ -147,7 +152,7 @@ COMMANDS = {
     ),
     "Tolerance_HoldJoint": Command(
         "Hold driver",
-        "Keep the selected joints, or a dimension of a sketch, as the drivers of the mechanism",
+        "Make the selected joints, or a sketch's dimension, the drivers, with a sweep or a speed",
         "hold",
         lambda action: HoldPanel(action).show(),
     ),
@@ -203,9 +208,15 @@ COMMANDS = {
         _export_table,
         _has_study,
     ),
+    "Tolerance_MonteCarlo": Command(
+        "Monte Carlo",
+        "Set how many random assemblies Analyse builds and solves exactly",
+        "monte-carlo",
+        lambda action: MonteCarloPanel(action).show(),
+    ),
     "Tolerance_Analyze": Command(
         "Analyse",
-        "Solve the study, and write its stack-ups to spreadsheets",
+        "Solve the study, and write its results to spreadsheets",
         "analyze",
         _analyze,
         _has_study,

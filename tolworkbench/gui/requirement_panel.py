@@ -6,10 +6,9 @@ from ..errors import InputError
 from ..extract.compat import DocumentObject
 from ..extract.paths import title
 from ..extract.sources import is_sketch
-from ..model.dimension import DEG, MM
+from ..model.dimension import DEG, MM, RATIO
 from ..model.requirement import ROTATIONS, TRANSLATIONS
-from ..standards.tolerance_text import parse_amount
-from . import macro, selection
+from . import macro, numbers, selection
 from .messages import plain_label
 from .panel import Panel
 
@@ -18,6 +17,7 @@ _ABOUT = {name: f"Rotation about world {name[1].upper()} (°)" for name in ROTAT
 _BETWEEN = {"": "Distance (mm)", "angle": "Angle (°)"}
 _OWN = {"angle": "Angle (°)", "travel": "Travel (mm)"}
 _OF_LINE = {"": "Length (mm)", "angle": "Angle from the X axis (°)"}
+_RATES = {"": "Position", "speed": "Speed, per second", "ratio": "Ratio to the driver"}
 _JOINT_COORDINATES = {
     "Revolute": {"angle": _OWN["angle"]},
     "Slider": {"travel": _OWN["travel"]},
@@ -42,16 +42,18 @@ class RequirementPanel(Panel):
         self._subject, self._choices = subject, choices
         self.rows.addRow("Of", plain_label(subject.replace(",", " to ") or title(context.source)))
         self._component = self.add_choice("Measure", "component", choices)
+        self._rate = self.add_choice("As", "rate", _RATES)
         self._name = self.add_field("Name", "name", "optional")
         self._lower = self.add_field("Lower limit", "lower", "none")
         self._upper = self.add_field("Upper limit", "upper", "none")
 
     def lines(self) -> list[str]:
-        choice = self._component.currentData()
-        spec = ":".join(filter(None, [self._subject, choice]))
+        rate, choice = self._rate.currentData(), self._component.currentData()
+        spec = ":".join(filter(None, [rate, self._subject, choice]))
         unit = DEG if self._choices[choice].endswith("°)") else MM
+        unit = {"": unit, "speed": f"{unit}/s", "ratio": RATIO}[rate]
         limits = tuple(
-            parse_amount(field.text(), f"The {side} limit", unit) if field.text().strip() else None
+            numbers.amount(field.text(), f"The {side} limit", unit)
             for side, field in (("lower", self._lower), ("upper", self._upper))
         )
         name = self._name.text().strip() or None

@@ -1,0 +1,80 @@
+"""A sweep, a speed and samples, by the toolbar alone. The slider-crank has r = 30, and is saved
+at 90°, where its piston moves at -r ω."""
+
+import math
+
+import FreeCAD
+import FreeCADGui
+import user
+from PySide import QtCore, QtWidgets
+
+import tolworkbench as tw
+
+FreeCADGui.activateWorkbench("ToleranceWorkbench")
+FreeCADGui.runCommand("Tolerance_SliderCrankAssembly")
+document = FreeCAD.ActiveDocument
+(study,) = tw.studies(document)
+joints = next(obj.Name for obj in document.Assembly.Group if obj.TypeId == "Assembly::JointGroup")
+axle, hold = f"Assembly.{joints}.Axle.", document.Hold
+piston = f"Assembly.{document.Requirement.Reference1[1][0]}"
+steps = document.UndoCount
+
+
+def motion():
+    return hold.SweepFrom, hold.SweepTo, hold.SweepPoses, hold.Speed
+
+
+user.select(axle)
+user.click("Tolerance_HoldJoint")
+user.fill(start="-90", stop="90°", speed="2 rad/s")
+user.press("Ok")
+assert "Fill in Sweep to and Poses" in user.field("refusal").text()
+user.fill(poses="13")
+user.press("Ok")
+user.complete("HoldJoint", axle, shot="hold", tolerance="±0.1")
+assert motion() == (-90, 90, 13, math.degrees(2)), motion()
+
+user.complete("AddRequirement", piston, shot="speed", rate="speed", name="Speed", lower="-63 mm/s")
+user.complete("MonteCarlo", shot="samples", samples="5 000", seed="3")
+user.click("Tolerance_Analyze")
+assert (study.samples, study.seed, document.UndoCount) == (5000, 3, steps + 5), document.UndoNames
+assert abs(document.StackUp001.nominal.Value + 60) < 1e-6
+assert abs(document.MonteCarlo001.mean.Value + 60) < 0.01
+console = user.window.findChild(QtWidgets.QPlainTextEdit, "Python console").toPlainText()
+for line in ("sweep('Axle', -90.0, 90.0, 13)", "samples = 5000", "write_results(study.analyze())"):
+    assert f">>> study.{line}" in console, console
+for name in ("ToleranceSummary", "Sweep001", "MonteCarlo001"):
+    document.getObject(name).ViewObject.showSheetMdi()
+    user.screenshot(name)
+
+
+def dialogs():
+    return [d for d in user.window.findChildren(QtWidgets.QProgressDialog) if d.isVisible()]
+
+
+def cancel():
+    for dialog in dialogs():
+        timer.stop()
+        user.screenshot("progress")
+        dialog.findChild(QtWidgets.QPushButton).click()
+
+
+# The watcher sees this edit too, and would never return if it ran the samples.
+user.complete("MonteCarlo", samples="2000000000")
+before = document.UndoNames, [obj.Name for obj in document.Objects], study.object.Written
+timer = QtCore.QTimer(interval=100, timeout=cancel)
+timer.start()
+user.click("Tolerance_Analyze")
+assert (document.UndoNames, [obj.Name for obj in document.Objects], study.object.Written) == before
+assert not timer.isActive()
+assert not dialogs()
+assert not document.HasPendingTransaction
+
+user.complete("HoldJoint", axle, poses="")
+assert motion() == (0, 0, 0, math.degrees(2)), motion()
+
+FreeCADGui.runCommand("Tolerance_CrankSlider")
+hold = FreeCAD.ActiveDocument.Hold
+user.complete("HoldJoint", "Sketch", stop="90", poses="4")
+user.complete("HoldJoint", "Sketch", start="-30", speed="10")
+assert motion() == (-30, 90, 4, 10), motion()
