@@ -16,8 +16,8 @@ from .panel import Panel
 _FREEDOMS = {"": "Angle and travel", ":angle": "Angle only", ":travel": "Travel only"}
 _UNITS = {"Revolute": DEG, "Slider": MM, ":angle": DEG, ":travel": MM}
 _MOTION = {
-    "start": ("Sweep from", "offset from the saved pose"),
-    "stop": ("Sweep to", "offset from the saved pose"),
+    "start": ("Sweep from", "0"),
+    "stop": ("Sweep to", "no sweep"),
     "poses": ("Poses", "no sweep"),
     "speed": ("Speed", "none"),
 }
@@ -47,6 +47,7 @@ class HoldPanel(Panel):
         self._motion = {
             key: self.add_field(label, key, hint) for key, (label, hint) in _MOTION.items()
         }
+        self.rows.addRow(plain_label("A sweep is counted from the saved pose."))
         self._shown = dict.fromkeys(_MOTION, "")
         if self._choice:
             options = map(self._choice.itemData, range(self._choice.count()))

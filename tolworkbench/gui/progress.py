@@ -20,7 +20,6 @@ def analyzed(study: Study, action: str) -> Result:
     dialog.setWindowTitle(action)
     # Events are handled only while it shows, and then it keeps the document from being edited.
     dialog.setWindowModality(QtCore.Qt.ApplicationModal)
-    dialog.setMinimumDuration(_QUIET_MS)
     # A reset at the last step would forget a Cancel.
     dialog.setAutoReset(False)
     clock = QtCore.QElapsedTimer()

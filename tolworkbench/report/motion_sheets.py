@@ -52,7 +52,7 @@ def write_sweep(sheet: Any, r: RequirementResult, sweep: Sweep) -> None:
 
 
 def write_monte_carlo(sheet: Any, r: RequirementResult, run: MonteCarlo) -> None:
-    out = start(sheet, f"{r.name}: Monte Carlo at the saved pose", (130, 130, 130, 130, 130, 330))
+    out = start(sheet, f"{r.name}: Monte Carlo at the saved pose", (150, 130, 130, 130, 420))
     out.heading("Mean", "σ", "Lowest", "Highest", "ppm")
     out.add(
         *(

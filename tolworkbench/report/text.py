@@ -103,7 +103,7 @@ def _requirement(r: RequirementResult, groupings: Sequence[str]) -> Iterator[str
 
 def _monte_carlo(r: RequirementResult, run: MonteCarlo) -> Iterator[str]:
     yield ""
-    yield f"  Monte Carlo {wording.counts(run)}"
+    yield f"  Monte Carlo {wording.counts(run)}{', at the saved pose' * bool(r.sweep)}"
     yield f"  Scatter     {wording.scatter(r, run)}"
     yield f"  Extremes    {wording.extremes(r, run)}"
     if r.limits:
