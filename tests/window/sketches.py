@@ -70,4 +70,4 @@ user.screenshot("contacts-stack-up")
 
 for command in EXAMPLES:
     FreeCADGui.runCommand(command)
-    assert tw.studies(FreeCAD.ActiveDocument)[0].analyze().requirements[0].sigma, command
+    assert tw.studies(FreeCAD.ActiveDocument)[0]._glance().requirements[0].sigma, command
