@@ -64,6 +64,7 @@ def test_samples_that_cannot_be_assembled_are_counted(document, jobs):
     assert pin.sweep.monte_carlo[1].mean == pytest.approx(np.nanmean(expected[1]))
     assert pin.sweep.everywhere.ppm == pytest.approx(1e6 * failed[1] / 3000)
     assert any(f"{failed[1]} of 3000 samples cannot be assembled" in note for note in pin.notes)
+    assert any("more than RSS allows" in note for note in pin.notes)
 
 
 @pytest.mark.parametrize(

@@ -59,7 +59,7 @@ def test_speeds_and_their_sensitivities(document):
 
 
 def test_a_rocker_cannot_be_driven_past_its_dead_centres(document):
-    study = four_bar_study(document, driver="RockerPivot")
+    study = four_bar_study(document, limits=(0, 200), driver="RockerPivot")
     ground, crank, coupler, rocker = motion.FOUR_BAR.values()
 
     def rocker_angle(span):
@@ -75,6 +75,7 @@ def test_a_rocker_cannot_be_driven_past_its_dead_centres(document):
     is_inside = [ends[0] < value < ends[1] for value in pin.sweep.values]
     assert pin.sweep.status == tuple("ok" if own else "unreachable" for own in is_inside)
     assert [value is not None for value in pin.sweep.nominal] == is_inside
+    assert pin.passed is False
     assert any("a dead centre ends its motion" in note for note in pin.notes)
 
 
@@ -89,13 +90,14 @@ def test_a_parallelogram_is_told_of_where_it_folds(document):
 
 
 def test_the_limits_of_any_joint_bound_the_sweep(document):
-    study = four_bar_study(document)
+    study = four_bar_study(document, limits=(0, 200))
     joint = document.CrankPivot
     joint.EnableAngleMin = joint.EnableAngleMax = True
     joint.AngleMin, joint.AngleMax = -25, 50
     study.sweep("CrankPivot", -40, 60, 6)
     (pin,) = study.analyze().requirements
     assert pin.sweep.status == ("beyond limits", *["ok"] * 4, "beyond limits")
+    assert pin.passed
     assert any("CrankPivot would be beyond" in note for note in pin.notes)
 
 

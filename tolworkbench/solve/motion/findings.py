@@ -15,6 +15,7 @@ from ..cautions import CURVED, MEASURABLE, NOTICEABLE
 from ..stackup import Figures, margins
 from .sweep import BEYOND_LIMITS, DEAD_CENTRE, OK, UNREACHABLE, Station
 
+_OUTSIDE_3_SIGMA = 2700
 _WORDS = {
     DEAD_CENTRE: "It stands at a dead centre, where a small error can send it either way or jam it",
     UNREACHABLE: "It cannot get there, as a dead centre ends its motion before",
@@ -62,6 +63,8 @@ def sample_notes(
             f"With centred joints, Monte Carlo differs from the linear result by up to "
             f"{worst[1]:+.2g} in the mean and {worst[2]:+.2g} in σ. Go by Monte Carlo."
         )
+    if result.passed and run.ppm_interval and run.ppm_interval[0] > _OUTSIDE_3_SIGMA:
+        yield f"Monte Carlo has {run.ppm:.0f} ppm outside the limits, more than RSS allows to pass."
     if result.play > MEASURABLE:
         yield "Monte Carlo draws the joints' states of contact, so its σ includes their play."
     if has_zones:
@@ -88,8 +91,11 @@ def with_sweep(
     stations: Sequence[Station],
     figures: Sequence[Figures | None],
 ) -> RequirementResult:
-    """It passes only if it does at every pose that has figures."""
-    passed = result.passed and all(own.passed for own in filter(None, figures))
+    """It passes only if it is seen to at every pose that the joints' limits allow."""
+    passed = result.passed and all(
+        own.passed if own else station.status == BEYOND_LIMITS
+        for own, station in zip(figures, stations, strict=True)
+    )
     return replace(
         result, sweep=sweep, passed=passed, notes=(*result.notes, *_gaps(sweep, stations))
     )
