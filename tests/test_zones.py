@@ -100,6 +100,21 @@ def test_two_round_zones_under_a_skew_load_against_an_optimiser():
         assert reach.rates @ [0.1, 0.07] == pytest.approx(reach.value)
 
 
+def test_a_lone_zone_has_its_closed_form():
+    """A face of 40 by 10 that floats in a zone of 0.2 tilts by 0.2 / 40 one way, or by 0.2 / 10 the
+    other. An axis of 30 that floats in a round one leans by 0.2 / 30."""
+    face = np.array([[[x, y, 1.0]] for x in (-20, 0, 20) for y in (-5, 5)])
+    axis = np.array([[[z, 1.0, 0], [0, 0, 1]] for z in (0, 30)])
+    for rows, levers in ((face, [40, 10]), (axis, [30])):
+        members = tuple("ab"[: len(levers)])
+        bound = Bound(Dimension("zone", "", "", 0, "mm", ""), "", members, rows)
+        cluster = Cluster([bound], {"zone": Tolerance(-0.1, 0.1)})
+        for load in np.random.default_rng(5).normal(size=(8, len(levers))):
+            reach, most = cluster.reach(load, np.zeros(0)), (0.2 * np.abs(load) / levers).max()
+            assert (reach.value, reach.point @ load) == pytest.approx((most, most))
+            assert reach.rates == pytest.approx([most / 0.1])
+
+
 @pytest.mark.parametrize(("frame", "half"), [("⌀0.2 M", 0.15), ("⌀0.2 L", 0.15), ("⌀0 M", 0.05)])
 def test_a_bonus_of_the_whole_size_tolerance(plate, frame, half):
     name = faces(plate)

@@ -41,9 +41,7 @@ def read_element(
         return Feature(name, body, Shape.POINT, vector(element.Point), body.axes[2], title)
     is_face = element.ShapeType == "Face"
     geometry = _geometry(element, "Surface" if is_face else "Curve")
-    other = Shape.SURFACE if is_face else Shape.CURVE
-    shape = _SHAPES.get(getattr(geometry, "TypeId", ""), other)
-    outline = _outline(element, points)
+    shape, outline = shape_of(element), _outline(element, points)
     start, end = element.ParameterRange[:2]
     direction = body.axes[2]
     if shape in _ROUND:
@@ -72,6 +70,14 @@ def read_element(
         is_hole=is_hole(element, origin) if is_face and has_radius else None,
         outline=outline,
     )
+
+
+def shape_of(element: Any) -> Shape:
+    if element.ShapeType == "Vertex":
+        return Shape.POINT
+    is_face = element.ShapeType == "Face"
+    geometry = _geometry(element, "Surface" if is_face else "Curve")
+    return _SHAPES.get(getattr(geometry, "TypeId", ""), Shape.SURFACE if is_face else Shape.CURVE)
 
 
 def overlap(first: Any, second: Any, features: tuple[Feature, ...]) -> Overlap | None:

@@ -14,7 +14,7 @@ from ..model.geometry import SAME_PLACE, Array, is_parallel
 from ..model.mechanism import Feature, Shape
 from ..solve.roles import Flat, is_same_surface, lies_in
 from .compat import DocumentObject
-from .elements import read_element
+from .elements import read_element, shape_of
 from .parts import Parts
 from .paths import Target, Unresolved, is_datum
 
@@ -30,6 +30,7 @@ class Solid:
         self.body = parts.body(target.part)
         self._tree = parts.tree
         self._features: dict[str, Feature] = {}
+        self._kinds: dict[str, list[tuple[Any, Shape]]] = {}
 
     @cached_property
     def shape(self) -> Any:
@@ -53,9 +54,15 @@ class Solid:
 
     def all(self, kind: str, *shapes: Shape) -> list[Feature]:
         """`kind` is Face, Edge or Vertex."""
-        count = self.shape.countElement(kind)
-        features = (self.feature(f"{kind}{number + 1}") for number in range(count))
-        return [feature for feature in features if feature.shape in shapes]
+        return [self.feature(name) for name, _ in self._elements(kind, *shapes)]
+
+    def _elements(self, kind: str, *shapes: Shape) -> list[tuple[str, Any]]:
+        """Not yet read as features: the rims of a thread or of lettering take seconds to trace."""
+        if kind not in self._kinds:
+            elements = getattr(self.shape, "Vertexes" if kind == "Vertex" else f"{kind}s")
+            self._kinds[kind] = [(element, shape_of(element)) for element in elements]
+        numbered = enumerate(self._kinds[kind], 1)
+        return [(f"{kind}{n}", element) for n, (element, shape) in numbered if shape in shapes]
 
     def face_at(self, feature: Feature, direction: Array) -> Feature:
         """The face square to `direction` that a vertex or edge bounds, else the feature itself."""
@@ -74,12 +81,12 @@ class Solid:
 
     def bore_at(self, rim: Feature) -> Feature | None:
         """All the cylinders of a round edge's size on its axis, such as two lugs have, as one."""
-        lands = [
-            face
-            for face in self.all("Face", Shape.CYLINDER)
-            if abs(face.radius - rim.radius) < SAME_PLACE
-            and lies_in(face, Flat.LINE, rim, Flat.LINE)
-        ]
+        alike = (
+            self.feature(name)
+            for name, face in self._elements("Face", Shape.CYLINDER)
+            if abs(face.Surface.Radius - rim.radius) < SAME_PLACE
+        )
+        lands = [face for face in alike if lies_in(face, Flat.LINE, rim, Flat.LINE)]
         return replace(lands[0], outline=np.vstack([f.outline for f in lands])) if lands else None
 
     def cylinder_at(self, feature: Feature) -> Feature:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from ..model.geometry import ZERO, Array
 
 _ROUNDS = 60
 _CLOSE = 1e-7
+# A face can rise and tilt two ways. With more unknowns, a zone has too many corners to list.
+_FACE_UNKNOWNS = (2, 3)
 
 
 class Reach(NamedTuple):
@@ -68,7 +71,7 @@ class Cluster:
         sizes = np.arange(len(self.sizes)) + len(self.members)
         return [np.delete(rows, sizes, -1) for rows in self._rows]
 
-    def half_widths(self, sizes: Sequence[float]) -> Array:
+    def half_widths(self, sizes: Sequence[float] | Array) -> Array:
         """Of each zone, when `sizes` are the deviations of the sizes."""
         return self._half + self._growth[:, len(self.members) :][:, : len(sizes)] @ np.array(sizes)
 
@@ -78,13 +81,13 @@ class Cluster:
 
     def boxes(self) -> Array:
         """For each member, a half-range that it cannot leave. It is quick, and may be generous."""
-        return np.array([self._shared_evenly(load).value for load in np.eye(len(self.members))])
+        return np.array([self._shared_evenly(load)[0].value for load in np.eye(len(self.members))])
 
     def reach(self, on_members: Array, on_sizes: Array) -> Reach:
         """A linear programme, in which a round zone is cut by tangents until they touch it."""
         flat = self._flat
-        if not self.sizes and len(flat) == flat.shape[1]:
-            return self._shared_evenly(on_members)
+        if not self.sizes and (found := self._directly(on_members)):
+            return found
         load = np.zeros(flat.shape[1])
         load[: len(on_members) + len(on_sizes)] = [*on_members, *on_sizes]
         scale = np.abs(load).max()
@@ -140,6 +143,39 @@ class Cluster:
         fixed._flat, fixed._growth = (np.delete(m, columns, -1) for m in (self._flat, self._growth))
         return fixed
 
+    def _directly(self, on_members: Array) -> Reach | None:
+        """The answer where it needs no programme. A search for misfit asks thousands of times."""
+        count, unknowns = self._flat.shape
+        if count == unknowns:
+            return self._shared_evenly(on_members)[0]
+        if len(self.bounds) > 1 or not (self._is_closed and on_members.any()):
+            return None
+        (rows,), (half,) = self._rows, self._half
+        if rows.shape[1] == 1 and unknowns in _FACE_UNKNOWNS:
+            values = self._corners @ on_members
+            best = int(values.argmax())
+            return Reach(float(half * values[best]), values[[best]], half * self._corners[best])
+        found, state = self._shared_evenly(on_members)
+        # An upper bound that a state within the zone attains is the answer.
+        is_within = np.linalg.norm(rows @ state, axis=1).max() <= half * (1 + _CLOSE)
+        is_attained = on_members @ found.point >= found.value * (1 - _CLOSE)
+        return found if half and is_within and is_attained else None
+
+    @cached_property
+    def _is_closed(self) -> bool:
+        """Whether every motion moves some limited point."""
+        singular = np.linalg.svd(self._flat, compute_uv=False)
+        return bool((singular > _CLOSE * singular[0]).sum() == self._flat.shape[1])
+
+    @cached_property
+    def _corners(self) -> Array:
+        """The members at each corner of one flat zone of unit half-width: one for each facet of
+        the hull of its rows, which are made orthonormal so that their units do not matter."""
+        rows, scaling = np.linalg.qr(self._flat)
+        facets = require("scipy.spatial").ConvexHull(np.vstack([rows, -rows])).equations
+        corners = np.linalg.solve(scaling, facets[:, :-1].T / -facets[:, -1])
+        return corners[: len(self.members)].T.astype(float)
+
     def _tangents(self, unknowns: Array, half: Array) -> list[tuple[int, Array]]:
         cuts = []
         for index, rows in enumerate(self._rows):
@@ -149,9 +185,9 @@ class Cluster:
             cuts += [(index, offsets[point] / sizes[point] @ rows[point]) for point in beyond]
         return cuts
 
-    def _shared_evenly(self, on_members: Array) -> Reach:
+    def _shared_evenly(self, on_members: Array) -> tuple[Reach, Array]:
         """The load, shared among the limited points by least norm. Any way to share it gives an
-        upper bound, and where there is only one way it is the answer."""
+        upper bound, and where there is only one way it is the answer. With all the unknowns."""
         flat = self._flat
         load = np.append(on_members, np.zeros(flat.shape[1] - len(on_members)))
         forces = np.linalg.lstsq(flat.T, load, rcond=None)[0]
@@ -169,7 +205,7 @@ class Cluster:
         point = np.linalg.lstsq(flat, np.concatenate([own.ravel() for own in offsets]), rcond=None)[
             0
         ]
-        return Reach(float(rates @ widest), rates, point[: len(on_members)])
+        return Reach(float(rates @ widest), rates, point[: len(on_members)]), point
 
 
 def clusters(bounds: Sequence[Bound], tolerances: Mapping[str, Tolerance]) -> list[Cluster]:
