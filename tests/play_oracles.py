@@ -75,6 +75,8 @@ class Loops:
                 pair.kind, [turns, slides]
             )
             freedoms += [(row, twist) for twist in own if pair.name not in held]
+            # A round piston rolls in its cylinder, though its travel is held.
+            freedoms += [(row, turns)] * (pair.kind is PairKind.SLIDER)
         self.start = 6 * len(self.bodies) + len(freedoms)
         self.closure = np.zeros((len(model.pairs), 6, self.start + 5 * len(self.fits)))
         for column, (row, twist) in enumerate(freedoms, 6 * len(self.bodies)):

@@ -194,6 +194,35 @@ def test_a_fit_goes_through_a_table_and_a_saved_file(document, tmp_path):
     assert not study.stale
 
 
+def test_a_tables_fit_says_what_it_displaces(document, tmp_path):
+    """The play is half of the table's clearance."""
+    study = arm(document)
+    (tmp_path / "table.csv").write_text("dimension,tolerance\nPivot.fit,0.2\n")
+    study.import_tolerances(tmp_path / "table.csv")
+    study.set_fit("Pivot", "0.5")
+    result = study.analyze()
+    assert result.requirements[0].play == pytest.approx(0.1)
+    assert any("Pivot.fit has 0.2 from" in n and "in place of 0.5" in n for n in result.notes)
+
+
+@pytest.mark.parametrize(
+    ("fit", "is_off"),
+    [("80 H7/g6", True), ("6 H7/g6", True), ("±0 | 7 ±0", True), ("8 H7/g6", False), ("2", False)],
+)
+def test_a_fit_of_another_size_than_the_models(document, fit, is_off):
+    study = arm(document)
+    study.set_fit("Pivot", fit)
+    assert any("but the model has 8 in 8" in note for note in study.analyze().notes) is is_off
+
+
+def test_a_force_can_be_a_vector(document):
+    """It moves the arm by half the clearance."""
+    study = arm(document)
+    study.clearance = 0.1
+    study.press(Vector(5, 0, 0), study.tip)
+    assert first(study).mean == pytest.approx(100.05)
+
+
 def test_a_slot_is_the_planar_prismatic_pair(builder):
     """A slider of 30 between two walls that are 0.2 too far apart: ε max(|F|, 2 |M| / L)."""
     walls = [Part.makeBox(200, 5, 10, Vector(-100, y, -5)) for y in (-10.1, 5.1)]
@@ -284,6 +313,7 @@ def test_centred_joints_have_no_play(document):
         (lambda study: study.press("down"), "such as -z"),
         (lambda study: study.press((0, math.nan, 1)), "three numbers"),
         (lambda study: study.press("-z", "Arm.Vertex99"), "No force can act"),
+        (lambda study: study.press("-z", "Pivot"), "'Pivot' is a joint, not a part. Name a vertex"),
         (lambda study: setattr(study, "clearance", -0.1), "from 0 to 10"),
         (lambda study: setattr(study, "centred", "no"), "True or False"),
     ],

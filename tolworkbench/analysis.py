@@ -14,7 +14,7 @@ from .errors import InputError
 from .extract.assembly import Question, read_assembly
 from .extract.compat import DocumentObject
 from .extract.contacts import Contact
-from .extract.given import Entry, fit_texts
+from .extract.given import Entry, displaced_fits, fit_texts
 from .extract.loads import Press
 from .extract.sketches.differences import by_differences
 from .extract.sketches.layout import Sketches
@@ -149,6 +149,7 @@ class Analysis:
         solution, tolerances, plan = self._solution, self._tolerancing.tolerances, self._plan()
         notes = [
             *fit_notes(solution.dimensions, tolerances, solution.fits),
+            *displaced_fits(self._setup.given),
             *self._tolerancing.notes(),
         ]
         variation = Variation(tolerances, self._bounds, self._correlations)

@@ -70,7 +70,9 @@ class AssemblySubject:
         try:
             targets = [find_target(self._tree, at)] if at else []
         except Unresolved as fault:
-            raise InputError(f"No force can act at '{at}': {fault}.") from None
+            raise InputError(
+                f"No force can act at '{at}': {fault}. Name a vertex, an edge or a face of a part."
+            ) from None
         return press._replace(references=[self._tree.reference(target) for target in targets])
 
     def part(self, text: str) -> DocumentObject:

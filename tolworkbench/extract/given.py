@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from ..errors import InputError, ModelError, ToleranceError
@@ -58,6 +58,18 @@ def fit_texts(entries: Sequence[Entry]) -> dict[str, FitText]:
     # The weakest first, so that the stronger take their places.
     ranked = sorted(entries, key=lambda entry: -ORIGINS.index(entry.specification.origin))
     return {entry.joint: parse_fit(entry.specification) for entry in ranked if entry.joint}
+
+
+def displaced_fits(entries: Sequence[Entry]) -> Iterator[str]:
+    """A note for each fit that gave way to another."""
+    used = fit_texts(entries)
+    for entry in (entry for entry in entries if entry.joint):
+        own, other = entry.specification, used[entry.joint].given
+        if own.text != other.text:
+            yield (
+                f"{entry.dimension} has {other.text} from {other.source}, in place of {own.text} "
+                f"from {own.source}."
+            )
 
 
 def with_references(entry: Entry, tree: Tree) -> Entry | None:

@@ -105,6 +105,8 @@ def find_target(tree: Tree, text: str) -> Target:
     while not (step := _step(parts, rest)):
         if not (outer := _step([tree.assembly, *tree.containers], rest)):
             head = rest.partition(".")[0].strip()
+            if named(tree.joints.values(), head):
+                raise Unresolved(f"'{head}' is a joint, not a part")
             known = [*tree.parts, *tree.joints]
             raise Unresolved(f"{title(tree.assembly)} has no part '{head}'{nearest(head, known)}")
         rest = outer[1]

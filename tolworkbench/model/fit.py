@@ -59,7 +59,8 @@ class Fit:
     `joints` has the sign with which its motion opens each joint. It has `share` of a joint's total
     clearance: a half, where another hole sits on the same loose pin. `sizes` are those of the hole
     and the pin, 0 if unknown. The engagement moves with the body `carrier`, and `length` is the
-    dimension that takes a tolerance on its length.
+    dimension that takes a tolerance on its length. `owner` is the joint that sets its clearance,
+    where the others only pass through it. The joints in `unkeyed` are free to turn in it.
     """
 
     name: str
@@ -71,6 +72,12 @@ class Fit:
     sizes: tuple[float, float] = (0.0, 0.0)
     carrier: str = ""
     length: Dimension | None = None
+    owner: str = ""
+    unkeyed: tuple[str, ...] = ()
+
+    @property
+    def owners(self) -> list[str]:
+        return [self.owner] if self.owner else list(self.joints)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from ..model.fit import Fit, Guide, Load
+from ..model.fit import Fit, Load
 from ..model.geometry import Array, force, moment
 from ..model.mechanism import Body
 from .assembly_cautions import misfit_note
@@ -24,7 +24,7 @@ from .topology import Node, node
 class Openings:
     """The fits of blocks that share some, as the joints of several parts on one pin do.
 
-    A bolt does not stop its parts from turning, where others do that.
+    A bolt or a round rail does not stop its parts from turning, where other joints do that.
     """
 
     def __init__(self, structures: Sequence[Structure], fits: Sequence[Fit]) -> None:
@@ -41,11 +41,11 @@ class Openings:
         self._stresses = np.hstack(
             [self._spread(s, s.kinematics.self_stresses) for s in structures]
         )
-        bolted = {j for fit in fits if fit.engagement.guide is Guide.BOLT for j in fit.joints}
+        unkeyed = {joint for fit in fits for joint in fit.unkeyed}
         self._keys = [
             index
             for index, row in enumerate(self._rows)
-            if row.equation.is_key and row.pair.name in bolted
+            if row.equation.is_key and row.pair.name in unkeyed
         ]
         self.slack = self._slack(self._stresses_without(self._keys))
 

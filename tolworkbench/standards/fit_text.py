@@ -24,7 +24,8 @@ _FORMS = (
 
 class FitText(NamedTuple):
     """It gives the tolerances of `hole` and `pin`, or the limits of the total `clearance`, or
-    neither. `is_alike` says that hole and pin have one basic size. `options` are in mm and degrees."""
+    neither. `is_alike` says that hole and pin have one basic size. `options` are in mm and
+    degrees."""
 
     given: Specification
     options: Mapping[str, float]

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...model.geometry import SAME_DIRECTION, SAME_PLACE, Array, Frame, across, cross, dot, length
-from ...model.mechanism import Body, Feature, Shape
+from ...model.mechanism import Body, Feature, Pair, Shape
 from ..elements import is_hole, vector
 from ..paths import Target
 from ..solids import Solids
@@ -28,12 +28,21 @@ class Land(NamedTuple):
 
 
 class Round(NamedTuple):
-    """All the lands of one size that a part has on an axis, or on a ball's centre."""
+    """All the lands of one size that a part has on an axis, or on a ball's centre.
+
+    Those of a bush or a sleeve stand in for the part that the Fixed joint `via` seats it on.
+    """
 
     body: Body
     diameter: float
     is_hole: bool
     lands: tuple[Land, ...]
+    via: Pair | None = None
+
+    @property
+    def host(self) -> Body:
+        """The part whose joint it guides."""
+        return self.via.bodies[self.via.bodies[0] is self.body] if self.via else self.body
 
     @property
     def span(self) -> Span:

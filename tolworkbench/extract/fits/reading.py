@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,14 +15,14 @@ from ...errors import InputError
 from ...model.dimension import HOLES, MM, PINS, Dimension
 from ...model.fit import Engagement, Fit, Guide
 from ...model.geometry import SAME_PLACE, Frame
-from ...model.mechanism import Feature, Pair, PairKind, Shape
+from ...model.mechanism import Body, Feature, Pair, PairKind, Shape
 from ...solve.groups import Groups
 from ...solve.kinematics import listed
 from ...standards.fit_text import FitText
 from ..parts import Parts, Seat
 from ..solids import Solids
 from .faces import Faces, Round
-from .matching import Match, engaged, match, match_walls
+from .matching import Match, bearings, engaged, match_all, match_walls
 
 _GUIDES = {
     PairKind.REVOLUTE: Guide.JOURNAL,
@@ -37,6 +38,8 @@ _ALLOWED = {
     PairKind.FIXED: {"length", "middle"},
     PairKind.BALL: set(),
 }
+# A fit may state a size this much off the modelled one, as a model drawn to a limit is.
+_SAME_SIZE = 0.02
 
 
 @dataclass(eq=False)
@@ -49,7 +52,11 @@ class _Size:
 
 @dataclass(eq=False)
 class _Seat:
-    """A fit in the making. Each of `holes` sits on `pin`, and their clearances add up."""
+    """A fit in the making. Each of `holes` sits on `pin`, and their clearances add up.
+
+    `joints` run in it, and their fits can set it; `given` is the one that did. `passing` run in a
+    bush that it holds. `owner` is the joint between its own hole and pin.
+    """
 
     name: str
     engagement: Engagement
@@ -60,6 +67,15 @@ class _Seat:
     joints: dict[str, float] = field(default_factory=dict)
     is_known: bool = True
     counts_pin: bool = True
+    passing: dict[str, float] = field(default_factory=dict)
+    owner: str = ""
+    given: FitText | None = None
+
+    @property
+    def is_tight(self) -> bool:
+        """Whether a part is fixed in it with no gap."""
+        gap = self.holes[0].dimension.nominal - self.pin.dimension.nominal
+        return self.engagement.guide is Guide.BOLT and bool(self.pin.feature) and gap < SAME_PLACE
 
     @cached_property
     def length(self) -> Dimension | None:
@@ -79,23 +95,29 @@ class FitReading:
         self.notes: list[str] = []
         self._seats: list[_Seat] = []
         self._by_hole: dict[frozenset[str], _Seat] = {}
+        self._by_pin: dict[tuple[frozenset[str], frozenset[str]], _Seat] = {}
         self._pins: dict[frozenset[str], _Size] = {}
         for pair in (pair for pair in pairs if pair.name in texts):
             _check_text(pair, texts[pair.name])
         guided = [pair for pair in pairs if pair.kind in _GUIDES]
-        between = defaultdict(list)
-        for pair in guided:
-            between[frozenset(pair.bodies)].append(pair)
-        matches = {p: match(p, between[frozenset(p.bodies)], self._faces) for p in guided}
+        matches = match_all(guided, self._faces)
+        self._round_sliders = [
+            pair.name
+            for pair, found in matches.items()
+            if found and pair.kind is PairKind.SLIDER
+            if pair.name not in texts or "width" not in texts[pair.name].options
+        ]
         self._loose_pins = _loose_pins(matches)
         # A pin that is modelled comes first, as it also carries the holes that only face others.
         for pair in sorted(guided, key=lambda pair: not getattr(matches[pair], "pin", None)):
             self._add(pair, matches[pair], texts.get(pair.name))
-        for name, text in texts.items():
-            for seat in (seat for seat in self._seats if name in seat.joints):
-                _specify(seat, text)
+        for pair, found in matches.items():
+            for liner in found.rounds if found else ():
+                if liner.via:
+                    self._pass_through(pair, liner, liner.via)
+        self._specify_all(texts)
         self._seats.sort(key=lambda seat: seat.name)
-        self.notes += self._remarks(pairs)
+        self.notes += [*self._left_out(matches), *self._remarks(pairs)]
 
     @property
     def features(self) -> list[Feature]:
@@ -125,7 +147,7 @@ class FitReading:
             gap = round(gap, 9) * seat.counts_pin
             yield Fit(
                 seat.name,
-                seat.joints,
+                seat.joints | seat.passing,
                 seat.engagement,
                 gap,
                 dict(rates),
@@ -133,6 +155,12 @@ class FitReading:
                 sizes,
                 seat.carrier,
                 seat.length,
+                seat.owner,
+                tuple(
+                    joint
+                    for joint in seat.joints
+                    if seat.engagement.guide is Guide.BOLT or joint in self._round_sliders
+                ),
             )
 
     def _sizes(self) -> list[_Size]:
@@ -154,7 +182,13 @@ class FitReading:
             self._seats.append(_corrected(merged, pair, text))
 
     def _seat(self, pair: Pair, hole: Round, found: Match, is_own: bool) -> _Seat:
-        seat = None if is_own else self._by_hole.get(hole.key)
+        # One bore can hold several pins, such as a bush at each end.
+        known = (
+            self._by_pin.get((hole.key, found.pin.key))
+            if found.pin
+            else self._by_hole.get(hole.key)
+        )
+        seat = None if is_own else known
         if seat is None:
             frame, guide = pair.frames[0], _GUIDES[pair.kind]
             low, high = (0.0, 0.0) if guide is Guide.BALL else engaged(hole, found.pin) or hole.span
@@ -163,7 +197,7 @@ class FitReading:
             name = pair.name if found.pin else f"{pair.name} in {hole.body.name}"
             # The shorter of the two says where they engage, as it slides along the longer.
             is_short = found.pin and np.ptp(found.pin.span) <= np.ptp(hole.span) + SAME_PLACE
-            carrier = (found.pin if found.pin and is_short else hole).body.name
+            carrier = (found.pin if found.pin and is_short else hole).host.name
             seat = _Seat(
                 name,
                 engagement,
@@ -174,12 +208,79 @@ class FitReading:
             )
             # Holes in line are often no bolt holes, and if they are, the bolt is thinner.
             seat.is_known = bool(pin.feature) or guide is not Guide.BOLT
+            seat.owner = pair.name if found.pin else ""
             if not is_own:
-                self._by_hole[hole.key] = seat
+                self._by_hole.setdefault(hole.key, seat)
+                if found.pin:
+                    self._by_pin[hole.key, found.pin.key] = seat
                 self._seats.append(seat)
-        seat.carrier = hole.body.name if seat.joints else seat.carrier
-        seat.joints[pair.name] = 1.0 if hole.body is pair.bodies[1] else -1.0
+        seat.carrier = hole.host.name if seat.joints else seat.carrier
+        seat.joints[pair.name] = 1.0 if hole.host is pair.bodies[1] else -1.0
         return seat
+
+    def _pass_through(self, pair: Pair, liner: Round, fixed: Pair) -> None:
+        """The play of a bush in its seat adds to that of the joint that runs in it."""
+        host = liner.host
+        sense = 1.0 if (host is fixed.bodies[1]) == (host is pair.bodies[1]) else -1.0
+        for seat in (seat for seat in self._seats if fixed.name in seat.joints):
+            seat.passing[pair.name], seat.carrier = sense * seat.joints[fixed.name], host.name
+        self.notes.append(
+            f"{pair} is taken to run on {liner.body}, which {fixed} fixes to {host}. Both fits "
+            f"count, but no eccentricity of {liner.body}; for that, move the joint onto it."
+        )
+
+    def _specify_all(self, texts: Mapping[str, FitText]) -> None:
+        """Where joints share a hole, that with the fewest holes sets it, then the tightest."""
+        seats = {name: [seat for seat in self._seats if name in seat.joints] for name in texts}
+        tight = [seat for seat in self._seats if seat.is_tight]
+        drawn = {seat: [size.dimension.nominal for size in _ends(seat)] for seat in self._seats}
+        modelled = [seat for seat in self._seats if seat.pin.feature]
+        for name in sorted(texts, key=lambda n: (len(seats[n]), texts[n].clearance or (), n)):
+            text = texts[name]
+            if not (text.hole or text.clearance):
+                continue
+            free = [seat for seat in seats[name] if not seat.given]
+            taken = [seat.given for seat in seats[name] if seat.given]
+            if text.pin:
+                for seat in seats[name]:
+                    _specify_pin(seat.pin, text)
+            self.notes += (
+                f"{text.given.key} does not cover the hole that {other.given.key} sets, whose "
+                "clearance adds to it."
+                for other in taken
+                if not (text.clearance and other.clearance) and other.hole != text.hole
+            )
+            text = _remainder(text, taken, bool(free))
+            loose = [seat for seat in free if seat not in tight] or free
+            for seat in free:
+                _specify_holes(seat, text, (seat in loose) / len(loose))
+                seat.owner = seat.owner and name
+            remarks = (_resized(seat, text, drawn[seat], seat in modelled) for seat in free)
+            self.notes += itertools.islice(filter(None, remarks), 1)
+
+    def _left_out(self, matches: Mapping[Pair, Match | None]) -> Iterator[str]:
+        """A joint has one fit, but its parts, and those fixed to them, may bear elsewhere too."""
+        bodies = [body for pair in matches for body in pair.bodies]
+        rigid = Groups(bodies)
+        rigid.join(*(body for body in bodies if body.grounded))
+        for pair in (pair for pair in matches if pair.kind is PairKind.FIXED):
+            rigid.join(*pair.bodies)
+        members = rigid.members()
+        seen = {face for own in matches.values() if own for hole in own.holes for face in hole.key}
+        for pair in (pair for pair in matches if _GUIDES[pair.kind] is Guide.JOURNAL):
+            sides: list[list[Body]] = [members[rigid[body]] for body in pair.bodies]
+            if sides[0] is sides[1]:
+                sides = [[body] for body in pair.bodies]
+            for found in bearings(pair, matches[pair], sides, self._faces):
+                hole, pin = found.rounds
+                if not hole.key & seen:
+                    seen |= hole.key
+                    yield (
+                        f"{pin.body} also bears in {hole.lands[0].target.title} ({pin.diameter:g} "
+                        f"in {hole.diameter:g}) on the axis of {pair}. That is left out, so the "
+                        "play may be far too large, and misfit missed. Add a Cylindrical joint "
+                        "there."
+                    )
 
     def _pin(self, pair: Pair, found: Match) -> _Size:
         if found.pin:
@@ -243,6 +344,12 @@ class FitReading:
         unknown = (j for seat in self._seats if not seat.is_known for j in seat.joints)
         if names := list(dict.fromkeys(unknown)):
             yield f"Holes in line, but no bolt; give a fit to any that is bolted: {listed(names)}."
+        if self._round_sliders:
+            yield (
+                "These Sliders are round, and no key is looked for. They roll as far as other "
+                "joints allow, and not at all where none stops them: "
+                f"{listed(self._round_sliders)}. Give a second rail a Cylindrical joint."
+            )
         fitted = {joint for seat in self._seats for joint in seat.joints}
         if others := [p.name for p in pairs if p.name not in fitted and p.touch is None]:
             yield f"These joints have no hole or pin, and so no play: {listed(others)}."
@@ -308,19 +415,55 @@ def _corrected(seat: _Seat, pair: Pair, text: FitText | None) -> _Seat:
     return replace(seat, engagement=replace(engagement, **sizes))
 
 
-def _specify(seat: _Seat, text: FitText) -> None:
-    """The sizes that a fit gives take the place of those that are modelled or drawn."""
-    if text.pin:
-        pin = text.of_pin(seat.pin.dimension)
-        earlier = seat.pin.dimension.specification
-        if earlier and (earlier.text, seat.pin.dimension.nominal) != (text.pin, pin.nominal):
-            raise InputError(
-                f"{earlier.key} and {text.given.key} give one pin two tolerances. Make them alike."
-            )
-        seat.pin.dimension, seat.pin.feature = seat.pin.dimension if earlier else pin, None
-    if text.hole or text.clearance:
-        share = seat.share / len(seat.holes)
-        for hole in seat.holes:
-            hole.dimension = text.of_hole(hole.dimension, seat.pin.dimension.nominal, share)
-            hole.feature = None
-        seat.is_known, seat.counts_pin = True, not text.clearance
+def _specify_pin(size: _Size, text: FitText) -> None:
+    pin, earlier = text.of_pin(size.dimension), size.dimension.specification
+    if earlier and (earlier.text, size.dimension.nominal) != (text.pin, pin.nominal):
+        raise InputError(
+            f"{earlier.key} and {text.given.key} give one pin two tolerances. Make them alike."
+        )
+    size.dimension, size.feature = size.dimension if earlier else pin, None
+
+
+def _specify_holes(seat: _Seat, text: FitText, share: float) -> None:
+    """The sizes that a fit gives take the place of those that are modelled or drawn. The seat has
+    `share` of a total clearance."""
+    for hole in seat.holes:
+        own = share / len(seat.holes)
+        hole.dimension = text.of_hole(hole.dimension, seat.pin.dimension.nominal, own)
+        hole.feature = None
+    limits = text.clearance and (share * text.clearance[0], share * text.clearance[1])
+    seat.is_known, seat.counts_pin = True, not text.clearance
+    seat.given = text._replace(clearance=limits)
+
+
+def _remainder(text: FitText, taken: Sequence[FitText], has_holes: bool) -> FitText:
+    """What a total clearance leaves for its other holes, when some are `taken` by other fits."""
+    others = [other.clearance for other in taken if other.clearance]
+    if not (text.clearance and others):
+        return text
+    low, high = np.round(np.subtract(text.clearance, np.sum(others, axis=0)), 9).tolist()
+    if not 0 <= low <= high or (high and not has_holes):
+        keys = listed(dict.fromkeys(other.given.key for other in taken))
+        raise InputError(
+            f"{text.given.key} gives a total clearance of {text.given.text}, which cannot include "
+            f"that of {keys} on the same pin. Make it the sum for both its holes, or give limits "
+            "for the hole and the pin."
+        )
+    return text._replace(clearance=(low, high))
+
+
+def _ends(seat: _Seat) -> list[_Size]:
+    return [*seat.holes, seat.pin]
+
+
+def _resized(seat: _Seat, text: FitText, drawn: Sequence[float], has_pin: bool) -> str:
+    """A warning, if the fit's sizes are not the model's. A bolt that is not there is thinner."""
+    sizes = [size.dimension.nominal for size in _ends(seat)]
+    low, high = min(drawn) * (1 - _SAME_SIZE), max(drawn) * (1 + _SAME_SIZE)
+    is_alike = max(sizes) <= high and low <= min(sizes if has_pin else sizes[:-1])
+    if is_alike or not (text.hole and all(drawn)):
+        return ""
+    return (
+        f"{text.given.key} is for {sizes[-1]:g} in {sizes[0]:g}, but the model has {drawn[-1]:g} "
+        f"in {drawn[0]:g}. The fit is used as written; check its size."
+    )

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...model.dimension import Dimension
-from ...model.fit import Engagement, Guide
+from ...model.fit import Engagement, Fit, Guide
 from ...model.geometry import Array
 from ..kinematics import NEGLIGIBLE, OPEN_LENGTH, listed
 from ..variation import Variation
@@ -59,11 +60,16 @@ def assess(misfit: Misfit, variation: Variation, clearances: Clearances) -> Verd
     journals = leaning(slack.engagements)
     needed = search.worst(journals, clearances.rooms(slack.fits, "least"))
     radial = [replace(e, axial=0.0, shoulder=0.0, looser=0.0) for e in journals]
-    least = search.worst(radial, np.array([fit.share / 2 for fit in slack.fits]))
+    kept = [fit for fit in slack.fits if clearances.is_tight(fit)]
+    least = search.worst(radial, (shares := _shares(slack.fits, kept)) / 2)
+    remarks = list(_tight_words(kept, misfit.joints, "stay tight"))
+    if kept and math.isinf(least):
+        least = search.worst(radial, (shares := _shares(slack.fits, ())) / 2)
+        remarks = list(_tight_words(kept, misfit.joints, "are opened up too"))
     fits = needed <= 1 + _MARGIN
-    note = " ".join(_words(misfit, needed, least, search.is_exhaustive))
+    note = " ".join(_words(misfit, needed, least, shares, search.is_exhaustive))
     if math.isfinite(least):
-        return Verdict(fits, least, (note,))
+        return Verdict(fits, least, (note, *remarks))
     return Verdict(fits, None, (note, *misfit.evenly(variation)))
 
 
@@ -72,7 +78,30 @@ def leaning(engagements: Sequence[Engagement]) -> list[Engagement]:
     return [replace(e, guide=Guide.JOURNAL) if e.guide is Guide.BOLT else e for e in engagements]
 
 
-def _words(misfit: Misfit, needed: float, least: float, is_exhaustive: bool) -> Iterator[str]:
+def _shares(fits: Sequence[Fit], tight: Collection[Fit]) -> Array:
+    """Each fit's part of a joint's total clearance, which two loose holes on one pin halve."""
+    of_joint = defaultdict(list)
+    for fit in fits:
+        for joint in fit.joints:
+            of_joint[joint].append(fit)
+
+    def share(fit: Fit) -> float:
+        others = {other for joint in fit.joints for other in of_joint[joint]} - {fit}
+        if not others:
+            return fit.share
+        return 0.5 if others.difference(tight) else 1.0
+
+    return np.array([0.0 if fit in tight else share(fit) for fit in fits])
+
+
+def _tight_words(tight: Sequence[Fit], joints: Collection[str], fate: str) -> Iterator[str]:
+    if names := [fit.name for fit in tight if any(joint in joints for joint in fit.joints)]:
+        yield f"For the least clearance, these fits that have none now {fate}: {listed(names)}."
+
+
+def _words(
+    misfit: Misfit, needed: float, least: float, shares: Array, is_exhaustive: bool
+) -> Iterator[str]:
     joints = listed(misfit.joints)
     if needed <= 1 + _MARGIN:
         yield f"{joints} go together: the worst misfit uses {needed:.0%} of their tightest fits."
@@ -81,8 +110,7 @@ def _words(misfit: Misfit, needed: float, least: float, is_exhaustive: bool) -> 
     else:
         yield f"{joints} may not go together: they have misfit where they have no clearance."
     if math.isfinite(least):
-        halves = any(fit.share < 1 for fit in misfit.slack.fits)
-        each = f", or {least / 2:.4g} mm in each of two holes on a loose pin" * halves
+        each = f", or {least / 2:.4g} mm in each of two holes on a loose pin" * (0.5 in shares)
         yield f"The least clearance that would do in every joint is {least:.4g} mm{each}."
     elif needed > 1 + _MARGIN:
         yield "No diametral clearance would do: it needs end float, or joints of known length."

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -42,6 +43,11 @@ class Clearances:
 
     def of(self, fit: Fit) -> Clearance:
         return self._of[fit.name]
+
+    def is_tight(self, fit: Fit) -> bool:
+        """Whether it is meant to have no clearance, as a press fit or a tapped hole is."""
+        own = self.of(fit)
+        return own.mean <= NIL and (own.least < -NIL or fit.engagement.guide is Guide.BOLT)
 
     def nominal(self, fit: Fit) -> float:
         """The clearance with no size off its nominal."""
@@ -87,11 +93,18 @@ class Clearances:
 
     def notes(self) -> Iterator[str]:
         def joints(origin: str) -> str:
-            own = (j for fit, c in self._entries() if c.origin == origin for j in fit.joints)
+            own = (j for fit, c in self._entries() if c.origin == origin for j in fit.owners)
             return listed(sorted(set(own)))
 
         if assumed := joints("default"):
             yield f"These have no fit, so the default clearance of {self._default:g} mm: {assumed}."
+        whole = (fit for fit, c in self._entries() if c.origin == "default" and fit.share == 1)
+        counts = Counter(joint for fit in whole for joint in fit.joints)
+        if twice := sorted(joint for joint, count in counts.items() if count > 1):
+            yield (
+                "Each hole on a modelled pin takes the default clearance, so these have it twice: "
+                f"{listed(twice)}. Give them their fits."
+            )
         if modelled := joints("model"):
             yield f"These have no fit, so the sizes that are modelled: {modelled}."
         if exact := joints("none"):

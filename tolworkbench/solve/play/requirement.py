@@ -80,7 +80,10 @@ class Play:
                 "The sizes of holes and pins set it, and do not move the mean."
             )
         if self._pressed:
-            yield f"A load or a prescribed contact holds these off centre, which moves the mean: {_joints(self._pressed)}."
+            yield (
+                "A load or a prescribed contact holds these off centre, which moves the mean: "
+                f"{_joints(self._pressed)}."
+            )
         if self._pressed and self._is_shared:
             yield (
                 "Redundant joints share that load. Which of them touch is taken at the mean sizes, "
@@ -113,8 +116,8 @@ class Play:
         self.worst += float(loosest.halves[0])
         for index, fit in enumerate(fits):
             wrench, room = loading.cases[0, index], float(working[index])
-            for joint in fit.joints:
-                self._shares[joint] += float(usual.shares[index]) / len(fit.joints)
+            for joint in fit.owners:
+                self._shares[joint] += float(usual.shares[index]) / len(fit.owners)
             if np.abs(usual.twists[index]).max() > NIL and np.abs(wrench).max() > NIL:
                 self.states.append(_state(fit, usual.twists[index]))
             if state := fit.engagement.state:
@@ -149,8 +152,8 @@ class Play:
         if fit.length and (deviation := self._clearances.length_range(fit)):
             e = fit.engagement
             longer = replace(e, length=e.length * (1 + 1e-6))
-            rate = wrench @ (farthest(longer, room, wrench) - farthest(e, room, wrench))
-            if abs(rate := float(rate) / (1e-6 * e.length)) > NIL:
+            gain = wrench @ (farthest(longer, room, wrench) - farthest(e, room, wrench))
+            if abs(rate := float(gain) / (1e-6 * e.length)) > NIL:
                 self.rates[fit.length] += rate
                 self.worst += abs(rate) * deviation
 

@@ -76,7 +76,7 @@ class Stops:
     @cached_property
     def probes(self) -> Array:
         """From the fits' twists, one after the other, to the sets."""
-        return np.linalg.pinv(self.twists.reshape(-1, self.twists.shape[2]), 1e-12)
+        return np.linalg.pinv(self.twists.reshape(-1, self.twists.shape[2]), 1e-12).astype(float)
 
     def work(self, wrenches: Array) -> Array:
         return np.tensordot(wrenches, self.twists, 2)
