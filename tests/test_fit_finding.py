@@ -208,3 +208,7 @@ def test_a_round_slider_rolls_as_far_as_its_second_rail_allows(builder, has_seco
     study = studied(builder, (carriage, "Vertex1"), "rz")
     assert math.radians(play(study)) == pytest.approx(roll, rel=1e-5)
     assert says(study, "Sliders are round")
+    if has_second:
+        study.samples = 4000
+        most = study.analyze().requirements[0].monte_carlo.max
+        assert 0.8 * roll < math.radians(most) < 1.01 * roll

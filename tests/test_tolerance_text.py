@@ -135,15 +135,14 @@ def test_bad_zones(text):
     ],
 )
 def test_distributions_against_scipy(text, reference):
-    assert scatter(text, "X", 10, "mm", -1, 5)[:2] == pytest.approx(
+    assert scatter(text, "X", 10, "mm", -1, 5).moments() == pytest.approx(
         (reference.mean(), reference.std())
     )
 
 
 def test_measured_values():
-    assert scatter("measured: 10,1; 10.3 10.2", "X", 10, "mm", 0, 0.25) == pytest.approx(
-        (0.2, 0.1, 1)
-    )
+    measured = scatter("measured: 10,1; 10.3 10.2", "X", 10, "mm", 0, 0.25)
+    assert measured.moments() == pytest.approx((0.2, 0.1))
 
 
 @pytest.mark.parametrize(

@@ -47,7 +47,7 @@ class Openings:
             for index, row in enumerate(self._rows)
             if row.equation.is_key and row.pair.name in unkeyed
         ]
-        self.slack = self._slack(self._stresses_without(self._keys))
+        self.slack = self._slack(self._stresses_without(self._keys))._replace(spins=self._spins())
 
     def wrenches(self, reactions: Mapping[Structure, Array]) -> Array:
         """Those on the fits, for reactions of the shape (cases, rows)."""
@@ -93,6 +93,14 @@ class Openings:
 
     def _slack(self, stresses: Array) -> Slack:
         return Slack(self._fits, np.tensordot(stresses.T, self._wrenches, 1))
+
+    def _spins(self) -> Array | None:
+        if not (self._keys and self._stresses.size):
+            return None
+        works = self._slack(self._stresses).stresses
+        about_axes = works[:, :, 5] * [bool(fit.unkeyed) for fit in self._fits]
+        spins = -pseudo_inverse(about_axes) @ works.reshape(len(works), -1)
+        return np.where(np.abs(spins) > 1e-12, spins, 0.0)
 
     def _stresses_without(self, rows: list[int]) -> Array:
         if not (rows and self._stresses.size):

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...model.fit import Engagement, Fit, Guide
 from ...model.geometry import Array
+from ..answer import Solved
 from ..kinematics import OPEN_LENGTH
 from ..play.assembling import Misfit, leaning
 from ..play.clearances import NIL, Clearances
@@ -19,13 +20,20 @@ from ..play.slack import Stops, reach
 _REWEIGHTINGS = 60
 
 
-def loose_parts(fits: Sequence[Fit], clearances: Clearances) -> dict[str, list[int]]:
+def loose_parts(solution: Solved, clearances: Clearances) -> dict[str, list[int]]:
     """The parts of each fit's twist that its clearance lets be other than nil."""
-    found = {}
+    found: dict[str, list[int]] = {}
+    fits = solution.fits
     for fit, room in zip(fits, clearances.rooms(fits, "most").tolist(), strict=True):
         own = [stop.rows for stop in stops(fit.engagement, room) if stop.room]
         if own:
             found[fit.name] = np.flatnonzero(np.vstack(own).any(axis=0)).tolist()
+    for slack, *_ in (own for answer in solution.answers() for own in answer.loadings):
+        if slack.spins is not None and any(fit.name in found for fit in slack.fits):
+            for fit in (
+                slack.fits[index] for index in np.flatnonzero(slack.spins.any(axis=1)).tolist()
+            ):
+                found[fit.name] = sorted({*found.get(fit.name, ()), 5})
     return found
 
 
@@ -84,8 +92,11 @@ class Seating:
     def __init__(self, loadings: Sequence[Loading], clearances: Clearances, rooms: Rooms) -> None:
         self.pressed: dict[int, tuple[Array, float]] = {}
         self._groups: list[_Tied] = []
+        self._spins: list[tuple[list[int], Array]] = []
         for slack, _, pressing in loadings:
             fits = [rooms.index[fit.name] for fit in slack.fits]
+            if slack.spins is not None:
+                self._spins.append((fits, slack.spins))
             working = clearances.free_rooms(slack.fits, clearances.working_rooms(slack.fits))
             group = _tied(slack.engagements, fits, working, slack.stresses)
             binds = bool(group.stops.bound_fits)
@@ -115,6 +126,8 @@ class Seating:
             vectors -= group.ties @ (group.ties.T @ vectors)
             vectors /= (_extents(group.stops, vectors) / group.radii(rooms)).max(axis=0) + 1e-9
             twists[fits] = group.stops.twists[bound] @ vectors
+        for fits, spins in self._spins:
+            twists[fits, 5] += spins @ twists[fits].reshape(-1, twists.shape[2])
 
 
 def free_twists(

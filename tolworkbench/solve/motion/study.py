@@ -69,7 +69,7 @@ class Motion:
         fastest = max(plan.speeds.values(), key=abs, default=1.0)
         factors = [{"speed": 1, "ratio": 1 / fastest}.get(rate, 0) / seconds for rate in plan.rates]
         is_loose = plan.samples and not stacker.settings.is_centred
-        loose = loose_parts(solution.fits, stacker.clearances) if is_loose else {}
+        loose = loose_parts(solution, stacker.clearances) if is_loose else {}
         is_exact = plan.samples or plan.spans
         recorder = Recorder(list(self._varying) if is_exact else [], drivers, loose)
         self._system = System(

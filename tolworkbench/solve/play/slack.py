@@ -17,10 +17,14 @@ from .programme import maximise
 
 class Slack(NamedTuple):
     """`stresses` has the wrench of each self-stress on each fit. The fits can only move so that
-    none of those does work: otherwise the loops would not close."""
+    none of those does work: otherwise the loops would not close.
+
+    `spins` gives, from all their twists, how far each bolt or round rail turns to let them close.
+    """
 
     fits: Sequence[Fit]
     stresses: Array
+    spins: Array | None = None
 
     @property
     def engagements(self) -> list[Engagement]:
