@@ -24,9 +24,10 @@ from .seating import Rooms, Seating, Strain, free_twists
 from .system import System
 from .tally import Ranges, Tally
 
-# An array of this many numbers stays in the cache, and is long enough to hide Python's own cost.
 BLOCK = 8192
-_POSES_A_CHUNK = 500_000
+# Poses are batched into arrays this long. On shorter ones, threads mostly wait for Python's lock.
+_ARRAY = 4 * BLOCK
+_POSES_A_CHUNK = 100_000
 _IN_FLIGHT = 8
 
 
@@ -69,7 +70,7 @@ class Job(NamedTuple):
             sampled = system.program.sampled(list(own))
         fits = [self.rooms.index[name] for name, _ in system.states]
         parts = [part for _, part in system.states]
-        sizes, total, step = self.rooms.of(errors), len(self.at.inputs), max(BLOCK // count, 1)
+        sizes, total, step = self.rooms.of(errors), len(self.at.inputs), _ARRAY // count
         for start in range(0, total, step):
             poses = slice(start, min(start + step, total))
             states = np.zeros((len(fits), poses.stop - start, count))
