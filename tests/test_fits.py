@@ -17,6 +17,10 @@ from tolworkbench.examples.pivots import PivotBuilder, Z
 Y = Vector(0, 1, 0)
 
 
+def tip_of(study):
+    return f"Arm.Vertex{len(study.object.Document.Arm.Shape.Vertexes)}"
+
+
 def first(study):
     return study.analyze().requirements[0]
 
@@ -28,7 +32,6 @@ def arm(document, spec="Arm.Vertex{}:x"):
     build.add("Arm", Part.makeBox(80, 4, 4, Vector(10, -2, -2)))
     build.add("Arm", Part.Vertex(Vector(100, 0, 0)))
     study = tw.create_study(build.finish())
-    study.tip = f"Arm.Vertex{len(document.Arm.Shape.Vertexes)}"
     study.add_requirement(spec.format(len(document.Arm.Shape.Vertexes)))
     return study
 
@@ -177,7 +180,7 @@ def test_the_tolerances_of_the_faces_make_the_fit(document):
 def test_a_fit_goes_through_a_table_and_a_saved_file(document, tmp_path):
     study = arm(document)
     study.set_fit("Pivot", "10 H8/f7 length=30")
-    study.press((0, 0, -5), study.tip)
+    study.press((0, 0, -5), tip_of(study))
     study.clearance = 0.2
     before = study.analyze()
     study.export_tolerances(tmp_path / "table.csv")
@@ -219,7 +222,7 @@ def test_a_force_can_be_a_vector(document):
     """It moves the arm by half the clearance."""
     study = arm(document)
     study.clearance = 0.1
-    study.press(Vector(5, 0, 0), study.tip)
+    study.press(Vector(5, 0, 0), tip_of(study))
     assert first(study).mean == pytest.approx(100.05)
 
 
@@ -258,8 +261,8 @@ def test_one_bolt_shifts_and_does_not_tilt(builder):
 
 def test_gravity_takes_up_the_play(document):
     study = arm(document, "Arm.Vertex{}:z")
-    study.add_requirement(f"{study.tip}:x")
-    study.add_requirement(f"{study.tip}:y")
+    study.add_requirement(f"{tip_of(study)}:x")
+    study.add_requirement(f"{tip_of(study)}:y")
     study.set_fit("Pivot", "0.08..0.14 axial=0.3")
     free = study.analyze().requirements
     study.press("-z")
