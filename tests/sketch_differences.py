@@ -30,9 +30,13 @@ def difference(sketch, index, read, step=1e-3):
 
 
 def settled_difference(sketch, index, read):
-    """NaN where two steps disagree: the solver is too noisy there, or the sketch too curved."""
-    fine, coarse = (difference(sketch, index, read, step) for step in (1e-3, 3e-3))
-    return np.where(np.isclose(fine, coarse, rtol=2e-6, atol=2e-6), coarse, np.nan)
+    """NaN where three steps disagree: the solver is too noisy there, or the sketch too curved.
+
+    Its noise differs from run to run, and two noisy differences now and then agree by chance.
+    """
+    fine, middle, coarse = (difference(sketch, index, read, step) for step in (1e-3, 3e-3, 7e-3))
+    is_settled = np.isclose([fine, coarse], middle, rtol=2e-6, atol=2e-6).all(axis=0)
+    return np.where(is_settled, middle, np.nan)
 
 
 def together(requirement, name):
