@@ -1,9 +1,7 @@
-"""The toolbar's commands."""
+"""The commands that set a study up."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -11,64 +9,27 @@ import FreeCAD
 import FreeCADGui
 from PySide import QtWidgets
 
-from ..errors import Cancelled, InputError, ToleranceError
+from ..errors import InputError
 from ..examples import catalogue
-from ..objects import outputs
-from ..study import Study, studies
 from . import macro, selection
+from .command import Command, active_study, has_study
 from .contact_panel import ContactPanel
 from .correlation_panel import CorrelationPanel
 from .fit_panel import FitPanel
 from .hold_panel import HoldPanel
-from .icons import icon
-from .messages import show_error
 from .monte_carlo_panel import MonteCarloPanel
 from .press_panel import PressPanel
-from .progress import analyzed
 from .requirement_panel import RequirementPanel
 from .tolerance_panel import TolerancePanel
 from .zone_panel import ZonePanel
-
-
-@dataclass
-class Command:
-    """`act` is given the command's text, which names its undo step."""
-
-    text: str
-    tooltip: str
-    icon_name: str
-    act: Callable[[str], None]
-    is_ready: Callable[[], object] = lambda: FreeCAD.ActiveDocument
-
-    def GetResources(self) -> dict[str, str]:
-        return {"MenuText": self.text, "ToolTip": self.tooltip, "Pixmap": icon(self.icon_name)}
-
-    def IsActive(self) -> bool:
-        return bool(not FreeCADGui.Control.activeDialog() and self.is_ready())
-
-    def Activated(self) -> None:
-        try:
-            self.act(self.text)
-        except ToleranceError as fault:
-            show_error(self.text, fault)
 
 
 def _new_study(action: str) -> None:
     macro.run(action, selection.Context(selection.source(is_new=True), None))
 
 
-def _analyze(action: str) -> None:
-    study = _study()
-    try:
-        result = analyzed(study, action)
-    except Cancelled:
-        return
-    macro.write_results(action, study, result)
-    outputs.main_sheet(study.object).ViewObject.showSheetMdi()
-
-
 def _edit_table(action: str) -> None:
-    study = _study()
+    study = active_study()
     if study.object.Table is None:
         _run_on_study(action, ["study.import_tolerances(study.export_tolerances())"])
     study.object.Table.ViewObject.showSheetMdi()
@@ -94,16 +55,8 @@ def _choose_file(action: str, mode: object) -> str:
     return str(dialog.selectedFiles()[0]) if dialog.exec_() else ""
 
 
-def _study() -> Study:
-    found = studies(FreeCAD.ActiveDocument)
-    study = found[0] if len(found) == 1 else selection.context().study
-    if study is None:
-        raise InputError("What is selected has no study. Add a requirement, or select a study.")
-    return study
-
-
 def _run_on_study(action: str, lines: list[str]) -> None:
-    study = _study()
+    study = active_study()
     macro.run(action, selection.Context(study._source(), study), lines)
 
 
@@ -119,10 +72,6 @@ def _open_example(name: str, _action: str) -> None:
     FreeCADGui.doCommand("from tolworkbench.examples import catalogue")
     FreeCADGui.doCommand(f"study = catalogue.build({name!r})")
     FreeCADGui.SendMsgToActiveView("ViewFit")
-
-
-def _has_study() -> object:
-    return FreeCAD.ActiveDocument and studies(FreeCAD.ActiveDocument)
 
 
 COMMANDS = {
@@ -185,41 +134,34 @@ COMMANDS = {
         "Let contributors vary together, such as links that are bored in one stack",
         "correlate",
         lambda action: CorrelationPanel(action).show(),
-        _has_study,
+        has_study,
     ),
     "Tolerance_EditTable": Command(
         "Tolerance table",
         "Edit all the study's tolerances in a spreadsheet",
         "table",
         _edit_table,
-        _has_study,
+        has_study,
     ),
     "Tolerance_ImportTable": Command(
         "Import tolerances",
         "Take tolerances from a CSV or xlsx file",
         "import",
         _import_table,
-        _has_study,
+        has_study,
     ),
     "Tolerance_ExportTable": Command(
         "Export tolerances",
         "Write the study's tolerances to a CSV or xlsx file",
         "export",
         _export_table,
-        _has_study,
+        has_study,
     ),
     "Tolerance_MonteCarlo": Command(
         "Monte Carlo",
         "Set how many random assemblies Analyse builds and solves exactly",
         "monte-carlo",
         lambda action: MonteCarloPanel(action).show(),
-    ),
-    "Tolerance_Analyze": Command(
-        "Analyse",
-        "Solve the study, and write its results to spreadsheets",
-        "analyze",
-        _analyze,
-        _has_study,
     ),
 }
 EXAMPLES = {

@@ -24,13 +24,15 @@ class ToleranceWorkbench(FreeCADGui.Workbench):
 
             show_error(self.MenuText, fault)
             return
-        from .commands import COMMANDS, EXAMPLES
+        from . import commands, result_commands
 
-        for name, command in (COMMANDS | EXAMPLES).items():
+        tools, examples = commands.COMMANDS | result_commands.COMMANDS, commands.EXAMPLES
+
+        for name, command in (tools | examples).items():
             FreeCADGui.addCommand(name, command)
-        self.appendToolbar("Tolerance", list(COMMANDS))
-        self.appendMenu("T&olerance", [*COMMANDS, "Separator"])
-        self.appendMenu(["T&olerance", "Examples"], list(EXAMPLES))
+        self.appendToolbar("Tolerance", list(tools))
+        self.appendMenu("T&olerance", [*tools, "Separator"])
+        self.appendMenu(["T&olerance", "Examples"], list(examples))
 
     def GetClassName(self) -> str:
         return "Gui::PythonWorkbench"
