@@ -15,6 +15,7 @@ from ..model.dimension import DEG, MM, Dimension, Specification
 from ..model.geometry import SAME_PLACE, Array, across, force, is_parallel, length, unit
 from ..model.mechanism import AXIAL, Feature, Shape
 from ..model.requirement import TRANSLATIONS, Requirement
+from ..model.site import site_across, site_between, site_of
 from ..solve.gauges import GaugeSet
 from ..solve.measures import measure
 from ..solve.roles import is_same_surface
@@ -54,7 +55,14 @@ def size(feature: Feature, kind: str = "") -> Callout:
         raise InputError(f"{feature.element} has no size. Pick a round face, or two features.")
     words = f"{kind} of {feature.name}"
     dimension = Dimension(
-        "", kind, feature.body.name, rate * feature.radius, MM, words, is_hole=feature.is_hole
+        "",
+        kind,
+        feature.body.name,
+        rate * feature.radius,
+        MM,
+        words,
+        is_hole=feature.is_hole,
+        site=site_across([feature], kind),
     )
     return Callout(feature.body, dimension, radii={feature: rate})
 
@@ -79,6 +87,9 @@ def distance(first: End, second: End, direction: Array) -> Callout:
         sideways = across(sideways, axis)
     # Two faces that look at each other are the walls of a slot, which takes a hole's class.
     is_width = len(planes) == 2 and a.direction @ b.direction < 0
+    stop = b.origin + second.side * b.radius * direction
+    if planes and a.shape is not Shape.PLANE:
+        stop = a.origin + (first.side * a.radius + nominal) * direction
     dimension = Dimension(
         "",
         "length" if abs(nominal) > SAME_PLACE else "position",
@@ -87,6 +98,7 @@ def distance(first: End, second: End, direction: Array) -> Callout:
         MM,
         f"{a.name} to {b.name}",
         is_hole=bool(a.direction @ span > 0) if is_width else None,
+        site=site_between(a, b, stop - nominal * direction, stop),
     )
     is_coordinate = not planes and length(sideways) > SAME_PLACE
     return Callout(a.body, dimension, wrenches, radii, direction if is_coordinate else None)
@@ -96,7 +108,16 @@ def angle(wrenches: dict[Feature, Array], radians: float, leg: float) -> Callout
     """`wrenches` give the change in radians."""
     first = next(iter(wrenches))
     words = f"angle of {' to '.join(feature.name for feature in wrenches)}"
-    dimension = Dimension("", "angle", first.body.name, math.degrees(radians), DEG, words, leg=leg)
+    dimension = Dimension(
+        "",
+        "angle",
+        first.body.name,
+        math.degrees(radians),
+        DEG,
+        words,
+        leg=leg,
+        site=site_of(list(wrenches)),
+    )
     return Callout(first.body, dimension, {f: np.degrees(w) for f, w in wrenches.items()})
 
 

@@ -12,6 +12,7 @@ from ..errors import InputError, ModelError
 from ..model.dimension import MM, Dimension, Specification
 from ..model.geometry import ZERO, Array, cross, length
 from ..model.mechanism import Feature, Shape
+from ..model.site import NOWHERE, site_of
 from ..standards.tolerance_text import as_text, parse_tolerance
 from .compat import DocumentObject
 from .elements import frame, read_element
@@ -81,6 +82,7 @@ def read_parameter(
             source = given.source if is_own else f"{given.source}, through {key}"
             features = [f for f, seat in seats.items() if seat.is_on(solid.target)]
             moves = {f: _move(solid, effect, f, seats[f], key) for f in features}
+            changed = [f for f, (twist, growth) in moves.items() if twist.any() or growth]
             dimension = Dimension(
                 name,
                 "length" if own_unit == MM else "angle",
@@ -91,6 +93,7 @@ def read_parameter(
                 {f: twist for f, (twist, _) in moves.items() if twist.any()},
                 {f: growth for f, (_, growth) in moves.items() if growth},
                 specification=replace(given, text=text, source=source, sense=effect.rate),
+                site=site_of(changed) if changed else NOWHERE,
             )
             yield dimension, is_own
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from .geometry import Array
 from .mechanism import Feature
 from .scatter import Scatter
+from .site import NOWHERE, Site
 
 MM = "mm"
 DEG = "deg"
@@ -65,6 +66,7 @@ class Dimension:
     zone: str = ""
     shares: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
+    site: Site = NOWHERE
 
     @property
     def is_of_fit(self) -> bool:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any
 
 from ..errors import InputError
 from .requirement import Limits
+from .site import NOWHERE, Site
 
 GROUPINGS = {"part": "owner", "kind": "kind", "specification": "specification"}
 
@@ -39,6 +40,7 @@ class Contributor:
     sigma: float
     source: str
     specification: str
+    _site: Site = field(default=NOWHERE, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -167,6 +169,7 @@ class RequirementResult:
     exact_worst_case: tuple[float | None, ...] | None = None
     monte_carlo: MonteCarlo | None = None
     sweep: Sweep | None = None
+    _site: Site = field(default=NOWHERE, compare=False, repr=False)
 
     def shares(self, by: str) -> dict[str, float]:
         """Per cent of the variance for each `part`, `kind` or `specification`, largest first."""

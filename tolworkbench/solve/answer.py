@@ -13,6 +13,7 @@ from ..model.fit import Fit
 from ..model.geometry import Array, length
 from ..model.requirement import Limits
 from ..model.result import Force
+from ..model.site import NOWHERE, Site
 from .play.assembling import Misfit
 from .play.requirement import Loading
 from .variation import Variation
@@ -42,6 +43,7 @@ class Answer(NamedTuple):
     is_defined: Sequence[bool] = (False,) * 6
     forces: Callable[[], Iterable[Force]] = tuple
     notes: Callable[[Variation], Iterable[str]] = lambda _variation: ()
+    site: Site = NOWHERE
 
 
 class Solved(Protocol):

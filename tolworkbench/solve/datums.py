@@ -35,6 +35,7 @@ from ..model.geometry import (
     unit,
 )
 from ..model.mechanism import AXIAL, Body, Feature, Shape
+from ..model.site import site_between, site_of
 from .roles import Flat, Role, called_out, is_same_surface, lies_in, normals, touches
 
 # A face that is less steep than this to an open slide of the part makes a poor datum for it: its
@@ -312,7 +313,8 @@ class DatumScheme:
                 if not is_same_surface(parent, feature):
                     words = f"position of {_words(feature)} on {_words(parent)}"
                     name = self._name(parent, feature, axis.direction)
-                    error = Dimension(name, "position", self.body.name, 0.0, MM, words)
+                    site = site_of((parent, feature))
+                    error = Dimension(name, "position", self.body.name, 0.0, MM, words, site=site)
                 wrench = force(axis.direction, inner.origin)
                 is_coaxial = flat is kind is Flat.LINE and feature.on_round and parent.on_round
                 characteristic = "coaxiality" if is_coaxial else ""
@@ -352,6 +354,9 @@ class DatumScheme:
             0.0 if is_nil else nominal,
             MM,
             words,
+            site=site_between(
+                source, feature, feature.origin - direction * nominal, feature.origin
+            ),
         )
         wrench = force(direction, feature.origin)
         self.coordinates.append(Coordinate(feature, wrench, parent, dimension))
@@ -373,7 +378,8 @@ class DatumScheme:
     ) -> Dimension:
         name = self._name(parent, feature, axis, "r")
         kind = "angle" if angle else "orientation"
-        return Dimension(name, kind, self.body.name, math.degrees(angle), DEG, words)
+        site = site_of((parent or feature, feature))
+        return Dimension(name, kind, self.body.name, math.degrees(angle), DEG, words, site=site)
 
     def _velocities(self, point: Array) -> Array:
         """The velocity of a point in each open motion."""

@@ -13,6 +13,7 @@ from ..model.dimension import HOLES, MM, PINS, Bound, Dimension
 from ..model.geometry import Array
 from ..model.mechanism import Body, Feature, Pair, Shape
 from ..model.requirement import Requirement
+from ..model.site import site_across
 from .datums import DatumScheme
 from .exchange import Basis
 from .general_zones import general_bounds
@@ -175,6 +176,7 @@ def _sizes(features: Sequence[Feature], floating: Sequence[Feature]) -> Iterator
             growth=dict.fromkeys(group, rate),
             is_hole=next((f.is_hole for f in group if f.is_hole is not None), None),
             shares=tuple(fitted),
+            site=site_across(group, kind),
         )
 
 

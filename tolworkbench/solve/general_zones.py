@@ -55,6 +55,7 @@ def general_bounds(
                 MM,
                 members[0].description,
                 leg=max(_extent(own), _extent(other) if is_parallel else 0.0),
+                site=members[0].site,
             ),
             characteristic,
             tuple(d.name for d in members),

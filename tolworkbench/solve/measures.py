@@ -17,6 +17,7 @@ from ..model.geometry import (
     cross,
     is_parallel,
     length,
+    unit,
 )
 from ..model.mechanism import AXIAL, Feature, Pair, Shape
 from ..model.requirement import ROTATIONS, TRANSLATIONS, Requirement
@@ -32,7 +33,10 @@ _AXIS_WORDS = {Shape.PLANE: "{}", Shape.LINE: "{}", Shape.FRAME: "the Z axis of 
 
 @dataclass(frozen=True)
 class Measure:
-    """`offset` plus the sum of `terms`. `edges` are the same gap at the rim of two faces."""
+    """`offset` plus the sum of `terms`. `edges` are the same gap at the rim of two faces.
+
+    A length is drawn between its `ends`.
+    """
 
     description: str
     unit: str
@@ -41,6 +45,7 @@ class Measure:
     offset: float = 0.0
     edges: tuple[Term, ...] = ()
     notes: tuple[str, ...] = ()
+    ends: tuple[Array, ...] = ()
 
 
 def measure(requirement: Requirement) -> Measure:
@@ -93,7 +98,8 @@ def _coordinate(requirement: Requirement) -> Measure:
         for (feature, sign), point in zip(_relative(features), points, strict=True)
     )
     description = f"world {letter} {'of' if len(features) == 1 else 'from'} {words}"
-    return Measure(description, MM, terms, np.mean(points, axis=0))
+    ends = [points[1] - axis * ((points[1] - points[0]) @ axis), points[1]] if points[1:] else []
+    return Measure(description, MM, terms, np.mean(points, axis=0), ends=tuple(ends))
 
 
 def _rotation(features: tuple[Feature, ...], index: int) -> Measure:
@@ -148,6 +154,10 @@ def _distance(requirement: Requirement) -> Measure:
         marks = Marks(first.origin, axis, point=second.origin, pointer=second.direction)
         gap = float(skew(marks)[0])
         term = Term(skew, first, second, marks, np.sign(gap))
+        normal = unit(cross(axis, second.direction))
+        side = cross(axis, normal)
+        reach = (first.origin - second.origin) @ side / (second.direction @ side)
+        point = second.origin + reach * second.direction
     else:
         point = _beside(first, second) if second.shape in AXIAL else second.origin
         gap = length(across(point - first.origin, axis))
@@ -158,7 +168,8 @@ def _distance(requirement: Requirement) -> Measure:
             "whichever way they move. Say which way: add :x, :y or :z."
         )
     location = (first.origin + second.origin) / 2
-    return Measure(f"distance between {words[0]} and {words[1]}", MM, (term,), location)
+    ends = point - across(point - first.origin, axis), point
+    return Measure(f"distance between {words[0]} and {words[1]}", MM, (term,), location, ends=ends)
 
 
 def _beside(first: Feature, second: Feature) -> Array:
@@ -202,12 +213,14 @@ def _from_plane(requirement: Requirement, plane: Feature, other: Feature) -> Mea
         notes = [
             f"{plane.element} and {other.element} do not overlap; the gap is taken at {words}."
         ]
+    foot = point - plane.direction * ((point - plane.origin) @ plane.direction)
     return Measure(
         f"distance along the {'in' if is_inward else 'out'}ward normal of {plane.element} "
         f"to {words}",
         MM,
         (height(point),),
-        point - plane.direction * ((point - plane.origin) @ plane.direction) / 2,
+        (foot + point) / 2,
         edges=tuple(edges),
         notes=tuple(notes),
+        ends=(foot, point),
     )

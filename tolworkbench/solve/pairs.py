@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ..model.dimension import DEG, MM, Dimension
 from ..model.geometry import SAME_PLACE, ZERO, Array, across, cross, length, perpendicular, unit
 from ..model.mechanism import Pair, PairKind
+from ..model.site import Site, site_of
 from .gauges import Marks, Reading, Term, along, angle, apart, orbit, square, turn
 
 
@@ -46,6 +47,10 @@ def spin_lock(pair: Pair, axis: Array) -> Equation:
 
 def centre(pair: Pair) -> Array:
     return 0.5 * (pair.frames[0].origin + pair.frames[1].origin)
+
+
+def pair_site(pair: Pair) -> Site:
+    return site_of(pair.features, centre(pair))
 
 
 def _term(pair: Pair, gauge: Callable[[Marks], Reading], marks: Marks, weight: float = 1) -> Term:
@@ -95,14 +100,18 @@ def _revolute(pair: Pair) -> list[Equation]:
     gap = float((pair.features[1].origin - pair.features[0].origin) @ pair.frames[0].z)
     if abs(gap) > SAME_PLACE:
         words = f"axial offset of {pair}"
-        offset = Dimension(f"{pair.name}.offset", "driver", pair.name, abs(gap), MM, words)
+        offset = Dimension(
+            f"{pair.name}.offset", "driver", pair.name, abs(gap), MM, words, site=pair_site(pair)
+        )
         axial = axial._replace(setting=(offset, math.copysign(1, gap)))
     return [*radial, axial._replace(is_shoulder=True), *_parallel(pair)]
 
 
 def _angle(pair: Pair) -> list[Equation]:
     words = f"angle set in {pair}"
-    value = Dimension(pair.name, "driver", pair.name, math.degrees(pair.value), DEG, words)
+    value = Dimension(
+        pair.name, "driver", pair.name, math.degrees(pair.value), DEG, words, site=pair_site(pair)
+    )
     term = _term(pair, angle, Marks(axis=pair.frames[0].z, pointer=pair.frames[1].z))
     return [Equation((term,), DEG, pair.value, (value, math.radians(1)))]
 
@@ -112,7 +121,15 @@ def _separation(pair: Pair) -> float:
 
 
 def _spaced(pair: Pair, equation: Equation, growth: tuple[float, float]) -> Equation:
-    value = Dimension(pair.name, "driver", pair.name, pair.value, MM, f"distance set in {pair}")
+    value = Dimension(
+        pair.name,
+        "driver",
+        pair.name,
+        pair.value,
+        MM,
+        f"distance set in {pair}",
+        site=pair_site(pair),
+    )
     setting = (value, 1.0) if pair.touch is None else None
     return equation._replace(target=_separation(pair), setting=setting, growth=growth)
 

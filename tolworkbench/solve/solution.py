@@ -11,6 +11,7 @@ from ..model.dimension import Dimension
 from ..model.fit import Fit
 from ..model.mechanism import Body
 from ..model.requirement import Model, Requirement
+from ..model.site import site_of
 from . import free_body
 from .answer import Answer
 from .assembly_cautions import requirement_notes
@@ -125,6 +126,7 @@ class Solution:
                 *loadings(response, self._openings, pressing),
                 partial(free_body.forces, response),
                 partial(requirement_notes, response),
+                site_of(requirement.features, *(own.ends or [own.location])),
             )
 
     def notes(self) -> Iterator[str]:

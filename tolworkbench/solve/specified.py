@@ -12,6 +12,7 @@ from ..model.callout import Callout, Zone
 from ..model.dimension import DEG, MM, ORIGINS, UNIT_SIZE, Bound, Dimension, Specification
 from ..model.geometry import Array
 from ..model.mechanism import Feature, Shape
+from ..model.site import site_of
 from .exchange import Basis, combined
 from .roles import Flat, is_same_surface, lies_in, touches
 from .zones import ORIENTATIONS, bound_rows, control, is_form
@@ -194,7 +195,10 @@ def _stand_in(zone: Zone) -> Dimension:
     words = f"{zone.characteristic} of {zone.feature.name}{f' to {datums}' if datums else ''}"
     kind = "form" if is_form(zone) else _KINDS.get(zone.characteristic, "position")
     owner = zone.feature.body.name
-    return Dimension(zone.name, kind, owner, 0.0, MM, words, specification=zone.specification)
+    site = site_of([*(feature for datum in zone.datums for feature in datum), zone.feature])
+    return Dimension(
+        zone.name, kind, owner, 0.0, MM, words, specification=zone.specification, site=site
+    )
 
 
 def _contains_form(other: Zone, form: Zone) -> bool:

@@ -136,6 +136,7 @@ class Stacker:
             contact_state=tuple(sorted(play.states, key=lambda state: state.fit)),
             _key=answer.key,
             _location=tuple(answer.location.tolist()),
+            _site=answer.site,
         )
 
     def _play(self, loadings: Sequence[Loading]) -> Play:
@@ -257,4 +258,5 @@ def _contributors(
                 sigma=tolerance.sigma,
                 source=given.source,
                 specification=given.key,
+                _site=dimension.site,
             )

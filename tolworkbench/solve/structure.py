@@ -13,6 +13,7 @@ from ..model.geometry import Array
 from ..model.mechanism import Feature, Hold, driver_name
 from .holding import Holding
 from .kinematics import NEGLIGIBLE, Kinematics, Row
+from .pairs import pair_site
 from .topology import Block, Node
 
 
@@ -151,7 +152,15 @@ class Structure:
         nominal = tidy_angle(value) if unit == DEG else value
         words = f"{row.freedom} of {row.pair}, held"
         name = driver_name(row.pair, row.freedom)
-        return Dimension(name, "driver", row.pair.name, nominal / UNIT_SIZE[unit], unit, words)
+        return Dimension(
+            name,
+            "driver",
+            row.pair.name,
+            nominal / UNIT_SIZE[unit],
+            unit,
+            words,
+            site=pair_site(row.pair),
+        )
 
 
 def wrapped(angle: Array) -> Array:

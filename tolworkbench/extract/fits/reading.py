@@ -16,8 +16,10 @@ from ...model.dimension import HOLES, MM, PINS, Dimension
 from ...model.fit import Engagement, Fit, Guide
 from ...model.geometry import SAME_PLACE, Frame
 from ...model.mechanism import Body, Feature, Pair, PairKind, Shape
+from ...model.site import Site
 from ...solve.groups import Groups
 from ...solve.kinematics import listed
+from ...solve.pairs import pair_site
 from ...standards.fit_text import FitText
 from ..parts import Parts, Seat
 from ..solids import Solids
@@ -81,7 +83,10 @@ class _Seat:
     def length(self) -> Dimension | None:
         name, size = self.name.replace(" in ", "."), self.engagement.length
         words = f"engaged length of {self.name}"
-        own = Dimension(f"{name}.length", "engagement", next(iter(self.joints)), size, MM, words)
+        site = Site(points=(tuple(self.engagement.frame.origin.tolist()),))
+        own = Dimension(
+            f"{name}.length", "engagement", next(iter(self.joints)), size, MM, words, site=site
+        )
         return own if math.isfinite(size) else None
 
 
@@ -380,7 +385,17 @@ def _unseen(pair: Pair, side: str, words: str, size: float) -> Dimension:
     is_hole = side == "hole"
     shares = (HOLES if is_hole else PINS,)
     name = f"{pair.name}.{side}"
-    return Dimension(name, "diameter", pair.name, size, MM, words, is_hole=is_hole, shares=shares)
+    return Dimension(
+        name,
+        "diameter",
+        pair.name,
+        size,
+        MM,
+        words,
+        is_hole=is_hole,
+        shares=shares,
+        site=pair_site(pair),
+    )
 
 
 def _moved(frame: Frame, along: float) -> Frame:

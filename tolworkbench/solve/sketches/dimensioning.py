@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 from ...model.dimension import DEG, MM, RATIO, UNIT_SIZE, Dimension
 from ...model.geometry import SAME_DIRECTION, SAME_PLACE
-from ...model.sketch import DIMENSIONS, Anchor, Constraint, Curve, Form
+from ...model.sketch import DIMENSIONS, Anchor, Constraint, Curve, Form, Layout
 from ..groups import Groups
 from .equations import is_stated, size
 from .gauges import value
 from .nodes import Nodes
+from .sites import constraint_site, size_site
 
 _KINDS = {"Radius": "radius", "Diameter": "diameter", "SnellsLaw": "ratio"}
 
@@ -43,9 +44,9 @@ class SketchDimensions:
     alike, but each size less its own error.
     """
 
-    def __init__(self, constraints: Sequence[Constraint], nodes: Nodes) -> None:
-        self._nodes = nodes
-        self.of = {c: _dimension(c) for c in constraints if c.type in DIMENSIONS and c.name}
+    def __init__(self, layout: Layout, constraints: Sequence[Constraint], nodes: Nodes) -> None:
+        self._layout, self._nodes = layout, nodes
+        self.of = {c: _dimension(layout, c) for c in constraints if c.type in DIMENSIONS and c.name}
         self.sizes: dict[Curve, Size] = {}
         self.copies: dict[Dimension, Copy] = {}
         equals = [c for c in constraints if c.type == "Equal" and is_stated(c)]
@@ -100,7 +101,7 @@ class SketchDimensions:
                     queue.append(other)
         for curve, reason in reached.items():
             if curve not in masters and curve.anchor is Anchor.NONE:
-                copy = _copy(curve, reason, like)
+                copy = _copy(self._layout, curve, reason, like)
                 like = like or copy.dimension
                 self.sizes[curve], self.copies[copy.dimension] = copy, Copy(curve, master)
 
@@ -122,7 +123,7 @@ class SketchDimensions:
         return None
 
 
-def _dimension(constraint: Constraint) -> Dimension:
+def _dimension(layout: Layout, constraint: Constraint) -> Dimension:
     unit, kind = unit_of(constraint), _KINDS.get(constraint.type, "length")
     if unit == DEG:
         is_square = abs(math.remainder(constraint.value, math.pi / 2)) < SAME_DIRECTION
@@ -140,10 +141,11 @@ def _dimension(constraint: Constraint) -> Dimension:
         f"{constraint.words}{', held' * constraint.is_held}",
         leg=min(legs, default=0.0) if unit == DEG else 0.0,
         aliases=(constraint.place,),
+        site=constraint_site(layout, constraint),
     )
 
 
-def _copy(curve: Curve, equal: Constraint | None, like: Dimension | None) -> Size:
+def _copy(layout: Layout, curve: Curve, equal: Constraint | None, like: Dimension | None) -> Size:
     measure = "radius" if curve.is_round else "length"
     if (like.kind == "diameter") if like else curve.form is Form.CIRCLE:
         measure = "diameter"
@@ -161,6 +163,7 @@ def _copy(curve: Curve, equal: Constraint | None, like: Dimension | None) -> Siz
             f"{measure} of {curve.name}, drawn equal to {like.name if like else 'others'}",
             shares=tuple(dict.fromkeys([like.name, *like.shares])) if like else (name,),
             aliases=(place,),
+            site=size_site(layout, curve, measure),
         ),
         rate,
     )

@@ -19,6 +19,7 @@ from ..play.slack import Slack
 from .free_body import Push, is_on_edge
 from .links import Link, Links
 from .pins import Pins
+from .sites import site_at
 from .statics import Statics
 
 
@@ -113,7 +114,13 @@ class SketchOpenings:
         text = self._text(names)
         hole, pin = (
             Dimension(
-                name, "width", pick.curve.sketch, 0.0, MM, f"width of the {word} at {pick.name}"
+                name,
+                "width",
+                pick.curve.sketch,
+                0.0,
+                MM,
+                f"width of the {word} at {pick.name}",
+                site=site_at(self._layout, [pick]),
             )
             for name, word in ((names[0], "guide"), (f"{names[0]}.slider", "slider"))
         )

@@ -7,10 +7,11 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ...model.dimension import HOLES, MM, PINS, Dimension
-from ...model.sketch import Constraint, Curve, Form, Pick
+from ...model.sketch import Constraint, Curve, Form, Layout, Pick
 from .gauges import beside
 from .links import Link, Links
 from .nodes import Nodes
+from .sites import site_at
 from .statics import Row
 
 
@@ -21,10 +22,14 @@ class Pins:
     """
 
     def __init__(
-        self, links: Links, nodes: Nodes, acting: Iterable[tuple[Constraint | Curve, Pick]]
+        self,
+        layout: Layout,
+        links: Links,
+        nodes: Nodes,
+        acting: Iterable[tuple[Constraint | Curve, Pick]],
     ) -> None:
         """`acting` has every pick of every equation."""
-        self._links, self._nodes = links, nodes
+        self._layout, self._links, self._nodes = layout, links, nodes
         # Construction lines only help to measure, unless the whole linkage is drawn in them.
         lines = (p.curve for picks in nodes.members.values() for p in picks if not p.curve.is_axis)
         self._has_aids = any(c.form is Form.LINE and not c.is_construction for c in lines)
@@ -117,7 +122,7 @@ class Pins:
 
     def _add(self, node: Pick, bodies: list[Link]) -> None:
         members = self._members(node)
-        spot = _Spot(members, "at ({:g}, {:g})".format(*(node.at.round(3) + 0.0)))
+        spot = _Spot(self._layout, members, "at ({:g}, {:g})".format(*(node.at.round(3) + 0.0)))
         self.at[node] = spot.diameter("pin", "pin", PINS)
         names: set[str] = set()
         for body in bodies:
@@ -137,6 +142,7 @@ class Pins:
 
 
 class _Spot(NamedTuple):
+    layout: Layout
     members: list[Pick]
     words: str
 
@@ -152,4 +158,5 @@ class _Spot(NamedTuple):
             is_hole=specification == HOLES,
             shares=(specification,),
             aliases=tuple(aliases),
+            site=site_at(self.layout, self.members[:1], [self.members[0].at]),
         )

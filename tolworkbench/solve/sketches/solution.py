@@ -31,6 +31,7 @@ from .nodes import Nodes
 from .openings import SketchOpenings
 from .pins import Pins
 from .response import Response
+from .sites import requirement_site
 from .statics import Statics
 
 
@@ -67,7 +68,7 @@ class SketchSolution:
         self.layout, self._fallback = layout, fallback
         self._in_force = [c for c in layout.constraints if c.is_driving or c.is_held]
         self._nodes = nodes = Nodes(layout.curves, self._in_force)
-        self._sized = SketchDimensions(self._in_force, nodes)
+        self._sized = SketchDimensions(layout, self._in_force, nodes)
         self._connected = _connected(layout.curves, self._in_force)
         unstated = (c for k in self._in_force if not is_stated(k) for c in k.curves)
         others = (curve for curve in layout.curves if curve.form is Form.OTHER)
@@ -79,10 +80,11 @@ class SketchSolution:
         within = {c for c in equals if len({links[curve] for curve in c.curves}) == 1}
         self.statics = statics = Statics(layout, curves, constraints, nodes, self._sized, within)
         acting = ((r.source, p) for r in statics.rows for t in r.equation.terms for p in t.picks)
-        self._pins = Pins(self._links, nodes, acting)
+        self._pins = Pins(layout, self._links, nodes, acting)
         self.openings = SketchOpenings(layout, statics, self._links, self._pins, texts)
         self._presses, self._texts, self._is_saved = presses, texts, True
         self.measures = {r: measure(r, layout, nodes) for r in requirements}
+        self._sites = {r: requirement_site(layout, r) for r in requirements}
 
     @property
     def mobility(self) -> int:
@@ -201,6 +203,7 @@ class SketchSolution:
             sensitivities,
             is_acting=np.ones(len(dimensions), dtype=bool),
             is_misfit=np.zeros(len(dimensions), dtype=bool),
+            site=self._sites[requirement],
         )
 
     def _by_forces(self, requirement: SketchRequirement) -> Answer:

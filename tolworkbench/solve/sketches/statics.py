@@ -18,6 +18,7 @@ from .dimensioning import SketchDimensions
 from .equations import Equation, coordinate, equations, rules, size
 from .gauges import Term, TermSet, first, second, value
 from .nodes import Nodes
+from .sites import site_at
 
 _NUDGE = 1e-7
 
@@ -266,6 +267,7 @@ def _coordinates(layout: Layout, curve: Curve) -> Iterator[Row]:
                 round(nominal, 9) + 0.0,
                 MM,
                 f"{f'{letter} of ' * bool(letter)}{pick.name}, {curve.anchor.name.lower()}",
+                site=site_at(layout, [pick]),
             )
             known.append((letter, dimension))
             yield Row(curve, Equation(terms, MM, nominal), ((dimension, 1.0),))

@@ -1,0 +1,53 @@
+"""Where a dimension or a requirement is, for whatever draws it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .geometry import Array, across, length, perpendicular
+from .mechanism import Feature
+
+Point = tuple[float, ...]
+
+
+class Site(NamedTuple):
+    """`elements` are paths as a study takes them: `Boom.Face3`, `Sketch.Line7`, `Sketch.Line7.end`.
+
+    `points` are in the world, at the saved pose: the two ends of a length, which lie its nominal
+    apart, or else the one place to point at. Where an end is beside its feature, as that of a
+    coordinate is, `feet` has the two features' own places. Any of them may be empty.
+    """
+
+    elements: tuple[str, ...] = ()
+    points: tuple[Point, ...] = ()
+    feet: tuple[Point, ...] = ()
+
+    @property
+    def middle(self) -> Point | None:
+        return tuple(sum(own) / len(own) for own in zip(*self.points, strict=True)) or None
+
+
+NOWHERE = Site()
+
+
+def site_of(features: Sequence[Feature], *points: Array) -> Site:
+    """With no points, it is at the last feature."""
+    return Site(
+        tuple({feature.element: None for feature in features if feature.element}),
+        tuple([tuple(point.tolist()) for point in points or [features[-1].origin]]),
+    )
+
+
+def site_between(first: Feature, second: Feature, start: Array, end: Array) -> Site:
+    feet = tuple(first.origin.tolist()), tuple(second.origin.tolist())
+    return site_of((first, second), start, end)._replace(feet=feet)
+
+
+def site_across(features: Sequence[Feature], kind: str) -> Site:
+    """The `radius` or the `diameter` of the first, which passes through its rim if it is an arc."""
+    first = features[0]
+    rim = across(first.outline[:1] - first.origin, first.direction).sum(axis=0)
+    outward = rim / length(rim) if length(rim) > first.radius / 2 else None
+    arm = first.radius * (perpendicular(first.direction) if outward is None else outward)
+    return site_of(features, first.origin - arm * (kind == "diameter"), first.origin + arm)
