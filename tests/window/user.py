@@ -1,6 +1,8 @@
 """What a user does in the window, and what they see."""
 
 import time
+from pathlib import Path
+from xml.etree import ElementTree
 
 import FreeCAD
 import FreeCADGui
@@ -98,3 +100,35 @@ def will_choose(path):
 def screenshot(name):
     wait(0.5)
     assert QtWidgets.QApplication.primaryScreen().grabWindow(window.winId()).save(f"{name}.png")
+
+
+def theme(name):
+    """Change to FreeCAD's own `light` or `dark` theme."""
+    pack = f"FreeCAD {name.capitalize()}"
+    path = Path(FreeCAD.getResourceDir(), "Gui", "PreferencePacks", pack, f"{pack}.cfg")
+    _apply(ElementTree.parse(path).find(".//*[@Name='BaseApp']"), _parameters())
+    FreeCADGui.runCommand("Std_ReloadStyleSheet")
+    wait()
+
+
+def unit_system(number):
+    """Of the active document: 0 is millimetres, 2 US customary, 3 decimal inches."""
+    FreeCAD.ActiveDocument.UnitSystem = number
+    FreeCAD.Units.setSchema(number)
+
+
+def _parameters():
+    return FreeCAD.ParamGet("User parameter:BaseApp")
+
+
+def _apply(element, group):
+    kinds = {"FCBool": "Bool", "FCInt": "Int", "FCUInt": "Unsigned", "FCFloat": "Float"}
+    for child in element:
+        name = child.get("Name")
+        if child.tag == "FCParamGroup":
+            _apply(child, group.GetGroup(name))
+        elif child.tag == "FCText":
+            group.SetString(name, child.text or "")
+        else:
+            value = (float if child.tag == "FCFloat" else int)(child.get("Value"))
+            getattr(group, f"Set{kinds[child.tag]}")(name, value)

@@ -1,0 +1,90 @@
+"""Shows and reads the engine's millimetres and degrees in the user's unit system.
+
+FreeCAD changes the unit with the size of a value, which would put µm beside m in one stack-up. Here
+every length is in inches under an imperial system, and in millimetres under any other.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import NamedTuple
+
+import FreeCAD
+
+from ..errors import InputError
+from ..model.dimension import DEG, MM
+from ..standards.tolerance_text import fit_in
+
+INCH = "in"
+_MM_PER_INCH = 25.4
+# A word is matched only so that the digits in `H7` or `Face5` do not pass for a number.
+_AMOUNT = re.compile(
+    r"""\.\.|[a-z_]\w*|(\d+(?:[.,]\d+)?|[.,]\d+)"""
+    r"""(?:\s*((?:mm|[uµμ]m|cm|(?-i:m)|in(?:ch(?:es)?)?|thou)\b|["\u2033\u201d]|''))?""",
+    re.I,
+)
+
+
+class Unit(NamedTuple):
+    """`size` is one of it in the engine's unit."""
+
+    symbol: str
+    size: float = 1.0
+
+    @property
+    def suffix(self) -> str:
+        """What follows a number."""
+        return self.symbol if self.symbol.startswith("°") else f" {self.symbol}".rstrip()
+
+
+def is_imperial() -> bool:
+    size = FreeCAD.Units.Quantity(100.0, FreeCAD.Units.Length).getUserPreferred()[1]
+    return any(math.isclose(size, inches * _MM_PER_INCH) for inches in (1, 12))
+
+
+def shown(unit: str) -> Unit:
+    """The user's unit for a result's `unit`, such as `mm`, `deg` or `mm/s`."""
+    if unit.partition("/")[0] == MM and is_imperial():
+        return Unit(unit.replace(MM, INCH), _MM_PER_INCH)
+    return Unit(unit.replace(DEG, "°"))
+
+
+def figure(value: float, unit: str, places: int = 3) -> str:
+    """The number alone, at least as fine as `places` decimals of the engine's unit."""
+    size = shown(unit).size
+    places += math.ceil(math.log10(size))
+    return f"{round(value / size, places) + 0.0:.{places}f}"
+
+
+def amount(value: float, unit: str, places: int = 3) -> str:
+    return figure(value, unit, places) + shown(unit).suffix
+
+
+def from_user(text: str, unit: str) -> str:
+    """A typed tolerance, as the engine must be given it: `±0.002` may become `±0.002 in`."""
+    if unit != MM or not is_imperial():
+        return text
+    if not fit_in(text):
+        return _spelled_out(text, INCH)
+    if any(match[1] and not match[2] for match in _AMOUNT.finditer(text)):
+        raise InputError(
+            f"The size in '{text}' has no unit. ISO 286 is metric, so write it as in 12.7 mm H7."
+        )
+    return text
+
+
+def for_user(text: str, unit: str) -> str:
+    """A stored tolerance, as a field must show it: `±0.1` may become `±0.1 mm`."""
+    return _spelled_out(text, MM) if unit == MM and is_imperial() else text
+
+
+def _spelled_out(text: str, symbol: str) -> str:
+    """Each bare number but 0 gets the unit that is written last, or else `symbol`."""
+    symbol = [symbol, *(match[2] for match in _AMOUNT.finditer(text) if match[2])][-1]
+
+    def spelled(match: re.Match[str]) -> str:
+        is_bare = match[1] and not match[2] and match[1].strip("0.,")
+        return f"{match[0]} {symbol}" if is_bare else match[0]
+
+    return _AMOUNT.sub(spelled, text)
