@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from .errors import InputError
+from .errors import InputError, ToleranceError
 from .extract.assembly import Question, read_assembly
 from .extract.compat import DocumentObject
 from .extract.contacts import Contact
@@ -24,10 +25,12 @@ from .extract.sources import is_sketch
 from .extract.specs import nearest
 from .model.callout import Callouts
 from .model.dimension import MM, Bound, Correlation, Dimension, Specification, Tolerance
+from .model.locus import Locus
 from .model.mechanism import Hold
-from .model.requirement import Model
+from .model.requirement import TRANSLATIONS, Model
 from .model.result import Result
 from .solve.answer import Solved
+from .solve.locus import Plane, widest_locus
 from .solve.motion.sampling import Running
 from .solve.motion.study import Motion, Plan
 from .solve.sketches.solution import SketchSolution
@@ -164,6 +167,24 @@ class Analysis:
                 [*notes, *motion.notes()],
             )
         return replace(stacker.result(self._setup.name, requirements, notes), _plan=repr(plan))
+
+    def _locus(self, key: str) -> Locus | None:
+        """For a coordinate of a point: in the plane of that axis and of the next widest."""
+        setup, planes = self._setup, []
+        asked = next(question for question in setup.questions if question.key == key)
+        if asked.rate or asked.component not in TRANSLATIONS:
+            return None
+        for axis in (axis for axis in TRANSLATIONS if axis != asked.component):
+            # The other requirements stay, as their features take part in the dimensioning.
+            more = [*setup.questions, asked._replace(key=axis, component=axis)]
+            with suppress(ToleranceError):  # the point is free that way, or lies in a sketch
+                wider = Analysis(replace(setup, questions=more))
+                found = {answer.key: answer for answer in wider._solution.answers()}
+                tolerances = wider._tolerancing.tolerances
+                variation = Variation(tolerances, wider._bounds, wider._correlations)
+                stacker = Stacker(wider._solution, variation, setup.settings)
+                planes.append(Plane(stacker, {asked.component: found[key], axis: found[axis]}))
+        return widest_locus(planes, asked.component)
 
     def _plan(self) -> Plan:
         setup = self._setup

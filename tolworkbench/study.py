@@ -20,7 +20,8 @@ from .extract.paths import title
 from .extract.sketches.layout import numbering
 from .extract.sources import can_be_studied, is_sketch
 from .extract.specs import split_rate
-from .model.result import Result
+from .model.locus import Locus
+from .model.result import RequirementResult, Result
 from .objects import entries, outputs, schema, specifications
 from .objects.transaction import transaction
 from .solve.motion.sampling import Running
@@ -398,6 +399,10 @@ class Study:
         with self._editing("Write tolerance results"):
             outputs.write(self.object, result)
             outputs.mark(self.object, self.stale)
+
+    def _locus(self, requirement: RequirementResult) -> Locus | None:
+        """Where the point of a coordinate can be, as the model now stands; for its chart."""
+        return self._analysis()._locus(requirement._key)
 
     def _glance(self) -> Result:
         """The saved pose alone, which is quick."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ..model.dimension import DEG
 from ..model.requirement import ROTATIONS
@@ -157,15 +157,19 @@ def status(sweep: Sweep, index: int) -> str:
     return "worst" if index == sweep.worst_pose else sweep.status[index]
 
 
+def pose(drivers: Iterable[poses.Column], index: int) -> str:
+    return ", ".join(
+        f"{driver.heading} {driver.values[index]:+.6g}{unit_suffix(driver.unit or '')}"
+        for driver in drivers
+    )
+
+
 def worst_pose(requirement: RequirementResult, sweep: Sweep) -> str:
     index = sweep.worst_pose
     rss = None if index is None else sweep.rss[index]
     if index is None or rss is None:
         return "No pose of the sweep has figures"
-    offsets = ", ".join(
-        f"{driver.heading} {driver.values[index]:+.6g}{unit_suffix(driver.unit or '')}"
-        for driver in poses.offsets(requirement, sweep)
-    )
+    offsets = pose(poses.offsets(requirement, sweep), index)
     return f"Worst pose: {offsets}, with RSS {span(requirement, rss)}"
 
 

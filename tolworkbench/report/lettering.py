@@ -1,0 +1,73 @@
+"""Makes a user's text safe for matplotlib to letter, in whatever script it is written."""
+
+from __future__ import annotations
+
+import re
+from functools import cache
+from typing import Any
+
+from ..libraries import require
+from .text import printable
+
+_FAMILY = "DejaVu Sans"
+_RIGHT_TO_LEFT = re.compile(r"[\u0590-\u08ff]+(?: +[\u0590-\u08ff]+)*")
+
+
+def lettered(text: str) -> tuple[str, list[str]]:
+    """The text to give matplotlib, and the font families that it needs.
+
+    A character that no installed font has is written as its code, such as <U+4E2D>.
+    """
+    lines = [printable(line) for line in text.split("\n")]
+    families = {letter: _family_of(letter) for line in lines for letter in line}
+    text = "\n".join(
+        "".join(letter if families[letter] else f"<U+{ord(letter):04X}>" for letter in line)
+        for line in lines
+    )
+    if require("matplotlib").__version_info__ < (3, 11):  # which sets all text left to right
+        text = _RIGHT_TO_LEFT.sub(lambda run: run[0][::-1], text)
+    # Between two dollar signs, text would be read as a formula.
+    return text.replace("$", r"\$"), list(
+        dict.fromkeys([_FAMILY, *filter(None, families.values())])
+    )
+
+
+def letter(artist: Any) -> Any:
+    """Treat a matplotlib Text that holds a user's words. Do it once for each."""
+    text, families = lettered(artist.get_text())
+    artist.set(text=text, fontfamily=families, usetex=False, parse_math=True)
+    return artist
+
+
+def shortened(text: str, most: int) -> str:
+    """From the middle, because the names of dimensions differ at both ends."""
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - (most + 1) // 2 :]}"
+
+
+@cache
+def _family_of(character: str) -> str:
+    manager = require("matplotlib.font_manager")
+    if _has(_FAMILY, character):
+        return _FAMILY
+    # The last resort has a box for every character, and the TeX fonts have codes of their own.
+    names = {
+        font.name
+        for font in manager.fontManager.ttflist
+        if font.style == "normal" and not re.match(r"Last ?Resort|cm\w+10|STIXNon", font.name)
+    }
+    ranked = sorted(names, key=lambda name: ("Sans" not in name, name))
+    return next((name for name in ranked if _has(name, character)), "")
+
+
+def _has(family: str, character: str) -> bool:
+    return ord(character) in _characters(family)
+
+
+@cache
+def _characters(family: str) -> frozenset[int]:
+    manager = require("matplotlib.font_manager")
+    try:
+        font = manager.get_font(manager.findfont(manager.FontProperties(family=[family])))
+        return frozenset(font.get_charmap() if font.scalable else ())
+    except (OSError, RuntimeError):  # a font that was removed or cannot be read
+        return frozenset()
