@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -17,13 +18,17 @@ from .extract.compat import DocumentObject
 from .extract.given import Entry
 from .extract.loads import Press
 from .extract.paths import title
+from .extract.scenery import read_scenery
 from .extract.sketches.layout import numbering
 from .extract.sources import can_be_studied, is_sketch
 from .extract.specs import split_rate
 from .model.locus import Locus
 from .model.result import RequirementResult, Result
+from .model.scenery import Scenery
 from .objects import entries, outputs, schema, specifications
 from .objects.transaction import transaction
+from .report.contents import Subject
+from .report.formats import format_of, write_report
 from .solve.motion.sampling import Running
 from .solve.stackup import Settings
 from .standards.fit_text import ENDING
@@ -394,11 +399,48 @@ class Study:
 
     def write_results(self, result: Result) -> None:
         """Write spreadsheets and 3D labels into the study, in place of the previous ones."""
-        if not isinstance(result, Result):
-            raise InputError(f"write_results takes what analyze() returns, not {result!r}.")
+        _check_result(result, "write_results")
         with self._editing("Write tolerance results"):
             outputs.write(self.object, result)
             outputs.mark(self.object, self.stale)
+
+    def write_pages(self, result: Result) -> None:
+        """Write the results, and with them a TechDraw page for each requirement."""
+        _check_result(result, "write_pages")
+        subject = self._subject(result, with_scenery=True)
+        with self._editing("Write tolerance pages"):
+            outputs.write(self.object, result)
+            outputs.write_pages(self.object, subject)
+
+    def write_report(self, result: Result, path: str | os.PathLike[str]) -> None:
+        """Write a report as PDF, HTML, xlsx or CSV, by the ending of `path`. It needs no screen."""
+        _check_result(result, "write_report")
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"write_report takes a file's path, not {path!r}.")
+        has_pictures = format_of(Path(path)).has_pictures
+        write_report(Path(path), [self._subject(result, has_pictures, has_pictures)])
+
+    def _subject(self, result: Result, with_scenery: bool, with_loci: bool = False) -> Subject:
+        """The pictures are of the model as it stands, so the result must be of that too."""
+        analysis = self._analysis()
+        if not outputs.is_same(result, analysis.result()):
+            raise InputError(
+                f"The result is not that of {self.name} as it now stands. Analyse it again."
+            )
+        source, document = self._source(), self.object.Document
+        facts = {
+            "Document": Path(document.FileName).name or document.Label,
+            "Analysed": title(source),
+            "General tolerances": f"ISO 2768-{self.general}, where a part has no class of its own",
+            **(
+                {"Monte Carlo": f"{self.samples:,} samples, seed {self.seed}"}
+                if self.samples
+                else {}
+            ),
+            "Date": datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z"),
+        }
+        loci = {r._key: analysis._locus(r._key) for r in result.requirements if with_loci}
+        return Subject(result, facts, read_scenery(source) if with_scenery else Scenery(), loci)
 
     def _locus(self, requirement: RequirementResult) -> Locus | None:
         """Where the point of a coordinate can be, as the model now stands; for its chart."""
@@ -486,6 +528,11 @@ class Study:
 def _entry(dimension: str, tolerance: str) -> Entry:
     name = _text(dimension, "A dimension's name")
     return specifications.own_entry(name, _text(tolerance, f"The tolerance of {name}"))
+
+
+def _check_result(result: object, method: str) -> None:
+    if not isinstance(result, Result):
+        raise InputError(f"{method} takes what analyze() returns, not {result!r}.")
 
 
 def _check_single(joint: str, drivers: Sequence[str]) -> None:

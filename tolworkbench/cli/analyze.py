@@ -12,7 +12,9 @@ from typing import Any
 from ..errors import InputError, ToleranceError
 from ..launcher.main import NOT_DONE
 from ..model.result import Result
+from ..report.contents import Subject
 from ..report.files import replacing, save_copy
+from ..report.formats import format_of, write_report
 from ..report.text import as_text, printable
 from ..study import Study, create_study, studies
 from .documents import opened
@@ -25,14 +27,15 @@ OUT_OF_LIMITS = 1
 
 def run(options: argparse.Namespace) -> int:
     _check_outputs(options)
-    documents = []
+    documents: list[dict[str, Any]] = []
+    subjects: list[Subject] = []
     status = 0
     for file in options.files:
         results: list[Result] = []
         error = None
         try:
             with opened(Path(file)) as document:
-                _analyze(document, options, results)
+                _analyze(document, options, results, subjects)
         except ToleranceError as fault:
             error = str(fault)
         except Exception as fault:  # a fault of ours must not cost the other documents
@@ -51,12 +54,18 @@ def run(options: argparse.Namespace) -> int:
         )
         with replacing(Path(options.json)) as scratch:
             scratch.write_text(text + "\n")
+    faults = [f"{entry['file']}: {entry['error']}" for entry in documents if entry["error"]]
+    for report in options.report if subjects else ():
+        write_report(Path(report), subjects, faults)
     return status
 
 
 def _check_outputs(options: argparse.Namespace) -> None:
     taken = [Path(file) for file in filter(None, (*options.files, options.tolerances))]
-    for output in map(Path, filter(None, (options.json, options.save, options.export_tolerances))):
+    outputs = options.json, options.save, options.export_tolerances, *options.report
+    for report in options.report:
+        format_of(Path(report))
+    for output in map(Path, filter(None, outputs)):
         if any(_is_same(output, other) for other in taken):
             raise InputError(f"{output} is an input or another output. Choose another name.")
         if output.is_dir() or not output.parent.is_dir():
@@ -70,7 +79,9 @@ def _is_same(a: Path, b: Path) -> bool:
     return a.samefile(b) if a.exists() and b.exists() else a.resolve() == b.resolve()
 
 
-def _analyze(document: Any, options: argparse.Namespace, results: list[Result]) -> None:
+def _analyze(
+    document: Any, options: argparse.Namespace, results: list[Result], subjects: list[Subject]
+) -> None:
     """Results are appended as they come, so that one faulty study does not lose the others."""
     faults = []
     chosen = [_new_study(document, options)] if options.measure else studies(document)
@@ -82,8 +93,11 @@ def _analyze(document: Any, options: argparse.Namespace, results: list[Result]) 
             results.append(analyzed(study))
             if options.export_tolerances:
                 study.export_tolerances(options.export_tolerances)
+            if options.report:
+                has_pictures = any(format_of(Path(p)).has_pictures for p in options.report)
+                subjects.append(study._subject(results[-1], has_pictures, has_pictures))
             if options.save:
-                study.write_results(results[-1])
+                (study.write_pages if options.pages else study.write_results)(results[-1])
         except ToleranceError as fault:
             faults.append(str(fault))
     if faults:

@@ -31,6 +31,8 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
             parser.error("give --limits with --measure: once for all of them, or once for each")
         if (options.save or options.export_tolerances) and len(options.files) > 1:
             parser.error("--save and --export-tolerances take one document at a time")
+        if options.pages and not options.save:
+            parser.error("--pages go into the saved copy; give --save too")
         for flag, given in (("--sweep", options.sweep), ("--speed", options.speed)):
             drivers = [driver for driver, *_ in given]
             for driver in (driver for driver in drivers if drivers.count(driver) > 1):
@@ -207,7 +209,15 @@ def _parser() -> argparse.ArgumentParser:
     )
     option("--forces", action="store_true", help="also print the free-body diagram")
     option("--json", metavar="FILE", help="write the results as JSON")
+    option(
+        "--report",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="write a report: .pdf, .html, .xlsx or .csv; repeatable",
+    )
     option("--save", metavar="COPY.FCStd", help="save a copy with the study and its sheets")
+    option("--pages", action="store_true", help="give that copy a TechDraw page a requirement")
 
     run = add("run", help="run a macro without a window")
     run.add_argument("script", metavar="SCRIPT [arguments]")

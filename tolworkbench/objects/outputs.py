@@ -1,9 +1,10 @@
-"""The sheets and labels that a study owns, and whether they still match the model."""
+"""The sheets, labels and pages that a study owns, and whether they still match the model."""
 
 from __future__ import annotations
 
 import json
 import math
+from functools import partial
 from typing import Any
 
 import Part
@@ -12,7 +13,8 @@ from ..errors import InputError
 from ..extract.compat import DocumentObject
 from ..extract.sources import TopLevel, loose_parts
 from ..model.result import Result
-from ..report import labels, motion_sheets, sheets
+from ..report import labels, motion_sheets, pages, sheets
+from ..report.contents import Subject
 from . import schema
 
 _SHEET, _LABEL = "Spreadsheet::Sheet", "App::AnnotationLabel"
@@ -35,8 +37,7 @@ def write(study: DocumentObject, result: Result) -> None:
             obj = schema.create(study.Document, schema.OUTPUT, type_id, name)
             obj.Shows = shows
             study.addObject(obj)
-        if obj.Label.rstrip("0123456789") != label:
-            obj.Label = label
+        _relabel(obj, label)
         return obj
 
     sheets.write_summary(output("", _SHEET, "ToleranceSummary", f"{result.name} summary"), result)
@@ -59,6 +60,27 @@ def write(study: DocumentObject, result: Result) -> None:
     for obj in unused.values():
         study.Document.removeObject(obj.Name)
     study.Written, study.Stale = json.dumps(_figures(result)), False
+    _mark_pages(study)
+
+
+def write_pages(study: DocumentObject, subject: Subject) -> None:
+    """Pages are reused too, and keep whatever the user has added to them."""
+    unused = {page.Shows: page for page in schema.members(study, schema.PAGE)}
+    picture = subject.picture(pages.VIEW)
+    for requirement in subject.result.requirements:
+        page = unused.pop(requirement._key, None)
+        if page is None:
+            page = schema.create(study.Document, schema.PAGE, "TechDraw::DrawPage", "StackUpPage")
+            study.addObject(page)
+        page.Shows, page.Written = requirement._key, json.dumps(_figures(subject.result))
+        _relabel(page, f"{requirement.name} page")
+        old = _parts(page)
+        pages.write_page(page, partial(_part, page, old), subject, requirement, picture)
+        for obj in old.values():
+            study.Document.removeObject(obj.Name)
+    for page in unused.values():
+        study.Document.removeObject(page.Name)
+    _mark_pages(study)
 
 
 def main_sheet(study: DocumentObject) -> DocumentObject:
@@ -73,12 +95,47 @@ def matches(study: DocumentObject, result: Result) -> bool:
     return _alike(json.loads(study.Written), _figures(result))
 
 
+def is_same(result: Result, other: Result) -> bool:
+    keys, others = ([r._key for r in own.requirements] for own in (result, other))
+    return keys == others and _alike(_figures(result), _figures(other))
+
+
 def mark(study: DocumentObject, stale: bool) -> None:
     if study.Written and study.Stale != stale:
         study.Stale = stale
         for obj in schema.members(study, schema.OUTPUT):
             (sheets if obj.TypeId == _SHEET else labels).set_stale(obj, stale)
+        _mark_pages(study)
         study.purgeTouched()
+
+
+def _mark_pages(study: DocumentObject) -> None:
+    """An analysis rewrites the sheets alone, so a page may be older than they are."""
+    for page in schema.members(study, schema.PAGE):
+        is_older = not _alike(json.loads(page.Written), json.loads(study.Written))
+        if status := _parts(page).get(pages.STATUS):
+            pages.set_stale(status, study.Stale or is_older)
+        page.purgeTouched()
+
+
+def _parts(page: DocumentObject) -> dict[str, DocumentObject]:
+    return {view.Role: view for view in page.Views if schema.kind_of(view) == schema.PAGE_PART}
+
+
+def _part(page: DocumentObject, old: dict[str, DocumentObject], role: str, type_id: str) -> Any:
+    if role in old:
+        return old.pop(role)
+    obj = schema.create(
+        page.Document, schema.PAGE_PART, type_id, f"StackUp{role.split()[0].title()}"
+    )
+    obj.Role = role
+    return obj
+
+
+def _relabel(obj: DocumentObject, label: str) -> None:
+    """FreeCAD has numbered it if it was taken."""
+    if obj.Label.rstrip("0123456789") != label:
+        obj.Label = label
 
 
 def _figures(result: Result) -> list[Any]:

@@ -18,6 +18,7 @@ MARKER = "TolworkbenchType"
 STUDY, REQUIREMENT, HOLD, OUTPUT = "Study", "Requirement", "Hold", "Output"
 TOLERANCE, DISTRIBUTION, TABLE = "Tolerance", "Distribution", "Table"
 CONTACT, CORRELATION, PRESS = "Contact", "Correlation", "Press"
+PAGE, PAGE_PART = "Page", "PagePart"
 NO_CLASS = "none"
 
 
@@ -35,6 +36,8 @@ _TITLE = (
     Property("Title", "String", "The name that was given", hidden=True),
     Property("TitleLabel", "String", "The label that FreeCAD made of that name", hidden=True),
 )
+_SHOWS = Property("Shows", "String", "The object whose results it shows", hidden=True)
+_WRITTEN = Property("Written", "String", "The figures that were last written", hidden=True)
 _PLACE = Property("Place", "String", "A sketch's dimension, named by its geometry", hidden=True)
 _PROPERTIES = {
     STUDY: (
@@ -61,7 +64,7 @@ _PROPERTIES = {
         Property(
             "Table", "LinkHidden", "A spreadsheet of tolerances, which come before all others"
         ),
-        Property("Written", "String", "The figures that were last written", hidden=True),
+        _WRITTEN,
         Property("Stale", "Bool", "The written results are marked out of date", hidden=True),
     ),
     REQUIREMENT: (
@@ -116,7 +119,9 @@ _PROPERTIES = {
         Property("Distribution", "String", "For example uniform, or normal cp=1.33 shift=0.02"),
     ),
     TABLE: (),
-    OUTPUT: (Property("Shows", "String", "The object whose results it shows", hidden=True),),
+    OUTPUT: (_SHOWS,),
+    PAGE: (_SHOWS, _WRITTEN),
+    PAGE_PART: (Property("Role", "String", "What it is on its page", hidden=True),),
 }
 
 

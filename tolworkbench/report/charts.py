@@ -44,7 +44,21 @@ class Style(NamedTuple):
 class Chart(NamedTuple):
     name: str
     title: str
+    caption: str
     draw: Callable[[Figure, Style], None]
+
+
+_TITLES = {
+    "pareto": ("Contributors", "The largest contributors, by their share of the variance."),
+    "histogram": ("Distribution", "How the requirement is distributed, and its ranges."),
+    "band": ("Error band", "The value along the sweep, and below it the error alone."),
+    "sensitivities": ("Sensitivities", "The leading sensitivities along the sweep."),
+    "locus": (
+        "Point",
+        "Where the point can be at the saved pose. Each outline reaches as far in any direction as "
+        "a requirement in that direction would.",
+    ),
+}
 
 
 def new_figure(width: float, height: float) -> Figure:
@@ -54,20 +68,17 @@ def new_figure(width: float, height: float) -> Figure:
 
 def charts_of(r: RequirementResult, locus: Locus | None = None) -> list[Chart]:
     """Those that have something to show. `locus` is what `Study._locus` gives."""
-    found = []
+    found: dict[str, Callable[[Figure, Style], None]] = {}
     if any(c.percent for c in r.contributors):
-        found.append(Chart("pareto", "Contributors", partial(_pareto, r)))
-    found.append(Chart("histogram", "Distribution", partial(_histogram, r)))
+        found["pareto"] = partial(_pareto, r)
+    found["histogram"] = partial(_histogram, r)
     if r.sweep and r.sweep.worst_pose is not None:
-        found.append(Chart("band", "Error band", partial(_band, r, r.sweep)))
+        found["band"] = partial(_band, r, r.sweep)
         if any(map(any, r.sweep.sensitivities.values())):
-            found.append(
-                Chart("sensitivities", "Sensitivities", partial(_sensitivities, r, r.sweep))
-            )
+            found["sensitivities"] = partial(_sensitivities, r, r.sweep)
     if locus:
-        title = "Play outline" if r.play else "Error ellipse"
-        found.append(Chart("locus", title, partial(_locus, r, locus)))
-    return found
+        found["locus"] = partial(_locus, r, locus)
+    return [Chart(name, *_TITLES[name], draw) for name, draw in found.items()]
 
 
 def _pareto(r: RequirementResult, figure: Figure, style: Style) -> None:
@@ -118,7 +129,13 @@ def _histogram(r: RequirementResult, figure: Figure, style: Style) -> None:
         label = "Normal, at each end of the play" if r.play else "Normal, from the stack-up"
         for shift in dict.fromkeys((-r.play, r.play)):
             values = (r.mean + shift + r.sigma * spread) / size
-            axes.plot(values, density, color=style.ink if peak else _BLUE, lw=1.1, label=label)
+            axes.plot(
+                values,
+                density,
+                color=style.ink if peak else _BLUE,
+                lw=0.6 if peak else 1.1,
+                label=label,
+            )
             axes.fill_between(values, density, color=_BLUE, alpha=0 if peak else 0.25, lw=0)
             label = ""
         peak = max(peak, float(density.max()))
@@ -172,7 +189,7 @@ def _sensitivities(r: RequirementResult, sweep: Sweep, figure: Figure, style: St
     )
     axes = _axes(figure, style, path.title, "Sensitivity")
     for index, name in enumerate(ranked[:_MOST_CURVES]):
-        unit = f" ({wording.per(r.unit, known[name].unit)})" if name in known else ""
+        unit = f" ({poses.per(r.unit, known[name].unit)})" if name in known else ""
         # matplotlib leaves out a label that starts with an underscore.
         label = f" {shortened(name, 30)}{unit}"
         path.plot(axes, curves[name], color=_CURVES[index], ls=_DASHES[index % 3], label=label)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import csv
 import html
 import os
 import re
 import tempfile
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -37,6 +38,23 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         if scratch.exists():
             scratch.unlink()
+
+
+def write_csv(path: Path, grid: Sequence[Sequence[str | float]]) -> None:
+    # Without the byte order mark, Excel takes ± for two other characters.
+    with path.open("w", encoding="utf-8-sig", errors="replace", newline="") as stream:
+        csv.writer(stream).writerows([map(_guarded, cells) for cells in grid])
+
+
+def set_text(cell: Any, text: str) -> None:
+    """Of a workbook. openpyxl would take `=1+1` for a formula, and XML cannot hold every code."""
+    cell.value = re.sub(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]", " ", text)
+    cell.data_type = "s"
+
+
+def _guarded(cell: str | float) -> str | float:
+    """A spreadsheet program would compute +0.2/-0.1 and 0/-0.1, or take them for dates."""
+    return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@'\d]|[\t\r]", cell) else cell
 
 
 def save_copy(document: Any, path: Path) -> None:

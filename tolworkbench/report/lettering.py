@@ -21,8 +21,7 @@ def lettered(text: str) -> tuple[str, list[str]]:
     lines = [printable(line) for line in text.split("\n")]
     families = {letter: _family_of(letter) for line in lines for letter in line}
     text = "\n".join(
-        "".join(letter if families[letter] else f"<U+{ord(letter):04X}>" for letter in line)
-        for line in lines
+        "".join(letter if families[letter] else _code(letter) for letter in line) for line in lines
     )
     if require("matplotlib").__version_info__ < (3, 11):  # which sets all text left to right
         text = _RIGHT_TO_LEFT.sub(lambda run: run[0][::-1], text)
@@ -42,6 +41,34 @@ def letter(artist: Any) -> Any:
 def shortened(text: str, most: int) -> str:
     """From the middle, because the names of dimensions differ at both ends."""
     return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - (most + 1) // 2 :]}"
+
+
+def advance(text: str, is_bold: bool) -> float:
+    """Its width, in units of the font's size."""
+    return sum(_advance(character, is_bold) for character in text)
+
+
+def is_truetype(family: str) -> bool:
+    return str(_font(family).fname).lower().endswith(".ttf")
+
+
+@cache
+def _advance(character: str, is_bold: bool) -> float:
+    if not (family := _family_of(character)):
+        return advance(_code(character), is_bold)
+    font = _font(family, is_bold)
+    font.set_size(100, 72)
+    return float(font.load_char(ord(character)).linearHoriAdvance) / 65536 / 100
+
+
+def _code(character: str) -> str:
+    return f"<U+{ord(character):04X}>"
+
+
+def _font(family: str, is_bold: bool = False) -> Any:
+    manager = require("matplotlib.font_manager")
+    wanted = manager.FontProperties(family=[family], weight=700 if is_bold else 400)
+    return manager.get_font(manager.findfont(wanted))
 
 
 @cache
@@ -65,9 +92,8 @@ def _has(family: str, character: str) -> bool:
 
 @cache
 def _characters(family: str) -> frozenset[int]:
-    manager = require("matplotlib.font_manager")
     try:
-        font = manager.get_font(manager.findfont(manager.FontProperties(family=[family])))
+        font = _font(family)
         return frozenset(font.get_charmap() if font.scalable else ())
     except (OSError, RuntimeError):  # a font that was removed or cannot be read
         return frozenset()

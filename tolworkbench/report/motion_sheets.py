@@ -21,7 +21,7 @@ def write_sweep(sheet: Any, r: RequirementResult, sweep: Sweep) -> None:
     offsets = poses.offsets(r, sweep)
     linear = [Column("Mean", r.unit, sweep.mean), Column("σ", r.unit, sweep.sigma)]
     figures = [*poses.stack_ups(r, sweep), *linear, *poses.samples(r, sweep)]
-    sensitivities = _sensitivities(r, sweep)
+    sensitivities = poses.sensitivities(r, sweep)
     room = min(_MOST_SENSITIVITY_CELLS // len(sweep.values), _MOST_SENSITIVITIES)
     columns = [*offsets, *figures, *sensitivities[:room]]
     widths = [max(8 * len(column.heading) + 20, 90) for column in columns]
@@ -80,14 +80,3 @@ def write_monte_carlo(sheet: Any, r: RequirementResult, run: MonteCarlo) -> None
             bar = "█" * round(_LONGEST_BAR * count / max(counts))
             out.add(*(Quantity(e, r.unit) for e in edges), count, 100 * count / sum(counts), bar)
     out.finish()
-
-
-def _sensitivities(r: RequirementResult, sweep: Sweep) -> list[Column]:
-    """Drivers and toleranced dimensions come first, as the last may find no room."""
-    units = {c.name: c.unit for c in r.contributors}
-    exact = {c.name for c in r.contributors if not c.sigma and c.kind != "driver"}
-    return [
-        Column(f"∂/∂ {name}", wording.per(r.unit, units[name]) if name in units else "", values)
-        for name, values in sorted(sweep.sensitivities.items(), key=lambda own: own[0] in exact)
-        if any(values)
-    ]

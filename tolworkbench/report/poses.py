@@ -50,3 +50,26 @@ def samples(r: RequirementResult, sweep: Sweep) -> list[Column]:
         *[Column("MC ppm", None, [run.ppm if run else None for run in runs])] * bool(r.limits),
         *(column for column in counts if any(column.values)),
     ]
+
+
+def sensitivities(r: RequirementResult, sweep: Sweep) -> list[Column]:
+    """Drivers and toleranced dimensions come first, as the last may find no room."""
+    units = {c.name: c.unit for c in r.contributors}
+    exact = {c.name for c in r.contributors if not c.sigma and c.kind != "driver"}
+    return [
+        Column(f"∂/∂ {name}", per(r.unit, units[name]) if name in units else "", values)
+        for name, values in sorted(sweep.sensitivities.items(), key=lambda own: own[0] in exact)
+        if any(values)
+    ]
+
+
+def per(unit: str, of: str) -> str:
+    """The unit of a sensitivity."""
+    return f"{unit} per {of}".strip() if of else unit
+
+
+def selection(sweep: Sweep, most: int) -> list[int]:
+    """About so many poses, evenly spaced, and with them the worst and one of each status."""
+    total = len(sweep.values)
+    firsts = (sweep.status.index(status) for status in set(sweep.status))
+    return sorted({*range(0, total, -(-total // most)), total - 1, sweep.worst_pose or 0, *firsts})

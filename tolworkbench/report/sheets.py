@@ -30,7 +30,7 @@ def write_summary(sheet: Any, result: Result) -> None:
     )
     for r in result.requirements:
         values = (Quantity(value, r.unit) for value in (r.nominal, *r.worst_case))
-        first = next((f"{c.name} ({c.percent:.0f} %)" for c in r.contributors if c.percent), "")
+        first = wording.largest(r)
         verdict, limits = wording.verdict(r), wording.limits(r)
         out.add(r.name, verdict, wording.headline(r), *values, limits, r.cpk, r.ppm, first)
         _colour_verdict(out, r, 1)

@@ -124,9 +124,7 @@ def _sweep(r: RequirementResult, sweep: Sweep) -> Iterator[str]:
     total, places = len(sweep.values), wording.decimals(r)
     offsets = poses.offsets(r, sweep)
     figures = [*poses.stack_ups(r, sweep), *poses.samples(r, sweep)]
-    # Each status is shown at least once, the worst pose among them.
-    firsts = {wording.status(sweep, index): index for index in reversed(range(total))}
-    shown = sorted({*range(0, total, -(-total // _MOST_POSES)), total - 1, *firsts.values()})
+    shown = poses.selection(sweep, _MOST_POSES)
     header = (*(c.heading for c in offsets), "Status", *(c.heading for c in figures))
     rows = [
         (

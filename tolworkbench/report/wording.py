@@ -7,7 +7,15 @@ from collections.abc import Iterable, Iterator
 
 from ..model.dimension import DEG
 from ..model.requirement import ROTATIONS
-from ..model.result import Force, JointFit, MonteCarlo, RequirementResult, Result, Sweep
+from ..model.result import (
+    Contributor,
+    Force,
+    JointFit,
+    MonteCarlo,
+    RequirementResult,
+    Result,
+    Sweep,
+)
 from . import poses
 
 STALE = "OUT OF DATE: the model or the study has changed. Analyse again."
@@ -25,11 +33,6 @@ def figure(value: float, places: int) -> str:
 
 def unit_suffix(unit: str) -> str:
     return unit.replace(DEG, "°") if unit.startswith(DEG) else f" {unit}".rstrip()
-
-
-def per(unit: str, of: str) -> str:
-    """The unit of a sensitivity."""
-    return f"{unit} per {of}".strip() if of else unit
 
 
 def amount(requirement: RequirementResult, value: float) -> str:
@@ -111,6 +114,24 @@ def limits(requirement: RequirementResult) -> str:
 
 def verdict(requirement: RequirementResult) -> str:
     return {True: "PASS", False: "FAIL", None: "no limits"}[requirement.passed]
+
+
+def largest(requirement: RequirementResult) -> str:
+    return next(
+        (f"{c.name} ({c.percent:.0f} %)" for c in requirement.contributors if c.percent), ""
+    )
+
+
+def source(contributor: Contributor) -> str:
+    """Where its tolerance is from, with its distribution unless that is normal."""
+    is_normal = contributor.distribution == "normal"
+    return "; ".join(
+        filter(None, [contributor.source, contributor.distribution[:40] * (not is_normal)])
+    )
+
+
+def sentence(words: str) -> str:
+    return f"{words[:1].upper()}{words[1:]}." if words else ""
 
 
 def counts(run: MonteCarlo) -> str:

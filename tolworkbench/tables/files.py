@@ -12,7 +12,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..libraries import require
-from ..report.files import replacing
+from ..report.files import replacing, set_text, write_csv
 from .rows import Grid, header_row
 
 _MARKS = (
@@ -62,17 +62,7 @@ def write_file(path: Path, grid: Sequence[Sequence[str | float]]) -> None:
     if path.suffix.lower() not in (".csv", ".xlsx"):
         raise InputError(f"The table {path} must have the ending .csv or .xlsx.")
     with replacing(path) as scratch:
-        if path.suffix.lower() == ".xlsx":
-            _write_workbook(scratch, grid)
-            return
-        # Without the byte order mark, Excel takes ± for two other characters.
-        with scratch.open("w", encoding="utf-8-sig", newline="") as stream:
-            csv.writer(stream).writerows([map(_guarded, cells) for cells in grid])
-
-
-def _guarded(cell: str | float) -> str | float:
-    """A spreadsheet program would compute +0.2/-0.1 and 0/-0.1, or take them for dates."""
-    return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@'\d]|[\t\r]", cell) else cell
+        (_write_workbook if path.suffix.lower() == ".xlsx" else write_csv)(scratch, grid)
 
 
 def _decoded(content: bytes) -> str:
@@ -129,9 +119,9 @@ def _write_workbook(path: Path, grid: Sequence[Sequence[str | float]]) -> None:
         for column, value in enumerate(cells, 1):
             cell = sheet.cell(row, column)
             if isinstance(value, str):
-                cell.value = re.sub(r"[\x00-\x1f]", " ", value)
+                set_text(cell, value)
                 # The text format also keeps what is typed over it as text.
-                cell.data_type, cell.number_format = "s", "@"
+                cell.number_format = "@"
             else:
                 cell.value = value
             cell.font = openpyxl.styles.Font(bold=row == 1)

@@ -1,0 +1,49 @@
+"""The kinds of file that a report can be, each known by its ending."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from ..errors import InputError
+from ..libraries import require
+from . import html_file, pdf_file, spreadsheet_files
+from .blocks import Section
+from .contents import Subject, sections
+from .files import replacing
+
+
+class Format(NamedTuple):
+    write: Callable[[Path, Sequence[Section]], None]
+    libraries: tuple[str, ...]
+    is_spreadsheet: bool = False
+
+    @property
+    def has_pictures(self) -> bool:
+        return "matplotlib" in self.libraries
+
+
+_FORMATS = {
+    ".pdf": Format(pdf_file.write, ("matplotlib",)),
+    ".html": Format(html_file.write, ("matplotlib",)),
+    ".xlsx": Format(spreadsheet_files.write_workbook, ("matplotlib", "openpyxl"), True),
+    ".csv": Format(spreadsheet_files.write_text, (), True),
+}
+
+
+def format_of(path: Path) -> Format:
+    """Raises, before any long work is done, if that kind of report cannot be written."""
+    found = _FORMATS.get(path.suffix.lower())
+    if found is None:
+        raise InputError(f"The report {path} must have one of the endings {', '.join(_FORMATS)}.")
+    for library in found.libraries:
+        require(library)
+    return found
+
+
+def write_report(path: Path, subjects: Sequence[Subject], faults: Sequence[str] = ()) -> None:
+    """`faults` say what else the report should have had."""
+    kind = format_of(path)
+    with replacing(path) as scratch:
+        kind.write(scratch, sections(subjects, faults, kind.is_spreadsheet))

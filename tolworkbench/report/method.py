@@ -1,0 +1,60 @@
+"""The part of a report that says how its figures were found, and with what."""
+
+from __future__ import annotations
+
+import platform
+from collections.abc import Iterator, Sequence
+from importlib import metadata
+
+import FreeCAD
+
+from .. import __version__
+from ..model.result import Result
+from .blocks import Block, Bullets, Heading, Table
+
+
+def blocks(results: Sequence[Result]) -> Iterator[Block]:
+    requirements = [r for result in results for r in result.requirements]
+    steps = [
+        "Parts are rigid. With the drivers locked, a unit load is put on each requirement, and the "
+        "force that a dimension then carries is its sensitivity. Stack-ups are linear.",
+        "A dimension is normal, with its limits at ±3σ, and independent of the others, unless it "
+        "is stated otherwise. Its share is its part of the variance.",
+        "RSS is the mean ± (play + 3σ). The worst case has every dimension at its worse limit, and "
+        "every fit at its loosest.",
+        "A requirement passes if its RSS range lies within its limits, which is a Cpk of 1. Cpk "
+        "and ppm take a normal distribution, shifted by the play towards each limit.",
+        "The origin of a tolerance is the study, a table, a drawing, or the general class of "
+        "ISO 2768. A dimension whose origin is none is taken as exact.",
+    ]
+    if any(r.play for r in requirements):
+        steps.append("Play is the largest displacement that the clearances allow at mean sizes.")
+    if any(r.sweep for r in requirements):
+        steps.append(
+            "A sweep closes the loops exactly at each pose, and stacks that pose up. To pass, a "
+            "requirement must do so at every pose within the joints' limits."
+        )
+    if any(r.monte_carlo for r in requirements):
+        steps.append(
+            "Monte Carlo draws each dimension and solves the exact geometry. A sample that cannot "
+            "be assembled has failed, and counts as outside the limits. One with more misfit than "
+            "its clearances take up is strained. The verdict does not go by the samples."
+        )
+    yield Bullets(steps)
+    yield Heading("Versions")
+    found = versions()
+    yield Table(list(found), [list(found.values())])
+
+
+def versions() -> dict[str, str]:
+    found = {
+        "tolworkbench": __version__,
+        "FreeCAD": ".".join(FreeCAD.Version()[:3]),
+        "Python": platform.python_version(),
+    }
+    for library in ("numpy", "scipy", "matplotlib"):
+        try:
+            found[library] = metadata.version(library)
+        except metadata.PackageNotFoundError:
+            found[library] = "unknown"
+    return found

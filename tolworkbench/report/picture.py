@@ -1,0 +1,193 @@
+"""A picture of the model, with a requirement and its leading contributors marked on it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..model.geometry import Array, cross, unit
+from ..model.result import Contributor, RequirementResult
+from ..model.scenery import Scenery
+from ..model.site import Site
+from .charts import Figure, Style
+from .shading import Shaded, shade
+
+_MOST_BALLOONS, _LEAST_PERCENT = 8, 1.0
+_PIXELS_A_MM = 10
+# In mm on the paper: the room around the model, and that which a balloon takes.
+_MARGIN, _BALLOON = 9.0, 11.0
+_PLAIN, _TO_BLAME = np.array([228, 232, 238]), np.array([255, 176, 84])
+_EDGE, _DIMENSION, _MEASURED = (52, 62, 74), "#1560b0", "#c81e5a"
+
+
+class Balloon(NamedTuple):
+    """In mm from the picture's lower left corner."""
+
+    number: int
+    tip: Array
+    centre: Array
+
+
+def leading(r: RequirementResult) -> list[Contributor]:
+    """Those that get a number, which is their rank."""
+    return [c for c in r.contributors[:_MOST_BALLOONS] if c.percent >= _LEAST_PERCENT]
+
+
+class Picture:
+    """As large as fits in `room`, in mm. One view serves all the `requirements`."""
+
+    def __init__(
+        self,
+        scenery: Scenery,
+        requirements: Sequence[RequirementResult],
+        room: tuple[float, float],
+    ) -> None:
+        self._scenery = scenery
+        sites = [s for r in requirements for s in (r._site, *(c._site for c in leading(r)))]
+        drawn = [s.points for s in scenery.skins] + [s.points for s in scenery.strokes]
+        points = np.vstack([*drawn, *(site.points for site in sites if site.points)])
+        self._axes = _viewpoint(points) if scenery.plane is None else scenery.plane
+        seen = points @ self._axes.T
+        extent = np.maximum(np.ptp(seen, axis=0)[:2], 1e-6)
+        self._scale = float(((np.array(room) - 2 * _MARGIN) / extent).min())
+        self.size = room[0], min(self._scale * float(extent[1]) + 4 * _MARGIN, room[1])
+        middle = (seen.min(axis=0) + seen.max(axis=0)) / 2
+        self._shift = np.array([*self.size, 0.0]) / 2 - self._scale * middle
+
+    def on_paper(self, points: Any) -> Array:
+        return self._scale * np.asarray(points) @ self._axes.T + self._shift
+
+    def balloons(self, r: RequirementResult) -> list[Balloon]:
+        """Each as near to its place as it can be without covering the model or another."""
+        places = ((n, c._site.middle) for n, c in enumerate(leading(r), 1))
+        tips = {number: self.on_paper(at)[:2] for number, at in places if at}
+        across, up = (np.arange(_BALLOON / 2, end - _BALLOON / 2, 2.0) for end in self.size)
+        spots = np.stack(np.meshgrid(across, up), axis=2).reshape(-1, 2)
+        kept_clear = [*tips.values(), self.on_paper(r._location)[:2], np.full(2, 7.0)]
+        cost = 60 * self._clutter(spots)
+        found: list[Balloon] = []
+        for point in kept_clear:
+            cost += 1e3 * (np.linalg.norm(spots - point, axis=1) < _BALLOON)
+        for number, tip in tips.items():
+            own = cost + np.linalg.norm(spots - tip, axis=1)
+            for other in found:
+                own += 1e4 * (np.linalg.norm(spots - other.centre, axis=1) < _BALLOON)
+                own += 200 * (_distance(spots, other.tip, other.centre) < _BALLOON / 2)
+                own += 200 * (_distance(other.centre, tip, spots) < _BALLOON / 2)
+                own += 30 * _do_cross(tip, spots, other.tip, other.centre)
+            found.append(Balloon(number, tip, spots[own.argmin()]))
+        return found
+
+    def draw(
+        self, r: RequirementResult | None, figure: Figure, style: Style, with_balloons: bool = True
+    ) -> None:
+        """With no requirement, it is the bare model."""
+        axes = figure.add_axes((0, 0, 1, 1), autoscale_on=False)
+        axes.set(xlim=(0, self.size[0]), ylim=(0, self.size[1]))
+        axes.set_axis_off()
+        if self._scenery.skins:
+            pixels = self._pixels(r.shares("part") if r else {})
+            up, across = ((-0.5 / _PIXELS_A_MM, (n - 0.5) / _PIXELS_A_MM) for n in pixels.shape[:2])
+            axes.imshow(pixels[::-1], extent=(*across, *up), aspect="auto", interpolation="none")
+        for points, is_construction in self._scenery.strokes:
+            look = {"lw": 0.6, "ls": "--", "alpha": 0.6} if is_construction else {"lw": 1.1}
+            marker = "." * (len(points) == 1)
+            axes.plot(*self.on_paper(points).T[:2], color=style.ink, marker=marker, **look)
+        self._draw_triad(axes, style)
+        if r is None:
+            return
+        for c in leading(r):
+            self._draw_site(axes, c._site, _DIMENSION, "o", 3.2)
+        self._draw_site(
+            axes, r._site if r._site.points else Site((), (r._location,)), _MEASURED, "D", 5
+        )
+        for number, tip, centre in self.balloons(r) if with_balloons else ():
+            axes.plot(*np.array([tip, centre]).T, ".-", color=style.ink, lw=0.6, ms=4)
+            axes.plot(*centre, "o", ms=15, mfc="white", mec=style.ink, mew=0.8)
+            axes.text(*centre, number, size=9, color=style.ink, ha="center", va="center_baseline")
+
+    def key(self) -> str:
+        tint = " The more orange a part, the larger its share." * bool(self._scenery.skins)
+        return f"Red diamonds mark what is measured, and blue the numbered contributors.{tint}"
+
+    @cached_property
+    def _shaded(self) -> Shaded:
+        skins = [
+            s._replace(points=self.on_paper(s.points) * _PIXELS_A_MM) for s in self._scenery.skins
+        ]
+        width, height = (round(side * _PIXELS_A_MM) for side in self.size)
+        return shade(skins, width, height)
+
+    def _pixels(self, shares: dict[str, float]) -> Any:
+        shaded, most = self._shaded, max(shares.values(), default=1.0)
+        blame = np.array([shares.get(skin.owner, 0.0) / most for skin in self._scenery.skins])
+        colours = _PLAIN + np.sqrt(blame)[:, None] * (_TO_BLAME - _PLAIN)
+        pixels = np.full((*shaded.skin.shape, 3), 255, dtype=np.uint8)
+        is_part = shaded.skin >= 0
+        pixels[is_part] = colours[shaded.skin[is_part]] * (
+            0.62 + 0.38 * shaded.light[is_part, None]
+        )
+        # A part that matters may lie inside another.
+        for index in np.flatnonzero(blame > 0.05):
+            pixels[shaded.outlines[index]] = 0.55 * _TO_BLAME
+        pixels[shaded.is_edge] = _EDGE
+        return pixels
+
+    def _clutter(self, spots: Array) -> Array:
+        """The share of a balloon at each spot that would cover something."""
+        is_used = self._shaded.skin[::_PIXELS_A_MM, ::_PIXELS_A_MM] >= 0
+        last = np.array(is_used.shape[::-1]) - 1
+        for stroke in self._scenery.strokes:
+            points = self.on_paper(stroke.points)[:, :2]
+            lengths = np.append(0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum())
+            steps = np.arange(0, lengths[-1] + 0.5, 0.5)
+            x, y = (np.interp(steps, lengths, own).astype(int) for own in points.T)
+            is_used[y, x] = True
+        around = np.stack(np.meshgrid(*[np.arange(-5, 6)] * 2), axis=2).reshape(-1, 2)
+        x, y = (spots.astype(int)[:, None] + around).clip(0, last).T
+        return np.sqrt(is_used[y, x].mean(axis=0))
+
+    def _draw_site(self, axes: Any, site: Site, colour: str, marker: str, size: float) -> None:
+        for foot, end in zip(site.feet, site.points, strict=False):
+            axes.plot(*self.on_paper([foot, end]).T[:2], color=colour, lw=0.5, ls="--")
+        if site.points:
+            look = {"marker": marker, "ms": size, "mec": "white", "mew": 0.4}
+            axes.plot(*self.on_paper(site.points).T[:2], color=colour, lw=1.2, **look)
+
+    def _draw_triad(self, axes: Any, style: Style) -> None:
+        """Requirements are in world axes, so the reader must know which way those run."""
+        for name, arm in zip("xyz", self._axes.T[:, :2], strict=True):
+            if (size := math.hypot(*arm)) > 0.1:
+                axes.plot(*(7 + np.outer([0, 5], arm)).T, color=style.ink, lw=0.6)
+                place = 7 + arm * (5 + 1.5 / size)
+                axes.text(*place, name, size=7, color=style.ink, ha="center", va="center")
+
+
+def _viewpoint(points: Array) -> Array:
+    """The paper's axes: nearly along the model's thinnest side, and from the front if in doubt."""
+    sides = np.ptp(points, axis=0) * [1.1, 1.0, 1.6]
+    ahead, up = np.array(
+        [[(1, 0, 0), (0, 0, 1)], [(0, -1, 0), (0, 0, 1)], [(0, 0, 1), (0, 1, 0)]], dtype=float
+    )[sides.argmin()]
+    towards = unit(ahead + 0.36 * cross(up, ahead) + 0.3 * up)
+    right = unit(cross(up, towards))
+    return np.array([right, cross(towards, right), towards])
+
+
+def _distance(point: Array, start: Array, end: Array) -> Array:
+    """From a segment. Any of the three may be a row of points."""
+    run = end - start
+    along = ((point - start) * run).sum(-1) / np.maximum((run * run).sum(-1), 1e-9)
+    return np.linalg.norm(point - start - along.clip(0, 1)[:, None] * run, axis=-1)
+
+
+def _do_cross(a: Array, b: Array, c: Array, d: Array) -> Any:
+    def side(start: Array, end: Array, point: Array) -> Array:
+        run, arm = (end - start).T, (point - start).T
+        return run[0] * arm[1] - run[1] * arm[0]
+
+    return (side(a, b, c) * side(a, b, d) < 0) & (side(c, d, a) * side(c, d, b) < 0)
