@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..extract.compat import DocumentObject
 from ..extract.sources import TopLevel, loose_parts
 from ..model.result import Result
-from ..report import labels, motion_sheets, pages, sheets
+from ..report import labels, looks, motion_sheets, pages, sheets
 from ..report.contents import Subject
 from . import schema
 
@@ -72,6 +72,7 @@ def write_pages(study: DocumentObject, subject: Subject) -> None:
         if page is None:
             page = schema.create(study.Document, schema.PAGE, "TechDraw::DrawPage", "StackUpPage")
             study.addObject(page)
+            looks.apply(page)
         page.Shows, page.Written = requirement._key, json.dumps(_figures(subject.result))
         _relabel(page, f"{requirement.name} page")
         old = _parts(page)
@@ -115,7 +116,8 @@ def _mark_pages(study: DocumentObject) -> None:
         is_older = not _alike(json.loads(page.Written), json.loads(study.Written))
         if status := _parts(page).get(pages.STATUS):
             pages.set_stale(status, study.Stale or is_older)
-        page.purgeTouched()
+        for obj in filter(None, (*_parts(page).values(), page.Template, page)):
+            obj.purgeTouched()
 
 
 def _parts(page: DocumentObject) -> dict[str, DocumentObject]:
@@ -129,6 +131,7 @@ def _part(page: DocumentObject, old: dict[str, DocumentObject], role: str, type_
         page.Document, schema.PAGE_PART, type_id, f"StackUp{role.split()[0].title()}"
     )
     obj.Role = role
+    looks.apply(obj)
     return obj
 
 

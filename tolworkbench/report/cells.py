@@ -14,6 +14,9 @@ GOOD: Colour = (0.76, 0.92, 0.76)
 BAD: Colour = (0.98, 0.76, 0.74)
 _PIXELS_A_CHARACTER = 7.5
 _SCREEN = 1200
+# A cell shows two decimals unless FreeCAD's preferences say otherwise, but may show another unit.
+_FINE = 0.1
+_FINER_UNITS = {"mm": "µm", "deg": "\u2032"}
 
 
 class Quantity(NamedTuple):
@@ -21,19 +24,28 @@ class Quantity(NamedTuple):
     unit: str
 
 
-Cell = str | float | Quantity | None
+class Bare(NamedTuple):
+    """A number whose unit, such as `deg per mm`, is not part of its cell's value."""
+
+    value: float
+    unit: str
+
+
+Cell = str | float | Quantity | Bare | None
 
 
 class SheetWriter:
     def __init__(self, sheet: Any, widths: Sequence[int]) -> None:
         self.sheet, self._widths = sheet, widths
         self.row = 0
+        self._headings: dict[int, str] = {}  # of the columns that have had no number yet
         # clearAll would take the sheet's own properties with it in 1.0. Named cells are kept,
         # because FreeCAD cannot undo their removal whole.
         self._left_over = set()
         for address in sheet.getUsedCells():
             if sheet.getAlias(address):
                 self._left_over.add(address)
+                sheet.setDisplayUnit(address, "")
             else:
                 sheet.splitCell(address)
                 sheet.clear(address)
@@ -47,13 +59,29 @@ class SheetWriter:
             if cell is not None and cell != "":
                 self.sheet.set(self.address(column), content(cell))
                 self._left_over.discard(self.address(column))
+            if isinstance(cell, Quantity | Bare):
+                self.show_finely(self.address(column), abs(cell.value), cell.unit)
+            if not isinstance(cell, str | None) and column in self._headings:
+                self.sheet.setAlignment(self._headings.pop(column), "right|vcenter")
         for column, alias in enumerate(aliases, len(cells) - len(aliases)):
             self.sheet.setAlias(self.address(column), alias)
 
-    def heading(self, *cells: str) -> None:
-        self.add(*cells)
-        self.embolden()
-        fill(self.sheet, self._whole_row(), HEADING)
+    def heading(self, *cells: str, units: Sequence[str] = ()) -> None:
+        """Those over numbers go to the right, as the numbers do."""
+        for row in filter(None, (cells, units)):
+            self.add(*row)
+            self.embolden()
+            fill(self.sheet, self._whole_row(), HEADING)
+        self._headings = {
+            column: f"{self.address(column, int(bool(units)))}:{self.address(column)}"
+            for column in range(len(cells))
+        }
+
+    def show_finely(self, cells: str, size: float, unit: str) -> None:
+        """Keep values of this size from showing as 0.00. The values themselves stay as they are."""
+        first, *rest = unit.replace(" per ", "/").partition("/")
+        if first in _FINER_UNITS and 1e-7 < size < _FINE and abs(size - round(size, 2)) > 1e-12:
+            self.sheet.setDisplayUnit(cells, "".join([_FINER_UNITS[first], *rest]))
 
     def embolden(self) -> None:
         self.sheet.setStyle(self._whole_row(), "bold")
@@ -70,8 +98,8 @@ class SheetWriter:
         for line in textwrap.wrap(text, width, subsequent_indent="   ", break_on_hyphens=False):
             self.line(line)
 
-    def address(self, column: int) -> str:
-        return f"{_letter(column)}{self.row}"
+    def address(self, column: int, above: int = 0) -> str:
+        return f"{_letter(column)}{self.row - above}"
 
     def finish(self) -> None:
         for address in self._left_over:
@@ -82,7 +110,9 @@ class SheetWriter:
         return f"A{self.row}:{self.address(len(self._widths) - 1)}"
 
 
-def content(cell: str | float | Quantity) -> str:
+def content(cell: str | float | Quantity | Bare) -> str:
+    if isinstance(cell, Bare):
+        return content(cell.value)
     if isinstance(cell, Quantity):
         return f"={float(cell.value)!r} {cell.unit}".rstrip()
     # Without the apostrophe FreeCAD would evaluate `=1+1` and read `10 h` as a time.

@@ -12,16 +12,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
-from xml.etree import ElementTree
 
 from ..errors import InputError
+from . import looks
 
 _VIEWS = "GuiDocument.xml"
-_SHOWN = (
-    '<ViewProvider name="{}" expanded="0"><Properties Count="1">'
-    '<Property name="Visibility" type="App::PropertyBool"><Bool value="true"/></Property>'
-    "</Properties></ViewProvider>\n"
-)
 
 
 @contextmanager
@@ -76,11 +71,12 @@ def save_copy(document: Any, path: Path) -> None:
                 if name == "Document.xml":
                     content = _relinked(content, Path(document.FileName).parent, path.parent)
                 copy.writestr(name, content)
-            if _VIEWS in original.namelist() and _VIEWS not in saved.namelist():
-                # FreeCAD reads the archive in order, and the files of the views follow their index.
+            if _VIEWS not in saved.namelist():
                 names = original.namelist()
-                copy.writestr(_VIEWS, _with_new_objects(original.read(_VIEWS), document))
-                for name in names[names.index(_VIEWS) + 1 :]:
+                views = original.read(_VIEWS) if _VIEWS in names else None
+                copy.writestr(_VIEWS, looks.completed(views, document))
+                # FreeCAD reads the archive in order, and the files of the views follow their index.
+                for name in names[names.index(_VIEWS) + 1 :] if views else ():
                     if name not in saved.namelist():
                         copy.writestr(name, original.read(name))
 
@@ -97,10 +93,3 @@ def _relinked(objects: bytes, source: Path, destination: Path) -> bytes:
         return f'<XLink file="{html.escape(Path(path).as_posix())}"'
 
     return re.sub(r'<XLink file="([^"]+)"', moved, objects.decode()).encode()
-
-
-def _with_new_objects(views: bytes, document: Any) -> str:
-    known = [view.get("name") for view in ElementTree.fromstring(views).iter("ViewProvider")]
-    added = [_SHOWN.format(obj.Name) for obj in document.Objects if obj.Name not in known]
-    opening = f'<ViewProviderData Count="{len(known) + len(added)}">\n{"".join(added)}'
-    return re.sub(r'<ViewProviderData Count="\d+">', lambda _: opening, views.decode(), count=1)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import pairwise
 from typing import Any
 
+from ..model.dimension import DEG
 from ..model.result import MonteCarlo, RequirementResult, Sweep
 from . import poses, wording
 from .cells import BAD, Quantity, fill
@@ -24,9 +25,9 @@ def write_sweep(sheet: Any, r: RequirementResult, sweep: Sweep) -> None:
     sensitivities = poses.sensitivities(r, sweep)
     room = min(_MOST_SENSITIVITY_CELLS // len(sweep.values), _MOST_SENSITIVITIES)
     columns = [*offsets, *figures, *sensitivities[:room]]
-    widths = [max(8 * len(column.heading) + 20, 90) for column in columns]
+    widths = [max(8 * len(column.heading) + 20, 105) for column in columns]
     split = len(offsets)
-    widths.insert(split, 120)
+    widths[split:split] = 120, 200
 
     out = start(sheet, f"{r.name}: {wording.extent(sweep)}", widths)
     for sentence in wording.sweep_findings(r, sweep):
@@ -40,19 +41,26 @@ def write_sweep(sheet: Any, r: RequirementResult, sweep: Sweep) -> None:
     )
     out.add()
     headings, units = [c.heading for c in columns], [c.unit or "" for c in columns]
-    out.heading(*headings[:split], "Status", *headings[split:])
-    out.heading(*units[:split], "", *units[split:])
+    headings[split:split], units[split:split] = ("Status", "Mean ±(play + 3σ)"), ("", "")
+    out.heading(*headings, units=units)
     for index, row in enumerate(zip(*(column.values for column in columns), strict=True)):
-        out.add(*row[:split], wording.status(sweep, index), *row[split:])
+        rss = sweep.rss[index]
+        words = wording.status(sweep, index), wording.about_middle(r, rss) if rss else ""
+        out.add(*row[:split], *words, *row[split:])
         if sweep.nominal[index] is None:
             fill(sheet, out.address(split), BAD)
         elif index == sweep.worst_pose:
             out.embolden()
+    for place, column in enumerate(columns[split:], split + 2):
+        cells = f"{out.address(place, len(sweep.values) - 1)}:{out.address(place)}"
+        # Under the heading deg, a lone sign for minutes would be overlooked.
+        if column.unit and column.unit != DEG:
+            out.show_finely(cells, max(abs(value or 0) for value in column.values), column.unit)
     out.finish()
 
 
 def write_monte_carlo(sheet: Any, r: RequirementResult, run: MonteCarlo) -> None:
-    out = start(sheet, f"{r.name}: Monte Carlo at the saved pose", (150, 130, 130, 130, 420))
+    out = start(sheet, f"{r.name}: Monte Carlo at the saved pose", (150, 130, 130, 130, 130, 420))
     out.heading("Mean", "σ", "Lowest", "Highest", "ppm")
     out.add(
         *(
@@ -69,14 +77,15 @@ def write_monte_carlo(sheet: Any, r: RequirementResult, run: MonteCarlo) -> None
         out.paragraph(wording.everywhere(r, r.sweep.everywhere))
     if run.percentiles:
         out.add()
-        out.heading("Percentile", "Value")
+        out.heading("Percentile", "Value", "In full")
         for percent, value in run.percentiles.items():
-            out.add(f"{percent} %", Quantity(value, r.unit))
+            out.add(f"{percent} %", Quantity(value, r.unit), wording.amount(r, value))
     if run.histogram:
         out.add()
-        out.heading("Histogram, from", "to", "Samples", "Share, %")
+        out.heading("Histogram, from", "to", "Samples", "Share, %", "Middle")
         counts = run.histogram["counts"]
         for edges, count in zip(pairwise(run.histogram["edges"]), counts, strict=True):
             bar = "█" * round(_LONGEST_BAR * count / max(counts))
-            out.add(*(Quantity(e, r.unit) for e in edges), count, 100 * count / sum(counts), bar)
+            ends, middle = (Quantity(e, r.unit) for e in edges), wording.amount(r, sum(edges) / 2)
+            out.add(*ends, count, 100 * count / sum(counts), middle, bar)
     out.finish()

@@ -26,12 +26,12 @@ from .picture import Picture, leading
 Source = Callable[[str, str], Any]
 
 STATUS = "status"
-VIEW = 132.0, 128.0
+VIEW = 132.0, 138.0
 _TEMPLATE = "Mod/TechDraw/Templates/Default_Template_A4_Landscape.svg"
 _SYMBOL = "TechDraw::DrawViewSymbol"
 _PAPER, _EDGE, _PAD = (297.0, 210.0), 8.0, 3.0
 # From the top of the paper: where the view starts, and the foot.
-_BODY, _FOOT = 38.0, 193.0
+_BODY, _FOOT = 36.0, 194.0
 _CURRENT = "Up to date"
 
 
@@ -48,11 +48,14 @@ def write_page(
     middle, across = _EDGE + VIEW[0] + _PAD, _PAPER[0] / 2
     with plain_settings():
         frame = _frame(subject, r, middle, picture)
-        _place(page, part("result", _SYMBOL), across, _PAPER[1] / 2, Symbol=_svg(frame.figure))
+        result = part("result", _SYMBOL)
+        _place(page, result, across, _PAPER[1] / 2, Symbol=_svg(frame.figure))
+        result.LockPosition = True
         if picture:
             plot = Plot("", picture.size, partial(picture.draw, r, with_balloons=False))
             view = part("view", _SYMBOL)
-            centre = _EDGE + 1 + VIEW[0] / 2, _BODY + VIEW[1] / 2
+            # FreeCAD 1.0 would snap it into line with the frame, were it only nearly so.
+            centre = _EDGE + 1 + VIEW[0] / 2, _PAPER[1] / 2
             _place(page, view, *centre, Symbol=_svg(drawn(plot)))
             for number, tip, place in picture.balloons(r):
                 balloon = part(f"balloon {number}", "TechDraw::DrawViewBalloon")
@@ -120,7 +123,8 @@ def _notes(
     picture: Picture | None,
 ) -> None:
     """As many as there is room for."""
-    top, width = _BODY + (VIEW[1] if picture else 0), VIEW[0] - _PAD
+    top = (_PAPER[1] + picture.size[1]) / 2 if picture else _BODY
+    width = VIEW[0] - _PAD
     column = list(lines_of(picture.key() if picture else "", width, ASIDE))
     worst = [f"{wording.worst_pose(r, r.sweep)}."] if r.sweep else []
     notes = [*worst, *r.notes, *subject.result.notes]
@@ -146,10 +150,10 @@ def _place(page: Any, view: Any, x: float, y: float, **values: Any) -> None:
 def _balloon(page: Any, balloon: Any, view: Any, number: int, tip: Any, centre: Any) -> None:
     balloon.SourceView, balloon.Text = view, str(number)
     balloon.BubbleShape, balloon.EndType, balloon.KinkLength = "Circular", "Dot", 0.0
-    balloon.ShapeScale, balloon.EndTypeScale = 0.8, 0.4
+    balloon.EndTypeScale = 0.4
     if balloon not in page.Views:
         page.addView(balloon)
-    balloon.OriginX, balloon.OriginY, balloon.X, balloon.Y = *tip.tolist(), *centre.tolist()
+    (balloon.OriginX, balloon.OriginY), (balloon.X, balloon.Y) = tip.tolist(), centre.tolist()
     balloon.recompute()
 
 

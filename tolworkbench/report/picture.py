@@ -111,8 +111,8 @@ class Picture:
             axes.text(*centre, number, size=9, color=style.ink, ha="center", va="center_baseline")
 
     def key(self) -> str:
-        tint = " The more orange a part, the larger its share." * bool(self._scenery.skins)
-        return f"Red diamonds mark what is measured, and blue the numbered contributors.{tint}"
+        tint = " Orange: parts, by their share." * bool(self._scenery.skins)
+        return f"Red: what is measured. Blue: the numbered contributors.{tint}"
 
     @cached_property
     def _shaded(self) -> Shaded:
@@ -135,7 +135,7 @@ class Picture:
         for index in np.flatnonzero(blame > 0.05):
             pixels[shaded.outlines[index]] = 0.55 * _TO_BLAME
         pixels[shaded.is_edge] = _EDGE
-        return pixels
+        return np.dstack([pixels, np.uint8(255) * (is_part | shaded.is_edge)])
 
     def _clutter(self, spots: Array) -> Array:
         """The share of a balloon at each spot that would cover something."""

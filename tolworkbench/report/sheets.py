@@ -8,7 +8,8 @@ from typing import Any
 from ..model.dimension import DEG, MM
 from ..model.result import GROUPINGS, JointFit, RequirementResult, Result
 from . import wording
-from .cells import BAD, GOOD, HEADING, Cell, Quantity, SheetWriter, content, fill
+from .cells import BAD, GOOD, HEADING, Bare, Cell, Quantity, SheetWriter, content, fill
+from .poses import per
 
 _STATUS = "A2"
 _CURRENT = "Up to date. Each analysis rewrites this sheet."
@@ -19,7 +20,7 @@ _ALIASES = (
 
 
 def write_summary(sheet: Any, result: Result) -> None:
-    out = start(sheet, result.name, (260, 90, 170, 100, 100, 100, 130, 70, 90, 280))
+    out = start(sheet, result.name, (260, 80, 190, 105, 105, 105, 130, 70, 100, 400))
     out.add("Mobility", result.mobility, aliases=["mobility"])
     out.add("Redundancy", result.redundancy, aliases=["redundancy"])
     out.paragraph(f"{_held(result)} {wording.assembling(result)}")
@@ -43,7 +44,7 @@ def write_summary(sheet: Any, result: Result) -> None:
 
 
 def write_stack_up(sheet: Any, r: RequirementResult, result: Result) -> None:
-    widths = (170, 330, 90, 90, 110, 130, 90, 90, 90, 90, 70, 330, 110, 420)
+    widths = (190, 330, 105, 125, 105, 130, 105, 105, 105, 100, 100, 110, 330, 420)
     out = start(sheet, f"{r.name}: {r.description}", widths)
     out.heading(
         *(
@@ -68,19 +69,23 @@ def write_stack_up(sheet: Any, r: RequirementResult, result: Result) -> None:
     )
     _colour_verdict(out, r, 0)
     # A cell shows only as many decimals as FreeCAD's preferences say, which is two at first.
-    out.paragraph(f"Worst case: {wording.span(r, r.worst_case)}. {_held(result)}")
-    for note in (*wording.motion_findings(r), *r.notes):
+    spans = f"RSS: {wording.span(r, r.rss)}. Worst case: {wording.span(r, r.worst_case)}."
+    out.paragraph(f"{spans} {_held(result)}")
+    if r.sweep:
+        out.paragraph(f"These figures are of the saved pose. {wording.worst_pose(r, r.sweep)}.")
+    for note in r.notes:
         out.paragraph(note)
     out.add()
     out.heading(
         *("Part", "Dimension", "Share, %", "Sensitivity", "Nominal", "Tolerance", "Origin"),
-        *("Lower", "Upper", "Kind", "Misfit", "Source", "Distribution", "Description"),
+        *("Lower", "Upper", "Kind", "Misfit", "Distribution", "Source", "Description"),
     )
     for c in r.contributors:
         out.add(
-            *(c.owner, c.name, c.percent, c.sensitivity, Quantity(c.nominal, c.unit)),
+            *(c.owner, c.name, c.percent, Bare(c.sensitivity, per(r.unit, c.unit))),
+            Quantity(c.nominal, c.unit),
             *(c.tolerance, c.origin, Quantity(c.lower, c.unit), Quantity(c.upper, c.unit)),
-            *(c.kind, "misfit" if c.misfit else "", c.source, c.distribution, c.description),
+            *(c.kind, "misfit" if c.misfit else "", c.distribution, c.source, c.description),
         )
     _play(out, r)
     for by in GROUPINGS:
@@ -163,11 +168,11 @@ def _free_body(out: SheetWriter, r: RequirementResult) -> None:
     out.line(f"Free-body diagram under a load of {wording.unit_load(r)}, in world axes", bold=True)
     out.heading(
         *("On", "From", "Kind", "Size", "", "Force x", "Force y", "Force z"),
-        *("At x", "At y", "At z", "Moment x, y, z"),
+        *("At x", "At y", "At z", "", "Moment x, y, z"),
     )
     for f in r.free_body:
         moment = _triple(f.moment) if f.moment and any(f.moment) else ""
-        where: Sequence[Cell] = (*f.force, *f.point, moment) if f.force and f.point else ()
+        where: Sequence[Cell] = (*f.force, *f.point, "", moment) if f.force and f.point else ()
         out.add(f.on, f.name, f.kind, abs(f.value), wording.force_words(f), *where)
 
 

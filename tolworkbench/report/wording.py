@@ -40,8 +40,12 @@ def amount(requirement: RequirementResult, value: float) -> str:
 
 
 def headline(requirement: RequirementResult) -> str:
+    return about_middle(requirement, requirement.rss)
+
+
+def about_middle(requirement: RequirementResult, interval: tuple[float, float]) -> str:
     places = decimals(requirement)
-    mean, half = requirement.mean, requirement.rss[1] - requirement.mean
+    mean, half = sum(interval) / 2, (interval[1] - interval[0]) / 2
     return f"{figure(mean, places)} ±{figure(half, places)}{unit_suffix(requirement.unit)}"
 
 
