@@ -103,9 +103,9 @@ class _Reading(NamedTuple):
 class Analysis:
     """`dimensions` has every dimension and zone that can be given a tolerance, by name."""
 
-    def __init__(self, setup: Setup) -> None:
-        self._setup = setup
-        self._solution, callouts, self._bounds = _read(setup)
+    def __init__(self, setup: Setup, reading: _Reading | None = None) -> None:
+        self._setup, self._reading = setup, reading or _read(setup)
+        self._solution, callouts, self._bounds = self._reading
         everything = (*self._solution.dimensions, *(bound.dimension for bound in self._bounds))
         self.dimensions = {d.name: d for d in everything if not d.zone}
         distributions = {
@@ -155,8 +155,7 @@ class Analysis:
             *displaced_fits(self._setup.given),
             *self._tolerancing.notes(),
         ]
-        variation = Variation(tolerances, self._bounds, self._correlations)
-        stacker = Stacker(solution, variation, self._setup.settings)
+        stacker = self._stacker()
         wanted = plan if running else plan._replace(spans={}, samples=0)
         if wanted.is_empty:
             requirements = [stacker.stack(answer) for answer in solution.answers()]
@@ -185,6 +184,32 @@ class Analysis:
                 stacker = Stacker(wider._solution, variation, setup.settings)
                 planes.append(Plane(stacker, {asked.component: found[key], axis: found[axis]}))
         return widest_locus(planes, asked.component)
+
+    def _stacker(self) -> Stacker:
+        variation = Variation(self._tolerancing.tolerances, self._bounds, self._correlations)
+        return Stacker(self._solution, variation, self._setup.settings)
+
+    def _detach(self) -> None:
+        """Ask FreeCAD's solver now for all that needs it. `result` may then run on any thread."""
+        if isinstance(self._solution, SketchSolution):
+            _ = self._solution.differences
+
+    def _retoleranced(self, entry: Entry) -> Analysis | None:
+        """The same with one more tolerance of the study, and without reading the document.
+
+        None if that could change the dimensions themselves, as a zone or a parameter does.
+        """
+        solution, callouts, bounds = self._reading
+        dimension = self.dimensions.get(entry.dimension)
+        if (
+            dimension not in solution.dimensions
+            or entry.is_zone
+            or entry.dimension.endswith(".default")
+            or any(dimension.owner == parameter.owner for parameter in callouts.parameters)
+        ):
+            return None
+        callouts = replace(callouts, named={**callouts.named, entry.dimension: entry.specification})
+        return Analysis(self._setup, _Reading(solution, callouts, bounds))
 
     def _plan(self) -> Plan:
         setup = self._setup

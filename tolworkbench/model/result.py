@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any
 
 from ..errors import InputError
+from .geometry import Array
 from .requirement import Limits
 from .site import NOWHERE, Site
 
@@ -133,6 +134,7 @@ class Sweep:
     worst_pose: int | None
     monte_carlo: tuple[MonteCarlo | None, ...] | None
     everywhere: MonteCarlo | None
+    _postures: tuple[Array | None, ...] = field(default=(), compare=False, repr=False)
 
 
 @dataclass(frozen=True)

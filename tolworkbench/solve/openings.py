@@ -61,6 +61,14 @@ class Openings:
         least = 1e-11 * np.abs(wrenches).max(axis=(1, 2), keepdims=True, initial=0)
         return np.where(np.abs(wrenches) < least, 0.0, wrenches)
 
+    def opened(self, twists: Mapping[Fit, Array]) -> dict[Structure, Array]:
+        """How far the fits open each structure's rows, with these twists."""
+        rows = np.tensordot(self._wrenches, self.slack.closed(twists), 2)
+        return {
+            s: np.pad(rows[place], (0, len(s.rows) - s.kinematics.joint_count))
+            for s, place in self._places.items()
+        }
+
     def misfit(self) -> Misfit:
         known = {j for fit in self._fits if fit.engagement.axial for j in fit.joints}
         turning = {pair for structure in self.structures for pair in structure.holding.turning}

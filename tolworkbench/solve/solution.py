@@ -95,12 +95,12 @@ class Solution:
 
     @property
     def fits(self) -> list[Fit]:
-        return [fit for own in self._openings for fit in own.slack.fits]
+        return [fit for own in self.openings for fit in own.slack.fits]
 
     def misfits(self) -> Iterator[Misfit]:
         return (
             own.misfit()
-            for own in self._openings
+            for own in self.openings
             if any(structure.kinematics.redundancy for structure in own.structures)
         )
 
@@ -123,7 +123,7 @@ class Solution:
                 response.sensitivities,
                 response.is_acting,
                 response.is_misfit,
-                *loadings(response, self._openings, pressing),
+                *loadings(response, self.openings, pressing),
                 partial(free_body.forces, response),
                 partial(requirement_notes, response),
                 site_of(requirement.features, *(own.ends or [own.location])),
@@ -144,7 +144,7 @@ class Solution:
         yield words
 
     @cached_property
-    def _openings(self) -> list[Openings]:
+    def openings(self) -> list[Openings]:
         return grouped(list(self.structures.values()), self.model.fits)
 
     def _assumptions(self) -> Iterator[str]:

@@ -125,9 +125,12 @@ class Structure:
         is_relieved = np.abs(floated[:, shoulders]).max() <= NEGLIGIBLE * np.abs(reactions).max()
         return floated if is_relieved else None
 
-    def displaced(self, deviations: Array) -> tuple[Array, Array]:
-        """The twists of the bodies on the root, and of the features on their bodies."""
-        motion = -self._compliance @ (self.errors @ deviations)
+    def displaced(self, deviations: Array, opened: Array | float = 0.0) -> tuple[Array, Array]:
+        """The twists of the bodies on the root, and of the features on their bodies.
+
+        `opened` is how far the fits open each row.
+        """
+        motion = self._compliance @ (opened - self.errors @ deviations)
         features = self._modes @ deviations[: self._modes.shape[2]]
         return motion.reshape(-1, 6) @ self.kinematics.to_twist.T, features
 

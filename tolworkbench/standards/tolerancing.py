@@ -155,7 +155,7 @@ class Tolerancing:
         named = self._named(dimension)
         if named and own.text and ORIGINS.index(named.origin) > ORIGINS.index(own.origin):
             return own
-        if named and own.text and own.text != named.text:
+        if named and own.text and own.text != named.text and replace(own, text=named.text) != named:
             self._notes.append(
                 f"{dimension.name} has {named.text} from {named.source}, in place of {own.text} "
                 f"from {own.source}."

@@ -30,6 +30,7 @@ class Station(NamedTuple):
     solution: Solved | None = None
     answers: Sequence[Answer] = ()
     cause: str = ""
+    posture: Array | None = None
 
 
 class Stations:
@@ -73,6 +74,9 @@ class Stations:
         if pose is None:
             return Station(UNREACHABLE)
         posture = self._follower.posture(pose)
+        return self._judged(pose, posture)._replace(posture=posture)
+
+    def _judged(self, pose: Pose, posture: Array) -> Station:
         if joints := self._moving.beyond_limits(posture):
             return Station(BEYOND_LIMITS, pose, cause=listed(joints))
         if pose.is_singular:

@@ -50,7 +50,8 @@ class Play:
     and radians. `worst` is that of the requirement at the loosest.
 
     `rates` are those of that limit with each diameter. Joints that are pressed home instead move
-    the requirement by `shift` at mean sizes, and by `direct` with each diameter.
+    the requirement by `shift` at mean sizes, and by `direct` with each diameter. `twists` are
+    those of the fits at the top of the worst case.
     """
 
     def __init__(self, loadings: Sequence[Loading], clearances: Clearances) -> None:
@@ -61,6 +62,7 @@ class Play:
         self._pressed: list[Fit] = []
         self._shares: defaultdict[str, float] = defaultdict(float)
         self.states: list[ContactState] = []
+        self.twists: dict[Fit, Array] = {}
         self._untilted: list[Fit] = []
         self._unshouldered: list[Fit] = []
         self._is_shared = False
@@ -120,13 +122,16 @@ class Play:
                 self._shares[joint] += float(usual.shares[index]) / len(fit.owners)
             if np.abs(usual.twists[index]).max() > NIL and np.abs(wrench).max() > NIL:
                 self.states.append(_state(fit, usual.twists[index]))
+            self.twists[fit] = loosest.twists[index]
             if state := fit.engagement.state:
                 room = float(given[2][index])
                 twist = touching(fit.engagement, room, fit.engagement.length, *state, 0.0)
                 self._add_pressed(fit, room, wrench * twist, 0.0)
+                self.twists[fit] = self._seated(fit, twist, room, wrench)
             elif loading.pressing is not None:
                 twist, half = at_work.twists[index], float(at_work.shares[index])
                 self._add_pressed(fit, room, wrench * twist, half)
+                self.twists[fit] = self._seated(fit, twist, room, wrench)
             elif not clearances.of(fit).is_pressed:
                 self._add_rate(self.rates, fit, _rate(fit, room, at_work.wrenches[index]))
                 self._add_length(fit, room, at_work.wrenches[index])
@@ -147,6 +152,12 @@ class Play:
             self.shift += moved + rate * (max(own.mean, 0.0) / 2 - room)
         if room:
             self._add_rate(self.rates, fit, max(half, 0.0) / room)
+
+    def _seated(self, fit: Fit, twist: Array, room: float, wrench: Array) -> Array:
+        """A fit that is pressed home, at whichever of its limits does the more work."""
+        own, is_radial = self._clearances.of(fit), (np.arange(6) != 2) | (not fit.engagement.axial)
+        scales = (max(size, 0.0) / 2 / room if room else 1.0 for size in (own.least, own.most))
+        return max((np.where(is_radial, scale * twist, twist) for scale in scales), key=wrench.dot)
 
     def _add_length(self, fit: Fit, room: float, wrench: Array) -> None:
         if fit.length and (deviation := self._clearances.length_range(fit)):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -29,6 +29,13 @@ class Slack(NamedTuple):
     @property
     def engagements(self) -> list[Engagement]:
         return [fit.engagement for fit in self.fits]
+
+    def closed(self, twists: Mapping[Fit, Array]) -> Array:
+        """The twists of all its fits, with the `spins` added. One that is left out is centred."""
+        own = np.array([twists.get(fit, np.zeros(6)) for fit in self.fits]).reshape(-1, 6)
+        if self.spins is not None:
+            own[:, 5] += self.spins @ own.ravel()
+        return own
 
 
 class Reach(NamedTuple):

@@ -77,6 +77,10 @@ class SketchOpenings:
                 wrenches[self._holes[key], :2] += push.force
         return np.where(np.abs(wrenches) < 1e-11, 0.0, wrenches)
 
+    def opened(self, twists: Mapping[Fit, Array]) -> Array:
+        """How far the fits open each row, with these twists."""
+        return np.tensordot(self._wrenches, self.slack.closed(twists), 2)
+
     def misfit(self) -> Misfit:
         statics, slack = self._statics, self.slack
         errors = statics.self_stresses.T @ statics.settings * statics.is_misfit

@@ -89,7 +89,7 @@ class SketchSolution:
     @property
     def mobility(self) -> int:
         held = sum(constraint.is_held for constraint in self._in_force)
-        counts = (differences.mobility for differences in self._differences.values())
+        counts = (differences.mobility for differences in self.differences.values())
         return next(counts, self.statics.free_motions.shape[1]) + held
 
     @property
@@ -129,7 +129,7 @@ class SketchSolution:
 
     def answers(self) -> Iterator[Answer]:
         for requirement in self.measures:
-            is_foreign = requirement in self._differences
+            is_foreign = requirement in self.differences
             yield self._by_differences(requirement) if is_foreign else self._by_forces(requirement)
 
     def notes(self) -> Iterator[str]:
@@ -139,7 +139,7 @@ class SketchSolution:
             yield f"These are redundant, each following from others: {listed(sources)}."
         if free := statics.free_motions.shape[1]:
             yield f"Free motions, which change no requirement and were left free: {free}."
-        if self._foreign and not self._differences:
+        if self._foreign and not self.differences:
             yield "Ellipses, B-splines and what is tied to them change no requirement: left out."
         if self._links.hinges and self._pins.holes:
             yield (
@@ -164,7 +164,7 @@ class SketchSolution:
         yield from self.layout.notes
 
     @cached_property
-    def _differences(self) -> dict[SketchRequirement, Differences]:
+    def differences(self) -> dict[SketchRequirement, Differences]:
         found = {}
         for requirement, own in self.measures.items():
             if self._is_beyond(requirement, own):
@@ -256,7 +256,7 @@ class SketchSolution:
         return np.sum(list(parts), axis=0)
 
     def _by_differences(self, requirement: SketchRequirement) -> Answer:
-        found = self._differences[requirement]
+        found = self.differences[requirement]
         answer = self._answer(requirement, found.nominal, found.dimensions, found.sensitivities)
         return answer._replace(notes=lambda _variation: found.notes)
 
