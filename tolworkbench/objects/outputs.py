@@ -42,9 +42,7 @@ def write(study: DocumentObject, result: Result) -> None:
 
     sheets.write_summary(output("", _SHEET, "ToleranceSummary", f"{result.name} summary"), result)
     shown = loose_parts(TopLevel(study.Document)) if study.IsOfDocument else [study.Source]
-    size = Part.makeCompound(
-        [shape for shape in map(Part.getShape, shown) if not shape.isNull()]
-    ).BoundBox.DiagonalLength
+    box = Part.makeCompound([s for s in map(Part.getShape, shown) if not s.isNull()]).BoundBox
     for requirement in result.requirements:
         key, name = requirement._key, requirement.name
         sheets.write_stack_up(
@@ -56,7 +54,7 @@ def write(study: DocumentObject, result: Result) -> None:
         if requirement.monte_carlo:
             sheet = output(f"{key}:samples", _SHEET, "MonteCarlo", f"{name} Monte Carlo")
             motion_sheets.write_monte_carlo(sheet, requirement, requirement.monte_carlo)
-        labels.write_label(output(key, _LABEL, "StackUpLabel", f"{name} label"), requirement, size)
+    labels.write_labels(lambda shows, *names: output(shows, _LABEL, *names), result, box)
     for obj in unused.values():
         study.Document.removeObject(obj.Name)
     study.Written, study.Stale = json.dumps(_figures(result)), False

@@ -1,30 +1,74 @@
-"""A requirement's result as a label in the 3D view."""
+"""A result as labels in the 3D view. They are stock objects, which show without the workbench."""
 
 from __future__ import annotations
 
-import math
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
-from ..model.result import RequirementResult
+import numpy as np
+
+from ..model.result import RequirementResult, Result
+from ..model.site import Point
 from . import wording
 
 _STALE = "OUT OF DATE"
+_LEADING = 3
+# The height of a line, as a share of the model's size when that fills the view.
+_LINE = 0.026
 
 
-def write_label(label: Any, requirement: RequirementResult, model_size: float) -> None:
-    lines = [requirement.name, f"{wording.headline(requirement)} ({wording.spread(requirement)})"]
-    if requirement.sweep:
-        lines.append(wording.worst_pose(requirement, requirement.sweep))
-    if requirement.limits:
-        lines.append(f"{wording.verdict(requirement)}: {wording.limits(requirement)}")
-    label.LabelText = lines
-    label.BasePosition = requirement._location
-    # Clear of what it points at, unless the user has dragged it somewhere.
-    if not label.TextPosition.Length and math.isfinite(model_size):
-        label.TextPosition = (0, 0, model_size / 4)
+class _Label(NamedTuple):
+    shows: str
+    name: str
+    title: str
+    lines: list[str]
+    point: Point
+
+
+def write_labels(output: Callable[[str, str, str], Any], result: Result, box: Any) -> None:
+    """`output` gives the object for what a label shows, its name and its title.
+
+    They stand in a column beside the model's `box`. That leans, so that they are apart from above
+    as well as from the sides.
+    """
+    # Made in their own order, which their names follow, and then stacked as their points are.
+    made = [(label, output(label.shows, label.name, label.title)) for label in _labels(result)]
+    made.sort(key=lambda entry: round(sum(entry[0].point[1:]), 6))
+    size = box.DiagonalLength if box.isValid() else 0.0
+    middle = np.array([box.XMax + size / 10, box.Center.y, box.Center.z] if size else [0.0] * 3)
+    heights = np.cumsum([0, *(len(label.lines) + 1 for label, _ in made)]) * _LINE * size
+    places = middle + np.outer(heights[:-1] - heights[-1] / 2, [0, 1, 1])
+    for (label, obj), place in zip(made, places, strict=True):
+        # One that still points at the same place stays wherever the user has dragged it.
+        if not (obj.TextPosition.Length and np.allclose(tuple(obj.BasePosition), label.point)):
+            obj.TextPosition = tuple((place - label.point).tolist())
+        obj.LabelText, obj.BasePosition = label.lines, label.point
 
 
 def set_stale(label: Any, stale: bool) -> None:
     name, *lines = label.LabelText or [""]
     label.LabelText = [name, *(line for line in lines if line != _STALE), *[_STALE] * stale]
     label.purgeTouched()
+
+
+def _labels(result: Result) -> Iterator[_Label]:
+    """Only one requirement has its dimensions labelled: the first that fails, or else the first."""
+    for r in result.requirements:
+        yield _Label(r._key, "StackUpLabel", f"{r.name} label", list(_lines(r)), r._location)
+    for r in sorted(result.requirements, key=lambda r: r.passed is not False)[:1]:
+        for rank, c in enumerate(r.contributors[:_LEADING], 1):
+            if c.percent and (middle := c._site.middle):
+                tolerance = c.tolerance + ", assumed" * (c.origin == "general")
+                lines = [c.name, f"{tolerance}: {c.percent:.1f} % of {r.name}"]
+                yield _Label(
+                    f":{rank}", "ContributorLabel", f"Contributor {rank} label", lines, middle
+                )
+
+
+def _lines(r: RequirementResult) -> Iterator[str]:
+    yield r.name
+    yield f"{wording.headline(r)} ({wording.spread(r)})"
+    if r.sweep:
+        yield wording.worst_pose(r, r.sweep)
+    if r.limits:
+        yield f"{wording.verdict(r)}: {wording.limits(r)}"
