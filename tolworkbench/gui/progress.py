@@ -1,40 +1,68 @@
-"""The dialog that shows how far a long analysis has come, and cancels it."""
+"""Solves on a worker thread, with a dialog that shows how far it has come and cancels it."""
 
 from __future__ import annotations
+
+import gc
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import FreeCADGui
 from PySide import QtCore, QtWidgets
 
+from ..analysis import Analysis
+from ..errors import Cancelled
 from ..model.result import Result
-from ..study import Study
+from ..solve.motion.sampling import Running
+from .text import translate
 
-_QUIET_MS = 500
+_QUIET_SECONDS, _TICK_MS = 0.5, 50
 _STEPS = 1000
 
 
-def analyzed(study: Study, action: str) -> Result:
+class _Progress:
+    """All that the two threads share."""
+
+    done, is_wanted = 0.0, True
+
+    def report(self, done: float) -> bool:
+        self.done = done
+        return self.is_wanted
+
+
+def solved(analysis: Analysis, action: str) -> Result:
     """Raises `Cancelled` if the user does. A quick analysis shows no dialog."""
-    dialog = QtWidgets.QProgressDialog(
-        "Solving poses and samples…", "Cancel", 0, _STEPS, FreeCADGui.getMainWindow()
+    analysis._detach()
+    progress, executor = _Progress(), ThreadPoolExecutor(1, "tolworkbench")
+    # Garbage is collected on whichever thread is busy, and a widget must not die on the worker.
+    gc.freeze()
+    future = executor.submit(analysis.result, Running(progress.report))
+    future.add_done_callback(lambda _future: gc.unfreeze())
+    executor.shutdown(wait=False)
+    if wait([future], _QUIET_SECONDS).done:
+        return future.result()
+
+    text, cancel = (
+        translate("Tolerance", "Solving poses and samples…"),
+        translate("Tolerance", "Cancel"),
     )
+    dialog = QtWidgets.QProgressDialog(text, cancel, 0, _STEPS, FreeCADGui.getMainWindow())
     dialog.setWindowTitle(action)
-    # Events are handled only while it shows, and then it keeps the document from being edited.
+    # It keeps the document from being edited, while the window is still drawn.
     dialog.setWindowModality(QtCore.Qt.ApplicationModal)
-    # A reset at the last step would forget a Cancel.
     dialog.setAutoReset(False)
-    clock = QtCore.QElapsedTimer()
-    clock.start()
-
-    def show(done: float) -> bool:
-        if clock.hasExpired(_QUIET_MS) and not dialog.wasCanceled():
-            dialog.show()
-            dialog.setValue(int(done * _STEPS))
-            # Qt handles no event while the value stays the same.
-            QtWidgets.QApplication.processEvents()
-        return not dialog.wasCanceled()
-
+    loop, timer = QtCore.QEventLoop(), QtCore.QTimer(dialog, interval=_TICK_MS)
+    timer.timeout.connect(loop.quit)
+    timer.start()
+    dialog.show()
     try:
-        return study.analyze(show)
+        while not (future.done() or dialog.wasCanceled() or dialog.isHidden()):
+            dialog.setValue(int(progress.done * _STEPS))
+            (getattr(loop, "exec", None) or loop.exec_)()
+        if dialog.isHidden():
+            raise Cancelled(translate("Tolerance", "The analysis was cancelled."))
+        return future.result()
     finally:
-        dialog.reset()
+        # The worker has only plain data, so it can be left to notice this by itself.
+        progress.is_wanted = False
+        timer.stop()
+        dialog.hide()
         dialog.deleteLater()

@@ -2,29 +2,54 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
+from ..analysis import Analysis
 from ..errors import Cancelled
-from ..objects import outputs
+from ..study import Study
 from . import macro
 from .command import Command, active_study, has_study
-from .progress import analyzed
+from .progress import solved
+from .results.dock import dock
+from .results.run import Run
+from .text import translate
 
 
 def _analyze(action: str) -> None:
     study = active_study()
-    try:
-        result = analyzed(study, action)
-    except Cancelled:
-        return
-    macro.write_results(action, study, result)
-    outputs.main_sheet(study.object).ViewObject.showSheetMdi()
+    analysis = study._analysis()
+    with suppress(Cancelled):
+        run = Run(analysis, solved(analysis, action))
+        macro.write_results(action, study, run.result)
+        dock().present(study, run)
+
+
+def _show(action: str) -> None:
+    study = active_study()
+    analysis = study._analysis()
+    with suppress(Cancelled):
+        run = _recalled(study, analysis) or Run(analysis, solved(analysis, action))
+        dock().present(study, run)
+
+
+def _recalled(study: Study, analysis: Analysis) -> Run | None:
+    panel = dock().panel_of(study)
+    return panel.recall(analysis.result()) if panel else None
 
 
 COMMANDS = {
     "Tolerance_Analyze": Command(
-        "Analyse",
-        "Solve the study, and write its results to spreadsheets",
+        translate("Tolerance", "Analyse"),
+        translate("Tolerance", "Solve the study, show its results, and write them to spreadsheets"),
         "analyze",
         _analyze,
+        has_study,
+    ),
+    "Tolerance_Results": Command(
+        translate("Tolerance", "Results"),
+        translate("Tolerance", "Show the study's results, and leave the document as it is"),
+        "results",
+        _show,
         has_study,
     ),
 }

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+import FreeCADGui
+
 from ..extract.compat import DocumentObject
 from ..objects import schema
 from .icons import icon
@@ -27,10 +29,24 @@ class ViewProvider:
         self._icon = icon("study")
 
     def attach(self, view: Any) -> None:
-        self._icon = icon(_ICONS.get(schema.kind_of(view.Object), "study"))
+        self._icon = _icon_of(view.Object)
+
+    def updateData(self, obj: DocumentObject, name: str) -> None:
+        if name == "Stale":
+            self._icon = _icon_of(obj)
+            obj.ViewObject.signalChangeIcon()
 
     def getIcon(self) -> str:
         return self._icon
+
+    def doubleClicked(self, view: Any) -> bool:
+        """A study opens its results."""
+        is_study = schema.kind_of(view.Object) == schema.STUDY
+        if is_study:
+            if "Tolerance_Results" not in FreeCADGui.listCommands():
+                FreeCADGui.activateWorkbench("ToleranceWorkbench")
+            FreeCADGui.runCommand("Tolerance_Results")
+        return is_study
 
     def onDelete(self, view: Any, _elements: Any) -> bool:
         """A study takes its own objects with it."""
@@ -44,6 +60,11 @@ class ViewProvider:
 
     def loads(self, _state: Any) -> None:
         self._icon = icon("study")
+
+
+def _icon_of(obj: DocumentObject) -> str:
+    is_stale = getattr(obj, "Stale", False)
+    return icon("study-stale" if is_stale else _ICONS.get(schema.kind_of(obj), "study"))
 
 
 def attach(obj: DocumentObject) -> None:

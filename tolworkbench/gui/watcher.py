@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import FreeCAD
 import FreeCADGui
-from PySide import QtCore
+from PySide import QtCore, QtWidgets
 
 # Checking a study costs an analysis, so it waits until the user pauses.
 _PAUSE_MS = 700
+
+# Each is a study's object, and what to tell of its saved pose's result, or None if it has none.
+listeners: list[tuple[Any, Callable[[Any], None]]] = []
 
 
 class Watcher:
@@ -31,7 +35,8 @@ class Watcher:
     def _check(self) -> None:
         documents = FreeCAD.listDocuments().values()
         # In the middle of an edit the model is not what the user means it to be.
-        if FreeCADGui.Control.activeDialog() or any(map(_is_busy, documents)):
+        is_editing = FreeCADGui.Control.activeDialog() or QtWidgets.QApplication.activeModalWidget()
+        if is_editing or any(map(_is_busy, documents)):
             self._timer.start()
             return
         self._is_checking = True
@@ -49,11 +54,20 @@ def _is_busy(document: Any) -> bool:
 
 
 def _refresh(document: Any) -> None:
+    from ..errors import ToleranceError
     from ..objects import outputs
     from ..study import studies
     from .view_providers import attach
 
     for study in studies(document):
-        outputs.mark(study.object, study.stale)
+        told = [tell for obj, tell in listeners if obj == study.object]
+        try:
+            glance = study._glance() if told or study.object.Written else None
+        except ToleranceError:
+            glance = None
+        if study.object.Written:
+            outputs.mark(study.object, not (glance and outputs.matches(study.object, glance)))
+        for tell in told:
+            tell(glance)
         for obj in (study.object, *study.object.Group):
             attach(obj)

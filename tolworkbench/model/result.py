@@ -134,6 +134,7 @@ class Sweep:
     worst_pose: int | None
     monte_carlo: tuple[MonteCarlo | None, ...] | None
     everywhere: MonteCarlo | None
+    _passed: tuple[bool | None, ...] = field(default=(), compare=False, repr=False)
     _postures: tuple[Array | None, ...] = field(default=(), compare=False, repr=False)
 
 

@@ -1,0 +1,126 @@
+"""The table of a requirement's contributors, in which their tolerances can be edited."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Callable
+from typing import Any
+
+from PySide import QtCore, QtGui, QtWidgets
+
+from ...model.result import Contributor, RequirementResult
+from .. import units
+from ..text import translate
+from . import words
+from .verdicts import faint, ink_of
+
+Qt = QtCore.Qt
+NAME, TOLERANCE, SENSITIVITY, SHARE = range(4)
+_SPECIFIED, _ASSUMED = "#3b82c4", "#e69f00"
+
+
+class Contributors(QtWidgets.QTreeWidget):
+    """`edit` is given a contributor and what was typed for it. The table never changes itself."""
+
+    def __init__(self, edit: Callable[[Contributor, str], None]) -> None:
+        super().__init__()
+        self.setObjectName("contributors")
+        self.edited = edit
+        self.rows: tuple[Contributor, ...] = ()
+        self.setHeaderLabels(
+            [
+                translate("Tolerance", "Contributor"),
+                translate("Tolerance", "Tolerance"),
+                translate("Tolerance", "Sensitivity"),
+                translate("Tolerance", "Share"),
+            ]
+        )
+        self.setRootIsDecorated(False)
+        self.setIndentation(0)
+        self.setUniformRowHeights(True)
+        self.setTextElideMode(Qt.ElideMiddle)
+        self.setItemDelegate(_Cells(self))
+        self.setEditTriggers(QtWidgets.QAbstractItemView.NoEditTriggers)
+        self.header().setStretchLastSection(False)
+        self.header().setSectionResizeMode(QtWidgets.QHeaderView.ResizeToContents)
+        self.header().setSectionResizeMode(NAME, QtWidgets.QHeaderView.Stretch)
+        self.itemActivated.connect(lambda item, _column: self.editItem(item, TOLERANCE))
+
+    @property
+    def picked(self) -> Contributor | None:
+        return next((self.rows[index.row()] for index in self.selectedIndexes()), None)
+
+    def present(self, r: RequirementResult, keep: bool) -> None:
+        """With `keep`, the same contributor stays selected, wherever it now ranks."""
+        before = self.picked if keep else None
+        self.blockSignals(True)
+        self.clear()
+        self.rows = r.contributors
+        for c in self.rows:
+            self.addTopLevelItem(item := self._item(r, c))
+            if before and c.name == before.name:
+                self.setCurrentItem(item)
+        self.blockSignals(False)
+
+    def _item(self, r: RequirementResult, c: Contributor) -> Any:
+        rate = f"{words.sensitivity(r, c):+.3g}"
+        item = QtWidgets.QTreeWidgetItem([c.name, words.tolerance(c), rate, words.share(c.percent)])
+        item.setFlags(item.flags() | Qt.ItemIsEditable)
+        font = QtGui.QFont(self.font())
+        (font.setItalic if words.is_assumed(c) else font.setBold)(True)
+        item.setFont(TOLERANCE, font)
+        per = translate("Tolerance", "{} per {}").format(
+            *(units.shown(o.unit).symbol or "1" for o in (r, c))
+        )
+        source = c.source or translate("Tolerance", "Taken as exact")
+        tips = (
+            [c.name, c.description, units.amount(c.nominal, c.unit)],
+            [f"{source}; {c.distribution}", translate("Tolerance", "Double-click to change it")],
+            [f"{rate} {per}"],
+            [translate("Tolerance", "Its share of the variance")],
+        )
+        for column, lines in enumerate(tips):
+            # A tooltip is markup whenever it looks like it, so it is made so for certain.
+            item.setToolTip(column, f"<qt>{'<br>'.join(map(html.escape, lines))}</qt>")
+        for column in (SENSITIVITY, SHARE):
+            item.setTextAlignment(column, Qt.AlignRight | Qt.AlignVCenter)
+        return item
+
+
+class _Cells(QtWidgets.QStyledItemDelegate):
+    def sizeHint(self, option: Any, index: Any) -> Any:
+        size, step = super().sizeHint(option, index), option.fontMetrics.height()
+        least = {SHARE: 5 * step, TOLERANCE: 5 * step}.get(index.column(), 0)
+        return QtCore.QSize(max(size.width(), least), step + 8)
+
+    def paint(self, painter: Any, option: Any, index: Any) -> None:
+        super().paint(painter, option, index)
+        rows = self.parent().rows
+        c = rows[index.row()]
+        if index.column() == SHARE and c.percent:
+            bar = QtCore.QRectF(option.rect).adjusted(2, 3, -2, -3)
+            bar.setWidth(bar.width() * c.percent / rows[0].percent)
+            painter.fillRect(bar, faint(_ASSUMED if words.is_assumed(c) else _SPECIFIED, 100))
+        elif index.column() == TOLERANCE:
+            # A frame, as of a field, says that it can be edited.
+            painter.save()
+            painter.setPen(faint(ink_of(self.parent()), 45))
+            painter.drawRect(option.rect.adjusted(0, 1, -2, -2))
+            painter.restore()
+
+    def setEditorData(self, editor: Any, index: Any) -> None:
+        c = self.parent().rows[index.row()]
+        editor.setObjectName("tolerance")
+        editor.setText(words.tolerance(c) if c.tolerance else "")
+        editor.selectAll()
+
+    def updateEditorGeometry(self, editor: Any, option: Any, _index: Any) -> None:
+        editor.setGeometry(option.rect.adjusted(0, 0, option.rect.width(), 0))
+
+    def setModelData(self, editor: Any, _model: Any, index: Any) -> None:
+        table = self.parent()
+        c, text = table.rows[index.row()], editor.text().strip()
+        if editor.isModified():
+            editor.setModified(False)
+            # The edit refills the table, which must wait until Qt has closed the field.
+            QtCore.QTimer.singleShot(0, lambda: table.edited(c, text))

@@ -1,0 +1,53 @@
+"""One analysis with its result, and what can be drawn from the two."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...analysis import Analysis
+from ...model.dimension import DEG, MM
+from ...model.geometry import SAME_PLACE
+from ...model.requirement import TRANSLATIONS
+from ...model.result import RequirementResult, Result
+from ...model.site import Point
+from ...objects import outputs
+from ...solve.ghosts import Displaced, Ghosts, ghosts_of, worst_case
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    analysis: Analysis
+    result: Result
+
+    def matches(self, other: Result) -> bool:
+        """Whether another result has the same figures, in the same places."""
+        if not outputs.is_same(self.result, other):
+            return False
+        ours, theirs = _places(self.result), _places(other)
+        return len(ours) == len(theirs) and np.allclose(ours, theirs, rtol=0, atol=SAME_PLACE)
+
+    def is_of_a_point(self, requirement: RequirementResult) -> bool:
+        asked = (q for q in self.analysis._setup.questions if q.key == requirement._key)
+        return any(q.component in TRANSLATIONS and not q.rate for q in asked)
+
+    def ghosts(self, requirement: RequirementResult) -> Ghosts | None:
+        return ghosts_of(self.analysis._solution, requirement._key)
+
+    def has_worst_case(self, requirement: RequirementResult) -> bool:
+        """A speed has no displacement to show."""
+        low, high = requirement.worst_case
+        return requirement.unit in (MM, DEG) and high > low and bool(self.ghosts(requirement))
+
+    def worst_case(
+        self, ghosts: Ghosts, requirement: RequirementResult, sense: float
+    ) -> tuple[float, Displaced]:
+        answer = next(a for a in self.analysis._solution.answers() if a.key == requirement._key)
+        return worst_case(ghosts, self.analysis._stacker(), answer, sense)
+
+
+def _places(result: Result) -> list[Point]:
+    sites = [r._site for r in result.requirements]
+    sites += [c._site for r in result.requirements for c in r.contributors]
+    return [point for site in sites for point in site.points]

@@ -1,0 +1,123 @@
+"""A result's figures as the window writes them: translated, and in the user's units."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ...model.dimension import MM
+from ...model.result import Contributor, RequirementResult, Sweep
+from ...report import poses, wording
+from .. import units
+from ..text import translate
+
+
+def figure(r: RequirementResult, value: float) -> str:
+    return units.figure(value, r.unit, wording.decimals(r))
+
+
+def amount(r: RequirementResult, value: float) -> str:
+    return units.amount(value, r.unit, wording.decimals(r))
+
+
+def brief(value: float, unit: str, sign: str = "") -> str:
+    """With no unit, and no more digits than it has."""
+    return f"{round(value / units.shown(unit).size, 6) + 0.0:{sign}.6g}"
+
+
+def spread(r: RequirementResult, interval: tuple[float, float]) -> str:
+    low, high = interval
+    return f"{figure(r, (low + high) / 2)} ±{amount(r, (high - low) / 2)}"
+
+
+def span(r: RequirementResult, interval: tuple[float, float]) -> str:
+    return translate("Tolerance", "{} to {}").format(figure(r, interval[0]), amount(r, interval[1]))
+
+
+def verdict(passed: bool | None) -> str:
+    if passed is None:
+        return ""
+    return translate("Tolerance", "PASS") if passed else translate("Tolerance", "FAIL")
+
+
+def limits(r: RequirementResult) -> str:
+    lower, upper = (None if x is None else brief(x, r.unit) for x in r.limits or (None, None))
+    if lower and upper:
+        text = translate("Tolerance", "{} to {}").format(lower, upper)
+    elif lower:
+        text = translate("Tolerance", "at least {}").format(lower)
+    elif upper:
+        text = translate("Tolerance", "at most {}").format(upper)
+    else:
+        return translate("Tolerance", "none")
+    return text + units.shown(r.unit).suffix
+
+
+def is_assumed(c: Contributor) -> bool:
+    return c.origin in ("general", "none")
+
+
+def tolerance(c: Contributor) -> str:
+    """A class or a zone as it was written, and deviations in the user's unit."""
+    if not c.tolerance:
+        return translate("Tolerance", "none")
+    if any(map(str.isalpha, c.tolerance.replace(MM, "").replace(units.INCH, ""))):
+        return units.for_user(c.tolerance, c.unit)
+    suffix = units.shown(c.unit).suffix
+    if c.lower == -c.upper:
+        return f"±{brief(c.upper, c.unit)}{suffix}"
+    return f"{brief(c.upper, c.unit, '+')}/{brief(c.lower, c.unit, '+')}{suffix}"
+
+
+def nominal(c: Contributor) -> str:
+    """Empty for an error that is nominally nil."""
+    sign = {"diameter": "⌀", "radius": "R"}.get(c.kind, "")
+    text = units.figure(c.nominal, c.unit, 2).rstrip("0").rstrip(".")
+    return f"{sign}{text}" if c.nominal else ""
+
+
+def share(percent: float) -> str:
+    return f"{percent:.1f} %"
+
+
+def sensitivity(r: RequirementResult, c: Contributor) -> float:
+    return c.sensitivity * units.shown(c.unit).size / units.shown(r.unit).size
+
+
+def pose(r: RequirementResult, sweep: Sweep, index: int) -> str:
+    offsets = ((d.heading, d.values[index] or 0.0, d.unit or "") for d in poses.offsets(r, sweep))
+    return ", ".join(f"{n} {brief(x, u, '+')}{units.shown(u).suffix}" for n, x, u in offsets)
+
+
+def status(sweep: Sweep, index: int) -> str:
+    """Why a pose has no figures."""
+    return {
+        "dead centre": translate("Tolerance", "At a dead centre"),
+        "unreachable": translate("Tolerance", "It cannot get there"),
+        "beyond limits": translate("Tolerance", "Beyond the limits of a joint"),
+    }[sweep.status[index]]
+
+
+def figures(r: RequirementResult) -> Iterator[tuple[str, str]]:
+    """Each with its heading."""
+    yield translate("Tolerance", "Measures"), r.description
+    yield translate("Tolerance", "Limits"), limits(r)
+    yield translate("Tolerance", "Nominal"), amount(r, r.nominal)
+    yield translate("Tolerance", "Mean"), amount(r, r.mean)
+    yield "σ", amount(r, r.sigma)
+    if r.play:
+        yield translate("Tolerance", "Play"), f"±{amount(r, r.play)}"
+        for joint, half in r.play_shares.items():
+            yield "", f"±{amount(r, half)}  {joint}"
+    yield translate("Tolerance", "RSS"), span(r, r.rss)
+    yield translate("Tolerance", "Worst case"), span(r, r.worst_case)
+    if r.cpk is not None:
+        yield "Cpk", f"{r.cpk:.2f}"
+    if r.ppm is not None:
+        yield translate("Tolerance", "Outside"), f"{wording.count(r.ppm)} ppm"
+    if (run := r.monte_carlo) and run.mean is not None and run.sigma is not None:
+        text = translate("Tolerance", "{:,} samples: mean {}, σ {}")
+        yield "Monte Carlo", text.format(run.samples, amount(r, run.mean), amount(r, run.sigma))
+        if run.ppm is not None:
+            yield "", translate("Tolerance", "{} ppm outside").format(wording.count(run.ppm))
+    if r.sweep and (index := r.sweep.worst_pose) is not None and (rss := r.sweep.rss[index]):
+        yield translate("Tolerance", "Worst pose"), f"{pose(r, r.sweep, index)}: {span(r, rss)}"

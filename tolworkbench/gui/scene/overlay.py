@@ -1,0 +1,98 @@
+"""Shows a picture in a document's 3D views. It changes no property, so nothing of it is saved."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import FreeCADGui
+import numpy as np
+from pivy import coin
+
+from ...extract.compat import DocumentObject
+from ...model.geometry import Array
+from ...objects import schema
+from .canvas import Canvas
+from .marks import PICKED, Picture, Stroke
+from .painting import Painting
+from .solids import Solids
+
+_MOST_SAMPLES = 2500
+_GHOST = 0.45
+
+
+class Overlay:
+    """While it shows, it stands in for the study's stored labels, which cannot dodge each other."""
+
+    def __init__(self) -> None:
+        self.canvas, self.picture = Canvas(), Picture()
+        self._copies, self._root, self._mask = (
+            coin.SoSeparator(),
+            coin.SoSeparator(),
+            coin.SoGroup(),
+        )
+        hints, unpickable, invisible = coin.SoShapeHints(), coin.SoPickStyle(), coin.SoDrawStyle()
+        hints.creaseAngle, hints.vertexOrdering = 0.5, coin.SoShapeHints.COUNTERCLOCKWISE
+        unpickable.style, invisible.style = coin.SoPickStyle.UNPICKABLE, coin.SoDrawStyle.INVISIBLE
+        for node in (unpickable, invisible):
+            node.setOverride(True)
+            self._mask.addChild(node)
+        for node in (unpickable, hints, self._copies, self.canvas.node):
+            self._root.addChild(node)
+        self._root.setName("ToleranceOverlay")
+        self._hung: list[tuple[Any, Any]] = []
+
+    def show(self, study: DocumentObject, solids: Solids, picture: Picture) -> None:
+        self.hide()
+        self.picture, strokes = picture, list(picture.strokes)
+        model = [mesh.samples for mesh in solids.parts.values()]
+        for part, colour, motion in picture.copies:
+            if mesh := solids.parts.get(part):
+                self._copies.addChild(_coloured(coin.SoSeparator(), mesh.node, colour, motion))
+                model += [] if motion is None else [mesh.samples @ motion[:3, :3].T + motion[:3, 3]]
+        for path in picture.picked:
+            for mesh in solids.faces(path):
+                self._copies.addChild(_coloured(coin.SoAnnotation(), mesh.node, PICKED, np.eye(4)))
+            strokes[:0] = [Stroke(rim, PICKED, 2.5) for rim in solids.outline(path)]
+        points = _strewn([*model, *(_along(stroke.points) for stroke in strokes)])
+        self.canvas.show(Painting(strokes, picture.labels, picture.key, points))
+        views = FreeCADGui.getDocument(study.Document.Name).mdiViewsOfType("Gui::View3DInventor")
+        self._hung = [(view.getSceneGraph(), self._root) for view in views]
+        for graph, node in self._hung:
+            graph.addChild(node)
+        for obj in schema.members(study, schema.OUTPUT):
+            if obj.TypeId == "App::AnnotationLabel":
+                self._hung.append((obj.ViewObject.RootNode, self._mask))
+                obj.ViewObject.RootNode.insertChild(self._mask, 0)
+
+    def hide(self) -> None:
+        for graph, node in self._hung:
+            if graph.findChild(node) >= 0:
+                graph.removeChild(node)
+        self._hung, self.picture = [], Picture()
+        self._copies.removeAllChildren()
+
+
+def _coloured(group: Any, mesh: Any, colour: str, motion: Array | None) -> Any:
+    material, offset, moved = coin.SoMaterial(), coin.SoPolygonOffset(), coin.SoMatrixTransform()
+    parts = np.array(list(bytes.fromhex(colour[1:]))) / 255
+    # It glows a little, so that a face in the shade still has the colour of the key.
+    material.diffuseColor, material.emissiveColor = (0.45 * parts).tolist(), (0.62 * parts).tolist()
+    material.ambientColor = 0, 0, 0
+    # FreeCAD sets faces back by 1, to let their edges show. This lies between the two.
+    offset.factor = offset.units = 0.5
+    if motion is not None:
+        material.transparency = _GHOST
+        moved.matrix.setValue(coin.SbMatrix(motion.T.tolist()))
+    for node in (material, offset, moved, mesh):
+        group.addChild(node)
+    return group
+
+
+def _along(points: Array) -> Array:
+    return np.linspace(points[0], points[1], 24) if len(points) == 2 else points
+
+
+def _strewn(clouds: Sequence[Array]) -> Array:
+    points = np.vstack([np.empty((0, 3)), *clouds])
+    return points[:: len(points) // _MOST_SAMPLES + 1]
