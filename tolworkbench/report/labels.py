@@ -14,7 +14,7 @@ from . import wording
 _STALE = "OUT OF DATE"
 _LEADING = 3
 # The height of a line, as a share of the model's size when that fills the view.
-_LINE = 0.026
+_LINE = 0.03
 
 
 class _Label(NamedTuple):
@@ -35,9 +35,9 @@ def write_labels(output: Callable[[str, str, str], Any], result: Result, box: An
     made = [(label, output(label.shows, label.name, label.title)) for label in _labels(result)]
     made.sort(key=lambda entry: round(sum(entry[0].point[1:]), 6))
     size = box.DiagonalLength if box.isValid() else 0.0
-    middle = np.array([box.XMax + size / 10, box.Center.y, box.Center.z] if size else [0.0] * 3)
+    corner = np.array([box.XMax, box.YMax, box.Center.z] if size else [0.0] * 3) + size / 30
     heights = np.cumsum([0, *(len(label.lines) + 1 for label, _ in made)]) * _LINE * size
-    places = middle + np.outer(heights[:-1] - heights[-1] / 2, [0, 1, 1])
+    places = corner + np.outer(heights[:-1], [0, 1, 1])
     for (label, obj), place in zip(made, places, strict=True):
         # One that still points at the same place stays wherever the user has dragged it.
         if not (obj.TextPosition.Length and np.allclose(tuple(obj.BasePosition), label.point)):

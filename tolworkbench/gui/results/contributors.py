@@ -90,7 +90,7 @@ class Contributors(QtWidgets.QTreeWidget):
 class _Cells(QtWidgets.QStyledItemDelegate):
     def sizeHint(self, option: Any, index: Any) -> Any:
         size, step = super().sizeHint(option, index), option.fontMetrics.height()
-        least = {SHARE: 5 * step, TOLERANCE: 5 * step}.get(index.column(), 0)
+        least = {SHARE: 4 * step, TOLERANCE: 5 * step}.get(index.column(), 0)
         return QtCore.QSize(max(size.width(), least), step + 8)
 
     def paint(self, painter: Any, option: Any, index: Any) -> None:

@@ -17,7 +17,7 @@ from ..text import translate
 from .panel import ResultsPanel
 from .run import Run
 
-_LINES_WIDE = 30
+_LINES_WIDE = 32
 # After a change of one of these, a tint may be where its part no longer is.
 _SHAPING = ("Placement", "Shape", "Geometry", "Visibility")
 

@@ -81,7 +81,7 @@ def pick(
 
 
 def forces(r: RequirementResult, body: str | None, size: float, leading: int) -> Picture:
-    """Those on one body, or on all with the largest labelled."""
+    """Those on one body, or on all without the small ones and with the largest labelled."""
     own = [f for f in r.free_body if f.point and body in (None, f.on)]
     own.sort(key=lambda f: (f.kind != "load", not any(f.force or ()), -round(f.value, 9)))
     picture = Picture(copies=[Copy(body, _GHOST)] if body else [])
@@ -94,7 +94,7 @@ def forces(r: RequirementResult, body: str | None, size: float, leading: int) ->
         point = np.array(force.point)
         colour = {"load": _LOAD, "driver": _DRIVER}.get(force.kind, BLUE)
         for heads, arrow in enumerate(arrows, 1):
-            if length(arrow) > 1e-4 * size:
+            if length(arrow) > (1e-4 if body or force.kind == "load" else _LEAST_ARROW) * size:
                 stretch = max(_LEAST_ARROW * size / length(arrow), 1.0)
                 ends = np.array([point, point + stretch * arrow])
                 picture.strokes.append(Stroke(ends, colour, 2.5, (0, heads), stretch > 1))
@@ -115,7 +115,7 @@ def worst_case(r: RequirementResult, value: float, displaced: Displaced, factor:
         translate("Tolerance", "{}, which is {} from nominal").format(
             words.amount(r, value), change
         ),
-        translate("Tolerance", "Displacements drawn {:g} times as large").format(factor),
+        translate("Tolerance", "Displacements are drawn ×{:,}").format(factor),
     ]
     picture.labels.append(Label(ghost.points.mean(axis=0), "", BLUE, r.name, lines))
     return picture

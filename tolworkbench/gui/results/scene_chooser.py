@@ -30,7 +30,7 @@ SHARES, FORCES, HIGHEST, LOWEST, SWEEP, NOTHING = [
 ]
 _FACTORS = [step * 10**power for power in range(6) for step in (1, 2, 5)]
 # The share of the model's size by which the worst case is first shown to move.
-_VISIBLE = 0.06
+_VISIBLE = 0.1
 
 
 class _Subject:

@@ -26,18 +26,10 @@ class Overlay:
 
     def __init__(self) -> None:
         self.canvas, self.picture = Canvas(), Picture()
-        self._copies, self._root, self._mask = (
-            coin.SoSeparator(),
-            coin.SoSeparator(),
-            coin.SoGroup(),
-        )
-        hints, unpickable, invisible = coin.SoShapeHints(), coin.SoPickStyle(), coin.SoDrawStyle()
+        self._copies, self._root = coin.SoSeparator(), coin.SoSeparator()
+        hints = coin.SoShapeHints()
         hints.creaseAngle, hints.vertexOrdering = 0.5, coin.SoShapeHints.COUNTERCLOCKWISE
-        unpickable.style, invisible.style = coin.SoPickStyle.UNPICKABLE, coin.SoDrawStyle.INVISIBLE
-        for node in (unpickable, invisible):
-            node.setOverride(True)
-            self._mask.addChild(node)
-        for node in (unpickable, hints, self._copies, self.canvas.node):
+        for node in (_unpickable(), hints, self._copies, self.canvas.node):
             self._root.addChild(node)
         self._root.setName("ToleranceOverlay")
         self._hung: list[tuple[Any, Any]] = []
@@ -62,8 +54,8 @@ class Overlay:
             graph.addChild(node)
         for obj in schema.members(study, schema.OUTPUT):
             if obj.TypeId == "App::AnnotationLabel":
-                self._hung.append((obj.ViewObject.RootNode, self._mask))
-                obj.ViewObject.RootNode.insertChild(self._mask, 0)
+                self._hung.append((obj.ViewObject.RootNode, mask := _mask(obj)))
+                obj.ViewObject.RootNode.insertChild(mask, 0)
 
     def hide(self) -> None:
         for graph, node in self._hung:
@@ -71,6 +63,24 @@ class Overlay:
                 graph.removeChild(node)
         self._hung, self.picture = [], Picture()
         self._copies.removeAllChildren()
+
+
+def _unpickable() -> Any:
+    style = coin.SoPickStyle()
+    style.style = coin.SoPickStyle.UNPICKABLE
+    style.setOverride(True)
+    return style
+
+
+def _mask(label: DocumentObject) -> Any:
+    """It also shrinks the label to its point, or Fit all would make room for it."""
+    group, invisible, shrunk = coin.SoGroup(), coin.SoDrawStyle(), coin.SoTransform()
+    invisible.style = coin.SoDrawStyle.INVISIBLE
+    invisible.setOverride(True)
+    shrunk.center, shrunk.scaleFactor = tuple(label.BasePosition), (0.01, 0.01, 0.01)
+    for node in (_unpickable(), invisible, shrunk):
+        group.addChild(node)
+    return group
 
 
 def _coloured(group: Any, mesh: Any, colour: str, motion: Array | None) -> Any:

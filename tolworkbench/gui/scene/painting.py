@@ -13,7 +13,7 @@ from .marks import GREY, INK, SHARES, Key, Label, Stroke
 from .spacing import spaced
 
 Qt = QtCore.Qt
-_PAD, _WIDEST, _HEAD = 6, 300, 11.0
+_PAD, _WIDEST, _HEAD = 6, 330, 11.0
 # FreeCAD's navigation cube stands in the top right corner.
 _CUBE = 150
 _HALO = QtGui.QColor(255, 255, 255, 215)
@@ -66,7 +66,8 @@ class _Card:
         self._lines, widths = [], []
         for text, font in ((label.title, bold), *((line, plain) for line in label.lines)):
             metrics = QtGui.QFontMetrics(font)
-            text = metrics.elidedText(" ".join(text.split()), Qt.ElideMiddle, _WIDEST)
+            widest = _WIDEST if font is bold else 2 * _WIDEST
+            text = metrics.elidedText(" ".join(text.split()), Qt.ElideMiddle, widest)
             self._lines.append((text, font))
             widths.append(metrics.horizontalAdvance(text))
         metrics = QtGui.QFontMetrics(bold)
