@@ -25,12 +25,11 @@ from .extract.sources import is_sketch
 from .extract.specs import nearest
 from .model.callout import Callouts
 from .model.dimension import MM, Bound, Correlation, Dimension, Specification, Tolerance
-from .model.locus import Locus
 from .model.mechanism import Hold
 from .model.requirement import TRANSLATIONS, Model
 from .model.result import Result
 from .solve.answer import Solved
-from .solve.locus import Plane, widest_locus
+from .solve.locus import Plane
 from .solve.motion.sampling import Running
 from .solve.motion.study import Motion, Plan
 from .solve.sketches.solution import SketchSolution
@@ -167,23 +166,21 @@ class Analysis:
             )
         return replace(stacker.result(self._setup.name, requirements, notes), _plan=repr(plan))
 
-    def _locus(self, key: str) -> Locus | None:
-        """For a coordinate of a point: in the plane of that axis and of the next widest."""
+    def _planes(self, key: str) -> list[Plane]:
+        """For a coordinate of a point: its axis with each other along which it can be measured."""
         setup, planes = self._setup, []
         asked = next(question for question in setup.questions if question.key == key)
         if asked.rate or asked.component not in TRANSLATIONS:
-            return None
+            return []
         for axis in (axis for axis in TRANSLATIONS if axis != asked.component):
             # The other requirements stay, as their features take part in the dimensioning.
             more = [*setup.questions, asked._replace(key=axis, component=axis)]
             with suppress(ToleranceError):  # the point is free that way, or lies in a sketch
                 wider = Analysis(replace(setup, questions=more))
                 found = {answer.key: answer for answer in wider._solution.answers()}
-                tolerances = wider._tolerancing.tolerances
-                variation = Variation(tolerances, wider._bounds, wider._correlations)
-                stacker = Stacker(wider._solution, variation, setup.settings)
-                planes.append(Plane(stacker, {asked.component: found[key], axis: found[axis]}))
-        return widest_locus(planes, asked.component)
+                answers = {asked.component: found[key], axis: found[axis]}
+                planes.append(Plane(wider._stacker(), answers, asked.component))
+        return planes
 
     def _stacker(self) -> Stacker:
         variation = Variation(self._tolerancing.tolerances, self._bounds, self._correlations)

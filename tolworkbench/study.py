@@ -8,6 +8,7 @@ from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,7 @@ from .objects import entries, outputs, schema, specifications
 from .objects.transaction import transaction
 from .report.contents import Subject
 from .report.formats import format_of, write_report
+from .solve.locus import widest_locus
 from .solve.motion.sampling import Running
 from .solve.stackup import Settings
 from .standards.fit_text import ENDING
@@ -390,8 +392,7 @@ class Study:
         `progress` is called with the share that is done, and cancels by returning False. Samples
         run on `executor`, or on threads, about `chunk` at a time; neither changes the result.
         """
-        if not (progress is None or callable(progress)):
-            raise InputError(f"progress must be a function of one number, not {progress!r}.")
+        _check_progress(progress)
         if not (executor is None or hasattr(executor, "submit")):
             raise InputError(f"executor must be one of concurrent.futures, not {executor!r}.")
         chunk = None if chunk is None else entries.checked_count("chunk", chunk, _MOST_SAMPLES)
@@ -412,21 +413,38 @@ class Study:
             outputs.write(self.object, result)
             outputs.write_pages(self.object, subject)
 
-    def write_report(self, result: Result, path: str | os.PathLike[str]) -> None:
-        """Write a report as PDF, HTML, xlsx or CSV, by the ending of `path`. It needs no screen."""
+    def write_report(
+        self,
+        result: Result,
+        path: str | os.PathLike[str],
+        progress: Callable[[float], object] | None = None,
+    ) -> None:
+        """Write a report as PDF, HTML, xlsx or CSV, by the ending of `path`. It needs no screen.
+
+        `progress` is as that of `analyze`. Any earlier file stays until the new one is whole.
+        """
+        _check_progress(progress)
         _check_result(result, "write_report")
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"write_report takes a file's path, not {path!r}.")
         has_pictures = format_of(Path(path)).has_pictures
-        write_report(Path(path), [self._subject(result, has_pictures, has_pictures)])
+        subject = self._subject(result, has_pictures, has_pictures)
+        write_report(Path(path), [subject], tell=Running(progress).report)
 
     def _subject(self, result: Result, with_scenery: bool, with_loci: bool = False) -> Subject:
         """The pictures are of the model as it stands, so the result must be of that too."""
         analysis = self._analysis()
-        if not outputs.is_same(result, analysis.result()):
+        glance = analysis.result()
+        if not outputs.is_same(result, glance):
             raise InputError(
                 f"The result is not that of {self.name} as it now stands. Analyse it again."
             )
+        # The whole model may have been moved since, which changes no figure.
+        moved = (
+            replace(r, contributors=now.contributors, _site=now._site, _location=now._location)
+            for r, now in zip(result.requirements, glance.requirements, strict=True)
+        )
+        result = replace(result, requirements=tuple(moved))
         source, document = self._source(), self.object.Document
         facts = {
             "Document": Path(document.FileName).name or document.Label,
@@ -439,12 +457,13 @@ class Study:
             ),
             "Date": datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z"),
         }
-        loci = {r._key: analysis._locus(r._key) for r in result.requirements if with_loci}
+        planes = {r._key: analysis._planes(r._key) for r in result.requirements if with_loci}
+        loci = {key: cache(partial(widest_locus, own)) for key, own in planes.items()}
         return Subject(result, facts, read_scenery(source) if with_scenery else Scenery(), loci)
 
     def _locus(self, requirement: RequirementResult) -> Locus | None:
         """Where the point of a coordinate can be, as the model now stands; for its chart."""
-        return self._analysis()._locus(requirement._key)
+        return widest_locus(self._analysis()._planes(requirement._key))
 
     def _glance(self) -> Result:
         """The saved pose alone, which is quick."""
@@ -528,6 +547,11 @@ class Study:
 def _entry(dimension: str, tolerance: str) -> Entry:
     name = _text(dimension, "A dimension's name")
     return specifications.own_entry(name, _text(tolerance, f"The tolerance of {name}"))
+
+
+def _check_progress(progress: object) -> None:
+    if not (progress is None or callable(progress)):
+        raise InputError(f"progress must be a function of one number, not {progress!r}.")
 
 
 def _check_result(result: object, method: str) -> None:

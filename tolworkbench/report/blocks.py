@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, TypeVar
 
 from . import wording
 from .charts import Figure, Style
@@ -11,6 +11,17 @@ from .charts import Figure, Style
 INK, MUTED, RULE, HEADING = Style().ink, "#5b6673", "#d3d9e0", "#e4ebf4"
 # The text and the fill for a requirement that passes, fails, or has no limits.
 VERDICTS = {True: ("#14632e", "#dcf3e1"), False: ("#a11d18", "#fce0de"), None: (INK, HEADING)}
+
+
+# Is given the share of a report that is written.
+Tell = Callable[[float], None]
+Item = TypeVar("Item")
+
+
+def told(items: Sequence[Item], tell: Tell, start: float = 0.0, end: float = 1.0) -> Iterator[Item]:
+    for index, item in enumerate(items):
+        tell(start + (end - start) * index / len(items))
+        yield item
 
 
 class Number(NamedTuple):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -36,13 +36,13 @@ _MOST_ROWS = 15
 class Subject(NamedTuple):
     """All that a report shows, as plain data. `facts` say what was analysed, and how it was set.
 
-    `loci` are by the requirements' keys.
+    `loci` are by the requirements' keys, and are worked out when they are called.
     """
 
     result: Result
     facts: Mapping[str, str]
     scenery: Scenery
-    loci: Mapping[str, Locus | None]
+    loci: Mapping[str, Callable[[], Locus | None]]
 
     def picture(self, room: tuple[float, float]) -> Picture | None:
         has_shape = self.scenery.skins or self.scenery.strokes
@@ -95,7 +95,8 @@ def _study(subject: Subject, in_full: bool) -> Iterator[Section]:
     result, picture = subject.result, subject.picture(_PICTURE)
     yield Section(result.name, list(_summary(subject, picture, in_full)), is_opening=True)
     for r in result.requirements:
-        blocks = _requirement(r, picture, subject.loci.get(r._key), in_full)
+        locus = subject.loci[r._key]() if subject.loci else None
+        blocks = _requirement(r, picture, locus, in_full)
         yield Section(r.name, list(blocks))
         if r.sweep and in_full:
             yield Section(f"{r.name}, sweep", list(_sweep(r, r.sweep, in_full)))

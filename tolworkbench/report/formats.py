@@ -9,13 +9,13 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..libraries import require
 from . import html_file, pdf_file, spreadsheet_files
-from .blocks import Section
+from .blocks import Section, Tell, told
 from .contents import Subject, sections
 from .files import replacing
 
 
 class Format(NamedTuple):
-    write: Callable[[Path, Sequence[Section]], None]
+    write: Callable[[Path, Sequence[Section], Tell], None]
     libraries: tuple[str, ...]
     is_spreadsheet: bool = False
 
@@ -24,6 +24,8 @@ class Format(NamedTuple):
         return "matplotlib" in self.libraries
 
 
+# About how much of the time goes on the outlines of points.
+_LOCI_SHARE = 0.3
 _FORMATS = {
     ".pdf": Format(pdf_file.write, ("matplotlib",)),
     ".html": Format(html_file.write, ("matplotlib",)),
@@ -42,8 +44,19 @@ def format_of(path: Path) -> Format:
     return found
 
 
-def write_report(path: Path, subjects: Sequence[Subject], faults: Sequence[str] = ()) -> None:
+def write_report(
+    path: Path,
+    subjects: Sequence[Subject],
+    faults: Sequence[str] = (),
+    tell: Tell = lambda _done: None,
+) -> None:
     """`faults` say what else the report should have had."""
     kind = format_of(path)
+    loci = [locus for subject in subjects for locus in subject.loci.values()]
+    for locus in told(loci, tell, end=_LOCI_SHARE):
+        locus()
+    start = _LOCI_SHARE * bool(loci)
     with replacing(path) as scratch:
-        kind.write(scratch, sections(subjects, faults, kind.is_spreadsheet))
+        written = sections(subjects, faults, kind.is_spreadsheet)
+        kind.write(scratch, written, lambda done: tell(start + (1 - start) * done))
+        tell(1.0)

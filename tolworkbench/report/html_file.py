@@ -21,7 +21,9 @@ from .blocks import (
     Plots,
     Section,
     Table,
+    Tell,
     Verdict,
+    told,
 )
 from .figures import drawn, image, plain_settings
 from .text import printable
@@ -56,7 +58,7 @@ img {{ width: 100%; }}
 )
 
 
-def write(path: Path, sections: Sequence[Section]) -> None:
+def write(path: Path, sections: Sequence[Section], tell: Tell) -> None:
     lines = [
         '<!DOCTYPE html>\n<html lang="en-GB">\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
@@ -64,7 +66,7 @@ def write(path: Path, sections: Sequence[Section]) -> None:
         "<main>\n<header>Tolerance report</header>",
     ]
     with plain_settings():
-        for section in sections:
+        for section in told(sections, tell):
             lines += ["<section>", _tag("h1" if section.is_opening else "h2", section.title)]
             lines += [*(line for block in section.blocks for line in _lines(block)), "</section>"]
     path.write_text("\n".join([*lines, "</main>\n</html>\n"]), "utf-8", "replace")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .. import __version__
 from ..libraries import require
-from .blocks import HEADING, RULE, Section
+from .blocks import HEADING, RULE, Section, Tell, told
 from .contents import WIDTH
 from .figures import plain_settings
 from .lettering import is_truetype, shortened
@@ -18,12 +18,14 @@ _PAPER = 210.0, 297.0
 _LEFT, _TOP, _ROOM = (_PAPER[0] - WIDTH) / 2, 15.0, 264.0
 
 
-def write(path: Path, sections: Sequence[Section]) -> None:
+def write(path: Path, sections: Sequence[Section], tell: Tell) -> None:
     name = printable(sections[0].title)
     with plain_settings():
         pages = list(_pages(sections))
         sheets = [Sheet(*_PAPER) for _ in pages]
-        for number, (column, sheet) in enumerate(zip(pages, sheets, strict=True), 1):
+        for number, (column, sheet) in enumerate(
+            zip(pages, told(sheets, tell, end=0.5), strict=True), 1
+        ):
             set_down(column, sheet, _LEFT, _TOP)
             foot = _TOP + _ROOM + 4
             sheet.fill(_LEFT, foot, WIDTH, 0.15, RULE)
@@ -37,7 +39,7 @@ def write(path: Path, sections: Sequence[Section]) -> None:
         plain_settings(pdf_fonttype=42 if is_plain else 3),
         require("matplotlib.backends.backend_pdf").PdfPages(path, metadata=about) as document,
     ):
-        for sheet in sheets:
+        for sheet in told(sheets, tell, start=0.5):
             document.savefig(sheet.figure)
 
 

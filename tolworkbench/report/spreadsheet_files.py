@@ -25,7 +25,9 @@ from .blocks import (
     Plots,
     Section,
     Table,
+    Tell,
     Verdict,
+    told,
 )
 from .figures import MM_AN_INCH, drawn, image, plain_settings
 from .files import set_text, write_csv
@@ -36,9 +38,9 @@ _LINE, _WIDEST, _CHARACTER, _ROW = 125, 60, 7, 20
 _PIXELS_A_MM = 1.25 * 96 / MM_AN_INCH
 
 
-def write_text(path: Path, sections: Sequence[Section]) -> None:
+def write_text(path: Path, sections: Sequence[Section], tell: Tell) -> None:
     rows: list[Sequence[Cell]] = []
-    for section in sections:
+    for section in told(sections, tell):
         rows += [[section.title], *(row for block in section.blocks for row in _rows(block)), []]
     write_csv(
         path, [[c.value if isinstance(c, Number) else printable(str(c)) for c in r] for r in rows]
@@ -54,11 +56,11 @@ def _rows(block: Block) -> Iterator[Sequence[Cell]]:
         yield [block.text]
 
 
-def write_workbook(path: Path, sections: Sequence[Section]) -> None:
+def write_workbook(path: Path, sections: Sequence[Section], tell: Tell) -> None:
     workbook = require("openpyxl").Workbook()
     workbook.remove(workbook.active)
     workbook.properties.creator = "tolworkbench"
-    for section in sections:
+    for section in told(sections, tell):
         name = "Summary" if section.is_opening else section.title
         sheet = _Worksheet(workbook.create_sheet(_sheet_name(name, workbook.sheetnames)), section)
         # The numbers come first, and nothing lies over them when a row is sorted or resized.

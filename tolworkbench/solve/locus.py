@@ -25,9 +25,10 @@ class Plane(NamedTuple):
 
     stacker: Stacker
     answers: Mapping[str, Answer]
+    measured: str
 
 
-def widest_locus(planes: Sequence[Plane], measured: str) -> Locus | None:
+def widest_locus(planes: Sequence[Plane]) -> Locus | None:
     """None if the point stays put. Between two faces, each axis may be taken at another point."""
 
     def extent(plane: Plane) -> float:
@@ -39,7 +40,7 @@ def widest_locus(planes: Sequence[Plane], measured: str) -> Locus | None:
         return length(first - second) < SAME_PLACE
 
     widest = max(filter(is_one_point, planes), key=extent, default=None)
-    return _locus(*widest, measured) if widest and extent(widest) else None
+    return _locus(*widest) if widest and extent(widest) else None
 
 
 def _locus(stacker: Stacker, answers: Mapping[str, Answer], measured: str) -> Locus:

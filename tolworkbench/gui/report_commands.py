@@ -1,0 +1,139 @@
+"""The commands that turn a study's results into a report or into drawing pages."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from types import SimpleNamespace
+
+import FreeCADGui
+from PySide import QtCore, QtGui, QtWidgets
+
+from ..errors import Cancelled
+from ..model.result import Result
+from ..objects import schema
+from ..report.formats import format_of
+from ..study import Study
+from . import macro
+from .command import Command, active_study, has_study
+from .preferences import Preference
+from .progress import solved
+from .result_commands import _recalled
+from .selection import Context
+from .text import translate
+
+_ENDING = Preference("ReportEnding", "pdf")
+_STEPS = 100
+
+
+def _report(action: str) -> None:
+    study = active_study()
+    if not (path := _choose_file(action, study)):
+        return
+    format_of(path)
+    with suppress(Cancelled):
+        result = _result(study, action)
+        _write_report(action, study, result, path)
+        _ENDING.set(path.suffix[1:].lower())
+        _record(action, study, result, "write_report", lambda *_: None, str(path))
+        QtGui.QDesktopServices.openUrl(QtCore.QUrl.fromLocalFile(str(path)))
+
+
+def _pages(action: str) -> None:
+    study = active_study()
+    with suppress(Cancelled):
+        result = _result(study, action)
+        QtWidgets.QApplication.setOverrideCursor(QtCore.Qt.WaitCursor)
+        try:
+            _record(action, study, result, "write_pages", study.write_pages)
+        finally:
+            QtWidgets.QApplication.restoreOverrideCursor()
+        pages = schema.members(study.object, schema.PAGE)
+        selected = {obj.Name for obj in FreeCADGui.Selection.getSelection()}
+        view = next((page for page in pages if page.Shows in selected), pages[0]).ViewObject
+        view.show()
+        FreeCADGui.SendMsgToActiveView("ViewFit")
+
+
+def _result(study: Study, action: str) -> Result:
+    """That of the last analysis, if it still holds."""
+    analysis = study._analysis()
+    run = _recalled(study, analysis)
+    return run.result if run else solved(analysis, action)
+
+
+def _choose_file(action: str, study: Study) -> Path | None:
+    kinds = {
+        "pdf": translate("Tolerance", "PDF document"),
+        "html": translate("Tolerance", "Web page"),
+        "xlsx": translate("Tolerance", "Excel workbook"),
+        "csv": translate("Tolerance", "CSV table"),
+    }
+    endings = {f"{words} (*.{ending})": ending for ending, words in kinds.items()}
+    saved = Path(study.object.Document.FileName or Path.home() / study.object.Document.Name)
+    dialog = QtWidgets.QFileDialog(FreeCADGui.getMainWindow(), action, str(saved.parent))
+    dialog.setAcceptMode(QtWidgets.QFileDialog.AcceptSave)
+    dialog.setNameFilters(sorted(endings, key=lambda name: endings[name] != _ENDING.get()))
+    dialog.filterSelected.connect(lambda name: dialog.setDefaultSuffix(endings.get(name, "pdf")))
+    ending = endings[dialog.nameFilters()[0]]
+    dialog.setDefaultSuffix(ending)
+    dialog.selectFile(f"{saved.stem}-tolerances.{ending}")
+    try:
+        return Path(dialog.selectedFiles()[0]) if dialog.exec_() else None
+    finally:
+        dialog.deleteLater()
+
+
+def _write_report(action: str, study: Study, result: Result, path: Path) -> None:
+    """Not on a worker: matplotlib's settings are global, and the results panel draws with it."""
+    words = translate("Tolerance", "Writing the report…"), translate("Tolerance", "Cancel")
+    dialog = QtWidgets.QProgressDialog(*words, 0, _STEPS, FreeCADGui.getMainWindow())
+    dialog.setWindowTitle(action)
+    dialog.setWindowModality(QtCore.Qt.ApplicationModal)
+    dialog.setAutoReset(False)
+    dialog.show()
+
+    def show(done: float) -> bool:
+        dialog.setValue(int(done * _STEPS))
+        QtWidgets.QApplication.processEvents()
+        return dialog.isVisible() and not dialog.wasCanceled()
+
+    try:
+        study.write_report(result, path, show)
+    finally:
+        dialog.hide()
+        dialog.deleteLater()
+
+
+def _record(
+    action: str, study: Study, result: Result, method: str, act: Callable[..., None], *more: str
+) -> None:
+    """The line is that of a macro, but runs on a stand-in, which does not analyse again."""
+    console = vars(sys.modules["__main__"])
+    with macro._step(action, Context(study._source(), study)):
+        console["study"] = SimpleNamespace(analyze=lambda: result, **{method: act})
+        try:
+            arguments = ", ".join(["study.analyze()", *map(repr, more)])
+            FreeCADGui.doCommand(f"study.{method}({arguments})")
+        finally:
+            console["study"] = study
+
+
+COMMANDS = {
+    "Tolerance_Report": Command(
+        translate("Tolerance", "Report"),
+        translate("Tolerance", "Write the results as a PDF, HTML, xlsx or CSV file, and open it"),
+        "report",
+        _report,
+        has_study,
+    ),
+    "Tolerance_Pages": Command(
+        translate("Tolerance", "Drawing page"),
+        translate("Tolerance", "Make a TechDraw page for each requirement, with its contributors"),
+        "page",
+        _pages,
+        has_study,
+    ),
+}
