@@ -124,20 +124,13 @@ def _histogram(r: RequirementResult, figure: Figure, style: Style) -> None:
         axes.stairs(density, edges / size, fill=True, color=f"{_BLUE}99", label=label)
         peak = float(density.max())
     if r.sigma:
-        spread = np.linspace(-4.5, 4.5, 181)
+        spread = np.linspace(-4.5, 4.5, 180)
         density = np.exp(-(spread**2) / 2) / (r.sigma * math.sqrt(math.tau))
-        label = "Normal, at each end of the play" if r.play else "Normal, from the stack-up"
-        for shift in dict.fromkeys((-r.play, r.play)):
-            values = (r.mean + shift + r.sigma * spread) / size
-            axes.plot(
-                values,
-                density,
-                color=style.ink if peak else _BLUE,
-                lw=0.6 if peak else 1.1,
-                label=label,
-            )
-            axes.fill_between(values, density, color=_BLUE, alpha=0 if peak else 0.25, lw=0)
-            label = ""
+        # The play may put the peak anywhere between its ends, so the top is flat.
+        values = (r.mean + r.play * np.sign(spread) + r.sigma * spread) / size
+        label = "Normal, widened by the play" if r.play else "Normal, from the stack-up"
+        axes.plot(values, density, color=style.ink if peak else _BLUE, lw=1.1, label=label)
+        axes.fill_between(values, density, color=_BLUE, alpha=0 if peak else 0.25, lw=0)
         peak = max(peak, float(density.max()))
     peak = peak or 1.0
     for depth, label, interval, colour in (

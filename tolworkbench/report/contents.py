@@ -98,6 +98,8 @@ def _study(subject: Subject, in_full: bool) -> Iterator[Section]:
         locus = subject.loci[r._key]() if subject.loci else None
         blocks = _requirement(r, picture, locus, in_full)
         yield Section(r.name, list(blocks))
+        if r.contributors and in_full:
+            yield Section(f"{r.name}, contributors", list(_all_contributors(r)))
         if r.sweep and in_full:
             yield Section(f"{r.name}, sweep", list(_sweep(r, r.sweep, in_full)))
     settings = [
@@ -127,12 +129,12 @@ def _summary(subject: Subject, picture: Picture | None, in_full: bool) -> Iterat
         (
             *(r.name, Verdict(r.passed, wording.verdict(r))),
             *(Number(value, wording.decimals(r)) for value in (r.mean, r.rss[1] - r.mean)),
-            *(r.unit, wording.limits(r) if r.limits else "", _number(r.cpk, 2)),
-            wording.largest(r),
+            *(_number(limit, wording.decimals(r)) for limit in r.limits or (None, None)),
+            *(r.unit, _number(r.cpk, 2), wording.largest(r)),
         )
         for r in result.requirements
     ]
-    headings = "Requirement", "Verdict", "Mean", "RSS, ±", "Unit", "Limits", "Cpk"
+    headings = "Requirement", "Verdict", "Mean", "RSS, ±", "At least", "At most", "Unit", "Cpk"
     yield Table((*headings, "Largest contributor"), rows)
     if any(r.sweep for r in result.requirements):
         yield Paragraph("Verdicts cover the sweep. The figures are of the saved pose.", True)
@@ -151,8 +153,7 @@ def _requirement(
     if picture:
         yield Plots([Plot(picture.key(), picture.size, partial(picture.draw, r))])
     if r.contributors:
-        yield Heading("Contributors")
-        yield from _contributors(r, in_full)
+        yield from _contributors(r)
     if r.notes:
         yield from (Heading("Notes"), Bullets(r.notes))
     plots = [Plot(chart.caption, _CHART, chart.draw) for chart in charts_of(r, locus)]
@@ -189,32 +190,36 @@ def figure_table(r: RequirementResult) -> Table:
     return Table([name for name in cells if cells[name]], [list(filter(None, cells.values()))])
 
 
-def _contributors(r: RequirementResult, in_full: bool) -> Iterator[Block]:
+def _contributors(r: RequirementResult) -> Iterator[Block]:
     sharing = sum(c.percent >= 0.05 for c in r.contributors)
-    shown = r.contributors[: None if in_full else min(sharing or _MOST_ROWS, _MOST_ROWS)]
+    shown = r.contributors[: min(sharing or _MOST_ROWS, _MOST_ROWS)]
+    yield Heading("Contributors")
     if assumed := sum(c.percent for c in r.contributors if c.origin == "general"):
         yield Paragraph(
             f"Dimensions that have only a general tolerance cause {assumed:.0f} % of the variance."
         )
-    table = contributor_table(shown)
-    if in_full:
-        more = "Lower", "Upper", "σ", "Part", "Kind", "Distribution", "Misfit", "Source"
-        rows = [
-            (
-                *(*row, *(Number(value, 4) for value in (c.lower, c.upper, c.sigma))),
-                *(c.owner, c.kind, c.distribution, "misfit" * c.misfit, c.source, c.description),
-            )
-            for row, c in zip(table.rows, shown, strict=True)
-        ]
-        table = Table((*table.headings, *more, "Description"), rows)
-    yield table
+    yield contributor_table(shown)
     yield Paragraph(table_note(r, len(shown)), True)
-    if not in_full and (numbered := leading(r)):
-        rows_of_words = [
-            (Number(rank, 0), wording.sentence(c.description), wording.source(c))
-            for rank, c in enumerate(numbered, 1)
-        ]
-        yield Table(("No.", "What it is", "Where its tolerance is from"), rows_of_words)
+    rows = [
+        (Number(rank, 0), wording.sentence(c.description), wording.source(c))
+        for rank, c in enumerate(leading(r), 1)
+    ]
+    if rows:
+        yield Table(("No.", "What it is", "Where its tolerance is from"), rows)
+
+
+def _all_contributors(r: RequirementResult) -> Iterator[Block]:
+    table = contributor_table(r.contributors)
+    more = "Lower", "Upper", "σ", "Part", "Kind", "Distribution", "Misfit", "Source", "Description"
+    rows = [
+        (
+            *(*row, *(Number(value, 4) for value in (c.lower, c.upper, c.sigma))),
+            *(c.owner, c.kind, c.distribution, "misfit" * c.misfit, c.source, c.description),
+        )
+        for row, c in zip(table.rows, r.contributors, strict=True)
+    ]
+    yield Paragraph(table_note(r, len(rows)), True)
+    yield Table((*table.headings, *more), rows)
 
 
 def _monte_carlo(r: RequirementResult, run: MonteCarlo) -> Iterator[Block]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .. import __version__
 from ..libraries import require
-from .blocks import HEADING, RULE, Section, Tell, told
+from .blocks import HEADING, RULE, Plots, Section, Tell, told
 from .contents import WIDTH
 from .figures import plain_settings
 from .lettering import is_truetype, shortened
@@ -70,6 +70,6 @@ def _strips(section: Section) -> Iterator[Strip]:
         yield from title(section.title, WIDTH, Font(13, is_bold=True), 4)
         yield Strip(2.2, lambda sheet, x, y: sheet.fill(x, y, WIDTH, 0.5, HEADING), is_tied=True)
     for index, block in enumerate(section.blocks):
-        # A heading is not left behind with only the line that follows it.
-        is_start = index < 2 < len(section.blocks)
+        # A requirement's name and verdict stay with its picture.
+        is_start = any(isinstance(later, Plots) for later in section.blocks[index + 1 : 4])
         yield from (s._replace(is_tied=True) if is_start else s for s in strips(block, WIDTH))

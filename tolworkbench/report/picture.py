@@ -18,8 +18,11 @@ from .shading import Shaded, shade
 
 _MOST_BALLOONS, _LEAST_PERCENT = 8, 1.0
 _PIXELS_A_MM = 10
+# A part of which less than this share can be seen counts as hidden.
+_GLIMPSE = 0.05
 # In mm on the paper: the room around the model, and that which a balloon takes.
 _MARGIN, _BALLOON = 9.0, 11.0
+_STEP = 3.0  # between dimension lines that run side by side
 _PLAIN, _TO_BLAME = np.array([228, 232, 238]), np.array([255, 176, 84])
 _EDGE, _DIMENSION, _MEASURED = (52, 62, 74), "#1560b0", "#c81e5a"
 
@@ -30,6 +33,13 @@ class Balloon(NamedTuple):
     number: int
     tip: Array
     centre: Array
+
+
+class _Mark(NamedTuple):
+    """On the paper: a line or a dot, and the way to each of its ends from that end's feature."""
+
+    ends: Array
+    feet: Array
 
 
 def leading(r: RequirementResult) -> list[Contributor]:
@@ -46,7 +56,7 @@ class Picture:
         requirements: Sequence[RequirementResult],
         room: tuple[float, float],
     ) -> None:
-        self._scenery = scenery
+        self._scenery, self._requirements = scenery, requirements
         sites = [s for r in requirements for s in (r._site, *(c._site for c in leading(r)))]
         drawn = [s.points for s in scenery.skins] + [s.points for s in scenery.strokes]
         points = np.vstack([*drawn, *(site.points for site in sites if site.points)])
@@ -63,17 +73,21 @@ class Picture:
 
     def balloons(self, r: RequirementResult) -> list[Balloon]:
         """Each as near to its place as it can be without covering the model or another."""
-        places = ((n, c._site.middle) for n, c in enumerate(leading(r), 1))
-        tips = {number: self.on_paper(at)[:2] for number, at in places if at}
+        marks = self._marks(r)
+        tips = {number: mark.ends.mean(axis=0) for number, mark in marks.items()}
+        measured = tips.pop(0)
         across, up = (np.arange(_BALLOON / 2, end - _BALLOON / 2, 2.0) for end in self.size)
         spots = np.stack(np.meshgrid(across, up), axis=2).reshape(-1, 2)
-        kept_clear = [*tips.values(), self.on_paper(r._location)[:2], np.full(2, 7.0)]
+        kept_clear = [*tips.values(), measured, np.full(2, 7.0)]
         cost = 60 * self._clutter(spots)
         found: list[Balloon] = []
         for point in kept_clear:
             cost += 1e3 * (np.linalg.norm(spots - point, axis=1) < _BALLOON)
         for number, tip in tips.items():
-            own = cost + np.linalg.norm(spots - tip, axis=1)
+            lengths, run = np.linalg.norm(spots - tip, axis=1), marks[number].ends[-1] - tip
+            # A leader that runs along a dimension does not show where it ends.
+            lean = (spots - tip) @ run / np.maximum(lengths * math.hypot(*run), 1e-9)
+            own = cost + lengths + 30 * lean**4
             for other in found:
                 own += 1e4 * (np.linalg.norm(spots - other.centre, axis=1) < _BALLOON)
                 own += 200 * (_distance(spots, other.tip, other.centre) < _BALLOON / 2)
@@ -100,11 +114,11 @@ class Picture:
         self._draw_triad(axes, style)
         if r is None:
             return
-        for c in leading(r):
-            self._draw_site(axes, c._site, _DIMENSION, "o", 3.2)
-        self._draw_site(
-            axes, r._site if r._site.points else Site((), (r._location,)), _MEASURED, "D", 5
-        )
+        for number, (ends, feet) in reversed(self._marks(r).items()):
+            colour, marker, size = (_DIMENSION, "o", 3.2) if number else (_MEASURED, "D", 5)
+            for route in feet:
+                axes.plot(*route.T, color=colour, lw=0.45, ls="--")
+            axes.plot(*ends.T, color=colour, lw=1.2, marker=marker, ms=size, mec="white", mew=0.4)
         for number, tip, centre in self.balloons(r) if with_balloons else ():
             axes.plot(*np.array([tip, centre]).T, ".-", color=style.ink, lw=0.6, ms=4)
             axes.plot(*centre, "o", ms=15, mfc="white", mec=style.ink, mew=0.8)
@@ -112,18 +126,35 @@ class Picture:
 
     def key(self) -> str:
         tint = " Orange: parts, by their share." * bool(self._scenery.skins)
+        tint += " Hatched: cut open." * self._view[1]
         return f"Red: what is measured. Blue: the numbered contributors.{tint}"
 
     @cached_property
-    def _shaded(self) -> Shaded:
+    def _view(self) -> tuple[Shaded, bool]:
+        """And whether it is cut open, through what is measured, to show the parts that matter."""
         skins = [
-            s._replace(points=self.on_paper(s.points) * _PIXELS_A_MM) for s in self._scenery.skins
+            skin._replace(points=self.on_paper(skin.points) * _PIXELS_A_MM)
+            for skin in self._scenery.skins
         ]
         width, height = (round(side * _PIXELS_A_MM) for side in self.size)
-        return shade(skins, width, height)
+        owners = {c.owner for r in self._requirements for c in leading(r)}
+
+        def hidden(shaded: Shaded) -> int:
+            sights = zip(skins, shaded.in_sight, strict=True)
+            return sum(skin.owner in owners and share < _GLIMPSE for skin, share in sights)
+
+        whole = shade(skins, width, height)
+        if hidden(whole):
+            normal = self._axes[:, np.abs(self._axes[2]).argmax()]
+            # Off by a hair, as the place may well lie on a face that is square to the view.
+            level = normal @ self.on_paper(self._requirements[0]._location) * _PIXELS_A_MM - 0.37
+            opened = shade(skins, width, height, np.append(-normal[:2], level) / normal[2])
+            if hidden(opened) < hidden(whole):
+                return opened, True
+        return whole, False
 
     def _pixels(self, shares: dict[str, float]) -> Any:
-        shaded, most = self._shaded, max(shares.values(), default=1.0)
+        shaded, most = self._view[0], max(shares.values(), default=1.0)
         blame = np.array([shares.get(skin.owner, 0.0) / most for skin in self._scenery.skins])
         colours = _PLAIN + np.sqrt(blame)[:, None] * (_TO_BLAME - _PLAIN)
         pixels = np.full((*shaded.skin.shape, 3), 255, dtype=np.uint8)
@@ -139,7 +170,7 @@ class Picture:
 
     def _clutter(self, spots: Array) -> Array:
         """The share of a balloon at each spot that would cover something."""
-        is_used = self._shaded.skin[::_PIXELS_A_MM, ::_PIXELS_A_MM] >= 0
+        is_used = self._view[0].skin[::_PIXELS_A_MM, ::_PIXELS_A_MM] >= 0
         last = np.array(is_used.shape[::-1]) - 1
         for stroke in self._scenery.strokes:
             points = self.on_paper(stroke.points)[:, :2]
@@ -151,12 +182,22 @@ class Picture:
         x, y = (spots.astype(int)[:, None] + around).clip(0, last).T
         return np.sqrt(is_used[y, x].mean(axis=0))
 
-    def _draw_site(self, axes: Any, site: Site, colour: str, marker: str, size: float) -> None:
-        for foot, end in zip(site.feet, site.points, strict=False):
-            axes.plot(*self.on_paper([foot, end]).T[:2], color=colour, lw=0.5, ls="--")
-        if site.points:
-            look = {"marker": marker, "ms": size, "mec": "white", "mew": 0.4}
-            axes.plot(*self.on_paper(site.points).T[:2], color=colour, lw=1.2, **look)
+    def _marks(self, r: RequirementResult) -> dict[int, _Mark]:
+        """By number, with the requirement's as 0. One that would lie on another steps aside, as
+        those of a stack along a shaft all would."""
+        sites = [r._site if r._site.points else Site(points=(r._location,))]
+        marks: dict[int, _Mark] = {}
+        for number, site in enumerate([*sites, *(c._site for c in leading(r))]):
+            if not site.points:
+                continue
+            ends = self.on_paper(site.points)[:, :2]
+            run = ends[-1] - ends[0]
+            aside = np.array([-run[1], run[0]]) / (math.hypot(*run) or 1.0)
+            places = (ends + _STEP * steps * aside for steps in (0, 1, -1, 2, -2, 3, -3, 4, -4))
+            free = (p for p in places if not any(_lies_on(p, m.ends) for m in marks.values()))
+            moved, feet = next(free, ends), self.on_paper(site.feet or site.points)[:, :2]
+            marks[number] = _Mark(moved, np.stack([feet, ends, moved], axis=1))
+        return marks
 
     def _draw_triad(self, axes: Any, style: Style) -> None:
         """Requirements are in world axes, so the reader must know which way those run."""
@@ -169,7 +210,7 @@ class Picture:
 
 def _viewpoint(points: Array) -> Array:
     """The paper's axes: nearly along the model's thinnest side, and from the front if in doubt."""
-    sides = np.ptp(points, axis=0) * [1.1, 1.0, 1.6]
+    sides = np.ptp(points, axis=0) * [1.1, 1.0, 3.0]
     ahead, up = np.array(
         [[(1, 0, 0), (0, 0, 1)], [(0, -1, 0), (0, 0, 1)], [(0, 0, 1), (0, 1, 0)]], dtype=float
     )[sides.argmin()]
@@ -183,6 +224,14 @@ def _distance(point: Array, start: Array, end: Array) -> Array:
     run = end - start
     along = ((point - start) * run).sum(-1) / np.maximum((run * run).sum(-1), 1e-9)
     return np.linalg.norm(point - start - along.clip(0, 1)[:, None] * run, axis=-1)
+
+
+def _lies_on(line: Array, other: Array) -> bool:
+    """Whether most of the shorter runs along the longer."""
+    short, long = sorted((line, other), key=lambda own: math.dist(own[0], own[-1]))
+    probes = np.linspace(short[0], short[-1], 9)
+    is_near = _distance(probes, long[0], long[-1]) < _STEP / 2
+    return math.dist(short[0], short[-1]) > _STEP / 2 and bool(is_near.mean() > 0.55)
 
 
 def _do_cross(a: Array, b: Array, c: Array, d: Array) -> Any:

@@ -11,52 +11,70 @@ from ..model.geometry import Array
 from ..model.scenery import Skin
 
 _LIGHT = np.array([-0.35, 0.55, 0.76])
+_HATCH_PITCH = 22
 _PIXELS_AT_ONCE = 2_000_000
 
 
 class Shaded(NamedTuple):
     """Images, from the bottom row up. `skin` is the index of the nearest, or -1, and `light` runs
-    from 0 to 1. `outlines` has for each skin the pixels of its outline that others hide."""
+    from 0 to 1. For each skin, `outlines` has the pixels of its outline that others hide, and
+    `in_sight` the share of it that they do not."""
 
     skin: Any
     light: Array
     is_edge: Any
     outlines: list[tuple[Any, Any]]
+    in_sight: Array
 
 
-def shade(skins: Sequence[Skin], width: int, height: int) -> Shaded:
-    """The points are in pixels, with z towards the viewer."""
-    depth = np.full(height * width, -np.inf)
-    light, (nearest, face) = np.ones(height * width), np.full((2, height * width), -1)
-    outlines = []
+def shade(skins: Sequence[Skin], width: int, height: int, cut: Array | None = None) -> Shaded:
+    """The points are in pixels, with z towards the viewer. All that lies before the plane `cut` is
+    left out; it is given as the factors of x, y and 1 in its depth."""
+    depth, light = np.full(height * width, -np.inf), np.ones(height * width)
+    nearest, face = np.full((2, height * width), -1)
+    outlines, areas = [], []
     for index, skin in enumerate(skins):
-        corners = skin.points[skin.triangles]
-        normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-        # The depth and the light at the corners, and from those as planes over the image.
-        values = np.stack([corners[:, :, 2], _lights(skin, normals)], axis=2)
-        is_seen = np.abs(normals[:, 2]) > 1e-6
-        corners, faces = corners[is_seen], skin.faces[is_seen]
-        planes = np.linalg.solve(corners * [1, 1, 0] + [0, 0, 1], values[is_seen])
         covered = np.zeros((height, width), dtype=bool)
-        for triangle, x, y in _fragments(corners, width, height):
-            own, pixel = planes[triangle], y * width + x
-            z, lit = (own[:, 0] * x[:, None] + own[:, 1] * y[:, None] + own[:, 2]).T
+        for pixel, faces, z, lit in _surface(skin, width, height, cut):
             # Where two parts share a surface, the first wins all over, and not pixel by pixel.
             z = z - 0.2 * (nearest[pixel] != index) * (nearest[pixel] >= 0)
             np.maximum.at(depth, pixel, z)
             is_front = z == depth[pixel]
             front = pixel[is_front]
-            nearest[front], face[front], light[front] = (
-                index,
-                faces[triangle[is_front]],
-                lit[is_front],
-            )
-            covered[y, x] = True
+            nearest[front], face[front], light[front] = index, faces[is_front], lit[is_front]
+            covered.flat[pixel] = True
         outlines.append(np.nonzero(_borders(covered) & covered))
+        areas.append(max(int(covered.sum()), 1))
+    in_sight = np.bincount(nearest + 1, minlength=len(skins) + 1)[1:] / np.array(areas)
     nearest, face = (image.reshape(height, width) for image in (nearest, face))
     hidden = [(y[own := nearest[y, x] != i], x[own]) for i, (y, x) in enumerate(outlines)]
     is_edge = _borders(nearest) | _borders(face)
-    return Shaded(nearest, light.reshape(height, width).clip(0, 1), is_edge, hidden)
+    return Shaded(nearest, light.reshape(height, width).clip(0, 1), is_edge, hidden, in_sight)
+
+
+def _surface(skin: Skin, width: int, height: int, cut: Array | None) -> Iterator[tuple[Any, ...]]:
+    """Batches of pixels, with the face, the depth and the light at each."""
+    corners = skin.points[skin.triangles]
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    # The depth and the light at the corners, and from those as planes over the image.
+    values = np.stack([corners[:, :, 2], _lights(skin, normals)], axis=2)
+    is_seen = np.abs(normals[:, 2]) > 1e-6
+    corners, faces = corners[is_seen], skin.faces[is_seen]
+    planes = np.linalg.solve(corners * [1, 1, 0] + [0, 0, 1], values[is_seen])
+    behind = np.zeros(height * width * (cut is not None), dtype=int)
+    for triangle, x, y in _fragments(corners, width, height):
+        own, pixel = planes[triangle], y * width + x
+        z, lit = (own[:, 0] * x[:, None] + own[:, 1] * y[:, None] + own[:, 2]).T
+        kept: Any = slice(None)
+        if cut is not None:
+            kept = z < cut[0] * x + cut[1] * y + cut[2]
+            behind += np.bincount(pixel[kept], minlength=len(behind))
+        yield pixel[kept], faces[triangle[kept]], z[kept], lit[kept]
+    if cut is not None:
+        # With an odd number of surfaces behind it, the plane is inside the solid: hatch it there.
+        y, x = divmod(pixel := np.flatnonzero(behind % 2), width)
+        hatching = (x + y) % _HATCH_PITCH >= 2
+        yield pixel, np.full(len(x), -2), cut[0] * x + cut[1] * y + cut[2], 1.0 * hatching
 
 
 def _lights(skin: Skin, normals: Array) -> Array:

@@ -31,10 +31,12 @@ from .blocks import (
 )
 from .figures import MM_AN_INCH, drawn, image, plain_settings
 from .files import set_text, write_csv
+from .lettering import shortened
 from .text import printable
 
 # Widths are in characters, of which Excel has about 7 pixels; a row is 20 pixels, or 15 points.
 _LINE, _WIDEST, _CHARACTER, _ROW = 125, 60, 7, 20
+_MANY_COLUMNS = 12
 _PIXELS_A_MM = 1.25 * 96 / MM_AN_INCH
 
 
@@ -63,8 +65,7 @@ def write_workbook(path: Path, sections: Sequence[Section], tell: Tell) -> None:
     for section in told(sections, tell):
         name = "Summary" if section.is_opening else section.title
         sheet = _Worksheet(workbook.create_sheet(_sheet_name(name, workbook.sheetnames)), section)
-        # The numbers come first, and nothing lies over them when a row is sorted or resized.
-        for block in sorted(section.blocks, key=lambda block: isinstance(block, Plots)):
+        for block in section.blocks:
             sheet.add(block)
     workbook.save(path)
 
@@ -74,7 +75,7 @@ def _sheet_name(title: str, taken: Sequence[str]) -> str:
     plain = re.sub(r"[\[\]:*?/\\'\ud800-\udfff\ufffe-\U0010ffff]", " ", printable(title))
     plain = plain.strip() or "Sheet"
     endings = itertools.chain([""], (f" ({number})" for number in itertools.count(2)))
-    names = (plain[: 31 - len(ending)] + ending for ending in endings)
+    names = (shortened(plain, 31 - len(ending)) + ending for ending in endings)
     return next(name for name in names if name.lower() not in (*map(str.lower, taken), "history"))
 
 
@@ -82,10 +83,11 @@ class _Worksheet:
     def __init__(self, sheet: Any, section: Section) -> None:
         self._sheet, self._row, self._styles = sheet, 0, require("openpyxl.styles")
         tables = [block for block in section.blocks if isinstance(block, Table)]
+        self._is_list = len(tables) == 1 and len(tables[0].headings) > _MANY_COLUMNS
         # A table with no headings is a list of facts, whose values run over several columns.
         rows = [r if t.headings else r[:1] for t in tables for r in (t.headings, *t.rows)]
         columns = itertools.zip_longest(*rows, fillvalue="")
-        widths = [min(max(len(str(cell)) for cell in own) * 1.1 + 3, _WIDEST) for own in columns]
+        widths = [min(max(len(str(cell)) for cell in own) * 1.1 + 4, _WIDEST) for own in columns]
         widths += [12.0] * math.ceil(max(_LINE - sum(widths), 0) / 12)
         for column, width in enumerate(widths, 1):
             sheet.column_dimensions[_letter(column)].width = width
@@ -129,6 +131,10 @@ class _Worksheet:
                 if isinstance(cell, Verdict):
                     look = dict(zip(("colour", "fill"), VERDICTS[cell.passed], strict=True))
                 self._put(column, cell, **look).alignment = side
+        if self._is_list:
+            top = self._row - len(table.rows)
+            self._sheet.freeze_panes = f"A{top + 1}"
+            self._sheet.auto_filter.ref = f"A{top}:{_letter(len(sides))}{self._row}"
 
     def _plots(self, block: Plots) -> None:
         from openpyxl.drawing import spreadsheet_drawing, xdr
