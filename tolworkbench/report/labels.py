@@ -37,6 +37,8 @@ def write_labels(output: Callable[[str, str, str], Any], result: Result, box: An
     size = box.DiagonalLength if box.isValid() else 0.0
     corner = np.array([box.XMax, box.YMax, box.Center.z] if size else [0.0] * 3) + size / 30
     heights = np.cumsum([0, *(len(label.lines) + 1 for label, _ in made)]) * _LINE * size
+    if size and box.ZLength < box.YLength / 4:  # it is flat, and will be seen from above
+        corner[1] = box.Center.y - heights[-1] / 2
     places = corner + np.outer(heights[:-1], [0, 1, 1])
     for (label, obj), place in zip(made, places, strict=True):
         # One that still points at the same place stays wherever the user has dragged it.
@@ -57,7 +59,7 @@ def _labels(result: Result) -> Iterator[_Label]:
         yield _Label(r._key, "StackUpLabel", f"{r.name} label", list(_lines(r)), r._location)
     for r in sorted(result.requirements, key=lambda r: r.passed is not False)[:1]:
         for rank, c in enumerate(r.contributors[:_LEADING], 1):
-            if c.percent and (middle := c._site.middle):
+            if c.percent >= 1 and (middle := c._site.middle):
                 tolerance = c.tolerance + ", assumed" * (c.origin == "general")
                 lines = [c.name, f"{tolerance}: {c.percent:.1f} % of {r.name}"]
                 yield _Label(

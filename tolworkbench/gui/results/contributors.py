@@ -63,7 +63,7 @@ class Contributors(QtWidgets.QTreeWidget):
         self.blockSignals(False)
 
     def _item(self, r: RequirementResult, c: Contributor) -> Any:
-        rate = f"{words.sensitivity(r, c):+.3g}"
+        rate = f"{words.sensitivity(r, c):+.3g}" if c.sensitivity else "0"
         item = QtWidgets.QTreeWidgetItem([c.name, words.tolerance(c), rate, words.share(c.percent)])
         item.setFlags(item.flags() | Qt.ItemIsEditable)
         font = QtGui.QFont(self.font())

@@ -39,11 +39,8 @@ def shares(
     """A sketch's `curves` are tinted by the shares of their own dimensions."""
     by_curve = dict.fromkeys(curves, 0.0)
     for c in r.contributors:
-        own = {
-            name for e in c._site.elements for name in (e, e.rpartition(".")[0]) if name in curves
-        }
-        for name in own if len(own) == 1 else ():
-            by_curve[name] += c.percent
+        if (curve := _curve_of(c._site)) in curves:
+            by_curve[curve] += c.percent
     by_part = dict.fromkeys(parts, 0.0) | {n: s for n, s in r.shares("part").items() if n in parts}
     picture, largest = Picture(), max([*by_part.values(), *by_curve.values()], default=0.0)
     if largest:
@@ -61,7 +58,7 @@ def shares(
         picture.key = Key(title, "0 %", words.share(largest))
     _add_requirement(picture, r)
     for c in r.contributors[:leading]:
-        if c.percent:
+        if round(c.percent, 1):
             _add_dimension(picture, r, c, INK)
     return picture
 
@@ -101,7 +98,9 @@ def forces(r: RequirementResult, body: str | None, size: float, leading: int) ->
         if body or (force.name not in labelled and len(labelled) <= leading):
             labelled.add(force.name)
             title = translate("Tolerance", "Unit load") if force.kind == "load" else force.name
-            picture.labels.append(Label(point, "", colour, title, [_force_words(force)]))
+            picture.labels.append(
+                Label(point + arrows[0] / 2, "", colour, title, [_force_words(force)])
+            )
     return picture
 
 
@@ -148,6 +147,14 @@ def pose(
     anchor = ghost.points[-1] if ghost else np.array(r._location)
     picture.labels.append(Label(anchor, words.verdict(passed), VERDICTS[passed], r.name, lines))
     return picture
+
+
+def _curve_of(site: Site) -> str:
+    """The one curve that a dimension is on, or between whose points it runs."""
+    if len(site.elements) == 1:
+        return site.elements[0]
+    owners = {element.rpartition(".")[0] for element in site.elements}
+    return owners.pop() if len(owners) == 1 else ""
 
 
 def _ghost(ghost: Ghost) -> Picture:

@@ -65,7 +65,8 @@ def tolerance(c: Contributor) -> str:
     suffix = units.shown(c.unit).suffix
     if c.lower == -c.upper:
         return f"±{brief(c.upper, c.unit)}{suffix}"
-    return f"{brief(c.upper, c.unit, '+')}/{brief(c.lower, c.unit, '+')}{suffix}"
+    lower = brief(c.lower, c.unit, "+") if c.lower else "-0"
+    return f"{brief(c.upper, c.unit, '+')}/{lower}{suffix}"
 
 
 def nominal(c: Contributor) -> str:

@@ -18,7 +18,7 @@ from .painting import Painting
 from .solids import Solids
 
 _MOST_SAMPLES = 2500
-_GHOST = 0.45
+_GHOST = 0.68
 
 
 class Overlay:
@@ -40,11 +40,11 @@ class Overlay:
         model = [mesh.samples for mesh in solids.parts.values()]
         for part, colour, motion in picture.copies:
             if mesh := solids.parts.get(part):
-                self._copies.addChild(_coloured(coin.SoSeparator(), mesh.node, colour, motion))
+                self._copies.addChild(_coloured(mesh.node, colour, motion))
                 model += [] if motion is None else [mesh.samples @ motion[:3, :3].T + motion[:3, 3]]
         for path in picture.picked:
             for mesh in solids.faces(path):
-                self._copies.addChild(_coloured(coin.SoAnnotation(), mesh.node, PICKED, np.eye(4)))
+                self._copies.addChild(_coloured(mesh.node, PICKED, np.eye(4)))
             strokes[:0] = [Stroke(rim, PICKED, 2.5) for rim in solids.outline(path)]
         points = _strewn([*model, *(_along(stroke.points) for stroke in strokes)])
         self.canvas.show(Painting(strokes, picture.labels, picture.key, points))
@@ -83,7 +83,9 @@ def _mask(label: DocumentObject) -> Any:
     return group
 
 
-def _coloured(group: Any, mesh: Any, colour: str, motion: Array | None) -> Any:
+def _coloured(mesh: Any, colour: str, motion: Array | None) -> Any:
+    """With a `motion` it is a ghost, which shows through the parts that it is in or behind."""
+    group = coin.SoSeparator() if motion is None else coin.SoAnnotation()
     material, offset, moved = coin.SoMaterial(), coin.SoPolygonOffset(), coin.SoMatrixTransform()
     parts = np.array(list(bytes.fromhex(colour[1:]))) / 255
     # It glows a little, so that a face in the shade still has the colour of the key.
