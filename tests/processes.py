@@ -46,4 +46,4 @@ def in_window(scenario, folder, with_addon=True):
     done = subprocess.run(command, env=environment, cwd=folder, capture_output=True, timeout=240)
     (folder / f"{scenario}.log").write_bytes(done.stdout + done.stderr)
     log = (done.stdout + done.stderr).decode(errors="replace")[-3000:]
-    return outcome.read_text() if outcome.exists() else f"FreeCAD ended early:\n{log}"
+    return outcome.read_text("utf-8") if outcome.exists() else f"FreeCAD ended early:\n{log}"

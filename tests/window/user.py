@@ -85,6 +85,15 @@ def message():
     return text
 
 
+def reported():
+    """What the Report view shows, which is then cleared."""
+    wait(0.1)
+    view = window.findChild(QtWidgets.QTextEdit, "Report view")
+    text = view.toPlainText()
+    view.clear()
+    return text
+
+
 def will_choose(path):
     """Answer the file dialog that is about to open."""
 
