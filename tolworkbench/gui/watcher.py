@@ -31,6 +31,8 @@ class Watcher:
             self._timer.start()
 
     slotChangedObject = slotDeletedObject = slotUndoDocument = slotRedoDocument = _changed  # noqa: N815
+    # The results panel follows the document's unit system.
+    slotChangedDocument = _changed  # noqa: N815
 
     def _check(self) -> None:
         documents = FreeCAD.listDocuments().values()

@@ -29,8 +29,8 @@ class ChartView(QtWidgets.QWidget):
         self._requirement: RequirementResult | None = None
         self._locus: Callable[[], Locus | None] | None = None
         self._choice, self._image = QtWidgets.QComboBox(), QtWidgets.QLabel()
-        self._choice.setObjectName("charts")
-        self._image.setObjectName("chart")
+        self._choice.setObjectName("results_charts")
+        self._image.setObjectName("results_chart")
         self._image.setTextFormat(QtCore.Qt.PlainText)
         self._image.setWordWrap(True)
         self._image.setAlignment(QtCore.Qt.AlignCenter)

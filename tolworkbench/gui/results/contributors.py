@@ -24,7 +24,7 @@ class Contributors(QtWidgets.QTreeWidget):
 
     def __init__(self, edit: Callable[[Contributor, str], None]) -> None:
         super().__init__()
-        self.setObjectName("contributors")
+        self.setObjectName("results_contributors")
         self.edited = edit
         self.rows: tuple[Contributor, ...] = ()
         self.setHeaderLabels(
@@ -110,7 +110,7 @@ class _Cells(QtWidgets.QStyledItemDelegate):
 
     def setEditorData(self, editor: Any, index: Any) -> None:
         c = self.parent().rows[index.row()]
-        editor.setObjectName("tolerance")
+        editor.setObjectName("results_tolerance")
         editor.setText(words.tolerance(c) if c.tolerance else "")
         editor.selectAll()
 

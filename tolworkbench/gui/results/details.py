@@ -18,10 +18,11 @@ from .chart_view import ChartView
 class Details(QtWidgets.QTabWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.setObjectName("details")
+        self.setObjectName("results_details")
         self._chart = ChartView()
         self._figures, self._notes = (
-            QtWidgets.QTextEdit(readOnly=True, objectName=name) for name in ("figures", "notes")
+            QtWidgets.QTextEdit(readOnly=True, objectName=f"results_{name}")
+            for name in ("figures", "notes")
         )
         self.addTab(self._chart, translate("Tolerance", "Charts"))
         self.addTab(self._figures, translate("Tolerance", "Figures"))

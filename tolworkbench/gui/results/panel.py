@@ -10,6 +10,7 @@ import FreeCADGui
 from PySide import QtCore, QtGui, QtWidgets
 
 from ...errors import Cancelled, InputError, ToleranceError
+from ...model.dimension import MM
 from ...model.result import Contributor, RequirementResult, Result
 from ...objects import outputs, specifications
 from ...study import Study
@@ -35,8 +36,8 @@ class ResultsPanel(QtWidgets.QWidget):
     def __init__(self, study: Study, run: Run) -> None:
         super().__init__()
         self.study, self.run, self.is_stale = study, run, False
-        self._runs = deque([run], _KEPT_RUNS)
-        self._banner, self._refusal = _notice("stale", "#ffe3a3"), _notice("rejected", "#fac2bd")
+        self._runs, self._unit = deque([run], _KEPT_RUNS), units.shown(MM)
+        self._banner, self._refusal = _notice("stale", "#ffe3a3"), _notice("refusal", "#fac2bd")
         self._verdicts, self._table = Verdicts(), Contributors(self._edit)
         self._details, self.scene = Details(), SceneChooser(study)
         hint = plain_label(
@@ -78,7 +79,7 @@ class ResultsPanel(QtWidgets.QWidget):
         return self.run.result.requirements[self._verdicts.currentRow()]
 
     def present(self, run: Run, is_stale: bool = False) -> None:
-        self.run, self.is_stale = run, is_stale
+        self.run, self.is_stale, self._unit = run, is_stale, units.shown(MM)
         if run not in self._runs:
             self._runs.appendleft(run)
         self._refusal.hide()
@@ -95,7 +96,7 @@ class ResultsPanel(QtWidgets.QWidget):
     def compare(self, glance: Result | None) -> None:
         """With what the model now gives, which is None if it cannot be analysed."""
         run = self.recall(glance)
-        if (run or self.run, run is None) != (self.run, self.is_stale):
+        if (run or self.run, run is None, units.shown(MM)) != (self.run, self.is_stale, self._unit):
             self.present(run or self.run, is_stale=run is None)
         elif run:
             self.scene.resume()
@@ -177,14 +178,16 @@ class ResultsPanel(QtWidgets.QWidget):
 
 def _notice(name: str, colour: str) -> Any:
     label = plain_label()
-    label.setObjectName(name)
+    label.setObjectName(f"results_{name}")
     label.setStyleSheet(f"color: black; background: {colour}; padding: 4px")
     label.hide()
     return label
 
 
 def _button(text: str, icon_name: str, act: Any) -> Any:
-    button = QtWidgets.QPushButton(QtGui.QIcon(icon(icon_name)), text, objectName=icon_name)
+    button = QtWidgets.QPushButton(
+        QtGui.QIcon(icon(icon_name)), text, objectName=f"results_{icon_name}"
+    )
     button.clicked.connect(lambda *_: act())
     return button
 

@@ -77,7 +77,7 @@ class SceneChooser(QtWidgets.QWidget):
             (self._body, "body"),
             (self._slider, "slider"),
         ):
-            widget.setObjectName(name)
+            widget.setObjectName(f"results_{name}")
             row.addWidget(widget, 1)
         row.addWidget(self._reading)
         self._choice.currentIndexChanged.connect(self._choose)

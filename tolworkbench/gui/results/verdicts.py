@@ -22,7 +22,7 @@ Interval = tuple[float, float]
 class Verdicts(QtWidgets.QListWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.setObjectName("requirements")
+        self.setObjectName("results_requirements")
         self._rows = _Rows(self)
         self.setItemDelegate(self._rows)
         self.setVerticalScrollMode(QtWidgets.QAbstractItemView.ScrollPerPixel)

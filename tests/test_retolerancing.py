@@ -1,0 +1,45 @@
+"""A tolerance that is changed without reading the document gives what a fresh analysis does."""
+
+import pytest
+
+from tolworkbench import analysis
+from tolworkbench.examples import catalogue
+from tolworkbench.objects.specifications import own_entry
+from tolworkbench.solve.motion.sampling import Running
+
+
+@pytest.mark.parametrize(
+    "name", ["bearing-housing", "slider-crank-assembly", "peaucellier", "truss", "four-bar"]
+)
+def test_it_equals_a_fresh_analysis(name, monkeypatch):
+    study = catalogue.build(name)
+    if study.samples:
+        study.samples = 500
+        study.sweep("CrankPivot", 0, 90, 3)
+    quick = study._analysis()
+    before = quick.result(Running())
+    kinds = {(c.kind, c.origin): c for c in before.requirements[0].contributors}
+    for c in kinds.values():
+        text = f"{c.nominal:g} +0.07/+0.02" if c.kind == "diameter" else "+0.07/-0.02"
+        with monkeypatch.context() as patch:
+            patch.setattr(analysis, "_read", None)
+            quick = quick._retoleranced(own_entry(c.name, text))
+        study.set_tolerance(c.name, text)
+    assert quick.result(Running()) == study.analyze() != before
+
+
+def test_a_tolerance_on_picked_faces_is_replaced_without_a_note():
+    study = catalogue.build("bearing-housing")
+    study.set_tolerance("Bearing.Face2,Bearing.Face3", "±0.2")
+    (own,) = (c for c in study.analyze().requirements[0].contributors if c.origin == "study")
+    quick = study._analysis()._retoleranced(own_entry(own.name, "±0.03"))
+    study.set_tolerance(own.name, "±0.03")
+    assert quick.result() == study.analyze()
+
+
+def test_what_could_change_the_dimensions_is_left_to_a_fresh_analysis():
+    study = catalogue.build("bolt-pattern")
+    found = study._analysis()
+    zones = [bound.dimension for bound in found._bounds]
+    assert zones
+    assert found._retoleranced(own_entry(zones[0].name, zones[0].specification.text)) is None
