@@ -198,7 +198,7 @@ def test_pages_are_one_step_and_are_replaced_and_marked(study, document):
     assert "OUT OF DATE" in status()
     study.write_pages(study.analyze())
     assert (status(), list(balloons(document.StackUpPage))) == ("Up to date", ["1", "2"])
-    assert [name for name in set(snapshot(document)) - names] == ["Tolerance"]
+    assert set(snapshot(document)) - names == {"Tolerance"}
     study.add_requirement(f"A.{BOTTOM},B.{TOP}")
     document.removeObject("Requirement")
     study.write_pages(study.analyze())

@@ -9,17 +9,18 @@ from typing import Any
 from ..libraries import require
 from .text import printable
 
+BOLD, REGULAR = 700, 400
 _FAMILY = "DejaVu Sans"
 _RIGHT_TO_LEFT = re.compile(r"[\u0590-\u08ff]+(?: +[\u0590-\u08ff]+)*")
 
 
-def lettered(text: str) -> tuple[str, list[str]]:
+def lettered(text: str, is_bold: bool = False) -> tuple[str, list[str]]:
     """The text to give matplotlib, and the font families that it needs.
 
     A character that no installed font has is written as its code, such as <U+4E2D>.
     """
     lines = [printable(line) for line in text.split("\n")]
-    families = {letter: _family_of(letter) for line in lines for letter in line}
+    families = {letter: _family_of(letter, is_bold) for line in lines for letter in line}
     text = "\n".join(
         "".join(letter if families[letter] else _code(letter) for letter in line) for line in lines
     )
@@ -33,7 +34,7 @@ def lettered(text: str) -> tuple[str, list[str]]:
 
 def letter(artist: Any) -> Any:
     """Treat a matplotlib Text that holds a user's words. Do it once for each."""
-    text, families = lettered(artist.get_text())
+    text, families = lettered(artist.get_text(), artist.get_fontweight() == BOLD)
     artist.set(text=text, fontfamily=families, usetex=False, parse_math=True)
     return artist
 
@@ -54,7 +55,7 @@ def is_truetype(family: str) -> bool:
 
 @cache
 def _advance(character: str, is_bold: bool) -> float:
-    if not (family := _family_of(character)):
+    if not (family := _family_of(character, is_bold)):
         return advance(_code(character), is_bold)
     font = _font(family, is_bold)
     font.set_size(100, 72)
@@ -67,14 +68,14 @@ def _code(character: str) -> str:
 
 def _font(family: str, is_bold: bool = False) -> Any:
     manager = require("matplotlib.font_manager")
-    wanted = manager.FontProperties(family=[family], weight=700 if is_bold else 400)
+    wanted = manager.FontProperties(family=[family], weight=BOLD if is_bold else REGULAR)
     return manager.get_font(manager.findfont(wanted))
 
 
 @cache
-def _family_of(character: str) -> str:
+def _family_of(character: str, is_bold: bool) -> str:
     manager = require("matplotlib.font_manager")
-    if _has(_FAMILY, character):
+    if ord(character) in _characters(_FAMILY, is_bold):
         return _FAMILY
     # The last resort has a box for every character, and the TeX fonts have codes of their own.
     names = {
@@ -83,17 +84,13 @@ def _family_of(character: str) -> str:
         if font.style == "normal" and not re.match(r"Last ?Resort|cm\w+10|STIXNon", font.name)
     }
     ranked = sorted(names, key=lambda name: ("Sans" not in name, name))
-    return next((name for name in ranked if _has(name, character)), "")
-
-
-def _has(family: str, character: str) -> bool:
-    return ord(character) in _characters(family)
+    return next((name for name in ranked if ord(character) in _characters(name, is_bold)), "")
 
 
 @cache
-def _characters(family: str) -> frozenset[int]:
+def _characters(family: str, is_bold: bool) -> frozenset[int]:
     try:
-        font = _font(family)
+        font = _font(family, is_bold)
         return frozenset(font.get_charmap() if font.scalable else ())
     except (OSError, RuntimeError):  # a font that was removed or cannot be read
         return frozenset()

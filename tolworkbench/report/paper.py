@@ -28,7 +28,7 @@ from .blocks import (
 )
 from .charts import Figure
 from .figures import MM_AN_INCH, STYLE, drawn
-from .lettering import advance, letter
+from .lettering import BOLD, REGULAR, advance, letter
 from .text import printable
 
 _MM_A_POINT = MM_AN_INCH / 72
@@ -82,7 +82,11 @@ class Sheet:
     def write(
         self, x: float, y: float, lines: Sequence[str], font: Font, side: str = "left"
     ) -> None:
-        look = {"size": font.size, "color": font.colour, "weight": 700 if font.is_bold else 400}
+        look = {
+            "size": font.size,
+            "color": font.colour,
+            "weight": BOLD if font.is_bold else REGULAR,
+        }
         for row, line in enumerate(lines):
             if line:
                 place = self._share(x, y + (row + 0.75) * font.leading)
