@@ -1,13 +1,14 @@
 """What a TechDraw page shows once FreeCAD has drawn it."""
 
-from pathlib import Path
-
 import numpy as np
-import TechDrawGui
+import TechDrawGui  # noqa: F401
 import user
 from PySide import QtCore, QtGui, QtWidgets
 
 _PIXELS_A_MM = 10
+
+# Debian's FreeCAD 1.0 lacks two of TechDraw's fonts, and says so when TechDraw is loaded.
+assert all("failed to load font" in line for line in user.reported().splitlines())
 
 
 def check_page(page, name):
@@ -15,7 +16,6 @@ def check_page(page, name):
     it does only if this FreeCAD draws the picture at its true size and place."""
     page.ViewObject.show()
     user.wait()
-    TechDrawGui.exportPageAsPdf(page, str(Path(f"{name}.pdf").resolve()))
     area = user.window.findChild(QtWidgets.QMdiArea).activeSubWindow()
     image = QtGui.QImage(297 * _PIXELS_A_MM, 210 * _PIXELS_A_MM, QtGui.QImage.Format_RGB32)
     image.fill(QtGui.QColor("white"))

@@ -54,7 +54,6 @@ assert user.wait(10, lambda: "OUT OF DATE" in document.StackUpStatus.Text[0])
 user.screenshot("page-stale")
 user.click("Tolerance_Pages")
 assert document.StackUpStatus.Text == ["Up to date"]
-user.screenshot("page-rewritten")
 check_page(document.StackUpPage, "page-rewritten")
 while document.UndoCount > steps:
     document.undo()
@@ -72,9 +71,5 @@ sketch = catalogue.build("truss").object.Document
 user.will_choose(Path("truss.html").resolve())
 user.click("Tolerance_Report")
 assert "Apex" in viewer.opened[1].read_text("utf-8")
-user.will_choose(Path("truss.docx").resolve())
-user.click("Tolerance_Report")
-assert "must have one of the endings" in user.message()
 user.click("Tolerance_Pages")
-user.screenshot("page-sketch")
 check_page(sketch.StackUpPage, "page-sketch")

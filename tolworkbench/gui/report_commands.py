@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
 
+import FreeCAD
 import FreeCADGui
 from PySide import QtCore, QtGui, QtWidgets
 
@@ -18,6 +19,7 @@ from ..report.formats import format_of
 from ..study import Study
 from . import macro
 from .command import Command, active_study, has_study
+from .page_keeper import PageKeeper
 from .preferences import Preference
 from .progress import solved
 from .result_commands import _recalled
@@ -120,6 +122,8 @@ def _record(
         finally:
             console["study"] = study
 
+
+FreeCAD.addDocumentObserver(PageKeeper())
 
 COMMANDS = {
     "Tolerance_Report": Command(

@@ -71,6 +71,8 @@ def write_pages(study: DocumentObject, subject: Subject) -> None:
             page = schema.create(study.Document, schema.PAGE, "TechDraw::DrawPage", "StackUpPage")
             study.addObject(page)
             looks.apply(page)
+            # A visible page opens with its document, over the 3D view.
+            page.Visibility = False
         page.Shows, page.Written = requirement._key, json.dumps(_figures(subject.result))
         _relabel(page, f"{requirement.name} page")
         old = _parts(page)

@@ -68,11 +68,11 @@ def _properties(obj: DocumentObject) -> Iterator[tuple[str, str, str]]:
 
 
 def _is_shown(obj: DocumentObject) -> bool:
-    """The window hides what goes to make another shape. A page would open over the 3D view."""
+    """The window hides what goes to make another shape."""
     is_used = any(
         user.isDerivedFrom("Part::Feature") and not is_sketch(user) for user in obj.InList
     ) and all(getattr(user, "Tip", None) != obj for user in obj.InList)
-    is_aside = is_datum(obj) or is_joint(obj) or obj.TypeId == "TechDraw::DrawPage"
+    is_aside = is_datum(obj) or is_joint(obj)
     return bool(obj.Visibility and not (is_used or is_aside))
 
 

@@ -33,6 +33,7 @@ _PAPER, _EDGE, _PAD = (297.0, 210.0), 8.0, 3.0
 # From the top of the paper: where the view starts, and the foot.
 _BODY, _FOOT = 36.0, 194.0
 _CURRENT = "Up to date"
+_STALE = "OUT OF DATE: the model or the study has changed. Make this page again."
 
 
 def write_page(
@@ -67,11 +68,11 @@ def write_page(
                     *(p - [s / 2 for s in picture.size] for p in (tip, place)),
                 )
     status = part(STATUS, "TechDraw::DrawViewAnnotation")
-    _place(page, status, 225.0, (_FOOT + _PAPER[1] - _EDGE) / 2, TextSize=2.5)
+    _place(page, status, 220.0, (_FOOT + _PAPER[1] - _EDGE) / 2, TextSize=2.5)
 
 
 def set_stale(status: Any, stale: bool) -> None:
-    lines = [wording.STALE if stale else _CURRENT]
+    lines = [_STALE if stale else _CURRENT]
     if status.Text != lines:
         status.Text, status.TextColor = lines, (0.8, 0.0, 0.0) if stale else (0.36, 0.4, 0.45)
         status.recompute()
@@ -150,7 +151,7 @@ def _place(page: Any, view: Any, x: float, y: float, **values: Any) -> None:
 def _balloon(page: Any, balloon: Any, view: Any, number: int, tip: Any, centre: Any) -> None:
     balloon.SourceView, balloon.Text = view, str(number)
     balloon.BubbleShape, balloon.EndType, balloon.KinkLength = "Circular", "Dot", 0.0
-    balloon.EndTypeScale = 0.4
+    balloon.ShapeScale, balloon.EndTypeScale = 1.1, 0.4
     if balloon not in page.Views:
         page.addView(balloon)
     (balloon.OriginX, balloon.OriginY), (balloon.X, balloon.Y) = tip.tolist(), centre.tolist()
