@@ -21,6 +21,7 @@ if TYPE_CHECKING:
         MonteCarlo,
         RequirementResult,
         Result,
+        Section,
         Sweep,
     )
     from .study import Study, create_study, studies
@@ -37,6 +38,7 @@ __all__ = [
     "MonteCarlo",
     "RequirementResult",
     "Result",
+    "Section",
     "SetupError",
     "Study",
     "Sweep",

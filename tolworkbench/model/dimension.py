@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from .geometry import Array
 from .mechanism import Feature
@@ -14,9 +15,12 @@ from .site import NOWHERE, Site
 MM = "mm"
 DEG = "deg"
 RATIO = ""
+ARCMIN, MRAD = "arcmin", "mrad"
+ANGLES = (DEG, ARCMIN, MRAD)
 # The solver works in millimetres and radians; this is one of each user's unit in those.
 # Speeds are worked out in the user's units.
 UNIT_SIZE = {MM: 1.0, DEG: math.pi / 180, RATIO: 1.0, f"{MM}/s": 1.0, f"{DEG}/s": 1.0}
+UNIT_SIZE |= {ARCMIN: math.pi / 180 / 60, MRAD: 1e-3}
 
 # The specifications that all holes, and all pins, of pin joints share.
 HOLES, PINS = "holes", "pins"
@@ -39,6 +43,16 @@ class Specification:
     key: str = ""
     is_exact: bool = False
     sense: float = 0.0
+
+
+class Gearing(NamedTuple):
+    """Where a dimension stands in a gear train, and what type of feature it is. One that
+    `is_radial` is an offset of an axis, in any direction."""
+
+    section: str
+    shaft: str
+    feature: str
+    is_radial: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,10 +81,12 @@ class Dimension:
     shares: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
     site: Site = NOWHERE
+    gearing: Gearing | None = None
 
     @property
     def is_of_fit(self) -> bool:
-        return HOLES in self.shares or PINS in self.shares
+        is_of_train = self.gearing is not None and self.kind == "diameter"
+        return is_of_train or HOLES in self.shares or PINS in self.shares
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from .requirement import Limits
 from .site import NOWHERE, Site
 
 GROUPINGS = {"part": "owner", "kind": "kind", "specification": "specification"}
+GEAR_GROUPINGS = {"feature": "feature", "shaft": "shaft"}
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,9 @@ class Contributor:
     `nominal`, and `percent` is the share of the variance. `misfit` says that an error here strains
     a redundant assembly. `tolerance` and `distribution` are as written, and `source` says where.
     Contributors that share one specification have the same `specification`.
+
+    In a gear train it is a `feature` of some type on a `shaft`, and its sensitivity is `factor`
+    times that of its `section`.
     """
 
     name: str
@@ -40,7 +44,23 @@ class Contributor:
     sigma: float
     source: str
     specification: str
+    feature: str = ""
+    shaft: str = ""
+    section: str = ""
+    factor: float | None = None
     _site: Site = field(default=NOWHERE, compare=False, repr=False)
+
+
+@dataclass(frozen=True)
+class Section:
+    """A place in a gear train, and the size of the sensitivity to all its errors together, in the
+    requirement's unit per `unit`."""
+
+    name: str
+    kind: str
+    shaft: str
+    sensitivity: float
+    unit: str
 
 
 @dataclass(frozen=True)
@@ -143,6 +163,7 @@ class RequirementResult:
     `play_shares` has each joint's part of `play`, largest first. `play_components` has the play of
     the measured place along and about the world axes, None where a free motion changes it.
     With a sweep or samples, `exact_worst_case` has the corners of `worst_case` solved exactly.
+    A requirement of a gear train has `sections`.
     """
 
     name: str
@@ -169,22 +190,33 @@ class RequirementResult:
     exact_worst_case: tuple[float | None, ...] | None = None
     monte_carlo: MonteCarlo | None = None
     sweep: Sweep | None = None
+    sections: tuple[Section, ...] = ()
     _site: Site = field(default=NOWHERE, compare=False, repr=False)
 
     def shares(self, by: str) -> dict[str, float]:
-        """Per cent of the variance for each `part`, `kind` or `specification`, largest first."""
-        if by not in GROUPINGS:
-            raise InputError(f"Shares cannot be grouped by {by!r}. Use {', '.join(GROUPINGS)}.")
+        """Per cent of the variance for each `part`, `kind` or `specification`, largest first.
+
+        In a gear train, also for each type of `feature` or each `shaft`.
+        """
+        if by not in self._groupings:
+            known = ", ".join(self._groupings)
+            raise InputError(
+                f"The shares of '{self.name}' cannot be grouped by {by!r}. Use {known}."
+            )
         totals: dict[str, float] = {}
         for contributor in self.contributors:
             if contributor.percent:
-                group = getattr(contributor, GROUPINGS[by])
+                group = getattr(contributor, self._groupings[by])
                 totals[group] = totals.get(group, 0.0) + contributor.percent
         return dict(sorted(totals.items(), key=lambda entry: -round(entry[1], 9)))
 
     def to_dict(self) -> dict[str, Any]:
-        shares = {by: self.shares(by) for by in GROUPINGS}
+        shares = {by: self.shares(by) for by in self._groupings}
         return {**_plain(self), "shares": shares}
+
+    @property
+    def _groupings(self) -> dict[str, str]:
+        return GEAR_GROUPINGS | GROUPINGS if self.sections else GROUPINGS
 
 
 @dataclass(frozen=True)
@@ -193,7 +225,7 @@ class Result:
 
     `goes_together` says whether the tightest fits absorb the worst misfit, and `least_clearance`
     what total clearance in every joint would. Both are None without redundancy, and the second
-    also if no clearance would do.
+    also if no clearance would do. Of a gear train, the first says whether it turns at its tightest.
     """
 
     name: str

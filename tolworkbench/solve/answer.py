@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -12,11 +12,19 @@ from ..model.dimension import Dimension
 from ..model.fit import Fit
 from ..model.geometry import Array, length
 from ..model.requirement import Limits
-from ..model.result import Force
+from ..model.result import Force, Section
 from ..model.site import NOWHERE, Site
 from .play.assembling import Misfit
 from .play.requirement import Loading
 from .variation import Variation
+
+
+class Outcome(NamedTuple):
+    """Figures that are no linear sum of the tolerances. With no `sigma`, that one is."""
+
+    mean: float
+    worst_case: tuple[float, float]
+    sigma: float | None = None
 
 
 class Answer(NamedTuple):
@@ -25,7 +33,8 @@ class Answer(NamedTuple):
     `sensitivities` are in `unit` per unit of each of `dimensions`. Those that are `is_acting` lie
     on the load path, loaded or not. `loadings` has the forces on the fits, and `is_defined` says
     which of the six components they hold for. `notes` gives the warnings that depend on the
-    tolerances.
+    tolerances. An error with no direction of its own has in `directions` the one in which it acts,
+    as a unit complex number.
     """
 
     key: str
@@ -44,10 +53,13 @@ class Answer(NamedTuple):
     forces: Callable[[], Iterable[Force]] = tuple
     notes: Callable[[Variation], Iterable[str]] = lambda _variation: ()
     site: Site = NOWHERE
+    sections: Sequence[Section] = ()
+    directions: Mapping[str, complex] | None = None
+    outcome: Outcome | None = None
 
 
-class Solved(Protocol):
-    """All that does not depend on tolerances, so that those can change without a new solve."""
+class Structured(Protocol):
+    """What a result says of the model as a whole."""
 
     @property
     def mobility(self) -> int: ...
@@ -59,16 +71,20 @@ class Solved(Protocol):
     def held(self) -> list[str]: ...
 
     @property
-    def dimensions(self) -> list[Dimension]: ...
-
-    @property
     def fits(self) -> Sequence[Fit]: ...
 
     def misfits(self) -> Iterator[Misfit]: ...
 
-    def answers(self) -> Iterator[Answer]: ...
-
     def notes(self) -> Iterator[str]: ...
+
+
+class Solved(Structured, Protocol):
+    """All that does not depend on tolerances, so that those can change without a new solve."""
+
+    @property
+    def dimensions(self) -> list[Dimension]: ...
+
+    def answers(self) -> Iterator[Answer]: ...
 
 
 def force_at(

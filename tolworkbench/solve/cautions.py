@@ -25,6 +25,13 @@ def contributor_notes(
     contributors: Sequence[Contributor], of_fits: Collection[str], has_limits: bool
 ) -> Iterator[str]:
     exact = [c for c in contributors if c.sensitivity and c.origin == "none" and not c.sigma]
+    if geared := [c for c in exact if c.feature]:
+        kinds = sorted({c.specification for c in geared})
+        yield (
+            f"It depends on {len(geared)} features of the train that have no tolerance, and are "
+            f"taken as exact. Give them one by name, or all of a type at once: {listed(kinds)}."
+        )
+    exact = [c for c in exact if not c.feature]
     if drivers := [d.name for d in exact if d.kind == "driver"]:
         yield f"It depends on joint values that are taken as exact: {listed(sorted(drivers))}."
     sizes = [d.name for d in exact if d.kind in ("length", "diameter", "radius")]

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.dimension import DEG, MM, UNIT_SIZE
+from ..model.dimension import ANGLES, DEG, MM, UNIT_SIZE, Gearing
 from ..model.requirement import ROTATIONS, TRANSLATIONS, Limits
 from ..model.result import Contributor, Force, RequirementResult, Result
-from .answer import Answer, Solved
+from .answer import Answer, Structured
 from .cautions import contributor_notes
 from .play.assembling import assess
 from .play.clearances import Clearances
@@ -58,7 +58,7 @@ class Figures(NamedTuple):
 class Stacker:
     """Stacks up the answers of one model, at any of its poses."""
 
-    def __init__(self, solution: Solved, variation: Variation, settings: Settings) -> None:
+    def __init__(self, solution: Structured, variation: Variation, settings: Settings) -> None:
         self._solution, self.variation, self.settings = solution, variation, settings
         self.clearances = Clearances(solution.fits, variation.tolerances, settings.clearance)
 
@@ -130,12 +130,13 @@ class Stacker:
                 *answer.notes(self.variation),
             ),
             contributors=tuple(contributors),
-            free_body=(*forces, *members) if answer.unit in (MM, DEG) else (),
+            free_body=(*forces, *members) if answer.unit in (MM, *ANGLES) else (),
             play_shares=play.shares(UNIT_SIZE[answer.unit]),
             play_components=dict(_components(answer, play)),
             contact_state=tuple(sorted(play.states, key=lambda state: state.fit)),
             _key=answer.key,
             _location=tuple(answer.location.tolist()),
+            sections=tuple(answer.sections),
             _site=answer.site,
         )
 
@@ -151,15 +152,19 @@ class Stacker:
         mean = seated + sum(s.sensitivity * s.tolerance.mean for s in sources)
         half, worst = float(play.halves[0]) / unit_size, play.worst / unit_size
         sources = _with_fits(sources, play, variation, unit_size)
-        variances = variation.variances(sources)
+        variances = variation.variances(sources, answer.directions or {})
         sigma = self.settings.inflation * math.sqrt(sum(variances))
         low, high = variation.extremes(answer.dimensions, answer.sensitivities)
+        worst_case = seated + low - worst, seated + high + worst
+        if outcome := answer.outcome:
+            mean, worst_case = outcome.mean, outcome.worst_case
+            sigma = sigma if outcome.sigma is None else outcome.sigma
         return Figures(
             answer.nominal,
             mean,
             sigma,
             half,
-            (seated + low - worst, seated + high + worst),
+            worst_case,
             (mean - half - 3 * sigma, mean + half + 3 * sigma),
             min(margins(mean, limits, half)) >= 3 * sigma - _SLACK if limits else None,
             sources,
@@ -230,7 +235,7 @@ def _contributors(
     answer: Answer, sources: Sequence[Source], variances: Sequence[float]
 ) -> Iterator[Contributor]:
     """Those that matter, and those on the load path that a reader would look for."""
-    total = sum(variances)
+    total, sections = sum(variances), {own.name: own.sensitivity for own in answer.sections}
     for (dimension, tolerance, sensitivity, columns), variance in zip(
         sources, variances, strict=True
     ):
@@ -240,6 +245,8 @@ def _contributors(
         if dimension.kind in ("width", "engagement") and given.origin == "none":
             continue
         if sensitivity or misfit or (is_expected and answer.is_acting[columns].any()):
+            gearing = dimension.gearing or Gearing("", "", "")
+            composite = sections.get(gearing.section)
             yield Contributor(
                 name=dimension.name,
                 kind=dimension.kind,
@@ -258,5 +265,9 @@ def _contributors(
                 sigma=tolerance.sigma,
                 source=given.source,
                 specification=given.key,
+                feature=gearing.feature,
+                shaft=gearing.shaft,
+                section=gearing.section,
+                factor=sensitivity / composite if composite else None,
                 _site=dimension.site,
             )

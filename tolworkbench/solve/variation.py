@@ -124,14 +124,17 @@ class Variation:
                 columns = [column[name] for name in bound.members if name in column]
                 yield Source(bound.dimension, tolerance, rate if rate > 1e-9 else 0.0, columns)
 
-    def variances(self, sources: Sequence[Source]) -> list[float]:
+    def variances(
+        self, sources: Sequence[Source], directions: Mapping[str, complex]
+    ) -> list[float]:
         """Each one's part of the variance. A correlated group's is split as their own ones are."""
         spreads = {s.dimension.name: s.sensitivity * s.tolerance.sigma for s in sources}
         parts = {name: spread**2 for name, spread in spreads.items()}
         for correlation in self.correlations:
             names = [name for name in correlation.names if name in spreads]
             if apart := sum(parts[name] for name in names):
-                together = sum(spreads[name] * correlation.sense(name) for name in names) ** 2
+                alike = (spreads[n] * correlation.sense(n) * directions.get(n, 1) for n in names)
+                together = abs(sum(alike)) ** 2
                 factor = 1 + correlation.coefficient * (together / apart - 1)
                 parts |= {name: parts[name] * factor * (factor > 1e-12) for name in names}
         return [parts[source.dimension.name] for source in sources]

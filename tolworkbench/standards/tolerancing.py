@@ -12,6 +12,7 @@ from ..model.dimension import ORIGINS, Bound, Correlation, Dimension, Specificat
 from ..model.fit import Fit
 from . import iso2768
 from .distributions import scatter
+from .gear_text import gear_limits
 from .tolerance_text import as_text, fit_in, parse_tolerance, stated_size
 from .zone_text import parse_zone
 
@@ -129,10 +130,11 @@ class Tolerancing:
                     "dimension now. Give it to the one that took its place, or delete it."
                 )
         classes = sorted({given.text for given in self._callouts.general.values()})
-        yield (
-            f"Lengths and angles with no tolerance of their own are assumed to be ISO 2768-"
-            f"{' or -'.join(classes)}, as each row's source says."
-        )
+        if classes:
+            yield (
+                f"Lengths and angles with no tolerance of their own are assumed to be ISO 2768-"
+                f"{' or -'.join(classes)}, as each row's source says."
+            )
         yield (
             "Each dimension varies independently unless it is correlated, even where it shares a "
             "specification, and normally with its limits at ±3σ unless it has another distribution."
@@ -179,6 +181,8 @@ class Tolerancing:
             )
         if given.text:
             name = _cited(d, given)
+            if d.gearing:
+                return given, *gear_limits(given.text, name, d)
             return given, *parse_tolerance(given.text, name, d.nominal, d.unit, d.is_hole)
         half = None
         if d.kind in _SIZES and not d.is_of_fit:
@@ -224,7 +228,8 @@ class Tolerancing:
         shape = scatter(text, d.name, d.nominal, d.unit, lower, upper)
         mean, sigma = shape.moments()
         outside = sum(not lower - 1e-9 <= error <= upper + 1e-9 for error in shape.values)
-        if text and given.text[:3].isalpha() and mean:
+        is_zone = given.text[:3].isalpha() or (d.gearing and d.gearing.is_radial)
+        if text and is_zone and mean:
             raise InputError(
                 f"The zone {d.name} has no direction to shift in. Use a centred shape."
             )

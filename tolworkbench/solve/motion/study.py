@@ -29,7 +29,7 @@ from .seating import Rooms, Seating, Strain, loose_parts
 from .sketch import MovingSketch
 from .sweep import OK, Station, Stations
 from .system import Moving, Recorder, System
-from .tally import BINS, Ranges
+from .tally import ranges_about
 
 _PILOT = 512
 # No block of a study has this number, so the pilot's samples are not among them.
@@ -175,15 +175,7 @@ class Motion:
         nominal = job.at.nominal.T
         linear = (slopes @ errors[: slopes.shape[2]]).swapaxes(0, 1) + nominal[:, :, None]
         pilot = np.where(np.isnan(pilot), linear, pilot)
-        least, most = pilot.min(axis=2), pilot.max(axis=2)
-        limits = [own.limits or (None, None) for own in results]
-        lower, upper = (
-            np.array([[end if own[side] is None else own[side]] for own in limits])
-            + slack
-            + 0 * nominal
-            for side, end, slack in ((0, -np.inf, -1e-9), (1, np.inf, 1e-9))
-        )
-        ranges = Ranges((least + most) / 2, 2 * np.maximum(most - least, 1e-9) / BINS, lower, upper)
+        ranges = ranges_about(pilot, [own.limits for own in results])
         tally = sampling.run(job, ranges, self._plan.samples, running, done)
         found, notes = [], []
         for row, own in enumerate(results):

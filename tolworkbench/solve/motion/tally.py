@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...model.geometry import Array
+from ...model.requirement import Limits
 from ...model.result import MonteCarlo
 
 BINS = 1024
@@ -25,6 +26,17 @@ class Ranges(NamedTuple):
     bins: Array
     lower: Array
     upper: Array
+
+
+def ranges_about(pilot: Array, limits: Sequence[Limits | None]) -> Ranges:
+    """Twice as wide as some first samples, which have the shape (requirements, poses, samples)."""
+    least, most = pilot.min(axis=2), pilot.max(axis=2)
+    sides = [own or (None, None) for own in limits]
+    lower, upper = (
+        np.array([[end if own[side] is None else own[side]] for own in sides]) + slack + 0 * least
+        for side, end, slack in ((0, -np.inf, -1e-9), (1, np.inf, 1e-9))
+    )
+    return Ranges((least + most) / 2, 2 * np.maximum(most - least, 1e-9) / BINS, lower, upper)
 
 
 class Tally:

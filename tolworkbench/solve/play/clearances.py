@@ -137,8 +137,9 @@ class Clearances:
         origin = min((t.specification.origin for _, t in own), key=ORIGINS.index, default="none")
         if origin == "none" and abs(gap) > NIL:
             origin = "model"
-        elif origin == "none" and self._default and fit.engagement.guide is not Guide.BOLT:
-            origin, gap = "default", self._default * fit.share
+        elif origin == "none" and fit.engagement.guide is not Guide.BOLT:
+            gap = self._default * fit.share
+            origin = "default" if gap else origin
         least, most = (
             gap + sum(end(rate * t.lower, rate * t.upper) for rate, t in own) for end in (min, max)
         )

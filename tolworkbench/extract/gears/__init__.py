@@ -1,0 +1,1 @@
+"""Reads a gear train from an assembly."""

@@ -1,0 +1,149 @@
+"""Finds where a gear's teeth really are on a finished solid.
+
+Pads, booleans, clones, arrays and mirrors each move a profile in their own way, and may trim it,
+turn it inside out or change its hand. So the data say what to look for, and the faces say where.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...model.geometry import SAME_PLACE, Array, across, cross, dot, is_parallel, length, unit
+from ...model.train import BEVEL, EXTERNAL, INTERNAL, RACK, Gear
+from ..elements import frame, vector
+from ..fits.faces import Span
+from ..solids import Solid
+from .cutters import Cutter, cutters_in
+
+# A flank lies within this many modules of the middle of its tooth's height.
+_DEPTH = 1.7
+_FEWEST_FLANKS = 4
+
+
+class Toothed(NamedTuple):
+    """A gear whose centre is at `point`. A rack's `axis` is along its pitch line, and a bevel
+    gear's `apex` is along this `axis`."""
+
+    gear: Gear
+    point: Array
+    axis: Array
+    problem: str = ""
+
+
+def gears_on(solid: Solid, placement: Any) -> list[Toothed]:
+    """`placement` is that of the solid's definition in the world."""
+    cutters, flanks = list(cutters_in(solid.definition, placement)), Flanks(solid)
+    found: list[Toothed] = []
+    for is_whole in (True, False):
+        for cutter in () if found else cutters:
+            label = (cutter.obj.Name, cutter.obj.Label)
+            for own in _of_cutter(cutter, flanks, is_whole):
+                if not any(length(own.point - other.point) < SAME_PLACE and own.gear.teeth == other.gear.teeth for other in found):
+                    gear = replace(own.gear, part=solid.body.name, aliases=label)
+                    found.append(own._replace(gear=gear, problem=cutter.problem))
+    return found
+
+
+def _of_cutter(cutter: Cutter, flanks: Flanks, is_whole: bool) -> Iterator[Toothed]:
+    gear, own = cutter.gear, frame(cutter.placement)
+    centre = own.origin + gear.at * own.z
+    if gear.form not in (BEVEL, RACK) and not cutter.problem and flanks.solid.shape.Faces:
+        if not getattr(cutter.obj, "simple", False):
+            yield from flanks.find(gear, [(own.origin, own.z)], is_whole)
+            return
+    corners = cutter.obj.Shape.copy(False)
+    corners.Placement = cutter.placement
+    if flanks.has_most_of(np.array([tuple(vertex.Point) for vertex in corners.Vertexes])):
+        yield Toothed(gear, centre, own.y if gear.form == RACK else own.z)
+
+
+class Flanks:
+    def __init__(self, solid: Solid) -> None:
+        self.solid = solid
+
+    @cached_property
+    def _faces(self) -> list[Any]:
+        return list(self.solid.shape.Faces)
+
+    @cached_property
+    def _corners(self) -> tuple[Array, list[int]]:
+        """Every face's vertices, and where each face's start."""
+        own = [[tuple(v.Point) for v in face.Vertexes] or [(math.inf, 0, 0)] for face in self._faces]
+        starts = np.cumsum([0, *map(len, own)])[:-1].tolist()
+        return np.array([point for points in own for point in points]).reshape(-1, 3), starts
+
+    def has_most_of(self, points: Array) -> bool:
+        """Whether many of these are the solid's own vertices. A hub or a chamfer takes some."""
+        own = np.array([tuple(vertex.Point) for vertex in self.solid.shape.Vertexes])
+        some = points[:: max(len(points) // 40, 1)]
+        if not (len(own) and len(some)):
+            return False
+        gaps = np.linalg.norm(own[None] - some[:, None], axis=2).min(axis=1)
+        return bool((gaps < SAME_PLACE).mean() >= 0.2)
+
+    def find(
+        self, gear: Gear, axes: Sequence[tuple[Array, Array]], is_whole: bool = True
+    ) -> Iterator[Toothed]:
+        """About these axes, and if it has all its teeth, about those of the solid's round faces."""
+        tried: list[tuple[Array, Array]] = []
+        for origin, axis in [*axes, *(self._axes(gear.module) if is_whole else ())]:
+            if not any(is_parallel(axis, u) and length(across(origin - o, u)) < SAME_PLACE for o, u in tried):
+                tried.append((origin, axis))
+                yield from self._about(gear, origin, axis, is_whole)
+
+    def _axes(self, least_radius: float) -> Iterator[tuple[Array, Array]]:
+        for surface in (face.Surface for face in self._faces):
+            if surface.TypeId == "Part::GeomCylinder" and surface.Radius > least_radius / 2:
+                yield vector(surface.Center), unit(vector(surface.Axis))
+
+    def _about(self, gear: Gear, origin: Array, axis: Array, is_whole: bool) -> Iterator[Toothed]:
+        points, starts = self._corners
+        with np.errstate(invalid="ignore"):
+            outward = across(points - origin, axis)
+            depths = (np.sqrt(dot(outward, outward)) - gear.radius) / gear.module - gear.shift
+            (inner, low), (outer, high) = (
+                pick.reduceat(np.array([depths, (points - origin) @ axis]), starts, axis=1)
+                for pick in (np.minimum, np.maximum)
+            )
+            is_flank = (-_DEPTH < inner) & (inner <= 0) & (outer > 0) & (outer < _DEPTH)
+            is_flank &= high - low > SAME_PLACE
+        for start, stop in merged(list(zip(low[is_flank], high[is_flank], strict=True))):
+            # Not the middle, where the halves of a double helix meet.
+            level = start + 0.37 * (stop - start)
+            own = np.flatnonzero(is_flank & (low < level) & (level < high)).tolist()
+            if len(own) == 2 * gear.teeth or (not is_whole and _FEWEST_FLANKS <= len(own) < 2 * gear.teeth):
+                centre = origin + axis * (start + stop) / 2
+                elements = tuple(replace(self.solid.target, element=f"Face{n + 1}").title for n in own)
+                made = self._as_made(gear, own[0], centre, axis)
+                yield Toothed(replace(made, width=float(stop - start), elements=elements), centre, axis)
+
+    def _as_made(self, gear: Gear, index: int, centre: Array, axis: Array) -> Gear:
+        """With the side and the hand that one of its flanks has."""
+        face = self._faces[index]
+        # A corner that is clear of the root, where a flank may be radial or undercut.
+        corner = max(face.Vertexes, key=lambda v: length(across(vector(v.Point) - centre, axis)))
+        normal = vector(face.normalAt(*face.Surface.parameter(corner.Point)))
+        outward = unit(across(vector(corner.Point) - centre, axis))
+        lead = -float(normal @ axis) * float(normal @ cross(axis, outward))
+        form = EXTERNAL if normal @ outward > 0 else INTERNAL
+        helix = gear.helix if gear.is_double else math.copysign(gear.helix, lead)
+        # What thins the teeth of a cutter thickens those that it leaves.
+        thinning = gear.thinning if form == gear.form else -gear.thinning
+        return replace(gear, form=form, helix=helix + 0.0, thinning=thinning)
+
+
+def merged(spans: Sequence[Span]) -> list[Span]:
+    """Those that overlap or touch, as one."""
+    found: list[Span] = []
+    for low, high in sorted(spans):
+        if found and low < found[-1][1] + SAME_PLACE:
+            found[-1] = found[-1][0], max(found[-1][1], high)
+        else:
+            found.append((low, high))
+    return found

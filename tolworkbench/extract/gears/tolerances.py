@@ -1,0 +1,154 @@
+"""Gives a train's features the tolerances that drawings, picked faces and fits have for them."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...model.callout import Callout, Callouts
+from ...model.dimension import Dimension, Specification
+from ...model.geometry import SAME_PLACE, Array, across, length
+from ...model.mechanism import Feature, Shape
+from ...model.train import Bearing, Train
+from ...solve.gears.features import dimension_train, pin_name, seats_of
+from ...solve.kinematics import listed
+from ...standards.fit_text import FitText
+from ...standards.gear_text import ROUND_ZONES
+
+# A face that is no bore yields this little, so that a dimension moves the bores if it can.
+_FIRM = 1e-4
+
+
+class TrainTolerances:
+    """`distances` has the dimensions that move bearings, and `fitted` the fits that found a place."""
+
+    def __init__(self, train: Train) -> None:
+        self._train = train
+        self.dimensions = dimension_train(train)
+        self.distances: dict[Dimension, dict[str, Array]] = {}
+        self.fitted: set[str] = set()
+        self.notes: list[str] = []
+
+    def add_fits(self, texts: Mapping[str, FitText]) -> None:
+        """A section takes the fit of its own name, else that of its joint."""
+        train = self._train
+        sections = [(b.name, b.joints, pin_name(b)) for b in train.bearings]
+        sections += [(seat.name, seat.joints, f"{seat.name}.journal") for seat in seats_of(train)]
+        for name, joints, pin in sections:
+            keys = [key for key in map(str.lower, (name, *joints)) if key in texts]
+            self.fitted.update(keys)
+            if keys:
+                self._add_fit(name, pin, texts[keys[0]], is_own=keys[0] == name.lower() and name not in joints)
+
+    def add_callouts(self, callouts: Callouts, bores: Mapping[Feature, Bearing]) -> None:
+        """`bores` has the features on which the parameters' motions were read."""
+        used = {*self._add_sizes(callouts), *self._add_zones(callouts)}
+        by_part: defaultdict[str, list[Callout]] = defaultdict(list)
+        for callout in callouts.dimensions:
+            d = callout.dimension
+            is_exact = d.specification and d.specification.is_exact
+            if callout.wrenches and d.kind in ("length", "position") and not is_exact:
+                by_part[callout.body.name].append(callout)
+        for part, own in by_part.items():
+            self._add_distances(own, [b for b in self._train.bearings if b.carrying.part == part])
+        for d in callouts.parameters:
+            moves = {b.name: d.motions[f][:3] + np.cross(d.motions[f][3:], self._train.point(b)) for f, b in bores.items() if f in d.motions}
+            self._add_distance(d, moves)
+        used |= {d.name for d in self.distances}
+        parts = {d.owner for d in self.dimensions.values()}
+        given = [*(c.dimension for c in callouts.dimensions), *callouts.parameters]
+        names = [d.name for d in given if d.owner in parts and d.specification and d.specification.text]
+        names += [zone.name for zone in callouts.zones if zone.feature.body.name in parts]
+        if unused := [name for name in names if name not in used]:
+            self.notes.append(
+                "These tolerances set no feature of the gear train, and do not count in its "
+                f"requirements: {listed(unused)}."
+            )
+
+    def _add_fit(self, name: str, pin_name: str, text: FitText, is_own: bool) -> None:
+        hole, pin = self.dimensions[f"{name}.bore"], self.dimensions[pin_name]
+        if is_own and set(text.options) - {"axial"}:
+            raise InputError(
+                f"The fit of {name} takes only sizes and axial=. Give its width and its place in "
+                "the gear layout."
+            )
+        if text.hole:
+            pin = self.dimensions[pin_name] = text.of_pin(pin)
+        if text.hole or text.clearance:
+            self.dimensions[hole.name] = text.of_hole(hole, pin.nominal, 1.0)
+        if "axial" in text.options and (end := self.dimensions.get(f"{name}.end_float")):
+            given = replace(text.given, text=f"{text.options['axial']:.9f}".rstrip("0").rstrip("."))
+            self.dimensions[end.name] = replace(end, specification=given, shares=())
+
+    def _specify(self, d: Dimension, given: Specification, name: str) -> None:
+        self.dimensions[d.name] = replace(d, specification=given, shares=(name, *d.shares))
+
+    def _add_sizes(self, callouts: Callouts) -> Iterator[str]:
+        """One on another land of the same bore or journal counts too, as `2× ⌀47 H7` means."""
+        sizes = [
+            (feature, c.dimension)
+            for c in callouts.dimensions
+            if c.dimension.kind == "diameter" and c.dimension.specification and c.dimension.specification.text
+            for feature in c.radii
+        ]
+        for d in [d for d in self.dimensions.values() if d.kind == "diameter" and d.gearing]:
+            shaft = self._train.shaft(d.gearing.shaft if d.gearing else "")
+            own = [
+                (feature.element not in d.site.elements, called)
+                for feature, called in sizes
+                if called.owner == d.owner and abs(called.nominal - d.nominal) < SAME_PLACE
+                if shaft.is_on(feature.origin, feature.direction) and feature.is_hole in (None, d.is_hole)
+            ]
+            if own and (called := min(own, key=lambda entry: entry[0])[1]).specification:
+                self._specify(d, called.specification, called.name)
+                yield called.name
+
+    def _add_zones(self, callouts: Callouts) -> Iterator[str]:
+        for zone in (zone for zone in callouts.zones if zone.characteristic in ROUND_ZONES):
+            for d in list(self.dimensions.values()):
+                if d.gearing and d.gearing.is_radial and zone.feature.element in d.site.elements:
+                    self._specify(d, zone.specification, zone.name)
+                    if zone.modifier:
+                        self.notes.append(f"The bonus of {zone.name} is not counted in {d.name}.")
+                    yield zone.name
+
+    def _add_distances(self, callouts: Sequence[Callout], bearings: Sequence[Bearing]) -> None:
+        """Each moves what it must while the others keep their values. Bores in line move as one."""
+        shafts = [self._train.shaft(bearing.shaft) for bearing in bearings]
+
+        def line(origin: Array, axis: Array) -> int | None:
+            return next((n for n, shaft in enumerate(shafts) if shaft.is_on(origin, axis)), None)
+
+        features = list(dict.fromkeys(f for callout in callouts for f in callout.wrenches))
+        rounds = (Shape.CYLINDER, Shape.CIRCLE, Shape.CONE)
+        lines = {f: line(f.origin, f.direction) if f.shape in rounds else None for f in features}
+        rows = np.zeros((len(callouts), len(shafts) + len(features), 3))
+        for row, callout in zip(rows, callouts, strict=True):
+            for feature, wrench in callout.wrenches.items():
+                if (index := lines[feature]) is None:
+                    row[len(shafts) + features.index(feature)] += _FIRM * wrench[:3]
+                else:
+                    row[index] += across(wrench[:3], shafts[index].axis)
+        kept: list[int] = []
+        for index, callout in enumerate(callouts):
+            tried = rows[[*kept, index]].reshape(len(kept) + 1, -1)
+            if np.linalg.matrix_rank(tried, 1e-3 * _FIRM) > len(kept):
+                kept.append(index)
+            elif rows[index, : len(shafts)].any():
+                self.notes.append(f"{callout.dimension.name} closes a chain of dimensions, and is set aside.")
+        motions = np.linalg.pinv(rows[kept].reshape(len(kept), -1)).T if kept else []
+        for index, motion in zip(kept, motions, strict=True):
+            own = motion.reshape(-1, 3)
+            moves = {b.name: own[line(s.origin, s.axis)] for b, s in zip(bearings, shafts, strict=True)}
+            self._add_distance(callouts[index].dimension, moves)
+
+    def _add_distance(self, dimension: Dimension, moves: Mapping[str, Array]) -> None:
+        axes = {b.name: self._train.shaft(b.shaft).axis for b in self._train.bearings}
+        if own := {n: m for n, m in moves.items() if length(across(m, axes[n])) > 1e-6}:
+            gearing = self.dimensions[f"{next(iter(own))}.position"].gearing
+            between = gearing and gearing._replace(section="", shaft=dimension.owner, is_radial=False)
+            self.distances[replace(dimension, gearing=between)] = own

@@ -1,0 +1,1 @@
+"""Gear trains: shafts on their bearings, meshes between them, and what their errors do."""

@@ -1,0 +1,304 @@
+"""What each kind of gear requirement makes of its loads and the train's tolerances."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...errors import InputError
+from ...model.dimension import DEG, MM, UNIT_SIZE, Dimension
+from ...model.geometry import ZERO, Array, cross
+from ...model.result import Force, Section
+from ...model.site import Site
+from ...model.train import (
+    ANGLE,
+    BACKLASH,
+    RADIAL,
+    REVERSE,
+    SLIDES,
+    TRANSMISSION,
+    Bearing,
+    Gear,
+    GearQuestion,
+    Journal,
+    Shaft,
+)
+from ..answer import Answer, Outcome, force_at
+from ..kinematics import listed
+from ..play.requirement import Loading
+from ..play.slack import Slack
+from .alignment import Gauging, Named
+from .driving import Drive
+from .stack import Case, Made, Stack, State
+from .statics import SIDES, Prop, Statics
+from .transmission import Revolution
+
+# The figures of a transmission error are those of this many trains, the same ones in every run.
+_TRAINS = 16384
+
+
+class Asked(NamedTuple):
+    """`sample` gives the value of each built train, and whether that is strained."""
+
+    answer: Answer
+    sample: Callable[[State, np.random.Generator], tuple[Array, Array]]
+
+
+def ask(made: Made, question: GearQuestion, named: Sequence[Named], load: Drive | Gauging) -> Asked:
+    if isinstance(load, Gauging):
+        return _position(made, question, load)
+    turning = _Turning(made, question, named[0], load)
+    return turning.transmission() if question.kind == TRANSMISSION else turning.backlash()
+
+
+def _position(made: Made, question: GearQuestion, gauging: Gauging) -> Asked:
+    effects, statics = made.effects, made.effects.statics
+    unit = question.unit or (DEG if question.kind == ANGLE else MM)
+    size = UNIT_SIZE[unit]
+    stack = Stack(made, [Case(gauging.forces, statics.stresses[:0])])
+    gaps = [gap for gap in effects.gaps if gap.fit]
+    fits = [gap.fit for gap in gaps if gap.fit]
+
+    def wrenches(forces: Array) -> Array:
+        """On each hole, about the middle of its fit."""
+        found = np.zeros((len(gaps), 6))
+        for own, gap, fit in zip(found, gaps, fits, strict=True):
+            ends = gap.terms @ forces * (1 if gap.is_seat else -1)
+            own[:2] = ends.sum(axis=0)
+            if len(ends) == 2:
+                own[3:5] = cross(np.eye(3)[2], np.append(ends[1] - ends[0], 0.0))[:2]
+                own[3:5] *= fit.engagement.length / 2
+        return np.where(np.abs(found) > 1e-11, found, 0.0)
+
+    stresses = np.array([wrenches(own) for own in statics.stresses]).reshape(-1, len(fits), 6)
+    notes = []
+    if gauging.is_nil:
+        notes.append(
+            "It is nominally nil, so it is taken in one plane, where it may have either sign. In "
+            "any direction at once, its scatter stays within 3σ for 98.9 %, and within 3.44σ for "
+"99.73 %."
+        )
+    strained = Stack(made, [Case(gauging.forces, statics.stresses)]).strained_by()
+    if strained:
+        notes.append(
+            "A shaft has more bearings than it needs. They share the load by least norm, which is "
+            "optimistic if the stiffest ones decide."
+        )
+    rates = list(stack.rates())[: len(effects.errors)]
+    answer = _answer(question, gauging.description, unit, gauging.points, rates, strained, notes)
+    answer = answer._replace(
+        nominal=gauging.nominal / size,
+        loadings=[Loading(Slack(fits, stresses), wrenches(gauging.forces)[None])],
+        forces=lambda: _free_body(statics, gauging.forces, gauging.loads, gauging.points),
+        sections=list(stack.sections(size)),
+        directions=stack.directions(),
+    )
+
+    def sample(state: State, rng: np.random.Generator) -> tuple[Array, Array]:
+        # Each fit touches, in a direction of its own.
+        rooms = state.rooms * np.cos(2 * np.pi * rng.random(state.rooms.shape))
+        values, is_strained = stack.values(state._replace(rooms=rooms))
+        return answer.nominal + values / size, is_strained
+
+    return Asked(answer, sample)
+
+
+class _Turning:
+    """A requirement on how far a shaft turns, or a rack slides."""
+
+    def __init__(self, made: Made, question: GearQuestion, named: Named, drive: Drive) -> None:
+        self._made, self._question, self._drive = made, question, drive
+        train, shaft = made.effects.statics.train, drive.shaft
+        gears = [gear for gear in train.gears if gear.shaft == shaft.name]
+        self._unit = question.unit or (MM if shaft.motion == SLIDES else DEG)
+        self._size, self._load = UNIT_SIZE[self._unit], 1.0
+        self._sense = -1.0 if REVERSE in question.options else 1.0
+        self._where = shaft.name
+        if shaft.motion == SLIDES and self._unit != MM:
+            raise InputError(
+                f"{shaft.name} slides, so '{question.name}' is in mm. Leave :{self._unit} out."
+            )
+        if shaft.motion != SLIDES and self._unit == MM:
+            gears = [named] if isinstance(named, Gear) else gears
+            if len(gears) != 1:
+                raise InputError(
+                    f"'{question.name}' is in mm at a pitch circle, and {shaft.name} has "
+                    f"{len(gears)} gears. Name one gear."
+                )
+            self._load, self._where = gears[0].radius, f"the pitch circle of {gears[0].name}"
+        others: list[Gear | Bearing] = [*gears, *train.bearings_of(shaft.name)]
+        self._point = train.point(named if isinstance(named, Gear | Journal) else others[0])
+
+    def backlash(self) -> Asked:
+        is_whole, is_radial = self._question.kind == BACKLASH, RADIAL in self._question.options
+        stack = self._stack(SIDES if is_whole else [self._sense], is_radial)
+        made, size = self._made, self._size
+        nominal, mean = (
+            float(stack.values(made.usual(w))[0][0]) / size for w in ("nominal", "mean")
+        )
+        outcome = Outcome(mean, (stack.lowest() / size, stack.highest() / size))
+        notes = list(self._notes(stack))
+        if seats := stack.clamped_work() / size:
+            notes.append(
+                "A loose gear is clamped off centre, and the mean takes it at the point of its "
+                "turn where that loosens the mesh. Half a turn on, the mean is up to "
+                f"{2 * seats:.3g} {self._unit} less; the worst case has both."
+            )
+        if is_radial:
+            notes.append(
+                "By the radial convention, only the force that parts a mesh counts at a gear. This "
+                "is half the width of the gap, and less than the flank's own movement."
+            )
+        words = "lost motion" if is_whole else f"one-flank backlash, {self._direction()},"
+        answer = self._answer(words, stack, stack.rates(), outcome, notes)
+
+        def sample(state: State, _rng: np.random.Generator) -> tuple[Array, Array]:
+            values, is_strained = stack.values(state)
+            return values / size, is_strained
+
+        return Asked(answer._replace(nominal=nominal, directions=stack.directions()), sample)
+
+    def transmission(self) -> Asked:
+        made, size, effects = self._made, self._size, self._made.effects
+        if not self._drive.held:
+            raise InputError(
+                f"'{self._question.name}' needs a train that can turn. Check its meshes."
+            )
+        revolution = Revolution(made, self._drive, self._sense, self._load)
+        of_errors, of_rooms = revolution.spans()
+        rates = [(e.dimension, float(s)) for e, s in zip(effects.errors, of_errors, strict=True)]
+        for gap, span in zip(effects.gaps, of_rooms * made.is_free, strict=True):
+            rates += [(dimension, rate * float(span) / 2) for dimension, rate in gap.rates.items()]
+
+        def sample(state: State, rng: np.random.Generator) -> tuple[Array, Array]:
+            values = revolution.values(state, rng) / size
+            return values, np.zeros(len(values), dtype=bool)
+
+        rng = np.random.default_rng(0)
+        values = sample(made.draw(rng, _TRAINS), rng)[0]
+        most = of_errors @ [t.upper for t in made.tolerances] + of_rooms @ made.rooms["most"]
+        outcome = Outcome(float(values.mean()), (0.0, float(most) / size), float(values.std()))
+        stack = self._stack([self._sense], is_radial=False)
+        notes = [
+            f"It is peak to peak, on one flank, as {self._drive.held[0]} drives. It has runouts "
+            "and loose seats at random phases, and no tooth errors or deflection.",
+            f"Its mean and σ are those of {_TRAINS:,} random trains, good to about 1 %. It is "
+            f"skewed: 99.865 % of them stay below {np.quantile(values, 0.99865):.3g} {self._unit}.",
+        ]
+        if stack.is_redundant:
+            notes.append(
+                "Redundant meshes or bearings are taken to share the load equally, so that some "
+                "runouts cancel. That is optimistic at a light load, where one path touches alone."
+            )
+        words = "transmission error over a revolution,"
+        answer = self._answer(words, stack, rates, outcome, [*notes, *self._chosen()])
+        return Asked(answer, sample)
+
+    def _stack(self, senses: Iterable[float], is_radial: bool) -> Stack:
+        cases = [self._drive.case(sense, is_radial) for sense in senses]
+        scaled = [case._replace(forces=self._load * case.forces) for case in cases]
+        return Stack(self._made, scaled, is_clamped=len(cases) > 1)
+
+    def _direction(self) -> str:
+        axis = ", ".join(
+            f"{part + 0.0:.3g}" for part in (self._sense * self._drive.shaft.axis).round(6)
+        )
+        return f"{'along' if self._drive.shaft.motion == SLIDES else 'about'} ({axis})"
+
+    def _chosen(self) -> Iterator[str]:
+        if self._drive.chosen:
+            yield (
+                f"{listed(self._drive.chosen)} was taken as the input. If another shaft drives, "
+                "hold that."
+            )
+
+    def _notes(self, stack: Stack) -> Iterator[str]:
+        yield from self._chosen()
+        if stack.is_redundant:
+            yield (
+                "Redundant meshes or bearings share the load. The mean, σ and shares take them to "
+                "touch together, but the tightest touches first, so real trains are tighter than "
+                "RSS says. The worst case and Monte Carlo allow for that."
+            )
+
+    def _answer(
+        self,
+        words: str,
+        stack: Stack,
+        rates: Iterable[tuple[Dimension, float]],
+        outcome: Outcome,
+        notes: Sequence[str],
+    ) -> Answer:
+        statics, drive = self._made.effects.statics, self._drive
+        description = f"{words} at {self._where}, {drive.words}"
+        wrench = self._sense * self._load * statics.driving(drive.shaft)
+        loads = [(drive.shaft.name, wrench), (statics.train.carrier(drive.shaft.name), -wrench)]
+        points, strained = [self._point] * 2, stack.strained_by()
+        answer = _answer(
+            self._question, description, self._unit, points[:1], rates, strained, notes
+        )
+        sections: list[Section] = list(stack.sections(self._size))
+        return answer._replace(
+            forces=lambda: _free_body(statics, stack.forces[0], loads, points),
+            sections=sections,
+            outcome=outcome,
+        )
+
+
+def _answer(
+    question: GearQuestion,
+    description: str,
+    unit: str,
+    points: Sequence[Array],
+    rates: Iterable[tuple[Dimension, float]],
+    strained: set[Dimension],
+    notes: Sequence[str],
+) -> Answer:
+    dimensions, values = zip(*rates, strict=True)
+    sensitivities = np.where(np.abs(values) > 1e-11, values, 0.0) / UNIT_SIZE[unit]
+    is_apart = question.kind != "offset" and len(points) == 2
+    return Answer(
+        question.key,
+        question.name,
+        question.limits,
+        description,
+        unit,
+        np.mean(points, axis=0) if is_apart else points[-1],
+        0.0,
+        dimensions,
+        sensitivities,
+        sensitivities != 0,
+        np.array([dimension in strained for dimension in dimensions]),
+        notes=lambda _variation: notes,
+        site=Site(points=tuple(tuple(p.tolist()) for p in (points if is_apart else points[-1:]))),
+    )
+
+
+def _free_body(
+    statics: Statics, forces: Array, loads: Sequence[tuple[str, Array]], points: Sequence[Array]
+) -> Iterator[Force]:
+    """What acts on each shaft that moves."""
+    train, moving = statics.train, {shaft.name for shaft in statics.moving}
+
+    def acting(
+        name: str, kind: str, on: str, at: Array, push: Array, turn: Array
+    ) -> Iterator[Force]:
+        return force_at(name, kind, on, at, push, turn) if on in moving else iter(())
+
+    for (shaft, wrench), at in zip(loads, [*points, *points], strict=False):
+        yield from acting("load", "load", shaft, at, wrench[:3], wrench[3:] - cross(at, wrench[:3]))
+    held: list[tuple[Prop | Shaft, str, str, str, str]] = []
+    held += [(p, p.bearing.name, "joint", p.bearing.shaft, p.bearing.host) for p in statics.props]
+    held += [(s, s.name, "driver", s.name, train.carrier(s.name)) for s in statics.moving]
+    for slot, name, kind, shaft, host in held:
+        frame = statics.frame(slot)
+        own = (statics.rows(slot, slice(6)) @ forces).reshape(2, 3) @ [frame.x, frame.y, frame.z]
+        yield from acting(name, kind, shaft, frame.origin, *-own)
+        yield from acting(name, kind, host, frame.origin, *own)
+    for flank in statics.flanks:
+        mesh = flank.mesh
+        push = float(statics.rows(flank)[0] @ forces) * (flank.side * mesh.drive + mesh.spread)
+        for shaft, sign in zip(mesh.shafts, (-1, 1), strict=True):
+            yield from acting(str(mesh), "contact", shaft, mesh.point, sign * push, ZERO)

@@ -1,0 +1,190 @@
+"""Solves the part of a train that some requirements need, or says why that cannot be done."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from ...errors import InputError, ModelError
+from ...model.dimension import Dimension
+from ...model.fit import Fit
+from ...model.train import (
+    ANGLE,
+    CENTRE,
+    FIXED,
+    OFFSET,
+    Gear,
+    GearQuestion,
+    Remark,
+    Shaft,
+    Train,
+)
+from ..groups import Groups
+from ..kinematics import listed
+from ..play.assembling import Misfit
+from . import alignment, naming
+from .alignment import Gauging, Named
+from .driving import Drive, Ratios
+from .effects import Distances, Effects
+from .features import fit_train
+from .meshes import Mesh, find_meshes, nearest_miss
+from .statics import Statics, is_alone
+
+
+class TrainSolution:
+    """All that does not depend on tolerances. `asked` has what each question names, and its load.
+
+    `holds` are the shafts that the user holds.
+    """
+
+    def __init__(
+        self,
+        train: Train,
+        dimensions: Mapping[str, Dimension],
+        distances: Distances,
+        questions: Sequence[GearQuestion],
+        holds: Sequence[str] = (),
+    ) -> None:
+        meshes, remarks = find_meshes(train)
+        remarks = [*train.remarks, *remarks, *_unsupported(train)]
+        subjects = [naming.named(train, question) for question in questions]
+        needed: set[str] = set()
+        for question, own in zip(questions, subjects, strict=True):
+            shafts = _connected(train, meshes, [naming.shaft_of(train, one).name for one in own])
+            if faults := [r.text for r in remarks if r.is_fault and shafts.intersection(r.shafts)]:
+                raise ModelError(f"'{question.name}' cannot be analysed. {' '.join(faults)}")
+            needed |= shafts
+        self._remarks = [
+            f"Off every load path, and left out: {r.text}" if r.is_fault else r.text
+            for r in remarks
+            if r.is_fault or not r.shafts or needed.intersection(r.shafts)
+        ]
+        self.train = train = _part(train, needed)
+        if all(shaft.motion == FIXED for shaft in train.shafts):
+            raise ModelError(
+                f"'{questions[0].name}' cannot be analysed: {listed(sorted(needed))} is fixed, and "
+                "meshes with nothing that turns. Name a gear that does."
+            )
+        self.statics = Statics(train, [mesh for mesh in meshes if mesh.shafts[0] in needed])
+        fits = fit_train(train, dimensions)
+        self.fits: list[Fit] = list(fits.values())
+        self.effects = Effects(self.statics, dimensions, fits, distances)
+        self.ratios = Ratios(self.statics)
+        self._holds = [name for name in holds if name in needed]
+        self.asked = [
+            (question, own, self._load(question, own))
+            for question, own in zip(questions, subjects, strict=True)
+        ]
+
+    @property
+    def mobility(self) -> int:
+        return len(self.ratios.shafts) - self.ratios.rank
+
+    @property
+    def redundancy(self) -> int:
+        return len(self.statics.stresses) + len(self.statics.meshes) - self.ratios.rank
+
+    @property
+    def held(self) -> list[str]:
+        drives = (load for _, _, load in self.asked if isinstance(load, Drive))
+        return sorted({name for drive in drives for name in drive.held})
+
+    def misfits(self) -> Iterator[Misfit]:
+        """A train is not strained by its errors until it jams, which is checked apart."""
+        return iter(())
+
+    def notes(self) -> Iterator[str]:
+        train = self.train
+        yield from self._remarks
+        if self.statics.meshes:
+            yield f"These mesh: {'; '.join(map(str, self.statics.meshes))}."
+        alone = [b for b in train.bearings if is_alone(train, b)]
+        if wide := [b.name for b in alone if b.width]:
+            yield (
+"These carry a shaft alone, which tilts by their clearance over their width: "
+f"{listed(wide)}.")
+        if narrow := [b.name for b in alone if not b.width]:
+            yield (
+                "These carry a shaft alone and have no known width, so the shaft is taken not to "
+                f"tilt: {listed(narrow)}. Give their widths, or more bearings, in the gear layout."
+            )
+        if any(gear.has_thrust for gear in train.gears):
+            locating = filter(None, (train.locating(shaft.name) for shaft in train.shafts))
+            yield f"These take the thrust of their shafts: {listed(b.name for b in locating)}."
+        if double := [gear.name for gear in train.gears if gear.is_double]:
+            yield f"These are double helical, and are taken to centre themselves: {listed(double)}."
+        yield (
+            "Shafts, bearings and teeth are rigid and at one temperature. A bearing carries its "
+            "shaft at its middle, and its inner ring is tight and true."
+        )
+
+    def _load(self, question: GearQuestion, named: Sequence[Named]) -> Drive | Gauging:
+        what, train = f"'{question.name}'", self.train
+        shafts = [naming.shaft_of(train, own) for own in named]
+        if shafts[0] in shafts[1:]:
+            raise InputError(f"{what} names {shafts[0].name} twice. Name two different shafts.")
+        if question.kind == CENTRE:
+            return alignment.centre_distance(self.statics, self._mesh(what, named))
+        if question.kind in (OFFSET, ANGLE):
+            gauge = alignment.offset if question.kind == OFFSET else alignment.angle
+            return gauge(self.statics, named)
+        for shaft in (shaft for shaft in shafts if shaft.motion == FIXED):
+            raise InputError(f"{what} cannot be analysed: {shaft.name} is fixed. Name what turns.")
+        drive = Drive(self.ratios, shafts[0], [*(s.name for s in shafts[1:]), *self._holds], what)
+        for shaft in (shaft for shaft in shafts[1:] if shaft.name not in drive.held):
+            raise InputError(
+                f"{what} cannot be analysed: {shaft.name} does not drive {shafts[0].name}. Name a "
+                "shaft that does."
+            )
+        return drive
+
+    def _mesh(self, what: str, named: Sequence[Named]) -> Mesh:
+        def has(mesh: Mesh, own: Named) -> bool:
+            return own in mesh.gears or (isinstance(own, Shaft) and own.name in mesh.shafts)
+
+        found = [mesh for mesh in self.statics.meshes if all(has(mesh, own) for own in named)]
+        if len(found) == 1:
+            return found[0]
+        names = " and ".join(own.name for own in named)
+        if found:
+            raise InputError(f"{names} have several meshes. Name the two gears of one for {what}.")
+        pair = replace(self.train, gears=tuple(own for own in named if isinstance(own, Gear)))
+        why = nearest_miss(pair, pair.gears[0].shaft) if len(pair.gears) == 2 else "Name two gears."
+        raise ModelError(f"{what} cannot be analysed: {names} do not mesh. {why}")
+
+
+def _unsupported(train: Train) -> Iterator[Remark]:
+    for shaft in train.shafts:
+        if shaft.motion != FIXED and not train.bearings_of(shaft.name):
+            gears = [g.name for g in train.gears if g.shaft == shaft.name != g.name]
+            yield Remark(
+                (shaft.name,),
+                f"{shaft.name}{f', with {listed(gears)},' * bool(gears)} has no support. Joint it "
+                "to its housing, or give it bearings in the gear layout; if it floats, give it "
+                "one with the clearance that it has.",
+                is_fault=True,
+            )
+
+
+def _connected(train: Train, meshes: Sequence[Mesh], names: Sequence[str]) -> set[str]:
+    """All that is geared to these shafts, or carries one of those."""
+    groups = Groups(shaft.name for shaft in train.shafts)
+    for mesh in meshes:
+        groups.join(*mesh.shafts)
+    carrying = {gear.shaft for gear in train.gears} | set(names)
+    for _ in train.shafts:
+        carrying |= {b.host for b in train.bearings if b.host and b.shaft in carrying}
+    for bearing in train.bearings:
+        if bearing.host and bearing.shaft in carrying:
+            groups.join(bearing.shaft, bearing.host)
+    leaders = {groups[name] for name in names}
+    return {shaft.name for shaft in train.shafts if groups[shaft.name] in leaders}
+
+
+def _part(train: Train, shafts: set[str]) -> Train:
+    return Train(
+        tuple(shaft for shaft in train.shafts if shaft.name in shafts),
+        tuple(bearing for bearing in train.bearings if bearing.shaft in shafts),
+        tuple(gear for gear in train.gears if gear.shaft in shafts),
+        tuple(journal for journal in train.journals if journal.shaft in shafts),
+    )

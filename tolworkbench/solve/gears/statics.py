@@ -1,0 +1,182 @@
+"""The shafts on their bearings, each with its spin locked: the forces at every section.
+
+Meshes are loads on that structure, and the torques in the locks say which of them balance.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...errors import ModelError
+from ...model.geometry import SAME_PLACE, Array, Frame, cross, force, moment, perpendicular
+from ...model.mechanism import Body, Feature, Pair, PairKind, Shape
+from ...model.train import FIXED, HOUSING, SLIDES, Bearing, Gear, Journal, Shaft, Train
+from ..kinematics import NEGLIGIBLE, Kinematics, listed
+from ..topology import Block
+from .meshes import Mesh
+
+SIDES = (1, -1)
+RADIAL_FORCE, THRUST, TILT, TORQUE = slice(0, 2), slice(2, 3), slice(3, 5), slice(5, 6)
+
+
+class Prop(NamedTuple):
+    """Where a bearing carries its shaft: at its middle, or if it is alone, at each of its ends."""
+
+    bearing: Bearing
+    at: float
+
+
+class Flank(NamedTuple):
+    mesh: Mesh
+    side: int
+
+
+Slot = Prop | Flank | Gear | Journal | Shaft
+
+
+class Statics:
+    """Forces are one vector, which has a wrench for each slot, in its shaft's axes at its place.
+
+    For a prop that is what the shaft puts on its host, and for a shaft what it puts on its lock.
+    For a gear or a journal it is the load on that. A flank has only its tangential force.
+    """
+
+    def __init__(self, train: Train, meshes: Sequence[Mesh]) -> None:
+        self.train, self.meshes = train, meshes
+        self.moving = [shaft for shaft in train.shafts if shaft.motion != FIXED]
+        self.props = [prop for shaft in self.moving for prop in _props(train, shaft)]
+        flanks = [Flank(mesh, side) for mesh in meshes for side in SIDES]
+        slots: list[Slot] = [*self.props, *flanks, *train.gears, *train.journals, *self.moving]
+        self._start = {slot: 6 * index for index, slot in enumerate(slots)}
+        self.size = 6 * len(slots)
+        self._ground = Body(HOUSING, HOUSING, np.eye(3), grounded=True)
+        self._bodies = {s.name: Body(s.name, s.name, np.eye(3)) for s in self.moving}
+        pairs = dict(entry for shaft in self.moving for entry in self._pairs(shaft))
+        block = Block(None, tuple(self._bodies.values()), tuple(pairs), ())
+        self._kinematics = kinematics = Kinematics(block)
+        if kinematics.mobility:
+            moves = np.abs(kinematics.free_motions).reshape(len(self.moving), -1).max(axis=1)
+            loose = [s.name for s, m in zip(self.moving, moves, strict=True) if m > NEGLIGIBLE]
+            raise ModelError(
+                f"{listed(loose)} can move on the bearings, which do not lead to the housing or "
+                "stand at one place. Give each shaft two bearings apart, or one with its width."
+            )
+        place = {feature: index for index, feature in enumerate(kinematics.gauges.features)}
+        self._of_rows = np.zeros((kinematics.joint_count, self.size))
+        for index, row in enumerate(kinematics.rows[: kinematics.joint_count]):
+            if (slot := pairs[row.pair]) is not None:
+                wrench = kinematics.loads[index, place[row.pair.features[1]]]
+                self._of_rows[index] = self.placed(slot, wrench)
+        # What is coupled to a shaft's end holds it there.
+        for shaft in self.moving:
+            if journal := self.journal(shaft.name):
+                lock, key = (self.rows(slot, TORQUE)[0] for slot in (shaft, journal))
+                self._of_rows += np.outer(self._of_rows @ lock, key)
+        self.stresses: Array = kinematics.self_stresses.T @ self._of_rows
+
+    def journal(self, shaft: str) -> Journal | None:
+        return next((j for j in self.train.journals if j.shaft == shaft), None)
+
+    def frame(self, slot: Prop | Gear | Journal | Shaft) -> Frame:
+        if isinstance(slot, Shaft):
+            return frame_at(slot, 0.0)
+        shaft = slot.bearing.shaft if isinstance(slot, Prop) else slot.shaft
+        return frame_at(self.train.shaft(shaft), slot.at)
+
+    def rows(self, slot: Slot, part: slice = slice(0, 1)) -> Array:
+        """The matrix that picks some of a slot's wrench from the forces."""
+        return np.eye(6, self.size, self._start[slot])[part]
+
+    def placed(self, slot: Prop | Gear | Journal | Shaft, wrench: Array) -> Array:
+        own = self.frame(slot)
+        about = np.array([wrench[:3], wrench[3:] - cross(own.origin, wrench[:3])])
+        return (about @ np.array([own.x, own.y, own.z]).T).ravel() @ self.rows(slot, slice(6))
+
+    def under(self, loads: Iterable[tuple[str, Array]]) -> Array:
+        """The forces on the bearings and the locks, under a wrench on each of some shafts."""
+        applied, names = np.zeros((len(self._bodies), 6)), list(self._bodies)
+        for shaft, wrench in loads:
+            if shaft in names:
+                applied[names.index(shaft)] += wrench
+        kinematics = self._kinematics
+        return (applied @ kinematics.to_twist).ravel() @ kinematics.inverse @ self._of_rows
+
+    def between(self, gears: Sequence[Gear], wrench: Array) -> Array:
+        """The forces under a wrench on the second gear, and its opposite on the first."""
+        loads = list(zip(gears, (-wrench, wrench), strict=True))
+        on_gears = sum(self.placed(gear, own) for gear, own in loads)
+        return self.under((gear.shaft, own) for gear, own in loads) + on_gears
+
+    def driving(self, shaft: Shaft) -> Array:
+        """The wrench that turns the shaft about its axis, or slides it along that."""
+        return force(shaft.axis, shaft.origin) if shaft.motion == SLIDES else moment(shaft.axis)
+
+    @cached_property
+    def flanks(self) -> dict[Flank, Array]:
+        """The forces under a unit tangential force on each flank."""
+        return {
+            (flank := Flank(mesh, side)): self.rows(flank)[0]
+            + self.between(mesh.gears, force(side * mesh.drive + mesh.spread, mesh.point))
+            for mesh in self.meshes
+            for side in SIDES
+        }
+
+    @cached_property
+    def locks(self) -> Array:
+        """The matrix that picks the torque, or for a rack the force, in each lock."""
+        return np.vstack(
+            [self.rows(s, THRUST if s.motion == SLIDES else TORQUE) for s in self.moving]
+        )
+
+    def wedge(self, mesh: Mesh) -> Array:
+        """The forces when both flanks press."""
+        return self.flanks[Flank(mesh, 1)] + self.flanks[Flank(mesh, -1)]
+
+    def _pairs(self, shaft: Shaft) -> Iterator[tuple[Pair, Prop | Shaft | None]]:
+        props = [prop for prop in self.props if prop.bearing.shaft == shaft.name]
+        for prop in props:
+            yield self._pair(PairKind.AXIS_POINT, shaft, prop.bearing.host, prop.at), prop
+        first = next(p for p in props if p.bearing is self.train.locating(shaft.name))
+        host, carrier = first.bearing.host, self.train.carrier(shaft.name)
+        if len(props) == 1:
+            yield self._pair(PairKind.PARALLEL, shaft, host, first.at), first
+        kept, locked = PairKind.PLANE_POINT, PairKind.PERPENDICULAR
+        if shaft.motion == SLIDES:
+            kept, locked = locked, kept
+        yield self._pair(kept, shaft, host, first.at), first
+        yield self._pair(locked, shaft, carrier, first.at), shaft
+
+    def _pair(self, kind: PairKind, shaft: Shaft, host: str, at: float) -> Pair:
+        own = frame_at(shaft, at)
+        frames = own, own
+        if kind is PairKind.PERPENDICULAR:
+            frames = Frame(own.origin, own.y, own.z, own.x), Frame(own.origin, own.z, own.x, own.y)
+        first, second = (
+            Feature(
+                shaft.name, self._bodies.get(name, self._ground), Shape.FRAME, own.origin, own.z
+            )
+            for name in (host, shaft.name)
+        )
+        return Pair(shaft.name, shaft.name, kind, (first, second), frames)
+
+
+def frame_at(shaft: Shaft, at: float) -> Frame:
+    """Parallel shafts have the same X, so that errors which go together can be added."""
+    side = perpendicular(shaft.axis)
+    return Frame(shaft.point(at), side, cross(shaft.axis, side), shaft.axis)
+
+
+def is_alone(train: Train, bearing: Bearing) -> bool:
+    """Whether it carries its shaft with no other, so that it also stops that from tilting."""
+    return len(train.bearings_of(bearing.shaft)) == 1
+
+
+def _props(train: Train, shaft: Shaft) -> Iterator[Prop]:
+    for bearing in train.bearings_of(shaft.name):
+        is_wide = is_alone(train, bearing) and bearing.width > SAME_PLACE
+        for end in (-0.5, 0.5) if is_wide else (0.0,):
+            yield Prop(bearing, bearing.at + end * bearing.width)

@@ -1,0 +1,37 @@
+"""The tolerances of a gear train's features, where they are not written as those of a size are."""
+
+from __future__ import annotations
+
+import re
+from contextlib import suppress
+
+from ..errors import InputError
+from ..model.dimension import Dimension
+from .tolerance_text import parse_amount, parse_tolerance
+from .zone_text import characteristic_of, parse_zone
+
+ROUND_ZONES = ("position", "coaxiality", "runout")
+
+
+def gear_limits(text: str, name: str, dimension: Dimension) -> tuple[float, float]:
+    """The lower and the upper deviation. `name` is the dimension's, for a refusal."""
+    refusal = f"The tolerance '{text}' of {name} cannot be used:"
+    is_radial = bool(dimension.gearing and dimension.gearing.is_radial)
+    if is_radial and characteristic_of(text) in ROUND_ZONES:
+        half = parse_zone(text, name).width / 2
+        return -half, half
+    if dimension.kind == "clearance":
+        with suppress(InputError):
+            ends = [parse_amount(end, "", dimension.unit) for end in text.split("..", 1)]
+            if 0 <= ends[0] <= ends[-1]:
+                return ends[0], ends[-1]
+    lower, upper = parse_tolerance(text, name, dimension.nominal, dimension.unit, dimension.is_hole)
+    if dimension.kind == "clearance" and lower < 0:
+        raise InputError(f"{refusal} it is a clearance, so write 0.05, or limits as 0.02..0.08.")
+    # A bare number could be the zone or the offset, which is half of that.
+    if is_radial and upper and (lower != -upper or not re.search("[±+]", text)):
+        raise InputError(
+            f"{refusal} write the zone as 'runout 0.02' or 'position ⌀0.02', or the offset of the "
+            "axis as ±0.01, which is the same."
+        )
+    return lower, upper
