@@ -2,25 +2,21 @@
 
 from __future__ import annotations
 
+import csv
 import html
 import os
 import re
 import tempfile
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
-from xml.etree import ElementTree
 
 from ..errors import InputError
+from . import looks
 
 _VIEWS = "GuiDocument.xml"
-_SHOWN = (
-    '<ViewProvider name="{}" expanded="0"><Properties Count="1">'
-    '<Property name="Visibility" type="App::PropertyBool"><Bool value="true"/></Property>'
-    "</Properties></ViewProvider>\n"
-)
 
 
 @contextmanager
@@ -37,6 +33,23 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         if scratch.exists():
             scratch.unlink()
+
+
+def write_csv(path: Path, grid: Sequence[Sequence[str | float]]) -> None:
+    # Without the byte order mark, Excel takes ± for two other characters.
+    with path.open("w", encoding="utf-8-sig", errors="replace", newline="") as stream:
+        csv.writer(stream).writerows([map(_guarded, cells) for cells in grid])
+
+
+def set_text(cell: Any, text: str) -> None:
+    """Of a workbook. openpyxl would take `=1+1` for a formula, and XML cannot hold every code."""
+    cell.value = re.sub(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]", " ", text)
+    cell.data_type = "s"
+
+
+def _guarded(cell: str | float) -> str | float:
+    """A spreadsheet program would compute +0.2/-0.1 and 0/-0.1, or take them for dates."""
+    return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@'\d]|[\t\r]", cell) else cell
 
 
 def save_copy(document: Any, path: Path) -> None:
@@ -58,11 +71,12 @@ def save_copy(document: Any, path: Path) -> None:
                 if name == "Document.xml":
                     content = _relinked(content, Path(document.FileName).parent, path.parent)
                 copy.writestr(name, content)
-            if _VIEWS in original.namelist() and _VIEWS not in saved.namelist():
-                # FreeCAD reads the archive in order, and the files of the views follow their index.
+            if _VIEWS not in saved.namelist():
                 names = original.namelist()
-                copy.writestr(_VIEWS, _with_new_objects(original.read(_VIEWS), document))
-                for name in names[names.index(_VIEWS) + 1 :]:
+                views = original.read(_VIEWS) if _VIEWS in names else None
+                copy.writestr(_VIEWS, looks.completed(views, document))
+                # FreeCAD reads the archive in order, and the files of the views follow their index.
+                for name in names[names.index(_VIEWS) + 1 :] if views else ():
                     if name not in saved.namelist():
                         copy.writestr(name, original.read(name))
 
@@ -79,10 +93,3 @@ def _relinked(objects: bytes, source: Path, destination: Path) -> bytes:
         return f'<XLink file="{html.escape(Path(path).as_posix())}"'
 
     return re.sub(r'<XLink file="([^"]+)"', moved, objects.decode()).encode()
-
-
-def _with_new_objects(views: bytes, document: Any) -> str:
-    known = [view.get("name") for view in ElementTree.fromstring(views).iter("ViewProvider")]
-    added = [_SHOWN.format(obj.Name) for obj in document.Objects if obj.Name not in known]
-    opening = f'<ViewProviderData Count="{len(known) + len(added)}">\n{"".join(added)}'
-    return re.sub(r'<ViewProviderData Count="\d+">', lambda _: opening, views.decode(), count=1)

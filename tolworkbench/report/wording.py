@@ -7,7 +7,15 @@ from collections.abc import Iterable, Iterator
 
 from ..model.dimension import DEG
 from ..model.requirement import ROTATIONS
-from ..model.result import Force, JointFit, MonteCarlo, RequirementResult, Result, Sweep
+from ..model.result import (
+    Contributor,
+    Force,
+    JointFit,
+    MonteCarlo,
+    RequirementResult,
+    Result,
+    Sweep,
+)
 from . import poses
 
 STALE = "OUT OF DATE: the model or the study has changed. Analyse again."
@@ -27,18 +35,17 @@ def unit_suffix(unit: str) -> str:
     return unit.replace(DEG, "°") if unit.startswith(DEG) else f" {unit}".rstrip()
 
 
-def per(unit: str, of: str) -> str:
-    """The unit of a sensitivity."""
-    return f"{unit} per {of}".strip() if of else unit
-
-
 def amount(requirement: RequirementResult, value: float) -> str:
     return figure(value, decimals(requirement)) + unit_suffix(requirement.unit)
 
 
 def headline(requirement: RequirementResult) -> str:
+    return about_middle(requirement, requirement.rss)
+
+
+def about_middle(requirement: RequirementResult, interval: tuple[float, float]) -> str:
     places = decimals(requirement)
-    mean, half = requirement.mean, requirement.rss[1] - requirement.mean
+    mean, half = sum(interval) / 2, (interval[1] - interval[0]) / 2
     return f"{figure(mean, places)} ±{figure(half, places)}{unit_suffix(requirement.unit)}"
 
 
@@ -111,6 +118,24 @@ def limits(requirement: RequirementResult) -> str:
 
 def verdict(requirement: RequirementResult) -> str:
     return {True: "PASS", False: "FAIL", None: "no limits"}[requirement.passed]
+
+
+def largest(requirement: RequirementResult) -> str:
+    return next(
+        (f"{c.name} ({c.percent:.0f} %)" for c in requirement.contributors if c.percent), ""
+    )
+
+
+def source(contributor: Contributor) -> str:
+    """Where its tolerance is from, with its distribution unless that is normal."""
+    is_normal = contributor.distribution == "normal"
+    return "; ".join(
+        filter(None, [contributor.source, contributor.distribution[:40] * (not is_normal)])
+    )
+
+
+def sentence(words: str) -> str:
+    return f"{words[:1].upper()}{words[1:]}." if words else ""
 
 
 def counts(run: MonteCarlo) -> str:
