@@ -3,119 +3,50 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from functools import partial
-from typing import NamedTuple
-
-import numpy as np
+from dataclasses import replace
 
 from .errors import InputError, ToleranceError
-from .extract.assembly import Question, read_assembly
-from .extract.compat import DocumentObject
-from .extract.contacts import Contact
 from .extract.given import Entry, displaced_fits, fit_texts
-from .extract.loads import Press
-from .extract.sketches.differences import by_differences
-from .extract.sketches.layout import Sketches
-from .extract.sketches.specifications import sketch_callouts
-from .extract.sketches.specs import requirement
 from .extract.sources import is_sketch
 from .extract.specs import nearest
-from .model.callout import Callouts
-from .model.dimension import MM, Bound, Correlation, Dimension, Specification, Tolerance
+from .model.dimension import MM, Dimension, Tolerance
 from .model.locus import Locus
 from .model.mechanism import Hold
-from .model.requirement import TRANSLATIONS, Model
+from .model.requirement import TRANSLATIONS
 from .model.result import Result
+from .reading import Reading, Setup, read
 from .solve.answer import Solved
+from .solve.gears.study import stack_train
 from .solve.locus import Plane, widest_locus
 from .solve.motion.sampling import Running
 from .solve.motion.study import Motion, Plan
 from .solve.sketches.solution import SketchSolution
-from .solve.solution import Solution
-from .solve.stackup import Settings, Stacker
+from .solve.stackup import Stacker
 from .solve.variation import Variation
 from .standards.fit_text import ENDING
 from .standards.fits import fit_notes
 from .standards.tolerancing import Tolerancing
-from .tables.rows import Row
 
 MOST_POSES = 5000
-
-
-@dataclass(frozen=True)
-class Setup:
-    """All that a study asks and specifies. `rows` are those of its tolerance table.
-
-    `numbering` is what to take off the ids of each sketch's geometry.
-    """
-
-    name: str
-    source: DocumentObject
-    general: str
-    settings: Settings = field(default_factory=Settings)
-    questions: Sequence[Question] = ()
-    holds: Sequence[Hold] = ()
-    entries: Sequence[Entry] = ()
-    distributions: Mapping[str, str] = field(default_factory=dict)
-    rows: Sequence[Row] = ()
-    correlations: Sequence[Correlation] = ()
-    contacts: Sequence[Contact] = ()
-    grounded: Sequence[str] = ()
-    presses: Sequence[Press] = ()
-    samples: int = 0
-    seed: int = 0
-    numbering: Mapping[str, int] = field(default_factory=dict)
-
-    @property
-    def given(self) -> list[Entry]:
-        return [*self.entries, *(_entry(row) for row in self.rows if row.tolerance)]
-
-    def read_assembly(self) -> Model:
-        asked = self.questions, self.holds, self.given
-        return read_assembly(
-            self.source, *asked, self.general, self.contacts, self.grounded, self.presses
-        )
-
-    def read_sketches(self) -> Sketches:
-        return Sketches(self.source, self.numbering)
-
-    def solve_sketches(self, sketches: Sketches) -> SketchSolution:
-        requirements = [requirement(sketches, question) for question in self.questions]
-        fallback = partial(by_differences, sketches)
-        points = [Question("", f"the force {p.words}", subject=p.subject) for p in self.presses]
-        presses = [
-            (requirement(sketches, point), np.array(press.force))
-            for point, press in zip(points, self.presses, strict=True)
-        ]
-        layout, texts = sketches.layout(self.holds), fit_texts(self.given)
-        return SketchSolution(layout, requirements, fallback, texts, presses)
-
-
-class _Reading(NamedTuple):
-    solution: Solved
-    callouts: Callouts
-    bounds: Sequence[Bound] = ()
 
 
 class Analysis:
     """`dimensions` has every dimension and zone that can be given a tolerance, by name."""
 
-    def __init__(self, setup: Setup, reading: _Reading | None = None) -> None:
-        self._setup, self._reading = setup, reading or _read(setup)
-        self._solution, callouts, self._bounds = self._reading
-        everything = (*self._solution.dimensions, *(bound.dimension for bound in self._bounds))
+    def __init__(self, setup: Setup, reading: Reading | None = None) -> None:
+        self._setup, self._reading = setup, (reading := reading or read(setup))
+        everything = (*reading.dimensions, *(bound.dimension for bound in reading.bounds))
         self.dimensions = {d.name: d for d in everything if not d.zone}
         distributions = {
             **setup.distributions,
             **{r.dimension: r.distribution for r in setup.rows if r.distribution},
         }
         self._tolerancing = Tolerancing(
-            self._solution.dimensions, self._bounds, callouts, distributions
+            reading.dimensions, reading.bounds, reading.callouts, distributions
         )
-        self._tolerancing.complete(self._solution.fits)
+        self._tolerancing.complete(reading.fits)
         self._correlations = self._tolerancing.correlated(setup.correlations)
         for row in setup.rows:
             if not row.is_assumed and not self.has(
@@ -149,13 +80,39 @@ class Analysis:
 
     def result(self, running: Running | None = None) -> Result:
         """With no `running`, only the saved pose is analysed, and there are no samples."""
-        solution, tolerances, plan = self._solution, self._tolerancing.tolerances, self._plan()
-        notes = [
-            *fit_notes(solution.dimensions, tolerances, solution.fits),
-            *displaced_fits(self._setup.given),
-            *self._tolerancing.notes(),
-        ]
-        stacker = self._stacker()
+        setup, reading = self._setup, self._reading
+        notes = [*displaced_fits(setup.given), *self._tolerancing.notes()]
+        if reading.geared is None:
+            return self._result_of_joints(notes, running)
+        if setup.presses or any(hold.span for hold in setup.holds):
+            notes.append(
+                "Sweeps and loads do not act on gear requirements. Backlash presses its own joints "
+                "home, and a transmission error covers a revolution."
+            )
+        geared = stack_train(
+            reading.geared,
+            self._variation(),
+            setup.settings,
+            setup.name,
+            [*reading.train_notes, *notes],
+            setup.samples if running else 0,
+            setup.seed,
+            running or Running(),
+        )
+        if reading.solution is None:
+            return replace(geared, _plan=repr((setup.samples, setup.seed)))
+        keys = [question.key for question in setup.questions]
+        return _joined(self._result_of_joints(notes, running), geared, keys)
+
+    @property
+    def _solution(self) -> Solved:
+        assert self._reading.solution, "only gear requirements were asked"
+        return self._reading.solution
+
+    def _result_of_joints(self, notes: Sequence[str], running: Running | None) -> Result:
+        solution, plan, stacker = self._solution, self._plan(), self._stacker()
+        tolerances = self._tolerancing.tolerances
+        notes = [*fit_notes(solution.dimensions, tolerances, solution.fits), *notes]
         wanted = plan if running else plan._replace(spans={}, samples=0)
         if wanted.is_empty:
             requirements = [stacker.stack(answer) for answer in solution.answers()]
@@ -179,40 +136,40 @@ class Analysis:
             with suppress(ToleranceError):  # the point is free that way, or lies in a sketch
                 wider = Analysis(replace(setup, questions=more))
                 found = {answer.key: answer for answer in wider._solution.answers()}
-                tolerances = wider._tolerancing.tolerances
-                variation = Variation(tolerances, wider._bounds, wider._correlations)
-                stacker = Stacker(wider._solution, variation, setup.settings)
+                stacker = wider._stacker()
                 planes.append(Plane(stacker, {asked.component: found[key], axis: found[axis]}))
         return widest_locus(planes, asked.component)
 
     def _stacker(self) -> Stacker:
-        variation = Variation(self._tolerancing.tolerances, self._bounds, self._correlations)
-        return Stacker(self._solution, variation, self._setup.settings)
+        return Stacker(self._solution, self._variation(), self._setup.settings)
+
+    def _variation(self) -> Variation:
+        return Variation(self._tolerancing.tolerances, self._reading.bounds, self._correlations)
 
     def _detach(self) -> None:
         """Ask FreeCAD's solver now for all that needs it. `result` may then run on any thread."""
-        if isinstance(self._solution, SketchSolution):
-            _ = self._solution.differences
+        if isinstance(solution := self._reading.solution, SketchSolution):
+            _ = solution.differences
 
     def _retoleranced(self, entry: Entry) -> Analysis | None:
         """The same with one more tolerance of the study, and without reading the document.
 
         None if that could change the dimensions themselves, as a zone or a parameter does.
         """
-        solution, callouts, bounds = self._reading
-        dimension = self.dimensions.get(entry.dimension)
+        callouts, dimension = self._reading.callouts, self.dimensions.get(entry.dimension)
         if (
-            dimension not in solution.dimensions
-            or entry.is_zone
+            dimension is None
+            or dimension not in self._reading.dimensions
+            or (entry.is_zone and not dimension.gearing)
             or entry.dimension.endswith(".default")
             or any(dimension.owner == parameter.owner for parameter in callouts.parameters)
         ):
             return None
         callouts = replace(callouts, named={**callouts.named, entry.dimension: entry.specification})
-        return Analysis(self._setup, _Reading(solution, callouts, bounds))
+        return Analysis(self._setup, self._reading._replace(callouts=callouts))
 
     def _plan(self) -> Plan:
-        setup = self._setup
+        setup = self._setup.without_train()
         moving = {self._driver(hold): hold for hold in setup.holds if hold.span or hold.speed}
         spans = {name: hold.span for name, hold in moving.items() if hold.span}
         speeds = {name: hold.speed for name, hold in moving.items() if hold.speed}
@@ -250,11 +207,16 @@ class Analysis:
 
     def table(self) -> Iterator[tuple[Dimension, Tolerance]]:
         """The contributors, and whatever else has been specified, by part."""
-        listed = {c.name for r in self.result().requirements for c in r.contributors}
+        requirements = self.result().requirements if self._setup.questions else ()
+        listed = {c.name for r in requirements for c in r.contributors}
         for d in sorted(self.dimensions.values(), key=lambda d: (d.owner, d.name)):
             tolerance = self._tolerancing.tolerances[d.name]
             given = tolerance.specification
-            is_wanted = d.name in listed or given.origin not in ("general", "none")
+            is_wanted = (
+                d.name in listed
+                or bool(d.gearing and not requirements)
+                or given.origin not in ("general", "none")
+            )
             if is_wanted and not given.key.lower().endswith(ENDING):
                 yield d, tolerance
         for text in fit_texts(self._setup.given).values():
@@ -266,17 +228,15 @@ class Analysis:
                 )
 
 
-def _read(setup: Setup) -> _Reading:
-    if not is_sketch(setup.source):
-        model = setup.read_assembly()
-        return _Reading(Solution(model), model.callouts, model.bounds)
-    solution = setup.solve_sketches(setup.read_sketches())
-    entries = [entry for entry in setup.given if entry.joint not in solution.openings.names]
-    given = solution.dimensions, entries, setup.general
-    return _Reading(solution, sketch_callouts(setup.source, solution.layout, *given))
-
-
-def _entry(row: Row) -> Entry:
-    origin = "general" if row.is_assumed else "table"
-    source = f"{row.place}, left as assumed" if row.is_assumed else row.place
-    return Entry(row.dimension, Specification(row.tolerance, origin, source, row.dimension))
+def _joined(result: Result, geared: Result, keys: Sequence[str]) -> Result:
+    """Mobility and redundancy stay those of the joints."""
+    found = {own._key: own for own in (*result.requirements, *geared.requirements)}
+    verdicts = [v for v in (result.goes_together, geared.goes_together) if v is not None]
+    return replace(
+        result,
+        requirements=tuple(found[key] for key in keys),
+        held=tuple(sorted({*result.held, *geared.held})),
+        notes=tuple(dict.fromkeys([*geared.notes, *result.notes])),
+        fits=(*result.fits, *geared.fits),
+        goes_together=all(verdicts) if verdicts else None,
+    )

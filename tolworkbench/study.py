@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import replace
@@ -11,10 +11,12 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from .analysis import Analysis, Setup
+from .analysis import Analysis
 from .errors import InputError, ModelError, ToleranceError
 from .extract.assembly import Question
 from .extract.compat import DocumentObject
+from .extract.gears.completing import rows_of
+from .extract.gears.specs import split_kind
 from .extract.given import Entry
 from .extract.loads import Press
 from .extract.paths import title
@@ -25,16 +27,18 @@ from .extract.specs import split_rate
 from .model.locus import Locus
 from .model.result import RequirementResult, Result
 from .model.scenery import Scenery
-from .objects import entries, outputs, schema, specifications
+from .objects import entries, layout, outputs, schema, specifications
 from .objects.transaction import transaction
+from .reading import Setup
 from .report.contents import Subject
 from .report.formats import format_of, write_report
 from .solve.motion.sampling import Running
 from .solve.stackup import Settings
 from .standards.fit_text import ENDING
 from .standards.iso2768 import parse_class
-from .subjects import subject_of
+from .subjects import ask_of_train, subject_of
 from .tables.files import read_file, write_file
+from .tables.layout import layout_grid, layout_header, read_layout
 from .tables.rows import as_grid, read_rows
 from .tables.sheets import read_sheet, write_sheet
 
@@ -174,13 +178,20 @@ class Study:
         """Ask for `Part.Vertex4:z`, `Lid.Face2,Box.Face8`, `Sketch.Gap` or a joint's coordinate.
 
         With `speed:` before it, it is the speed of that, and with `ratio:` its ratio to the driver.
-        `limits` are the lower and the upper, in mm or degrees; either may be None.
+        A gear train has `backlash:Wheel`, `flank:Wheel`, `transmission:Wheel`,
+        `centre:Pinion,Wheel`, `offset:Input,Output` and `angle:Input,Output`.
+        `limits` are the lower and the upper, in the requirement's unit; either may be None.
         """
         spec = _text(spec, "What to measure")
         name = _text(spec if name is None else name, "A requirement's name")
         rate, spec = split_rate(spec)
+        gearing, spec = split_kind(spec)
         blank = Question("", name, limits=entries.checked_limits(name, limits), rate=rate)
-        question = subject_of(self._basis()).question(spec, blank)
+        if gearing:
+            setup = self._setup(with_table=False)
+            question = ask_of_train(setup, spec, blank._replace(gearing=gearing))
+        else:
+            question = subject_of(self._basis()).question(spec, blank)
         with self._editing("Add requirement"):
             entries.add_requirement(self.object, question)
 
@@ -204,12 +215,19 @@ class Study:
         """Keep a joint, a contact or a sketch's dimension as it is, within `tolerance` if given.
 
         `Cylindrical:angle` and `Cylindrical:travel` hold one of that joint's two freedoms.
-        `speed`, in mm or degrees a second, is for requirements that are speeds.
+        `speed`, in mm or degrees a second, is for requirements that are speeds. In a gear train,
+        a shaft or a gear may be named: it is held while the lost motion of another is measured.
         """
         speed = None if speed is None else entries.checked_number(f"The speed of {joint}", speed)
         setup = replace(self._setup(with_table=False), questions=(), correlations=())
         subject = subject_of(setup)
-        hold, drivers = subject.hold(_text(joint, "The joint to hold"))
+        try:
+            hold, drivers = subject.hold(_text(joint, "The joint to hold"))
+        except ToleranceError:
+            is_plain = isinstance(joint, str) and tolerance is None and not speed
+            if not (is_plain and (shaft := subject.shaft(joint))):
+                raise
+            hold, drivers = shaft, []
         entry = None
         if speed:
             _check_single(hold.pair, drivers)
@@ -379,6 +397,35 @@ class Study:
             write_sheet(sheet, grid)
         return sheet
 
+    def lay_out(
+        self, rows: Iterable[Mapping[str, Any]] | str | os.PathLike[str] | DocumentObject | None
+    ) -> None:
+        """Give the shafts, bearings and gears of a train, or complete those of the assembly.
+
+        `rows` are dictionaries, a CSV or xlsx file, or a spreadsheet of the document; None ends
+        the layout. A row such as `{"kind": "gear", "name": "Wheel", "teeth": 60}` that names what
+        the assembly has changes only what it gives.
+        """
+        sheet, grid, name = None, None, "the gear layout"
+        if isinstance(rows, str | os.PathLike):
+            grid, name = read_file(Path(rows), layout_header), Path(rows).name
+        elif hasattr(rows, "TypeId"):
+            sheet = self._sheet(rows)
+            grid, name = read_sheet(sheet), sheet.Label
+        elif isinstance(rows, Iterable) and not isinstance(rows, Mapping):
+            grid = layout_grid(rows)
+        elif rows is not None:
+            raise InputError(f"lay_out takes a list of rows, a file or a sheet, not {rows!r}.")
+        parsed = read_layout(grid, name) if grid is not None else []
+        train = replace(self._basis(with_layout=False), layout=parsed).read_train().train
+        with self._editing("Lay out gear train"):
+            layout.store(self.object, sheet, grid)
+            layout.draw(self.object, train, parsed)
+
+    def layout(self) -> list[dict[str, Any]]:
+        """The gear train as it is found and completed, in rows that `lay_out` takes."""
+        return list(rows_of(self._basis().read_train().train))
+
     def analyze(
         self,
         progress: Callable[[float], object] | None = None,
@@ -401,6 +448,7 @@ class Study:
         """Write spreadsheets and 3D labels into the study, in place of the previous ones."""
         _check_result(result, "write_results")
         with self._editing("Write tolerance results"):
+            self._redraw()
             outputs.write(self.object, result)
             outputs.mark(self.object, self.stale)
 
@@ -446,6 +494,11 @@ class Study:
         """Where the point of a coordinate can be, as the model now stands; for its chart."""
         return self._analysis()._locus(requirement._key)
 
+    def _redraw(self) -> None:
+        """The layout's sheet may have been edited by hand."""
+        if (basis := self._basis()).layout:
+            layout.draw(self.object, basis.read_train().train, basis.layout)
+
     def _glance(self) -> Result:
         """The saved pose alone, which is quick."""
         return self._analysis().result()
@@ -466,16 +519,18 @@ class Study:
             )
         return source
 
-    def _basis(self) -> Setup:
+    def _basis(self, with_layout: bool = True) -> Setup:
         """What is studied, without requirements, holds and tolerances, which may be at fault."""
-        obj = self.object
+        obj, source = self.object, self._source()
+        sheet = obj.Layout if with_layout else None
         return Setup(
             self.name,
-            self._source(),
+            source,
             self.general,
             contacts=entries.contacts(obj),
             grounded=[part.Name for part in obj.Grounded],
             numbering={sketch: int(offset) for sketch, offset in obj.Numbering.items()},
+            layout=read_layout(read_sheet(self._sheet(sheet)), sheet.Label) if sheet else (),
         )
 
     def _setup(self, with_table: bool = True) -> Setup:

@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from .analysis import Analysis, Setup
+from .analysis import Analysis
 from .errors import InputError
 from .extract.assembly import Question
 from .extract.compat import DocumentObject
 from .extract.contacts import Contact, read_contacts
+from .extract.gears.cutters import has_cutters
+from .extract.gears.specs import gear_question
 from .extract.given import Entry, current_name, with_references
 from .extract.loads import Press
 from .extract.parts import Parts
@@ -20,6 +22,9 @@ from .extract.sketches.specifications import proper_name, spellings
 from .extract.sources import is_sketch
 from .extract.specs import find_joint, find_target, nearest, parse_spec, split_component
 from .model.mechanism import Hold
+from .model.train import Bearing, Gear, Train
+from .reading import Setup
+from .solve.gears import naming
 from .solve.measures import measure
 from .solve.sketches.measures import measure as measure_sketch
 from .solve.sketches.nodes import Nodes
@@ -48,7 +53,7 @@ class AssemblySubject:
         """With the names of the drivers that it makes."""
         name, coordinate = split_component(text)
         hold = Hold(find_joint(self._tree, name, self._contacts).Name, coordinate)
-        trial = replace(self._setup, holds=[*self._setup.holds, hold], entries=())
+        trial = replace(self._setup, holds=[*self._setup.holds, hold], entries=()).without_train()
         drivers = [driver.name for driver in Solution(trial.read_assembly()).drivers(hold.pair)]
         return hold, [name for name in drivers if name.endswith(f".{coordinate}")] or drivers
 
@@ -64,7 +69,25 @@ class AssemblySubject:
         return contact
 
     def joint(self, text: str) -> str:
-        return str(find_joint(self._tree, text, self._contacts).Name)
+        """Or a bearing or a gear's seat, which take fits too."""
+        try:
+            return str(find_joint(self._tree, text, self._contacts).Name)
+        except InputError:
+            own = naming.find(replace(self._train(), shafts=(), journals=()), text)
+            if isinstance(own, Bearing):
+                return own.name
+            if isinstance(own, Gear) and own.seat:
+                return own.seat.name
+            raise
+
+    def shaft(self, text: str) -> Hold | None:
+        """The hold of a shaft of a gear train, if the text names one, or a gear or joint of it."""
+        own = naming.find(train := self._train(), text)
+        return Hold.of_shaft(naming.shaft_of(train, own).name) if own else None
+
+    def _train(self) -> Train:
+        is_geared = self._setup.may_have_train or has_cutters(self._setup.source)
+        return self._setup.read_train().train if is_geared else Train()
 
     def press(self, press: Press, at: str | None) -> Press:
         try:
@@ -145,6 +168,9 @@ class SketchSubject:
             "Name a point where links meet, or add .guide for a slider's."
         )
 
+    def shaft(self, _text: str) -> None:
+        return None
+
     def press(self, press: Press, at: str | None) -> Press:
         if at is None:
             raise InputError(
@@ -181,6 +207,18 @@ class SketchSubject:
     @cached_property
     def _known(self) -> dict[str, str]:
         return spellings(self._solution.dimensions)
+
+
+def ask_of_train(setup: Setup, spec: str, question: Question) -> Question:
+    """Gears and shafts are stored by their names, which outlast a change of label."""
+    names, _, options = spec.partition(":")
+    question = question._replace(subject=names, component=options.strip())
+    asked = gear_question(question)
+    found = naming.named(setup.read_train().train, asked)
+    question = question._replace(subject=",".join(own.name for own in found))
+    trial = replace(setup, questions=[question], entries=(), rows=(), correlations=())
+    Analysis(replace(trial, distributions={})).result()
+    return question
 
 
 def subject_of(setup: Setup) -> AssemblySubject | SketchSubject:

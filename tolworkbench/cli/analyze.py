@@ -61,7 +61,9 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _check_outputs(options: argparse.Namespace) -> None:
-    taken = [Path(file) for file in filter(None, (*options.files, options.tolerances))]
+    taken = [
+        Path(file) for file in filter(None, (*options.files, options.tolerances, options.layout))
+    ]
     outputs = options.json, options.save, options.export_tolerances, *options.report
     for report in options.report:
         format_of(Path(report))
@@ -144,6 +146,8 @@ def _new_study(document: Any, options: argparse.Namespace) -> Study:
 def _connect(study: Study, options: argparse.Namespace) -> None:
     for part in options.ground:
         study.ground(part)
+    if options.layout:
+        study.lay_out(options.layout)
     for text in options.contact:
         first, _, second = text.partition(",")
         study.add_contact(first, second)

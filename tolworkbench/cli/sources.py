@@ -8,6 +8,7 @@ from typing import Any
 from ..errors import InputError, ToleranceError
 from ..extract.assembly import Question
 from ..extract.compat import DocumentObject
+from ..extract.gears.specs import split_kind
 from ..extract.joints import read_joints
 from ..extract.parts import Parts
 from ..extract.paths import Tree, dependencies
@@ -28,6 +29,9 @@ def source_for(document: Any, specs: Sequence[str], contacts: Sequence[str]) -> 
     """The sketch, assembly, container or single part that has everything which is named."""
     specs = [split_rate(spec)[1] for spec in specs]
     assemblies = [obj for obj in document.Objects if is_assembly(obj)]
+    geared = [rest.partition(":")[0] for kind, rest in map(split_kind, specs) if kind]
+    if not (specs := [spec for spec in specs if not split_kind(spec)[0]]):
+        return _train_for(assemblies, geared) or document
     if not contacts and (sketch := _sketch_for(document, specs, assemblies)):
         return sketch
     # A part that an assembly places is not analysed alone: its world is the assembly's.
@@ -52,6 +56,17 @@ def source_for(document: Any, specs: Sequence[str], contacts: Sequence[str]) -> 
         "It has no assembly, and no one part or sketch has all that is to be measured. Check the "
         "names, or say with --contact how the parts touch."
     )
+
+
+def _train_for(assemblies: Sequence[DocumentObject], specs: Sequence[str]) -> DocumentObject | None:
+    """The assembly that has most of the parts which are named."""
+    names = [name.partition(".")[0] for spec in specs for name in spec.split(",")]
+
+    def count(assembly: DocumentObject) -> int:
+        parts = [part for part, _ in Tree(assembly).parts.values()]
+        return sum(named(parts, name) is not None for name in names)
+
+    return max(assemblies, key=count, default=None)
 
 
 def _sketch_for(

@@ -9,7 +9,16 @@ import FreeCAD
 
 import tolworkbench as tw
 
-from . import bearing_housing, clearance, linkages, misfit, motion, planar_contacts, slider_crank
+from . import (
+    bearing_housing,
+    clearance,
+    gear_train,
+    linkages,
+    misfit,
+    motion,
+    planar_contacts,
+    slider_crank,
+)
 
 
 class Example(NamedTuple):
@@ -54,6 +63,12 @@ EXAMPLES = {
     "tilted-four-bar": Example("Will a four-bar with tilted bores close?", misfit.tilted_four_bar),
     "four-bar": Example("A rocker through a turn of its crank, with Monte Carlo", motion.four_bar),
     "cardan-joint": Example("Angles, slides and speeds of an RCCC loop", motion.cardan_joint),
+    "gear-train": Example(
+        "Backlash and alignment of a reverted spur train", gear_train.reverted_train
+    ),
+    "gear-train-table": Example(
+        "The same as a table, with no solids", gear_train.reverted_train_table
+    ),
 }
 
 

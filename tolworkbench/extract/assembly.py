@@ -32,6 +32,7 @@ class Question(NamedTuple):
 
     In a sketch it is on the elements or the dimension that `subject` names; a dimension has a
     `place` too. With a `rate`, it is the `speed` of that, or its `ratio` to the driver.
+    In a gear train, `gearing` is its kind, and `subject` names the gears or shafts.
     """
 
     key: str
@@ -43,6 +44,7 @@ class Question(NamedTuple):
     subject: str = ""
     place: str = ""
     rate: str = ""
+    gearing: str = ""
 
 
 def read_assembly(

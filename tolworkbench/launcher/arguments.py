@@ -132,10 +132,11 @@ def _parser() -> argparse.ArgumentParser:
         default=[],
         metavar="SPEC",
         help="Part.Vertex4:z, PartA.Face2,PartB.Face8, Sketch.Gap or a joint; "
-        "speed: or ratio: may come first; repeatable",
+        "speed: or ratio: may come first; for gears backlash:Wheel, flank:Wheel, "
+        "transmission:Wheel, centre:Pinion,Wheel, offset:In,Out or angle:In,Out; repeatable",
     )
     for flag, metavar, words in (
-        ("--hold", "JOINT", "a driver: a joint, or a dimension of a sketch"),
+        ("--hold", "JOINT", "a driver: a joint, a dimension of a sketch, or a shaft"),
         ("--contact", "A,B", "two elements that touch, as in Box.Face2,Disc.Face1"),
         ("--ground", "PART", "a part that stays put"),
     ):
@@ -161,6 +162,7 @@ def _parser() -> argparse.ArgumentParser:
     option(
         "--export-tolerances", metavar="TABLE", help="write the tolerances in use as CSV or xlsx"
     )
+    option("--layout", metavar="TABLE", help="a CSV or xlsx table of shafts, bearings and gears")
     option("--clearance", type=float, metavar="MM", help="diametral, for joints with no fit")
     option(
         "--fit",
@@ -204,7 +206,7 @@ def _parser() -> argparse.ArgumentParser:
         "--group",
         action="append",
         default=[],
-        choices=("part", "kind", "specification"),
+        choices=("part", "kind", "specification", "feature", "shaft"),
         help="also print the shares grouped thus; repeatable",
     )
     option("--forces", action="store_true", help="also print the free-body diagram")

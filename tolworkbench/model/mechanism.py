@@ -167,6 +167,15 @@ class Hold:
     span: Span | None = field(default=None, compare=False)
     speed: float = field(default=0.0, compare=False)
 
+    @classmethod
+    def of_shaft(cls, name: str) -> Hold:
+        return cls(name, place=f"shaft {name}")
+
+    @property
+    def is_of_shaft(self) -> bool:
+        """Whether it holds a shaft of a gear train, and no joint."""
+        return self.place == f"shaft {self.pair}"
+
 
 def titled(name: str, label: str) -> str:
     """An object as messages give it: commands take the name, but the tree shows the label."""

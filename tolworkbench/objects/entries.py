@@ -46,6 +46,7 @@ def add_requirement(study: DocumentObject, question: Question) -> None:
     obj.Subject, obj.Place = question.subject, question.place
     obj.Joint = study.Document.getObject(question.joint) if question.joint else None
     obj.Component, obj.Rate = question.component, question.rate
+    obj.Gearing = question.gearing
     for side, limit in zip(("Lower", "Upper"), question.limits or (None, None), strict=True):
         setattr(obj, f"Has{side}Limit", limit is not None)
         setattr(obj, f"{side}Limit", limit or 0.0)
@@ -72,6 +73,7 @@ def questions(study: DocumentObject) -> list[Question]:
                 subject=obj.Subject,
                 place=obj.Place,
                 rate=_checked_rate(name, obj.Rate),
+                gearing=obj.Gearing.strip().lower(),
             )
         )
     return found

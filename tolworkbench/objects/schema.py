@@ -19,6 +19,7 @@ STUDY, REQUIREMENT, HOLD, OUTPUT = "Study", "Requirement", "Hold", "Output"
 TOLERANCE, DISTRIBUTION, TABLE = "Tolerance", "Distribution", "Table"
 CONTACT, CORRELATION, PRESS = "Contact", "Correlation", "Press"
 PAGE, PAGE_PART = "Page", "PagePart"
+SKELETON = "Skeleton"
 NO_CLASS = "none"
 
 
@@ -65,6 +66,7 @@ _PROPERTIES = {
             "Table", "LinkHidden", "A spreadsheet of tolerances, which come before all others"
         ),
         _WRITTEN,
+        Property("Layout", "LinkHidden", "A spreadsheet of a train's shafts, bearings and gears"),
         Property("Stale", "Bool", "The written results are marked out of date", hidden=True),
     ),
     REQUIREMENT: (
@@ -73,7 +75,8 @@ _PROPERTIES = {
         Property("Reference1", "LinkSubHidden", "The feature that is measured, or measured from"),
         Property("Reference2", "LinkSubHidden", "The feature that is measured to"),
         Property("Joint", "LinkHidden", "The joint whose angle or travel is measured"),
-        Property("Subject", "String", "What is measured in a sketch"),
+        Property("Subject", "String", "What is measured in a sketch or a gear train"),
+        Property("Gearing", "String", "backlash, flank, transmission, centre, offset or angle"),
         _PLACE,
         Property("Component", "String", "x, y, z, rx, ry, rz, angle, travel; empty for a distance"),
         Property("Rate", "String", "speed, or ratio to the driver; empty for the value itself"),
@@ -85,7 +88,7 @@ _PROPERTIES = {
     HOLD: (
         Property("Joint", "LinkHidden", "The joint that is kept at its saved position"),
         Property("Coordinate", "String", "angle or travel; empty for all the joint's freedoms"),
-        Property("Dimension", "String", "The dimension that drives a sketch"),
+        Property("Dimension", "String", "The dimension that drives a sketch, or a held shaft"),
         Property("SweepFrom", "Float", "The first offset from the saved pose, in mm or degrees"),
         Property("SweepTo", "Float", "The last offset from the saved pose, in mm or degrees"),
         Property("SweepPoses", "Integer", "How many poses are analysed; 0 for no sweep"),
@@ -119,6 +122,7 @@ _PROPERTIES = {
         Property("Distribution", "String", "For example uniform, or normal cp=1.33 shift=0.02"),
     ),
     TABLE: (),
+    SKELETON: (),
     OUTPUT: (_SHOWS,),
     PAGE: (_SHOWS, _WRITTEN),
     PAGE_PART: (Property("Role", "String", "What it is on its page", hidden=True),),

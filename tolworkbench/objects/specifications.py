@@ -94,8 +94,8 @@ def checked_correlation(names: Sequence[str], coefficient: object) -> Correlatio
     return Correlation(tuple(names), float(coefficient))
 
 
-def new_table(study: DocumentObject, label: str) -> DocumentObject:
-    sheet = schema.create(study.Document, schema.TABLE, "Spreadsheet::Sheet", "ToleranceTable")
+def new_table(study: DocumentObject, label: str, name: str = "ToleranceTable") -> DocumentObject:
+    sheet = schema.create(study.Document, schema.TABLE, "Spreadsheet::Sheet", name)
     sheet.Label = label
     study.addObject(sheet)
     return sheet

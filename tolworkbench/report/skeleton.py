@@ -42,13 +42,18 @@ def _gear(train: Train, gear: Gear, meshes: list[Mesh], size: float) -> Iterator
     own = frame_at(train.shaft(gear.shaft), gear.at)
     points = [mesh.point for mesh in meshes if gear in mesh.gears]
     if gear.form == RACK:
-        middle = points[0] if points else own.origin + (ZERO if gear.offset is None else gear.offset)
+        middle = (
+            points[0] if points else own.origin + (ZERO if gear.offset is None else gear.offset)
+        )
         yield _line(middle - 12 * size * own.z, middle + 12 * size * own.z)
         return
     rims = [(gear.radius, own.origin + end * gear.width * own.z) for end in (-0.5, 0.5)]
     for mesh in (m for m in meshes if gear in m.gears and m.centres is None):
         step = 2 * float((mesh.point - own.origin) @ own.z)
-        rims = [(gear.radius, own.origin), (gear.radius * (2 * mesh.scales[0] - 1), own.origin + step * own.z)]
+        rims = [
+            (gear.radius, own.origin),
+            (gear.radius * (2 * mesh.scales[0] - 1), own.origin + step * own.z),
+        ]
     yield from (_circle(radius, centre, own.z) for radius, centre in rims[: 1 + bool(gear.width)])
     for side in (own.x, own.y, -own.x, -own.y):
         ends = [centre + radius * side for radius, centre in rims]

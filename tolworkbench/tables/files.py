@@ -13,7 +13,7 @@ from typing import Any
 from ..errors import InputError
 from ..libraries import require
 from ..report.files import replacing, set_text, write_csv
-from .rows import Grid, header_row
+from .rows import Grid, Header, header_row
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,7 +26,8 @@ _MARKS = (
 _CODE_PAGES = ("cp1252", "utf-8", "cp932", "gbk", "cp949", "cp950", "cp850")
 
 
-def read_file(path: Path) -> Grid:
+def read_file(path: Path, header: Header = header_row) -> Grid:
+    """`header` finds the row of headings, by which the delimiter or the sheet is chosen."""
     try:
         content = path.read_bytes()
     except OSError as fault:
@@ -34,7 +35,7 @@ def read_file(path: Path) -> Grid:
             f"The table {path} cannot be read: {fault.strerror}. Check its path."
         ) from None
     if content.startswith(b"PK"):
-        return _read_workbook(content, path)
+        return _read_workbook(content, path, header)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path} is an old Excel file. Save it as .xlsx or .csv.")
     text = _decoded(content).rstrip("\x1a\x00")
@@ -49,7 +50,7 @@ def read_file(path: Path) -> Grid:
             raise InputError(
                 f"Line {reader.line_num} of {path} is not CSV: {fault}. Save it again."
             ) from None
-    grid = next((grid for grid in grids if header_row(grid) is not None), grids[0])
+    grid = next((grid for grid in grids if header(grid) is not None), grids[0])
     for number, cells in enumerate(grid, 1):
         if any("\n" in cell for cell in cells) and text.count('"') % 2:
             raise InputError(
@@ -79,7 +80,7 @@ def _decoded(content: bytes) -> str:
         return next((t for t in readings if re.search(r"[ -~\t]±", t)), readings[0])
 
 
-def _read_workbook(content: bytes, path: Path) -> Grid:
+def _read_workbook(content: bytes, path: Path, header: Header) -> Grid:
     load = require("openpyxl").load_workbook
     try:
         typed, computed = (load(io.BytesIO(content), data_only=flag) for flag in (False, True))
@@ -92,7 +93,7 @@ def _read_workbook(content: bytes, path: Path) -> Grid:
         ]
         for sheet in typed.worksheets
     ]
-    tables = [grid for grid in grids if header_row(grid) is not None]
+    tables = [grid for grid in grids if header(grid) is not None]
     if len(tables) > 1:
         raise InputError(f"{path} has tolerance tables on {len(tables)} sheets. Keep one.")
     return tables[0] if tables else []

@@ -73,7 +73,11 @@ def read_layout(grid: Grid, name: str) -> list[LayoutRow]:
         raise InputError(f"{name} has no row with the headings 'kind' and 'name'. Add one.")
     headings = [_heading(cell) for cell in grid[start]]
     for cell, heading in zip(grid[start], headings, strict=True):
-        if heading and heading not in _REMARKS and (heading not in HEADER or headings.count(heading) > 1):
+        if (
+            heading
+            and heading not in _REMARKS
+            and (heading not in HEADER or headings.count(heading) > 1)
+        ):
             raise InputError(
                 f"{name} cannot use its column '{cell}'. Have each of {', '.join(HEADER)} at most "
                 "once, and write a unit other than mm or degrees in each cell."
@@ -83,9 +87,12 @@ def read_layout(grid: Grid, name: str) -> list[LayoutRow]:
         place, texts = f"row {number} of {name}", list(map(clean, cells))
         if not any(texts) or texts[0].startswith("#") or list(map(_heading, cells)) == headings:
             continue
-        if any(text and (index >= len(headings) or not headings[index]) for index, text in enumerate(texts)):
+        if any(
+            text and (index >= len(headings) or not headings[index])
+            for index, text in enumerate(texts)
+        ):
             raise InputError(
-                f"In {place}, a cell has no heading. If a comma has split a value, put it in quotes."
+                f"In {place}, a cell has no heading. Quote a value that has a comma in it."
             )
         given = {h: text for h, text in zip(headings, texts, strict=False) if text and h in HEADER}
         row = _row(place, given)
@@ -105,7 +112,9 @@ def layout_grid(rows: Iterable[object]) -> list[list[str]]:
             raise InputError(f"Row {number} of the gear layout must be a dictionary, not {row!r}.")
         cells = {_heading(str(key)): _text(value) for key, value in row.items()}
         for key in (key for key in cells if key not in HEADER):
-            raise InputError(f"Row {number} of the gear layout has '{key}'. Use {', '.join(HEADER)}.")
+            raise InputError(
+                f"Row {number} of the gear layout has '{key}'. Use {', '.join(HEADER)}."
+            )
         grid.append([cells.get(column, "") for column in HEADER])
     return grid
 
@@ -139,7 +148,9 @@ def _row(place: str, given: dict[str, str]) -> LayoutRow:
     if kind not in COLUMNS:
         raise InputError(f"In {place}, the kind is '{kind}'. Write one of {', '.join(COLUMNS)}.")
     if not name or re.search("[,:]", name):
-        raise InputError(f"In {place}, the {kind} needs a name, with no comma or colon. Give it one.")
+        raise InputError(
+            f"In {place}, the {kind} needs a name, with no comma or colon. Give it one."
+        )
     for column in (column for column in given if column not in COLUMNS[kind]):
         raise InputError(
             f"In {place}, the {kind} {name} takes no {column}. Use {', '.join(COLUMNS[kind])}."
@@ -165,13 +176,15 @@ def _value(kind: str, column: str, text: str, what: str) -> object:
             offered = " or ".join(TYPES[kind]) if column == "type" else "yes or no"
             raise InputError(f"{what} is '{text}'. Write {offered}.")
         return text.lower() if column == "type" else _TRUTHS[text.lower()]
-    return tuple(filter(None, map(str.strip, re.split("[,;]", text)))) if column == "meshes" else text
+    return (
+        tuple(filter(None, map(str.strip, re.split("[,;]", text)))) if column == "meshes" else text
+    )
 
 
 def _vector(column: str, text: str, what: str) -> object:
     if column == "axis" and (match := re.fullmatch(r"([+-]?)([xyz])", text.lower())):
         return float(f"{match[1]}1") * np.eye(3)["xyz".index(match[2])] + 0.0
-    parts = re.split(r"\s*;\s*|,\s+|\s+(?=[-+−.\d])", text.strip("()[] "))
+    parts = re.split(r"\s*;\s*|,\s+|\s+(?=[-+\u2212.\d])", text.strip("()[] "))
     parts = parts if len(parts) == 3 else text.strip("()[] ").split(",")
     if len(parts) == 3:
         vector = np.array([parse_amount(part, what, MM) for part in parts])

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from ..errors import InputError
 from ..model.dimension import Dimension, Tolerance
 
 Grid = Sequence[Sequence[str]]
+Header = Callable[[Grid], int | None]
 HEADER = (
     *("dimension", "tolerance", "distribution", "part", "kind", "nominal", "unit", "origin"),
     *("assumed", "source", "description"),
@@ -49,7 +50,7 @@ def read_rows(grid: Grid, name: str) -> list[Row]:
     rows: dict[str, Row] = {}
     for number, cells in enumerate(grid[start + 1 :], start + 2):
         place = f"row {number} of {name}"
-        values = dict(zip(headings, map(_clean, cells), strict=False))
+        values = dict(zip(headings, map(clean, cells), strict=False))
         dimension, tolerance, distribution, assumed = (values.get(key, "") for key in _READ)
         if (
             dimension.startswith("#")
@@ -97,7 +98,7 @@ def as_grid(entries: Iterable[tuple[Dimension, Tolerance]]) -> list[list[str | f
     return grid
 
 
-def _clean(cell: str) -> str:
+def clean(cell: str) -> str:
     """An apostrophe, or `="..."`, is how text is kept from being taken for a formula."""
     text = " ".join(re.sub("[\ufeff\u200b]", "", cell).split())
     guarded = re.fullmatch(r'="(.*)"', text)
@@ -105,4 +106,4 @@ def _clean(cell: str) -> str:
 
 
 def _heading(cell: str) -> str:
-    return re.sub(r"\s*[(\[].*|:$", "", _clean(cell).lower()).removesuffix("s")
+    return re.sub(r"\s*[(\[].*|:$", "", clean(cell).lower()).removesuffix("s")

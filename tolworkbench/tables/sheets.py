@@ -9,7 +9,7 @@ from itertools import zip_longest
 from ..errors import InputError
 from ..extract.compat import DocumentObject
 from ..report.cells import SheetWriter
-from .rows import Grid, header_row
+from .rows import Grid, Header, header_row
 
 _UNITS = {"Length": " mm", "Angle": "°"}
 
@@ -27,9 +27,11 @@ def read_sheet(sheet: DocumentObject) -> Grid:
     return grid
 
 
-def write_sheet(sheet: DocumentObject, grid: Sequence[Sequence[str | float]]) -> None:
+def write_sheet(
+    sheet: DocumentObject, grid: Sequence[Sequence[str | float]], header: Header = header_row
+) -> None:
     texts = [[str(cell) for cell in cells] for cells in grid]
-    start = header_row(texts) or 0
+    start = header(texts) or 0
     columns = zip_longest(*texts[start:], fillvalue="")
     out = SheetWriter(sheet, [min(max(8 * max(map(len, c)) + 20, 110), 420) for c in columns])
     for row, cells in enumerate(grid):

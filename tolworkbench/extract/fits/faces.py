@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ from ...model.geometry import SAME_DIRECTION, SAME_PLACE, Array, Frame, across, 
 from ...model.mechanism import Body, Feature, Pair, Shape
 from ..elements import is_hole, vector
 from ..paths import Target
-from ..solids import Solids
+from ..solids import Solid, Solids
 
 Span = tuple[float, float]
 
@@ -81,10 +81,22 @@ class _Face(NamedTuple):
     surface: Any
 
 
-class Faces:
-    """Each part's faces are read once, when a joint first asks for them."""
+def _all_faces(solid: Solid) -> Iterator[tuple[int, Any, Any]]:
+    return ((number, face, face.Surface) for number, face in enumerate(solid.shape.Faces, 1))
 
-    def __init__(self, solids: Solids) -> None:
+
+class Faces:
+    """Each part's faces are read once, when a joint first asks for them.
+
+    `faces_of` gives those of a solid that count: each one's number, face and surface.
+    """
+
+    def __init__(
+        self,
+        solids: Solids,
+        faces_of: Callable[[Solid], Iterable[tuple[int, Any, Any]]] = _all_faces,
+    ) -> None:
+        self._faces_of = faces_of
         self._solids = defaultdict(list)
         for solid in solids.all:
             self._solids[solid.body].append(solid)
@@ -116,8 +128,7 @@ class Faces:
         if body not in self._read:
             found = self._read.setdefault(body, defaultdict(list))
             for solid in self._solids[body]:
-                for number, face in enumerate(solid.shape.Faces, 1):
-                    surface = face.Surface
+                for number, face, surface in self._faces_of(solid):
                     target = replace(solid.target, element=f"Face{number}")
                     found[surface.TypeId].append(_Face(target, face, surface))
         return self._read[body]

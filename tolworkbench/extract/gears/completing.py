@@ -35,7 +35,7 @@ from ...tables.layout import (
     LayoutRow,
 )
 
-T = TypeVar("T", Shaft, Bearing, Gear, Journal)
+T = TypeVar("T", bound=Shaft | Bearing | Gear | Journal)
 GEAR_NUMBERS = ("at", "module", "pressure_angle", "helix", "shift", "width", "thinning")
 
 
@@ -49,7 +49,12 @@ def completed(train: Train, rows: Sequence[LayoutRow]) -> Train:
             bearing = _same(train.bearings, row)
             made = None if _is_struck(row, bearing) else _bearing(train, row, bearing)
             others = [
-                replace(own, is_locating=False) if made and row.values.get("locating") and own.shaft == made.shaft and own is not bearing else own
+                replace(own, is_locating=False)
+                if made
+                and row.values.get("locating")
+                and own.shaft == made.shaft
+                and own is not bearing
+                else own
                 for own in train.bearings
             ]
             train = replace(train, bearings=_with(others, bearing, made))
@@ -68,7 +73,7 @@ def completed(train: Train, rows: Sequence[LayoutRow]) -> Train:
 def rows_of(train: Train) -> Iterator[dict[str, Any]]:
     """The rows that would lay the train out as it is."""
     for s in train.shafts:
-        origin, axis = (tuple(own.round(9).tolist()) for own in (s.origin, s.axis))
+        origin, axis = (tuple((own.round(9) + 0.0).tolist()) for own in (s.origin, s.axis))
         yield {"kind": SHAFT, "name": s.name, "origin": origin, "axis": axis, "type": s.motion}
     for b in train.bearings:
         yield _row(BEARING, b) | {
@@ -102,13 +107,13 @@ def _same(known: Sequence[T], row: LayoutRow) -> T | None:
 
 
 def _with(known: Sequence[T], old: T | None, new: T | None) -> tuple[T, ...]:
-    found = [new if own is old else own for own in known] if old else [*known, new]
-    return tuple(own for own in found if own)
+    place = known.index(old) if old else len(known)
+    return (*known[:place], *([new] if new else []), *known[place + 1 :])
 
 
 def _is_struck(row: LayoutRow, old: object) -> bool:
     if row.values.get("type") == NONE and not old:
-        raise InputError(f"In {row.place}, there is no {row.kind} {row.name} to leave out. Delete the row.")
+        raise InputError(f"In {row.place}, there is no {row.name} to leave out. Delete the row.")
     return row.values.get("type") == NONE
 
 
@@ -128,7 +133,7 @@ def _shaft_named(train: Train, row: LayoutRow, column: str, default: str) -> str
     if own is None:
         if column == "in" and text.lower() == HOUSING:
             return ""
-        raise InputError(f"In {row.place}: {why_unknown(replace(train, gears=(), bearings=(), journals=()), text)}")
+        raise InputError(f"In {row.place}: {why_unknown(Train(train.shafts), text)}")
     return own.name if isinstance(own, Shaft) else own.shaft
 
 
@@ -140,7 +145,9 @@ def _shaft(row: LayoutRow, old: Shaft | None) -> Shaft:
     if old is None:
         _need(row, "axis")
     own = old or Shaft(row.name, ZERO, ZERO)
-    return replace(own, motion=row.values.get("type", own.motion), **_picked(row.values, "origin", "axis"))
+    return replace(
+        own, motion=row.values.get("type", own.motion), **_picked(row.values, "origin", "axis")
+    )
 
 
 def _bearing(train: Train, row: LayoutRow, old: Bearing | None) -> Bearing:
@@ -154,7 +161,9 @@ def _bearing(train: Train, row: LayoutRow, old: Bearing | None) -> Bearing:
         hole = Surface(host or HOUSING)
         pin = Surface((old.name if old else row.name) if is_rolling else shaft)
         carrying = old.carrying if old and old.host == host else hole
-        old = replace(old or Bearing(row.name, "", 0, hole, pin, hole), hole=hole, pin=pin, carrying=carrying)
+        old = replace(
+            old or Bearing(row.name, "", 0, hole, pin, hole), hole=hole, pin=pin, carrying=carrying
+        )
     hole, pin = _sized(old.hole, old.pin, values.get("diameter", old.pin.diameter))
     own = replace(old, shaft=shaft, host=host, hole=hole, pin=pin, is_rolling=is_rolling)
     is_locating = values.get("locating", own.is_locating)
@@ -209,7 +218,9 @@ def _checked(train: Train, rows: Sequence[LayoutRow]) -> Train:
     for gear in train.gears:
         mates = {text: find(geared, text) for text in gear.mates}
         for text in (text for text, own in mates.items() if own is None):
-            raise InputError(f"{places.get(gear.name.lower(), gear.name)}: {why_unknown(geared, text)}")
+            raise InputError(
+                f"{places.get(gear.name.lower(), gear.name)}: {why_unknown(geared, text)}"
+            )
         gears.append(replace(gear, mates=tuple(own.name for own in mates.values() if own)))
     sections: list[Bearing | Gear | Journal] = [*train.bearings, *train.gears, *train.journals]
     names = [own.name.lower() for own in sections]
@@ -222,7 +233,10 @@ def _checked(train: Train, rows: Sequence[LayoutRow]) -> Train:
                 "Correct its shaft, or what it is in."
             )
     racks = {gear.shaft for gear in gears if gear.form == RACK}
-    shafts = (replace(s, motion=SLIDES) if s.name in racks and s.motion != FIXED else s for s in train.shafts)
+    shafts = (
+        replace(s, motion=SLIDES) if s.name in racks and s.motion != FIXED else s
+        for s in train.shafts
+    )
     return replace(train, shafts=tuple(shafts), gears=tuple(gears))
 
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from ...model.train import BEVEL, EXTERNAL, INTERNAL, RACK, Gear
 from ..compat import DocumentObject, number
+from ..paths import dependencies
 
 
 class Cutter(NamedTuple):
@@ -19,6 +20,10 @@ class Cutter(NamedTuple):
     gear: Gear
     problem: str = ""
     placement: Any = None
+
+
+def has_cutters(source: DocumentObject) -> bool:
+    return any(map(read_cutter, dependencies(source)[1:]))
 
 
 def cutters_in(definition: DocumentObject, placement: Any) -> Iterator[Cutter]:

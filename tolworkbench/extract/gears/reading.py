@@ -31,13 +31,15 @@ from .tolerances import TrainTolerances
 
 
 class TrainReading(NamedTuple):
-    """`own` are the entries that mean nothing but a feature of the train."""
+    """`own` are the entries that mean nothing but a feature of the train, and `named` the
+    features and types of feature that they name."""
 
     train: Train
     dimensions: Mapping[str, Dimension]
     distances: Distances
     callouts: Callouts
     own: Sequence[Entry]
+    named: Sequence[str]
     notes: Sequence[str]
 
 
@@ -78,6 +80,7 @@ class TrainReader:
             given.distances,
             replace(callouts, named={**callouts.named, **by_name}, general=classes),
             [*own, *(e for e in entries if e.joint in given.fitted - joints)],
+            list(by_name),
             [*specifications.notes, *given.notes],
         )
 
@@ -106,7 +109,9 @@ class TrainReader:
                 form = INTERNAL if values.get("type") == INTERNAL else EXTERNAL
                 gear = Gear(row.name, "", 0.0, body.name, form, int(values["teeth"]))
                 gear = replace(gear, **{key: values[key] for key in GEAR_NUMBERS if key in values})
-                solids = (s for s in self._solids.all if s.body is body and values.get("type") != BEVEL)
+                solids = (
+                    s for s in self._solids.all if s.body is body and values.get("type") != BEVEL
+                )
                 if found := [own for solid in solids for own in Flanks(solid).find(gear, [])]:
                     yield body, found[0]
                     continue

@@ -31,6 +31,7 @@ from ..joints import read_joints
 from ..parts import Parts
 from ..solids import Solids
 from .stations import Stations
+from .surveys import survey
 from .teeth import Toothed
 
 _GUIDES = (PairKind.REVOLUTE, PairKind.CYLINDRICAL, PairKind.SLIDER)
@@ -44,8 +45,13 @@ class Shafting:
     def __init__(
         self, parts: Parts, solids: Solids, toothed: Mapping[Body, Sequence[Toothed]]
     ) -> None:
-        self._parts, self._faces, self._toothed = parts, Faces(solids), toothed
+        self._parts, self._faces, self._toothed = (
+            parts,
+            Faces(solids, lambda s: survey(s).rounds),
+            toothed,
+        )
         self._pairs, self._broken, _ = read_joints(parts)
+        self._joints: list[Pair | BrokenPair] = [*self._pairs, *self._broken]
         bodies = sorted(parts.bodies.values(), key=lambda body: body.name)
         self._groups = Groups[Body | None]([None, *bodies])
         self._groups.join(None, *(body for body in bodies if body.grounded))
@@ -54,7 +60,7 @@ class Shafting:
         self._guides = [pair for pair in self._pairs if _is_guide(pair)]
         self._join_rings()
         self._members = {k: list(filter(None, own)) for k, own in self._groups.members().items()}
-        jointed = {body for joint in (*self._pairs, *self._broken) for body in joint.bodies}
+        jointed = {body for joint in self._joints for body in joint.bodies}
         self._loose = [b for b in bodies if not (b in jointed or b.grounded or toothed.get(b))]
         self._depth = self._depths()
         self._lines = {g: line for g in self._members if g and (line := self._line(g))}
@@ -73,7 +79,7 @@ class Shafting:
     def train(self) -> Train:
         couplings = tuple(self._couplings())
         return Train(
-            tuple(self._shafts),
+            tuple(sorted(self._shafts, key=lambda shaft: shaft.name)),
             tuple(self._bearings),
             tuple(self._gears),
             tuple(self._journals),
@@ -108,7 +114,7 @@ class Shafting:
         self._guides = [pair for pair in self._guides if len(set(self._ends(pair))) == 2]
 
     def _rank(self, group: Body | None) -> tuple[int, int, str]:
-        """Of two that are as far from the housing, the one that is less well held there is carried."""
+        """Of two that are as far from the housing, the one less well held is carried."""
         depth = self._depth.get(group, len(self._depth))
         own = (self._ends(pair) for pair in self._guides if group in self._ends(pair))
         held = sum(any(self._depth.get(end, depth) < depth for end in ends) for ends in own)
@@ -139,12 +145,17 @@ class Shafting:
         bearings: list[Bearing] = []
         for host, joints in by_host.items():
             hosts = self._members[host]
-            spare = [body for body in (*bodies, *hosts, *self._loose) if not self._toothed.get(body)]
+            spare = [
+                body for body in (*bodies, *hosts, *self._loose) if not self._toothed.get(body)
+            ]
             bearings += stations.bearings(self._names.get(host, ""), joints, hosts, spare)
         geared = [body for body in bodies if self._toothed.get(body)]
-        body = next(b for b in (*stations.carried, *geared, group) if b not in stations.rings or b is group)
+        body = next(
+            b for b in (*stations.carried, *geared, group) if b not in stations.rings or b is group
+        )
         joints = [pair for own in by_host.values() for pair in own]
-        named = (word for own in (*bodies, *joints) for word in (own.name, own.label))
+        members: list[Body | Pair] = [*bodies, *joints]
+        named = (word for own in members for word in (own.name, own.label))
         shaft = replace(line, name=body.name, aliases=tuple(named))
         self._names[group] = shaft.name
         self._shafts.append(shaft)
@@ -152,7 +163,11 @@ class Shafting:
         fixed = [pair for pair in self._pairs if pair.kind is PairKind.FIXED]
         gears = []
         for part in geared:
-            seat = None if part is body or part in stations.carried else stations.seat(part, body, fixed)
+            seat = (
+                None
+                if part is body or part in stations.carried
+                else stations.seat(part, body, fixed)
+            )
             gears += [replace(gear, seat=seat) for gear in self._placed(part, shaft)]
         self._gears += gears
         if shaft.motion == TURNS and bearings:
@@ -168,7 +183,9 @@ class Shafting:
             others = (other for pair in fixed for other in pair.bodies if other is not body)
             seat = None if body.grounded else stations.seat(body, next(others), fixed)
             self._shafts.append(shaft)
-            self._gears.append(replace(self._on(own, name, body, shaft), seat=seat and seat._replace(name=name)))
+            self._gears.append(
+                replace(self._on(own, name, body, shaft), seat=seat and seat._replace(name=name))
+            )
 
     def _placed(self, body: Body, shaft: Shaft) -> Iterator[Gear]:
         toothed = self._toothed[body]
@@ -184,7 +201,10 @@ class Shafting:
 
     def _on(self, own: Toothed, name: str, body: Body, shaft: Shaft) -> Gear:
         if own.problem:
-            words = f"{name} is {own.problem}, which cannot be analysed. Give it the type none in the gear layout."
+            words = (
+                f"{name} is {own.problem}, which cannot be analysed. Leave it out, by giving it "
+                "the type none in the gear layout."
+            )
             self._remarks.append(Remark((shaft.name,), words, is_fault=True, subject=name))
         gear, step = own.gear, own.point - shaft.origin
         return replace(
@@ -199,7 +219,10 @@ class Shafting:
 
     def _of_joints(self, group: Body, shaft: Shaft, used: Sequence[Pair]) -> Iterator[Remark]:
         for joint in (joint for joint in self._broken if group in self._ends(joint)):
-            if self._parts.tree.joints[joint.name].JointType not in _COUPLING_TYPES or len(joint.bodies) < 2:
+            if (
+                self._parts.tree.joints[joint.name].JointType not in _COUPLING_TYPES
+                or len(joint.bodies) < 2
+            ):
                 yield Remark((shaft.name,), joint.problem, is_fault=True)
         for pair in (pair for pair in self._inward(group) if pair not in used):
             first, second = pair.frames
@@ -209,22 +232,32 @@ class Shafting:
         others = [
             pair
             for pair in self._pairs
-            if self._ends(pair).count(group) == 1 and pair not in used and pair.kind not in COUPLINGS
-            if not (pair in self._guides and any(self._is_geared(e) for e in self._ends(pair) if e and e is not group))
+            if self._ends(pair).count(group) == 1
+            and pair not in used
+            and pair.kind not in COUPLINGS
+            if not (
+                pair in self._guides
+                and any(self._is_geared(e) for e in self._ends(pair) if e and e is not group)
+            )
         ]
         if others:
-            words = f"These joints of {shaft.name} are no bearings, and hold nothing here: {listed(others)}."
+            words = f"These joints are no bearings of {shaft.name}, and count for nothing: "
+            words += f"{listed(others)}."
             yield Remark((shaft.name,), words)
 
     def _is_geared(self, group: Body) -> bool:
         return any(self._toothed.get(body) for body in self._members[group])
 
     def _couplings(self) -> Iterator[Coupling]:
-        for pair in (*self._pairs, *self._broken):
+        for pair in self._joints:
             joint = self._parts.tree.joints[pair.name]
             if joint.JointType in _COUPLING_TYPES and len(pair.bodies) == 2:
                 radii = compat.number(joint.Distance), compat.number(joint.Distance2)
-                frames = pair.frames if isinstance(pair, Pair) and joint.JointType != "RackPinion" else ()
+                frames = (
+                    pair.frames
+                    if isinstance(pair, Pair) and joint.JointType != "RackPinion"
+                    else ()
+                )
                 yield Coupling(
                     pair.name,
                     tuple(map(self._shaft_of, pair.bodies)),
@@ -272,4 +305,7 @@ def _gear_names(body: Body, toothed: Sequence[Toothed]) -> list[str]:
         return [body.name]
     names = [f"{body.name}.{own.gear.name}" for own in toothed]
     numbers = (names[: index + 1].count(name) for index, name in enumerate(names))
-    return [f"{name}.{n}" if names.count(name) > 1 else name for name, n in zip(names, numbers, strict=True)]
+    return [
+        f"{name}.{n}" if names.count(name) > 1 else name
+        for name, n in zip(names, numbers, strict=True)
+    ]

@@ -53,6 +53,10 @@ def gear_question(question: Question) -> GearQuestion:
     options = [own for own in map(str.strip, question.component.lower().split(":")) if own]
     units = [option for option in options if option in (*ANGLES, MM)]
     if units[1:] or not set(options) <= set(allowed):
-        raise InputError(f"{what} After the names, {kind} takes :{', :'.join(allowed)}, with one unit.")
+        raise InputError(
+            f"{what} After the names, {kind} takes :{', :'.join(allowed)}, with one unit."
+        )
     others = tuple(option for option in options if option not in units)
-    return GearQuestion(question.key, question.name, kind, names, "".join(units), others, question.limits)
+    return GearQuestion(
+        question.key, question.name, kind, names, "".join(units), others, question.limits
+    )

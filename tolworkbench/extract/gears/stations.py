@@ -57,8 +57,12 @@ class Stations:
             self.carried.append((mate.hole if is_inverted else mate.pin).body)
             carrying = mate.surface(mate.pin if is_inverted else mate.hole)
             found.append(self._bearing("", host, mate, carrying, False, is_inverted))
-        places = {pair: float((centre(pair) - self._shaft.origin) @ self._shaft.axis) for pair in joints}
-        for pair in sorted(joints, key=lambda pair: min([0.0, *(-abs(b.at - places[pair]) for b in found)])):
+        places = {
+            pair: float((centre(pair) - self._shaft.origin) @ self._shaft.axis) for pair in joints
+        }
+        for pair in sorted(
+            joints, key=lambda pair: min([0.0, *(-abs(b.at - places[pair]) for b in found)])
+        ):
             is_apart = all(abs(b.at - places[pair]) > b.width + SAME_PLACE for b in found)
             if is_apart and (len(found) < 2 or not any(b.width for b in found)):
                 mine, theirs = pair.bodies if pair.bodies[0] in self._bodies else pair.bodies[::-1]
@@ -73,7 +77,9 @@ class Stations:
         names = tuple(pair.name for pair in joints if body in pair.bodies)
         mates = [*self._mates([body], others), *self._mates(others, [body])]
         if not mates:
-            return GearSeat(body.name, Surface(body.name), *[Surface(shaft.name)] * 2, names)
+            return GearSeat(
+                body.name, Surface(body.name), Surface(shaft.name), Surface(shaft.name), names
+            )
         mate = max(mates, key=lambda own: own.span[1] - own.span[0])
         hole, pin = mate.surface(mate.hole), mate.surface(mate.pin)
         return GearSeat(body.name, hole, pin, pin if mate.hole.body is body else hole, names)
@@ -101,7 +107,10 @@ class Stations:
         holes = [own for body in outer for own in self.rounds(body) if own.is_hole]
         pins = [own for body in inner for own in self.rounds(body) if not own.is_hole]
         for hole, pin in itertools.product(holes, pins):
-            if hole.body is not pin.body and _TIGHTEST < 1 - pin.diameter / hole.diameter < _LOOSEST:
+            if (
+                hole.body is not pin.body
+                and _TIGHTEST < 1 - pin.diameter / hole.diameter < _LOOSEST
+            ):
                 sides = (merged([land.span for land in own.lands]) for own in (hole, pin))
                 spans = filter(None, itertools.starmap(_shared, itertools.product(*sides)))
                 yield from (Mate(hole, pin, span) for span in spans)
@@ -113,7 +122,11 @@ class Stations:
         for ring, is_inverted in itertools.product(spare, (False, True)):
             inside, outside = (hosts, self._bodies) if is_inverted else (self._bodies, hosts)
             both = itertools.product(self._mates([ring], inside), self._mates(outside, [ring]))
-            fitting = [(a, b) for a, b in both if _shared(a.span, b.span) and b.gap < 2 * _CLEAR + 0.01 * b.pin.diameter]
+            fitting = [
+                (a, b)
+                for a, b in both
+                if _shared(a.span, b.span) and b.gap < 2 * _CLEAR + 0.01 * b.pin.diameter
+            ]
             if fitting:
                 found.append((*min(fitting, key=lambda own: own[0].gap), is_inverted))
         # A sleeve or a cap round a bearing looks like one too, so the innermost come first.
@@ -126,15 +139,25 @@ class Stations:
             carrying = bore.surface(bore.pin) if is_inverted else rim.surface(rim.hole)
             runs_inside = any({ring, bore.pin.body} == set(pair.bodies) for pair in joints)
             is_bush = runs_inside and bore.gap > SAME_PLACE
-            own = self._bearing(ring.name, host, bore if is_bush else rim, carrying, not is_bush, is_inverted)
+            own = self._bearing(
+                ring.name, host, bore if is_bush else rim, carrying, not is_bush, is_inverted
+            )
             yield replace(own, aliases=(ring.label,))
 
     def _bearing(
-        self, name: str, host: str, mate: Mate, carrying: Surface, is_rolling: bool, is_inverted: bool
+        self,
+        name: str,
+        host: str,
+        mate: Mate,
+        carrying: Surface,
+        is_rolling: bool,
+        is_inverted: bool,
     ) -> Bearing:
         (low, high), hole, pin = mate.span, mate.surface(mate.hole), mate.surface(mate.pin)
         at, width = (low + high) / 2, high - low
-        return Bearing(name, "", at, hole, pin, carrying, host, width, is_rolling, False, is_inverted)
+        return Bearing(
+            name, "", at, hole, pin, carrying, host, width, is_rolling, False, is_inverted
+        )
 
 
 def _named(bearings: Sequence[Bearing], places: dict[Pair, float]) -> Iterator[Bearing]:

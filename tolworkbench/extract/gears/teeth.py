@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +19,7 @@ from ..elements import frame, vector
 from ..fits.faces import Span
 from ..solids import Solid
 from .cutters import Cutter, cutters_in
+from .surveys import survey
 
 # A flank lies within this many modules of the middle of its tooth's height.
 _DEPTH = 1.7
@@ -44,7 +44,11 @@ def gears_on(solid: Solid, placement: Any) -> list[Toothed]:
         for cutter in () if found else cutters:
             label = (cutter.obj.Name, cutter.obj.Label)
             for own in _of_cutter(cutter, flanks, is_whole):
-                if not any(length(own.point - other.point) < SAME_PLACE and own.gear.teeth == other.gear.teeth for other in found):
+                if not any(
+                    length(own.point - other.point) < SAME_PLACE
+                    and own.gear.teeth == other.gear.teeth
+                    for other in found
+                ):
                     gear = replace(own.gear, part=solid.body.name, aliases=label)
                     found.append(own._replace(gear=gear, problem=cutter.problem))
     return found
@@ -53,10 +57,10 @@ def gears_on(solid: Solid, placement: Any) -> list[Toothed]:
 def _of_cutter(cutter: Cutter, flanks: Flanks, is_whole: bool) -> Iterator[Toothed]:
     gear, own = cutter.gear, frame(cutter.placement)
     centre = own.origin + gear.at * own.z
-    if gear.form not in (BEVEL, RACK) and not cutter.problem and flanks.solid.shape.Faces:
-        if not getattr(cutter.obj, "simple", False):
-            yield from flanks.find(gear, [(own.origin, own.z)], is_whole)
-            return
+    has_flanks = flanks.survey.faces and not getattr(cutter.obj, "simple", False)
+    if has_flanks and gear.form not in (BEVEL, RACK) and not cutter.problem:
+        yield from flanks.find(gear, [(own.origin, own.z)], is_whole)
+        return
     corners = cutter.obj.Shape.copy(False)
     corners.Placement = cutter.placement
     if flanks.has_most_of(np.array([tuple(vertex.Point) for vertex in corners.Vertexes])):
@@ -65,18 +69,7 @@ def _of_cutter(cutter: Cutter, flanks: Flanks, is_whole: bool) -> Iterator[Tooth
 
 class Flanks:
     def __init__(self, solid: Solid) -> None:
-        self.solid = solid
-
-    @cached_property
-    def _faces(self) -> list[Any]:
-        return list(self.solid.shape.Faces)
-
-    @cached_property
-    def _corners(self) -> tuple[Array, list[int]]:
-        """Every face's vertices, and where each face's start."""
-        own = [[tuple(v.Point) for v in face.Vertexes] or [(math.inf, 0, 0)] for face in self._faces]
-        starts = np.cumsum([0, *map(len, own)])[:-1].tolist()
-        return np.array([point for points in own for point in points]).reshape(-1, 3), starts
+        self.solid, self.survey = solid, survey(solid)
 
     def has_most_of(self, points: Array) -> bool:
         """Whether many of these are the solid's own vertices. A hub or a chamfer takes some."""
@@ -91,19 +84,18 @@ class Flanks:
         self, gear: Gear, axes: Sequence[tuple[Array, Array]], is_whole: bool = True
     ) -> Iterator[Toothed]:
         """About these axes, and if it has all its teeth, about those of the solid's round faces."""
+        rounds = ((vector(s.Center), unit(vector(s.Axis))) for _, _, s in self.survey.rounds)
         tried: list[tuple[Array, Array]] = []
-        for origin, axis in [*axes, *(self._axes(gear.module) if is_whole else ())]:
-            if not any(is_parallel(axis, u) and length(across(origin - o, u)) < SAME_PLACE for o, u in tried):
+        for origin, axis in [*axes, *(rounds if is_whole else ())]:
+            if not any(
+                is_parallel(axis, u) and length(across(origin - o, u)) < SAME_PLACE
+                for o, u in tried
+            ):
                 tried.append((origin, axis))
                 yield from self._about(gear, origin, axis, is_whole)
 
-    def _axes(self, least_radius: float) -> Iterator[tuple[Array, Array]]:
-        for surface in (face.Surface for face in self._faces):
-            if surface.TypeId == "Part::GeomCylinder" and surface.Radius > least_radius / 2:
-                yield vector(surface.Center), unit(vector(surface.Axis))
-
     def _about(self, gear: Gear, origin: Array, axis: Array, is_whole: bool) -> Iterator[Toothed]:
-        points, starts = self._corners
+        points, starts = self.survey.corners
         with np.errstate(invalid="ignore"):
             outward = across(points - origin, axis)
             depths = (np.sqrt(dot(outward, outward)) - gear.radius) / gear.module - gear.shift
@@ -111,21 +103,27 @@ class Flanks:
                 pick.reduceat(np.array([depths, (points - origin) @ axis]), starts, axis=1)
                 for pick in (np.minimum, np.maximum)
             )
-            is_flank = (-_DEPTH < inner) & (inner <= 0) & (outer > 0) & (outer < _DEPTH)
+            is_flank = (inner > -_DEPTH) & (inner <= 0) & (outer > 0) & (outer < _DEPTH)
             is_flank &= high - low > SAME_PLACE
         for start, stop in merged(list(zip(low[is_flank], high[is_flank], strict=True))):
             # Not the middle, where the halves of a double helix meet.
             level = start + 0.37 * (stop - start)
             own = np.flatnonzero(is_flank & (low < level) & (level < high)).tolist()
-            if len(own) == 2 * gear.teeth or (not is_whole and _FEWEST_FLANKS <= len(own) < 2 * gear.teeth):
+            if len(own) == 2 * gear.teeth or (
+                not is_whole and _FEWEST_FLANKS <= len(own) < 2 * gear.teeth
+            ):
                 centre = origin + axis * (start + stop) / 2
-                elements = tuple(replace(self.solid.target, element=f"Face{n + 1}").title for n in own)
+                elements = tuple(
+                    replace(self.solid.target, element=f"Face{n + 1}").title for n in own
+                )
                 made = self._as_made(gear, own[0], centre, axis)
-                yield Toothed(replace(made, width=float(stop - start), elements=elements), centre, axis)
+                yield Toothed(
+                    replace(made, width=float(stop - start), elements=elements), centre, axis
+                )
 
     def _as_made(self, gear: Gear, index: int, centre: Array, axis: Array) -> Gear:
         """With the side and the hand that one of its flanks has."""
-        face = self._faces[index]
+        face = self.survey.faces[index]
         # A corner that is clear of the root, where a flank may be radial or undercut.
         corner = max(face.Vertexes, key=lambda v: length(across(vector(v.Point) - centre, axis)))
         normal = vector(face.normalAt(*face.Surface.parameter(corner.Point)))

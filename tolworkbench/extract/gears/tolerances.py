@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -24,7 +24,7 @@ _FIRM = 1e-4
 
 
 class TrainTolerances:
-    """`distances` has the dimensions that move bearings, and `fitted` the fits that found a place."""
+    """`distances` has the dimensions that move bearings, and `fitted` the fits in use."""
 
     def __init__(self, train: Train) -> None:
         self._train = train
@@ -42,7 +42,9 @@ class TrainTolerances:
             keys = [key for key in map(str.lower, (name, *joints)) if key in texts]
             self.fitted.update(keys)
             if keys:
-                self._add_fit(name, pin, texts[keys[0]], is_own=keys[0] == name.lower() and name not in joints)
+                self._add_fit(
+                    name, pin, texts[keys[0]], is_own=keys[0] == name.lower() and name not in joints
+                )
 
     def add_callouts(self, callouts: Callouts, bores: Mapping[Feature, Bearing]) -> None:
         """`bores` has the features on which the parameters' motions were read."""
@@ -56,12 +58,18 @@ class TrainTolerances:
         for part, own in by_part.items():
             self._add_distances(own, [b for b in self._train.bearings if b.carrying.part == part])
         for d in callouts.parameters:
-            moves = {b.name: d.motions[f][:3] + np.cross(d.motions[f][3:], self._train.point(b)) for f, b in bores.items() if f in d.motions}
+            moves = {
+                b.name: d.motions[f][:3] + np.cross(d.motions[f][3:], self._train.point(b))
+                for f, b in bores.items()
+                if f in d.motions
+            }
             self._add_distance(d, moves)
         used |= {d.name for d in self.distances}
         parts = {d.owner for d in self.dimensions.values()}
         given = [*(c.dimension for c in callouts.dimensions), *callouts.parameters]
-        names = [d.name for d in given if d.owner in parts and d.specification and d.specification.text]
+        names = [
+            d.name for d in given if d.owner in parts and d.specification and d.specification.text
+        ]
         names += [zone.name for zone in callouts.zones if zone.feature.body.name in parts]
         if unused := [name for name in names if name not in used]:
             self.notes.append(
@@ -92,7 +100,9 @@ class TrainTolerances:
         sizes = [
             (feature, c.dimension)
             for c in callouts.dimensions
-            if c.dimension.kind == "diameter" and c.dimension.specification and c.dimension.specification.text
+            if c.dimension.kind == "diameter"
+            and c.dimension.specification
+            and c.dimension.specification.text
             for feature in c.radii
         ]
         for d in [d for d in self.dimensions.values() if d.kind == "diameter" and d.gearing]:
@@ -101,7 +111,8 @@ class TrainTolerances:
                 (feature.element not in d.site.elements, called)
                 for feature, called in sizes
                 if called.owner == d.owner and abs(called.nominal - d.nominal) < SAME_PLACE
-                if shaft.is_on(feature.origin, feature.direction) and feature.is_hole in (None, d.is_hole)
+                if shaft.is_on(feature.origin, feature.direction)
+                and feature.is_hole in (None, d.is_hole)
             ]
             if own and (called := min(own, key=lambda entry: entry[0])[1]).specification:
                 self._specify(d, called.specification, called.name)
@@ -139,16 +150,24 @@ class TrainTolerances:
             if np.linalg.matrix_rank(tried, 1e-3 * _FIRM) > len(kept):
                 kept.append(index)
             elif rows[index, : len(shafts)].any():
-                self.notes.append(f"{callout.dimension.name} closes a chain of dimensions, and is set aside.")
-        motions = np.linalg.pinv(rows[kept].reshape(len(kept), -1)).T if kept else []
+                self.notes.append(
+                    f"{callout.dimension.name} closes a chain of dimensions, and is set aside."
+                )
+        motions: Iterable[Array] = (
+            np.linalg.pinv(rows[kept].reshape(len(kept), -1)).T if kept else []
+        )
         for index, motion in zip(kept, motions, strict=True):
             own = motion.reshape(-1, 3)
-            moves = {b.name: own[line(s.origin, s.axis)] for b, s in zip(bearings, shafts, strict=True)}
+            moves = {
+                b.name: own[line(s.origin, s.axis)] for b, s in zip(bearings, shafts, strict=True)
+            }
             self._add_distance(callouts[index].dimension, moves)
 
     def _add_distance(self, dimension: Dimension, moves: Mapping[str, Array]) -> None:
         axes = {b.name: self._train.shaft(b.shaft).axis for b in self._train.bearings}
         if own := {n: m for n, m in moves.items() if length(across(m, axes[n])) > 1e-6}:
             gearing = self.dimensions[f"{next(iter(own))}.position"].gearing
-            between = gearing and gearing._replace(section="", shaft=dimension.owner, is_radial=False)
+            between = gearing and gearing._replace(
+                section="", shaft=dimension.owner, is_radial=False
+            )
             self.distances[replace(dimension, gearing=between)] = own

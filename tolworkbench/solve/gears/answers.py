@@ -78,9 +78,9 @@ def _position(made: Made, question: GearQuestion, gauging: Gauging) -> Asked:
         notes.append(
             "It is nominally nil, so it is taken in one plane, where it may have either sign. In "
             "any direction at once, its scatter stays within 3σ for 98.9 %, and within 3.44σ for "
-"99.73 %."
+            "99.73 %."
         )
-    strained = Stack(made, [Case(gauging.forces, statics.stresses)]).strained_by()
+    strained = effects.strained_by(statics.stresses)
     if strained:
         notes.append(
             "A shaft has more bearings than it needs. They share the load by least norm, which is "
@@ -235,7 +235,8 @@ class _Turning:
         description = f"{words} at {self._where}, {drive.words}"
         wrench = self._sense * self._load * statics.driving(drive.shaft)
         loads = [(drive.shaft.name, wrench), (statics.train.carrier(drive.shaft.name), -wrench)]
-        points, strained = [self._point] * 2, stack.strained_by()
+        points = [self._point] * 2
+        strained = self._made.effects.strained_by(stack.cases[0].stresses)
         answer = _answer(
             self._question, description, self._unit, points[:1], rates, strained, notes
         )

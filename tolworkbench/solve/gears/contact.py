@@ -35,20 +35,21 @@ def least_work(base: Array, stresses: Array, rooms: Array, costs: Array, aims: A
     as nothing; paths that differ by less than it share the load.
     """
     count, size = costs.shape
-    flat = stresses.reshape(-1, size)
-    squares = np.einsum("gai,gaj->gij", stresses, stresses).reshape(len(base), -1)
+    (xx, xy), (yx, yy) = np.einsum("gai,gbj->abgij", stresses, stresses)
+    squares = np.concatenate([xx, xy + yx, yy]).reshape(-1, size * size)
     weights = np.zeros((count, size))
     blur = np.maximum(rooms @ np.hypot(*base.T) + np.abs(costs).sum(axis=1), aims)
     is_strained, open_ = np.zeros(count, dtype=bool), np.arange(count)
     for _ in range(_MOST_STEPS):
         own, mu, room = weights[open_], blur[open_, None], rooms[open_] ** 2
-        forces = base + (own @ flat.T).reshape(len(own), -1, 2)
-        root = np.sqrt(mu**2 + room * (forces**2).sum(axis=2))
+        x, y = (base[:, part] + own @ stresses[:, part].T for part in (0, 1))
+        root = np.sqrt(mu**2 + room * (x * x + y * y))
         stiffness = room / (mu + root)
-        pulls = np.einsum("cga,gai->cgi", forces, stresses)
-        slope = costs[open_] + mu * own + np.einsum("cg,cgi->ci", stiffness, pulls)
-        curvature = (stiffness @ squares).reshape(-1, size, size) + mu[..., None] * np.eye(size)
-        curvature -= (pulls * (stiffness**2 / root)[..., None]).swapaxes(1, 2) @ pulls
+        slope = costs[open_] + mu * own + (stiffness * x) @ stresses[:, 0]
+        slope += (stiffness * y) @ stresses[:, 1]
+        soft = stiffness**2 / root
+        parts = np.hstack([stiffness - soft * x * x, -soft * x * y, stiffness - soft * y * y])
+        curvature = (parts @ squares).reshape(-1, size, size) + mu[..., None] * np.eye(size)
         step = np.linalg.solve(curvature, slope[..., None])[..., 0]
         decrement = np.sqrt(np.abs((slope * step).sum(axis=1)) / mu[:, 0])
         weights[open_] -= step / np.where(decrement > 0.25, 1 + decrement, 1.0)[:, None]

@@ -102,6 +102,11 @@ class Effects:
                 work += np.array([frame.x @ motion, frame.y @ motion]) @ rows(prop, RADIAL_FORCE)
             self.errors.append(Error(dimension, work))
 
+    def strained_by(self, stresses: Array) -> set[Dimension]:
+        """The errors that work against any of these self-stresses."""
+        works = ((e.dimension, np.abs(e.rows @ stresses.T).max(initial=0)) for e in self.errors)
+        return {dimension for dimension, work in works if work > 1e-7}
+
     def _error(self, name: str, rows: Array, body: str = "", tilt: Array | None = None) -> None:
         if name in self._dimensions:
             self.errors.append(Error(self._dimensions[name], rows, body, tilt))

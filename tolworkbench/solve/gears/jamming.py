@@ -38,11 +38,13 @@ class Jamming:
                 self._bearings[listed(names)] = stack
 
     def notes(self) -> Iterator[str]:
-        jammed = [(mesh, low) for mesh, stack in self._meshes if (low := stack.lowest()) < -_NIL]
-        for mesh, low in jammed:
+        jammed = [(m, s, low) for m, s in self._meshes if (low := s.lowest()) < -_NIL]
+        for mesh, stack, low in jammed:
+            mean = float(stack.values(stack.made.usual("mean"), -1.0)[0][0])
             yield (
-                f"{mesh} JAM in the tightest case: their backlash is {low:.3g} mm at the pitch "
-                "circle. Thin the teeth by that much more, or tighten their runouts and positions."
+                f"{mesh} JAM in the tightest case, where their backlash is {low:.3g} mm at the "
+                f"pitch circle; at 3σ it is {mean - 3 * stack.sigma():.3g} mm. Thin the teeth by "
+                "that much more, or tighten the runouts and positions."
             )
         for drive, stack in () if jammed else self._drives:
             if stack.lowest() < -_NIL / drive.ratios.scales.max():

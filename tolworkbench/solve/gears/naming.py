@@ -6,6 +6,7 @@ import difflib
 
 from ...errors import InputError
 from ...model.dimension import MM
+from ...model.mechanism import Hold
 from ...model.train import CENTRE, OFFSET, Gear, GearQuestion, Shaft, Train
 from .alignment import Named
 
@@ -51,6 +52,14 @@ def why_unknown(train: Train, text: str) -> str:
         )
     close = difflib.get_close_matches(text, dict.fromkeys(names), n=8, cutoff=0.0)
     return f"The gear train has no '{text}'. Name a gear or a shaft, such as {', '.join(close)}."
+
+
+def held_shaft(train: Train, hold: Hold) -> str:
+    """Empty for a joint that is no bearing of the train."""
+    own = find(train, hold.pair)
+    if own is None and hold.is_of_shaft:
+        raise InputError(f"A hold has lost its shaft. {why_unknown(train, hold.pair)}")
+    return shaft_of(train, own).name if own else ""
 
 
 def shaft_of(train: Train, own: Named) -> Shaft:

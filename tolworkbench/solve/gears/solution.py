@@ -101,8 +101,9 @@ class TrainSolution:
         alone = [b for b in train.bearings if is_alone(train, b)]
         if wide := [b.name for b in alone if b.width]:
             yield (
-"These carry a shaft alone, which tilts by their clearance over their width: "
-f"{listed(wide)}.")
+                "These carry a shaft alone, which tilts by their clearance over their width: "
+                f"{listed(wide)}."
+            )
         if narrow := [b.name for b in alone if not b.width]:
             yield (
                 "These carry a shaft alone and have no known width, so the shaft is taken not to "

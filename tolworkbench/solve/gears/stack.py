@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -13,12 +14,13 @@ from ...model.result import Section
 from ..motion.drawing import Drawer
 from ..play.clearances import Clearance, Clearances
 from ..stackup import Settings
-from ..variation import Variation
+from ..variation import Source, Variation
 from .contact import least_work
 from .effects import Effects, Error, Gap, sizes
+from .statics import SIDES, Flank
 
 _NIL = 1e-11
-_SEARCH_STEPS = 4
+_SEARCH_STEPS = 3
 
 
 class Case(NamedTuple):
@@ -101,11 +103,11 @@ class Stack:
         self.rows = np.vstack([leaning(e, self.forces.sum(axis=0)) for e in made.effects.errors])
         self.is_redundant = any(len(case.stresses) for case in cases)
         if self.is_redundant:
-            state = made.usual("mean")
-            spreads = [rate * made.variation.tolerances[d.name].sigma for d, rate in self.rates()]
             # Paths that differ by much less than the scatter are equally likely to touch first.
-            blur = 0.3 * float(np.linalg.norm(spreads))
-            self.forces = self._balanced(state, self._offsets(self.forces), blur)[0][0]
+            state, blur = made.usual("mean"), 0.3 * self.sigma()
+            self.forces = self._balanced(state.rooms, self._costs(state, self.forces, 1.0), blur)[
+                0
+            ][0]
 
     def parts(self, forces: Array | None = None) -> list[Array]:
         """The work on each part of each error."""
@@ -131,18 +133,18 @@ class Stack:
         for gap, load in zip(self._effects.gaps, self.loads() * self.made.is_free, strict=True):
             yield from ((d, rate * float(load) / 2) for d, rate in gap.rates.items())
 
+    def sigma(self) -> float:
+        variation = self.made.variation
+        sources = [Source(d, variation.tolerances[d.name], rate, []) for d, rate in self.rates()]
+        variance = sum(variation.variances(sources, self.directions()))
+        return self.made.settings.inflation * math.sqrt(variance)
+
     def directions(self) -> Mapping[str, complex]:
         return {
             error.dimension.name: complex(*own) / length(own)
             for error, own in zip(self._effects.errors, self.parts(), strict=True)
             if error.is_radial and length(own) > _NIL
         }
-
-    def strained_by(self) -> set[Dimension]:
-        """The errors that work against a self-stress."""
-        stresses = np.vstack([case.stresses for case in self.cases])
-        errors = self._effects.errors
-        return {e.dimension for e in errors if np.abs(e.rows @ stresses.T).max(initial=0) > 1e-7}
 
     def sections(self, unit_size: float) -> Iterator[Section]:
         for place in self._effects.places:
@@ -155,39 +157,31 @@ class Stack:
     def values(self, state: State, sense: float = 1.0) -> tuple[Array, Array]:
         """With which trains are strained. A clamped gear is off centre towards a greater value, or
         with a `sense` of -1 towards a lesser."""
-        offsets = sense * self._offsets(self.forces)
         if not self.is_redundant:
             values = self._linear(state, self.forces, sense)
             return values, np.zeros(len(values), dtype=bool)
-        _, values, is_strained = self._balanced(state, offsets)
-        return values, is_strained
+        return self._balanced(state.rooms, self._costs(state, self.forces, sense))[1:]
 
     def highest(self) -> float:
         """No forces that balance do less work than the true ones, so each set gives a bound."""
-        sets = [self.forces, np.array([case.forces for case in self.cases])]
+        sets = [self.forces]
         if self.is_redundant:
-            sets.append(self._balanced(self._corner(sets[0], 1.0), self._offsets(sets[0]))[0][0])
-        return min(float(self._linear(self._corner(own, 1.0), own, 1.0)[0]) for own in sets)
+            sets += [np.array([case.forces for case in self.cases]), *self._at_corners(sets, 1.0)]
+        return min(self._bound(forces, 1.0) for forces in sets)
 
     def lowest(self) -> float:
         """With redundancy, the least that is found from each path's touching first."""
-        starts = [self.forces]
-        for flank in self._effects.statics.flanks if self.is_redundant else ():
-            pick = self._effects.statics.rows(flank)[0]
-            if flank.side > 0 and any((case.stresses @ pick).any() for case in self.cases):
-                both = pick + self._effects.statics.rows(flank._replace(side=-1))[0]
+        sets, statics = [self.forces], self._effects.statics
+        if self.is_redundant:
+            stresses = np.vstack([case.stresses for case in self.cases])
+            picks = [sum(statics.rows(Flank(m, side))[0] for side in SIDES) for m in statics.meshes]
+            if tight := [pick for pick in picks if np.abs(stresses @ pick).max() > _NIL]:
                 state = self.made.usual("mean")
-                starts.append(self._balanced(state, self._offsets(self.forces), 0, -both)[0][0])
-        found = []
-        for forces in starts:
-            for _ in range(_SEARCH_STEPS * self.is_redundant):
-                state, offsets = self._corner(forces, -1.0), -self._offsets(forces)
-                better, _, is_strained = self._balanced(state, offsets)
-                if is_strained[0] or np.allclose(better[0], forces, 1e-4, 1e-9):
-                    break
-                forces = better[0]
-            found.append(float(self._linear(self._corner(forces, -1.0), forces, -1.0)[0]))
-        return min(found)
+                costs = self._costs(state, self.forces, -1.0) - np.array(tight)
+                sets += list(self._balanced(state.rooms.repeat(len(tight), axis=1), costs)[0])
+            for _ in range(_SEARCH_STEPS):
+                sets = self._at_corners(sets, -1.0)
+        return min(self._bound(forces, -1.0) for forces in sets)
 
     def clamped_work(self) -> float:
         """What the gears' standing off centre adds to the mean."""
@@ -211,22 +205,35 @@ class Stack:
         chosen = np.where(self._is_clamped | (sense > 0), rooms["most"], rooms["least"])
         return State(np.concatenate(errors)[:, None], chosen[:, None])
 
-    def _offsets(self, forces: Array) -> Array:
-        """For each gap: the work on a unit offset of its clamped gear, along these forces."""
-        found = np.zeros((len(self._is_clamped), forces.shape[1]))
+    def _bound(self, forces: Array, sense: float) -> float:
+        return float(self._linear(self._corner(forces, sense), forces, sense)[0])
+
+    def _at_corners(self, sets: Sequence[Array], sense: float) -> list[Array]:
+        """The true forces in the train that is worst for each set of forces."""
+        states = [self._corner(forces, sense) for forces in sets]
+        costs = [self._costs(state, own, sense) for state, own in zip(states, sets, strict=True)]
+        rooms = np.hstack([state.rooms for state in states])
+        found, _, is_strained = self._balanced(rooms, np.vstack(costs))
+        return [
+            old if failed else new
+            for old, new, failed in zip(sets, found, is_strained, strict=True)
+        ]
+
+    def _costs(self, state: State, forces: Array, sense: float) -> Array:
+        """Each train's work per unit of each force. Clamped gears are off along these forces."""
+        offsets = np.zeros((len(self._is_clamped), forces.shape[1]))
         for index in np.flatnonzero(self._is_clamped).tolist():
             (rows,) = self._effects.gaps[index].terms
             pull = rows @ forces.sum(axis=0)
-            found[index] = pull @ rows / max(length(pull), _NIL)
-        return found
+            offsets[index] = sense * pull @ rows / max(length(pull), _NIL)
+        return self._effects.drawn + state.errors.T @ self.rows + state.rooms.T @ offsets
 
     def _balanced(
-        self, state: State, offsets: Array, blur: float = 0.0, extra: Array | float = 0.0
+        self, rooms: Array, costs: Array, blur: float = 0.0
     ) -> tuple[Array, Array, Array]:
         """The true forces (trains, cases, forces), the values, and which trains are strained."""
         statics = self._effects.statics
-        costs = self._effects.drawn + state.errors.T @ self.rows + state.rooms.T @ offsets + extra
-        rooms = (state.rooms.T * ~self._is_clamped)[:, self._owners]
+        rooms = (rooms.T * ~self._is_clamped)[:, self._owners]
         flanks = np.array([statics.rows(flank)[0] for flank in statics.flanks])
         flanks = flanks.reshape(-1, statics.size)
         # A flank cannot pull: that costs more than any difference between two paths.
