@@ -33,6 +33,7 @@ from .objects.transaction import transaction
 from .reading import Setup
 from .report.contents import Subject
 from .report.formats import format_of, write_report
+from .report.skeleton import skeleton
 from .solve.locus import widest_locus
 from .solve.motion.sampling import Running
 from .solve.stackup import Settings
@@ -458,7 +459,7 @@ class Study:
         _check_result(result, "write_pages")
         subject = self._subject(result, with_scenery=True)
         with self._editing("Write tolerance pages"):
-            outputs.write(self.object, result)
+            self.write_results(result)
             outputs.write_pages(self.object, subject)
 
     def write_report(
@@ -507,7 +508,13 @@ class Study:
         }
         planes = {r._key: analysis._planes(r._key) for r in result.requirements if with_loci}
         loci = {key: cache(partial(widest_locus, own)) for key, own in planes.items()}
-        return Subject(result, facts, read_scenery(source) if with_scenery else Scenery(), loci)
+        return Subject(result, facts, self._scenery() if with_scenery else Scenery(), loci)
+
+    def _scenery(self) -> Scenery:
+        """A stored skeleton may be older than its layout."""
+        stored = schema.members(self.object, schema.SKELETON)
+        skeletons = (skeleton(self._basis().read_train().train) for _ in stored)
+        return read_scenery(self._source(), skeletons)
 
     def _locus(self, requirement: RequirementResult) -> Locus | None:
         """Where the point of a coordinate can be, as the model now stands; for its chart."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import MeshPart
@@ -20,8 +20,8 @@ from .sources import is_sketch
 _SAG, _TURN = 5e-4, 0.4
 
 
-def read_scenery(source: DocumentObject) -> Scenery:
-    """Parts that the user has hidden are left out, unless all are."""
+def read_scenery(source: DocumentObject, skeletons: Iterable[Any] = ()) -> Scenery:
+    """With the shapes of `skeletons`. Hidden parts are left out, unless all are hidden."""
     if is_sketch(source):
         names = Sketches(source, {}).planes
         strokes = (s for name in names for s in _of_sketch(source.Document.getObject(name)))
@@ -35,6 +35,7 @@ def read_scenery(source: DocumentObject) -> Scenery:
     ]
     visible = [target for target in targets if target.part.Visibility]
     shapes = [(target.part.Name, tree.shape(target)) for target in visible or targets]
+    shapes += [("", shape) for shape in skeletons]
     size = max((shape.BoundBox.DiagonalLength for _, shape in shapes), default=0.0)
     return Scenery(
         tuple(_skin(name, shape, size) for name, shape in shapes if shape.Faces),

@@ -90,8 +90,8 @@ class Plots(NamedTuple):
 Block = Heading | Paragraph | Bullets | Verdict | Table | Plots
 
 
-class Section(NamedTuple):
-    """A chapter, or a sheet of a workbook. The first of a study `is_opening`."""
+class Chapter(NamedTuple):
+    """In a workbook, it is a sheet. The first of a study `is_opening`."""
 
     title: str
     blocks: Sequence[Block]

@@ -8,19 +8,27 @@ from functools import partial
 from typing import NamedTuple
 
 from ..model.locus import Locus
-from ..model.result import Contributor, JointFit, MonteCarlo, RequirementResult, Result, Sweep
+from ..model.result import (
+    GEAR_GROUPINGS,
+    Contributor,
+    JointFit,
+    MonteCarlo,
+    RequirementResult,
+    Result,
+    Sweep,
+)
 from ..model.scenery import Scenery
 from . import method, poses, wording
 from .blocks import (
     Block,
     Bullets,
     Cell,
+    Chapter,
     Heading,
     Number,
     Paragraph,
     Plot,
     Plots,
-    Section,
     Table,
     Verdict,
 )
@@ -49,13 +57,13 @@ class Subject(NamedTuple):
         return Picture(self.scenery, self.result.requirements, room) if has_shape else None
 
 
-def sections(subjects: Sequence[Subject], faults: Sequence[str], in_full: bool) -> list[Section]:
+def chapters(subjects: Sequence[Subject], faults: Sequence[str], in_full: bool) -> list[Chapter]:
     """A spreadsheet has every row and column `in_full`; a document has those that are read."""
     missing: list[Block] = [Verdict(False, "This report is incomplete."), Bullets(faults)]
     return [
-        *[Section("Not analysed", missing, is_opening=True)] * bool(faults),
-        *(section for subject in subjects for section in _study(subject, in_full)),
-        Section("Method and versions", list(method.blocks([s.result for s in subjects]))),
+        *[Chapter("Not analysed", missing, is_opening=True)] * bool(faults),
+        *(chapter for subject in subjects for chapter in _study(subject, in_full)),
+        Chapter("Method and versions", list(method.blocks([s.result for s in subjects]))),
     ]
 
 
@@ -63,7 +71,8 @@ def outcome(r: RequirementResult) -> Verdict:
     found = f"{wording.headline(r)} ({wording.spread(r)})"
     if not r.limits:
         return Verdict(None, f"{found}; no limits are set")
-    limits = f"limits {wording.limits(r)}{wording.unit_suffix(r.unit)}"
+    noun = "the limit is" if None in r.limits else "limits"
+    limits = f"{noun} {wording.limits(r)}{wording.unit_suffix(r.unit)}"
     if r.sweep:
         return Verdict(
             r.passed, f"{wording.verdict(r)} over the sweep; {limits}. Saved pose: {found}"
@@ -91,24 +100,24 @@ def table_note(r: RequirementResult, shown: int) -> str:
     return others * bool(rest) + f"Sensitivities are {unit}per unit of the dimension."
 
 
-def _study(subject: Subject, in_full: bool) -> Iterator[Section]:
+def _study(subject: Subject, in_full: bool) -> Iterator[Chapter]:
     result, picture = subject.result, subject.picture(_PICTURE)
-    yield Section(result.name, list(_summary(subject, picture, in_full)), is_opening=True)
+    yield Chapter(result.name, list(_summary(subject, picture, in_full)), is_opening=True)
     for r in result.requirements:
         locus = subject.loci[r._key]() if subject.loci else None
         blocks = _requirement(r, picture, locus, in_full)
-        yield Section(r.name, list(blocks))
+        yield Chapter(r.name, list(blocks))
         if r.contributors and in_full:
-            yield Section(f"{r.name}, contributors", list(_all_contributors(r)))
+            yield Chapter(f"{r.name}, contributors", list(_all_contributors(r)))
         if r.sweep and in_full:
-            yield Section(f"{r.name}, sweep", list(_sweep(r, r.sweep, in_full)))
+            yield Chapter(f"{r.name}, sweep", list(_sweep(r, r.sweep, in_full)))
     settings = [
         ("Held", ", ".join(result.held) or "nothing"),
         ("Mobility", f"{result.mobility}, before anything is held"),
         ("Redundant constraints", str(result.redundancy)),
     ]
     fits = [fit for fit in result.fits if in_full or fit.origin != "none"]
-    yield Section("Assumptions", [Table((), settings), Bullets(result.notes), *_fits(fits)])
+    yield Chapter("Assumptions", [Table((), settings), Bullets(result.notes), *_fits(fits)])
 
 
 def _summary(subject: Subject, picture: Picture | None, in_full: bool) -> Iterator[Block]:
@@ -154,6 +163,9 @@ def _requirement(
         yield Plots([Plot(picture.key(), picture.size, partial(picture.draw, r))])
     if r.contributors:
         yield from _contributors(r)
+    for by in GEAR_GROUPINGS if r.sections and r.sigma else ():
+        shares = [(name, Number(percent, 1)) for name, percent in r.shares(by).items()]
+        yield Table((f"By {by}", "Share, %"), shares)
     if r.notes:
         yield from (Heading("Notes"), Bullets(r.notes))
     plots = [Plot(chart.caption, _CHART, chart.draw) for chart in charts_of(r, locus)]

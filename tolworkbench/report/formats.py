@@ -9,13 +9,13 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..libraries import require
 from . import html_file, pdf_file, spreadsheet_files
-from .blocks import Section, Tell, told
-from .contents import Subject, sections
+from .blocks import Chapter, Tell, told
+from .contents import Subject, chapters
 from .files import replacing
 
 
 class Format(NamedTuple):
-    write: Callable[[Path, Sequence[Section], Tell], None]
+    write: Callable[[Path, Sequence[Chapter], Tell], None]
     libraries: tuple[str, ...]
     is_spreadsheet: bool = False
 
@@ -57,6 +57,6 @@ def write_report(
         locus()
     start = _LOCI_SHARE * bool(loci)
     with replacing(path) as scratch:
-        written = sections(subjects, faults, kind.is_spreadsheet)
+        written = chapters(subjects, faults, kind.is_spreadsheet)
         kind.write(scratch, written, lambda done: tell(start + (1 - start) * done))
         tell(1.0)

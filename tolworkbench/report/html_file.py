@@ -16,10 +16,10 @@ from .blocks import (
     Block,
     Bullets,
     Cell,
+    Chapter,
     Heading,
     Paragraph,
     Plots,
-    Section,
     Table,
     Tell,
     Verdict,
@@ -58,17 +58,17 @@ img {{ width: 100%; }}
 )
 
 
-def write(path: Path, sections: Sequence[Section], tell: Tell) -> None:
+def write(path: Path, chapters: Sequence[Chapter], tell: Tell) -> None:
     lines = [
         '<!DOCTYPE html>\n<html lang="en-GB">\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>{_text(sections[0].title)}</title>\n<style>{_STYLE}</style>",
+        f"<title>{_text(chapters[0].title)}</title>\n<style>{_STYLE}</style>",
         "<main>\n<header>Tolerance report</header>",
     ]
     with plain_settings():
-        for section in told(sections, tell):
-            lines += ["<section>", _tag("h1" if section.is_opening else "h2", section.title)]
-            lines += [*(line for block in section.blocks for line in _lines(block)), "</section>"]
+        for chapter in told(chapters, tell):
+            lines += ["<section>", _tag("h1" if chapter.is_opening else "h2", chapter.title)]
+            lines += [*(line for block in chapter.blocks for line in _lines(block)), "</section>"]
     path.write_text("\n".join([*lines, "</main>\n</html>\n"]), "utf-8", "replace")
 
 

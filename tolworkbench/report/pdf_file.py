@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .. import __version__
 from ..libraries import require
-from .blocks import HEADING, RULE, Plots, Section, Tell, told
+from .blocks import HEADING, RULE, Chapter, Plots, Tell, told
 from .contents import WIDTH
 from .figures import plain_settings
 from .lettering import is_truetype, shortened
@@ -18,10 +18,10 @@ _PAPER = 210.0, 297.0
 _LEFT, _TOP, _ROOM = (_PAPER[0] - WIDTH) / 2, 15.0, 264.0
 
 
-def write(path: Path, sections: Sequence[Section], tell: Tell) -> None:
-    name = printable(sections[0].title)
+def write(path: Path, chapters: Sequence[Chapter], tell: Tell) -> None:
+    name = printable(chapters[0].title)
     with plain_settings():
-        pages = list(_pages(sections))
+        pages = list(_pages(chapters))
         sheets = [Sheet(*_PAPER) for _ in pages]
         for number, (column, sheet) in enumerate(
             zip(pages, told(sheets, tell, end=0.5), strict=True), 1
@@ -43,14 +43,14 @@ def write(path: Path, sections: Sequence[Section], tell: Tell) -> None:
             document.savefig(sheet.figure)
 
 
-def _pages(sections: Sequence[Section]) -> Iterator[list[Strip]]:
+def _pages(chapters: Sequence[Chapter]) -> Iterator[list[Strip]]:
     page: list[Strip] = []
-    for section in sections:
-        if section.is_opening and page:
+    for chapter in chapters:
+        if chapter.is_opening and page:
             yield page
             page = []
         tied: list[Strip] = []
-        for strip in _strips(section):
+        for strip in _strips(chapter):
             tied.append(strip)
             if strip.is_tied and height_of(tied) < _ROOM * 0.7:
                 continue
@@ -62,14 +62,14 @@ def _pages(sections: Sequence[Section]) -> Iterator[list[Strip]]:
     yield page
 
 
-def _strips(section: Section) -> Iterator[Strip]:
-    if section.is_opening:
+def _strips(chapter: Chapter) -> Iterator[Strip]:
+    if chapter.is_opening:
         yield from title("TOLERANCE REPORT", WIDTH, ASIDE, 0)
-        yield from title(section.title, WIDTH, Font(19, is_bold=True), 0)
+        yield from title(chapter.title, WIDTH, Font(19, is_bold=True), 0)
     else:
-        yield from title(section.title, WIDTH, Font(13, is_bold=True), 4)
+        yield from title(chapter.title, WIDTH, Font(13, is_bold=True), 4)
         yield Strip(2.2, lambda sheet, x, y: sheet.fill(x, y, WIDTH, 0.5, HEADING), is_tied=True)
-    for index, block in enumerate(section.blocks):
+    for index, block in enumerate(chapter.blocks):
         # A requirement's name and verdict stay with its picture.
-        is_start = any(isinstance(later, Plots) for later in section.blocks[index + 1 : 4])
+        is_start = any(isinstance(later, Plots) for later in chapter.blocks[index + 1 : 4])
         yield from (s._replace(is_tied=True) if is_start else s for s in strips(block, WIDTH))

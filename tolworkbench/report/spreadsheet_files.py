@@ -1,4 +1,4 @@
-"""A report as a workbook with a sheet for each section, or as one CSV file."""
+"""A report as a workbook with a sheet for each chapter, or as one CSV file."""
 
 from __future__ import annotations
 
@@ -19,11 +19,11 @@ from .blocks import (
     Block,
     Bullets,
     Cell,
+    Chapter,
     Heading,
     Number,
     Paragraph,
     Plots,
-    Section,
     Table,
     Tell,
     Verdict,
@@ -40,10 +40,10 @@ _MANY_COLUMNS = 12
 _PIXELS_A_MM = 1.25 * 96 / MM_AN_INCH
 
 
-def write_text(path: Path, sections: Sequence[Section], tell: Tell) -> None:
+def write_text(path: Path, chapters: Sequence[Chapter], tell: Tell) -> None:
     rows: list[Sequence[Cell]] = []
-    for section in told(sections, tell):
-        rows += [[section.title], *(row for block in section.blocks for row in _rows(block)), []]
+    for chapter in told(chapters, tell):
+        rows += [[chapter.title], *(row for block in chapter.blocks for row in _rows(block)), []]
     write_csv(
         path, [[c.value if isinstance(c, Number) else printable(str(c)) for c in r] for r in rows]
     )
@@ -58,14 +58,14 @@ def _rows(block: Block) -> Iterator[Sequence[Cell]]:
         yield [block.text]
 
 
-def write_workbook(path: Path, sections: Sequence[Section], tell: Tell) -> None:
+def write_workbook(path: Path, chapters: Sequence[Chapter], tell: Tell) -> None:
     workbook = require("openpyxl").Workbook()
     workbook.remove(workbook.active)
     workbook.properties.creator = "tolworkbench"
-    for section in told(sections, tell):
-        name = "Summary" if section.is_opening else section.title
-        sheet = _Worksheet(workbook.create_sheet(_sheet_name(name, workbook.sheetnames)), section)
-        for block in section.blocks:
+    for chapter in told(chapters, tell):
+        name = "Summary" if chapter.is_opening else chapter.title
+        sheet = _Worksheet(workbook.create_sheet(_sheet_name(name, workbook.sheetnames)), chapter)
+        for block in chapter.blocks:
             sheet.add(block)
     workbook.save(path)
 
@@ -80,9 +80,9 @@ def _sheet_name(title: str, taken: Sequence[str]) -> str:
 
 
 class _Worksheet:
-    def __init__(self, sheet: Any, section: Section) -> None:
+    def __init__(self, sheet: Any, chapter: Chapter) -> None:
         self._sheet, self._row, self._styles = sheet, 0, require("openpyxl.styles")
-        tables = [block for block in section.blocks if isinstance(block, Table)]
+        tables = [block for block in chapter.blocks if isinstance(block, Table)]
         self._is_list = len(tables) == 1 and len(tables[0].headings) > _MANY_COLUMNS
         # A table with no headings is a list of facts, whose values run over several columns.
         rows = [r if t.headings else r[:1] for t in tables for r in (t.headings, *t.rows)]
@@ -95,7 +95,7 @@ class _Worksheet:
         sheet.sheet_view.showGridLines = False
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
         sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
-        self._line(section.title, size=15, bold=True)
+        self._line(chapter.title, size=15, bold=True)
 
     def add(self, block: Block) -> None:
         match block:
