@@ -23,7 +23,12 @@ Z, COS, TAN = Vector(0, 0, 1), math.cos(math.radians(20)), math.tan(math.radians
 
 def profile(document, teeth, module=2, **values):
     made = InvoluteGearFeature.makeInvoluteGear("Profile")
-    made.NumberOfTeeth, made.Modules, made.HighPrecision, made.RootFilletCoefficient = teeth, module, False, 0
+    made.NumberOfTeeth, made.Modules, made.HighPrecision, made.RootFilletCoefficient = (
+        teeth,
+        module,
+        False,
+        0,
+    )
     for key, value in values.items():
         setattr(made, key, value)
     made.recompute()
@@ -54,7 +59,13 @@ def at(x, z=0.0):
 def join(builder, kind, name, first, second, place, **values):
     joint = builder.joint(kind, name, (first, ""), (second, ""), **values)
     places = place if isinstance(place, tuple) else (place, place)
-    detach(joint, *(part.Placement.inverse() * own for part, own in zip((first, second), places, strict=True)))
+    detach(
+        joint,
+        *(
+            part.Placement.inverse() * own
+            for part, own in zip((first, second), places, strict=True)
+        ),
+    )
     return joint
 
 
@@ -67,7 +78,15 @@ def on_a_plate(builder, pinion, wheel, distance=24.0, radii=None):
         parts.append(builder.link(name, source, at(x) * source.Placement))
         join(builder, "Revolute", f"{name}Axle", plate, parts[-1], at(x))
     if radii:
-        join(builder, "Gears", "Coupling", *parts, (at(0), at(distance)), Distance=radii[0], Distance2=radii[1])
+        join(
+            builder,
+            "Gears",
+            "Coupling",
+            *parts,
+            (at(0), at(distance)),
+            Distance=radii[0],
+            Distance2=radii[1],
+        )
     return tw.create_study(builder.assembly)
 
 
@@ -109,7 +128,13 @@ def in_a_container(document):
 def test_a_profile_is_found_wherever_it_lies(builder, document, build):
     study = on_a_plate(builder, extruded(document, 10), build(document))
     wheel = gears_of(study)["Wheel"]
-    assert [wheel[key] for key in ("teeth", "module", "at", "width", "type")] == [14, 2, 5, 10, "external"]
+    assert [wheel[key] for key in ("teeth", "module", "at", "width", "type")] == [
+        14,
+        2,
+        5,
+        10,
+        "external",
+    ]
     study.add_requirement("centre:Pinion,Wheel")
     assert study.analyze().requirements[0].nominal == pytest.approx(24)
 
@@ -117,7 +142,12 @@ def test_a_profile_is_found_wherever_it_lies(builder, document, build):
 def test_a_ring_that_is_cut_with_a_profile_is_internal_and_keeps_its_shift(builder, document):
     """A shift of the ring by as much as the pinion's leaves no backlash at the plain distance."""
     tool = extruded(document, 26, ExternalGear=False, ProfileShiftCoefficient=0.3)
-    ring = made(document, "Part::Cut", Base=made(document, "Part::Cylinder", Radius=35, Height=10), Tool=tool)
+    ring = made(
+        document,
+        "Part::Cut",
+        Base=made(document, "Part::Cylinder", Radius=35, Height=10),
+        Tool=tool,
+    )
     pinion = extruded(document, 14, ProfileShiftCoefficient=0.3)
     study = on_a_plate(builder, pinion, ring, 12)
     assert gears_of(study)["Wheel"]["type"] == "internal"
@@ -133,7 +163,13 @@ def addon_gear(document, shape, **values):
     obj = document.addObject("Part::FeaturePython", "involutegear")
     kinds = {bool: "Bool", int: "Integer", float: "Float"}
     for key, value in values.items():
-        kind = "Angle" if "angle" in key or key == "beta" else "Length" if key in ("module", "height", "backlash") else kinds[type(value)]
+        kind = (
+            "Angle"
+            if "angle" in key or key == "beta"
+            else "Length"
+            if key in ("module", "height", "backlash")
+            else kinds[type(value)]
+        )
         obj.addProperty(f"App::Property{kind}", key)
         setattr(obj, key, value)
     obj.Shape = shape
@@ -152,7 +188,9 @@ def twisted(document, teeth, helix):
 def test_the_addons_gears_by_their_new_and_old_names(builder, document, teeth, helix):
     common = {"module": 2.0, "pressure_angle": 20.0, "height": 4.0, "backlash": 0.1, "shift": 0.0}
     sources = [
-        addon_gear(document, twisted(document, count, angle), **{teeth: count, helix: angle}, **common)
+        addon_gear(
+            document, twisted(document, count, angle), **{teeth: count, helix: angle}, **common
+        )
         for count, angle in ((10, 15.0), (14, -15.0))
     ]
     study = on_a_plate(builder, *sources)
@@ -166,10 +204,19 @@ def test_the_addons_gears_by_their_new_and_old_names(builder, document, teeth, h
 
 
 def test_a_mirror_changes_a_helical_gears_hand(builder, document):
-    values = {"num_teeth": 12, "module": 2.0, "pressure_angle": 20.0, "helix_angle": 15.0, "height": 4.0}
+    values = {
+        "num_teeth": 12,
+        "module": 2.0,
+        "pressure_angle": 20.0,
+        "helix_angle": 15.0,
+        "height": 4.0,
+    }
     right = addon_gear(document, twisted(document, 12, 15), **values)
     left = made(document, "Part::Mirroring", Source=right, Normal=Vector(0, 1, 0))
-    assert [row["helix"] for row in gears_of(on_a_plate(builder, right, left)).values()] == [15, -15]
+    assert [row["helix"] for row in gears_of(on_a_plate(builder, right, left)).values()] == [
+        15,
+        -15,
+    ]
 
 
 def test_the_addons_bevel_gears_and_rack(builder, document):
@@ -182,14 +229,40 @@ def test_the_addons_bevel_gears_and_rack(builder, document):
         ("Large", 20, Placement(Vector(15, 0, 0), Rotation(Z, Vector(-1, 0, 0)))),
     ):
         cone = math.atan2(teeth, 35 - teeth)
-        shape, height = Part.makeCone(teeth, teeth - 5 * math.sin(cone), 5 * math.cos(cone)), 5 * math.cos(cone)
-        source = addon_gear(document, shape, teeth=teeth, pitch_angle=math.degrees(cone), height=height, reset_origin=True, version=1, **common)
+        shape, height = (
+            Part.makeCone(teeth, teeth - 5 * math.sin(cone), 5 * math.cos(cone)),
+            5 * math.cos(cone),
+        )
+        source = addon_gear(
+            document,
+            shape,
+            teeth=teeth,
+            pitch_angle=math.degrees(cone),
+            height=height,
+            reset_origin=True,
+            version=1,
+            **common,
+        )
         join(builder, "Revolute", f"{name}Axle", plate, builder.link(name, source, place), place)
     spur = builder.link("Spur", extruded(document, 10), at(0, -40))
     join(builder, "Fixed", "Key", document.Small, spur, at(0, -40))
-    bar = addon_gear(document, Part.makeBox(7, 60, 10, Vector(-5, 0, 0)), teeth=10, height=10.0, add_endings=True, **common)
+    bar = addon_gear(
+        document,
+        Part.makeBox(7, 60, 10, Vector(-5, 0, 0)),
+        teeth=10,
+        height=10.0,
+        add_endings=True,
+        **common,
+    )
     rack = builder.link("Rack", bar, Placement(Vector(-10, -30, -40), Rotation()))
-    join(builder, "Slider", "Guide", plate, rack, Placement(Vector(-15, 0, -40), Rotation(Z, Vector(0, 1, 0))))
+    join(
+        builder,
+        "Slider",
+        "Guide",
+        plate,
+        rack,
+        Placement(Vector(-15, 0, -40), Rotation(Z, Vector(0, 1, 0))),
+    )
     study = tw.create_study(builder.assembly)
     study.add_requirement("backlash:Rack")
     result = study.analyze()
@@ -198,7 +271,9 @@ def test_the_addons_bevel_gears_and_rack(builder, document):
 
 
 def test_a_worm_is_refused_until_it_is_left_out(builder, document):
-    worm = addon_gear(document, disc(10, 0, 10), teeth=1, module=2.0, pressure_angle=20.0, diameter=10.0)
+    worm = addon_gear(
+        document, disc(10, 0, 10), teeth=1, module=2.0, pressure_angle=20.0, diameter=10.0
+    )
     study = on_a_plate(builder, extruded(document, 10), extruded(document, 14))
     join(builder, "Fixed", "Key", document.Pinion, builder.link("Worm", worm, at(0, 20)), at(0, 20))
     with pytest.raises(tw.ModelError, match="Worm is a worm.*type none"):
@@ -214,7 +289,9 @@ def test_the_gears_are_believed_before_their_joint(builder, document, radii):
     study.add_requirement("backlash:Pinion")
     study.hold("WheelAxle")
     result = study.analyze()
-    assert math.radians(sensitivities(result.requirements[0])["Wheel.thickness"]) == pytest.approx(-1 / 10)
+    assert math.radians(sensitivities(result.requirements[0])["Wheel.thickness"]) == pytest.approx(
+        -1 / 10
+    )
     told = [note for note in result.notes if "Coupling has radii of" in note]
     assert bool(told) == (radii[0] < 2)
     assert "taken as the input" not in " ".join(result.requirements[0].notes)
@@ -263,15 +340,38 @@ def test_an_imported_solid_needs_only_its_teeth_and_module(builder, document, tm
         (14, 2.5, 27.5, None, "Pinion and Wheel cannot mesh: their modules are 2 and 2.5"),
         (14, 2, 25, None, "Pinion and Wheel cannot mesh: they stand 25 mm apart.* is 24 mm"),
         (14, 2, 40, (10, 14), "Coupling couples.*Pinion and Wheel cannot mesh: they stand 40 mm"),
-        (14, 2, 40, None, "no gear of Wheel meshes.*Wheel and Pinion come nearest, but they stand 40"),
+        (
+            14,
+            2,
+            40,
+            None,
+            "no gear of Wheel meshes.*Wheel and Pinion come nearest, but they stand 40",
+        ),
     ],
 )
-def test_gears_that_cannot_run_together_are_named(builder, document, teeth, module, distance, radii, words):
-    study = on_a_plate(builder, extruded(document, 10), extruded(document, teeth, module), distance, radii)
+def test_gears_that_cannot_run_together_are_named(
+    builder, document, teeth, module, distance, radii, words
+):
+    study = on_a_plate(
+        builder, extruded(document, 10), extruded(document, teeth, module), distance, radii
+    )
     before = snapshot(document)
     with pytest.raises(tw.ModelError, match=words):
         study.add_requirement("backlash:Wheel")
     assert snapshot(document) == before
+
+
+def test_a_gear_that_meshes_with_nothing_is_told_of(table):
+    table.lay_out(
+        [
+            *PAIR,
+            *gear("Small", "Out", 10, 20),
+            *shaft("Far", (160, 0, 0), (0, 0, 1), (0, 30)),
+            *gear("Large", "Far", 10, 60),
+        ]
+    )
+    table.add_requirement("backlash:In")
+    assert any("Small meshes with nothing" in n and "is 80 mm" in n for n in table.analyze().notes)
 
 
 def test_a_shaft_with_no_support_is_named(builder, document):
@@ -287,14 +387,20 @@ def gearbox(builder, document):
     """The pinion's shaft runs in two walls on one joint. The wheel turns on a ball bearing, on a
     pin of the housing, and that bearing has no joint at all."""
     walls = [Part.makeBox(70, 40, 10, Vector(-20, -20, z)) for z in (-50, -20)]
-    shape = Part.makeCompound([wall.cut(disc(8.04, -60, 0)) for wall in walls] + [disc(5, -10, 12, 24)])
+    shape = Part.makeCompound(
+        [wall.cut(disc(8.04, -60, 0)) for wall in walls] + [disc(5, -10, 12, 24)]
+    )
     case = builder.part("Case", shape)
     builder.ground(case)
     spindle = builder.part("Spindle", disc(8, -80, 10))
     hole = made(document, "Part::Cylinder", Radius=4, Height=10)
-    pinion = builder.link("Pinion", made(document, "Part::Cut", Base=extruded(document, 10), Tool=hole))
+    pinion = builder.link(
+        "Pinion", made(document, "Part::Cut", Base=extruded(document, 10), Tool=hole)
+    )
     hole = made(document, "Part::Cylinder", Radius=8, Height=10)
-    wheel = builder.link("Wheel", made(document, "Part::Cut", Base=extruded(document, 14), Tool=hole), at(24))
+    wheel = builder.link(
+        "Wheel", made(document, "Part::Cut", Base=extruded(document, 14), Tool=hole), at(24)
+    )
     builder.part("Ball", disc(16, 0, 10, 24).cut(disc(5, 0, 10, 24)))
     join(builder, "Revolute", "Run", case, spindle, at(0, -50))
     join(builder, "Fixed", "Key", spindle, pinion, at(0))
@@ -306,11 +412,22 @@ def gearbox(builder, document):
 
 def test_stations_come_from_the_faces(gearbox):
     rows = {row["name"]: row for row in gearbox.layout()}
-    assert [(rows[n]["at"], rows[n]["type"]) for n in ("Run.1", "Run.2", "Ball")] == [(-45, "plain"), (-15, "plain"), (5, "rolling")]
-    assert (rows["Spindle.end"]["at"], rows["Pinion"]["diameter"], rows["Wheel"]["shaft"]) == (-80, 8, "Wheel")
+    assert [(rows[n]["at"], rows[n]["type"]) for n in ("Run.1", "Run.2", "Ball")] == [
+        (-45, "plain"),
+        (-15, "plain"),
+        (5, "rolling"),
+    ]
+    assert (rows["Spindle.end"]["at"], rows["Pinion"]["diameter"], rows["Wheel"]["shaft"]) == (
+        -80,
+        8,
+        "Wheel",
+    )
     (centre,) = gearbox.analyze().requirements
     assert centre.play == pytest.approx(0.02 * (20 / 30 + 50 / 30))
-    owners = {name: contributor(centre, name).owner for name in ("Ball.bore", "Ball.ring", "Ball.position")}
+    owners = {
+        name: contributor(centre, name).owner
+        for name in ("Ball.bore", "Ball.ring", "Ball.position")
+    }
     assert owners == {"Ball.bore": "Wheel", "Ball.ring": "Ball", "Ball.position": "Case"}
 
 
@@ -327,7 +444,9 @@ def test_fits_and_tolerances_on_faces_reach_the_train(gearbox, document):
     gearbox.set_fit("Key", "0.01..0.03")
     gearbox.set_tolerance(f"Case.{bore}", "+0.02/0")
     gearbox.set_tolerance(f"Case.{bore},Case.{pin}", "±0.05")
-    gearbox.set_tolerance("Case.Face1,Case.Face2", "±0.1")
+    gearbox.set_tolerance(
+        f"Case.{face_at(case, (-20, 0, -15))},Case.{face_at(case, (50, 0, -15))}", "±0.1"
+    )
     result = gearbox.analyze()
     (centre,) = result.requirements
     limits = {c.name: (c.lower, c.upper) for c in centre.contributors}
@@ -336,12 +455,14 @@ def test_fits_and_tolerances_on_faces_reach_the_train(gearbox, document):
     assert limits["Run.1.bore"] == limits["Run.2.bore"] == (0, 0.02)
     (distance,) = (c for c in centre.contributors if c.kind == "length")
     assert (distance.sensitivity, distance.upper) == pytest.approx((1, 0.05))
-    assert any("set no feature of the gear train" in n and "Case.Face1-Face2" in n for n in result.notes)
+    assert any("set no feature of the gear train" in n and "Case.Face" in n for n in result.notes)
 
 
 def test_a_zone_on_a_bore_is_its_position(gearbox, document):
     bore = face_at(document.Case, (4.02, 0, -15))
-    gearbox.set_tolerance(f"Case.{bore}", f"position ⌀0.06 | {face_at(document.Case, (26.5, 0, 5))}")
+    gearbox.set_tolerance(
+        f"Case.{bore}", f"position ⌀0.06 | {face_at(document.Case, (26.5, 0, 5))}"
+    )
     (centre,) = gearbox.analyze().requirements
     assert 3 * centre.sigma == pytest.approx(0.03 * 50 / 30)
 
@@ -387,7 +508,9 @@ def table(document):
 
 def test_a_layout_is_a_sheet_and_a_skeleton_that_outlast_saving(table, document, tmp_path):
     box = document.GearSkeleton.Shape.BoundBox
-    assert (box.XMin, box.XMax, len(document.GearSkeleton.Shape.Faces)) == pytest.approx((-20, 100, 0), abs=0.01)
+    assert (box.XMin, box.XMax, len(document.GearSkeleton.Shape.Faces)) == pytest.approx(
+        (-20, 100, 0), abs=0.01
+    )
     table.add_requirement("backlash:Wheel:arcmin", limits=(None, 10))
     table.write_results(table.analyze())
     document.saveAs(str(tmp_path / "train.FCStd"))
@@ -395,8 +518,10 @@ def test_a_layout_is_a_sheet_and_a_skeleton_that_outlast_saving(table, document,
     opened = FreeCAD.openDocument(str(tmp_path / "train.FCStd"))
     (study,) = tw.studies(opened)
     assert not study.stale
-    assert opened.StackUp.mean.getValueAs("rad") == pytest.approx(0.1 / 40)
-    cells = {opened.GearLayout.getContents(cell): cell for cell in opened.GearLayout.getNonEmptyCells()}
+    assert opened.StackUp.mean == pytest.approx(60 * math.degrees(0.1 / 40))
+    cells = {
+        opened.GearLayout.getContents(cell): cell for cell in opened.GearLayout.getNonEmptyCells()
+    }
     opened.GearLayout.set(cells["0.1"], "=0.1 mm * 2")
     assert study.stale
     assert study.analyze().requirements[0].passed is False
@@ -417,7 +542,10 @@ def test_laying_out_is_one_undo_step(document):
     [
         ({"kind": "cog", "name": "A"}, "row 10.*kind is 'cog'"),
         ({"kind": "gear", "name": "A", "theeth": 3}, "Row 9.*'theeth'"),
-        ({"kind": "gear", "name": "A", "shaft": "In", "at": 5}, "gear A is new, and has no module or teeth"),
+        (
+            {"kind": "gear", "name": "A", "shaft": "In", "at": 5},
+            "gear A is new, and has no module or teeth",
+        ),
         ({**gear("A", "Inn", 9, 20)[0]}, "no 'Inn'.*In"),
         ({**gear("A", "In", 9, 20.5)[0]}, "teeth of A is 20.5.*whole"),
         ({**gear("A", "In", math.nan, 20)[0]}, "at of A"),
@@ -481,8 +609,16 @@ def test_the_command_line_takes_a_layout(document, tmp_path):
     outputs = "--group feature --json out.json --save out.FCStd --report out.pdf --pages"
     done = tolwb("analyze", "empty.FCStd", *options.split(), *outputs.split(), cwd=tmp_path)
     assert done.returncode == 0, done.stderr
-    (lost,) = json.loads((tmp_path / "out.json").read_text())["documents"][0]["studies"][0]["requirements"]
+    (lost,) = json.loads((tmp_path / "out.json").read_text())["documents"][0]["studies"][0][
+        "requirements"
+    ]
     assert (lost["mean"], lost["sigma"]) == pytest.approx((0.16, 0.01 * math.sqrt(2)))
-    assert {"name": "Wheel.pitch", "kind": "pitch point", "shaft": "=Out", "sensitivity": pytest.approx(2), "unit": "mm"} in lost["sections"]
+    assert {
+        "name": "Wheel.pitch",
+        "kind": "pitch point",
+        "shaft": "=Out",
+        "sensitivity": pytest.approx(2),
+        "unit": "mm",
+    } in lost["sections"]
     assert "Wheel.pitch" in done.stdout
     assert "teeth" in done.stdout

@@ -507,7 +507,14 @@ class Study:
         }
         planes = {r._key: analysis._planes(r._key) for r in result.requirements if with_loci}
         loci = {key: cache(partial(widest_locus, own)) for key, own in planes.items()}
-        return Subject(result, facts, read_scenery(source) if with_scenery else Scenery(), loci)
+        return Subject(
+            result,
+            facts,
+            read_scenery(source, schema.members(self.object, schema.SKELETON))
+            if with_scenery
+            else Scenery(),
+            loci,
+        )
 
     def _locus(self, requirement: RequirementResult) -> Locus | None:
         """Where the point of a coordinate can be, as the model now stands; for its chart."""

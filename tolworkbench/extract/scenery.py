@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import MeshPart
@@ -20,7 +20,7 @@ from .sources import is_sketch
 _SAG, _TURN = 5e-4, 0.4
 
 
-def read_scenery(source: DocumentObject) -> Scenery:
+def read_scenery(source: DocumentObject, skeletons: Sequence[DocumentObject] = ()) -> Scenery:
     """Parts that the user has hidden are left out, unless all are."""
     if is_sketch(source):
         names = Sketches(source, {}).planes
@@ -35,6 +35,7 @@ def read_scenery(source: DocumentObject) -> Scenery:
     ]
     visible = [target for target in targets if target.part.Visibility]
     shapes = [(target.part.Name, tree.shape(target)) for target in visible or targets]
+    shapes += [(obj.Name, obj.Shape) for obj in skeletons]
     size = max((shape.BoundBox.DiagonalLength for _, shape in shapes), default=0.0)
     return Scenery(
         tuple(_skin(name, shape, size) for name, shape in shapes if shape.Faces),

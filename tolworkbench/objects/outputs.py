@@ -42,6 +42,7 @@ def write(study: DocumentObject, result: Result) -> None:
 
     sheets.write_summary(output("", _SHEET, "ToleranceSummary", f"{result.name} summary"), result)
     shown = loose_parts(TopLevel(study.Document)) if study.IsOfDocument else [study.Source]
+    shown += schema.members(study, schema.SKELETON)
     box = Part.makeCompound([s for s in map(Part.getShape, shown) if not s.isNull()]).BoundBox
     for requirement in result.requirements:
         key, name = requirement._key, requirement.name

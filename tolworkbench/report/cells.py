@@ -6,6 +6,8 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from ..model.dimension import ARCMIN, MRAD
+
 Colour = tuple[float, float, float]
 
 # Fills are pale and their text black, so that both read on a light or a dark theme.
@@ -111,7 +113,8 @@ class SheetWriter:
 
 
 def content(cell: str | float | Quantity | Bare) -> str:
-    if isinstance(cell, Bare):
+    # FreeCAD knows neither of these by that name, and limits are given in them.
+    if isinstance(cell, Bare) or (isinstance(cell, Quantity) and cell.unit in (ARCMIN, MRAD)):
         return content(cell.value)
     if isinstance(cell, Quantity):
         return f"={float(cell.value)!r} {cell.unit}".rstrip()

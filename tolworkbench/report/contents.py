@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from ..model import result as results
 from ..model.locus import Locus
 from ..model.result import Contributor, JointFit, MonteCarlo, RequirementResult, Result, Sweep
 from ..model.scenery import Scenery
@@ -158,6 +159,8 @@ def _requirement(
         yield from (Heading("Notes"), Bullets(r.notes))
     plots = [Plot(chart.caption, _CHART, chart.draw) for chart in charts_of(r, locus)]
     yield from (Plots(plots[start : start + 2]) for start in range(0, len(plots), 2))
+    if r.sections:
+        yield from _gear_sections(r)
     if r.play:
         yield Heading("Play")
         rows = [
@@ -222,6 +225,18 @@ def _all_contributors(r: RequirementResult) -> Iterator[Block]:
     yield Table((*table.headings, *more), rows)
 
 
+def _gear_sections(r: RequirementResult) -> Iterator[Block]:
+    if shares := r.shares("feature"):
+        yield Heading("Shares by type of feature")
+        yield Table(list(shares), [[Number(percent, 1) for percent in shares.values()]])
+    yield Heading("Sections")
+    rows = [
+        (s.name, s.kind, s.shaft, _sensitivity(s), s.unit, Number(sum(c.percent for c in own), 1))
+        for s, own in wording.loaded_sections(r)
+    ]
+    yield Table(("Section", "Kind", "Shaft", f"Sensitivity, {r.unit}", "Per", "Share, %"), rows)
+
+
 def _monte_carlo(r: RequirementResult, run: MonteCarlo) -> Iterator[Block]:
     yield Paragraph(wording.sample_findings(r, run))
     if run.percentiles:
@@ -275,7 +290,7 @@ def _fits(fits: Sequence[JointFit]) -> Iterator[Block]:
         yield Table(("Fit", "Kind", *sizes, "Origin"), rows)
 
 
-def _sensitivity(c: Contributor) -> Number:
+def _sensitivity(c: Contributor | results.Section) -> Number:
     digits = 2 - math.floor(math.log10(abs(c.sensitivity) or 1))
     return Number(c.sensitivity, min(max(digits, 4), 9))
 

@@ -29,12 +29,18 @@ def blocks(results: Sequence[Result]) -> Iterator[Block]:
     ]
     if any(r.play for r in requirements):
         steps.append("Play is the largest displacement that the clearances allow at mean sizes.")
+    if any(r.sections for r in requirements):
+        steps.append(
+            "In a gear train, each shaft is a beam on its bearings, and each mesh a contact along "
+            "its line of action (Armillotta 2019). Backlash presses every fit home. Samples of a "
+            "train are linear in its errors, and exact in which flanks and bearings touch."
+        )
     if any(r.sweep for r in requirements):
         steps.append(
             "A sweep closes the loops exactly at each pose, and stacks that pose up. To pass, a "
             "requirement must do so at every pose within the joints' limits."
         )
-    if any(r.monte_carlo for r in requirements):
+    if any(r.monte_carlo and not r.sections for r in requirements):
         steps.append(
             "Monte Carlo draws each dimension and solves the exact geometry. A sample that cannot "
             "be assembled has failed, and counts as outside the limits. One with more misfit than "

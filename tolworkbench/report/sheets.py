@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..model.dimension import DEG, MM
-from ..model.result import GROUPINGS, JointFit, RequirementResult, Result
+from ..model.result import JointFit, RequirementResult, Result
 from . import wording
 from .cells import BAD, GOOD, HEADING, Bare, Cell, Quantity, SheetWriter, content, fill
 from .poses import per
@@ -88,7 +88,8 @@ def write_stack_up(sheet: Any, r: RequirementResult, result: Result) -> None:
             *(c.kind, "misfit" if c.misfit else "", c.distribution, c.source, c.description),
         )
     _play(out, r)
-    for by in GROUPINGS:
+    _sections(out, r)
+    for by in r._groupings:
         out.add()
         out.heading("Shares by", by, "Share, %")
         for name, percent in r.shares(by).items():
@@ -135,6 +136,22 @@ def _fits(out: SheetWriter, fits: Sequence[JointFit]) -> None:
             "",
             _triple(fit.middle),
         )
+
+
+def _sections(out: SheetWriter, r: RequirementResult) -> None:
+    """Each with its features under it, whose sensitivities are their factors times its own."""
+    if r.sections:
+        out.add()
+        out.heading(
+            "Shaft", "Section, and its features", "Share, %", "Sensitivity", "Factor", "Kind"
+        )
+    for s, features in wording.loaded_sections(r):
+        rate, share = Bare(s.sensitivity, per(r.unit, s.unit)), sum(c.percent for c in features)
+        out.add(s.shaft, s.name, share, rate, None, s.kind)
+        out.embolden()
+        for c in features:
+            rate = Bare(c.sensitivity, per(r.unit, c.unit))
+            out.add("", f"    {c.name}", c.percent, rate, c.factor, c.feature)
 
 
 def _play(out: SheetWriter, r: RequirementResult) -> None:

@@ -88,7 +88,22 @@ def _requirement(r: RequirementResult, groupings: Sequence[str]) -> Iterator[str
         yield from _table([("Joint", "Play", "Share"), *rows_of_play], "<>>")
         if components := wording.play_components(r):
             yield f"  {components}"
-    for by in groupings:
+    if r.sections:
+        yield ""
+        composites = [
+            (
+                s.name,
+                s.kind,
+                s.shaft,
+                f"{s.sensitivity:.6f}",
+                f"{sum(c.percent for c in own):.1f} %",
+            )
+            for s, own in wording.loaded_sections(r)
+        ]
+        yield from _table(
+            [("Section", "Kind", "Shaft", "Sensitivity", "Share"), *composites], "<<<>>"
+        )
+    for by in (by for by in groupings if by in r._groupings):
         yield ""
         shares = [(name, f"{percent:.1f} %") for name, percent in r.shares(by).items()]
         yield from _table([(by.capitalize(), "Share"), *shares], "<>")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 
-from ..model.dimension import DEG
+from ..model.dimension import ANGLES, DEG
 from ..model.requirement import ROTATIONS
 from ..model.result import (
     Contributor,
@@ -55,7 +55,7 @@ def spread(requirement: RequirementResult) -> str:
 
 
 def unit_load(requirement: RequirementResult) -> str:
-    return "1 N·mm" if requirement.unit == DEG else "1 N"
+    return "1 N·mm" if requirement.unit in ANGLES else "1 N"
 
 
 def force_words(force: Force) -> str:
@@ -66,9 +66,11 @@ def force_words(force: Force) -> str:
 
 
 def assembling(result: Result) -> str:
-    """Whether a redundant assembly goes together; empty for any other."""
+    """Whether a redundant assembly goes together, or a gear train turns; empty for any other."""
     if result.goes_together is None or result.least_clearance == 0:
         return ""
+    if all(r.sections for r in result.requirements):
+        return "Turns in the tightest case." if result.goes_together else "MAY JAM; see the notes."
     least = result.least_clearance
     needs = "" if least is None else f"; it needs a clearance of {least:.4g} mm"
     return f"{'Goes together' if result.goes_together else 'MAY NOT GO TOGETHER'}{needs}."
@@ -85,6 +87,14 @@ def play_components(requirement: RequirementResult) -> str:
     if all(half is None for half in halves.values()):
         return ""
     return "Play in world axes: " + ", ".join(f"{n} {words(n, h)}" for n, h in halves.items())
+
+
+def loaded_sections(requirement: RequirementResult) -> list[tuple[Section, list[Contributor]]]:
+    """Those of a gear train that the requirement feels, shaft by shaft, with their features."""
+    loaded = sorted(
+        (s for s in requirement.sections if s.sensitivity), key=lambda s: (s.shaft, s.name)
+    )
+    return [(s, [c for c in requirement.contributors if c.section == s.name]) for s in loaded]
 
 
 def clearance(fit: JointFit) -> str:

@@ -33,7 +33,10 @@ class Run:
         return any(q.component in TRANSLATIONS and not q.rate for q in asked)
 
     def ghosts(self, requirement: RequirementResult) -> Ghosts | None:
-        return ghosts_of(self.analysis._solution, requirement._key)
+        """A gear train's errors have no one direction to be drawn in."""
+        return (
+            None if requirement.sections else ghosts_of(self.analysis._solution, requirement._key)
+        )
 
     def has_worst_case(self, requirement: RequirementResult) -> bool:
         """A speed has no displacement to show."""

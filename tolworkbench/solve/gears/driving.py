@@ -6,11 +6,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...errors import ModelError
 from ...model.geometry import Array, length
 from ...model.train import Shaft
 from ..kinematics import NEGLIGIBLE, listed
-from .meshes import nearest_miss
 from .stack import Case
 from .statics import RADIAL_FORCE, SIDES, THRUST, TILT, TORQUE, Flank, Statics
 
@@ -62,15 +60,10 @@ class Drive:
     """A unit load on `shaft`. `tangents` has the force in each mesh, and `held` the shafts that
     carry the load away: those that were named, and then the `chosen` ones."""
 
-    def __init__(self, ratios: Ratios, shaft: Shaft, named: Sequence[str], what: str) -> None:
+    def __init__(self, ratios: Ratios, shaft: Shaft, named: Sequence[str]) -> None:
         self.ratios, self.shaft, statics = ratios, shaft, ratios.statics
         train, index = statics.train, ratios.shafts.index(shaft.name)
         steps = ratios.steps_from(shaft.name)
-        if len(steps) == 1:
-            raise ModelError(
-                f"{what} cannot be analysed: no gear of {shaft.name} meshes with another shaft. "
-                f"{nearest_miss(train, shaft.name)}"
-            )
         held = [n for n in dict.fromkeys([*named, *ratios.arms]) if steps.get(n)]
         # Shafts in the housing come before planets, and the far end of the train before the near.
         others = sorted(list(steps)[1:], key=lambda n: (bool(train.carrier(n)), -steps[n], n))

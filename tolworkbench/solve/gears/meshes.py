@@ -7,8 +7,6 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from ...model.geometry import (
     SAME_DIRECTION,
     SAME_PLACE,
@@ -313,18 +311,18 @@ def _bevel(train: Train, a: Gear, b: Gear) -> Mesh:
     )
 
 
-def nearest_miss(train: Train, shaft: str) -> str:
-    """Why the shaft's gears do not mesh with the gear that is nearest to one of them."""
-    pairs = [
-        sorted((a, b), key=lambda gear: _FORMS.index(gear.form))
-        for a, b in itertools.permutations(train.gears, 2)
-        if a.shaft == shaft != b.shaft
-    ]
-    gaps = [length(train.point(a) - train.point(b)) - a.radius - b.radius for a, b in pairs]
-    if pairs:
-        a, b = pairs[int(np.argmin(np.abs(gaps)))]
-        try:
-            _mesh(train, a, b, is_meant=False)
-        except _Mismatch as why:
-            return f"{a.name} and {b.name} come nearest, but {why}"
-    return "Add the gears that drive it to the gear layout."
+def nearest_miss(train: Train, gear: Gear) -> str:
+    """Why a gear does not mesh with the one that comes nearest to that."""
+    others = [other for other in train.gears if other.shaft != gear.shaft]
+    if not others:
+        return "Add its mate to the gear layout."
+
+    def miss(other: Gear) -> float:
+        return abs(length(train.point(gear) - train.point(other)) - gear.radius - other.radius)
+
+    a, b = sorted((gear, min(others, key=miss)), key=lambda own: _FORMS.index(own.form))
+    try:
+        _mesh(train, a, b, is_meant=False)
+    except _Mismatch as why:
+        return f"{a.name} and {b.name} come nearest, but {why}"
+    return ""

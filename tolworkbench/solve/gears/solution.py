@@ -59,6 +59,12 @@ class TrainSolution:
             for r in remarks
             if r.is_fault or not r.shafts or needed.intersection(r.shafts)
         ]
+        meshed = {gear for mesh in meshes for gear in mesh.gears}
+        self._idle = {
+            gear: nearest_miss(train, gear)
+            for gear in train.gears
+            if gear.shaft in needed and gear not in meshed
+        }
         self.train = train = _part(train, needed)
         if all(shaft.motion == FIXED for shaft in train.shafts):
             raise ModelError(
@@ -98,6 +104,8 @@ class TrainSolution:
         yield from self._remarks
         if self.statics.meshes:
             yield f"These mesh: {'; '.join(map(str, self.statics.meshes))}."
+        for gear, words in self._idle.items():
+            yield f"{gear.name} meshes with nothing, so the train ends there. {words}"
         alone = [b for b in train.bearings if is_alone(train, b)]
         if wide := [b.name for b in alone if b.width]:
             yield (
@@ -131,7 +139,13 @@ class TrainSolution:
             return gauge(self.statics, named)
         for shaft in (shaft for shaft in shafts if shaft.motion == FIXED):
             raise InputError(f"{what} cannot be analysed: {shaft.name} is fixed. Name what turns.")
-        drive = Drive(self.ratios, shafts[0], [*(s.name for s in shafts[1:]), *self._holds], what)
+        if len(self.ratios.steps_from(shafts[0].name)) == 1:
+            own = (words for gear, words in self._idle.items() if gear.shaft == shafts[0].name)
+            raise ModelError(
+                f"{what} cannot be analysed: no gear of {shafts[0].name} meshes with another shaft. "
+                + (" ".join(own) or "Give it its gears in the gear layout.")
+            )
+        drive = Drive(self.ratios, shafts[0], [*(s.name for s in shafts[1:]), *self._holds])
         for shaft in (shaft for shaft in shafts[1:] if shaft.name not in drive.held):
             raise InputError(
                 f"{what} cannot be analysed: {shaft.name} does not drive {shafts[0].name}. Name a "
@@ -150,7 +164,7 @@ class TrainSolution:
         if found:
             raise InputError(f"{names} have several meshes. Name the two gears of one for {what}.")
         pair = replace(self.train, gears=tuple(own for own in named if isinstance(own, Gear)))
-        why = nearest_miss(pair, pair.gears[0].shaft) if len(pair.gears) == 2 else "Name two gears."
+        why = nearest_miss(pair, pair.gears[0]) if len(pair.gears) == 2 else "Name two gears."
         raise ModelError(f"{what} cannot be analysed: {names} do not mesh. {why}")
 
 
