@@ -361,6 +361,19 @@ def test_gears_that_cannot_run_together_are_named(
     assert snapshot(document) == before
 
 
+def test_a_gear_that_meshes_with_nothing_is_told_of(table):
+    table.lay_out(
+        [
+            *PAIR,
+            *gear("Small", "Out", 10, 20),
+            *shaft("Far", (160, 0, 0), (0, 0, 1), (0, 30)),
+            *gear("Large", "Far", 10, 60),
+        ]
+    )
+    table.add_requirement("backlash:In")
+    assert any("Small meshes with nothing" in n and "is 80 mm" in n for n in table.analyze().notes)
+
+
 def test_a_shaft_with_no_support_is_named(builder, document):
     study = on_a_plate(builder, extruded(document, 10), extruded(document, 14), radii=(10, 14))
     study.add_requirement("backlash:Pinion")
@@ -431,7 +444,9 @@ def test_fits_and_tolerances_on_faces_reach_the_train(gearbox, document):
     gearbox.set_fit("Key", "0.01..0.03")
     gearbox.set_tolerance(f"Case.{bore}", "+0.02/0")
     gearbox.set_tolerance(f"Case.{bore},Case.{pin}", "±0.05")
-    gearbox.set_tolerance("Case.Face1,Case.Face2", "±0.1")
+    gearbox.set_tolerance(
+        f"Case.{face_at(case, (-20, 0, -15))},Case.{face_at(case, (50, 0, -15))}", "±0.1"
+    )
     result = gearbox.analyze()
     (centre,) = result.requirements
     limits = {c.name: (c.lower, c.upper) for c in centre.contributors}
@@ -440,9 +455,7 @@ def test_fits_and_tolerances_on_faces_reach_the_train(gearbox, document):
     assert limits["Run.1.bore"] == limits["Run.2.bore"] == (0, 0.02)
     (distance,) = (c for c in centre.contributors if c.kind == "length")
     assert (distance.sensitivity, distance.upper) == pytest.approx((1, 0.05))
-    assert any(
-        "set no feature of the gear train" in n and "Case.Face1-Face2" in n for n in result.notes
-    )
+    assert any("set no feature of the gear train" in n and "Case.Face" in n for n in result.notes)
 
 
 def test_a_zone_on_a_bore_is_its_position(gearbox, document):
@@ -505,7 +518,7 @@ def test_a_layout_is_a_sheet_and_a_skeleton_that_outlast_saving(table, document,
     opened = FreeCAD.openDocument(str(tmp_path / "train.FCStd"))
     (study,) = tw.studies(opened)
     assert not study.stale
-    assert opened.StackUp.mean.getValueAs("rad") == pytest.approx(0.1 / 40)
+    assert opened.StackUp.mean == pytest.approx(60 * math.degrees(0.1 / 40))
     cells = {
         opened.GearLayout.getContents(cell): cell for cell in opened.GearLayout.getNonEmptyCells()
     }
