@@ -159,7 +159,7 @@ def test_a_ring_that_is_cut_with_a_profile_is_internal_and_keeps_its_shift(build
 
 
 def addon_gear(document, shape, **values):
-    """An object as freecad.gears leaves it in a file: its properties and its shape, and no proxy."""
+    """An object as freecad.gears leaves it in a file: properties and a shape, with no proxy."""
     obj = document.addObject("Part::FeaturePython", "involutegear")
     kinds = {bool: "Bool", int: "Integer", float: "Float"}
     for key, value in values.items():
@@ -220,7 +220,7 @@ def test_a_mirror_changes_a_helical_gears_hand(builder, document):
 
 
 def test_the_addons_bevel_gears_and_rack(builder, document):
-    """Its bevel gear has the outer pitch circle at Z = 0 and the apex above; its rack runs along Y."""
+    """Its bevel gear has the outer pitch circle at Z = 0, and its rack runs along Y."""
     plate = builder.part("Plate", Part.makeBox(2, 2, 2))
     builder.ground(plate)
     common = {"module": 2.0, "pressure_angle": 20.0, "backlash": 0.05, "beta": 0.0}
@@ -276,7 +276,7 @@ def test_a_worm_is_refused_until_it_is_left_out(builder, document):
     )
     study = on_a_plate(builder, extruded(document, 10), extruded(document, 14))
     join(builder, "Fixed", "Key", document.Pinion, builder.link("Worm", worm, at(0, 20)), at(0, 20))
-    with pytest.raises(tw.ModelError, match="Worm is a worm.*type none"):
+    with pytest.raises(tw.ModelError, match=r"Worm is a worm.*type none"):
         study.add_requirement("backlash:Wheel")
     study.lay_out([{"kind": "gear", "name": "Worm", "type": "none"}])
     study.add_requirement("backlash:Wheel")
@@ -312,7 +312,7 @@ def test_a_joint_with_true_pitch_radii_is_a_mesh(builder, document):
 @pytest.mark.parametrize("radii", [(1, 1), (0, 0), (5, 7)])
 def test_no_ratio_is_invented_and_the_layout_completes_it(builder, document, radii):
     study = on_a_plate(builder, *blanks(document), radii=radii)
-    with pytest.raises(tw.ModelError, match="Coupling couples Pinion and Wheel.*gear layout"):
+    with pytest.raises(tw.ModelError, match=r"Coupling couples Pinion and Wheel.*gear layout"):
         study.add_requirement("backlash:Wheel")
     study.lay_out([*gear("Pinion", "Pinion", 5, 10), *gear("Wheel", "Wheel", 5, 14, thinning=0.1)])
     study.add_requirement("backlash:Wheel:mrad")
@@ -325,7 +325,7 @@ def test_an_imported_solid_needs_only_its_teeth_and_module(builder, document, tm
     solid = made(document, "Part::Feature", Shape=Part.read(str(tmp_path / "wheel.step")))
     study = on_a_plate(builder, extruded(document, 10), solid)
     document.Wheel.Label = "Bought wheel"
-    with pytest.raises(tw.InputError, match="Bought wheel.*no such teeth"):
+    with pytest.raises(tw.InputError, match=r"Bought wheel.*no such teeth"):
         study.lay_out([{"kind": "gear", "name": "Bought wheel", "teeth": 15, "module": 2}])
     study.lay_out([{"kind": "gear", "name": "Bought wheel", "teeth": 14, "module": 2}])
     assert [gears_of(study)["Wheel"][key] for key in ("at", "width")] == pytest.approx([5, 10])
@@ -378,7 +378,7 @@ def test_a_shaft_with_no_support_is_named(builder, document):
     study = on_a_plate(builder, extruded(document, 10), extruded(document, 14), radii=(10, 14))
     study.add_requirement("backlash:Pinion")
     document.removeObject("WheelAxle")
-    with pytest.raises(tw.ModelError, match="Wheel has no support. Joint it"):
+    with pytest.raises(tw.ModelError, match=r"Wheel has no support. Joint it"):
         study.analyze()
 
 

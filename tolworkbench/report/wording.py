@@ -14,6 +14,7 @@ from ..model.result import (
     MonteCarlo,
     RequirementResult,
     Result,
+    Section,
     Sweep,
 )
 from . import poses

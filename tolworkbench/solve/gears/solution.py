@@ -142,7 +142,7 @@ class TrainSolution:
         if len(self.ratios.steps_from(shafts[0].name)) == 1:
             own = (words for gear, words in self._idle.items() if gear.shaft == shafts[0].name)
             raise ModelError(
-                f"{what} cannot be analysed: no gear of {shafts[0].name} meshes with another shaft. "
+                f"{what} cannot be analysed: no gear of {shafts[0].name} meshes with another. "
                 + (" ".join(own) or "Give it its gears in the gear layout.")
             )
         drive = Drive(self.ratios, shafts[0], [*(s.name for s in shafts[1:]), *self._holds])
