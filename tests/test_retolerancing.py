@@ -1,7 +1,10 @@
 """A tolerance that is changed without reading the document gives what a fresh analysis does."""
 
+import FreeCAD
 import pytest
+from test_sketch_solver import ellipse_with_a_tangent
 
+import tolworkbench as tw
 from tolworkbench import analysis
 from tolworkbench.examples import catalogue
 from tolworkbench.objects.specifications import own_entry
@@ -43,3 +46,13 @@ def test_what_could_change_the_dimensions_is_left_to_a_fresh_analysis():
     zones = [bound.dimension for bound in found._bounds]
     assert zones
     assert found._retoleranced(own_entry(zones[0].name, zones[0].specification.text)) is None
+
+
+def test_once_detached_it_needs_no_document_even_for_an_ellipse(document):
+    """The window then solves it on a worker, where FreeCAD must not be called."""
+    study = tw.create_study(ellipse_with_a_tangent(document)[0].finish())
+    study.add_requirement("Sketch.Top")
+    wanted, found = study.analyze(), study._analysis()
+    found._detach()
+    FreeCAD.closeDocument(document.Name)
+    assert found.result(Running()) == wanted

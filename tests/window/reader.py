@@ -31,8 +31,12 @@ def click(widget, rectangle, twice=False):
     kinds = [events.MouseButtonPress, events.MouseButtonRelease]
     kinds += [events.MouseButtonDblClick, events.MouseButtonRelease] * twice
     at, left = QtCore.QPointF(rectangle.center()), Qt.LeftButton
+    on_screen = QtCore.QPointF(widget.viewport().mapToGlobal(rectangle.center()))
+    QtGui.QCursor.setPos(on_screen.toPoint())
+    user.wait(0.05)
     for kind in kinds:
-        event = QtGui.QMouseEvent(kind, at, at, left, left, Qt.NoModifier)
+        held = Qt.NoButton if kind == events.MouseButtonRelease else left
+        event = QtGui.QMouseEvent(kind, at, on_screen, left, held, Qt.NoModifier)
         QtWidgets.QApplication.sendEvent(widget.viewport(), event)
 
 
@@ -48,7 +52,9 @@ def type_tolerance(name, text):
     for key, letters in ((Qt.Key_Delete, ""), (Qt.Key_unknown, text), (Qt.Key_Return, "")):
         event = QtGui.QKeyEvent(QtCore.QEvent.KeyPress, key, Qt.NoModifier, letters)
         QtWidgets.QApplication.sendEvent(editor, event)
-    user.wait(0.2)
+    # Qt closes the field, and only then is the edit made.
+    for _ in range(4):
+        user.wait(0.02)
 
 
 def notice(name):

@@ -5,7 +5,7 @@ import FreeCADGui
 import numpy as np
 import reader
 import user
-from PySide import QtWidgets
+from PySide import QtCore, QtWidgets
 
 import tolworkbench as tw
 from tolworkbench import analysis
@@ -17,7 +17,7 @@ NAME = "Tip <b>height"
 FreeCADGui.activateWorkbench("ToleranceWorkbench")
 user.theme("light")
 document = FreeCAD.openDocument("excavator.FCStd")
-document.CAD.Visibility = False
+document.getObjectsByLabel("CAD")[0].Visibility = False
 reader.view().setAnimationEnabled(False)
 reader.view().viewRight()
 parts = [obj for obj in document.Objects if obj.TypeId == "App::Link"]
@@ -29,7 +29,12 @@ def state():
 
 before = state()
 user.complete(
-    "AddRequirement", "Assembly.Bucket.Vertex41", component="z", name=NAME, lower="820", upper="842"
+    "AddRequirement",
+    "Assembly.Bucket.Vertex41",
+    component="z",
+    name=NAME,
+    lower="819.5",
+    upper="842",
 )
 (study,) = tw.studies(document)
 steps = document.UndoCount
@@ -54,7 +59,7 @@ for turn, kind in zip(
     assert list(reader.labels()) == [NAME, *(c.name for c in tip.contributors[:5])], turn
 reader.view().getCameraNode().scaleHeight(30)
 assert len(reader.labels()) == 6
-reader.view().fitAll()
+reader.view().getCameraNode().scaleHeight(1 / 30)
 assert reader.labels()[first.name] == f"{first.percent:.1f} % 276.67 ±0.5 mm, assumed"
 tinted = reader.image()
 assert reader.count(tinted, VERDICTS[False]) > 500
@@ -95,13 +100,15 @@ assert reader.rows()[first.name].font(1).bold()
 assert (document.UndoCount, document.UndoNames[0]) == (steps + 2, "Set tolerance")
 console = user.window.findChild(QtWidgets.QPlainTextEdit, "Python console").toPlainText()
 assert f">>> study.set_tolerance({first.name!r}, '+-0.05')" in console
-assert "the sheets are not" in reader.notice("stale")
+assert "older figures" in reader.notice("stale")
 assert user.wait(5, lambda: reader.tree_icon(study.name) != fresh_icon)
+stale_icon = reader.tree_icon(study.name)
 user.screenshot("edited")
 
 document.undo()
 assert user.wait(10, lambda: reader.panel().requirement == tip and not reader.notice("stale"))
-assert user.wait(5, lambda: reader.tree_icon(study.name) == fresh_icon)
+assert user.wait(5, lambda: reader.tree_icon(study.name) != stale_icon)
+assert study.object.ViewObject.Proxy.getIcon().endswith("study.svg")
 document.redo()
 assert user.wait(10, lambda: reader.panel().run.result == edited)
 user.field("results_analyze").click()
@@ -115,9 +122,19 @@ user.screenshot("stale")
 study.object.General = "m"
 assert user.wait(10, lambda: reader.picture().copies and not reader.notice("stale"))
 
+asked = []
+
+
+def decline():
+    for dialog in user.window.findChildren(QtWidgets.QFileDialog):
+        asked.append(dialog.windowTitle())
+        dialog.reject()
+
+
+QtCore.QCoreApplication.setAttribute(QtCore.Qt.AA_DontUseNativeDialogs)
+QtCore.QTimer.singleShot(200, decline)
 user.field("results_report").click()
-assert user.wait(5, FreeCADGui.Control.activeDialog)
-user.press("Cancel")
+assert asked == ["Report"]
 FreeCADGui.Selection.clearSelection()
 
 # Saved while it is tinted, it opens as it looks with the panel closed.

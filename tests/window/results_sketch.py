@@ -18,7 +18,7 @@ document = FreeCAD.ActiveDocument
 (study,) = tw.studies(document)
 study.add_requirement("Sketch.Vertex2:y", name="Pin height", limits=(None, 49))
 study.sweep("Sketch.Beta", -30, 120, 6)
-geometry = document.Sketch.Content
+geometry = [curve.Content for curve in document.Sketch.Geometry]
 user.click("Tolerance_Analyze")
 reader.view().setAnimationEnabled(False)
 reader.view().viewTop()
@@ -61,7 +61,7 @@ user.unit_system(0)
 reader.type_tolerance("Sketch.Rod", "")
 assert reader.rows()["Sketch.Rod"].text(1) == "±0.5 mm"
 assert reader.panel().run.result == study.analyze()
-assert document.Sketch.Content == geometry
+assert [curve.Content for curve in document.Sketch.Geometry] == geometry
 
 # The panel goes with its document, and with its study.
 other = FreeCAD.newDocument()
@@ -74,7 +74,7 @@ document.recompute()
 assert user.wait(10, lambda: "OUT OF DATE" in reader.notice("stale"))
 dock().close()
 study.object.ViewObject.doubleClicked()
-assert "the sheets are not" in reader.notice("stale")
+assert "older figures" in reader.notice("stale")
 assert "140 ±0.5" in reader.labels()["Sketch.Rod"]
 document.saveAs("sketch.FCStd")
 user.select(study.object.Name)
@@ -83,4 +83,4 @@ assert dock().isHidden()
 FreeCAD.closeDocument(document.Name)
 FreeCAD.openDocument("sketch.FCStd")
 user.click("Tolerance_Results")
-assert "the sheets are not" in reader.notice("stale")
+assert "older figures" in reader.notice("stale")

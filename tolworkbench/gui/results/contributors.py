@@ -38,7 +38,6 @@ class Contributors(QtWidgets.QTreeWidget):
         self.setRootIsDecorated(False)
         self.setIndentation(0)
         self.setUniformRowHeights(True)
-        self.setTextElideMode(Qt.ElideMiddle)
         self.setItemDelegate(_Cells(self))
         self.setEditTriggers(QtWidgets.QAbstractItemView.NoEditTriggers)
         self.header().setStretchLastSection(False)
@@ -51,15 +50,17 @@ class Contributors(QtWidgets.QTreeWidget):
         return next((self.rows[index.row()] for index in self.selectedIndexes()), None)
 
     def present(self, r: RequirementResult, keep: bool) -> None:
-        """With `keep`, the same contributor stays selected, wherever it now ranks."""
-        before = self.picked if keep else None
+        """With `keep`, it is not scrolled, and the same contributor stays selected."""
+        before, scroll = self.picked if keep else None, self.verticalScrollBar().value() * keep
         self.blockSignals(True)
         self.clear()
         self.rows = r.contributors
         for c in self.rows:
             self.addTopLevelItem(item := self._item(r, c))
             if before and c.name == before.name:
-                self.setCurrentItem(item)
+                item.setSelected(True)
+        self.doItemsLayout()
+        self.verticalScrollBar().setValue(scroll)
         self.blockSignals(False)
 
     def _item(self, r: RequirementResult, c: Contributor) -> Any:
@@ -75,7 +76,11 @@ class Contributors(QtWidgets.QTreeWidget):
         source = c.source or translate("Tolerance", "Taken as exact")
         tips = (
             [c.name, c.description, units.amount(c.nominal, c.unit)],
-            [f"{source}; {c.distribution}", translate("Tolerance", "Double-click to change it")],
+            [
+                words.tolerance(c),
+                f"{source}; {c.distribution}",
+                translate("Tolerance", "Double-click to change it"),
+            ],
             [f"{rate} {per}"],
             [translate("Tolerance", "Its share of the variance")],
         )
@@ -91,7 +96,12 @@ class _Cells(QtWidgets.QStyledItemDelegate):
     def sizeHint(self, option: Any, index: Any) -> Any:
         size, step = super().sizeHint(option, index), option.fontMetrics.height()
         least = {SHARE: 4 * step, TOLERANCE: 5 * step}.get(index.column(), 0)
-        return QtCore.QSize(max(size.width(), least), step + 8)
+        return QtCore.QSize(min(max(size.width(), least), 9 * step), step + 8)
+
+    def initStyleOption(self, option: Any, index: Any) -> None:
+        """Names differ at both ends, and a zone has its width at the start."""
+        super().initStyleOption(option, index)
+        option.textElideMode = Qt.ElideMiddle if index.column() == NAME else Qt.ElideRight
 
     def paint(self, painter: Any, option: Any, index: Any) -> None:
         super().paint(painter, option, index)

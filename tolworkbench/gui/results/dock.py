@@ -85,7 +85,8 @@ class _Observer:
         self._dock = dock
 
     def slotChangedObject(self, obj: Any, name: str) -> None:
-        if self._dock.panel and name in _SHAPING and not schema.kind_of(obj):
+        is_shaping = name in _SHAPING and not (schema.kind_of(obj) or obj.Document.Temporary)
+        if is_shaping and self._dock.panel:
             self._dock.panel.scene.withdraw()
 
     def slotDeletedObject(self, obj: Any) -> None:

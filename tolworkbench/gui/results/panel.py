@@ -83,7 +83,7 @@ class ResultsPanel(QtWidgets.QWidget):
         if run not in self._runs:
             self._runs.appendleft(run)
         self._refusal.hide()
-        self._verdicts.present(run.result.requirements)
+        self._verdicts.present(run.result.requirements, is_stale)
         self._present_requirement(keep=True)
         self._warn()
 
@@ -127,7 +127,7 @@ class ResultsPanel(QtWidgets.QWidget):
         elif obj.Stale:
             text = translate(
                 "Tolerance",
-                "These figures are current, but the sheets are not. Analyse rewrites them.",
+                "The sheets have older figures. Analyse rewrites them.",
             )
         self._banner.setText(text)
         self._banner.setVisible(bool(text))

@@ -39,14 +39,14 @@ def shares(
     """A sketch's `curves` are tinted by the shares of their own dimensions."""
     by_curve = dict.fromkeys(curves, 0.0)
     for c in r.contributors:
-        if (curve := _curve_of(c._site)) in curves:
+        if (curve := _curve_of(c._site)) in curves and c.kind != "driver":
             by_curve[curve] += c.percent
     by_part = dict.fromkeys(parts, 0.0) | {n: s for n, s in r.shares("part").items() if n in parts}
     picture, largest = Picture(), max([*by_part.values(), *by_curve.values()], default=0.0)
     if largest:
         picture.copies = [Copy(name, share_colour(own, largest)) for name, own in by_part.items()]
         picture.strokes = [
-            Stroke(curves[name], share_colour(own, largest), 7.0)
+            Stroke(curves[name], share_colour(own, largest), 10.0)
             for name, own in by_curve.items()
             if own
         ]

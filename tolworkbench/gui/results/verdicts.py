@@ -29,12 +29,12 @@ class Verdicts(QtWidgets.QListWidget):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarAlwaysOff)
         self.currentRowChanged.connect(self._fit)
 
-    def present(self, requirements: Sequence[RequirementResult]) -> None:
+    def present(self, requirements: Sequence[RequirementResult], is_stale: bool) -> None:
         """It stays on the same requirement, or else starts on the first that fails."""
         before = self._rows.requirements[self.currentRow()]._key if self.count() else None
         self.blockSignals(True)
         self.clear()
-        self._rows.requirements = requirements
+        self._rows.requirements, self._rows.is_stale = requirements, is_stale
         for r in requirements:
             self.addItem(f"{words.verdict(r.passed)} {r.name} {words.spread(r, r.rss)}".strip())
         ranks = [(r._key != before, r.passed is not False) for r in requirements]
@@ -65,6 +65,7 @@ class _Rows(QtWidgets.QStyledItemDelegate):
     """Only the current row has the figures of its ranges."""
 
     requirements: Sequence[RequirementResult] = ()
+    is_stale = False
 
     def sizeHint(self, option: Any, index: Any) -> Any:
         lines = 1
@@ -76,6 +77,7 @@ class _Rows(QtWidgets.QStyledItemDelegate):
         r, ink = self.requirements[index.row()], ink_of(self.parent())
         is_current, step = index.row() == self.parent().currentRow(), option.fontMetrics.height()
         painter.save()
+        painter.setOpacity(0.4 if self.is_stale else 1.0)
         painter.setRenderHint(QtGui.QPainter.Antialiasing)
         if is_current and len(self.requirements) > 1:
             painter.fillRect(option.rect, faint(BLUE, 40))

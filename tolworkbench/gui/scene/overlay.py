@@ -17,8 +17,9 @@ from .marks import PICKED, Picture, Stroke
 from .painting import Painting
 from .solids import Solids
 
-_MOST_SAMPLES = 2500
-_GHOST = 0.68
+_MOST_SAMPLES = 1500
+# How transparent each is.
+_GHOST, _PICKED_FACE = 0.68, 0.45
 
 
 class Overlay:
@@ -27,12 +28,14 @@ class Overlay:
     def __init__(self) -> None:
         self.canvas, self.picture = Canvas(), Picture()
         self._copies, self._root = coin.SoSeparator(), coin.SoSeparator()
-        hints = coin.SoShapeHints()
+        hints, picking = coin.SoShapeHints(), coin.SoPickStyle()
+        picking.style = coin.SoPickStyle.UNPICKABLE
         hints.creaseAngle, hints.vertexOrdering = 0.5, coin.SoShapeHints.COUNTERCLOCKWISE
-        for node in (_unpickable(), hints, self._copies, self.canvas.node):
+        for node in (picking, hints, self._copies, self.canvas.node):
             self._root.addChild(node)
         self._root.setName("ToleranceOverlay")
-        self._hung: list[tuple[Any, Any]] = []
+        self._graphs: list[Any] = []
+        self._masked: list[tuple[DocumentObject, Any, int]] = []
 
     def show(self, study: DocumentObject, solids: Solids, picture: Picture) -> None:
         self.hide()
@@ -40,61 +43,56 @@ class Overlay:
         model = [mesh.samples for mesh in solids.parts.values()]
         for part, colour, motion in picture.copies:
             if mesh := solids.parts.get(part):
-                self._copies.addChild(_coloured(mesh.node, colour, motion))
+                transparency = mesh.transparency if motion is None else _GHOST
+                self._copies.addChild(_coloured(mesh.node, colour, transparency, motion))
                 model += [] if motion is None else [mesh.samples @ motion[:3, :3].T + motion[:3, 3]]
         for path in picture.picked:
             for mesh in solids.faces(path):
-                self._copies.addChild(_coloured(mesh.node, PICKED, np.eye(4)))
+                self._copies.addChild(_coloured(mesh.node, PICKED, _PICKED_FACE, np.eye(4)))
             strokes[:0] = [Stroke(rim, PICKED, 2.5) for rim in solids.outline(path)]
         points = _strewn([*model, *(_along(stroke.points) for stroke in strokes)])
         self.canvas.show(Painting(strokes, picture.labels, picture.key, points))
         views = FreeCADGui.getDocument(study.Document.Name).mdiViewsOfType("Gui::View3DInventor")
-        self._hung = [(view.getSceneGraph(), self._root) for view in views]
-        for graph, node in self._hung:
-            graph.addChild(node)
+        self._graphs = [view.getSceneGraph() for view in views]
+        for graph in self._graphs:
+            graph.addChild(self._root)
         for obj in schema.members(study, schema.OUTPUT):
-            if obj.TypeId == "App::AnnotationLabel":
-                self._hung.append((obj.ViewObject.RootNode, mask := _mask(obj)))
-                obj.ViewObject.RootNode.insertChild(mask, 0)
+            if obj.TypeId == "App::AnnotationLabel" and obj.Visibility:
+                # Its own switch, and not its Visibility, which would be saved.
+                switch = obj.ViewObject.SwitchNode
+                self._masked.append((obj, switch, switch.whichChild.getValue()))
+                switch.whichChild = coin.SO_SWITCH_NONE
 
     def hide(self) -> None:
-        for graph, node in self._hung:
-            if graph.findChild(node) >= 0:
-                graph.removeChild(node)
-        self._hung, self.picture = [], Picture()
+        for graph in self._graphs:
+            if graph.findChild(self._root) >= 0:
+                graph.removeChild(self._root)
+        for obj, switch, mode in self._masked:
+            if _is_wanted(obj):
+                switch.whichChild = mode
+        self._graphs, self._masked, self.picture = [], [], Picture()
         self._copies.removeAllChildren()
 
 
-def _unpickable() -> Any:
-    style = coin.SoPickStyle()
-    style.style = coin.SoPickStyle.UNPICKABLE
-    style.setOverride(True)
-    return style
+def _is_wanted(label: DocumentObject) -> bool:
+    """One that was deleted is too, as Undo may bring it back."""
+    try:
+        return bool(label.Visibility)
+    except ReferenceError:
+        return True
 
 
-def _mask(label: DocumentObject) -> Any:
-    """It also shrinks the label to its point, or Fit all would make room for it."""
-    group, invisible, shrunk = coin.SoGroup(), coin.SoDrawStyle(), coin.SoTransform()
-    invisible.style = coin.SoDrawStyle.INVISIBLE
-    invisible.setOverride(True)
-    shrunk.center, shrunk.scaleFactor = tuple(label.BasePosition), (0.01, 0.01, 0.01)
-    for node in (_unpickable(), invisible, shrunk):
-        group.addChild(node)
-    return group
-
-
-def _coloured(mesh: Any, colour: str, motion: Array | None) -> Any:
+def _coloured(mesh: Any, colour: str, transparency: float, motion: Array | None) -> Any:
     """With a `motion` it is a ghost, which shows through the parts that it is in or behind."""
     group = coin.SoSeparator() if motion is None else coin.SoAnnotation()
     material, offset, moved = coin.SoMaterial(), coin.SoPolygonOffset(), coin.SoMatrixTransform()
     parts = np.array(list(bytes.fromhex(colour[1:]))) / 255
     # It glows a little, so that a face in the shade still has the colour of the key.
     material.diffuseColor, material.emissiveColor = (0.45 * parts).tolist(), (0.62 * parts).tolist()
-    material.ambientColor = 0, 0, 0
+    material.ambientColor, material.transparency = (0, 0, 0), transparency
     # FreeCAD sets faces back by 1, to let their edges show. This lies between the two.
     offset.factor = offset.units = 0.5
     if motion is not None:
-        material.transparency = _GHOST
         moved.matrix.setValue(coin.SbMatrix(motion.T.tolist()))
     for node in (material, offset, moved, mesh):
         group.addChild(node)

@@ -13,7 +13,7 @@ from pivy import coin
 
 from ...errors import ToleranceError
 from ...extract.compat import DocumentObject
-from ...extract.paths import Tree, Unresolved
+from ...extract.paths import Tree, Unresolved, is_datum
 from ...extract.sources import is_sketch
 from ...extract.specs import find_target
 from ...model.geometry import Array
@@ -27,6 +27,7 @@ class Mesh(NamedTuple):
 
     node: Any
     samples: Array
+    transparency: float = 0.0
 
 
 class Solids:
@@ -38,11 +39,18 @@ class Solids:
     @cached_property
     def parts(self) -> dict[str, Mesh]:
         """Those that are shown, in the world."""
-        tree, found = self._tree, {}
-        for name, (part, path) in tree.parts.items() if tree else ():
-            shape = Part.getShape(part, transform=False) if part.Visibility else Part.Shape()
-            if tree and not shape.isNull() and shape.Solids:
-                found[name] = _mesh(shape.transformed(tree.placement(path).toMatrix()))
+        if not (tree := self._tree):
+            return {}
+        found = {}
+        for name, (part, path) in tree.parts.items():
+            holders = [tree.assembly, *map(part.Document.getObject, path)]
+            if is_datum(part) or not all(getattr(obj, "Visibility", True) for obj in holders):
+                continue
+            shape = Part.getShape(part, transform=False)
+            if not shape.isNull() and shape.Faces:
+                mesh = _mesh(shape.transformed(tree.placement(path).toMatrix()))
+                percent = getattr(part.getLinkedObject(True).ViewObject, "Transparency", 0)
+                found[name] = mesh._replace(transparency=percent / 100)
         return found
 
     def faces(self, path: str) -> Iterator[Mesh]:

@@ -10,6 +10,7 @@ import numpy as np
 from ...model.geometry import Array
 
 _GAP = 6.0
+_AROUND = np.array([-_GAP, -_GAP, _GAP, _GAP])
 _ANGLES = np.linspace(0, 2 * np.pi, 24, endpoint=False)
 _DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 _REACHES = np.array([28.0, 55, 85, 120, 165, 220, 290, 380, 500])
@@ -34,7 +35,7 @@ def spaced(
             continue
         ends = np.clip(anchor, places[:, :2], places[:, 2:])
         leaders = anchor + _ALONG * (ends - anchor)
-        hidden = _meets(places, np.tile(model, 2)).sum(axis=1)
+        hidden = _meets(places, np.tile(model, 2) + _AROUND).sum(axis=1)
         crossed = _meets(np.tile(leaders.reshape(-1, 2), 2), boxes).reshape(
             len(_ALONG), len(places), -1
         )
@@ -51,5 +52,6 @@ def spaced(
 
 def _meets(first: Array, second: Array) -> Any:
     """For each of the first and each of the second, whether they lie within a gap."""
-    a, b = first[:, None], second[None]
-    return ((a[..., :2] < b[..., 2:] + _GAP) & (b[..., :2] < a[..., 2:] + _GAP)).all(axis=2)
+    left, top, right, bottom = (first + _AROUND).T.astype(np.float32)[..., None]
+    others = second.T.astype(np.float32, order="C")
+    return (left < others[2]) & (top < others[3]) & (others[0] < right) & (others[1] < bottom)
