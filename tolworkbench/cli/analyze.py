@@ -55,7 +55,7 @@ def run(options: argparse.Namespace) -> int:
         with replacing(Path(options.json)) as scratch:
             scratch.write_text(text + "\n")
     faults = [f"{entry['file']}: {entry['error']}" for entry in documents if entry["error"]]
-    for report in options.report if subjects else ():
+    for report in options.report:
         write_report(Path(report), subjects, faults)
     return status
 

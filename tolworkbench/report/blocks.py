@@ -69,7 +69,7 @@ class Table(NamedTuple):
     @property
     def is_numeric(self) -> list[bool]:
         """For each column."""
-        columns = zip(*self.rows, strict=True)
+        columns = zip(*filter(None, [self.headings]), *self.rows, strict=True)
         return [any(isinstance(cell, Number) for cell in column) for column in columns]
 
 

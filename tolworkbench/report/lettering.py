@@ -11,7 +11,7 @@ from .text import printable
 
 BOLD, REGULAR = 700, 400
 _FAMILY = "DejaVu Sans"
-_RIGHT_TO_LEFT = re.compile(r"[\u0590-\u08ff]+(?: +[\u0590-\u08ff]+)*")
+_RIGHT_TO_LEFT = re.compile(r"(?:(?!\d)[\u0590-\u08ff](?: +(?=[\u0590-\u08ff]))?)+")
 
 
 def lettered(text: str, is_bold: bool = False) -> tuple[str, list[str]]:

@@ -32,6 +32,7 @@ _SYMBOL = "TechDraw::DrawViewSymbol"
 _PAPER, _EDGE, _PAD = (297.0, 210.0), 8.0, 3.0
 # From the top of the paper: where the view starts, and the foot.
 _BODY, _FOOT = 36.0, 194.0
+_LEAST_CHART = 35.0
 _CURRENT = "Up to date"
 _STALE = "OUT OF DATE: the model or the study has changed. Make this page again."
 
@@ -90,12 +91,10 @@ def _frame(
         sheet.fill(x, _EDGE, 0.35, height, INK)
     width -= 2 * _PAD
     words = f"{subject.result.name}: {r.description}"
-    head = [
-        *lines_of(shortened(r.name, 70), width, Font(15, is_bold=True)),
-        *lines_of(shortened(words, 190), width, ASIDE),
-    ]
-    set_down(head, sheet, left, _EDGE + 2)
-    set_down(list(strips(contents.outcome(r), width)), sheet, left, _EDGE + 3.5 + height_of(head))
+    for top, text, font in ((2.0, r.name, Font(15, is_bold=True)), (9.4, words, ASIDE)):
+        first, *more = font.wrapped(text, width - 6)
+        sheet.write(left, _EDGE + top, [first + "…" * bool(more)], font)
+    set_down(list(strips(contents.outcome(r), width)), sheet, left, _EDGE + 14.5)
     _results(sheet, r, middle, left + width - middle)
     _notes(sheet, subject, r, left, picture)
     versions = ", ".join(f"{n} {v}" for n, v in list(method.versions().items())[:2])
@@ -112,7 +111,8 @@ def _results(sheet: Sheet, r: RequirementResult, left: float, width: float) -> N
     room = min(_FOOT - _BODY - height_of(column) - 10, 85.0)
     charts = {chart.name: chart for chart in charts_of(r)}
     chart = charts.get("band", charts["histogram"])
-    column += strips(Plots([Plot(chart.caption, (width, room), chart.draw)]), width)
+    if room > _LEAST_CHART:
+        column += strips(Plots([Plot(chart.caption, (width, room), chart.draw)]), width)
     set_down(column, sheet, left, _BODY)
 
 
@@ -128,7 +128,8 @@ def _notes(
     width = VIEW[0] - _PAD
     column = list(lines_of(picture.key() if picture else "", width, ASIDE))
     worst = [f"{wording.worst_pose(r, r.sweep)}."] if r.sweep else []
-    notes = [*worst, *r.notes, *subject.result.notes]
+    jamming = [wording.assembling(subject.result)] * (subject.result.goes_together is False)
+    notes = [*jamming, *worst, *r.notes, *subject.result.notes]
     while notes:
         own = list(bullet(notes[0], width, ASIDE))
         if top + height_of([*column, *own]) > _FOOT - 5:
