@@ -1,6 +1,8 @@
 """The workbench in a real FreeCAD window. The screenshots stay in each test's folder."""
 
-from processes import in_window, tolwb
+import ast
+
+from processes import ROOT, in_window, tolwb
 
 
 def test_the_toolbar_then_a_save_without_the_addon(excavator_file, tmp_path):
@@ -23,6 +25,36 @@ def test_fits_and_loads_from_the_toolbar(excavator_file, tmp_path):
 
 def test_a_sweep_and_samples_from_the_toolbar(tmp_path):
     assert in_window("motion", tmp_path) == "passed"
+
+
+def test_five_clicks_then_inches_preferences_and_the_macro(excavator_file, tmp_path):
+    assert in_window("first_answer", tmp_path) == "passed"
+
+
+def test_every_panel_in_both_themes_and_translated(excavator_file, tmp_path):
+    assert in_window("gallery", tmp_path) == "passed"
+
+
+def test_a_warning_in_the_report_view_fails_a_scenario(tmp_path):
+    outcome = in_window("warning", tmp_path)
+    assert outcome.startswith("The Report view shows:")
+    assert "Something is amiss" in outcome
+
+
+def test_lupdate_can_find_every_text():
+    """It reads only calls whose context and text are literals."""
+    trees = (
+        ast.parse(path.read_text("utf-8")) for path in (ROOT / "tolworkbench/gui").rglob("*.py")
+    )
+    calls = [
+        node
+        for node in (node for tree in trees for node in ast.walk(tree))
+        if isinstance(node, ast.Call)
+        and getattr(node.func, "id", "") in ("translate", "QT_TRANSLATE_NOOP")
+    ]
+    assert len(calls) > 200
+    literal = [ast.Constant, ast.Constant]
+    assert not [ast.unparse(call) for call in calls if list(map(type, call.args)) != literal]
 
 
 def test_the_copy_that_the_demo_saves(tmp_path):

@@ -26,23 +26,25 @@ def motion():
 
 user.select(axle)
 user.click("Tolerance_HoldJoint")
-user.fill(start="-90", stop="90°", speed="2 rad/s")
-user.press("Ok")
-assert "Fill in Sweep to and Poses" in user.field("refusal").text()
-user.fill(poses="13")
-user.press("Ok")
-user.complete("HoldJoint", axle, shot="hold", tolerance="±0.1")
+user.fill(sweep=True, speed="2 rad/s")
+assert "A sweep needs an end" in user.refusal()
+user.fill(start="-90", stop="90 mm", poses="13")
+assert "'90 mm' cannot be used" in user.refusal()
+user.fill(stop="89°60'")
+user.accept()
+user.reopen(hold)
+user.fill(tolerance="±0.1")
+user.accept()
 assert motion() == (-90, 90, 13, math.degrees(2)), motion()
 
-user.complete("AddRequirement", piston, shot="speed", rate="speed", name="Speed", lower="-63 mm/s")
-user.complete("MonteCarlo", shot="samples", samples="5 000", seed="3")
+user.complete("AddRequirement", piston, rate="speed", name="Speed", lower="-63 mm/s")
+user.complete("MonteCarlo", samples="5000", seed="3")
 user.click("Tolerance_Analyze")
 assert (study.samples, study.seed, document.UndoCount) == (5000, 3, steps + 5), document.UndoNames
 assert abs(document.StackUp001.nominal.Value + 60) < 1e-6
 assert abs(document.MonteCarlo001.mean.Value + 60) < 0.01
-console = user.window.findChild(QtWidgets.QPlainTextEdit, "Python console").toPlainText()
 for line in ("sweep('Axle', -90.0, 90.0, 13)", "samples = 5000", "write_results(study.analyze())"):
-    assert f">>> study.{line}" in console, console
+    assert f"study.{line}" in user.console(), user.console()
 for name in ("ToleranceSummary", "Sweep001", "MonteCarlo001"):
     document.getObject(name).ViewObject.showSheetMdi()
     user.screenshot(name)
@@ -70,11 +72,16 @@ assert not timer.isActive()
 assert not dialogs()
 assert not document.HasPendingTransaction
 
-user.complete("HoldJoint", axle, poses="")
+user.complete("HoldJoint", axle, sweep=False, tolerance="")
+assert "study" not in {
+    c.origin for c in study._glance().requirements[0].contributors if c.kind == "driver"
+}
 assert motion() == (0, 0, 0, math.degrees(2)), motion()
 
 FreeCADGui.runCommand("Tolerance_CrankSlider")
 hold = FreeCAD.ActiveDocument.Hold
-user.complete("HoldJoint", "Sketch", stop="90", poses="4")
-user.complete("HoldJoint", "Sketch", start="-30", speed="10")
+user.complete("HoldJoint", "Sketch", drivers=["Sketch.Beta"], sweep=True, stop="90", poses="4")
+user.reopen(hold)
+user.fill(start="-30", speed="10")
+user.accept()
 assert motion() == (-30, 90, 4, 10), motion()

@@ -31,8 +31,8 @@ assert half_range(lambda: document.StackUp) == 0.4475
 user.select(*(f"Assembly.Bearing.{face_at(document.Bearing, (x, 0, 15))}" for x in (27, 41)))
 user.click("Tolerance_SetTolerance")
 user.fill(tolerance="0/-0.02", distribution="uniform")
-user.screenshot("tolerance")
-user.press("Ok")
+user.sees("limits", "13.98 to 14 mm")
+user.accept()
 assert half_range(lambda: document.StackUp) == 0.3975
 assert "uniform" in [c.distribution for c in study.analyze().requirements[0].contributors]
 
@@ -40,9 +40,12 @@ user.select(
     *(f"Assembly.Housing.{face_at(document.Housing, p)}" for p in ((15, 0, 20), (60, 0, 30)))
 )
 user.click("Tolerance_GeometricTolerance")
-user.fill(characteristic="profile", width="0,1")
-user.screenshot("zone")
-user.press("Ok")
+user.fill(characteristic="parallelism", width="0,1")
+user.accept()
+user.reopen(next(obj for obj in study.object.Group if "parallelism" in obj.Label))
+user.fill(characteristic="profile")
+user.accept()
+assert not [obj for obj in study.object.Group if "parallelism" in obj.Label]
 assert half_range(lambda: document.StackUp) == 0.1975
 
 table = Path("t.csv").resolve()
@@ -59,6 +62,8 @@ document.undo()
 assert study.object.Table is None
 user.click("Tolerance_EditTable")
 assert study.object.Table.get("A1") == "dimension"
+user.complete("Settings", name="Gap", table="", general="f", geometry="K", inflation="1.5")
+assert (study.name, study.object.Table, study.general, study.inflation) == ("Gap", None, "fK", 1.5)
 
 part = FreeCAD.newDocument("Part")
 body = part.addObject("PartDesign::Body", "Body")
@@ -66,12 +71,12 @@ body.newObject("PartDesign::AdditiveBox", "Block")
 part.recompute()
 user.select("Body.Block.Face5", "Body.Block.Face6")
 user.click("Tolerance_AddRequirement")
-user.press("Ok")
+user.accept()
 user.select("Body.Block.")
 user.click("Tolerance_SetTolerance")
 assert user.field("dimension").findText("Block.Height") >= 0
 user.fill(dimension="Block.Height", tolerance="±0.03")
-user.press("Ok")
+user.accept()
 assert half_range(lambda: part.StackUp) == 0.03
 assert FreeCAD.ActiveDocument == part
 assert tw.studies(part)[0].analyze().requirements[0].nominal == 10

@@ -25,26 +25,28 @@ user.click(NEW)
 (study,) = tw.studies(document)
 user.click(ANALYZE)
 assert "has no requirement" in user.message()
-user.click(REQUIRE)
-assert "Select one or two" in user.message()
 
-user.select("Assembly.Bucket.Vertex41")
+# The panel opens with nothing selected, and follows. A third pick starts again.
 user.click(REQUIRE)
-user.press("Cancel")
-assert not study.object.Group
-user.select("Assembly.Bucket.Vertex41")
-user.click(REQUIRE)
+assert "Select what to measure" in user.refusal()
+user.pick("Assembly.Boom.Vertex1", "Assembly.Stick.Vertex1")
+assert user.text("picks") == "Boom.Vertex1\nStick.Vertex1"
+assert user.text("component") == "Distance"
+ends = (document.Assembly.getSubObject(f"{part}.Vertex1").Point for part in ("Boom", "Stick"))
+user.sees("nominal", f"{next(ends).distanceToPoint(next(ends)):.3f} mm")
+user.pick("Assembly.Bucket.Vertex41")
+assert user.text("picks") == "Bucket.Vertex41"
 user.fill(component="z", name="Tip <b>'height'", lower="845", upper="815,5")
-user.press("Ok")
-assert "is above its upper" in user.field("refusal").text()
+user.sees("nominal", "830.778 mm")
+assert "is above the upper" in user.refusal()
 user.screenshot("requirement")
-user.fill(lower="815,5", upper="845")
-user.press("Ok")
+user.fill(lower="815,5", upper="0.845 m")
+user.accept()
 
 user.select(f"Assembly.{joints}.Slider.", f"Assembly.{joints}.Slider001.")
 user.click(HOLD)
 user.fill(tolerance="+-0.1")
-user.press("Ok")
+user.accept()
 user.click(ANALYZE)
 user.screenshot("stack-up")
 assert FreeCADGui.activeWorkbench().name() == "ToleranceWorkbench"
@@ -64,7 +66,34 @@ FreeCADGui.activateView("Gui::View3DInventor", True)
 user.screenshot("label")
 document.saveAs("studied.FCStd")
 
-assert not study.object.Stale
+# New limits keep the requirement's sheet, and another measure takes the place of the old.
+user.double_click_in_tree(document.Requirement)
+assert [user.text(name) for name in ("picks", "lower", "upper")] == [
+    "Bucket.Vertex41",
+    "815.5 mm",
+    "845 mm",
+]
+user.fill(lower="", name="Tip")
+user.accept()
+assert [(r.name, r.limits) for r in study.analyze().requirements] == [("Tip", (None, 845))]
+assert sheet.Shows == document.Requirement.Name
+user.reopen(document.Requirement)
+user.fill(component="rx")
+assert user.text("upper") == ""
+user.accept()
+assert [(r.name, r.unit, r.limits) for r in study.analyze().requirements] == [("Tip", "deg", None)]
+assert document.UndoNames[:3] == ["Edit requirement", "Edit requirement", "Analyse"]
+assert not [
+    obj.Name for obj in document.Objects if "Touched" in obj.State and obj in study.object.Group
+]
+
+# Undo closes a panel, as what it shows may be gone.
+user.reopen(document.Requirement)
+FreeCADGui.runCommand("Std_Undo")
+assert user.wait(10, lambda: not FreeCADGui.Control.activeDialog())
+document.undo()
+
+assert user.wait(10, lambda: not study.object.Stale)
 study.object.General = "c"
 assert user.wait(10, lambda: study.object.Stale)
 assert "OUT OF DATE" in sheet.get("A2")
@@ -88,6 +117,6 @@ FreeCADGui.ActiveDocument.setEdit(document.Assembly)
 FreeCADGui.activateWorkbench("ToleranceWorkbench")
 user.select(f"Assembly.{joints}.Revolute004.")
 user.click(REQUIRE)
-user.press("Ok")
+user.accept()
 assert document.UndoNames[0] == "Add requirement", document.UndoNames
 assert tw.studies(document)[0].analyze().requirements[0].unit == "deg"

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import FreeCAD
 import FreeCADGui
-from PySide import QtCore, QtWidgets
+from PySide import QtCore, QtGui, QtWidgets
 
 window = FreeCADGui.getMainWindow()
 
@@ -22,47 +22,128 @@ def wait(seconds=0.3, until=lambda: False):
 
 def select(*paths):
     FreeCADGui.Selection.clearSelection()
+    pick(*paths)
+
+
+def pick(*paths):
+    """Add to the selection, as clicks do while a panel is open."""
     for path in paths:
         root, _, subname = path.partition(".")
         FreeCADGui.Selection.addSelection(FreeCAD.ActiveDocument.Name, root, subname)
+        wait(0.02)
+
+
+def buttons():
+    """The toolbar's actions by command, with those in the list of a button."""
+    toolbar = window.findChild(QtWidgets.QToolBar, "Tolerance")
+    names = [action.objectName() for action in toolbar.actions() if not action.isSeparator()]
+    found = {}
+    for name in names:
+        for action in FreeCADGui.Command.get(name).getAction():
+            found[str(action.property("CommandName") or name.encode(), "ascii")] = action
+    return found
 
 
 def button(command):
-    toolbar = window.findChild(QtWidgets.QToolBar, "Tolerance")
-    return next(action for action in toolbar.actions() if action.objectName() == command)
+    return buttons()[command]
 
 
 def click(command):
     FreeCADGui.Command.update()
     assert wait(10, button(command).isEnabled), f"{command} is disabled"
     button(command).trigger()
-    wait()
+    wait(0.05)
+
+
+def mouse(widget, point, double=False):
+    event, left = QtCore.QEvent, QtCore.Qt.LeftButton
+    kinds = [event.MouseMove, event.MouseButtonPress, event.MouseButtonRelease]
+    for kind in kinds + [event.MouseButtonDblClick, event.MouseButtonRelease] * double:
+        which = QtCore.Qt.NoButton if kind == event.MouseMove else left
+        held = QtCore.Qt.NoButton if kind == event.MouseButtonRelease else which
+        places = QtCore.QPointF(point), QtCore.QPointF(widget.mapToGlobal(point))
+        sent = QtGui.QMouseEvent(kind, *places, which, held, QtCore.Qt.NoModifier)
+        QtWidgets.QApplication.sendEvent(widget, sent)
+    wait(0.05)
+
+
+def key(widget, code, text=""):
+    for kind in (QtCore.QEvent.KeyPress, QtCore.QEvent.KeyRelease):
+        sent = QtGui.QKeyEvent(kind, code, QtCore.Qt.NoModifier, text)
+        QtWidgets.QApplication.sendEvent(widget, sent)
 
 
 def field(name):
     def visible():
-        return [w for w in window.findChildren(QtWidgets.QWidget, name) if w.isVisible()]
+        places = [*window.findChildren(QtWidgets.QWidget, "tolerance panel"), window]
+        found = (w for place in places for w in place.findChildren(QtWidgets.QWidget, name))
+        return [widget for widget in found if widget.isVisible()]
 
     # In 1.1 the task panel slides in.
-    return wait(10, visible)[0]
+    found = wait(10, visible)
+    assert found, f"no {name} is shown"
+    return found[0]
+
+
+def text(name):
+    """What a field or a label shows."""
+    widget = field(name)
+    if isinstance(widget, QtWidgets.QComboBox):
+        return widget.currentText()
+    return (widget.findChild(QtWidgets.QLineEdit) or widget).text()
+
+
+def sees(name, words):
+    """Wait for a label to show these words."""
+    assert wait(10, lambda: words in text(name)), (words, text(name))
 
 
 def fill(**values):
+    """Type into fields, choose from lists by value, and tick boxes or the rows of a list."""
     for name, value in values.items():
         widget = field(name)
-        if isinstance(widget, QtWidgets.QComboBox) and widget.isEditable():
-            widget.setEditText(value)
-        elif isinstance(widget, QtWidgets.QComboBox):
+        assert widget.isEnabled(), name
+        if isinstance(widget, QtWidgets.QCheckBox):
+            widget.setChecked(value)
+        elif isinstance(widget, QtWidgets.QListWidget):
+            items = {
+                item.data(QtCore.Qt.UserRole): item
+                for item in widget.findItems("", QtCore.Qt.MatchContains)
+            }
+            assert set(value) <= set(items), list(items)
+            for row, item in items.items():
+                item.setCheckState(QtCore.Qt.Checked if row in value else QtCore.Qt.Unchecked)
+        elif isinstance(widget, QtWidgets.QComboBox) and not widget.isEditable():
             assert widget.findData(value) >= 0, value
             widget.setCurrentIndex(widget.findData(value))
         else:
-            widget.setText(value)
+            _type(widget.focusProxy() or widget, value)
+
+
+def _type(widget, value):
+    QtWidgets.QApplication.sendEvent(widget, QtGui.QFocusEvent(QtCore.QEvent.FocusIn))
+    (widget.findChild(QtWidgets.QLineEdit) or widget).selectAll()
+    key(widget, QtCore.Qt.Key_Backspace)
+    for character in value:
+        key(widget, QtCore.Qt.Key_unknown, character)
+    QtWidgets.QApplication.sendEvent(widget, QtGui.QFocusEvent(QtCore.QEvent.FocusOut))
 
 
 def press(name):
     box = next(b for b in window.findChildren(QtWidgets.QDialogButtonBox) if b.isVisible())
     box.button(getattr(QtWidgets.QDialogButtonBox, name)).click()
-    wait()
+    wait(0.05)
+
+
+def accept():
+    press("Ok")
+    assert not FreeCADGui.Control.activeDialog(), text("refusal")
+
+
+def refusal():
+    """Press OK, which must leave the panel open with a reason."""
+    press("Ok")
+    return text("refusal")
 
 
 def complete(command, *picks, shot="", **values):
@@ -72,8 +153,21 @@ def complete(command, *picks, shot="", **values):
     fill(**values)
     if shot:
         screenshot(shot)
-    press("Ok")
-    assert not FreeCADGui.Control.activeDialog(), field("refusal").text()
+    accept()
+
+
+def reopen(obj):
+    """Double-click an object in the tree."""
+    select(obj.Name)
+    obj.ViewObject.doubleClicked()
+    assert wait(10, FreeCADGui.Control.activeDialog), obj.Name
+
+
+def console():
+    """The lines that the Python console has shown."""
+    shown = window.findChild(QtWidgets.QPlainTextEdit, "Python console").toPlainText()
+    lines = (line.removeprefix(">>> ") for line in shown.splitlines() if line.startswith(">>> "))
+    return [line for line in lines if line and not line.startswith("#")]
 
 
 def message():
@@ -106,9 +200,14 @@ def will_choose(path):
     QtCore.QTimer.singleShot(1500, answer)
 
 
-def screenshot(name):
-    wait(0.5)
-    assert QtWidgets.QApplication.primaryScreen().grabWindow(window.winId()).save(f"{name}.png")
+def screenshot(name, widget=None):
+    """Of the window, or of one widget in it with a margin."""
+    wait(0.15 if widget else 0.5)
+    picture = QtWidgets.QApplication.primaryScreen().grabWindow(window.winId())
+    if widget:
+        area = QtCore.QRect(widget.mapTo(window, QtCore.QPoint()), widget.size())
+        picture = picture.copy(area.adjusted(-12, -80, 12, 12))
+    assert picture.save(f"{name}.png")
 
 
 def theme(name):
@@ -141,3 +240,22 @@ def _apply(element, group):
         else:
             value = (float if child.tag == "FCFloat" else int)(child.get("Value"))
             getattr(group, f"Set{kinds[child.tag]}")(name, value)
+
+
+def double_click_in_tree(obj):
+    tree = next(
+        t
+        for t in window.findChildren(QtWidgets.QTreeWidget)
+        if t.inherits("Gui::TreeWidget") and t.isVisible()
+    )
+    tree.expandAll()
+    wait()
+    (item,) = tree.findItems(obj.Label, QtCore.Qt.MatchExactly | QtCore.Qt.MatchRecursive)
+    tree.scrollToItem(item)
+    mouse(tree.viewport(), tree.visualItemRect(item).center(), double=True)
+
+
+def settle():
+    """Wait until the open panel has shown its preview."""
+    timers = field("tolerance panel").findChildren(QtCore.QTimer)
+    assert wait(30, lambda: not any(t.isActive() and t.isSingleShot() for t in timers))

@@ -9,10 +9,24 @@ import FreeCAD
 import FreeCADGui
 
 from ..errors import InputError, ToleranceError
+from ..objects import schema
 from ..study import Study, studies
 from . import selection
 from .icons import icon
 from .messages import show_error
+from .text import translate
+
+
+def has_model() -> object:
+    """FreeCAD asks several times a second, so the objects are sifted in C++."""
+    document = FreeCAD.ActiveDocument
+    return document and any(map(document.findObjects, ("Part::Feature", "App::Link")))
+
+
+def has_study() -> object:
+    document = FreeCAD.ActiveDocument
+    groups = document.findObjects("App::DocumentObjectGroupPython") if document else ()
+    return any(schema.kind_of(group) == schema.STUDY for group in groups)
 
 
 @dataclass
@@ -23,13 +37,13 @@ class Command:
     tooltip: str
     icon_name: str
     act: Callable[[str], None]
-    is_ready: Callable[[], object] = lambda: FreeCAD.ActiveDocument
+    is_ready: Callable[[], object] = has_model
 
     def GetResources(self) -> dict[str, str]:
         return {"MenuText": self.text, "ToolTip": self.tooltip, "Pixmap": icon(self.icon_name)}
 
     def IsActive(self) -> bool:
-        return bool(not FreeCADGui.Control.activeDialog() and self.is_ready())
+        return _may_start(self.is_ready)
 
     def Activated(self) -> None:
         try:
@@ -38,13 +52,35 @@ class Command:
             show_error(self.text, fault)
 
 
+@dataclass
+class Group:
+    """One button of the toolbar, with a list of related commands."""
+
+    text: str
+    commands: tuple[str, ...]
+    is_ready: Callable[[], object] = has_model
+
+    def GetResources(self) -> dict[str, str]:
+        return {"MenuText": self.text, "ToolTip": self.text}
+
+    def GetCommands(self) -> tuple[str, ...]:
+        return self.commands
+
+    def IsActive(self) -> bool:
+        return _may_start(self.is_ready)
+
+
+def _may_start(is_ready: Callable[[], object]) -> bool:
+    return bool(not FreeCADGui.Control.activeDialog() and is_ready())
+
+
 def active_study() -> Study:
     found = studies(FreeCAD.ActiveDocument)
     study = found[0] if len(found) == 1 else selection.context().study
     if study is None:
-        raise InputError("What is selected has no study. Add a requirement, or select a study.")
+        raise InputError(
+            translate(
+                "Tolerance", "What is selected has no study. Add a requirement, or select a study."
+            )
+        )
     return study
-
-
-def has_study() -> object:
-    return FreeCAD.ActiveDocument and studies(FreeCAD.ActiveDocument)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -9,17 +10,22 @@ import FreeCAD
 import FreeCADGui
 from PySide import QtWidgets
 
-from ..errors import InputError
 from ..examples import catalogue
-from . import macro, selection
-from .command import Command, active_study, has_study
+from . import macro, selection, units
+from .clearance_panel import ClearancePanel
+from .command import Command, active_study, has_model, has_study
 from .contact_panel import ContactPanel
 from .correlation_panel import CorrelationPanel
 from .fit_panel import FitPanel
+from .ground_panel import GroundPanel
 from .hold_panel import HoldPanel
+from .messages import show_warning
 from .monte_carlo_panel import MonteCarloPanel
+from .panel import Panel
 from .press_panel import PressPanel
 from .requirement_panel import RequirementPanel
+from .settings_panel import SettingsPanel
+from .text import translate
 from .tolerance_panel import TolerancePanel
 from .zone_panel import ZonePanel
 
@@ -33,11 +39,13 @@ def _edit_table(action: str) -> None:
     if study.object.Table is None:
         _run_on_study(action, ["study.import_tolerances(study.export_tolerances())"])
     study.object.Table.ViewObject.showSheetMdi()
+    _warn_of_millimetres(action)
 
 
 def _import_table(action: str) -> None:
     if path := _choose_file(action, QtWidgets.QFileDialog.AcceptOpen):
         _run_on_study(action, [macro.call("import_tolerances", path)])
+        _warn_of_millimetres(action)
 
 
 def _export_table(action: str) -> None:
@@ -47,9 +55,8 @@ def _export_table(action: str) -> None:
 
 def _choose_file(action: str, mode: object) -> str:
     folder = str(Path(FreeCAD.ActiveDocument.FileName).parent)
-    dialog = QtWidgets.QFileDialog(
-        FreeCADGui.getMainWindow(), action, folder, "Tables (*.csv *.xlsx)"
-    )
+    kinds = translate("Tolerance", "Tables") + " (*.csv *.xlsx)"
+    dialog = QtWidgets.QFileDialog(FreeCADGui.getMainWindow(), action, folder, kinds)
     dialog.setAcceptMode(mode)
     dialog.setDefaultSuffix("csv")
     return str(dialog.selectedFiles()[0]) if dialog.exec_() else ""
@@ -60,12 +67,15 @@ def _run_on_study(action: str, lines: list[str]) -> None:
     macro.run(action, selection.Context(study._source(), study), lines)
 
 
-def _ground(action: str) -> None:
-    context = selection.context()
-    parts = dict.fromkeys(path.partition(".")[0] for path in selection.features(context.source))
-    if not parts:
-        raise InputError("Select the parts that stay put.")
-    macro.run(action, context, [macro.call("ground", part) for part in parts])
+def _warn_of_millimetres(action: str) -> None:
+    """A table is read at each analysis, whose result must not depend on the unit system."""
+    if units.is_imperial():
+        text = translate(
+            "Tolerance",
+            "In a tolerance table, a length with no unit is in millimetres. Write inches as in "
+            "±0.005 in.",
+        )
+        show_warning(action, text)
 
 
 def _open_example(name: str, _action: str) -> None:
@@ -74,94 +84,105 @@ def _open_example(name: str, _action: str) -> None:
     FreeCADGui.SendMsgToActiveView("ViewFit")
 
 
+def opening(
+    panel: type[Panel], text: str, tooltip: str, is_ready: Callable[[], object] = has_model
+) -> Command:
+    """The command that opens a task panel."""
+    return Command(text, tooltip, panel.icon_name, lambda action: panel(action).show(), is_ready)
+
+
 COMMANDS = {
+    "Tolerance_AddRequirement": opening(
+        RequirementPanel,
+        translate("Tolerance", "Add requirement"),
+        translate("Tolerance", "Start here: ask how much a position, a gap or an angle varies"),
+    ),
+    "Tolerance_SetTolerance": opening(
+        TolerancePanel,
+        translate("Tolerance", "Set tolerance"),
+        translate("Tolerance", "Give a dimension its tolerance and its distribution"),
+    ),
+    "Tolerance_GeometricTolerance": opening(
+        ZonePanel,
+        translate("Tolerance", "Geometric tolerance"),
+        translate("Tolerance", "Give a face a zone, such as position or flatness, and its datums"),
+    ),
+    "Tolerance_Correlate": opening(
+        CorrelationPanel,
+        translate("Tolerance", "Correlate"),
+        translate(
+            "Tolerance", "Let dimensions vary together, as links do that are bored in one stack"
+        ),
+        has_study,
+    ),
+    "Tolerance_SetFit": opening(
+        FitPanel,
+        translate("Tolerance", "Set fit"),
+        translate("Tolerance", "Give joints a fit such as H7/g6, or a clearance"),
+    ),
+    "Tolerance_Clearances": opening(
+        ClearancePanel,
+        translate("Tolerance", "Clearances"),
+        translate("Tolerance", "See the clearance of every joint, and set that of those with none"),
+    ),
+    "Tolerance_Press": opening(
+        PressPanel,
+        translate("Tolerance", "Press home"),
+        translate("Tolerance", "Take up the play with a force, or with gravity"),
+    ),
+    "Tolerance_HoldJoint": opening(
+        HoldPanel,
+        translate("Tolerance", "Drivers and sweep"),
+        translate(
+            "Tolerance", "Say what drives the mechanism, how exactly, and through what motion"
+        ),
+    ),
+    "Tolerance_AddContact": opening(
+        ContactPanel,
+        translate("Tolerance", "Add contact"),
+        translate("Tolerance", "Say where two parts touch, if no joint does"),
+    ),
+    "Tolerance_Ground": opening(
+        GroundPanel,
+        translate("Tolerance", "Ground parts"),
+        translate("Tolerance", "Let parts stay put in the study"),
+    ),
+    "Tolerance_MonteCarlo": opening(
+        MonteCarloPanel,
+        translate("Tolerance", "Monte Carlo"),
+        translate("Tolerance", "Set how many random assemblies Analyse builds and solves exactly"),
+    ),
+    "Tolerance_Settings": opening(
+        SettingsPanel,
+        translate("Tolerance", "Study settings"),
+        translate("Tolerance", "Set the study's name, its general tolerances and its table"),
+    ),
     "Tolerance_NewStudy": Command(
-        "New study",
-        "Start a tolerance study of the selected assembly, part or sketch",
+        translate("Tolerance", "New study"),
+        translate("Tolerance", "Start another study of the selected assembly, part or sketch"),
         "study",
         _new_study,
     ),
-    "Tolerance_AddRequirement": Command(
-        "Add requirement",
-        "Ask how much the selected vertex, edge, face or joint varies, or the gap between two",
-        "requirement",
-        lambda action: RequirementPanel(action).show(),
-    ),
-    "Tolerance_AddContact": Command(
-        "Add contact",
-        "Say that two parts touch at the selected faces, edges or vertices",
-        "contact",
-        lambda action: ContactPanel(action).show(),
-    ),
-    "Tolerance_Ground": Command(
-        "Ground part",
-        "Let the selected parts stay put in the study",
-        "ground",
-        _ground,
-    ),
-    "Tolerance_HoldJoint": Command(
-        "Hold driver",
-        "Make the selected joints, or a sketch's dimension, the drivers, with a sweep or a speed",
-        "hold",
-        lambda action: HoldPanel(action).show(),
-    ),
-    "Tolerance_SetTolerance": Command(
-        "Set tolerance",
-        "Give a tolerance or fit to the selected face, two features, parameter, or a contributor",
-        "tolerance",
-        lambda action: TolerancePanel(action).show(),
-    ),
-    "Tolerance_GeometricTolerance": Command(
-        "Geometric tolerance",
-        "Give the first selected face a zone, with the other selected faces as its datums",
-        "zone",
-        lambda action: ZonePanel(action).show(),
-    ),
-    "Tolerance_SetFit": Command(
-        "Set fit",
-        "Give the selected joints a fit or a clearance, or set that of all joints with none",
-        "fit",
-        lambda action: FitPanel(action).show(),
-    ),
-    "Tolerance_Press": Command(
-        "Press home",
-        "Take up the play with a force at the selected point, or with gravity",
-        "press",
-        lambda action: PressPanel(action).show(),
-    ),
-    "Tolerance_Correlate": Command(
-        "Correlate",
-        "Let contributors vary together, such as links that are bored in one stack",
-        "correlate",
-        lambda action: CorrelationPanel(action).show(),
-        has_study,
-    ),
     "Tolerance_EditTable": Command(
-        "Tolerance table",
-        "Edit all the study's tolerances in a spreadsheet",
+        translate("Tolerance", "Tolerance table"),
+        translate("Tolerance", "Edit all the study's tolerances in a spreadsheet"),
         "table",
         _edit_table,
         has_study,
     ),
     "Tolerance_ImportTable": Command(
-        "Import tolerances",
-        "Take tolerances from a CSV or xlsx file",
+        translate("Tolerance", "Import tolerances"),
+        translate("Tolerance", "Take tolerances from a CSV or xlsx file"),
         "import",
         _import_table,
         has_study,
     ),
     "Tolerance_ExportTable": Command(
-        "Export tolerances",
-        "Write the study's tolerances to a CSV or xlsx file",
+        translate("Tolerance", "Export tolerances"),
+        translate("Tolerance", "Write the study's tolerances to a CSV or xlsx file"),
         "export",
         _export_table,
         has_study,
-    ),
-    "Tolerance_MonteCarlo": Command(
-        "Monte Carlo",
-        "Set how many random assemblies Analyse builds and solves exactly",
-        "monte-carlo",
-        lambda action: MonteCarloPanel(action).show(),
     ),
 }
 EXAMPLES = {

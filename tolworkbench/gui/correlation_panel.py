@@ -2,32 +2,61 @@
 
 from __future__ import annotations
 
-from PySide import QtWidgets
+from collections import Counter
 
 from ..errors import InputError
+from ..extract.compat import DocumentObject
 from ..model.dimension import RATIO
-from ..standards.tolerance_text import parse_amount
-from . import macro, selection
+from . import macro
 from .panel import Panel
+from .text import translate
 
 
 class CorrelationPanel(Panel):
-    def __init__(self, action: str) -> None:
-        context = selection.context()
-        if context.study is None:
-            raise InputError("Add a requirement first, so that there are contributors to choose.")
-        found = (c for r in context.study._glance().requirements for c in r.contributors)
-        names = sorted({c.name for c in found if c.sigma})
-        super().__init__(action, "correlate", context)
-        self._names = QtWidgets.QListWidget()
-        self._names.setObjectName("dimensions")
-        self._names.setSelectionMode(QtWidgets.QAbstractItemView.MultiSelection)
-        self._names.addItems(names)
-        self.rows.addRow("Of", self._names)
-        self._coefficient = self.add_field("Coefficient", "coefficient", "1: always off alike")
+    icon_name = "correlate"
+
+    def build(self) -> None:
+        prompt = translate(
+            "Tolerance",
+            "Tick the dimensions that are made together. Click parts to list only theirs.",
+        )
+        self.add_text("", "prompt", prompt)
+        self._names = self.add_checklist("dimensions")
+        self._coefficient = self.add_quantity(
+            translate("Tolerance", "Coefficient"), "coefficient", RATIO, "1", 0.1
+        )
+        self._coefficient.set_value(1.0)
+        self._coefficient.setToolTip(
+            translate("Tolerance", "Above 0, and 1 if they are always off alike")
+        )
+
+    def recall(self, edited: DocumentObject) -> None:
+        self._coefficient.set_value(edited.Coefficient)
+        self._offer(list(map(self.trial.proper_name, edited.Dimensions)))
+
+    def follow(self) -> None:
+        self._offer(self._names.ticked())
 
     def lines(self) -> list[str]:
-        names = sorted(item.text() for item in self._names.selectedItems())
-        text = self._coefficient.text().strip()
-        coefficient = parse_amount(text, "The coefficient", RATIO) if text else None
-        return [macro.call("correlate", names, coefficient=coefficient)]
+        removal = [macro.remove(self.edited)] if self.edited else []
+        names, coefficient = self._names.ticked(), self._coefficient.value()
+        if not names:
+            raise InputError(translate("Tolerance", "Tick the dimensions that vary together."))
+        return [*removal, macro.call("correlate", names, coefficient=coefficient)]
+
+    def _offer(self, ticked: list[str]) -> None:
+        options = {name: name for name in ticked}
+        self._names.offer(options, ticked)
+        found = [c for c in self.trial.contributors.values() if c.sigma]
+        if not found:
+            raise InputError(
+                translate("Tolerance", "Add a requirement first, so that there are contributors.")
+            )
+        parts = {feature.partition(".")[0] for feature in self.features}
+        options |= {c.name: c.name for c in found if not parts or c.owner in parts}
+        text = translate("Tolerance", "All {} with {}")
+        shared = Counter(c.specification for c in found).items()
+        groups = {name: text.format(count, name) for name, count in shared if count > 1}
+        options |= groups
+        order = sorted(options, key=lambda name: (name not in ticked, name in groups, name))
+        self._names.offer({name: options[name] for name in order}, ticked)

@@ -1,116 +1,212 @@
-"""The task panel that holds the selected joints, or a dimension of a sketch, and sweeps them."""
+"""The task panel that holds joints, or dimensions of a sketch, as the drivers, and sweeps them."""
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from ..errors import InputError
+from ..extract.compat import DocumentObject
 from ..extract.paths import title
 from ..extract.sources import is_sketch
-from ..model.dimension import DEG, MM, RATIO
-from ..model.mechanism import Hold
-from ..objects.entries import holds
+from ..model.dimension import MM
+from ..model.mechanism import Hold, Span
 from ..solve.sketches.dimensioning import unit_of
-from . import macro, numbers, selection
-from .messages import plain_label
+from . import macro, selection, units
 from .panel import Panel
+from .text import translate
 
-_FREEDOMS = {"": "Angle and travel", ":angle": "Angle only", ":travel": "Travel only"}
-_UNITS = {"Revolute": DEG, "Slider": MM, ":angle": DEG, ":travel": MM}
-_MOTION = {
-    "start": ("Sweep from", "0"),
-    "stop": ("Sweep to", "no sweep"),
-    "poses": ("Poses", "no sweep"),
-    "speed": ("Speed", "none"),
-}
+_WITHOUT_MOTION = ("Fixed", "Gears", "Belt", "RackPinion", "Screw")
+_USUAL_POSES = 21
+
+
+class _Driver(NamedTuple):
+    """`spec` is what `Study.hold` takes, and `name` its contributor. With no `unit`, it is held in
+    several freedoms."""
+
+    spec: str
+    name: str
+    unit: str | None
+    place: str = ""
+    hold: Hold | None = None
+
+
+class _Values(NamedTuple):
+    tolerance: str = ""
+    speed: float = 0.0
+    span: Span | None = None
 
 
 class HoldPanel(Panel):
-    """It starts from the stored sweep and speed, and changes only what is edited."""
+    """It starts from what the ticked drivers have in common, and changes only what is edited."""
 
-    def __init__(self, action: str) -> None:
-        context, self._joints = selection.context(), selection.joints()
-        dimensions = selection.sketch_dimensions(context) if is_sketch(context.source) else []
-        if not (self._joints or dimensions):
-            raise InputError("Select the joints that drive the assembly, under Joints in the tree.")
-        super().__init__(action, "hold", context)
-        self._dimensions = {c.name: c for c in dimensions}
-        self._holds = holds(context.study.object) if context.study else []
-        self._choice = None
-        if dimensions:
-            dimensions.sort(key=lambda constraint: constraint.type != "Angle")
-            choices = {c.name: selection.dimension_words(c) for c in dimensions}
-            self._joints, self._choice = [], self.add_choice("Hold", "dimension", choices)
-        else:
-            self.rows.addRow("Joints", plain_label(", ".join(map(title, self._joints))))
-            if all(selection.joint_type(joint) == "Cylindrical" for joint in self._joints):
-                self._choice = self.add_choice("Hold", "freedom", _FREEDOMS)
-        self._tolerance = self.add_field("Tolerance", "tolerance", "exact, or such as ±0.1")
-        self._motion = {
-            key: self.add_field(label, key, hint) for key, (label, hint) in _MOTION.items()
+    icon_name = "hold"
+
+    def build(self) -> None:
+        prompt = translate(
+            "Tolerance", "Tick or select what drives the mechanism, such as a motor or a cylinder."
+        )
+        self.add_text("", "prompt", prompt)
+        self._list = self.add_checklist("drivers")
+        self._list.changed.connect(lambda: self._ticked())
+        freedoms = {
+            "": translate("Tolerance", "Angle and travel"),
+            "angle": translate("Tolerance", "Angle only"),
+            "travel": translate("Tolerance", "Travel only"),
         }
-        self.rows.addRow(plain_label("A sweep is counted from the saved pose."))
-        self._shown = dict.fromkeys(_MOTION, "")
-        if self._choice:
-            options = map(self._choice.itemData, range(self._choice.count()))
-            moving = (i for i, option in enumerate(options) if any(self._stored(option).values()))
-            self._choice.setCurrentIndex(next(moving, 0))
-            self._choice.currentIndexChanged.connect(lambda _index: self._show_stored())
-        self._show_stored()
+        self._freedom = self.add_choice(translate("Tolerance", "Hold"), "freedom", freedoms)
+        self._freedom.currentIndexChanged.connect(lambda _index: self._show_stored())
+        self._tolerance = self.add_field(translate("Tolerance", "Tolerance"), "tolerance")
+        self._tolerance.setToolTip(translate("Tolerance", "How exactly it finds its position"))
+        self._speed = self.add_quantity(
+            translate("Tolerance", "Speed"), "speed", f"{MM}/s", translate("Tolerance", "none")
+        )
+        self._speed.setToolTip(translate("Tolerance", "For requirements that are speeds"))
+        self._sweeps = self.add_tick(translate("Tolerance", "Sweep, from the saved pose"), "sweep")
+        self._start = self.add_quantity(translate("Tolerance", "From"), "start", MM, "0")
+        self._stop = self.add_quantity(translate("Tolerance", "To"), "stop", MM, "0")
+        self._poses = self.add_count(translate("Tolerance", "Poses"), "poses", 1)
+        self._poses.setValue(_USUAL_POSES)
+        self._note = self.add_text("", "note")
+        self._sweeps.toggled.connect(lambda _is_on: self._enable())
+        self._shown = _Values()
+        self.show_rows([self._freedom], False)
+
+    def recall(self, edited: DocumentObject) -> None:
+        self.stop_following()
+        options = self._options()
+        if edited.Joint:
+            name = edited.Joint.Name
+        else:
+            dimensions = selection.sketch_dimensions(self.context)
+            name = next((c.name for c in dimensions if c.place == edited.Place), edited.Dimension)
+        self._list.offer({key: words for key, words in options.items() if key == name}, [name])
+        self._list.setEnabled(False)
+        self._ticked()
+        self._freedom.choose(edited.Coordinate.strip().lower())
+
+    def follow(self) -> None:
+        options, picked = self._options(), [joint.Name for joint in self.joints]
+        self._list.offer(options, picked or self._list.ticked())
+        self._show_freedom()
+        if not options:
+            raise InputError(translate("Tolerance", "There is no joint or dimension to hold."))
 
     def lines(self) -> list[str]:
-        texts = {key: field.text().strip() for key, field in self._motion.items()}
-        edited = {key for key in texts if texts[key] != self._shown[key]}
-        tolerance, unit = self._tolerance.text().strip() or None, self._unit()
-        speed = None
-        if "speed" in edited:
-            speed = numbers.amount(texts["speed"], "The speed", f"{unit}/s") or 0.0
-        names = [joint.Name + self._chosen() for joint in self._joints] or [self._chosen()]
-        lines = [macro.call("hold", name, tolerance=tolerance, speed=speed) for name in names]
-        if edited - {"speed"}:
-            span = _span(texts, unit, "poses" in edited)
-            lines += [macro.call("sweep", name, *span) for name in names]
+        drivers, lines = self._drivers(), []
+        if not drivers:
+            raise InputError(translate("Tolerance", "Tick the joints or dimensions that drive."))
+        if self.edited and not drivers[0].hold:
+            lines.append(macro.remove(self.edited))
+        old, new = self._shown, self._values() if self._unit() is not None else self._shown
+        for driver in drivers:
+            tolerance = new.tolerance if new.tolerance != old.tolerance else None
+            speed = new.speed if new.speed != old.speed else None
+            lines.append(macro.call("hold", driver.spec, tolerance=tolerance or None, speed=speed))
+            if tolerance == "":
+                lines.append(macro.call("set_tolerance", driver.name, None))
+            if new.span != old.span:
+                lines.append(macro.call("sweep", driver.spec, *(new.span or (0.0, 0.0, 0))))
         return lines
 
-    def _chosen(self) -> str:
-        return str(self._choice.currentData()) if self._choice else ""
+    def _values(self) -> _Values:
+        unit, typed, span = self._unit() or "", self._tolerance.text().strip(), None
+        if self._sweeps.isChecked():
+            if self._start.value() is None and self._stop.value() is None:
+                raise InputError(translate("Tolerance", "A sweep needs an end. Fill in To."))
+            span = Span(self._start.value() or 0.0, self._stop.value() or 0.0, self._poses.value())
+        is_kept = typed == units.for_user(self._shown.tolerance, unit)
+        tolerance = self._shown.tolerance if is_kept else units.from_user(typed, unit)
+        return _Values(tolerance, self._speed.value() or 0.0, span)
 
-    def _unit(self) -> str:
-        """Joints of different units take bare numbers."""
-        if not self._joints:
-            return unit_of(self._dimensions[self._chosen()])
-        kinds = (self._chosen() or selection.joint_type(joint) for joint in self._joints)
-        units = {_UNITS.get(kind, RATIO) for kind in kinds}
-        return units.pop() if len(units) == 1 else RATIO
-
-    def _stored(self, choice: str) -> dict[str, str]:
-        """The fields' texts, which are empty where the selected joints differ."""
-        if self._joints:
-            wanted = [Hold(joint.Name, choice.lstrip(":")) for joint in self._joints]
-            found = [next((hold for hold in self._holds if hold == own), own) for own in wanted]
+    def _options(self) -> dict[str, str]:
+        if is_sketch(self.context.source):
+            found = sorted(
+                selection.sketch_dimensions(self.context), key=lambda c: c.type != "Angle"
+            )
+            options = {c.name: (c.place, selection.dimension_words(c)) for c in found}
         else:
-            place = self._dimensions[choice].place
-            found = [hold for hold in self._holds if hold.place == place]
-        spans, speeds = {hold.span for hold in found}, {hold.speed or None for hold in found}
-        span = spans.pop() if len(spans) == 1 else None
-        speed = speeds.pop() if len(speeds) == 1 else None
-        values = (*(span or (None, None, None)), speed)
-        return {k: "" if v is None else f"{v:.10g}" for k, v in zip(_MOTION, values, strict=True)}
+            joints = selection.all_joints(self.context).items()
+            movable = ((n, j) for n, j in joints if selection.joint_type(j) not in _WITHOUT_MOTION)
+            options = {name: (name, title(joint)) for name, joint in movable}
+        held = {hold.place or hold.pair for hold in self.trial.setup.holds}
+        mark = translate("Tolerance", "{}, held")
+        return {n: mark.format(text) if key in held else text for n, (key, text) in options.items()}
+
+    def _drivers(self) -> list[_Driver]:
+        ticked, holds = self._list.ticked(), self.trial.setup.holds
+        if is_sketch(self.context.source):
+            found = (c for c in selection.sketch_dimensions(self.context) if c.name in ticked)
+            stored = {hold.place: hold for hold in holds}
+            return [
+                _Driver(c.name, c.name, unit_of(c), c.place, stored.get(c.place)) for c in found
+            ]
+        joints, drivers = selection.all_joints(self.context), []
+        for name in ticked:
+            own = selection.coordinates(joints[name])
+            if len(own) == 1:
+                hold = next((hold for hold in holds if hold.pair == name), None)
+                spec = f"{name}:{hold.coordinate}" if hold and hold.coordinate else name
+                drivers.append(_Driver(spec, name, next(iter(own.values())), hold=hold))
+            else:
+                freedom = self._freedom.chosen() if own else ""
+                hold = next((hold for hold in holds if hold == Hold(name, freedom)), None)
+                spec = f"{name}:{freedom}".rstrip(":")
+                drivers.append(_Driver(spec, f"{name}.{freedom}", own.get(freedom), hold=hold))
+        return drivers
+
+    def _unit(self) -> str | None:
+        """None if no one value could suit all that is ticked."""
+        found = {driver.unit for driver in self._drivers()}
+        return found.pop() if len(found) == 1 else None
+
+    def _stored(self, driver: _Driver) -> _Values:
+        texts = (
+            entry.specification.text
+            for entry in self.trial.setup.entries
+            if (entry.place == driver.place if entry.place else entry.dimension == driver.name)
+        )
+        hold = driver.hold or Hold("")
+        return _Values(next(texts, ""), hold.speed, hold.span)
+
+    def _ticked(self) -> None:
+        self.highlight_joints(self._list.ticked())
+        self._show_freedom()
+
+    def _show_freedom(self) -> None:
+        joints, ticked = selection.all_joints(self.context), self._list.ticked()
+        twofold = [n for n in ticked if n in joints and len(selection.coordinates(joints[n])) > 1]
+        self.show_rows([self._freedom], twofold)
+        for hold in (hold for hold in self.trial.setup.holds if hold.pair in twofold[:1]):
+            self._freedom.choose(hold.coordinate)
+        self._show_stored()
 
     def _show_stored(self) -> None:
-        stored, unit = self._stored(self._chosen()), self._unit().replace(DEG, "°")
-        for key, field in self._motion.items():
-            if field.text() == self._shown[key]:
-                field.setText(stored[key])
-            suffix = "" if key == "poses" or not unit else f" ({unit}{'/s' * (key == 'speed')})"
-            self.rows.labelForField(field).setText(_MOTION[key][0] + suffix)
-        self._shown = stored
+        """What was typed stays until the unit changes, or there is something else to show."""
+        unit, each = self._unit(), list(map(self._stored, self._drivers()))
+        found = ((name, {getattr(own, name) for own in each}) for name in _Values._fields)
+        stored = _Values(**{name: values.pop() for name, values in found if len(values) == 1})
+        if unit is not None and (stored != self._shown or unit != self._start.unit):
+            self._shown = stored
+            self._speed.set_unit(f"{unit}/s")
+            self._speed.set_value(stored.speed or None)
+            self._tolerance.setText(units.for_user(stored.tolerance, unit))
+            self._sweeps.setChecked(bool(stored.span))
+            *ends, poses = stored.span or (None, None, _USUAL_POSES)
+            for field, end in zip((self._start, self._stop), ends, strict=True):
+                field.set_unit(unit)
+                field.set_value(end)
+            self._poses.setValue(poses)
+        hint = translate("Tolerance", "exact, or such as ±{}")
+        self._tolerance.setPlaceholderText(hint.format(units.example(unit or "")))
+        note = translate(
+            "Tolerance", "A tolerance, a speed or a sweep is for angles alone, or travels alone."
+        )
+        self.tell(self._note, note if unit is None and self._list.ticked() else "")
+        self._enable()
 
-
-def _span(texts: dict[str, str], unit: str, may_end: bool) -> tuple[float, float, int]:
-    """Emptying the poses ends a sweep."""
-    poses = numbers.count(texts["poses"], "The number of poses")
-    start, stop = (numbers.amount(texts[k], "An end of the sweep", unit) for k in ("start", "stop"))
-    if not poses and may_end:
-        return 0.0, 0.0, 0
-    if not poses or stop is None:
-        raise InputError("A sweep needs an end and a number of poses. Fill in Sweep to and Poses.")
-    return start or 0.0, stop, poses
+    def _enable(self) -> None:
+        is_single = self._unit() is not None
+        for field in (self._tolerance, self._speed, self._sweeps):
+            field.setEnabled(is_single)
+        for field in (self._start, self._stop, self._poses):
+            field.setEnabled(is_single and self._sweeps.isChecked())

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-_FOLDER = Path(__file__).resolve().parents[2] / "icons"
+ICONS = Path(__file__).resolve().parents[2] / "icons"
 
 
 def icon(name: str) -> str:
-    return str(_FOLDER / f"{name}.svg")
+    return str(ICONS / f"{name}.svg")

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from types import SimpleNamespace
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any
 
 import FreeCAD
 import FreeCADGui
@@ -15,44 +15,81 @@ from ..extract.sources import TopLevel
 from ..model.result import Result
 from ..objects.transaction import transaction
 from ..study import Study
+from . import preferences
 from .selection import Context
 
 
 def run(action: str, context: Context, lines: Sequence[str] = ()) -> None:
-    with _step(action, context):
-        for line in lines:
-            FreeCADGui.doCommand(line)
+    """One undo step, in which `study` is the context's study, or a new one if it has none.
+
+    A step that fails is taken back and not recorded, so a recorded macro does not fail.
+    """
+    opening = _opening(context)
+    names: dict[str, Any] = {"App": FreeCAD, "tolworkbench": sys.modules["tolworkbench"]}
+    with _undo_step(action, context):
+        exec("\n".join([*opening, *lines]), names)
+        # A line that sets a property leaves it touched, and a recompute would solve the assembly.
+        study = names["study"].object
+        for obj in (*study.Group, study):
+            if obj.TypeId.endswith("Python"):
+                obj.purgeTouched()
+    _record(names["study"], [*opening, *lines])
 
 
 def write_results(action: str, study: Study, result: Result) -> None:
-    """Records the line that analyses and writes, for a result that is already there.
-
-    FreeCAD 1.0 cannot record a line without running it, so it runs on a stand-in for the study.
-    """
-    console = vars(sys.modules["__main__"])
+    """Records the line that analyses and writes, for a result that is already there."""
     with _step(action, Context(study._source(), study)):
-        console["study"] = SimpleNamespace(
-            analyze=lambda: result, write_results=study.write_results
-        )
-        try:
-            FreeCADGui.doCommand("study.write_results(study.analyze())")
-        finally:
-            console["study"] = study
+        study.write_results(result)
+        _record(study, ["study.write_results(study.analyze())"])
 
 
 @contextmanager
 def _step(action: str, context: Context) -> Iterator[None]:
-    """One undo step, in which `study` is the context's study, or a new one if it has none."""
-    if context.study:
-        opening = f"study = tolworkbench.Study({_reference(context.study.object)})"
-    else:
-        opening = f"study = tolworkbench.create_study({_reference(context.source)})"
+    """One undo step on a study that exists, which is `study` in the console."""
+    FreeCADGui.addModule("tolworkbench")
+    FreeCADGui.doCommand(*_opening(context))
+    with _undo_step(action, context):
+        yield
+
+
+def _undo_step(action: str, context: Context) -> AbstractContextManager[None]:
     # Activating an assembly leaves a transaction open, which this edit must not become part of.
     FreeCAD.closeActiveTransaction()
+    return transaction(context.source.Document, action)
+
+
+def _opening(context: Context) -> list[str]:
+    """The preferences are written out, so that the macro gives anyone the same study."""
+    if context.study:
+        return [f"study = tolworkbench.Study({reference(context.study.object)})"]
+    preferred = preferences.OF_NEW_STUDIES.items()
+    return [
+        f"study = tolworkbench.create_study({reference(context.source)})",
+        *(assign(name, own.get()) for name, own in preferred if own.get() != own.default),
+    ]
+
+
+class _Inert:
+    """Stands in for anything in a line, and does nothing."""
+
+    def __getattr__(self, _name: str) -> _Inert:
+        return self
+
+    def __call__(self, *_arguments: object, **_options: object) -> _Inert:
+        return self
+
+
+def _record(study: Study, lines: Sequence[str]) -> None:
+    """FreeCAD 1.0 cannot record a line without running it, so it runs on stand-ins."""
     FreeCADGui.addModule("tolworkbench")
-    with transaction(context.source.Document, action):
-        FreeCADGui.doCommand(opening)
-        yield
+    console = vars(sys.modules["__main__"])
+    real = {"App": FreeCAD, "tolworkbench": sys.modules["tolworkbench"], "study": study}
+    console |= dict.fromkeys(real, _Inert())
+    try:
+        for line in lines:
+            FreeCADGui.doCommand(line)
+    finally:
+        console |= real
 
 
 def call(method: str, *arguments: object, **options: object) -> str:
@@ -61,6 +98,14 @@ def call(method: str, *arguments: object, **options: object) -> str:
     return f"study.{method}({', '.join(words)})"
 
 
-def _reference(obj: DocumentObject) -> str:
+def assign(name: str, value: object, owner: str = "study") -> str:
+    return f"{owner}.{name} = {value!r}"
+
+
+def remove(obj: DocumentObject) -> str:
+    return f"App.getDocument({obj.Document.Name!r}).removeObject({obj.Name!r})"
+
+
+def reference(obj: DocumentObject) -> str:
     document = f"App.getDocument({obj.Document.Name!r})"
     return document if isinstance(obj, TopLevel) else f"{document}.getObject({obj.Name!r})"

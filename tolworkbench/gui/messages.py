@@ -9,12 +9,16 @@ from ..errors import ToleranceError
 
 
 def show_error(action: str, fault: ToleranceError) -> None:
+    show_warning(action, str(fault))
+
+
+def show_warning(action: str, text: str) -> None:
     """The box does not block, so that the user can look up the objects that it names."""
     box = QtWidgets.QMessageBox(FreeCADGui.getMainWindow())
     box.setIcon(QtWidgets.QMessageBox.Warning)
     box.setWindowTitle(action)
     box.setTextFormat(QtCore.Qt.PlainText)
-    box.setText(str(fault))
+    box.setText(text)
     box.setAttribute(QtCore.Qt.WA_DeleteOnClose)
     box.setModal(False)
     box.show()

@@ -2,27 +2,42 @@
 
 from __future__ import annotations
 
-from . import numbers, selection
-from .messages import plain_label
-from .panel import Panel
+import math
 
-_USUAL_SAMPLES = 100_000
+from . import preferences
+from .panel import Panel
+from .text import translate
 
 
 class MonteCarloPanel(Panel):
-    def __init__(self, action: str) -> None:
-        context = selection.context()
-        super().__init__(action, "monte-carlo", context)
-        samples, seed = (context.study.samples, context.study.seed) if context.study else (0, 0)
-        self._samples = self.add_field("Samples", "samples", "none")
-        self._samples.setText(str(samples or _USUAL_SAMPLES))
-        self._samples.setToolTip("How many assemblies are built; empty for no Monte Carlo")
-        self._seed = self.add_field("Seed", "seed", "0")
-        self._seed.setText(str(seed))
-        self._seed.setToolTip("The same seed gives the same samples")
-        self.rows.addRow(plain_label("Analyse then solves each sample at every pose."))
+    icon_name = "monte-carlo"
+
+    def build(self) -> None:
+        prompt = translate(
+            "Tolerance",
+            "Analyse then also builds random assemblies within the tolerances, and solves each "
+            "exactly.",
+        )
+        self.add_text("", "prompt", prompt)
+        self._is_on = self.add_tick(translate("Tolerance", "Run Monte Carlo"), "run")
+        self._samples = self.add_count(translate("Tolerance", "Samples"), "samples", 1)
+        self._samples.setSingleStep(10_000)
+        self._seed = self.add_count(translate("Tolerance", "Seed"), "seed", 0)
+        self._seed.setToolTip(translate("Tolerance", "The same seed gives the same samples"))
+        self._work = self.add_text("", "work")
+        for field in (self._samples, self._seed):
+            self._is_on.toggled.connect(field.setEnabled)
+        self._is_on.setChecked(True)
+
+    def load(self) -> None:
+        self._samples.setValue(self.setting("samples") or preferences.SAMPLES.get())
+        self._seed.setValue(self.setting("seed"))
+
+    def preview(self) -> None:
+        poses = math.prod(hold.span.poses for hold in self.trial.setup.holds if hold.span)
+        text = translate("Tolerance", "Each sample is solved at {:,} poses of the sweep.")
+        self.tell(self._work, text.format(poses) if poses > 1 and self._is_on.isChecked() else "")
 
     def lines(self) -> list[str]:
-        samples = numbers.count(self._samples.text(), "The number of samples") or 0
-        seed = numbers.count(self._seed.text(), "The seed") or 0
-        return [f"study.samples = {samples}", f"study.seed = {seed}"]
+        samples = self._samples.value() if self._is_on.isChecked() else 0
+        return self.changes(samples=samples, seed=self._seed.value())

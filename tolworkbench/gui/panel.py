@@ -1,83 +1,293 @@
-"""What every task panel does on OK and Cancel."""
+"""What every task panel does: it follows the selection, previews, and acts on OK alone."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterable
+from typing import Any
 
+import FreeCAD
 import FreeCADGui
-from PySide import QtGui, QtWidgets
+from PySide import QtCore, QtGui, QtWidgets
 
-from ..errors import ToleranceError
-from . import macro
+from ..errors import InputError, ToleranceError
+from ..extract.compat import DocumentObject, Reference
+from ..extract.paths import title
+from ..study import studies
+from ..trials import Trial
+from . import macro, preferences, selection
+from .fields import Form
 from .icons import icon
 from .messages import plain_label
 from .selection import Context
+from .text import translate
+
+# A preview costs an analysis, so it waits until the user pauses.
+_PAUSE_MS = 250
+_LINES_WIDE = 22
+_CAUTION, _REFUSAL = "#ffe3a3", "#fac2bd"
 
 
-class Panel(ABC):
-    """Nothing is changed before OK. A refusal is shown in the panel, which keeps what was typed."""
+class Panel(Form, ABC):
+    """A subclass adds its rows in `build`, and says in `lines` what OK does.
 
-    def __init__(self, action: str, icon_name: str, context: Context) -> None:
-        self._action, self.context = action, context
-        self.form = QtWidgets.QWidget()
-        self.form.setWindowTitle(action)
-        self.form.setWindowIcon(QtGui.QIcon(icon(icon_name)))
-        self.rows = QtWidgets.QFormLayout()
+    `load`, `recall`, `follow` and `preview` are there to be overridden. A `ToleranceError` from
+    them shows in the panel, which keeps what was typed. `edited` is the object that the panel was
+    opened on, if any. `features` and `joints` are what is selected.
+    """
+
+    icon_name: str
+    # One more click starts the selection again.
+    most_picks: int | None = None
+
+    def __init__(self, action: str, edited: DocumentObject | None = None) -> None:
+        self.form = QtWidgets.QWidget(windowTitle=action, objectName="tolerance panel")
+        self.form.setWindowIcon(QtGui.QIcon(icon(self.icon_name)))
+        self.form.setMinimumWidth(_LINES_WIDE * self.form.fontMetrics().height())
+        self._following = self._timer(0, self._follow)
+        self._previewing = self._timer(_PAUSE_MS, lambda: self._try(self.preview))
+        super().__init__(self._previewing.start)
+        self.edited = edited
+        self.features: list[str] = []
+        self.joints: list[DocumentObject] = []
+        self._action = action
+        self._document = edited.Document if edited else FreeCAD.ActiveDocument
+        self._context: Context | None = None
+        self._trial: Trial | None = None
+        self._observer = _Observer(self)
         self._refusal = plain_label()
         self._refusal.setObjectName("refusal")
-        self._refusal.setStyleSheet("color: black; background: #fac2bd; padding: 4px")
         self._refusal.hide()
-        column = QtWidgets.QVBoxLayout(self.form)
-        column.addLayout(self.rows)
-        column.addWidget(self._refusal)
-        if context.study:
-            self.rows.addRow("Study", plain_label(context.study.name))
+        self.column = QtWidgets.QVBoxLayout(self.form)
+        self.column.addLayout(self.rows)
+        self.column.addWidget(self._refusal)
+        self._study = self.add_text("", "study")
+        self._picks: QtWidgets.QLabel | None = None
+        self.build()
+
+    @abstractmethod
+    def build(self) -> None: ...
 
     @abstractmethod
     def lines(self) -> list[str]:
         """The macro lines that do what the panel now says."""
 
-    def add_field(self, label: str, name: str, hint: str) -> QtWidgets.QLineEdit:
-        field = QtWidgets.QLineEdit()
-        field.setObjectName(name)
-        field.setPlaceholderText(hint)
-        self.rows.addRow(label, field)
-        return field
+    def load(self) -> None:
+        """The study is now known, or is another than before."""
 
-    def add_choice(self, label: str, name: str, options: dict[str, str]) -> QtWidgets.QComboBox:
-        """`options` maps each value to the words that are shown for it."""
-        choice = QtWidgets.QComboBox()
-        choice.setObjectName(name)
-        for value, words in options.items():
-            choice.addItem(words, value)
-        self.rows.addRow(label, choice)
-        return choice
+    def recall(self, edited: DocumentObject) -> None:
+        """Fill the panel in from the object that is edited."""
 
-    def add_offer(self, label: str, name: str, offers: list[str], hint: str) -> QtWidgets.QComboBox:
-        """A field with a list of likely entries."""
-        offer = self.add_choice(label, name, {text: text for text in offers})
-        offer.setEditable(True)
-        offer.setMinimumContentsLength(16)
-        offer.setSizeAdjustPolicy(QtWidgets.QComboBox.AdjustToMinimumContentsLengthWithIcon)
-        offer.lineEdit().setPlaceholderText(hint)
-        return offer
+    def follow(self) -> None:
+        """The selection has changed, and perhaps the study with it."""
+
+    def preview(self) -> None:
+        """The user has changed something, and paused."""
+
+    @property
+    def context(self) -> Context:
+        return self._context or selection.context()
+
+    @property
+    def trial(self) -> Trial:
+        if self._trial is None:
+            source, study = self.context
+            preferred = {name: own.get() for name, own in preferences.OF_NEW_STUDIES.items()}
+            self._trial = (
+                Trial(study._setup()) if study else Trial.of_new_study(source, **preferred)
+            )
+        return self._trial
+
+    def setting(self, name: str) -> Any:
+        """That of the study, or of the one that OK will make."""
+        if self.context.study:
+            return getattr(self.context.study, name)
+        return preferences.OF_NEW_STUDIES[name].get() if name in preferences.OF_NEW_STUDIES else 0
+
+    def changes(self, **settings: object) -> list[str]:
+        return [macro.assign(k, value) for k, value in settings.items() if value != self.setting(k)]
+
+    def add_picks(self, prompt: str) -> None:
+        """What to select, and a row that shows `features`."""
+        self.add_text("", "prompt", prompt)
+        self._picks = plain_label()
+        self._picks.setObjectName("picks")
+        self._picks.setMinimumWidth(1)
+        self._picks.setStyleSheet("font-weight: bold")
+        clear = QtWidgets.QToolButton(text=translate("Tolerance", "Clear"), objectName="clear")
+        clear.clicked.connect(lambda: self._clear())
+        row = QtWidgets.QHBoxLayout()
+        row.addWidget(self._picks, 1)
+        row.addWidget(clear, 0, QtCore.Qt.AlignTop)
+        self.rows.addLayout(row, self.rows.rowCount(), 0, 1, 2)
+
+    def highlight(self, references: Iterable[Reference]) -> list[str]:
+        """Select these in the 3D view, which the panel does not take for the user's doing."""
+        names = selection.highlight(self.context.source, references)
+        self._following.stop()
+        return names
+
+    def highlight_joints(self, names: Collection[str]) -> None:
+        """A joint is mostly hidden, so the elements that it is on stand for it."""
+        joints = (
+            joint for name, joint in selection.all_joints(self.context).items() if name in names
+        )
+        self.highlight(reference for joint in joints for reference in selection.references(joint))
+
+    def recall_picks(self, edited: DocumentObject) -> None:
+        """Select what an object is on, as if the user had."""
+        features = self.highlight(selection.references(edited))
+        if len(features) < getattr(edited, "Features", 2):
+            self.highlight([])
+            refusal = translate("Tolerance", "What {} was on is gone. Select its place again.")
+            raise InputError(refusal.format(edited.Label))
+        self.features = features
+
+    def stop_following(self) -> None:
+        """What is edited stays on its joint or dimension."""
+        self._observer.is_following = False
+        for part in self.form.findChildren(QtWidgets.QWidget):
+            if part.objectName() in ("prompt", "picks", "clear"):
+                part.hide()
 
     def show(self) -> None:
         # FreeCAD 1.1 hides its task panel while a spreadsheet is in front.
         FreeCADGui.activateView("Gui::View3DInventor", True)
         dialog = FreeCADGui.Control.showDialog(self)
-        dialog.setDocumentName(self.context.source.Document.Name)
+        dialog.setDocumentName(self._document.Name)
         dialog.setAutoCloseOnDeletedDocument(True)
+        dialog.setAutoCloseOnTransactionChange(True)
+        self.form.destroyed.connect(self._observer.stop)
+        self._observer.start()
+        if self.edited:
+            self._try(self._recall)
+            self._show_picks()
+        else:
+            self._follow()
 
     def accept(self) -> bool:
+        if self._following.isActive():
+            self._follow()
+        self._previewing.stop()
+        self._observer.stop()
         try:
-            macro.run(self._action, self.context, self.lines())
+            lines = self.lines()
+            if lines or not self.context.study:
+                macro.run(self._action, self.context, lines)
         except ToleranceError as fault:
-            self._refusal.setText(str(fault))
-            self._refusal.show()
+            self._show_fault(str(fault), _REFUSAL)
+            self._observer.start()
             return False
         FreeCADGui.Selection.clearSelection()
         return True
 
     def reject(self) -> bool:
+        self._previewing.stop()
+        self._observer.stop()
         return True
+
+    def _clear(self) -> None:
+        FreeCADGui.Selection.clearSelection()
+        self._follow()
+
+    def _recall(self) -> None:
+        study = next(s for s in studies(self._document) if self.edited in s.object.Group)
+        self._set_context(Context(study._source(), study))
+        self.recall(self.edited)
+        self._previewing.start()
+
+    def _follow(self) -> None:
+        if FreeCAD.ActiveDocument == self._document:
+            before, most = len(self.features) + len(self.joints), self.most_picks
+            if most and self._observer.newest and before >= most < len(list(selection.picks())):
+                FreeCADGui.Selection.clearSelection()
+                FreeCADGui.Selection.addSelection(*self._observer.newest)
+            self._following.stop()
+            self.features, self.joints = [], []
+            is_read = self._try(self._read_selection)
+            self._show_picks()
+            if is_read and self._try(self.follow):
+                self._previewing.start()
+
+    def _read_selection(self) -> None:
+        """A study that was selected stays in use while its model is picked from."""
+        self._previewing.stop()
+        if not (self._context and (self.edited or not any(selection.picks()))):
+            found, old = selection.context(), self._context
+            is_other = selection.selected_studies() and _key(found) != _key(old or found)
+            if old is None or found.source != old.source or is_other:
+                self._set_context(found)
+        self.joints, self.features = selection.joints(), selection.features(self.context.source)
+
+    def _set_context(self, context: Context) -> None:
+        self._context, self._trial = context, None
+        old, new = translate("Tolerance", "In: {}"), translate("Tolerance", "In: a new study of {}")
+        source, study = context
+        self._study.setText(old.format(study.name) if study else new.format(title(source)))
+        self.load()
+
+    def _show_picks(self) -> None:
+        if self._picks:
+            names = [*map(title, self.joints), *self.features]
+            self._picks.setText("\n".join(names) or translate("Tolerance", "Nothing is selected"))
+
+    def _try(self, act: Callable[[], object]) -> bool:
+        self._refusal.hide()
+        try:
+            act()
+        except ToleranceError as fault:
+            self._show_fault(str(fault), _CAUTION)
+            return False
+        return True
+
+    def _show_fault(self, text: str, colour: str) -> None:
+        self._refusal.setStyleSheet(f"color: black; background: {colour}; padding: 4px")
+        self._refusal.setText(text)
+        self._refusal.show()
+
+    def _timer(self, milliseconds: int, act: Callable[[], object]) -> QtCore.QTimer:
+        timer = QtCore.QTimer(self.form, singleShot=True, interval=milliseconds)
+        timer.timeout.connect(act)
+        return timer
+
+
+def _key(context: Context) -> str:
+    return str(context.study.object.Name) if context.study else ""
+
+
+class _Observer:
+    """Tells a panel of the selection, and closes it if an object of its document is deleted."""
+
+    def __init__(self, panel: Panel) -> None:
+        self._panel, self._is_started, self.is_following = panel, False, True
+        self.newest: tuple[str, ...] = ()
+
+    def start(self) -> None:
+        self._is_started = True
+        FreeCAD.addDocumentObserver(self)
+        FreeCADGui.Selection.addObserver(self, 0)
+        # A second feature is then picked without Ctrl, as it is for a joint.
+        FreeCADGui.Selection.setSelectionStyle(FreeCADGui.Selection.SelectionStyle.GreedySelection)
+
+    def stop(self, *_: object) -> None:
+        if self._is_started:
+            self._is_started = False
+            FreeCAD.removeDocumentObserver(self)
+            FreeCADGui.Selection.removeObserver(self)
+            styles = FreeCADGui.Selection.SelectionStyle
+            FreeCADGui.Selection.setSelectionStyle(styles.NormalSelection)
+
+    def addSelection(self, document: str, root: str, subname: str, _point: object) -> None:
+        self.newest = document, root, subname
+        self._changed()
+
+    def _changed(self, *_: object) -> None:
+        if self.is_following:
+            self._panel._following.start()
+
+    removeSelection = clearSelection = setSelection = _changed  # noqa: N815
+
+    def slotDeletedObject(self, obj: DocumentObject) -> None:
+        if obj.Document == self._panel._document:
+            self._panel.reject()
+            QtCore.QTimer.singleShot(0, FreeCADGui.Control.closeDialog)

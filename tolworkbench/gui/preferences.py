@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import FreeCAD
 
@@ -28,3 +28,11 @@ class Preference(Generic[Value]):
 
 # How many contributors are drawn and labelled in the 3D view.
 LEADING = Preference("LeadingContributors", 5)
+# How many samples the Monte Carlo panel offers.
+SAMPLES = Preference("Samples", 100_000)
+# The settings of new studies, by their names in `Study`. Each `default` is that of a macro's study.
+OF_NEW_STUDIES: dict[str, Preference[Any]] = {
+    "general": Preference("General", "m"),
+    "inflation": Preference("Inflation", 1.0),
+    "clearance": Preference("Clearance", 0.0),
+}

@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import FreeCAD
 import FreeCADGui
 
 from ..errors import InputError
-from ..extract.compat import DocumentObject
+from ..extract.compat import DocumentObject, Reference
 from ..extract.paths import Tree, Unresolved, dependencies, is_joint, title
 from ..extract.sketches.layout import Sketches, numbering
 from ..extract.sources import TopLevel, is_assembly, is_sketch, is_solid_part
-from ..model.dimension import UNIT_SIZE
+from ..model.dimension import DEG, MM, UNIT_SIZE
+from ..model.mechanism import COORDINATES, PairKind
 from ..model.sketch import DIMENSIONS, Constraint
 from ..objects import schema
-from ..report.wording import unit_suffix
 from ..solve.sketches.dimensioning import unit_of
 from ..study import Study, studies
+from . import units
+from .text import translate
 
 
 class Pick(NamedTuple):
@@ -54,22 +57,58 @@ def joints() -> list[DocumentObject]:
     return [obj for obj in picked if is_joint(obj) or schema.kind_of(obj) == schema.CONTACT]
 
 
+def all_joints(context: Context) -> dict[str, DocumentObject]:
+    """By name, with the contacts of the study."""
+    own = {} if is_sketch(context.source) else Tree(context.source).joints
+    contacts = schema.members(context.study.object, schema.CONTACT) if context.study else []
+    return dict(sorted(own.items())) | {contact.Name: contact for contact in contacts}
+
+
+def references(obj: DocumentObject) -> list[Reference]:
+    """The elements that a joint, or an object of a study, is on."""
+    names = ("Reference1", "Reference2", "References")
+    links = filter(None, (getattr(obj, name, None) for name in names))
+    # A joint's second path only places its origin.
+    most = 1 if is_joint(obj) else None
+    return [(root, path) for root, paths in links for path in paths[:most]]
+
+
+def highlight(studied: DocumentObject, shown: Iterable[Reference]) -> list[str]:
+    """Select just these elements, and return the names of those that still exist."""
+    FreeCADGui.Selection.clearSelection()
+    tree, names = Tree(studied), []
+    for reference in shown:
+        with suppress(Unresolved):
+            target = tree.resolve(*reference)
+            FreeCADGui.Selection.addSelection(*tree.reference(target))
+            names.append(tree.shortest(target).title)
+    return names
+
+
 def joint_type(joint: DocumentObject) -> str:
     """Of contacts, only a pin in a hole has coordinates, and those are a Cylindrical's."""
     return str(getattr(joint, "JointType", "Cylindrical"))
 
 
+def coordinates(joint: DocumentObject) -> dict[str, str]:
+    """The unit of each of its own."""
+    own = COORDINATES.get(PairKind.__members__.get(joint_type(joint).upper(), PairKind.FIXED), ())
+    return {name: DEG if name == "angle" else MM for name in own}
+
+
 def features(studied: DocumentObject) -> list[str]:
-    """The selected parts and elements as a SPEC names them. A selected study is not among them."""
-    own = {obj.Name for study in studies(studied.Document) for obj in _objects_of(study)}
-    chosen = [pick for pick in picks() if pick.chain[-1].Name not in own]
+    """The selected parts and elements as a SPEC names them, without studies and joints."""
+    others = [*joints(), *(obj for s in studies(studied.Document) for obj in _objects_of(s))]
+    chosen = [pick for pick in picks() if pick.chain[-1] not in others]
     if is_sketch(studied):
         return [f"{pick.chain[-1].Name}.{pick.element}" for pick in chosen if pick.element]
     tree = Tree(studied)
+    chosen = [pick for pick in chosen if tree.is_single or pick.chain[-1] != studied]
     try:
         return [tree.shortest(tree.resolve(*pick)).title for pick in chosen]
     except Unresolved as fault:
-        raise InputError(f"{fault}. Select vertices, edges or faces of its parts.") from None
+        refusal = translate("Tolerance", "{}. Select vertices, edges or faces of its parts.")
+        raise InputError(refusal.format(fault)) from None
 
 
 def sketch_dimensions(context: Context) -> list[Constraint]:
@@ -83,7 +122,7 @@ def sketch_dimensions(context: Context) -> list[Constraint]:
 
 def dimension_words(constraint: Constraint) -> str:
     unit = unit_of(constraint)
-    return f"{constraint.name} ({constraint.value / UNIT_SIZE[unit]:.6g}{unit_suffix(unit)})"
+    return f"{constraint.name} ({units.trimmed(constraint.value / UNIT_SIZE[unit], unit)})"
 
 
 def selected_studies() -> list[Study]:
@@ -111,8 +150,12 @@ def source(is_new: bool = False) -> DocumentObject:
     ):
         return candidates[0]
     if not everything:
-        raise InputError(f"{document.Label} has no assembly, solid part or sketch. Make one first.")
-    raise InputError(f"Select what to study, such as {title(everything[0])}.")
+        refusal = translate(
+            "Tolerance", "{} has no assembly, solid part or sketch. Make one first."
+        )
+        raise InputError(refusal.format(document.Label))
+    refusal = translate("Tolerance", "Select what to study, such as {}.")
+    raise InputError(refusal.format(title(everything[0])))
 
 
 def context() -> Context:
@@ -120,8 +163,12 @@ def context() -> Context:
     for study in selected_studies():
         return Context(study._source(), study)
     chosen = source()
-    own = [s for s in studies(chosen.Document) if schema.source_of(s.object) == chosen]
-    return Context(chosen, own[-1] if own else None)
+    return Context(chosen, newest_study(chosen))
+
+
+def newest_study(studied: DocumentObject) -> Study | None:
+    own = [s for s in studies(studied.Document) if schema.source_of(s.object) == studied]
+    return own[-1] if own else None
 
 
 def _sketches(picked: list[DocumentObject], studied: list[DocumentObject]) -> list[DocumentObject]:

@@ -11,3 +11,8 @@ from PySide import QtCore
 
 def translate(context: str, text: str) -> str:
     return str(QtCore.QCoreApplication.translate(context, text))
+
+
+def QT_TRANSLATE_NOOP(_context: str, text: str) -> str:
+    """Marks a text that FreeCAD translates itself."""
+    return text

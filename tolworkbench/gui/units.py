@@ -15,9 +15,10 @@ import FreeCAD
 from ..errors import InputError
 from ..model.dimension import DEG, MM
 from ..standards.tolerance_text import fit_in
+from .text import translate
 
-INCH = "in"
-_MM_PER_INCH = 25.4
+INCH, NEWTON = "in", "N"
+_MM_PER_INCH, _NEWTONS_PER_POUND = 25.4, 4.4482216152605
 # A word is matched only so that the digits in `H7` or `Face5` do not pass for a number.
 _AMOUNT = re.compile(
     r"""\.\.|[a-z_]\w*|(\d+(?:[.,]\d+)?|[.,]\d+)"""
@@ -47,6 +48,8 @@ def shown(unit: str) -> Unit:
     """The user's unit for a result's `unit`, such as `mm`, `deg` or `mm/s`."""
     if unit.partition("/")[0] == MM and is_imperial():
         return Unit(unit.replace(MM, INCH), _MM_PER_INCH)
+    if unit == NEWTON and is_imperial():
+        return Unit("lbf", _NEWTONS_PER_POUND)
     return Unit(unit.replace(DEG, "°"))
 
 
@@ -61,6 +64,27 @@ def amount(value: float, unit: str, places: int = 3) -> str:
     return figure(value, unit, places) + shown(unit).suffix
 
 
+def trimmed(value: float, unit: str, places: int = 4) -> str:
+    """As `amount`, less the zeros that end it."""
+    return figure(value, unit, places).rstrip("0").rstrip(".") + shown(unit).suffix
+
+
+def span(low: float, high: float, unit: str) -> str:
+    first, last = trimmed(low, unit), trimmed(high, unit)
+    text = translate("Tolerance", "{} to {}")
+    return last if first == last else text.format(first.removesuffix(shown(unit).suffix), last)
+
+
+def example(unit: str) -> str:
+    """A usual tolerance, for the hint in an empty field."""
+    return ("0.1" if shown(unit).size == 1 else "0.005") + shown(unit).suffix
+
+
+def stored(value: float) -> str:
+    """A number in the engine's unit, as the text of a fit or a distribution takes it."""
+    return f"{value:.9f}".rstrip("0").rstrip(".")
+
+
 def from_user(text: str, unit: str) -> str:
     """A typed tolerance, as the engine must be given it: `±0.002` may become `±0.002 in`."""
     if unit != MM or not is_imperial():
@@ -68,9 +92,10 @@ def from_user(text: str, unit: str) -> str:
     if not fit_in(text):
         return _spelled_out(text, INCH)
     if any(match[1] and not match[2] for match in _AMOUNT.finditer(text)):
-        raise InputError(
-            f"The size in '{text}' has no unit. ISO 286 is metric, so write it as in 12.7 mm H7."
+        refusal = translate(
+            "Tolerance", "The size in '{}' has no unit. ISO 286 is metric: write it as in 12 mm H7."
         )
+        raise InputError(refusal.format(text))
     return text
 
 

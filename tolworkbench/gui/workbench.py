@@ -7,13 +7,16 @@ import FreeCADGui
 
 from ..errors import SetupError
 from ..libraries import require
-from .icons import icon
+from .icons import ICONS, icon
+from .text import QT_TRANSLATE_NOOP
 from .watcher import Watcher
 
 
 class ToleranceWorkbench(FreeCADGui.Workbench):
-    MenuText = "Tolerance"
-    ToolTip = "How much a gap or position varies, and which dimensions are to blame"
+    MenuText = QT_TRANSLATE_NOOP("Workbench", "Tolerance")
+    ToolTip = QT_TRANSLATE_NOOP(
+        "Workbench", "How much a gap or position varies, and which dimensions are to blame"
+    )
     Icon = icon("workbench")
 
     def Initialize(self) -> None:
@@ -24,15 +27,12 @@ class ToleranceWorkbench(FreeCADGui.Workbench):
 
             show_error(self.MenuText, fault)
             return
-        from . import commands, result_commands
+        FreeCADGui.addLanguagePath(str(ICONS.parent / "translations"))
+        FreeCADGui.updateLocale()
+        # The commands' texts are translated as they are imported.
+        from .toolbar import install
 
-        tools, examples = commands.COMMANDS | result_commands.COMMANDS, commands.EXAMPLES
-
-        for name, command in (tools | examples).items():
-            FreeCADGui.addCommand(name, command)
-        self.appendToolbar("Tolerance", list(tools))
-        self.appendMenu("T&olerance", [*tools, "Separator"])
-        self.appendMenu(["T&olerance", "Examples"], list(examples))
+        install(self)
 
     def GetClassName(self) -> str:
         return "Gui::PythonWorkbench"

@@ -3,37 +3,93 @@
 from __future__ import annotations
 
 from ..errors import InputError
-from ..standards.zone_text import CHARACTERISTICS
-from . import macro, selection
-from .messages import plain_label
+from ..extract.compat import DocumentObject
+from ..model.dimension import MM
+from ..standards.zone_text import CHARACTERISTICS, ZoneText, parse_zone
+from . import macro, units
 from .panel import Panel
-
-_SHAPES = {"": "Between planes", "⌀": "Round (⌀)"}
-_MODIFIERS = {"": "None", "M": "Maximum material", "L": "Least material"}
-_RANKS = ("Primary", "Secondary", "Tertiary")
+from .text import translate
 
 
 class ZonePanel(Panel):
-    def __init__(self, action: str) -> None:
-        context = selection.context()
-        features = selection.features(context.source)
-        if not 1 <= len(features) <= 1 + len(_RANKS):
-            raise InputError("Select the face, and then up to three datum faces in their order.")
-        super().__init__(action, "zone", context)
-        self._feature, *datums = features
-        self.rows.addRow("Of", plain_label(self._feature))
-        names = {name: name.capitalize() for name in CHARACTERISTICS}
-        self._characteristic = self.add_choice("Characteristic", "characteristic", names)
-        self._width = self.add_field("Width", "width", "such as 0.1")
-        self._shape = self.add_choice("Zone", "shape", _SHAPES)
-        self._modifier = self.add_choice("Bonus", "modifier", _MODIFIERS)
-        self._datums = [self.add_field(f"{rank} datum", rank.lower(), "none") for rank in _RANKS]
-        self._datums[0].setToolTip("For a common datum, join two faces with a hyphen")
-        for field, datum in zip(self._datums, datums, strict=False):
-            field.setText(datum)
+    icon_name = "zone"
+
+    def build(self) -> None:
+        self.add_picks(
+            translate(
+                "Tolerance", "Click the face, and then up to three datum faces in their order."
+            )
+        )
+        names = {
+            "position": translate("Tolerance", "Position"),
+            "coaxiality": translate("Tolerance", "Coaxiality"),
+            "runout": translate("Tolerance", "Run-out"),
+            "parallelism": translate("Tolerance", "Parallelism"),
+            "perpendicularity": translate("Tolerance", "Perpendicularity"),
+            "angularity": translate("Tolerance", "Angularity"),
+            "profile": translate("Tolerance", "Profile"),
+            "flatness": translate("Tolerance", "Flatness"),
+        }
+        self._characteristic = self.add_choice(
+            translate("Tolerance", "Type"), "characteristic", {n: names[n] for n in CHARACTERISTICS}
+        )
+        hint = translate("Tolerance", "such as {}").format(units.example(MM))
+        self._width = self.add_quantity(translate("Tolerance", "Width"), "width", MM, hint, 0.01)
+        self._is_round = self.add_tick(translate("Tolerance", "The zone is round (⌀)"), "round")
+        modifiers = {
+            "": translate("Tolerance", "None"),
+            "MMC": translate("Tolerance", "Maximum material"),
+            "LMC": translate("Tolerance", "Least material"),
+        }
+        self._modifier = self.add_choice(translate("Tolerance", "Bonus"), "modifier", modifiers)
+        self.add_heading(translate("Tolerance", "Datums"))
+        ranks = {
+            "primary": translate("Tolerance", "Primary"),
+            "secondary": translate("Tolerance", "Secondary"),
+            "tertiary": translate("Tolerance", "Tertiary"),
+        }
+        none = translate("Tolerance", "none")
+        self._datums = [self.add_field(label, name, none) for name, label in ranks.items()]
+        for field in self._datums:
+            field.setToolTip(translate("Tolerance", "For a common datum, write Face2-Face6"))
+
+    def recall(self, edited: DocumentObject) -> None:
+        zone = parse_zone(edited.Tolerance, edited.Dimension)
+        self._characteristic.choose(zone.characteristic)
+        self._width.set_value(zone.width)
+        self._is_round.setChecked(zone.is_round)
+        self._modifier.choose(zone.modifier)
+        self.recall_picks(edited)
+        # The faces may have been renumbered since the text was written.
+        faces = iter(self._datum_faces())
+        self._show_datums(["-".join(next(faces, "") for _ in datum) for datum in zone.datums])
+
+    def follow(self) -> None:
+        self._show_datums(self._datum_faces())
+        if len(self._datum_faces()) > len(self._datums):
+            raise InputError(translate("Tolerance", "Only the first three datums are taken."))
 
     def lines(self) -> list[str]:
-        width = f"{self._shape.currentData()}{self._width.text().strip()}"
-        frame = f"{self._characteristic.currentData()} {width} {self._modifier.currentData()}"
-        cells = filter(None, (text.strip() for text in (frame, *(f.text() for f in self._datums))))
-        return [macro.call("set_tolerance", self._feature, " | ".join(cells))]
+        if not self.features:
+            raise InputError(translate("Tolerance", "Select the face that has the zone."))
+        if (width := self._width.value()) is None:
+            raise InputError(translate("Tolerance", "Give the width of the zone."))
+        cells = filter(None, (field.text().strip() for field in self._datums))
+        zone = ZoneText(
+            self._characteristic.chosen(),
+            width,
+            self._is_round.isChecked(),
+            self._modifier.chosen(),
+            tuple((cell,) for cell in cells),
+        )
+        removal = [macro.remove(self.edited)] if self.edited else []
+        return [*removal, macro.call("set_tolerance", self.features[0], str(zone))]
+
+    def _datum_faces(self) -> list[str]:
+        """Without the path that they share with the face."""
+        path = "".join(self.features[:1]).rpartition(".")[0]
+        return [feature.removeprefix(f"{path}.") for feature in self.features[1:]]
+
+    def _show_datums(self, cells: list[str]) -> None:
+        for field, cell in zip(self._datums, [*cells, "", "", ""], strict=False):
+            field.setText(cell)

@@ -1,0 +1,77 @@
+"""The task panel that lists the clearance of every joint, and sets that of those with none."""
+
+from __future__ import annotations
+
+from PySide import QtCore, QtWidgets
+
+from ..model.dimension import MM
+from ..objects.specifications import checked_clearance
+from .fields import fit_rows
+from .fit_panel import clearance_words, origin_words
+from .panel import Panel
+from .text import translate
+
+
+class ClearancePanel(Panel):
+    icon_name = "clearance"
+
+    def build(self) -> None:
+        prompt = translate(
+            "Tolerance", "A joint with no fit and no modelled gap has the default clearance."
+        )
+        self.add_text("", "prompt", prompt)
+        self._clearance = self.add_quantity(
+            translate("Tolerance", "Default"), "clearance", MM, translate("Tolerance", "none"), 0.01
+        )
+        self._clearance.setToolTip(
+            translate("Tolerance", "A joint's total play, across its diameter")
+        )
+        self._centred = self.add_tick(
+            translate("Tolerance", "Pins stay centred, with no play"), "centred"
+        )
+        self._table = self.add_row("", "fits", QtWidgets.QTreeWidget(rootIsDecorated=False))
+        self._table.setHeaderLabels(
+            [
+                translate("Tolerance", "Fit"),
+                translate("Tolerance", "Clearance"),
+                translate("Tolerance", "From"),
+            ]
+        )
+        self._table.setTextElideMode(QtCore.Qt.ElideMiddle)
+        self._table.setFocusPolicy(QtCore.Qt.NoFocus)
+        self._table.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Fixed)
+        header = self._table.header()
+        header.setStretchLastSection(False)
+        header.setSectionResizeMode(QtWidgets.QHeaderView.ResizeToContents)
+        header.setSectionResizeMode(0, QtWidgets.QHeaderView.Stretch)
+        self._table.itemClicked.connect(lambda item, _column: self._show_joint(item))
+        self._joints: list[tuple[str, ...]] = []
+
+    def load(self) -> None:
+        self._clearance.set_value(self.setting("clearance") or None)
+        self._centred.setChecked(bool(self.setting("centred")))
+
+    def follow(self) -> None:
+        picked = {joint.Name for joint in self.joints}
+        for row in (row for row, joints in enumerate(self._joints) if picked & set(joints)):
+            self._table.setCurrentItem(self._table.topLevelItem(row))
+
+    def preview(self) -> None:
+        self._table.clear()
+        fits = self.trial.fits(self._default())
+        self._joints = [fit.joints for fit in fits]
+        for fit in fits:
+            QtWidgets.QTreeWidgetItem(
+                self._table, [fit.name, clearance_words(fit), origin_words(fit)]
+            )
+        fit_rows(self._table, len(fits), self._table.header().sizeHint().height())
+        self.follow()
+
+    def lines(self) -> list[str]:
+        return self.changes(clearance=self._default(), centred=self._centred.isChecked())
+
+    def _default(self) -> float:
+        return checked_clearance(self._clearance.value() or 0.0)
+
+    def _show_joint(self, item: QtWidgets.QTreeWidgetItem) -> None:
+        self.highlight_joints(self._joints[self._table.indexOfTopLevelItem(item)])

@@ -1,0 +1,68 @@
+"""The workbench's page in FreeCAD's preferences."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from PySide import QtWidgets
+
+from ..errors import ToleranceError
+from ..model.dimension import MM
+from ..objects.specifications import checked_clearance
+from . import preferences
+from .fields import Form
+from .messages import show_error
+from .settings_panel import Assumptions
+from .text import translate
+
+_MOST_LEADING = 20
+
+
+class PreferencesPage:
+    def __init__(self, _parent: object = None) -> None:
+        self.form = QtWidgets.QWidget(windowTitle=translate("Tolerance", "General"))
+        new, shown = Form(), Form()
+        note = translate(
+            "Tolerance", "Each study keeps its own copy, so no existing result depends on these."
+        )
+        new.add_text("", "note", note)
+        self._assumptions = Assumptions(new)
+        self._clearance = new.add_quantity(
+            translate("Tolerance", "Default clearance"),
+            "clearance",
+            MM,
+            translate("Tolerance", "none"),
+            0.01,
+        )
+        self._samples = new.add_count(translate("Tolerance", "Samples offered"), "samples", 1)
+        self._leading = shown.add_count(translate("Tolerance", "Contributors drawn"), "leading", 1)
+        self._leading.setMaximum(_MOST_LEADING)
+        column = QtWidgets.QVBoxLayout(self.form)
+        titles = translate("Tolerance", "New studies"), translate("Tolerance", "3D view")
+        for title, form in zip(titles, (new, shown), strict=True):
+            box = QtWidgets.QGroupBox(title)
+            box.setLayout(form.rows)
+            column.addWidget(box)
+        column.addStretch()
+
+    def loadSettings(self) -> None:
+        new = {name: own.get() for name, own in preferences.OF_NEW_STUDIES.items()}
+        self._assumptions.show(new["general"], new["inflation"])
+        self._clearance.set_value(new["clearance"] or None)
+        self._samples.setValue(preferences.SAMPLES.get())
+        self._leading.setValue(preferences.LEADING.get())
+
+    def saveSettings(self) -> None:
+        """A value that is refused stays as it was."""
+        preferences.SAMPLES.set(self._samples.value())
+        preferences.LEADING.set(self._leading.value())
+        readers: dict[str, Callable[[], object]] = {
+            "general": self._assumptions.general,
+            "inflation": self._assumptions.inflation,
+            "clearance": lambda: checked_clearance(self._clearance.value() or 0.0),
+        }
+        for name, read in readers.items():
+            try:
+                preferences.OF_NEW_STUDIES[name].set(read())
+            except ToleranceError as fault:
+                show_error(translate("Tolerance", "Tolerance preferences"), fault)

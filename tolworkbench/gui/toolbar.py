@@ -1,0 +1,59 @@
+"""The order of the commands, in the toolbar and in the menu."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import FreeCADGui
+
+from . import commands, report_commands, result_commands
+from .command import Group
+from .icons import ICONS
+from .preferences_page import PreferencesPage
+from .text import QT_TRANSLATE_NOOP, translate
+
+_SEPARATOR = "Separator"
+# From a question to a report, and then what refines the answer. Each of those is one button.
+_FIRST = ("AddRequirement", "Analyze", "Results", "Report", "Pages")
+_GROUPS = {
+    "Tolerances": (
+        translate("Tolerance", "Tolerances"),
+        (
+            "SetTolerance",
+            "GeometricTolerance",
+            "Correlate",
+            "EditTable",
+            "ImportTable",
+            "ExportTable",
+        ),
+    ),
+    "Play": (translate("Tolerance", "Fits and play"), ("SetFit", "Clearances", "Press")),
+    "Mechanism": (translate("Tolerance", "Mechanism"), ("HoldJoint", "AddContact", "Ground")),
+    "Study": (translate("Tolerance", "Study"), ("Settings", "MonteCarlo", "NewStudy")),
+}
+
+
+def install(workbench: Any) -> None:
+    tools = commands.COMMANDS | result_commands.COMMANDS | report_commands.COMMANDS
+    groups = {
+        f"Tolerance_{name}Group": Group(text, tuple(_named(members)))
+        for name, (text, members) in _GROUPS.items()
+    }
+    for name, command in (tools | commands.EXAMPLES | groups).items():
+        FreeCADGui.addCommand(name, command)
+    first, menu = _named(_FIRST), QT_TRANSLATE_NOOP("Workbench", "T&olerance")
+    workbench.appendToolbar(
+        QT_TRANSLATE_NOOP("Workbench", "Tolerance"), [*first, _SEPARATOR, *groups]
+    )
+    listed = [name for group in groups.values() for name in (*group.commands, _SEPARATOR)]
+    workbench.appendMenu(menu, [*first, _SEPARATOR, *listed])
+    workbench.appendMenu(
+        [menu, QT_TRANSLATE_NOOP("Workbench", "Examples")], list(commands.EXAMPLES)
+    )
+    # FreeCAD finds the page's icon by its name, preferences-tolerance.
+    FreeCADGui.addIconPath(str(ICONS))
+    FreeCADGui.addPreferencePage(PreferencesPage, QT_TRANSLATE_NOOP("QObject", "Tolerance"))
+
+
+def _named(names: tuple[str, ...]) -> list[str]:
+    return [f"Tolerance_{name}" for name in names]
