@@ -40,13 +40,15 @@ class ViewProvider:
         return self._icon
 
     def doubleClicked(self, view: Any) -> bool:
-        """A study opens its results."""
-        is_study = schema.kind_of(view.Object) == schema.STUDY
-        if is_study:
-            if "Tolerance_Results" not in FreeCADGui.listCommands():
-                FreeCADGui.activateWorkbench("ToleranceWorkbench")
+        """A study opens its results, and any other object its panel."""
+        if "Tolerance_Results" not in FreeCADGui.listCommands():
+            FreeCADGui.activateWorkbench("ToleranceWorkbench")
+        if schema.kind_of(view.Object) == schema.STUDY:
             FreeCADGui.runCommand("Tolerance_Results")
-        return is_study
+            return True
+        from .editing import edit
+
+        return edit(view.Object)
 
     def onDelete(self, view: Any, _elements: Any) -> bool:
         """A study takes its own objects with it."""
