@@ -15,14 +15,14 @@ from tolworkbench.solve.motion.sampling import Running
 def posed(study):
     analysis = study._analysis()
     (r,) = analysis.result(Running()).requirements
-    ghosts = ghosts_of(analysis._solution, r._key)
+    ghosts = ghosts_of(analysis.solution, r._key)
     return zip(r.sweep.values, map(ghosts.posed, r.sweep._postures), strict=True)
 
 
 def worst(study, sense):
     analysis = study._analysis()
-    answer = next(analysis._solution.answers())
-    return worst_case(ghosts_of(analysis._solution, answer.key), analysis._stacker(), answer, sense)
+    answer = next(analysis.solution.answers())
+    return worst_case(ghosts_of(analysis.solution, answer.key), analysis.stacker(), answer, sense)
 
 
 def joints(crank, rod, degrees):

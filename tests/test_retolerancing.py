@@ -35,7 +35,7 @@ def test_a_tolerance_on_picked_faces_is_replaced_without_a_note():
     study = catalogue.build("bearing-housing")
     study.set_tolerance("Bearing.Face2,Bearing.Face3", "±0.2")
     (own,) = (c for c in study.analyze().requirements[0].contributors if c.origin == "study")
-    quick = study._analysis()._retoleranced(own_entry(own.name, "±0.03"))
+    quick = study._analysis().retoleranced(own_entry(own.name, "±0.03"))
     study.set_tolerance(own.name, "±0.03")
     assert quick.result() == study.analyze()
 

@@ -10,9 +10,10 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from .errors import Cancelled, InputError, ModelError, SetupError, ToleranceError
+from .errors import AllocationError, Cancelled, InputError, ModelError, SetupError, ToleranceError
 
 if TYPE_CHECKING:
+    from .model.allocation import Allocation, Centring, Outlook, Proposal
     from .model.result import (
         ContactState,
         Contributor,
@@ -28,7 +29,10 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Allocation",
+    "AllocationError",
     "Cancelled",
+    "Centring",
     "ContactState",
     "Contributor",
     "Force",
@@ -36,6 +40,8 @@ __all__ = [
     "JointFit",
     "ModelError",
     "MonteCarlo",
+    "Outlook",
+    "Proposal",
     "RequirementResult",
     "Result",
     "Section",
@@ -48,6 +54,7 @@ __all__ = [
 ]
 
 _OF_STUDIES = ("Study", "create_study", "studies")
+_OF_ALLOCATIONS = ("Allocation", "Centring", "Outlook", "Proposal")
 
 
 def __getattr__(name: str) -> Any:
@@ -58,6 +65,7 @@ def __getattr__(name: str) -> Any:
 
     require("numpy")
     if name not in _OF_STUDIES:
-        return getattr(importlib.import_module(".model.result", __name__), name)
+        module = ".model.allocation" if name in _OF_ALLOCATIONS else ".model.result"
+        return getattr(importlib.import_module(module, __name__), name)
     require("FreeCAD")
     return getattr(importlib.import_module(".study", __name__), name)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -17,10 +18,11 @@ from .model.requirement import TRANSLATIONS
 from .model.result import Result
 from .reading import Reading, Setup, read
 from .solve.answer import Solved
-from .solve.gears.study import stack_train
+from .solve.gears.study import stack_train, turns
 from .solve.locus import Plane
 from .solve.motion.sampling import Running
 from .solve.motion.study import Motion, Plan
+from .solve.motion.sweep import OK, Station
 from .solve.sketches.solution import SketchSolution
 from .solve.stackup import Stacker
 from .solve.variation import Variation
@@ -35,7 +37,7 @@ class Analysis:
     """`dimensions` has every dimension and zone that can be given a tolerance, by name."""
 
     def __init__(self, setup: Setup, reading: Reading | None = None) -> None:
-        self._setup, self._reading = setup, (reading := reading or read(setup))
+        self.setup, self.reading = setup, (reading := reading or read(setup))
         everything = (*reading.dimensions, *(bound.dimension for bound in reading.bounds))
         self.dimensions = {d.name: d for d in everything if not d.zone}
         distributions = {
@@ -46,10 +48,14 @@ class Analysis:
             reading.dimensions, reading.bounds, reading.callouts, distributions
         )
         self._tolerancing.complete(reading.fits)
-        self._correlations = self._tolerancing.correlated(setup.correlations)
+        self.tolerances = self._tolerancing.tolerances
+        self._motions: dict[bool, Motion] = {}
+        self.correlations = self._tolerancing.correlated(setup.correlations)
         for row in setup.rows:
-            if not row.is_assumed and not self.has(
-                row.dimension, is_toleranced=bool(row.tolerance)
+            if (
+                (row.tolerance or row.distribution)
+                and not row.is_assumed
+                and not self.has(row.dimension, is_toleranced=bool(row.tolerance))
             ):
                 raise InputError(f"In {row.place}: {self.why_unknown(row.dimension)}")
 
@@ -68,18 +74,18 @@ class Analysis:
     def why_unknown(self, name: str) -> str:
         others = (
             "a driving dimension such as Sketch.Width, or a variable that sets one"
-            if is_sketch(self._setup.source)
+            if is_sketch(self.setup.source)
             else "elements such as Part.Face1,Part.Face3, or a parameter such as Pad.Length or "
             "Sketch.Width"
         )
         return (
-            f"{self._setup.name} has no dimension '{name}'{nearest(name, self.dimensions)}. Use a "
+            f"{self.setup.name} has no dimension '{name}'{nearest(name, self.dimensions)}. Use a "
             f"contributor's name, {others}."
         )
 
     def result(self, running: Running | None = None) -> Result:
         """With no `running`, only the saved pose is analysed, and there are no samples."""
-        setup, reading = self._setup, self._reading
+        setup, reading = self.setup, self.reading
         notes = [*displaced_fits(setup.given), *self._tolerancing.notes()]
         if reading.geared is None:
             return self._result_of_joints(notes, running)
@@ -90,7 +96,7 @@ class Analysis:
             )
         geared = stack_train(
             reading.geared,
-            self._variation(),
+            self.variation(),
             setup.settings,
             setup.name,
             [*reading.train_notes, *notes],
@@ -99,33 +105,61 @@ class Analysis:
             running or Running(),
         )
         if reading.solution is None:
-            return replace(geared, _plan=repr((setup.samples, setup.seed)))
+            return replace(geared, _plan=repr((setup.samples, setup.seed, setup.settings)))
         keys = [question.key for question in setup.questions]
         return _joined(self._result_of_joints(notes, running), geared, keys)
 
     @property
-    def _solution(self) -> Solved:
-        assert self._reading.solution, "only gear requirements were asked"
-        return self._reading.solution
+    def solution(self) -> Solved:
+        assert self.reading.solution, "only gear requirements were asked"
+        return self.reading.solution
 
     def _result_of_joints(self, notes: Sequence[str], running: Running | None) -> Result:
-        solution, plan, stacker = self._solution, self._plan(), self._stacker()
-        tolerances = self._tolerancing.tolerances
-        notes = [*fit_notes(solution.dimensions, tolerances, solution.fits), *notes]
-        wanted = plan if running else plan._replace(spans={}, samples=0)
-        if wanted.is_empty:
-            requirements = [stacker.stack(answer) for answer in solution.answers()]
+        solution, stacker = self.solution, self.stacker()
+        notes = [*fit_notes(solution.dimensions, self.tolerances, solution.fits), *notes]
+        if motion := self._motion(is_whole=running is not None):
+            requirements = motion.requirements(stacker, running or Running())
+            notes += motion.notes()
         else:
-            motion = Motion(solution, stacker, wanted)
-            requirements, notes = (
-                motion.requirements(running or Running()),
-                [*notes, *motion.notes()],
-            )
-        return replace(stacker.result(self._setup.name, requirements, notes), _plan=repr(plan))
+            requirements = [stacker.stack(answer) for answer in solution.answers()]
+        result = stacker.result(self.setup.name, requirements, notes)
+        return replace(result, _plan=repr((self._plan(), self.setup.settings)))
 
-    def _planes(self, key: str) -> list[Plane]:
+    def _motion(self, is_whole: bool) -> Motion | None:
+        """None if the static model of the saved pose is all that it takes."""
+        plan = self._plan() if is_whole else self._plan()._replace(spans={}, samples=0)
+        if not (plan.is_empty or is_whole in self._motions):
+            self._motions[is_whole] = Motion(self.solution, self.stacker(), plan)
+        return self._motions.get(is_whole)
+
+    def saved(self) -> Station:
+        motion = self._motion(is_whole=True in self._motions)
+        return motion.saved if motion else Station(OK, answers=list(self.solution.answers()))
+
+    def stations(self, running: Running) -> list[tuple[str, Station]]:
+        """The saved pose and those of the sweep, each with words that say where it is."""
+        if self.reading.solution is None:
+            return []
+        motion = self._motion(is_whole=True)
+        return [("", self.saved()), *(motion.along(running.report) if motion else ())]
+
+    def with_tolerances(self, tolerances: Mapping[str, Tolerance]) -> Analysis:
+        """The same with these in place of today's. No pose is solved a second time."""
+        other = copy.copy(self)
+        other.tolerances = {**self.tolerances, **tolerances}
+        return other
+
+    def goes_together(self) -> bool | None:
+        verdicts = []
+        if self.reading.solution:
+            verdicts.append(self.stacker().result("", (), ()).goes_together)
+        if geared := self.reading.geared:
+            verdicts.append(turns(geared, self.variation(), self.setup.settings))
+        return _all_known(verdicts)
+
+    def planes(self, key: str) -> list[Plane]:
         """For a coordinate of a point: its axis with each other along which it can be measured."""
-        setup, planes = self._setup, []
+        setup, planes = self.setup, []
         asked = next(question for question in setup.questions if question.key == key)
         if asked.rate or asked.component not in TRANSLATIONS:
             return []
@@ -134,41 +168,41 @@ class Analysis:
             more = [*setup.questions, asked._replace(key=axis, component=axis)]
             with suppress(ToleranceError):  # the point is free that way, or lies in a sketch
                 wider = Analysis(replace(setup, questions=more))
-                found = {answer.key: answer for answer in wider._solution.answers()}
+                found = {answer.key: answer for answer in wider.solution.answers()}
                 answers = {asked.component: found[key], axis: found[axis]}
-                planes.append(Plane(wider._stacker(), answers, asked.component))
+                planes.append(Plane(wider.stacker(), answers, asked.component))
         return planes
 
-    def _stacker(self) -> Stacker:
-        return Stacker(self._solution, self._variation(), self._setup.settings)
+    def stacker(self) -> Stacker:
+        return Stacker(self.solution, self.variation(), self.setup.settings)
 
-    def _variation(self) -> Variation:
-        return Variation(self._tolerancing.tolerances, self._reading.bounds, self._correlations)
+    def variation(self) -> Variation:
+        return Variation(self.tolerances, self.reading.bounds, self.correlations)
 
-    def _detach(self) -> None:
+    def detach(self) -> None:
         """Ask FreeCAD's solver now for all that needs it. `result` may then run on any thread."""
-        if isinstance(solution := self._reading.solution, SketchSolution):
+        if isinstance(solution := self.reading.solution, SketchSolution):
             _ = solution.differences
 
-    def _retoleranced(self, entry: Entry) -> Analysis | None:
+    def retoleranced(self, entry: Entry) -> Analysis | None:
         """The same with one more tolerance of the study, and without reading the document.
 
         None if that could change the dimensions themselves, as a zone or a parameter does.
         """
-        callouts, dimension = self._reading.callouts, self.dimensions.get(entry.dimension)
+        callouts, dimension = self.reading.callouts, self.dimensions.get(entry.dimension)
         if (
             dimension is None
-            or dimension not in self._reading.dimensions
+            or dimension not in self.reading.dimensions
             or (entry.is_zone and not dimension.gearing)
             or entry.dimension.endswith(".default")
             or any(dimension.owner == parameter.owner for parameter in callouts.parameters)
         ):
             return None
         callouts = replace(callouts, named={**callouts.named, entry.dimension: entry.specification})
-        return Analysis(self._setup, self._reading._replace(callouts=callouts))
+        return Analysis(self.setup, self.reading._replace(callouts=callouts))
 
     def _plan(self) -> Plan:
-        setup = self._setup.without_train()
+        setup = self.setup.without_train()
         moving = {self._driver(hold): hold for hold in setup.holds if hold.span or hold.speed}
         spans = {name: hold.span for name, hold in moving.items() if hold.span}
         speeds = {name: hold.speed for name, hold in moving.items() if hold.speed}
@@ -177,7 +211,7 @@ class Analysis:
                 f"The sweep of {setup.name} has {poses} poses. Use at most {MOST_POSES}."
             )
         for question in (question for question in setup.questions if question.rate):
-            held = [d.name for d in self._solution.dimensions if d.description.endswith(", held")]
+            held = [d.name for d in self.solution.dimensions if d.is_held]
             drivers = speeds or spans or [self._driver(hold) for hold in setup.holds] or held
             if question.rate == "speed" and not any(hold.speed for hold in setup.holds):
                 raise InputError(
@@ -193,7 +227,7 @@ class Analysis:
 
     def _driver(self, hold: Hold) -> str:
         names = hold.pair, f"{hold.pair}.{hold.coordinate}"
-        drivers = [d for d in self._solution.dimensions if d.kind == "driver"]
+        drivers = [d for d in self.solution.dimensions if d.kind == "driver"]
         found = [d for d in drivers if d.name in names] or [
             d for d in drivers if hold.place in d.aliases
         ]
@@ -206,10 +240,10 @@ class Analysis:
 
     def table(self) -> Iterator[tuple[Dimension, Tolerance]]:
         """The contributors, and whatever else has been specified, by part."""
-        requirements = self.result().requirements if self._setup.questions else ()
+        requirements = self.result().requirements if self.setup.questions else ()
         listed = {c.name for r in requirements for c in r.contributors}
         for d in sorted(self.dimensions.values(), key=lambda d: (d.owner, d.name)):
-            tolerance = self._tolerancing.tolerances[d.name]
+            tolerance = self.tolerances[d.name]
             given = tolerance.specification
             is_wanted = (
                 d.name in listed
@@ -218,7 +252,7 @@ class Analysis:
             )
             if is_wanted and not given.key.lower().endswith(ENDING):
                 yield d, tolerance
-        for text in fit_texts(self._setup.given).values():
+        for text in fit_texts(self.setup.given).values():
             if self.has(name := text.given.key, is_toleranced=True):
                 joint = name[: -len(ENDING)]
                 yield (
@@ -230,12 +264,16 @@ class Analysis:
 def _joined(result: Result, geared: Result, keys: Sequence[str]) -> Result:
     """Mobility and redundancy stay those of the joints."""
     found = {own._key: own for own in (*result.requirements, *geared.requirements)}
-    verdicts = [v for v in (result.goes_together, geared.goes_together) if v is not None]
     return replace(
         result,
         requirements=tuple(found[key] for key in keys),
         held=tuple(sorted({*result.held, *geared.held})),
         notes=tuple(dict.fromkeys([*geared.notes, *result.notes])),
         fits=(*result.fits, *geared.fits),
-        goes_together=all(verdicts) if verdicts else None,
+        goes_together=_all_known([result.goes_together, geared.goes_together]),
     )
+
+
+def _all_known(verdicts: Sequence[bool | None]) -> bool | None:
+    known = [verdict for verdict in verdicts if verdict is not None]
+    return all(known) if known else None

@@ -13,6 +13,10 @@ class ModelError(ToleranceError):
     """The document, as it stands, gives no trustworthy answer."""
 
 
+class AllocationError(ToleranceError):
+    """No tolerances that are allowed meet the limits."""
+
+
 class SetupError(ToleranceError):
     """FreeCAD or a library is missing."""
 

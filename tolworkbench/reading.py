@@ -66,6 +66,7 @@ class Setup:
     seed: int = 0
     numbering: Mapping[str, int] = field(default_factory=dict)
     layout: Sequence[LayoutRow] = ()
+    processes: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def given(self) -> list[Entry]:

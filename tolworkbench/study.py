@@ -12,23 +12,23 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+from .allocating import Allocating, allocatable, is_as, process_of
 from .analysis import Analysis
 from .errors import InputError, ModelError, ToleranceError
 from .extract.assembly import Question
 from .extract.compat import DocumentObject
 from .extract.gears.completing import rows_of
-from .extract.gears.specs import split_kind
 from .extract.given import Entry
 from .extract.loads import Press
 from .extract.paths import title
 from .extract.scenery import read_scenery
 from .extract.sketches.layout import numbering
 from .extract.sources import can_be_studied, is_sketch
-from .extract.specs import split_rate
+from .model.allocation import Allocation
 from .model.locus import Locus
 from .model.result import RequirementResult, Result
 from .model.scenery import Scenery
-from .objects import entries, layout, outputs, schema, specifications
+from .objects import allocations, entries, layout, outputs, schema, specifications
 from .objects.transaction import transaction
 from .reading import Setup
 from .report.contents import Subject
@@ -39,7 +39,7 @@ from .solve.motion.sampling import Running
 from .solve.stackup import Settings
 from .standards.fit_text import ENDING
 from .standards.iso2768 import parse_class
-from .subjects import ask_of_train, subject_of
+from .subjects import ask, subject_of
 from .tables.files import read_file, write_file
 from .tables.layout import layout_grid, layout_header, read_layout
 from .tables.rows import as_grid, read_rows
@@ -135,10 +135,31 @@ class Study:
 
     @centred.setter
     def centred(self, is_centred: bool) -> None:
-        if not isinstance(is_centred, bool):
-            raise InputError(f"centred must be True or False, not {is_centred!r}.")
+        is_centred = _truth(is_centred, "centred")
         with self._editing("Centre joints"):
             self.object.Centred = is_centred
+
+    @property
+    def cpk(self) -> float:
+        """The capability with which a requirement passes, and which allocation aims for."""
+        return float(self.object.Cpk)
+
+    @cpk.setter
+    def cpk(self, target: float) -> None:
+        target = specifications.checked_cpk(target)
+        with self._editing("Set target Cpk"):
+            self.object.Cpk = target
+
+    @property
+    def worst_case(self) -> bool:
+        """Whether pass or fail, and allocation, go by the worst case in place of RSS."""
+        return bool(self.object.WorstCase)
+
+    @worst_case.setter
+    def worst_case(self, is_worst_case: bool) -> None:
+        is_worst_case = _truth(is_worst_case, "worst_case")
+        with self._editing("Judge by worst case"):
+            self.object.WorstCase = is_worst_case
 
     @property
     def samples(self) -> int:
@@ -187,14 +208,8 @@ class Study:
         """
         spec = _text(spec, "What to measure")
         name = _text(spec if name is None else name, "A requirement's name")
-        rate, spec = split_rate(spec)
-        gearing, spec = split_kind(spec)
-        blank = Question("", name, limits=entries.checked_limits(name, limits), rate=rate)
-        if gearing:
-            setup = self._setup(with_table=False)
-            question = ask_of_train(setup, spec, blank._replace(gearing=gearing))
-        else:
-            question = subject_of(self._basis()).question(spec, blank)
+        blank = Question("", name, limits=entries.checked_limits(name, limits))
+        question = ask(self._basis(), spec, blank)
         with self._editing("Add requirement"):
             entries.add_requirement(self.object, question)
 
@@ -348,9 +363,11 @@ class Study:
         `measured 10.02 9.98 10.01`. `dimension` may also be a contributor's `specification`.
         """
         dimension = _text(dimension, "A dimension's name")
-        if dimension not in specifications.distributions(self.object):
+        if dimension not in specifications.texts(self.object, schema.DISTRIBUTION):
             dimension = self._contributor_name(dimension)
-        if distribution is not None or dimension not in specifications.distributions(self.object):
+        if distribution is not None or dimension not in specifications.texts(
+            self.object, schema.DISTRIBUTION
+        ):
             text = (
                 "normal"
                 if distribution is None
@@ -362,7 +379,24 @@ class Study:
             if not trial.has(dimension, is_toleranced=False):
                 raise InputError(trial.why_unknown(dimension))
         with self._editing("Set distribution"):
-            specifications.set_distribution(self.object, dimension, distribution)
+            specifications.set_text(self.object, schema.DISTRIBUTION, dimension, distribution)
+
+    def set_process(self, dimension: str, process: str | None) -> None:
+        """Tell allocation how a contributor, a specification or a whole part is made.
+
+        `locked` keeps its tolerance, as that of a bought part. `min=0.02 max=IT11` limit the whole
+        width T, and `a=1 b=0.5 k=2` give its cost a + b / T^k. None goes back to the defaults.
+        """
+        name = _text(dimension, "A dimension's name")
+        stored = specifications.texts(self.object, schema.PROCESS)
+        if process is not None or name not in stored:
+            setup = replace(self._setup(), processes={})
+            name = subject_of(setup).part_name(name) or self._contributor_name(name)
+            text = "free" if process is None else _text(process, f"The process of {name}")
+            rows = [row._replace(process="") for row in setup.rows]
+            allocatable(Analysis(replace(setup, processes={name: text}, rows=rows)))
+        with self._editing("Set process"):
+            specifications.set_text(self.object, schema.PROCESS, name, process)
 
     def import_tolerances(self, table: str | os.PathLike[str] | DocumentObject | None) -> None:
         """Use a table, whose tolerances come before all others; None stops using it.
@@ -387,7 +421,8 @@ class Study:
         self, table: str | os.PathLike[str] | None = None
     ) -> DocumentObject | None:
         """Write the tolerances in use to a CSV or xlsx file, or else return a new sheet of them."""
-        grid = as_grid(Analysis(self._setup()).table())
+        analysis = Analysis(self._setup())
+        grid = as_grid((d, t, process_of(analysis, d, t)) for d, t in analysis.table())
         if table is not None:
             if not isinstance(table, str | os.PathLike):
                 raise InputError(
@@ -440,11 +475,47 @@ class Study:
         `progress` is called with the share that is done, and cancels by returning False. Samples
         run on `executor`, or on threads, about `chunk` at a time; neither changes the result.
         """
-        _check_progress(progress)
-        if not (executor is None or hasattr(executor, "submit")):
-            raise InputError(f"executor must be one of concurrent.futures, not {executor!r}.")
-        chunk = None if chunk is None else entries.checked_count("chunk", chunk, _MOST_SAMPLES)
-        return self._analysis().result(Running(progress, executor, chunk))
+        running = _running(progress, executor, chunk)
+        return self._analysis().result(running)
+
+    def allocate(
+        self,
+        method: str = "least-cost",
+        snap: str | None = None,
+        samples: int | None = None,
+        progress: Callable[[float], object] | None = None,
+    ) -> Allocation:
+        """Propose tolerances that meet all limits at every pose. The document is not changed.
+
+        `method` may also be `proportional` or `equal-grade`, and `snap` may be `grades` or `round`.
+        Monte Carlo checks the proposal with this many `samples`, or with 0 not at all.
+        """
+        running = _running(progress)
+        if samples is not None:
+            samples = entries.checked_count("The number of samples", samples, _MOST_SAMPLES)
+        return Allocating(self._setup(), method, snap, samples).run(running)
+
+    def apply(self, allocation: Allocation, to_drawings: bool = False) -> None:
+        """Give the study the proposed tolerances, and keep a sheet of what changed.
+
+        With `to_drawings`, those that came from TechDraw dimensions are written to those.
+        """
+        if not isinstance(allocation, Allocation):
+            raise InputError(f"apply takes what allocate() returns, not {allocation!r}.")
+        to_drawings, analysis = _truth(to_drawings, "to_drawings"), self._analysis()
+        if not is_as(analysis, allocation._before):
+            raise InputError(f"{self.name} has changed since this was proposed. Allocate again.")
+        stored = subject_of(self._setup(with_table=False)).stored
+        with self._editing("Apply allocation"):
+            left = allocations.store(
+                self.object, allocation, analysis.dimensions, stored, to_drawings
+            )
+            allocations.record(self.object, allocation, left)
+            if not is_as(self._analysis(), allocation._after):
+                raise ModelError(
+                    f"The proposal cannot be stored in {self.name}: with it, other tolerances "
+                    "would change too. Give those their own, and allocate again."
+                )
 
     def write_results(self, result: Result) -> None:
         """Write spreadsheets and 3D labels into the study, in place of the previous ones."""
@@ -506,7 +577,7 @@ class Study:
             ),
             "Date": datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z"),
         }
-        planes = {r._key: analysis._planes(r._key) for r in result.requirements if with_loci}
+        planes = {r._key: analysis.planes(r._key) for r in result.requirements if with_loci}
         loci = {key: cache(partial(widest_locus, own)) for key, own in planes.items()}
         return Subject(result, facts, self._scenery() if with_scenery else Scenery(), loci)
 
@@ -518,7 +589,7 @@ class Study:
 
     def _locus(self, requirement: RequirementResult) -> Locus | None:
         """Where the point of a coordinate can be, as the model now stands; for its chart."""
-        return widest_locus(self._analysis()._planes(requirement._key))
+        return widest_locus(self._analysis().planes(requirement._key))
 
     def _redraw(self) -> None:
         """The layout's sheet may have been edited by hand."""
@@ -568,6 +639,8 @@ class Study:
                 specifications.checked_inflation(self.inflation),
                 specifications.checked_clearance(self.clearance),
                 self.centred,
+                specifications.checked_cpk(self.cpk),
+                self.worst_case,
             ),
             samples=entries.checked_count("The number of samples", self.samples, _MOST_SAMPLES),
             seed=entries.checked_count("The seed", self.seed, _MOST_SAMPLES),
@@ -575,9 +648,10 @@ class Study:
             questions=entries.questions(obj),
             holds=entries.holds(obj),
             entries=specifications.tolerances(obj),
-            distributions=specifications.distributions(obj),
+            distributions=specifications.texts(obj, schema.DISTRIBUTION),
             rows=read_rows(read_sheet(self._sheet(sheet)), sheet.Label) if sheet else (),
             correlations=specifications.correlations(obj),
+            processes=specifications.texts(obj, schema.PROCESS),
         )
 
     def _contributor_name(self, dimension: str) -> str:
@@ -627,6 +701,20 @@ def _check_single(joint: str, drivers: Sequence[str]) -> None:
             f"{joint} has {len(drivers)} freedoms, and only one can be moved. Write {joint}:angle "
             f"or {joint}:travel for a Cylindrical, or choose a Revolute or a Slider."
         )
+
+
+def _truth(value: object, what: str) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{what} must be True or False, not {value!r}.")
+    return value
+
+
+def _running(progress: Any, executor: Any = None, chunk: object = None) -> Running:
+    _check_progress(progress)
+    if not (executor is None or hasattr(executor, "submit")):
+        raise InputError(f"executor must be one of concurrent.futures, not {executor!r}.")
+    count = None if chunk is None else entries.checked_count("chunk", chunk, _MOST_SAMPLES)
+    return Running(progress, executor, count)
 
 
 def _text(value: object, what: str) -> str:

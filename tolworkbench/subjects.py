@@ -12,7 +12,7 @@ from .extract.assembly import Question
 from .extract.compat import DocumentObject
 from .extract.contacts import Contact, read_contacts
 from .extract.gears.cutters import has_cutters
-from .extract.gears.specs import gear_question
+from .extract.gears.specs import gear_question, split_kind
 from .extract.given import Entry, current_name, with_references
 from .extract.loads import Press
 from .extract.parts import Parts
@@ -20,7 +20,15 @@ from .extract.paths import Tree, Unresolved, title
 from .extract.sketches import specs as sketch_specs
 from .extract.sketches.specifications import proper_name, spellings
 from .extract.sources import is_sketch
-from .extract.specs import find_joint, find_target, nearest, parse_spec, split_component
+from .extract.specs import (
+    find_joint,
+    find_target,
+    named,
+    nearest,
+    parse_spec,
+    split_component,
+    split_rate,
+)
 from .model.mechanism import Hold
 from .model.train import Bearing, Gear, Train
 from .reading import Setup
@@ -105,6 +113,11 @@ class AssemblySubject:
         except Unresolved as fault:
             raise InputError(f"'{text}' cannot be grounded: {fault}. Name a part.") from None
 
+    def part_name(self, text: str) -> str:
+        """Empty unless the text is a part's name or label."""
+        part = named((part for part, _ in self._tree.parts.values()), text)
+        return str(part.Name) if part else ""
+
     def entry(self, entry: Entry, others: Sequence[Entry]) -> Entry:
         """Elements that were picked go by the name of the dimension that they make."""
         setup = replace(self._setup, entries=others, distributions={}, correlations=())
@@ -188,6 +201,9 @@ class SketchSubject:
             "stays put to them."
         )
 
+    def part_name(self, _text: str) -> str:
+        return ""
+
     def entry(self, entry: Entry, _others: Sequence[Entry]) -> Entry:
         name = sketch_specs.dimension_name(self._sketches, entry.dimension, self._known)
         places = (alias for d in self._solution.dimensions if d.name == name for alias in d.aliases)
@@ -209,7 +225,15 @@ class SketchSubject:
         return spellings(self._solution.dimensions)
 
 
-def ask_of_train(setup: Setup, spec: str, question: Question) -> Question:
+def ask(setup: Setup, spec: str, blank: Question) -> Question:
+    """The question that a SPEC puts, once it is known to have an answer."""
+    rate, spec = split_rate(spec)
+    gearing, spec = split_kind(spec)
+    blank = blank._replace(rate=rate, gearing=gearing)
+    return _ask_of_train(setup, spec, blank) if gearing else subject_of(setup).question(spec, blank)
+
+
+def _ask_of_train(setup: Setup, spec: str, question: Question) -> Question:
     """Gears and shafts are stored by their names, which outlast a change of label."""
     names, _, options = spec.partition(":")
     question = question._replace(subject=names, component=options.strip())

@@ -7,20 +7,20 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
-from .analysis import Analysis, Setup
+from .analysis import Analysis
 from .errors import InputError
 from .extract.assembly import Question
 from .extract.compat import DocumentObject
 from .extract.contacts import Contact
 from .extract.sketches.layout import numbering
 from .extract.sources import is_sketch
-from .extract.specs import split_rate
 from .model.dimension import Dimension
 from .model.result import Contributor, JointFit, RequirementResult
 from .objects.specifications import own_entry
+from .reading import Setup
 from .solve.stackup import Settings
 from .standards.fit_text import ENDING
-from .subjects import subject_of
+from .subjects import ask, subject_of
 
 
 class Toleranced(NamedTuple):
@@ -57,8 +57,7 @@ class Trial:
 
     def requirement(self, spec: str, in_place_of: str = "") -> RequirementResult:
         """At the saved pose. The others stay, as their features take part in the dimensioning."""
-        rate, rest = split_rate(spec)
-        asked = subject_of(self.setup).question(rest, Question("trial", spec, rate=rate))
+        asked = ask(self.setup, spec, Question("trial", spec))
         others = [question for question in self.setup.questions if question.key != in_place_of]
         return Analysis(replace(self.setup, questions=[*others, asked])).result().requirements[-1]
 

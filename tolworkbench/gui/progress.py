@@ -30,7 +30,7 @@ class _Progress:
 
 def solved(analysis: Analysis, action: str) -> Result:
     """Raises `Cancelled` if the user does. A quick analysis shows no dialog."""
-    analysis._detach()
+    analysis.detach()
     progress, executor = _Progress(), ThreadPoolExecutor(1, "tolworkbench")
     # Garbage is collected on whichever thread is busy, and a widget must not die on the worker.
     gc.freeze()

@@ -94,6 +94,13 @@ def _speed(text: str) -> tuple[str, float]:
         ) from None
 
 
+def _process(text: str) -> tuple[str, str]:
+    name, _, process = text.partition("=")
+    if not (name.strip() and process.strip()):
+        raise argparse.ArgumentTypeError(f"write NAME=PROCESS, as in Bearing=locked, not '{text}'")
+    return name.strip(), process
+
+
 def _count(text: str) -> int:
     """Also as `1e6`."""
     with contextlib.suppress(ValueError):
@@ -201,6 +208,24 @@ def _parser() -> argparse.ArgumentParser:
         "--monte-carlo", dest="samples", type=_count, metavar="N", help="solve N samples exactly"
     )
     option("--seed", type=_count, metavar="N", help="the same seed gives the same samples")
+    option("--cpk", type=float, metavar="TARGET", help="pass, and allocate, by this Cpk; default 1")
+    option("--worst-case", action="store_true", help="pass, and allocate, by the worst case")
+    option(
+        "--allocate",
+        choices=("least-cost", "proportional", "equal-grade"),
+        metavar="METHOD",
+        help="choose tolerances that meet the limits: least-cost, proportional or equal-grade",
+    )
+    option("--snap", choices=("grades", "round"), help="allocate only IT grades, or round figures")
+    option(
+        "--process",
+        action="append",
+        default=[],
+        type=_process,
+        metavar="NAME=PROCESS",
+        help="for allocation, such as Bearing=locked or 'Sketch.Width=min=0.02'; repeatable",
+    )
+    option("--to-drawings", action="store_true", help="write those to the copy's TechDraw pages")
     option("--inflation", type=float, metavar="FACTOR", help="multiply each σ by this")
     option(
         "--group",

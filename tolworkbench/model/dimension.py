@@ -82,6 +82,7 @@ class Dimension:
     aliases: tuple[str, ...] = ()
     site: Site = NOWHERE
     gearing: Gearing | None = None
+    is_held: bool = False
 
     @property
     def is_of_fit(self) -> bool:

@@ -215,7 +215,7 @@ class RequirementResult:
 
     def to_dict(self) -> dict[str, Any]:
         shares = {by: self.shares(by) for by in self._groupings}
-        return {**_plain(self), "shares": shares}
+        return {**plain(self), "shares": shares}
 
     @property
     def _groupings(self) -> dict[str, str]:
@@ -244,10 +244,10 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data: one study of the command line's JSON."""
-        return _plain(self)
+        return plain(self)
 
 
-def _plain(record: Any) -> dict[str, Any]:
+def plain(record: Any) -> dict[str, Any]:
     names = (entry.name for entry in fields(record) if not entry.name.startswith("_"))
     return {name: _plain_value(getattr(record, name)) for name in names}
 
@@ -259,4 +259,4 @@ def _plain_value(value: Any) -> Any:
         return value.to_dict()
     if isinstance(value, Mapping):
         return {key: _plain_value(item) for key, item in value.items()}
-    return _plain(value) if is_dataclass(value) else value
+    return plain(value) if is_dataclass(value) else value

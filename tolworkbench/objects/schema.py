@@ -19,7 +19,7 @@ STUDY, REQUIREMENT, HOLD, OUTPUT = "Study", "Requirement", "Hold", "Output"
 TOLERANCE, DISTRIBUTION, TABLE = "Tolerance", "Distribution", "Table"
 CONTACT, CORRELATION, PRESS = "Contact", "Correlation", "Press"
 PAGE, PAGE_PART = "Page", "PagePart"
-SKELETON = "Skeleton"
+SKELETON, PROCESS, ALLOCATION = "Skeleton", "Process", "Allocation"
 NO_CLASS = "none"
 
 
@@ -59,6 +59,8 @@ _PROPERTIES = {
         ),
         Property("Clearance", "Float", "Total diametral clearance, in mm, of joints with no fit"),
         Property("Centred", "Bool", "Every pin stays in the middle of its hole"),
+        Property("Cpk", "Float", "The capability with which a requirement passes", 1.0),
+        Property("WorstCase", "Bool", "A requirement passes by its worst case, and not by RSS"),
         Property("Samples", "Integer", "How many assemblies Monte Carlo builds; 0 for none"),
         Property("Seed", "Integer", "The same seed gives the same samples"),
         Property("Inflation", "Float", "Factor on each requirement's standard deviation", 1.0),
@@ -123,6 +125,13 @@ _PROPERTIES = {
     ),
     TABLE: (),
     SKELETON: (),
+    ALLOCATION: (),
+    PROCESS: (
+        Property(
+            "Dimension", "String", "A contributor, a specification that some share, or a part"
+        ),
+        Property("Process", "String", "For allocation: locked, or such as min=0.02 b=0.5 k=2"),
+    ),
     OUTPUT: (_SHOWS,),
     PAGE: (_SHOWS, _WRITTEN),
     PAGE_PART: (Property("Role", "String", "What it is on its page", hidden=True),),

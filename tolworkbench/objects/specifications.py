@@ -49,18 +49,19 @@ def tolerances(study: DocumentObject) -> list[Entry]:
     return list(found.values())
 
 
-def set_distribution(study: DocumentObject, dimension: str, text: str | None) -> None:
-    for obj in schema.members(study, schema.DISTRIBUTION):
+def set_text(study: DocumentObject, kind: str, dimension: str, text: str | None) -> None:
+    """Give a dimension its distribution or its process, whose property has the kind's name."""
+    for obj in schema.members(study, kind):
         if obj.Dimension == dimension:
             study.Document.removeObject(obj.Name)
     if text is not None:
-        obj = schema.add_member(study, schema.DISTRIBUTION)
-        obj.Dimension, obj.Distribution = dimension, text
-        obj.Label = f"Distribution of {dimension}"
+        obj = schema.add_member(study, kind)
+        obj.Dimension, obj.Label = dimension, f"{kind} of {dimension}"
+        setattr(obj, kind, text)
 
 
-def distributions(study: DocumentObject) -> dict[str, str]:
-    return {obj.Dimension: obj.Distribution for obj in schema.members(study, schema.DISTRIBUTION)}
+def texts(study: DocumentObject, kind: str) -> dict[str, str]:
+    return {obj.Dimension: getattr(obj, kind) for obj in schema.members(study, kind)}
 
 
 def set_correlations(study: DocumentObject, wanted: Sequence[Correlation]) -> None:
@@ -105,6 +106,12 @@ def checked_clearance(size: object) -> float:
     if isinstance(size, bool) or not isinstance(size, Real) or not 0 <= float(size) <= 10:
         raise InputError(f"The default clearance must be a number from 0 to 10 mm, not {size!r}.")
     return float(size)
+
+
+def checked_cpk(cpk: object) -> float:
+    if isinstance(cpk, bool) or not isinstance(cpk, Real) or not 0.1 <= float(cpk) <= 10:
+        raise InputError(f"The target Cpk must be a number from 0.1 to 10, not {cpk!r}.")
+    return float(cpk)
 
 
 def checked_inflation(factor: object) -> float:

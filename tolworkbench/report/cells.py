@@ -52,7 +52,7 @@ class SheetWriter:
                 sheet.splitCell(address)
                 sheet.clear(address)
         for column, width in enumerate(widths):
-            sheet.setColumnWidth(_letter(column), width)
+            sheet.setColumnWidth(column_letter(column), width)
 
     def add(self, *cells: Cell, aliases: Sequence[str] = ()) -> None:
         """A new row. `aliases` name its last cells."""
@@ -101,7 +101,7 @@ class SheetWriter:
             self.line(line)
 
     def address(self, column: int, above: int = 0) -> str:
-        return f"{_letter(column)}{self.row - above}"
+        return f"{column_letter(column)}{self.row - above}"
 
     def finish(self) -> None:
         for address in self._left_over:
@@ -127,5 +127,5 @@ def fill(sheet: Any, cells: str, colour: Colour) -> None:
     sheet.setForeground(cells, (0.0, 0.0, 0.0))
 
 
-def _letter(column: int) -> str:
-    return (_letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+def column_letter(column: int) -> str:
+    return (column_letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

@@ -22,8 +22,9 @@ def blocks(results: Sequence[Result]) -> Iterator[Block]:
         "is stated otherwise. Its share is its part of the variance.",
         "RSS is the mean ± (play + 3σ). The worst case has every dimension at its worse limit, and "
         "every fit at its loosest.",
-        "A requirement passes if its RSS range lies within its limits, which is a Cpk of 1. Cpk "
-        "and ppm take a normal distribution, shifted by the play towards each limit.",
+        "A requirement passes if its RSS range lies within its limits, which is a Cpk of 1, unless "
+        "the assumptions say otherwise. Cpk and ppm take a normal distribution, shifted by the "
+        "play towards each limit.",
         "The origin of a tolerance is the study, a table, a drawing, or the general class of "
         "ISO 2768. A dimension whose origin is none is taken as exact.",
     ]

@@ -6,8 +6,9 @@ import re
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
+from ..model.allocation import Allocation
 from ..model.result import Contributor, JointFit, MonteCarlo, RequirementResult, Result, Sweep
-from . import poses, wording
+from . import allocation_words, poses, wording
 
 _WIDTH = 100
 # Contributors are listed down to this share; the sheets and the JSON have them all.
@@ -25,6 +26,27 @@ def as_text(result: Result, groupings: Sequence[str] = (), with_forces: bool = F
         lines += _free_body(requirement) if with_forces and requirement.free_body else ()
     lines += _fits([fit for fit in result.fits if fit.origin != "none"])
     lines += ["", "Notes", *_bullets(result.notes)]
+    return "\n".join(printable(line).rstrip() for line in lines)
+
+
+def allocation_text(allocation: Allocation) -> str:
+    costs = f"{allocation.cost_before:.2f} before, {allocation.cost_after:.2f} after"
+    outlooks = map(allocation_words.outlook_row, allocation.requirements)
+    rows = [
+        (
+            *(p.name, f"{wording.figure(p.nominal, 3)} {p.unit:3}", p.before.partition(" |")[0]),
+            *(p.after.partition(" |")[0], allocation_words.change(p), p.status),
+        )
+        for p in allocation.proposals
+    ]
+    lines = [
+        *(f"Allocation by {allocation.method}: cost {costs}", ""),
+        *_table([allocation_words.OUTLOOK_HEADINGS, *outlooks], "<<<<>>>"),
+        "",
+        *_table([("Dimension", "Nominal    ", "Before", "After", "Change", ""), *rows], "<><<<<"),
+        "",
+        *_bullets(allocation_words.notes(allocation)),
+    ]
     return "\n".join(printable(line).rstrip() for line in lines)
 
 

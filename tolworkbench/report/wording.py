@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 
+from ..model.allocation import Outlook
 from ..model.dimension import ANGLES, DEG
 from ..model.requirement import ROTATIONS
 from ..model.result import (
@@ -120,7 +121,7 @@ def exact_span(requirement: RequirementResult) -> str:
     return "low corner {}, high corner {}".format(*ends)
 
 
-def limits(requirement: RequirementResult) -> str:
+def limits(requirement: RequirementResult | Outlook) -> str:
     lower, upper = requirement.limits or (None, None)
     if lower is None:
         return "none" if upper is None else f"at most {upper:.10g}"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -24,31 +24,57 @@ _SLACK = 1e-9
 
 class Settings(NamedTuple):
     """`inflation` multiplies each σ. `clearance` is for joints with no fit, and `is_centred` says
-    that every pin stays in the middle of its hole."""
+    that every pin stays in the middle of its hole. A requirement passes with this `cpk`, or if it
+    `is_worst_case`, by that."""
 
     inflation: float = 1.0
     clearance: float = 0.0
     is_centred: bool = False
+    cpk: float = 1.0
+    is_worst_case: bool = False
+
+    def judged(self, figures: Figures) -> tuple[float, float]:
+        """The range that must keep within the limits."""
+        half = figures.play + 3 * self.cpk * figures.sigma
+        return (
+            figures.worst_case if self.is_worst_case else (figures.mean - half, figures.mean + half)
+        )
 
     def notes(self) -> Iterator[str]:
         if self.inflation != 1:
             yield f"Each σ, and so RSS, Cpk and ppm, is inflated by {self.inflation:g}."
         if self.is_centred:
             yield "The joints are taken as centred, so their clearances give no play."
+        if self.is_worst_case:
+            yield "A requirement passes only if its worst case lies within its limits."
+        elif self.cpk != 1:
+            yield f"A requirement passes only with a Cpk of {self.cpk:g} or more."
 
 
 class Figures(NamedTuple):
-    """The numbers of one stack-up. `variances` are those of the `sources`."""
+    """The numbers of one stack-up, which are all that a pose of a sweep needs.
+
+    `variances` are those of the `sources`. `play_rates` are the parts of their sensitivities that
+    only widen the play. `spares` are how far it stays inside each limit, as it is judged.
+    """
 
     nominal: float
     mean: float
     sigma: float
     play: float
     worst_case: tuple[float, float]
-    rss: tuple[float, float]
-    passed: bool | None
     sources: list[Source]
     variances: list[float]
+    play_rates: Mapping[str, float]
+    spares: tuple[float, float] = (math.inf, math.inf)
+
+    @property
+    def rss(self) -> tuple[float, float]:
+        return self.mean - self.play - 3 * self.sigma, self.mean + self.play + 3 * self.sigma
+
+    @property
+    def passed(self) -> bool:
+        return min(self.spares) >= -_SLACK
 
     @property
     def sensitivities(self) -> dict[str, float]:
@@ -123,7 +149,7 @@ class Stacker:
             limits=limits,
             cpk=cpk,
             ppm=ppm,
-            passed=found.passed,
+            passed=found.passed if limits else None,
             notes=(
                 *contributor_notes(contributors, of_fits, bool(limits)),
                 *play.notes(),
@@ -159,31 +185,25 @@ class Stacker:
         if outcome := answer.outcome:
             mean, worst_case = outcome.mean, outcome.worst_case
             sigma = sigma if outcome.sigma is None else outcome.sigma
-        return Figures(
-            answer.nominal,
-            mean,
-            sigma,
-            half,
-            worst_case,
-            (mean - half - 3 * sigma, mean + half + 3 * sigma),
-            min(margins(mean, limits, half)) >= 3 * sigma - _SLACK if limits else None,
-            sources,
-            variances,
-        )
+        rates = {dimension.name: rate / unit_size for dimension, rate in play.rates.items()}
+        found = Figures(answer.nominal, mean, sigma, half, worst_case, sources, variances, rates)
+        (low, high), (lower, upper) = self.settings.judged(found), limits or (None, None)
+        below = math.inf if lower is None else low - lower
+        return found._replace(spares=(below, math.inf if upper is None else upper - high))
 
 
 def capability(
     mean: float, sigma: float, limits: Limits, play: float = 0.0
 ) -> tuple[float | None, float]:
     """Cpk, and the parts per million outside, of a normal distribution shifted to each limit."""
-    own = margins(mean, limits, play)
+    own = _margins(mean, limits, play)
     if sigma == 0:
         return None, 0.0 if min(own) >= -_SLACK else 1e6
     tails = (math.erfc(margin / (sigma * math.sqrt(2))) / 2 for margin in own)
     return min(own) / (3 * sigma), 1e6 * min(sum(tails), 1.0)
 
 
-def margins(mean: float, limits: Limits, play: float) -> list[float]:
+def _margins(mean: float, limits: Limits, play: float) -> list[float]:
     sides = zip(limits, (1, -1), strict=True)
     return [sense * (mean - limit) - play for limit, sense in sides if limit is not None]
 

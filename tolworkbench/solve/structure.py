@@ -163,6 +163,7 @@ class Structure:
             unit,
             words,
             site=pair_site(row.pair),
+            is_held=True,
         )
 
 

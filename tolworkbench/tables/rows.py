@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -12,10 +12,20 @@ from ..model.dimension import Dimension, Tolerance
 Grid = Sequence[Sequence[str]]
 Header = Callable[[Grid], int | None]
 HEADER = (
-    *("dimension", "tolerance", "distribution", "part", "kind", "nominal", "unit", "origin"),
+    *(
+        "dimension",
+        "tolerance",
+        "distribution",
+        "process",
+        "part",
+        "kind",
+        "nominal",
+        "unit",
+        "origin",
+    ),
     *("assumed", "source", "description"),
 )
-_READ = ("dimension", "tolerance", "distribution", "assumed")
+_READ = ("dimension", "tolerance", "distribution", "process", "assumed")
 
 
 class Row(NamedTuple):
@@ -25,6 +35,7 @@ class Row(NamedTuple):
     dimension: str
     tolerance: str
     distribution: str
+    process: str
     is_assumed: bool
 
 
@@ -51,11 +62,13 @@ def read_rows(grid: Grid, name: str) -> list[Row]:
     for number, cells in enumerate(grid[start + 1 :], start + 2):
         place = f"row {number} of {name}"
         values = dict(zip(headings, map(clean, cells), strict=False))
-        dimension, tolerance, distribution, assumed = (values.get(key, "") for key in _READ)
+        dimension, tolerance, distribution, process, assumed = (
+            values.get(key, "") for key in _READ
+        )
         if (
             dimension.startswith("#")
             or _heading(dimension) == "dimension"
-            or not (tolerance or distribution)
+            or not (tolerance or distribution or process)
         ):
             continue
         if any(re.match(r"\s*\d", cell) for cell in cells[width:]):
@@ -65,7 +78,14 @@ def read_rows(grid: Grid, name: str) -> list[Row]:
             )
         if not dimension:
             raise InputError(f"In {place}, the tolerance has no dimension. Name one.")
-        row = Row(place, dimension, tolerance, distribution, bool(assumed) and tolerance == assumed)
+        row = Row(
+            place,
+            dimension,
+            tolerance,
+            distribution,
+            process,
+            bool(assumed) and tolerance == assumed,
+        )
         first = rows.setdefault(dimension.lower(), row)
         if first[2:] != row[2:]:
             raise InputError(
@@ -75,9 +95,22 @@ def read_rows(grid: Grid, name: str) -> list[Row]:
     return list(rows.values())
 
 
-def as_grid(entries: Iterable[tuple[Dimension, Tolerance]]) -> list[list[str | float]]:
+def tolerance_cells(grid: Grid, texts: Mapping[str, str]) -> Iterator[tuple[int, int, str]]:
+    """The row, column and text of each cell to write, so that these names have these tolerances."""
+    start = header_row(grid) or 0
+    names, tolerances = map([_heading(cell) for cell in grid[start]].index, _READ[:2])
+    known = [clean("".join(cells[names : names + 1])).lower() for cells in grid]
+    for name, text in texts.items():
+        if name.lower() not in known[start + 1 :]:
+            known.append(name.lower())
+            yield len(known) - 1, names, name
+        yield from ((row, tolerances, text) for row, own in enumerate(known) if own == name.lower())
+
+
+def as_grid(entries: Iterable[tuple[Dimension, Tolerance, str]]) -> list[list[str | float]]:
+    """Each entry ends with its process."""
     grid: list[list[str | float]] = [list(HEADER)]
-    for d, tolerance in entries:
+    for d, tolerance, process in entries:
         given = tolerance.specification
         text = "" if given.is_exact else given.text
         assumed = text if given.origin == "general" else ""
@@ -87,6 +120,7 @@ def as_grid(entries: Iterable[tuple[Dimension, Tolerance]]) -> list[list[str | f
                     d.name,
                     text,
                     tolerance.distribution,
+                    process,
                     d.owner,
                     d.kind,
                     round(d.nominal, 6),
@@ -106,4 +140,7 @@ def clean(cell: str) -> str:
 
 
 def _heading(cell: str) -> str:
-    return re.sub(r"\s*[(\[].*|:$", "", clean(cell).lower()).removesuffix("s")
+    text = re.sub(r"\s*[(\[].*|:$", "", clean(cell).lower()).removesuffix(
+        "es" * ("processes" in cell.lower())
+    )
+    return text if text == "process" else text.removesuffix("s")

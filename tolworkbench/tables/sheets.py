@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 
 from ..errors import InputError
 from ..extract.compat import DocumentObject
-from ..report.cells import SheetWriter
-from .rows import Grid, Header, header_row
+from ..report.cells import SheetWriter, column_letter, content
+from .rows import Grid, Header, header_row, tolerance_cells
 
 _UNITS = {"Length": " mm", "Angle": "°"}
 
@@ -42,18 +42,25 @@ def write_sheet(
     out.finish()
 
 
+def set_tolerances(sheet: DocumentObject, texts: Mapping[str, str]) -> None:
+    """All else in the sheet stays as it is."""
+    for row, column, text in tolerance_cells(read_sheet(sheet), texts):
+        sheet.set(f"{column_letter(column)}{row + 1}", content(text))
+    sheet.recompute()
+
+
 def _cell_text(sheet: DocumentObject, address: str) -> str:
-    content = str(sheet.getContents(address))
-    if content.startswith("'"):
-        return content[1:]
+    written = str(sheet.getContents(address))
+    if written.startswith("'"):
+        return written[1:]
     try:
         # Evaluated here, as the sheet may not have been recomputed since it was edited.
-        value = sheet.evalExpression(content.removeprefix("="))
+        value = sheet.evalExpression(written.removeprefix("="))
     except Exception:  # FreeCAD raises several unrelated types
         raise InputError(f"The cell {address} of {sheet.Label} has an error. Correct it.") from None
-    if isinstance(value, str) or re.fullmatch(r"=[+\-\d.\s]+/[+\-\d.\s]+", content):
-        return value if isinstance(value, str) else content[1:]
+    if isinstance(value, str) or re.fullmatch(r"=[+\-\d.\s]+/[+\-\d.\s]+", written):
+        return value if isinstance(value, str) else written[1:]
     kind = getattr(getattr(value, "Unit", None), "Type", "")
     if kind not in ("", "1", *_UNITS) or not hasattr(value, "__float__"):
-        return content
+        return written
     return f"{float(value):.12f}".rstrip("0").rstrip(".") + _UNITS.get(kind, "")

@@ -37,12 +37,12 @@ def read_dimensions(documents: Sequence[Any], solids: Solids) -> Found:
     ):
         if _is_frame(obj):
             found.notes.append(
-                f"The geometric tolerance in {_title(obj, home)} is not used: a balloon or a text "
-                "is tied to no feature. Enter it in the study."
+                f"The geometric tolerance in {dimension_title(obj, home)} is not used: a balloon "
+                "or a text is tied to no feature. Enter it in the study."
             )
         if not hasattr(obj, "OverTolerance") or not hasattr(obj, "References2D"):
             continue
-        annotation = Annotation(obj, _title(obj, home))
+        annotation = Annotation(obj, dimension_title(obj, home))
         if annotation.text.is_information and not annotation.is_toleranced:
             continue
         view = obj.References2D[0][0] if obj.References2D else None
@@ -64,7 +64,7 @@ def read_dimensions(documents: Sequence[Any], solids: Solids) -> Found:
     return found
 
 
-def _title(obj: DocumentObject, home: Any) -> str:
+def dimension_title(obj: DocumentObject, home: Any) -> str:
     page = page_of(obj)
     return f"{title(obj)}{f' on {page.Label}' if page else ''}{place(obj, home)}"
 

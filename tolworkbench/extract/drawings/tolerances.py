@@ -16,14 +16,14 @@ _HAS_UNIT = re.compile(r'mm|[uµμ]m|in|"|thou')
 
 
 class Annotation:
-    """`title` names the dimension in messages."""
+    """`title` names the dimension in messages. `typed_beside` is a tolerance in its own text."""
 
     def __init__(self, obj: DocumentObject, title: str) -> None:
         self.object, self.title = obj, title
         self.text: DimensionText = read_dimension_text(obj.FormatSpec, obj.Arbitrary)
         over, under = obj.OverTolerance.Value, obj.UnderTolerance.Value
         self._stored = (-abs(over), abs(over)) if obj.EqualTolerance else (under, over)
-        self._typed = ""
+        self._typed = self.typed_beside = ""
         if obj.ArbitraryTolerances:
             self._stored = (0.0, 0.0)
             upper, lower = (
@@ -38,7 +38,7 @@ class Annotation:
         if is_count:
             self.text = self.text._replace(times=int(rest[1:]), rest="")
         elif looks_toleranced(rest):
-            self._typed = rest
+            self._typed = self.typed_beside = rest
         self.notes: list[str] = []
 
     @property

@@ -155,7 +155,7 @@ class ResultsPanel(QtWidgets.QWidget):
             raise InputError(refusal.format(name, contributor.source))
         analysis = None
         if text and not self.is_stale:
-            analysis = self.run.analysis._retoleranced(specifications.own_entry(name, text))
+            analysis = self.run.analysis.retoleranced(specifications.own_entry(name, text))
         if analysis:
             self.present(Run(analysis, solved(analysis, action)))
             self.repaint()

@@ -29,14 +29,12 @@ class Run:
         return len(ours) == len(theirs) and np.allclose(ours, theirs, rtol=0, atol=SAME_PLACE)
 
     def is_of_a_point(self, requirement: RequirementResult) -> bool:
-        asked = (q for q in self.analysis._setup.questions if q.key == requirement._key)
+        asked = (q for q in self.analysis.setup.questions if q.key == requirement._key)
         return any(q.component in TRANSLATIONS and not q.rate for q in asked)
 
     def ghosts(self, requirement: RequirementResult) -> Ghosts | None:
         """A gear train's errors have no one direction to be drawn in."""
-        return (
-            None if requirement.sections else ghosts_of(self.analysis._solution, requirement._key)
-        )
+        return None if requirement.sections else ghosts_of(self.analysis.solution, requirement._key)
 
     def has_worst_case(self, requirement: RequirementResult) -> bool:
         """A speed has no displacement to show."""
@@ -46,8 +44,8 @@ class Run:
     def worst_case(
         self, ghosts: Ghosts, requirement: RequirementResult, sense: float
     ) -> tuple[float, Displaced]:
-        answer = next(a for a in self.analysis._solution.answers() if a.key == requirement._key)
-        return worst_case(ghosts, self.analysis._stacker(), answer, sense)
+        answer = next(a for a in self.analysis.solution.answers() if a.key == requirement._key)
+        return worst_case(ghosts, self.analysis.stacker(), answer, sense)
 
 
 def _places(result: Result) -> list[Point]:

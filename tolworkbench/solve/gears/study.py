@@ -8,9 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...model.result import MonteCarlo, Result
+from ..answer import Answer
 from ..motion.sampling import BLOCK, Running
 from ..motion.tally import Tally, ranges_about
-from ..stackup import Settings, Stacker
+from ..stackup import Figures, Settings, Stacker
 from ..variation import Variation
 from .answers import Asked, ask
 from .driving import Drive
@@ -31,11 +32,10 @@ def stack_train(
     seed: int,
     running: Running,
 ) -> Result:
-    stacker = Stacker(solution, variation, settings)
-    made = Made(solution.effects, variation, stacker.clearances, settings)
+    stacker, made = _made(solution, variation, settings)
     asked = [ask(made, *own) for own in solution.asked]
     requirements = [stacker.stack(own.answer) for own in asked]
-    jamming = Jamming(made, (load for _, _, load in solution.asked if isinstance(load, Drive)))
+    jamming = _jamming(solution, made)
     jams = list(jamming.notes())
     if samples:
         runs = _sample(made, asked, jamming, samples, seed, running)
@@ -49,6 +49,30 @@ def stack_train(
     return replace(
         result, notes=(*jams, *result.notes), goes_together=not jams if is_sure else None
     )
+
+
+def stack_ups(
+    solution: TrainSolution, variation: Variation, settings: Settings
+) -> list[tuple[Answer, Figures]]:
+    stacker, made = _made(solution, variation, settings)
+    answers = (ask(made, *own).answer for own in solution.asked)
+    return [(answer, stacker.figures(answer)) for answer in answers]
+
+
+def turns(solution: TrainSolution, variation: Variation, settings: Settings) -> bool:
+    """Whether no check finds that it jams."""
+    return not any(_jamming(solution, _made(solution, variation, settings)[1]).notes())
+
+
+def _made(
+    solution: TrainSolution, variation: Variation, settings: Settings
+) -> tuple[Stacker, Made]:
+    stacker = Stacker(solution, variation, settings)
+    return stacker, Made(solution.effects, variation, stacker.clearances, settings)
+
+
+def _jamming(solution: TrainSolution, made: Made) -> Jamming:
+    return Jamming(made, (load for _, _, load in solution.asked if isinstance(load, Drive)))
 
 
 def _sample(

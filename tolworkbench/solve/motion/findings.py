@@ -12,7 +12,7 @@ import numpy as np
 from ...model.geometry import Array
 from ...model.result import MonteCarlo, RequirementResult, Sweep
 from ..cautions import CURVED, MEASURABLE, NOTICEABLE
-from ..stackup import Figures, margins
+from ..stackup import Figures
 from .sweep import BEYOND_LIMITS, DEAD_CENTRE, OK, UNREACHABLE, Station
 
 _OUTSIDE_3_SIGMA = 2700
@@ -78,8 +78,7 @@ def worst_pose(figures: Sequence[Figures | None], result: RequirementResult) -> 
     """The nearest to failing, or with no limits, the one that varies most."""
 
     def badness(own: Figures) -> float:
-        nearest = min(margins(own.mean, result.limits, 0.0)) if result.limits else 0.0
-        return round(own.rss[1] - own.mean - nearest, 9)
+        return round(-min(own.spares) if result.limits else own.rss[1] - own.mean, 9)
 
     known = {index: badness(own) for index, own in enumerate(figures) if own}
     return max(known, key=known.__getitem__, default=None)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -52,7 +53,8 @@ class Plan(NamedTuple):
 
 class Motion:
     def __init__(self, solution: Solved, stacker: Stacker, plan: Plan) -> None:
-        self._solution, self._stacker, self._plan = solution, stacker, plan
+        self._solution, self._plan = solution, plan
+        self._swept: list[Station] = []
         dimensions = {dimension.name: dimension for dimension in solution.dimensions}
         lower, upper = stacker.variation.box(list(dimensions.values()))
         self._varying = {
@@ -81,22 +83,39 @@ class Motion:
     def notes(self) -> list[str]:
         return self._moving.notes() if self._plan.spans else []
 
-    def requirements(self, running: Running) -> list[RequirementResult]:
-        plan = self._plan
-        saved = self._stations.saved(self._solution)
-        results = [self._stacker.stack(answer) for answer in saved.answers]
+    @cached_property
+    def saved(self) -> Station:
+        return self._stations.saved(self._solution)
+
+    def along(self, report: Callable[[float], None]) -> list[tuple[str, Station]]:
+        """The poses of the sweep, with where each is. They are solved once."""
+        spans = self._plan.spans
+        grid = list(itertools.product(*(np.linspace(*span).tolist() for span in spans.values())))
+        if spans and not self._swept:
+            found = {}
+            for place, station in self._stations.along(list(spans.values())):
+                found[place] = station
+                report(len(found) / len(grid))
+            self._swept = [found[place] for place in range(len(grid))]
+        places = (zip(spans, offsets, strict=True) for offsets in grid)
+        words = (" with " + " and ".join(f"{n} at {x:+.6g}" for n, x in own) for own in places)
+        return list(zip(words, self._swept, strict=False))
+
+    def requirements(self, stacker: Stacker, running: Running) -> list[RequirementResult]:
+        """The stacker may have other tolerances than the first, but on the same dimensions."""
+        plan, saved = self._plan, self.saved
+        results = [stacker.stack(answer) for answer in saved.answers]
         if not (plan.spans or plan.samples):
             return results
-        count = math.prod(span.poses for span in plan.spans.values()) if plan.spans else 0
-        share = 0.2 if plan.samples else 1.0
-        found = {}
-        for place, station in self._stations.along(list(plan.spans.values())) if count else ():
-            found[place] = station, [self._stacker.figures(answer) for answer in station.answers]
-            running.report(share * len(found) / count)
-        stations = [found[place][0] for place in range(count)]
+        half = 0.1 if plan.samples else 0.5
+        stations = [own for _, own in self.along(lambda done: running.report(half * done))]
+        found, count, share = [], len(stations), 2 * half
+        for station in stations:
+            found.append([stacker.figures(answer) for answer in station.answers])
+            running.report(half + half * len(found) / count)
         usable = [saved, *(station for station in stations if station.status == OK)]
-        job, slopes = self._job(usable)
-        results = [self._with_corners(job, row, own, saved) for row, own in enumerate(results)]
+        job, slopes = self._job(stacker, usable)
+        results = [self._with_corners(stacker, job, row, own) for row, own in enumerate(results)]
         samples: list[list[MonteCarlo]] = [[] for _ in results]
         if plan.samples:
             samples, notes = self._sample(job, slopes, results, running, share * bool(count))
@@ -106,16 +125,14 @@ class Motion:
             ]
         if count:
             for row, own in enumerate(results):
-                figures = [
-                    own[row] if own else None for _, own in map(found.__getitem__, range(count))
-                ]
+                figures = [own[row] if own else None for own in found]
                 sweep = self._sweep(stations, figures, own, samples[row][1:])
                 results[row] = findings.with_sweep(own, sweep, stations, figures)
         return results
 
-    def _job(self, stations: Sequence[Station]) -> tuple[Job, Array]:
+    def _job(self, stacker: Stacker, stations: Sequence[Station]) -> tuple[Job, Array]:
         """With the static model's sensitivities: (poses, requirements, errors)."""
-        system, stacker, plan = self._system, self._stacker, self._plan
+        system, plan = self._system, self._plan
         stations = stations if plan.samples else stations[:1]
         fits, clearances = self._solution.fits, stacker.clearances
         sizes = (d.name for fit in fits for d in (*fit.rates, *filter(None, [fit.length])))
@@ -141,18 +158,18 @@ class Motion:
         return Job(system, at, drawer, rooms, seatings, strains, plan.seed), slopes
 
     def _with_corners(
-        self, job: Job, row: int, result: RequirementResult, saved: Station
+        self, stacker: Stacker, job: Job, row: int, result: RequirementResult
     ) -> RequirementResult:
         """Solve the two corners of the linear worst case exactly, with the joints centred."""
-        answer, names = saved.answers[row], job.drawer.names
+        answer, names = self.saved.answers[row], job.drawer.names
         known = dict(zip((d.name for d in answer.dimensions), answer.sensitivities, strict=True))
         rates = np.array([known.get(name, 0.0) for name in names])
         dimensions = [
             self._varying.get(name) or Dimension(name, "", "", 0, "", "") for name in names
         ]
-        corners = self._stacker.variation.farthest(dimensions, np.array([-rates, rates]), {})
+        corners = stacker.variation.farthest(dimensions, np.array([-rates, rates]), {})
         # What has no effect to the first order has no worse limit either.
-        lower, upper = self._stacker.variation.box(dimensions)
+        lower, upper = stacker.variation.box(dimensions)
         is_idle = (rates == 0) & np.array([not d.zone for d in dimensions], dtype=bool)
         corners[:, is_idle] = ((lower + upper) / 2)[is_idle]
         _, outputs = next(job._replace(at=job.at.part(slice(1))).outputs(corners.T, None))

@@ -142,6 +142,7 @@ def _dimension(layout: Layout, constraint: Constraint) -> Dimension:
         leg=min(legs, default=0.0) if unit == DEG else 0.0,
         aliases=(constraint.place,),
         site=constraint_site(layout, constraint),
+        is_held=constraint.is_held,
     )
 
 

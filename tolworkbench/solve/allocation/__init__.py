@@ -1,0 +1,1 @@
+"""Chooses tolerances that meet the limits."""

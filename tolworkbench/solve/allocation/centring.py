@@ -1,0 +1,80 @@
+"""The change of one nominal that puts a requirement in the middle of its limits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...model.allocation import Centring
+from ...model.geometry import Array
+from .budget import Stacked
+from .variables import Variable
+
+_SIZES = ("length", "angle", "radius", "diameter", "tooth_thickness")
+# An offset of less than this share of the limits' distance is not worth a change.
+_CENTRED = 0.005
+
+
+def centring(
+    key: str, stacks: Sequence[Stacked], variables: Sequence[Variable], slopes: Array
+) -> Centring | None:
+    """`slopes` has each stack's sensitivity to each member. With one limit, the requirement only
+    moves as far as to meet it."""
+    own = np.array([stack.answer.key == key for stack in stacks])
+    spares = np.array([stack.figures.spares for stack in stacks])
+    below, above = spares[own].min(axis=0).tolist()
+    lower, upper = next(s.answer.limits for s in stacks if s.answer.key == key) or (None, None)
+    if lower is not None and upper is not None:
+        offset = (above - below) / 2 * (abs(above - below) / 2 > _CENTRED * (upper - lower))
+    else:
+        offset = min(above, 0.0) - min(below, 0.0)
+    if abs(offset) < 1e-9:
+        return None
+    best, start = (0.0, 0.0, "", 0.0, ""), 0
+    for variable in variables:
+        members, first = variable.members, variable.members[0]
+        senses = np.array(
+            [
+                m.tolerance.specification.sense or math.copysign(1, m.dimension.nominal)
+                for m in members
+            ]
+        )
+        rates = slopes[:, start : (start := start + len(members))] @ (senses / senses[0])
+        usual = float(np.median(rates[own]))
+        is_one = (
+            len(
+                {
+                    round(abs(m.dimension.nominal / s), 6)
+                    for m, s in zip(members, senses, strict=True)
+                }
+            )
+            == 1
+        )
+        if (
+            variable.is_locked
+            or first.dimension.kind not in _SIZES
+            or abs(usual) < 1e-6
+            or not is_one
+        ):
+            continue
+        change = offset / usual
+        moved = (spares + np.outer(rates * change, [1, -1])).min(axis=1)
+        is_harmless = (moved >= np.minimum(spares.min(axis=1), 0.0) - 1e-9)[~own].all()
+        gain = round((moved[own].min() - min(below, above)) / abs(offset), 2)
+        if is_harmless and abs(change) < 0.2 * abs(first.dimension.nominal):
+            name = first.dimension.name
+            best = max(
+                best,
+                (gain, -abs(change / first.dimension.nominal), name, change, first.dimension.unit),
+            )
+    gain, _, name, change, unit = best
+    return Centring(offset, name, change, unit) if gain > 0 else Centring(offset, None, None, "")
+
+
+def centring_words(requirement: str, unit: str, found: Centring) -> str:
+    words = f"'{requirement}' is best placed if it moves by {found.offset:+.4g} {unit}".rstrip()
+    if found.dimension is None:
+        return f"{words}, but no one dimension does that without harm."
+    return f"{words}: change the nominal of {found.dimension} by {found.change:+.4g} {found.unit}."

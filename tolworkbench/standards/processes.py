@@ -1,0 +1,70 @@
+"""What a tolerance costs to hold, and how fine or coarse it may be: `min=0.02 b=0.5 k=2`."""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import NamedTuple
+
+from ..errors import InputError
+from ..model.dimension import DEG, MM, RATIO
+from . import iso286
+from .tolerance_text import parse_amount
+
+FINEST_GRADE, COARSEST_GRADE = 4, 16
+# A hole on a pin, or a gear, is no fit beyond this.
+_COARSEST_FIT = 11
+# At this grade, holding the tolerance costs as much as making the feature at all.
+_COSTING_GRADE = 9
+_OPTION = re.compile(r"([a-z]+)\s*=\s*(.+?)(?=[\s,;]+[a-z]+\s*=|$)", re.I)
+_FORMS = "Write locked, free, or any of min=, max=, a=, b= and k=, as in min=0.02 b=0.5."
+
+
+class Process(NamedTuple):
+    """A tolerance of the whole width T costs `a` + `b` / T^`k`, and lies from `min` to `max`."""
+
+    a: float
+    b: float
+    k: float
+    min: float
+    max: float
+
+    def cost(self, width: float) -> float:
+        return float(self.a + self.b / width**self.k)
+
+
+def grade_width(size: float, unit: str, grade: int) -> float:
+    """The standard tolerance of ISO 286. For an angle, it is taken across the end of its leg."""
+    size = min(max(size, 1.001), 3150.0)
+    width = (iso286.standard_tolerance(size, str(grade)) or math.nan) / 1000
+    return math.degrees(width / size) if unit == DEG else width
+
+
+def read_process(
+    text: str, name: str, size: float, unit: str, width: float, is_fit: bool
+) -> Process | None:
+    """None if it is locked. Unless they are given, the limits take in today's `width`."""
+    words, what = text.strip(), f"The process '{text[:60]}' of {name}"
+    if words.lower() == "locked":
+        return None
+    given = {key.lower(): value for key, value in _OPTION.findall(words)}
+    rest = _OPTION.sub("", words).strip(" ,;").lower()
+    if rest not in ("", "free") or not set(given) <= set(Process._fields):
+        raise InputError(f"{what} cannot be used. {_FORMS}")
+    values = {}
+    for key, value in given.items():
+        if key in ("min", "max") and (grade := re.fullmatch(r"(?i)IT\s*(1[0-8]|[1-9])", value)):
+            values[key] = grade_width(size, unit, int(grade[1]))
+        else:
+            values[key] = parse_amount(
+                value, f"In the process of {name},", unit if key in ("min", "max") else RATIO
+            )
+    k = values.get("k", 1.0)
+    coarsest = grade_width(size, unit, _COARSEST_FIT if is_fit else COARSEST_GRADE)
+    finest = min(grade_width(size, unit, FINEST_GRADE), width, values.get("max", math.inf))
+    least = values.get("min", finest)
+    most = values.get("max", max(coarsest, width, least))
+    if not (0 < least <= most and 0.1 <= k <= 5 and values.get("b", 1) > 0 <= values.get("a", 1)):
+        raise InputError(f"{what} needs 0 < min ≤ max, a ≥ 0, b > 0, and a k from 0.1 to 5.")
+    b = values.get("b", grade_width(size, unit or MM, _COSTING_GRADE) ** k)
+    return Process(values.get("a", 1.0), b, k, least, most)
