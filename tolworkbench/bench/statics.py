@@ -17,15 +17,17 @@ from ..model.dimension import Tolerance
 from ..solve.play.clearances import Clearances
 from ..solve.play.requirement import Play
 from ..solve.solution import Solution
+from ..study import Study
 from .figures import FASTER, Figure, medians
 
 _ROUNDS = 21
 _SKETCH_ROUNDS = 3
+_SLOW_ROUNDS, _POSES = 7, 50
 _STEP = 1e-5
 
 
 def figures() -> Iterator[Figure]:
-    for benchmark in (_excavator, _play, _sketch):
+    for benchmark in (_excavator, _play, _allocation, _sketch):
         yield from benchmark()
 
 
@@ -60,6 +62,28 @@ def _play() -> Iterator[Figure]:
     print("The same with a clearance of 0.1")
     yield Figure("Finding the fits, solving for play", own, own / reference, 3)
     yield Figure("Reading, solving and stacking up", whole, whole / reference, 15)
+
+
+def _allocation() -> Iterator[Figure]:
+    with opened(excavator.shipped_file()) as document:
+        study = excavator.add_study(document)
+        study.sweep("Slider", -10, 10, _POSES)
+        study.object.Group[0].LowerLimit, study.object.Group[0].UpperLimit = _swept_limits(study)
+        jobs = document.Assembly.solve, lambda: study.allocate(samples=0), study.allocate
+        reference, own, checked = medians(jobs, _SLOW_ROUNDS)
+    print(f"The same over {_POSES} poses, medians of {_SLOW_ROUNDS} rounds")
+    yield Figure("Reading, sweeping and allocating", own, own / reference, 30)
+    yield Figure("With the check by Monte Carlo", checked, checked / reference, None)
+
+
+def _swept_limits(study: Study) -> tuple[float, float]:
+    """They leave half of today's scatter at both ends of the stroke."""
+    sweep = study.analyze().requirements[0].sweep
+    assert sweep
+    poses = [
+        (mean, sigma) for mean, sigma in zip(sweep.mean, sweep.sigma, strict=True) if mean and sigma
+    ]
+    return min(m - 1.5 * s for m, s in poses), max(m + 1.5 * s for m, s in poses)
 
 
 def _sketch() -> Iterator[Figure]:

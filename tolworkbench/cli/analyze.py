@@ -7,15 +7,16 @@ import json
 import sys
 import traceback
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..errors import InputError, ToleranceError
+from ..errors import AllocationError, InputError, ToleranceError
 from ..launcher.main import NOT_DONE
+from ..model.allocation import Allocation
 from ..model.result import Result
 from ..report.contents import Subject
 from ..report.files import replacing, save_copy
 from ..report.formats import format_of, write_report
-from ..report.text import as_text, printable
+from ..report.text import allocation_text, as_text, printable
 from ..study import Study, create_study, studies
 from .documents import opened
 from .progress import analyzed
@@ -25,13 +26,25 @@ JSON_FORMAT = 1
 OUT_OF_LIMITS = 1
 
 
+class _Studied(NamedTuple):
+    """With an `allocation`, the result is that of its tolerances. `obstacle` says why none fit."""
+
+    result: Result
+    allocation: Allocation | None = None
+    obstacle: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        allocation = self.allocation and self.allocation.to_dict()
+        return {**self.result.to_dict(), "allocation": allocation, "obstacle": self.obstacle}
+
+
 def run(options: argparse.Namespace) -> int:
     _check_outputs(options)
     documents: list[dict[str, Any]] = []
     subjects: list[Subject] = []
     status = 0
     for file in options.files:
-        results: list[Result] = []
+        results: list[_Studied] = []
         error = None
         try:
             with opened(Path(file)) as document:
@@ -41,11 +54,15 @@ def run(options: argparse.Namespace) -> int:
         except Exception as fault:  # a fault of ours must not cost the other documents
             traceback.print_exc()
             error = f"An internal error stopped the analysis: {fault!r}. Please report it."
-        for result in results:
-            print(f"{printable(file)}\n{as_text(result, options.group, options.forces)}\n")
+        for result, allocation, obstacle in results:
+            print(printable(file))
+            print(f"{allocation_text(allocation)}\n\n" if allocation else "", end="")
+            print(f"{as_text(result, options.group, options.forces)}\n")
+            if obstacle:
+                print(printable(f"tolwb: {file}: {obstacle}"), file=sys.stderr)
         if error:
             print(printable(f"tolwb: {file}: {error}"), file=sys.stderr)
-        failed = any(r.passed is False for result in results for r in result.requirements)
+        failed = any(r.passed is False for own in results for r in own.result.requirements)
         status = max(status, NOT_DONE if error else OUT_OF_LIMITS if failed else 0)
         documents.append({"file": file, "error": error, "studies": [r.to_dict() for r in results]})
     if options.json:
@@ -82,7 +99,7 @@ def _is_same(a: Path, b: Path) -> bool:
 
 
 def _analyze(
-    document: Any, options: argparse.Namespace, results: list[Result], subjects: list[Subject]
+    document: Any, options: argparse.Namespace, results: list[_Studied], subjects: list[Subject]
 ) -> None:
     """Results are appended as they come, so that one faulty study does not lose the others."""
     faults = []
@@ -92,14 +109,14 @@ def _analyze(
     for study in chosen:
         try:
             _apply(study, options)
-            results.append(analyzed(study))
-            if options.export_tolerances:
+            results.append(_studied(study, options))
+            if options.export_tolerances and not results[-1].obstacle:
                 study.export_tolerances(options.export_tolerances)
             if options.report:
                 has_pictures = any(format_of(Path(p)).has_pictures for p in options.report)
-                subjects.append(study._subject(results[-1], has_pictures, has_pictures))
+                subjects.append(study._subject(results[-1].result, has_pictures, has_pictures))
             if options.save:
-                (study.write_pages if options.pages else study.write_results)(results[-1])
+                (study.write_pages if options.pages else study.write_results)(results[-1].result)
         except ToleranceError as fault:
             faults.append(str(fault))
     if faults:
@@ -110,14 +127,27 @@ def _analyze(
         save_copy(document, Path(options.save))
 
 
+def _studied(study: Study, options: argparse.Namespace) -> _Studied:
+    allocation = obstacle = None
+    if options.allocate:
+        try:
+            allocation = study.allocate(options.allocate, options.snap, options.samples)
+            study.apply(allocation, options.to_drawings)
+        except AllocationError as fault:
+            obstacle = str(fault)
+    return _Studied(analyzed(study), allocation, obstacle)
+
+
 def _apply(study: Study, options: argparse.Namespace) -> None:
     if not options.measure:
         _connect(study, options)
-    for setting in ("general", "inflation", "clearance", "samples", "seed"):
+    for setting in ("general", "inflation", "clearance", "samples", "seed", "cpk"):
         if getattr(options, setting) is not None:
             setattr(study, setting, getattr(options, setting))
     if options.centred:
         study.centred = True
+    if options.worst_case or options.cpk is not None:
+        study.worst_case = options.worst_case
     for joint in options.hold:
         study.hold(joint)
     for driver, start, stop, poses in options.sweep:
@@ -132,6 +162,8 @@ def _apply(study: Study, options: argparse.Namespace) -> None:
         study.import_tolerances(options.tolerances)
     for names, coefficient in options.correlate:
         study.correlate(names, coefficient)
+    for name, process in options.process:
+        study.set_process(name, process)
 
 
 def _new_study(document: Any, options: argparse.Namespace) -> Study:

@@ -33,6 +33,12 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
             parser.error("--save and --export-tolerances take one document at a time")
         if options.pages and not options.save:
             parser.error("--pages go into the saved copy; give --save too")
+        if (options.snap or options.to_drawings) and not options.allocate:
+            parser.error("--snap and --to-drawings go with --allocate; give that too")
+        if options.to_drawings and not options.save:
+            parser.error("--to-drawings writes to the saved copy; give --save too")
+        if options.cpk is not None and options.worst_case:
+            parser.error("--cpk and --worst-case are two ways to judge; give one")
         for flag, given in (("--sweep", options.sweep), ("--speed", options.speed)):
             drivers = [driver for driver, *_ in given]
             for driver in (driver for driver in drivers if drivers.count(driver) > 1):
