@@ -6,7 +6,7 @@ import FreeCAD
 import FreeCADGui
 import user
 from printing import check_page
-from PySide import QtCore, QtGui, QtWidgets
+from PySide import QtCore, QtGui
 
 from tolworkbench.examples import catalogue, excavator
 
@@ -19,10 +19,6 @@ class Viewer(QtCore.QObject):
     @QtCore.Slot(QtCore.QUrl)
     def show(self, url):
         self.opened = (*self.opened, Path(url.toLocalFile()))
-
-
-def console():
-    return user.window.findChild(QtWidgets.QPlainTextEdit, "Python console").toPlainText()
 
 
 viewer = Viewer()
@@ -39,11 +35,11 @@ user.will_choose(report.with_suffix(""))
 user.click("Tolerance_Report")
 assert viewer.opened == (report,)
 assert report.read_bytes().startswith(b"%PDF")
-assert f"study.write_report(study.analyze(), {str(report)!r})" in console()
+assert f"study.write_report(study.analyze(), {str(report)!r})" in user.console()
 assert document.UndoCount == steps
 
 user.click("Tolerance_Pages")
-assert "study.write_pages(study.analyze())" in console()
+assert "study.write_pages(study.analyze())" in user.console()
 assert (document.UndoCount, document.UndoNames[0]) == (steps + 1, "Drawing page")
 user.screenshot("page")
 check_page(document.StackUpPage, "page")

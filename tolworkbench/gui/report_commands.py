@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from types import SimpleNamespace
 
 import FreeCAD
 import FreeCADGui
@@ -39,7 +36,8 @@ def _report(action: str) -> None:
         result = _result(study, action)
         _write_report(action, study, result, path)
         _ENDING.set(path.suffix[1:].lower())
-        _record(action, study, result, "write_report", lambda *_: None, str(path))
+        with macro._step(action, Context(study._source(), study)):
+            macro._record(study, [f"study.write_report(study.analyze(), {str(path)!r})"])
         QtGui.QDesktopServices.openUrl(QtCore.QUrl.fromLocalFile(str(path)))
 
 
@@ -49,7 +47,9 @@ def _pages(action: str) -> None:
         result = _result(study, action)
         QtWidgets.QApplication.setOverrideCursor(QtCore.Qt.WaitCursor)
         try:
-            _record(action, study, result, "write_pages", study.write_pages)
+            with macro._step(action, Context(study._source(), study)):
+                study.write_pages(result)
+                macro._record(study, ["study.write_pages(study.analyze())"])
         finally:
             QtWidgets.QApplication.restoreOverrideCursor()
         pages = schema.members(study.object, schema.PAGE)
@@ -107,20 +107,6 @@ def _write_report(action: str, study: Study, result: Result, path: Path) -> None
     finally:
         dialog.hide()
         dialog.deleteLater()
-
-
-def _record(
-    action: str, study: Study, result: Result, method: str, act: Callable[..., None], *more: str
-) -> None:
-    """The line is that of a macro, but runs on a stand-in, which does not analyse again."""
-    console = vars(sys.modules["__main__"])
-    with macro._step(action, Context(study._source(), study)):
-        console["study"] = SimpleNamespace(analyze=lambda: result, **{method: act})
-        try:
-            arguments = ", ".join(["study.analyze()", *map(repr, more)])
-            FreeCADGui.doCommand(f"study.{method}({arguments})")
-        finally:
-            console["study"] = study
 
 
 FreeCAD.addDocumentObserver(PageKeeper())

@@ -60,6 +60,9 @@ def _properties(obj: DocumentObject) -> Iterator[tuple[str, str, str]]:
         name = "ViewProviderJoint" if is_joint(obj) else "ViewProviderGroundedJoint"
         proxy = f'<Python value="bnVsbA==" encoded="yes" module="JointObject" class="{name}"/>'
         yield "Proxy", "PythonObject", proxy
+    elif obj.TypeId == "App::DocumentObjectGroupPython":
+        # With no proxy, such a group shows all its members as it is opened. This one is `1`.
+        yield "Proxy", "PythonObject", '<Python value="MQ==" encoded="yes" json="yes"/>'
     for name, value in {**_SETTINGS.get(obj.TypeId, {}), "Visibility": _is_shown(obj)}.items():
         if isinstance(value, bool):
             yield name, "Bool", f'<Bool value="{str(value).lower()}"/>'
