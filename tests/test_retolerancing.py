@@ -25,7 +25,7 @@ def test_it_equals_a_fresh_analysis(name, monkeypatch):
     for c in kinds.values():
         text = f"{c.nominal:g} +0.07/+0.02" if c.kind == "diameter" else "+0.07/-0.02"
         with monkeypatch.context() as patch:
-            patch.setattr(analysis, "_read", None)
+            patch.setattr(analysis, "read", None)
             quick = quick._retoleranced(own_entry(c.name, text))
         study.set_tolerance(c.name, text)
     assert quick.result(Running()) == study.analyze() != before
@@ -43,7 +43,7 @@ def test_a_tolerance_on_picked_faces_is_replaced_without_a_note():
 def test_what_could_change_the_dimensions_is_left_to_a_fresh_analysis():
     study = catalogue.build("bolt-pattern")
     found = study._analysis()
-    zones = [bound.dimension for bound in found._bounds]
+    zones = [bound.dimension for bound in found._reading.bounds]
     assert zones
     assert found._retoleranced(own_entry(zones[0].name, zones[0].specification.text)) is None
 

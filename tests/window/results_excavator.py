@@ -88,10 +88,10 @@ user.fill(results_scene="shares")
 reader.type_tolerance(first.name, "<i>tight")
 assert "<i>tight" in reader.notice("refusal")
 assert document.UndoCount == steps + 1
-fresh_icon, read, shown_by_then = reader.tree_icon(study.name), analysis._read, []
-analysis._read = lambda setup: shown_by_then.append(reader.panel().run.result) or read(setup)
+fresh_icon, read, shown_by_then = reader.tree_icon(study.name), analysis.read, []
+analysis.read = lambda setup: shown_by_then.append(reader.panel().run.result) or read(setup)
 reader.type_tolerance(first.name, "+-0.05")
-analysis._read = read
+analysis.read = read
 edited = study.analyze()
 assert shown_by_then[0] == reader.panel().run.result == edited
 assert edited.requirements[0].passed

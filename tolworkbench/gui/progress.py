@@ -54,7 +54,7 @@ def solved(analysis: Analysis, action: str) -> Result:
     timer.start()
     dialog.show()
     try:
-        while not (future.done() or dialog.wasCanceled() or dialog.isHidden()):
+        while not (future.done() or dialog.isHidden()):
             dialog.setValue(int(progress.done * _STEPS))
             (getattr(loop, "exec", None) or loop.exec_)()
         if dialog.isHidden():

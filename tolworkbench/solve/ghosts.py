@@ -150,9 +150,9 @@ class SketchGhosts:
 Ghosts = AssemblyGhosts | SketchGhosts
 
 
-def ghosts_of(solution: Solved, key: str) -> Ghosts | None:
-    """For the requirement of this key; None if the engine has no geometry of its own for it."""
-    if isinstance(solution, Solution):
+def ghosts_of(solution: Solved | None, key: str) -> Ghosts | None:
+    """For the requirement of this key; None for one of gears, or one tied to an ellipse."""
+    if isinstance(solution, Solution) and any(r.key == key for r in solution.model.requirements):
         return AssemblyGhosts(solution, key)
     if isinstance(solution, SketchSolution) and not solution.needs_fallback:
         return SketchGhosts(solution, key)

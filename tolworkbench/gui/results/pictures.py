@@ -17,6 +17,7 @@ from ..scene.marks import (
     GREY,
     INK,
     PICKED,
+    SHARES,
     VERDICTS,
     Copy,
     Key,
@@ -28,7 +29,7 @@ from ..scene.marks import (
 from ..text import translate
 from . import words
 
-_LOAD, _DRIVER, _GHOST = "#8e44ad", "#d9730d", "#5aa9f0"
+_LOAD, _DRIVER, _GHOST = "#8e44ad", "#d9730d", "#2f8be0"
 # Of the model's size. An arrow that would be shorter than the least is drawn dashed, at that.
 _LONGEST_ARROW, _LEAST_ARROW = 0.22, 0.03
 
@@ -41,7 +42,7 @@ def shares(
     for c in r.contributors:
         if (curve := _curve_of(c._site)) in curves and c.kind != "driver":
             by_curve[curve] += c.percent
-    by_part = dict.fromkeys(parts, 0.0) | {n: s for n, s in r.shares("part").items() if n in parts}
+    by_part = {name: own for name, own in r.shares("part").items() if name in parts}
     picture, largest = Picture(), max([*by_part.values(), *by_curve.values()], default=0.0)
     if largest:
         picture.copies = [Copy(name, share_colour(own, largest)) for name, own in by_part.items()]
@@ -81,7 +82,7 @@ def forces(r: RequirementResult, body: str | None, size: float, leading: int) ->
     """Those on one body, or on all without the small ones and with the largest labelled."""
     own = [f for f in r.free_body if f.point and body in (None, f.on)]
     own.sort(key=lambda f: (f.kind != "load", not any(f.force or ()), -round(f.value, 9)))
-    picture = Picture(copies=[Copy(body, _GHOST)] if body else [])
+    picture = Picture(copies=[Copy(body, SHARES[1])] if body else [])
     vectors = np.array([(f.force, f.moment) for f in own]).reshape(-1, 2, 3)
     # A moment is drawn as long as the force that would make it with a quarter of the model as arm.
     vectors = vectors / [[1.0], [size / 4]]

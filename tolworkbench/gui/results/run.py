@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -22,18 +23,23 @@ class Run:
     result: Result
 
     def matches(self, other: Result) -> bool:
-        """Whether another result has the same figures, in the same places."""
-        if not outputs.is_same(self.result, other):
+        """Whether a result of the saved pose alone has the same figures, notes and places."""
+        if not outputs.is_same(self.result, other) or _notes(self._glance) != _notes(other):
             return False
         ours, theirs = _places(self.result), _places(other)
         return len(ours) == len(theirs) and np.allclose(ours, theirs, rtol=0, atol=SAME_PLACE)
+
+    @cached_property
+    def _glance(self) -> Result:
+        has_more = any(r.sweep or r.monte_carlo for r in self.result.requirements)
+        return self.analysis.result() if has_more else self.result
 
     def is_of_a_point(self, requirement: RequirementResult) -> bool:
         asked = (q for q in self.analysis._setup.questions if q.key == requirement._key)
         return any(q.component in TRANSLATIONS and not q.rate for q in asked)
 
     def ghosts(self, requirement: RequirementResult) -> Ghosts | None:
-        return ghosts_of(self.analysis._solution, requirement._key)
+        return ghosts_of(self.analysis._reading.solution, requirement._key)
 
     def has_worst_case(self, requirement: RequirementResult) -> bool:
         """A speed has no displacement to show."""
@@ -45,6 +51,10 @@ class Run:
     ) -> tuple[float, Displaced]:
         answer = next(a for a in self.analysis._solution.answers() if a.key == requirement._key)
         return worst_case(ghosts, self.analysis._stacker(), answer, sense)
+
+
+def _notes(result: Result) -> list[tuple[str, ...]]:
+    return [result.notes, *(r.notes for r in result.requirements)]
 
 
 def _places(result: Result) -> list[Point]:

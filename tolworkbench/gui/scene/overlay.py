@@ -10,14 +10,14 @@ import numpy as np
 from pivy import coin
 
 from ...extract.compat import DocumentObject
-from ...model.geometry import Array
+from ...model.geometry import SAME_PLACE, Array, length
 from ...objects import schema
 from .canvas import Canvas
-from .marks import PICKED, Picture, Stroke
+from .marks import PICKED, SHARES, Copy, Picture, Stroke
 from .painting import Painting
 from .solids import Solids
 
-_MOST_SAMPLES = 1500
+_MOST_SAMPLES = 2500
 # How transparent each is.
 _GHOST, _PICKED_FACE = 0.68, 0.45
 
@@ -41,7 +41,10 @@ class Overlay:
         self.hide()
         self.picture, strokes = picture, list(picture.strokes)
         model = [mesh.samples for mesh in solids.parts.values()]
-        for part, colour, motion in picture.copies:
+        # A part's own colour could pass for a share, or hide an arrow.
+        tinted = {copy.part for copy in picture.copies if copy.motion is None}
+        plain = [Copy(part, SHARES[0]) for part in solids.parts if part not in tinted]
+        for part, colour, motion in (*plain, *picture.copies):
             if mesh := solids.parts.get(part):
                 transparency = mesh.transparency if motion is None else _GHOST
                 self._copies.addChild(_coloured(mesh.node, colour, transparency, motion))
@@ -88,10 +91,11 @@ def _coloured(mesh: Any, colour: str, transparency: float, motion: Array | None)
     material, offset, moved = coin.SoMaterial(), coin.SoPolygonOffset(), coin.SoMatrixTransform()
     parts = np.array(list(bytes.fromhex(colour[1:]))) / 255
     # It glows a little, so that a face in the shade still has the colour of the key.
-    material.diffuseColor, material.emissiveColor = (0.45 * parts).tolist(), (0.62 * parts).tolist()
+    material.diffuseColor, material.emissiveColor = (0.55 * parts).tolist(), (0.56 * parts).tolist()
     material.ambientColor, material.transparency = (0, 0, 0), transparency
-    # FreeCAD sets faces back by 1, to let their edges show. This lies between the two.
-    offset.factor = offset.units = 0.5
+    # FreeCAD sets faces back by a factor of 1, to let their edges show. This lies between the
+    # two, and a little in front where a face is seen head-on.
+    offset.factor, offset.units = 0.5, -2
     if motion is not None:
         moved.matrix.setValue(coin.SbMatrix(motion.T.tolist()))
     for node in (material, offset, moved, mesh):
@@ -104,5 +108,9 @@ def _along(points: Array) -> Array:
 
 
 def _strewn(clouds: Sequence[Array]) -> Array:
-    points = np.vstack([np.empty((0, 3)), *clouds])
-    return points[:: len(points) // _MOST_SAMPLES + 1]
+    """The larger a cloud, the more of it is kept."""
+    clouds = [cloud for cloud in clouds if len(cloud)]
+    sizes = np.array([length(np.ptp(cloud, axis=0)) + SAME_PLACE for cloud in clouds])
+    steps = np.array(list(map(len, clouds))) * sizes.sum() // (_MOST_SAMPLES * sizes) + 1
+    kept = (cloud[:: int(step)] for cloud, step in zip(clouds, steps, strict=True))
+    return np.vstack([np.empty((0, 3)), *kept])

@@ -18,7 +18,7 @@ from ...extract.sources import is_sketch
 from ...extract.specs import find_target
 from ...model.geometry import Array
 
-_SAMPLES = 300
+_SAMPLES = 500
 _POINTS_ON_AN_EDGE = 33
 
 
@@ -47,7 +47,7 @@ class Solids:
             if is_datum(part) or not all(getattr(obj, "Visibility", True) for obj in holders):
                 continue
             shape = Part.getShape(part, transform=False)
-            if not shape.isNull() and shape.Faces:
+            if not shape.isNull() and shape.Edges:
                 mesh = _mesh(shape.transformed(tree.placement(path).toMatrix()))
                 percent = getattr(part.getLinkedObject(True).ViewObject, "Transparency", 0)
                 found[name] = mesh._replace(transparency=percent / 100)
@@ -57,16 +57,20 @@ class Solids:
         return (_mesh(face) for shape in self._element(path) for face in shape.Faces)
 
     def outline(self, path: str) -> Iterator[Array]:
-        """Each edge of an element as a row of points, or a vertex as one."""
         for shape in self._element(path):
-            rims = [e.discretize(_POINTS_ON_AN_EDGE) for e in shape.Edges if not e.Degenerated]
-            for points in rims or [[vertex.Point] for vertex in shape.Vertexes]:
-                yield np.array([tuple(point) for point in points])
+            yield from _rims(shape)
 
     def _element(self, path: str) -> Iterator[Any]:
         with suppress(Unresolved, ToleranceError):  # a frame stands on no shape
             if self._tree and (target := find_target(self._tree, path)).element:
                 yield self._tree.shape(target)
+
+
+def _rims(shape: Any) -> Iterator[Array]:
+    """Each edge as a row of points, or a vertex as one."""
+    rims = [edge.discretize(_POINTS_ON_AN_EDGE) for edge in shape.Edges if not edge.Degenerated]
+    for points in rims or [[vertex.Point] for vertex in shape.Vertexes]:
+        yield np.array([tuple(point) for point in points])
 
 
 def _mesh(shape: Any) -> Mesh:
@@ -75,7 +79,7 @@ def _mesh(shape: Any) -> Mesh:
     corners, indices = np.array([tuple(point) for point in points]), np.array(triangles)
     node, coordinates, faces = coin.SoGroup(), coin.SoCoordinate3(), coin.SoIndexedFaceSet()
     if not triangles:
-        return Mesh(node, np.empty((0, 3)))
+        return Mesh(node, np.vstack([np.empty((0, 3)), *_rims(shape)]))
     coordinates.point.setValues(0, len(corners), corners.tolist())
     closed = np.pad(indices, ((0, 0), (0, 1)), constant_values=-1).ravel()
     faces.coordIndex.setValues(0, len(closed), closed.tolist())

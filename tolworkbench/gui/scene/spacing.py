@@ -15,7 +15,7 @@ _ANGLES = np.linspace(0, 2 * np.pi, 24, endpoint=False)
 _DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 _REACHES = np.array([28.0, 55, 85, 120, 165, 220, 290, 380, 500])
 # How many pixels longer a leader may be, to keep its label off each of these.
-_OFF_THE_MODEL, _OFF_A_LINE = 260.0, 400.0
+_OFF_THE_MODEL, _OFF_A_LINE = 320.0, 400.0
 _ALONG = np.linspace(0, 1, 12)[:, None, None]
 
 
@@ -35,13 +35,13 @@ def spaced(
             continue
         ends = np.clip(anchor, places[:, :2], places[:, 2:])
         leaders = anchor + _ALONG * (ends - anchor)
-        hidden = _meets(places, np.tile(model, 2) + _AROUND).sum(axis=1)
+        hidden = _meets(places, np.tile(model, 2) + 2 * _AROUND).sum(axis=1)
         crossed = _meets(np.tile(leaders.reshape(-1, 2), 2), boxes).reshape(
             len(_ALONG), len(places), -1
         )
         costs = (
             np.linalg.norm(ends - anchor, axis=1)
-            + _OFF_THE_MODEL * np.sqrt(hidden / max(hidden.max(), 1))
+            + _OFF_THE_MODEL * (hidden / max(hidden.max(), 1)) ** 0.25
             + _OFF_A_LINE * _meets(places, np.tile(lines, 2)).any(axis=1)
             + _OFF_A_LINE * crossed.any(axis=(0, 2))
         )
