@@ -159,7 +159,7 @@ def test_a_ring_that_is_cut_with_a_profile_is_internal_and_keeps_its_shift(build
 
 
 def addon_gear(document, shape, **values):
-    """An object as freecad.gears leaves it in a file: its properties and its shape, and no proxy."""
+    """An object as freecad.gears leaves it in a file: properties and a shape, with no proxy."""
     obj = document.addObject("Part::FeaturePython", "involutegear")
     kinds = {bool: "Bool", int: "Integer", float: "Float"}
     for key, value in values.items():
@@ -220,7 +220,7 @@ def test_a_mirror_changes_a_helical_gears_hand(builder, document):
 
 
 def test_the_addons_bevel_gears_and_rack(builder, document):
-    """Its bevel gear has the outer pitch circle at Z = 0 and the apex above; its rack runs along Y."""
+    """Its bevel gear has the outer pitch circle at Z = 0, and its rack runs along Y."""
     plate = builder.part("Plate", Part.makeBox(2, 2, 2))
     builder.ground(plate)
     common = {"module": 2.0, "pressure_angle": 20.0, "backlash": 0.05, "beta": 0.0}
@@ -276,7 +276,7 @@ def test_a_worm_is_refused_until_it_is_left_out(builder, document):
     )
     study = on_a_plate(builder, extruded(document, 10), extruded(document, 14))
     join(builder, "Fixed", "Key", document.Pinion, builder.link("Worm", worm, at(0, 20)), at(0, 20))
-    with pytest.raises(tw.ModelError, match="Worm is a worm.*type none"):
+    with pytest.raises(tw.ModelError, match=r"Worm is a worm.*type none"):
         study.add_requirement("backlash:Wheel")
     study.lay_out([{"kind": "gear", "name": "Worm", "type": "none"}])
     study.add_requirement("backlash:Wheel")
@@ -312,7 +312,7 @@ def test_a_joint_with_true_pitch_radii_is_a_mesh(builder, document):
 @pytest.mark.parametrize("radii", [(1, 1), (0, 0), (5, 7)])
 def test_no_ratio_is_invented_and_the_layout_completes_it(builder, document, radii):
     study = on_a_plate(builder, *blanks(document), radii=radii)
-    with pytest.raises(tw.ModelError, match="Coupling couples Pinion and Wheel.*gear layout"):
+    with pytest.raises(tw.ModelError, match=r"Coupling couples Pinion and Wheel.*gear layout"):
         study.add_requirement("backlash:Wheel")
     study.lay_out([*gear("Pinion", "Pinion", 5, 10), *gear("Wheel", "Wheel", 5, 14, thinning=0.1)])
     study.add_requirement("backlash:Wheel:mrad")
@@ -325,7 +325,7 @@ def test_an_imported_solid_needs_only_its_teeth_and_module(builder, document, tm
     solid = made(document, "Part::Feature", Shape=Part.read(str(tmp_path / "wheel.step")))
     study = on_a_plate(builder, extruded(document, 10), solid)
     document.Wheel.Label = "Bought wheel"
-    with pytest.raises(tw.InputError, match="Bought wheel.*no such teeth"):
+    with pytest.raises(tw.InputError, match=r"Bought wheel.*no such teeth"):
         study.lay_out([{"kind": "gear", "name": "Bought wheel", "teeth": 15, "module": 2}])
     study.lay_out([{"kind": "gear", "name": "Bought wheel", "teeth": 14, "module": 2}])
     assert [gears_of(study)["Wheel"][key] for key in ("at", "width")] == pytest.approx([5, 10])
@@ -361,11 +361,24 @@ def test_gears_that_cannot_run_together_are_named(
     assert snapshot(document) == before
 
 
+def test_a_gear_that_meshes_with_nothing_is_told_of(table):
+    table.lay_out(
+        [
+            *PAIR,
+            *gear("Small", "Out", 10, 20),
+            *shaft("Far", (160, 0, 0), (0, 0, 1), (0, 30)),
+            *gear("Large", "Far", 10, 60),
+        ]
+    )
+    table.add_requirement("backlash:In")
+    assert any("Small meshes with nothing" in n and "is 80 mm" in n for n in table.analyze().notes)
+
+
 def test_a_shaft_with_no_support_is_named(builder, document):
     study = on_a_plate(builder, extruded(document, 10), extruded(document, 14), radii=(10, 14))
     study.add_requirement("backlash:Pinion")
     document.removeObject("WheelAxle")
-    with pytest.raises(tw.ModelError, match="Wheel has no support. Joint it"):
+    with pytest.raises(tw.ModelError, match=r"Wheel has no support. Joint it"):
         study.analyze()
 
 
@@ -431,7 +444,9 @@ def test_fits_and_tolerances_on_faces_reach_the_train(gearbox, document):
     gearbox.set_fit("Key", "0.01..0.03")
     gearbox.set_tolerance(f"Case.{bore}", "+0.02/0")
     gearbox.set_tolerance(f"Case.{bore},Case.{pin}", "±0.05")
-    gearbox.set_tolerance("Case.Face1,Case.Face2", "±0.1")
+    gearbox.set_tolerance(
+        f"Case.{face_at(case, (-20, 0, -15))},Case.{face_at(case, (50, 0, -15))}", "±0.1"
+    )
     result = gearbox.analyze()
     (centre,) = result.requirements
     limits = {c.name: (c.lower, c.upper) for c in centre.contributors}
@@ -440,9 +455,7 @@ def test_fits_and_tolerances_on_faces_reach_the_train(gearbox, document):
     assert limits["Run.1.bore"] == limits["Run.2.bore"] == (0, 0.02)
     (distance,) = (c for c in centre.contributors if c.kind == "length")
     assert (distance.sensitivity, distance.upper) == pytest.approx((1, 0.05))
-    assert any(
-        "set no feature of the gear train" in n and "Case.Face1-Face2" in n for n in result.notes
-    )
+    assert any("set no feature of the gear train" in n and "Case.Face" in n for n in result.notes)
 
 
 def test_a_zone_on_a_bore_is_its_position(gearbox, document):
@@ -505,7 +518,7 @@ def test_a_layout_is_a_sheet_and_a_skeleton_that_outlast_saving(table, document,
     opened = FreeCAD.openDocument(str(tmp_path / "train.FCStd"))
     (study,) = tw.studies(opened)
     assert not study.stale
-    assert opened.StackUp.mean.getValueAs("rad") == pytest.approx(0.1 / 40)
+    assert opened.StackUp.mean == pytest.approx(60 * math.degrees(0.1 / 40))
     cells = {
         opened.GearLayout.getContents(cell): cell for cell in opened.GearLayout.getNonEmptyCells()
     }

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 from ..model.locus import Locus
 from ..model.result import (
-    GEAR_GROUPINGS,
     Contributor,
     JointFit,
     MonteCarlo,
     RequirementResult,
     Result,
+    Section,
     Sweep,
 )
 from ..model.scenery import Scenery
@@ -163,13 +163,12 @@ def _requirement(
         yield Plots([Plot(picture.key(), picture.size, partial(picture.draw, r))])
     if r.contributors:
         yield from _contributors(r)
-    for by in GEAR_GROUPINGS if r.sections and r.sigma else ():
-        shares = [(name, Number(percent, 1)) for name, percent in r.shares(by).items()]
-        yield Table((f"By {by}", "Share, %"), shares)
     if r.notes:
         yield from (Heading("Notes"), Bullets(r.notes))
     plots = [Plot(chart.caption, _CHART, chart.draw) for chart in charts_of(r, locus)]
     yield from (Plots(plots[start : start + 2]) for start in range(0, len(plots), 2))
+    if r.sections:
+        yield from _gear_sections(r)
     if r.play:
         yield Heading("Play")
         rows = [
@@ -234,6 +233,18 @@ def _all_contributors(r: RequirementResult) -> Iterator[Block]:
     yield Table((*table.headings, *more), rows)
 
 
+def _gear_sections(r: RequirementResult) -> Iterator[Block]:
+    if shares := r.shares("feature"):
+        yield Heading("Shares by type of feature")
+        yield Table(list(shares), [[Number(percent, 1) for percent in shares.values()]])
+    yield Heading("Sections")
+    rows = [
+        (s.name, s.kind, s.shaft, _sensitivity(s), s.unit, Number(sum(c.percent for c in own), 1))
+        for s, own in wording.loaded_sections(r)
+    ]
+    yield Table(("Section", "Kind", "Shaft", f"Sensitivity, {r.unit}", "Per", "Share, %"), rows)
+
+
 def _monte_carlo(r: RequirementResult, run: MonteCarlo) -> Iterator[Block]:
     yield Paragraph(wording.sample_findings(r, run))
     if run.percentiles:
@@ -287,7 +298,7 @@ def _fits(fits: Sequence[JointFit]) -> Iterator[Block]:
         yield Table(("Fit", "Kind", *sizes, "Origin"), rows)
 
 
-def _sensitivity(c: Contributor) -> Number:
+def _sensitivity(c: Contributor | Section) -> Number:
     digits = 2 - math.floor(math.log10(abs(c.sensitivity) or 1))
     return Number(c.sensitivity, min(max(digits, 4), 9))
 
