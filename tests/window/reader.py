@@ -27,17 +27,10 @@ def rows():
 
 
 def click(widget, rectangle, twice=False):
-    events = QtCore.QEvent
-    kinds = [events.MouseButtonPress, events.MouseButtonRelease]
-    kinds += [events.MouseButtonDblClick, events.MouseButtonRelease] * twice
-    at, left = QtCore.QPointF(rectangle.center()), Qt.LeftButton
-    on_screen = QtCore.QPointF(widget.viewport().mapToGlobal(rectangle.center()))
-    QtGui.QCursor.setPos(on_screen.toPoint())
+    # FreeCAD 1.1 passes a click to the 3D view if the pointer is over its task panel.
+    QtGui.QCursor.setPos(widget.viewport().mapToGlobal(rectangle.center()))
     user.wait(0.05)
-    for kind in kinds:
-        held = Qt.NoButton if kind == events.MouseButtonRelease else left
-        event = QtGui.QMouseEvent(kind, at, on_screen, left, held, Qt.NoModifier)
-        QtWidgets.QApplication.sendEvent(widget.viewport(), event)
+    user.mouse(widget.viewport(), rectangle.center(), twice)
 
 
 def click_row(name, twice=False):
@@ -50,8 +43,7 @@ def type_tolerance(name, text):
     click_row(name, twice=True)
     editor = user.field("results_tolerance")
     for key, letters in ((Qt.Key_Delete, ""), (Qt.Key_unknown, text), (Qt.Key_Return, "")):
-        event = QtGui.QKeyEvent(QtCore.QEvent.KeyPress, key, Qt.NoModifier, letters)
-        QtWidgets.QApplication.sendEvent(editor, event)
+        user.key(editor, key, letters)
     # Qt closes the field, and only then is the edit made.
     for _ in range(4):
         user.wait(0.02)

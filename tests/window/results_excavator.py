@@ -98,8 +98,7 @@ assert edited.requirements[0].passed
 assert user.field("results_requirements").item(0).text().startswith("PASS")
 assert reader.rows()[first.name].font(1).bold()
 assert (document.UndoCount, document.UndoNames[0]) == (steps + 2, "Set tolerance")
-console = user.window.findChild(QtWidgets.QPlainTextEdit, "Python console").toPlainText()
-assert f">>> study.set_tolerance({first.name!r}, '+-0.05')" in console
+assert user.console()[-1] == f"study.set_tolerance({first.name!r}, '+-0.05')"
 assert "older figures" in reader.notice("stale")
 assert user.wait(5, lambda: reader.tree_icon(study.name) != fresh_icon)
 stale_icon = reader.tree_icon(study.name)
@@ -140,6 +139,7 @@ FreeCADGui.Selection.clearSelection()
 # Saved while it is tinted, it opens as it looks with the panel closed.
 document.saveAs("studied.FCStd")
 dock().close()
+user.wait()
 assert state() == before
 plain, camera = reader.image(), reader.view().getCamera()
 FreeCAD.closeDocument(document.Name)
