@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ...model.dimension import HOLES, MM, PINS, Dimension
+from ...model.site import Site
 from ...model.sketch import Constraint, Curve, Form, Layout, Pick
 from .gauges import beside
 from .links import Link, Links
@@ -122,7 +123,11 @@ class Pins:
 
     def _add(self, node: Pick, bodies: list[Link]) -> None:
         members = self._members(node)
-        spot = _Spot(self._layout, members, "at ({:g}, {:g})".format(*(node.at.round(3) + 0.0)))
+        spot = _Spot(
+            site_at(self._layout, members[:1], [node.at]),
+            members,
+            "at ({:g}, {:g})".format(*(node.at.round(3) + 0.0)),
+        )
         self.at[node] = spot.diameter("pin", "pin", PINS)
         names: set[str] = set()
         for body in bodies:
@@ -142,7 +147,7 @@ class Pins:
 
 
 class _Spot(NamedTuple):
-    layout: Layout
+    site: Site
     members: list[Pick]
     words: str
 
@@ -158,5 +163,5 @@ class _Spot(NamedTuple):
             is_hole=specification == HOLES,
             shares=(specification,),
             aliases=tuple(aliases),
-            site=site_at(self.layout, self.members[:1], [self.members[0].at]),
+            site=self.site,
         )

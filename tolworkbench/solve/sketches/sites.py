@@ -91,6 +91,8 @@ def _along(layout: Layout, picks: Sequence[Pick], direction: Array) -> Site:
 
 def _between(layout: Layout, picks: Sequence[Pick], size: float | None) -> Site:
     """With a `size`, an end on a round curve is on the side of its rim that gives that."""
+    if all(pick.is_point for pick in picks):
+        return site_at(layout, picks, [pick.at for pick in picks])
     first, second = sorted(picks, key=lambda pick: not _is_line(pick))
     start, end = _middle(first), _middle(second)
     if _is_line(first):
