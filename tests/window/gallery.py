@@ -35,8 +35,10 @@ def untranslated(form):
             texts.append(widget.placeholderText())
         elif isinstance(widget, QtWidgets.QComboBox) and not widget.isEditable():
             texts += map(widget.itemText, range(widget.count()))
-    # A contact's default name is that of an object.
-    return [t for t in texts if re.search("[a-z]{3}", t) and MARK not in t and t != "Contact"]
+    names = re.compile(r"Contact|Slider|Revolute001|Frame\.Face.*")
+    return [
+        t for t in texts if re.search("[a-z]{3}", t) and MARK not in t and not names.fullmatch(t)
+    ]
 
 
 def state(study):

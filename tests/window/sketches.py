@@ -82,7 +82,7 @@ for ends in contacts:
     user.pick(*ends)
     user.accept()
 user.reopen(document.Contact)
-user.pick(*reversed(contacts[0]))
+user.select(*reversed(contacts[0]))
 user.fill(name="Turned round")
 user.accept()
 assert document.Contact.Reference1[0].Name == contacts[0][1].partition(".")[0]

@@ -216,6 +216,10 @@ def theme(name):
     path = Path(FreeCAD.getResourceDir(), "Gui", "PreferencePacks", pack, f"{pack}.cfg")
     _apply(ElementTree.parse(path).find(".//*[@Name='BaseApp']"), _parameters())
     FreeCADGui.runCommand("Std_ReloadStyleSheet")
+    # In 1.1 both themes name one sheet for overlaid panels, which is read only if its name changes.
+    group, name = _parameters().GetGroup("Preferences/MainWindow"), "OverlayActiveStyleSheet"
+    for sheet in ("", group.GetString(name)):
+        group.SetString(name, sheet)
     wait()
 
 

@@ -16,10 +16,11 @@ class ClearancePanel(Panel):
     icon_name = "clearance"
 
     def build(self) -> None:
-        prompt = translate(
-            "Tolerance", "A joint with no fit and no modelled gap has the default clearance."
+        self.ask(
+            translate(
+                "Tolerance", "A joint with no fit and no modelled gap has the default clearance."
+            )
         )
-        self.add_text("", "prompt", prompt)
         self._clearance = self.add_quantity(
             translate("Tolerance", "Default"), "clearance", MM, translate("Tolerance", "none"), 0.01
         )

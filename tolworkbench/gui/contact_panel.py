@@ -14,10 +14,11 @@ class ContactPanel(Panel):
     most_picks = 2
 
     def build(self) -> None:
-        self.add_picks(
+        self.ask(
             translate(
                 "Tolerance", "Click the faces, edges or vertices that touch, one on each part."
-            )
+            ),
+            shows_picks=True,
         )
         self._name = self.add_field(translate("Tolerance", "Name"), "name", "Contact")
         self._verdict = self.add_text("", "verdict")

@@ -16,11 +16,12 @@ class CorrelationPanel(Panel):
     icon_name = "correlate"
 
     def build(self) -> None:
-        prompt = translate(
-            "Tolerance",
-            "Tick the dimensions that are made together. Click parts to list only theirs.",
+        self.ask(
+            translate(
+                "Tolerance",
+                "Tick the dimensions that are made together. Click parts to list only theirs.",
+            )
         )
-        self.add_text("", "prompt", prompt)
         self._names = self.add_checklist("dimensions")
         self._coefficient = self.add_quantity(
             translate("Tolerance", "Coefficient"), "coefficient", RATIO, "1", 0.1

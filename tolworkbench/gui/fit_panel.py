@@ -31,7 +31,7 @@ class FitPanel(Panel):
     icon_name = "fit"
 
     def build(self) -> None:
-        self.add_text("", "prompt", translate("Tolerance", "Tick or select the joints."))
+        self.ask(translate("Tolerance", "Tick or select the joints."))
         self._list = self.add_checklist("joints")
         self._list.changed.connect(lambda: self._ticked())
         hint = translate("Tolerance", "H7/g6, or a clearance ({})").format(units.shown(MM).symbol)
@@ -71,10 +71,9 @@ class FitPanel(Panel):
         self._show_options()
 
     def recall(self, edited: DocumentObject) -> None:
-        self.stop_following()
         name = edited.Dimension[: -len(ENDING)]
         self._list.offer({name: name}, [name])
-        self._list.setEnabled(False)
+        self.stay_on(name, self._list)
         self._ticked()
 
     def follow(self) -> None:

@@ -14,10 +14,12 @@ class GroundPanel(Panel):
     icon_name = "ground"
 
     def build(self) -> None:
-        prompt = translate(
-            "Tolerance", "Click or tick the parts that stay put, besides any with a grounded joint."
+        self.ask(
+            translate(
+                "Tolerance",
+                "Click or tick the parts that stay put, besides any with a grounded joint.",
+            )
         )
-        self.add_text("", "prompt", prompt)
         self._parts = self.add_checklist("parts")
         self._freed: set[str] = set()
         self._parts.changed.connect(lambda: self._ticked())

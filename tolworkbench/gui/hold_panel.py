@@ -42,10 +42,12 @@ class HoldPanel(Panel):
     icon_name = "hold"
 
     def build(self) -> None:
-        prompt = translate(
-            "Tolerance", "Tick or select what drives the mechanism, such as a motor or a cylinder."
+        self.ask(
+            translate(
+                "Tolerance",
+                "Tick or select what drives the mechanism, such as a motor or a cylinder.",
+            )
         )
-        self.add_text("", "prompt", prompt)
         self._list = self.add_checklist("drivers")
         self._list.changed.connect(lambda: self._ticked())
         freedoms = {
@@ -72,7 +74,6 @@ class HoldPanel(Panel):
         self.show_rows([self._freedom], False)
 
     def recall(self, edited: DocumentObject) -> None:
-        self.stop_following()
         options = self._options()
         if edited.Joint:
             name = edited.Joint.Name
@@ -80,7 +81,7 @@ class HoldPanel(Panel):
             dimensions = selection.sketch_dimensions(self.context)
             name = next((c.name for c in dimensions if c.place == edited.Place), edited.Dimension)
         self._list.offer({key: words for key, words in options.items() if key == name}, [name])
-        self._list.setEnabled(False)
+        self.stay_on(name, self._list)
         self._ticked()
         self._freedom.choose(edited.Coordinate.strip().lower())
 

@@ -13,12 +13,13 @@ class MonteCarloPanel(Panel):
     icon_name = "monte-carlo"
 
     def build(self) -> None:
-        prompt = translate(
-            "Tolerance",
-            "Analyse then also builds random assemblies within the tolerances, and solves each "
-            "exactly.",
+        self.ask(
+            translate(
+                "Tolerance",
+                "Analyse then also builds random assemblies within the tolerances, and solves each "
+                "exactly.",
+            )
         )
-        self.add_text("", "prompt", prompt)
         self._is_on = self.add_tick(translate("Tolerance", "Run Monte Carlo"), "run")
         self._samples = self.add_count(translate("Tolerance", "Samples"), "samples", 1)
         self._samples.setSingleStep(10_000)

@@ -62,7 +62,20 @@ class Panel(Form, ABC):
         self.column.addLayout(self.rows)
         self.column.addWidget(self._refusal)
         self._study = self.add_text("", "study")
-        self._picks: QtWidgets.QLabel | None = None
+        self._prompt = self.add_text("", "prompt")
+        self._picks = plain_label()
+        self._picks.setObjectName("picks")
+        self._picks.setMinimumWidth(1)
+        self._picks.setStyleSheet("font-weight: bold")
+        self._clear = QtWidgets.QToolButton(
+            text=translate("Tolerance", "Clear"), objectName="clear"
+        )
+        self._clear.clicked.connect(lambda: self._clear_picks())
+        row = QtWidgets.QHBoxLayout()
+        row.addWidget(self._picks, 1)
+        row.addWidget(self._clear, 0, QtCore.Qt.AlignTop)
+        self.rows.addLayout(row, self.rows.rowCount(), 0, 1, 2)
+        self.ask("")
         self.build()
 
     @abstractmethod
@@ -107,19 +120,10 @@ class Panel(Form, ABC):
     def changes(self, **settings: object) -> list[str]:
         return [macro.assign(k, value) for k, value in settings.items() if value != self.setting(k)]
 
-    def add_picks(self, prompt: str) -> None:
-        """What to select, and a row that shows `features`."""
-        self.add_text("", "prompt", prompt)
-        self._picks = plain_label()
-        self._picks.setObjectName("picks")
-        self._picks.setMinimumWidth(1)
-        self._picks.setStyleSheet("font-weight: bold")
-        clear = QtWidgets.QToolButton(text=translate("Tolerance", "Clear"), objectName="clear")
-        clear.clicked.connect(lambda: self._clear())
-        row = QtWidgets.QHBoxLayout()
-        row.addWidget(self._picks, 1)
-        row.addWidget(clear, 0, QtCore.Qt.AlignTop)
-        self.rows.addLayout(row, self.rows.rowCount(), 0, 1, 2)
+    def ask(self, text: str, shows_picks: bool = False) -> None:
+        """What the user is to do, and under it a list of `features` and `joints`."""
+        self.tell(self._prompt, text)
+        self.show_rows([self._picks, self._clear], shows_picks)
 
     def highlight(self, references: Iterable[Reference]) -> list[str]:
         """Select these in the 3D view, which the panel does not take for the user's doing."""
@@ -143,12 +147,13 @@ class Panel(Form, ABC):
             raise InputError(refusal.format(edited.Label))
         self.features = features
 
-    def stop_following(self) -> None:
-        """What is edited stays on its joint or dimension."""
+    def stay_on(self, subject: str, chooser: QtWidgets.QWidget) -> None:
+        """What is edited keeps its joint or dimension, whose name takes the place of the prompt."""
         self._observer.is_following = False
-        for part in self.form.findChildren(QtWidgets.QWidget):
-            if part.objectName() in ("prompt", "picks", "clear"):
-                part.hide()
+        self._prompt.setText(subject)
+        self._prompt.setStyleSheet("font-weight: bold")
+        for part in (chooser, self._picks, self._clear):
+            part.hide()
 
     def show(self) -> None:
         # FreeCAD 1.1 hides its task panel while a spreadsheet is in front.
@@ -186,7 +191,7 @@ class Panel(Form, ABC):
         self._observer.stop()
         return True
 
-    def _clear(self) -> None:
+    def _clear_picks(self) -> None:
         FreeCADGui.Selection.clearSelection()
         self._follow()
 
@@ -227,9 +232,8 @@ class Panel(Form, ABC):
         self.load()
 
     def _show_picks(self) -> None:
-        if self._picks:
-            names = [*map(title, self.joints), *self.features]
-            self._picks.setText("\n".join(names) or translate("Tolerance", "Nothing is selected"))
+        names = [*map(title, self.joints), *self.features]
+        self._picks.setText("\n".join(names) or translate("Tolerance", "Nothing is selected"))
 
     def _try(self, act: Callable[[], object]) -> bool:
         self._refusal.hide()

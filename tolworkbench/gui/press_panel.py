@@ -19,7 +19,10 @@ class PressPanel(Panel):
     most_picks = 1
 
     def build(self) -> None:
-        self.add_picks(translate("Tolerance", "Click where a force acts, or nothing for gravity."))
+        self.ask(
+            translate("Tolerance", "Click where a force acts, or nothing for gravity."),
+            shows_picks=True,
+        )
         self._directions = {
             f"{sign}{axis}": translate("Tolerance", "World {}").format(sign + axis.upper())
             for axis in "zyx"

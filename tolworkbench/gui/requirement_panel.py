@@ -40,8 +40,9 @@ class RequirementPanel(Panel):
     most_picks = 2
 
     def build(self) -> None:
-        self.add_picks(
-            translate("Tolerance", "Click one or two vertices, edges or faces, or a joint.")
+        self.ask(
+            translate("Tolerance", "Click one or two vertices, edges or faces, or a joint."),
+            shows_picks=True,
         )
         self._measures: dict[str, Measure] = {}
         self._wanted: str | None = None

@@ -20,6 +20,7 @@ from .panel import Panel
 from .results import words
 from .text import translate
 
+_ELEMENT = re.compile(r"\.(Face|Edge|Vertex)\d+$")
 _WITH_CP = ("normal", "truncated", "half-normal")
 _WITH_SHIFT = ("normal", "truncated", "triangular")
 
@@ -29,11 +30,12 @@ class TolerancePanel(Panel):
     most_picks = 2
 
     def build(self) -> None:
-        self.add_picks(
+        self.ask(
             translate(
                 "Tolerance",
                 "Click a round face, an edge or two features of a part, or choose from the list.",
-            )
+            ),
+            shows_picks=True,
         )
         self._dimension = self.add_choice("", "dimension", {})
         self._dimension.setEditable(True)
@@ -67,7 +69,6 @@ class TolerancePanel(Panel):
         self._found = {}
 
     def recall(self, edited: DocumentObject) -> None:
-        self.stop_following()
         self.features = self.highlight(selection.references(edited))
         own = (entry for entry in self.trial.setup.entries if entry.key == edited.Name)
         entry = next(own, None)
@@ -75,11 +76,11 @@ class TolerancePanel(Panel):
             entry.place or current_name(entry, self.context.source) if entry else edited.Dimension
         )
         self._dimension.setEditText(self.trial.proper_name(name))
-        self._dimension.setEnabled(False)
+        self.stay_on(self._dimension.currentText(), self._dimension)
         self._toleranced()
 
     def follow(self) -> None:
-        elements = [feature for feature in self.features if "." in feature]
+        elements = [feature for feature in self.features if _ELEMENT.search(feature)]
         self.show_rows([self._between], len(elements) == 2)
         self._dimension.clear()
         if elements[2:]:
@@ -150,7 +151,7 @@ class TolerancePanel(Panel):
 
     def _offers(self) -> list[str]:
         """The parameters of what is selected, then the contributors, with the largest first."""
-        parts = set(self.features)
+        parts = {feature.partition(".")[0] for feature in self.features}
         found = [c for c in self._contributors().values() if not parts or c.owner in parts]
         if is_sketch(self.context.source):
             more = [c.name for c in selection.sketch_dimensions(self.context) if c.is_driving]

@@ -15,10 +15,11 @@ class ZonePanel(Panel):
     icon_name = "zone"
 
     def build(self) -> None:
-        self.add_picks(
+        self.ask(
             translate(
                 "Tolerance", "Click the face, and then up to three datum faces in their order."
-            )
+            ),
+            shows_picks=True,
         )
         names = {
             "position": translate("Tolerance", "Position"),
