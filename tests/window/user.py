@@ -220,7 +220,7 @@ def theme(name):
     group, name = _parameters().GetGroup("Preferences/MainWindow"), "OverlayActiveStyleSheet"
     for sheet in ("", group.GetString(name)):
         group.SetString(name, sheet)
-    wait()
+        wait()
 
 
 def unit_system(number):
