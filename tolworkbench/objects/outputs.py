@@ -42,6 +42,7 @@ def write(study: DocumentObject, result: Result) -> None:
 
     sheets.write_summary(output("", _SHEET, "ToleranceSummary", f"{result.name} summary"), result)
     shown = loose_parts(TopLevel(study.Document)) if study.IsOfDocument else [study.Source]
+    shown += schema.members(study, schema.SKELETON)
     box = Part.makeCompound([s for s in map(Part.getShape, shown) if not s.isNull()]).BoundBox
     for requirement in result.requirements:
         key, name = requirement._key, requirement.name
@@ -71,6 +72,8 @@ def write_pages(study: DocumentObject, subject: Subject) -> None:
             page = schema.create(study.Document, schema.PAGE, "TechDraw::DrawPage", "StackUpPage")
             study.addObject(page)
             looks.apply(page)
+            # A visible page opens with its document, over the 3D view.
+            page.Visibility = False
         page.Shows, page.Written = requirement._key, json.dumps(_figures(subject.result))
         _relabel(page, f"{requirement.name} page")
         old = _parts(page)

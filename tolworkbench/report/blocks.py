@@ -69,7 +69,7 @@ class Table(NamedTuple):
     @property
     def is_numeric(self) -> list[bool]:
         """For each column."""
-        columns = zip(*self.rows, strict=True)
+        columns = zip(*filter(None, [self.headings]), *self.rows, strict=True)
         return [any(isinstance(cell, Number) for cell in column) for column in columns]
 
 
@@ -90,8 +90,8 @@ class Plots(NamedTuple):
 Block = Heading | Paragraph | Bullets | Verdict | Table | Plots
 
 
-class Section(NamedTuple):
-    """A chapter, or a sheet of a workbook. The first of a study `is_opening`."""
+class Chapter(NamedTuple):
+    """In a workbook, it is a sheet. The first of a study `is_opening`."""
 
     title: str
     blocks: Sequence[Block]

@@ -8,19 +8,27 @@ from functools import partial
 from typing import NamedTuple
 
 from ..model.locus import Locus
-from ..model.result import Contributor, JointFit, MonteCarlo, RequirementResult, Result, Sweep
+from ..model.result import (
+    Contributor,
+    JointFit,
+    MonteCarlo,
+    RequirementResult,
+    Result,
+    Section,
+    Sweep,
+)
 from ..model.scenery import Scenery
 from . import method, poses, wording
 from .blocks import (
     Block,
     Bullets,
     Cell,
+    Chapter,
     Heading,
     Number,
     Paragraph,
     Plot,
     Plots,
-    Section,
     Table,
     Verdict,
 )
@@ -49,13 +57,13 @@ class Subject(NamedTuple):
         return Picture(self.scenery, self.result.requirements, room) if has_shape else None
 
 
-def sections(subjects: Sequence[Subject], faults: Sequence[str], in_full: bool) -> list[Section]:
+def chapters(subjects: Sequence[Subject], faults: Sequence[str], in_full: bool) -> list[Chapter]:
     """A spreadsheet has every row and column `in_full`; a document has those that are read."""
     missing: list[Block] = [Verdict(False, "This report is incomplete."), Bullets(faults)]
     return [
-        *[Section("Not analysed", missing, is_opening=True)] * bool(faults),
-        *(section for subject in subjects for section in _study(subject, in_full)),
-        Section("Method and versions", list(method.blocks([s.result for s in subjects]))),
+        *[Chapter("Not analysed", missing, is_opening=True)] * bool(faults),
+        *(chapter for subject in subjects for chapter in _study(subject, in_full)),
+        Chapter("Method and versions", list(method.blocks([s.result for s in subjects]))),
     ]
 
 
@@ -63,7 +71,8 @@ def outcome(r: RequirementResult) -> Verdict:
     found = f"{wording.headline(r)} ({wording.spread(r)})"
     if not r.limits:
         return Verdict(None, f"{found}; no limits are set")
-    limits = f"limits {wording.limits(r)}{wording.unit_suffix(r.unit)}"
+    noun = "the limit is" if None in r.limits else "limits"
+    limits = f"{noun} {wording.limits(r)}{wording.unit_suffix(r.unit)}"
     if r.sweep:
         return Verdict(
             r.passed, f"{wording.verdict(r)} over the sweep; {limits}. Saved pose: {found}"
@@ -91,22 +100,24 @@ def table_note(r: RequirementResult, shown: int) -> str:
     return others * bool(rest) + f"Sensitivities are {unit}per unit of the dimension."
 
 
-def _study(subject: Subject, in_full: bool) -> Iterator[Section]:
+def _study(subject: Subject, in_full: bool) -> Iterator[Chapter]:
     result, picture = subject.result, subject.picture(_PICTURE)
-    yield Section(result.name, list(_summary(subject, picture, in_full)), is_opening=True)
+    yield Chapter(result.name, list(_summary(subject, picture, in_full)), is_opening=True)
     for r in result.requirements:
         locus = subject.loci[r._key]() if subject.loci else None
         blocks = _requirement(r, picture, locus, in_full)
-        yield Section(r.name, list(blocks))
+        yield Chapter(r.name, list(blocks))
+        if r.contributors and in_full:
+            yield Chapter(f"{r.name}, contributors", list(_all_contributors(r)))
         if r.sweep and in_full:
-            yield Section(f"{r.name}, sweep", list(_sweep(r, r.sweep, in_full)))
+            yield Chapter(f"{r.name}, sweep", list(_sweep(r, r.sweep, in_full)))
     settings = [
         ("Held", ", ".join(result.held) or "nothing"),
         ("Mobility", f"{result.mobility}, before anything is held"),
         ("Redundant constraints", str(result.redundancy)),
     ]
     fits = [fit for fit in result.fits if in_full or fit.origin != "none"]
-    yield Section("Assumptions", [Table((), settings), Bullets(result.notes), *_fits(fits)])
+    yield Chapter("Assumptions", [Table((), settings), Bullets(result.notes), *_fits(fits)])
 
 
 def _summary(subject: Subject, picture: Picture | None, in_full: bool) -> Iterator[Block]:
@@ -127,12 +138,12 @@ def _summary(subject: Subject, picture: Picture | None, in_full: bool) -> Iterat
         (
             *(r.name, Verdict(r.passed, wording.verdict(r))),
             *(Number(value, wording.decimals(r)) for value in (r.mean, r.rss[1] - r.mean)),
-            *(r.unit, wording.limits(r) if r.limits else "", _number(r.cpk, 2)),
-            wording.largest(r),
+            *(_number(limit, wording.decimals(r)) for limit in r.limits or (None, None)),
+            *(r.unit, _number(r.cpk, 2), wording.largest(r)),
         )
         for r in result.requirements
     ]
-    headings = "Requirement", "Verdict", "Mean", "RSS, ±", "Unit", "Limits", "Cpk"
+    headings = "Requirement", "Verdict", "Mean", "RSS, ±", "At least", "At most", "Unit", "Cpk"
     yield Table((*headings, "Largest contributor"), rows)
     if any(r.sweep for r in result.requirements):
         yield Paragraph("Verdicts cover the sweep. The figures are of the saved pose.", True)
@@ -151,12 +162,13 @@ def _requirement(
     if picture:
         yield Plots([Plot(picture.key(), picture.size, partial(picture.draw, r))])
     if r.contributors:
-        yield Heading("Contributors")
-        yield from _contributors(r, in_full)
+        yield from _contributors(r)
     if r.notes:
         yield from (Heading("Notes"), Bullets(r.notes))
     plots = [Plot(chart.caption, _CHART, chart.draw) for chart in charts_of(r, locus)]
     yield from (Plots(plots[start : start + 2]) for start in range(0, len(plots), 2))
+    if r.sections:
+        yield from _gear_sections(r)
     if r.play:
         yield Heading("Play")
         rows = [
@@ -189,32 +201,48 @@ def figure_table(r: RequirementResult) -> Table:
     return Table([name for name in cells if cells[name]], [list(filter(None, cells.values()))])
 
 
-def _contributors(r: RequirementResult, in_full: bool) -> Iterator[Block]:
+def _contributors(r: RequirementResult) -> Iterator[Block]:
     sharing = sum(c.percent >= 0.05 for c in r.contributors)
-    shown = r.contributors[: None if in_full else min(sharing or _MOST_ROWS, _MOST_ROWS)]
+    shown = r.contributors[: min(sharing or _MOST_ROWS, _MOST_ROWS)]
+    yield Heading("Contributors")
     if assumed := sum(c.percent for c in r.contributors if c.origin == "general"):
         yield Paragraph(
             f"Dimensions that have only a general tolerance cause {assumed:.0f} % of the variance."
         )
-    table = contributor_table(shown)
-    if in_full:
-        more = "Lower", "Upper", "σ", "Part", "Kind", "Distribution", "Misfit", "Source"
-        rows = [
-            (
-                *(*row, *(Number(value, 4) for value in (c.lower, c.upper, c.sigma))),
-                *(c.owner, c.kind, c.distribution, "misfit" * c.misfit, c.source, c.description),
-            )
-            for row, c in zip(table.rows, shown, strict=True)
-        ]
-        table = Table((*table.headings, *more, "Description"), rows)
-    yield table
+    yield contributor_table(shown)
     yield Paragraph(table_note(r, len(shown)), True)
-    if not in_full and (numbered := leading(r)):
-        rows_of_words = [
-            (Number(rank, 0), wording.sentence(c.description), wording.source(c))
-            for rank, c in enumerate(numbered, 1)
-        ]
-        yield Table(("No.", "What it is", "Where its tolerance is from"), rows_of_words)
+    rows = [
+        (Number(rank, 0), wording.sentence(c.description), wording.source(c))
+        for rank, c in enumerate(leading(r), 1)
+    ]
+    if rows:
+        yield Table(("No.", "What it is", "Where its tolerance is from"), rows)
+
+
+def _all_contributors(r: RequirementResult) -> Iterator[Block]:
+    table = contributor_table(r.contributors)
+    more = "Lower", "Upper", "σ", "Part", "Kind", "Distribution", "Misfit", "Source", "Description"
+    rows = [
+        (
+            *(*row, *(Number(value, 4) for value in (c.lower, c.upper, c.sigma))),
+            *(c.owner, c.kind, c.distribution, "misfit" * c.misfit, c.source, c.description),
+        )
+        for row, c in zip(table.rows, r.contributors, strict=True)
+    ]
+    yield Paragraph(table_note(r, len(rows)), True)
+    yield Table((*table.headings, *more), rows)
+
+
+def _gear_sections(r: RequirementResult) -> Iterator[Block]:
+    if shares := r.shares("feature"):
+        yield Heading("Shares by type of feature")
+        yield Table(list(shares), [[Number(percent, 1) for percent in shares.values()]])
+    yield Heading("Sections")
+    rows = [
+        (s.name, s.kind, s.shaft, _sensitivity(s), s.unit, Number(sum(c.percent for c in own), 1))
+        for s, own in wording.loaded_sections(r)
+    ]
+    yield Table(("Section", "Kind", "Shaft", f"Sensitivity, {r.unit}", "Per", "Share, %"), rows)
 
 
 def _monte_carlo(r: RequirementResult, run: MonteCarlo) -> Iterator[Block]:
@@ -270,7 +298,7 @@ def _fits(fits: Sequence[JointFit]) -> Iterator[Block]:
         yield Table(("Fit", "Kind", *sizes, "Origin"), rows)
 
 
-def _sensitivity(c: Contributor) -> Number:
+def _sensitivity(c: Contributor | Section) -> Number:
     digits = 2 - math.floor(math.log10(abs(c.sensitivity) or 1))
     return Number(c.sensitivity, min(max(digits, 4), 9))
 

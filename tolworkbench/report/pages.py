@@ -32,7 +32,9 @@ _SYMBOL = "TechDraw::DrawViewSymbol"
 _PAPER, _EDGE, _PAD = (297.0, 210.0), 8.0, 3.0
 # From the top of the paper: where the view starts, and the foot.
 _BODY, _FOOT = 36.0, 194.0
+_LEAST_CHART = 35.0
 _CURRENT = "Up to date"
+_STALE = "OUT OF DATE: the model or the study has changed. Make this page again."
 
 
 def write_page(
@@ -67,11 +69,11 @@ def write_page(
                     *(p - [s / 2 for s in picture.size] for p in (tip, place)),
                 )
     status = part(STATUS, "TechDraw::DrawViewAnnotation")
-    _place(page, status, 225.0, (_FOOT + _PAPER[1] - _EDGE) / 2, TextSize=2.5)
+    _place(page, status, 220.0, (_FOOT + _PAPER[1] - _EDGE) / 2, TextSize=2.5)
 
 
 def set_stale(status: Any, stale: bool) -> None:
-    lines = [wording.STALE if stale else _CURRENT]
+    lines = [_STALE if stale else _CURRENT]
     if status.Text != lines:
         status.Text, status.TextColor = lines, (0.8, 0.0, 0.0) if stale else (0.36, 0.4, 0.45)
         status.recompute()
@@ -89,12 +91,10 @@ def _frame(
         sheet.fill(x, _EDGE, 0.35, height, INK)
     width -= 2 * _PAD
     words = f"{subject.result.name}: {r.description}"
-    head = [
-        *lines_of(shortened(r.name, 70), width, Font(15, is_bold=True)),
-        *lines_of(shortened(words, 190), width, ASIDE),
-    ]
-    set_down(head, sheet, left, _EDGE + 2)
-    set_down(list(strips(contents.outcome(r), width)), sheet, left, _EDGE + 3.5 + height_of(head))
+    for top, text, font in ((2.0, r.name, Font(15, is_bold=True)), (9.4, words, ASIDE)):
+        first, *more = font.wrapped(text, width - 6)
+        sheet.write(left, _EDGE + top, [first + "…" * bool(more)], font)
+    set_down(list(strips(contents.outcome(r), width)), sheet, left, _EDGE + 14.5)
     _results(sheet, r, middle, left + width - middle)
     _notes(sheet, subject, r, left, picture)
     versions = ", ".join(f"{n} {v}" for n, v in list(method.versions().items())[:2])
@@ -111,7 +111,8 @@ def _results(sheet: Sheet, r: RequirementResult, left: float, width: float) -> N
     room = min(_FOOT - _BODY - height_of(column) - 10, 85.0)
     charts = {chart.name: chart for chart in charts_of(r)}
     chart = charts.get("band", charts["histogram"])
-    column += strips(Plots([Plot(chart.caption, (width, room), chart.draw)]), width)
+    if room > _LEAST_CHART:
+        column += strips(Plots([Plot(chart.caption, (width, room), chart.draw)]), width)
     set_down(column, sheet, left, _BODY)
 
 
@@ -127,7 +128,8 @@ def _notes(
     width = VIEW[0] - _PAD
     column = list(lines_of(picture.key() if picture else "", width, ASIDE))
     worst = [f"{wording.worst_pose(r, r.sweep)}."] if r.sweep else []
-    notes = [*worst, *r.notes, *subject.result.notes]
+    jamming = [wording.assembling(subject.result)] * (subject.result.goes_together is False)
+    notes = [*jamming, *worst, *r.notes, *subject.result.notes]
     while notes:
         own = list(bullet(notes[0], width, ASIDE))
         if top + height_of([*column, *own]) > _FOOT - 5:
@@ -150,7 +152,7 @@ def _place(page: Any, view: Any, x: float, y: float, **values: Any) -> None:
 def _balloon(page: Any, balloon: Any, view: Any, number: int, tip: Any, centre: Any) -> None:
     balloon.SourceView, balloon.Text = view, str(number)
     balloon.BubbleShape, balloon.EndType, balloon.KinkLength = "Circular", "Dot", 0.0
-    balloon.EndTypeScale = 0.4
+    balloon.ShapeScale, balloon.EndTypeScale = 1.1, 0.4
     if balloon not in page.Views:
         page.addView(balloon)
     (balloon.OriginX, balloon.OriginY), (balloon.X, balloon.Y) = tip.tolist(), centre.tolist()
