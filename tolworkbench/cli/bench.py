@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import FreeCAD
 
-from ..bench import sampling, statics
+from ..bench import sampling, startup, statics
 from ..bench.figures import FASTER
 
 
-def run(peers: Mapping[str, float]) -> int:
+def run(peers: Mapping[str, float], window: Sequence[str]) -> int:
     print(f"FreeCAD {'.'.join(FreeCAD.Version()[:3])}")
     missed = not peers
     # Memory comes first, as only the peak of the whole process can be read.
-    for figure in itertools.chain(sampling.memory(), statics.figures(), sampling.speeds(peers)):
+    for figure in itertools.chain(
+        sampling.memory(), statics.figures(), sampling.speeds(peers), startup.figures(window)
+    ):
         missed |= not figure.is_met
         bound = "at least" if figure.unit == FASTER else "under"
         verdict = f"  {bound} {figure.target}: {'met' if figure.is_met else 'MISSED'}"

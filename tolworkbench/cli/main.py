@@ -66,7 +66,7 @@ def _dispatch(options: argparse.Namespace, job: dict[str, Any]) -> int:
     from . import analyze, bench, demo
 
     if options.command == "bench":
-        return bench.run(job["peers"])
+        return bench.run(job["peers"], job["window"])
     return {"analyze": analyze.run, "demo": demo.run}[options.command](options)
 
 
