@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
-from .analysis import Analysis, Setup
+from .analysis import Analysis
 from .errors import InputError
 from .extract.assembly import Question
 from .extract.compat import DocumentObject
@@ -18,6 +18,7 @@ from .extract.specs import split_rate
 from .model.dimension import Dimension
 from .model.result import Contributor, JointFit, RequirementResult
 from .objects.specifications import own_entry
+from .reading import Setup
 from .solve.stackup import Settings
 from .standards.fit_text import ENDING
 from .subjects import subject_of

@@ -112,7 +112,9 @@ def fill(**values):
             }
             assert set(value) <= set(items), list(items)
             for row, item in items.items():
-                item.setCheckState(QtCore.Qt.Checked if row in value else QtCore.Qt.Unchecked)
+                if (row in value) != (item.checkState() == QtCore.Qt.Checked):
+                    widget.scrollToItem(item)
+                    mouse(widget.viewport(), widget.visualItemRect(item).center())
         elif isinstance(widget, QtWidgets.QComboBox) and not widget.isEditable():
             assert widget.findData(value) >= 0, value
             widget.setCurrentIndex(widget.findData(value))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import FreeCAD
@@ -43,7 +43,7 @@ class Command:
         return {"MenuText": self.text, "ToolTip": self.tooltip, "Pixmap": icon(self.icon_name)}
 
     def IsActive(self) -> bool:
-        return _may_start(self.is_ready)
+        return bool(not FreeCADGui.Control.activeDialog() and self.is_ready())
 
     def Activated(self) -> None:
         try:
@@ -57,21 +57,16 @@ class Group:
     """One button of the toolbar, with a list of related commands."""
 
     text: str
-    commands: tuple[str, ...]
-    is_ready: Callable[[], object] = has_model
+    commands: Mapping[str, Command]
 
     def GetResources(self) -> dict[str, str]:
         return {"MenuText": self.text, "ToolTip": self.text}
 
     def GetCommands(self) -> tuple[str, ...]:
-        return self.commands
+        return tuple(self.commands)
 
     def IsActive(self) -> bool:
-        return _may_start(self.is_ready)
-
-
-def _may_start(is_ready: Callable[[], object]) -> bool:
-    return bool(not FreeCADGui.Control.activeDialog() and is_ready())
+        return any(command.IsActive() for command in self.commands.values())
 
 
 def active_study() -> Study:

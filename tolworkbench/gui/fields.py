@@ -47,7 +47,7 @@ class Choice(QtWidgets.QComboBox):
 
 
 class Checklist(QtWidgets.QListWidget):
-    """`changed` is sent when the user ticks or unticks a row."""
+    """`changed` is sent when the user ticks or unticks a row, by a click anywhere on it."""
 
     changed = QtCore.Signal()
 
@@ -58,6 +58,7 @@ class Checklist(QtWidgets.QListWidget):
         self.setTextElideMode(QtCore.Qt.ElideMiddle)
         self.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Fixed)
         self.itemChanged.connect(lambda _item: self.changed.emit())
+        self.itemClicked.connect(self._toggle)
 
     def offer(self, options: Mapping[str, str], ticked: Collection[str]) -> None:
         self.blockSignals(True)
@@ -65,6 +66,7 @@ class Checklist(QtWidgets.QListWidget):
         for key, words in options.items():
             item = QtWidgets.QListWidgetItem(words, self)
             item.setData(_KEY, key)
+            item.setFlags(QtCore.Qt.ItemIsEnabled)
             item.setCheckState(QtCore.Qt.Checked if key in ticked else QtCore.Qt.Unchecked)
         self.blockSignals(False)
         fit_rows(self, self.count())
@@ -76,6 +78,16 @@ class Checklist(QtWidgets.QListWidget):
 
     def ticked(self) -> list[str]:
         return [item.data(_KEY) for item in self._ticked()]
+
+    def keyPressEvent(self, event: Any) -> None:
+        if event.key() == QtCore.Qt.Key_Space and self.currentRow() >= 0:
+            self._toggle(self.currentItem())
+        else:
+            super().keyPressEvent(event)
+
+    def _toggle(self, item: QtWidgets.QListWidgetItem) -> None:
+        was_ticked = item.checkState() == QtCore.Qt.Checked
+        item.setCheckState(QtCore.Qt.Unchecked if was_ticked else QtCore.Qt.Checked)
 
     def _ticked(self) -> list[QtWidgets.QListWidgetItem]:
         items = map(self.item, range(self.count()))

@@ -122,11 +122,12 @@ class FitPanel(Panel):
         return " ".join(words).strip()
 
     def _allowed(self) -> list[str]:
-        """The options that all the ticked joints have. Those of a sketch have none."""
+        """The options that all the ticked joints have, and any that their fit has."""
         ticked = self._list.ticked()
         joints = selection.all_joints(self.context) if ticked else {}
         own = [_OF_TYPE.get(selection.joint_type(joints[n]), ()) for n in ticked if n in joints]
-        return [key for key in self._options if own and all(key in keys for keys in own)]
+        shared = {key for key in self._options if own and all(key in keys for keys in own)}
+        return [key for key in self._options if key in shared or key in self._shown[1]]
 
     def _ticked(self) -> None:
         self.highlight_joints(self._list.ticked())

@@ -187,6 +187,7 @@ class Panel(Form, ABC):
         return True
 
     def reject(self) -> bool:
+        self._following.stop()
         self._previewing.stop()
         self._observer.stop()
         return True

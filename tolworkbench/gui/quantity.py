@@ -3,24 +3,15 @@
 from __future__ import annotations
 
 import math
-import re
 from contextlib import suppress
 from typing import Any
 
-import FreeCAD
 import FreeCADGui
 from PySide import QtCore, QtWidgets
 
 from ..errors import InputError
-from ..model.dimension import DEG, RATIO
-from ..standards.tolerance_text import parse_amount
 from . import units
-from .text import translate
 
-# FreeCAD's parser is given one unit at a time: a sum of unlike ones throws through Python.
-_TYPED = re.compile(r"([\d\s.,+\-*/()e]*[\d.)])\s*((?:[^\W\d]+|[°'\"\u2032\u2033])(?:/[a-z]+)?)?")
-_THOUSANDS = re.compile(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)")
-_SYMBOLS = {"arcmin": "\u2032", "mrad": "(rad/1000)"}
 _PLACES = 6
 
 
@@ -40,7 +31,6 @@ class QuantityField(QtWidgets.QWidget):
         self._exact: float | None = None
         self._box = FreeCADGui.UiLoader().createWidget("Gui::QuantitySpinBox")
         self._box.setProperty("autoNormalize", False)
-        self._box.setProperty("unit", _SYMBOLS.get(unit, unit))
         self._box.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Fixed)
         self._box.setFocusPolicy(QtCore.Qt.StrongFocus)
         self._box.installEventFilter(self)
@@ -59,7 +49,7 @@ class QuantityField(QtWidgets.QWidget):
     def value(self) -> float | None:
         if self._exact is not None or not self._text.strip():
             return self._exact
-        return _read(self._text.strip(), self._what, self.unit)
+        return units.read(self._text.strip(), self._what, self.unit)
 
     def set_value(self, value: float | None) -> None:
         """`value` returns it with all its digits, until the text is edited."""
@@ -72,7 +62,6 @@ class QuantityField(QtWidgets.QWidget):
         """A value in another unit means nothing in this one, so it goes."""
         if unit != self.unit:
             self.unit = unit
-            self._box.setProperty("unit", _SYMBOLS.get(unit, unit))
             self.set_value(None)
 
     def eventFilter(self, _box: Any, event: Any) -> bool:
@@ -110,31 +99,3 @@ class QuantityField(QtWidgets.QWidget):
         if self._exact is None:
             with suppress(InputError):
                 self.set_value(self.value())
-
-
-def _read(text: str, what: str, unit: str) -> float:
-    match = _TYPED.fullmatch(text.replace("\u2212", "-"))
-    if not match and unit == DEG:
-        return parse_amount(text, what, DEG)
-    if _THOUSANDS.search(text):
-        refusal = translate("Tolerance", "{}: the comma in '{}' is unclear. Use a point, or none.")
-        raise InputError(refusal.format(what, text))
-    if match:
-        with suppress(ValueError):
-            value = FreeCAD.Units.Quantity(match[1]).Value * _size(match[2], unit)
-            if math.isfinite(value):
-                # 0.004 in is to be 0.1016 in the macro, and not 0.10159999999999999.
-                short = float(f"{value:.12g}")
-                return short if math.isclose(short, value, rel_tol=1e-15) else value
-    refusal = translate("Tolerance", "{}: '{}' cannot be used. Write it as in {}.")
-    raise InputError(refusal.format(what, text, "1.5" + units.shown(unit).suffix))
-
-
-def _size(symbol: str | None, unit: str) -> float:
-    """One of a typed unit in the engine's, or NaN if they are not alike."""
-    if not symbol:
-        return units.shown(unit).size
-    if unit == RATIO:
-        return math.nan
-    typed, own = (FreeCAD.Units.Quantity(f"1 {_SYMBOLS.get(s, s)}") for s in (symbol, unit))
-    return typed.Value / own.Value if typed.Unit == own.Unit else math.nan

@@ -36,7 +36,7 @@ _GROUPS = {
 def install(workbench: Any) -> None:
     tools = commands.COMMANDS | result_commands.COMMANDS | report_commands.COMMANDS
     groups = {
-        f"Tolerance_{name}Group": Group(text, tuple(_named(members)))
+        f"Tolerance_{name}Group": Group(text, {own: tools[own] for own in _named(members)})
         for name, (text, members) in _GROUPS.items()
     }
     for name, command in (tools | commands.EXAMPLES | groups).items():

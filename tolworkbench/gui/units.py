@@ -8,13 +8,14 @@ from __future__ import annotations
 
 import math
 import re
-from typing import NamedTuple
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import FreeCAD
 
 from ..errors import InputError
-from ..model.dimension import DEG, MM
-from ..standards.tolerance_text import fit_in
+from ..model.dimension import ARCMIN, DEG, MM, MRAD, RATIO
+from ..standards.tolerance_text import fit_in, parse_amount
 from .text import translate
 
 INCH, NEWTON = "in", "N"
@@ -25,6 +26,13 @@ _AMOUNT = re.compile(
     r"""(?:\s*((?:mm|[uµμ]m|cm|(?-i:m)|in(?:ch(?:es)?)?|thou)\b|["\u2033\u201d]|''))?""",
     re.I,
 )
+# FreeCAD's parser is given one unit at a time: a sum of unlike ones throws through Python.
+_TYPED = re.compile(r"([\d\s.,+\-*/()e]*[\d.)])\s*((?:[^\W\d]+|[°'\"\u2032\u2033])(?:/[a-z]+)?)?")
+_THOUSANDS = re.compile(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)")
+# FreeCAD would subtract, where 1-1/2 is meant as one and a half.
+_MIXED_FRACTION = re.compile(r"\d-\d+/\d")
+_UNKNOWN_TO_FREECAD = {ARCMIN: "1 \u2032", MRAD: "0.001 rad"}
+_OF_ARC = {"'": "\u2032", '"': "\u2033"}
 
 
 class Unit(NamedTuple):
@@ -113,3 +121,38 @@ def _spelled_out(text: str, symbol: str) -> str:
         return f"{match[0]} {symbol}" if is_bare else match[0]
 
     return _AMOUNT.sub(spelled, text)
+
+
+def read(text: str, what: str, unit: str) -> float:
+    """A typed amount, such as `1/8` or `0.2 kN`, in the engine's unit. `what` names it."""
+    match = _TYPED.fullmatch(text.replace("\u2212", "-"))
+    if not match and unit == DEG:
+        return parse_amount(text, what, DEG)
+    if _THOUSANDS.search(text):
+        refusal = translate("Tolerance", "{}: the comma in '{}' is unclear. Use a point, or none.")
+        raise InputError(refusal.format(what, text))
+    if match and not _MIXED_FRACTION.search(text):
+        with suppress(ValueError):
+            value = FreeCAD.Units.Quantity(match[1]).Value * _size(match[2], unit)
+            if math.isfinite(value):
+                # 0.004 in is to be 0.1016 in the macro, and not 0.10159999999999999.
+                short = float(f"{value:.12g}")
+                return short if math.isclose(short, value, rel_tol=1e-15) else value
+    refusal = translate("Tolerance", "{}: '{}' cannot be used. Write it as in {}.")
+    raise InputError(refusal.format(what, text, "1.5" + shown(unit).suffix))
+
+
+def _size(symbol: str | None, unit: str) -> float:
+    """One of a typed unit in the engine's, or NaN if they are not alike."""
+    if not symbol:
+        return shown(unit).size
+    if unit == RATIO:
+        return math.nan
+    own = _one(unit)
+    is_angle = own.Unit == FreeCAD.Units.Angle
+    typed = _one(_OF_ARC.get(symbol, symbol) if is_angle else symbol)
+    return typed.Value / own.Value if typed.Unit == own.Unit else math.nan
+
+
+def _one(symbol: str) -> Any:
+    return FreeCAD.Units.Quantity(_UNKNOWN_TO_FREECAD.get(symbol, f"1 {symbol}"))
