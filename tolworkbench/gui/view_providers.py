@@ -76,4 +76,6 @@ def attach(obj: DocumentObject) -> None:
         provider = ViewProvider()
         provider.attach(view)
         view.Proxy = provider
+        # If it were saved, a FreeCAD without the workbench would report an error for each object.
+        view.setPropertyStatus("Proxy", "Transient")
         view.signalChangeIcon()
