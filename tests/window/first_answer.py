@@ -63,6 +63,9 @@ assert abs(answer.nominal - tip.x) < 1e-9 < answer.contributors[0].percent
 assert document.UndoNames == ["Analyse", "Add requirement"]
 user.screenshot("fifth-click")
 dock.close()
+# Drawing them without a graphics card would take most of the time from here on.
+for root in document.RootObjects:
+    root.ViewObject.hide()
 document.undo()
 document.undo()
 start = len(user.console())

@@ -99,3 +99,5 @@ user.screenshot("contacts-stack-up")
 for command in EXAMPLES:
     FreeCADGui.runCommand(command)
     assert tw.studies(FreeCAD.ActiveDocument)[0]._glance().requirements[0].sigma, command
+    assert not FreeCAD.ActiveDocument.UndoCount, command
+    FreeCAD.closeDocument(FreeCAD.ActiveDocument.Name)

@@ -185,9 +185,10 @@ def reported():
     """What the Report view shows, which is then cleared."""
     wait(0.1)
     view = window.findChild(QtWidgets.QTextEdit, "Report view")
-    text = view.toPlainText()
+    lines = view.toPlainText().splitlines()
     view.clear()
-    return text
+    # Debian's FreeCAD 1.0 comes without two fonts.
+    return "\n".join(line for line in lines if "TechDraw failed to load font file" not in line)
 
 
 def will_choose(path):

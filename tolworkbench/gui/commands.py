@@ -11,6 +11,8 @@ import FreeCADGui
 from PySide import QtWidgets
 
 from ..examples import catalogue
+from ..extract.sources import is_sketch
+from ..study import studies
 from . import macro, selection, units
 from .clearance_panel import ClearancePanel
 from .command import Command, active_study, has_model, has_study
@@ -81,7 +83,15 @@ def _warn_of_millimetres(action: str) -> None:
 def _open_example(name: str, _action: str) -> None:
     FreeCADGui.doCommand("from tolworkbench.examples import catalogue")
     FreeCADGui.doCommand(f"study = catalogue.build({name!r})")
-    FreeCADGui.SendMsgToActiveView("ViewFit")
+    document, view = FreeCAD.ActiveDocument, FreeCADGui.ActiveDocument.ActiveView
+    document.clearUndos()
+    # A view that is still turning would be fitted as it was.
+    is_animated = view.isAnimationEnabled()
+    view.setAnimationEnabled(False)
+    if not is_sketch(studies(document)[0]._source()):
+        view.viewIsometric()
+    view.fitAll()
+    view.setAnimationEnabled(is_animated)
 
 
 def opening(
