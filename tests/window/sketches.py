@@ -82,7 +82,7 @@ for ends in contacts:
     user.pick(*ends)
     user.accept()
 user.reopen(document.Contact)
-user.pick(*reversed(contacts[0]))
+user.select(*reversed(contacts[0]))
 user.fill(name="Turned round")
 user.accept()
 assert document.Contact.Reference1[0].Name == contacts[0][1].partition(".")[0]
@@ -99,3 +99,5 @@ user.screenshot("contacts-stack-up")
 for command in EXAMPLES:
     FreeCADGui.runCommand(command)
     assert tw.studies(FreeCAD.ActiveDocument)[0]._glance().requirements[0].sigma, command
+    assert not FreeCAD.ActiveDocument.UndoCount, command
+    FreeCAD.closeDocument(FreeCAD.ActiveDocument.Name)

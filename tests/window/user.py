@@ -112,7 +112,9 @@ def fill(**values):
             }
             assert set(value) <= set(items), list(items)
             for row, item in items.items():
-                item.setCheckState(QtCore.Qt.Checked if row in value else QtCore.Qt.Unchecked)
+                if (row in value) != (item.checkState() == QtCore.Qt.Checked):
+                    widget.scrollToItem(item)
+                    mouse(widget.viewport(), widget.visualItemRect(item).center())
         elif isinstance(widget, QtWidgets.QComboBox) and not widget.isEditable():
             assert widget.findData(value) >= 0, value
             widget.setCurrentIndex(widget.findData(value))
@@ -183,9 +185,10 @@ def reported():
     """What the Report view shows, which is then cleared."""
     wait(0.1)
     view = window.findChild(QtWidgets.QTextEdit, "Report view")
-    text = view.toPlainText()
+    lines = view.toPlainText().splitlines()
     view.clear()
-    return text
+    # Debian's FreeCAD 1.0 comes without two fonts.
+    return "\n".join(line for line in lines if "TechDraw failed to load font file" not in line)
 
 
 def will_choose(path):
@@ -216,7 +219,11 @@ def theme(name):
     path = Path(FreeCAD.getResourceDir(), "Gui", "PreferencePacks", pack, f"{pack}.cfg")
     _apply(ElementTree.parse(path).find(".//*[@Name='BaseApp']"), _parameters())
     FreeCADGui.runCommand("Std_ReloadStyleSheet")
-    wait()
+    # In 1.1 both themes name one sheet for overlaid panels, which is read only if its name changes.
+    group, name = _parameters().GetGroup("Preferences/MainWindow"), "OverlayActiveStyleSheet"
+    for sheet in ("", group.GetString(name)):
+        group.SetString(name, sheet)
+        wait()
 
 
 def unit_system(number):

@@ -31,7 +31,7 @@ class FitPanel(Panel):
     icon_name = "fit"
 
     def build(self) -> None:
-        self.add_text("", "prompt", translate("Tolerance", "Tick or select the joints."))
+        self.ask(translate("Tolerance", "Tick or select the joints."))
         self._list = self.add_checklist("joints")
         self._list.changed.connect(lambda: self._ticked())
         hint = translate("Tolerance", "H7/g6, or a clearance ({})").format(units.shown(MM).symbol)
@@ -71,10 +71,9 @@ class FitPanel(Panel):
         self._show_options()
 
     def recall(self, edited: DocumentObject) -> None:
-        self.stop_following()
         name = edited.Dimension[: -len(ENDING)]
         self._list.offer({name: name}, [name])
-        self._list.setEnabled(False)
+        self.stay_on(name, self._list)
         self._ticked()
 
     def follow(self) -> None:
@@ -123,11 +122,12 @@ class FitPanel(Panel):
         return " ".join(words).strip()
 
     def _allowed(self) -> list[str]:
-        """The options that all the ticked joints have. Those of a sketch have none."""
+        """The options that all the ticked joints have, and any that their fit has."""
         ticked = self._list.ticked()
         joints = selection.all_joints(self.context) if ticked else {}
         own = [_OF_TYPE.get(selection.joint_type(joints[n]), ()) for n in ticked if n in joints]
-        return [key for key in self._options if own and all(key in keys for keys in own)]
+        shared = {key for key in self._options if own and all(key in keys for keys in own)}
+        return [key for key in self._options if key in shared or key in self._shown[1]]
 
     def _ticked(self) -> None:
         self.highlight_joints(self._list.ticked())
