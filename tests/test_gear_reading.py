@@ -203,6 +203,49 @@ def test_the_addons_gears_by_their_new_and_old_names(builder, document, teeth, h
     assert study.analyze().requirements[0].nominal == pytest.approx(0.2)
 
 
+def test_a_profile_that_was_swept_is_a_helical_gear(builder, document):
+    def swept(teeth, helix):
+        base, turn = (
+            profile(document, teeth),
+            math.degrees(4 * math.tan(math.radians(helix)) / teeth),
+        )
+        top = profile(document, teeth, Placement=Placement(Z * 4, Rotation(Z, turn)))
+        return made(document, "Part::Loft", Sections=[base, top], Solid=True, Ruled=True)
+
+    study = on_a_plate(builder, swept(10, 15), swept(14, -15))
+    assert [row["helix"] for row in gears_of(study).values()] == [15, -15]
+    study.add_requirement("backlash:Wheel:mm")
+    rates = sensitivities(study.analyze().requirements[0])
+    assert rates["WheelAxle.end_float"] == pytest.approx(math.tan(math.radians(15)))
+
+
+def test_backlash_that_is_offset_into_the_solid_counts(builder, document):
+    """An offset of 0.1 takes 0.1 / cos φ from each flank along the pitch circle."""
+    thinned = made(
+        document, "Part::Offset2D", Source=profile(document, 14), Value=-0.1, Join="Intersection"
+    )
+    wheel = made(document, "Part::Extrusion", Base=thinned, Dir=Z, LengthFwd=10, Solid=True)
+    study = on_a_plate(builder, extruded(document, 10), wheel)
+    study.add_requirement("backlash:Wheel:mm")
+    result = study.analyze()
+    assert result.requirements[0].nominal == pytest.approx(0.2 / COS, abs=0.005)
+    assert any("Wheel is taken as its solid is" in note for note in result.notes)
+
+
+def test_the_gears_of_a_cluster_are_told_apart(builder, document):
+    cluster = made(
+        document,
+        "Part::Compound",
+        Links=[extruded(document, 14), extruded(document, 15, Placement=at(0, 10))],
+    )
+    found = gears_of(on_a_plate(builder, extruded(document, 10), cluster))
+    assert sorted((row["teeth"], row["at"], row["width"]) for row in found.values()) == [
+        (10, 5, 10),
+        (14, 5, 10),
+        (15, 15, 10),
+    ]
+
+
 def test_a_mirror_changes_a_helical_gears_hand(builder, document):
     values = {
         "num_teeth": 12,
@@ -374,6 +417,39 @@ def test_a_gear_that_meshes_with_nothing_is_told_of(table):
     assert any("Small meshes with nothing" in n and "is 80 mm" in n for n in table.analyze().notes)
 
 
+def test_a_train_that_is_broken_gives_no_number_for_its_last_stage(table):
+    last = [
+        *gear("Small", "Out", 10, 20),
+        *shaft("Far", (140, 0, 0), (0, 0, 1), (0, 30)),
+        *gear("Large", "Far", 10, 60),
+    ]
+    table.lay_out(
+        [{**row, "module": 1.5} if row["name"] == "Pinion" else row for row in PAIR] + last
+    )
+    with pytest.raises(
+        tw.ModelError, match=r"Pinion and Wheel cannot mesh: their modules are 1\.5 and 2"
+    ):
+        table.add_requirement("backlash:Far")
+    table.lay_out([row for row in PAIR if row["name"] != "Wheel"] + last)
+    table.hold("In")
+    table.add_requirement("backlash:Far")
+    with pytest.raises(tw.ModelError, match="the held In does not drive Far"):
+        table.analyze()
+
+
+def test_the_key_that_counts_is_at_the_journal_that_is_named(table):
+    table.lay_out(
+        PAIR
+        + [
+            {"kind": "journal", "name": name, "shaft": "Out", "at": z}
+            for name, z in (("Low", -50), ("High", 50))
+        ]
+    )
+    table.add_requirement("backlash:High")
+    rates = sensitivities(table.analyze().requirements[0])
+    assert (rates["High.keyway"], rates.get("Low.keyway")) == (pytest.approx(1), None)
+
+
 def test_a_shaft_with_no_support_is_named(builder, document):
     study = on_a_plate(builder, extruded(document, 10), extruded(document, 14), radii=(10, 14))
     study.add_requirement("backlash:Pinion")
@@ -429,6 +505,15 @@ def test_stations_come_from_the_faces(gearbox):
         for name in ("Ball.bore", "Ball.ring", "Ball.position")
     }
     assert owners == {"Ball.bore": "Wheel", "Ball.ring": "Ball", "Ball.position": "Case"}
+
+
+def test_a_looser_bore_carries_and_a_cover_does_not(gearbox, builder, document):
+    document.Case.Shape = document.Case.Shape.cut(disc(8.2, -21, -9))
+    cover = builder.part("Lid", disc(20, -53, -50).cut(disc(9, -53, -50)))
+    join(builder, "Fixed", "Screws", document.Case, cover, at(0, -50))
+    result = gearbox.analyze()
+    assert result.requirements[0].play == pytest.approx(0.02 * 20 / 30 + 0.1 * 50 / 30)
+    assert any("taken as covers" in note and "Lid.Face" in note for note in result.notes)
 
 
 def test_the_layout_that_is_read_lays_out_the_same_train(gearbox):

@@ -240,7 +240,7 @@ def _ask_of_train(setup: Setup, spec: str, question: Question) -> Question:
     asked = gear_question(question)
     found = naming.named(setup.read_train().train, asked)
     question = question._replace(subject=",".join(own.name for own in found))
-    trial = replace(setup, questions=[question], entries=(), rows=(), correlations=())
+    trial = replace(setup, questions=[question], holds=(), entries=(), rows=(), correlations=())
     Analysis(replace(trial, distributions={})).result()
     return question
 

@@ -53,6 +53,7 @@ class Bearing:
 
     `hole` and `pin` are the loose fit, which in a rolling bearing is that of its outer ring. If it
     `is_inverted`, the hole is in the shaft, as in a planet. `carrying` is the host's own face.
+    A fit on one of `joints` is that fit. The `tight_joints` are at a ring that is taken as tight.
     """
 
     name: str
@@ -67,6 +68,7 @@ class Bearing:
     is_locating: bool = False
     is_inverted: bool = False
     joints: tuple[str, ...] = ()
+    tight_joints: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
 
 
@@ -124,6 +126,12 @@ class Gear:
     def slope(self) -> float:
         """The tangent of the transverse pressure angle."""
         return math.tan(math.radians(self.pressure_angle)) / math.cos(math.radians(self.helix))
+
+    @property
+    def thickness(self) -> float:
+        """Of a tooth, along the pitch circle."""
+        shifted = 2 * self.shift * self.module * self.slope * (-1 if self.form == INTERNAL else 1)
+        return math.pi * self.transverse_module / 2 + shifted - self.thinning
 
     @property
     def has_thrust(self) -> bool:

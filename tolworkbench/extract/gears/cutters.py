@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from ...model.train import BEVEL, EXTERNAL, INTERNAL, RACK, Gear
 from ..compat import DocumentObject, number
 from ..paths import dependencies
+from .gauging import twisted
 
 
 class Cutter(NamedTuple):
@@ -62,20 +63,15 @@ def read_cutter(obj: DocumentObject) -> Cutter | None:
         gear = Gear(obj.Name, "", 0.0, "", BEVEL, teeth, module, angle, thinning=thinning)
         cutter = _bevel(obj, gear, math.radians(value("pitch_angle")), height)
         return cutter._replace(problem="a spiral bevel gear" if helix else "")
-    # Unless they are the tool's, the addon's module and pressure angle are the transverse ones.
-    cosine = math.cos(math.radians(helix))
-    if not getattr(obj, "properties_from_tool", False):
-        module *= cosine
-        angle = math.degrees(math.atan(math.tan(math.radians(angle)) * cosine))
     form = RACK if "add_endings" in names else INTERNAL if "outside_diameter" in names else EXTERNAL
-    gear = Gear(
-        *(obj.Name, "", height / 2, "", form, teeth, module, angle, helix),
-        # It thickens a tooth by its shift in transverse modules.
-        shift=value("shift") / cosine,
-        width=height,
-        thinning=thinning,
-        is_double=bool(helix and getattr(obj, "double_helix", False)),
-    )
+    gear = Gear(obj.Name, "", height / 2, "", form, teeth, module, angle, shift=value("shift"))
+    # Unless they are the tool's, the addon's module and pressure angle are the transverse ones.
+    # Either way, it thickens a tooth by its shift in transverse modules.
+    helical = twisted(gear, helix)
+    if getattr(obj, "properties_from_tool", False):
+        helical = replace(helical, module=module, pressure_angle=angle)
+    is_double = bool(helix and getattr(obj, "double_helix", False))
+    gear = replace(helical if helix else gear, width=height, thinning=thinning, is_double=is_double)
     is_involute = "pressure_angle" in names and not names & {"diameter", "other_teeth"}
     return Cutter(obj, gear, "" if is_involute else "a worm, crown, cycloid or lantern gear")
 

@@ -113,6 +113,11 @@ class TrainReader:
                     s for s in self._solids.all if s.body is body and values.get("type") != BEVEL
                 )
                 if found := [own for solid in solids for own in Flanks(solid).find(gear, [])]:
+                    if found[0].gear.helix and not gear.helix:
+                        raise InputError(
+                            f"In {row.place}, {body} has helical teeth, of about "
+                            f"{found[0].gear.helix:g}°. Give its helix, and its normal module."
+                        )
                     yield body, found[0]
                     continue
             raise InputError(

@@ -55,7 +55,8 @@ class Shafting:
         bodies = sorted(parts.bodies.values(), key=lambda body: body.name)
         self._groups = Groups[Body | None]([None, *bodies])
         self._groups.join(None, *(body for body in bodies if body.grounded))
-        for pair in (pair for pair in self._pairs if pair.kind is PairKind.FIXED):
+        self._fixed = [p for p in self._pairs if p.kind is PairKind.FIXED or self._is_spline(p)]
+        for pair in self._fixed:
             self._groups.join(*pair.bodies)
         self._guides = [pair for pair in self._pairs if _is_guide(pair)]
         self._join_rings()
@@ -89,6 +90,13 @@ class Shafting:
 
     def _ends(self, pair: Pair | BrokenPair) -> list[Body | None]:
         return [self._groups[body] for body in pair.bodies]
+
+    def _is_spline(self, pair: Pair) -> bool:
+        """A gear that slides along its own axis turns with what it slides on."""
+        line = _shaft("", pair.frames[0].origin, pair.frames[0].z)
+        gears = (own for body in pair.bodies for own in self._toothed.get(body, ()))
+        is_geared = any(own.gear.form != RACK and _runs_on(own, line) for own in gears)
+        return pair.kind is PairKind.SLIDER and is_geared
 
     def _depths(self) -> dict[Body | None, int]:
         depth: dict[Body | None, int] = {None: 0}
@@ -139,7 +147,7 @@ class Shafting:
 
     def _add_shaft(self, group: Body) -> None:
         line, bodies = self._lines[group], self._members[group]
-        stations, by_host = Stations(self._faces, line, bodies), defaultdict(list)
+        stations, by_host = Stations(self._faces, line, bodies, self._pairs), defaultdict(list)
         for pair in (pair for pair in self._inward(group) if _lies_on(pair, line)):
             by_host[next(end for end in self._ends(pair) if end is not group)].append(pair)
         bearings: list[Bearing] = []
@@ -160,26 +168,35 @@ class Shafting:
         self._names[group] = shaft.name
         self._shafts.append(shaft)
         self._bearings += [replace(bearing, shaft=shaft.name) for bearing in bearings]
-        fixed = [pair for pair in self._pairs if pair.kind is PairKind.FIXED]
         gears = []
         for part in geared:
             seat = (
                 None
                 if part is body or part in stations.carried
-                else stations.seat(part, body, fixed)
+                else stations.seat(part, body, self._fixed)
             )
             gears += [replace(gear, seat=seat) for gear in self._placed(part, shaft)]
         self._gears += gears
         if shaft.motion == TURNS and bearings:
             self._journals += stations.journals(body, [*bearings, *gears])
         self._remarks += self._of_joints(group, shaft, joints)
+        self._remarks += (Remark((shaft.name,), words) for words in stations.notes)
+        lines = (self._lines.get(host) for host in by_host if host)
+        if gears and any(
+            own and own.motion == TURNS and shaft.is_on(own.origin, own.axis) for own in lines
+        ):
+            words = (
+                f"{shaft.name} turns freely on another shaft, at {listed(joints)}, and passes no "
+                "torque to it. If it is keyed there, give it a Fixed joint."
+            )
+            self._remarks.append(Remark((shaft.name,), words))
 
     def _add_fixed(self, body: Body) -> None:
         toothed = self._toothed.get(body, ())
         for own, name in zip(toothed, _gear_names(body, toothed), strict=True):
             shaft = replace(_shaft(name, own.point, own.axis), motion=FIXED)
             stations = Stations(self._faces, shaft, self._members[None])
-            fixed = [p for p in self._pairs if p.kind is PairKind.FIXED and body in p.bodies]
+            fixed = [pair for pair in self._fixed if body in pair.bodies]
             others = (other for pair in fixed for other in pair.bodies if other is not body)
             seat = None if body.grounded else stations.seat(body, next(others), fixed)
             self._shafts.append(shaft)
@@ -206,6 +223,12 @@ class Shafting:
                 "the type none in the gear layout."
             )
             self._remarks.append(Remark((shaft.name,), words, is_fault=True, subject=name))
+        if own.findings:
+            words = (
+                f"{name} is taken as its solid is, and not as its data say: "
+                f"{' and '.join(own.findings)}. The gear layout can correct that."
+            )
+            self._remarks.append(Remark((shaft.name,), words, subject=name))
         gear, step = own.gear, own.point - shaft.origin
         return replace(
             gear,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from ...model.geometry import SAME_PLACE
 from ...model.mechanism import Body, Pair, PairKind
 from ...model.train import Bearing, Gear, GearSeat, Journal, Shaft, Surface
 from ...solve.gears.statics import frame_at
+from ...solve.kinematics import listed
 from ...solve.pairs import centre
 from ..fits.faces import Faces, Round, Span
 from .teeth import merged
@@ -19,6 +21,9 @@ from .teeth import merged
 _TIGHTEST, _LOOSEST = -0.02, 0.2
 # A cover or a seal stands this much further off the shaft than its bearings do, in mm.
 _CLEAR = 0.1
+# A shaft that needs a second bearing finds it in a bore of up to this share of clearance.
+_LOOSE_FIT = 0.05
+_NO_BEARING = re.compile("seal|o.?ring|circlip|washer|shim|spacer|cover", re.I)
 
 
 class Mate(NamedTuple):
@@ -38,8 +43,11 @@ class Mate(NamedTuple):
 class Stations:
     """`rings` are the parts that were found to be bearings, and `carried` those that they carry."""
 
-    def __init__(self, faces: Faces, shaft: Shaft, bodies: Sequence[Body]) -> None:
-        self._faces, self._shaft, self._bodies = faces, shaft, bodies
+    def __init__(
+        self, faces: Faces, shaft: Shaft, bodies: Sequence[Body], pairs: Sequence[Pair] = ()
+    ) -> None:
+        self._faces, self._shaft, self._bodies, self._pairs = faces, shaft, bodies, pairs
+        self.notes: list[str] = []
         self._rounds: dict[Body, list[Round]] = {}
         self.rings: list[Body] = []
         self.carried: list[Body] = []
@@ -50,9 +58,7 @@ class Stations:
         """Those in the parts `hosts`, which `joints` lead to. Any of `spare` may be a bearing."""
         found = list(self._rolling(host, joints, hosts, spare))
         own, others = ([b for b in side if b not in self.rings] for side in (self._bodies, hosts))
-        plain = [*self._mates(others, own), *self._mates(own, others)]
-        tightest = 0.0 if found else min((mate.gap for mate in plain), default=0.0)
-        for mate in (mate for mate in plain if mate.gap <= max(tightest, 0.0) + _CLEAR):
+        for mate in self._plain([*self._mates(others, own), *self._mates(own, others)], len(found)):
             is_inverted = mate.hole.body in own
             self.carried.append((mate.hole if is_inverted else mate.pin).body)
             carrying = mate.surface(mate.pin if is_inverted else mate.hole)
@@ -69,7 +75,28 @@ class Stations:
                 self.carried.append(mine)
                 hole, pin = Surface(theirs.name), Surface(mine.name)
                 found.append(Bearing("", "", places[pair], hole, pin, hole, host, is_rolling=False))
-        return list(_named(sorted(found, key=lambda bearing: bearing.at), places))
+        found = list(_named(sorted(found, key=lambda bearing: bearing.at), places, self.rings))
+        if len(found) > 2:
+            self.notes.append(
+                f"All of {listed(own.name for own in found)} are taken as bearings of one shaft. "
+                "If one is a seal or a cover, give it the type none in the gear layout."
+            )
+        return found
+
+    def _plain(self, mates: Sequence[Mate], rolling: int) -> list[Mate]:
+        """Beside two rolling bearings, a bore is a cover's. Otherwise the tightest ones carry."""
+        kept: list[Mate] = []
+        for mate in sorted(mates, key=lambda own: own.gap) if rolling < 2 else ():
+            is_as_tight = mate.gap <= max(kept[0].gap if kept else 0.0, 0.0) + _CLEAR
+            is_needed = rolling + len(kept) < 2 and mate.gap < _LOOSE_FIT * mate.hole.diameter
+            kept += [mate] * bool(is_as_tight or is_needed or not (kept or rolling))
+        if left := [mate for mate in mates if not any(mate is own for own in kept)]:
+            faces = listed(mate.surface(mate.hole).elements[0] for mate in left)
+            self.notes.append(
+                f"These bores are taken as covers, which carry nothing: {faces}. If one is a "
+                "bearing, add it in the gear layout."
+            )
+        return kept
 
     def seat(self, body: Body, shaft: Body, joints: Sequence[Pair]) -> GearSeat:
         """How a part with gears is fixed to the others."""
@@ -129,12 +156,24 @@ class Stations:
             ]
             if fitting:
                 found.append((*min(fitting, key=lambda own: own[0].gap), is_inverted))
+        for pair, is_inverted in itertools.product(joints, (False, True)):
+            # Two rings that are parts of their own, with the joint between them.
+            inside, outside = (hosts, self._bodies) if is_inverted else (self._bodies, hosts)
+            inner, outer = pair.bodies if pair.bodies[0] in inside else pair.bodies[::-1]
+            if {inner, outer} <= set(spare) and not any(self._mates([outer], [inner])):
+                both = itertools.product(
+                    self._mates([inner], inside), self._mates(outside, [outer])
+                )
+                found += [(a, b, is_inverted) for a, b in both if _shared(a.span, b.span)][:1]
         # A sleeve or a cap round a bearing looks like one too, so the innermost come first.
         for bore, rim, is_inverted in sorted(found, key=lambda own: own[0].hole.diameter):
-            ring = bore.hole.body
+            ring = rim.pin.body
             if bore.pin.body in self.rings or ring in self.rings or bore.gap > 5 * _CLEAR:
                 continue
-            self.rings.append(ring)
+            self.rings += {bore.hole.body, ring}
+            if _NO_BEARING.search(ring.label) and "bearing" not in ring.label.lower():
+                self.notes.append(f"{ring} is taken, by its name, to be no bearing.")
+                continue
             self.carried.append((rim.hole if is_inverted else bore.pin).body)
             carrying = bore.surface(bore.pin) if is_inverted else rim.surface(rim.hole)
             runs_inside = any({ring, bore.pin.body} == set(pair.bodies) for pair in joints)
@@ -142,7 +181,13 @@ class Stations:
             own = self._bearing(
                 ring.name, host, bore if is_bush else rim, carrying, not is_bush, is_inverted
             )
-            yield replace(own, aliases=(ring.label,))
+            loose, tight = (
+                tuple(
+                    p.name for p in self._pairs if set(p.bodies) == {mate.hole.body, mate.pin.body}
+                )
+                for mate in ((bore, rim) if is_bush else (rim, bore))
+            )
+            yield replace(own, aliases=(ring.label,), joints=loose, tight_joints=tight)
 
     def _bearing(
         self,
@@ -160,17 +205,20 @@ class Stations:
         )
 
 
-def _named(bearings: Sequence[Bearing], places: dict[Pair, float]) -> Iterator[Bearing]:
+def _named(
+    bearings: Sequence[Bearing], places: dict[Pair, float], rings: Sequence[Body]
+) -> Iterator[Bearing]:
     """Each belongs to its nearest joint, and one that is no part of its own takes that name."""
     joints = [min(places, key=lambda pair: abs(places[pair] - b.at)) for b in bearings]
     nearest = {pair: min(bearings, key=lambda b: abs(at - b.at)) for pair, at in places.items()}
     for index, (bearing, pair) in enumerate(zip(bearings, joints, strict=True)):
         number = f".{joints[: index + 1].count(pair)}" if joints.count(pair) > 1 else ""
         own = [other for other in places if nearest[other] is bearing]
+        direct = (other.name for other in (pair, *own) if not set(other.bodies) & set(rings))
         yield replace(
             bearing,
             name=bearing.name or f"{pair.name}{number}",
-            joints=tuple(dict.fromkeys(other.name for other in (pair, *own))),
+            joints=tuple(dict.fromkeys([*bearing.joints, *direct])),
             is_locating=any(other.kind is PairKind.REVOLUTE for other in own),
         )
 

@@ -6,19 +6,20 @@ turn it inside out or change its hand. So the data say what to look for, and the
 
 from __future__ import annotations
 
-import math
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model.geometry import SAME_PLACE, Array, across, cross, dot, is_parallel, length, unit
-from ...model.train import BEVEL, EXTERNAL, INTERNAL, RACK, Gear
+from ...model.geometry import SAME_PLACE, Array, across, dot, is_parallel, length, unit
+from ...model.train import BEVEL, RACK, Gear
 from ..elements import frame, vector
 from ..fits.faces import Span
 from ..solids import Solid
 from .cutters import Cutter, cutters_in
+from .gauging import as_made
 from .surveys import survey
 
 # A flank lies within this many modules of the middle of its tooth's height.
@@ -28,12 +29,13 @@ _FEWEST_FLANKS = 4
 
 class Toothed(NamedTuple):
     """A gear whose centre is at `point`. A rack's `axis` is along its pitch line, and a bevel
-    gear's `apex` is along this `axis`."""
+    gear's `apex` is along this `axis`. `findings` are what its solid has that its data lack."""
 
     gear: Gear
     point: Array
     axis: Array
     problem: str = ""
+    findings: tuple[str, ...] = ()
 
 
 def gears_on(solid: Solid, placement: Any) -> list[Toothed]:
@@ -105,35 +107,33 @@ class Flanks:
             )
             is_flank = (inner > -_DEPTH) & (inner <= 0) & (outer > 0) & (outer < _DEPTH)
             is_flank &= high - low > SAME_PLACE
-        for start, stop in merged(list(zip(low[is_flank], high[is_flank], strict=True))):
-            # Not the middle, where the halves of a double helix meet.
-            level = start + 0.37 * (stop - start)
-            own = np.flatnonzero(is_flank & (low < level) & (level < high)).tolist()
-            if len(own) == 2 * gear.teeth or (
-                not is_whole and _FEWEST_FLANKS <= len(own) < 2 * gear.teeth
-            ):
-                centre = origin + axis * (start + stop) / 2
-                elements = tuple(
-                    replace(self.solid.target, element=f"Face{n + 1}").title for n in own
+        # The gears of a cluster may touch, and reach the same circle. Their counts part them.
+        levels = np.unique(np.concatenate([low[is_flank], high[is_flank]]).round(4)).tolist()
+        slices = {}
+        for span in itertools.pairwise(levels):
+            own = np.flatnonzero(is_flank & (low < sum(span) / 2) & (sum(span) / 2 < high))
+            if (2 * gear.teeth if is_whole else _FEWEST_FLANKS) <= len(own) <= 2 * gear.teeth:
+                slices[span] = own.tolist()
+        for start, stop in merged(list(slices)):
+            inside = [span for span in slices if start <= span[0] < stop]
+            widest = sorted(inside, key=lambda span: span[0] - span[1])[:2]
+            (made, found), *others = (
+                as_made(
+                    gear,
+                    [self.survey.faces[n] for n in slices[span]],
+                    origin + axis * sum(span) / 2,
+                    axis,
                 )
-                made = self._as_made(gear, own[0], centre, axis)
-                yield Toothed(
-                    replace(made, width=float(stop - start), elements=elements), centre, axis
-                )
-
-    def _as_made(self, gear: Gear, index: int, centre: Array, axis: Array) -> Gear:
-        """With the side and the hand that one of its flanks has."""
-        face = self.survey.faces[index]
-        # A corner that is clear of the root, where a flank may be radial or undercut.
-        corner = max(face.Vertexes, key=lambda v: length(across(vector(v.Point) - centre, axis)))
-        normal = vector(face.normalAt(*face.Surface.parameter(corner.Point)))
-        outward = unit(across(vector(corner.Point) - centre, axis))
-        lead = -float(normal @ axis) * float(normal @ cross(axis, outward))
-        form = EXTERNAL if normal @ outward > 0 else INTERNAL
-        helix = gear.helix if gear.is_double else math.copysign(gear.helix, lead)
-        # What thins the teeth of a cutter thickens those that it leaves.
-        thinning = gear.thinning if form == gear.form else -gear.thinning
-        return replace(gear, form=form, helix=helix + 0.0, thinning=thinning)
+                for span in widest
+                if span[1] - span[0] > (stop - start) / 4 or span == widest[0]
+            )
+            is_double = made.is_double or any(other.helix * made.helix < 0 for other, _ in others)
+            elements = (
+                replace(self.solid.target, element=f"Face{n + 1}") for n in slices[widest[0]]
+            )
+            titles = tuple(element.title for element in elements)
+            made = replace(made, width=stop - start, is_double=is_double, elements=titles)
+            yield Toothed(made, origin + axis * (start + stop) / 2, axis, findings=tuple(found))
 
 
 def merged(spans: Sequence[Span]) -> list[Span]:

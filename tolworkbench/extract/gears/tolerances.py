@@ -46,6 +46,14 @@ class TrainTolerances:
                     name, pin, texts[keys[0]], is_own=keys[0] == name.lower() and name not in joints
                 )
 
+        for b in train.bearings:
+            for joint in (joint for joint in b.tight_joints if joint.lower() in texts):
+                self.fitted.add(joint.lower())
+                self.notes.append(
+                    f"The fit of {joint} is not used in the gear train: that side of {b.name} is "
+                    f"taken as tight. Give {b.name} its fit, or {b.name}.clearance a tolerance."
+                )
+
     def add_callouts(self, callouts: Callouts, bores: Mapping[Feature, Bearing]) -> None:
         """`bores` has the features on which the parameters' motions were read."""
         used = {*self._add_sizes(callouts), *self._add_zones(callouts)}
@@ -88,7 +96,18 @@ class TrainTolerances:
             pin = self.dimensions[pin_name] = text.of_pin(pin)
         if text.hole or text.clearance:
             self.dimensions[hole.name] = text.of_hole(hole, pin.nominal, 1.0)
-        if "axial" in text.options and (end := self.dimensions.get(f"{name}.end_float")):
+        end = self.dimensions.get(f"{name}.end_float")
+        if (
+            is_own
+            and "axial" in text.options
+            and not end
+            and any(g.has_thrust for g in self._train.gears)
+        ):
+            raise InputError(
+                f"{name} does not take its shaft's thrust, so it has no axial play. Give axial= to "
+                "the bearing that does, or make this one locating in the gear layout."
+            )
+        if "axial" in text.options and end:
             given = replace(text.given, text=f"{text.options['axial']:.9f}".rstrip("0").rstrip("."))
             self.dimensions[end.name] = replace(end, specification=given, shares=())
 

@@ -162,10 +162,6 @@ class _Turning:
 
     def transmission(self) -> Asked:
         made, size, effects = self._made, self._size, self._made.effects
-        if not self._drive.held:
-            raise InputError(
-                f"'{self._question.name}' needs a train that can turn. Check its meshes."
-            )
         revolution = Revolution(made, self._drive, self._sense, self._load)
         of_errors, of_rooms = revolution.spans()
         rates = [(e.dimension, float(s)) for e, s in zip(effects.errors, of_errors, strict=True)]
@@ -216,6 +212,11 @@ class _Turning:
 
     def _notes(self, stack: Stack) -> Iterator[str]:
         yield from self._chosen()
+        if self._drive.unkeyed:
+            yield (
+                f"{listed(self._drive.unkeyed)} has several end journals, so the play of no key "
+                "there is counted. Name the journal in place of the shaft."
+            )
         if stack.is_redundant:
             yield (
                 "Redundant meshes or bearings share the load. The mean, σ and shares take them to "
@@ -232,7 +233,7 @@ class _Turning:
         notes: Sequence[str],
     ) -> Answer:
         statics, drive = self._made.effects.statics, self._drive
-        description = f"{words} at {self._where}, {drive.words}"
+        description = f"{words} at {self._where}, with {listed(drive.held)} held"
         wrench = self._sense * self._load * statics.driving(drive.shaft)
         loads = [(drive.shaft.name, wrench), (statics.train.carrier(drive.shaft.name), -wrench)]
         points = [self._point] * 2

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model.geometry import Array, length
 from ...model.train import Shaft
-from ..kinematics import NEGLIGIBLE, listed
+from ..kinematics import NEGLIGIBLE
 from .stack import Case
 from .statics import RADIAL_FORCE, SIDES, THRUST, TILT, TORQUE, Flank, Statics
 
@@ -58,9 +58,14 @@ class Ratios:
 
 class Drive:
     """A unit load on `shaft`. `tangents` has the force in each mesh, and `held` the shafts that
-    carry the load away: those that were named, and then the `chosen` ones."""
+    carry the load away: those that were named, and then the `chosen` ones.
 
-    def __init__(self, ratios: Ratios, shaft: Shaft, named: Sequence[str]) -> None:
+    `ends` has the end journals that were named. The `unkeyed` shafts have several, and none is.
+    """
+
+    def __init__(
+        self, ratios: Ratios, shaft: Shaft, named: Sequence[str], ends: Sequence[object] = ()
+    ) -> None:
         self.ratios, self.shaft, statics = ratios, shaft, ratios.statics
         train, index = statics.train, ratios.shafts.index(shaft.name)
         steps = ratios.steps_from(shaft.name)
@@ -82,12 +87,19 @@ class Drive:
         )
         self.held = [name for name in held if left[ratios.shafts.index(name)]]
         self.chosen = [name for name in self.held if name not in named]
-        if journal := statics.journal(shaft.name):
-            self._load = self._load + statics.rows(journal, TORQUE)[0]
-
-    @property
-    def words(self) -> str:
-        return f"with {listed(self.held)} held" if self.held else "in a train that cannot turn"
+        # What is coupled to the end of a held shaft holds it there, and the load comes in likewise.
+        self._keys, self.unkeyed = np.eye(statics.size), []
+        for name in (shaft.name, *self.held):
+            own = [journal for journal in train.journals if journal.shaft == name]
+            own = [journal for journal in own if journal in ends] or own
+            if own[1:]:
+                self.unkeyed.append(name)
+            elif own and name == shaft.name:
+                self._load = self._load + statics.rows(own[0], TORQUE)[0]
+            elif own:
+                self._keys += statics.rows(train.shaft(name), TORQUE).T @ statics.rows(
+                    own[0], TORQUE
+                )
 
     def case(self, sense: float, is_radial: bool = False) -> Case:
         """`is_radial` leaves at each gear only the force that parts the meshes."""
@@ -101,8 +113,8 @@ class Drive:
             own += (statics.wedge(mesh) / 2 - own) @ picks.T @ picks
         torques = self.ratios.torques[self._free][:, loaded] * np.sign(self.tangents[loaded])
         return Case(
-            sense * self._load + np.abs(self.tangents[loaded]) @ flanks,
-            np.vstack([statics.stresses, null_space(torques) @ flanks]),
+            (sense * self._load + np.abs(self.tangents[loaded]) @ flanks) @ self._keys,
+            np.vstack([statics.stresses, null_space(torques) @ flanks]) @ self._keys,
         )
 
     def flanks(self, sense: float) -> Iterator[tuple[Flank, Array]]:

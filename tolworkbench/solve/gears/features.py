@@ -12,7 +12,6 @@ from ...model.site import Site
 from ...model.train import (
     BEVEL,
     HOUSING,
-    INTERNAL,
     RACK,
     Bearing,
     Gear,
@@ -135,12 +134,10 @@ def _of_bearing(train: Train, b: Bearing) -> Iterator[Dimension]:
 
 def _of_gear(train: Train, g: Gear) -> Iterator[Dimension]:
     make, teeth = _Maker(train, g, g.name, "gears"), Surface(g.part, 2 * g.radius, g.elements)
-    shifted = 2 * g.shift * g.module * g.slope * (-1 if g.form == INTERNAL else 1)
-    thickness = math.pi * g.transverse_module / 2 + shifted - g.thinning
     line = "height of the pitch line of" if g.form == RACK else "pitch circle runout of"
     yield make("runout", "runout", teeth, RUNOUTS, line)
     yield make(
-        "thickness", "tooth_thickness", teeth, TEETH, "tooth thickness of", "pitch", thickness
+        "thickness", "tooth_thickness", teeth, TEETH, "tooth thickness of", "pitch", g.thickness
     )
     yield make("profile", "tooth_profile", teeth, TEETH, "profile error of a flank of", "pitch")
     if g.has_thrust and g.form != RACK:

@@ -22,6 +22,8 @@ from ...model.train import BEVEL, EXTERNAL, INTERNAL, RACK, Gear, Remark, Train
 
 # Backlash is often made by a small step off the centre distance. This many modules is no such step.
 _FARTHEST = 0.2
+# Two gears that have no other mates were meant for each other within this share of their distance.
+_CLOSE = 0.2
 _FORMS = (EXTERNAL, BEVEL, INTERNAL, RACK)
 
 
@@ -58,11 +60,12 @@ class Mesh:
 
 
 class _Mismatch(Exception):
-    """Why two gears cannot run together. They are `is_near` if their teeth would meet."""
+    """Why two gears cannot run together. They are `is_near` if their teeth would meet, and
+    `is_close` if they only look as if they were meant to."""
 
-    def __init__(self, reason: str, is_near: bool = False) -> None:
+    def __init__(self, reason: str, is_near: bool = False, is_close: bool = False) -> None:
         super().__init__(reason)
-        self.is_near = is_near
+        self.is_near, self.is_close = is_near, is_close
 
 
 def find_meshes(train: Train) -> tuple[list[Mesh], list[Remark]]:
@@ -70,6 +73,7 @@ def find_meshes(train: Train) -> tuple[list[Mesh], list[Remark]]:
     meshes, remarks = [], []
     ordered = sorted(train.gears, key=lambda gear: (_FORMS.index(gear.form), gear.name))
     misses: dict[frozenset[str], list[Remark]] = {}
+    close: list[tuple[Gear, Gear, Remark]] = []
     for a, b in itertools.combinations(ordered, 2):
         is_meant = a.name in b.mates or b.name in a.mates
         if a.shaft == b.shaft and not is_meant:
@@ -82,6 +86,9 @@ def find_meshes(train: Train) -> tuple[list[Mesh], list[Remark]]:
                 remarks.append(fault)
             else:
                 misses.setdefault(frozenset(fault.shafts), []).append(fault)
+                close += [(a, b, fault)] * why.is_close
+    meshed = {gear for mesh in meshes for gear in mesh.gears}
+    remarks += (fault for a, b, fault in close if not meshed & {a, b})
     for coupling in train.couplings:
         own = [mesh for mesh in meshes if set(mesh.shafts) == set(coupling.shafts)]
         if own:
@@ -99,8 +106,8 @@ def find_meshes(train: Train) -> tuple[list[Mesh], list[Remark]]:
 def _unmet(train: Train, joint: str, shafts: Sequence[str], reasons: str) -> str:
     if bare := [s for s in shafts if not any(gear.shaft == s for gear in train.gears)]:
         reasons = (
-            f"No teeth are known on {' or '.join(bare)}, and the joint's radii are not the pitch "
-            "radii. Give the teeth and the module in the gear layout."
+            f"No teeth are known on {' or '.join(bare)}, and the joint alone does not say enough. "
+            "Give the teeth and the module in the gear layout."
         )
     return f"The joint {joint} couples {' and '.join(shafts)}. {reasons}"
 
@@ -176,13 +183,22 @@ def _check_teeth(a: Gear, b: Gear) -> None:
 
 
 def _check_distance(a: Gear, b: Gear, distance: float, wanted: float, is_near: bool) -> None:
-    if is_near:
-        _check_teeth(a, b)
-    if abs(distance - wanted) > _FARTHEST * _size(a, b):
+    is_close = abs(distance - wanted) < _CLOSE * wanted
+    try:
+        if is_near or is_close:
+            _check_teeth(a, b)
+    except _Mismatch as why:
+        raise _Mismatch(str(why), is_near, is_close) from None
+    # Thinned teeth may stand that much closer.
+    off, room = (distance - wanted) * (-1 if b.form == INTERNAL else 1), _FARTHEST * _size(a, b)
+    if not -room - max(a.thinning + b.thinning, 0.0) / 2 / a.slope <= off <= room:
+        is_inside = b.form == EXTERNAL and abs(distance - abs(a.radius - b.radius)) < room
+        remedy = "Move one, or correct its teeth, module or shift."
         raise _Mismatch(
             f"they stand {distance:.6g} mm apart, and their centre distance is {wanted:.6g} mm. "
-            "Move one, or correct its teeth, module or shift.",
+            + ("If the larger is a ring, give it the type internal." if is_inside else remedy),
             is_near,
+            is_close,
         )
 
 
@@ -194,7 +210,7 @@ def _shared_plane(a: Gear, b: Gear, step: float) -> float:
     return (low + high) / 2
 
 
-def _involute(angle: float) -> float:
+def involute(angle: float) -> float:
     return math.tan(angle) - angle
 
 
@@ -212,9 +228,9 @@ def _parallel(train: Train, a: Gear, b: Gear) -> Mesh:
             "they have one axis, or the ring is too small. Check their places and teeth."
         )
     shifts = b.shift * b.module + side * a.shift * a.module
-    tight, goal = angle, max(_involute(angle) + shifts * a.slope / reference, 1e-6)
+    tight, goal = angle, max(involute(angle) + shifts * a.slope / reference, 1e-6)
     for _ in range(30):
-        tight = min(tight - (_involute(tight) - goal) / math.tan(tight) ** 2, 1.5)
+        tight = min(tight - (involute(tight) - goal) / math.tan(tight) ** 2, 1.5)
     base = reference * math.cos(angle)
     wanted = base / math.cos(tight)
     off = side * (distance - wanted)
@@ -223,7 +239,7 @@ def _parallel(train: Train, a: Gear, b: Gear) -> Mesh:
     if distance <= base:
         raise _Mismatch("their base circles overlap. Correct the centre distance.", True)
     working, scale, outward = math.acos(base / distance), distance / reference, side * unit(line)
-    backlash = side * 2 * distance * (_involute(working) - _involute(tight))
+    backlash = side * 2 * distance * (involute(working) - involute(tight))
     return Mesh(
         (a, b),
         centre + a.radius * scale * outward,

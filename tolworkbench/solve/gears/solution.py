@@ -57,8 +57,12 @@ class TrainSolution:
         self._remarks = [
             f"Off every load path, and left out: {r.text}" if r.is_fault else r.text
             for r in remarks
-            if r.is_fault or not r.shafts or needed.intersection(r.shafts)
+            if needed.intersection(r.shafts)
+            or (r.is_fault and r.shafts[0] in {g.shaft for g in train.gears})
         ]
+        geared = {gear.shaft for gear in train.gears}
+        hosts = {b.host for b in train.bearings if b.shaft in geared}
+        self._holds = [name for name in holds if name in geared | hosts]
         meshed = {gear for mesh in meshes for gear in mesh.gears}
         self._idle = {
             gear: nearest_miss(train, gear)
@@ -76,7 +80,6 @@ class TrainSolution:
         self.fits: list[Fit] = list(fits.values())
         self.effects = Effects(self.statics, dimensions, fits, distances)
         self.ratios = Ratios(self.statics)
-        self._holds = [name for name in holds if name in needed]
         self.asked = [
             (question, own, self._load(question, own))
             for question, own in zip(questions, subjects, strict=True)
@@ -101,11 +104,9 @@ class TrainSolution:
 
     def notes(self) -> Iterator[str]:
         train = self.train
-        yield from self._remarks
+        yield from self._doubts()
         if self.statics.meshes:
             yield f"These mesh: {'; '.join(map(str, self.statics.meshes))}."
-        for gear, words in self._idle.items():
-            yield f"{gear.name} meshes with nothing, so the train ends there. {words}"
         alone = [b for b in train.bearings if is_alone(train, b)]
         if wide := [b.name for b in alone if b.width]:
             yield (
@@ -127,6 +128,11 @@ class TrainSolution:
             "shaft at its middle, and its inner ring is tight and true."
         )
 
+    def _doubts(self) -> Iterator[str]:
+        yield from self._remarks
+        for gear, words in self._idle.items():
+            yield f"{gear.name} meshes with nothing, so the train ends there. {words}"
+
     def _load(self, question: GearQuestion, named: Sequence[Named]) -> Drive | Gauging:
         what, train = f"'{question.name}'", self.train
         shafts = [naming.shaft_of(train, own) for own in named]
@@ -143,9 +149,29 @@ class TrainSolution:
             own = (words for gear, words in self._idle.items() if gear.shaft == shafts[0].name)
             raise ModelError(
                 f"{what} cannot be analysed: no gear of {shafts[0].name} meshes with another. "
-                + (" ".join(own) or "Give it its gears in the gear layout.")
+                + (
+                    " ".join(own)
+                    or "Fix its gears to it, or give them in the gear layout; if it is a carrier, "
+                    "give its planets bearings that are in it."
+                )
             )
-        drive = Drive(self.ratios, shafts[0], [*(s.name for s in shafts[1:]), *self._holds])
+        drive = Drive(self.ratios, shafts[0], [*(s.name for s in shafts[1:]), *self._holds], named)
+        if not drive.held:
+            raise ModelError(
+                f"{what} cannot be analysed: {shafts[0].name} cannot turn, as two paths of its "
+                "train have different ratios, or it meshes with a fixed gear. Check the teeth."
+            )
+        if (
+            self._holds
+            and not shafts[1:]
+            and drive.chosen == drive.held
+            and shafts[0].name not in self._holds
+        ):
+            raise ModelError(
+                f"{what} cannot be analysed: the held {listed(self._holds)} does not drive "
+                f"{shafts[0].name}. Mend the train between them, or name the input, as in "
+                f"backlash:{shafts[0].name},{drive.held[0]}. {' '.join(self._doubts())}".rstrip()
+            )
         for shaft in (shaft for shaft in shafts[1:] if shaft.name not in drive.held):
             raise InputError(
                 f"{what} cannot be analysed: {shaft.name} does not drive {shafts[0].name}. Name a "
@@ -175,8 +201,8 @@ def _unsupported(train: Train) -> Iterator[Remark]:
             yield Remark(
                 (shaft.name,),
                 f"{shaft.name}{f', with {listed(gears)},' * bool(gears)} has no support. Joint it "
-                "to its housing, or give it bearings in the gear layout; if it floats, give it "
-                "one with the clearance that it has.",
+                "to its housing or its shaft, or give it bearings in the gear layout. If it "
+                "floats, give it two with the clearance that it has.",
                 is_fault=True,
             )
 

@@ -71,15 +71,7 @@ class Statics:
             if (slot := pairs[row.pair]) is not None:
                 wrench = kinematics.loads[index, place[row.pair.features[1]]]
                 self._of_rows[index] = self.placed(slot, wrench)
-        # What is coupled to a shaft's end holds it there.
-        for shaft in self.moving:
-            if journal := self.journal(shaft.name):
-                lock, key = (self.rows(slot, TORQUE)[0] for slot in (shaft, journal))
-                self._of_rows += np.outer(self._of_rows @ lock, key)
         self.stresses: Array = kinematics.self_stresses.T @ self._of_rows
-
-    def journal(self, shaft: str) -> Journal | None:
-        return next((j for j in self.train.journals if j.shaft == shaft), None)
 
     def frame(self, slot: Prop | Gear | Journal | Shaft) -> Frame:
         if isinstance(slot, Shaft):
