@@ -168,7 +168,7 @@ def test_play_that_is_too_much_is_named(excavator):
     study = excavator_example.add_study(excavator)
     study.clearance = 0.1
     limit(study, 5)
-    with pytest.raises(tw.AllocationError, match=r"Tip height.*play of ±5\.619 alone"):
+    with pytest.raises(tw.AllocationError, match=r"Tip height.*play of ±5\.62 alone"):
         study.allocate()
 
 

@@ -42,8 +42,9 @@ class Allocating:
         if samples is None:
             samples = setup.samples or max(_SAMPLES // poses, _FEWEST)
         self._method, self._snap = method, snap
-        self._analysis = analysis = Analysis(replace(setup, samples=samples))
+        self._whole = analysis = Analysis(replace(setup, samples=samples))
         analysis.detach()
+        self._analysis = analysis.lean()
         self._groups = grouped(allocatable(analysis), analysis.correlations, _definitions(setup))
 
     def run(self, running: Running) -> Allocation:
@@ -51,7 +52,7 @@ class Allocating:
         self._check_poses(running)
         before = self._stacks({})
         allocation, changed = self._allocator(before, True).allocate(self._method, self._snap)
-        verdicts = [analysis.with_tolerances(own).goes_together() for own in ({}, changed)]
+        verdicts = [self._whole.with_tolerances(own).goes_together() for own in ({}, changed)]
         if verdicts[1] is False and verdicts[0] is not False:
             allocation, changed = self._allocator(before, False).allocate(self._method, self._snap)
             notes.append("No tolerance is loosened: that could keep the parts from going together.")

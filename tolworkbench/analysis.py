@@ -24,7 +24,8 @@ from .solve.motion.sampling import Running
 from .solve.motion.study import Motion, Plan
 from .solve.motion.sweep import OK, Station
 from .solve.sketches.solution import SketchSolution
-from .solve.stackup import Stacker
+from .solve.solution import Solution
+from .solve.stackup import Plays, Stacker
 from .solve.variation import Variation
 from .standards.fit_text import ENDING
 from .standards.fits import fit_notes
@@ -49,6 +50,7 @@ class Analysis:
         )
         self._tolerancing.complete(reading.fits)
         self.tolerances = self._tolerancing.tolerances
+        self._plays: Plays | None = None
         self._motions: dict[bool, Motion] = {}
         self.correlations = self._tolerancing.correlated(setup.correlations)
         for row in setup.rows:
@@ -149,6 +151,18 @@ class Analysis:
         other.tolerances = {**self.tolerances, **tolerances}
         return other
 
+    def lean(self) -> Analysis:
+        """The same without what is exact, for a sweep that is stacked up again and again."""
+        other = copy.copy(self)
+        other._plays = {}
+        if isinstance(solution := self.reading.solution, Solution):
+            stacker = self.stacker()
+            solution = solution.without_exact(
+                stacker.variation.varying(solution.dimensions), stacker.clearances
+            )
+            other.reading, other._motions = self.reading._replace(solution=solution), {}
+        return other
+
     def goes_together(self) -> bool | None:
         verdicts = []
         if self.reading.solution:
@@ -174,7 +188,7 @@ class Analysis:
         return planes
 
     def stacker(self) -> Stacker:
-        return Stacker(self.solution, self.variation(), self.setup.settings)
+        return Stacker(self.solution, self.variation(), self.setup.settings, self._plays)
 
     def variation(self) -> Variation:
         return Variation(self.tolerances, self.reading.bounds, self.correlations)

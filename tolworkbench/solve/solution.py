@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 
 from ..errors import ModelError
@@ -19,6 +20,7 @@ from .kinematics import listed
 from .measures import Measure, measure
 from .openings import Openings, grouped, loadings, pressing_reactions
 from .play.assembling import Misfit
+from .play.clearances import Clearances
 from .response import Response
 from .structure import DimensionIndex, Structure
 from .topology import Block, Topology
@@ -81,6 +83,20 @@ class Solution:
         """The parts' dimensions, and the joints' values and held freedoms."""
         of_joints = (d for structure in self.structures.values() for d in structure.dimensions)
         return list(dict.fromkeys([*self.model.dimensions, *of_joints]))
+
+    def without_exact(self, varying: Collection[str], clearances: Clearances) -> Solution:
+        """The same, less the dimensions and fits that can change no figure."""
+
+        def matters(fit: Fit) -> bool:
+            e, sizes = fit.engagement, (d.name for d in fit.rates)
+            is_loose = clearances.of(fit).most > 0 or e.axial or e.looser or fit.unkeyed
+            return bool(is_loose or any(name in varying for name in sizes))
+
+        fits = tuple(filter(matters, self.model.fits))
+        sizes = {d for fit in fits for d in (*fit.rates, fit.length)}
+        kept = tuple(d for d in self.model.dimensions if d.name in varying or d in sizes)
+        measures = [response.measure for response in self.responses]
+        return Solution(replace(self.model, dimensions=kept, fits=fits), measures)
 
     def drivers(self, pair: str) -> list[Dimension]:
         """The held freedoms of a pair that the user holds."""

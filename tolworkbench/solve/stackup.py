@@ -81,10 +81,24 @@ class Figures(NamedTuple):
         return {s.dimension.name: s.sensitivity for s in self.sources if s.sensitivity}
 
 
-class Stacker:
-    """Stacks up the answers of one model, at any of its poses."""
+# By the id of an answer, which is kept so that no other takes its id: the clearances and the play.
+Plays = dict[int, tuple[Answer, object, Play]]
 
-    def __init__(self, solution: Structured, variation: Variation, settings: Settings) -> None:
+
+class Stacker:
+    """Stacks up the answers of one model, at any of its poses.
+
+    Stackers that share `plays` find the play of a pose once, while their fits are alike.
+    """
+
+    def __init__(
+        self,
+        solution: Structured,
+        variation: Variation,
+        settings: Settings,
+        plays: Plays | None = None,
+    ) -> None:
+        self._plays = plays
         self._solution, self.variation, self.settings = solution, variation, settings
         self.clearances = Clearances(solution.fits, variation.tolerances, settings.clearance)
 
@@ -114,7 +128,11 @@ class Stacker:
 
     def figures(self, answer: Answer) -> Figures:
         """Without the play of its components, which costs as much again."""
-        play = self._play([own._replace(cases=own.cases[:1]) for own in answer.loadings])
+        _, sizes, play = (self._plays or {}).get(id(answer), (None, None, None))
+        if play is None or sizes != self.clearances.sizes:
+            play = self._play([own._replace(cases=own.cases[:1]) for own in answer.loadings])
+        if self._plays is not None:
+            self._plays[id(answer)] = answer, self.clearances.sizes, play
         return self._figures(_pressed(answer, play), play)
 
     def stack(self, answer: Answer) -> RequirementResult:

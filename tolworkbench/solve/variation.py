@@ -49,6 +49,11 @@ class Variation:
         lower, upper = np.array(limits, dtype=float).reshape(-1, 2).T
         return lower, upper
 
+    def varying(self, dimensions: Sequence[Dimension]) -> dict[str, Dimension]:
+        """Those that can be off their nominals, by name."""
+        ends = zip(dimensions, *self.box(dimensions), strict=True)
+        return {d.name: d for d, lower, upper in ends if lower or upper}
+
     def extremes(self, dimensions: Sequence[Dimension], rates: Array) -> tuple[float, float]:
         """The least and the greatest deviation of the sum."""
         left = {d.name: rate for d, rate in zip(dimensions, rates.tolist(), strict=True)}

@@ -50,7 +50,7 @@ class Jamming:
             if stack.lowest() < -_NIL / drive.ratios.scales.max():
                 yield (
                     f"The train JAMS in the tightest case: {drive.shaft.name} has no lost motion "
-                    "left, although each mesh alone has. Thin the teeth more, or tighten the positions."
+                    "left, although each mesh alone has. Thin the teeth, or tighten the positions."
                 )
         for names, stack in self._bearings.items():
             if (low := stack.lowest()) < -_NIL:

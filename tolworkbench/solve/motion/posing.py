@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,6 +16,9 @@ from ..gauges import Marks, Term
 from ..kinematics import IDLE_SPIN
 from ..solution import Solution
 from .dual import Dual
+
+T = TypeVar("T")
+_AXES = np.eye(3).tolist()
 
 
 def posed(solution: Solution, motions: Mapping[Body, Dual]) -> Solution:
@@ -52,11 +56,12 @@ def posed(solution: Solution, motions: Mapping[Body, Dual]) -> Solution:
 
 class _Mover:
     def __init__(self, motions: Mapping[Body, Dual]) -> None:
-        self._turns = {
-            b.name: np.array([m.direction(a) for a in np.eye(3).tolist()])
-            for b, m in motions.items()
-        }
-        self._shifts = {body.name: np.array(m.point([0.0] * 3)) for body, m in motions.items()}
+        self._turns, self._shifts, self._screws = {}, {}, {}
+        for body, motion in motions.items():
+            turn = self._turns[body.name] = np.array([motion.direction(a) for a in _AXES])
+            shift = self._shifts[body.name] = np.array(motion.point([0.0] * 3))
+            screw = self._screws[body.name] = np.zeros((6, 6))
+            screw[:3, :3], screw[3:, :3], screw[3:, 3:] = turn, cross(shift, turn), turn
         self._features: dict[Feature, Feature] = {}
 
     def point(self, body: str, point: Array) -> Array:
@@ -73,7 +78,7 @@ class _Mover:
                 self.point(body, feature.origin),
                 feature.direction @ self._turns[body],
             )
-            self._features[feature] = replace(feature, origin=origin, direction=direction)
+            self._features[feature] = _with(feature, origin=origin, direction=direction)
         return self._features[feature]
 
     def pair(self, pair: Pair) -> Pair:
@@ -81,23 +86,16 @@ class _Mover:
             self.frame(b.name, f) for b, f in zip(pair.bodies, pair.frames, strict=True)
         )
         features = self.feature(pair.features[0]), self.feature(pair.features[1])
-        return replace(pair, features=features, frames=(first, second))
+        return _with(pair, features=features, frames=(first, second))
 
     def dimension(self, dimension: Dimension) -> Dimension:
-        motions = {}
-        if dimension.motions:
-            body = next(iter(dimension.motions)).body.name
-            twists = (
-                np.array(list(dimension.motions.values())).reshape(-1, 2, 3) @ self._turns[body]
-            )
-            twists[:, 0] += cross(self._shifts[body], twists[:, 1])
-            motions = dict(
-                zip(map(self.feature, dimension.motions), twists.reshape(-1, 6), strict=True)
-            )
+        if not (dimension.motions or dimension.growth):
+            return dimension
+        motions = {
+            self.feature(f): own @ self._screws[f.body.name] for f, own in dimension.motions.items()
+        }
         growth = {self.feature(feature): rate for feature, rate in dimension.growth.items()}
-        return (
-            replace(dimension, motions=motions, growth=growth) if motions or growth else dimension
-        )
+        return _with(dimension, motions=motions, growth=growth)
 
     def term(self, term: Term) -> Term:
         origin, axis, zero, point, pointer = term.marks
@@ -111,6 +109,13 @@ class _Mover:
         return term._replace(first=first, second=self.feature(term.second), marks=marks)
 
     def fit(self, fit: Fit, dimensions: Mapping[Dimension, Dimension]) -> Fit:
-        engagement = replace(fit.engagement, frame=self.frame(fit.carrier, fit.engagement.frame))
+        engagement = _with(fit.engagement, frame=self.frame(fit.carrier, fit.engagement.frame))
         rates = {dimensions[dimension]: rate for dimension, rate in fit.rates.items()}
-        return replace(fit, engagement=engagement, rates=rates)
+        return _with(fit, engagement=engagement, rates=rates)
+
+
+def _with(record: T, **changes: object) -> T:
+    """As `dataclasses.replace`, whose checks would take a third of a sweep's time."""
+    other = object.__new__(type(record))
+    vars(other).update(vars(record), **changes)
+    return other

@@ -56,12 +56,7 @@ class Motion:
         self._solution, self._plan = solution, plan
         self._swept: list[Station] = []
         dimensions = {dimension.name: dimension for dimension in solution.dimensions}
-        lower, upper = stacker.variation.box(list(dimensions.values()))
-        self._varying = {
-            d.name: d
-            for d, *ends in zip(dimensions.values(), lower, upper, strict=True)
-            if any(ends)
-        }
+        self._varying = stacker.variation.varying(list(dimensions.values()))
         drivers = list(dict.fromkeys([*plan.spans, *plan.speeds]))
         self._moving = moving = _moving(solution, drivers)
         reaches = np.array([_reach(dimensions[name], moving.size) for name in drivers])

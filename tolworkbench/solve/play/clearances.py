@@ -40,6 +40,8 @@ class Clearances:
     ) -> None:
         self._tolerances, self._default = tolerances, default
         self._fits, self._of = fits, {fit.name: self._clearance(fit) for fit in fits}
+        # All that play depends on.
+        self.sizes = [(self.of(fit), self.length_range(fit)) for fit in fits]
 
     def of(self, fit: Fit) -> Clearance:
         return self._of[fit.name]
