@@ -203,7 +203,8 @@ def test_pages_are_one_step_and_are_replaced_and_marked(study, document):
     document.removeObject("Requirement")
     study.write_pages(study.analyze())
     kinds = [obj.TypeId for obj in document.Objects]
-    assert [kinds.count(f"TechDraw::Draw{kind}") for kind in ("Page", "SVGTemplate")] == [1, 1]
+    counted = ("Page", "SVGTemplate", "ViewSymbol", "ViewBalloon")
+    assert [kinds.count(f"TechDraw::Draw{kind}") for kind in counted] == [1, 1, 2, 2]
 
 
 def test_the_command_line_says_what_its_report_lacks(study, document, tmp_path):
@@ -219,12 +220,11 @@ def test_copies_that_were_saved_with_no_screen_open_whole(
 ):
     """The stack has never had a window. The excavator has, and keeps its colours."""
     document.saveAs(str(tmp_path / "stack.FCStd"))
-    done = tolwb("analyze", "stack.FCStd", "--save", "stack copy.FCStd", "--pages", cwd=tmp_path)
+    options = "--save", "stack copy.FCStd", "--pages", "--report", "report.pdf"
+    done = tolwb("analyze", "stack.FCStd", *options, cwd=tmp_path, DISPLAY="")
     assert (done.returncode, done.stderr) == (1, "")
     options = "--measure", "Bucket.Vertex41:z", "--save", "copy.FCStd", "--pages"
-    done = tolwb(
-        "analyze", excavator_file, *options, "--report", "report.pdf", cwd=tmp_path, DISPLAY=""
-    )
+    done = tolwb("analyze", excavator_file, *options, cwd=tmp_path, DISPLAY="")
     assert (done.returncode, done.stderr) == (0, "")
     assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
     assert in_window("saved_copies", tmp_path) == "passed"

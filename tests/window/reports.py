@@ -62,6 +62,7 @@ user.select(study.object.Name)
 FreeCADGui.runCommand("Std_Delete")
 user.wait()
 assert not [obj for obj in document.Objects if obj.TypeId.startswith("TechDraw")]
+assert "MDI view page" not in map(str, user.window.getWindows())
 
 sketch = catalogue.build("truss").object.Document
 user.will_choose(Path("truss.html").resolve())

@@ -1,16 +1,10 @@
-"""Keeps a page's balloons on their view when an undo or a redo brings them back.
-
-TechDraw draws such a balloon before its link to the view is restored, and then leaves it in the
-page's corner. Taken off the page and put on again, it is drawn anew.
-"""
+"""Mends what TechDraw gets wrong when a whole page is deleted, or brought back by an undo."""
 
 from __future__ import annotations
 
 from typing import Any
 
-from ..objects import schema
-
-_BALLOON = "TechDraw::DrawViewBalloon"
+from ..objects import outputs, schema
 
 
 class PageKeeper:
@@ -20,15 +14,23 @@ class PageKeeper:
         self._has_new_balloon = False
 
     def slotCreatedObject(self, obj: Any) -> None:
-        self._has_new_balloon |= obj.TypeId == _BALLOON and obj.Document.Transacting
+        is_balloon = obj.TypeId == "TechDraw::DrawViewBalloon"
+        self._has_new_balloon |= is_balloon and obj.Document.Transacting
+
+    def slotDeletedObject(self, obj: Any) -> None:
+        """A page that goes with its study would leave its tab open, and 1.0 may crash on that."""
+        if schema.kind_of(obj) == schema.PAGE and not obj.Document.Transacting:
+            if obj.ViewObject.Visibility:
+                obj.ViewObject.hide()
+            outputs.remove_strays(obj.Document)
 
     def slotRedoDocument(self, document: Any) -> None:
+        """A balloon is drawn before its link to the view is restored, and so lands in the page's
+        corner. A page that is opened again is drawn anew."""
         for page in document.Objects if self._has_new_balloon else ():
-            if schema.kind_of(page) == schema.PAGE:
-                views = page.Views
-                page.Views = [view for view in views if view.TypeId != _BALLOON]
-                page.Views = views
-                page.purgeTouched()
+            if schema.kind_of(page) == schema.PAGE and page.ViewObject.Visibility:
+                page.ViewObject.hide()
+                page.ViewObject.show()
         self._has_new_balloon = False
 
     def slotUndoDocument(self, document: Any) -> None:

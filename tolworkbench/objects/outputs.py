@@ -82,7 +82,17 @@ def write_pages(study: DocumentObject, subject: Subject) -> None:
             study.Document.removeObject(obj.Name)
     for page in unused.values():
         study.Document.removeObject(page.Name)
+    remove_strays(study.Document)
     _mark_pages(study)
+
+
+def remove_strays(document: Any) -> None:
+    """When a page is deleted, TechDraw skips every other view, and leaves it in the document."""
+    pages_left = [obj for obj in document.Objects if hasattr(obj, "KeepUpdated")]
+    placed = {obj for page in pages_left for obj in (*page.Views, page.Template)}
+    parts = [obj for obj in document.Objects if schema.kind_of(obj) == schema.PAGE_PART]
+    for name in [obj.Name for obj in parts if obj not in placed and not obj.Removing]:
+        document.removeObject(name)
 
 
 def main_sheet(study: DocumentObject) -> DocumentObject:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -19,11 +20,12 @@ _SETTINGS: dict[str, dict[str, bool | float]] = {
     "TechDraw::DrawPage": {"ShowFrames": False},
     "TechDraw::DrawViewBalloon": {"Fontsize": 3.5, "LineWidth": 0.25},
 }
+_ISOMETRIC, _BOUNDLESS = "0.742906 0.307722 0.594473 1.21712", 1e9
 _NO_VIEWS = """<?xml version='1.0' encoding='utf-8'?>
 <Document SchemaVersion="1">
 <ViewProviderData Count="0">
 </ViewProviderData>
-<Camera settings="{}"/>
+<Camera settings=""/>
 </Document>
 """
 
@@ -36,7 +38,8 @@ def apply(obj: DocumentObject) -> None:
 
 def completed(views: bytes | None, document: Any) -> str:
     """A GuiDocument.xml, if there is one, with an entry added for each object that lacks one."""
-    text = views.decode() if views else _NO_VIEWS.format(_camera(document))
+    text = views.decode() if views else _NO_VIEWS
+    text = re.sub(r'(?<=<Camera settings=")[^"]*', lambda old: _camera(document, old[0]), text)
     known = [view.get("name") for view in ElementTree.fromstring(text).iter("ViewProvider")]
     added = [_entry(obj) for obj in document.Objects if obj.Name not in known]
     opening = f'<ViewProviderData Count="{len(known) + len(added)}">\n{"".join(added)}'
@@ -79,17 +82,27 @@ def _is_shown(obj: DocumentObject) -> bool:
     return bool(obj.Visibility and not (is_used or is_aside))
 
 
-def _camera(document: Any) -> str:
-    """An isometric view of everything."""
+def _camera(document: Any, old: str) -> str:
+    """It takes in what is studied, with its labels, and looks the same way as the `old` one."""
     box = FreeCAD.BoundBox()
-    for obj in document.Objects:
-        if _is_shown(obj) and (is_sketch(obj) or is_solid_part(obj)):
+    studies = [obj for obj in document.Objects if hasattr(obj, "IsOfDocument")]
+    sources = [study.Source for study in studies]
+    own = [member for study in studies for member in study.Group]
+    for obj in filter(_is_shown, [*sources, *own] if all(sources) else document.Objects):
+        if obj.TypeId == "App::AnnotationLabel":
+            box.add(obj.BasePosition + obj.TextPosition)
+        elif obj in sources or is_solid_part(obj) or obj.isDerivedFrom("Part::Feature"):
             box.add(Part.getShape(obj).BoundBox)
-    if not box.isValid():
-        return ""
-    size = box.DiagonalLength
-    x, y, z = box.Center + FreeCAD.Vector(1, -1, 1).normalize() * size
+    if not (box.isValid() and box.DiagonalLength < _BOUNDLESS):
+        return old
+    found = re.search(r"orientation((?:\s+[-+\d.e]+){4})", old)
+    turn, size = found[1] if found else _ISOMETRIC, box.DiagonalLength
+    *axis, angle = map(float, turn.split())
+    back = FreeCAD.Rotation(FreeCAD.Vector(*axis), math.degrees(angle)) * FreeCAD.Vector(0, 0, size)
+    x, y, z = box.Center + back
+    kind = "Perspective" if old.startswith("Perspective") else "Orthographic"
+    field = "heightAngle 1" if kind == "Perspective" else f"height {1.1 * size}"
     return (
-        f"OrthographicCamera {{ position {x} {y} {z} orientation 0.742906 0.307722 0.594473 1.21712"
-        f" focalDistance {size} nearDistance 0 farDistance {2 * size} height {1.2 * size} }}"
+        f"{kind}Camera {{ position {x} {y} {z} orientation {turn} focalDistance {size} "
+        f"nearDistance {size / 10} farDistance {2 * size} {field} }}"
     )

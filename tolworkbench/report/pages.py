@@ -152,7 +152,7 @@ def _place(page: Any, view: Any, x: float, y: float, **values: Any) -> None:
 def _balloon(page: Any, balloon: Any, view: Any, number: int, tip: Any, centre: Any) -> None:
     balloon.SourceView, balloon.Text = view, str(number)
     balloon.BubbleShape, balloon.EndType, balloon.KinkLength = "Circular", "Dot", 0.0
-    balloon.ShapeScale, balloon.EndTypeScale = 1.1, 0.4
+    balloon.ShapeScale, balloon.EndTypeScale = 1.25, 0.4
     if balloon not in page.Views:
         page.addView(balloon)
     (balloon.OriginX, balloon.OriginY), (balloon.X, balloon.Y) = tip.tolist(), centre.tolist()
