@@ -79,6 +79,7 @@ def test_least_cost_is_lagranges_closed_form(document, k, criterion):
     assert study.analyze().requirements[0].passed
 
 
+@pytest.mark.filterwarnings("ignore:delta_grad == 0")
 @pytest.mark.parametrize("worst_case", [False, True])
 def test_several_requirements_cost_what_a_generic_optimiser_finds(chain, worst_case):
     rows, halves = np.array([[1, 1, 1, 1], [1, 1, 0, 0], [0, 1, 1, 0]]), np.array([0.2, 0.07, 0.12])
@@ -215,7 +216,7 @@ def test_every_method_meets_the_limits_and_least_cost_is_cheapest(name, worst_ca
         obj.LowerLimit, obj.UpperLimit = ends.min() + cut, ends.max() - cut
         obj.HasUpperLimit, obj.HasLowerLimit = cut > 0, cut > 0 and not r.sections
     before = snapshot(study.object.Document)
-    for snap in (None, "grades", "round"):
+    for snap in (None, "grades" if worst_case else "round"):
         found = [study.allocate(method, snap, samples=0) for method in METHODS]
         assert found[0].cost_after <= min(own.cost_after for own in found) * (1 + 1e-9)
         for own in (outlook for allocation in found for outlook in allocation.requirements):

@@ -139,11 +139,10 @@ def _fingerprint(analysis: Analysis) -> tuple[float, ...]:
 
 def _stacks(analysis: Analysis, with_poses: bool) -> Iterator[Stacked]:
     if analysis.reading.solution:
-        stacker = analysis.stacker()
-        for where, station in (
-            analysis.stations(Running()) if with_poses else [("", analysis.saved())]
-        ):
-            yield from (Stacked(a, stacker.figures(a), where) for a in station.answers)
+        stations = analysis.stations(Running()) if with_poses else [("", analysis.saved())]
+        asked = [(answer, where) for where, station in stations for answer in station.answers]
+        found = analysis.stacker().figures([answer for answer, _ in asked])
+        yield from (Stacked(a, own, where) for (a, where), own in zip(asked, found, strict=True))
     if geared := analysis.reading.geared:
         own = stack_ups(geared, analysis.variation(), analysis.setup.settings)
         yield from (Stacked(answer, figures) for answer, figures in own)

@@ -16,6 +16,7 @@ from ..model.result import Force, Section
 from ..model.site import NOWHERE, Site
 from .play.assembling import Misfit
 from .play.requirement import Loading
+from .play.slack import Slack
 from .variation import Variation
 
 
@@ -85,6 +86,8 @@ class Solved(Structured, Protocol):
     def dimensions(self) -> list[Dimension]: ...
 
     def answers(self) -> Iterator[Answer]: ...
+
+    def slacks(self) -> list[Slack]: ...
 
 
 def force_at(

@@ -32,7 +32,7 @@ def widest_locus(planes: Sequence[Plane]) -> Locus | None:
     """None if the point stays put. Between two faces, each axis may be taken at another point."""
 
     def extent(plane: Plane) -> float:
-        spans = (plane.stacker.figures(answer).rss for answer in plane.answers.values())
+        spans = (own.rss for own in plane.stacker.figures(list(plane.answers.values())))
         return round(sum(high - low for low, high in spans), 9)
 
     def is_one_point(plane: Plane) -> bool:
@@ -48,7 +48,7 @@ def _locus(stacker: Stacker, answers: Mapping[str, Answer], measured: str) -> Lo
     (across, first), (up, second) = sorted(answers.items())
 
     def ranges(angle: float) -> Array:
-        found = stacker.figures(_towards(first, second, angle))
+        (found,) = stacker.figures([_towards(first, second, angle)])
         play = found.mean - found.play, found.mean + found.play
         return np.array([play, found.rss, found.worst_case]) * [-1, 1]
 

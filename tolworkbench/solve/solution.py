@@ -21,6 +21,7 @@ from .measures import Measure, measure
 from .openings import Openings, grouped, loadings, pressing_reactions
 from .play.assembling import Misfit
 from .play.clearances import Clearances
+from .play.slack import Slack
 from .response import Response
 from .structure import DimensionIndex, Structure
 from .topology import Block, Topology
@@ -29,8 +30,11 @@ from .topology import Block, Topology
 class Solution:
     """An assembly, block by block, and its response to each requirement."""
 
-    def __init__(self, model: Model, measures: Sequence[Measure] = ()) -> None:
-        """`measures` are those of the requirements, if they are not to be made from the model."""
+    def __init__(
+        self, model: Model, measures: Sequence[Measure] = (), solved: Sequence[Structure] = ()
+    ) -> None:
+        """`measures` are those of the requirements, if they are not to be made from the model.
+        `solved` has the structures that are known already."""
         if not any(body.grounded for body in model.bodies):
             raise ModelError(
                 f"Nothing is grounded in {model.name}, so no part has a fixed place. Ground a part "
@@ -41,9 +45,10 @@ class Solution:
         self._index = DimensionIndex(model.dimensions)
         self.structures: dict[Block, Structure] = {}
         self._faults: dict[Block, str] = {}
+        known = {structure.block.pairs: structure for structure in solved}
         for block in self._topology.blocks:
             try:
-                self.structures[block] = Structure(
+                self.structures[block] = known.get(block.pairs) or Structure(
                     block, model.holds, self._topology.depth, self._index
                 )
             except ModelError as fault:
@@ -112,6 +117,11 @@ class Solution:
     @property
     def fits(self) -> list[Fit]:
         return [fit for own in self.openings for fit in own.slack.fits]
+
+    def slacks(self) -> list[Slack]:
+        """Those on the load paths."""
+        paths = {structure for response in self.responses for structure in response.path}
+        return [own.slack for own in self.openings if paths.intersection(own.structures)]
 
     def misfits(self) -> Iterator[Misfit]:
         return (

@@ -15,7 +15,7 @@ from .answer import Answer, Structured
 from .cautions import contributor_notes
 from .play.assembling import assess
 from .play.clearances import Clearances
-from .play.requirement import Loading, Play
+from .play.requirement import Loading, Play, prepared
 from .variation import Source, Variation
 
 # A stack that meets its limit exactly must not fail on round-off.
@@ -126,14 +126,15 @@ class Stacker:
             least_clearance=max(needs) if needs and len(needs) == len(verdicts) else None,
         )
 
-    def figures(self, answer: Answer) -> Figures:
-        """Without the play of its components, which costs as much again."""
-        _, sizes, play = (self._plays or {}).get(id(answer), (None, None, None))
-        if play is None or sizes != self.clearances.sizes:
-            play = self._play([own._replace(cases=own.cases[:1]) for own in answer.loadings])
-        if self._plays is not None:
-            self._plays[id(answer)] = answer, self.clearances.sizes, play
-        return self._figures(_pressed(answer, play), play)
+    def figures(self, answers: Sequence[Answer]) -> list[Figures]:
+        """Without the play of their components, which costs as much again."""
+        sizes, plays = self.clearances.sizes, {} if self._plays is None else self._plays
+        fresh = [own for own in answers if id(own) not in plays or plays[id(own)][1] != sizes]
+        loadings = [() if self.settings.is_centred else own.loadings for own in fresh]
+        for answer, own in zip(fresh, prepared(loadings, self.clearances), strict=True):
+            plays[id(answer)] = answer, sizes, self._play(own)
+        found = ((answer, plays[id(answer)][2]) for answer in answers)
+        return [self._figures(_pressed(answer, play), play) for answer, play in found]
 
     def stack(self, answer: Answer) -> RequirementResult:
         play, members = self._play(answer.loadings), list(_members(answer))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -91,6 +92,14 @@ class Structure:
         for row in holding.loose:
             self.is_acting[self.dimensions.index(self.drivers[row])] = False
         self.is_misfit = np.abs(self.misfit).max(axis=0) > 10 * least
+
+    def carried(self, screw: Array, dimensions: Mapping[Dimension, Dimension]) -> Structure:
+        """The same after a rigid motion, which takes a twist to that times `screw`. Only loads and
+        motions are in the new pose: its pairs and their wrenches stay where they were."""
+        other, kinematics = copy.copy(self), copy.copy(self.kinematics)
+        other.kinematics, kinematics.to_twist = kinematics, screw.T @ kinematics.to_twist
+        other.dimensions = [dimensions.get(own, own) for own in self.dimensions]
+        return other
 
     def reactions(self, loads: Array) -> Array:
         """The force in each row, (cases, rows), under wrenches of shape (cases, bodies, 6)."""

@@ -55,8 +55,8 @@ def stack_ups(
     solution: TrainSolution, variation: Variation, settings: Settings
 ) -> list[tuple[Answer, Figures]]:
     stacker, made = _made(solution, variation, settings)
-    answers = (ask(made, *own).answer for own in solution.asked)
-    return [(answer, stacker.figures(answer)) for answer in answers]
+    answers = [ask(made, *own).answer for own in solution.asked]
+    return list(zip(answers, stacker.figures(answers), strict=True))
 
 
 def turns(solution: TrainSolution, variation: Variation, settings: Settings) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -15,9 +15,12 @@ from ...model.mechanism import Body, Feature, Hold, Pair
 from ..gauges import Marks, Term
 from ..kinematics import IDLE_SPIN
 from ..solution import Solution
+from ..structure import Structure
 from .dual import Dual
 
 T = TypeVar("T")
+# Motions that differ by less than this, in mm and radians, are one.
+_SAME = 1e-7
 _AXES = np.eye(3).tolist()
 
 
@@ -30,7 +33,12 @@ def posed(solution: Solution, motions: Mapping[Body, Dual]) -> Solution:
         for index in structure.holding.held
         if index not in structure.holding.loose and (row := structure.kinematics.rows[index])
     }
-    pairs = {pair: mover.pair(pair) for pair in model.pairs}
+    # Blocks that only ride on others need no new solve. Those that share a fit go together.
+    riding = [
+        s for own in solution.openings if mover.is_rigid(own.structures) for s in own.structures
+    ]
+    kept = {pair.name for structure in riding for pair in structure.block.pairs}
+    pairs = {pair: pair if pair.name in kept else mover.pair(pair) for pair in model.pairs}
     dimensions = {dimension: mover.dimension(dimension) for dimension in model.dimensions}
     requirements = tuple(
         replace(r, features=tuple(map(mover.feature, r.features)), pair=r.pair and pairs[r.pair])
@@ -46,23 +54,32 @@ def posed(solution: Solution, motions: Mapping[Body, Dual]) -> Solution:
         holds=tuple(holds),
         requirements=requirements,
         dimensions=tuple(dimensions.values()),
-        fits=tuple(mover.fit(fit, dimensions) for fit in model.fits),
+        fits=tuple(mover.fit(fit, dimensions, bool(kept & set(fit.joints))) for fit in model.fits),
         loads=tuple(
             replace(load, point=mover.point(load.body, load.point)) for load in model.loads
         ),
     )
-    return Solution(moved, measures)
+    carried = [s.carried(mover.screws[s.block.bodies[0].name], dimensions) for s in riding]
+    return Solution(moved, measures, carried)
 
 
 class _Mover:
     def __init__(self, motions: Mapping[Body, Dual]) -> None:
-        self._turns, self._shifts, self._screws = {}, {}, {}
+        self._turns, self._shifts, self.screws = {}, {}, {}
         for body, motion in motions.items():
             turn = self._turns[body.name] = np.array([motion.direction(a) for a in _AXES])
             shift = self._shifts[body.name] = np.array(motion.point([0.0] * 3))
-            screw = self._screws[body.name] = np.zeros((6, 6))
+            screw = self.screws[body.name] = np.zeros((6, 6))
             screw[:3, :3], screw[3:, :3], screw[3:, 3:] = turn, cross(shift, turn), turn
         self._features: dict[Feature, Feature] = {}
+
+    def is_rigid(self, structures: Sequence[Structure]) -> bool:
+        """Whether all their parts have moved as one."""
+        bodies = {body.name for s in structures for pair in s.block.pairs for body in pair.bodies}
+        screws = np.array([self.screws[name] for name in bodies])
+        return all(s.block.bodies for s in structures) and bool(
+            np.ptp(screws, axis=0).max() < _SAME
+        )
 
     def point(self, body: str, point: Array) -> Array:
         return point @ self._turns[body] + self._shifts[body]
@@ -92,7 +109,7 @@ class _Mover:
         if not (dimension.motions or dimension.growth):
             return dimension
         motions = {
-            self.feature(f): own @ self._screws[f.body.name] for f, own in dimension.motions.items()
+            self.feature(f): own @ self.screws[f.body.name] for f, own in dimension.motions.items()
         }
         growth = {self.feature(feature): rate for feature, rate in dimension.growth.items()}
         return _with(dimension, motions=motions, growth=growth)
@@ -108,8 +125,10 @@ class _Mover:
         first = term.first and self.feature(term.first)
         return term._replace(first=first, second=self.feature(term.second), marks=marks)
 
-    def fit(self, fit: Fit, dimensions: Mapping[Dimension, Dimension]) -> Fit:
-        engagement = _with(fit.engagement, frame=self.frame(fit.carrier, fit.engagement.frame))
+    def fit(self, fit: Fit, dimensions: Mapping[Dimension, Dimension], stays: bool) -> Fit:
+        engagement = fit.engagement
+        if not stays:
+            engagement = _with(engagement, frame=self.frame(fit.carrier, engagement.frame))
         rates = {dimensions[dimension]: rate for dimension, rate in fit.rates.items()}
         return _with(fit, engagement=engagement, rates=rates)
 

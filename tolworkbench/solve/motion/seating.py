@@ -28,7 +28,7 @@ def loose_parts(solution: Solved, clearances: Clearances) -> dict[str, list[int]
         own = [stop.rows for stop in stops(fit.engagement, room) if stop.room]
         if own:
             found[fit.name] = np.flatnonzero(np.vstack(own).any(axis=0)).tolist()
-    for slack, *_ in (own for answer in solution.answers() for own in answer.loadings):
+    for slack in solution.slacks():
         if slack.spins is not None and any(fit.name in found for fit in slack.fits):
             for fit in (
                 slack.fits[index] for index in np.flatnonzero(slack.spins.any(axis=1)).tolist()
@@ -93,7 +93,7 @@ class Seating:
         self.pressed: dict[int, tuple[Array, float]] = {}
         self._groups: list[_Tied] = []
         self._spins: list[tuple[list[int], Array]] = []
-        for slack, _, pressing in loadings:
+        for slack, _, pressing, _ in loadings:
             fits = [rooms.index[fit.name] for fit in slack.fits]
             if slack.spins is not None:
                 self._spins.append((fits, slack.spins))

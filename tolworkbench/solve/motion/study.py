@@ -32,7 +32,7 @@ from .sweep import OK, Station, Stations
 from .system import Moving, Recorder, System
 from .tally import ranges_about
 
-_PILOT = 512
+_PILOT, _POSES_AT_ONCE = 512, 50
 # No block of a study has this number, so the pilot's samples are not among them.
 _PILOT_BLOCK = 2**40
 
@@ -105,8 +105,10 @@ class Motion:
         half = 0.1 if plan.samples else 0.5
         stations = [own for _, own in self.along(lambda done: running.report(half * done))]
         found, count, share = [], len(stations), 2 * half
-        for station in stations:
-            found.append([stacker.figures(answer) for answer in station.answers])
+        for start in range(0, count, _POSES_AT_ONCE):
+            some = stations[start : start + _POSES_AT_ONCE]
+            each = iter(stacker.figures([answer for station in some for answer in station.answers]))
+            found += [[next(each) for _ in station.answers] for station in some]
             running.report(half + half * len(found) / count)
         usable = [saved, *(station for station in stations if station.status == OK)]
         job, slopes = self._job(stacker, usable)

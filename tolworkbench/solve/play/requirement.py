@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from ...model.result import ContactState
 from ..kinematics import listed
 from .clearances import NIL, Clearances
 from .maxima import farthest, touching
-from .slack import Slack, reach
+from .slack import Reach, Slack, reach, reach_each
 
 # A joint that carries less than this share of the pressing load counts as unloaded.
 _LIGHT = 1e-3
@@ -27,12 +27,14 @@ class Loading(NamedTuple):
     """The wrenches on a block's fits, each with the shape (fits, 6).
 
     The first of `cases` is under the requirement's unit load, and the others under those of its
-    six components. `pressing` is under the study's loads, if it has any.
+    six components. `pressing` is under the study's loads, if it has any. `known` has the reach of
+    `cases`, by the bytes of the rooms for which it is known.
     """
 
     slack: Slack
     cases: Array
     pressing: Array | None = None
+    known: Mapping[bytes, Reach] = {}
 
 
 class _Range(NamedTuple):
@@ -186,10 +188,34 @@ class Play:
             self._unshouldered.append(fit)
 
 
+def prepared(loadings: Sequence[Sequence[Loading]], clearances: Clearances) -> list[list[Loading]]:
+    """Those of many answers, each with its first case alone, and with its reach known."""
+    found = [[own._replace(cases=own.cases[:1]) for own in some] for some in loadings]
+    alike = defaultdict(list)
+    for row, some in enumerate(found):
+        for column, own in enumerate(some):
+            if own.pressing is None:
+                alike[tuple(fit.name for fit in own.slack.fits)].append((row, column))
+    for places in alike.values():
+        slacks, cases = zip(*(found[row][column][:2] for row, column in places), strict=True)
+        fits = slacks[0].fits
+        given = (
+            clearances.rooms(fits, "mean"),
+            clearances.rooms(fits, "most"),
+            clearances.working_rooms(fits),
+        )
+        distinct = {own.tobytes(): own for own in (clearances.free_rooms(fits, r) for r in given)}
+        reaches = {key: reach_each(slacks, rooms, cases) for key, rooms in distinct.items()}
+        for index, (row, column) in enumerate(places):
+            known = {key: own[index] for key, own in reaches.items()}
+            found[row][column] = found[row][column]._replace(known=known)
+    return found
+
+
 def _range(loading: Loading, rooms: Array) -> _Range:
-    slack, cases, pressing = loading
+    slack, cases, pressing, known = loading
     if pressing is None or not pressing.any():
-        found = reach(slack, rooms, cases)
+        found = known.get(rooms.tobytes()) or reach(slack, rooms, cases)
         own = zip(slack.engagements, rooms.tolist(), found.wrenches[0], strict=True)
         shares = np.array([wrench @ farthest(e, room, wrench) for e, room, wrench in own])
         return _Range(found.values, shares, found.twists[0], found.wrenches[0])

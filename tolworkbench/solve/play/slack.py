@@ -12,7 +12,7 @@ from ...model.fit import Engagement, Fit
 from ...model.geometry import Array
 from ..kinematics import NEGLIGIBLE
 from .maxima import farthest, stops
-from .programme import maximise
+from .programme import Optimum, maximise
 
 
 class Slack(NamedTuple):
@@ -122,6 +122,35 @@ def by_programme(tied: Stops, stresses: Array, wrenches: Array, aim: float = 1e-
     ties, combinations = tied.basis()
     loads = tied.work(wrenches)
     found = maximise(loads.reshape(len(loads), -1, 3), ties[None], tied.is_cone, aim)
-    relief = (loads - found.forces.reshape(loads.shape)) @ ties @ combinations[: len(stresses)].T
+    return _reached(tied, stresses, wrenches, ties @ combinations[: len(stresses)].T, found)
+
+
+def reach_each(slacks: Sequence[Slack], rooms: Array, wrenches: Sequence[Array]) -> list[Reach]:
+    """As `reach`, for the same fits at many poses with one case each, in one programme."""
+    stopped = [Stops(own.engagements, rooms, own.stresses) for own in slacks if len(own.stresses)]
+    bases = [tied.basis() for tied in stopped if tied.bound_fits]
+    if len(bases) < len(slacks) or len({ties.shape for ties, _ in bases}) > 1:
+        return [reach(own, rooms, cases) for own, cases in zip(slacks, wrenches, strict=True)]
+    loads = np.array(
+        [tied.work(own).reshape(-1, 3) for tied, own in zip(stopped, wrenches, strict=True)]
+    )
+    found = maximise(loads, np.array([ties for ties, _ in bases]), stopped[0].is_cone)
+    return [
+        _reached(
+            stopped[index],
+            slack.stresses,
+            wrenches[index],
+            ties @ combinations[: len(slack.stresses)].T,
+            Optimum(*(part[index : index + 1] for part in found)),
+        )
+        for index, (slack, (ties, combinations)) in enumerate(zip(slacks, bases, strict=True))
+    ]
+
+
+def _reached(
+    tied: Stops, stresses: Array, wrenches: Array, to_stresses: Array, found: Optimum
+) -> Reach:
+    loads = tied.work(wrenches)
+    relief = (loads - found.forces.reshape(loads.shape)) @ to_stresses
     twists = np.tensordot(found.state.reshape(loads.shape), tied.twists, (1, 2))
     return Reach(found.bound, twists, wrenches - np.tensordot(relief, stresses, 1))

@@ -22,6 +22,7 @@ from ..groups import Groups
 from ..kinematics import listed
 from ..play.assembling import Misfit
 from ..play.requirement import Loading
+from ..play.slack import Slack
 from .dimensioning import SketchDimensions
 from .equations import is_stated
 from .free_body import FreeBody
@@ -122,6 +123,9 @@ class SketchSolution:
             self.layout, other.statics, self._links, self._pins, self._texts
         )
         return other
+
+    def slacks(self) -> list[Slack]:
+        return [self.openings.slack]
 
     def misfits(self) -> Iterator[Misfit]:
         if self.redundancy:
