@@ -61,6 +61,7 @@ assert clicks.count == 5
 (answer,) = dock.panel.run.result.requirements
 assert abs(answer.nominal - tip.x) < 1e-9 < answer.contributors[0].percent
 assert document.UndoNames == ["Analyse", "Add requirement"]
+assert user.wait(10, user.button("Tolerance_Report").isEnabled)
 user.screenshot("fifth-click")
 dock.close()
 # Drawing them without a graphics card would take most of the time from here on.

@@ -52,6 +52,9 @@ FreeCAD.closeDocument(document.Name)
 document = FreeCAD.openDocument("linkage.FCStd")
 (study,) = tw.studies(document)
 assert not study.stale
+FreeCADGui.ActiveDocument.Modified = False
+assert user.wait(10, lambda: hasattr(document.Hold.ViewObject.Proxy, "doubleClicked"))
+assert not FreeCADGui.ActiveDocument.Modified
 user.reopen(document.Hold)
 assert user.text("tolerance") == "±0.1°"
 user.fill(tolerance="±0.2°")

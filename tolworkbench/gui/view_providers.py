@@ -73,9 +73,10 @@ def attach(obj: DocumentObject) -> None:
     """Give an object of a study its view provider, unless it has it."""
     view = obj.ViewObject
     if schema.kind_of(obj) in _ICONS and not isinstance(view.Proxy, ViewProvider):
-        provider = ViewProvider()
+        provider, was_modified = ViewProvider(), view.Document.Modified
         provider.attach(view)
         view.Proxy = provider
         # If it were saved, a FreeCAD without the workbench would report an error for each object.
         view.setPropertyStatus("Proxy", "Transient")
+        view.Document.Modified = was_modified
         view.signalChangeIcon()
