@@ -30,7 +30,15 @@ def tolwb(*arguments, cwd=None, **variables):
 def in_window(scenario, folder, with_addon=True):
     """Run `tests/window/<scenario>.py` in a FreeCAD window. It works in `folder`."""
     if sys.platform == "linux" and shutil.which("xvfb-run"):
-        screen = ["xvfb-run", "-a", "-s", "-screen 0 1600x1000x24"]
+        # Two runs side by side would otherwise race for the same first display.
+        screen = [
+            "xvfb-run",
+            "-n",
+            str(100 + os.getpid() % 800),
+            "-a",
+            "-s",
+            "-screen 0 1600x1000x24",
+        ]
     elif sys.platform != "linux" or os.environ.get("DISPLAY"):
         screen = []
     else:

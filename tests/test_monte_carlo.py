@@ -197,7 +197,7 @@ def test_progress_rises_to_one_and_can_cancel(document):
     study.samples, shares = 30_000, []
     study.analyze(progress=shares.append, chunk=1)
     assert shares == sorted(shares)
-    assert (len(shares), shares[-1]) == (7, 1)
+    assert (len(shares), shares[-1]) == (8, 1)
     study.samples = 2_000_000_000
     before = snapshot(document)
     with pytest.raises(tw.Cancelled):
