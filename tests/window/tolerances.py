@@ -55,6 +55,9 @@ table.write_text(table.read_text("utf-8").replace("0/-0.02", "±0.11"), "utf-8")
 user.will_choose(table)
 user.click("Tolerance_ImportTable")
 assert half_range(lambda: document.StackUp) == 0.2975
+user.click("Tolerance_SetTolerance")
+user.sees("refusal", "which comes first")
+user.press("Cancel")
 user.click("Tolerance_EditTable")
 user.screenshot("table")
 document.undo()
@@ -81,3 +84,13 @@ assert half_range(lambda: part.StackUp) == 0.03
 assert FreeCAD.ActiveDocument == part
 assert tw.studies(part)[0].analyze().requirements[0].nominal == 10
 assert part.UndoNames[:3] == ["Analyse", "Set tolerance", "Add requirement"], part.UndoNames
+
+# A gap that has lost one end must not reopen as a coordinate of the other.
+part.Requirement.Reference2 = None
+user.reopen(part.Requirement)
+user.settle()
+assert "is gone" in user.text("refusal")
+user.pick("Body.Block.Face1", "Body.Block.Face2")
+user.sees("nominal", "10.000 mm")
+user.accept()
+assert "Face1" in tw.studies(part)[0].analyze().requirements[0].description

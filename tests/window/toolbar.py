@@ -95,12 +95,7 @@ document.undo()
 
 assert user.wait(10, lambda: not study.object.Stale)
 study.object.General = "c"
-assert user.wait(10, lambda: study.object.Stale), (
-    document.UndoNames,
-    study.object.Written[:50],
-    study.stale,
-    FreeCADGui.Control.activeDialog(),
-)
+assert user.wait(10, lambda: study.object.Stale), document.UndoNames
 assert "OUT OF DATE" in sheet.get("A2")
 study.object.General = "m"
 assert user.wait(10, lambda: not study.object.Stale)

@@ -217,7 +217,6 @@ class Panel(Form, ABC):
 
     def _read_selection(self) -> None:
         """A study that was selected stays in use while its model is picked from."""
-        self._previewing.stop()
         if not (self._context and (self.edited or not any(selection.picks()))):
             found, old = selection.context(), self._context
             is_other = selection.selected_studies() and _key(found) != _key(old or found)
@@ -241,6 +240,7 @@ class Panel(Form, ABC):
         try:
             act()
         except ToleranceError as fault:
+            self._previewing.stop()
             self._show_fault(str(fault), _CAUTION)
             return False
         return True

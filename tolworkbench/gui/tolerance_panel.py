@@ -83,6 +83,7 @@ class TolerancePanel(Panel):
         elements = [feature for feature in self.features if _ELEMENT.search(feature)]
         self.show_rows([self._between], len(elements) == 2)
         self._dimension.clear()
+        self._forget_figures()
         if elements[2:]:
             raise InputError(
                 translate("Tolerance", "Too much is selected. Take one or two features.")
@@ -91,8 +92,7 @@ class TolerancePanel(Panel):
         self._dimension.offer({name: name for name in offers})
 
     def preview(self) -> None:
-        for label in (self._nominal, self._now, self._limits):
-            label.setText("\u2013")
+        self._forget_figures()
         if not self._dimension.currentText().strip():
             return
         found = self._toleranced()
@@ -108,6 +108,11 @@ class TolerancePanel(Panel):
             self._limits.setText(units.span(size + lower, size + upper, unit))
         elif text:
             self._limits.setText(text)
+        if contributor and contributor.origin == "table":
+            caution = translate(
+                "Tolerance", "{} has its tolerance from {}, which comes first. Change it there."
+            )
+            raise InputError(caution.format(found.name, contributor.source))
 
     def lines(self) -> list[str]:
         if not self._dimension.currentText().strip():
@@ -121,6 +126,10 @@ class TolerancePanel(Panel):
         if not (lines or found.tolerance or found.distribution):
             raise InputError(translate("Tolerance", "Give a tolerance, a distribution, or both."))
         return lines
+
+    def _forget_figures(self) -> None:
+        for label in (self._nominal, self._now, self._limits):
+            label.setText("\u2013")
 
     def _name(self) -> str:
         text = self._dimension.currentText().strip()
