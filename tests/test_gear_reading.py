@@ -640,6 +640,7 @@ def test_laying_out_is_one_undo_step(document):
         ({"kind": "bearing", "name": "A", "shaft": "In", "at": 0, "in": "In"}, "A carries In"),
         ({"kind": "shaft", "name": "A", "axis": (0, 0, 0)}, "axis of A.*three numbers"),
         ({"kind": "shaft", "name": "A,B", "axis": "x"}, "no comma"),
+        ({**gear("A", "In", "1.200", 20, "0,5")[0]}, "point in 1.200 may mark thousands"),
         ("gear", "must be a dictionary"),
     ],
 )

@@ -183,3 +183,8 @@ def test_the_text_around_a_dimension(text, expected):
 )
 def test_the_steps_of_iso_2768(size, expected):
     assert iso2768.length_tolerance(size, "mK") == expected
+
+
+@pytest.mark.parametrize("text", ["1in ±0.002", "1 in +0.002/-0.002"])
+def test_the_unit_of_a_size_holds_for_its_deviations(text):
+    assert parse_tolerance(text, "Width", 25.4, "mm") == pytest.approx((-0.0508, 0.0508))

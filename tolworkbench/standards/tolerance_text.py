@@ -157,7 +157,7 @@ def _normalised(text: str) -> str:
 def _deviations(text: str, nominal: float, unit: str) -> tuple[float, float]:
     if match := _SYMMETRIC.fullmatch(text):
         size, amount = match.groups()
-        (half,) = _amounts([amount], unit)
+        half = _amounts([size or amount, amount], unit)[1]
         _check_size(size, amount, nominal, unit)
         return -half, half
     if match := _RANGE.fullmatch(text):
@@ -166,7 +166,7 @@ def _deviations(text: str, nominal: float, unit: str) -> tuple[float, float]:
         return low - nominal, high - nominal
     if match := _DEVIATIONS.fullmatch(text):
         signs = match.group(2, 4)
-        upper, lower = _signed(signs, match.group(3, 5), unit)
+        _, upper, lower = _signed(("", *signs), (match[1] or match[3], *match.group(3, 5)), unit)
         if any(value and not sign for value, sign in zip((upper, lower), signs, strict=True)):
             raise _Unreadable("give each deviation its sign (+0.2/-0.1), or limits as 9.9..10.1.")
         _check_size(match[1], match[5], nominal, unit)

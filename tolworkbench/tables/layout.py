@@ -48,7 +48,7 @@ NUMBERS = {
 }
 MOST_ROWS = 400
 _SPELLINGS = {"helix_angle": "helix", "profile_shift": "shift", "face_width": "width"}
-_REMARKS = ("note", "notes", "comment", "comments", "description")
+_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
 _TRUTHS = {"yes": True, "true": True, "1": True, "x": True, "no": False, "false": False, "0": False}
 
 
@@ -81,6 +81,18 @@ def read_layout(grid: Grid, name: str) -> list[LayoutRow]:
             raise InputError(
                 f"{name} cannot use its column '{cell}'. Have each of {', '.join(HEADER)} at most "
                 "once, and write a unit other than mm or degrees in each cell."
+            )
+    numbers = [
+        clean(cell)
+        for cells in grid[start + 1 :]
+        for heading, cell in zip(headings, cells, strict=False)
+        if heading in NUMBERS
+    ]
+    if any("," in text for text in numbers):
+        for text in (text for text in numbers if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text)):
+            raise InputError(
+                f"{name} has decimal commas, so the point in {text} may mark thousands. Write it "
+                "without."
             )
     rows: dict[tuple[bool, str], LayoutRow] = {}
     for number, cells in enumerate(grid[start + 1 :], start + 2):
@@ -163,7 +175,8 @@ def _row(place: str, given: dict[str, str]) -> LayoutRow:
 def _value(kind: str, column: str, text: str, what: str) -> object:
     if column in NUMBERS:
         unit, low, high = NUMBERS[column]
-        number = parse_amount(text, what, unit)
+        is_scientific = re.fullmatch(r"[+-]?\d(\.\d+)?[eE][+-]?\d{1,2}", text)
+        number = float(text) if is_scientific else parse_amount(text, what, unit)
         if not low <= number <= high or (column == "teeth" and number % 1):
             whole = "whole " * (column == "teeth")
             raise InputError(f"{what} is {text}. Give a {whole}number from {low:g} to {high:g}.")
