@@ -88,7 +88,8 @@ class Drive:
         self.held = [name for name in held if left[ratios.shafts.index(name)]]
         self.chosen = [name for name in self.held if name not in named]
         # What is coupled to the end of a held shaft holds it there, and the load comes in likewise.
-        self._keys, self.unkeyed = np.eye(statics.size), []
+        self._keys: list[tuple[Array, Array]] = []
+        self.unkeyed = []
         for name in (shaft.name, *self.held):
             own = [journal for journal in train.journals if journal.shaft == name]
             own = [journal for journal in own if journal in ends] or own
@@ -97,9 +98,8 @@ class Drive:
             elif own and name == shaft.name:
                 self._load = self._load + statics.rows(own[0], TORQUE)[0]
             elif own:
-                self._keys += statics.rows(train.shaft(name), TORQUE).T @ statics.rows(
-                    own[0], TORQUE
-                )
+                lock, key = (statics.rows(slot, TORQUE) for slot in (train.shaft(name), own[0]))
+                self._keys.append((lock, key))
 
     def case(self, sense: float, is_radial: bool = False) -> Case:
         """`is_radial` leaves at each gear only the force that parts the meshes."""
@@ -112,10 +112,11 @@ class Drive:
             )
             own += (statics.wedge(mesh) / 2 - own) @ picks.T @ picks
         torques = self.ratios.torques[self._free][:, loaded] * np.sign(self.tangents[loaded])
-        return Case(
-            (sense * self._load + np.abs(self.tangents[loaded]) @ flanks) @ self._keys,
-            np.vstack([statics.stresses, null_space(torques) @ flanks]) @ self._keys,
-        )
+        forces = sense * self._load + np.abs(self.tangents[loaded]) @ flanks
+        found = np.vstack([forces, statics.stresses, null_space(torques) @ flanks])
+        for lock, key in self._keys:
+            found += found @ lock.T @ key
+        return Case(found[0], found[1:])
 
     def flanks(self, sense: float) -> Iterator[tuple[Flank, Array]]:
         """Those that carry the load, each with the forces under its unit load."""
