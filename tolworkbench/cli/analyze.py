@@ -1,141 +1,91 @@
-"""`tolwb analyze`: runs studies on documents, and prints and saves the results."""
+"""Runs the studies of one document as the options of `tolwb analyze` say."""
 
 from __future__ import annotations
 
 import argparse
-import json
-import sys
 import traceback
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..errors import AllocationError, InputError, ToleranceError
-from ..launcher.main import NOT_DONE
-from ..model.allocation import Allocation
-from ..model.result import Result
+from ..model.locus import Locus
 from ..report.contents import Subject
-from ..report.files import replacing, save_copy
-from ..report.formats import format_of, write_report
-from ..report.text import allocation_text, as_text, printable
+from ..report.files import save_copy
+from ..report.formats import format_of
 from ..study import Study, create_study, studies
-from .documents import opened
-from .progress import analyzed
+from .documents import may_hold_study, opened
+from .inputs import Input
+from .outcome import Outcome, Studied
 from .sources import source_for
 
-JSON_FORMAT = 1
-OUT_OF_LIMITS = 1
+Progress = Callable[[float], None]
 
 
-class _Studied(NamedTuple):
-    """With an `allocation`, the result is that of its tolerances. `obstacle` says why none fit."""
-
-    result: Result
-    allocation: Allocation | None = None
-    obstacle: str | None = None
-
-    def to_dict(self) -> dict[str, Any]:
-        allocation = self.allocation and self.allocation.to_dict()
-        return {**self.result.to_dict(), "allocation": allocation, "obstacle": self.obstacle}
-
-
-def run(options: argparse.Namespace) -> int:
-    _check_outputs(options)
-    documents: list[dict[str, Any]] = []
-    subjects: list[Subject] = []
-    status = 0
-    for file in options.files:
-        results: list[_Studied] = []
-        error = None
-        try:
-            with opened(Path(file)) as document:
-                _analyze(document, options, results, subjects)
-        except ToleranceError as fault:
-            error = str(fault)
-        except Exception as fault:  # a fault of ours must not cost the other documents
-            traceback.print_exc()
-            error = f"An internal error stopped the analysis: {fault!r}. Please report it."
-        for result, allocation, obstacle in results:
-            print(printable(file))
-            print(f"{allocation_text(allocation)}\n\n" if allocation else "", end="")
-            print(f"{as_text(result, options.group, options.forces)}\n")
-            if obstacle:
-                print(printable(f"tolwb: {file}: {obstacle}"), file=sys.stderr)
-        if error:
-            print(printable(f"tolwb: {file}: {error}"), file=sys.stderr)
-        failed = any(r.passed is False for own in results for r in own.result.requirements)
-        status = max(status, NOT_DONE if error else OUT_OF_LIMITS if failed else 0)
-        documents.append({"file": file, "error": error, "studies": [r.to_dict() for r in results]})
-    if options.json:
-        text = json.dumps(
-            {"format": JSON_FORMAT, "documents": documents}, indent=1, allow_nan=False
-        )
-        with replacing(Path(options.json)) as scratch:
-            scratch.write_text(text + "\n")
-    faults = [f"{entry['file']}: {entry['error']}" for entry in documents if entry["error"]]
-    for report in options.report:
-        write_report(Path(report), subjects, faults)
-    return status
-
-
-def _check_outputs(options: argparse.Namespace) -> None:
-    taken = [
-        Path(file) for file in filter(None, (*options.files, options.tolerances, options.layout))
-    ]
-    outputs = options.json, options.save, options.export_tolerances, *options.report
-    for report in options.report:
-        format_of(Path(report))
-    for output in map(Path, filter(None, outputs)):
-        if any(_is_same(output, other) for other in taken):
-            raise InputError(f"{output} is an input or another output. Choose another name.")
-        if output.is_dir() or not output.parent.is_dir():
-            raise InputError(f"{output} cannot be written. Name a file in a folder that exists.")
-        taken.append(output)
-    if options.save and Path(options.save).suffix.lower() != ".fcstd":
-        raise InputError(f"The copy {options.save} must have the ending .FCStd.")
-
-
-def _is_same(a: Path, b: Path) -> bool:
-    return a.samefile(b) if a.exists() and b.exists() else a.resolve() == b.resolve()
+def outcome_of(given: Input, options: argparse.Namespace, progress: Progress) -> Outcome:
+    outcome = Outcome(given.file)
+    try:
+        if options.measure or may_hold_study(Path(given.file)):
+            with opened(Path(given.file)) as document:
+                _analyze(document, options, outcome, progress)
+        if given.is_named and not outcome.studies:
+            raise InputError("It has no tolerance study. Say what to measure with --measure.")
+    except ToleranceError as fault:
+        outcome.error = str(fault)
+    except Exception as fault:  # a fault of ours must not cost the other documents
+        outcome.trace = traceback.format_exc()
+        outcome.error = f"An internal error stopped the analysis: {fault!r}. Please report it."
+    return outcome
 
 
 def _analyze(
-    document: Any, options: argparse.Namespace, results: list[_Studied], subjects: list[Subject]
+    document: Any, options: argparse.Namespace, outcome: Outcome, progress: Progress
 ) -> None:
     """Results are appended as they come, so that one faulty study does not lose the others."""
-    faults = []
+    faults, results = [], outcome.studies
     chosen = [_new_study(document, options)] if options.measure else studies(document)
     if options.export_tolerances and len(chosen) > 1:
         raise InputError("It has several studies, and a table holds one. Export each by a macro.")
     for study in chosen:
         try:
             _apply(study, options)
-            results.append(_studied(study, options))
+            results.append(_studied(study, options, progress))
             if options.export_tolerances and not results[-1].obstacle:
                 study.export_tolerances(options.export_tolerances)
             if options.report:
                 has_pictures = any(format_of(Path(p)).has_pictures for p in options.report)
-                subjects.append(study._subject(results[-1].result, has_pictures, has_pictures))
+                subject = study._subject(results[-1].result, has_pictures, has_pictures)
+                outcome.subjects.append(_portable(subject))
             if options.save:
                 (study.write_pages if options.pages else study.write_results)(results[-1].result)
         except ToleranceError as fault:
             faults.append(str(fault))
     if faults:
         raise ToleranceError(" ".join(faults))
-    if not results:
-        raise InputError("It has no tolerance study. Say what to measure with --measure.")
-    if options.save:
+    if options.save and results:
         save_copy(document, Path(options.save))
 
 
-def _studied(study: Study, options: argparse.Namespace) -> _Studied:
+def _portable(subject: Subject) -> Subject:
+    """With its loci worked out, so that it can go to the process that writes the report."""
+    loci = {key: partial(_known, locus()) for key, locus in subject.loci.items()}
+    return subject._replace(loci=loci)
+
+
+def _known(locus: Locus | None) -> Locus | None:
+    return locus
+
+
+def _studied(study: Study, options: argparse.Namespace, progress: Progress) -> Studied:
     allocation = obstacle = None
     if options.allocate:
         try:
-            allocation = study.allocate(options.allocate, options.snap, options.samples)
+            allocation = study.allocate(options.allocate, options.snap, options.samples, progress)
             study.apply(allocation, options.to_drawings)
         except AllocationError as fault:
             obstacle = str(fault)
-    return _Studied(analyzed(study), allocation, obstacle)
+    return Studied(study.analyze(progress), allocation, obstacle)
 
 
 def _apply(study: Study, options: argparse.Namespace) -> None:

@@ -63,11 +63,19 @@ def _dispatch(options: argparse.Namespace, job: dict[str, Any]) -> int:
 
         return install()
     require("numpy")
-    from . import analyze, bench, demo
+    if job.get("is_worker"):
+        from .worker import serve
+
+        return serve(options, Path(job["scratch"]))
+    if options.command == "analyze":
+        from . import batch
+
+        return batch.run(options, job)
+    from . import bench, demo
 
     if options.command == "bench":
         return bench.run(job["peers"], job["window"])
-    return {"analyze": analyze.run, "demo": demo.run}[options.command](options)
+    return demo.run(options)
 
 
 def _run_macro(arguments: list[str]) -> int:

@@ -4,29 +4,33 @@ from __future__ import annotations
 
 import sys
 import time
+from contextlib import closing
 
 from ..model.result import Result
 from ..study import Study
 
 _QUIET_SECONDS = 0.5
-_LINE = "Analysing: {:3d} %. Ctrl+C stops it."
+
+
+class ProgressLine:
+    def __init__(self, documents: int) -> None:
+        self._documents, self._start, self._shown = documents, time.monotonic(), ""
+
+    def show(self, finished: int, done: float) -> None:
+        count = f", {finished} of {self._documents} documents done" * (self._documents > 1)
+        line = f"Analysing: {int(100 * done):3d} %{count}. Ctrl+C stops it."
+        is_due = time.monotonic() - self._start > _QUIET_SECONDS
+        if line != self._shown and is_due and sys.stderr.isatty():
+            self._shown = line
+            print(f"\r{line}", end="", file=sys.stderr, flush=True)
+
+    def close(self) -> None:
+        """Wipes it until it is next shown, so that a report or an error starts on a clean line."""
+        if self._shown:
+            print(f"\r{' ' * len(self._shown)}\r", end="", file=sys.stderr, flush=True)
+            self._shown = ""
 
 
 def analyzed(study: Study) -> Result:
-    """The line is wiped at the end, so that the report or an error starts on a clean one."""
-    if not sys.stderr.isatty():
-        return study.analyze()
-    start, shown = time.monotonic(), ""
-
-    def show(done: float) -> None:
-        nonlocal shown
-        line = _LINE.format(int(100 * done))
-        if line != shown and time.monotonic() - start > _QUIET_SECONDS:
-            shown = line
-            print(f"\r{line}", end="", file=sys.stderr, flush=True)
-
-    try:
-        return study.analyze(show)
-    finally:
-        if shown:
-            print(f"\r{' ' * len(shown)}\r", end="", file=sys.stderr, flush=True)
+    with closing(ProgressLine(1)) as line:
+        return study.analyze(lambda done: line.show(0, done))

@@ -29,8 +29,6 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     if options.command == "analyze":
         if len(options.limits) not in (0, min(1, len(options.measure)), len(options.measure)):
             parser.error("give --limits with --measure: once for all of them, or once for each")
-        if (options.save or options.export_tolerances) and len(options.files) > 1:
-            parser.error("--save and --export-tolerances take one document at a time")
         if options.pages and not options.save:
             parser.error("--pages go into the saved copy; give --save too")
         if (options.snap or options.to_drawings) and not options.allocate:
@@ -115,6 +113,19 @@ def _count(text: str) -> int:
     raise argparse.ArgumentTypeError(f"write a whole number, 0 or more, not '{text}'")
 
 
+def _jobs(text: str) -> int:
+    if not (text.isdecimal() and int(text)):
+        raise argparse.ArgumentTypeError(f"write a whole number, 1 or more, not '{text}'")
+    return int(text)
+
+
+def _seconds(text: str) -> float:
+    with contextlib.suppress(ValueError):
+        if (number := float(text)) >= 0:
+            return number or math.inf
+    raise argparse.ArgumentTypeError(f"write a number of seconds, or 0 for no limit, not '{text}'")
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="tolwb",
@@ -138,7 +149,20 @@ def _parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     option = analyze.add_argument
-    option("files", nargs="+", metavar="FILE", help="a FreeCAD document; it is never written")
+    option(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="a FreeCAD document, or a folder to search for them; none is ever written",
+    )
+    option("--jobs", type=_jobs, default=1, metavar="N", help="analyse N documents at a time")
+    option(
+        "--timeout",
+        type=_seconds,
+        default=3600,
+        metavar="SECONDS",
+        help="give a document up after this long; default %(default)s, and 0 for no limit",
+    )
     option(
         "--measure",
         action="append",

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -15,9 +17,10 @@ from .host import ADDON_ROOT, LaunchError, say
 from .installation import Installation, obtain
 
 NOT_DONE = 2
+_SECONDS_TO_STOP = 5
 
 # The job travels in the environment, because freecadcmd would act on arguments itself.
-_START = (
+START = (
     "import json, os, sys; job = json.loads(os.environ.pop('TOLWB_JOB')); "
     "sys.path.insert(0, job['root']); from tolworkbench.cli.main import main; main(job)"
 )
@@ -39,6 +42,28 @@ def main(words: Sequence[str] | None = None) -> int:
         return 130
 
 
+def stop_as_on_ctrl_c() -> None:
+    """A cancelled CI job or a closed terminal then tidies up too. `nohup` is respected."""
+    for name in ("SIGTERM", "SIGHUP"):
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, signal.default_int_handler)
+
+
+def _call(command: Sequence[str], environment: dict[str, str]) -> int:
+    """When it is interrupted, FreeCAD is given time to end the processes that it has started."""
+    stop_as_on_ctrl_c()
+    with subprocess.Popen(command, env=environment) as process:
+        try:
+            return process.wait()
+        except KeyboardInterrupt:
+            process.terminate()
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(_SECONDS_TO_STOP)
+            raise
+        finally:
+            process.kill()
+
+
 def _in_freecad(freecad: Installation, words: Sequence[str]) -> int:
     with tempfile.TemporaryDirectory(prefix="tolwb-") as folder:
         scratch = Path(folder)
@@ -58,7 +83,7 @@ def _in_freecad(freecad: Installation, words: Sequence[str]) -> int:
             # Keeps the user's preferences and addons out, and theirs safe.
             environment["FREECAD_USER_HOME"] = freecad.path(scratch)
         environment["TOLWB_JOB"] = json.dumps(job)
-        code = subprocess.call(freecad.command([*freecad.console, "-c", _START]), env=environment)
+        code = _call(freecad.command([*freecad.console, "-c", START]), environment)
         # FreeCAD ends with 1 when it crashes, which would read as a requirement out of limits.
         if (scratch / "status").exists():
             return int((scratch / "status").read_text())

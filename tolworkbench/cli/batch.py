@@ -1,0 +1,102 @@
+"""`tolwb analyze`: has every document analysed, and prints and saves the results."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..launcher.main import NOT_DONE
+from ..report.files import replacing
+from ..report.formats import format_of, write_report
+from ..report.text import allocation_text, as_text, printable
+from .inputs import Input, expanded
+from .outcome import Outcome
+from .pool import outcomes_of
+from .progress import ProgressLine
+from .summary import summary
+
+JSON_FORMAT = 1
+OUT_OF_LIMITS = 1
+_NO_STUDY = "No document has a tolerance study. Save one, or say what to measure with --measure."
+
+
+def run(options: argparse.Namespace, job: Mapping[str, Any]) -> int:
+    inputs = expanded(options.files)
+    _check_outputs(options, inputs)
+    outcomes = []
+    with (
+        closing(ProgressLine(len(inputs))) as line,
+        closing(outcomes_of(inputs, job, options.jobs, options.timeout, line.show)) as coming,
+    ):
+        for outcome in coming:
+            line.close()
+            _print(outcome, options)
+            outcomes.append(outcome)
+    if len(inputs) > 1 or not inputs[0].is_named:
+        print(summary(outcomes))
+    faults = [f"{outcome.file}: {outcome.error}" for outcome in outcomes if outcome.error]
+    # A check that has checked nothing must not pass.
+    if not (faults or any(outcome.studies for outcome in outcomes)):
+        faults = [_NO_STUDY]
+        print(f"tolwb: {_NO_STUDY}", file=sys.stderr)
+    _write(outcomes, faults, options)
+    has_failed = any(r.passed is False for own in outcomes for _, r in own.requirements())
+    return NOT_DONE if faults else OUT_OF_LIMITS if has_failed else 0
+
+
+def _print(outcome: Outcome, options: argparse.Namespace) -> None:
+    for result, allocation, obstacle in outcome.studies:
+        print(printable(outcome.file))
+        print(f"{allocation_text(allocation)}\n\n" if allocation else "", end="")
+        print(f"{as_text(result, options.group, options.forces)}\n")
+        if obstacle:
+            print(printable(f"tolwb: {outcome.file}: {obstacle}"), file=sys.stderr)
+    print(outcome.trace, end="", file=sys.stderr)
+    if outcome.error:
+        print(printable(f"tolwb: {outcome.file}: {outcome.error}"), file=sys.stderr)
+
+
+def _write(outcomes: Sequence[Outcome], faults: Sequence[str], options: argparse.Namespace) -> None:
+    if options.json:
+        documents = [outcome.to_dict() for outcome in outcomes]
+        text = json.dumps(
+            {"format": JSON_FORMAT, "documents": documents}, indent=1, allow_nan=False
+        )
+        with replacing(Path(options.json)) as scratch:
+            scratch.write_text(text + "\n")
+    # Documents in different folders may have one name.
+    subjects = [
+        own._replace(facts={**own.facts, "Document": outcome.file}) if len(outcomes) > 1 else own
+        for outcome in outcomes
+        for own in outcome.subjects
+    ]
+    for report in options.report:
+        write_report(Path(report), subjects, faults)
+
+
+def _check_outputs(options: argparse.Namespace, inputs: Sequence[Input]) -> None:
+    files = [given.file for given in inputs]
+    taken = [Path(file) for file in filter(None, (*files, options.tolerances, options.layout))]
+    outputs = options.json, options.save, options.export_tolerances, *options.report
+    for report in options.report:
+        format_of(Path(report))
+    for output in map(Path, filter(None, outputs)):
+        if any(_is_same(output, other) for other in taken):
+            raise InputError(f"{output} is an input or another output. Choose another name.")
+        if output.is_dir() or not output.parent.is_dir():
+            raise InputError(f"{output} cannot be written. Name a file in a folder that exists.")
+        taken.append(output)
+    if (options.save or options.export_tolerances) and len(files) > 1:
+        raise InputError("--save and --export-tolerances take one document at a time. Name one.")
+    if options.save and Path(options.save).suffix.lower() != ".fcstd":
+        raise InputError(f"The copy {options.save} must have the ending .FCStd.")
+
+
+def _is_same(a: Path, b: Path) -> bool:
+    return a.samefile(b) if a.exists() and b.exists() else a.resolve() == b.resolve()
