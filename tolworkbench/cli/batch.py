@@ -57,7 +57,8 @@ def _print(outcome: Outcome, options: argparse.Namespace) -> None:
         print(f"{as_text(result, options.group, options.forces)}\n")
         if obstacle:
             print(printable(f"tolwb: {outcome.file}: {obstacle}"), file=sys.stderr)
-    print(outcome.trace, end="", file=sys.stderr)
+    for line in outcome.trace.splitlines():
+        print(printable(line), file=sys.stderr)
     if outcome.error:
         print(printable(f"tolwb: {outcome.file}: {outcome.error}"), file=sys.stderr)
 

@@ -32,6 +32,8 @@ def main(job: dict[str, Any]) -> None:
         status = NOT_DONE
     except KeyboardInterrupt:
         status = 130
+    except BrokenPipeError:
+        status = NOT_DONE
     except Exception:
         traceback.print_exc()
         status = NOT_DONE

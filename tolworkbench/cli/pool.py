@@ -39,6 +39,9 @@ def outcomes_of(
     `show` is given how many documents are finished, and the share of all the work.
     """
     stop_as_on_ctrl_c()
+    if sys.platform != "win32":
+        # Unlike Python, FreeCAD would end on writing to a worker that has just crashed.
+        signal.signal(signal.SIGPIPE, signal.SIG_IGN)
     finished = {i: Outcome(own.file, own.error) for i, own in enumerate(inputs) if own.error}
     waiting = deque(index for index in range(len(inputs)) if index not in finished)
     busy: dict[_Worker, int] = {}

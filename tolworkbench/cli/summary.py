@@ -33,7 +33,7 @@ def summary(outcomes: Sequence[Outcome]) -> str:
 def _rows(outcome: Outcome) -> Iterator[tuple[str, ...]]:
     for result, r in outcome.requirements():
         yield (
-            (wording.verdict(r) if r.limits else "no limits") + " *" * bool(r.sweep),
+            wording.verdict(r) + " *" * bool(r.sweep),
             outcome.file,
             f"{result.name}: {r.name}" if len(outcome.studies) > 1 else r.name,
             *(wording.span(r, interval) for interval in (r.rss, r.worst_case)),

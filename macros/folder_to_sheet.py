@@ -1,0 +1,175 @@
+"""Analyse every document in a folder into one spreadsheet, with a row for each requirement.
+
+In FreeCAD it asks for the folder, and opens the spreadsheet in a new document. Without a window:
+
+    ./tolwb run macros/folder_to_sheet.py FOLDER SHEET.xlsx
+"""
+
+from __future__ import annotations
+
+import argparse
+import importlib.util
+import re
+import sys
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import FreeCAD
+
+import tolworkbench as tw
+
+Row = dict[str, str | float | None]
+COLUMNS = (
+    *("Document", "Study", "Requirement", "Verdict", "Unit", "Nominal", "RSS low", "RSS high"),
+    *("Worst low", "Worst high", "At least", "At most", "Cpk", "Largest contributor", "Remark"),
+)
+VERDICTS = {True: "PASS", False: "FAIL", None: "no limits"}
+
+
+def rows_of_folder(folder: Path) -> list[Row]:
+    rows: list[Row] = []
+    for file in sorted(path.relative_to(folder) for path in folder.rglob("*")):
+        if file.suffix.lower() == ".fcstd" and not any(p.startswith(".") for p in file.parts):
+            rows += ({"Document": file.as_posix(), **row} for row in rows_of_file(folder / file))
+    if not rows:
+        raise tw.InputError(f"No document in {folder} has a tolerance study. Check the folder.")
+    return rows
+
+
+def opened(path: Path) -> Any:
+    """To open a document twice would make FreeCAD forget that it has unsaved changes."""
+    for document in FreeCAD.listDocuments().values():
+        if Path(document.FileName).resolve() == path.resolve() and not document.Partial:
+            return document
+    return FreeCAD.openDocument(str(path.resolve()), True)
+
+
+def rows_of_file(path: Path) -> Iterator[Row]:
+    """A document that the user has open is analysed as it stands, and stays open."""
+    before = set(FreeCAD.listDocuments())
+    try:
+        # FreeCAD would open a damaged file as an empty document.
+        with zipfile.ZipFile(path) as archive:
+            if archive.testzip() or "Document.xml" not in archive.namelist():
+                raise zipfile.BadZipFile("it is damaged")
+        for study in tw.studies(opened(path)):
+            yield from ({"Study": study.name, **row} for row in rows_of_study(study))
+    except Exception as fault:  # one document must not cost the others
+        yield {"Verdict": "ERROR", "Remark": f"It cannot be read: {fault}. Restore a backup."}
+    finally:
+        for name in set(FreeCAD.listDocuments()) - before:
+            if name in FreeCAD.listDocuments():
+                FreeCAD.closeDocument(name)
+
+
+def rows_of_study(study: tw.Study) -> Iterator[Row]:
+    try:
+        result = study.analyze()
+    except tw.ToleranceError as fault:
+        yield {"Verdict": "ERROR", "Remark": str(fault)}
+        return
+    for r in result.requirements:
+        largest = next((f"{c.name} ({c.percent:.0f} %)" for c in r.contributors if c.percent), None)
+        remarks = ["The verdict covers a sweep; the figures are of the saved pose."] * bool(r.sweep)
+        cells = (
+            *(r.name, VERDICTS[r.passed], r.unit, r.nominal, *r.rss, *r.worst_case),
+            *(*(r.limits or (None, None)), r.cpk, largest),
+            " ".join([*remarks, *r.notes, *result.notes]),
+        )
+        yield dict(zip(COLUMNS[2:], cells, strict=True))
+
+
+def cells_of(rows: list[Row]) -> Iterator[tuple[str, int, str | float]]:
+    """Each by its column's letter and its row's number, the headings included."""
+    headings: Row = {name: name for name in COLUMNS}
+    for number, row in enumerate([headings, *rows], 1):
+        for index, name in enumerate(COLUMNS):
+            value = row.get(name)
+            if isinstance(value, str):
+                value = re.sub(r"[\x00-\x1f]", " ", value)
+            if value is not None and value != "":
+                yield chr(ord("A") + index), number, value
+
+
+def widths_of(rows: list[Row]) -> dict[str, int]:
+    """In characters, by the column's letter."""
+    widths: dict[str, int] = {}
+    for column, _, value in cells_of(rows):
+        width = len(value) + 3 if isinstance(value, str) else 11
+        widths[column] = min(max(width, widths.get(column, 0)), 100)
+    return widths
+
+
+def new_sheet(rows: list[Row]) -> Any:
+    sheet = FreeCAD.newDocument("StackUps").addObject("Spreadsheet::Sheet", "StackUps")
+    for column, number, value in cells_of(rows):
+        # The apostrophe keeps a name such as =A1 from being computed.
+        sheet.set(
+            f"{column}{number}", f"'{value}" if isinstance(value, str) else repr(float(value))
+        )
+    for column, width in widths_of(rows).items():
+        sheet.setColumnWidth(column, 8 * width)
+        sheet.setStyle(f"{column}1", "bold")
+    sheet.Document.recompute()
+    return sheet
+
+
+def write_workbook(rows: list[Row], path: Path) -> None:
+    import openpyxl
+
+    workbook = openpyxl.Workbook()
+    sheet = workbook.active
+    sheet.title, sheet.freeze_panes = "Stack-ups", "A2"
+    for column, number, value in cells_of(rows):
+        cell = sheet[f"{column}{number}"]
+        cell.value = value
+        if isinstance(value, str):
+            cell.data_type = "s"  # or a name such as =A1 would be computed
+        else:
+            cell.number_format = "0.0000"
+    for column, width in widths_of(rows).items():
+        sheet.column_dimensions[column].width = width
+        sheet[f"{column}1"].font = openpyxl.styles.Font(bold=True)
+    workbook.save(path)
+
+
+def in_window() -> None:
+    import FreeCADGui
+    from PySide import QtWidgets
+
+    window = FreeCADGui.getMainWindow()
+    if folder := QtWidgets.QFileDialog.getExistingDirectory(window, "Folder to analyse"):
+        new_sheet(rows_of_folder(Path(folder))).ViewObject.doubleClicked()
+
+
+def without_window() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("sheet", type=Path, help="an .xlsx file, or a new .FCStd document")
+    options = parser.parse_args()
+    path = options.sheet
+    is_workbook = path.suffix.lower() == ".xlsx"
+    if not is_workbook and (path.suffix != ".FCStd" or path.exists()):
+        parser.error(f"{path} must end in .xlsx, or be a .FCStd document that does not exist yet")
+    if not path.parent.is_dir():
+        parser.error(f"there is no folder {path.parent} to write to")
+    if is_workbook and not importlib.util.find_spec("openpyxl"):
+        parser.error("an .xlsx file needs openpyxl; install that, or name a .FCStd document")
+    rows = rows_of_folder(options.folder)
+    if is_workbook:
+        write_workbook(rows, path)
+    else:
+        new_sheet(rows).Document.saveAs(str(path.resolve()))
+    errors = sum(row["Verdict"] == "ERROR" for row in rows)
+    print(f"Written to {path}. Requirements: {len(rows) - errors}. Errors: {errors}.")
+
+
+if __name__ == "__main__":
+    try:
+        in_window() if FreeCAD.GuiUp else without_window()
+    except (tw.ToleranceError, OSError) as fault:
+        print(fault, file=sys.stderr)
+        if not FreeCAD.GuiUp:
+            sys.exit(2)
