@@ -31,7 +31,7 @@ def opened(path: Path) -> Any:
 
 def requirements_of(path: Path) -> dict[str, tw.RequirementResult]:
     """By the names of the study and the requirement. What the user has open stays open."""
-    before = set(FreeCAD.listDocuments())
+    before, active = set(FreeCAD.listDocuments()), FreeCAD.ActiveDocument
     found, seen = {}, Counter[str]()
     try:
         studies = tw.studies(opened(path))
@@ -48,6 +48,8 @@ def requirements_of(path: Path) -> dict[str, tw.RequirementResult]:
         for name in set(FreeCAD.listDocuments()) - before:
             if name in FreeCAD.listDocuments():
                 FreeCAD.closeDocument(name)
+        if active:
+            FreeCAD.setActiveDocument(active.Name)
     return found
 
 

@@ -112,6 +112,9 @@ def vary(document: Any, parameter: str, values: list[float]) -> Curves:
                 try:
                     set_to(value)
                     found = dict(stack_ups(copy))
+                    # FreeCAD silently keeps some properties within bounds, and computes others.
+                    if not math.isclose(parameter_of(copy, parameter)[0], value, abs_tol=1e-9):
+                        raise tw.ModelError(f"{parameter} does not take that value.")
                 except (tw.ToleranceError, TypeError, ValueError) as fault:
                     print(f"No result at {value:g}: {fault}", file=sys.stderr)
                     continue

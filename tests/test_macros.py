@@ -98,6 +98,8 @@ def test_varying_an_alias_in_an_assembly_with_a_linked_part(builder, tmp_path):
     assert contents(tmp_path / "cad") == before
 
     vary = runpy.run_path(str(ROOT / "macros/vary_parameter.py"))["vary"]
+    (found,) = vary(document, "Post.Width", [-5, 12]).values()
+    assert list(found) == [12]
     library.Box.setExpression("Width", f"{document.Name}#Sheet.height")
     for parameter, remedy in (
         ("Post.Height", "computed from Sheet.height"),

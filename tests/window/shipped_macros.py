@@ -55,11 +55,12 @@ state = document.Content, document.UndoCount, document.FileName
 
 run("vary_parameter", "Sketch.Base", 6, 30, Path("plot.png").resolve())
 assert shown().findChild(QtWidgets.QLabel).pixmap().width() == 1000
-assert FreeCAD.ActiveDocument is document
+assert FreeCAD.ActiveDocument is FreeCADGui.ActiveDocument.Document is document
 user.reported()
 
 run("compare_revisions", old, new)
 assert "41 mm → 85 mm" in shown().findChild(QtWidgets.QPlainTextEdit).toPlainText()
+assert FreeCAD.ActiveDocument is FreeCADGui.ActiveDocument.Document is document
 
 run("folder_to_sheet", old.parent)
 sheet = FreeCAD.ActiveDocument.StackUps
