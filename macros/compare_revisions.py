@@ -129,6 +129,8 @@ def in_window() -> None:
     import FreeCADGui
     from PySide import QtGui, QtWidgets
 
+    # FreeCAD traces every line of a macro, which makes it many times slower.
+    sys.settrace(None)
     window, files = FreeCADGui.getMainWindow(), []
     for title in ("The old revision", "The new revision"):
         file, _ = QtWidgets.QFileDialog.getOpenFileName(window, title, "", "FreeCAD (*.FCStd)")

@@ -139,6 +139,8 @@ def in_window() -> None:
     import FreeCADGui
     from PySide import QtWidgets
 
+    # FreeCAD traces every line of a macro, which makes it many times slower.
+    sys.settrace(None)
     window = FreeCADGui.getMainWindow()
     if folder := QtWidgets.QFileDialog.getExistingDirectory(window, "Folder to analyse"):
         new_sheet(rows_of_folder(Path(folder))).ViewObject.doubleClicked()

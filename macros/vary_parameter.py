@@ -22,7 +22,6 @@ from typing import Any
 
 import FreeCAD
 import numpy as np
-from matplotlib.figure import Figure
 
 import tolworkbench as tw
 
@@ -125,8 +124,10 @@ def vary(document: Any, parameter: str, values: list[float]) -> Curves:
     return curves
 
 
-def draw(curves: Curves, values: list[float], present: float, label: str) -> Figure:
+def draw(curves: Curves, values: list[float], present: float, label: str) -> Any:
     """The right-hand chart shows the scatter where the change of the nominal dwarfs it."""
+    from matplotlib.figure import Figure
+
     figure = Figure(figsize=(10, 0.4 + 3.4 * len(curves)), layout="constrained")
     charts = figure.subplots(len(curves), 2, squeeze=False, sharex=True)
     for (title, found), (whole, close) in zip(curves.items(), charts, strict=True):
@@ -188,6 +189,8 @@ def in_window() -> None:
     import FreeCADGui
     from PySide import QtGui, QtWidgets
 
+    # FreeCAD traces every line of a macro, which makes it many times slower.
+    sys.settrace(None)
     window, document = FreeCADGui.getMainWindow(), FreeCAD.ActiveDocument
     if document is None:
         raise tw.InputError("No document is open. Open one that has a tolerance study.")
