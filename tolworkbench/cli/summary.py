@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ..report import wording
-from ..report.text import _table, printable
+from ..report.text import aligned, printable
 from .outcome import Outcome
 
 _HEADINGS = "Verdict", "Document", "Requirement", "RSS", "Worst case", "Limits", "Cpk"
@@ -14,7 +14,7 @@ _HEADINGS = "Verdict", "Document", "Requirement", "RSS", "Worst case", "Limits",
 
 def summary(outcomes: Sequence[Outcome]) -> str:
     rows = [row for outcome in outcomes for row in _rows(outcome)]
-    lines = ["Summary", *_table([_HEADINGS, *rows], "<<<<<<>"), ""] if rows else []
+    lines = ["Summary", *aligned([_HEADINGS, *rows], "<<<<<<>"), ""] if rows else []
     requirements = [r for outcome in outcomes for _, r in outcome.requirements()]
     if any(r.sweep for r in requirements):
         lines.append("* The verdict covers a sweep. The figures are of the saved pose.")

@@ -41,9 +41,9 @@ def allocation_text(allocation: Allocation) -> str:
     ]
     lines = [
         *(f"Allocation by {allocation.method}: cost {costs}", ""),
-        *_table([allocation_words.OUTLOOK_HEADINGS, *outlooks], "<<<<>>>"),
+        *aligned([allocation_words.OUTLOOK_HEADINGS, *outlooks], "<<<<>>>"),
         "",
-        *_table([("Dimension", "Nominal    ", "Before", "After", "Change", ""), *rows], "<><<<<"),
+        *aligned([("Dimension", "Nominal    ", "Before", "After", "Change", ""), *rows], "<><<<<"),
         "",
         *_bullets(allocation_words.notes(allocation)),
     ]
@@ -92,7 +92,7 @@ def _requirement(r: RequirementResult, groupings: Sequence[str]) -> Iterator[str
     if rows:
         header = ("Dimension", "Kind", "Nominal    ", "Tolerance", "Origin", "Sensitivity", "Share")
         yield ""
-        yield from _table([header, *rows], "<<><<>>")
+        yield from aligned([header, *rows], "<<><<>>")
     if left := len(r.contributors) - len(shown):
         share = sum(c.percent for c in r.contributors) - sum(c.percent for c in shown)
         yield f"  and {left} more, with {abs(share):.1f} % together; --json and --save list all"
@@ -100,14 +100,14 @@ def _requirement(r: RequirementResult, groupings: Sequence[str]) -> Iterator[str
         yield "  * an error here strains the assembly (misfit)"
     if sources := [(c.name, _source(c)) for c in shown if _source(c)]:
         yield ""
-        yield from _table([("Dimension", "Source"), *sources], "<<")
+        yield from aligned([("Dimension", "Source"), *sources], "<<")
     if r.play:
         yield ""
         rows_of_play = [
             (joint, f"±{wording.figure(half, places)}{unit}", f"{100 * half / r.play:.1f} %")
             for joint, half in r.play_shares.items()
         ]
-        yield from _table([("Joint", "Play", "Share"), *rows_of_play], "<>>")
+        yield from aligned([("Joint", "Play", "Share"), *rows_of_play], "<>>")
         if components := wording.play_components(r):
             yield f"  {components}"
     if r.sections:
@@ -122,13 +122,13 @@ def _requirement(r: RequirementResult, groupings: Sequence[str]) -> Iterator[str
             )
             for s, own in wording.loaded_sections(r)
         ]
-        yield from _table(
+        yield from aligned(
             [("Section", "Kind", "Shaft", "Sensitivity", "Share"), *composites], "<<<>>"
         )
     for by in (by for by in groupings if by in r._groupings):
         yield ""
         shares = [(name, f"{percent:.1f} %") for name, percent in r.shares(by).items()]
-        yield from _table([(by.capitalize(), "Share"), *shares], "<>")
+        yield from aligned([(by.capitalize(), "Share"), *shares], "<>")
     if r.monte_carlo:
         yield from _monte_carlo(r, r.monte_carlo)
     if r.sweep:
@@ -148,7 +148,7 @@ def _monte_carlo(r: RequirementResult, run: MonteCarlo) -> Iterator[str]:
     if run.percentiles:
         values = [wording.figure(v, wording.decimals(r)) for v in run.percentiles.values()]
         rows = ("Percentile", *(f"{p} %" for p in run.percentiles)), ("", *values)
-        yield from _table(rows, "<" + ">" * len(values))
+        yield from aligned(rows, "<" + ">" * len(values))
 
 
 def _sweep(r: RequirementResult, sweep: Sweep) -> Iterator[str]:
@@ -172,7 +172,7 @@ def _sweep(r: RequirementResult, sweep: Sweep) -> Iterator[str]:
         for index in shown
     ]
     yield from ("", f"  Along the {wording.extent(sweep)}{f', in {r.unit}' * bool(r.unit)}")
-    yield from _table([header, *rows], ">" * len(offsets) + "<" + ">" * len(figures))
+    yield from aligned([header, *rows], ">" * len(offsets) + "<" + ">" * len(figures))
     if left := total - len(shown):
         yield f"  and {left:,} more between these; --json and --save list all"
     for sentence in wording.sweep_findings(r, sweep):
@@ -190,7 +190,7 @@ def _fits(fits: Sequence[JointFit]) -> Iterator[str]:
     ]
     if rows:
         yield from ("", "Fits, in mm")
-        yield from _table(
+        yield from aligned(
             [("Fit", "Kind", "Hole", "Pin", "Length", "Clearance", "Origin"), *rows], "<<>>>><"
         )
 
@@ -204,7 +204,7 @@ def _free_body(r: RequirementResult) -> Iterator[str]:
         for f in r.free_body
     ]
     yield from ("", f"  Free-body diagram under a load of {wording.unit_load(r)}")
-    yield from _table([("On", "From", "Kind", "Size", "", "Force x y z"), *rows], "<<<><<")
+    yield from aligned([("On", "From", "Kind", "Size", "", "Force x y z"), *rows], "<<<><<")
 
 
 def _source(c: Contributor) -> str:
@@ -214,7 +214,7 @@ def _source(c: Contributor) -> str:
     return "; ".join(words)
 
 
-def _table(rows: Sequence[Sequence[str]], alignments: str) -> Iterator[str]:
+def aligned(rows: Sequence[Sequence[str]], alignments: str) -> Iterator[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         cells = zip(row, alignments, widths, strict=True)
