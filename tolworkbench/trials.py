@@ -2,25 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
+from .allocating import Allocating, process_of
 from .analysis import Analysis
-from .errors import InputError
+from .errors import InputError, ToleranceError
 from .extract.assembly import Question
 from .extract.compat import DocumentObject
 from .extract.contacts import Contact
+from .extract.gears.cutters import has_cutters
+from .extract.paths import Tree
 from .extract.sketches.layout import numbering
 from .extract.sources import is_sketch
 from .model.dimension import Dimension
 from .model.result import Contributor, JointFit, RequirementResult
+from .model.train import BACKLASH, Train
 from .objects.specifications import own_entry
 from .reading import Setup
+from .solve.gears.features import dimension_train, seats_of
+from .solve.gears.meshes import find_meshes
+from .solve.gears.solution import _unsupported
 from .solve.stackup import Settings
 from .standards.fit_text import ENDING
 from .subjects import ask, subject_of
+from .tables.layout import layout_grid, read_layout
 
 
 class Toleranced(NamedTuple):
@@ -36,6 +45,14 @@ class Toleranced(NamedTuple):
     distribution: str
 
 
+def findings(train: Train) -> tuple[list[str], list[str], list[str]]:
+    """Its meshes, the notes on it, and its faults."""
+    meshes, remarks = find_meshes(train)
+    remarks = [*train.remarks, *remarks, *_unsupported(train)]
+    notes, faults = ([r.text for r in remarks if r.is_fault == own] for own in (False, True))
+    return list(map(str, meshes)), notes, faults
+
+
 class Trial:
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
@@ -49,9 +66,63 @@ class Trial:
         return cls(Setup("The study", source, general, settings, numbering=offsets))
 
     @cached_property
+    def analysis(self) -> Analysis:
+        return Analysis(self.setup)
+
+    @cached_property
+    def train(self) -> Train:
+        """Empty if there is no sign of gears, or if the layout is at fault, which its panel tells."""
+        setup = self.setup
+        if not is_sketch(setup.source):
+            types = {joint.JointType for joint in Tree(setup.source).joints.values()}
+            is_coupled = not types.isdisjoint(("Gears", "RackPinion"))
+            if is_coupled or setup.may_have_train or has_cutters(setup.source):
+                with suppress(ToleranceError):
+                    return setup.read_train().train
+        return Train()
+
+    @cached_property
+    def train_features(self) -> dict[str, Dimension]:
+        return dimension_train(self.train)
+
+    @property
+    def train_fits(self) -> dict[str, tuple[str, ...]]:
+        """The bearings and the gears' seats, each with the joints that stand for its fit."""
+        bearings = {own.name: own.joints for own in self.train.bearings}
+        return bearings | {own.name: own.joints for own in seats_of(self.train)}
+
+    def laid_out(self, rows: Iterable[Mapping[str, object]]) -> Train:
+        layout = read_layout(layout_grid(rows), "the gear layout")
+        named = [row._replace(place=f"the {row.kind}s") for row in layout]
+        return replace(self.setup, layout=named).read_train().train
+
+    def process(self, name: str) -> str:
+        """That which a dimension has, by its own name or by any other."""
+        analysis = self.analysis
+        return process_of(analysis, analysis.dimensions[name], analysis.tolerances[name])
+
+    def allocating(
+        self,
+        method: str,
+        snap: str | None,
+        processes: Mapping[str, str],
+        cpk: float,
+        worst_case: bool,
+    ) -> Allocating:
+        setup = self.setup
+        for row in (row for row in setup.rows if row.process and row.dimension in processes):
+            raise InputError(
+                f"{row.dimension} has its process from {row.place}, which comes first. Change it "
+                "there."
+            )
+        settings = setup.settings._replace(cpk=cpk, is_worst_case=worst_case)
+        setup = replace(setup, settings=settings, processes={**setup.processes, **processes})
+        return Allocating(setup, method, snap, None)
+
+    @cached_property
     def contributors(self) -> dict[str, Contributor]:
         """By name, with the largest shares first."""
-        requirements = Analysis(self.setup).result().requirements if self.setup.questions else ()
+        requirements = self.analysis.result().requirements if self.setup.questions else ()
         found = sorted((c for r in requirements for c in r.contributors), key=lambda c: -c.percent)
         return {c.name: c for c in found}
 
@@ -97,7 +168,15 @@ class Trial:
         """With `clearance` as the default, if it is given."""
         own = self.setup.settings
         settings = own if clearance is None else own._replace(clearance=clearance)
-        return Analysis(replace(self.setup, settings=settings)).result().fits
+        setup = replace(self.setup, settings=settings)
+        if setup.may_have_train and not any(question.gearing for question in setup.questions):
+            # A train is solved, and so has fits, only if something is asked of it.
+            for gear in self.train.gears[:1]:
+                asked = Question("trial", "The train", subject=gear.name, gearing=BACKLASH)
+                setup = replace(setup, questions=[*setup.questions, asked])
+        analysis = Analysis(setup)
+        is_solved = analysis.reading.solution or analysis.reading.geared
+        return analysis.result().fits if is_solved else ()
 
     def with_fit(self, joints: Sequence[str], text: str) -> Trial:
         """An empty text takes the study's own fit off them."""

@@ -266,3 +266,28 @@ def settle():
     """Wait until the open panel has shown its preview."""
     timers = field("tolerance panel").findChildren(QtCore.QTimer)
     assert wait(30, lambda: not any(t.isActive() and t.isSingleShot() for t in timers))
+
+
+def lay_out(kind, member="", /, **cells):
+    """Type into the cells of a member of the gear layout, or of a new one. Returns what it shows."""
+    tabs = field("kinds")
+    tabs.setCurrentIndex(["shaft", "bearing", "gear", "journal"].index(kind))
+    table = tabs.currentWidget()
+    if not member:
+        field("add").click()
+    names = [table.item(0, column).text() for column in range(table.columnCount())]
+    column = names.index(member) if member else len(names) - 1
+    for name, value in cells.items():
+        table.setCurrentCell(table.keys.index(name), column)
+        key(table, QtCore.Qt.Key_F2)
+        editor = table.indexWidget(table.currentIndex())
+        if isinstance(editor, QtWidgets.QComboBox):
+            assert editor.findText(value) >= 0, value
+            editor.setCurrentIndex(editor.findText(value))
+        else:
+            editor.selectAll()
+            for character in value:
+                key(editor, QtCore.Qt.Key_unknown, character)
+        key(editor, QtCore.Qt.Key_Return)
+        wait(0.02)
+    return {name: table.item(row, column).text() for row, name in enumerate(table.keys)}

@@ -14,6 +14,7 @@ from ..examples import catalogue
 from ..extract.sources import is_sketch
 from ..study import studies
 from . import macro, selection, units
+from .allocation_panel import AllocationPanel
 from .clearance_panel import ClearancePanel
 from .command import Command, active_study, has_model, has_study
 from .contact_panel import ContactPanel
@@ -21,6 +22,7 @@ from .correlation_panel import CorrelationPanel
 from .fit_panel import FitPanel
 from .ground_panel import GroundPanel
 from .hold_panel import HoldPanel
+from .layout_panel import LayoutPanel
 from .messages import show_warning
 from .monte_carlo_panel import MonteCarloPanel
 from .panel import Panel
@@ -156,6 +158,20 @@ COMMANDS = {
         GroundPanel,
         translate("Tolerance", "Ground parts"),
         translate("Tolerance", "Let parts stay put in the study"),
+    ),
+    "Tolerance_GearLayout": opening(
+        LayoutPanel,
+        translate("Tolerance", "Gear layout"),
+        translate("Tolerance", "See and complete the gear train of an assembly, or lay one out"),
+        lambda: FreeCAD.ActiveDocument,
+    ),
+    "Tolerance_Allocate": opening(
+        AllocationPanel,
+        translate("Tolerance", "Allocate"),
+        translate(
+            "Tolerance", "Find what to tighten, and what can be loosened, to meet the limits"
+        ),
+        has_study,
     ),
     "Tolerance_MonteCarlo": opening(
         MonteCarloPanel,

@@ -5,7 +5,9 @@ from __future__ import annotations
 import FreeCADGui
 
 from ..extract.compat import DocumentObject
+from ..extract.gears.reading import is_of_train
 from ..objects import schema, specifications
+from .allocation_panel import AllocationPanel
 from .contact_panel import ContactPanel
 from .correlation_panel import CorrelationPanel
 from .fit_panel import FitPanel
@@ -32,7 +34,9 @@ def _kind(obj: DocumentObject) -> str:
     if schema.kind_of(obj) != schema.TOLERANCE:
         return schema.kind_of(obj)
     entry = specifications.own_entry(obj.Dimension, obj.Tolerance)
-    return "fit" if entry.joint else "zone" if entry.is_zone else schema.TOLERANCE
+    # A gear train's runouts and positions are written as zones, but are on no face.
+    is_zone = entry.is_zone and not is_of_train(obj.Dimension)
+    return "fit" if entry.joint else "zone" if is_zone else schema.TOLERANCE
 
 
 def _panels() -> dict[str, tuple[type[Panel], str]]:
@@ -44,6 +48,7 @@ def _panels() -> dict[str, tuple[type[Panel], str]]:
         schema.CORRELATION: (CorrelationPanel, translate("Tolerance", "Edit correlation")),
         schema.DISTRIBUTION: (TolerancePanel, translate("Tolerance", "Edit distribution")),
         schema.TOLERANCE: (TolerancePanel, translate("Tolerance", "Edit tolerance")),
+        schema.PROCESS: (AllocationPanel, translate("Tolerance", "Allocate")),
         "fit": (FitPanel, translate("Tolerance", "Edit fit")),
         "zone": (ZonePanel, translate("Tolerance", "Edit geometric tolerance")),
     }

@@ -98,11 +98,15 @@ class Checklist(QtWidgets.QListWidget):
             self.scrollToItem(item, QtWidgets.QAbstractItemView.PositionAtCenter)
 
     def event(self, event: Any) -> bool:
-        """Here the Delete key must not reach FreeCAD, which would delete what is selected."""
-        if event.type() == QtCore.QEvent.ShortcutOverride and event.key() == QtCore.Qt.Key_Delete:
-            event.accept()
-            return True
-        return bool(super().event(event))
+        return keeps_delete(event) or bool(super().event(event))
+
+
+def keeps_delete(event: Any) -> bool:
+    """In a list, the Delete key must not reach FreeCAD, which would delete what is selected."""
+    if event.type() == QtCore.QEvent.ShortcutOverride and event.key() == QtCore.Qt.Key_Delete:
+        event.accept()
+        return True
+    return False
 
 
 def fit_rows(view: QtWidgets.QAbstractItemView, count: int, more: int = 0) -> None:

@@ -83,7 +83,10 @@ class FitPanel(Panel):
         else:
             joints = selection.all_joints(self.context).items()
             options = {n: title(j) for n, j in joints if selection.joint_type(j) in _OF_TYPE}
-            picked = [joint.Name for joint in self.joints]
+            sections, words = self.trial.train_fits, translate("Tolerance", "{}, in the gear train")
+            options = {name: words.format(name) for name in sections} | options
+            parts = (feature.partition(".")[0] for feature in self.features)
+            picked = [*(joint.Name for joint in self.joints), *(p for p in parts if p in sections)]
         self._list.offer(options, picked or self._list.ticked())
         self._show_stored()
         if not options:
@@ -94,6 +97,8 @@ class FitPanel(Panel):
         if joints := self._list.ticked():
             fits = self.trial.with_fit(joints, self._text()).fits()
             own = [fit for fit in fits if set(fit.joints) & set(joints)]
+            sections = [n for n, its in self.trial.train_fits.items() if set(its) & set(joints)]
+            own = own or [fit for fit in fits if fit.name in sections]
             none = translate("Tolerance", "No hole and pin were found")
             self.tell(self._found, "\n".join(_words(fit, len(own) > 1) for fit in own) or none)
 
@@ -126,6 +131,9 @@ class FitPanel(Panel):
         ticked = self._list.ticked()
         joints = selection.all_joints(self.context) if ticked else {}
         own = [_OF_TYPE.get(selection.joint_type(joints[n]), ()) for n in ticked if n in joints]
+        if not is_sketch(self.context.source):
+            floating = self.trial.train_features
+            own += [("axial",) * (f"{n}.end_float" in floating) for n in ticked if n not in joints]
         shared = {key for key in self._options if own and all(key in keys for keys in own)}
         return [key for key in self._options if key in shared or key in self._shown[1]]
 

@@ -10,6 +10,8 @@ from ..extract.paths import title
 from ..extract.sources import is_sketch
 from ..model.dimension import MM
 from ..model.mechanism import Hold, Span
+from ..model.train import FIXED
+from ..solve.gears import naming
 from ..solve.sketches.dimensioning import unit_of
 from . import macro, selection, units
 from .panel import Panel
@@ -77,6 +79,8 @@ class HoldPanel(Panel):
         options = self._options()
         if edited.Joint:
             name = edited.Joint.Name
+        elif not is_sketch(self.context.source):
+            name = edited.Dimension
         else:
             dimensions = selection.sketch_dimensions(self.context)
             name = next((c.name for c in dimensions if c.place == edited.Place), edited.Dimension)
@@ -87,6 +91,9 @@ class HoldPanel(Panel):
 
     def follow(self) -> None:
         options, picked = self._options(), [joint.Name for joint in self.joints]
+        train = self.trial.train
+        parts = (naming.find(train, feature.partition(".")[0]) for feature in self.features)
+        picked += [naming.shaft_of(train, own).name for own in parts if own]
         self._list.offer(options, picked or self._list.ticked())
         self._show_freedom()
         if not options:
@@ -128,7 +135,10 @@ class HoldPanel(Panel):
         else:
             joints = selection.all_joints(self.context).items()
             movable = ((n, j) for n, j in joints if selection.joint_type(j) not in _WITHOUT_MOTION)
-            options = {name: (name, title(joint)) for name, joint in movable}
+            words = translate("Tolerance", "{}, a shaft")
+            shafts = (own.name for own in self.trial.train.shafts if own.motion != FIXED)
+            options = {name: (Hold.of_shaft(name).place, words.format(name)) for name in shafts}
+            options |= {name: (name, title(joint)) for name, joint in movable}
         held = {hold.place or hold.pair for hold in self.trial.setup.holds}
         mark = translate("Tolerance", "{}, held")
         return {n: mark.format(text) if key in held else text for n, (key, text) in options.items()}
@@ -143,6 +153,10 @@ class HoldPanel(Panel):
             ]
         joints, drivers = selection.all_joints(self.context), []
         for name in ticked:
+            if name not in joints:
+                hold = next((hold for hold in holds if hold == Hold.of_shaft(name)), None)
+                drivers.append(_Driver(name, name, None, Hold.of_shaft(name).place, hold))
+                continue
             own = selection.coordinates(joints[name])
             if len(own) == 1:
                 hold = next((hold for hold in holds if hold.pair == name), None)
@@ -202,6 +216,10 @@ class HoldPanel(Panel):
         note = translate(
             "Tolerance", "A tolerance, a speed or a sweep is for angles alone, or travels alone."
         )
+        if not is_sketch(self.context.source) and any(own.place for own in self._drivers()):
+            note = translate(
+                "Tolerance", "A held shaft stands still while the backlash of another is measured."
+            )
         self.tell(self._note, note if unit is None and self._list.ticked() else "")
         self._enable()
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
@@ -19,21 +19,29 @@ from . import preferences
 from .selection import Context
 
 
-def run(action: str, context: Context, lines: Sequence[str] = ()) -> None:
+def run(
+    action: str,
+    context: Context,
+    lines: Sequence[str] = (),
+    computed: Mapping[str, object] | None = None,
+) -> None:
     """One undo step, in which `study` is the context's study, or a new one if it has none.
 
-    A step that fails is taken back and not recorded, so a recorded macro does not fail.
+    A step that fails is taken back and not recorded, so a recorded macro does not fail. A line that
+    sets one of the `computed` variables is recorded, and not run a second time.
     """
     opening = _opening(context)
     names: dict[str, Any] = {"App": FreeCAD, "tolworkbench": sys.modules["tolworkbench"]}
+    names |= computed or {}
+    needed = [line for line in lines if line.partition(" = ")[0] not in (computed or {})]
     with _undo_step(action, context):
-        exec("\n".join([*opening, *lines]), names)
+        exec("\n".join([*opening, *needed]), names)
         # A line that sets a property leaves it touched, and a recompute would solve the assembly.
         study = names["study"].object
         for obj in (*study.Group, study):
             if obj.TypeId.endswith("Python"):
                 obj.purgeTouched()
-    _record(names["study"], [*opening, *lines])
+    _record(names["study"], [*opening, *lines], computed)
 
 
 def write_results(action: str, study: Study, result: Result) -> None:
@@ -79,11 +87,14 @@ class _Inert:
         return self
 
 
-def _record(study: Study, lines: Sequence[str]) -> None:
+def _record(
+    study: Study, lines: Sequence[str], computed: Mapping[str, object] | None = None
+) -> None:
     """FreeCAD 1.0 cannot record a line without running it, so it runs on stand-ins."""
     FreeCADGui.addModule("tolworkbench")
     console = vars(sys.modules["__main__"])
     real = {"App": FreeCAD, "tolworkbench": sys.modules["tolworkbench"], "study": study}
+    real |= computed or {}
     console |= dict.fromkeys(real, _Inert())
     try:
         for line in lines:

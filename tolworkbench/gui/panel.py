@@ -13,6 +13,7 @@ from PySide import QtCore, QtGui, QtWidgets
 from ..errors import InputError, ToleranceError
 from ..extract.compat import DocumentObject, Reference
 from ..extract.paths import title
+from ..solve.stackup import Settings
 from ..study import studies
 from ..trials import Trial
 from . import macro, preferences, selection
@@ -33,7 +34,8 @@ class Panel(Form, ABC):
 
     `load`, `recall`, `follow` and `preview` are there to be overridden. A `ToleranceError` from
     them shows in the panel, which keeps what was typed. `edited` is the object that the panel was
-    opened on, if any. `features` and `joints` are what is selected.
+    opened on, if any. `features` and `joints` are what is selected. `computed` has the variables of
+    `lines` whose values the panel has already.
     """
 
     icon_name: str
@@ -50,6 +52,7 @@ class Panel(Form, ABC):
         self.edited = edited
         self.features: list[str] = []
         self.joints: list[DocumentObject] = []
+        self.computed: dict[str, object] = {}
         self._action = action
         self._document = edited.Document if edited else FreeCAD.ActiveDocument
         self._context: Context | None = None
@@ -97,9 +100,17 @@ class Panel(Form, ABC):
     def preview(self) -> None:
         """The user has changed something, and paused."""
 
+    def find_context(self) -> Context:
+        return selection.context()
+
+    def place_refusal(self) -> None:
+        """Show faults after the rows so far, as the end of a long panel is out of sight."""
+        self.column.removeWidget(self._refusal)
+        self.rows.addWidget(self._refusal, self.rows.rowCount(), 0, 1, 2)
+
     @property
     def context(self) -> Context:
-        return self._context or selection.context()
+        return self._context or self.find_context()
 
     @property
     def trial(self) -> Trial:
@@ -115,7 +126,9 @@ class Panel(Form, ABC):
         """That of the study, or of the one that OK will make."""
         if self.context.study:
             return getattr(self.context.study, name)
-        return preferences.OF_NEW_STUDIES[name].get() if name in preferences.OF_NEW_STUDIES else 0
+        if name in preferences.OF_NEW_STUDIES:
+            return preferences.OF_NEW_STUDIES[name].get()
+        return Settings().cpk if name == "cpk" else 0
 
     def changes(self, **settings: object) -> list[str]:
         return [macro.assign(k, value) for k, value in settings.items() if value != self.setting(k)]
@@ -178,7 +191,7 @@ class Panel(Form, ABC):
         try:
             lines = self.lines()
             if lines or not self.context.study:
-                macro.run(self._action, self.context, lines)
+                macro.run(self._action, self.context, lines, self.computed)
         except ToleranceError as fault:
             self._show_fault(str(fault), _REFUSAL)
             self._observer.start()
@@ -219,7 +232,7 @@ class Panel(Form, ABC):
         """A study that was selected stays in use while its model is picked from."""
         self._previewing.stop()
         if not (self._context and (self.edited or not any(selection.picks()))):
-            found, old = selection.context(), self._context
+            found, old = self.find_context(), self._context
             is_other = selection.selected_studies() and _key(found) != _key(old or found)
             if old is None or found.source != old.source or is_other:
                 self._set_context(found)

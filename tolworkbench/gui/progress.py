@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import gc
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from typing import TypeVar
 
 import FreeCADGui
 from PySide import QtCore, QtWidgets
@@ -17,6 +19,8 @@ from .text import translate
 _QUIET_SECONDS, _TICK_MS = 0.5, 50
 _STEPS = 1000
 
+T = TypeVar("T")
+
 
 class _Progress:
     """All that the two threads share."""
@@ -29,12 +33,17 @@ class _Progress:
 
 
 def solved(analysis: Analysis, action: str) -> Result:
-    """Raises `Cancelled` if the user does. A quick analysis shows no dialog."""
     analysis.detach()
+    return worked(analysis.result, action)
+
+
+def worked(work: Callable[[Running], T], action: str) -> T:
+    """`work` must need nothing of FreeCAD. Raises `Cancelled` if the user does, and shows no dialog
+    if it is quick."""
     progress, executor = _Progress(), ThreadPoolExecutor(1, "tolworkbench")
     # Garbage is collected on whichever thread is busy, and a widget must not die on the worker.
     gc.freeze()
-    future = executor.submit(analysis.result, Running(progress.report))
+    future = executor.submit(work, Running(progress.report))
     future.add_done_callback(lambda _future: gc.unfreeze())
     executor.shutdown(wait=False)
     if wait([future], _QUIET_SECONDS).done:

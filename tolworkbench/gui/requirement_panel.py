@@ -18,21 +18,27 @@ from ..model.requirement import ROTATIONS, TRANSLATIONS
 from ..objects import entries, schema
 from ..solve.sketches.dimensioning import unit_of
 from . import macro, selection
+from .gear_measures import GearMeasures
 from .icons import icon
 from .panel import Panel
 from .results import words
 from .text import translate
 
+_GEARED = "gears:"
 _SKETCH_POINT = re.compile(r"\.(Vertex\d+|start|end|centre)$")
 
 
 class Measure(NamedTuple):
-    """One entry of the list. It stays chosen while the selection offers one with its `key`."""
+    """One entry of the list. It stays chosen while the selection offers one with its `key`.
+
+    One of a gear train has only its `gearing`, which other rows complete.
+    """
 
     key: str
     spec: str
     words: str
     unit: str
+    gearing: str = ""
 
 
 class RequirementPanel(Panel):
@@ -49,6 +55,7 @@ class RequirementPanel(Panel):
         self._stored = self._previewed = ""
         self._component = self.add_choice(translate("Tolerance", "Measure"), "component", {})
         self._component.currentIndexChanged.connect(lambda _index: self._chose())
+        self._gears = GearMeasures(self, self._show_unit)
         rates = {
             "": translate("Tolerance", "Value"),
             "speed": translate("Tolerance", "Speed"),
@@ -73,11 +80,21 @@ class RequirementPanel(Panel):
         button.clicked.connect(lambda: self._accept_and_analyze())
         self.column.addWidget(button)
 
+    def load(self) -> None:
+        if self.trial.train.shafts:
+            text = translate(
+                "Tolerance", "Click gears, shafts or features, or choose from the lists."
+            )
+            self.ask(text, shows_picks=True)
+
     def recall(self, edited: DocumentObject) -> None:
         self._name.setText(schema.name_of(edited))
         self._rate.choose(edited.Rate.strip().lower())
         self._wanted = edited.Component.strip().lower()
-        if edited.Joint:
+        if edited.Gearing:
+            self.highlight([])
+            self._wanted = _GEARED + edited.Gearing.strip().lower()
+        elif edited.Joint:
             self.highlight([])
             self.joints, self._wanted = [edited.Joint], self._wanted or None
         elif edited.Place:
@@ -89,6 +106,8 @@ class RequirementPanel(Panel):
             if edited.Features:
                 self.recall_picks(edited)
             self.follow()
+            if edited.Gearing:
+                self._gears.recall(edited.Subject, edited.Component)
         finally:
             self._lower.set_value(edited.LowerLimit if edited.HasLowerLimit else None)
             self._upper.set_value(edited.UpperLimit if edited.HasUpperLimit else None)
@@ -100,7 +119,12 @@ class RequirementPanel(Panel):
         self._forget_figures()
         self._measures = {}
         try:
-            self._measures = {m.key: m for source in MEASURES for m in source(self)}
+            kinds = {} if self.joints else self._gears.kinds(self.trial.train, self.features)
+            geared = [Measure(_GEARED + kind, "", text, "", kind) for kind, text in kinds.items()]
+            others = [m for source in MEASURES for m in source(self)]
+            # A vertex or an edge is picked for its own sake, and a face also to pick its part.
+            is_fine = any(re.search(r"\.(Vertex|Edge)\d+$", name) for name in self.features)
+            self._measures = {m.key: m for m in (others + geared if is_fine else geared + others)}
         finally:
             self._component.offer({key: m.words for key, m in self._measures.items()})
         self._component.blockSignals(True)
@@ -142,6 +166,8 @@ class RequirementPanel(Panel):
             raise InputError(
                 translate("Tolerance", "Select what to measure, or choose it under Measure.")
             )
+        if measure.gearing:
+            return self._gears.spec()
         return ":".join(filter(None, [self._rate.chosen(), measure.spec]))
 
     def _limits(self) -> tuple[float | None, float | None] | None:
@@ -156,7 +182,8 @@ class RequirementPanel(Panel):
         """With nothing selected, an assembly's list is no more than an offer."""
         if self._wanted in self._measures:
             return int(self._component.findData(self._wanted))
-        return 0 if self.features or self.joints or is_sketch(self.context.source) else -1
+        is_only = is_sketch(self.context.source) or all(m.gearing for m in self._measures.values())
+        return 0 if self.features or self.joints or is_only else -1
 
     def _chose(self) -> None:
         self._wanted = self._component.chosen()
@@ -164,7 +191,13 @@ class RequirementPanel(Panel):
 
     def _show_unit(self) -> None:
         self._forget_figures()
-        if measure := self._measure():
+        measure = self._measure()
+        self._gears.show(measure.gearing if measure else "")
+        self.show_rows([self._rate], not self._gears.kind)
+        if self._gears.kind:
+            for field in (self._lower, self._upper):
+                field.set_unit(self._gears.unit())
+        elif measure:
             unit = {"": measure.unit, "speed": f"{measure.unit}/s", "ratio": RATIO}
             for field in (self._lower, self._upper):
                 field.set_unit(unit[self._rate.chosen()])

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from ..model.dimension import RATIO
 from ..objects import schema
-from ..objects.specifications import checked_inflation
+from ..objects.specifications import checked_cpk, checked_inflation
 from ..standards.iso2768 import CLASSES, GEOMETRIC_CLASSES
 from . import macro
 from .fields import Form
@@ -52,6 +54,28 @@ class Assumptions:
         return checked_inflation(1.0 if factor is None else factor)
 
 
+class Criterion:
+    """The rows for what must keep within a requirement's limits."""
+
+    def __init__(self, form: Form) -> None:
+        bases = {"": translate("Tolerance", "RSS"), "worst": translate("Tolerance", "Worst case")}
+        self._basis = form.add_choice(translate("Tolerance", "Pass by"), "basis", bases)
+        self._cpk = form.add_quantity(translate("Tolerance", "Target Cpk"), "cpk", RATIO, "1", 0.1)
+        self._cpk.setToolTip(
+            translate("Tolerance", "The mean ± (play + 3σ × Cpk) must keep within the limits")
+        )
+        self._basis.currentIndexChanged.connect(lambda index: self._cpk.setEnabled(not index))
+
+    def show(self, cpk: float, is_worst_case: bool) -> None:
+        self._basis.choose("worst" * is_worst_case)
+        self._cpk.set_value(cpk)
+
+    def settings(self) -> dict[str, Any]:
+        cpk = self._cpk.value()
+        cpk = checked_cpk(1.0 if cpk is None else cpk)
+        return {"cpk": cpk, "worst_case": bool(self._basis.chosen())}
+
+
 class SettingsPanel(Panel):
     icon_name = "settings"
 
@@ -61,6 +85,7 @@ class SettingsPanel(Panel):
         self._table.setToolTip(
             translate("Tolerance", "A spreadsheet of tolerances, which come before all others")
         )
+        self._criterion = Criterion(self)
         self.add_heading(translate("Tolerance", "What is assumed"))
         self._assumptions = Assumptions(self)
 
@@ -71,11 +96,13 @@ class SettingsPanel(Panel):
         tables = {s.Name: s.Label for s in sheets if schema.kind_of(s) in ("", schema.TABLE)}
         self._table.offer({"": translate("Tolerance", "None")} | tables)
         self._table.choose(self._stored_table())
+        self._criterion.show(self.setting("cpk"), self.setting("worst_case"))
         self._assumptions.show(self.setting("general"), self.setting("inflation"))
 
     def lines(self) -> list[str]:
         (source, study), assumed = self.context, self._assumptions
         lines = self.changes(general=assumed.general(), inflation=assumed.inflation())
+        lines += self.changes(**self._criterion.settings())
         if (name := self._name.text().strip()) and not (study and name == study.name):
             lines.append(macro.assign("Label", name, "study.object"))
         if (table := self._table.chosen()) != self._stored_table():

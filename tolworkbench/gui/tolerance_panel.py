@@ -88,6 +88,8 @@ class TolerancePanel(Panel):
                 translate("Tolerance", "Too much is selected. Take one or two features.")
             )
         offers = [",".join(elements)] if elements else self._offers()
+        geared = self._of_train()
+        offers = offers + geared if elements else geared + offers
         self._dimension.offer({name: name for name in offers})
 
     def preview(self) -> None:
@@ -99,7 +101,7 @@ class TolerancePanel(Panel):
         if contributor := self._contributors().get(found.name):
             self._now.setText(f"{words.tolerance(contributor)} ({_source(contributor)})")
         dimension, text = found.dimension, self._typed(found)
-        if dimension:
+        if dimension and (dimension.nominal or not dimension.gearing):
             self._nominal.setText(units.trimmed(dimension.nominal, dimension.unit))
         # What is shared, or is not drawn, has no one size to count from.
         if text and dimension and dimension.nominal:
@@ -136,6 +138,12 @@ class TolerancePanel(Panel):
         unit, is_edited = _unit(found), self._distribution.is_edited()
         self._distribution.set_unit(unit)
         examples = f"±{units.example(unit)}" + ", H7" * found.is_length
+        features = self.trial.train_features.values()
+        for d in [d for d in features if found.name in (d.name, *d.shares)][:1]:
+            if d.gearing and d.gearing.is_radial:
+                examples = f"runout {units.example(unit)}"
+            elif d.kind == "clearance":
+                examples = f"0..{units.example(unit)}"
         self._tolerance.setPlaceholderText(translate("Tolerance", "such as {}").format(examples))
         if not self._tolerance.isModified() and found is not self._shown:
             self._tolerance.setText(units.for_user(found.tolerance, unit))
@@ -164,6 +172,17 @@ class TolerancePanel(Panel):
             ]
         shared = (c.specification for c in found if c.specification in (HOLES, PINS))
         return list(dict.fromkeys([*names, *shared]))
+
+    def _of_train(self) -> list[str]:
+        """The types of feature and each one, or else those of the selected parts and their types."""
+        parts = {feature.partition(".")[0] for feature in self.features}
+        found = [
+            d
+            for d in self.trial.train_features.values()
+            if not parts or parts & {d.owner, d.name.partition(".")[0]}
+        ]
+        types, names = [name for d in found for name in d.shares], [d.name for d in found]
+        return names + types if parts else types + names
 
     def _contributors(self) -> dict[str, Contributor]:
         """A study that cannot be analysed yet has none."""

@@ -14,7 +14,7 @@ from .text import QT_TRANSLATE_NOOP, translate
 
 _SEPARATOR = "Separator"
 # From a question to a report, and then what refines the answer. Each of those is one button.
-_FIRST = ("AddRequirement", "Analyze", "Results", "Report", "Pages")
+_FIRST = ("AddRequirement", "Analyze", "Results", "Allocate", "Report", "Pages")
 _GROUPS = {
     "Tolerances": (
         translate("Tolerance", "Tolerances"),
@@ -28,7 +28,10 @@ _GROUPS = {
         ),
     ),
     "Play": (translate("Tolerance", "Fits and play"), ("SetFit", "Clearances", "Press")),
-    "Mechanism": (translate("Tolerance", "Mechanism"), ("HoldJoint", "AddContact", "Ground")),
+    "Mechanism": (
+        translate("Tolerance", "Mechanism"),
+        ("HoldJoint", "AddContact", "Ground", "GearLayout"),
+    ),
     "Study": (translate("Tolerance", "Study"), ("Settings", "MonteCarlo", "NewStudy")),
 }
 

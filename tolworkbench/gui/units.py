@@ -28,6 +28,7 @@ _AMOUNT = re.compile(
 )
 # FreeCAD's parser is given one unit at a time: a sum of unlike ones throws through Python.
 _TYPED = re.compile(r"([\d\s.,+\-*/()e]*[\d.)])\s*((?:[^\W\d]+|[°'\"\u2032\u2033])(?:/[a-z]+)?)?")
+_PROCESS_LIMIT = re.compile(r"(m(?:in|ax)\s*=\s*)([\d.].*?)(?=[\s,;]+[a-z]+\s*=|$)", re.I)
 _THOUSANDS = re.compile(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)")
 # FreeCAD would subtract, where 1-1/2 is meant as one and a half.
 _MIXED_FRACTION = re.compile(r"\d-\d+/\d")
@@ -110,6 +111,19 @@ def from_user(text: str, unit: str) -> str:
 def for_user(text: str, unit: str) -> str:
     """A stored tolerance, as a field must show it: `±0.1` may become `±0.1 mm`."""
     return _spelled_out(text, MM) if unit == MM and is_imperial() else text
+
+
+def process_from_user(text: str, unit: str) -> str:
+    """Of a process, only the limits are lengths."""
+    return _with_limits_in(text, INCH) if unit == MM and is_imperial() else text
+
+
+def process_for_user(text: str, unit: str) -> str:
+    return _with_limits_in(text, MM) if unit == MM and is_imperial() else text
+
+
+def _with_limits_in(text: str, symbol: str) -> str:
+    return _PROCESS_LIMIT.sub(lambda match: match[1] + _spelled_out(match[2], symbol), text)
 
 
 def _spelled_out(text: str, symbol: str) -> str:

@@ -18,6 +18,7 @@ _ICONS = {
     schema.CONTACT: "contact",
     schema.CORRELATION: "correlate",
     schema.PRESS: "press",
+    schema.PROCESS: "process",
     schema.DISTRIBUTION: "workbench",
 }
 

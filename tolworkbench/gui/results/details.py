@@ -20,12 +20,13 @@ class Details(QtWidgets.QTabWidget):
         super().__init__()
         self.setObjectName("results_details")
         self._chart = ChartView()
-        self._figures, self._notes = (
+        self._figures, self._train, self._notes = (
             QtWidgets.QTextEdit(readOnly=True, objectName=f"results_{name}")
-            for name in ("figures", "notes")
+            for name in ("figures", "train", "notes")
         )
         self.addTab(self._chart, translate("Tolerance", "Charts"))
         self.addTab(self._figures, translate("Tolerance", "Figures"))
+        self.addTab(self._train, translate("Tolerance", "Gear train"))
         self.addTab(self._notes, "")
 
     def present(
@@ -37,6 +38,9 @@ class Details(QtWidgets.QTabWidget):
             for heading, text in words.figures(r)
         )
         self._figures.setHtml(f"<table cellpadding=3>{''.join(rows)}</table>")
+        self.setTabVisible(self.indexOf(self._train), bool(r.sections))
+        tables = words.gear_tables(r) if r.sections else ()
+        self._train.setHtml("".join(_table(*own) for own in tables))
         own = [*r.notes, *wording.motion_findings(r)]
         shared = [*filter(None, [wording.assembling(result)]), *result.notes]
         self._notes.setHtml(_section(r.name, own) + _section(result.name, shared))
@@ -45,5 +49,10 @@ class Details(QtWidgets.QTabWidget):
 
 
 def _section(title: str, notes: Iterable[str]) -> str:
-    rows = "".join(f"<tr><td>•</td><td>{html.escape(note)}</td></tr>" for note in notes)
+    return _table(title, [("•", note) for note in notes])
+
+
+def _table(title: str, lines: Iterable[Iterable[str]]) -> str:
+    cells = ("".join(f"<td>{html.escape(cell)}</td>" for cell in line) for line in lines)
+    rows = "".join(f"<tr>{own}</tr>" for own in cells)
     return rows and f"<p><b>{html.escape(title)}</b></p><table cellpadding=2>{rows}</table>"

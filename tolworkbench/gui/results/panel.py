@@ -83,7 +83,7 @@ class ResultsPanel(QtWidgets.QWidget):
         if run not in self._runs:
             self._runs.appendleft(run)
         self._refusal.hide()
-        self._verdicts.present(run.result.requirements, is_stale)
+        self._verdicts.present(run.result.requirements, run.analysis.setup.settings, is_stale)
         self._present_requirement(keep=True)
         self._warn()
 

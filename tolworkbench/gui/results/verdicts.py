@@ -8,6 +8,7 @@ from typing import Any
 from PySide import QtCore, QtGui, QtWidgets
 
 from ...model.result import RequirementResult
+from ...solve.stackup import Settings
 from ..scene.marks import BLUE, GREY, VERDICTS
 from ..text import translate
 from . import words
@@ -29,14 +30,17 @@ class Verdicts(QtWidgets.QListWidget):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarAlwaysOff)
         self.currentRowChanged.connect(self._fit)
 
-    def present(self, requirements: Sequence[RequirementResult], is_stale: bool) -> None:
+    def present(
+        self, requirements: Sequence[RequirementResult], settings: Settings, is_stale: bool
+    ) -> None:
         """It stays on the same requirement, or else starts on the first that fails."""
         before = self._rows.requirements[self.currentRow()]._key if self.count() else None
         self.blockSignals(True)
         self.clear()
         self._rows.requirements, self._rows.is_stale = requirements, is_stale
+        self._rows.settings = settings
         for r in requirements:
-            self.addItem(f"{words.verdict(r.passed)} {r.name} {words.spread(r, r.rss)}".strip())
+            self.addItem(f"{words.verdict(r.passed)} {r.name} {_judged(r, settings)}".strip())
         ranks = [(r._key != before, r.passed is not False) for r in requirements]
         self.setCurrentRow(ranks.index(min(ranks)))
         self.blockSignals(False)
@@ -49,23 +53,40 @@ class Verdicts(QtWidgets.QListWidget):
         self.scrollToItem(self.currentItem())
 
 
-def ranges(r: RequirementResult) -> tuple[Interval, Interval]:
-    """RSS and worst case. With limits they cover a sweep, as the verdict does."""
-    if not (r.sweep and r.limits):
+def _at_cpk(rss: Interval, sigma: float, settings: Settings) -> Interval:
+    more = 0.0 if settings.is_worst_case else 3 * (settings.cpk - 1) * sigma
+    return rss[0] - more, rss[1] + more
+
+
+def _judged(r: RequirementResult, settings: Settings) -> str:
+    """The range of the saved pose. Beside a verdict, it is of the kind that decides."""
+    decisive = r.worst_case if settings.is_worst_case else _at_cpk(r.rss, r.sigma, settings)
+    return words.spread(r, decisive if r.limits else r.rss)
+
+
+def ranges(r: RequirementResult, settings: Settings) -> tuple[Interval, Interval]:
+    """RSS and worst case. With limits they are as the verdict has them: at the target Cpk, and over
+    any sweep."""
+    if not r.limits:
         return r.rss, r.worst_case
+    rss = _at_cpk(r.rss, r.sigma, settings)
+    if not r.sweep:
+        return rss, r.worst_case
+    poses = zip(r.sweep.rss, r.sweep.sigma, strict=True)
+    swept = [_at_cpk(own, sigma or 0.0, settings) for own, sigma in poses if own]
 
     def hull(saved: Interval, others: Sequence[Interval | None]) -> Interval:
         ends = [end for own in (saved, *others) if own for end in own]
         return min(ends), max(ends)
 
-    return hull(r.rss, r.sweep.rss), hull(r.worst_case, r.sweep.worst_case)
+    return hull(rss, swept), hull(r.worst_case, r.sweep.worst_case)
 
 
 class _Rows(QtWidgets.QStyledItemDelegate):
     """Only the current row has the figures of its ranges."""
 
     requirements: Sequence[RequirementResult] = ()
-    is_stale = False
+    settings, is_stale = Settings(), False
 
     def sizeHint(self, option: Any, index: Any) -> Any:
         lines = 1
@@ -82,13 +103,12 @@ class _Rows(QtWidgets.QStyledItemDelegate):
         if is_current and len(self.requirements) > 1:
             painter.fillRect(option.rect, faint(BLUE, 40))
         box = QtCore.QRectF(option.rect).adjusted(_PAD, _PAD, -_PAD, -_PAD / 2)
-        _heading(
-            painter, QtCore.QRectF(box.x(), box.y(), box.width(), step + 2), r, ink, option.font
-        )
+        top = QtCore.QRectF(box.x(), box.y(), box.width(), step + 2)
+        _heading(painter, top, r, _judged(r, self.settings), ink, option.font)
         painter.setFont(option.font)
-        _range(painter, box.adjusted(0, step + _PAD, 0, 0), r, ink)
+        _range(painter, box.adjusted(0, step + _PAD, 0, 0), r, self.settings, ink)
         if is_current:
-            _legend(painter, box, r)
+            _legend(painter, box, r, self.settings)
         painter.restore()
 
 
@@ -103,10 +123,11 @@ def faint(colour: Any, alpha: int) -> Any:
     return found
 
 
-def _heading(painter: Any, box: Any, r: RequirementResult, ink: Any, font: Any) -> None:
+def _heading(
+    painter: Any, box: Any, r: RequirementResult, figures: str, ink: Any, font: Any
+) -> None:
     painter.setFont(font)
     painter.setPen(ink)
-    figures = words.spread(r, r.rss)
     painter.drawText(box, Qt.AlignRight, figures)
     box.setRight(box.right() - painter.fontMetrics().horizontalAdvance(figures) - _PAD)
     bold = QtGui.QFont(font)
@@ -132,9 +153,9 @@ def _heading(painter: Any, box: Any, r: RequirementResult, ink: Any, font: Any) 
     painter.drawText(box, Qt.AlignLeft, name)
 
 
-def _range(painter: Any, box: Any, r: RequirementResult, ink: Any) -> None:
+def _range(painter: Any, box: Any, r: RequirementResult, settings: Settings, ink: Any) -> None:
     """The limits have their figures below, if the box has room."""
-    (rss, worst), (lower, upper) = ranges(r), r.limits or (None, None)
+    (rss, worst), (lower, upper) = ranges(r, settings), r.limits or (None, None)
     limits = [limit for limit in (lower, upper) if limit is not None]
     low, high = min(*rss, *worst, *limits), max(*rss, *worst, *limits)
     margin = (high - low) * 0.05 or 1.0
@@ -170,10 +191,15 @@ def _range(painter: Any, box: Any, r: RequirementResult, ink: Any) -> None:
             painter.drawText(foot, Qt.AlignCenter, text)
 
 
-def _legend(painter: Any, box: Any, r: RequirementResult) -> None:
-    titles = translate("Tolerance", "RSS"), translate("Tolerance", "Worst case")
+def _legend(painter: Any, box: Any, r: RequirementResult, settings: Settings) -> None:
+    titles = [translate("Tolerance", "RSS"), translate("Tolerance", "Worst case")]
+    if r.limits:
+        if settings.cpk != 1 and not settings.is_worst_case:
+            titles[0] = translate("Tolerance", "RSS at Cpk {:g}").format(settings.cpk)
+        decisive = int(settings.is_worst_case)
+        titles[decisive] = translate("Tolerance", "{} (decides)").format(titles[decisive])
     step = painter.fontMetrics().height()
-    looks = zip(titles, ranges(r), (_RSS, _WORST), (8, 2), strict=True)
+    looks = zip(titles, ranges(r, settings), (_RSS, _WORST), (8, 2), strict=True)
     for row, (title, interval, colour, height) in enumerate(looks):
         line = QtCore.QRectF(box.x(), box.bottom() - (2 - row) * step, box.width(), step)
         swatch = QtCore.QRectF(line.x(), line.center().y() - height / 2, 16, height)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ...model.allocation import Outlook
 from ...model.dimension import MM
-from ...model.result import Contributor, RequirementResult, Sweep
+from ...model.result import Contributor, RequirementResult, Section, Sweep
 from ...report import poses, wording
 from .. import units
 from ..text import translate
@@ -39,7 +40,7 @@ def verdict(passed: bool | None) -> str:
     return translate("Tolerance", "PASS") if passed else translate("Tolerance", "FAIL")
 
 
-def limits(r: RequirementResult) -> str:
+def limits(r: RequirementResult | Outlook) -> str:
     lower, upper = (None if x is None else brief(x, r.unit) for x in r.limits or (None, None))
     if lower and upper:
         text = translate("Tolerance", "{} to {}").format(lower, upper)
@@ -57,16 +58,19 @@ def is_assumed(c: Contributor) -> bool:
 
 
 def tolerance(c: Contributor) -> str:
+    return deviations(c.tolerance, c.lower, c.upper, c.unit)
+
+
+def deviations(text: str, lower: float, upper: float, unit: str) -> str:
     """A class or a zone as it was written, and deviations in the user's unit."""
-    if not c.tolerance:
+    if not text:
         return translate("Tolerance", "none")
-    if any(map(str.isalpha, c.tolerance.replace(MM, "").replace(units.INCH, ""))):
-        return units.for_user(c.tolerance, c.unit)
-    suffix = units.shown(c.unit).suffix
-    if c.lower == -c.upper:
-        return f"±{brief(c.upper, c.unit)}{suffix}"
-    lower = brief(c.lower, c.unit, "+") if c.lower else "-0"
-    return f"{brief(c.upper, c.unit, '+')}/{lower}{suffix}"
+    if any(map(str.isalpha, text.replace(MM, "").replace(units.INCH, ""))):
+        return units.for_user(text, unit)
+    suffix = units.shown(unit).suffix
+    if lower == -upper:
+        return f"±{brief(upper, unit)}{suffix}"
+    return f"{brief(upper, unit, '+')}/{brief(lower, unit, '+') if lower else '-0'}{suffix}"
 
 
 def nominal(c: Contributor) -> str:
@@ -80,7 +84,7 @@ def share(percent: float) -> str:
     return f"{percent:.1f} %"
 
 
-def sensitivity(r: RequirementResult, c: Contributor) -> float:
+def sensitivity(r: RequirementResult, c: Contributor | Section) -> float:
     return c.sensitivity * units.shown(c.unit).size / units.shown(r.unit).size
 
 
@@ -96,6 +100,22 @@ def status(sweep: Sweep, index: int) -> str:
         "unreachable": translate("Tolerance", "It cannot get there"),
         "beyond limits": translate("Tolerance", "Beyond the limits of a joint"),
     }[sweep.status[index]]
+
+
+def gear_tables(r: RequirementResult) -> Iterator[tuple[str, list[tuple[str, ...]]]]:
+    """Each with its heading."""
+    for by, heading in (
+        ("feature", translate("Tolerance", "Shares by feature")),
+        ("shaft", translate("Tolerance", "Shares by shaft")),
+    ):
+        yield heading, [(name, share(percent)) for name, percent in r.shares(by).items()]
+    rows: list[tuple[str, ...]] = []
+    for own in r.sections:
+        per = translate("Tolerance", "{} per {}").format(
+            *(units.shown(o.unit).symbol for o in (r, own))
+        )
+        rows.append((own.name, own.shaft, f"{sensitivity(r, own):.4g} {per}"))
+    yield translate("Tolerance", "Sections, their shafts and sensitivities"), rows
 
 
 def figures(r: RequirementResult) -> Iterator[tuple[str, str]]:

@@ -1,0 +1,104 @@
+"""Allocates the excavator's tolerances in the panel."""
+
+import FreeCAD
+import FreeCADGui
+import user
+from PySide import QtCore
+
+import tolworkbench as tw
+from tolworkbench.examples import excavator
+
+
+def rows(name):
+    table = user.field(name)
+    items = map(table.topLevelItem, range(table.topLevelItemCount()))
+    return {item.text(0): item for item in items}
+
+
+def propose():
+    user.field("propose").click()
+    user.settle()
+
+
+FreeCADGui.activateWorkbench("ToleranceWorkbench")
+document = FreeCAD.openDocument("excavator.FCStd")
+study = excavator.add_study(document)
+study.samples, study.centred = 2000, True
+before = study._glance().requirements[0]
+for name, limit in (
+    ("Lower", before.mean - 2 * before.sigma),
+    ("Upper", before.mean + 3 * before.sigma),
+):
+    setattr(document.Requirement, f"Has{name}Limit", True)
+    setattr(document.Requirement, f"{name}Limit", round(limit, 1))
+before, steps = study._glance().requirements[0], document.UndoCount
+assert before.passed is False
+
+user.click("Tolerance_Allocate")
+user.settle()
+assert "is best placed if it moves by +" in user.text("notes")
+user.screenshot("allocation")
+user.press("Cancel")
+assert document.UndoCount == steps
+
+user.click("Tolerance_Allocate")
+user.settle()
+table, first, second = user.field("proposals"), before.contributors[0], before.contributors[5]
+user.fill(cpk="1.33", snap="round")
+assert "Click Propose" in user.refusal()
+# The four largest contributors alone are then too much.
+for c in before.contributors[:4]:
+    table.setCurrentItem(rows("proposals")[c.name])
+    user.key(table, QtCore.Qt.Key_Space, " ")
+assert user.text("process") == "locked"
+propose()
+assert before.name in user.text("refusal"), user.text("refusal")
+user.screenshot("allocation-refused")
+for c in before.contributors[:4]:
+    table.setCurrentItem(rows("proposals")[c.name])
+    user.fill(process="")
+table.setCurrentItem(rows("proposals")[first.name])
+user.fill(process="b=0.5 k=2")
+table.setCurrentItem(rows("proposals")[second.name])
+user.key(table, QtCore.Qt.Key_Space, " ")
+propose()
+assert rows("proposals")[second.name].text(2) == "locked"
+assert rows("outlook")["Monte Carlo"].text(2).endswith("%")
+shown = rows("outlook")["Range"].text(2)
+user.accept()
+assert (document.UndoCount, document.UndoNames[0]) == (steps + 1, "Allocate")
+assert user.console()[-2:] == [
+    "proposal = study.allocate('least-cost', snap='round')",
+    "study.apply(proposal)",
+]
+after = study._glance().requirements[0]
+assert after.passed
+assert after.cpk >= 1.33
+assert next(c.upper for c in after.contributors if c.name == second.name) == second.upper
+half = 3 * 1.33 * after.sigma
+assert shown == f"{after.mean - half:.3f} to {after.mean + half:.3f}", shown
+user.click("Tolerance_Results")
+assert user.field("results_requirements").item(0).text().endswith(f"±{half:.3f} mm")
+user.screenshot("allocated")
+
+document.undo()
+assert (study.cpk, study._glance().requirements[0].sigma) == (1, before.sigma)
+document.redo()
+document.saveAs("allocated.FCStd")
+FreeCAD.closeDocument(document.Name)
+document = FreeCAD.openDocument("allocated.FCStd")
+(study,) = tw.studies(document)
+assert study._glance().requirements[0].sigma == after.sigma
+assert document.Process.ViewObject.Proxy.getIcon().endswith("process.svg")
+user.reopen(document.Process)
+user.settle()
+assert rows("proposals")[second.name].checkState(0) == QtCore.Qt.Checked
+assert user.text("cpk") == "1.33"
+user.press("Cancel")
+
+user.complete("Settings", basis="worst")
+user.click("Tolerance_Results")
+low, high = after.worst_case
+verdict = user.field("results_requirements").item(0).text()
+assert verdict.startswith("FAIL")
+assert verdict.endswith(f"±{(high - low) / 2:.3f} mm"), verdict
