@@ -42,8 +42,9 @@ class Allocating:
         if samples is None:
             samples = setup.samples or max(_SAMPLES // poses, _FEWEST)
         self._method, self._snap = method, snap
-        self._analysis = analysis = Analysis(replace(setup, samples=samples))
+        self._whole = analysis = Analysis(replace(setup, samples=samples))
         analysis.detach()
+        self._analysis = analysis.lean()
         self._groups = grouped(allocatable(analysis), analysis.correlations, _definitions(setup))
 
     def run(self, running: Running) -> Allocation:
@@ -51,7 +52,7 @@ class Allocating:
         self._check_poses(running)
         before = self._stacks({})
         allocation, changed = self._allocator(before, True).allocate(self._method, self._snap)
-        verdicts = [analysis.with_tolerances(own).goes_together() for own in ({}, changed)]
+        verdicts = [self._whole.with_tolerances(own).goes_together() for own in ({}, changed)]
         if verdicts[1] is False and verdicts[0] is not False:
             allocation, changed = self._allocator(before, False).allocate(self._method, self._snap)
             notes.append("No tolerance is loosened: that could keep the parts from going together.")
@@ -138,11 +139,10 @@ def _fingerprint(analysis: Analysis) -> tuple[float, ...]:
 
 def _stacks(analysis: Analysis, with_poses: bool) -> Iterator[Stacked]:
     if analysis.reading.solution:
-        stacker = analysis.stacker()
-        for where, station in (
-            analysis.stations(Running()) if with_poses else [("", analysis.saved())]
-        ):
-            yield from (Stacked(a, stacker.figures(a), where) for a in station.answers)
+        stations = analysis.stations(Running()) if with_poses else [("", analysis.saved())]
+        asked = [(answer, where) for where, station in stations for answer in station.answers]
+        found = analysis.stacker().figures([answer for answer, _ in asked])
+        yield from (Stacked(a, own, where) for (a, where), own in zip(asked, found, strict=True))
     if geared := analysis.reading.geared:
         own = stack_ups(geared, analysis.variation(), analysis.setup.settings)
         yield from (Stacked(answer, figures) for answer, figures in own)

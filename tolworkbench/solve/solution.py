@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 
 from ..errors import ModelError
@@ -19,6 +20,8 @@ from .kinematics import listed
 from .measures import Measure, measure
 from .openings import Openings, grouped, loadings, pressing_reactions
 from .play.assembling import Misfit
+from .play.clearances import Clearances
+from .play.slack import Slack
 from .response import Response
 from .structure import DimensionIndex, Structure
 from .topology import Block, Topology
@@ -27,8 +30,11 @@ from .topology import Block, Topology
 class Solution:
     """An assembly, block by block, and its response to each requirement."""
 
-    def __init__(self, model: Model, measures: Sequence[Measure] = ()) -> None:
-        """`measures` are those of the requirements, if they are not to be made from the model."""
+    def __init__(
+        self, model: Model, measures: Sequence[Measure] = (), solved: Sequence[Structure] = ()
+    ) -> None:
+        """`measures` are those of the requirements, if they are not to be made from the model.
+        `solved` has the structures that are known already."""
         if not any(body.grounded for body in model.bodies):
             raise ModelError(
                 f"Nothing is grounded in {model.name}, so no part has a fixed place. Ground a part "
@@ -39,9 +45,10 @@ class Solution:
         self._index = DimensionIndex(model.dimensions)
         self.structures: dict[Block, Structure] = {}
         self._faults: dict[Block, str] = {}
+        known = {structure.block.pairs: structure for structure in solved}
         for block in self._topology.blocks:
             try:
-                self.structures[block] = Structure(
+                self.structures[block] = known.get(block.pairs) or Structure(
                     block, model.holds, self._topology.depth, self._index
                 )
             except ModelError as fault:
@@ -82,6 +89,20 @@ class Solution:
         of_joints = (d for structure in self.structures.values() for d in structure.dimensions)
         return list(dict.fromkeys([*self.model.dimensions, *of_joints]))
 
+    def without_exact(self, varying: Collection[str], clearances: Clearances) -> Solution:
+        """The same, less the dimensions and fits that can change no figure."""
+
+        def matters(fit: Fit) -> bool:
+            e, sizes = fit.engagement, (d.name for d in fit.rates)
+            is_loose = clearances.of(fit).most > 0 or e.axial or e.looser or fit.unkeyed
+            return bool(is_loose or any(name in varying for name in sizes))
+
+        fits = tuple(filter(matters, self.model.fits))
+        sizes = {d for fit in fits for d in (*fit.rates, fit.length)}
+        kept = tuple(d for d in self.model.dimensions if d.name in varying or d in sizes)
+        measures = [response.measure for response in self.responses]
+        return Solution(replace(self.model, dimensions=kept, fits=fits), measures)
+
     def drivers(self, pair: str) -> list[Dimension]:
         """The held freedoms of a pair that the user holds."""
         for block in self._topology.blocks:
@@ -96,6 +117,11 @@ class Solution:
     @property
     def fits(self) -> list[Fit]:
         return [fit for own in self.openings for fit in own.slack.fits]
+
+    def slacks(self) -> list[Slack]:
+        """Those on the load paths."""
+        paths = {structure for response in self.responses for structure in response.path}
+        return [own.slack for own in self.openings if paths.intersection(own.structures)]
 
     def misfits(self) -> Iterator[Misfit]:
         return (

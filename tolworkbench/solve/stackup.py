@@ -15,7 +15,7 @@ from .answer import Answer, Structured
 from .cautions import contributor_notes
 from .play.assembling import assess
 from .play.clearances import Clearances
-from .play.requirement import Loading, Play
+from .play.requirement import Loading, Play, prepared
 from .variation import Source, Variation
 
 # A stack that meets its limit exactly must not fail on round-off.
@@ -81,10 +81,24 @@ class Figures(NamedTuple):
         return {s.dimension.name: s.sensitivity for s in self.sources if s.sensitivity}
 
 
-class Stacker:
-    """Stacks up the answers of one model, at any of its poses."""
+# By the id of an answer, which is kept so that no other takes its id: the clearances and the play.
+Plays = dict[int, tuple[Answer, object, Play]]
 
-    def __init__(self, solution: Structured, variation: Variation, settings: Settings) -> None:
+
+class Stacker:
+    """Stacks up the answers of one model, at any of its poses.
+
+    Stackers that share `plays` find the play of a pose once, while their fits are alike.
+    """
+
+    def __init__(
+        self,
+        solution: Structured,
+        variation: Variation,
+        settings: Settings,
+        plays: Plays | None = None,
+    ) -> None:
+        self._plays = plays
         self._solution, self.variation, self.settings = solution, variation, settings
         self.clearances = Clearances(solution.fits, variation.tolerances, settings.clearance)
 
@@ -112,10 +126,15 @@ class Stacker:
             least_clearance=max(needs) if needs and len(needs) == len(verdicts) else None,
         )
 
-    def figures(self, answer: Answer) -> Figures:
-        """Without the play of its components, which costs as much again."""
-        play = self._play([own._replace(cases=own.cases[:1]) for own in answer.loadings])
-        return self._figures(_pressed(answer, play), play)
+    def figures(self, answers: Sequence[Answer]) -> list[Figures]:
+        """Without the play of their components, which costs as much again."""
+        sizes, plays = self.clearances.sizes, {} if self._plays is None else self._plays
+        fresh = [own for own in answers if id(own) not in plays or plays[id(own)][1] != sizes]
+        loadings = [() if self.settings.is_centred else own.loadings for own in fresh]
+        for answer, own in zip(fresh, prepared(loadings, self.clearances), strict=True):
+            plays[id(answer)] = answer, sizes, self._play(own)
+        found = ((answer, plays[id(answer)][2]) for answer in answers)
+        return [self._figures(_pressed(answer, play), play) for answer, play in found]
 
     def stack(self, answer: Answer) -> RequirementResult:
         play, members = self._play(answer.loadings), list(_members(answer))

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,7 +15,13 @@ from ...model.mechanism import Body, Feature, Hold, Pair
 from ..gauges import Marks, Term
 from ..kinematics import IDLE_SPIN
 from ..solution import Solution
+from ..structure import Structure
 from .dual import Dual
+
+T = TypeVar("T")
+# Motions that differ by less than this, in mm and radians, are one.
+_SAME = 1e-7
+_AXES = np.eye(3).tolist()
 
 
 def posed(solution: Solution, motions: Mapping[Body, Dual]) -> Solution:
@@ -26,7 +33,12 @@ def posed(solution: Solution, motions: Mapping[Body, Dual]) -> Solution:
         for index in structure.holding.held
         if index not in structure.holding.loose and (row := structure.kinematics.rows[index])
     }
-    pairs = {pair: mover.pair(pair) for pair in model.pairs}
+    # Blocks that only ride on others need no new solve. Those that share a fit go together.
+    riding = [
+        s for own in solution.openings if mover.is_rigid(own.structures) for s in own.structures
+    ]
+    kept = {pair.name for structure in riding for pair in structure.block.pairs}
+    pairs = {pair: pair if pair.name in kept else mover.pair(pair) for pair in model.pairs}
     dimensions = {dimension: mover.dimension(dimension) for dimension in model.dimensions}
     requirements = tuple(
         replace(r, features=tuple(map(mover.feature, r.features)), pair=r.pair and pairs[r.pair])
@@ -42,22 +54,32 @@ def posed(solution: Solution, motions: Mapping[Body, Dual]) -> Solution:
         holds=tuple(holds),
         requirements=requirements,
         dimensions=tuple(dimensions.values()),
-        fits=tuple(mover.fit(fit, dimensions) for fit in model.fits),
+        fits=tuple(mover.fit(fit, dimensions, bool(kept & set(fit.joints))) for fit in model.fits),
         loads=tuple(
             replace(load, point=mover.point(load.body, load.point)) for load in model.loads
         ),
     )
-    return Solution(moved, measures)
+    carried = [s.carried(mover.screws[s.block.bodies[0].name], dimensions) for s in riding]
+    return Solution(moved, measures, carried)
 
 
 class _Mover:
     def __init__(self, motions: Mapping[Body, Dual]) -> None:
-        self._turns = {
-            b.name: np.array([m.direction(a) for a in np.eye(3).tolist()])
-            for b, m in motions.items()
-        }
-        self._shifts = {body.name: np.array(m.point([0.0] * 3)) for body, m in motions.items()}
+        self._turns, self._shifts, self.screws = {}, {}, {}
+        for body, motion in motions.items():
+            turn = self._turns[body.name] = np.array([motion.direction(a) for a in _AXES])
+            shift = self._shifts[body.name] = np.array(motion.point([0.0] * 3))
+            screw = self.screws[body.name] = np.zeros((6, 6))
+            screw[:3, :3], screw[3:, :3], screw[3:, 3:] = turn, cross(shift, turn), turn
         self._features: dict[Feature, Feature] = {}
+
+    def is_rigid(self, structures: Sequence[Structure]) -> bool:
+        """Whether all their parts have moved as one."""
+        bodies = {body.name for s in structures for pair in s.block.pairs for body in pair.bodies}
+        screws = np.array([self.screws[name] for name in bodies])
+        return all(s.block.bodies for s in structures) and bool(
+            np.ptp(screws, axis=0).max() < _SAME
+        )
 
     def point(self, body: str, point: Array) -> Array:
         return point @ self._turns[body] + self._shifts[body]
@@ -73,7 +95,7 @@ class _Mover:
                 self.point(body, feature.origin),
                 feature.direction @ self._turns[body],
             )
-            self._features[feature] = replace(feature, origin=origin, direction=direction)
+            self._features[feature] = _with(feature, origin=origin, direction=direction)
         return self._features[feature]
 
     def pair(self, pair: Pair) -> Pair:
@@ -81,23 +103,16 @@ class _Mover:
             self.frame(b.name, f) for b, f in zip(pair.bodies, pair.frames, strict=True)
         )
         features = self.feature(pair.features[0]), self.feature(pair.features[1])
-        return replace(pair, features=features, frames=(first, second))
+        return _with(pair, features=features, frames=(first, second))
 
     def dimension(self, dimension: Dimension) -> Dimension:
-        motions = {}
-        if dimension.motions:
-            body = next(iter(dimension.motions)).body.name
-            twists = (
-                np.array(list(dimension.motions.values())).reshape(-1, 2, 3) @ self._turns[body]
-            )
-            twists[:, 0] += cross(self._shifts[body], twists[:, 1])
-            motions = dict(
-                zip(map(self.feature, dimension.motions), twists.reshape(-1, 6), strict=True)
-            )
+        if not (dimension.motions or dimension.growth):
+            return dimension
+        motions = {
+            self.feature(f): own @ self.screws[f.body.name] for f, own in dimension.motions.items()
+        }
         growth = {self.feature(feature): rate for feature, rate in dimension.growth.items()}
-        return (
-            replace(dimension, motions=motions, growth=growth) if motions or growth else dimension
-        )
+        return _with(dimension, motions=motions, growth=growth)
 
     def term(self, term: Term) -> Term:
         origin, axis, zero, point, pointer = term.marks
@@ -110,7 +125,16 @@ class _Mover:
         first = term.first and self.feature(term.first)
         return term._replace(first=first, second=self.feature(term.second), marks=marks)
 
-    def fit(self, fit: Fit, dimensions: Mapping[Dimension, Dimension]) -> Fit:
-        engagement = replace(fit.engagement, frame=self.frame(fit.carrier, fit.engagement.frame))
+    def fit(self, fit: Fit, dimensions: Mapping[Dimension, Dimension], stays: bool) -> Fit:
+        engagement = fit.engagement
+        if not stays:
+            engagement = _with(engagement, frame=self.frame(fit.carrier, engagement.frame))
         rates = {dimensions[dimension]: rate for dimension, rate in fit.rates.items()}
-        return replace(fit, engagement=engagement, rates=rates)
+        return _with(fit, engagement=engagement, rates=rates)
+
+
+def _with(record: T, **changes: object) -> T:
+    """As `dataclasses.replace`, whose checks would take a third of a sweep's time."""
+    other = object.__new__(type(record))
+    vars(other).update(vars(record), **changes)
+    return other
