@@ -71,7 +71,7 @@ class Trial:
 
     @cached_property
     def train(self) -> Train:
-        """Empty if there is no sign of gears, or if the layout is at fault, which its panel tells."""
+        """Empty with no sign of gears, or with a fault, which the layout's panel tells of."""
         setup = self.setup
         if not is_sketch(setup.source):
             types = {joint.JointType for joint in Tree(setup.source).joints.values()}

@@ -23,6 +23,9 @@ def propose():
 FreeCADGui.activateWorkbench("ToleranceWorkbench")
 document = FreeCAD.openDocument("excavator.FCStd")
 study = excavator.add_study(document)
+# Drawing it without a graphics card would take most of the test's time.
+for name in ("Assembly", "CAD"):
+    document.getObjectsByLabel(name)[0].Visibility = False
 study.samples, study.centred = 2000, True
 before = study._glance().requirements[0]
 for name, limit in (
@@ -76,7 +79,7 @@ assert after.passed
 assert after.cpk >= 1.33
 assert next(c.upper for c in after.contributors if c.name == second.name) == second.upper
 half = 3 * 1.33 * after.sigma
-assert shown == f"{after.mean - half:.3f} to {after.mean + half:.3f}", shown
+assert shown == f"{after.mean - half:.2f} to {after.mean + half:.2f}", shown
 user.click("Tolerance_Results")
 assert user.field("results_requirements").item(0).text().endswith(f"±{half:.3f} mm")
 user.screenshot("allocated")
@@ -89,8 +92,8 @@ FreeCAD.closeDocument(document.Name)
 document = FreeCAD.openDocument("allocated.FCStd")
 (study,) = tw.studies(document)
 assert study._glance().requirements[0].sigma == after.sigma
-assert document.Process.ViewObject.Proxy.getIcon().endswith("process.svg")
 user.reopen(document.Process)
+assert document.Process.ViewObject.Proxy.getIcon().endswith("process.svg")
 user.settle()
 assert rows("proposals")[second.name].checkState(0) == QtCore.Qt.Checked
 assert user.text("cpk") == "1.33"

@@ -25,6 +25,7 @@ class Marker(QtCore.QTranslator):
 def untranslated(form):
     """Not among the figures and names that fields, lists and some labels show."""
     texts, data = [form.windowTitle()], ("picks", "nominal", "leader", "now", "limits")
+    data += ("first", "second", "held", "selected")
     for widget in form.findChildren(QtWidgets.QWidget):
         if widget.inherits("ExpressionLabel") or widget.objectName() in data:
             continue
@@ -35,7 +36,7 @@ def untranslated(form):
             texts.append(widget.placeholderText())
         elif isinstance(widget, QtWidgets.QComboBox) and not widget.isEditable():
             texts += map(widget.itemText, range(widget.count()))
-    names = re.compile(r"Contact|Slider|Revolute001|Frame\.Face.*")
+    names = re.compile(r"Contact|Input|Slider|Revolute001|Frame\.Face.*")
     return [
         t for t in texts if re.search("[a-z]{3}", t) and MARK not in t and not names.fullmatch(t)
     ]
@@ -94,7 +95,11 @@ first, second, *_ = (
 )
 block.set_distribution(first, "truncated cp=1.33 shift=0.02")
 block.correlate([first, second], 0.8)
+train = catalogue.build("gear-train-table")
+train.hold("Input")
+train.samples = 500
 TOURS = {
+    train: (("GearLayout", "Allocate"), {"backlash": "Lost motion", "shaft": "Hold"}),
     digger: (
         ("AddRequirement", "HoldJoint", "SetFit", "Clearances", "MonteCarlo"),
         {"requirement": "Tip height", "driver": "Hold", "fit": ".fit"},

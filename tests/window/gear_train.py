@@ -6,12 +6,12 @@ import user
 
 import tolworkbench as tw
 from tolworkbench.examples import gear_train
+from tolworkbench.gui.camera import fit_view
 
 FreeCADGui.activateWorkbench("ToleranceWorkbench")
 document = FreeCAD.newDocument("Train")
 gear_train.build(document)
-FreeCADGui.ActiveDocument.ActiveView.viewIsometric()
-FreeCADGui.SendMsgToActiveView("ViewFit")
+fit_view()
 
 user.select("Assembly.Output.")
 user.click("Tolerance_AddRequirement")
@@ -38,6 +38,8 @@ user.screenshot("results")
 document.StackUp.ViewObject.showSheetMdi()
 user.screenshot("sheet")
 
+# Drawing it without a graphics card would take most of the test's time.
+document.Assembly.Visibility = False
 user.select("Assembly.BearingB.")
 user.click("Tolerance_SetFit")
 assert user.field("joints").ticked() == ["BearingB"]

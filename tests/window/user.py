@@ -132,7 +132,8 @@ def _type(widget, value):
 
 
 def press(name):
-    box = next(b for b in window.findChildren(QtWidgets.QDialogButtonBox) if b.isVisible())
+    boxes = window.findChildren(QtWidgets.QDialogButtonBox)
+    box = wait(10, lambda: next((b for b in boxes if b.isVisible()), None))
     box.button(getattr(QtWidgets.QDialogButtonBox, name)).click()
     wait(0.05)
 
@@ -161,6 +162,8 @@ def complete(command, *picks, shot="", **values):
 def reopen(obj):
     """Double-click an object in the tree."""
     select(obj.Name)
+    # A document that was just opened gets its view providers after a pause.
+    assert wait(10, lambda: hasattr(obj.ViewObject.Proxy, "doubleClicked")), obj.Name
     obj.ViewObject.doubleClicked()
     assert wait(10, FreeCADGui.Control.activeDialog), obj.Name
 
@@ -269,7 +272,7 @@ def settle():
 
 
 def lay_out(kind, member="", /, **cells):
-    """Type into the cells of a member of the gear layout, or of a new one. Returns what it shows."""
+    """Type into a member of the gear layout, or into a new one. Returns what it shows."""
     tabs = field("kinds")
     tabs.setCurrentIndex(["shaft", "bearing", "gear", "journal"].index(kind))
     table = tabs.currentWidget()

@@ -22,6 +22,7 @@ from ..model.allocation import (
     Outlook,
     Proposal,
 )
+from ..model.dimension import MM
 from ..report.allocation_words import per_cent, sampled
 from . import macro, units
 from .fields import fit_rows, keeps_delete
@@ -66,6 +67,7 @@ class AllocationPanel(Panel):
         self._table = self.add_row("", "proposals", _Table(translate("Tolerance", "Tick to lock")))
         self._table.itemChanged.connect(self._ticked)
         self._table.currentItemChanged.connect(lambda *_: self._show_process())
+        self._selected = self.add_text("", "selected")
         self._process = self.add_field(translate("Tolerance", "Process"), "process")
         self._process.setToolTip(
             translate(
@@ -150,7 +152,7 @@ class AllocationPanel(Panel):
         self._table.blockSignals(True)
         self._table.clear()
         for name, text in today.items():
-            item = QtWidgets.QTreeWidgetItem(self._table, [name, text])
+            item = QtWidgets.QTreeWidgetItem(self._table, [name, _short(text)])
             _tip(item, _NAME, name)
             _tip(item, _TODAY, text)
             self._mark(item)
@@ -178,12 +180,15 @@ class AllocationPanel(Panel):
             item = QtWidgets.QTreeWidgetItem(self._outlook, cells)
             if not cells[1:]:
                 item.setFirstColumnSpanned(True)
+                _tip(item, _NAME, *cells)
                 font = QtGui.QFont(self._outlook.font())
                 font.setBold(True)
                 item.setFont(_NAME, font)
         self._outlook.fit()
         self.show_rows([self._outlook], allocation)
-        self.tell(self._notes, "\n".join(_notes(allocation)) if allocation else "")
+        self.tell(
+            self._notes, "\n".join(f"• {n}" for n in _notes(allocation)) if allocation else ""
+        )
         self._show_process()
 
     def _name(self) -> str:
@@ -220,6 +225,7 @@ class AllocationPanel(Panel):
         self._process.blockSignals(True)
         self._process.setText(self._process_of(name) if name else "")
         self._process.blockSignals(False)
+        self.tell(self._selected, name)
         self._process.setEnabled(bool(name))
         hint = translate("Tolerance", "such as min=IT7 b=0.5")
         self._process.setPlaceholderText(hint if name else translate("Tolerance", "select a row"))
@@ -247,6 +253,11 @@ class _Table(QtWidgets.QTreeWidget):
         return keeps_delete(event) or bool(super().event(event))
 
 
+def _short(tolerance: str) -> str:
+    """The names need the room, so the unit of lengths is given once, in the notes."""
+    return tolerance.removesuffix(units.shown(MM).suffix)
+
+
 def _tip(item: Any, column: int, *lines: str) -> None:
     text = "<br>".join(map(html.escape, filter(None, lines)))
     item.setToolTip(column, text and f"<qt>{text}</qt>")
@@ -267,7 +278,7 @@ def _show_proposal(item: Any, p: Proposal | None) -> None:
             is_tighter = p.cost_after > p.cost_before
             brush = QtGui.QBrush(faint(_TIGHTER if is_tighter else _LOOSER, 70))
             text = f"{'▼' if is_tighter else '▲'} {text}"
-    item.setText(_PROPOSED, text)
+    item.setText(_PROPOSED, _short(text))
     item.setBackground(_PROPOSED, brush)
     _tip(item, _PROPOSED, text, status)
 
@@ -285,7 +296,8 @@ def _outlook(allocation: Allocation) -> Iterator[list[str]]:
 
 
 def _span(own: Outlook, low: float, high: float) -> str:
-    places = 3 if own.after[1] - own.after[0] > 0.1 else 5
+    spread = own.after[1] - own.after[0]
+    places = 2 if spread > 2 else 3 if spread > 0.2 else 5
     ends = (units.figure(end, own.unit, places) for end in (low, high))
     return translate("Tolerance", "{} to {}").format(*ends)
 
@@ -294,7 +306,9 @@ def _notes(allocation: Allocation) -> Iterator[str]:
     def signed(value: float, unit: str) -> str:
         return "+" * (value > 0) + units.trimmed(value, unit)
 
-    yield translate("Tolerance", "▼ is tighter than today, and ▲ looser.")
+    yield translate(
+        "Tolerance", "▼ is tighter than today, and ▲ looser. Lengths are in {}."
+    ).format(units.shown(MM).symbol)
     for own in allocation.requirements:
         if found := own.centring:
             text = translate("Tolerance", "{} is best placed if it moves by {}.")

@@ -15,6 +15,7 @@ from ..extract.sources import is_sketch
 from ..study import studies
 from . import macro, selection, units
 from .allocation_panel import AllocationPanel
+from .camera import fit_view
 from .clearance_panel import ClearancePanel
 from .command import Command, active_study, has_model, has_study
 from .contact_panel import ContactPanel
@@ -85,15 +86,9 @@ def _warn_of_millimetres(action: str) -> None:
 def _open_example(name: str, _action: str) -> None:
     FreeCADGui.doCommand("from tolworkbench.examples import catalogue")
     FreeCADGui.doCommand(f"study = catalogue.build({name!r})")
-    document, view = FreeCAD.ActiveDocument, FreeCADGui.ActiveDocument.ActiveView
+    document = FreeCAD.ActiveDocument
     document.clearUndos()
-    # A view that is still turning would be fitted as it was.
-    is_animated = view.isAnimationEnabled()
-    view.setAnimationEnabled(False)
-    if not is_sketch(studies(document)[0]._source()):
-        view.viewIsometric()
-    view.fitAll()
-    view.setAnimationEnabled(is_animated)
+    fit_view(is_isometric=not is_sketch(studies(document)[0]._source()))
 
 
 def opening(

@@ -21,6 +21,7 @@ from ..model.train import (
     Train,
 )
 from ..solve.gears import naming
+from ..solve.gears.alignment import Named
 from . import units
 from .fields import Form
 from .text import translate
@@ -72,8 +73,8 @@ class GearMeasures:
         """What is selected is chosen whenever the kind is new."""
         least, _, allowed = KINDS.get(kind, (0, 0, ()))
         is_new, self.kind, train = kind != self.kind, kind, self._train
-        others = () if kind == CENTRE else (*train.shafts, *train.journals, *train.bearings)
-        names = {own.name: own.name for own in (*train.gears, *others)}
+        known: list[Named] = [*train.gears, *train.shafts, *train.journals, *train.bearings]
+        names = {own.name: own.name for own in known if kind != CENTRE or isinstance(own, Gear)}
         self._first.offer(names)
         self._second.offer({"": ""} | names)
         self._held.offer({"": translate("Tolerance", "As in the study")} | names)
@@ -118,7 +119,8 @@ class GearMeasures:
         if len(names) < least:
             raise InputError(translate("Tolerance", "Select or choose two gears or shafts."))
         options = [o for o, tick in self._options.items() if o in allowed and tick.isChecked()]
-        return ":".join([self.kind, ",".join(names), self.unit(), *options])
+        unit = [self.unit()] * (self._unit.count() > 1)
+        return ":".join([self.kind, ",".join(names), *unit, *options])
 
     def _choose(self, names: Sequence[str]) -> None:
         if names:

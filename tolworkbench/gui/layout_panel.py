@@ -18,7 +18,8 @@ from ..objects import schema
 from ..tables.layout import BEARING, GEAR, HEADER, JOURNAL, NONE, SHAFT
 from ..tables.sheets import read_sheet
 from ..trials import findings
-from . import selection
+from . import macro, selection
+from .camera import fit_view
 from .layout_table import LayoutTable, Member
 from .panel import Panel
 from .selection import Context
@@ -72,6 +73,8 @@ class LayoutPanel(Panel):
     def load(self) -> None:
         self._members, self._stored, self._checked = [], [], None
         self._present()
+        # A sheet that cannot be read must not be written over.
+        self._buttons.setEnabled(False)
         rows, modelled = self.trial.setup.layout, self.trial.laid_out([])
         members = {
             _key(row["kind"], row["name"]): Member(row["kind"], row["name"], True, row)
@@ -124,7 +127,13 @@ class LayoutPanel(Panel):
             raise InputError(translate("Tolerance", "Add a shaft, its bearings and its gears."))
         if (rows := self._rows()) == self._stored:
             return []
-        return [f"study.lay_out({rows or None!r})"]
+        return [macro.call("lay_out", rows or None)]
+
+    def accept(self) -> bool:
+        is_first = not (self._stored or any(member.is_modelled for member in self._members))
+        if (is_accepted := super().accept()) and is_first:
+            fit_view()
+        return is_accepted
 
     def _show_train(self, train: Train) -> None:
         found = {_key(row["kind"], row["name"]): row for row in rows_of(train)}

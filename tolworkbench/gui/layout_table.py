@@ -67,6 +67,7 @@ class LayoutTable(QtWidgets.QTableWidget):
         self.verticalHeader().setSectionResizeMode(QtWidgets.QHeaderView.Fixed)
         self.verticalHeader().setMinimumSectionSize(step + 6)
         self.verticalHeader().setDefaultSectionSize(step + 6)
+        self.verticalHeader().setHighlightSections(False)
         self.horizontalHeader().hide()
         self.horizontalHeader().setMinimumSectionSize(4 * step)
         self.horizontalHeader().setSectionResizeMode(QtWidgets.QHeaderView.ResizeToContents)

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import FreeCADGui
 from PySide import QtCore, QtGui, QtWidgets
 
-from ..errors import InputError
+from ..errors import InputError, ToleranceError
 from ..extract.compat import DocumentObject
 from ..extract.paths import title
 from ..extract.sources import is_sketch
 from ..model.dimension import DEG, MM, RATIO
 from ..model.requirement import ROTATIONS, TRANSLATIONS
+from ..model.train import Train
 from ..objects import entries, schema
 from ..solve.sketches.dimensioning import unit_of
 from . import macro, selection
@@ -81,7 +83,7 @@ class RequirementPanel(Panel):
         self.column.addWidget(button)
 
     def load(self) -> None:
-        if self.trial.train.shafts:
+        if self._train().shafts:
             text = translate(
                 "Tolerance", "Click gears, shafts or features, or choose from the lists."
             )
@@ -119,7 +121,7 @@ class RequirementPanel(Panel):
         self._forget_figures()
         self._measures = {}
         try:
-            kinds = {} if self.joints else self._gears.kinds(self.trial.train, self.features)
+            kinds = {} if self.joints else self._gears.kinds(self._train(), self.features)
             geared = [Measure(_GEARED + kind, "", text, "", kind) for kind, text in kinds.items()]
             others = [m for source in MEASURES for m in source(self)]
             # A vertex or an edge is picked for its own sake, and a face also to pick its part.
@@ -156,6 +158,12 @@ class RequirementPanel(Panel):
             wanted |= {f"Has{side}Limit": limit is not None, f"{side}Limit": limit or 0.0}
         changed = (key for key, value in wanted.items() if getattr(self.edited, key) != value)
         return [macro.assign(key, wanted[key], macro.reference(self.edited)) for key in changed]
+
+    def _train(self) -> Train:
+        """A study that cannot be read may be mended here, by editing the requirement at fault."""
+        with suppress(ToleranceError):
+            return self.trial.train
+        return Train()
 
     def _measure(self) -> Measure | None:
         is_chosen = self._component.currentIndex() >= 0

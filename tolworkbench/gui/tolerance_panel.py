@@ -174,7 +174,7 @@ class TolerancePanel(Panel):
         return list(dict.fromkeys([*names, *shared]))
 
     def _of_train(self) -> list[str]:
-        """The types of feature and each one, or else those of the selected parts and their types."""
+        """A train's features and their types: those of the selected parts, or else all."""
         parts = {feature.partition(".")[0] for feature in self.features}
         found = [
             d
