@@ -27,16 +27,8 @@ def test_a_sweep_and_samples_from_the_toolbar(tmp_path):
     assert in_window("motion", tmp_path) == "passed"
 
 
-def test_a_gear_train_laid_out_from_nothing(tmp_path):
-    assert in_window("gear_layout", tmp_path) == "passed"
-
-
-def test_a_gear_train_of_solids(tmp_path):
-    assert in_window("gear_train", tmp_path) == "passed"
-
-
-def test_an_allocation_from_the_toolbar(excavator_file, tmp_path):
-    assert in_window("allocation", tmp_path) == "passed"
+def test_gear_trains_and_allocation_from_the_toolbar(excavator_file, tmp_path):
+    assert in_window("gears_and_allocation", tmp_path) == "passed"
 
 
 def test_five_clicks_then_inches_preferences_and_the_macro(excavator_file, tmp_path):

@@ -3,7 +3,7 @@
 import FreeCAD
 import FreeCADGui
 import user
-from PySide import QtCore
+from PySide import QtCore, QtWidgets
 
 import tolworkbench as tw
 from tolworkbench.examples import excavator
@@ -47,7 +47,7 @@ assert document.UndoCount == steps
 user.click("Tolerance_Allocate")
 user.settle()
 table, first, second = user.field("proposals"), before.contributors[0], before.contributors[5]
-user.fill(cpk="1.33", snap="round")
+user.fill(cpk="1.33", snap="round", drawings=True)
 assert "Click Propose" in user.refusal()
 # The four largest contributors alone are then too much.
 for c in before.contributors[:4]:
@@ -66,13 +66,13 @@ table.setCurrentItem(rows("proposals")[second.name])
 user.key(table, QtCore.Qt.Key_Space, " ")
 propose()
 assert rows("proposals")[second.name].text(2) == "locked"
-assert rows("outlook")["Monte Carlo"].text(2).endswith("%")
+assert rows("outlook")["Sampled"].text(2).endswith("%")
 shown = rows("outlook")["Range"].text(2)
 user.accept()
 assert (document.UndoCount, document.UndoNames[0]) == (steps + 1, "Allocate")
 assert user.console()[-2:] == [
     "proposal = study.allocate('least-cost', snap='round')",
-    "study.apply(proposal)",
+    "study.apply(proposal, to_drawings=True)",
 ]
 after = study._glance().requirements[0]
 assert after.passed
@@ -98,6 +98,26 @@ user.settle()
 assert rows("proposals")[second.name].checkState(0) == QtCore.Qt.Checked
 assert user.text("cpk") == "1.33"
 user.press("Cancel")
+
+
+# A check that would take hours is cancelled from its progress dialog.
+def cancel():
+    for dialog in user.window.findChildren(QtWidgets.QProgressDialog):
+        if dialog.isVisible():
+            dialog.findChild(QtWidgets.QPushButton).click()
+
+
+study.samples = 10**9
+timer = QtCore.QTimer(interval=100)
+timer.timeout.connect(cancel)
+timer.start()
+user.click("Tolerance_Allocate")
+user.settle()
+timer.stop()
+assert "cancelled" in user.text("refusal")
+assert "no proposal" in user.refusal()
+user.press("Cancel")
+study.samples = 0
 
 user.complete("Settings", basis="worst")
 user.click("Tolerance_Results")

@@ -61,9 +61,9 @@ document.undo()
 assert study.object.Layout is None
 document.redo()
 
-document.saveAs("train.FCStd")
+document.saveAs("solids.FCStd")
 FreeCAD.closeDocument(document.Name)
-document = FreeCAD.openDocument("train.FCStd")
+document = FreeCAD.openDocument("solids.FCStd")
 user.reopen(document.Requirement)
 assert [user.text(name) for name in ("first", "upper")] == ["Output", "3.5 mrad"]
 # 0.05 mm at Gear2's radius of 60 mm, through the second mesh of 36 to 48.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -272,6 +273,8 @@ def _show_proposal(item: Any, p: Proposal | None) -> None:
             FINEST: translate("Tolerance", "The finest that its process allows"),
             COARSEST: translate("Tolerance", "The coarsest that its process allows"),
         }.get(p.status, "")
+        # A zone's characteristic stays as it is, and is already under Today.
+        text = re.sub(r"^[a-z]{4,} ", "", text)
         if p.status == LOCKED:
             text, status = status, ""
         elif abs(p.cost_after - p.cost_before) > 1e-9:
@@ -292,12 +295,12 @@ def _outlook(allocation: Allocation) -> Iterator[list[str]]:
         yield [translate("Tolerance", "Range"), *ranges]
         yield [translate("Tolerance", "Yield"), *map(per_cent, (own.yield_before, own.yield_after))]
         if own.monte_carlo:
-            yield [translate("Tolerance", "Monte Carlo"), "", sampled(own)]
+            yield [translate("Tolerance", "Sampled"), "", sampled(own)]
 
 
 def _span(own: Outlook, low: float, high: float) -> str:
     spread = own.after[1] - own.after[0]
-    places = 2 if spread > 2 else 3 if spread > 0.2 else 5
+    places = 2 if spread > 2 else 3 if spread > 0.1 else 4
     ends = (units.figure(end, own.unit, places) for end in (low, high))
     return translate("Tolerance", "{} to {}").format(*ends)
 
@@ -318,5 +321,7 @@ def _notes(allocation: Allocation) -> Iterator[str]:
                 remedy = remedy.format(found.dimension, signed(found.change, found.unit))
             yield f"{text.format(own.name, signed(found.offset, own.unit))} {remedy}"
     for run in [own.monte_carlo for own in allocation.requirements if own.monte_carlo][:1]:
-        yield translate("Tolerance", "Monte Carlo has {:,} samples.").format(run.samples)
+        yield translate(
+            "Tolerance", "The sampled yield is that of Monte Carlo, with {:,} samples."
+        ).format(run.samples)
     yield from allocation.notes
