@@ -255,8 +255,10 @@ class _Table(QtWidgets.QTreeWidget):
 
 
 def _short(tolerance: str) -> str:
-    """The names need the room, so the unit of lengths is given once, in the notes."""
-    return tolerance.removesuffix(units.shown(MM).suffix)
+    """The names need the room. A zone's characteristic and datums are left to the tooltip, and the
+    unit of lengths to the notes."""
+    width = re.sub(r"\b[a-z]{4,} | *\|.*", "", tolerance)
+    return width.removesuffix(units.shown(MM).suffix)
 
 
 def _tip(item: Any, column: int, *lines: str) -> None:
@@ -273,8 +275,6 @@ def _show_proposal(item: Any, p: Proposal | None) -> None:
             FINEST: translate("Tolerance", "The finest that its process allows"),
             COARSEST: translate("Tolerance", "The coarsest that its process allows"),
         }.get(p.status, "")
-        # A zone's characteristic stays as it is, and is already under Today.
-        text = re.sub(r"^[a-z]{4,} ", "", text)
         if p.status == LOCKED:
             text, status = status, ""
         elif abs(p.cost_after - p.cost_before) > 1e-9:
