@@ -37,7 +37,7 @@ user.screenshot("sweep")
 
 reader.click(requirements, requirements.visualItemRect(requirements.item(0)))
 user.field("results_slider").setValue(5)
-assert reader.labels()["Slider position"].startswith("100.000")
+assert reader.labels()["Slider position"].startswith("100.000"), reader.labels()
 ends = [point for s in reader.picture().strokes if len(s.points) == 2 for point in s.points]
 assert any(math.dist(point, (-50, 0, 0)) < 1e-6 for point in ends)
 user.fill(results_scene="shares")

@@ -140,7 +140,7 @@ def pose(
     ghost = None if posture is None else ghosts.posed(posture)
     picture = _ghost(ghost) if ghost else Picture()
     picture.strokes[:0] = trail
-    passed = sweep._passed[index]
+    passed = sweep._passed[index] if r.limits else None
     lines = [
         words.spread(r, rss) if rss else words.status(sweep, index),
         words.pose(r, sweep, index),
