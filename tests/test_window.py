@@ -27,6 +27,10 @@ def test_a_sweep_and_samples_from_the_toolbar(tmp_path):
     assert in_window("motion", tmp_path) == "passed"
 
 
+def test_gear_trains_and_allocation_from_the_toolbar(excavator_file, tmp_path):
+    assert in_window("gears_and_allocation", tmp_path) == "passed"
+
+
 def test_five_clicks_then_inches_preferences_and_the_macro(excavator_file, tmp_path):
     assert in_window("first_answer", tmp_path) == "passed"
 

@@ -132,7 +132,8 @@ def _type(widget, value):
 
 
 def press(name):
-    box = next(b for b in window.findChildren(QtWidgets.QDialogButtonBox) if b.isVisible())
+    boxes = window.findChildren(QtWidgets.QDialogButtonBox)
+    box = wait(10, lambda: next((b for b in boxes if b.isVisible()), None))
     box.button(getattr(QtWidgets.QDialogButtonBox, name)).click()
     wait(0.05)
 
@@ -161,6 +162,8 @@ def complete(command, *picks, shot="", **values):
 def reopen(obj):
     """Double-click an object in the tree."""
     select(obj.Name)
+    # A document that was just opened gets its view providers after a pause.
+    assert wait(10, lambda: hasattr(obj.ViewObject.Proxy, "doubleClicked")), obj.Name
     obj.ViewObject.doubleClicked()
     assert wait(10, FreeCADGui.Control.activeDialog), obj.Name
 
@@ -266,3 +269,28 @@ def settle():
     """Wait until the open panel has shown its preview."""
     timers = field("tolerance panel").findChildren(QtCore.QTimer)
     assert wait(30, lambda: not any(t.isActive() and t.isSingleShot() for t in timers))
+
+
+def lay_out(kind, member="", /, **cells):
+    """Type into a member of the gear layout, or into a new one. Returns what it shows."""
+    tabs = field("kinds")
+    tabs.setCurrentIndex(["shaft", "bearing", "gear", "journal"].index(kind))
+    table = tabs.currentWidget()
+    if not member:
+        field("add").click()
+    names = [table.item(0, column).text() for column in range(table.columnCount())]
+    column = names.index(member) if member else len(names) - 1
+    for name, value in cells.items():
+        table.setCurrentCell(table.keys.index(name), column)
+        key(table, QtCore.Qt.Key_F2)
+        editor = table.indexWidget(table.currentIndex())
+        if isinstance(editor, QtWidgets.QComboBox):
+            assert editor.findText(value) >= 0, value
+            editor.setCurrentIndex(editor.findText(value))
+        else:
+            editor.selectAll()
+            for character in value:
+                key(editor, QtCore.Qt.Key_unknown, character)
+        key(editor, QtCore.Qt.Key_Return)
+        wait(0.02)
+    return {name: table.item(row, column).text() for row, name in enumerate(table.keys)}

@@ -14,6 +14,8 @@ from ..examples import catalogue
 from ..extract.sources import is_sketch
 from ..study import studies
 from . import macro, selection, units
+from .allocation_panel import AllocationPanel
+from .camera import fit_view
 from .clearance_panel import ClearancePanel
 from .command import Command, active_study, has_model, has_study
 from .contact_panel import ContactPanel
@@ -21,6 +23,7 @@ from .correlation_panel import CorrelationPanel
 from .fit_panel import FitPanel
 from .ground_panel import GroundPanel
 from .hold_panel import HoldPanel
+from .layout_panel import LayoutPanel
 from .messages import show_warning
 from .monte_carlo_panel import MonteCarloPanel
 from .panel import Panel
@@ -83,15 +86,9 @@ def _warn_of_millimetres(action: str) -> None:
 def _open_example(name: str, _action: str) -> None:
     FreeCADGui.doCommand("from tolworkbench.examples import catalogue")
     FreeCADGui.doCommand(f"study = catalogue.build({name!r})")
-    document, view = FreeCAD.ActiveDocument, FreeCADGui.ActiveDocument.ActiveView
+    document = FreeCAD.ActiveDocument
     document.clearUndos()
-    # A view that is still turning would be fitted as it was.
-    is_animated = view.isAnimationEnabled()
-    view.setAnimationEnabled(False)
-    if not is_sketch(studies(document)[0]._source()):
-        view.viewIsometric()
-    view.fitAll()
-    view.setAnimationEnabled(is_animated)
+    fit_view(is_isometric=not is_sketch(studies(document)[0]._source()))
 
 
 def opening(
@@ -156,6 +153,20 @@ COMMANDS = {
         GroundPanel,
         translate("Tolerance", "Ground parts"),
         translate("Tolerance", "Let parts stay put in the study"),
+    ),
+    "Tolerance_GearLayout": opening(
+        LayoutPanel,
+        translate("Tolerance", "Gear layout"),
+        translate("Tolerance", "See and complete the gear train of an assembly, or lay one out"),
+        lambda: FreeCAD.ActiveDocument,
+    ),
+    "Tolerance_Allocate": opening(
+        AllocationPanel,
+        translate("Tolerance", "Allocate"),
+        translate(
+            "Tolerance", "Find what to tighten, and what can be loosened, to meet the limits"
+        ),
+        has_study,
     ),
     "Tolerance_MonteCarlo": opening(
         MonteCarloPanel,
