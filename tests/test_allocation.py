@@ -14,6 +14,7 @@ import tolworkbench as tw
 from tolworkbench.examples import catalogue
 from tolworkbench.examples import excavator as excavator_example
 from tolworkbench.examples.sketching import ORIGIN, SketchBuilder
+from tolworkbench.report.wording import verdict
 
 METHODS = ("least-cost", "proportional", "equal-grade")
 LENGTHS = {"A": 10, "B": 40, "C": 150, "D": 25}
@@ -193,8 +194,8 @@ def test_a_study_passes_by_its_own_criterion(chain):
     chain.add_requirement("Sketch.Vertex4:x", limits=(224, 226))
     verdicts = []
     for chain.cpk, chain.worst_case in ((1.5, False), (1.6, False), (1, True)):
-        verdicts.append(chain.analyze().requirements[0].passed)
-    assert verdicts == [True, False, False]
+        verdicts.append(verdict(chain.analyze().requirements[0]))
+    assert verdicts == ["PASS (by Cpk 1.5)", "FAIL (by Cpk 1.6)", "FAIL (by worst case)"]
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,7 @@ def test_it_equals_a_fresh_analysis(name, monkeypatch):
         text = f"{c.nominal:g} +0.07/+0.02" if c.kind == "diameter" else "+0.07/-0.02"
         with monkeypatch.context() as patch:
             patch.setattr(analysis, "read", None)
-            quick = quick._retoleranced(own_entry(c.name, text))
+            quick = quick.retoleranced(own_entry(c.name, text))
         study.set_tolerance(c.name, text)
     assert quick.result(Running()) == study.analyze() != before
 
@@ -43,9 +43,9 @@ def test_a_tolerance_on_picked_faces_is_replaced_without_a_note():
 def test_what_could_change_the_dimensions_is_left_to_a_fresh_analysis():
     study = catalogue.build("bolt-pattern")
     found = study._analysis()
-    zones = [bound.dimension for bound in found._reading.bounds]
+    zones = [bound.dimension for bound in found.reading.bounds]
     assert zones
-    assert found._retoleranced(own_entry(zones[0].name, zones[0].specification.text)) is None
+    assert found.retoleranced(own_entry(zones[0].name, zones[0].specification.text)) is None
 
 
 def test_once_detached_it_needs_no_document_even_for_an_ellipse(document):
@@ -53,6 +53,6 @@ def test_once_detached_it_needs_no_document_even_for_an_ellipse(document):
     study = tw.create_study(ellipse_with_a_tangent(document)[0].finish())
     study.add_requirement("Sketch.Top")
     wanted, found = study.analyze(), study._analysis()
-    found._detach()
+    found.detach()
     FreeCAD.closeDocument(document.Name)
     assert found.result(Running()) == wanted

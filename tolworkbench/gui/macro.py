@@ -41,18 +41,18 @@ def run(
         for obj in (*study.Group, study):
             if obj.TypeId.endswith("Python"):
                 obj.purgeTouched()
-    _record(names["study"], [*opening, *lines], computed)
+    record(names["study"], [*opening, *lines], computed)
 
 
 def write_results(action: str, study: Study, result: Result) -> None:
     """Records the line that analyses and writes, for a result that is already there."""
-    with _step(action, Context(study._source(), study)):
+    with step(action, Context(study._source(), study)):
         study.write_results(result)
-        _record(study, ["study.write_results(study.analyze())"])
+        record(study, ["study.write_results(study.analyze())"])
 
 
 @contextmanager
-def _step(action: str, context: Context) -> Iterator[None]:
+def step(action: str, context: Context) -> Iterator[None]:
     """One undo step on a study that exists, which is `study` in the console."""
     FreeCADGui.addModule("tolworkbench")
     FreeCADGui.doCommand(*_opening(context))
@@ -87,7 +87,7 @@ class _Inert:
         return self
 
 
-def _record(
+def record(
     study: Study, lines: Sequence[str], computed: Mapping[str, object] | None = None
 ) -> None:
     """FreeCAD 1.0 cannot record a line without running it, so it runs on stand-ins."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 from contextlib import suppress
 from pathlib import Path
 
-import FreeCAD
 import FreeCADGui
 from PySide import QtCore, QtGui, QtWidgets
 
@@ -16,10 +15,9 @@ from ..report.formats import format_of
 from ..study import Study
 from . import macro
 from .command import Command, active_study, has_study
-from .page_keeper import PageKeeper
 from .preferences import Preference
 from .progress import solved
-from .result_commands import _recalled
+from .result_commands import recalled
 from .selection import Context
 from .text import translate
 
@@ -36,8 +34,8 @@ def _report(action: str) -> None:
         result = _result(study, action)
         _write_report(action, study, result, path)
         _ENDING.set(path.suffix[1:].lower())
-        with macro._step(action, Context(study._source(), study)):
-            macro._record(study, [f"study.write_report(study.analyze(), {str(path)!r})"])
+        with macro.step(action, Context(study._source(), study)):
+            macro.record(study, [f"study.write_report(study.analyze(), {str(path)!r})"])
         QtGui.QDesktopServices.openUrl(QtCore.QUrl.fromLocalFile(str(path)))
 
 
@@ -47,9 +45,9 @@ def _pages(action: str) -> None:
         result = _result(study, action)
         QtWidgets.QApplication.setOverrideCursor(QtCore.Qt.WaitCursor)
         try:
-            with macro._step(action, Context(study._source(), study)):
+            with macro.step(action, Context(study._source(), study)):
                 study.write_pages(result)
-                macro._record(study, ["study.write_pages(study.analyze())"])
+                macro.record(study, ["study.write_pages(study.analyze())"])
         finally:
             QtWidgets.QApplication.restoreOverrideCursor()
         pages = schema.members(study.object, schema.PAGE)
@@ -62,7 +60,7 @@ def _pages(action: str) -> None:
 def _result(study: Study, action: str) -> Result:
     """That of the last analysis, if it still holds."""
     analysis = study._analysis()
-    run = _recalled(study, analysis)
+    run = recalled(study, analysis)
     return run.result if run else solved(analysis, action)
 
 
@@ -108,8 +106,6 @@ def _write_report(action: str, study: Study, result: Result, path: Path) -> None
         dialog.hide()
         dialog.deleteLater()
 
-
-FreeCAD.addDocumentObserver(PageKeeper())
 
 COMMANDS = {
     "Tolerance_Report": Command(

@@ -28,11 +28,11 @@ def _show(action: str) -> None:
     study = active_study()
     analysis = study._analysis()
     with suppress(Cancelled):
-        run = _recalled(study, analysis) or Run(analysis, solved(analysis, action))
+        run = recalled(study, analysis) or Run(analysis, solved(analysis, action))
         dock().present(study, run)
 
 
-def _recalled(study: Study, analysis: Analysis) -> Run | None:
+def recalled(study: Study, analysis: Analysis) -> Run | None:
     panel = dock().panel_of(study)
     return panel.recall(analysis.result()) if panel else None
 

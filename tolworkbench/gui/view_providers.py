@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
+import FreeCAD
 import FreeCADGui
 
 from ..extract.compat import DocumentObject
 from ..objects import schema
 from .icons import icon
+from .page_keeper import PageKeeper
 
 _ICONS = {
     schema.STUDY: "study",
@@ -81,3 +83,7 @@ def attach(obj: DocumentObject) -> None:
         view.setPropertyStatus("Proxy", "Transient")
         view.Document.Modified = was_modified
         view.signalChangeIcon()
+
+
+# Here, since any document with a study loads this, whether or not the workbench is ever chosen.
+FreeCAD.addDocumentObserver(PageKeeper())

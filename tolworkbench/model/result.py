@@ -194,6 +194,7 @@ class RequirementResult:
     monte_carlo: MonteCarlo | None = None
     sweep: Sweep | None = None
     sections: tuple[Section, ...] = ()
+    _criterion: str = field(default="", compare=False, repr=False)
     _site: Site = field(default=NOWHERE, compare=False, repr=False)
 
     def shares(self, by: str) -> dict[str, float]:

@@ -129,7 +129,8 @@ def limits(requirement: RequirementResult | Outlook) -> str:
 
 
 def verdict(requirement: RequirementResult) -> str:
-    return {True: "PASS", False: "FAIL", None: "no limits"}[requirement.passed]
+    word = {True: "PASS", False: "FAIL", None: "no limits"}[requirement.passed]
+    return word + requirement._criterion
 
 
 def largest(requirement: RequirementResult) -> str:

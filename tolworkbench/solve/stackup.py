@@ -40,6 +40,13 @@ class Settings(NamedTuple):
             figures.worst_case if self.is_worst_case else (figures.mean - half, figures.mean + half)
         )
 
+    @property
+    def criterion(self) -> str:
+        """What follows a verdict that does not go by the 3σ range shown beside it."""
+        if self.is_worst_case:
+            return " (by worst case)"
+        return "" if self.cpk == 1 else f" (by Cpk {self.cpk:g})"
+
     def notes(self) -> Iterator[str]:
         if self.inflation != 1:
             yield f"Each σ, and so RSS, Cpk and ppm, is inflated by {self.inflation:g}."
@@ -182,6 +189,7 @@ class Stacker:
             _key=answer.key,
             _location=tuple(answer.location.tolist()),
             sections=tuple(answer.sections),
+            _criterion=self.settings.criterion if limits else "",
             _site=answer.site,
         )
 

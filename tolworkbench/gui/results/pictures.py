@@ -140,7 +140,7 @@ def pose(
     ghost = None if posture is None else ghosts.posed(posture)
     picture = _ghost(ghost) if ghost else Picture()
     picture.strokes[:0] = trail
-    passed = sweep._passed[index] if r.limits else None
+    passed = sweep._passed[index]
     lines = [
         words.spread(r, rss) if rss else words.status(sweep, index),
         words.pose(r, sweep, index),
@@ -176,7 +176,7 @@ def _add_requirement(picture: Picture, r: RequirementResult) -> None:
             if r.sweep
             else translate("Tolerance", "Limits {}")
         )
-        lines.append(text.format(words.limits(r)))
+        lines.append(text.format(words.limits(r)) + r._criterion)
     colour = BLUE if r.passed is None else VERDICTS[r.passed]
     picture.strokes += _dimension_lines(r._site, colour)
     anchor = np.array(r._site.middle or r._location)

@@ -46,7 +46,7 @@ class TrainSolution:
         holds: Sequence[str] = (),
     ) -> None:
         meshes, remarks = find_meshes(train)
-        remarks = [*train.remarks, *remarks, *_unsupported(train)]
+        remarks = [*train.remarks, *remarks, *unsupported(train)]
         subjects = [naming.named(train, question) for question in questions]
         needed: set[str] = set()
         for question, own in zip(questions, subjects, strict=True):
@@ -194,7 +194,7 @@ class TrainSolution:
         raise ModelError(f"{what} cannot be analysed: {names} do not mesh. {why}")
 
 
-def _unsupported(train: Train) -> Iterator[Remark]:
+def unsupported(train: Train) -> Iterator[Remark]:
     for shaft in train.shafts:
         if shaft.motion != FIXED and not train.bearings_of(shaft.name):
             gears = [g.name for g in train.gears if g.shaft == shaft.name != g.name]

@@ -232,7 +232,7 @@ class Motion:
             worst_pose=findings.worst_pose(figures, result),
             monte_carlo=tuple(own and next(runs) for own in figures) if samples else None,
             everywhere=samples[-1] if samples else None,
-            _passed=tuple(own and own.passed for own in figures),
+            _passed=tuple(own.passed if own and result.limits else None for own in figures),
             _postures=tuple(station.posture for station in stations),
         )
 
