@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -75,10 +76,27 @@ class Wall(NamedTuple):
     corners: Array
 
 
-class _Face(NamedTuple):
-    target: Target
+@dataclass
+class _Face:
+    solid: Solid
+    number: int
     face: Any
     surface: Any
+
+    @cached_property
+    def target(self) -> Target:
+        return replace(self.solid.target, element=f"Face{self.number}")
+
+    @cached_property
+    def extent(self) -> tuple[Array, float]:
+        """Of a round face: a point at each end, and how far round it goes."""
+        u0, u1, v0, v1 = self.face.ParameterRange
+        return np.array([vector(self.face.valueAt(u0, v)) for v in (v0, v1)]), u1 - u0
+
+    @cached_property
+    def size(self) -> tuple[float, bool]:
+        """Of a round face: its diameter, and whether it is a hole."""
+        return round(2 * self.surface.Radius, 6), is_hole(self.face, vector(self.surface.Center))
 
 
 def _all_faces(solid: Solid) -> Iterator[tuple[int, Any, Any]]:
@@ -106,7 +124,7 @@ class Faces:
     def cylinders(self, body: Body, frame: Frame) -> list[Round]:
         faces = self._of(body)["Part::GeomCylinder"]
         if body not in self._axes:
-            lines = [(*own.surface.Center, *own.surface.Axis) for own in faces]
+            lines = [(vector(own.surface.Center), vector(own.surface.Axis)) for own in faces]
             self._axes[body] = np.array(lines).reshape(-1, 2, 3).swapaxes(0, 1)
         centres, axes = self._axes[body]
         tilts, offsets = cross(axes, frame.z), across(frame.origin - centres, axes)
@@ -119,7 +137,7 @@ class Faces:
         return _merged(body, frame, own)
 
     def walls(self, body: Body, frame: Frame) -> Iterator[Wall]:
-        for _, face, surface in self._of(body)["Part::GeomPlane"]:
+        for face, surface in ((own.face, own.surface) for own in self._of(body)["Part::GeomPlane"]):
             if abs(vector(surface.Axis) @ frame.z) < SAME_DIRECTION and len(face.Vertexes) > 2:
                 corners = np.array([tuple(vertex.Point) for vertex in face.Vertexes])
                 yield Wall(vector(face.normalAt(0, 0)), corners - frame.origin)
@@ -129,21 +147,17 @@ class Faces:
             found = self._read.setdefault(body, defaultdict(list))
             for solid in self._solids[body]:
                 for number, face, surface in self._faces_of(solid):
-                    target = replace(solid.target, element=f"Face{number}")
-                    found[surface.TypeId].append(_Face(target, face, surface))
+                    found[surface.TypeId].append(_Face(solid, number, face, surface))
         return self._read[body]
 
 
 def _merged(body: Body, frame: Frame, faces: list[_Face]) -> list[Round]:
     """Less than half a turn in all, such as a fillet or the crown of a lug, guides nothing."""
     groups: defaultdict[tuple[float, bool], list[Land]] = defaultdict(list)
-    for target, face, surface in faces:
-        u0, u1, v0, v1 = face.ParameterRange
-        low, high = sorted(
-            float((vector(face.valueAt(u0, v)) - frame.origin) @ frame.z) for v in (v0, v1)
-        )
-        key = round(2 * surface.Radius, 6), is_hole(face, vector(surface.Center))
-        groups[key].append(Land(target, (low, high), u1 - u0))
+    for face in faces:
+        ends, turn = face.extent
+        low, high = sorted(((ends - frame.origin) @ frame.z).tolist())
+        groups[face.size].append(Land(face.target, (low, high), turn))
     return [
         Round(body, diameter, hollow, tuple(lands))
         for (diameter, hollow), lands in groups.items()
