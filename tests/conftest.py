@@ -1,6 +1,7 @@
 """Fixtures. The tests run inside a real FreeCAD, which `./tolwb test` starts."""
 
 import shutil
+import signal
 
 import FreeCAD
 import pytest
@@ -44,3 +45,9 @@ def jobs(monkeypatch):
     seen, run = [], sampling.run
     monkeypatch.setattr(sampling, "run", lambda job, *rest: seen.append(job) or run(job, *rest))
     return seen
+
+
+@pytest.fixture(autouse=True, scope="session")
+def heeds_ctrl_c():
+    """A shell's background job ignores Ctrl+C, and so would the commands that tests interrupt."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
