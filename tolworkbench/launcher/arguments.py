@@ -29,6 +29,9 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     if options.command == "analyze":
         if len(options.limits) not in (0, min(1, len(options.measure)), len(options.measure)):
             parser.error("give --limits with --measure: once for all of them, or once for each")
+        # A folder's documents are counted later, once it has been listed.
+        if (options.save or options.export_tolerances) and len(options.files) > 1:
+            parser.error("--save and --export-tolerances take one document at a time")
         if options.pages and not options.save:
             parser.error("--pages go into the saved copy; give --save too")
         if (options.snap or options.to_drawings) and not options.allocate:
