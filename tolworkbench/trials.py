@@ -24,8 +24,7 @@ from .model.train import BACKLASH, Train
 from .objects.specifications import own_entry
 from .reading import Setup
 from .solve.gears.features import dimension_train, seats_of
-from .solve.gears.meshes import find_meshes
-from .solve.gears.solution import unsupported
+from .solve.gears.solution import survey
 from .solve.stackup import Settings
 from .standards.fit_text import ENDING
 from .subjects import ask, subject_of
@@ -47,8 +46,7 @@ class Toleranced(NamedTuple):
 
 def findings(train: Train) -> tuple[list[str], list[str], list[str]]:
     """Its meshes, the notes on it, and its faults."""
-    meshes, remarks = find_meshes(train)
-    remarks = [*train.remarks, *remarks, *unsupported(train)]
+    meshes, remarks = survey(train)
     notes, faults = ([r.text for r in remarks if r.is_fault == own] for own in (False, True))
     return list(map(str, meshes)), notes, faults
 

@@ -45,8 +45,7 @@ class TrainSolution:
         questions: Sequence[GearQuestion],
         holds: Sequence[str] = (),
     ) -> None:
-        meshes, remarks = find_meshes(train)
-        remarks = [*train.remarks, *remarks, *unsupported(train)]
+        meshes, remarks = survey(train)
         subjects = [naming.named(train, question) for question in questions]
         needed: set[str] = set()
         for question, own in zip(questions, subjects, strict=True):
@@ -194,7 +193,13 @@ class TrainSolution:
         raise ModelError(f"{what} cannot be analysed: {names} do not mesh. {why}")
 
 
-def unsupported(train: Train) -> Iterator[Remark]:
+def survey(train: Train) -> tuple[list[Mesh], list[Remark]]:
+    """Its meshes, and every remark on it."""
+    meshes, remarks = find_meshes(train)
+    return meshes, [*train.remarks, *remarks, *_unsupported(train)]
+
+
+def _unsupported(train: Train) -> Iterator[Remark]:
     for shaft in train.shafts:
         if shaft.motion != FIXED and not train.bearings_of(shaft.name):
             gears = [g.name for g in train.gears if g.shaft == shaft.name != g.name]
