@@ -10,17 +10,18 @@ from tolworkbench.examples import catalogue, linkages, slider_crank
 from tolworkbench.examples import excavator as excavator_example
 from tolworkbench.solve.ghosts import ghosts_of, worst_case
 from tolworkbench.solve.motion.sampling import Running
+from tolworkbench.stored import Stored
 
 
 def posed(study):
-    analysis = study._analysis()
+    analysis = Stored(study.object).analysis()
     (r,) = analysis.result(Running()).requirements
     ghosts = ghosts_of(analysis.solution, r._key)
     return zip(r.sweep.values, map(ghosts.posed, r.sweep._postures), strict=True)
 
 
 def worst(study, sense):
-    analysis = study._analysis()
+    analysis = Stored(study.object).analysis()
     answer = next(analysis.solution.answers())
     return worst_case(ghosts_of(analysis.solution, answer.key), analysis.stacker(), answer, sense)
 

@@ -205,7 +205,7 @@ def test_progress_rises_to_one_and_can_cancel(document):
     assert snapshot(document) == before
 
 
-@pytest.mark.parametrize("count", [-1, 2.5, "many", 2**31, True])
+@pytest.mark.parametrize("count", [-1, 2.5, "many", 10**8 + 1, True])
 def test_a_bad_number_of_samples_is_refused(document, count):
     with pytest.raises(tw.InputError, match="number of samples"):
         four_bar_study(document).samples = count

@@ -21,6 +21,7 @@ import tolworkbench as tw
 from tolworkbench.examples import bearing_housing, linkages
 from tolworkbench.model.scenery import Skin
 from tolworkbench.report.shading import shade
+from tolworkbench.stored import Stored
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -146,7 +147,10 @@ def test_the_nearer_part_hides_the_farther_unless_it_is_cut_away():
 
 def test_a_housing_is_cut_open_and_a_stack_is_not(study):
     housing = bearing_housing.add_study(bearing_housing.build(FreeCAD.newDocument()))
-    keys = [s._subject(s.analyze(), True).picture((80, 60)).key() for s in (housing, study)]
+    keys = [
+        Stored(s.object).report_subject(s.analyze(), True).picture((80, 60)).key()
+        for s in (housing, study)
+    ]
     assert ["cut open" in key for key in keys] == [True, False]
 
 

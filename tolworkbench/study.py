@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import contextmanager
 from dataclasses import replace
-from datetime import datetime
-from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -21,31 +18,22 @@ from .extract.gears.completing import rows_of
 from .extract.given import Entry
 from .extract.loads import Press
 from .extract.paths import title
-from .extract.scenery import read_scenery
 from .extract.sketches.layout import numbering
 from .extract.sources import can_be_studied, is_sketch
 from .model.allocation import Allocation
-from .model.locus import Locus
-from .model.result import RequirementResult, Result
-from .model.scenery import Scenery
+from .model.result import Result
 from .objects import allocations, entries, layout, outputs, schema, specifications
 from .objects.transaction import transaction
-from .reading import Setup
-from .report.contents import Subject
 from .report.formats import format_of, write_report
-from .report.skeleton import skeleton
-from .solve.locus import widest_locus
 from .solve.motion.sampling import Running
-from .solve.stackup import Settings
 from .standards.fit_text import ENDING
 from .standards.iso2768 import parse_class
+from .stored import Stored
 from .subjects import ask, subject_of
 from .tables.files import read_file, write_file
 from .tables.layout import layout_grid, layout_header, read_layout
 from .tables.rows import as_grid, read_rows
 from .tables.sheets import read_sheet, write_sheet
-
-_MOST_SAMPLES = 2**31 - 1
 
 
 def create_study(source: DocumentObject, name: str = "Tolerance study") -> Study:
@@ -91,18 +79,22 @@ class Study:
         self.object = obj
 
     @property
+    def _stored(self) -> Stored:
+        return Stored(self.object)
+
+    @property
     def name(self) -> str:
-        return schema.name_of(self.object)
+        return self._stored.name
 
     @property
     def general(self) -> str:
         """The class of ISO 2768 for parts whose drawing gives none: f, m, c or v, or such as mK."""
-        return f"{self.object.General}{self.object.GeneralGeometry}".removesuffix(schema.NO_CLASS)
+        return self._stored.general
 
     @general.setter
     def general(self, text: str) -> None:
         letters = parse_class(text)
-        with self._editing("Set general tolerance"):
+        with self._stored.editing("Set general tolerance"):
             self.object.General = letters[0]
             self.object.GeneralGeometry = letters[1:] or schema.NO_CLASS
 
@@ -114,7 +106,7 @@ class Study:
     @inflation.setter
     def inflation(self, factor: float) -> None:
         factor = specifications.checked_inflation(factor)
-        with self._editing("Set inflation factor"):
+        with self._stored.editing("Set inflation factor"):
             self.object.Inflation = factor
 
     @property
@@ -125,7 +117,7 @@ class Study:
     @clearance.setter
     def clearance(self, size: float) -> None:
         size = specifications.checked_clearance(size)
-        with self._editing("Set default clearance"):
+        with self._stored.editing("Set default clearance"):
             self.object.Clearance = size
 
     @property
@@ -136,7 +128,7 @@ class Study:
     @centred.setter
     def centred(self, is_centred: bool) -> None:
         is_centred = _truth(is_centred, "centred")
-        with self._editing("Centre joints"):
+        with self._stored.editing("Centre joints"):
             self.object.Centred = is_centred
 
     @property
@@ -147,7 +139,7 @@ class Study:
     @cpk.setter
     def cpk(self, target: float) -> None:
         target = specifications.checked_cpk(target)
-        with self._editing("Set target Cpk"):
+        with self._stored.editing("Set target Cpk"):
             self.object.Cpk = target
 
     @property
@@ -158,7 +150,7 @@ class Study:
     @worst_case.setter
     def worst_case(self, is_worst_case: bool) -> None:
         is_worst_case = _truth(is_worst_case, "worst_case")
-        with self._editing("Judge by worst case"):
+        with self._stored.editing("Judge by worst case"):
             self.object.WorstCase = is_worst_case
 
     @property
@@ -168,8 +160,8 @@ class Study:
 
     @samples.setter
     def samples(self, count: int) -> None:
-        count = entries.checked_count("The number of samples", count, _MOST_SAMPLES)
-        with self._editing("Set Monte Carlo samples"):
+        count = entries.checked_samples(count)
+        with self._stored.editing("Set Monte Carlo samples"):
             self.object.Samples = count
 
     @property
@@ -179,8 +171,8 @@ class Study:
 
     @seed.setter
     def seed(self, number: int) -> None:
-        number = entries.checked_count("The seed", number, _MOST_SAMPLES)
-        with self._editing("Set Monte Carlo seed"):
+        number = entries.checked_seed(number)
+        with self._stored.editing("Set Monte Carlo seed"):
             self.object.Seed = number
 
     @property
@@ -189,7 +181,7 @@ class Study:
         if not self.object.Written:
             return False
         try:
-            return not outputs.matches(self.object, self._glance())
+            return not outputs.matches(self.object, self._stored.at_saved_pose())
         except ToleranceError:
             return True
 
@@ -209,8 +201,8 @@ class Study:
         spec = _text(spec, "What to measure")
         name = _text(spec if name is None else name, "A requirement's name")
         blank = Question("", name, limits=entries.checked_limits(name, limits))
-        question = ask(self._basis(), spec, blank)
-        with self._editing("Add requirement"):
+        question = ask(self._stored.bare_setup(), spec, blank)
+        with self._stored.editing("Add requirement"):
             entries.add_requirement(self.object, question)
 
     def add_contact(self, first: str, second: str, name: str = "Contact") -> str:
@@ -219,14 +211,16 @@ class Study:
         A pin that is drawn in the middle of a hole floats in it.
         """
         ends = [_text(end, "Each end of a contact") for end in (first, second)]
-        contact = subject_of(self._basis()).contact(_text(name, "A contact's name"), ends)
-        with self._editing("Add contact"):
+        contact = subject_of(self._stored.bare_setup()).contact(
+            _text(name, "A contact's name"), ends
+        )
+        with self._stored.editing("Add contact"):
             return entries.add_contact(self.object, contact)
 
     def ground(self, part: str) -> None:
         """Let a part stay put in this study, as if it had a grounded joint."""
-        found = subject_of(self._basis()).part(_text(part, "The part to ground"))
-        with self._editing("Ground part"):
+        found = subject_of(self._stored.bare_setup()).part(_text(part, "The part to ground"))
+        with self._stored.editing("Ground part"):
             self.object.Grounded = list(dict.fromkeys([*self.object.Grounded, found]))
 
     def hold(self, joint: str, tolerance: str | None = None, speed: float | None = None) -> None:
@@ -237,7 +231,7 @@ class Study:
         a shaft or a gear may be named: it is held while the lost motion of another is measured.
         """
         speed = None if speed is None else entries.checked_number(f"The speed of {joint}", speed)
-        setup = replace(self._setup(with_table=False), questions=(), correlations=())
+        setup = replace(self._stored.setup(with_table=False), questions=(), correlations=())
         subject = subject_of(setup)
         try:
             hold, drivers = subject.hold(_text(joint, "The joint to hold"))
@@ -258,7 +252,7 @@ class Study:
             entry = replace(_entry(drivers[0], tolerance), place=hold.place)
             Analysis(replace(setup, holds=[*setup.holds, hold], entries=[entry]))
         replaced = subject.stored(drivers[0]) if entry else []
-        with self._editing("Hold joint"):
+        with self._stored.editing("Hold joint"):
             obj = entries.add_hold(self.object, hold)
             obj.Speed = obj.Speed if speed is None else speed
             specifications.set_tolerance(self.object, replaced, entry)
@@ -269,10 +263,10 @@ class Study:
         Both ends are included. Several drivers make a grid, and 0 `poses` ends a sweep.
         """
         span = entries.checked_span(driver, start, stop, poses)
-        setup = replace(self._setup(with_table=False), questions=())
+        setup = replace(self._stored.setup(with_table=False), questions=())
         hold, drivers = subject_of(setup).hold(_text(driver, "The driver to sweep"))
         _check_single(hold.pair, drivers)
-        with self._editing("Sweep driver"):
+        with self._stored.editing("Sweep driver"):
             obj = entries.add_hold(self.object, hold)
             obj.SweepFrom, obj.SweepTo, obj.SweepPoses = span or (0.0, 0.0, 0)
 
@@ -285,7 +279,7 @@ class Study:
         A face also takes a geometric tolerance: `position ⌀0.2 M | Face5 | Face1 | Face3`.
         """
         entry = _entry(dimension, "±0" if tolerance is None else tolerance)
-        setup = self._setup(with_table=False)
+        setup = self._stored.setup(with_table=False)
         subject = subject_of(setup)
         replaced = subject.stored(dimension)
         if tolerance is not None or not replaced:
@@ -300,7 +294,7 @@ class Study:
                     f"{self.name} has no tolerance of its own on '{dimension}' to take off. Use "
                     "the name that it was given with, or change its drawing or table."
                 )
-        with self._editing("Set tolerance"):
+        with self._stored.editing("Set tolerance"):
             specifications.set_tolerance(
                 self.object, replaced, None if tolerance is None else entry
             )
@@ -311,7 +305,7 @@ class Study:
         After it, or alone, `length=20 middle=5 axial=0.1 shoulder=16 width=8` correct what the
         faces say.
         """
-        name = subject_of(self._setup(with_table=False)).joint(_text(joint, "The joint"))
+        name = subject_of(self._stored.setup(with_table=False)).joint(_text(joint, "The joint"))
         self.set_tolerance(name + ENDING, fit)
 
     def press(self, force: str | Sequence[float], at: str | None = None) -> None:
@@ -321,8 +315,8 @@ class Study:
         """
         press = Press(entries.checked_force(force))
         where = None if at is None else _text(at, "Where the force acts")
-        press = subject_of(self._basis()).press(press, where)
-        with self._editing("Press joints home"):
+        press = subject_of(self._stored.bare_setup()).press(press, where)
+        with self._stored.editing("Press joints home"):
             entries.add_press(self.object, press)
 
     def correlate(self, dimensions: str | Sequence[str], coefficient: float | None = 1.0) -> None:
@@ -332,10 +326,10 @@ class Study:
         With a `coefficient` of 1 they are always off alike; None makes them independent again.
         """
         given = dimensions if isinstance(dimensions, list | tuple) else [dimensions]
-        setup = replace(self._setup(), correlations=())
+        setup = replace(self._stored.setup(), correlations=())
         trial = Analysis(setup)
         texts = (_text(name, "A dimension's name") for name in given)
-        names = [self._contributor_name(name) for name in texts]
+        names = [self._stored.lasting_name(name) for name in texts]
         stored = specifications.correlations(self.object)
         members = {member for name in names for member in trial.sharing(name)}
         kept = [
@@ -353,7 +347,7 @@ class Study:
                     "a specification that several share."
                 )
             kept.append(specifications.checked_correlation(names, coefficient))
-        with self._editing("Correlate dimensions"):
+        with self._stored.editing("Correlate dimensions"):
             specifications.set_correlations(self.object, kept)
 
     def set_distribution(self, dimension: str, distribution: str | None) -> None:
@@ -364,7 +358,7 @@ class Study:
         """
         dimension = _text(dimension, "A dimension's name")
         if dimension not in specifications.texts(self.object, schema.DISTRIBUTION):
-            dimension = self._contributor_name(dimension)
+            dimension = self._stored.lasting_name(dimension)
         if distribution is not None or dimension not in specifications.texts(
             self.object, schema.DISTRIBUTION
         ):
@@ -373,12 +367,12 @@ class Study:
                 if distribution is None
                 else _text(distribution, f"The distribution of {dimension}")
             )
-            setup = self._setup()
+            setup = self._stored.setup()
             rows = [row._replace(distribution="") for row in setup.rows if row.tolerance]
             trial = Analysis(replace(setup, distributions={dimension: text}, rows=rows))
             if not trial.has(dimension, is_toleranced=False):
                 raise InputError(trial.why_unknown(dimension))
-        with self._editing("Set distribution"):
+        with self._stored.editing("Set distribution"):
             specifications.set_text(self.object, schema.DISTRIBUTION, dimension, distribution)
 
     def set_process(self, dimension: str, process: str | None) -> None:
@@ -390,12 +384,12 @@ class Study:
         name = _text(dimension, "A dimension's name")
         stored = specifications.texts(self.object, schema.PROCESS)
         if process is not None or name not in stored:
-            setup = replace(self._setup(), processes={})
-            name = subject_of(setup).part_name(name) or self._contributor_name(name)
+            setup = replace(self._stored.setup(), processes={})
+            name = subject_of(setup).part_name(name) or self._stored.lasting_name(name)
             text = "free" if process is None else _text(process, f"The process of {name}")
             rows = [row._replace(process="") for row in setup.rows]
             allocatable(Analysis(replace(setup, processes={name: text}, rows=rows)))
-        with self._editing("Set process"):
+        with self._stored.editing("Set process"):
             specifications.set_text(self.object, schema.PROCESS, name, process)
 
     def import_tolerances(self, table: str | os.PathLike[str] | DocumentObject | None) -> None:
@@ -405,13 +399,13 @@ class Study:
         """
         is_file = isinstance(table, str | os.PathLike)
         if table is not None:
-            name = Path(table).name if is_file else self._sheet(table).Label
+            name = Path(table).name if is_file else self._stored.sheet(table).Label
             grid = read_file(Path(table)) if is_file else read_sheet(table)
             rows = read_rows(grid, name)
             if is_file and not rows:
                 raise InputError(f"{name} has no tolerance under its headings. Fill some in.")
-            Analysis(replace(self._setup(with_table=False), rows=rows))
-        with self._editing("Import tolerances"):
+            Analysis(replace(self._stored.setup(with_table=False), rows=rows))
+        with self._stored.editing("Import tolerances"):
             if is_file:
                 table = specifications.new_table(self.object, name)
                 write_sheet(table, grid)
@@ -421,7 +415,7 @@ class Study:
         self, table: str | os.PathLike[str] | None = None
     ) -> DocumentObject | None:
         """Write the tolerances in use to a CSV or xlsx file, or else return a new sheet of them."""
-        analysis = Analysis(self._setup())
+        analysis = Analysis(self._stored.setup())
         grid = as_grid((d, t, process_of(analysis, d, t)) for d, t in analysis.table())
         if table is not None:
             if not isinstance(table, str | os.PathLike):
@@ -448,21 +442,23 @@ class Study:
         if isinstance(rows, str | os.PathLike):
             grid, name = read_file(Path(rows), layout_header), Path(rows).name
         elif hasattr(rows, "TypeId"):
-            sheet = self._sheet(rows)
+            sheet = self._stored.sheet(rows)
             grid, name = read_sheet(sheet), sheet.Label
         elif isinstance(rows, Iterable) and not isinstance(rows, Mapping):
             grid = layout_grid(rows)
         elif rows is not None:
             raise InputError(f"lay_out takes a list of rows, a file or a sheet, not {rows!r}.")
         parsed = read_layout(grid, name) if grid is not None else []
-        train = replace(self._basis(with_layout=False), layout=parsed).read_train().train
-        with self._editing("Lay out gear train"):
+        train = (
+            replace(self._stored.bare_setup(with_layout=False), layout=parsed).read_train().train
+        )
+        with self._stored.editing("Lay out gear train"):
             layout.store(self.object, sheet, grid)
             layout.draw(self.object, train, parsed)
 
     def layout(self) -> list[dict[str, Any]]:
         """The gear train as it is found and completed, in rows that `lay_out` takes."""
-        return list(rows_of(self._basis().read_train().train))
+        return list(rows_of(self._stored.bare_setup().read_train().train))
 
     def analyze(
         self,
@@ -476,7 +472,7 @@ class Study:
         run on `executor`, or on threads, about `chunk` at a time; neither changes the result.
         """
         running = _running(progress, executor, chunk)
-        return self._analysis().result(running)
+        return self._stored.analysis().result(running)
 
     def allocate(
         self,
@@ -492,8 +488,8 @@ class Study:
         """
         running = _running(progress)
         if samples is not None:
-            samples = entries.checked_count("The number of samples", samples, _MOST_SAMPLES)
-        return Allocating(self._setup(), method, snap, samples).run(running)
+            samples = entries.checked_samples(samples)
+        return Allocating(self._stored.setup(), method, snap, samples).run(running)
 
     def apply(self, allocation: Allocation, to_drawings: bool = False) -> None:
         """Give the study the proposed tolerances, and keep a sheet of what changed.
@@ -502,16 +498,16 @@ class Study:
         """
         if not isinstance(allocation, Allocation):
             raise InputError(f"apply takes what allocate() returns, not {allocation!r}.")
-        to_drawings, analysis = _truth(to_drawings, "to_drawings"), self._analysis()
+        to_drawings, analysis = _truth(to_drawings, "to_drawings"), self._stored.analysis()
         if not is_as(analysis, allocation._before):
             raise InputError(f"{self.name} has changed since this was proposed. Allocate again.")
-        stored = subject_of(self._setup(with_table=False)).stored
-        with self._editing("Apply allocation"):
+        stored = subject_of(self._stored.setup(with_table=False)).stored
+        with self._stored.editing("Apply allocation"):
             left = allocations.store(
                 self.object, allocation, analysis.dimensions, stored, to_drawings
             )
             allocations.record(self.object, allocation, left)
-            if not is_as(self._analysis(), allocation._after):
+            if not is_as(self._stored.analysis(), allocation._after):
                 raise ModelError(
                     f"The proposal cannot be stored in {self.name}: with it, other tolerances "
                     "would change too. Give those their own, and allocate again."
@@ -520,16 +516,16 @@ class Study:
     def write_results(self, result: Result) -> None:
         """Write spreadsheets and 3D labels into the study, in place of the previous ones."""
         _check_result(result, "write_results")
-        with self._editing("Write tolerance results"):
-            self._redraw()
+        with self._stored.editing("Write tolerance results"):
+            self._stored.redraw_skeleton()
             outputs.write(self.object, result)
             outputs.mark(self.object, self.stale)
 
     def write_pages(self, result: Result) -> None:
         """Write the results, and with them a TechDraw page for each requirement."""
         _check_result(result, "write_pages")
-        subject = self._subject(result, with_scenery=True)
-        with self._editing("Write tolerance pages"):
+        subject = self._stored.report_subject(result, with_scenery=True)
+        with self._stored.editing("Write tolerance pages"):
             self.write_results(result)
             outputs.write_pages(self.object, subject)
 
@@ -548,136 +544,8 @@ class Study:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"write_report takes a file's path, not {path!r}.")
         has_pictures = format_of(Path(path)).has_pictures
-        subject = self._subject(result, has_pictures, has_pictures)
+        subject = self._stored.report_subject(result, has_pictures, has_pictures)
         write_report(Path(path), [subject], tell=Running(progress).report)
-
-    def _subject(self, result: Result, with_scenery: bool, with_loci: bool = False) -> Subject:
-        """The pictures are of the model as it stands, so the result must be of that too."""
-        analysis = self._analysis()
-        glance = analysis.result()
-        if not outputs.is_same(result, glance):
-            raise InputError(
-                f"The result is not that of {self.name} as it now stands. Analyse it again."
-            )
-        # The whole model may have been moved since, which changes no figure.
-        moved = (
-            replace(r, contributors=now.contributors, _site=now._site, _location=now._location)
-            for r, now in zip(result.requirements, glance.requirements, strict=True)
-        )
-        result = replace(result, requirements=tuple(moved))
-        source, document = self._source(), self.object.Document
-        facts = {
-            "Document": Path(document.FileName).name or document.Label,
-            "Analysed": title(source),
-            "General tolerances": f"ISO 2768-{self.general}, where a part has no class of its own",
-            **(
-                {"Monte Carlo": f"{self.samples:,} samples, seed {self.seed}"}
-                if self.samples
-                else {}
-            ),
-            "Date": datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z"),
-        }
-        planes = {r._key: analysis.planes(r._key) for r in result.requirements if with_loci}
-        loci = {key: cache(partial(widest_locus, own)) for key, own in planes.items()}
-        return Subject(result, facts, self._scenery() if with_scenery else Scenery(), loci)
-
-    def _scenery(self) -> Scenery:
-        """A stored skeleton may be older than its layout."""
-        stored = schema.members(self.object, schema.SKELETON)
-        skeletons = (skeleton(self._basis().read_train().train) for _ in stored)
-        return read_scenery(self._source(), skeletons)
-
-    def _locus(self, requirement: RequirementResult) -> Locus | None:
-        """Where the point of a coordinate can be, as the model now stands; for its chart."""
-        return widest_locus(self._analysis().planes(requirement._key))
-
-    def _redraw(self) -> None:
-        """The layout's sheet may have been edited by hand."""
-        if (basis := self._basis()).layout:
-            layout.draw(self.object, basis.read_train().train, basis.layout)
-
-    def _glance(self) -> Result:
-        """The saved pose alone, which is quick."""
-        return self._analysis().result()
-
-    def _analysis(self) -> Analysis:
-        setup = self._setup()
-        if not setup.questions:
-            raise InputError(f"{self.name} has no requirement. Add one, and analyse again.")
-        return Analysis(setup)
-
-    def _source(self) -> DocumentObject:
-        schema.check_format(self.object)
-        source = schema.source_of(self.object)
-        if not can_be_studied(source):
-            raise ModelError(
-                f"What {self.name} studies is gone. Set its Source to an assembly, a part or a "
-                "sketch."
-            )
-        return source
-
-    def _basis(self, with_layout: bool = True) -> Setup:
-        """What is studied, without requirements, holds and tolerances, which may be at fault."""
-        obj, source = self.object, self._source()
-        sheet = obj.Layout if with_layout else None
-        return Setup(
-            self.name,
-            source,
-            self.general,
-            contacts=entries.contacts(obj),
-            grounded=[part.Name for part in obj.Grounded],
-            numbering={sketch: int(offset) for sketch, offset in obj.Numbering.items()},
-            layout=read_layout(read_sheet(self._sheet(sheet)), sheet.Label) if sheet else (),
-        )
-
-    def _setup(self, with_table: bool = True) -> Setup:
-        obj, basis = self.object, self._basis()
-        sheet = obj.Table if with_table else None
-        return replace(
-            basis,
-            settings=Settings(
-                specifications.checked_inflation(self.inflation),
-                specifications.checked_clearance(self.clearance),
-                self.centred,
-                specifications.checked_cpk(self.cpk),
-                self.worst_case,
-            ),
-            samples=entries.checked_count("The number of samples", self.samples, _MOST_SAMPLES),
-            seed=entries.checked_count("The seed", self.seed, _MOST_SAMPLES),
-            presses=entries.presses(obj),
-            questions=entries.questions(obj),
-            holds=entries.holds(obj),
-            entries=specifications.tolerances(obj),
-            distributions=specifications.texts(obj, schema.DISTRIBUTION),
-            rows=read_rows(read_sheet(self._sheet(sheet)), sheet.Label) if sheet else (),
-            correlations=specifications.correlations(obj),
-            processes=specifications.texts(obj, schema.PROCESS),
-        )
-
-    def _contributor_name(self, dimension: str) -> str:
-        """One that outlasts the renaming of a sketch's dimension."""
-        setup = self._setup(with_table=False)
-        entry = subject_of(setup).entry(_entry(dimension, "±0"), setup.entries)
-        return entry.place or entry.dimension
-
-    def _sheet(self, table: Any) -> DocumentObject:
-        is_sheet = getattr(table, "TypeId", "") == "Spreadsheet::Sheet"
-        if not is_sheet or table.Document != self.object.Document:
-            raise InputError(
-                f"The table of {self.name} must be a file, or a spreadsheet in its document."
-            )
-        return table
-
-    @contextmanager
-    def _editing(self, action: str) -> Iterator[None]:
-        schema.check_format(self.object)
-        with transaction(self.object.Document, action):
-            outputs.mark(self.object, stale=True)
-            yield
-            # There is nothing to recompute, and a recompute would solve the assembly.
-            for obj in (*self.object.Group, self.object):
-                if schema.kind_of(obj) != schema.TABLE:
-                    obj.purgeTouched()
 
 
 def _entry(dimension: str, tolerance: str) -> Entry:
@@ -713,7 +581,7 @@ def _running(progress: Any, executor: Any = None, chunk: object = None) -> Runni
     _check_progress(progress)
     if not (executor is None or hasattr(executor, "submit")):
         raise InputError(f"executor must be one of concurrent.futures, not {executor!r}.")
-    count = None if chunk is None else entries.checked_count("chunk", chunk, _MOST_SAMPLES)
+    count = None if chunk is None else entries.checked_count("chunk", chunk, entries.MOST_SAMPLES)
     return Running(progress, executor, count)
 
 

@@ -9,6 +9,7 @@ import user
 from PySide import QtCore, QtWidgets
 
 from tolworkbench.examples import catalogue, excavator
+from tolworkbench.stored import Stored
 
 # It has no width, and so leaves the screenshots as they are.
 MARK = "\u200b"
@@ -50,7 +51,7 @@ def state(study):
 
 
 def figures(study):
-    result = study._glance()
+    result = Stored(study.object).at_saved_pose()
     return result._plan, [(r.name, r.limits, r.rss, r.worst_case) for r in result.requirements]
 
 
@@ -91,7 +92,9 @@ block = catalogue.build("geometric-block-parts")
 block.press((0, -500, 0), at="Block.Vertex1")
 block.set_tolerance("Frame.Face3", "perpendicularity 0.05 | Face2")
 first, second, *_ = (
-    c.name for c in block._glance().requirements[0].contributors if c.kind == "length"
+    c.name
+    for c in Stored(block.object).at_saved_pose().requirements[0].contributors
+    if c.kind == "length"
 )
 block.set_distribution(first, "truncated cp=1.33 shift=0.02")
 block.correlate([first, second], 0.8)

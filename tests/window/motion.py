@@ -9,6 +9,7 @@ import user
 from PySide import QtCore, QtWidgets
 
 import tolworkbench as tw
+from tolworkbench.stored import Stored
 
 FreeCADGui.activateWorkbench("ToleranceWorkbench")
 FreeCADGui.runCommand("Tolerance_SliderCrankAssembly")
@@ -74,7 +75,9 @@ assert not document.HasPendingTransaction
 
 user.complete("HoldJoint", axle, sweep=False, tolerance="")
 assert "study" not in {
-    c.origin for c in study._glance().requirements[0].contributors if c.kind == "driver"
+    c.origin
+    for c in Stored(study.object).at_saved_pose().requirements[0].contributors
+    if c.kind == "driver"
 }
 assert motion() == (0, 0, 0, math.degrees(2)), motion()
 

@@ -6,6 +6,7 @@ import user
 
 import tolworkbench as tw
 from tolworkbench.gui.commands import EXAMPLES
+from tolworkbench.stored import Stored
 
 
 def example(command):
@@ -101,6 +102,8 @@ user.screenshot("contacts-stack-up")
 
 for command in EXAMPLES:
     FreeCADGui.runCommand(command)
-    assert tw.studies(FreeCAD.ActiveDocument)[0]._glance().requirements[0].sigma, command
+    assert (
+        Stored(tw.studies(FreeCAD.ActiveDocument)[0].object).at_saved_pose().requirements[0].sigma
+    ), command
     assert not FreeCAD.ActiveDocument.UndoCount, command
     FreeCAD.closeDocument(FreeCAD.ActiveDocument.Name)

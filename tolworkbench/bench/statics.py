@@ -17,6 +17,7 @@ from ..model.dimension import Tolerance
 from ..solve.play.clearances import Clearances
 from ..solve.play.requirement import Play
 from ..solve.solution import Solution
+from ..stored import Stored
 from ..study import Study
 from .figures import FASTER, Figure, medians
 
@@ -34,7 +35,7 @@ def figures() -> Iterator[Figure]:
 def _excavator() -> Iterator[Figure]:
     with opened(excavator.shipped_file()) as document:
         study = excavator.add_study(document)
-        model = study._setup().read_assembly()
+        model = Stored(study.object).setup().read_assembly()
         jobs = document.Assembly.solve, lambda: Solution(model), study.analyze
         reference, solve, whole = medians(jobs, _ROUNDS)
     print(f"The excavator, medians of {_ROUNDS} rounds")
@@ -47,7 +48,7 @@ def _play() -> Iterator[Figure]:
     with opened(excavator.shipped_file()) as document:
         study = excavator.add_study(document)
         study.clearance = 0.1
-        model = study._setup().read_assembly()
+        model = Stored(study.object).setup().read_assembly()
         parts = Parts(Tree(document.Assembly))
         pairs = read_joints(parts)[0]
         exact = {dimension.name: Tolerance() for dimension in model.dimensions}

@@ -14,6 +14,7 @@ from ..model.locus import Locus
 from ..report.contents import Subject
 from ..report.files import save_copy
 from ..report.formats import format_of
+from ..stored import Stored
 from ..study import Study, create_study, studies
 from .documents import may_hold_study, opened
 from .inputs import Input
@@ -55,7 +56,9 @@ def _analyze(
                 study.export_tolerances(options.export_tolerances)
             if options.report:
                 has_pictures = any(format_of(Path(p)).has_pictures for p in options.report)
-                subject = study._subject(results[-1].result, has_pictures, has_pictures)
+                subject = Stored(study.object).report_subject(
+                    results[-1].result, has_pictures, has_pictures
+                )
                 outcome.subjects.append(_portable(subject))
             if options.save:
                 (study.write_pages if options.pages else study.write_results)(results[-1].result)

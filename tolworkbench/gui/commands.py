@@ -12,6 +12,7 @@ from PySide import QtWidgets
 
 from ..examples import catalogue
 from ..extract.sources import is_sketch
+from ..stored import Stored
 from ..study import studies
 from . import macro, selection, units
 from .allocation_panel import AllocationPanel
@@ -69,7 +70,7 @@ def _choose_file(action: str, mode: object) -> str:
 
 def _run_on_study(action: str, lines: list[str]) -> None:
     study = active_study()
-    macro.run(action, selection.Context(study._source(), study), lines)
+    macro.run(action, selection.Context(Stored(study.object).source(), study), lines)
 
 
 def _warn_of_millimetres(action: str) -> None:
@@ -88,7 +89,7 @@ def _open_example(name: str, _action: str) -> None:
     FreeCADGui.doCommand(f"study = catalogue.build({name!r})")
     document = FreeCAD.ActiveDocument
     document.clearUndos()
-    fit_view(is_isometric=not is_sketch(studies(document)[0]._source()))
+    fit_view(is_isometric=not is_sketch(Stored(studies(document)[0].object).source()))
 
 
 def opening(

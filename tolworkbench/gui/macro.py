@@ -14,6 +14,7 @@ from ..extract.compat import DocumentObject
 from ..extract.sources import TopLevel
 from ..model.result import Result
 from ..objects.transaction import transaction
+from ..stored import Stored
 from ..study import Study
 from . import preferences
 from .selection import Context
@@ -46,7 +47,7 @@ def run(
 
 def write_results(action: str, study: Study, result: Result) -> None:
     """Records the line that analyses and writes, for a result that is already there."""
-    with step(action, Context(study._source(), study)):
+    with step(action, Context(Stored(study.object).source(), study)):
         study.write_results(result)
         record(study, ["study.write_results(study.analyze())"])
 

@@ -14,6 +14,7 @@ from ..errors import InputError, ToleranceError
 from ..extract.compat import DocumentObject, Reference
 from ..extract.paths import title
 from ..solve.stackup import Settings
+from ..stored import Stored
 from ..study import studies
 from ..trials import Trial
 from . import macro, preferences, selection
@@ -118,7 +119,9 @@ class Panel(Form, ABC):
             source, study = self.context
             preferred = {name: own.get() for name, own in preferences.OF_NEW_STUDIES.items()}
             self._trial = (
-                Trial(study._setup()) if study else Trial.of_new_study(source, **preferred)
+                Trial(Stored(study.object).setup())
+                if study
+                else Trial.of_new_study(source, **preferred)
             )
         return self._trial
 
@@ -211,7 +214,7 @@ class Panel(Form, ABC):
 
     def _recall(self) -> None:
         study = next(s for s in studies(self._document) if self.edited in s.object.Group)
-        self._set_context(Context(study._source(), study))
+        self._set_context(Context(Stored(study.object).source(), study))
         self.recall(self.edited)
         self._previewing.start()
 

@@ -12,6 +12,7 @@ from ..errors import Cancelled
 from ..model.result import Result
 from ..objects import schema
 from ..report.formats import format_of
+from ..stored import Stored
 from ..study import Study
 from . import macro
 from .command import Command, active_study, has_study
@@ -34,7 +35,7 @@ def _report(action: str) -> None:
         result = _result(study, action)
         _write_report(action, study, result, path)
         _ENDING.set(path.suffix[1:].lower())
-        with macro.step(action, Context(study._source(), study)):
+        with macro.step(action, Context(Stored(study.object).source(), study)):
             macro.record(study, [f"study.write_report(study.analyze(), {str(path)!r})"])
         QtGui.QDesktopServices.openUrl(QtCore.QUrl.fromLocalFile(str(path)))
 
@@ -45,7 +46,7 @@ def _pages(action: str) -> None:
         result = _result(study, action)
         QtWidgets.QApplication.setOverrideCursor(QtCore.Qt.WaitCursor)
         try:
-            with macro.step(action, Context(study._source(), study)):
+            with macro.step(action, Context(Stored(study.object).source(), study)):
                 study.write_pages(result)
                 macro.record(study, ["study.write_pages(study.analyze())"])
         finally:
@@ -59,7 +60,7 @@ def _pages(action: str) -> None:
 
 def _result(study: Study, action: str) -> Result:
     """That of the last analysis, if it still holds."""
-    analysis = study._analysis()
+    analysis = Stored(study.object).analysis()
     run = recalled(study, analysis)
     return run.result if run else solved(analysis, action)
 

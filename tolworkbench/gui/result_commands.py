@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from ..analysis import Analysis
 from ..errors import Cancelled
+from ..stored import Stored
 from ..study import Study
 from . import macro
 from .command import Command, active_study, has_study
@@ -17,7 +18,7 @@ from .text import translate
 
 def _analyze(action: str) -> None:
     study = active_study()
-    analysis = study._analysis()
+    analysis = Stored(study.object).analysis()
     with suppress(Cancelled):
         run = Run(analysis, solved(analysis, action))
         macro.write_results(action, study, run.result)
@@ -26,7 +27,7 @@ def _analyze(action: str) -> None:
 
 def _show(action: str) -> None:
     study = active_study()
-    analysis = study._analysis()
+    analysis = Stored(study.object).analysis()
     with suppress(Cancelled):
         run = recalled(study, analysis) or Run(analysis, solved(analysis, action))
         dock().present(study, run)

@@ -19,6 +19,7 @@ from ..model.mechanism import COORDINATES, PairKind
 from ..model.sketch import DIMENSIONS, Constraint
 from ..objects import schema
 from ..solve.sketches.dimensioning import unit_of
+from ..stored import Stored
 from ..study import Study, studies
 from . import units
 from .text import translate
@@ -114,7 +115,7 @@ def features(studied: DocumentObject) -> list[str]:
 def sketch_dimensions(context: Context) -> list[Constraint]:
     """Those of the sketch under study, and of the sketches that it builds on."""
     if context.study:
-        sketches = context.study._basis().read_sketches()
+        sketches = Stored(context.study.object).bare_setup().read_sketches()
     else:
         sketches = Sketches(context.source, numbering(context.source.Document))
     return [c for c in sketches.layout().constraints if c.type in DIMENSIONS and c.name]
@@ -161,7 +162,7 @@ def source(is_new: bool = False) -> DocumentObject:
 def context() -> Context:
     """The selected study, else the newest of the selected assembly, part or sketch."""
     for study in selected_studies():
-        return Context(study._source(), study)
+        return Context(Stored(study.object).source(), study)
     chosen = source()
     return Context(chosen, newest_study(chosen))
 

@@ -58,13 +58,14 @@ def _is_busy(document: Any) -> bool:
 def _refresh(document: Any) -> None:
     from ..errors import ToleranceError
     from ..objects import outputs
+    from ..stored import Stored
     from ..study import studies
     from .view_providers import attach
 
     for study in studies(document):
         told = [tell for obj, tell in listeners if obj == study.object]
         try:
-            glance = study._glance() if told or study.object.Written else None
+            glance = Stored(study.object).at_saved_pose() if told or study.object.Written else None
         except ToleranceError:
             glance = None
         if study.object.Written:

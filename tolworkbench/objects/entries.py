@@ -20,6 +20,10 @@ from ..model.mechanism import Hold, Span
 from ..model.requirement import RATES, Limits
 from . import schema
 
+MOST_SAMPLES = 100_000_000
+# The most that a property of FreeCAD holds.
+MOST_SEED = 2**31 - 1
+
 
 def checked_limits(name: str, limits: Sequence[float | None] | None) -> Limits | None:
     if limits is None:
@@ -111,6 +115,14 @@ def checked_count(what: str, count: object, most: int) -> int:
     if isinstance(count, bool) or not isinstance(count, Integral) or not 0 <= int(count) <= most:
         raise InputError(f"{what} must be a whole number from 0 to {most:,}, not {count!r}.")
     return int(count)
+
+
+def checked_samples(count: object) -> int:
+    return checked_count("The number of samples", count, MOST_SAMPLES)
+
+
+def checked_seed(number: object) -> int:
+    return checked_count("The seed", number, MOST_SEED)
 
 
 def _checked_rate(name: str, rate: str) -> str:

@@ -67,7 +67,7 @@ def new_figure(width: float, height: float) -> Figure:
 
 
 def charts_of(r: RequirementResult, locus: Locus | None = None) -> list[Chart]:
-    """Those that have something to show. `locus` is what `Study._locus` gives."""
+    """Those that have something to show. `locus` is what `Stored.locus` gives."""
     found: dict[str, Callable[[Figure, Style], None]] = {}
     if any(c.percent for c in r.contributors):
         found["pareto"] = partial(_pareto, r)

@@ -13,6 +13,7 @@ from ...errors import Cancelled, InputError, ToleranceError
 from ...model.dimension import MM
 from ...model.result import Contributor, RequirementResult, Result
 from ...objects import outputs, specifications
+from ...stored import Stored
 from ...study import Study
 from .. import macro, units
 from ..icons import icon
@@ -106,7 +107,7 @@ class ResultsPanel(QtWidgets.QWidget):
         r = self.requirement
         self._table.present(r, keep)
         has_locus = self.run.is_of_a_point(r) and not self.is_stale
-        locus = cache(partial(self.study._locus, r)) if has_locus else None
+        locus = cache(partial(Stored(self.study.object).locus, r)) if has_locus else None
         self._details.present(self.run.result, r, locus)
         self.scene.setEnabled(not self.is_stale)
         if self.is_stale:
@@ -159,11 +160,11 @@ class ResultsPanel(QtWidgets.QWidget):
         if analysis:
             self.present(Run(analysis, solved(analysis, action)))
             self.repaint()
-        context = Context(self.study._source(), self.study)
+        context = Context(Stored(self.study.object).source(), self.study)
         macro.run(action, context, [macro.call("set_tolerance", name, text)])
         if not analysis:
             self.present(self.run, is_stale=True)
-            analysis = self.study._analysis()
+            analysis = Stored(self.study.object).analysis()
             self.present(Run(analysis, solved(analysis, action)))
         self._warn()
 

@@ -11,6 +11,7 @@ from PySide import QtCore, QtWidgets
 from ...model.geometry import Array, length
 from ...model.result import Contributor, RequirementResult
 from ...solve.ghosts import Displaced
+from ...stored import Stored
 from ...study import Study
 from .. import preferences
 from ..scene.marks import Picture, Stroke
@@ -160,7 +161,7 @@ class SceneChooser(QtWidgets.QWidget):
         return pictures.shares(r, self._read().parts, subject.curves, leading)
 
     def _read(self) -> Solids:
-        self._solids = self._solids or Solids(self._study._source())
+        self._solids = self._solids or Solids(Stored(self._study.object).source())
         return self._solids
 
     def _size(self, subject: _Subject) -> float:
