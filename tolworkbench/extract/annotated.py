@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import zipfile
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +9,7 @@ import FreeCAD
 
 from .compat import DocumentObject
 from .paths import dependencies
+from .saved import saved_objects
 
 _MARKS = (b'type="TechDraw::DrawPage', b'name="IsSemanticPMI"')
 
@@ -42,9 +42,5 @@ def place(obj: DocumentObject, home: Any) -> str:
 
 
 def _is_annotated(file: Path) -> bool:
-    try:
-        with zipfile.ZipFile(file) as archive:
-            objects = archive.read("Document.xml")
-    except (OSError, KeyError, zipfile.BadZipFile):
-        return False
+    objects = saved_objects(file)
     return any(mark in objects for mark in _MARKS)

@@ -10,16 +10,18 @@ from ..model.dimension import HOLES, PINS
 from ..model.mechanism import COORDINATES, COUPLINGS, BrokenPair, Hold, Pair, PairKind
 from ..model.requirement import Limits, Model, Requirement
 from ..solve.dimensioning import dimension_parts
+from ..solve.straightening import straighten
 from .annotated import load_whole
 from .compat import DocumentObject, Reference
 from .contacts import Contact, read_contacts
+from .conversion import loss
 from .elements import overlap
 from .fits.reading import FitReading
 from .given import Entry, fit_texts
 from .joints import read_joints
 from .loads import Press, read_loads
 from .parts import Parts, Seat
-from .paths import Tree, Unresolved, title
+from .paths import Tree, Unresolved, dependencies, is_joint, title
 from .solids import Solids
 from .sources import is_assembly
 from .specifications import Specifications
@@ -60,8 +62,8 @@ def read_assembly(
     load_whole(assembly)
     tree = Tree(assembly)
     grounded, grounding = _grounded(tree, contacts, grounded)
-    parts = Parts(tree, grounded)
-    joints, touching = read_joints(parts), read_contacts(parts, contacts)
+    parts, joints = _closed(tree, grounded, holds)
+    touching = read_contacts(parts, contacts)
     pairs = sorted([*joints[0], *touching[0]], key=lambda pair: pair.name)
     broken, notes = [*joints[1], *touching[1]], [*grounding, *joints[2], *touching[2]]
     by_name: dict[str, Pair | BrokenPair] = {pair.name: pair for pair in pairs}
@@ -103,6 +105,22 @@ def read_assembly(
     )
 
 
+def _closed(
+    tree: Tree, grounded: Sequence[str], holds: Sequence[Hold]
+) -> tuple[Parts, tuple[list[Pair], list[BrokenPair], list[str]]]:
+    """The parts and their joints as they stand, or set square if FreeCAD cannot close a linkage."""
+    parts = Parts(tree, grounded)
+    pairs, broken, notes = read_joints(parts)
+    bodies = tuple(parts.bodies.values())
+    found = straighten(Model("", bodies, tuple(pairs), tuple(broken), tuple(holds)))
+    if found.gaps:
+        parts = Parts(tree.moved({b.name: own for b, own in found.motions.items()}), grounded)
+        pairs, broken, notes = read_joints(parts)
+        pairs = [found.with_offset(pair) for pair in pairs]
+        notes.insert(0, found.note)
+    return parts, (pairs, broken, notes)
+
+
 def _grounded(
     tree: Tree, contacts: Sequence[Contact], named: Sequence[str]
 ) -> tuple[list[str], list[str]]:
@@ -111,13 +129,25 @@ def _grounded(
     fixed = [
         name for name, (part, _) in tree.parts.items() if getattr(part, "fixedPosition", False)
     ]
-    if named or fixed or tree.grounds or not contacts:
+    if named or fixed or tree.grounds:
         return list(named or fixed), []
+    if not contacts:
+        return _grounded_inside(tree)
     try:
         first = tree.resolve(*contacts[0].references[0]).part
     except Unresolved:
         return [], []
     return [first.Name], [f"Nothing is grounded, so {title(first)} is taken to stay put."]
+
+
+def _grounded_inside(tree: Tree) -> tuple[list[str], list[str]]:
+    names = tree.grounded_by(tree.inner_grounds)
+    note = (
+        f"{title(tree.assembly)} has no joints of its own, so the assemblies in it stand exactly "
+        f"where they were placed: {', '.join(map(title, tree.nested))}. No error between them "
+        "counts; for that, add the contacts that join them."
+    )
+    return names, [note] if len(names) > 1 else []
 
 
 def _check_hold(hold: Hold, pair: Pair | BrokenPair | None) -> None:
@@ -185,12 +215,15 @@ def _of_features(question: Question, parts: Parts) -> Requirement:
 
 def _sub_assemblies(parts: Parts) -> Iterator[str]:
     rigid = [
-        title(part)
+        part
         for part, _ in parts.tree.parts.values()
         if is_assembly(part.getLinkedObject()) or part.TypeId == "Assembly::AssemblyLink"
     ]
     if rigid:
         yield (
             "These sub-assemblies are rigid, so each is dimensioned as one part and the joints and "
-            f"dimensions inside it do not count: {', '.join(rigid)}."
+            f"dimensions inside it do not count: {', '.join(map(title, rigid))}."
         )
+    inside = dict.fromkeys(obj for part in rigid for obj in dependencies(part) if is_joint(obj))
+    for lost in filter(None, map(loss, inside)):
+        yield f"{lost} A recompute may have moved the parts of that sub-assembly. Check them."

@@ -6,13 +6,17 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ..model.geometry import SAME_PLACE, across, cross, is_parallel, length
+import numpy as np
+
+from ..model.geometry import SAME_DIRECTION, SAME_PLACE, across, cross, is_parallel, length
 from ..model.mechanism import COORDINATES, COUPLINGS, Body, BrokenPair, Pair, PairKind, Shape
-from . import compat
+from ..solve.gauges import GaugeSet
+from ..solve.pairs import equations
+from . import compat, conversion
 from .compat import DocumentObject
 from .joint_ends import End, read_end
 from .parts import Parts
-from .paths import Unresolved, title
+from .paths import MissingFile, Unresolved, title
 
 _KINDS = {
     "Fixed": PairKind.FIXED,
@@ -53,6 +57,11 @@ _DISTANCES = {
     (Shape.POINT, Shape.POINT): PairKind.POINT_POINT,
 }
 
+_PICK_AGAIN = (
+    "Recompute the assembly; if that does not mend it, edit the joint and pick its geometry again, "
+    "or delete it."
+)
+
 
 class _Meaningless(Exception):
     """A joint whose references are sound but whose values hold nothing. Carries the remedy."""
@@ -62,11 +71,11 @@ def read_joints(parts: Parts) -> tuple[list[Pair], list[BrokenPair], list[str]]:
     """The active joints in order of name: those read, those that could not be, and notes."""
     pairs: list[Pair] = []
     broken: list[BrokenPair] = []
-    notes: list[str] = []
     joints = [joint for _, joint in sorted(parts.tree.joints.items())]
-    if off := [title(joint) for joint in joints if not compat.is_active(joint)]:
+    notes = list(conversion.conversion_notes(joints))
+    if off := [title(joint) for joint in joints if not conversion.is_active(joint)]:
         notes.append(f"Suppressed, and left out: {', '.join(off)}.")
-    for joint in filter(compat.is_active, joints):
+    for joint in filter(conversion.is_active, joints):
         entry = _read_joint(parts, joint)
         if len(entry.bodies) == 2 and entry.bodies[0] is entry.bodies[1]:
             notes.append(f"{title(joint)} has both ends on {entry.bodies[0]} and is left out.")
@@ -96,31 +105,65 @@ def _read_joint(parts: Parts, joint: DocumentObject) -> Pair | BrokenPair:
         return BrokenPair(joint.Name, (), problem)
     ends: list[End] = []
     bodies: list[Body] = []
-    reasons: list[str] = []
+    faults: list[Unresolved] = []
     for number in (1, 2):
         try:
             ends.append(read_end(parts, joint, number))
             bodies.append(ends[-1].feature.body)
         except Unresolved as fault:
-            reasons.append(str(fault))
+            faults.append(fault)
             bodies += [parts.body(fault.part)] if fault.part else []
-    if reasons:
-        problem = (
-            f"The joint {title(joint)} has a broken reference: {' and '.join(reasons)}. Recompute "
-            "the assembly; if that does not mend it, edit the joint and pick its geometry again, "
-            "or delete it."
-        )
+    if faults:
+        missing = [fault for fault in faults if isinstance(fault, MissingFile)]
+        reasons = " and ".join(dict.fromkeys(map(str, missing or faults)))
+        remedy = MissingFile.remedy if missing else _PICK_AGAIN
+        problem = f"The joint {title(joint)} has a broken reference: {reasons}. {remedy}"
         return BrokenPair(joint.Name, tuple(bodies), problem)
     try:
-        return _pair(joint, ends)
-    except _Meaningless as remedy:
-        return BrokenPair(joint.Name, tuple(bodies), f"The joint {title(joint)} {remedy}")
+        pair = _pair(joint, ends)
+        if joint.JointType == "Distance":
+            _check_distance(joint, pair, ends)
+    except _Meaningless as fault:
+        return BrokenPair(joint.Name, tuple(bodies), f"The joint {title(joint)} {fault}")
+    return pair
+
+
+def _check_distance(joint: DocumentObject, pair: Pair, ends: Sequence[End]) -> None:
+    """Refuse an open Distance joint here, if solving the assembly would not mend it."""
+    a, b = (end.picked for end in ends)
+    is_flat = {a.shape, b.shape} <= {Shape.PLANE, Shape.TORUS, Shape.FRAME}
+    cosine = abs(pair.frames[0].z @ pair.frames[1].z)
+    # At right angles the solver has no gradient, and takes the equations for redundant.
+    if pair.kind is PairKind.PLANE_PLANE and not is_flat and cosine < SAME_DIRECTION:
+        raise _Meaningless(
+            f"is between {a.element} and {b.element}. FreeCAD has no distance for these, and would "
+            "hold their axes parallel, which they are not. For a pin in a slot, pick the pin's "
+            "cylinder and a flat face of the slot; or suppress the joint."
+        )
+    if "Distance" in conversion.zeroed(joint):
+        if _miss(pair) > SAME_PLACE:
+            raise _Meaningless(
+                f"has lost its value. {conversion.loss(joint)} The parts have been moved since. "
+                "Enter that value again and solve the assembly, or save the file if 0 is meant."
+            )
+    elif not pair.value and hasattr(joint.Distance, "Value") and _miss(pair) > SAME_PLACE:
+        raise _Meaningless(
+            f"is open by {_miss(pair):.4f} mm, and its Distance is 0. FreeCAD 1.1 makes that of a "
+            "negative one from 1.0: if so, enter it again. Then solve the assembly."
+        )
+
+
+def _miss(pair: Pair) -> float:
+    """How far a Distance joint is from its value, in mm."""
+    distance = equations(pair)[0]
+    with np.errstate(invalid="ignore", divide="ignore"):  # an open joint may be degenerate
+        return abs(float(GaugeSet([distance.terms]).read()[0][0]) - (distance.target or 0.0))
 
 
 def _pair(joint: DocumentObject, ends: list[End]) -> Pair:
     value, radii = 0.0, (0.0, 0.0)
     if joint.JointType == "Distance":
-        value = compat.number(joint.Distance)
+        value = conversion.value(joint, "Distance")
         if all(end.picked.shape in _PRECEDENCE for end in ends):
             ends = sorted(ends, key=lambda end: _PRECEDENCE.index(end.picked.shape))
         first, second = (end.picked for end in ends)
@@ -136,7 +179,7 @@ def _pair(joint: DocumentObject, ends: list[End]) -> Pair:
         kind, value = PairKind.GEARS, _ratio(joint, ends)
     elif joint.JointType in _KINDS:
         kind = _KINDS[joint.JointType]
-        if kind in COUPLINGS and not (value := compat.number(joint.Distance)):
+        if kind in COUPLINGS and not (value := conversion.value(joint, "Distance")):
             raise _Meaningless("has a pitch or pitch radius of zero. Give it one.")
     else:
         raise _Meaningless(f"is of the unknown type {joint.JointType}. Replace or suppress it.")
@@ -149,9 +192,7 @@ def _pair(joint: DocumentObject, ends: list[End]) -> Pair:
 def _limits(joint: DocumentObject, coordinate: str) -> tuple[float, float] | None:
     word = "Angle" if coordinate == "angle" else "Length"
     low, high = (
-        compat.number(getattr(joint, word + end))
-        if getattr(joint, f"Enable{word}{end}", False)
-        else none
+        conversion.value(joint, word + end) if getattr(joint, f"Enable{word}{end}", False) else none
         for end, none in (("Min", -math.inf), ("Max", math.inf))
     )
     # FreeCAD swaps limits that are the wrong way round.
@@ -159,7 +200,7 @@ def _limits(joint: DocumentObject, coordinate: str) -> tuple[float, float] | Non
 
 
 def _ratio(joint: DocumentObject, ends: Sequence[End]) -> float:
-    first, second = compat.number(joint.Distance), compat.number(joint.Distance2)
+    first, second = conversion.value(joint, "Distance"), conversion.value(joint, "Distance2")
     if not (first and second):
         raise _Meaningless("has a radius of zero, so it gives no ratio. Give it both radii.")
     line = ends[1].frame.origin - ends[0].frame.origin

@@ -10,7 +10,7 @@ import numpy as np
 from ..model.mechanism import Body, Feature, Shape
 from .compat import DocumentObject
 from .elements import frame, read_element
-from .paths import Target, Tree, Unresolved, is_datum
+from .paths import Target, Tree, is_datum
 
 
 class Seat(NamedTuple):
@@ -33,12 +33,7 @@ class Parts:
         self.bodies: dict[str, Body] = {}
         self.seats: dict[Feature, Seat] = {}
         self._grounded = {tree.assembly.Name} if tree.is_single else set(grounded)
-        for joint in tree.grounds:
-            try:
-                self._grounded.add(tree.resolve(joint.ObjectToGround, "").part.Name)
-            except Unresolved as fault:
-                # A grounded part whose file is missing is still the ground.
-                self._grounded.add(fault.part.Name if fault.part else "")
+        self._grounded.update(tree.grounded_by(tree.grounds))
         for part, _ in tree.parts.values():
             if not is_datum(part):
                 self.body(part)

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import copy
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 import FreeCAD
 
+from ..errors import ModelError
+from ..limits import MOST_PARTS
+from ..model.geometry import Array
 from ..model.mechanism import titled
 from .compat import DocumentObject, Reference
-from .sources import TopLevel, is_assembly, is_hand_placed, loose_parts
+from .saved import linked_file
+from .sources import TopLevel, is_assembly, is_folder, is_hand_placed, loose_parts
 
 
 class Unresolved(Exception):
@@ -20,6 +26,12 @@ class Unresolved(Exception):
     def __init__(self, reason: str, part: DocumentObject | None = None) -> None:
         super().__init__(reason)
         self.part = part
+
+
+class MissingFile(Unresolved):
+    """A link leads to nothing. Picking the geometry again is no remedy for that."""
+
+    remedy = "Put the file back there and open this document again, or point the link at the part."
 
 
 @dataclass(frozen=True)
@@ -55,6 +67,20 @@ def dependencies(obj: DocumentObject) -> list[DocumentObject]:
     return queue
 
 
+def missing_link(obj: DocumentObject) -> str:
+    """Words for a link, or a link to a link, that leads to nothing; else empty."""
+    seen = set()
+    while obj not in seen and hasattr(obj, "LinkedObject"):
+        seen.add(obj)
+        linked = obj.LinkedObject
+        if linked is None:
+            file = linked_file(obj)
+            what = f"file {file}, or the object in it," if file else "object"
+            return f"the {what} that {title(obj)} links to is missing"
+        obj = linked[0] if isinstance(linked, tuple) else linked
+    return ""
+
+
 def is_joint(obj: DocumentObject) -> bool:
     return hasattr(obj, "JointType")
 
@@ -73,15 +99,16 @@ def _is(obj: DocumentObject, kind: str) -> bool:
 
 def _members(obj: DocumentObject) -> list[DocumentObject] | None:
     """The parts in a container whose contents move one by one; None for anything else."""
-    if obj.TypeId == "App::DocumentObjectGroup":
+    if is_folder(obj):
         return list(obj.Group)
     if obj.TypeId == "Assembly::AssemblyLink" and not obj.Rigid:
         return list(obj.Group)
     return list(getattr(obj, "ElementList", ())) or None
 
 
-def _is_folder(document: Any, name: str) -> bool:
-    return getattr(document.getObject(name), "TypeId", "") == "App::DocumentObjectGroup"
+def _has_joints(assembly: DocumentObject) -> bool:
+    """Grounded joints count too."""
+    return any(obj.TypeId == "Assembly::JointGroup" and obj.Group for obj in assembly.Group)
 
 
 def _is_part(obj: DocumentObject) -> bool:
@@ -89,35 +116,76 @@ def _is_part(obj: DocumentObject) -> bool:
 
 
 class Tree:
-    """The parts and joints of one assembly. A single part stands as an assembly of itself."""
+    """The parts and joints of one assembly. A single part stands as an assembly of itself.
+
+    An assembly with no joints of its own only gathers those that are `nested` directly in it, so
+    their parts and joints count as its own. Their grounded joints are `inner_grounds`.
+    """
 
     def __init__(self, assembly: DocumentObject) -> None:
         self.assembly = assembly
         self.parts: dict[str, tuple[DocumentObject, tuple[str, ...]]] = {}
         self.joints: dict[str, DocumentObject] = {}
         self.grounds: list[DocumentObject] = []
+        self.inner_grounds: list[DocumentObject] = []
         self.containers: list[DocumentObject] = []
+        self.nested: list[DocumentObject] = []
+        self._contents: dict[str, list[DocumentObject]] = {}
+        self._moves: dict[str, Any] = {}
         self.is_single = not (is_assembly(assembly) or is_hand_placed(assembly))
         if is_assembly(assembly):
-            self._collect([*assembly.Group, assembly.Origin], ())
+            self._collect([*assembly.Group, assembly.Origin], (), not _has_joints(assembly))
         elif not self.is_single:
             self._collect(loose_parts(assembly), ())
         else:
             self.parts[assembly.Name] = assembly, ()
+        if (count := sum(not is_datum(part) for part, _ in self.parts.values())) > MOST_PARTS:
+            raise ModelError(
+                f"{title(assembly)} has {count:,} parts, and at most {MOST_PARTS:,} can be "
+                "analysed. Study a sub-assembly, or make those that do not matter rigid ones."
+            )
         # getSubObject applies the assembly's own placement, but not that of what contains it.
         holder = assembly.getParentGeoFeatureGroup()
         self._surroundings = holder.getGlobalPlacement() if holder else FreeCAD.Placement()
 
-    def _collect(self, objects: list[DocumentObject], path: tuple[str, ...]) -> None:
+    def _collect(
+        self, objects: list[DocumentObject], path: tuple[str, ...], gathers: bool = False
+    ) -> None:
         for obj in objects:
             if obj.TypeId == "Assembly::JointGroup":
                 self.joints |= {joint.Name: joint for joint in obj.Group if is_joint(joint)}
-                self.grounds += [joint for joint in obj.Group if hasattr(joint, "ObjectToGround")]
+                is_inner = any(own.Name in path for own in self.nested)
+                grounds = self.inner_grounds if is_inner else self.grounds
+                grounds += [joint for joint in obj.Group if hasattr(joint, "ObjectToGround")]
+            elif obj.Name in self._contents:
+                continue  # an assembly lists the contents of its folders too
+            elif gathers and is_assembly(obj):
+                self.nested.append(obj)
+                self._enter(obj, [*obj.Group, obj.Origin], path, not _has_joints(obj))
             elif (members := _members(obj)) is not None:
-                self.containers.append(obj)
-                self._collect(members, (*path, obj.Name))
+                self._enter(obj, members, path, gathers)
             elif _is_part(obj):
                 self.parts.setdefault(obj.Name, (obj, (*path, obj.Name)))
+
+    def _enter(
+        self,
+        container: DocumentObject,
+        members: list[DocumentObject],
+        path: tuple[str, ...],
+        gathers: bool,
+    ) -> None:
+        self.containers.append(container)
+        self._contents[container.Name] = members
+        self._collect(members, (*path, container.Name), gathers)
+
+    def moved(self, motions: Mapping[str, Array]) -> Tree:
+        """The same, read as if these parts had been moved so in the world."""
+        other = copy.copy(self)
+        other._moves = {
+            name: FreeCAD.Placement(FreeCAD.Matrix(*motion.ravel().tolist()))
+            for name, motion in motions.items()
+        }
+        return other
 
     def resolve(self, root: DocumentObject | None, subname: str) -> Target:
         """Follow a reference that starts at the assembly, above it, or at a part in it."""
@@ -126,30 +194,43 @@ class Tree:
         *names, element = subname.split(".")
         # A selection may carry the element's long name as a step of its own.
         names = [root.Name, *(name for name in names if not name.startswith(";"))]
-        if self.assembly.Name in names:
+        # Inside a part from another file, something else may have the assembly's name.
+        is_inside = root.Name in self.parts or root.Name in self._contents
+        if self.assembly.Name in names and not is_inside:
             names = names[names.index(self.assembly.Name) + (not self.is_single) :]
-        containers = {container.Name: container for container in self.containers}
-        while names and names[0] in containers:
-            members = _members(containers[names.pop(0)]) or []
+        while names and names[0] in self._contents:
+            members = self._contents[names.pop(0)]
             if names and names[0].isdigit() and int(names[0]) < len(members):
                 names[0] = members[int(names[0])].Name
-        while names[1:] and names[0] not in self.parts and _is_folder(root.Document, names[0]):
+        while names[1:] and is_folder(root.Document.getObject(names[0])):
             del names[0]
-        if names and names[0] not in self.parts:
-            names = [*self._holder(names[0]), *names]
+        if names and names[0] not in self.parts and names[0] in self._holders:
+            names.insert(0, self._holders[names[0]])
         if not names or names[0] not in self.parts:
             missing = names[0] if names else root.Name
             raise Unresolved(f"{missing} is not a part of {title(self.assembly)}")
         part, outer = self.parts[names[0]]
         target = Target(part, outer, tuple(names[1:]), element)
-        if "?" in subname:
-            raise Unresolved(f"{target.title.replace('?', '')} no longer exists", part)
+        gone = f"{target.title.replace('?', '')} no longer exists"
         for obj in self.objects(target):
             if obj is None:
-                raise Unresolved(f"{target.title} no longer exists", part)
-            if hasattr(obj, "LinkedObject") and obj.LinkedObject is None:
-                raise Unresolved(f"the file or object that {title(obj)} links to is missing", part)
+                raise Unresolved(gone, part)
+            if problem := missing_link(obj):
+                raise MissingFile(problem, part)
+        if "?" in subname:
+            raise Unresolved(gone, part)
         return target
+
+    def grounded_by(self, joints: list[DocumentObject]) -> list[str]:
+        """The names of the parts that these grounded joints hold."""
+        parts = []
+        for joint in joints:
+            try:
+                parts.append(self.resolve(joint.ObjectToGround, "").part)
+            except Unresolved as fault:
+                # A grounded part whose file is missing is still the ground.
+                parts += [fault.part] if fault.part else []
+        return [part.Name for part in parts]
 
     def reference(self, target: Target) -> Reference:
         """The target as a link can store it."""
@@ -158,13 +239,15 @@ class Tree:
             return self.assembly.Document.getObject(name), path
         return self.assembly, target.path
 
-    def _holder(self, name: str) -> list[str]:
-        """The part that has this object as a direct child, such as the origin of a datum plane."""
-        for part, _ in self.parts.values():
-            children = [*getattr(part, "Group", ()), *getattr(part, "OriginFeatures", ())]
-            if any(child.Name == name for child in children):
-                return [part.Name]
-        return []
+    @cached_property
+    def _holders(self) -> dict[str, str]:
+        """The part that has each object as a direct child, such as the origin of a datum plane."""
+        return {
+            child.Name: part.Name
+            for part, _ in reversed(self.parts.values())
+            for child in (*getattr(part, "Group", ()), *getattr(part, "OriginFeatures", ()))
+            if child.Document == part.Document
+        }
 
     def objects(self, target: Target) -> Iterator[DocumentObject]:
         """The part, and each object from there down to the element; None for one that is gone."""
@@ -193,11 +276,15 @@ class Tree:
     def placement(self, path: tuple[str, ...]) -> Any:
         """The world placement of the object at the end of a path."""
         subname = "".join(f"{name}." for name in path)
-        return self._surroundings * self.assembly.getSubObject(subname, retType=3)
+        return self._to_world(path) * self.assembly.getSubObject(subname, retType=3)
 
     def shape(self, target: Target) -> Any:
         """A copy of the target's element, placed in the world."""
         shape = self.assembly.getSubObject(target.path)
         if shape is None or not hasattr(shape, "isNull") or shape.isNull():
             raise Unresolved(f"{target.title} does not exist", target.part)
-        return shape.transformed(self._surroundings.toMatrix())
+        return shape.transformed(self._to_world(target.outer).toMatrix())
+
+    def _to_world(self, path: tuple[str, ...]) -> Any:
+        part = next((name for name in path if name in self.parts), "")
+        return self._moves[part] * self._surroundings if part in self._moves else self._surroundings

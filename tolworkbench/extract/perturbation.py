@@ -52,6 +52,9 @@ class Effect(NamedTuple):
 
 def value_of(parameter: Parameter) -> tuple[float, str] | None:
     """With its unit, which is empty for a bare number. None for what is no length or angle."""
+    # Only a name: anything else would be evaluated.
+    if not re.fullmatch(r"(?:[\w.]|\[\d+\]|<<[^<>]*>>)+", parameter.path):
+        return None
     try:
         value = parameter.owner.evalExpression(f".{parameter.path}")
     except Exception:  # FreeCAD raises several unrelated types

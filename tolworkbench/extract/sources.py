@@ -42,6 +42,12 @@ def is_assembly(obj: DocumentObject) -> bool:
     return not isinstance(obj, TopLevel) and bool(obj.isDerivedFrom("Assembly::AssemblyObject"))
 
 
+def is_folder(obj: DocumentObject | None) -> bool:
+    """A plain group, or an addon's. The Assembly workbench's own groups hold no parts."""
+    kinds = ("App::DocumentObjectGroup", "App::DocumentObjectGroupPython")
+    return getattr(obj, "TypeId", "") in kinds and not hasattr(obj, "TolworkbenchType")
+
+
 def is_sketch(obj: DocumentObject) -> bool:
     return not isinstance(obj, TopLevel) and bool(obj.isDerivedFrom("Sketcher::SketchObject"))
 
@@ -68,8 +74,8 @@ def loose_parts(container: DocumentObject) -> list[DocumentObject]:
     """Its solid parts, in folders too, less those that only go to make another."""
     members = list(container.Group)
     for member in members:
-        is_folder = member.TypeId == "App::DocumentObjectGroup"
-        members += [inner for inner in member.Group if inner not in members] if is_folder else []
+        if is_folder(member):
+            members += [inner for inner in member.Group if inner not in members]
     solids = list(filter(is_solid_part, members))
     used = {o for solid in solids if solid.isDerivedFrom("Part::Feature") for o in solid.OutList}
     return [solid for solid in solids if solid not in used]
