@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from . import iso286
 
+# The patterns are slow on much more, and the parser of tolerances refuses it anyway.
+_LONGEST = 300
 _VALUE = re.compile(r"%[-+ 0#]*\d*\.?\d*[a-zA-Z]")
 _COUNT_BEFORE = re.compile(r"\s*\(?(\d+)\s*[xX×]\)?\s*(?=\S)")
 _COUNT_AFTER = re.compile(
@@ -30,6 +32,8 @@ class DimensionText(NamedTuple):
 
 def read_dimension_text(text: str, is_literal: bool) -> DimensionText:
     """`text` has a placeholder such as %.2f for the measured value, unless it `is_literal`."""
+    if len(text) > _LONGEST:
+        return DimensionText(1, text, False)
     count = 1
     text = _REMARK.sub("", text).strip()
     before = _COUNT_BEFORE.match(text)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from ..errors import InputError
+from ..model.dimension import RATIO
 from ..model.scatter import Scatter
 from .tolerance_text import parse_amount
 
@@ -27,12 +28,13 @@ def scatter(text: str, name: str, nominal: float, unit: str, lower: float, upper
     if not text:
         return Scatter("normal", (upper + lower) / 2, (upper - lower) / 2)
     what = f"The distribution '{text[:60]}' of {name}"
-    words = re.sub(r"\s*=\s*", "=", text.lower().replace("truncated normal", "truncated"))
+    words = " ".join(text.lower().split()).replace("truncated normal", "truncated")
+    words = re.sub(" ?= ?", "=", words)
     shape, *rest = [word for word in re.split(r"[,:;]?\s+|;", words.strip()) if word] or ["normal"]
     if shape not in _OPTIONS:
         raise InputError(f"{what} cannot be used. {_FORMS}")
 
-    def amount(word: str) -> float:
+    def amount(word: str, unit: str = unit) -> float:
         return parse_amount(word, f"In the distribution of {name},", unit)
 
     if shape == "measured":
@@ -40,7 +42,7 @@ def scatter(text: str, name: str, nominal: float, unit: str, lower: float, upper
     options = dict(word.partition("=")[::2] for word in rest)
     if len(options) < len(rest) or not set(options) <= set(_OPTIONS[shape]):
         raise InputError(f"{what} cannot be used. {_FORMS}")
-    cp, shift = amount(options.get("cp", "1")), amount(options.get("shift", "0"))
+    cp, shift = amount(options.get("cp", "1"), RATIO), amount(options.get("shift", "0"))
     middle, half = (upper + lower) / 2, (upper - lower) / 2
     if cp < 0.01 or abs(shift) > half * (1 + 1e-9):
         raise InputError(f"{what} needs a cp above 0, and a shift of at most ±{half:g} {unit}.")

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..model.dimension import DEG, MM, Dimension, Specification
-from .tolerance_text import as_text, fit_in, parse_amount, stated_size
+from .tolerance_text import as_text, fit_in, parse_amount, parse_range, split_options, stated_size
 
 ENDING = ".fit"
+split_fit = split_options
 _OPTIONS = ("length", "middle", "axial", "shoulder", "width", "xi", "beta")
 _ANGLES = ("xi", "beta")
-_OPTION = re.compile(r"([a-z]+)\s*=\s*(.+?)(?=[\s,;]+[a-z]+\s*=|$)", re.I)
 _FORMS = (
     "Write 8 H7/g6, limits as 8..8.02/7.97..7.99, tolerances as +0.02/0 | -0.01/-0.03, or a "
     f"clearance as 0.1 or 0.05..0.1; then any of {'=, '.join(_OPTIONS)}=."
@@ -51,7 +51,7 @@ class FitText(NamedTuple):
 
 def parse_fit(given: Specification) -> FitText:
     what = f"The fit '{given.text[:80]}' of {given.key.removesuffix(ENDING)}"
-    sizes, options = split_fit(given.text)
+    sizes, options = split_options(given.text)
     found = FitText(given, _options(options, what))
     if not sizes:
         return found
@@ -61,27 +61,14 @@ def parse_fit(given: Specification) -> FitText:
         size = sizes[: sizes.rindex(classes.hole or classes.shaft)].strip()
         hole, pin = (f"{size} {code or '±0'}".strip() for code in classes)
         return found._replace(hole=hole, pin=pin, is_alike=True)
-    sides = [side.strip() for side in sizes.split("/" if sizes.count("..") == 2 else "|")]
-    if sizes.count("|") == 1:
-        sides = [side.strip() for side in sizes.split("|")]
+    are_limits = sizes.count("..") == 2 and sizes.count("|") != 1
+    sides = [side.strip() for side in sizes.split("/" if are_limits else "|")]
     if len(sides) == 2 and all(sides):
         return found._replace(hole=sides[0], pin=sides[1])
-    try:
-        limits = [
-            parse_amount(side, "", MM) for side in re.sub("(?i)^exact$", "0", sizes).split("..")
-        ]
-    except InputError:
-        limits = []
-    if len(limits) not in (1, 2) or limits[0] > limits[-1]:
+    clearance = parse_range(re.sub("(?i)^exact$", "0", sizes), MM)
+    if clearance is None:
         raise InputError(f"{what} cannot be used. {_FORMS}")
-    return found._replace(clearance=(limits[0], limits[-1]))
-
-
-def split_fit(text: str) -> tuple[str, list[tuple[str, str]]]:
-    """What it says of the sizes, and each option with its value."""
-    first = _OPTION.search(text)
-    sizes = text[: first.start() if first else None].strip(" ,;")
-    return sizes, [(key.lower(), words) for key, words in _OPTION.findall(text)]
+    return found._replace(clearance=clearance)
 
 
 def _options(given: list[tuple[str, str]], what: str) -> dict[str, float]:

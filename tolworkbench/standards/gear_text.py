@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import re
-from contextlib import suppress
 
 from ..errors import InputError
 from ..model.dimension import Dimension
-from .tolerance_text import parse_amount, parse_tolerance
+from .tolerance_text import parse_range, parse_tolerance
 from .zone_text import characteristic_of, parse_zone
 
 ROUND_ZONES = ("position", "coaxiality", "runout")
@@ -20,11 +19,9 @@ def gear_limits(text: str, name: str, dimension: Dimension) -> tuple[float, floa
     if is_radial and characteristic_of(text) in ROUND_ZONES:
         half = parse_zone(text, name).width / 2
         return -half, half
-    if dimension.kind == "clearance":
-        with suppress(InputError):
-            ends = [parse_amount(end, "", dimension.unit) for end in text.split("..", 1)]
-            if 0 <= ends[0] <= ends[-1]:
-                return ends[0], ends[-1]
+    ends = parse_range(text, dimension.unit) if dimension.kind == "clearance" else None
+    if ends and ends[0] >= 0:
+        return ends
     lower, upper = parse_tolerance(text, name, dimension.nominal, dimension.unit, dimension.is_hole)
     if dimension.kind == "clearance" and lower < 0:
         raise InputError(f"{refusal} it is a clearance, so write 0.05, or limits as 0.02..0.08.")

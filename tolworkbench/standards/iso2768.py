@@ -45,7 +45,7 @@ _STANDARD = r"2768(?:-[12])?\s*[-\u2013:/]?\s*"
 
 def parse_class(text: str) -> str:
     """The class in `m`, `mK` or `ISO 2768-mK`: its letter for sizes, then any for geometry."""
-    match = re.fullmatch(rf"(?:(?:iso\s*)?{_STANDARD})?{_CLASS}", str(text).strip().lower())
+    match = re.fullmatch(rf"(?:(?:iso\s*)?{_STANDARD})?{_CLASS}", _plain(str(text)))
     if not match:
         raise InputError(
             f"'{text}' is not a general tolerance class of ISO 2768. Use f, m, c or v, and for "
@@ -56,8 +56,12 @@ def parse_class(text: str) -> str:
 
 def find_class(text: str) -> str | None:
     """The class that a title block's text cites, if it cites one."""
-    match = re.search(rf"{_STANDARD}({_CLASS})(?![a-z])", text.lower())
+    match = re.search(rf"{_STANDARD}({_CLASS})(?![a-z])", _plain(text))
     return parse_class(match[1]) if match else None
+
+
+def _plain(text: str) -> str:
+    return " ".join(text.lower().split())
 
 
 def length_tolerance(size: float, general: str) -> float | None:

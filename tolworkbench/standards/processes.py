@@ -9,14 +9,13 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..model.dimension import DEG, MM, RATIO
 from . import iso286
-from .tolerance_text import parse_amount
+from .tolerance_text import parse_amount, split_options
 
 FINEST_GRADE, COARSEST_GRADE = 4, 16
 # A hole on a pin, or a gear, is no fit beyond this.
 _COARSEST_FIT = 11
 # At this grade, holding the tolerance costs as much as making the feature at all.
 _COSTING_GRADE = 9
-_OPTION = re.compile(r"([a-z]+)\s*=\s*(.+?)(?=[\s,;]+[a-z]+\s*=|$)", re.I)
 _FORMS = "Write locked, free, or any of min=, max=, a=, b= and k=, as in min=0.02 b=0.5."
 
 
@@ -44,12 +43,13 @@ def read_process(
     text: str, name: str, size: float, unit: str, width: float, is_fit: bool
 ) -> Process | None:
     """None if it is locked. Unless they are given, the limits take in today's `width`."""
-    words, what = text.strip(), f"The process '{text[:60]}' of {name}"
-    if words.lower() == "locked":
+    what = f"The process '{text[:60]}' of {name}"
+    if text.strip().lower() == "locked":
         return None
-    given = {key.lower(): value for key, value in _OPTION.findall(words)}
-    rest = _OPTION.sub("", words).strip(" ,;").lower()
-    if rest not in ("", "free") or not set(given) <= set(Process._fields):
+    head, options = split_options(text)
+    given = dict(options)
+    is_known = head.lower() in ("", "free") and set(given) <= set(Process._fields)
+    if not is_known or len(given) < len(options):
         raise InputError(f"{what} cannot be used. {_FORMS}")
     values = {}
     for key, value in given.items():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from contextlib import suppress
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -30,7 +31,7 @@ _SPELLINGS = (
     ("\u00ba", "°"),
     ("inch(es)?", "in"),
     (r"\+\s*/?\s*-", "±"),
-    ("\u2026", ".."),
+    ("\u2026", " .. "),
     (r"\s+", " "),
 )
 _NUMBER = r"(?:[0-9]+(?:[.,][0-9]+)?|[.,][0-9]+)"
@@ -43,6 +44,9 @@ _DEVIATIONS = re.compile(
 )
 _RANGE = re.compile(rf"([+-]?)\s*({_AMOUNT})\s*\.\.\s*([+-]?)\s*({_AMOUNT})")
 _LONGEST = 100
+# A thousand kilometres. Powers of much larger numbers would overflow in the stack-up.
+_LARGEST = 1e9
+_OPTION = re.compile(r"(?<![a-z])([a-z]+) ?=", re.I)
 _FIT = re.compile(rf"(.*?)\s*({iso286.CLASS})(?:\s*/\s*({iso286.CLASS}))?")
 _DIAMETER_SIGNS = "\u2300\u00d8\u00f8\u2205"
 
@@ -69,6 +73,8 @@ def parse_tolerance(
         plain = _normalised(text)
         if fit := fit_in(text):
             lower, upper = _fitted(text, fit, nominal, unit, is_hole)
+        elif text.strip().startswith(tuple(_DIAMETER_SIGNS)) and re.fullmatch(_AMOUNT, plain):
+            raise _Unreadable("that is a size. Add its deviations, as in ⌀10 ±0.1.")
         else:
             lower, upper = _deviations(plain, nominal, unit)
     except _Unreadable as remedy:
@@ -84,7 +90,8 @@ def parse_tolerance(
 
 def fit_in(text: str) -> Classes | None:
     match = _FIT.fullmatch(text.strip()) if len(text) <= _LONGEST else None
-    if not match or not re.fullmatch(rf"({_NUMBER}\s*(mm)?)?", _normalised(match[1])):
+    size = rf"[{_DIAMETER_SIGNS}]*\s*({_NUMBER}\s*(mm)?)?"
+    if not match or not re.fullmatch(size, match[1].lower()):
         return None
     first, second = match[2], match[3] or ""
     return Classes("", first) if first.islower() and not second else Classes(first, second)
@@ -95,13 +102,19 @@ def stated_size(text: str, name: str) -> float:
     try:
         plain = _normalised(text)
         if fit_in(text):
-            if size := re.match(_NUMBER, plain):
-                return _number(size[0])
+            if digits := re.match(_NUMBER, plain):
+                return _number(digits[0])
             raise _Unreadable(f"the size is not drawn, so write it too, as in 10 {text.strip()}.")
         if match := _RANGE.fullmatch(plain):
             return sum(_signed(match.group(1, 3), match.group(2, 4), MM)) / 2
         match = _SYMMETRIC.fullmatch(plain) or _DEVIATIONS.fullmatch(plain)
-        return _amounts([match[1], match.groups()[-1]], MM)[0] if match and match[1] else 0.0
+        if not (match and match[1]):
+            return 0.0
+        size, deviation = match[1], match.groups()[-1]
+        if deviation.endswith("thou") and size[-1].isdigit():
+            raise _Unreadable("give the size its unit too, as in 0.5 in ±2 thou.")
+        # In 10 +15/0 µm, the unit is that of the deviations alone.
+        return _amounts([size] if deviation.endswith("um") else [size, deviation], MM)[0]
     except _Unreadable as remedy:
         raise InputError(f"The tolerance '{text}' of {name} cannot be used: {remedy}") from None
 
@@ -126,6 +139,21 @@ def parse_amount(text: str, what: str, unit: str) -> float:
         raise InputError(f"{what} '{text}' cannot be used: {remedy}") from None
 
 
+def parse_range(text: str, unit: str) -> tuple[float, float] | None:
+    """The ends of `0.05..0.1`, or one amount twice. None for all else, and if it runs backward."""
+    with suppress(InputError):
+        ends = [parse_amount(end, "", unit) for end in text.split("..", 1)]
+        if ends[0] <= ends[-1] and "..." not in text:
+            return ends[0], ends[-1]
+    return None
+
+
+def split_options(text: str) -> tuple[str, list[tuple[str, str]]]:
+    """What stands before any `key=value`, and each key, in small letters, with its value."""
+    head, *rest = (piece.strip(" ,;") for piece in _OPTION.split(" ".join(text.split())))
+    return head, list(zip(map(str.lower, rest[::2]), rest[1::2], strict=True))
+
+
 def _fitted(
     text: str, fit: Classes, nominal: float, unit: str, is_hole: bool | None
 ) -> tuple[float, float]:
@@ -148,6 +176,10 @@ def _fitted(
 def _normalised(text: str) -> str:
     if len(text) > _LONGEST:
         raise _Unreadable("it is too long. Write it as ±0.1, +0.2/-0.1 or 9.9..10.1.")
+    if "..." in text:
+        raise _Unreadable("three points in a row are unclear. Write limits as 0.5..1.5.")
+    if re.search(r"[0-9]\s*M\s*$", text):
+        raise _Unreadable("M belongs to a zone, as in position ⌀0.2 M | Face5. Metres are m.")
     text = text.strip().lstrip(_DIAMETER_SIGNS).strip().lower()
     for pattern, spelling in _SPELLINGS:
         text = re.sub(pattern, spelling, text)
@@ -212,7 +244,9 @@ def _amounts(texts: list[str], unit: str) -> list[float]:
 def _number(digits: str) -> float:
     if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", digits):
         raise _Unreadable(f"the comma in {digits} may mark thousands or decimals. Use a point.")
-    return float(digits.replace(",", "."))
+    if (number := float(digits.replace(",", "."))) > _LARGEST:
+        raise _Unreadable(f"{number:g} is too large. Check its digits.")
+    return number
 
 
 def _factor(symbol: str, unit: str) -> float:

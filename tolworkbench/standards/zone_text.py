@@ -57,8 +57,10 @@ def parse_zone(text: str, name: str) -> ZoneText:
     size, *datums = re.sub(r"^\s*([A-Za-z]+|\S)\s*\|?", "", text).split("|")
     match = _WIDTH.fullmatch(" ".join(size.lower().split()))
     sign, amount, modifier = match.groups() if match else ("", size, "")
+    if re.search(r"[0-9] ?m$", amount):
+        raise InputError(f"The tolerance '{text}' of {name} can have one modifier. {_EXAMPLE}")
     width = parse_amount(amount, f"The width of the {characteristic} zone of {name}", MM)
-    if width < 0 or (width == 0 and not modifier):
+    if width < 0 or (round(width, 9) == 0 and not modifier):
         raise InputError(f"The {characteristic} zone of {name} must be wider than 0. {_EXAMPLE}")
     cells = [tuple(part.strip() for part in cell.split("-")) for cell in datums if cell.strip()]
     if len(cells) > 3 or not all(all(cell) for cell in cells):
