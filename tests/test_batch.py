@@ -14,8 +14,8 @@ import pytest
 from processes import COMMANDS, ROOT, python, tolwb
 from triangles import plain_part, save, triangle
 
-from tolworkbench.cli.inputs import expanded
 from tolworkbench.launcher import arguments
+from tolworkbench.launcher.inputs import expanded
 
 # Like a fault in FreeCAD's own code, its hang keeps Python's lock and is deaf to signals.
 ADDON = """

@@ -9,15 +9,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ..archives import mentions
+from ..documents import open_document
 from ..errors import AllocationError, InputError, ToleranceError
+from ..launcher.inputs import Input
 from ..model.locus import Locus
+from ..objects.schema import MARKER
 from ..report.contents import Subject
 from ..report.files import save_copy
 from ..report.formats import format_of
 from ..stored import Stored
 from ..study import Study, create_study, studies
-from .documents import may_hold_study, opened
-from .inputs import Input
 from .outcome import Outcome, Studied
 from .sources import source_for
 
@@ -27,8 +29,9 @@ Progress = Callable[[float], None]
 def outcome_of(given: Input, options: argparse.Namespace, progress: Progress) -> Outcome:
     outcome = Outcome(given.file)
     try:
-        if options.measure or may_hold_study(Path(given.file)):
-            with opened(Path(given.file)) as document:
+        # Most files of a project are parts with no study, and are slow to open.
+        if options.measure or mentions(Path(given.file), MARKER):
+            with open_document(given.file) as document:
                 _analyze(document, options, outcome, progress)
         if given.is_named and not outcome.studies:
             raise InputError("It has no tolerance study. Say what to measure with --measure.")

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..launcher.inputs import Input, expanded
 from ..launcher.main import NOT_DONE
-from ..report.files import replacing
+from ..report.files import check_writable, replacing
 from ..report.formats import format_of, write_report
 from ..report.text import allocation_text, as_text, printable
-from .inputs import Input, expanded
 from .outcome import Outcome
 from .pool import outcomes_of
 from .progress import ProgressLine
@@ -90,13 +90,8 @@ def _check_outputs(options: argparse.Namespace, inputs: Sequence[Input]) -> None
     for output in map(Path, filter(None, outputs)):
         if any(_is_same(output, other) for other in taken):
             raise InputError(f"{output} is an input or another output. Choose another name.")
-        if output.is_dir() or not output.parent.is_dir():
-            raise InputError(f"{output} cannot be written. Name a file in a folder that exists.")
+        check_writable(output)
         taken.append(output)
-    if (options.save or options.export_tolerances) and len(files) > 1:
-        raise InputError("--save and --export-tolerances take one document at a time. Name one.")
-    if options.save and Path(options.save).suffix.lower() != ".fcstd":
-        raise InputError(f"The copy {options.save} must have the ending .FCStd.")
 
 
 def _is_same(a: Path, b: Path) -> bool:

@@ -5,10 +5,10 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
+from ..documents import open_document
 from ..examples import catalogue, excavator
 from ..report.files import save_copy
 from ..report.text import as_text
-from .documents import opened
 from .progress import analyzed
 
 
@@ -17,7 +17,7 @@ def run(options: argparse.Namespace) -> int:
         print(as_text(analyzed(catalogue.build(options.example))))
         print("\nTo see it, choose it in FreeCAD's menu Tolerance > Examples.")
         return 0
-    with opened(excavator.shipped_file()) as document:
+    with open_document(excavator.shipped_file()) as document:
         study = excavator.add_study(document)
         result = study.analyze()
         print(as_text(result))

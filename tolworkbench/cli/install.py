@@ -2,26 +2,39 @@
 
 from __future__ import annotations
 
+import shutil
 from pathlib import Path
 
 import FreeCAD
 
 from ..errors import SetupError
-from ..launcher.host import ADDON_ROOT
+from ..launcher import addon
+from ..launcher.host import ADDON_ROOT, IS_CHECKOUT
 
 
 def install() -> int:
-    link = Path(FreeCAD.getUserAppDataDir()) / "Mod" / "tolworkbench"
-    if link.resolve() != ADDON_ROOT:
-        if link.exists() and not link.is_symlink():
-            raise SetupError(f"{link} holds another copy. Remove that, and install again.")
+    place = Path(FreeCAD.getUserAppDataDir()) / "Mod" / "tolworkbench"
+    if place.resolve() != ADDON_ROOT:
         try:
-            link.parent.mkdir(parents=True, exist_ok=True)
-            link.unlink(missing_ok=True)
-            link.symlink_to(ADDON_ROOT, target_is_directory=True)
+            _clear(place)
+            if IS_CHECKOUT:
+                place.parent.mkdir(parents=True, exist_ok=True)
+                place.symlink_to(ADDON_ROOT, target_is_directory=True)
+            else:
+                addon.gather(place)
         except OSError as fault:
             raise SetupError(
-                f"The link {link} cannot be made ({fault.strerror}). Copy {ADDON_ROOT} there."
+                f"{place} cannot be made ({fault.strerror}). Copy or clone the repository there."
             ) from None
-    print(f"Installed as {link}. Restart FreeCAD and choose the Tolerance workbench.")
+    print(f"Installed as {place}. Restart FreeCAD and choose the Tolerance workbench.")
     return 0
+
+
+def _clear(place: Path) -> None:
+    """Only what an earlier `tolwb install` made is removed."""
+    if place.is_symlink():
+        place.unlink()
+    elif addon.is_gathered(place):
+        shutil.rmtree(place)
+    elif place.exists():
+        raise SetupError(f"{place} holds another copy. Remove that, and install again.")

@@ -16,8 +16,8 @@ from collections.abc import Callable, Generator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ..launcher.inputs import Input
 from ..launcher.main import START, stop_as_on_ctrl_c
-from .inputs import Input
 from .outcome import Outcome
 
 OUTCOME, PROGRESS = "outcome", "progress"

@@ -13,8 +13,8 @@ import signal
 import sys
 from pathlib import Path
 
+from ..launcher.inputs import Input
 from .analyze import outcome_of
-from .inputs import Input
 from .pool import OUTCOME, PROGRESS
 
 _PR_SET_PDEATHSIG = 1

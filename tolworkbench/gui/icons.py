@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from pathlib import Path
+from ..launcher.host import ADDON_ROOT
 
-ICONS = Path(__file__).resolve().parents[2] / "icons"
+ICONS = ADDON_ROOT / "icons"
 
 
 def icon(name: str) -> str:

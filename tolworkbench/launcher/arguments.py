@@ -5,9 +5,12 @@ from __future__ import annotations
 import argparse
 import contextlib
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NoReturn
 
 from .. import __version__
+from ..limits import MOST_POSES, MOST_SAMPLES
+from .inputs import expanded
 
 _PASSED_ON = ("test", "run")
 
@@ -27,24 +30,33 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
             joined.append(argument)
     options = parser.parse_args(joined)
     if options.command == "analyze":
-        if len(options.limits) not in (0, min(1, len(options.measure)), len(options.measure)):
-            parser.error("give --limits with --measure: once for all of them, or once for each")
-        # A folder's documents are counted later, once it has been listed.
-        if (options.save or options.export_tolerances) and len(options.files) > 1:
-            parser.error("--save and --export-tolerances take one document at a time")
-        if options.pages and not options.save:
-            parser.error("--pages go into the saved copy; give --save too")
-        if (options.snap or options.to_drawings) and not options.allocate:
-            parser.error("--snap and --to-drawings go with --allocate; give that too")
-        if options.to_drawings and not options.save:
-            parser.error("--to-drawings writes to the saved copy; give --save too")
-        if options.cpk is not None and options.worst_case:
-            parser.error("--cpk and --worst-case are two ways to judge; give one")
-        for flag, given in (("--sweep", options.sweep), ("--speed", options.speed)):
-            drivers = [driver for driver, *_ in given]
-            for driver in (driver for driver in drivers if drivers.count(driver) > 1):
-                parser.error(f"{flag} names {driver} twice; give it once for each driver")
+        _check_analyze(options, parser.error)
+    if (copy := getattr(options, "save", None)) and not copy.lower().endswith(".fcstd"):
+        parser.error(f"the copy {copy} must have the ending .FCStd")
     return options
+
+
+def _check_analyze(options: argparse.Namespace, refuse: Callable[[str], NoReturn]) -> None:
+    if len(options.limits) not in (0, min(1, len(options.measure)), len(options.measure)):
+        refuse("give --limits with --measure: once for all of them, or once for each")
+    if (options.save or options.export_tolerances) and len(expanded(options.files)) > 1:
+        refuse("--save and --export-tolerances take one document at a time")
+    if options.pages and not options.save:
+        refuse("--pages go into the saved copy; give --save too")
+    if (options.snap or options.to_drawings) and not options.allocate:
+        refuse("--snap and --to-drawings go with --allocate; give that too")
+    if options.to_drawings and not options.save:
+        refuse("--to-drawings writes to the saved copy; give --save too")
+    if options.cpk is not None and options.worst_case:
+        refuse("--cpk and --worst-case are two ways to judge; give one")
+    for flag, given in (("--sweep", options.sweep), ("--speed", options.speed)):
+        drivers = [driver for driver, *_ in given]
+        for driver in (driver for driver in drivers if drivers.count(driver) > 1):
+            refuse(f"{flag} names {driver} twice; give it once for each driver")
+    if math.prod(poses or 1 for *_, poses in options.sweep) > MOST_POSES:
+        refuse(f"--sweep takes at most {MOST_POSES:,} poses in all; give fewer")
+    if (options.samples or 0) > MOST_SAMPLES:
+        refuse(f"--monte-carlo takes at most {MOST_SAMPLES:,} samples; give fewer")
 
 
 def _limits(text: str) -> tuple[float | None, float | None]:

@@ -6,7 +6,10 @@ import os
 import sys
 from pathlib import Path
 
-ADDON_ROOT = Path(__file__).resolve().parents[2]
+PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel has inside the package what the repository has beside it; pyproject.toml lists that.
+IS_CHECKOUT = not (PACKAGE / "addon").is_dir()
+ADDON_ROOT = PACKAGE.parent if IS_CHECKOUT else PACKAGE / "addon"
 
 
 class LaunchError(Exception):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import argparse
 import contextlib
 import json
 import os
@@ -12,8 +13,10 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from . import arguments, downloads, peers
-from .host import ADDON_ROOT, LaunchError, say
+from ..archives import check_document
+from ..errors import InputError
+from . import addon, arguments, downloads, peers
+from .host import IS_CHECKOUT, LaunchError, say
 from .installation import Installation, obtain
 
 NOT_DONE = 2
@@ -30,16 +33,31 @@ def main(words: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if words is None else words
     options = arguments.parse(words)
     try:
+        _check(options)
         freecad = obtain()
-        if options.command == "gui":
-            paths = map(freecad.path, [ADDON_ROOT, *options.files])
-            return subprocess.call(freecad.command([*freecad.window, "-M", *paths]))
-        return _in_freecad(freecad, words)
-    except (LaunchError, OSError) as fault:
+        with tempfile.TemporaryDirectory(prefix="tolwb-") as folder:
+            root = addon.folder(Path(folder), freecad.path)
+            if options.command == "gui":
+                paths = map(freecad.path, [root, *options.files])
+                return subprocess.call(freecad.command([*freecad.window, "-M", *paths]))
+            return _in_freecad(freecad, words, root, Path(folder))
+    except (LaunchError, InputError, OSError) as fault:
         say(str(fault))
         return NOT_DONE
     except KeyboardInterrupt:
         return 130
+
+
+def _check(options: argparse.Namespace) -> None:
+    if options.command in ("test", "bench") and not IS_CHECKOUT:
+        raise LaunchError(
+            f"`tolwb {options.command}` needs the repository, and this copy was installed by pip. "
+            f"Clone the repository, and run ./tolwb {options.command} there."
+        )
+    if options.command == "gui":
+        for path in map(Path, options.files):
+            if path.suffix.lower() == ".fcstd":
+                check_document(path)
 
 
 def stop_as_on_ctrl_c() -> None:
@@ -64,29 +82,27 @@ def _call(command: Sequence[str], environment: dict[str, str]) -> int:
             process.kill()
 
 
-def _in_freecad(freecad: Installation, words: Sequence[str]) -> int:
-    with tempfile.TemporaryDirectory(prefix="tolwb-") as folder:
-        scratch = Path(folder)
-        job: dict[str, object] = {
-            "root": freecad.path(ADDON_ROOT),
-            "scratch": freecad.path(scratch),
-            "arguments": [freecad.path(word) for word in words],
-            "console": freecad.console,
-            "window": freecad.window,
-        }
-        environment = dict(os.environ)
-        if words[0] == "test":
-            job["libraries"] = freecad.path(downloads.obtain(downloads.FOR_TESTS))
-        if words[0] == "bench":
-            job["peers"] = peers.rates()
-        if words[0] in ("test", "bench"):
-            # Keeps the user's preferences and addons out, and theirs safe.
-            environment["FREECAD_USER_HOME"] = freecad.path(scratch)
-        environment["TOLWB_JOB"] = json.dumps(job)
-        code = _call(freecad.command([*freecad.console, "-c", START]), environment)
-        # FreeCAD ends with 1 when it crashes, which would read as a requirement out of limits.
-        if (scratch / "status").exists():
-            return int((scratch / "status").read_text())
-        log = scratch / "console"
-        tail = log.read_text(errors="replace").splitlines()[-15:] if log.exists() else []
-        raise LaunchError("\n".join([f"FreeCAD ended before the work was done ({code}).", *tail]))
+def _in_freecad(freecad: Installation, words: Sequence[str], root: Path, scratch: Path) -> int:
+    job: dict[str, object] = {
+        "root": freecad.path(root),
+        "scratch": freecad.path(scratch),
+        "arguments": [freecad.path(word) for word in words],
+        "console": freecad.console,
+        "window": freecad.window,
+    }
+    environment = dict(os.environ)
+    if words[0] == "test":
+        job["libraries"] = freecad.path(downloads.obtain(downloads.FOR_TESTS))
+    if words[0] == "bench":
+        job["peers"] = peers.rates()
+    if words[0] in ("test", "bench"):
+        # Keeps the user's preferences and addons out, and theirs safe.
+        environment["FREECAD_USER_HOME"] = freecad.path(scratch)
+    environment["TOLWB_JOB"] = json.dumps(job)
+    code = _call(freecad.command([*freecad.console, "-c", START]), environment)
+    # FreeCAD ends with 1 when it crashes, which would read as a requirement out of limits.
+    if (scratch / "status").exists():
+        return int((scratch / "status").read_text())
+    log = scratch / "console"
+    tail = log.read_text(errors="replace").splitlines()[-15:] if log.exists() else []
+    raise LaunchError("\n".join([f"FreeCAD ended before the work was done ({code}).", *tail]))

@@ -6,32 +6,56 @@ import csv
 import html
 import os
 import re
+import shutil
 import tempfile
+import uuid
 import zipfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from ..archives import OBJECTS
 from ..errors import InputError
 from . import looks
 
 _VIEWS = "GuiDocument.xml"
 
 
+def check_writable(path: Path) -> None:
+    """A device such as /dev/null would itself be replaced, and so would a read-only file."""
+    is_device = str(path.parent) in ("/dev", "/dev/fd")
+    is_other = os.path.exists(path) and not os.path.isfile(path)
+    if is_device or is_other or not os.path.isdir(path.parent):
+        raise InputError(f"{path} cannot be written. Name a file in a folder that exists.")
+    if os.path.exists(path) and not os.access(path, os.W_OK):
+        raise InputError(f"{path} is read-only. Change its permissions, or choose another name.")
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A scratch path beside `path`, which takes its place if nothing goes wrong."""
-    scratch = path.with_name(f".{path.stem}.{os.getpid()}{path.suffix}")
+    """A scratch path beside `path`, which takes its place if nothing goes wrong.
+
+    A link is followed, and an earlier file's permissions are kept.
+    """
+    check_writable(path)
+    target = Path(os.path.realpath(path))
+    scratch = target.with_name(f".tolwb-{uuid.uuid4().hex[:12]}{path.suffix}")
     try:
         scratch.touch()
+        if target.exists():
+            with suppress(OSError):  # some shared drives have no permissions to set
+                shutil.copymode(target, scratch)
         yield scratch
-        scratch.replace(path)
+        # After a power cut the new name could otherwise lead to an empty file.
+        with scratch.open("r+b") as written:
+            os.fsync(written.fileno())
+        scratch.replace(target)
     except OSError as fault:
         reason = fault.strerror or fault
         raise InputError(f"{path} cannot be written: {reason}. Choose another place.") from None
     finally:
-        if scratch.exists():
+        with suppress(OSError):
             scratch.unlink()
 
 
@@ -58,9 +82,17 @@ def save_copy(document: Any, path: Path) -> None:
     Such a save drops the view data, and the copy would open with every part hidden, so that data
     is carried over from the original file.
     """
+    for source in document.getDependentDocuments(False):
+        if os.path.exists(path) and path.samefile(source.FileName):
+            raise InputError(f"{path} is the document or a file of its parts. Choose another name.")
     with replacing(path) as scratch, tempfile.TemporaryDirectory() as folder:
-        bare = Path(folder) / path.name
+        bare = Path(folder) / f"{path.stem}.FCStd"
         document.saveCopy(str(bare))
+        # FreeCAD reports no error when the disk runs full.
+        if not zipfile.is_zipfile(bare):
+            raise InputError(
+                f"{path} cannot be written: FreeCAD's save broke off. Free some space."
+            )
         with (
             zipfile.ZipFile(document.FileName) as original,
             zipfile.ZipFile(bare) as saved,
@@ -68,7 +100,7 @@ def save_copy(document: Any, path: Path) -> None:
         ):
             for name in saved.namelist():
                 content = saved.read(name)
-                if name == "Document.xml":
+                if name == OBJECTS:
                     content = _relinked(content, Path(document.FileName).parent, path.parent)
                 copy.writestr(name, content)
             if _VIEWS not in saved.namelist():

@@ -6,13 +6,16 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Sequence
+import zipfile
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 from ..libraries import require
+from ..limits import MOST_TABLE_BYTES, MOST_UNPACKED_BYTES
 from ..report.files import replacing, set_text, write_csv
+from .bounds import bounded
 from .rows import Grid, Header, header_row
 
 _MARKS = (
@@ -24,39 +27,25 @@ _MARKS = (
 # A file does not name its code page, so the first that finds a ± in it is taken. ±, ° and µ have
 # the same bytes in all the European Windows ones.
 _CODE_PAGES = ("cp1252", "utf-8", "cp932", "gbk", "cp949", "cp950", "cp850")
+_SMALLER = "Copy just the table to a new file."
 
 
 def read_file(path: Path, header: Header = header_row) -> Grid:
     """`header` finds the row of headings, by which the delimiter or the sheet is chosen."""
     try:
-        content = path.read_bytes()
+        with path.open("rb") as stream:
+            content = stream.read(MOST_TABLE_BYTES + 1)
     except OSError as fault:
         raise InputError(
             f"The table {path} cannot be read: {fault.strerror}. Check its path."
         ) from None
+    if len(content) > MOST_TABLE_BYTES:
+        raise InputError(f"{path} is larger than {MOST_TABLE_BYTES / 1e6:g} MB. {_SMALLER}")
     if content.startswith(b"PK"):
         return _read_workbook(content, path, header)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path} is an old Excel file. Save it as .xlsx or .csv.")
-    text = _decoded(content).rstrip("\x1a\x00")
-    grids = []
-    for delimiter in ",;\t|":
-        reader = csv.reader(
-            io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True
-        )
-        try:
-            grids.append(list(reader))
-        except csv.Error as fault:
-            raise InputError(
-                f"Line {reader.line_num} of {path} is not CSV: {fault}. Save it again."
-            ) from None
-    grid = next((grid for grid in grids if header(grid) is not None), grids[0])
-    for number, cells in enumerate(grid, 1):
-        if any("\n" in cell for cell in cells) and text.count('"') % 2:
-            raise InputError(
-                f"Row {number} of {path} opens a quote that is never closed. Close it."
-            )
-    return grid
+    return _read_text(_decoded(content).rstrip("\x1a\x00"), path, header)
 
 
 def write_file(path: Path, grid: Sequence[Sequence[str | float]]) -> None:
@@ -64,6 +53,39 @@ def write_file(path: Path, grid: Sequence[Sequence[str | float]]) -> None:
         raise InputError(f"The table {path} must have the ending .csv or .xlsx.")
     with replacing(path) as scratch:
         (_write_workbook if path.suffix.lower() == ".xlsx" else write_csv)(scratch, grid)
+
+
+def _read_text(text: str, path: Path, header: Header) -> Grid:
+    faults = []
+    for delimiter in ",;\t|":
+        reader = csv.reader(
+            io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True
+        )
+        try:
+            grid = bounded(reader, str(path))
+        except csv.Error as fault:
+            raise InputError(
+                f"Line {reader.line_num} of {path} is not CSV: {fault}. Save it again."
+            ) from None
+        except InputError as fault:
+            # The wrong delimiter can make a great many columns of one list of measured values.
+            faults.append(fault)
+            continue
+        if header(grid) is not None:
+            if text.count('"') % 2:
+                _check_quotes(grid, path)
+            return grid
+    if faults:
+        raise faults[0]
+    return []
+
+
+def _check_quotes(grid: Grid, path: Path) -> None:
+    for number, cells in enumerate(grid, 1):
+        if any("\n" in cell for cell in cells):
+            raise InputError(
+                f"Row {number} of {path} opens a quote that is never closed. Close it."
+            )
 
 
 def _decoded(content: bytes) -> str:
@@ -83,20 +105,36 @@ def _decoded(content: bytes) -> str:
 def _read_workbook(content: bytes, path: Path, header: Header) -> Grid:
     load = require("openpyxl").load_workbook
     try:
-        typed, computed = (load(io.BytesIO(content), data_only=flag) for flag in (False, True))
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            # zipfile unpacks no more of a member than the size that it states.
+            if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
+                raise InputError(
+                    f"{path} unpacks to more than {MOST_UNPACKED_BYTES / 1e6:g} MB. {_SMALLER}"
+                )
+        # Otherwise openpyxl makes every cell of a merged range, and every one up to the farthest.
+        typed, computed = (
+            load(io.BytesIO(content), read_only=True, data_only=flag) for flag in (False, True)
+        )
+        grids = [
+            bounded(_sheet_rows(sheet, computed[sheet.title]), f"The sheet {sheet.title} of {path}")
+            for sheet in typed.worksheets
+        ]
+    except InputError:
+        raise
     except Exception:  # a damaged workbook fails in zipfile, the XML parser or openpyxl
         raise InputError(f"{path} is damaged or no xlsx file. Save it as .xlsx or .csv.") from None
-    grids = [
-        [
-            [_cell_text(cell, computed[sheet.title][cell.coordinate].value) for cell in cells]
-            for cells in sheet.iter_rows(min_row=1)
-        ]
-        for sheet in typed.worksheets
-    ]
     tables = [grid for grid in grids if header(grid) is not None]
     if len(tables) > 1:
         raise InputError(f"{path} has tolerance tables on {len(tables)} sheets. Keep one.")
     return tables[0] if tables else []
+
+
+def _sheet_rows(typed: Any, computed: Any) -> Iterator[list[str]]:
+    # Some programs state a wrong size, at which the reading would stop.
+    typed.reset_dimensions()
+    computed.reset_dimensions()
+    for cells, values in zip(typed.rows, computed.values, strict=True):
+        yield list(map(_cell_text, cells, values))
 
 
 def _cell_text(cell: Any, value: object) -> str:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import InputError
+from ..limits import MOST_LAYOUT_ROWS
 from ..model.dimension import DEG, MM, RATIO
 from ..model.geometry import length
 from ..model.train import BEVEL, EXTERNAL, FIXED, INTERNAL, RACK, SLIDES, TURNS
@@ -46,7 +47,6 @@ NUMBERS = {
     "shift": (RATIO, -2, 2),
     "thinning": (MM, -100, 100),
 }
-MOST_ROWS = 400
 _SPELLINGS = {"helix_angle": "helix", "profile_shift": "shift", "face_width": "width"}
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
 _TRUTHS = {"yes": True, "true": True, "1": True, "x": True, "no": False, "false": False, "0": False}
@@ -111,8 +111,10 @@ def read_layout(grid: Grid, name: str) -> list[LayoutRow]:
         first = rows.setdefault((row.kind == SHAFT, row.name.lower()), row)
         if first is not row:
             raise InputError(f"{row.name} is in {first.place}, and in row {number}. Rename one.")
-        if len(rows) > MOST_ROWS:
-            raise InputError(f"{name} has more than {MOST_ROWS} rows. Lay out one train in it.")
+        if len(rows) > MOST_LAYOUT_ROWS:
+            raise InputError(
+                f"{name} has more than {MOST_LAYOUT_ROWS} rows. Lay out one train in it."
+            )
     return list(rows.values())
 
 
@@ -167,8 +169,10 @@ def _row(place: str, given: dict[str, str]) -> LayoutRow:
         raise InputError(
             f"In {place}, the {kind} {name} takes no {column}. Use {', '.join(COLUMNS[kind])}."
         )
-    what = f"In {place}, the {{}} of {name.replace('{', '{{').replace('}', '}}')}"
-    values = {key: _value(kind, key, text, what.format(key)) for key, text in given.items()}
+    values = {
+        key: _value(kind, key, text, f"In {place}, the {key} of {name}")
+        for key, text in given.items()
+    }
     return LayoutRow(place, kind, name, values)
 
 

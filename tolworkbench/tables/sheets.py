@@ -9,6 +9,7 @@ from itertools import zip_longest
 from ..errors import InputError
 from ..extract.compat import DocumentObject
 from ..report.cells import SheetWriter, column_letter, content
+from .bounds import bounded, check_cells, check_place
 from .rows import Grid, Header, header_row, tolerance_cells
 
 _UNITS = {"Length": " mm", "Angle": "°"}
@@ -16,11 +17,14 @@ _UNITS = {"Length": " mm", "Angle": "°"}
 
 def read_sheet(sheet: DocumentObject) -> Grid:
     grid: list[list[str]] = []
-    for address in sheet.getNonEmptyCells():
+    addresses = sheet.getNonEmptyCells()
+    check_cells(sheet.Label, len(addresses))
+    for address in addresses:
         letters, digits = re.findall(r"\D+|\d+", address)
         row, column = int(digits) - 1, 0
         for letter in letters:
             column = 26 * column + ord(letter) - ord("A") + 1
+        check_place(sheet.Label, row + 1, column)
         grid += [[] for _ in range(row + 1 - len(grid))]
         grid[row] += [""] * (column - len(grid[row]))
         grid[row][column - 1] = _cell_text(sheet, address)
@@ -30,7 +34,7 @@ def read_sheet(sheet: DocumentObject) -> Grid:
 def write_sheet(
     sheet: DocumentObject, grid: Sequence[Sequence[str | float]], header: Header = header_row
 ) -> None:
-    texts = [[str(cell) for cell in cells] for cells in grid]
+    texts = bounded(([str(cell) for cell in cells] for cells in grid), sheet.Label)
     start = header(texts) or 0
     columns = zip_longest(*texts[start:], fillvalue="")
     out = SheetWriter(sheet, [min(max(8 * max(map(len, c)) + 20, 110), 420) for c in columns])
@@ -54,7 +58,7 @@ def _cell_text(sheet: DocumentObject, address: str) -> str:
     if written.startswith("'"):
         return written[1:]
     try:
-        # Evaluated here, as the sheet may not have been recomputed since it was edited.
+        # A number, or the sheet's own formula, which may have been edited since its recompute.
         value = sheet.evalExpression(written.removeprefix("="))
     except Exception:  # FreeCAD raises several unrelated types
         raise InputError(f"The cell {address} of {sheet.Label} has an error. Correct it.") from None
