@@ -212,3 +212,34 @@ def test_a_round_slider_rolls_as_far_as_its_second_rail_allows(builder, has_seco
         study.samples = 4000
         most = study.analyze().requirements[0].monte_carlo.max
         assert 0.8 * roll < math.radians(most) < 1.01 * roll
+
+
+def test_a_screw_that_is_free_to_spin_does_not_let_a_fixed_lid_tilt(builder):
+    """Each of two holes of 6.6 shifts by 0.3 on the screw, and the lid stays flat."""
+    base = builder.part("Base", block(-5, 0, rod(6.6, -5, 0)))
+    lid = builder.part("Lid", block(0, 3, rod(6.6, 0, 3)))
+    screw = builder.part("Screw", rod(6, -8, 3))
+    builder.ground(base)
+    builder.joint("Fixed", "Clamp", rim(base, 6.6, 0), rim(lid, 6.6, 0))
+    builder.joint("Revolute", "Head", rim(lid, 6.6, 3), rim(screw, 6, 3))
+    (corner,) = studied(builder, (lid, "Vertex1"), "x").analyze().requirements
+    assert corner.play == pytest.approx(0.6)
+    assert corner.play_components["z"] == pytest.approx(0)
+
+
+@pytest.mark.parametrize("name", ["Above", "Under"])
+def test_a_washer_that_is_fixed_at_a_pivot_takes_none_of_its_play(builder, name):
+    """Half of the default clearance, whichever joint's name comes first."""
+    fork, link = (
+        builder.part("Fork", tube(30, 10, 0, 10)),
+        builder.part("Link", tube(30, 10, 10, 20)),
+    )
+    washer = builder.part("Washer", tube(20, 10, -2, 0))
+    builder.ground(fork)
+    builder.joint("Revolute", "Run", rim(fork, 10, 10), rim(link, 10, 10))
+    builder.joint("Fixed", name, rim(fork, 10, 0), rim(washer, 10, 0))
+    study = studied(builder, rim(link, 10, 10))
+    study.clearance = 0.1
+    (middle,) = study.analyze().requirements
+    assert middle.play == pytest.approx(0.05)
+    assert math.radians(middle.play_components["rx"]) == pytest.approx(2 * 0.05 / 10)

@@ -79,6 +79,16 @@ class _Seat:
         gap = self.holes[0].dimension.nominal - self.pin.dimension.nominal
         return self.engagement.guide is Guide.BOLT and bool(self.pin.feature) and gap < SAME_PLACE
 
+    def carries(self, pair: Pair) -> bool:
+        """Whether another joint that lines up its hole moves as this one does.
+
+        A Fixed joint does not tilt with a journal, and only a pin that is there can be clamped.
+        """
+        is_clamped = self.engagement.guide is Guide.BOLT
+        if pair.kind is PairKind.FIXED:
+            return is_clamped
+        return not is_clamped or bool(self.pin.feature)
+
     @cached_property
     def length(self) -> Dimension | None:
         name, size = self.name.replace(" in ", "."), self.engagement.length
@@ -99,7 +109,7 @@ class FitReading:
         self._parts, self._faces = parts, Faces(solids)
         self.notes: list[str] = []
         self._seats: list[_Seat] = []
-        self._by_hole: dict[frozenset[str], _Seat] = {}
+        self._by_hole: defaultdict[frozenset[str], list[_Seat]] = defaultdict(list)
         self._by_pin: dict[tuple[frozenset[str], frozenset[str]], _Seat] = {}
         self._pins: dict[frozenset[str], _Size] = {}
         for pair in (pair for pair in pairs if pair.name in texts):
@@ -191,7 +201,7 @@ class FitReading:
         known = (
             self._by_pin.get((hole.key, found.pin.key))
             if found.pin
-            else self._by_hole.get(hole.key)
+            else next((own for own in self._by_hole[hole.key] if own.carries(pair)), None)
         )
         seat = None if is_own else known
         if seat is None:
@@ -215,7 +225,7 @@ class FitReading:
             seat.is_known = bool(pin.feature) or guide is not Guide.BOLT
             seat.owner = pair.name if found.pin else ""
             if not is_own:
-                self._by_hole.setdefault(hole.key, seat)
+                self._by_hole[hole.key].append(seat)
                 if found.pin:
                     self._by_pin[hole.key, found.pin.key] = seat
                 self._seats.append(seat)
@@ -294,7 +304,7 @@ class FitReading:
                 key, self._on_faces(pair, found.pin)
             )
         key, fellows = self._loose_pins[found.holes[0].key]
-        known = (self._by_hole[hole.key].pin for hole in fellows if hole.key in self._by_hole)
+        known = (seat.pin for hole in fellows for seat in self._by_hole[hole.key])
         size = min(hole.diameter for hole in fellows)
         loose = _Size(_unseen(pair, "pin", f"pin of {pair}, which is not modelled", size))
         return next(known, None) or self._pins.setdefault(key, loose)
