@@ -146,9 +146,8 @@ def test_freecad_leaves_the_example_where_it_is(document):
     assert all(len(part.Shape.Solids) == 1 for part in parts)
 
 
-@pytest.mark.parametrize("hand", [1, -1])
-@pytest.mark.parametrize("option", ["", ":reverse"])
-def test_the_helical_shaft(document, hand, option):
+def helical_shaft(document, hand, option=""):
+    """One flank at the output, and the sensitivities by the publication's names, in radians."""
     module = 2 * math.cos(math.radians(15))
     rows = [
         *shaft("In", (0, 0, 0), (0, 1, 0), (0, 120)),
@@ -163,16 +162,22 @@ def test_the_helical_shaft(document, hand, option):
     study.lay_out(rows)
     study.add_requirement(f"flank:Out:mrad{option}")
     (flank,) = study.analyze().requirements
+    rates = {s.name: s.sensitivity / 1e3 for s in flank.sections}
+    return flank, {
+        **{"A": rates["In1"], "B": rates["In2"], "C": rates["C"], "1": rates["C.pitch"]},
+        **{"C2": math.degrees(rates["C.tilt"]), "axial": rates["In1.axial"]},
+        "runout": contributor(flank, "C.runout").sensitivity / 1e3,
+    }
+
+
+@pytest.mark.parametrize("hand", [1, -1])
+@pytest.mark.parametrize("option", ["", ":reverse"])
+def test_the_helical_shaft(document, hand, option):
+    flank, found = helical_shaft(document, hand, option)
     # Turned about +Y, the output pushes the pinion's teeth that way round too. A right-hand screw
     # which is pushed so from outside is thrust along -Y, towards A.
     towards = "A" if (hand > 0) == (option == "") else "B"
     thrust = next(f.force[1] for f in flank.free_body if f.on == "In" and f.kind == "contact")
     assert (thrust < 0) == (towards == "A")
     expected = CASES["helical_input_shaft"][f"thrust_towards_{towards}"]
-    rates = {s.name: s.sensitivity / 1e3 for s in flank.sections}
-    found = {
-        **{"A": rates["In1"], "B": rates["In2"], "C": rates["C"], "1": rates["C.pitch"]},
-        **{"C2": math.degrees(rates["C.tilt"]), "axial": rates["In1.axial"]},
-        "runout": contributor(flank, "C.runout").sensitivity / 1e3,
-    }
     assert found == pytest.approx({key: expected[key] for key in found}, abs=1e-8)
