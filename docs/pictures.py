@@ -6,10 +6,12 @@ window, which runs this same file.
 
 import shutil
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import FreeCAD
 
+import tolworkbench as tw
 from tolworkbench.examples import catalogue, excavator
 
 HERE = Path(__file__).resolve().parent
@@ -35,9 +37,19 @@ def set_the_stage():
         is_bar = isinstance(widget, QtWidgets.QToolBar) and widget.objectName() != "Tolerance"
         if is_bar or isinstance(widget, QtWidgets.QDockWidget | QtWidgets.QStatusBar):
             widget.hide()
-        if widget.objectName().startswith("Overlay"):  # the task panel of 1.1, which shows itself
-            widget.setFixedSize(0, 0)
     user.window.resize(1600, 900)
+
+
+@contextmanager
+def task_panel():
+    """That of 1.1 lies over the 3D view and shows itself, so at other times it has no size."""
+    overlays = user.window.findChildren(QtWidgets.QWidget, "OverlayRight")
+    for widget in overlays:
+        widget.setMaximumSize(user.window.size())
+    yield
+    user.wait(1)
+    for widget in overlays:
+        widget.setFixedSize(0, 0)
 
 
 def look(turn, tilt, zoom, right=0.0):
@@ -45,7 +57,8 @@ def look(turn, tilt, zoom, right=0.0):
     for obj in FreeCAD.ActiveDocument.Objects:
         if obj.TypeId == "Assembly::JointGroup" or obj.Label == "CAD":
             obj.Visibility = False
-    user.click("Tolerance_Analyze")
+    if tw.studies(FreeCAD.ActiveDocument):
+        user.click("Tolerance_Analyze")
     view = reader.view()
     view.setAnimationEnabled(False)
     rotation, camera = FreeCAD.Rotation(turn, 0, tilt), view.getCameraNode()
@@ -56,12 +69,17 @@ def look(turn, tilt, zoom, right=0.0):
     camera.position = tuple(FreeCAD.Vector(*camera.position.getValue().getValue()) + shift)
 
 
-def save(name, widget, width=None):
+def save(name, widget, width=None, height=None):
     """One that is shrunk to a `width` keeps 256 colours, which makes its file a third as large."""
     user.wait(2)
     user.screenshot(name)
     corner = widget.mapTo(user.window, widget.rect().topLeft())
-    box = corner.x(), corner.y(), corner.x() + widget.width(), corner.y() + widget.height()
+    box = (
+        corner.x(),
+        corner.y(),
+        corner.x() + widget.width(),
+        corner.y() + (height or widget.height()),
+    )
     image = Image.open(f"{name}.png").convert("RGB").crop(box)
     if width:
         image.thumbnail((width, width), Image.Resampling.LANCZOS)
@@ -73,8 +91,34 @@ def save_view(name):
     save(name, user.window.findChild(QtWidgets.QMdiArea).currentSubWindow().widget(), 760)
 
 
-def make_pictures():
-    set_the_stage()
+def first_analysis():
+    """The steps of docs/first-analysis.md."""
+    document = FreeCAD.openDocument("excavator.FCStd")
+    look(62, 76, 1.5, 0.05)
+    with task_panel():
+        user.click("Tolerance_AddRequirement")
+        user.pick("Assembly.Bucket.Vertex41")
+        user.fill(component="z", name="Tip height", lower="822", upper="840")
+        user.settle()
+        save("first-requirement", user.window, 1200)
+        user.field("analyze").click()
+    assert user.text("results_scene") == "Shares"
+    save("first-results", user.window, 1400)
+    pins = ["Cylindrical002", "Cylindrical003"]
+    with task_panel():
+        user.complete("SetFit", joints=pins, fit="8 H8/f7")
+        user.complete("Clearances", clearance="0.05")
+        user.complete("HoldJoint", drivers=["Slider", "Slider001", "Slider002"], tolerance="±0.1")
+    user.click("Tolerance_Analyze")
+    for name in list(reader.rows())[:4]:
+        reader.type_tolerance(name, "±0.2")
+    user.click("Tolerance_Analyze")
+    assert reader.panel().run.result.requirements[0].passed
+    save("first-passed", reader.panel(), 450, 430)
+    FreeCAD.closeDocument(document.Name)
+
+
+def results():
     study = excavator.add_study(FreeCAD.openDocument("excavator.FCStd"))
     study.add_requirement("Bucket.Vertex41:y", name="Reach", limits=(-555, -545))
     study.set_tolerance("Boom.Cylindrical-Revolute004.z", "±0.4")
@@ -105,4 +149,6 @@ if FreeCAD.GuiUp:
     from PIL import Image
     from PySide import QtWidgets
 
-    make_pictures()
+    set_the_stage()
+    first_analysis()
+    results()
