@@ -30,7 +30,6 @@ NOT_RUN = {
     "./tolwb gui": "it waits for its user; the window has tests of its own",
     "./tolwb install": "it changes the user's FreeCAD, and has a test of its own",
     "./tolwb test": "it is this run",
-    "./tolwb bench": "it takes minutes",
     "pyside6-": "Qt's tools for translators do not come with FreeCAD",
     "on: [push": "it is a workflow for GitHub",
 }
