@@ -167,3 +167,12 @@ def test_the_options_that_are_documented_are_those_that_exist():
 
 def test_every_example_is_listed():
     assert set(catalogue.EXAMPLES) <= quoted("docs/examples.md")
+
+
+def test_the_architecture_is_that_of_the_package():
+    package = ROOT / "tolworkbench"
+    paths = re.findall(r"`([\w/]+(?:/|\.py))`", prose("docs/architecture.md"))
+    named = {package / path for path in paths if path != "tolworkbench/"}
+    layers = {*package.glob("[a-z]*.py"), *(path.parent for path in package.glob("*/__init__.py"))}
+    assert layers <= named
+    assert [path for path in named if not path.exists()] == []
