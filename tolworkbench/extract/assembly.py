@@ -21,7 +21,7 @@ from .given import Entry, fit_texts
 from .joints import read_joints
 from .loads import Press, read_loads
 from .parts import Parts, Seat
-from .paths import Tree, Unresolved, dependencies, is_joint, title
+from .paths import MissingFile, Tree, Unresolved, dependencies, is_joint, title
 from .solids import Solids
 from .sources import is_assembly
 from .specifications import Specifications
@@ -196,9 +196,10 @@ def _of_features(question: Question, parts: Parts) -> Requirement:
         targets = [parts.tree.shortest(parts.tree.resolve(*ref)) for ref in question.references]
         found = [parts.feature(t, ".".join([*t.inner, t.element or "Origin"])) for t in targets]
     except Unresolved as fault:
+        again = "Delete the requirement and add it again."
+        remedy = fault.remedy if isinstance(fault, MissingFile) else again
         raise ModelError(
-            f"'{question.name}' has lost what it measures: {fault}. Delete the requirement and "
-            "add it again."
+            f"'{question.name}' has lost what it measures: {fault}. {remedy}"
         ) from None
     features = tuple(feature for feature, _ in found)
     parts.seats |= {feature: Seat(t) for feature, t in zip(features, targets, strict=True)}

@@ -7,6 +7,8 @@ from __future__ import annotations
 
 from typing import Any
 
+import FreeCAD
+
 # FreeCAD's objects are built in C++ and have no type stubs.
 DocumentObject = Any
 # An object, and a path from it.
@@ -20,6 +22,21 @@ def number(value: Any) -> float:
 
 def is_active(joint: DocumentObject) -> bool:
     return not getattr(joint, "Suppressed", False) and getattr(joint, "Activated", True)
+
+
+def offset(joint: DocumentObject, end: int) -> Any:
+    """Before 1.0 only the second end had one. FreeCAD converts that unless the proxy is lost."""
+    if hasattr(joint, f"Offset{end}"):
+        return getattr(joint, f"Offset{end}")
+    if end == 1 or not hasattr(joint, "Offset"):
+        return FreeCAD.Placement()
+    return FreeCAD.Placement(joint.Offset, FreeCAD.Rotation(joint.Rotation, 0, 0))
+
+
+def is_too_new(joint: DocumentObject) -> bool:
+    """Whether 1.0 has opened a joint in the layout of 1.1, which it can neither solve nor edit."""
+    is_new = joint.getTypeIdOfProperty("Reference1") == "App::PropertyXLinkSub"
+    return is_new and not hasattr(joint, "Suppressed")
 
 
 def angle_in_degrees(joint: DocumentObject) -> float:

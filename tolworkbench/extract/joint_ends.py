@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..model.geometry import SAME_PLACE, Frame, across, is_parallel, length
 from ..model.mechanism import Feature, Shape
-from .compat import DocumentObject
+from .compat import DocumentObject, offset
 from .elements import frame
 from .parts import Parts, Seat
-from .paths import Target, Unresolved
+from .paths import Target, Tree, Unresolved
+
+_ORIGIN_DIRECTIONS = {"App::Line": np.eye(3)[0], "App::Plane": np.eye(3)[2]}
 
 
 class End(NamedTuple):
@@ -34,9 +38,7 @@ def read_end(parts: Parts, joint: DocumentObject, number: int) -> End:
 
 def _end(parts: Parts, joint: DocumentObject, number: int, target: Target, origin: str) -> End:
     picked, _ = parts.feature(target, joint.Name)
-    placement = parts.tree.placement(target.outer + target.inner) * getattr(
-        joint, f"Placement{number}"
-    )
+    placement = _placement(parts.tree, joint, number, target)
     own = frame(placement)
     feature = replace(picked, label=joint.Label, origin=own.origin, direction=own.z)
     # A frame that stands on no geometry is taken for a hole, of which the spin means nothing.
@@ -45,7 +47,7 @@ def _end(parts: Parts, joint: DocumentObject, number: int, target: Target, origi
         return unseated
 
     # FreeCAD's solver may swap a joint's ends and leave its offsets behind.
-    offsets = [getattr(joint, f"Offset{n}") for n in (number, 3 - number)]
+    offsets = [offset(joint, n) for n in (number, 3 - number)]
     bare = [frame(placement * offset.inverse()) for offset in offsets]
     detached = getattr(joint, f"Detach{number}")
     seat = next((f for f in ([own] if detached else [*bare, own]) if _sits_on(f, picked)), None)
@@ -59,6 +61,21 @@ def _end(parts: Parts, joint: DocumentObject, number: int, target: Target, origi
     on_a_rim = picked.shape is Shape.PLANE and origin.startswith("Edge")
     feature = replace(feature, origin=seat.origin + sideways, on_round=picked.on_round or on_a_rim)
     return End(feature, own, picked)
+
+
+def _placement(tree: Tree, joint: DocumentObject, number: int, target: Target) -> Any:
+    """The frame in the world. It is stored relative to the object that owns the element.
+
+    But on a plane or an axis of a body's origin, 1.0 stores it relative to the body.
+    """
+    path, local = target.outer + target.inner, getattr(joint, f"Placement{number}")
+    *above, owner = tree.objects(target)
+    is_of_body = len(above) > 1 and above[-2].getLinkedObject().TypeId == "PartDesign::Body"
+    if is_of_body and above[-1].TypeId == "App::Origin" and owner.TypeId in _ORIGIN_DIRECTIONS:
+        bare = frame(local * offset(joint, number).inverse())
+        if not is_parallel(bare.z, _ORIGIN_DIRECTIONS[owner.TypeId]):
+            path = path[:-2]
+    return tree.placement(path) * local
 
 
 def _sits_on(seat: Frame, picked: Feature) -> bool:

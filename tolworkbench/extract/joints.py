@@ -57,6 +57,7 @@ _DISTANCES = {
     (Shape.POINT, Shape.POINT): PairKind.POINT_POINT,
 }
 
+_USE_NEWER = "The file is from FreeCAD 1.1, and 1.0 drops its datums. Open it in 1.1."
 _PICK_AGAIN = (
     "Recompute the assembly; if that does not mend it, edit the joint and pick its geometry again, "
     "or delete it."
@@ -116,7 +117,8 @@ def _read_joint(parts: Parts, joint: DocumentObject) -> Pair | BrokenPair:
     if faults:
         missing = [fault for fault in faults if isinstance(fault, MissingFile)]
         reasons = " and ".join(dict.fromkeys(map(str, missing or faults)))
-        remedy = MissingFile.remedy if missing else _PICK_AGAIN
+        remedy = _USE_NEWER if compat.is_too_new(joint) else _PICK_AGAIN
+        remedy = MissingFile.remedy if missing else remedy
         problem = f"The joint {title(joint)} has a broken reference: {reasons}. {remedy}"
         return BrokenPair(joint.Name, tuple(bodies), problem)
     try:

@@ -126,7 +126,9 @@ def leaves(obj: DocumentObject) -> Iterator[tuple[tuple[str, ...], DocumentObjec
     for subname in obj.getSubObjects():
         child = obj.getSubObject(subname, retType=1)
         if child is not None and child.Visibility and not is_datum(child):
-            yield from (((child.Name, *inner), found) for inner, found in leaves(child))
+            # The elements of a collapsed link array are no objects, and go by number.
+            name = subname[:-1] if getattr(obj, "ShowElement", True) is False else child.Name
+            yield from (((name, *inner), found) for inner, found in leaves(child))
 
 
 def finished(obj: DocumentObject) -> DocumentObject:
