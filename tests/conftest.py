@@ -2,6 +2,7 @@
 
 import shutil
 import signal
+from pathlib import Path
 
 import FreeCAD
 import pytest
@@ -9,6 +10,15 @@ import pytest
 from tolworkbench.examples import excavator as excavator_example
 from tolworkbench.examples.building import AssemblyBuilder
 from tolworkbench.solve.motion import sampling
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--corpus",
+        metavar="FOLDER",
+        type=Path,
+        help="the folder of public documents for test_corpus.py, which is skipped without it",
+    )
 
 
 @pytest.fixture(autouse=True)

@@ -243,3 +243,13 @@ def test_a_washer_that_is_fixed_at_a_pivot_takes_none_of_its_play(builder, name)
     (middle,) = study.analyze().requirements
     assert middle.play == pytest.approx(0.05)
     assert math.radians(middle.play_components["rx"]) == pytest.approx(2 * 0.05 / 10)
+
+
+@pytest.mark.parametrize(("far", "expected"), [(12, 1.0), (60, 0)])
+def test_unlike_holes_share_a_pin_only_if_they_are_near(builder, far, expected):
+    """A pin of 10 shifts by 1 in a hole of 12."""
+    base = builder.part("Base", tube(30, 10, 0, 10))
+    arm = builder.part("Arm", rod(30, 10, far + 10).cut(rod(12, far, far + 10)))
+    builder.ground(base)
+    builder.joint("Revolute", "Pivot", rim(base, 10, 10), rim(arm, 30, 10))
+    assert play(studied(builder, rim(arm, 12, far))) == pytest.approx(expected)

@@ -36,7 +36,7 @@ def offset(joint: DocumentObject, end: int) -> Any:
 def is_too_new(joint: DocumentObject) -> bool:
     """Whether 1.0 has opened a joint in the layout of 1.1, which it can neither solve nor edit."""
     is_new = joint.getTypeIdOfProperty("Reference1") == "App::PropertyXLinkSub"
-    return is_new and not hasattr(joint, "Suppressed")
+    return is_new and hasattr(joint, "Activated")
 
 
 def angle_in_degrees(joint: DocumentObject) -> float:

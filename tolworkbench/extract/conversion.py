@@ -1,6 +1,6 @@
-"""What FreeCAD loses of a joint on opening the file of another version. The file still has it.
+"""What becomes of a joint when FreeCAD opens the file of another version.
 
-1.1 turns the negative lengths of a 1.0 file into 0, and 1.0 knows nothing of 1.1's suppression.
+1.1 turns the negative lengths of an older file into 0, but the file itself still has them.
 """
 
 from __future__ import annotations
@@ -16,11 +16,10 @@ from .paths import title
 from .saved import saved_objects
 
 # Text is escaped in the file, so each of these can only be markup.
-_AT_RISK = re.compile(
+_NEGATIVE_LENGTH = re.compile(
     rb'<Object name="(?P<object>[^"]+)"'
     rb'|<Property name="(?P<length>Distance2?|LengthM(?:in|ax))" type="App::PropertyFloat"[^>]*>'
     rb'\s*<Float value="(?P<value>-\d+(?:\.\d*)?(?:[eE][-+]?\d+)?)"'
-    rb'|<Property name="Suppressed"[^>]*>\s*<Bool value="true"'
 )
 _USED_BY = {
     "Distance": ("Distance", "RackPinion", "Screw", "Gears", "Belt"),
@@ -35,17 +34,12 @@ def value(joint: DocumentObject, name: str) -> float:
     return compat.number(getattr(joint, name)) or zeroed(joint).get(name, 0.0)
 
 
-def is_active(joint: DocumentObject) -> bool:
-    return compat.is_active(joint) and not _is_revived(joint)
-
-
 def zeroed(joint: DocumentObject) -> dict[str, float]:
     """The lengths in use that are negative in the file and 0 since it was opened."""
     return {
         name: saved
-        for name, saved in _at_risk(joint).items()
-        if saved
-        and joint.JointType in _USED_BY.get(name, ())
+        for name, saved in _negative_lengths(joint).items()
+        if joint.JointType in _USED_BY.get(name, ())
         and getattr(joint, f"Enable{name}", True)
         and getattr(getattr(joint, name, None), "Value", None) == 0
     }
@@ -61,7 +55,7 @@ def loss(joint: DocumentObject) -> str:
 
 def conversion_notes(joints: Iterable[DocumentObject]) -> Iterator[str]:
     for joint in joints:
-        if _is_revived(joint):
+        if getattr(joint, "Suppressed", False) and getattr(joint, "Activated", False):
             yield (
                 f"{title(joint)} is suppressed in the file, which this FreeCAD does not heed. It "
                 "is left out here; set its Activated to false before you recompute or save."
@@ -70,12 +64,7 @@ def conversion_notes(joints: Iterable[DocumentObject]) -> Iterator[str]:
             yield f"{lost} The file's value is used; enter it again before you recompute or save."
 
 
-def _is_revived(joint: DocumentObject) -> bool:
-    is_unheeded = not hasattr(joint, "Suppressed") and compat.is_active(joint)
-    return is_unheeded and "Suppressed" in _at_risk(joint)
-
-
-def _at_risk(joint: DocumentObject) -> Mapping[str, float]:
+def _negative_lengths(joint: DocumentObject) -> Mapping[str, float]:
     file = Path(joint.Document.FileName)
     try:
         status = file.stat()
@@ -88,10 +77,9 @@ def _at_risk(joint: DocumentObject) -> Mapping[str, float]:
 def _scan(file: Path, *_version: int) -> dict[str, dict[str, float]]:
     found: dict[str, dict[str, float]] = {}
     owner = ""
-    for match in _AT_RISK.finditer(saved_objects(file)):
+    for match in _NEGATIVE_LENGTH.finditer(saved_objects(file)):
         if match["object"]:
             owner = match["object"].decode(errors="replace")
         else:
-            name = (match["length"] or b"Suppressed").decode()
-            found.setdefault(owner, {})[name] = float(match["value"] or 1)
+            found.setdefault(owner, {})[match["length"].decode()] = float(match["value"])
     return found

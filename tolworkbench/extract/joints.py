@@ -74,9 +74,9 @@ def read_joints(parts: Parts) -> tuple[list[Pair], list[BrokenPair], list[str]]:
     broken: list[BrokenPair] = []
     joints = [joint for _, joint in sorted(parts.tree.joints.items())]
     notes = list(conversion.conversion_notes(joints))
-    if off := [title(joint) for joint in joints if not conversion.is_active(joint)]:
+    if off := [title(joint) for joint in joints if not compat.is_active(joint)]:
         notes.append(f"Suppressed, and left out: {', '.join(off)}.")
-    for joint in filter(conversion.is_active, joints):
+    for joint in filter(compat.is_active, joints):
         entry = _read_joint(parts, joint)
         if len(entry.bodies) == 2 and entry.bodies[0] is entry.bodies[1]:
             notes.append(f"{title(joint)} has both ends on {entry.bodies[0]} and is left out.")

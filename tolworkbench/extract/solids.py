@@ -104,14 +104,22 @@ class Solids:
             if not is_datum(part)
             for inner, definition in leaves(part)
         ]
+        self._instances: dict[DocumentObject, list[Solid]] = {}
+        self._in_part: dict[str, list[Solid]] = {}
+        for solid in self.all:
+            self._instances.setdefault(solid.definition, []).append(solid)
+            self._in_part.setdefault(solid.target.part.Name, []).append(solid)
+
+    def in_part(self, part: DocumentObject) -> list[Solid]:
+        return self._in_part.get(part.Name, [])
 
     def of(self, definition: DocumentObject) -> list[Solid]:
-        return [solid for solid in self.all if solid.definition == definition]
+        return self._instances.get(definition, [])
 
     def holding(self, target: Target) -> Solid:
         target = self.tree.shortest(target)
-        for solid in self.all:
-            if (solid.target.part, solid.target.inner) == (target.part, target.inner):
+        for solid in self.in_part(target.part):
+            if solid.target.inner == target.inner:
                 return solid
         raise Unresolved(f"{target.title} is not on the finished shape of a solid")
 

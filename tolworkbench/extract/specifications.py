@@ -39,7 +39,7 @@ class Specifications:
             rim: bore
             for rim, seat in parts.seats.items()
             if rim.shape is Shape.CIRCLE and len(self._general[rim.body.name].text) > 1
-            for solid in self._solids.all
+            for solid in self._solids.in_part(seat.target.part)
             if seat.is_on(solid.target) and (bore := solid.bore_at(rim))
         }
         self._callouts: dict[str, Callout] = {}

@@ -76,6 +76,20 @@ class Wall(NamedTuple):
     corners: Array
 
 
+class Axes:
+    """Many lines, each a point and a direction, that are searched all at once."""
+
+    def __init__(self, lines: Iterable[tuple[Array, Array]]) -> None:
+        self._points, self._directions = np.array(list(lines)).reshape(-1, 2, 3).swapaxes(0, 1)
+
+    def along(self, frame: Frame) -> list[int]:
+        """Which of them are the frame's Z."""
+        tilts = cross(self._directions, frame.z)
+        offsets = across(frame.origin - self._points, self._directions)
+        is_on = (dot(tilts, tilts) < SAME_DIRECTION**2) & (dot(offsets, offsets) < SAME_PLACE**2)
+        return [int(index) for index in np.flatnonzero(is_on)]
+
+
 @dataclass
 class _Face:
     solid: Solid
@@ -119,17 +133,14 @@ class Faces:
         for solid in solids.all:
             self._solids[solid.body].append(solid)
         self._read: dict[Body, defaultdict[str, list[_Face]]] = {}
-        self._axes: dict[Body, Array] = {}
+        self._axes: dict[Body, Axes] = {}
 
     def cylinders(self, body: Body, frame: Frame) -> list[Round]:
         faces = self._of(body)["Part::GeomCylinder"]
         if body not in self._axes:
-            lines = [(vector(own.surface.Center), vector(own.surface.Axis)) for own in faces]
-            self._axes[body] = np.array(lines).reshape(-1, 2, 3).swapaxes(0, 1)
-        centres, axes = self._axes[body]
-        tilts, offsets = cross(axes, frame.z), across(frame.origin - centres, axes)
-        is_on = (dot(tilts, tilts) < SAME_DIRECTION**2) & (dot(offsets, offsets) < SAME_PLACE**2)
-        return _merged(body, frame, [faces[index] for index in np.flatnonzero(is_on).tolist()])
+            surfaces = (own.surface for own in faces)
+            self._axes[body] = Axes((vector(own.Center), vector(own.Axis)) for own in surfaces)
+        return _merged(body, frame, [faces[index] for index in self._axes[body].along(frame)])
 
     def spheres(self, body: Body, frame: Frame) -> list[Round]:
         faces = self._of(body)["Part::GeomSphere"]

@@ -22,7 +22,7 @@ from ...model.geometry import (
     length,
 )
 from ...model.mechanism import Body, Pair, PairKind
-from .faces import Faces, Round, Span, Wall
+from .faces import Axes, Faces, Round, Span, Wall
 
 # A pin is no fit in a hole outside these shares of its size, and two holes share no pin below this.
 _THINNEST, _THICKEST, _ALIKE = 0.5, 1.3, 0.7
@@ -84,9 +84,17 @@ def match_all(pairs: Sequence[Pair], faces: Faces) -> dict[Pair, Match | None]:
         if pair.kind is PairKind.FIXED and own and own.pin:
             for body in pair.bodies:
                 seated[body].append((pair, own))
+    axes = {
+        body: Axes((p.frames[0].origin, p.frames[0].z) for p, _ in own)
+        for body, own in seated.items()
+    }
+
+    def seats(body: Body, frame: Frame) -> list[tuple[Pair, Match]]:
+        return [seated[body][i] for i in axes[body].along(frame)] if body in axes else []
+
     for pair in (pair for pair in pairs if pair.kind is not PairKind.BALL and not pair.is_pin):
         liners = [
-            list(_liners(pair, body, seated[body], opposite, faces))
+            list(_liners(pair, body, seats(body, pair.frames[0]), opposite, faces))
             for body, opposite in zip(pair.bodies, rounds[pair][::-1], strict=True)
         ]
         if any(liners):
@@ -151,7 +159,7 @@ def _liners(
     """The bores of bushes that are fixed in one of its parts, and the outsides of sleeves on it."""
     for fixed, seat in seated:
         other = seat.rounds[seat.holes[0].body is body]
-        if other.body in pair.bodies or not _is_coaxial(fixed, pair.frames[0]):
+        if other.body in pair.bodies:
             continue
         rounds = faces.cylinders(other.body, pair.frames[0])
         for back in (own for own in rounds if own.key & other.key):
@@ -187,7 +195,10 @@ def _candidate(pair: Pair, a: Round, b: Round) -> Match | None:
         return None
     if a.is_hole and b.is_hole:
         ratio = min(a.diameter, b.diameter) / max(a.diameter, b.diameter)
-        is_pinned = ratio >= _ALIKE and pair.kind is not PairKind.BALL and not pair.is_pin
+        # Unlike holes that are far apart only happen to be in line.
+        apart = max(a.span[0] - b.span[1], b.span[0] - a.span[1])
+        least = _ALIKE if apart <= min(a.diameter, b.diameter) else 1 - _BEARING
+        is_pinned = ratio >= least and pair.kind is not PairKind.BALL and not pair.is_pin
         return Match((a, b), None) if is_pinned else None
     hole, pin = (a, b) if a.is_hole else (b, a)
     if pair.is_pin:
