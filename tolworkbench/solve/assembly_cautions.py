@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..model.geometry import Array, length
+from ..model.geometry import Array
 from ..model.mechanism import COORDINATES
 from .cautions import curvature_note, noticeable
 from .kinematics import OPEN_ANGLE, OPEN_LENGTH, listed
@@ -19,19 +19,17 @@ from .variation import Variation
 def misfit_note(structure: Structure, variation: Variation) -> Iterator[str]:
     """How far each joint of a redundant block is open with the dimensions at their limits."""
     lower, upper = variation.box(structure.dimensions)
-    misfit = structure.misfit * structure.is_misfit
-    gaps = np.abs(misfit @ (upper + lower) / 2) + np.abs(misfit) @ (upper - lower) / 2
-    gaps /= structure.kinematics.scale[: len(gaps)]
-    is_angle = structure.kinematics.is_angle[: len(gaps)]
-    needs = []
-    for pair in structure.block.pairs:
-        own = gaps * [row.pair is pair for row in structure.rows[: len(gaps)]]
-        shift, tilt = length(own[~is_angle]), length(own[is_angle])
-        if shift > OPEN_LENGTH or tilt > OPEN_ANGLE:
-            needs.append(f"{pair.name} ±{shift:.3f} mm and ±{math.degrees(tilt):.3f}°")
+    if not (causes := _strainers(structure, lower, upper)):
+        return
+    kinematics = structure.kinematics
+    gaps = np.abs(structure.misfit(upper + lower)) + structure.worst_misfit(upper - lower)
+    needs = [
+        f"{pair.name} ±{shift:.3f} mm and ±{math.degrees(tilt):.3f}°"
+        for pair, shift, tilt in kinematics.by_pair(gaps / 2 / kinematics.scale[: len(gaps)])
+        if shift > OPEN_LENGTH or tilt > OPEN_ANGLE
+    ]
     if not needs:
         return
-    causes = _strainers(structure, lower, upper)
     yield (
         f"Misfit: the joints are redundant, so errors in {listed(causes)} leave them open. Shared "
         f"evenly, the worst case opens them by: {'; '.join(needs)}."
@@ -58,21 +56,22 @@ def requirement_notes(response: Response, variation: Variation) -> Iterator[str]
 
 
 def _strainers(structure: Structure, lower: Array, upper: Array) -> list[str]:
-    causes = (structure.dimensions[index] for index in _straining(structure, lower, upper))
+    causes = (structure.dimensions[index] for index in straining(structure, lower, upper))
     return list(dict.fromkeys(d.zone or d.name for d in causes))
 
 
-def _straining(structure: Structure, lower: Array, upper: Array) -> list[int]:
+def straining(structure: Structure, lower: Array, upper: Array) -> list[int]:
+    """The places of the dimensions that cause misfit and have a tolerance."""
     return np.flatnonzero(structure.is_misfit & ((lower != 0) | (upper != 0))).tolist()
 
 
 def _strain(response: Response, structure: Structure, lower: Array, upper: Array) -> Iterator[str]:
     if not (causes := _strainers(structure, lower, upper)):
         return
-    strained = np.abs(structure.misfit) @ (np.maximum(-lower, upper) * structure.is_misfit)
+    strained = structure.worst_misfit(np.maximum(-lower, upper))
     reactions = response.reactions[structure][: len(strained)]
     rates = response.sensitivities[response.columns[structure]]
-    is_felt = rates[_straining(structure, lower, upper)].any()
+    is_felt = rates[straining(structure, lower, upper)].any()
     if structure in response.floating and not is_felt:
         yield (
             f"The pivots are taken to have enough end float for errors in {listed(causes)}, which "

@@ -34,15 +34,14 @@ def forces(response: Response) -> Iterator[Force]:
 
 def _pair_wrenches(response: Response, structure: Structure) -> dict[tuple[Pair, bool], Array]:
     """What each pair, and each of its holds, puts on its two features."""
-    kinematics = structure.kinematics
-    place = {feature: index for index, feature in enumerate(kinematics.gauges.features)}
     found: dict[tuple[Pair, bool], Array] = {}
-    for index, reaction in zip(structure.active, response.reactions[structure], strict=True):
-        row = kinematics.rows[index]
-        loads = kinematics.loads[index, [place[feature] for feature in row.pair.features]]
+    wrenches = (
+        response.reactions[structure][:, None] * structure.kinematics.wrenches[structure.active]
+    )
+    for row, wrench in zip(structure.rows, wrenches, strict=True):
         key = row.pair, bool(row.freedom)
-        found[key] = found.get(key, np.zeros((2, 6))) - reaction * loads
-    return found
+        found[key] = found.get(key, 0.0) + wrench
+    return {key: np.array([wrench, -wrench]) for key, wrench in found.items()}
 
 
 def _at(name: str, kind: str, on: str, point: Array, wrench: Array) -> Iterator[Force]:

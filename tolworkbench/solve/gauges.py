@@ -15,6 +15,7 @@ import numpy as np
 
 from ..model.geometry import ZERO, Array, across, cross, dot, force, moment
 from ..model.mechanism import Feature
+from .matrices import Indices
 
 Reading = tuple[Array, Array]
 _STILL = np.eye(4)[None]
@@ -107,6 +108,7 @@ class GaugeSet:
         _, firsts, seconds, marks, weights = zip(*terms, strict=True)
         self.features: list[Feature] = [f for f in dict.fromkeys(firsts + seconds) if f is not None]
         place: dict[Feature | None, int] = {f: index for index, f in enumerate(self.features)}
+        self.place = place
         place[None] = len(self.features)
         self._first = np.array([place[feature] for feature in firsts])
         self._second = np.array([place[feature] for feature in seconds])
@@ -124,15 +126,28 @@ class GaugeSet:
 
         `motions` displaces the features from the saved pose: one 4 × 4 matrix each.
         """
+        values, wrenches = self._terms(motions)
+        loads = np.zeros((self._count, len(self.features) + 1, 6))
+        np.add.at(loads, (self._rows, self._second), wrenches)
+        np.subtract.at(loads, (self._rows, self._first), wrenches)
+        return values, loads[:, :-1]
+
+    def read_on(self, features: Indices, motions: Array | None = None) -> Reading:
+        """For sums that each lie between two features: the wrench on the one in `features`."""
+        values, wrenches = self._terms(motions)
+        wrenches[self._second != features[self._rows]] *= -1
+        loads = np.zeros((self._count, 6))
+        np.add.at(loads, self._rows, wrenches)
+        return values, loads
+
+    def _terms(self, motions: Array | None) -> Reading:
+        """The value of each sum, and the wrench of each term."""
         marks = (self._marks if motions is None else self._moved(motions)).swapaxes(0, 1).copy()
         values, wrenches = np.empty(len(self._rows)), np.empty((len(self._rows), 6))
         for gauge, own in self._slices.items():
             values[own], wrenches[own] = gauge(Marks(*marks[:, own]))
-        wrenches *= self._weights[:, None]
-        loads = np.zeros((self._count, len(self.features) + 1, 6))
-        np.add.at(loads, (self._rows, self._second), wrenches)
-        np.subtract.at(loads, (self._rows, self._first), wrenches)
-        return np.bincount(self._rows, values * self._weights).astype(float), loads[:, :-1]
+        sums = np.bincount(self._rows, values * self._weights).astype(float)
+        return sums, wrenches * self._weights[:, None]
 
     def _moved(self, motions: Array) -> Array:
         motions = np.concatenate([motions, _STILL])

@@ -9,7 +9,8 @@ import numpy as np
 from ..errors import ModelError
 from ..model.geometry import Array, length
 from ..model.mechanism import COORDINATES, Hold, Pair, PairKind
-from .kinematics import FIRST_ORDER, IDLE_SPIN, NEGLIGIBLE, Kinematics, listed
+from .factors import NEGLIGIBLE
+from .kinematics import FIRST_ORDER, IDLE_SPIN, Kinematics, listed
 from .topology import Node, node
 
 
@@ -28,7 +29,7 @@ class Holding:
         self.idle: list[int] = []
         self.dead_centres: list[Pair] = []
         # What each row still sees of the free motions; holding one removes its part from all.
-        self._left: Array = kinematics.jacobian @ kinematics.free_motions
+        self._left: Array = kinematics.rates
         self._freedoms: dict[Pair, dict[str, int]] = {pair: {} for pair in kinematics.block.pairs}
         self._spins: dict[Pair, list[int]] = {}
         for index, row in enumerate(kinematics.rows):
@@ -67,7 +68,7 @@ class Holding:
 
     def _why_not(self, pair: Pair, rows: list[int]) -> str:
         kinematics = self._kinematics
-        if np.abs(kinematics.jacobian[rows] @ kinematics.free_motions).max(initial=0) > NEGLIGIBLE:
+        if np.abs(kinematics.rates[rows]).max(initial=0) > NEGLIGIBLE:
             others = dict.fromkeys(kinematics.rows[index].pair for index in self.held)
             return (
                 f"{pair} cannot be held as well as {listed(others)}: at this pose it follows from "
@@ -104,13 +105,15 @@ class Holding:
     def _moves_nearby(self, row: int) -> bool:
         """Whether a row that follows from the joints and the holds ceases to, off this pose."""
         kinematics = self._kinematics
-        bend = kinematics.bend()
-        known = [*range(kinematics.joint_count), *self.held, *self.idle]
-        weights = np.linalg.lstsq(
-            kinematics.jacobian[known].T, kinematics.jacobian[row], rcond=NEGLIGIBLE
-        )[0]
-        drift = (bend[row] - weights @ bend[known]) @ kinematics.free_motions
-        stopped = kinematics.jacobian[self.held + self.idle] @ kinematics.free_motions
+        locks, bend = self.held + self.idle, kinematics.bend
+        stopped = kinematics.rates[locks]
+        weights = np.zeros(len(kinematics.rows))
+        weights[row] = 1.0
+        weights[locks] -= np.linalg.lstsq(stopped.T, kinematics.rates[row], rcond=NEGLIGIBLE)[0]
+        weights[: kinematics.joint_count] -= kinematics.factors.reactions(
+            kinematics.jacobian.T @ weights
+        )
+        drift = weights @ bend
         basis = np.linalg.qr(stopped.T)[0]
         return length(drift - basis @ (basis.T @ drift)) > FIRST_ORDER
 

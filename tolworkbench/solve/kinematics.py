@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -21,15 +22,18 @@ from ..model.geometry import (
     unit,
 )
 from ..model.mechanism import Pair, PairKind
+from .factors import NEGLIGIBLE, DenseFactors, Factors, SparseFactors
 from .gauges import GaugeSet
+from .matrices import Matrix, on_ends
 from .pairs import Equation, centre, equations, freedoms, spin_lock
 from .topology import Block, Node, node, reach
 
 # FreeCAD's solver closes a joint to about 1e-6 mm, so a gap a hundred times that was never solved.
 OPEN_LENGTH = 1e-4
 OPEN_ANGLE = 1e-5
-# In scaled units a row of the Jacobian has length near 1. Less than this counts as nothing.
-NEGLIGIBLE = 1e-6
+# A block of more bodies is factorised as a sparse one. A slender block's least singular value falls
+# with the square of its length, so from here on what counts as nil falls with it.
+LARGE = 40
 # A change of first order in a small motion is near 1 in scaled units, one of second order near
 # `_NUDGE`; this lies well between.
 FIRST_ORDER = 1e-3
@@ -58,7 +62,8 @@ class Kinematics:
     """A block's rows at the saved pose. The first `joint_count` are the joints' own equations.
 
     Rotations are multiplied by the block's size, and twists are taken at its centre, so that rank
-    and least norm depend neither on units nor on where the assembly stands. `shortfalls`
+    and least norm depend neither on units nor on where the assembly stands. `wrenches` has
+    each row's on the second feature of its pair, and `ends` the places of both features. `shortfalls`
     is how far each row of a contact is open as drawn, if there are contacts.
     """
 
@@ -75,8 +80,12 @@ class Kinematics:
         ]
         self.rows += _idle_spins(block)
         self.gauges = GaugeSet([row.equation.terms for row in self.rows])
+        place = self.gauges.place
+        self.ends = np.array([place[f] for row in self.rows for f in row.pair.features]).reshape(
+            -1, 2
+        )
         with np.errstate(invalid="ignore", divide="ignore"):  # an open joint may be degenerate
-            self.values, loads = self.gauges.read()
+            self.values, wrenches = self.gauges.read_on(self.ends[:, 1])
 
         self.is_angle = np.array([row.equation.unit == DEG for row in self.rows])
         centres = np.array([centre(pair) for pair in block.pairs])
@@ -85,51 +94,51 @@ class Kinematics:
         self.size = max(math.sqrt(dot(centres, centres).max()), 1.0)
         self.scale = np.where(self.is_angle, self.size, 1.0)
         self.to_twist = twists_about(middle, self.size)
-        self._carries = np.array(
-            [[feature.body is body for feature in self.gauges.features] for body in block.bodies],
-            dtype=float,
-        ).reshape(len(block.bodies), len(self.gauges.features))
+        column = {body: index for index, body in enumerate(block.bodies)}
+        self._carriers = np.array([column.get(f.body, len(column)) for f in self.gauges.features])
 
         self.shortfalls: Array | None = None
         gap = self._check_closure()
-        self.loads = loads * self.scale[:, None, None]
-        self.jacobian = self._on_bodies(self.loads)
-        left, singular, right = np.linalg.svd(self.jacobian[: self.joint_count])
-        rank = int((singular > max(NEGLIGIBLE, 10 * gap)).sum())
-        self.free_motions: Array = right[rank:].T
-        self.self_stresses: Array = left[:, rank:]
-        self.inverse: Array = (right[:rank].T / singular[:rank]) @ left[:, :rank].T
-        self._weakest = (singular[rank - 1], left[:, rank - 1]) if rank else None
+        self.wrenches = wrenches * self.scale[:, None]
+        self.jacobian = self._on_bodies(self.wrenches)
+        self._nil = NEGLIGIBLE * (LARGE / max(len(column), LARGE)) ** 2
+        method = SparseFactors if len(column) > LARGE else DenseFactors
+        self.factors: Factors = method(self.jacobian[: self.joint_count], max(self._nil, 10 * gap))
+        self.free_motions, self.redundancy = self.factors.free_motions, self.factors.redundancy
+        self.mobility: int = self.free_motions.shape[1]
+        # How fast each free motion opens each row.
+        self.rates: Array = self.jacobian @ self.free_motions
         self._check_branching()
 
-    @property
-    def mobility(self) -> int:
-        return self.free_motions.shape[1]
-
-    @property
-    def redundancy(self) -> int:
-        return self.self_stresses.shape[1]
-
+    @cached_property
     def bend(self) -> Array:
-        """How the Jacobian changes per unit of a free motion that favours no freedom."""
+        """How `rates` change per unit of a free motion that favours no freedom."""
         motion = self.free_motions @ np.sqrt(np.arange(2.0, self.mobility + 2))
-        twists = self._carries.T @ (_NUDGE * motion).reshape(-1, 6) @ self.to_twist.T
-        _, loads = self.gauges.read(small_motion(twists))
-        return (self._on_bodies(loads * self.scale[:, None, None]) - self.jacobian) / _NUDGE
+        twists = np.append(_NUDGE * motion, np.zeros(6)).reshape(-1, 6) @ self.to_twist.T
+        _, wrenches = self.gauges.read_on(self.ends[:, 1], small_motion(twists[self._carriers]))
+        change = wrenches * self.scale[:, None] - self.wrenches
+        return self._on_bodies(change / _NUDGE) @ self.free_motions
 
     def nearly_free(self) -> list[Pair]:
         """The joints that hold some motion only by being slightly out of line, if there are any."""
-        if self._weakest is None or self._weakest[0] > 100 * NEGLIGIBLE:
-            return []
-        return self.pairs_in(self._weakest[1])
+        weakest = self.factors.weakest
+        return self.pairs_in(weakest[1]) if weakest and weakest[0] <= 100 * self._nil else []
 
     def pairs_in(self, weights: Array) -> list[Pair]:
         """The pairs that have a fair part of `weights`, which has one entry a joint equation."""
         involved = np.flatnonzero(np.abs(weights) > 0.05 * np.abs(weights).max())
         return list(dict.fromkeys(self.rows[index].pair for index in involved))
 
-    def _on_bodies(self, loads: Array) -> Array:
-        return (self._carries @ loads).reshape(-1, 6).dot(self.to_twist).reshape(len(loads), -1)
+    def by_pair(self, gaps: Array) -> Iterator[tuple[Pair, float, float]]:
+        """Each pair's shift and tilt, from the gaps in the joints' equations."""
+        squares, pairs = np.zeros((len(self.block.pairs), 2)), self.block.pairs
+        number = {pair: index for index, pair in enumerate(pairs)}
+        owners = [number[row.pair] for row in self.rows[: len(gaps)]]
+        np.add.at(squares, (owners, self.is_angle[: len(gaps)].astype(int)), gaps**2)
+        return zip(pairs, *np.sqrt(squares).T.tolist(), strict=True)
+
+    def _on_bodies(self, wrenches: Array) -> Matrix:
+        return on_ends(wrenches @ self.to_twist, self._carriers[self.ends], len(self.block.bodies))
 
     def _check_closure(self) -> float:
         """Refuse open joints; return the largest gap that is left, relative to the size."""
@@ -145,12 +154,12 @@ class Kinematics:
             is_open &= ~is_contact
             gaps *= is_angle | ~is_contact
         if is_open.any():
-            owners = [row.pair for row in self.rows]
-            reports = []
-            for pair in dict.fromkeys(owners[index] for index in np.flatnonzero(is_open)):
-                own = gaps * [owner is pair for owner in owners]
-                offset, tilt = length(own[~is_angle]), _tilt(pair, length(own[is_angle]))
-                reports.append(f"{pair} is open by {offset:.4f} mm and {tilt:.4f}°")
+            opened = {self.rows[index].pair for index in np.flatnonzero(is_open)}
+            reports = [
+                f"{pair} is open by {offset:.4f} mm and {_tilt(pair, tilt):.4f}°"
+                for pair, offset, tilt in self.by_pair(gaps)
+                if pair in opened
+            ]
             raise ModelError(
                 f"Joint {'; '.join(reports)}. Solve the assembly in the Assembly workbench; if it "
                 "stays open, the joints contradict each other, so correct or suppress one."
@@ -164,9 +173,9 @@ class Kinematics:
         """
         if not (self.mobility and self.redundancy):
             return
-        strain = self.self_stresses.T @ self.bend()[: self.joint_count] @ self.free_motions
-        if np.abs(strain).max() > FIRST_ORDER:
-            stress = self.self_stresses @ np.linalg.svd(strain)[0][:, 0]
+        strain = self.factors.misfit(self.bend[: self.joint_count])
+        if (strain**2).sum(axis=0).max() > FIRST_ORDER**2:
+            stress = np.linalg.svd(strain, full_matrices=False)[0][:, 0]
             raise ModelError(
                 f"The joints {listed(self.pairs_in(stress))} stand at a dead centre, where a small "
                 "error can send the mechanism either way or jam it. Move it off this pose."

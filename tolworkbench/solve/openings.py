@@ -4,21 +4,24 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
 from ..model.fit import Fit, Load
 from ..model.geometry import Array, force, moment
 from ..model.mechanism import Body
-from .assembly_cautions import misfit_note
+from .assembly_cautions import misfit_note, straining
 from .groups import Groups
 from .kinematics import NEGLIGIBLE, pseudo_inverse
-from .play.assembling import Misfit
+from .matrices import Matrix, assembled
+from .play.assembling import NO_MISFIT, Misfit
 from .play.requirement import Loading
 from .play.slack import Slack
 from .response import Response
 from .structure import Structure
 from .topology import Node, node
+from .variation import Variation
 
 
 class Openings:
@@ -32,44 +35,43 @@ class Openings:
         self._rows = [row for s in structures for row in s.rows[: s.kinematics.joint_count]]
         ends = np.cumsum([0, *(s.kinematics.joint_count for s in structures)]).tolist()
         self._places = dict(zip(structures, map(slice, ends, ends[1:]), strict=False))
-        loads = np.vstack([_on_second_ends(structure) for structure in structures])
-        # The wrench on each fit of a unit force in each row.
-        self._wrenches = np.zeros((len(self._rows), len(fits), 6))
-        for index, fit in enumerate(fits):
-            signs = np.array([fit.joints.get(row.pair.name, 0.0) for row in self._rows])
-            self._wrenches[:, index] = fit.engagement.own(loads) * signs[:, None]
-        self._stresses = np.hstack(
-            [self._spread(s, s.kinematics.self_stresses) for s in structures]
-        )
+        self._wrenches = self._on_fits()
         unkeyed = {joint for fit in fits for joint in fit.unkeyed}
         self._keys = [
             index
             for index, row in enumerate(self._rows)
             if row.equation.is_key and row.pair.name in unkeyed
         ]
-        self.slack = self._slack(self._stresses_without(self._keys))._replace(spins=self._spins())
+        self._redundancy = sum(structure.kinematics.redundancy for structure in structures)
+        self.slack = Slack(
+            fits, lambda: self._carried(self._stresses_without(self._keys)), self._spins
+        )
 
     def wrenches(self, reactions: Mapping[Structure, Array]) -> Array:
         """Those on the fits, for reactions of the shape (cases, rows)."""
         own = (self._spread(s, reactions[s].T) for s in self.structures if s in reactions)
         forces = np.sum(list(own), axis=0)
-        if self._keys and self._stresses.size:
+        if self._keys and self._redundancy:
             forces -= (
                 self._stresses @ pseudo_inverse(self._stresses[self._keys]) @ forces[self._keys]
             )
-        wrenches = np.tensordot(forces.T, self._wrenches, 1)
+        wrenches = self._carried(forces)
         least = 1e-11 * np.abs(wrenches).max(axis=(1, 2), keepdims=True, initial=0)
         return np.where(np.abs(wrenches) < least, 0.0, wrenches)
 
     def opened(self, twists: Mapping[Fit, Array]) -> dict[Structure, Array]:
         """How far the fits open each structure's rows, with these twists."""
-        rows = np.tensordot(self._wrenches, self.slack.closed(twists), 2)
+        rows = self._wrenches @ self.slack.closed(twists).ravel()
         return {
             s: np.pad(rows[place], (0, len(s.rows) - s.kinematics.joint_count))
             for s, place in self._places.items()
         }
 
-    def misfit(self) -> Misfit:
+    def misfit(self, variation: Variation) -> Misfit:
+        causes = {s: straining(s, *variation.box(s.dimensions)) for s in self.structures}
+        dimensions = list(dict.fromkeys(s.dimensions[i] for s, own in causes.items() for i in own))
+        if not dimensions:
+            return NO_MISFIT
         known = {j for fit in self._fits if fit.engagement.axial for j in fit.joints}
         turning = {pair for structure in self.structures for pair in structure.holding.turning}
         floating = [
@@ -78,18 +80,20 @@ class Openings:
             if row.equation.is_shoulder and row.pair in turning and row.pair.name not in known
         ]
         stresses = self._stresses_without([*self._keys, *floating])
-        dimensions = list(dict.fromkeys(d for s in self.structures for d in s.dimensions))
         column = {dimension: index for index, dimension in enumerate(dimensions)}
-        errors = np.zeros((len(self._rows), len(dimensions)))
-        for s in self.structures:
-            errors[:, [column[d] for d in s.dimensions]] += self._spread(s, s.errors * s.is_misfit)
+        errors = np.zeros((stresses.shape[1], len(dimensions)))
+        for s, own in causes.items():
+            opened = s.errors[: s.kinematics.joint_count][:, own]
+            errors[:, [column[s.dimensions[i]] for i in own]] += (
+                stresses[self._places[s]].T @ opened
+            )
         loaded = np.flatnonzero(np.abs(stresses).max(axis=1, initial=0) > NEGLIGIBLE).tolist()
         return Misfit(
             list(dict.fromkeys(self._rows[index].pair.name for index in loaded)),
-            self._slack(stresses),
-            stresses.T @ errors,
+            Slack(self._fits, lambda: self._carried(stresses)),
+            errors,
             dimensions,
-            stresses.shape[1] < len(self.slack.stresses),
+            stresses.shape[1] < self._stresses_without(self._keys).shape[1],
             lambda variation: (n for s in self.structures for n in misfit_note(s, variation)),
         )
 
@@ -99,19 +103,42 @@ class Openings:
         spread[self._places[structure]] = own[: structure.kinematics.joint_count]
         return spread
 
-    def _slack(self, stresses: Array) -> Slack:
-        return Slack(self._fits, np.tensordot(stresses.T, self._wrenches, 1))
+    @cached_property
+    def _stresses(self) -> Array:
+        own = (self._spread(s, s.kinematics.factors.self_stresses) for s in self.structures)
+        return np.hstack(list(own))
+
+    def _on_fits(self) -> Matrix:
+        """The wrench on each fit, in six columns, of a unit force in each row."""
+        loads = np.vstack(
+            [s.kinematics.wrenches[: s.kinematics.joint_count] for s in self.structures]
+        )
+        of_joint = defaultdict(list)
+        for index, row in enumerate(self._rows):
+            of_joint[row.pair.name].append(index)
+        rows, starts, wrenches = [], [], [np.zeros((0, 6))]
+        for index, fit in enumerate(self._fits):
+            for joint, sign in fit.joints.items():
+                rows += of_joint[joint]
+                starts += [6 * index] * len(of_joint[joint])
+                wrenches.append(sign * fit.engagement.own(loads[of_joint[joint]]))
+        places = np.reshape(rows, (-1, 1)), np.add.outer(starts, np.arange(6))
+        return assembled(*places, np.vstack(wrenches), (len(self._rows), 6 * len(self._fits)))
+
+    def _carried(self, forces: Array) -> Array:
+        """The wrenches on the fits, (cases, fits, 6), of forces of the shape (rows, cases)."""
+        return (forces.T @ self._wrenches).reshape(forces.shape[1], len(self._fits), 6)
 
     def _spins(self) -> Array | None:
-        if not (self._keys and self._stresses.size):
+        if not (self._keys and self._redundancy):
             return None
-        works = self._slack(self._stresses).stresses
+        works = self._carried(self._stresses)
         about_axes = works[:, :, 5] * [bool(fit.unkeyed) for fit in self._fits]
         spins = -pseudo_inverse(about_axes) @ works.reshape(len(works), -1)
         return np.where(np.abs(spins) > 1e-12, spins, 0.0)
 
     def _stresses_without(self, rows: list[int]) -> Array:
-        if not (rows and self._stresses.size):
+        if not (rows and self._redundancy):
             return self._stresses
         _, singular, right = np.linalg.svd(self._stresses[rows])
         return self._stresses @ right[(singular > NEGLIGIBLE).sum() :].T
@@ -161,14 +188,6 @@ def pressing_reactions(
     for load in loads:
         applied[node(by_name[load.body])] += force(load.force, load.point)
     return dict(_passed_down(structures, applied, 1))
-
-
-def _on_second_ends(structure: Structure) -> Array:
-    """The wrench of each joint equation on its second feature."""
-    kinematics = structure.kinematics
-    place = {feature: index for index, feature in enumerate(kinematics.gauges.features)}
-    seconds = [place[row.pair.features[1]] for row in kinematics.rows[: kinematics.joint_count]]
-    return kinematics.loads[range(len(seconds)), seconds]
 
 
 def _passed_down(

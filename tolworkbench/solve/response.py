@@ -49,7 +49,7 @@ class Response:
         self.columns = {s: [column[d] for d in s.dimensions] for s in path}
 
         forces = np.zeros((len(values), len(self.dimensions)))
-        forces[:, : len(own)] = np.tensordot(wrenches, self._modes, 2)
+        forces[:, : len(own)] = wrenches.reshape(len(values), -1) @ self._modes
         self.loads = dict(zip(self._gauges.features, wrenches[0], strict=True))
         self.is_acting = np.zeros(len(self.dimensions), dtype=bool)
         self.is_misfit = np.zeros(len(self.dimensions), dtype=bool)
@@ -100,7 +100,7 @@ class Response:
                 twists[body] = twists[structure.block.root] + twist
             motions = _motions(structure.kinematics.gauges.features, twists, errors)
             change -= float(self.reactions[structure] @ structure.openings(own, motions))
-        errors = self._modes @ deviations[: self._modes.shape[2]]
+        errors = (self._modes @ deviations[: self._modes.shape[1]]).reshape(-1, 6)
         moved = self._gauges.read(_motions(self._gauges.features, twists, errors))[0] - self._value
         change += (wrapped(moved) if self.measure.unit == DEG else moved)[0]
         return float(change) / self._unit_size

@@ -25,6 +25,7 @@ from .play.slack import Slack
 from .response import Response
 from .structure import DimensionIndex, Structure
 from .topology import Block, Topology
+from .variation import Variation
 
 
 class Solution:
@@ -123,9 +124,9 @@ class Solution:
         paths = {structure for response in self.responses for structure in response.path}
         return [own.slack for own in self.openings if paths.intersection(own.structures)]
 
-    def misfits(self) -> Iterator[Misfit]:
+    def misfits(self, variation: Variation) -> Iterator[Misfit]:
         return (
-            own.misfit()
+            own.misfit(variation)
             for own in self.openings
             if any(structure.kinematics.redundancy for structure in own.structures)
         )

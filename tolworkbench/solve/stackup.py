@@ -113,7 +113,8 @@ class Stacker:
         self, name: str, requirements: Iterable[RequirementResult], notes: Iterable[str]
     ) -> Result:
         solution, clearances = self._solution, self.clearances
-        verdicts = [assess(misfit, self.variation, clearances) for misfit in solution.misfits()]
+        misfits = solution.misfits(self.variation)
+        verdicts = [assess(misfit, self.variation, clearances) for misfit in misfits]
         needs = [verdict.least for verdict in verdicts if verdict.least is not None]
         return Result(
             name=name,

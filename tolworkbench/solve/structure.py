@@ -12,10 +12,15 @@ import numpy as np
 from ..model.dimension import DEG, UNIT_SIZE, Dimension
 from ..model.geometry import Array
 from ..model.mechanism import Feature, Hold, driver_name
+from .factors import NEGLIGIBLE
 from .holding import Holding
-from .kinematics import NEGLIGIBLE, Kinematics, Row
+from .kinematics import Kinematics
+from .matrices import Matrix, assembled, column_peaks, dense, on_ends, widened
 from .pairs import pair_site
 from .topology import Block, Node
+
+# The misfit of each dimension is a dense vector, so only so many are kept at a time.
+_AT_ONCE = 64
 
 
 class DimensionIndex:
@@ -27,23 +32,31 @@ class DimensionIndex:
             for feature in {**dimension.motions, **dimension.growth}:
                 self._acting[feature].append(dimension)
 
-    def modes(self, features: Sequence[Feature]) -> tuple[list[Dimension], Array]:
-        """The dimensions that act on these features, and the twists (features, 6, dimensions)."""
+    def resizing(self, feature: Feature) -> list[Dimension]:
+        return [dimension for dimension in self._acting[feature] if feature in dimension.growth]
+
+    def modes(self, features: Sequence[Feature]) -> tuple[list[Dimension], Matrix]:
+        """The dimensions that act on these features, each with a column of the features' twists."""
         dimensions = list(dict.fromkeys(d for feature in features for d in self._acting[feature]))
         column = {dimension: index for index, dimension in enumerate(dimensions)}
-        twists = np.zeros((len(features), 6, len(dimensions)))
+        starts, columns, twists = [], [], []
         for index, feature in enumerate(features):
             for dimension in self._acting[feature]:
                 if feature in dimension.motions:
-                    twists[index, :, column[dimension]] = dimension.motions[feature]
-        return dimensions, twists
+                    starts.append([6 * index])
+                    columns.append([column[dimension]])
+                    twists.append(dimension.motions[feature])
+        shape = 6 * len(features), len(dimensions)
+        if not twists:
+            return dimensions, np.zeros(shape)
+        return dimensions, assembled(starts + np.arange(6), columns, twists, shape)
 
 
 class Structure:
     """The rows in force are the joints' equations, the held freedoms and the idle spins.
 
-    `errors` is the amount by which one unit of each of `dimensions` opens each row. `misfit` is
-    the part of that which no motion of the bodies can close.
+    `errors` is the amount by which one unit of each of `dimensions` opens each row. One
+    `is_misfit` if no motion of the bodies can close that.
     """
 
     def __init__(
@@ -56,42 +69,28 @@ class Structure:
         self.active = [*range(joints), *holding.held, *holding.idle]
         self.rows = [kinematics.rows[row] for row in self.active]
 
-        # The motion that opens each row by one unit and keeps the others shut; by least squares
-        # where they are redundant. Its transpose gives the reactions of least norm.
-        locks = kinematics.jacobian[self.active[joints:]]
-        driven = kinematics.free_motions @ np.linalg.inv(locks @ kinematics.free_motions)
-        self._compliance = np.hstack(
-            [kinematics.inverse - driven @ (locks @ kinematics.inverse), driven]
+        # The free motion that opens each lock by one unit and keeps the others shut.
+        self._locks = kinematics.jacobian[self.active[joints:]]
+        self._driven = kinematics.free_motions @ np.linalg.inv(
+            kinematics.rates[self.active[joints:]]
         )
 
         features = kinematics.gauges.features
         parts, self._modes = index.modes(features)
-        errors = kinematics.loads[self.active].reshape(len(self.active), -1) @ self._modes.reshape(
-            6 * len(features), -1
+        loads = on_ends(
+            kinematics.wrenches[self.active], kinematics.ends[self.active], len(features)
         )
         self.drivers = {row: self._driver(row) for row in holding.held}
-        settings = [
-            (place, *setting)
-            for place, row in enumerate(self.active)
-            if (setting := self._setting(row))
-        ]
-        self.dimensions = [*parts, *(dimension for _, dimension, _ in settings)]
-        self.errors = np.hstack([errors, np.zeros((len(self.active), len(settings)))])
-        for column, (place, _, rate) in enumerate(settings, len(parts)):
-            self.errors[place, column] = -rate * kinematics.scale[self.active[place]]
-        for column, dimension in enumerate(parts):
-            if dimension.growth:
-                self.errors[:, column] -= [_growth(row, dimension) for row in self.rows]
+        self.dimensions, self._direct = self._direct_errors(parts, index)
+        self.errors: Matrix = widened(loads @ self._modes, len(self.dimensions)) + self._direct
 
-        stresses = kinematics.self_stresses
-        self.misfit: Array = stresses @ (stresses.T @ self.errors[:joints])
         # One unit of an angle opens a row by about this much; one of a length by about 1.
         per_degree = kinematics.size * UNIT_SIZE[DEG]
         least = NEGLIGIBLE * np.array([per_degree if d.unit == DEG else 1 for d in self.dimensions])
-        self.is_acting = np.abs(self.errors).max(axis=0) > least
+        self.is_acting = column_peaks(self.errors) > least
         for row in holding.loose:
             self.is_acting[self.dimensions.index(self.drivers[row])] = False
-        self.is_misfit = np.abs(self.misfit).max(axis=0) > 10 * least
+        self.is_misfit = kinematics.factors.misfit_sizes(self.errors[:joints]) > 10 * least
 
     def carried(self, screw: Array, dimensions: Mapping[Dimension, Dimension]) -> Structure:
         """The same after a rigid motion, which takes a twist to that times `screw`. Only loads and
@@ -103,7 +102,26 @@ class Structure:
 
     def reactions(self, loads: Array) -> Array:
         """The force in each row, (cases, rows), under wrenches of shape (cases, bodies, 6)."""
-        return (loads @ self.kinematics.to_twist).reshape(len(loads), -1) @ self._compliance
+        applied = (loads @ self.kinematics.to_twist).reshape(len(loads), -1).T
+        held = self._driven.T @ applied
+        return np.vstack(
+            [self.kinematics.factors.reactions(applied - self._locks.T @ held), held]
+        ).T
+
+    def misfit(self, deviations: Array) -> Array:
+        """How far these leave each of the joints' equations open, if those share that evenly."""
+        opened = self.errors @ (deviations * self.is_misfit)
+        return self.kinematics.factors.misfit(opened[: self.kinematics.joint_count])
+
+    def worst_misfit(self, ranges: Array) -> Array:
+        """The most that deviations of up to these sizes, of any signs, leave each one open."""
+        joints, causes = self.kinematics.joint_count, np.flatnonzero(ranges * self.is_misfit)
+        worst = np.zeros(joints)
+        for start in range(0, len(causes), _AT_ONCE):
+            some = causes[start : start + _AT_ONCE]
+            opened = dense(self.errors[:, some])[:joints]
+            worst += np.abs(self.kinematics.factors.misfit(opened)) @ ranges[some]
+        return worst
 
     def floated(self, loads: Array, reactions: Array) -> Array | None:
         """The reactions with no thrust on the pivots that turn, if the loads can be carried so.
@@ -124,33 +142,49 @@ class Structure:
             for place, row in enumerate(self.rows)
             if row.equation.is_shoulder and row.pair in turning
         ]
-        stresses = kinematics.self_stresses
-        if not self.is_misfit.any() or np.abs(stresses[shoulders]).max(initial=0) < NEGLIGIBLE:
+        if not (shoulders and self.is_misfit.any()):
             return None
-        thrust = reactions[:, shoulders].T
-        weights = np.linalg.lstsq(stresses[shoulders], thrust, rcond=NEGLIGIBLE)[0]
-        floated = reactions.copy()
-        floated[:, : len(stresses)] -= (stresses @ weights).T
-        is_relieved = np.abs(floated[:, shoulders]).max() <= NEGLIGIBLE * np.abs(reactions).max()
-        return floated if is_relieved else None
+        joints = kinematics.joint_count
+        found = kinematics.factors.relieved(reactions[:, :joints].T, shoulders)
+        return None if found is None else np.hstack([found.T, reactions[:, joints:]])
 
     def displaced(self, deviations: Array, opened: Array | float = 0.0) -> tuple[Array, Array]:
         """The twists of the bodies on the root, and of the features on their bodies.
 
         `opened` is how far the fits open each row.
         """
-        motion = self._compliance @ (opened - self.errors @ deviations)
-        features = self._modes @ deviations[: self._modes.shape[2]]
-        return motion.reshape(-1, 6) @ self.kinematics.to_twist.T, features
+        gaps, joints = opened - self.errors @ deviations, self.kinematics.joint_count
+        motion = self.kinematics.factors.motion(gaps[:joints])
+        motion += self._driven @ (gaps[joints:] - self._locks @ motion)
+        features = self._modes @ deviations[: self._modes.shape[1]]
+        return motion.reshape(-1, 6) @ self.kinematics.to_twist.T, features.reshape(-1, 6)
 
     def openings(self, deviations: Array, motions: Array) -> Array:
         """How far each row is truly open with these deviations and the features moved so."""
         kinematics = self.kinematics
-        change = kinematics.gauges.read(motions)[0] - kinematics.values
+        change = kinematics.gauges.read_on(kinematics.ends[:, 1], motions)[0] - kinematics.values
         change = np.where(kinematics.is_angle, wrapped(change), change) * kinematics.scale
         # The features' own errors are in `motions`; radii and settings remain to be added.
-        in_motions = np.einsum("rfk,fk->r", kinematics.loads, self.displaced(deviations)[1])
-        return (change - in_motions)[self.active] + self.errors @ deviations
+        return change[self.active] + self._direct @ deviations
+
+    def _direct_errors(
+        self, parts: Sequence[Dimension], index: DimensionIndex
+    ) -> tuple[list[Dimension], Matrix]:
+        """All the dimensions, and how far radii and settings open the rows with nothing moved."""
+        column = {dimension: place for place, dimension in enumerate(parts)}
+        rows, columns, rates = [], [], []
+        for place, (number, row) in enumerate(zip(self.active, self.rows, strict=True)):
+            found = []
+            if any(row.equation.growth):
+                for feature, rate in zip(row.pair.features, row.equation.growth, strict=True):
+                    found += [(d, rate * d.growth[feature]) for d in index.resizing(feature)]
+            if setting := self._setting(number):
+                found.append((setting[0], setting[1] * self.kinematics.scale[number]))
+            for dimension, rate in found:
+                rows.append(place)
+                columns.append(column.setdefault(dimension, len(column)))
+                rates.append(-rate)
+        return list(column), assembled(rows, columns, rates, (len(self.rows), len(column)))
 
     def _setting(self, row: int) -> tuple[Dimension, float] | None:
         if row in self.drivers:
@@ -183,8 +217,3 @@ def wrapped(angle: Array) -> Array:
 def tidy_angle(angle: float) -> float:
     """Half a turn is +π, whichever side round-off has put it on."""
     return angle + math.tau if angle < -math.pi + 1e-7 else angle
-
-
-def _growth(row: Row, dimension: Dimension) -> float:
-    rates = zip(row.pair.features, row.equation.growth, strict=True)
-    return sum(rate * dimension.growth.get(feature, 0.0) for feature, rate in rates)

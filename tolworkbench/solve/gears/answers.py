@@ -90,7 +90,7 @@ def _position(made: Made, question: GearQuestion, gauging: Gauging) -> Asked:
     answer = _answer(question, gauging.description, unit, gauging.points, rates, strained, notes)
     answer = answer._replace(
         nominal=gauging.nominal / size,
-        loadings=[Loading(Slack(fits, stresses), wrenches(gauging.forces)[None])],
+        loadings=[Loading(Slack(fits, lambda: stresses), wrenches(gauging.forces)[None])],
         forces=lambda: _free_body(statics, gauging.forces, gauging.loads, gauging.points),
         sections=list(stack.sections(size)),
         directions=stack.directions(),

@@ -22,6 +22,7 @@ from ...model.train import (
 from ..groups import Groups
 from ..kinematics import listed
 from ..play.assembling import Misfit
+from ..variation import Variation
 from . import alignment, naming
 from .alignment import Gauging, Named
 from .driving import Drive, Ratios
@@ -97,7 +98,7 @@ class TrainSolution:
         drives = (load for _, _, load in self.asked if isinstance(load, Drive))
         return sorted({name for drive in drives for name in drive.held})
 
-    def misfits(self) -> Iterator[Misfit]:
+    def misfits(self, variation: Variation) -> Iterator[Misfit]:
         """A train is not strained by its errors until it jams, which is checked apart."""
         return iter(())
 

@@ -65,13 +65,11 @@ class Statics:
                 f"{listed(loose)} can move on the bearings, which do not lead to the housing or "
                 "stand at one place. Give each shaft two bearings apart, or one with its width."
             )
-        place = {feature: index for index, feature in enumerate(kinematics.gauges.features)}
         self._of_rows = np.zeros((kinematics.joint_count, self.size))
         for index, row in enumerate(kinematics.rows[: kinematics.joint_count]):
             if (slot := pairs[row.pair]) is not None:
-                wrench = kinematics.loads[index, place[row.pair.features[1]]]
-                self._of_rows[index] = self.placed(slot, wrench)
-        self.stresses: Array = kinematics.self_stresses.T @ self._of_rows
+                self._of_rows[index] = self.placed(slot, kinematics.wrenches[index])
+        self.stresses: Array = kinematics.factors.self_stresses.T @ self._of_rows
 
     def frame(self, slot: Prop | Gear | Journal | Shaft) -> Frame:
         if isinstance(slot, Shaft):
@@ -95,7 +93,7 @@ class Statics:
             if shaft in names:
                 applied[names.index(shaft)] += wrench
         kinematics = self._kinematics
-        return (applied @ kinematics.to_twist).ravel() @ kinematics.inverse @ self._of_rows
+        return kinematics.factors.reactions((applied @ kinematics.to_twist).ravel()) @ self._of_rows
 
     def between(self, gears: Sequence[Gear], wrench: Array) -> Array:
         """The forces under a wrench on the second gear, and its opposite on the first."""

@@ -29,7 +29,7 @@ def loose_parts(solution: Solved, clearances: Clearances) -> dict[str, list[int]
         if own:
             found[fit.name] = np.flatnonzero(np.vstack(own).any(axis=0)).tolist()
     for slack in solution.slacks():
-        if slack.spins is not None and any(fit.name in found for fit in slack.fits):
+        if any(fit.name in found for fit in slack.fits) and slack.spins is not None:
             for fit in (
                 slack.fits[index] for index in np.flatnonzero(slack.spins.any(axis=1)).tolist()
             ):

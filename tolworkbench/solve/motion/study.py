@@ -133,7 +133,9 @@ class Motion:
         stations = stations if plan.samples else stations[:1]
         fits, clearances = self._solution.fits, stacker.clearances
         sizes = (d.name for fit in fits for d in (*fit.rates, *filter(None, [fit.length])))
-        misfits = (d.name for misfit in self._solution.misfits() for d in misfit.dimensions)
+        misfits = (
+            d.name for own in self._solution.misfits(stacker.variation) for d in own.dimensions
+        )
         names = [*system.errors, *(n for n in (*sizes, *misfits) if n in self._varying)]
         drawer = Drawer(list(dict.fromkeys(names)), stacker.variation, stacker.settings.inflation)
         rooms = Rooms(fits, clearances, drawer.names)
@@ -149,8 +151,10 @@ class Motion:
             seatings.append(
                 Seating(list(loadings.values()) if system.states else [], clearances, rooms)
             )
-            blocks = station.solution.misfits() if station.solution and plan.samples else ()
-            strains.append([s for m in blocks if (s := Strain(m, clearances, rooms, row)).matters])
+            solution = station.solution if plan.samples else None
+            blocks = solution.misfits(stacker.variation) if solution else ()
+            found = (Strain(own, clearances, rooms, row) for own in blocks if own.dimensions)
+            strains.append([strain for strain in found if strain.matters])
         at = linearise(system, [station.pose for station in stations if station.pose], list(slopes))
         return Job(system, at, drawer, rooms, seatings, strains, plan.seed), slopes
 

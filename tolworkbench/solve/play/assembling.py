@@ -42,6 +42,9 @@ class Misfit(NamedTuple):
     evenly: Callable[[Variation], Iterable[str]] = lambda _variation: ()
 
 
+NO_MISFIT = Misfit((), Slack((), lambda: np.zeros((0, 0, 6))), np.zeros((0, 0)), ())
+
+
 class Verdict(NamedTuple):
     """`least` is the total diametral clearance that would do in every joint, if any would."""
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,16 +15,34 @@ from .maxima import farthest, stops
 from .programme import Optimum, maximise
 
 
-class Slack(NamedTuple):
+class Slack:
     """`stresses` has the wrench of each self-stress on each fit. The fits can only move so that
     none of those does work: otherwise the loops would not close.
 
     `spins` gives, from all their twists, how far each bolt or round rail turns to let them close.
+    Both are found only on demand: they grow with the square of a block, and exact fits need neither.
     """
 
-    fits: Sequence[Fit]
-    stresses: Array
-    spins: Array | None = None
+    def __init__(
+        self,
+        fits: Sequence[Fit],
+        stresses: Callable[[], Array],
+        spins: Callable[[], Array | None] | None = None,
+    ) -> None:
+        self.fits, self._stresses, self._spins = fits, stresses, spins
+
+    @cached_property
+    def stresses(self) -> Array:
+        return self._stresses()
+
+    @cached_property
+    def spins(self) -> Array | None:
+        return self._spins() if self._spins else None
+
+    def can_bind(self, rooms: Array) -> bool:
+        """Whether any fit is loose with these rooms, and there is a self-stress to tie it."""
+        is_loose = rooms.any() or any(e.axial or e.looser for e in self.engagements)
+        return bool(is_loose and len(self.stresses))
 
     @property
     def engagements(self) -> list[Engagement]:
@@ -33,7 +51,7 @@ class Slack(NamedTuple):
     def closed(self, twists: Mapping[Fit, Array]) -> Array:
         """The twists of all its fits, with the `spins` added. One that is left out is centred."""
         own = np.array([twists.get(fit, np.zeros(6)) for fit in self.fits]).reshape(-1, 6)
-        if self.spins is not None:
+        if own.any() and self.spins is not None:
             own[:, 5] += self.spins @ own.ravel()
         return own
 
@@ -103,7 +121,7 @@ class Stops:
 
 def reach(slack: Slack, rooms: Array, wrenches: Array, aim: float = 1e-7) -> Reach:
     """`rooms` are half the fits' clearances, and `wrenches` has the shape (cases, fits, 6)."""
-    if len(slack.stresses):
+    if slack.can_bind(rooms):
         tied = Stops(slack.engagements, rooms, slack.stresses)
         if tied.bound_fits:
             return by_programme(tied, slack.stresses, wrenches, aim)
@@ -127,7 +145,7 @@ def by_programme(tied: Stops, stresses: Array, wrenches: Array, aim: float = 1e-
 
 def reach_each(slacks: Sequence[Slack], rooms: Array, wrenches: Sequence[Array]) -> list[Reach]:
     """As `reach`, for the same fits at many poses with one case each, in one programme."""
-    stopped = [Stops(own.engagements, rooms, own.stresses) for own in slacks if len(own.stresses)]
+    stopped = [Stops(own.engagements, rooms, own.stresses) for own in slacks if own.can_bind(rooms)]
     bases = [tied.basis() for tied in stopped if tied.bound_fits]
     if len(bases) < len(slacks) or len({ties.shape for ties, _ in bases}) > 1:
         return [reach(own, rooms, cases) for own, cases in zip(slacks, wrenches, strict=True)]

@@ -56,7 +56,7 @@ class SketchOpenings:
         for row, pick, gradient in guides:
             self._wrenches[row, len(fits), 0] = statics.scale[row]
             fits.append(self.guides.setdefault(row, self._of_guide(pick, gradient)))
-        self.slack = Slack(fits, np.tensordot(statics.self_stresses.T, self._wrenches, 1))
+        self.slack = Slack(fits, lambda: np.tensordot(statics.self_stresses.T, self._wrenches, 1))
 
     @property
     def dimensions(self) -> list[Dimension]:

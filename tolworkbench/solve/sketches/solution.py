@@ -23,6 +23,7 @@ from ..kinematics import listed
 from ..play.assembling import Misfit
 from ..play.requirement import Loading
 from ..play.slack import Slack
+from ..variation import Variation
 from .dimensioning import SketchDimensions
 from .equations import is_stated
 from .free_body import FreeBody
@@ -127,7 +128,7 @@ class SketchSolution:
     def slacks(self) -> list[Slack]:
         return [self.openings.slack]
 
-    def misfits(self) -> Iterator[Misfit]:
+    def misfits(self, variation: Variation) -> Iterator[Misfit]:
         if self.redundancy:
             yield self.openings.misfit()
 
