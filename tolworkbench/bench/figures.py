@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import statistics
+import sys
 import time
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-SOLVES, FASTER, MEGABYTES = "solves", "times faster", "MB"
+SOLVES, FASTER, MEGABYTES, GROWTH = "solves", "times faster", "MB", "times as much"
 
 
 class Figure(NamedTuple):
@@ -22,6 +23,14 @@ class Figure(NamedTuple):
     @property
     def is_met(self) -> bool:
         return self.target is None or (self.value >= self.target) == (self.unit == FASTER)
+
+
+def peak_megabytes() -> float:
+    """Of this process so far. Windows does not tell."""
+    import resource
+
+    used = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return used / 1e6 * (1 if sys.platform == "darwin" else 1024)
 
 
 def medians(jobs: Sequence[Callable[[], object]], rounds: int) -> list[float]:

@@ -10,7 +10,7 @@ import FreeCAD
 from ..cli.documents import opened
 from ..examples import excavator, motion
 from ..study import Study
-from .figures import FASTER, MEGABYTES, Figure, medians
+from .figures import FASTER, MEGABYTES, Figure, medians, peak_megabytes
 
 _ROUNDS, _SOLVES = 3, 15
 
@@ -18,18 +18,12 @@ _ROUNDS, _SOLVES = 3, 15
 def memory() -> Iterator[Figure]:
     if sys.platform == "win32":
         return
-    import resource
-
-    def peak() -> float:
-        used = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        return used / 1e6 * (1 if sys.platform == "darwin" else 1024)
-
     with opened(excavator.shipped_file()) as document:
         study = excavator.add_study(document)
-        study.samples, idle = 10_000_000, peak()
+        study.samples, idle = 10_000_000, peak_megabytes()
         (seconds,) = medians([study.analyze], 1)
     print("Ten million samples of the excavator")
-    yield Figure("Memory above the idle process", seconds, peak() - idle, 500, MEGABYTES)
+    yield Figure("Memory above the idle process", seconds, peak_megabytes() - idle, 500, MEGABYTES)
 
 
 def speeds(peers: Mapping[str, float]) -> Iterator[Figure]:

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 
 import FreeCAD
 
-from ..bench import sampling, startup, statics
+from ..bench import sampling, scale, startup, statics
 from ..bench.figures import FASTER
 
 
@@ -16,7 +16,11 @@ def run(peers: Mapping[str, float], window: Sequence[str]) -> int:
     missed = not peers
     # Memory comes first, as only the peak of the whole process can be read.
     for figure in itertools.chain(
-        sampling.memory(), statics.figures(), sampling.speeds(peers), startup.figures(window)
+        scale.figures(),
+        sampling.memory(),
+        statics.figures(),
+        sampling.speeds(peers),
+        startup.figures(window),
     ):
         missed |= not figure.is_met
         bound = "at least" if figure.unit == FASTER else "under"

@@ -11,7 +11,8 @@ import numpy as np
 
 from ..model.geometry import SAME_DIRECTION, SAME_PLACE, Array, Frame, across, cross, length, unit
 from ..model.mechanism import AXIAL, Body, BrokenPair, Feature, Pair, PairKind, Shape, titled
-from ..solve.kinematics import OPEN_LENGTH, listed
+from ..solve.kinematics import listed
+from ..solve.thresholds import OPEN_LENGTH
 from .compat import Reference
 from .elements import vector
 from .parts import Parts, Seat

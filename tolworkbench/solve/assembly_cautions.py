@@ -10,9 +10,10 @@ import numpy as np
 from ..model.geometry import Array
 from ..model.mechanism import COORDINATES
 from .cautions import curvature_note, noticeable
-from .kinematics import OPEN_ANGLE, OPEN_LENGTH, listed
+from .kinematics import listed
 from .response import Response
 from .structure import Structure
+from .thresholds import OPEN_ANGLE, OPEN_LENGTH
 from .variation import Variation
 
 

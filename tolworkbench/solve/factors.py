@@ -15,9 +15,8 @@ import numpy as np
 from ..libraries import require
 from ..model.geometry import Array
 from .matrices import Matrix, dense
+from .thresholds import NEGLIGIBLE
 
-# In scaled units a row of the Jacobian has length near 1. Less than this counts as nothing.
-NEGLIGIBLE = 1e-6
 _PROBES = 8
 _SWEEPS = 4
 

@@ -9,8 +9,8 @@ import numpy as np
 from ..errors import ModelError
 from ..model.geometry import Array, length
 from ..model.mechanism import COORDINATES, Hold, Pair, PairKind
-from .factors import NEGLIGIBLE
-from .kinematics import FIRST_ORDER, IDLE_SPIN, Kinematics, listed
+from .kinematics import IDLE_SPIN, Kinematics, listed
+from .thresholds import FIRST_ORDER, NEGLIGIBLE
 from .topology import Node, node
 
 

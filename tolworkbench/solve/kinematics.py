@@ -22,21 +22,16 @@ from ..model.geometry import (
     unit,
 )
 from ..model.mechanism import Pair, PairKind
-from .factors import NEGLIGIBLE, DenseFactors, Factors, SparseFactors
+from .factors import DenseFactors, Factors, SparseFactors
 from .gauges import GaugeSet
 from .matrices import Matrix, on_ends
 from .pairs import Equation, centre, equations, freedoms, spin_lock
+from .thresholds import FIRST_ORDER, NEGLIGIBLE, OPEN_ANGLE, OPEN_LENGTH
 from .topology import Block, Node, node, reach
 
-# FreeCAD's solver closes a joint to about 1e-6 mm, so a gap a hundred times that was never solved.
-OPEN_LENGTH = 1e-4
-OPEN_ANGLE = 1e-5
 # A block of more bodies is factorised as a sparse one. A slender block's least singular value falls
 # with the square of its length, so from here on what counts as nil falls with it.
 LARGE = 40
-# A change of first order in a small motion is near 1 in scaled units, one of second order near
-# `_NUDGE`; this lies well between.
-FIRST_ORDER = 1e-3
 _NUDGE = 1e-6
 
 IDLE_SPIN = "spin"
@@ -63,8 +58,8 @@ class Kinematics:
 
     Rotations are multiplied by the block's size, and twists are taken at its centre, so that rank
     and least norm depend neither on units nor on where the assembly stands. `wrenches` has
-    each row's on the second feature of its pair, and `ends` the places of both features. `shortfalls`
-    is how far each row of a contact is open as drawn, if there are contacts.
+    each row's on the second feature of its pair, and `ends` the places of both features.
+    `shortfalls` is how far each row of a contact is open as drawn, if there are contacts.
     """
 
     def __init__(self, block: Block) -> None:
@@ -131,10 +126,11 @@ class Kinematics:
 
     def by_pair(self, gaps: Array) -> Iterator[tuple[Pair, float, float]]:
         """Each pair's shift and tilt, from the gaps in the joints' equations."""
-        squares, pairs = np.zeros((len(self.block.pairs), 2)), self.block.pairs
+        pairs = self.block.pairs
         number = {pair: index for index, pair in enumerate(pairs)}
-        owners = [number[row.pair] for row in self.rows[: len(gaps)]]
-        np.add.at(squares, (owners, self.is_angle[: len(gaps)].astype(int)), gaps**2)
+        owners = np.array([number[row.pair] for row in self.rows[: len(gaps)]])
+        places = 2 * owners + self.is_angle[: len(gaps)]
+        squares = np.bincount(places, gaps**2, 2 * len(pairs)).reshape(-1, 2)
         return zip(pairs, *np.sqrt(squares).T.tolist(), strict=True)
 
     def _on_bodies(self, wrenches: Array) -> Matrix:

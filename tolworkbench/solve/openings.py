@@ -13,13 +13,14 @@ from ..model.geometry import Array, force, moment
 from ..model.mechanism import Body
 from .assembly_cautions import misfit_note, straining
 from .groups import Groups
-from .kinematics import NEGLIGIBLE, pseudo_inverse
+from .kinematics import pseudo_inverse
 from .matrices import Matrix, assembled
 from .play.assembling import NO_MISFIT, Misfit
 from .play.requirement import Loading
 from .play.slack import Slack
 from .response import Response
 from .structure import Structure
+from .thresholds import NEGLIGIBLE
 from .topology import Node, node
 from .variation import Variation
 

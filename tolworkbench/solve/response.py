@@ -13,9 +13,9 @@ from ..model.geometry import Array, rigid_motion
 from ..model.mechanism import Feature
 from ..model.requirement import Requirement
 from .gauges import GaugeSet
-from .kinematics import NEGLIGIBLE
 from .measures import Measure
 from .structure import DimensionIndex, Structure, tidy_angle, wrapped
+from .thresholds import NEGLIGIBLE
 from .topology import Node, node
 
 

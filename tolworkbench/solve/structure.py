@@ -12,11 +12,11 @@ import numpy as np
 from ..model.dimension import DEG, UNIT_SIZE, Dimension
 from ..model.geometry import Array
 from ..model.mechanism import Feature, Hold, driver_name
-from .factors import NEGLIGIBLE
 from .holding import Holding
 from .kinematics import Kinematics
 from .matrices import Matrix, assembled, column_peaks, dense, on_ends, widened
 from .pairs import pair_site
+from .thresholds import NEGLIGIBLE
 from .topology import Block, Node
 
 # The misfit of each dimension is a dense vector, so only so many are kept at a time.

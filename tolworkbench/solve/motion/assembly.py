@@ -15,10 +15,11 @@ from ...model.fit import Fit
 from ...model.geometry import Array, cross, length, perpendicular
 from ...model.mechanism import COORDINATES, COUPLINGS, Feature, Pair, PairKind, Shape
 from ..gauges import Marks, Term
-from ..kinematics import OPEN_LENGTH, Row, listed
+from ..kinematics import Row, listed
 from ..pairs import centre, freedoms
 from ..solution import Solution
 from ..structure import Structure
+from ..thresholds import OPEN_LENGTH
 from ..topology import Node, node
 from .dual import Dual, about_axis, by_vector, normalised, shifting, turning
 from .posing import posed

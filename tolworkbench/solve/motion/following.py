@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import ModelError
 from ...model.geometry import Array, length
-from ..kinematics import NEGLIGIBLE, OPEN_LENGTH
+from ..thresholds import NEGLIGIBLE, OPEN_LENGTH
 from .system import OUTPUTS, POSTURE, RESIDUALS, System
 
 IMAGINARY = 1e-30

@@ -10,12 +10,12 @@ import numpy as np
 from ...model.fit import Engagement, Fit, Guide
 from ...model.geometry import Array
 from ..answer import Solved
-from ..kinematics import OPEN_LENGTH
 from ..play.assembling import Misfit, leaning
 from ..play.clearances import NIL, Clearances
 from ..play.maxima import can_tilt, stops, touching
 from ..play.requirement import Loading
 from ..play.slack import Stops, reach
+from ..thresholds import OPEN_LENGTH
 
 _REWEIGHTINGS = 60
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...model.fit import Engagement, Fit
 from ...model.geometry import Array
-from ..kinematics import NEGLIGIBLE
+from ..thresholds import NEGLIGIBLE
 from .maxima import farthest, stops
 from .programme import Optimum, maximise
 
@@ -20,7 +20,7 @@ class Slack:
     none of those does work: otherwise the loops would not close.
 
     `spins` gives, from all their twists, how far each bolt or round rail turns to let them close.
-    Both are found only on demand: they grow with the square of a block, and exact fits need neither.
+    Both are found on demand: they grow with the square of a block, and exact fits need neither.
     """
 
     def __init__(

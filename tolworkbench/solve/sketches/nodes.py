@@ -10,7 +10,7 @@ import numpy as np
 from ...model.geometry import Array, length
 from ...model.sketch import Constraint, Curve, Form, Pick, Spot
 from ..groups import Groups
-from ..kinematics import OPEN_LENGTH
+from ..thresholds import OPEN_LENGTH
 
 
 def joins_points(constraint: Constraint) -> bool:

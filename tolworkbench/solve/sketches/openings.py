@@ -13,9 +13,9 @@ from ...model.fit import Engagement, Fit, Guide
 from ...model.geometry import Array, Frame, cross, length
 from ...model.sketch import Constraint, Curve, Layout, Pick, SketchRequirement
 from ...standards.fit_text import FitText
-from ..kinematics import NEGLIGIBLE
 from ..play.assembling import Misfit
 from ..play.slack import Slack
+from ..thresholds import NEGLIGIBLE
 from .free_body import Push, is_on_edge
 from .links import Link, Links
 from .pins import Pins

@@ -12,7 +12,8 @@ from ...model.dimension import DEG, UNIT_SIZE
 from ...model.geometry import Array, length
 from ...model.sketch import Curve, SketchRequirement
 from ..cautions import curvature_note
-from ..kinematics import FIRST_ORDER, NEGLIGIBLE, listed
+from ..kinematics import listed
+from ..thresholds import FIRST_ORDER, NEGLIGIBLE
 from ..variation import Variation
 from .free_body import Push, is_on_edge
 from .gauges import TermSet
