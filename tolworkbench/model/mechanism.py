@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -70,6 +71,12 @@ class Feature:
     on_round: bool = False
     is_hole: bool | None = None
     outline: Array = field(default_factory=lambda: np.empty((0, 3)))
+
+    @cached_property
+    def box(self) -> Array:
+        """The least and the greatest corner of its bounds, along its body's axes."""
+        points = (self.outline if len(self.outline) else self.origin[None]) @ self.body.axes.T
+        return np.array([points.min(axis=0), points.max(axis=0)])
 
 
 class PairKind(Enum):

@@ -15,6 +15,7 @@ from __future__ import annotations
 import copy
 import itertools
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -36,7 +37,9 @@ from ..model.geometry import (
 )
 from ..model.mechanism import AXIAL, Body, Feature, Shape
 from ..model.site import site_between, site_of
-from .roles import Flat, Role, called_out, is_same_surface, lies_in, normals, touches
+from .matrices import assembled, inverse_columns
+from .neighbours import may_lie_with, may_meet, parallel_to
+from .roles import Flat, Located, Role, called_out, is_same_surface, lies_in, normals, touches
 
 # A face that is less steep than this to an open slide of the part makes a poor datum for it: its
 # thickness would be told as the place of a far-away apex.
@@ -76,11 +79,6 @@ class _Axis(NamedTuple):
     is_across: bool = False
 
 
-class _Located(NamedTuple):
-    feature: Feature
-    flat: Flat
-
-
 class DatumScheme:
     """The coordinates of the features of one body, as far as they have been added.
 
@@ -97,7 +95,7 @@ class DatumScheme:
         self.body = body
         self.coordinates: list[Coordinate] = []
         self.features: list[Feature] = []
-        self._located: list[_Located] = []
+        self._located: list[Located] = []
         self._directions: dict[Feature, Array] = {}
         # The flat face that each round feature's tilt is told from.
         self._square_to: dict[Feature, Feature] = {}
@@ -152,21 +150,26 @@ class DatumScheme:
 
     def dimensions(self) -> list[Dimension]:
         coordinates = [*self.coordinates]
+        located = defaultdict(list)
+        for coordinate in coordinates:
+            located[coordinate.feature].append(coordinate.wrench)
         for feature in self.features:
-            own = np.array([c.wrench for c in coordinates if c.feature is feature])
-            coordinates += [Coordinate(feature, wrench) for wrench in _unlocated(feature, own)]
+            rest = _unlocated(feature, np.array(located[feature]))
+            coordinates += [Coordinate(feature, wrench) for wrench in rest]
         start = {feature: 6 * index for index, feature in enumerate(self.features)}
-        system = np.zeros((len(coordinates), len(coordinates)))
-        for row, coordinate in zip(system, coordinates, strict=True):
-            for feature, wrench in coordinate.wrenches():
-                row[start[feature] :][:6] += wrench
+        entries = ((n, start[f], w) for n, c in enumerate(coordinates) for f, w in c.wrenches())
+        rows, starts, wrenches = map(np.array, zip(*entries, strict=True))
+        shape = len(coordinates), len(coordinates)
+        system = assembled(rows[:, None], starts[:, None] + np.arange(6), wrenches, shape)
+        wanted = {n: c.dimension for n, c in enumerate(coordinates) if c.dimension}
         dimensions = []
-        for coordinate, mode in zip(coordinates, np.linalg.inv(system).T, strict=True):
-            if dimension := coordinate.dimension:
-                twists = mode.reshape(-1, 6) * UNIT_SIZE[dimension.unit]
-                moved = np.flatnonzero(np.abs(twists).max(axis=1) > 1e-10)
-                motions = {self.features[index]: twists[index] for index in moved}
-                dimensions.append(replace(dimension, motions=motions))
+        for dimension, mode in zip(
+            wanted.values(), inverse_columns(system, [*wanted]), strict=True
+        ):
+            twists = mode.reshape(-1, 6) * UNIT_SIZE[dimension.unit]
+            moved = np.flatnonzero(np.abs(twists).max(axis=1) > 1e-10)
+            motions = {self.features[index]: twists[index] for index in moved}
+            dimensions.append(replace(dimension, motions=motions))
         return dimensions
 
     def changes(self, motions: Mapping[Feature, Array]) -> dict[str, float]:
@@ -199,16 +202,18 @@ class DatumScheme:
         self.features.append(feature)
         if not role.directed:
             return
-        parallel = [f for f, d in self._directions.items() if is_parallel(d, feature.direction)]
+        parallel = parallel_to(feature.direction, self._directions)
         # Round-off in a parallel face must not pass for a slope that could serve as a datum.
         direction = self._directions[parallel[0]] if parallel else feature.direction
         self._directions[feature] = direction
         tilts = normals(Flat.LINE, direction)
         if parallel:
             flat = (*role.flats, *role.late, Flat.LINE)[0]
-            level = [f for f in parallel if lies_in(feature, flat, f, flat)]
-            same = [f for f in level if is_same_surface(f, feature)]
-            parent = (same or [f for f in level if touches(f, feature)] or level or parallel)[0]
+            near = may_lie_with(feature, flat, [Located(f, flat) for f in parallel])
+            level = (f for f, _ in _nearest_first(feature, near) if lies_in(feature, flat, f, flat))
+            parent = next(level, None)
+            same = parent is not None and is_same_surface(parent, feature)
+            parent = parent or parallel[0]
             face = parent if parent.shape is Shape.PLANE else self._square_to.get(parent)
             if face and feature.shape is not Shape.PLANE:
                 self._square_to[feature] = face
@@ -269,7 +274,7 @@ class DatumScheme:
     def _locate(self, feature: Feature, flat: Flat) -> None:
         space = normals(flat, self._directions.get(feature, feature.direction))
         space = self._follow(feature, flat, space)
-        self._located.append(_Located(feature, flat))
+        self._located.append(Located(feature, flat))
         if not len(space):
             return
         held, free = self._stop(self._velocities(feature.origin) @ space.T)
@@ -288,20 +293,23 @@ class DatumScheme:
     def _follow(self, feature: Feature, flat: Flat, space: Array) -> Array:
         """Tie a flat to earlier ones that it lies in or contains; return the directions left."""
         earlier = [entry for entry in self._located if entry.feature is not feature]
-        earlier.sort(
-            key=lambda e: (not is_same_surface(e.feature, feature), not touches(e.feature, feature))
-        )
         # Where a line and a plane are both located, so is the point where they meet.
-        earlier += [
-            _Located(other, Flat.POINT)
-            for other, kind in earlier
-            if kind is Flat.LINE and (other, Flat.PLANE) in earlier and not other.on_round
+        planes = {other for other, kind in earlier if kind is Flat.PLANE and not other.on_round}
+        points = [
+            Located(f, Flat.POINT) for f, kind in earlier if kind is Flat.LINE and f in planes
+        ]
+        earlier = [
+            entry
+            for own in (earlier, points)
+            for entry in _nearest_first(feature, may_lie_with(feature, flat, own))
         ]
         for parent, kind in earlier:
+            if not len(space):
+                break
             (inner, small), (outer, large) = sorted(
                 [(feature, flat), (parent, kind)], key=lambda entry: entry[1]
             )
-            if not len(space) or not lies_in(inner, small, outer, large):
+            if not lies_in(inner, small, outer, large):
                 continue
             shared = normals(large, self._directions.get(outer, outer.direction))
             for axis in self._basis(shared):
@@ -435,6 +443,15 @@ class DatumScheme:
         name = next(name for name in itertools.chain(names, spare) if name not in self._names)
         self._names.add(name)
         return name
+
+
+def _nearest_first(feature: Feature, others: Sequence[Located]) -> list[Located]:
+    """Those on the feature's own surface, then those that touch it, then the rest."""
+    if len(others) < 2:
+        return list(others)
+    near = may_meet(feature, [other for other, _ in others])
+    ranks = {f: (not is_same_surface(f, feature), not touches(f, feature)) for f in near}
+    return sorted(others, key=lambda entry: ranks.get(entry.feature, (True, True)))
 
 
 def _words(feature: Feature) -> str:

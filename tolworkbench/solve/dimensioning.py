@@ -17,6 +17,7 @@ from ..model.site import site_across
 from .datums import DatumScheme
 from .exchange import Basis
 from .general_zones import general_bounds
+from .neighbours import may_meet
 from .roles import JOINTED, Role, called_out, is_same_surface, measured
 from .specified import Specified
 from .zones import datum_frame
@@ -156,13 +157,11 @@ def _merged(schemes: Sequence[DatumScheme]) -> list[Dimension]:
 
 def _sizes(features: Sequence[Feature], floating: Sequence[Feature]) -> Iterator[Dimension]:
     """One diameter or radius for each surface."""
-    surfaces: list[list[Feature]] = []
+    surfaces: dict[Feature, list[Feature]] = {}
     for feature in features:
-        if group := next((s for s in surfaces if is_same_surface(s[0], feature)), None):
-            group.append(feature)
-        else:
-            surfaces.append([feature])
-    for group in surfaces:
+        same = (f for f in may_meet(feature, [*surfaces]) if is_same_surface(f, feature))
+        surfaces.setdefault(next(same, feature), []).append(feature)
+    for group in surfaces.values():
         first = group[0]
         kind, rate = ("radius", 1.0) if first.arc else ("diameter", 0.5)
         fitted = {HOLES if f.is_hole else PINS for f in group if f in floating}

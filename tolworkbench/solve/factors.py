@@ -14,7 +14,7 @@ import numpy as np
 
 from ..libraries import require
 from ..model.geometry import Array
-from .matrices import Matrix, dense
+from .matrices import Matrix, dense, factorised
 from .thresholds import NEGLIGIBLE
 
 _PROBES = 8
@@ -170,13 +170,7 @@ class _Damped:
         sparse, (rows, columns) = require("scipy.sparse"), jacobian.shape
         self._jacobian, self._damping = jacobian, damping
         give, drag = damping * sparse.identity(rows), -damping * sparse.identity(columns)
-        system = sparse.bmat([[give, jacobian], [jacobian.T, drag]], format="csc")
-        # SuperLU takes only 32-bit indices, and older scipy does not convert them.
-        system.indices, system.indptr = (
-            system.indices.astype(np.intc),
-            system.indptr.astype(np.intc),
-        )
-        self._lu = require("scipy.sparse.linalg").splu(system)
+        self._lu = factorised(sparse.bmat([[give, jacobian], [jacobian.T, drag]]))
 
     def solve(self, openings: Array, loads: Array) -> tuple[Array, Array]:
         both = self._lu.solve(np.concatenate([openings, loads]))

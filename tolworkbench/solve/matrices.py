@@ -4,6 +4,7 @@ than scipy. Either kind can be multiplied, transposed and sliced."""
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -55,6 +56,22 @@ def widened(matrix: Matrix, columns: int) -> Matrix:
     wide = matrix.copy()
     wide.resize(matrix.shape[0], columns)
     return wide
+
+
+def factorised(matrix: Matrix) -> Any:
+    """The LU of a sparse matrix."""
+    matrix = matrix.tocsc()
+    # SuperLU takes only 32-bit indices, and older scipy does not convert them.
+    matrix.indices, matrix.indptr = matrix.indices.astype(np.intc), matrix.indptr.astype(np.intc)
+    return require("scipy.sparse.linalg").splu(matrix)
+
+
+def inverse_columns(matrix: Matrix, columns: Sequence[int]) -> Iterator[Array]:
+    if isinstance(matrix, np.ndarray):
+        yield from np.linalg.inv(matrix).T[columns]
+        return
+    solve, size = factorised(matrix).solve, matrix.shape[0]
+    yield from (solve(np.eye(1, size, column)[0]) for column in columns)
 
 
 def dense(matrix: Matrix) -> Array:

@@ -21,6 +21,11 @@ class Flat(IntEnum):
     PLANE = 2
 
 
+class Located(NamedTuple):
+    feature: Feature
+    flat: Flat
+
+
 class Role(NamedTuple):
     """`late` flats matter only once the joint's freedom is held or measured, so they are the last
     choice for a datum. A `keyed` feature also has its turn about its own direction located."""
@@ -105,11 +110,7 @@ def touches(a: Feature, b: Feature) -> bool:
     """Whether one lies on the other, or is parted from it by no more than a chamfer."""
     if not (a.element and b.element):
         return False
-    boxes = [(f.outline if len(f.outline) else f.origin[None]) @ a.body.axes.T for f in (a, b)]
-    low, high = (
-        np.maximum(*(x.min(axis=0) for x in boxes)),
-        np.minimum(*(x.max(axis=0) for x in boxes)),
-    )
+    low, high = np.maximum(a.box[0], b.box[0]), np.minimum(a.box[1], b.box[1])
     chamfer = min(abs(a.radius - b.radius), 0.25 * min(a.radius, b.radius))
     return bool((low - high).max() < SAME_PLACE + 2 * chamfer)
 
