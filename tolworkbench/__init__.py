@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from .errors import AllocationError, Cancelled, InputError, ModelError, SetupError, ToleranceError
 
 if TYPE_CHECKING:
+    from .documents import open_document
     from .model.allocation import Allocation, Centring, Outlook, Proposal
     from .model.result import (
         ContactState,
@@ -50,10 +51,14 @@ __all__ = [
     "Sweep",
     "ToleranceError",
     "create_study",
+    "open_document",
     "studies",
 ]
 
-_OF_STUDIES = ("Study", "create_study", "studies")
+_IN_FREECAD = {
+    **dict.fromkeys(("Study", "create_study", "studies"), ".study"),
+    "open_document": ".documents",
+}
 _OF_ALLOCATIONS = ("Allocation", "Centring", "Outlook", "Proposal")
 
 
@@ -64,8 +69,7 @@ def __getattr__(name: str) -> Any:
     from .libraries import require
 
     require("numpy")
-    if name not in _OF_STUDIES:
-        module = ".model.allocation" if name in _OF_ALLOCATIONS else ".model.result"
-        return getattr(importlib.import_module(module, __name__), name)
-    require("FreeCAD")
-    return getattr(importlib.import_module(".study", __name__), name)
+    if name in _IN_FREECAD:
+        require("FreeCAD")
+    plain = ".model.allocation" if name in _OF_ALLOCATIONS else ".model.result"
+    return getattr(importlib.import_module(_IN_FREECAD.get(name, plain), __name__), name)

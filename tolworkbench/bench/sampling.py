@@ -7,7 +7,7 @@ from collections.abc import Generator, Iterator, Mapping
 
 import FreeCAD
 
-from ..cli.documents import opened
+from ..documents import open_document
 from ..examples import excavator, motion
 from ..study import Study
 from .figures import FASTER, MEGABYTES, Figure, medians, peak_megabytes
@@ -18,7 +18,7 @@ _ROUNDS, _SOLVES = 3, 15
 def memory() -> Iterator[Figure]:
     if sys.platform == "win32":
         return
-    with opened(excavator.shipped_file()) as document:
+    with open_document(excavator.shipped_file()) as document:
         study = excavator.add_study(document)
         study.samples, idle = 10_000_000, peak_megabytes()
         (seconds,) = medians([study.analyze], 1)
@@ -34,7 +34,7 @@ def speeds(peers: Mapping[str, float]) -> Iterator[Figure]:
         if name in peers:
             words = f"{name}, {peers[name]:,.0f} a second"
             yield Figure(words, seconds, rate / peers[name], target, FASTER)
-    with opened(excavator.shipped_file()) as document:
+    with open_document(excavator.shipped_file()) as document:
         yield from _against_solver("excavator", excavator.add_study(document), 1_000_000, 1, 2000)
 
 

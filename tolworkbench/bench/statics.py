@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import FreeCAD
 
-from ..cli.documents import opened
+from ..documents import open_document
 from ..examples import excavator, lattice
 from ..extract.fits.reading import FitReading
 from ..extract.joints import read_joints
@@ -33,7 +33,7 @@ def figures() -> Iterator[Figure]:
 
 
 def _excavator() -> Iterator[Figure]:
-    with opened(excavator.shipped_file()) as document:
+    with open_document(excavator.shipped_file()) as document:
         study = excavator.add_study(document)
         model = Stored(study.object).setup().read_assembly()
         jobs = document.Assembly.solve, lambda: Solution(model), study.analyze
@@ -45,7 +45,7 @@ def _excavator() -> Iterator[Figure]:
 
 
 def _play() -> Iterator[Figure]:
-    with opened(excavator.shipped_file()) as document:
+    with open_document(excavator.shipped_file()) as document:
         study = excavator.add_study(document)
         study.clearance = 0.1
         model = Stored(study.object).setup().read_assembly()
@@ -66,7 +66,7 @@ def _play() -> Iterator[Figure]:
 
 
 def _allocation() -> Iterator[Figure]:
-    with opened(excavator.shipped_file()) as document:
+    with open_document(excavator.shipped_file()) as document:
         study = excavator.add_study(document)
         study.sweep("Slider", -10, 10, _POSES)
         study.object.Group[0].LowerLimit, study.object.Group[0].UpperLimit = _swept_limits(study)

@@ -63,7 +63,8 @@ class Dimension:
     per unit of this dimension while all others keep their values. `leg` is the shorter side of an
     angle, on which its general tolerance depends. `zone` names the geometric tolerance of which
     this is one coordinate. With no tolerance of its own, it takes that of the first name in
-    `shares` that has one. It also answers to its `aliases`.
+    `shares` that has one. It also answers to its `aliases`. A size that a fit gives is that of
+    its `surface`, if the hole or pin is modelled.
     """
 
     name: str
@@ -83,6 +84,7 @@ class Dimension:
     site: Site = NOWHERE
     gearing: Gearing | None = None
     is_held: bool = False
+    surface: Feature | None = None
 
     @property
     def is_of_fit(self) -> bool:

@@ -77,6 +77,19 @@ def dimension_parts(
     return found
 
 
+def with_fitted_sizes(bounds: Sequence[Bound], sizes: Sequence[Dimension]) -> Iterator[Bound]:
+    """A size that a fit gives takes the place of the face's own, in a zone's bonus too."""
+    fitted = [(size, size.surface) for size in sizes if size.surface]
+    for bound in bounds:
+        faces = bound.size.growth if bound.size else ()
+        same = (
+            size
+            for size, surface in fitted
+            if any(face.body is surface.body and is_same_surface(face, surface) for face in faces)
+        )
+        yield replace(bound, size=next(same, bound.size))
+
+
 def _dimension(body: Body, part: _Part, callouts: Callouts, found: Dimensioning) -> None:
     extra = _called_features(part)
     schemes = list(_schemes(body, part, extra))

@@ -20,9 +20,10 @@ from ..model.geometry import Array, cross, length, rigid_motion, twists_about
 from ..model.mechanism import Body, Pair, PairKind
 from ..model.requirement import Model
 from .gauges import GaugeSet
-from .kinematics import NEGLIGIBLE, OPEN_ANGLE, OPEN_LENGTH, Row
+from .kinematics import Row
 from .pairs import centre, equations, freedoms
 from .structure import wrapped
+from .thresholds import NEGLIGIBLE, OPEN_ANGLE, OPEN_LENGTH
 from .topology import Block, Topology, node
 
 # Further askew than this, the saved pose no longer says how the linkage is meant to stand.
