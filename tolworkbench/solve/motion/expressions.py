@@ -13,6 +13,8 @@ from typing import Any, NamedTuple
 
 _CONSTANT = -1
 _ROUND_OFF = 1e-13
+# Factors multiply along a chain of parts, and their nodes would overflow if they had no bounds.
+_LEAST_SCALE, _MOST_SCALE = 1e-30, 1e30
 
 
 class Stage(IntEnum):
@@ -104,15 +106,15 @@ class Expr:
 
     def __mul__(self, other: Any) -> Any:
         if isinstance(other, float | int):
-            return Expr(self.graph, self.node, self.scale * float(other))
+            return self._scaled(self.node, float(other))
         if not isinstance(other, Expr):
             return NotImplemented
         if self.is_constant or other.is_constant:
-            return Expr(self.graph, max(self.node, other.node), self.scale * other.scale)
+            return self._scaled(max(self.node, other.node), other.scale)
         nodes = self.graph.nodes
         product = nodes[self.node].value * nodes[other.node].value
         node = self.graph.apply("multiply", product, *sorted((self.node, other.node)))
-        return Expr(self.graph, node, self.scale * other.scale)
+        return self._scaled(node, other.scale)
 
     def __add__(self, other: Any) -> Any:
         if isinstance(other, float | int):
@@ -188,6 +190,12 @@ class Expr:
         beyond = self.graph.apply("arctan2", 0.0, across.plain(), along.plain())
         self.graph.phases.append((phase, angle := phase + Expr(self.graph, beyond, 1.0)))
         return angle
+
+    def _scaled(self, node: int, factor: float) -> Expr:
+        found = Expr(self.graph, node, self.scale * factor)
+        if found.is_constant or _LEAST_SCALE < abs(found.scale) < _MOST_SCALE:
+            return found
+        return Expr(self.graph, found.plain(), 1.0)
 
     def _function(self, operation: str, value: float) -> Expr:
         if self.is_constant:
