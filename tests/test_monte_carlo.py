@@ -198,7 +198,7 @@ def test_progress_rises_to_one_and_can_cancel(document):
     study.analyze(progress=shares.append, chunk=1)
     assert shares == sorted(shares)
     assert (len(shares), shares[-1]) == (8, 1)
-    study.samples = 2_000_000_000
+    study.samples = 100_000_000
     before = snapshot(document)
     with pytest.raises(tw.Cancelled):
         study.analyze(progress=lambda share: share <= 0.2)
