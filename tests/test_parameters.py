@@ -208,3 +208,20 @@ def test_a_drawing_comes_before_a_parameter(document):
 def test_what_is_no_parameter(post, name, pattern):
     with pytest.raises(tw.InputError, match=pattern):
         tw.create_study(post).set_tolerance(name, "±0.1")
+
+
+@pytest.mark.parametrize(("rim_height", "rate"), [(10, 0), (50, 1)])
+def test_a_joint_on_a_face_follows_the_rim_that_was_picked(builder, post, rim_height, rate):
+    """FreeCAD numbers that rim within the face. Only the stem's upper rim rises with its length."""
+    builder.assembly.addObject(post)
+    builder.ground(post)
+    stem = face_at(post, (5, 0, 30))
+    edges = enumerate(post.Shape.getElement(stem).Edges, 1)
+    rim = next(f"Edge{n}" for n, e in edges if e.Closed and round(e.CenterOfMass.z) == rim_height)
+    cap = box(builder, "Cap", (10, 10, 5), (-5, -5, rim_height))
+    foot = box(builder, "Foot", (10, 10, 5), (-5, -5, -5))
+    builder.joint("Fixed", "Base", (post, face_at(post, (0, 0, 0))), (foot, TOP))
+    builder.joint("Fixed", "Seat", (post, stem, rim), (cap, BOTTOM))
+    top = ask(builder.assembly, f"Cap.{TOP}:z", tolerances={"Pad001.Length": "±0.07"})
+    rates = [c.sensitivity for c in top.contributors if c.origin == "study"]
+    assert sum(rates) == pytest.approx(rate)

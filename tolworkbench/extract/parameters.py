@@ -157,7 +157,7 @@ def _move(
     else:
         elements, places = (
             [_same_element(solid, variant, name, key) for variant in effect.variants]
-            for name in (seat.target.element, seat.origin or seat.target.element)
+            for name in (seat.target.element, _origin(solid, seat))
         )
         sense = solid.feature(seat.target.element).direction
         origins, radii = [place.origin for place in places], [e.radius for e in elements]
@@ -167,6 +167,17 @@ def _move(
     turn, shift = (np.where(np.abs(v) < 1e-7, 0.0, v) for v in (turn, shift))
     twist = np.concatenate([shift - cross(turn, (origins[0] + origins[1]) / 2), turn])
     return twist, round((radii[1] - radii[0]) / (2 * STEP), 7)
+
+
+def _origin(solid: Solid, seat: Seat) -> str:
+    """The element that gives a joint its origin. FreeCAD numbers a face's rim within that face."""
+    element, origin = seat.target.element, seat.origin
+    if not (element.startswith("Face") and origin.startswith("Edge")):
+        return origin or element
+    place = int(origin.removeprefix("Edge"))
+    rims = solid.shape.getElement(element).Edges[place - 1 : place]
+    edges = enumerate(solid.shape.Edges, 1)
+    return next((f"Edge{n}" for n, edge in edges if any(map(edge.isSame, rims))), element)
 
 
 def _datum(solid: Solid, variant: Variant, seat: Seat) -> Any:
