@@ -16,7 +16,7 @@ from .extract.specs import nearest
 from .model.allocation import METHODS, SNAPS, Allocation, Outlook
 from .model.dimension import Dimension, Tolerance
 from .model.result import Result
-from .reading import Setup
+from .reading import Setup, refuse_losses
 from .solve.allocation.allocator import Allocator
 from .solve.allocation.budget import Stacked
 from .solve.allocation.variables import Member, given_process, grouped, members_of, names_of
@@ -43,6 +43,7 @@ class Allocating:
             samples = setup.samples or max(_SAMPLES // poses, _FEWEST)
         self._method, self._snap = method, snap
         self._whole = analysis = Analysis(replace(setup, samples=samples))
+        refuse_losses(analysis.reading.findings)
         analysis.detach()
         self._analysis = analysis.lean()
         self._groups = grouped(allocatable(analysis), analysis.correlations, _definitions(setup))

@@ -12,11 +12,12 @@ from .errors import InputError, ToleranceError
 from .extract.given import Entry, displaced_fits, fit_texts
 from .extract.sources import is_sketch
 from .extract.specs import nearest
+from .limits import MOST_POSES
 from .model.dimension import MM, Dimension, Tolerance
 from .model.mechanism import Hold
 from .model.requirement import TRANSLATIONS
 from .model.result import Result
-from .reading import Reading, Setup, read
+from .reading import Reading, Setup, read, refuse_losses
 from .solve.answer import Solved
 from .solve.gears.study import stack_train, turns
 from .solve.locus import Plane
@@ -30,8 +31,6 @@ from .solve.variation import Variation
 from .standards.fit_text import ENDING
 from .standards.fits import fit_notes
 from .standards.tolerancing import Tolerancing
-
-MOST_POSES = 5000
 
 
 class Analysis:
@@ -88,7 +87,9 @@ class Analysis:
     def result(self, running: Running | None = None) -> Result:
         """With no `running`, only the saved pose is analysed, and there are no samples."""
         setup, reading = self.setup, self.reading
-        notes = [*displaced_fits(setup.given), *self._tolerancing.notes()]
+        refuse_losses(reading.findings)
+        notes = [finding.text for finding in reading.findings]
+        notes += [*displaced_fits(setup.given), *self._tolerancing.notes()]
         if reading.geared is None:
             return self._result_of_joints(notes, running)
         if setup.presses or any(hold.span for hold in setup.holds):
@@ -254,6 +255,7 @@ class Analysis:
 
     def table(self) -> Iterator[tuple[Dimension, Tolerance]]:
         """The contributors, and whatever else has been specified, by part."""
+        refuse_losses(self.reading.findings)
         requirements = self.result().requirements if self.setup.questions else ()
         listed = {c.name for r in requirements for c in r.contributors}
         for d in sorted(self.dimensions.values(), key=lambda d: (d.owner, d.name)):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .errors import InputError, ModelError
+from .errors import InputError, ModelError, ToleranceError
 from .extract.assembly import Question, read_assembly
 from .extract.compat import DocumentObject
 from .extract.contacts import Contact
@@ -25,6 +25,7 @@ from .extract.sketches.layout import Sketches
 from .extract.sketches.specifications import sketch_callouts
 from .extract.sketches.specs import requirement
 from .extract.sources import is_sketch
+from .extract.witnesses.verdicts import Finding
 from .model.callout import Callouts
 from .model.dimension import Bound, Correlation, Dimension, Specification
 from .model.fit import Fit
@@ -40,13 +41,16 @@ from .solve.stackup import Settings
 from .tables.layout import LayoutRow
 from .tables.rows import Row
 
+_MOST_TOLD = 5
+
 
 @dataclass(frozen=True)
 class Setup:
     """All that a study asks and specifies. `rows` are those of its tolerance table, and `layout`
     those of its gear layout.
 
-    `numbering` is what to take off the ids of each sketch's geometry.
+    `numbering` is what to take off the ids of each sketch's geometry. `examine` says what the
+    study has lost, of the dimensions too if it is given those.
     """
 
     name: str
@@ -67,6 +71,7 @@ class Setup:
     numbering: Mapping[str, int] = field(default_factory=dict)
     layout: Sequence[LayoutRow] = ()
     processes: Mapping[str, str] = field(default_factory=dict)
+    examine: Callable[[Setup, Sequence[Dimension] | None], Sequence[Finding]] | None = None
 
     @property
     def given(self) -> list[Entry]:
@@ -138,9 +143,36 @@ class Reading(NamedTuple):
     bounds: Sequence[Bound] = ()
     geared: TrainSolution | None = None
     train_notes: Sequence[str] = ()
+    findings: Sequence[Finding] = ()
+
+    @property
+    def on_elements(self) -> list[Dimension]:
+        """With the zones, and without the parameters."""
+        parameters = {d.name for d in self.callouts.parameters}
+        everything = (*self.dimensions, *(bound.dimension for bound in self.bounds))
+        return [d for d in everything if d.name not in parameters]
 
 
 def read(setup: Setup) -> Reading:
+    """What is lost is not refused yet, so that a study with several losses can be mended."""
+    if setup.examine is None:
+        return _read(setup)
+    try:
+        reading = _read(setup)
+    except ToleranceError:
+        # A reference that points elsewhere is the cause of whatever fault it leads to.
+        refuse_losses(setup.examine(setup, None))
+        raise
+    return reading._replace(findings=setup.examine(setup, reading.on_elements))
+
+
+def refuse_losses(findings: Sequence[Finding]) -> None:
+    if lost := list(dict.fromkeys(finding.text for finding in findings if finding.is_lost)):
+        more = [f"{len(lost) - _MOST_TOLD} more are lost."] * (len(lost) > _MOST_TOLD)
+        raise ModelError("\n".join([*lost[:_MOST_TOLD], *more])) from None
+
+
+def _read(setup: Setup) -> Reading:
     if not setup.may_have_train:
         return _read_joints(setup.without_train())
     train = setup.read_train().with_tolerances(setup.given, setup.general)

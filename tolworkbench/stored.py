@@ -6,7 +6,7 @@ This is what the workbench's own panels and commands need beyond the public `Stu
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import datetime
 from functools import cache, partial
@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from .analysis import Analysis
-from .errors import InputError, ModelError
+from .errors import InputError, ModelError, ToleranceError
 from .extract.compat import DocumentObject
 from .extract.paths import title
 from .extract.scenery import read_scenery
@@ -22,9 +22,9 @@ from .extract.sources import can_be_studied
 from .model.locus import Locus
 from .model.result import RequirementResult, Result
 from .model.scenery import Scenery
-from .objects import entries, layout, outputs, schema, specifications
+from .objects import entries, layout, outputs, schema, specifications, witnesses
 from .objects.transaction import transaction
-from .reading import Setup
+from .reading import Reading, Setup, refuse_losses
 from .report.contents import Subject
 from .report.skeleton import skeleton
 from .solve.locus import widest_locus
@@ -104,7 +104,9 @@ class Stored:
         setup = self.setup()
         if not setup.questions:
             raise InputError(f"{self.name} has no requirement. Add one, and analyse again.")
-        return Analysis(setup)
+        analysis = Analysis(setup)
+        refuse_losses(analysis.reading.findings)
+        return analysis
 
     def source(self) -> DocumentObject:
         schema.check_format(self.object)
@@ -152,6 +154,7 @@ class Stored:
             rows=read_rows(read_sheet(self.sheet(sheet)), sheet.Label) if sheet else (),
             correlations=specifications.correlations(obj),
             processes=specifications.texts(obj, schema.PROCESS),
+            examine=partial(witnesses.examine, obj),
         )
 
     def lasting_name(self, dimension: str) -> str:
@@ -168,12 +171,36 @@ class Stored:
             )
         return table
 
+    def check_written(self) -> None:
+        """Mark the written results if they are not those of the model, else renew the witnesses."""
+        try:
+            analysis = self.analysis()
+            is_current = outputs.matches(self.object, analysis.result())
+        except ToleranceError:
+            is_current = False
+        outputs.mark(self.object, not is_current)
+        if is_current:
+            self.witness(analysis.reading, renews=True)
+
+    def witness(self, reading: Reading | None = None, renews: bool = False) -> None:
+        """Record what the study refers to, where that is new or was picked again.
+
+        Only with a `reading` are the names of contributors, and the rows of the table, recorded.
+        """
+        # A study that cannot be read may still be edited, and so be mended.
+        with suppress(ToleranceError):
+            setup = self.setup() if reading else self.bare_setup()
+            dimensions = reading.on_elements if reading else None
+            witnesses.Witnesses(self.object, setup, dimensions).record(renews)
+
     @contextmanager
-    def editing(self, action: str) -> Iterator[None]:
+    def editing(self, action: str, reading: Reading | None = None) -> Iterator[None]:
+        """`reading` is that of the study as it will be, for an edit that stores a name."""
         schema.check_format(self.object)
         with transaction(self.object.Document, action):
             outputs.mark(self.object, stale=True)
             yield
+            self.witness(reading)
             # There is nothing to recompute, and a recompute would solve the assembly.
             for obj in (*self.object.Group, self.object):
                 if schema.kind_of(obj) != schema.TABLE:

@@ -20,9 +20,10 @@ from .extract.loads import Press
 from .extract.paths import title
 from .extract.sketches.layout import numbering
 from .extract.sources import can_be_studied, is_sketch
+from .limits import MOST_SAMPLES
 from .model.allocation import Allocation
 from .model.result import Result
-from .objects import allocations, entries, layout, outputs, schema, specifications
+from .objects import allocations, entries, layout, outputs, schema, specifications, witnesses
 from .objects.transaction import transaction
 from .report.formats import format_of, write_report
 from .solve.motion.sampling import Running
@@ -221,6 +222,7 @@ class Study:
         """Let a part stay put in this study, as if it had a grounded joint."""
         found = subject_of(self._stored.bare_setup()).part(_text(part, "The part to ground"))
         with self._stored.editing("Ground part"):
+            witnesses.forget(self.object, witnesses.GROUNDED)
             self.object.Grounded = list(dict.fromkeys([*self.object.Grounded, found]))
 
     def hold(self, joint: str, tolerance: str | None = None, speed: float | None = None) -> None:
@@ -240,7 +242,7 @@ class Study:
             if not (is_plain and (shaft := subject.shaft(joint))):
                 raise
             hold, drivers = shaft, []
-        entry = None
+        entry, reading = None, None
         if speed:
             _check_single(hold.pair, drivers)
         if tolerance is not None:
@@ -250,9 +252,9 @@ class Study:
                     f"fit. Hold it with none, then give one to {' or '.join(drivers)}."
                 )
             entry = replace(_entry(drivers[0], tolerance), place=hold.place)
-            Analysis(replace(setup, holds=[*setup.holds, hold], entries=[entry]))
+            reading = Analysis(replace(setup, holds=[*setup.holds, hold], entries=[entry])).reading
         replaced = subject.stored(drivers[0]) if entry else []
-        with self._stored.editing("Hold joint"):
+        with self._stored.editing("Hold joint", reading):
             obj = entries.add_hold(self.object, hold)
             obj.Speed = obj.Speed if speed is None else speed
             specifications.set_tolerance(self.object, replaced, entry)
@@ -281,12 +283,13 @@ class Study:
         entry = _entry(dimension, "±0" if tolerance is None else tolerance)
         setup = self._stored.setup(with_table=False)
         subject = subject_of(setup)
-        replaced = subject.stored(dimension)
+        replaced, reading = subject.stored(dimension), None
         if tolerance is not None or not replaced:
             entry = subject.entry(entry, [e for e in setup.entries if e not in replaced])
             replaced += subject.stored(entry.dimension)
             kept = [e for e in setup.entries if e not in replaced]
             trial = Analysis(replace(setup, entries=[*kept, entry]))
+            reading = trial.reading
             if not trial.has(entry.dimension, is_toleranced=True):
                 raise InputError(trial.why_unknown(dimension))
             if tolerance is None and not replaced:
@@ -294,7 +297,7 @@ class Study:
                     f"{self.name} has no tolerance of its own on '{dimension}' to take off. Use "
                     "the name that it was given with, or change its drawing or table."
                 )
-        with self._stored.editing("Set tolerance"):
+        with self._stored.editing("Set tolerance", reading):
             specifications.set_tolerance(
                 self.object, replaced, None if tolerance is None else entry
             )
@@ -340,15 +343,16 @@ class Study:
         if coefficient is not None or kept == stored:
             for name in (name for name in names if not trial.sharing(name)):
                 raise InputError(trial.why_unknown(name))
+        added = []
         if coefficient is not None:
             if len(members) < 2:
                 raise InputError(
                     f"{', '.join(names) or 'That'} is not several dimensions. Name two or more, or "
                     "a specification that several share."
                 )
-            kept.append(specifications.checked_correlation(names, coefficient))
-        with self._stored.editing("Correlate dimensions"):
-            specifications.set_correlations(self.object, kept)
+            added.append(specifications.checked_correlation(names, coefficient))
+        with self._stored.editing("Correlate dimensions", trial.reading):
+            specifications.set_correlations(self.object, kept, added)
 
     def set_distribution(self, dimension: str, distribution: str | None) -> None:
         """Say how a contributor scatters, wherever its tolerance is from; None makes it normal.
@@ -356,7 +360,7 @@ class Study:
         For example `uniform`, `triangular`, `normal cp=1.33 shift=0.02`, `truncated cp=0.8` or
         `measured 10.02 9.98 10.01`. `dimension` may also be a contributor's `specification`.
         """
-        dimension = _text(dimension, "A dimension's name")
+        dimension, reading = _text(dimension, "A dimension's name"), None
         if dimension not in specifications.texts(self.object, schema.DISTRIBUTION):
             dimension = self._stored.lasting_name(dimension)
         if distribution is not None or dimension not in specifications.texts(
@@ -370,9 +374,10 @@ class Study:
             setup = self._stored.setup()
             rows = [row._replace(distribution="") for row in setup.rows if row.tolerance]
             trial = Analysis(replace(setup, distributions={dimension: text}, rows=rows))
+            reading = trial.reading
             if not trial.has(dimension, is_toleranced=False):
                 raise InputError(trial.why_unknown(dimension))
-        with self._stored.editing("Set distribution"):
+        with self._stored.editing("Set distribution", reading):
             specifications.set_text(self.object, schema.DISTRIBUTION, dimension, distribution)
 
     def set_process(self, dimension: str, process: str | None) -> None:
@@ -382,14 +387,16 @@ class Study:
         width T, and `a=1 b=0.5 k=2` give its cost a + b / T^k. None goes back to the defaults.
         """
         name = _text(dimension, "A dimension's name")
-        stored = specifications.texts(self.object, schema.PROCESS)
+        stored, reading = specifications.texts(self.object, schema.PROCESS), None
         if process is not None or name not in stored:
             setup = replace(self._stored.setup(), processes={})
             name = subject_of(setup).part_name(name) or self._stored.lasting_name(name)
             text = "free" if process is None else _text(process, f"The process of {name}")
             rows = [row._replace(process="") for row in setup.rows]
-            allocatable(Analysis(replace(setup, processes={name: text}, rows=rows)))
-        with self._stored.editing("Set process"):
+            trial = Analysis(replace(setup, processes={name: text}, rows=rows))
+            allocatable(trial)
+            reading = trial.reading
+        with self._stored.editing("Set process", reading):
             specifications.set_text(self.object, schema.PROCESS, name, process)
 
     def import_tolerances(self, table: str | os.PathLike[str] | DocumentObject | None) -> None:
@@ -397,15 +404,16 @@ class Study:
 
         A spreadsheet of the document is read at each analysis. A CSV or xlsx file is copied to one.
         """
-        is_file = isinstance(table, str | os.PathLike)
+        is_file, reading = isinstance(table, str | os.PathLike), None
         if table is not None:
             name = Path(table).name if is_file else self._stored.sheet(table).Label
             grid = read_file(Path(table)) if is_file else read_sheet(table)
             rows = read_rows(grid, name)
             if is_file and not rows:
                 raise InputError(f"{name} has no tolerance under its headings. Fill some in.")
-            Analysis(replace(self._stored.setup(with_table=False), rows=rows))
-        with self._stored.editing("Import tolerances"):
+            reading = Analysis(replace(self._stored.setup(with_table=False), rows=rows)).reading
+        with self._stored.editing("Import tolerances", reading):
+            witnesses.forget(self.object, witnesses.TABLE, witnesses.ROW)
             if is_file:
                 table = specifications.new_table(self.object, name)
                 write_sheet(table, grid)
@@ -453,6 +461,7 @@ class Study:
             replace(self._stored.bare_setup(with_layout=False), layout=parsed).read_train().train
         )
         with self._stored.editing("Lay out gear train"):
+            witnesses.forget(self.object, witnesses.LAYOUT, witnesses.LAYOUT_ROW)
             layout.store(self.object, sheet, grid)
             layout.draw(self.object, train, parsed)
 
@@ -502,7 +511,7 @@ class Study:
         if not is_as(analysis, allocation._before):
             raise InputError(f"{self.name} has changed since this was proposed. Allocate again.")
         stored = subject_of(self._stored.setup(with_table=False)).stored
-        with self._stored.editing("Apply allocation"):
+        with self._stored.editing("Apply allocation", analysis.reading):
             left = allocations.store(
                 self.object, allocation, analysis.dimensions, stored, to_drawings
             )
@@ -519,7 +528,7 @@ class Study:
         with self._stored.editing("Write tolerance results"):
             self._stored.redraw_skeleton()
             outputs.write(self.object, result)
-            outputs.mark(self.object, self.stale)
+            self._stored.check_written()
 
     def write_pages(self, result: Result) -> None:
         """Write the results, and with them a TechDraw page for each requirement."""
@@ -581,7 +590,7 @@ def _running(progress: Any, executor: Any = None, chunk: object = None) -> Runni
     _check_progress(progress)
     if not (executor is None or hasattr(executor, "submit")):
         raise InputError(f"executor must be one of concurrent.futures, not {executor!r}.")
-    count = None if chunk is None else entries.checked_count("chunk", chunk, entries.MOST_SAMPLES)
+    count = None if chunk is None else entries.checked_count("chunk", chunk, MOST_SAMPLES)
     return Running(progress, executor, count)
 
 

@@ -9,14 +9,14 @@ from functools import cached_property
 from .analysis import Analysis
 from .errors import InputError
 from .extract.assembly import Question
-from .extract.compat import DocumentObject
+from .extract.compat import DocumentObject, Reference
 from .extract.contacts import Contact, read_contacts
 from .extract.gears.cutters import has_cutters
 from .extract.gears.specs import gear_question, split_kind
 from .extract.given import Entry, current_name, with_references
 from .extract.loads import Press
 from .extract.parts import Parts
-from .extract.paths import Tree, Unresolved, title
+from .extract.paths import Target, Tree, Unresolved, title
 from .extract.sketches import specs as sketch_specs
 from .extract.sketches.specifications import proper_name, spellings
 from .extract.sources import is_sketch
@@ -50,7 +50,7 @@ class AssemblySubject:
     def question(self, spec: str, question: Question) -> Question:
         parsed = parse_spec(self._tree, spec, self._contacts)
         question = question._replace(
-            references=[self._tree.reference(target) for target in parsed.targets],
+            references=[self._reference(target) for target in parsed.targets],
             joint=parsed.joint.Name if parsed.joint else "",
             component=parsed.component,
         )
@@ -68,7 +68,7 @@ class AssemblySubject:
     def contact(self, name: str, ends: Sequence[str]) -> Contact:
         self._check_parts("contacts")
         try:
-            first, second = (self._tree.reference(find_target(self._tree, end)) for end in ends)
+            first, second = (self._reference(find_target(self._tree, end)) for end in ends)
         except Unresolved as fault:
             raise InputError(f"{' and '.join(ends)} make no contact: {fault}.") from None
         contact = Contact(name, name, (first, second))
@@ -104,7 +104,7 @@ class AssemblySubject:
             raise InputError(
                 f"No force can act at '{at}': {fault}. Name a vertex, an edge or a face of a part."
             ) from None
-        return press._replace(references=[self._tree.reference(target) for target in targets])
+        return press._replace(references=[self._reference(target) for target in targets])
 
     def part(self, text: str) -> DocumentObject:
         self._check_parts("ground")
@@ -133,6 +133,10 @@ class AssemblySubject:
             for entry in self._setup.entries
             if name.lower() == current_name(entry, self._setup.source, entry.dimension).lower()
         ]
+
+    def _reference(self, target: Target) -> Reference:
+        """On a body, and not on the feature that is its tip for now."""
+        return self._tree.reference(self._tree.shortest(target))
 
     def _check_parts(self, what: str) -> None:
         if self._tree.is_single:

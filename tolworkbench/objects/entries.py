@@ -9,18 +9,17 @@ from numbers import Integral, Real
 
 from FreeCAD import Vector
 
-from ..analysis import MOST_POSES
 from ..errors import InputError, ModelError
 from ..extract.assembly import Question
 from ..extract.compat import DocumentObject, Reference
 from ..extract.contacts import Contact
 from ..extract.loads import Press
 from ..extract.paths import title
+from ..limits import MOST_POSES, MOST_SAMPLES
 from ..model.mechanism import Hold, Span
 from ..model.requirement import RATES, Limits
 from . import schema
 
-MOST_SAMPLES = 100_000_000
 # The most that a property of FreeCAD holds.
 MOST_SEED = 2**31 - 1
 
@@ -87,6 +86,7 @@ def add_hold(study: DocumentObject, hold: Hold) -> DocumentObject:
     """Returns its object, which may have been there before."""
     for obj, stored in zip(schema.members(study, schema.HOLD), holds(study), strict=True):
         if stored == hold or (hold.place and hold.place == stored.place):
+            obj.Witness = ""
             return obj
     obj = schema.add_member(study, schema.HOLD)
     if hold.place:

@@ -11,6 +11,7 @@ from ..tables.layout import SHAFT, LayoutRow, layout_header, with_numbers
 from ..tables.rows import Grid
 from ..tables.sheets import write_sheet
 from . import schema, specifications
+from .transaction import remove
 
 
 def store(study: DocumentObject, sheet: DocumentObject | None, grid: Grid | None) -> None:
@@ -28,7 +29,7 @@ def draw(study: DocumentObject, train: Train, rows: Sequence[LayoutRow]) -> None
     is_laid_out = any(row.kind == SHAFT for row in rows)
     if not (is_laid_out and any(not shaft.aliases for shaft in train.shafts)):
         for obj in drawn:
-            study.Document.removeObject(obj.Name)
+            remove(obj)
         return
     if not drawn:
         drawn = [schema.create(study.Document, schema.SKELETON, "Part::Feature", "GearSkeleton")]

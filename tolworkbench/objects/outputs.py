@@ -16,8 +16,10 @@ from ..model.result import Result
 from ..report import labels, looks, motion_sheets, pages, sheets
 from ..report.contents import Subject
 from . import schema
+from .snapshot import SHEET
+from .transaction import remove
 
-_SHEET, _LABEL = "Spreadsheet::Sheet", "App::AnnotationLabel"
+_LABEL = "App::AnnotationLabel"
 
 
 def write(study: DocumentObject, result: Result) -> None:
@@ -40,24 +42,24 @@ def write(study: DocumentObject, result: Result) -> None:
         _relabel(obj, label)
         return obj
 
-    sheets.write_summary(output("", _SHEET, "ToleranceSummary", f"{result.name} summary"), result)
+    sheets.write_summary(output("", SHEET, "ToleranceSummary", f"{result.name} summary"), result)
     shown = loose_parts(TopLevel(study.Document)) if study.IsOfDocument else [study.Source]
     shown += schema.members(study, schema.SKELETON)
     box = Part.makeCompound([s for s in map(Part.getShape, shown) if not s.isNull()]).BoundBox
     for requirement in result.requirements:
         key, name = requirement._key, requirement.name
         sheets.write_stack_up(
-            output(key, _SHEET, "StackUp", f"{name} stack-up"), requirement, result
+            output(key, SHEET, "StackUp", f"{name} stack-up"), requirement, result
         )
         if requirement.sweep:
-            sheet = output(f"{key}:sweep", _SHEET, "Sweep", f"{name} sweep")
+            sheet = output(f"{key}:sweep", SHEET, "Sweep", f"{name} sweep")
             motion_sheets.write_sweep(sheet, requirement, requirement.sweep)
         if requirement.monte_carlo:
-            sheet = output(f"{key}:samples", _SHEET, "MonteCarlo", f"{name} Monte Carlo")
+            sheet = output(f"{key}:samples", SHEET, "MonteCarlo", f"{name} Monte Carlo")
             motion_sheets.write_monte_carlo(sheet, requirement, requirement.monte_carlo)
     labels.write_labels(lambda shows, *names: output(shows, _LABEL, *names), result, box)
     for obj in unused.values():
-        study.Document.removeObject(obj.Name)
+        remove(obj)
     study.Written, study.Stale = json.dumps(_figures(result)), False
     _mark_pages(study)
 
@@ -79,9 +81,11 @@ def write_pages(study: DocumentObject, subject: Subject) -> None:
         old = _parts(page)
         pages.write_page(page, partial(_part, page, old), subject, requirement, picture)
         for obj in old.values():
-            study.Document.removeObject(obj.Name)
+            remove(obj)
     for page in unused.values():
-        study.Document.removeObject(page.Name)
+        # Balloons first, which would otherwise go with their view.
+        for obj in list(filter(None, (*reversed(_parts(page).values()), page.Template, page))):
+            remove(obj)
     remove_strays(study.Document)
     _mark_pages(study)
 
@@ -100,7 +104,7 @@ def main_sheet(study: DocumentObject) -> DocumentObject:
     keys = [obj.Name for obj in schema.members(study, schema.REQUIREMENT)]
     shows = keys[0] if len(keys) == 1 else ""
     written = schema.members(study, schema.OUTPUT)
-    return next(obj for obj in written if (obj.Shows, obj.TypeId) == (shows, _SHEET))
+    return next(obj for obj in written if (obj.Shows, obj.TypeId) == (shows, SHEET))
 
 
 def matches(study: DocumentObject, result: Result) -> bool:
@@ -116,7 +120,7 @@ def mark(study: DocumentObject, stale: bool) -> None:
     if study.Written and study.Stale != stale:
         study.Stale = stale
         for obj in schema.members(study, schema.OUTPUT):
-            (sheets if obj.TypeId == _SHEET else labels).set_stale(obj, stale)
+            (sheets if obj.TypeId == SHEET else labels).set_stale(obj, stale)
         _mark_pages(study)
         study.purgeTouched()
 

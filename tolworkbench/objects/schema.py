@@ -13,7 +13,7 @@ from ..extract.sources import TopLevel
 from ..standards.iso2768 import CLASSES, GEOMETRIC_CLASSES
 
 FORMAT = 1
-MARKER = "TolworkbenchType"
+MARKER, GROUP = "TolworkbenchType", "Tolerance"
 
 STUDY, REQUIREMENT, HOLD, OUTPUT = "Study", "Requirement", "Hold", "Output"
 TOLERANCE, DISTRIBUTION, TABLE = "Tolerance", "Distribution", "Table"
@@ -40,7 +40,14 @@ _TITLE = (
 _SHOWS = Property("Shows", "String", "The object whose results it shows", hidden=True)
 _WRITTEN = Property("Written", "String", "The figures that were last written", hidden=True)
 _PLACE = Property("Place", "String", "A sketch's dimension, named by its geometry", hidden=True)
-_PROPERTIES = {
+_WITNESS = Property(
+    "Witness", "String", "What it referred to. Empty this to accept that as it now is"
+)
+_TWIN1, _TWIN2 = (
+    Property(f"Witnessed{number}", "LinkSubHidden", "The link as it was witnessed", hidden=True)
+    for number in (1, 2)
+)
+PROPERTIES = {
     STUDY: (
         *_TITLE,
         Property("Format", "Integer", "Version of the stored format", FORMAT, hidden=True),
@@ -70,6 +77,7 @@ _PROPERTIES = {
         _WRITTEN,
         Property("Layout", "LinkHidden", "A spreadsheet of a train's shafts, bearings and gears"),
         Property("Stale", "Bool", "The written results are marked out of date", hidden=True),
+        _WITNESS,
     ),
     REQUIREMENT: (
         *_TITLE,
@@ -86,6 +94,9 @@ _PROPERTIES = {
         Property("LowerLimit", "Float", "The least value allowed, in mm or degrees"),
         Property("HasUpperLimit", "Bool", "Whether the upper limit applies"),
         Property("UpperLimit", "Float", "The greatest value allowed, in mm or degrees"),
+        _WITNESS,
+        _TWIN1,
+        _TWIN2,
     ),
     HOLD: (
         Property("Joint", "LinkHidden", "The joint that is kept at its saved position"),
@@ -96,20 +107,27 @@ _PROPERTIES = {
         Property("SweepPoses", "Integer", "How many poses are analysed; 0 for no sweep"),
         Property("Speed", "Float", "In mm or degrees a second"),
         _PLACE,
+        _WITNESS,
     ),
     CONTACT: (
         Property("Reference1", "LinkSubHidden", "A face, an edge or a vertex of one part"),
         Property("Reference2", "LinkSubHidden", "What it touches on another"),
+        _WITNESS,
+        _TWIN1,
+        _TWIN2,
     ),
     PRESS: (
         Property("Force", "Vector", "In N and world axes; for gravity, its direction"),
         Property("Features", "Integer", "How many references it was made with", hidden=True),
         Property("Reference1", "LinkSubHidden", "Where the force acts"),
         Property("Subject", "String", "Where it acts in a sketch"),
+        _WITNESS,
+        _TWIN1,
     ),
     CORRELATION: (
         Property("Dimensions", "StringList", "Contributors, or specifications that they share"),
         Property("Coefficient", "Float", "Above 0, and 1 if they are always off alike"),
+        _WITNESS,
     ),
     TOLERANCE: (
         Property("Dimension", "String", "The contributor's name, as the results give it"),
@@ -118,10 +136,13 @@ _PROPERTIES = {
         Property("References", "LinkSubHidden", "The elements that it is on, then any datums"),
         Property("Component", "String", "x, y, z, angle, diameter or radius", hidden=True),
         _PLACE,
+        _WITNESS,
+        _TWIN1,
     ),
     DISTRIBUTION: (
         Property("Dimension", "String", "The contributor's name, as the results give it"),
         Property("Distribution", "String", "For example uniform, or normal cp=1.33 shift=0.02"),
+        _WITNESS,
     ),
     TABLE: (),
     SKELETON: (),
@@ -131,6 +152,7 @@ _PROPERTIES = {
             "Dimension", "String", "A contributor, a specification that some share, or a part"
         ),
         Property("Process", "String", "For allocation: locked, or such as min=0.02 b=0.5 k=2"),
+        _WITNESS,
     ),
     OUTPUT: (_SHOWS,),
     PAGE: (_SHOWS, _WRITTEN),
@@ -141,8 +163,8 @@ _PROPERTIES = {
 def create(document: Any, kind: str, type_id: str, name: str) -> DocumentObject:
     obj = document.addObject(type_id, name)
     marker = Property(MARKER, "String", "What this is to the tolerance workbench", kind, True)
-    for entry in (marker, *_PROPERTIES[kind]):
-        obj.addProperty(f"App::Property{entry.type}", entry.name, "Tolerance", entry.tooltip)
+    for entry in (marker, *PROPERTIES[kind]):
+        obj.addProperty(f"App::Property{entry.type}", entry.name, GROUP, entry.tooltip)
         if entry.default is not None:
             default = entry.default
             setattr(obj, entry.name, list(default) if isinstance(default, tuple) else default)
@@ -175,6 +197,7 @@ def source_of(study: DocumentObject) -> DocumentObject | None:
 
 
 def check_format(study: DocumentObject) -> None:
+    """Every reading and edit of a study starts here, so here an older format would be migrated."""
     if study.Format > FORMAT:
         raise ModelError(
             f"{title(study)} was saved by a later tolworkbench (format {study.Format}). Update "

@@ -12,6 +12,7 @@ from ..extract.given import Entry
 from ..extract.paths import title
 from ..model.dimension import Correlation, Specification
 from . import schema
+from .transaction import remove
 
 
 def own_entry(dimension: str, text: str) -> Entry:
@@ -20,7 +21,7 @@ def own_entry(dimension: str, text: str) -> Entry:
 
 def set_tolerance(study: DocumentObject, replaced: Sequence[Entry], entry: Entry | None) -> None:
     for key in {old.key for old in replaced}:
-        study.Document.removeObject(key)
+        remove(study.Document.getObject(key))
     if entry is not None:
         obj = schema.add_member(study, schema.TOLERANCE)
         obj.Dimension, obj.Tolerance = entry.dimension, entry.specification.text
@@ -53,7 +54,7 @@ def set_text(study: DocumentObject, kind: str, dimension: str, text: str | None)
     """Give a dimension its distribution or its process, whose property has the kind's name."""
     for obj in schema.members(study, kind):
         if obj.Dimension == dimension:
-            study.Document.removeObject(obj.Name)
+            remove(obj)
     if text is not None:
         obj = schema.add_member(study, kind)
         obj.Dimension, obj.Label = dimension, f"{kind} of {dimension}"
@@ -64,14 +65,13 @@ def texts(study: DocumentObject, kind: str) -> dict[str, str]:
     return {obj.Dimension: getattr(obj, kind) for obj in schema.members(study, kind)}
 
 
-def set_correlations(study: DocumentObject, wanted: Sequence[Correlation]) -> None:
-    kept = []
+def set_correlations(
+    study: DocumentObject, kept: Sequence[Correlation], added: Sequence[Correlation]
+) -> None:
     for obj in schema.members(study, schema.CORRELATION):
-        if (stored := Correlation(tuple(obj.Dimensions), obj.Coefficient)) in wanted:
-            kept.append(stored)
-        else:
-            study.Document.removeObject(obj.Name)
-    for correlation in (correlation for correlation in wanted if correlation not in kept):
+        if Correlation(tuple(obj.Dimensions), obj.Coefficient) not in kept:
+            remove(obj)
+    for correlation in added:
         obj = schema.add_member(study, schema.CORRELATION)
         obj.Dimensions, obj.Coefficient = list(correlation.names), correlation.coefficient
         obj.Label = f"Correlation of {', '.join(correlation.names)}"

@@ -16,7 +16,8 @@ from ..compat import DocumentObject
 from ..paths import title
 
 X_AXIS, Y_AXIS, FIRST_EXTERNAL = -1, -2, -3
-ELEMENT = re.compile(r"(Vertex|Edge)\d+", re.I)
+# FreeCAD 1.1 crashes on a huge number.
+ELEMENT = re.compile(r"(Vertex|Edge)[1-9][0-9]{0,7}", re.I)
 _ENDS, _CENTRE = (Spot.START, Spot.END), (Spot.CENTRE,)
 _TYPES = {
     "Point": (Form.POINT, "Point", (Spot.START,)),
