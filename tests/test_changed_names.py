@@ -87,13 +87,16 @@ def test_a_name_that_a_removed_joint_takes_with_it_is_reported(study, builder, d
     assert any(f"±0.01 on {HEIGHT} is not used" in n for n in later(document).analyze().notes)
 
 
-def test_a_row_that_is_added_to_the_sheet_is_witnessed_with_the_results(study, document, tmp_path):
-    table(study, tmp_path, "C.OnB-Face6,±0.02")
-    document.ToleranceTable.set("A3", "'B.Face1-Face2")
+def test_a_row_that_is_added_to_the_sheet_is_witnessed_with_the_results(document, tmp_path):
+    block = solid(document, "Block", Part.makeBox(10, 20, 30))
+    study = tw.create_study(block)
+    study.add_requirement(f"Block.{BOTTOM},Block.{TOP}")
+    table(study, tmp_path, "Block.Face5-Face6,±0.02")
+    document.ToleranceTable.set("A3", "'Block.Face1-Face2")
     document.ToleranceTable.set("B3", "'±0.01")
     study.write_results(study.analyze())
-    document.B.Shape = document.B.Shape.mirror(Vector(20, 15, 0), Vector(1, 1, 0))
-    assert "B.Face1-Face2 in row 3 of table.csv has lost its place" in refusal(study)
+    block.Shape = block.Shape.mirror(Vector(), Vector(1, -1, 0))
+    assert "Block.Face1-Face2 in row 3 of table.csv has lost its place" in refusal(study)
 
 
 def test_a_parameter_whose_label_goes_to_another_object(document, later):
