@@ -9,7 +9,7 @@ from ..errors import InputError, ModelError
 from ..model.dimension import HOLES, PINS
 from ..model.mechanism import COORDINATES, COUPLINGS, BrokenPair, Hold, Pair, PairKind
 from ..model.requirement import Limits, Model, Requirement
-from ..solve.dimensioning import dimension_parts
+from ..solve.dimensioning import dimension_parts, with_fitted_sizes
 from ..solve.straightening import straighten
 from .annotated import load_whole
 from .compat import DocumentObject, Reference
@@ -97,7 +97,7 @@ def read_assembly(
         holds=tuple(holds),
         requirements=tuple(requirements),
         dimensions=(*dimensioning.dimensions, *fitted.dimensions),
-        bounds=tuple(dimensioning.bounds),
+        bounds=tuple(with_fitted_sizes(dimensioning.bounds, fitted.dimensions)),
         callouts=callouts,
         notes=(*specifications.notes, *dimensioning.notes, *notes, *_sub_assemblies(parts)),
         fits=tuple(fitted.fits(dimensioning.dimensions)),

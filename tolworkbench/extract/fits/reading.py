@@ -317,7 +317,7 @@ class FitReading:
             pair, "hole" if found.is_hole else "pin", f"diameter at {pair.name}", found.diameter
         )
         name = f"{found.body.name}.{pair.name}.diameter"
-        return _Size(replace(own, name=name, owner=found.body.name), feature)
+        return _Size(replace(own, name=name, owner=found.body.name, surface=feature), feature)
 
     def _unmatched(self, pair: Pair, text: FitText | None) -> _Seat | None:
         walls = match_walls(pair, self._faces) if pair.kind is PairKind.SLIDER else None
