@@ -94,6 +94,14 @@ class Trial:
         named = [row._replace(place=f"the {row.kind}s") for row in layout]
         return replace(self.setup, layout=named).read_train().train
 
+    def loss(self, key: str) -> str:
+        """What an object of the study has lost or may have; empty if nothing."""
+        try:
+            findings = self.analysis.reading.findings
+        except ToleranceError:
+            findings = self.setup.examine(self.setup, None) if self.setup.examine else ()
+        return " ".join(finding.text for finding in findings if finding.key == key)
+
     def process(self, name: str) -> str:
         """That which a dimension has, by its own name or by any other."""
         analysis = self.analysis

@@ -28,7 +28,7 @@ TABLE, LAYOUT, GROUNDED = "Table", "Layout", "Grounded"
 
 _TWINS = {"Reference1": "Witnessed1", "Reference2": "Witnessed2", "References": "Witnessed1"}
 _REMEDIES = {
-    LINK: "Pick it again, in the panel or the properties of {}",
+    LINK: "Pick it again in the properties of {}, or give that anew",
     JOINT: "Choose the joint again, or delete {}",
     ROW: "Correct the row, and import the table again",
     LAYOUT_ROW: "Correct the row, and lay the train out again",
@@ -81,10 +81,10 @@ class Witnesses:
                         f"{claim.words} was picked by hand. Whether it still points there is not "
                         "checked until the study is next edited or its results are written."
                     )
-                    yield Finding(False, text)
+                    yield Finding(obj.Name, False, text)
         for key, was in self._deleted(_stored(self._study)).items():
             advice = _GONE[key.split()[0]].format(was["object"])
-            yield Finding(False, f"{advice}, or {_clearing(self._study)}.")
+            yield Finding(self._study.Name, False, f"{advice}, or {_clearing(self._study)}.")
 
     def record(self, renews: bool = False) -> None:
         """Witness what has no witness. `renews` replaces those that still hold, so that many small
@@ -314,7 +314,7 @@ def _finding(obj: DocumentObject, claim: _Claim, verdict: Verdict) -> Finding:
         f"{claim.words} {loss} {what}: {verdict.reason}. {remedy}. If it is right as it is, "
         f"{_clearing(obj)}."
     )
-    return Finding(is_lost, text)
+    return Finding(obj.Name, is_lost, text)
 
 
 def _clearing(obj: DocumentObject) -> str:

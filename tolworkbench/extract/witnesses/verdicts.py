@@ -23,8 +23,9 @@ class Verdict(NamedTuple):
 
 
 class Finding(NamedTuple):
-    """A verdict in words for the user."""
+    """A verdict in words for the user. `key` is the name of the study's object that it is about."""
 
+    key: str
     is_lost: bool
     text: str
 
