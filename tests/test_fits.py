@@ -10,7 +10,7 @@ from asking import contributor
 from FreeCAD import Vector
 
 import tolworkbench as tw
-from tolworkbench.examples import linkages, misfit
+from tolworkbench.examples import linkages, misfit, pivots
 from tolworkbench.examples.building import edge_at, face_at
 from tolworkbench.examples.pivots import PivotBuilder, Z
 
@@ -388,3 +388,22 @@ def test_a_redundant_sketch(document):
     result = study.analyze()
     assert result.requirements[0].play == pytest.approx(6 * 0.025 + 0.75 * 0.05, rel=1e-5)
     assert (result.goes_together, result.least_clearance) == (False, pytest.approx(0.4, rel=1e-4))
+
+
+@pytest.mark.parametrize("by_fit", [False, True])
+def test_a_bonus_is_that_of_the_size_which_the_fit_gives(document, by_fit):
+    """10 H7 is +0.015/0 (ISO 286), so the zone is at most 0.115 wide."""
+    builder = pivots.PivotBuilder(document)
+    builder.add("Base", Part.makeBox(40, 40, 10, Vector(-50, -20, -5)))
+    builder.pivot("Pin", "Base", "Arm", Vector(), pivots.Z, 10, 10)
+    study, hole = tw.create_study(builder.finish()), builder.faces["Base", "Pin"]
+    study.add_requirement(builder.faces["Arm", "Pin"] + ":x")
+    if by_fit:
+        study.set_fit("Pin", "10 H7/g6")
+    else:
+        study.set_tolerance(hole, "H7")
+    study.set_tolerance(hole, "position ⌀0.1 M | Face5 | Face1 | Face3")
+    study.samples = 100
+    (found,) = study.analyze().requirements
+    assert contributor(found, f"{hole}.position").upper == pytest.approx(0.0575)
+    assert found.worst_case[0] <= found.monte_carlo.mean <= found.worst_case[1]

@@ -10,9 +10,9 @@ from asking import contributor, sensitivities
 from FreeCAD import Placement, Rotation, Vector
 
 import tolworkbench as tw
-from tolworkbench.examples import generated
+from tolworkbench.bench import assemblies
+from tolworkbench.bench.assemblies import LEAN, PITCH
 from tolworkbench.examples.building import edge_at
-from tolworkbench.examples.generated import LEAN, PITCH
 from tolworkbench.solve import kinematics, matrices
 
 COS, SIN = math.cos(math.radians(LEAN)), math.sin(math.radians(LEAN))
@@ -45,7 +45,7 @@ def tongs_reach(bays, link=None, errors=(0.0, 0.0), turn=0.0):
 
 def test_a_chain(document):
     """Each link is 100 ± 0.3 by ISO 2768-m, and acts with the cosine of its lean."""
-    result = generated.chain(document, 60).analyze()
+    result = assemblies.chain(document, 60).analyze()
     (reach,) = result.requirements
     assert (result.mobility, result.redundancy) == (59, 0)
     assert reach.nominal == pytest.approx(60 * 2 * PITCH * COS)
@@ -55,7 +55,7 @@ def test_a_chain(document):
 
 def test_lazy_tongs_in_one_block(document):
     bays, step = 100, 1e-6
-    result = generated.tongs(document, 2 * bays).analyze()
+    result = assemblies.tongs(document, 2 * bays).analyze()
     (reach,) = result.requirements
     assert (result.mobility, result.redundancy) == (1, 3 * (bays - 1))
     assert reach.nominal == pytest.approx(tongs_reach(bays))
@@ -81,7 +81,7 @@ def test_lazy_tongs_in_one_block(document):
 
 def test_sparse_and_dense_give_one_answer(document, monkeypatch):
     """The dense solver is the one that the other tests check against FreeCAD's."""
-    study = generated.tongs(document, 12)
+    study = assemblies.tongs(document, 12)
     document.Assembly.Placement = Placement(Vector(300, -70, 20), Rotation(Vector(1, 2, 3), 50))
     study.clearance, study.general, study.samples = 0.05, "mK", 200
     dense = study.analyze()
@@ -101,7 +101,7 @@ def test_sparse_and_dense_give_one_answer(document, monkeypatch):
 
 
 def test_an_open_joint_in_a_large_block_is_named(document):
-    study = generated.tongs(document, 60)
+    study = assemblies.tongs(document, 60)
     document.Link0031.Placement.Base += Vector(0.5, 0, 0)
     with pytest.raises(tw.ModelError, match=r"Pivot0043 is open by 0\.5000 mm"):
         study.analyze()
@@ -133,3 +133,15 @@ def test_a_plate_with_many_screws(builder):
     (leading,) = (c for c in found.contributors if c.percent)
     assert (leading.name, leading.sensitivity) == ("Plate.Seat00-Seat59.x", pytest.approx(1))
     assert found.worst_case == pytest.approx((179.5, 180.5))
+
+
+def test_loops_with_too_many_fits_say_what_is_left_out(document):
+    study = assemblies.tongs(document, 160)
+    study.clearance = 0.05
+    with pytest.raises(tw.ModelError, match=r"Pivot0000 have 476 fits and 237 .* as centred"):
+        study.analyze()
+    study.centred, study.general = True, "mK"
+    result = study.analyze()
+    assert result.requirements[0].nominal == pytest.approx(tongs_reach(80))
+    assert (result.goes_together, result.least_clearance) == (None, None)
+    assert any("too many to check whether they go together" in note for note in result.notes)

@@ -11,3 +11,6 @@ MOST_TABLE_CELLS = 500_000
 MOST_TABLE_BYTES = 5_000_000
 MOST_UNPACKED_BYTES = 25_000_000
 MOST_LAYOUT_ROWS = 400
+
+# The play of one set of loops takes time in proportion to its fits times its redundancy squared.
+MOST_COUPLING = 20_000_000

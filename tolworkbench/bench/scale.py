@@ -16,9 +16,9 @@ from typing import Any
 import FreeCAD
 
 from ..errors import SetupError
-from ..examples import generated
 from ..libraries import require
 from ..study import Study, studies
+from . import assemblies
 from .figures import FASTER, GROWTH, Figure, peak_megabytes
 
 _FEW, _MANY, _ROUNDS = 50, 500, 3
@@ -29,7 +29,7 @@ _PATIENCE = 3
 def figures() -> Iterator[Figure]:
     if sys.platform == "win32":
         return
-    for words, build in (("A chain", generated.chain), ("Lazy tongs", generated.tongs)):
+    for words, build in (("A chain", assemblies.chain), ("Lazy tongs", assemblies.tongs)):
         with tempfile.TemporaryDirectory() as folder:
             paths = {parts: Path(folder, f"parts{parts}.FCStd") for parts in (_FEW, _MANY)}
             for parts, path in paths.items():
@@ -55,7 +55,7 @@ def _save(build: Callable[[Any, int], Study], parts: int, path: Path) -> None:
 def _ours(path: Path) -> tuple[float, float]:
     """Seconds and megabytes, less what any analysis costs the first time."""
     require("scipy.sparse.linalg")
-    generated.tongs(FreeCAD.newDocument(), 4).analyze()
+    assemblies.tongs(FreeCAD.newDocument(), 4).analyze()
     start, idle = time.perf_counter(), peak_megabytes()
     (study,) = studies(FreeCAD.openDocument(str(path)))
     study.analyze()

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import FreeCAD
 
 from ..documents import open_document
-from ..examples import excavator, lattice
+from ..examples import excavator
 from ..extract.fits.reading import FitReading
 from ..extract.joints import read_joints
 from ..extract.parts import Parts
@@ -19,6 +19,7 @@ from ..solve.play.requirement import Play
 from ..solve.solution import Solution
 from ..stored import Stored
 from ..study import Study
+from . import lattice
 from .figures import FASTER, Figure, medians
 
 _ROUNDS = 21

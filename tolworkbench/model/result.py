@@ -228,8 +228,9 @@ class Result:
     """The answers to one study. `mobility` is counted before any joint is held.
 
     `goes_together` says whether the tightest fits absorb the worst misfit, and `least_clearance`
-    what total clearance in every joint would. Both are None without redundancy, and the second
-    also if no clearance would do. Of a gear train, the first says whether it turns at its tightest.
+    what total clearance in every joint would. Both are None without redundancy or with too
+    much of it, and the second also if no clearance would do.
+    Of a gear train, the first says whether it turns at its tightest.
     """
 
     name: str

@@ -8,6 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ..errors import ModelError
+from ..limits import MOST_COUPLING
 from ..model.fit import Fit, Load
 from ..model.geometry import Array, force, moment
 from ..model.mechanism import Body
@@ -44,9 +46,8 @@ class Openings:
             if row.equation.is_key and row.pair.name in unkeyed
         ]
         self._redundancy = sum(structure.kinematics.redundancy for structure in structures)
-        self.slack = Slack(
-            fits, lambda: self._carried(self._stresses_without(self._keys)), self._spins
-        )
+        self._is_vast = max(len(fits), 1) * self._redundancy**2 > MOST_COUPLING
+        self.slack = Slack(fits, self._tying, self._spins)
 
     def wrenches(self, reactions: Mapping[Structure, Array]) -> Array:
         """Those on the fits, for reactions of the shape (cases, rows)."""
@@ -73,6 +74,8 @@ class Openings:
         dimensions = list(dict.fromkeys(s.dimensions[i] for s, own in causes.items() for i in own))
         if not dimensions:
             return NO_MISFIT
+        if self._is_vast:
+            return NO_MISFIT._replace(unsearched=self._vast_words(), evenly=self._evenly)
         known = {j for fit in self._fits if fit.engagement.axial for j in fit.joints}
         turning = {pair for structure in self.structures for pair in structure.holding.turning}
         floating = [
@@ -95,7 +98,24 @@ class Openings:
             errors,
             dimensions,
             stresses.shape[1] < self._stresses_without(self._keys).shape[1],
-            lambda variation: (n for s in self.structures for n in misfit_note(s, variation)),
+            self._evenly,
+        )
+
+    def _evenly(self, variation: Variation) -> Iterator[str]:
+        return (note for own in self.structures for note in misfit_note(own, variation))
+
+    def _tying(self) -> Array:
+        if self._is_vast:
+            raise ModelError(
+                f"{self._vast_words()} to find their play. Take the joints as centred, or study a "
+                "smaller part of the assembly."
+            )
+        return self._carried(self._stresses_without(self._keys))
+
+    def _vast_words(self) -> str:
+        return (
+            f"The loops of {self._rows[0].pair} have {len(self._fits):,} fits and "
+            f"{self._redundancy:,} redundant constraints, which are too many"
         )
 
     def _spread(self, structure: Structure, own: Array) -> Array:

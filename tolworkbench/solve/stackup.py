@@ -115,6 +115,7 @@ class Stacker:
         solution, clearances = self._solution, self.clearances
         misfits = solution.misfits(self.variation)
         verdicts = [assess(misfit, self.variation, clearances) for misfit in misfits]
+        each = {verdict.goes_together for verdict in verdicts}
         needs = [verdict.least for verdict in verdicts if verdict.least is not None]
         return Result(
             name=name,
@@ -130,7 +131,7 @@ class Stacker:
                 *self.settings.notes(),
             ),
             fits=tuple(sorted(clearances.records(), key=lambda fit: fit.name)),
-            goes_together=all(verdict.goes_together for verdict in verdicts) if verdicts else None,
+            goes_together=all(each) if False in each or each == {True} else None,
             least_clearance=max(needs) if needs and len(needs) == len(verdicts) else None,
         )
 

@@ -81,6 +81,8 @@ def _zones(cluster: Cluster, variation: Variation, row: dict[str, int]) -> _Zone
     _, singular, right = np.linalg.svd(flat, full_matrices=False)
     kept = singular > 1e-9 * singular[0]
     spread = right[kept].T / singular[kept]
+    # The symmetric root is unique, so a seed gives the same samples with any build of numpy.
+    spread = spread @ right if kept.all() else spread
     spread /= max(
         np.linalg.norm(s @ spread, 2, axis=(1, 2)).max() / share
         for s, share in zip(stops, shares, strict=True)

@@ -33,6 +33,7 @@ class Misfit(NamedTuple):
 
     `floats` says that self-stresses along pivots were left out, as those are taken to float.
     `evenly` says how far the misfit opens each joint, for where no diametral clearance takes it up.
+    `unsearched` says why there are no `errors`, though there is misfit.
     """
 
     joints: Sequence[str]
@@ -41,6 +42,7 @@ class Misfit(NamedTuple):
     dimensions: Sequence[Dimension]
     floats: bool = False
     evenly: Callable[[Variation], Iterable[str]] = lambda _variation: ()
+    unsearched: str = ""
 
 
 NO_MISFIT = Misfit((), Slack((), lambda: np.zeros((0, 0, 6))), np.zeros((0, 0)), ())
@@ -49,12 +51,18 @@ NO_MISFIT = Misfit((), Slack((), lambda: np.zeros((0, 0, 6))), np.zeros((0, 0)),
 class Verdict(NamedTuple):
     """`least` is the total diametral clearance that would do in every joint, if any would."""
 
-    goes_together: bool
+    goes_together: bool | None
     least: float | None
     notes: tuple[str, ...] = ()
 
 
 def assess(misfit: Misfit, variation: Variation, clearances: Clearances) -> Verdict:
+    if misfit.unsearched:
+        note = (
+            f"{misfit.unsearched} to check whether they go together. Monte Carlo does not count "
+            "their strained samples either."
+        )
+        return Verdict(None, None, (note, *misfit.evenly(variation)))
     lower, upper = variation.box(misfit.dimensions)
     if np.abs(misfit.errors * np.maximum(-lower, upper)).max(initial=0) < OPEN_LENGTH / 10:
         return Verdict(True, 0.0, tuple(misfit.evenly(variation)))

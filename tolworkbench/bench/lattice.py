@@ -1,4 +1,4 @@
-"""A sketched cantilever truss with a hundred bars, for the benchmark."""
+"""A sketched cantilever truss with a hundred bars."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import Any
 
 import tolworkbench as tw
 
-from .sketching import END, ORIGIN, START, Y_AXIS, SketchBuilder
+from ..examples.sketching import END, ORIGIN, START, Y_AXIS, SketchBuilder
 
 _BARS = 100
 

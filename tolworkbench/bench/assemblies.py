@@ -1,4 +1,4 @@
-"""Assemblies of any number of parts, for the benchmark: flat links in two layers, on revolutes."""
+"""Assemblies of any number of parts: flat links in two layers, on revolutes."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ from typing import Any
 import Part
 from FreeCAD import Placement, Rotation, Vector
 
+from ..examples.building import AssemblyBuilder, edge_at
 from ..study import Study, create_study
-from .building import AssemblyBuilder, edge_at
 
 # Each link has three holes, PITCH apart, and leans by LEAN degrees either way.
 PITCH, LEAN = 50.0, 40.0
