@@ -5,12 +5,15 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 COMMANDS = json.loads(os.environ["TOLWB_COMMANDS"])
+# Seconds. It only ends a process that hangs, so it is far above what a busy machine needs.
+_LONGEST = 1200
 
 
 def python():
@@ -23,26 +26,32 @@ def tolwb(*arguments, cwd=None, **variables):
     environment = {**os.environ, "TOLWB_FREECAD": COMMANDS["console"][0], **variables}
     command = [python(), str(ROOT / "tolwb"), *map(str, arguments)]
     return subprocess.run(
-        command, env=environment, cwd=cwd, capture_output=True, encoding="utf-8", timeout=240
+        command, env=environment, cwd=cwd, capture_output=True, encoding="utf-8", timeout=_LONGEST
     )
+
+
+@contextmanager
+def screen():
+    """The variables that name a display. Xvfb finds a free one by binding it, so that two runs side
+    by side cannot take the same."""
+    if sys.platform != "linux" or (os.environ.get("DISPLAY") and not shutil.which("Xvfb")):
+        yield {}
+        return
+    if not shutil.which("Xvfb"):
+        pytest.fail("The window tests need a display. Install xvfb.")
+    # A server that resets when its last client leaves refuses the next one meanwhile.
+    command = "Xvfb -displayfd 1 -noreset -nolisten tcp -screen 0 1600x1000x24"
+    with subprocess.Popen(command.split(), stdout=subprocess.PIPE, text=True) as server:
+        try:
+            number = server.stdout.readline().strip()
+            assert number, "Xvfb did not start"
+            yield {"DISPLAY": f":{number}", "QT_QPA_PLATFORM": "xcb"}
+        finally:
+            server.terminate()
 
 
 def in_window(scenario, folder, with_addon=True):
     """Run `tests/window/<scenario>.py` in a FreeCAD window. It works in `folder`."""
-    if sys.platform == "linux" and shutil.which("xvfb-run"):
-        # Two runs side by side would otherwise race for the same first display.
-        screen = [
-            "xvfb-run",
-            "-n",
-            str(100 + os.getpid() % 800),
-            "-a",
-            "-s",
-            "-screen 0 1600x1000x24",
-        ]
-    elif sys.platform != "linux" or os.environ.get("DISPLAY"):
-        screen = []
-    else:
-        pytest.fail("The window tests need a display. Install xvfb and xauth.")
     home = folder / "home"
     home.mkdir(exist_ok=True)
     outcome = folder / "outcome.txt"
@@ -50,8 +59,11 @@ def in_window(scenario, folder, with_addon=True):
     environment = {**os.environ, "FREECAD_USER_HOME": str(home), "TOLWB_SCENARIO": scenario}
     environment |= {"XDG_CACHE_HOME": str(home), "TMPDIR": str(home)}
     addon = ["-M", str(ROOT)] if with_addon else []
-    command = [*screen, *COMMANDS["window"], *addon, str(ROOT / "tests/window/start.py")]
-    done = subprocess.run(command, env=environment, cwd=folder, capture_output=True, timeout=240)
+    command = [*COMMANDS["window"], *addon, str(ROOT / "tests/window/start.py")]
+    with screen() as display:
+        done = subprocess.run(
+            command, env=environment | display, cwd=folder, capture_output=True, timeout=_LONGEST
+        )
     (folder / f"{scenario}.log").write_bytes(done.stdout + done.stderr)
     log = (done.stdout + done.stderr).decode(errors="replace")[-3000:]
     return outcome.read_text("utf-8") if outcome.exists() else f"FreeCAD ended early:\n{log}"

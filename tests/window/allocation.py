@@ -102,19 +102,10 @@ user.press("Cancel")
 
 
 # A check that would take hours is cancelled from its progress dialog.
-def cancel():
-    for dialog in user.window.findChildren(QtWidgets.QProgressDialog):
-        if dialog.isVisible():
-            dialog.findChild(QtWidgets.QPushButton).click()
-
-
 study.samples = 10**9
-timer = QtCore.QTimer(interval=100)
-timer.timeout.connect(cancel)
-timer.start()
+user.when_shown(QtWidgets.QProgressDialog, user.cancel)
 user.click("Tolerance_Allocate")
 user.settle()
-timer.stop()
 assert "cancelled" in user.text("refusal")
 assert "no proposal" in user.refusal()
 user.press("Cancel")

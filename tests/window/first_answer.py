@@ -25,8 +25,9 @@ def analysis(document):
 document = FreeCAD.openDocument("excavator.FCStd")
 user.unit_system(2)
 view = FreeCADGui.ActiveDocument.ActiveView
-FreeCADGui.SendMsgToActiveView("ViewFit")
-user.wait(1)
+view.setAnimationEnabled(False)
+view.fitAll()
+user.rest()
 
 clicks = Clicks()
 chooser = next(
@@ -38,15 +39,14 @@ user.wait(QtWidgets.QApplication.doubleClickInterval() / 1000 + 0.1)
 entry = chooser.model().index(chooser.findText("Tolerance"), 0)
 chooser.view().scrollTo(entry)
 clicks.on(chooser.view().viewport(), chooser.view().visualRect(entry).center())
-assert user.wait(20, lambda: user.window.findChild(QtWidgets.QToolBar, "Tolerance"))
+assert user.until(lambda: user.window.findChild(QtWidgets.QToolBar, "Tolerance"))
 toolbar, first = (
     user.window.findChild(QtWidgets.QToolBar, "Tolerance"),
     user.button("Tolerance_AddRequirement"),
 )
-assert user.wait(10, first.isEnabled)
+assert user.until(first.isEnabled)
 clicks.on(toolbar.widgetForAction(first))
-user.field("picks")
-user.wait(0.5)
+user.panel()
 tip = document.Assembly.getSubObject("Bucket.Vertex41").Point
 x, y = view.getPointOnViewport(tip)
 canvas = view.graphicsView().viewport()
@@ -61,7 +61,7 @@ assert clicks.count == 5
 (answer,) = dock.panel.run.result.requirements
 assert abs(answer.nominal - tip.x) < 1e-9 < answer.contributors[0].percent
 assert document.UndoNames == ["Analyse", "Add requirement"]
-assert user.wait(10, user.button("Tolerance_Report").isEnabled)
+assert user.until(user.button("Tolerance_Report").isEnabled)
 user.screenshot("fifth-click")
 dock.close()
 # Drawing them without a graphics card would take most of the time from here on.

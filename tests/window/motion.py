@@ -6,7 +6,7 @@ import math
 import FreeCAD
 import FreeCADGui
 import user
-from PySide import QtCore, QtWidgets
+from PySide import QtWidgets
 
 import tolworkbench as tw
 from tolworkbench.stored import Stored
@@ -51,26 +51,20 @@ for name in ("ToleranceSummary", "Sweep001", "MonteCarlo001"):
     user.screenshot(name)
 
 
-def dialogs():
-    return [d for d in user.window.findChildren(QtWidgets.QProgressDialog) if d.isVisible()]
-
-
-def cancel():
-    for dialog in dialogs():
-        timer.stop()
-        user.screenshot("progress")
-        dialog.findChild(QtWidgets.QPushButton).click()
+def cancel(dialog):
+    user.screenshot("progress")
+    user.cancel(dialog)
 
 
 # The watcher sees this edit too, and would never return if it ran the samples.
 user.complete("MonteCarlo", samples="2000000000")
 before = document.UndoNames, [obj.Name for obj in document.Objects], study.object.Written
-timer = QtCore.QTimer(interval=100, timeout=cancel)
-timer.start()
+user.rest()
+timer = user.when_shown(QtWidgets.QProgressDialog, cancel)
 user.click("Tolerance_Analyze")
 assert (document.UndoNames, [obj.Name for obj in document.Objects], study.object.Written) == before
 assert not timer.isActive()
-assert not dialogs()
+assert not [d for d in user.window.findChildren(QtWidgets.QProgressDialog) if d.isVisible()]
 assert not document.HasPendingTransaction
 
 user.complete("HoldJoint", axle, sweep=False, tolerance="")

@@ -15,8 +15,8 @@ def check_page(page, name):
     """Each balloon's tip is a dot of TechDraw's own. A line of the picture must run under it, which
     it does only if this FreeCAD draws the picture at its true size and place."""
     page.ViewObject.show()
-    user.wait()
-    area = user.window.findChild(QtWidgets.QMdiArea).activeSubWindow()
+    user.wait(0.3)
+    area = user.window.findChild(QtWidgets.QMdiArea).currentSubWindow()
     image = QtGui.QImage(297 * _PIXELS_A_MM, 210 * _PIXELS_A_MM, QtGui.QImage.Format_RGB32)
     image.fill(QtGui.QColor("white"))
     painter = QtGui.QPainter(image)

@@ -29,7 +29,7 @@ def rows():
 def click(widget, rectangle, twice=False):
     # FreeCAD 1.1 passes a click to the 3D view if the pointer is over its task panel.
     QtGui.QCursor.setPos(widget.viewport().mapToGlobal(rectangle.center()))
-    user.wait(0.05)
+    user.wait()
     user.mouse(widget.viewport(), rectangle.center(), twice)
 
 
@@ -45,8 +45,8 @@ def type_tolerance(name, text):
     for key, letters in ((Qt.Key_Delete, ""), (Qt.Key_unknown, text), (Qt.Key_Return, "")):
         user.key(editor, key, letters)
     # Qt closes the field, and only then is the edit made.
-    for _ in range(4):
-        user.wait(0.02)
+    user.wait()
+    user.wait()
 
 
 def notice(name):
@@ -87,5 +87,5 @@ def chart(name):
     user.field("results_details").setCurrentIndex(0)
     user.fill(results_charts=name)
     shown = user.field("results_chart")
-    assert user.wait(20, lambda: shown.pixmap() and not shown.pixmap().isNull()), shown.text()
+    assert user.until(lambda: shown.pixmap() and not shown.pixmap().isNull()), shown.text()
     return shown.pixmap().toImage()

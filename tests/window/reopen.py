@@ -9,9 +9,10 @@ from tolworkbench.gui.view_providers import ViewProvider
 
 document = FreeCAD.openDocument("studied.FCStd")
 (study,) = tw.studies(document)
-assert user.wait(10, lambda: isinstance(study.object.ViewObject.Proxy, ViewProvider))
+assert user.until(lambda: isinstance(study.object.ViewObject.Proxy, ViewProvider))
 assert all(obj.ViewObject.Visibility for obj in (document.Bucket, document.StackUpLabel))
 assert type(document.Slider.ViewObject.Proxy).__name__ == "ViewProviderJoint"
+user.rest()
 assert not study.stale
 assert not study.object.Stale
 FreeCADGui.SendMsgToActiveView("ViewFit")

@@ -46,7 +46,7 @@ check_page(document.StackUpPage, "page")
 assert FreeCADGui.activeWorkbench().name() == "ToleranceWorkbench"
 
 study.object.General = "c"
-assert user.wait(10, lambda: "OUT OF DATE" in document.StackUpStatus.Text[0])
+assert user.until(lambda: "OUT OF DATE" in document.StackUpStatus.Text[0])
 user.screenshot("page-stale")
 user.click("Tolerance_Pages")
 assert document.StackUpStatus.Text == ["Up to date"]

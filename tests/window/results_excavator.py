@@ -5,7 +5,7 @@ import FreeCADGui
 import numpy as np
 import reader
 import user
-from PySide import QtCore, QtWidgets
+from PySide import QtWidgets
 
 import tolworkbench as tw
 from tolworkbench import analysis
@@ -88,6 +88,7 @@ user.fill(results_scene="shares")
 reader.type_tolerance(first.name, "<i>tight")
 assert "<i>tight" in reader.notice("refusal")
 assert document.UndoCount == steps + 1
+user.rest()
 fresh_icon, read, shown_by_then = reader.tree_icon(study.name), analysis.read, []
 analysis.read = lambda setup: shown_by_then.append(reader.panel().run.result) or read(setup)
 reader.type_tolerance(first.name, "+-0.05")
@@ -100,38 +101,29 @@ assert reader.rows()[first.name].font(1).bold()
 assert (document.UndoCount, document.UndoNames[0]) == (steps + 2, "Set tolerance")
 assert user.console()[-1] == f"study.set_tolerance({first.name!r}, '+-0.05')"
 assert "older figures" in reader.notice("stale")
-assert user.wait(5, lambda: reader.tree_icon(study.name) != fresh_icon)
+assert user.until(lambda: reader.tree_icon(study.name) != fresh_icon)
 stale_icon = reader.tree_icon(study.name)
 user.screenshot("edited")
 
 document.undo()
-assert user.wait(10, lambda: reader.panel().requirement == tip and not reader.notice("stale"))
-assert user.wait(5, lambda: reader.tree_icon(study.name) != stale_icon)
+assert user.until(lambda: reader.panel().requirement == tip and not reader.notice("stale"))
+assert user.until(lambda: reader.tree_icon(study.name) != stale_icon)
 assert study.object.ViewObject.Proxy.getIcon().endswith("study.svg")
 document.redo()
-assert user.wait(10, lambda: reader.panel().run.result == edited)
+assert user.until(lambda: reader.panel().run.result == edited)
 user.field("results_analyze").click()
 assert not reader.notice("stale")
 assert abs(document.StackUp.sigma.Value - edited.requirements[0].sigma) < 1e-9
 
 study.object.General = "c"
-assert user.wait(10, lambda: "OUT OF DATE" in reader.notice("stale"))
+assert user.until(lambda: "OUT OF DATE" in reader.notice("stale"))
 assert not reader.picture().copies
 user.screenshot("stale")
 study.object.General = "m"
-assert user.wait(10, lambda: reader.picture().copies and not reader.notice("stale"))
+assert user.until(lambda: reader.picture().copies and not reader.notice("stale"))
 
 asked = []
-
-
-def decline():
-    for dialog in user.window.findChildren(QtWidgets.QFileDialog):
-        asked.append(dialog.windowTitle())
-        dialog.reject()
-
-
-QtCore.QCoreApplication.setAttribute(QtCore.Qt.AA_DontUseNativeDialogs)
-QtCore.QTimer.singleShot(200, decline)
+user.when_shown(QtWidgets.QFileDialog, lambda d: asked.append(d.windowTitle()) or d.reject())
 user.field("results_report").click()
 assert asked == ["Report"]
 FreeCADGui.Selection.clearSelection()
@@ -146,7 +138,7 @@ FreeCAD.closeDocument(document.Name)
 assert not reader.panel()
 document = FreeCAD.openDocument("studied.FCStd")
 reader.view().setCamera(camera)
-user.wait()
+user.rest()
 assert (reader.image() != plain).any(axis=2).mean() < 0.002
 user.screenshot("stored-labels")
 user.theme("dark")

@@ -47,7 +47,7 @@ assert reader.count(reader.image(), PICKED) > 500
 user.screenshot("sketch-dark")
 
 user.unit_system(3)
-assert user.wait(10, lambda: reader.rows()["Sketch.Rod"].text(1) == "±0.019685 in")
+assert user.until(lambda: reader.rows()["Sketch.Rod"].text(1) == "±0.019685 in")
 reader.type_tolerance("Sketch.Rod", "±0.002")
 assert reader.panel().run.result == study.analyze()
 assert {c.name: c.upper for c in reader.panel().requirement.contributors}["Sketch.Rod"] == 0.0508
@@ -65,13 +65,13 @@ assert [curve.Content for curve in document.Sketch.Geometry] == geometry
 
 # The panel goes with its document, and with its study.
 other = FreeCAD.newDocument()
-assert user.wait(5, dock().isHidden)
+assert user.until(dock().isHidden)
 FreeCAD.closeDocument(other.Name)
-assert user.wait(5, dock().isVisible)
+assert user.until(dock().isVisible)
 document.Sketch.setDatum("Rod", FreeCAD.Units.Quantity("140 mm"))
 assert not reader.picture().strokes
 document.recompute()
-assert user.wait(10, lambda: "OUT OF DATE" in reader.notice("stale"))
+assert user.until(lambda: "OUT OF DATE" in reader.notice("stale"))
 dock().close()
 study.object.ViewObject.doubleClicked()
 assert "older figures" in reader.notice("stale")

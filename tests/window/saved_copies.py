@@ -15,7 +15,7 @@ def looks(document):
 
 def check(file, parts):
     document = FreeCAD.openDocument(file)
-    user.wait(1)
+    user.rest()
     user.screenshot(f"{document.Name}-opened")
     assert hasattr(FreeCADGui.ActiveDocument.ActiveView, "getCamera")
     assert all(document.getObject(part).ViewObject.Visibility for part in parts)

@@ -17,8 +17,10 @@ def run(name, *answers):
 
     def answer():
         dialog = QtWidgets.QApplication.activeModalWidget()
-        if dialog is None or not left:
+        # One that was answered may not have closed yet.
+        if dialog is None or dialog.property("answered") or not left:
             return
+        dialog.setProperty("answered", True)
         given = left.pop(0)
         if isinstance(dialog, QtWidgets.QFileDialog):
             dialog.findChild(QtWidgets.QLineEdit, "fileNameEdit").setText(str(given))

@@ -54,7 +54,7 @@ document = FreeCAD.openDocument("linkage.FCStd")
 (study,) = tw.studies(document)
 assert not study.stale
 FreeCADGui.ActiveDocument.Modified = False
-assert user.wait(10, lambda: hasattr(document.Hold.ViewObject.Proxy, "doubleClicked"))
+assert user.until(lambda: hasattr(document.Hold.ViewObject.Proxy, "doubleClicked"))
 assert not FreeCADGui.ActiveDocument.Modified
 user.reopen(document.Hold)
 assert user.text("tolerance") == "±0.1°"
@@ -62,14 +62,16 @@ user.fill(tolerance="±0.2°")
 user.accept()
 assert study.stale
 document.undo()
-assert user.wait(10, lambda: not study.object.Stale)
+user.rest()
+assert not study.object.Stale
 user.complete("SetFit", "Sketch.Vertex2", fit="0.1")
 assert [fit.clearance for fit in study.analyze().fits].count((0.05, 0.05, 0.05)) == 2
 document.undo()
-assert user.wait(10, lambda: not study.object.Stale)
+user.rest()
+assert not study.object.Stale
 document.Sketch.setDatum("Crank", 51)
 document.recompute()
-assert user.wait(10, lambda: study.object.Stale)
+assert user.until(lambda: study.object.Stale)
 
 FreeCADGui.runCommand("Tolerance_GeometricBlockParts")
 document = FreeCAD.ActiveDocument

@@ -1,6 +1,5 @@
 """FreeCAD's window runs this. It plays the scenario, and writes the outcome to a file."""
 
-import faulthandler
 import os
 import runpy
 import sys
@@ -15,24 +14,22 @@ HERE = Path(__file__).parent
 
 def play():
     outcome = "passed"
-    # A window that hangs would outlive the test, and not say where.
-    faulthandler.dump_traceback_later(
-        int(os.environ.get("TOLWB_PATIENCE", "230")), exit=True, file=sys.__stderr__
-    )
+    sys.path[:0] = [str(HERE), str(HERE.parent)]
+    import user
+
     try:
         FreeCADGui.getMainWindow().setGeometry(0, 0, 1600, 1000)
-        sys.path[:0] = [str(HERE), str(HERE.parent)]
-        import user
-
         # FreeCAD greets a new home folder there.
         user.reported()
         runpy.run_path(str(HERE / f"{os.environ['TOLWB_SCENARIO']}.py"))
+        user.rest()
         if report := user.reported():
             outcome = f"The Report view shows:\n{report}"
     except BaseException:
         outcome = traceback.format_exc()
         screen = QtWidgets.QApplication.primaryScreen()
         screen.grabWindow(0).save("failure.png")
+        outcome += f"The Report view shows:\n{user.report_view().toPlainText()}"
     Path("outcome.txt").write_text(outcome, "utf-8")
     os._exit(0)
 

@@ -25,7 +25,7 @@ document.Page.ViewObject.show()
 user.screenshot("housing-page")
 
 document.Dimension001.OverTolerance = 0.2
-assert user.wait(10, lambda: study.object.Stale)
+assert user.until(lambda: study.object.Stale)
 assert half_range(lambda: document.StackUp) == 0.4475
 
 user.select(*(f"Assembly.Bearing.{face_at(document.Bearing, (x, 0, 15))}" for x in (27, 41)))

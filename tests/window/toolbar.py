@@ -10,7 +10,7 @@ COMMANDS = [f"Tolerance_{name}" for name in ("NewStudy", "AddRequirement", "Hold
 NEW, REQUIRE, HOLD, ANALYZE = COMMANDS
 
 FreeCADGui.activateWorkbench("ToleranceWorkbench")
-user.wait()
+FreeCADGui.Command.update()
 for command in COMMANDS:
     assert not user.button(command).icon().isNull()
     assert not user.button(command).isEnabled()
@@ -90,15 +90,18 @@ assert not [
 # Undo closes a panel, as what it shows may be gone.
 user.reopen(document.Requirement)
 FreeCADGui.runCommand("Std_Undo")
-assert user.wait(10, lambda: not FreeCADGui.Control.activeDialog())
+assert user.until(lambda: not FreeCADGui.Control.activeDialog())
 document.undo()
 
-assert user.wait(10, lambda: not study.object.Stale)
+user.rest()
+assert not study.object.Stale, document.UndoNames
 study.object.General = "c"
-assert user.wait(10, lambda: study.object.Stale), document.UndoNames
+user.rest()
+assert study.object.Stale, document.UndoNames
 assert "OUT OF DATE" in sheet.get("A2")
 study.object.General = "m"
-assert user.wait(10, lambda: not study.object.Stale)
+user.rest()
+assert not study.object.Stale
 
 for _ in range(4):
     document.undo()

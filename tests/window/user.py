@@ -1,5 +1,10 @@
-"""What a user does in the window, and what they see."""
+"""What a user does in the window, and what they see.
 
+A scenario waits for a condition, and never for a time in which something should have happened.
+"""
+
+import faulthandler
+import sys
 import time
 from pathlib import Path
 from xml.etree import ElementTree
@@ -9,15 +14,65 @@ import FreeCADGui
 from PySide import QtCore, QtGui, QtWidgets
 
 window = FreeCADGui.getMainWindow()
+# Seconds for one step. Only a scenario that fails waits this long.
+_PATIENCE = 120
+# Enough for an event that posts another, which starts a timer of no length.
+_ROUNDS = 3
 
 
-def wait(seconds=0.3, until=lambda: False):
+def _turn():
+    # A window that hangs would not say where.
+    faulthandler.dump_traceback_later(3 * _PATIENCE, exit=True, file=sys.__stderr__)
+    QtWidgets.QApplication.processEvents()
+    QtCore.QCoreApplication.sendPostedEvents(None, QtCore.QEvent.DeferredDelete)
+
+
+def wait(seconds=0.0):
+    """Handle all that is pending, or falls due in this time, however slow the machine is."""
     end = time.monotonic() + seconds
-    while time.monotonic() < end and not until():
-        QtWidgets.QApplication.processEvents()
-        QtCore.QCoreApplication.sendPostedEvents(None, QtCore.QEvent.DeferredDelete)
+    while time.monotonic() < end:
+        _turn()
         time.sleep(0.01)
-    return until()
+    for _ in range(_ROUNDS):
+        _turn()
+
+
+def until(condition):
+    """Its value, as soon as that is true."""
+    end = time.monotonic() + _PATIENCE
+    while not (value := condition()) and time.monotonic() < end:
+        time.sleep(0.01)
+        _turn()
+    return value
+
+
+def rest():
+    """Pause until the workbench has checked the studies against the last change."""
+    wait()
+    timer = QtWidgets.QApplication.instance().findChild(QtCore.QTimer, "tolerance watcher")
+    assert until(lambda: not (timer and timer.isActive())), (
+        "the studies are never checked",
+        FreeCADGui.Control.activeDialog(),
+        QtWidgets.QApplication.activeModalWidget(),
+    )
+
+
+def when_shown(kind, act):
+    """Give `act` the next dialog of this kind, which blocks the scenario while it is open."""
+
+    def look():
+        for dialog in [d for d in window.findChildren(kind) if d.isVisible()][:1]:
+            timer.stop()
+            act(dialog)
+
+    QtCore.QCoreApplication.setAttribute(QtCore.Qt.AA_DontUseNativeDialogs)
+    timer = QtCore.QTimer(window, interval=50, timeout=look)
+    timer.start()
+    return timer
+
+
+def cancel(progress):
+    progress.findChild(QtWidgets.QPushButton).click()
 
 
 def select(*paths):
@@ -30,7 +85,7 @@ def pick(*paths):
     for path in paths:
         root, _, subname = path.partition(".")
         FreeCADGui.Selection.addSelection(FreeCAD.ActiveDocument.Name, root, subname)
-        wait(0.02)
+        wait()
 
 
 def buttons():
@@ -50,9 +105,9 @@ def button(command):
 
 def click(command):
     FreeCADGui.Command.update()
-    assert wait(10, button(command).isEnabled), f"{command} is disabled"
+    assert until(button(command).isEnabled), f"{command} is disabled"
     button(command).trigger()
-    wait(0.05)
+    wait()
 
 
 def mouse(widget, point, double=False):
@@ -64,7 +119,7 @@ def mouse(widget, point, double=False):
         places = QtCore.QPointF(point), QtCore.QPointF(widget.mapToGlobal(point))
         sent = QtGui.QMouseEvent(kind, *places, which, held, QtCore.Qt.NoModifier)
         QtWidgets.QApplication.sendEvent(widget, sent)
-    wait(0.05)
+    wait()
 
 
 def key(widget, code, text=""):
@@ -80,9 +135,16 @@ def field(name):
         return [widget for widget in found if widget.isVisible()]
 
     # In 1.1 the task panel slides in.
-    found = wait(10, visible)
+    found = until(visible)
     assert found, f"no {name} is shown"
     return found[0]
+
+
+def panel():
+    """The open task panel, once its whole width shows."""
+    form = field("tolerance panel")
+    assert until(lambda: form.visibleRegion().boundingRect().width() == form.width()), "too wide"
+    return form
 
 
 def text(name):
@@ -95,7 +157,7 @@ def text(name):
 
 def sees(name, words):
     """Wait for a label to show these words."""
-    assert wait(10, lambda: words in text(name)), (words, text(name))
+    assert until(lambda: words in text(name)), (words, text(name))
 
 
 def fill(**values):
@@ -133,9 +195,9 @@ def _type(widget, value):
 
 def press(name):
     boxes = window.findChildren(QtWidgets.QDialogButtonBox)
-    box = wait(10, lambda: next((b for b in boxes if b.isVisible()), None))
+    box = until(lambda: next((b for b in boxes if b.isVisible()), None))
     box.button(getattr(QtWidgets.QDialogButtonBox, name)).click()
-    wait(0.05)
+    wait()
 
 
 def accept():
@@ -163,9 +225,9 @@ def reopen(obj):
     """Double-click an object in the tree."""
     select(obj.Name)
     # A document that was just opened gets its view providers after a pause.
-    assert wait(10, lambda: hasattr(obj.ViewObject.Proxy, "doubleClicked")), obj.Name
+    assert until(lambda: hasattr(obj.ViewObject.Proxy, "doubleClicked")), obj.Name
     obj.ViewObject.doubleClicked()
-    assert wait(10, FreeCADGui.Control.activeDialog), obj.Name
+    assert until(FreeCADGui.Control.activeDialog), obj.Name
 
 
 def console():
@@ -184,12 +246,15 @@ def message():
     return text
 
 
+def report_view():
+    return window.findChild(QtWidgets.QTextEdit, "Report view")
+
+
 def reported():
     """What the Report view shows, which is then cleared."""
-    wait(0.1)
-    view = window.findChild(QtWidgets.QTextEdit, "Report view")
-    lines = view.toPlainText().splitlines()
-    view.clear()
+    wait()
+    lines = report_view().toPlainText().splitlines()
+    report_view().clear()
     # Debian's FreeCAD 1.0 comes without two fonts.
     return "\n".join(line for line in lines if "TechDraw failed to load font file" not in line)
 
@@ -197,13 +262,11 @@ def reported():
 def will_choose(path):
     """Answer the file dialog that is about to open."""
 
-    def answer():
-        dialog = next(d for d in window.findChildren(QtWidgets.QFileDialog) if d.isVisible())
+    def answer(dialog):
         dialog.findChild(QtWidgets.QLineEdit, "fileNameEdit").setText(str(path))
         dialog.accept()
 
-    QtCore.QCoreApplication.setAttribute(QtCore.Qt.AA_DontUseNativeDialogs)
-    QtCore.QTimer.singleShot(1500, answer)
+    when_shown(QtWidgets.QFileDialog, answer)
 
 
 def screenshot(name, widget=None):
@@ -226,7 +289,7 @@ def theme(name):
     group, name = _parameters().GetGroup("Preferences/MainWindow"), "OverlayActiveStyleSheet"
     for sheet in ("", group.GetString(name)):
         group.SetString(name, sheet)
-        wait()
+        wait(0.3)
 
 
 def unit_system(number):
@@ -258,9 +321,12 @@ def double_click_in_tree(obj):
         for t in window.findChildren(QtWidgets.QTreeWidget)
         if t.inherits("Gui::TreeWidget") and t.isVisible()
     )
-    tree.expandAll()
-    wait()
-    (item,) = tree.findItems(obj.Label, QtCore.Qt.MatchExactly | QtCore.Qt.MatchRecursive)
+
+    def items():
+        tree.expandAll()
+        return tree.findItems(obj.Label, QtCore.Qt.MatchExactly | QtCore.Qt.MatchRecursive)
+
+    (item,) = until(items)
     tree.scrollToItem(item)
     mouse(tree.viewport(), tree.visualItemRect(item).center(), double=True)
 
@@ -268,7 +334,7 @@ def double_click_in_tree(obj):
 def settle():
     """Wait until the open panel has shown its preview."""
     timers = field("tolerance panel").findChildren(QtCore.QTimer)
-    assert wait(30, lambda: not any(t.isActive() and t.isSingleShot() for t in timers))
+    assert until(lambda: not any(t.isActive() and t.isSingleShot() for t in timers))
 
 
 def lay_out(kind, member="", /, **cells):
@@ -292,5 +358,5 @@ def lay_out(kind, member="", /, **cells):
             for character in value:
                 key(editor, QtCore.Qt.Key_unknown, character)
         key(editor, QtCore.Qt.Key_Return)
-        wait(0.02)
+        wait()
     return {name: table.item(row, column).text() for row, name in enumerate(table.keys)}

@@ -20,7 +20,8 @@ class Watcher:
     """A document observer that marks results stale, and gives restored objects their icons."""
 
     def __init__(self) -> None:
-        self._timer = QtCore.QTimer()
+        self._timer = QtCore.QTimer(QtWidgets.QApplication.instance())
+        self._timer.setObjectName("tolerance watcher")
         self._timer.setSingleShot(True)
         self._timer.setInterval(_PAUSE_MS)
         self._timer.timeout.connect(self._check)
