@@ -7,6 +7,7 @@ from PySide import QtCore, QtWidgets
 
 import tolworkbench as tw
 from tolworkbench.examples import excavator
+from tolworkbench.limits import MOST_SAMPLES
 from tolworkbench.stored import Stored
 
 
@@ -101,8 +102,8 @@ assert user.text("cpk") == "1.33"
 user.press("Cancel")
 
 
-# A check that would take hours is cancelled from its progress dialog.
-study.samples = 10**9
+# A check that would take long is cancelled from its progress dialog.
+study.samples = MOST_SAMPLES
 user.when_shown(QtWidgets.QProgressDialog, user.cancel)
 user.click("Tolerance_Allocate")
 user.settle()

@@ -9,6 +9,7 @@ import user
 from PySide import QtWidgets
 
 import tolworkbench as tw
+from tolworkbench.limits import MOST_SAMPLES
 from tolworkbench.stored import Stored
 
 FreeCADGui.activateWorkbench("ToleranceWorkbench")
@@ -57,7 +58,7 @@ def cancel(dialog):
 
 
 # The watcher sees this edit too, and would never return if it ran the samples.
-user.complete("MonteCarlo", samples="2000000000")
+user.complete("MonteCarlo", samples=str(MOST_SAMPLES))
 before = document.UndoNames, [obj.Name for obj in document.Objects], study.object.Written
 user.rest()
 timer = user.when_shown(QtWidgets.QProgressDialog, cancel)

@@ -1,4 +1,4 @@
-"""A report and drawing pages of the excavator and of a sketch, by the toolbar."""
+"""A report and drawing pages of the excavator, a sketch and a gear layout, by the toolbar."""
 
 from pathlib import Path
 
@@ -19,6 +19,13 @@ class Viewer(QtCore.QObject):
     @QtCore.Slot(QtCore.QUrl)
     def show(self, url):
         self.opened = (*self.opened, Path(url.toLocalFile()))
+
+
+def is_gone(document):
+    """Every page, with its views and its tab."""
+    user.wait()
+    left = [obj for obj in document.Objects if obj.TypeId.startswith("TechDraw")]
+    return not left and "MDI view page" not in map(str, user.window.getWindows())
 
 
 viewer = Viewer()
@@ -53,16 +60,18 @@ assert document.StackUpStatus.Text == ["Up to date"]
 check_page(document.StackUpPage, "page-rewritten")
 while document.UndoCount > steps:
     document.undo()
-user.wait()
-assert not [obj for obj in document.Objects if obj.TypeId.startswith("TechDraw")]
+assert is_gone(document)
 document.redo()
 check_page(document.StackUpPage, "page-redone")
 assert all(document.getObject(name).Placement == pose for name, pose in poses.items())
 user.select(study.object.Name)
 FreeCADGui.runCommand("Std_Delete")
-user.wait()
-assert not [obj for obj in document.Objects if obj.TypeId.startswith("TechDraw")]
-assert "MDI view page" not in map(str, user.window.getWindows())
+assert is_gone(document)
+document.undo()
+check_page(document.StackUpPage, "page-undeleted")
+assert not user.reported()
+document.redo()
+assert is_gone(document)
 
 sketch = catalogue.build("truss").object.Document
 user.will_choose(Path("truss.html").resolve())
@@ -70,3 +79,10 @@ user.click("Tolerance_Report")
 assert "Apex" in viewer.opened[1].read_text("utf-8")
 user.click("Tolerance_Pages")
 check_page(sketch.StackUpPage, "page-sketch")
+
+train = catalogue.build("gear-train-table").object.Document
+user.will_choose(Path("train.html").resolve())
+user.click("Tolerance_Report")
+assert "Red: what is measured" in viewer.opened[2].read_text("utf-8")
+user.click("Tolerance_Pages")
+check_page(train.StackUpPage, "page-skeleton")

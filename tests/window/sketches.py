@@ -5,7 +5,7 @@ import FreeCADGui
 import user
 
 import tolworkbench as tw
-from tolworkbench.gui.commands import EXAMPLES
+from tolworkbench.gui.example_commands import COMMANDS as EXAMPLES
 from tolworkbench.stored import Stored
 
 
@@ -107,5 +107,5 @@ for command in EXAMPLES:
     assert (
         Stored(tw.studies(FreeCAD.ActiveDocument)[0].object).at_saved_pose().requirements[0].sigma
     ), command
-    assert not FreeCAD.ActiveDocument.UndoCount, command
+    assert (FreeCAD.ActiveDocument.UndoCount, FreeCAD.ActiveDocument.FileName) == (0, ""), command
     FreeCAD.closeDocument(FreeCAD.ActiveDocument.Name)

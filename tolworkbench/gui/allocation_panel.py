@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -26,8 +25,9 @@ from ..model.allocation import (
 from ..model.dimension import MM
 from ..report.allocation_words import per_cent, sampled
 from . import macro, units
-from .fields import fit_rows, keeps_delete
+from .fields import Table
 from .icons import icon
+from .messages import tooltip
 from .panel import Panel
 from .progress import worked
 from .results import words
@@ -63,9 +63,12 @@ class AllocationPanel(Panel):
         button = QtWidgets.QPushButton(QtGui.QIcon(icon(self.icon_name)), text)
         self.add_row("", "propose", button).clicked.connect(lambda: self._try(self._propose))
         self.place_refusal()
-        self._outlook = self.add_row("", "outlook", _Table(""))
+        beside = translate("Tolerance", "Today"), translate("Tolerance", "Proposed")
+        self._outlook = self.add_row("", "outlook", Table("", *beside))
         self._outlook.setSelectionMode(QtWidgets.QAbstractItemView.NoSelection)
-        self._table = self.add_row("", "proposals", _Table(translate("Tolerance", "Tick to lock")))
+        table = Table(translate("Tolerance", "Tick to lock"), *beside)
+        self._table = self.add_row("", "proposals", table)
+        self._table.setItemDelegateForColumn(_NAME, _Names(table))
         self._table.itemChanged.connect(self._ticked)
         self._table.currentItemChanged.connect(lambda *_: self._show_process())
         self._selected = self.add_text("", "selected")
@@ -154,8 +157,8 @@ class AllocationPanel(Panel):
         self._table.clear()
         for name, text in today.items():
             item = QtWidgets.QTreeWidgetItem(self._table, [name, _short(text)])
-            _tip(item, _NAME, name)
-            _tip(item, _TODAY, text)
+            item.setToolTip(_NAME, tooltip(name))
+            item.setToolTip(_TODAY, tooltip(text))
             self._mark(item)
             if name == current:
                 self._table.setCurrentItem(item)
@@ -181,7 +184,7 @@ class AllocationPanel(Panel):
             item = QtWidgets.QTreeWidgetItem(self._outlook, cells)
             if not cells[1:]:
                 item.setFirstColumnSpanned(True)
-                _tip(item, _NAME, *cells)
+                item.setToolTip(_NAME, tooltip(*cells))
                 font = QtGui.QFont(self._outlook.font())
                 font.setBold(True)
                 item.setFont(_NAME, font)
@@ -232,26 +235,14 @@ class AllocationPanel(Panel):
         self._process.setPlaceholderText(hint if name else translate("Tolerance", "select a row"))
 
 
-class _Table(QtWidgets.QTreeWidget):
-    """Today's figures beside those that are proposed."""
+class _Names(QtWidgets.QStyledItemDelegate):
+    """Two lines, the part and then its dimension. On one, too little of either would show."""
 
-    def __init__(self, heading: str) -> None:
-        super().__init__(rootIsDecorated=False, indentation=0, uniformRowHeights=True)
-        self.setHeaderLabels(
-            [heading, translate("Tolerance", "Today"), translate("Tolerance", "Proposed")]
-        )
-        self.setTextElideMode(Qt.ElideMiddle)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarAlwaysOff)
-        self.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Fixed)
-        self.header().setStretchLastSection(False)
-        self.header().setSectionResizeMode(QtWidgets.QHeaderView.ResizeToContents)
-        self.header().setSectionResizeMode(_NAME, QtWidgets.QHeaderView.Stretch)
+    def displayText(self, name: str, _locale: Any) -> str:
+        return name.replace(".", ".\u2028", 1)
 
-    def fit(self) -> None:
-        fit_rows(self, self.topLevelItemCount(), self.header().sizeHint().height())
-
-    def event(self, event: Any) -> bool:
-        return keeps_delete(event) or bool(super().event(event))
+    def sizeHint(self, option: Any, _index: Any) -> Any:
+        return QtCore.QSize(0, 2 * option.fontMetrics.lineSpacing() + 4)
 
 
 def _short(tolerance: str) -> str:
@@ -259,11 +250,6 @@ def _short(tolerance: str) -> str:
     unit of lengths to the notes."""
     width = re.sub(r"\b[a-z]{4,} | *\|.*", "", tolerance)
     return width.removesuffix(units.shown(MM).suffix)
-
-
-def _tip(item: Any, column: int, *lines: str) -> None:
-    text = "<br>".join(map(html.escape, filter(None, lines)))
-    item.setToolTip(column, text and f"<qt>{text}</qt>")
 
 
 def _show_proposal(item: Any, p: Proposal | None) -> None:
@@ -283,7 +269,7 @@ def _show_proposal(item: Any, p: Proposal | None) -> None:
             text = f"{'▼' if is_tighter else '▲'} {text}"
     item.setText(_PROPOSED, _short(text))
     item.setBackground(_PROPOSED, brush)
-    _tip(item, _PROPOSED, text, status)
+    item.setToolTip(_PROPOSED, tooltip(text, status))
 
 
 def _outlook(allocation: Allocation) -> Iterator[list[str]]:

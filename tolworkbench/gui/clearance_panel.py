@@ -6,7 +6,7 @@ from PySide import QtCore, QtWidgets
 
 from ..model.dimension import MM
 from ..objects.specifications import checked_clearance
-from .fields import fit_rows
+from .fields import Table
 from .fit_panel import clearance_words, origin_words
 from .panel import Panel
 from .text import translate
@@ -30,21 +30,13 @@ class ClearancePanel(Panel):
         self._centred = self.add_tick(
             translate("Tolerance", "Pins stay centred, with no play"), "centred"
         )
-        self._table = self.add_row("", "fits", QtWidgets.QTreeWidget(rootIsDecorated=False))
-        self._table.setHeaderLabels(
-            [
-                translate("Tolerance", "Fit"),
-                translate("Tolerance", "Clearance"),
-                translate("Tolerance", "From"),
-            ]
+        table = Table(
+            translate("Tolerance", "Fit"),
+            translate("Tolerance", "Clearance"),
+            translate("Tolerance", "From"),
         )
-        self._table.setTextElideMode(QtCore.Qt.ElideMiddle)
+        self._table = self.add_row("", "fits", table)
         self._table.setFocusPolicy(QtCore.Qt.NoFocus)
-        self._table.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Fixed)
-        header = self._table.header()
-        header.setStretchLastSection(False)
-        header.setSectionResizeMode(QtWidgets.QHeaderView.ResizeToContents)
-        header.setSectionResizeMode(0, QtWidgets.QHeaderView.Stretch)
         self._table.itemClicked.connect(lambda item, _column: self._show_joint(item))
         self._joints: list[tuple[str, ...]] = []
 
@@ -65,7 +57,7 @@ class ClearancePanel(Panel):
             QtWidgets.QTreeWidgetItem(
                 self._table, [fit.name, clearance_words(fit), origin_words(fit)]
             )
-        fit_rows(self._table, len(fits), self._table.header().sizeHint().height())
+        self._table.fit()
         self.follow()
 
     def lines(self) -> list[str]:

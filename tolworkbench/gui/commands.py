@@ -3,20 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 
 import FreeCAD
 import FreeCADGui
 from PySide import QtWidgets
 
-from ..examples import catalogue
-from ..extract.sources import is_sketch
-from ..stored import Stored
-from ..study import studies
 from . import macro, selection, units
 from .allocation_panel import AllocationPanel
-from .camera import fit_view
 from .clearance_panel import ClearancePanel
 from .command import Command, active_study, has_model, has_study
 from .contact_panel import ContactPanel
@@ -69,8 +63,7 @@ def _choose_file(action: str, mode: object) -> str:
 
 
 def _run_on_study(action: str, lines: list[str]) -> None:
-    study = active_study()
-    macro.run(action, selection.Context(Stored(study.object).source(), study), lines)
+    macro.run(action, selection.Context.of(active_study()), lines)
 
 
 def _warn_of_millimetres(action: str) -> None:
@@ -82,14 +75,6 @@ def _warn_of_millimetres(action: str) -> None:
             "±0.005 in.",
         )
         show_warning(action, text)
-
-
-def _open_example(name: str, _action: str) -> None:
-    FreeCADGui.doCommand("from tolworkbench.examples import catalogue")
-    FreeCADGui.doCommand(f"study = catalogue.build({name!r})")
-    document = FreeCAD.ActiveDocument
-    document.clearUndos()
-    fit_view(is_isometric=not is_sketch(Stored(studies(document)[0].object).source()))
 
 
 def opening(
@@ -206,14 +191,4 @@ COMMANDS = {
         _export_table,
         has_study,
     ),
-}
-EXAMPLES = {
-    f"Tolerance_{name.title().replace('-', '')}": Command(
-        name.replace("-", " ").capitalize(),
-        example.words,
-        "workbench",
-        partial(_open_example, name),
-        lambda: True,
-    )
-    for name, example in catalogue.EXAMPLES.items()
 }

@@ -14,7 +14,6 @@ Widget = TypeVar("Widget", bound=QtWidgets.QWidget)
 
 _KEY = QtCore.Qt.UserRole
 _MOST_ROWS = 9
-_LARGEST = 2**31 - 1
 
 
 class Choice(QtWidgets.QComboBox):
@@ -69,7 +68,7 @@ class Checklist(QtWidgets.QListWidget):
             item.setFlags(QtCore.Qt.ItemIsEnabled)
             item.setCheckState(QtCore.Qt.Checked if key in ticked else QtCore.Qt.Unchecked)
         self.blockSignals(False)
-        fit_rows(self, self.count())
+        _fit_rows(self, self.count())
         self._show_ticked()
 
     def showEvent(self, event: Any) -> None:
@@ -101,6 +100,26 @@ class Checklist(QtWidgets.QListWidget):
         return keeps_delete(event) or bool(super().event(event))
 
 
+class Table(QtWidgets.QTreeWidget):
+    """It is never wider than its panel. The first column takes the room that the others leave."""
+
+    def __init__(self, *headings: str) -> None:
+        super().__init__(rootIsDecorated=False, indentation=0, uniformRowHeights=True)
+        self.setHeaderLabels(list(headings))
+        self.setTextElideMode(QtCore.Qt.ElideMiddle)
+        self.setHorizontalScrollBarPolicy(QtCore.Qt.ScrollBarAlwaysOff)
+        self.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Fixed)
+        self.header().setStretchLastSection(False)
+        self.header().setSectionResizeMode(QtWidgets.QHeaderView.ResizeToContents)
+        self.header().setSectionResizeMode(0, QtWidgets.QHeaderView.Stretch)
+
+    def fit(self) -> None:
+        _fit_rows(self, self.topLevelItemCount(), self.header().sizeHint().height())
+
+    def event(self, event: Any) -> bool:
+        return keeps_delete(event) or bool(super().event(event))
+
+
 def keeps_delete(event: Any) -> bool:
     """In a list, the Delete key must not reach FreeCAD, which would delete what is selected."""
     if event.type() == QtCore.QEvent.ShortcutOverride and event.key() == QtCore.Qt.Key_Delete:
@@ -109,7 +128,7 @@ def keeps_delete(event: Any) -> bool:
     return False
 
 
-def fit_rows(view: QtWidgets.QAbstractItemView, count: int, more: int = 0) -> None:
+def _fit_rows(view: QtWidgets.QAbstractItemView, count: int, more: int = 0) -> None:
     """Make a list as high as its rows, and `more` pixels; a long one scrolls."""
     view.ensurePolished()
     row = max(view.sizeHintForRow(0), view.fontMetrics().height())
@@ -165,8 +184,8 @@ class Form:
         field = QuantityField(label, unit, hint, step)
         return self.add_row(label, name, field, field.changed)
 
-    def add_count(self, label: str, name: str, least: int) -> QtWidgets.QSpinBox:
-        count = QtWidgets.QSpinBox(minimum=least, maximum=_LARGEST)
+    def add_count(self, label: str, name: str, least: int, most: int) -> QtWidgets.QSpinBox:
+        count = QtWidgets.QSpinBox(minimum=least, maximum=most)
         count.setGroupSeparatorShown(True)
         return self.add_row(label, name, count, count.valueChanged)
 

@@ -10,7 +10,8 @@ from ..extract.paths import title
 from ..extract.sources import is_sketch
 from ..model.dimension import DEG, MM
 from ..model.result import JointFit
-from ..standards.fit_text import ENDING, parse_fit, split_fit
+from ..standards.fit_text import ENDING, parse_fit
+from ..standards.tolerance_text import split_options
 from . import macro, selection, units
 from .panel import Panel
 from .text import translate
@@ -111,7 +112,7 @@ class FitPanel(Panel):
         return [macro.call("set_fit", joint, text or None) for joint in joints]
 
     def _text(self) -> str:
-        sizes, typed = split_fit(self._fit.text())
+        sizes, typed = split_options(self._fit.text())
         if typed:
             raise InputError(
                 translate(
@@ -147,7 +148,7 @@ class FitPanel(Panel):
         own = [given.get(name.lower()) for name in self._list.ticked()]
         stored: tuple[str, dict[str, float]] = "", {}
         if own and own[0] and all(other and other.text == own[0].text for other in own):
-            stored = split_fit(own[0].text)[0], dict(parse_fit(own[0]).options)
+            stored = split_options(own[0].text)[0], dict(parse_fit(own[0]).options)
         if stored != self._shown:
             sizes, options = self._shown = stored
             self._fit.setText(units.for_user(sizes, MM))

@@ -8,6 +8,7 @@ from ..errors import InputError
 from ..extract.compat import DocumentObject
 from ..extract.paths import title
 from ..extract.sources import is_sketch
+from ..limits import MOST_POSES
 from ..model.dimension import MM
 from ..model.mechanism import Hold, Span
 from ..model.train import FIXED
@@ -68,7 +69,7 @@ class HoldPanel(Panel):
         self._sweeps = self.add_tick(translate("Tolerance", "Sweep, from the saved pose"), "sweep")
         self._start = self.add_quantity(translate("Tolerance", "From"), "start", MM, "0")
         self._stop = self.add_quantity(translate("Tolerance", "To"), "stop", MM, "0")
-        self._poses = self.add_count(translate("Tolerance", "Poses"), "poses", 1)
+        self._poses = self.add_count(translate("Tolerance", "Poses"), "poses", 1, MOST_POSES)
         self._poses.setValue(_USUAL_POSES)
         self._note = self.add_text("", "note")
         self._sweeps.toggled.connect(lambda _is_on: self._enable())

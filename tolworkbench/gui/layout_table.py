@@ -139,15 +139,13 @@ class _Cells(QtWidgets.QStyledItemDelegate):
 
 
 def _shown(column: str, value: Any) -> str:
-    def number(amount: float, unit: str) -> str:
-        return units.figure(amount, unit, 4).rstrip("0").rstrip(".")
-
     if value is None or isinstance(value, str):
         return value or ""
     if column in NUMBERS:
-        return number(value, NUMBERS[column][0])
+        return units.short_figure(value, NUMBERS[column][0])
     if column in ("origin", "axis"):
-        return " ".join(number(part, MM if column == "origin" else RATIO) for part in value)
+        unit = MM if column == "origin" else RATIO
+        return " ".join(units.short_figure(part, unit) for part in value)
     return ", ".join(value) if column == "meshes" else "yes" if value else "no"
 
 

@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 import FreeCAD
-import FreeCADGui
 
 from ..extract.compat import DocumentObject
 from ..extract.sources import TopLevel
-from ..model.result import Result
 from ..objects.transaction import transaction
-from ..stored import Stored
 from ..study import Study
 from . import preferences
+from .recorder import MODULES, record
 from .selection import Context
 
 
@@ -31,10 +28,9 @@ def run(
     A step that fails is taken back and not recorded, so a recorded macro does not fail. A line that
     sets one of the `computed` variables is recorded, and not run a second time.
     """
-    opening = _opening(context)
-    names: dict[str, Any] = {"App": FreeCAD, "tolworkbench": sys.modules["tolworkbench"]}
-    names |= computed or {}
-    needed = [line for line in lines if line.partition(" = ")[0] not in (computed or {})]
+    opening, computed = _opening(context), computed or {}
+    names: dict[str, Any] = {**MODULES, **computed}
+    needed = [line for line in lines if line.partition(" = ")[0] not in computed]
     with _undo_step(action, context):
         exec("\n".join([*opening, *needed]), names)
         # A line that sets a property leaves it touched, and a recompute would solve the assembly.
@@ -42,23 +38,17 @@ def run(
         for obj in (*study.Group, study):
             if obj.TypeId.endswith("Python"):
                 obj.purgeTouched()
-    record(names["study"], [*opening, *lines], computed)
-
-
-def write_results(action: str, study: Study, result: Result) -> None:
-    """Records the line that analyses and writes, for a result that is already there."""
-    with step(action, Context(Stored(study.object).source(), study)):
-        study.write_results(result)
-        record(study, ["study.write_results(study.analyze())"])
+    record([*opening, *lines], {"study": names["study"], **computed})
 
 
 @contextmanager
-def step(action: str, context: Context) -> Iterator[None]:
-    """One undo step on a study that exists, which is `study` in the console."""
-    FreeCADGui.addModule("tolworkbench")
-    FreeCADGui.doCommand(*_opening(context))
+def step(action: str, study: Study, line: str) -> Iterator[None]:
+    """One undo step that the caller carries out, with a result that it already has. `line` is
+    recorded as what would do the same."""
+    context = Context.of(study)
     with _undo_step(action, context):
         yield
+    record([*_opening(context), line], {"study": study})
 
 
 def _undo_step(action: str, context: Context) -> AbstractContextManager[None]:
@@ -76,32 +66,6 @@ def _opening(context: Context) -> list[str]:
         f"study = tolworkbench.create_study({reference(context.source)})",
         *(assign(name, own.get()) for name, own in preferred if own.get() != own.default),
     ]
-
-
-class _Inert:
-    """Stands in for anything in a line, and does nothing."""
-
-    def __getattr__(self, _name: str) -> _Inert:
-        return self
-
-    def __call__(self, *_arguments: object, **_options: object) -> _Inert:
-        return self
-
-
-def record(
-    study: Study, lines: Sequence[str], computed: Mapping[str, object] | None = None
-) -> None:
-    """FreeCAD 1.0 cannot record a line without running it, so it runs on stand-ins."""
-    FreeCADGui.addModule("tolworkbench")
-    console = vars(sys.modules["__main__"])
-    real = {"App": FreeCAD, "tolworkbench": sys.modules["tolworkbench"], "study": study}
-    real |= computed or {}
-    console |= dict.fromkeys(real, _Inert())
-    try:
-        for line in lines:
-            FreeCADGui.doCommand(line)
-    finally:
-        console |= real
 
 
 def call(method: str, *arguments: object, **options: object) -> str:

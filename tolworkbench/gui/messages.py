@@ -1,11 +1,15 @@
-"""Tells the user what went wrong."""
+"""Shows messages, and any other text that may hold a user's labels, as plain text."""
 
 from __future__ import annotations
+
+import html
 
 import FreeCADGui
 from PySide import QtCore, QtWidgets
 
 from ..errors import ToleranceError
+
+CAUTION, REFUSAL = "#ffe3a3", "#fac2bd"
 
 
 def show_error(action: str, fault: ToleranceError) -> None:
@@ -30,3 +34,23 @@ def plain_label(text: str = "") -> QtWidgets.QLabel:
     label.setTextFormat(QtCore.Qt.PlainText)
     label.setWordWrap(True)
     return label
+
+
+def notice(name: str) -> QtWidgets.QLabel:
+    """A label for `notify`."""
+    label = plain_label()
+    label.setObjectName(name)
+    label.hide()
+    return label
+
+
+def notify(label: QtWidgets.QLabel, text: str, colour: str) -> None:
+    label.setStyleSheet(f"color: black; background: {colour}; padding: 4px")
+    label.setText(text)
+    label.setVisible(bool(text))
+
+
+def tooltip(*lines: str) -> str:
+    """A tooltip is markup whenever it looks like it, so it is made so for certain."""
+    text = "<br>".join(map(html.escape, filter(None, lines)))
+    return text and f"<qt>{text}</qt>"

@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import math
 
+from ..limits import MOST_SAMPLES
 from . import preferences
 from .panel import Panel
 from .text import translate
+
+# As large as a spin box allows.
+_LARGEST_SEED = 2**31 - 1
 
 
 class MonteCarloPanel(Panel):
@@ -21,9 +25,11 @@ class MonteCarloPanel(Panel):
             )
         )
         self._is_on = self.add_tick(translate("Tolerance", "Run Monte Carlo"), "run")
-        self._samples = self.add_count(translate("Tolerance", "Samples"), "samples", 1)
+        self._samples = self.add_count(
+            translate("Tolerance", "Samples"), "samples", 1, MOST_SAMPLES
+        )
         self._samples.setSingleStep(10_000)
-        self._seed = self.add_count(translate("Tolerance", "Seed"), "seed", 0)
+        self._seed = self.add_count(translate("Tolerance", "Seed"), "seed", 0, _LARGEST_SEED)
         self._seed.setToolTip(translate("Tolerance", "The same seed gives the same samples"))
         self._work = self.add_text("", "work")
         for field in (self._samples, self._seed):

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+import FreeCADGui
+
 from ..objects import outputs, schema
 
 
@@ -19,10 +21,10 @@ class PageKeeper:
 
     def slotDeletedObject(self, obj: Any) -> None:
         """A page that goes with its study would leave its tab open, and 1.0 may crash on that."""
-        if schema.kind_of(obj) == schema.PAGE and not obj.Document.Transacting:
-            if obj.ViewObject.Visibility:
-                obj.ViewObject.hide()
-            outputs.remove_strays(obj.Document)
+        if schema.kind_of(obj) == schema.PAGE:
+            _close_tab(obj)
+            if not obj.Document.Transacting:
+                outputs.remove_strays(obj.Document)
 
     def slotRedoDocument(self, document: Any) -> None:
         """A balloon is drawn before its link to the view is restored, and so lands in the page's
@@ -35,3 +37,11 @@ class PageKeeper:
 
     def slotUndoDocument(self, document: Any) -> None:
         self.slotRedoDocument(document)
+
+
+def _close_tab(page: Any) -> None:
+    """Hiding the page would be part of the undo step, and Undo would then fail to show it, as its
+    template comes back later."""
+    for tab in page.ViewObject.Document.mdiViewsOfType("TechDrawGui::MDIViewPage"):
+        if tab.getPage().Name == page.Name:
+            FreeCADGui.getMainWindow().removeWindow(tab)

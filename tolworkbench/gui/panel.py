@@ -20,14 +20,13 @@ from ..trials import Trial
 from . import macro, preferences, selection
 from .fields import Form
 from .icons import icon
-from .messages import plain_label
+from .messages import CAUTION, REFUSAL, notice, notify, plain_label
 from .selection import Context
 from .text import translate
 
 # A preview costs an analysis, so it waits until the user pauses.
 _PAUSE_MS = 250
 _LINES_WIDE = 22
-_CAUTION, _REFUSAL = "#ffe3a3", "#fac2bd"
 
 
 class Panel(Form, ABC):
@@ -59,9 +58,7 @@ class Panel(Form, ABC):
         self._context: Context | None = None
         self._trial: Trial | None = None
         self._observer = _Observer(self)
-        self._refusal = plain_label()
-        self._refusal.setObjectName("refusal")
-        self._refusal.hide()
+        self._refusal = notice("refusal")
         self.column = QtWidgets.QVBoxLayout(self.form)
         self.column.addLayout(self.rows)
         self.column.addWidget(self._refusal)
@@ -196,7 +193,7 @@ class Panel(Form, ABC):
             if lines or not self.context.study:
                 macro.run(self._action, self.context, lines, self.computed)
         except ToleranceError as fault:
-            self._show_fault(str(fault), _REFUSAL)
+            notify(self._refusal, str(fault), REFUSAL)
             self._observer.start()
             return False
         FreeCADGui.Selection.clearSelection()
@@ -214,7 +211,7 @@ class Panel(Form, ABC):
 
     def _recall(self) -> None:
         study = next(s for s in studies(self._document) if self.edited in s.object.Group)
-        self._set_context(Context(Stored(study.object).source(), study))
+        self._set_context(Context.of(study))
         self.recall(self.edited)
         self._previewing.start()
 
@@ -257,14 +254,9 @@ class Panel(Form, ABC):
             act()
         except ToleranceError as fault:
             self._previewing.stop()
-            self._show_fault(str(fault), _CAUTION)
+            notify(self._refusal, str(fault), CAUTION)
             return False
         return True
-
-    def _show_fault(self, text: str, colour: str) -> None:
-        self._refusal.setStyleSheet(f"color: black; background: {colour}; padding: 4px")
-        self._refusal.setText(text)
-        self._refusal.show()
 
     def _timer(self, milliseconds: int, act: Callable[[], object]) -> QtCore.QTimer:
         timer = QtCore.QTimer(self.form, singleShot=True, interval=milliseconds)

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from PySide import QtWidgets
 
 from ..errors import ToleranceError
+from ..limits import MOST_SAMPLES
 from ..model.dimension import MM
 from ..objects.specifications import checked_clearance
 from . import preferences
@@ -34,9 +35,12 @@ class PreferencesPage:
             translate("Tolerance", "none"),
             0.01,
         )
-        self._samples = new.add_count(translate("Tolerance", "Samples offered"), "samples", 1)
-        self._leading = shown.add_count(translate("Tolerance", "Contributors drawn"), "leading", 1)
-        self._leading.setMaximum(_MOST_LEADING)
+        self._samples = new.add_count(
+            translate("Tolerance", "Samples offered"), "samples", 1, MOST_SAMPLES
+        )
+        self._leading = shown.add_count(
+            translate("Tolerance", "Contributors drawn"), "leading", 1, _MOST_LEADING
+        )
         column = QtWidgets.QVBoxLayout(self.form)
         titles = translate("Tolerance", "New studies"), translate("Tolerance", "3D view")
         for title, form in zip(titles, (new, shown), strict=True):

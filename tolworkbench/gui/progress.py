@@ -1,10 +1,11 @@
-"""Solves on a worker thread, with a dialog that shows how far it has come and cancels it."""
+"""Long work, with a dialog that shows how far it has come and cancels it."""
 
 from __future__ import annotations
 
 import gc
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from typing import TypeVar
 
 import FreeCADGui
@@ -38,8 +39,8 @@ def solved(analysis: Analysis, action: str) -> Result:
 
 
 def worked(work: Callable[[Running], T], action: str) -> T:
-    """`work` must need nothing of FreeCAD. Raises `Cancelled` if the user does, and shows no dialog
-    if it is quick."""
+    """`work` runs on another thread, and so must need nothing of FreeCAD. Raises `Cancelled` if the
+    user does, and shows no dialog if it is quick."""
     progress, executor = _Progress(), ThreadPoolExecutor(1, "tolworkbench")
     # Garbage is collected on whichever thread is busy, and a widget must not die on the worker.
     gc.freeze()
@@ -49,29 +50,42 @@ def worked(work: Callable[[Running], T], action: str) -> T:
     if wait([future], _QUIET_SECONDS).done:
         return future.result()
 
-    text, cancel = (
-        translate("Tolerance", "Solving poses and samples…"),
-        translate("Tolerance", "Cancel"),
-    )
+    loop, timer = QtCore.QEventLoop(), QtCore.QTimer(interval=_TICK_MS)
+    timer.timeout.connect(loop.quit)
+    timer.start()
+    try:
+        with stepping(action, translate("Tolerance", "Solving poses and samples…")) as tell:
+            while tell(progress.done):
+                if future.done():
+                    return future.result()
+                (getattr(loop, "exec", None) or loop.exec_)()
+        raise Cancelled(translate("Tolerance", "The analysis was cancelled."))
+    finally:
+        # The worker has only plain data, so it can be left to notice this by itself.
+        progress.is_wanted = False
+        timer.stop()
+
+
+@contextmanager
+def stepping(action: str, text: str) -> Iterator[Callable[[float], bool]]:
+    """Gives a function that shows the share that is done, and says whether to go on."""
+    cancel = translate("Tolerance", "Cancel")
     dialog = QtWidgets.QProgressDialog(text, cancel, 0, _STEPS, FreeCADGui.getMainWindow())
     dialog.setWindowTitle(action)
     # It keeps the document from being edited, while the window is still drawn.
     dialog.setWindowModality(QtCore.Qt.ApplicationModal)
     dialog.setAutoReset(False)
-    loop, timer = QtCore.QEventLoop(), QtCore.QTimer(dialog, interval=_TICK_MS)
-    timer.timeout.connect(loop.quit)
-    timer.start()
     dialog.show()
+
+    def tell(done: float) -> bool:
+        dialog.setValue(int(done * _STEPS))
+        QtWidgets.QApplication.processEvents()
+        return bool(dialog.isVisible() and not dialog.wasCanceled())
+
     try:
-        while not (future.done() or dialog.isHidden()):
-            dialog.setValue(int(progress.done * _STEPS))
-            (getattr(loop, "exec", None) or loop.exec_)()
-        if dialog.isHidden():
-            raise Cancelled(translate("Tolerance", "The analysis was cancelled."))
-        return future.result()
+        yield tell
     finally:
-        # The worker has only plain data, so it can be left to notice this by itself.
-        progress.is_wanted = False
-        timer.stop()
+        # Reset stops the timer with which it would show itself again.
+        dialog.reset()
         dialog.hide()
         dialog.deleteLater()

@@ -17,13 +17,11 @@ from ..study import Study
 from . import macro
 from .command import Command, active_study, has_study
 from .preferences import Preference
-from .progress import solved
+from .progress import solved, stepping
 from .result_commands import recalled
-from .selection import Context
 from .text import translate
 
 _ENDING = Preference("ReportEnding", "pdf")
-_STEPS = 100
 
 
 def _report(action: str) -> None:
@@ -33,10 +31,12 @@ def _report(action: str) -> None:
     format_of(path)
     with suppress(Cancelled):
         result = _result(study, action)
-        _write_report(action, study, result, path)
+        line = f"study.write_report(study.analyze(), {str(path)!r})"
+        text = translate("Tolerance", "Writing the report…")
+        # Not on a worker: matplotlib's settings are global, and the results panel draws with it.
+        with macro.step(action, study, line), stepping(action, text) as tell:
+            study.write_report(result, path, tell)
         _ENDING.set(path.suffix[1:].lower())
-        with macro.step(action, Context(Stored(study.object).source(), study)):
-            macro.record(study, [f"study.write_report(study.analyze(), {str(path)!r})"])
         QtGui.QDesktopServices.openUrl(QtCore.QUrl.fromLocalFile(str(path)))
 
 
@@ -46,9 +46,8 @@ def _pages(action: str) -> None:
         result = _result(study, action)
         QtWidgets.QApplication.setOverrideCursor(QtCore.Qt.WaitCursor)
         try:
-            with macro.step(action, Context(Stored(study.object).source(), study)):
+            with macro.step(action, study, "study.write_pages(study.analyze())"):
                 study.write_pages(result)
-                macro.record(study, ["study.write_pages(study.analyze())"])
         finally:
             QtWidgets.QApplication.restoreOverrideCursor()
         pages = schema.members(study.object, schema.PAGE)
@@ -84,27 +83,6 @@ def _choose_file(action: str, study: Study) -> Path | None:
     try:
         return Path(dialog.selectedFiles()[0]) if dialog.exec_() else None
     finally:
-        dialog.deleteLater()
-
-
-def _write_report(action: str, study: Study, result: Result, path: Path) -> None:
-    """Not on a worker: matplotlib's settings are global, and the results panel draws with it."""
-    words = translate("Tolerance", "Writing the report…"), translate("Tolerance", "Cancel")
-    dialog = QtWidgets.QProgressDialog(*words, 0, _STEPS, FreeCADGui.getMainWindow())
-    dialog.setWindowTitle(action)
-    dialog.setWindowModality(QtCore.Qt.ApplicationModal)
-    dialog.setAutoReset(False)
-    dialog.show()
-
-    def show(done: float) -> bool:
-        dialog.setValue(int(done * _STEPS))
-        QtWidgets.QApplication.processEvents()
-        return dialog.isVisible() and not dialog.wasCanceled()
-
-    try:
-        study.write_report(result, path, show)
-    finally:
-        dialog.hide()
         dialog.deleteLater()
 
 

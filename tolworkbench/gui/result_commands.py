@@ -21,7 +21,8 @@ def _analyze(action: str) -> None:
     analysis = Stored(study.object).analysis()
     with suppress(Cancelled):
         run = Run(analysis, solved(analysis, action))
-        macro.write_results(action, study, run.result)
+        with macro.step(action, study, "study.write_results(study.analyze())"):
+            study.write_results(run.result)
         dock().present(study, run)
 
 

@@ -45,6 +45,10 @@ class Context(NamedTuple):
     source: DocumentObject
     study: Study | None
 
+    @staticmethod
+    def of(study: Study) -> Context:
+        return Context(Stored(study.object).source(), study)
+
 
 def picks() -> Iterator[Pick]:
     for entry in FreeCADGui.Selection.getSelectionEx(FreeCAD.ActiveDocument.Name, 0):
@@ -162,7 +166,7 @@ def source(is_new: bool = False) -> DocumentObject:
 def context() -> Context:
     """The selected study, else the newest of the selected assembly, part or sketch."""
     for study in selected_studies():
-        return Context(Stored(study.object).source(), study)
+        return Context.of(study)
     chosen = source()
     return Context(chosen, newest_study(chosen))
 

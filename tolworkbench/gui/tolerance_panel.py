@@ -111,10 +111,7 @@ class TolerancePanel(Panel):
         elif text:
             self._limits.setText(text)
         if contributor and contributor.origin == "table":
-            caution = translate(
-                "Tolerance", "{} has its tolerance from {}, which comes first. Change it there."
-            )
-            raise InputError(caution.format(found.name, contributor.source))
+            raise InputError(words.table_comes_first(contributor))
 
     def lines(self) -> list[str]:
         if not self._dimension.currentText().strip():

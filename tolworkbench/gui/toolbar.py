@@ -6,7 +6,7 @@ from typing import Any
 
 import FreeCADGui
 
-from . import commands, report_commands, result_commands
+from . import commands, example_commands, report_commands, result_commands
 from .command import Group
 from .icons import ICONS
 from .preferences_page import PreferencesPage
@@ -42,7 +42,7 @@ def install(workbench: Any) -> None:
         f"Tolerance_{name}Group": Group(text, {own: tools[own] for own in _named(members)})
         for name, (text, members) in _GROUPS.items()
     }
-    for name, command in (tools | commands.EXAMPLES | groups).items():
+    for name, command in (tools | example_commands.COMMANDS | groups).items():
         FreeCADGui.addCommand(name, command)
     first, menu = _named(_FIRST), QT_TRANSLATE_NOOP("Workbench", "T&olerance")
     workbench.appendToolbar(
@@ -51,7 +51,7 @@ def install(workbench: Any) -> None:
     listed = [name for group in groups.values() for name in (*group.commands, _SEPARATOR)]
     workbench.appendMenu(menu, [*first, _SEPARATOR, *listed])
     workbench.appendMenu(
-        [menu, QT_TRANSLATE_NOOP("Workbench", "Examples")], list(commands.EXAMPLES)
+        [menu, QT_TRANSLATE_NOOP("Workbench", "Examples")], list(example_commands.COMMANDS)
     )
     # FreeCAD finds the page's icon by its name, preferences-tolerance.
     FreeCADGui.addIconPath(str(ICONS))

@@ -15,6 +15,7 @@ import FreeCAD
 
 from ..errors import InputError
 from ..model.dimension import ARCMIN, DEG, MM, MRAD, RATIO
+from ..report import wording
 from ..standards.tolerance_text import fit_in, parse_amount
 from .text import translate
 
@@ -44,8 +45,7 @@ class Unit(NamedTuple):
 
     @property
     def suffix(self) -> str:
-        """What follows a number."""
-        return self.symbol if self.symbol.startswith("°") else f" {self.symbol}".rstrip()
+        return wording.unit_suffix(self.symbol)
 
 
 def is_imperial() -> bool:
@@ -65,23 +65,26 @@ def shown(unit: str) -> Unit:
 def figure(value: float, unit: str, places: int = 3) -> str:
     """The number alone, at least as fine as `places` decimals of the engine's unit."""
     size = shown(unit).size
-    places += math.ceil(math.log10(size))
-    return f"{round(value / size, places) + 0.0:.{places}f}"
+    return wording.figure(value / size, places + math.ceil(math.log10(size)))
 
 
 def amount(value: float, unit: str, places: int = 3) -> str:
     return figure(value, unit, places) + shown(unit).suffix
 
 
+def short_figure(value: float, unit: str, places: int = 4) -> str:
+    """As `figure`, less the zeros that end it."""
+    return figure(value, unit, places).rstrip("0").rstrip(".")
+
+
 def trimmed(value: float, unit: str, places: int = 4) -> str:
-    """As `amount`, less the zeros that end it."""
-    return figure(value, unit, places).rstrip("0").rstrip(".") + shown(unit).suffix
+    return short_figure(value, unit, places) + shown(unit).suffix
 
 
 def span(low: float, high: float, unit: str) -> str:
-    first, last = trimmed(low, unit), trimmed(high, unit)
-    text = translate("Tolerance", "{} to {}")
-    return last if first == last else text.format(first.removesuffix(shown(unit).suffix), last)
+    first, last = short_figure(low, unit), short_figure(high, unit)
+    text = last if first == last else translate("Tolerance", "{} to {}").format(first, last)
+    return text + shown(unit).suffix
 
 
 def example(unit: str) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..model.dimension import ARCMIN, MRAD
+from .wording import breadth
 
 Colour = tuple[float, float, float]
 
@@ -15,7 +16,7 @@ HEADING: Colour = (0.82, 0.87, 0.94)
 GOOD: Colour = (0.76, 0.92, 0.76)
 BAD: Colour = (0.98, 0.76, 0.74)
 _PIXELS_A_CHARACTER = 7.5
-_SCREEN = 1200
+_SCREEN, _WIDEST = 1200, 480
 # A cell shows two decimals unless FreeCAD's preferences say otherwise, but may show another unit.
 _FINE = 0.1
 _FINER_UNITS = {"mm": "µm", "deg": "\u2032"}
@@ -37,8 +38,11 @@ Cell = str | float | Quantity | Bare | None
 
 
 class SheetWriter:
+    """`widths` are in pixels. A column grows to fit its text, which FreeCAD would cut off."""
+
     def __init__(self, sheet: Any, widths: Sequence[int]) -> None:
         self.sheet, self._widths = sheet, widths
+        self._needs = dict(enumerate(widths))
         self.row = 0
         self._headings: dict[int, str] = {}  # of the columns that have had no number yet
         # clearAll would take the sheet's own properties with it in 1.0. Named cells are kept,
@@ -51,8 +55,6 @@ class SheetWriter:
             else:
                 sheet.splitCell(address)
                 sheet.clear(address)
-        for column, width in enumerate(widths):
-            sheet.setColumnWidth(column_letter(column), width)
 
     def add(self, *cells: Cell, aliases: Sequence[str] = ()) -> None:
         """A new row. `aliases` name its last cells."""
@@ -61,6 +63,9 @@ class SheetWriter:
             if cell is not None and cell != "":
                 self.sheet.set(self.address(column), content(cell))
                 self._left_over.discard(self.address(column))
+            if isinstance(cell, str) and cells[1:]:
+                need = min(round(_PIXELS_A_CHARACTER * breadth(cell)) + 10, _WIDEST)
+                self._needs[column] = max(self._needs.get(column, 0), need)
             if isinstance(cell, Quantity | Bare):
                 self.show_finely(self.address(column), abs(cell.value), cell.unit)
             if not isinstance(cell, str | None) and column in self._headings:
@@ -106,6 +111,8 @@ class SheetWriter:
     def finish(self) -> None:
         for address in self._left_over:
             self.sheet.clear(address)
+        for column, width in self._needs.items():
+            self.sheet.setColumnWidth(column_letter(column), width)
         self.sheet.recompute()
 
     def _whole_row(self) -> str:

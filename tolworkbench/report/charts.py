@@ -43,20 +43,18 @@ class Style(NamedTuple):
 
 class Chart(NamedTuple):
     name: str
-    title: str
     caption: str
     draw: Callable[[Figure, Style], None]
 
 
-_TITLES = {
-    "pareto": ("Contributors", "The largest contributors, by their share of the variance."),
-    "histogram": ("Distribution", "How the requirement is distributed, and its ranges."),
-    "band": ("Error band", "The value along the sweep, and below it the error alone."),
-    "sensitivities": ("Sensitivities", "The leading sensitivities along the sweep."),
+_CAPTIONS = {
+    "pareto": "The largest contributors, by their share of the variance.",
+    "histogram": "How the requirement is distributed, and its ranges.",
+    "band": "The value along the sweep, and below it the error alone.",
+    "sensitivities": "The leading sensitivities along the sweep.",
     "locus": (
-        "Point",
         "Where the point can be at the saved pose. Each outline reaches as far in any direction as "
-        "a requirement in that direction would.",
+        "a requirement in that direction would."
     ),
 }
 
@@ -78,7 +76,7 @@ def charts_of(r: RequirementResult, locus: Locus | None = None) -> list[Chart]:
             found["sensitivities"] = partial(_sensitivities, r, r.sweep)
     if locus:
         found["locus"] = partial(_locus, r, locus)
-    return [Chart(name, *_TITLES[name], draw) for name, draw in found.items()]
+    return [Chart(name, _CAPTIONS[name], draw) for name, draw in found.items()]
 
 
 def _pareto(r: RequirementResult, figure: Figure, style: Style) -> None:

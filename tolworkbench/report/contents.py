@@ -73,11 +73,12 @@ def outcome(r: RequirementResult) -> Verdict:
         return Verdict(None, f"{found}; no limits are set")
     noun = "the limit is" if None in r.limits else "limits"
     limits = f"{noun} {wording.limits(r)}{wording.unit_suffix(r.unit)}"
+    grounds = wording.grounds(r)
     if r.sweep:
-        return Verdict(
-            r.passed, f"{wording.verdict(r)} over the sweep; {limits}. Saved pose: {found}"
-        )
-    return Verdict(r.passed, f"{wording.verdict(r)}: {found}; {limits}")
+        words = f" over the sweep; {limits}. Saved pose: {grounds or found}"
+    else:
+        words = f": {grounds or found}; {limits}"
+    return Verdict(r.passed, wording.verdict(r) + words)
 
 
 def contributor_table(shown: Sequence[Contributor], longest: int = 1000) -> Table:

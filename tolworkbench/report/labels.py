@@ -70,6 +70,7 @@ def _labels(result: Result) -> Iterator[_Label]:
 def _lines(r: RequirementResult) -> Iterator[str]:
     yield r.name
     yield f"{wording.headline(r)} ({wording.spread(r)})"
+    yield from filter(None, [wording.grounds(r)])
     if r.sweep:
         yield wording.worst_pose(r, r.sweep)
     if r.limits:

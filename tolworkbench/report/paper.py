@@ -53,7 +53,7 @@ class Font(NamedTuple):
 
     def wrapped(self, text: str, width: float) -> list[str]:
         """Between words, else within a long name after a dot or a hyphen, else anywhere."""
-        pieces = re.findall(r"\S+\s*", printable(text))
+        pieces = re.findall(r"\S+(?: %\S*)?\s*", printable(text))
         for pattern in (r"[^.-]+[.-]*|[.-]+", r"."):
             pieces = [
                 part

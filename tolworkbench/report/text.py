@@ -215,10 +215,13 @@ def _source(c: Contributor) -> str:
 
 
 def aligned(rows: Sequence[Sequence[str]], alignments: str) -> Iterator[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    widths = [max(map(wording.breadth, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         cells = zip(row, alignments, widths, strict=True)
-        yield "  " + "  ".join(f"{cell:{side}{width}}" for cell, side, width in cells)
+        yield "  " + "  ".join(
+            f"{cell:{side}{width + len(cell) - wording.breadth(cell)}}"
+            for cell, side, width in cells
+        )
 
 
 def _bullets(notes: Iterable[str]) -> Iterator[str]:

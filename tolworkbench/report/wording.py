@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import unicodedata
 from collections.abc import Iterable, Iterator
 
 from ..model.allocation import Outlook
@@ -18,6 +19,7 @@ from ..model.result import (
     Section,
     Sweep,
 )
+from ..solve.stackup import Settings
 from . import poses
 
 STALE = "OUT OF DATE: the model or the study has changed. Analyse again."
@@ -34,7 +36,15 @@ def figure(value: float, places: int) -> str:
 
 
 def unit_suffix(unit: str) -> str:
-    return unit.replace(DEG, "°") if unit.startswith(DEG) else f" {unit}".rstrip()
+    """What follows a number."""
+    symbol = unit.replace(DEG, "°")
+    return symbol if symbol.startswith("°") else f" {symbol}".rstrip()
+
+
+def breadth(text: str) -> int:
+    """In Latin letters. A Chinese character or an emoji takes two, and an accent none."""
+    spacing = (own for own in text if unicodedata.category(own) not in ("Mn", "Me", "Cf"))
+    return sum(1 + (unicodedata.east_asian_width(own) in "WF") for own in spacing)
 
 
 def amount(requirement: RequirementResult, value: float) -> str:
@@ -131,6 +141,18 @@ def limits(requirement: RequirementResult | Outlook) -> str:
 def verdict(requirement: RequirementResult) -> str:
     word = {True: "PASS", False: "FAIL", None: "no limits"}[requirement.passed]
     return word + requirement._criterion
+
+
+def is_by_worst_case(requirement: RequirementResult) -> bool:
+    return requirement._criterion == Settings(is_worst_case=True).criterion
+
+
+def grounds(requirement: RequirementResult) -> str:
+    """The saved pose's figures by which it passes or fails, unless those are its headline."""
+    if is_by_worst_case(requirement):
+        return f"worst case {span(requirement, requirement.worst_case)}"
+    is_by_cpk = requirement._criterion and requirement.cpk is not None
+    return f"Cpk {requirement.cpk:.2f}" if is_by_cpk else ""
 
 
 def largest(requirement: RequirementResult) -> str:

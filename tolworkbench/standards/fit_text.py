@@ -13,7 +13,6 @@ from ..model.dimension import DEG, MM, Dimension, Specification
 from .tolerance_text import as_text, fit_in, parse_amount, parse_range, split_options, stated_size
 
 ENDING = ".fit"
-split_fit = split_options
 _OPTIONS = ("length", "middle", "axial", "shoulder", "width", "xi", "beta")
 _ANGLES = ("xi", "beta")
 _FORMS = (

@@ -14,8 +14,8 @@ from ...model.locus import Locus
 from ...model.result import RequirementResult
 from ...report import charts
 from .. import units
+from ..fields import Choice
 from ..text import translate
-from .scene_chooser import refill
 
 _LOCUS = "locus"
 _PAUSE_MS = 60
@@ -28,7 +28,7 @@ class ChartView(QtWidgets.QWidget):
         super().__init__()
         self._requirement: RequirementResult | None = None
         self._locus: Callable[[], Locus | None] | None = None
-        self._choice, self._image = QtWidgets.QComboBox(), QtWidgets.QLabel()
+        self._choice, self._image = Choice(), QtWidgets.QLabel()
         self._choice.setObjectName("results_charts")
         self._image.setObjectName("results_chart")
         self._image.setTextFormat(QtCore.Qt.PlainText)
@@ -63,7 +63,7 @@ class ChartView(QtWidgets.QWidget):
                 if r.play
                 else translate("Tolerance", "Error ellipse")
             )
-        refill(self._choice, options)
+        self._choice.offer(options)
         self._image.clear()
         self._timer.start()
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 from collections.abc import Callable
 from typing import Any
 
@@ -10,6 +9,7 @@ from PySide import QtCore, QtGui, QtWidgets
 
 from ...model.result import Contributor, RequirementResult
 from .. import units
+from ..messages import tooltip
 from ..text import translate
 from . import words
 from .verdicts import faint, ink_of
@@ -70,9 +70,6 @@ class Contributors(QtWidgets.QTreeWidget):
         font = QtGui.QFont(self.font())
         (font.setItalic if words.is_assumed(c) else font.setBold)(True)
         item.setFont(TOLERANCE, font)
-        per = translate("Tolerance", "{} per {}").format(
-            *(units.shown(o.unit).symbol or "1" for o in (r, c))
-        )
         source = c.source or translate("Tolerance", "Taken as exact")
         tips = (
             [c.name, c.description, units.amount(c.nominal, c.unit)],
@@ -81,12 +78,11 @@ class Contributors(QtWidgets.QTreeWidget):
                 f"{source}; {c.distribution}",
                 translate("Tolerance", "Double-click to change it"),
             ],
-            [f"{rate} {per}"],
+            [f"{rate} {words.per(r, c)}"],
             [translate("Tolerance", "Its share of the variance")],
         )
         for column, lines in enumerate(tips):
-            # A tooltip is markup whenever it looks like it, so it is made so for certain.
-            item.setToolTip(column, f"<qt>{'<br>'.join(map(html.escape, lines))}</qt>")
+            item.setToolTip(column, tooltip(*lines))
         for column in (SENSITIVITY, SHARE):
             item.setTextAlignment(column, Qt.AlignRight | Qt.AlignVCenter)
         return item

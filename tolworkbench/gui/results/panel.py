@@ -17,10 +17,11 @@ from ...stored import Stored
 from ...study import Study
 from .. import macro, units
 from ..icons import icon
-from ..messages import plain_label
+from ..messages import CAUTION, REFUSAL, notice, notify, plain_label
 from ..progress import solved
 from ..selection import Context
 from ..text import translate
+from . import words
 from .contributors import Contributors
 from .details import Details
 from .run import Run
@@ -38,7 +39,7 @@ class ResultsPanel(QtWidgets.QWidget):
         super().__init__()
         self.study, self.run, self.is_stale = study, run, False
         self._runs, self._unit = deque([run], _KEPT_RUNS), units.shown(MM)
-        self._banner, self._refusal = _notice("stale", "#ffe3a3"), _notice("refusal", "#fac2bd")
+        self._banner, self._refusal = notice("results_stale"), notice("results_refusal")
         self._verdicts, self._table = Verdicts(), Contributors(self._edit)
         self._details, self.scene = Details(), SceneChooser(study)
         hint = plain_label(
@@ -130,8 +131,7 @@ class ResultsPanel(QtWidgets.QWidget):
                 "Tolerance",
                 "The sheets have older figures. Analyse rewrites them.",
             )
-        self._banner.setText(text)
-        self._banner.setVisible(bool(text))
+        notify(self._banner, text, CAUTION)
         self._sheet.setEnabled(bool(obj.Written))
 
     def _edit(self, contributor: Contributor, typed: str) -> None:
@@ -141,8 +141,7 @@ class ResultsPanel(QtWidgets.QWidget):
         except ToleranceError as fault:
             if self.run is not before[0]:
                 self.present(*before)
-            self._refusal.setText(str(fault))
-            self._refusal.setVisible(not isinstance(fault, Cancelled))
+            notify(self._refusal, "" if isinstance(fault, Cancelled) else str(fault), REFUSAL)
 
     def _set_tolerance(self, contributor: Contributor, text: str | None) -> None:
         """The stack-up is shown first: storing a tolerance checks it, by reading the document."""
@@ -150,18 +149,14 @@ class ResultsPanel(QtWidgets.QWidget):
         if FreeCADGui.Control.activeDialog():
             raise InputError(translate("Tolerance", "Close the open task first."))
         if contributor.origin == "table":
-            refusal = translate(
-                "Tolerance", "{} has its tolerance from {}, which comes first. Change it there."
-            )
-            raise InputError(refusal.format(name, contributor.source))
+            raise InputError(words.table_comes_first(contributor))
         analysis = None
         if text and not self.is_stale:
             analysis = self.run.analysis.retoleranced(specifications.own_entry(name, text))
         if analysis:
             self.present(Run(analysis, solved(analysis, action)))
             self.repaint()
-        context = Context(Stored(self.study.object).source(), self.study)
-        macro.run(action, context, [macro.call("set_tolerance", name, text)])
+        macro.run(action, Context.of(self.study), [macro.call("set_tolerance", name, text)])
         if not analysis:
             self.present(self.run, is_stale=True)
             analysis = Stored(self.study.object).analysis()
@@ -175,14 +170,6 @@ class ResultsPanel(QtWidgets.QWidget):
         FreeCADGui.Selection.clearSelection()
         FreeCADGui.Selection.addSelection(self.study.object)
         FreeCADGui.runCommand(command)
-
-
-def _notice(name: str, colour: str) -> Any:
-    label = plain_label()
-    label.setObjectName(f"results_{name}")
-    label.setStyleSheet(f"color: black; background: {colour}; padding: 4px")
-    label.hide()
-    return label
 
 
 def _button(text: str, icon_name: str, act: Any) -> Any:

@@ -142,7 +142,7 @@ def pose(
     picture.strokes[:0] = trail
     passed = sweep._passed[index]
     lines = [
-        words.spread(r, rss) if rss else words.status(sweep, index),
+        words.about_middle(r, rss) if rss else words.status(sweep, index),
         words.pose(r, sweep, index),
     ]
     anchor = ghost.points[-1] if ghost else np.array(r._location)
@@ -167,9 +167,10 @@ def _ghost(ghost: Ghost) -> Picture:
 
 
 def _add_requirement(picture: Picture, r: RequirementResult) -> None:
-    lines = [f"{words.spread(r, r.rss)} ({wording.spread(r)})"]
+    lines = [f"{words.about_middle(r, r.rss)} ({wording.spread(r)})"]
     if r.sweep:
         lines[0] = translate("Tolerance", "{} at this pose").format(lines[0])
+    lines += filter(None, [words.grounds(r)])
     if r.limits:
         text = (
             translate("Tolerance", "Limits {}, over the sweep")

@@ -14,6 +14,7 @@ from ...solve.ghosts import Displaced
 from ...stored import Stored
 from ...study import Study
 from .. import preferences
+from ..fields import Choice
 from ..scene.marks import Picture, Stroke
 from ..scene.overlay import Overlay
 from ..scene.solids import Solids
@@ -21,14 +22,8 @@ from ..text import translate
 from . import pictures
 from .run import Run
 
-SHARES, FORCES, HIGHEST, LOWEST, SWEEP, NOTHING = [
-    "shares",
-    "forces",
-    "highest",
-    "lowest",
-    "sweep",
-    "nothing",
-]
+SHARES, FORCES, SWEEP, NOTHING = "shares", "forces", "sweep", "nothing"
+HIGHEST, LOWEST = "highest", "lowest"
 _FACTORS = [step * 10**power for power in range(6) for step in (1, 2, 5)]
 # The share of the model's size by which the worst case is first shown to move.
 _VISIBLE = 0.1
@@ -65,9 +60,8 @@ class SceneChooser(QtWidgets.QWidget):
         self._solids: Solids | None = None
         self._is_withdrawn = False
         self._picked: Contributor | RequirementResult | None = None
-        self._choice, self._body = QtWidgets.QComboBox(), QtWidgets.QComboBox()
+        self._choice, self._body = Choice(), Choice()
         self._slider, self._reading = QtWidgets.QSlider(QtCore.Qt.Horizontal), QtWidgets.QLabel()
-        self._body.setSizeAdjustPolicy(QtWidgets.QComboBox.AdjustToMinimumContentsLengthWithIcon)
         self._choice.setSizeAdjustPolicy(QtWidgets.QComboBox.AdjustToContents)
         self._slider.setPageStep(1)
         row = QtWidgets.QHBoxLayout(self)
@@ -98,8 +92,8 @@ class SceneChooser(QtWidgets.QWidget):
             (SWEEP, translate("Tolerance", "Sweep"), r.sweep and subject.ghosts),
             (NOTHING, translate("Tolerance", "Stored labels"), True),
         )
-        refill(self._choice, {name: text for name, text, is_possible in choices if is_possible})
-        refill(self._body, {"": translate("Tolerance", "On every part"), **{b: b for b in bodies}})
+        self._choice.offer({name: text for name, text, is_possible in choices if is_possible})
+        self._body.offer({"": translate("Tolerance", "On every part"), **{b: b for b in bodies}})
         self._choose()
 
     def pick(self, picked: Contributor | RequirementResult | None) -> None:
@@ -169,14 +163,3 @@ class SceneChooser(QtWidgets.QWidget):
         places = [r._location, *(force.point for force in r.free_body if force.point)]
         clouds = (mesh.samples for mesh in self._read().parts.values())
         return length(np.ptp(np.vstack([places, *clouds, *subject.curves.values()]), axis=0)) or 1.0
-
-
-def refill(choice: Any, options: dict[str, str]) -> None:
-    """Quietly, and with the same option chosen if it is still there."""
-    chosen = choice.currentData()
-    choice.blockSignals(True)
-    choice.clear()
-    for value, text in options.items():
-        choice.addItem(text, value)
-    choice.setCurrentIndex(max(choice.findData(chosen), 0))
-    choice.blockSignals(False)

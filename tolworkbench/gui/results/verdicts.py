@@ -61,7 +61,7 @@ def _at_cpk(rss: Interval, sigma: float, settings: Settings) -> Interval:
 def _judged(r: RequirementResult, settings: Settings) -> str:
     """The range of the saved pose. Beside a verdict, it is of the kind that decides."""
     decisive = r.worst_case if settings.is_worst_case else _at_cpk(r.rss, r.sigma, settings)
-    return words.spread(r, decisive if r.limits else r.rss)
+    return words.about_middle(r, decisive if r.limits else r.rss)
 
 
 def ranges(r: RequirementResult, settings: Settings) -> tuple[Interval, Interval]:

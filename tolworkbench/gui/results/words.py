@@ -1,4 +1,8 @@
-"""A result's figures as the window writes them: translated, and in the user's units."""
+"""A result's figures as the window writes them: translated, and in the user's units.
+
+Each function has the name of its like in `report/wording.py`, which writes what is stored and so
+keeps to English and millimetres. That module decides the digits for both.
+"""
 
 from __future__ import annotations
 
@@ -22,10 +26,10 @@ def amount(r: RequirementResult, value: float) -> str:
 
 def brief(value: float, unit: str, sign: str = "") -> str:
     """With no unit, and no more digits than it has."""
-    return f"{round(value / units.shown(unit).size, 6) + 0.0:{sign}.6g}"
+    return f"{round(value / units.shown(unit).size, 6) + 0.0:{sign}.10g}"
 
 
-def spread(r: RequirementResult, interval: tuple[float, float]) -> str:
+def about_middle(r: RequirementResult, interval: tuple[float, float]) -> str:
     low, high = interval
     return f"{figure(r, (low + high) / 2)} ±{amount(r, (high - low) / 2)}"
 
@@ -76,8 +80,7 @@ def deviations(text: str, lower: float, upper: float, unit: str) -> str:
 def nominal(c: Contributor) -> str:
     """Empty for an error that is nominally nil."""
     sign = {"diameter": "⌀", "radius": "R"}.get(c.kind, "")
-    text = units.figure(c.nominal, c.unit, 2).rstrip("0").rstrip(".")
-    return f"{sign}{text}" if c.nominal else ""
+    return sign + units.short_figure(c.nominal, c.unit, 2) if c.nominal else ""
 
 
 def share(percent: float) -> str:
@@ -86,6 +89,25 @@ def share(percent: float) -> str:
 
 def sensitivity(r: RequirementResult, c: Contributor | Section) -> float:
     return c.sensitivity * units.shown(c.unit).size / units.shown(r.unit).size
+
+
+def per(r: RequirementResult, c: Contributor | Section) -> str:
+    """The unit of a sensitivity."""
+    symbols = (units.shown(own.unit).symbol or "1" for own in (r, c))
+    return translate("Tolerance", "{} per {}").format(*symbols)
+
+
+def grounds(r: RequirementResult) -> str:
+    if wording.is_by_worst_case(r):
+        return translate("Tolerance", "Worst case {}").format(span(r, r.worst_case))
+    return wording.grounds(r)
+
+
+def table_comes_first(c: Contributor) -> str:
+    text = translate(
+        "Tolerance", "{} has its tolerance from {}, which comes first. Change it there."
+    )
+    return text.format(c.name, c.source)
 
 
 def pose(r: RequirementResult, sweep: Sweep, index: int) -> str:
@@ -109,12 +131,9 @@ def gear_tables(r: RequirementResult) -> Iterator[tuple[str, list[tuple[str, ...
         ("shaft", translate("Tolerance", "Shares by shaft")),
     ):
         yield heading, [(name, share(percent)) for name, percent in r.shares(by).items()]
-    rows: list[tuple[str, ...]] = []
-    for own in r.sections:
-        per = translate("Tolerance", "{} per {}").format(
-            *(units.shown(o.unit).symbol for o in (r, own))
-        )
-        rows.append((own.name, own.shaft, f"{sensitivity(r, own):.4g} {per}"))
+    rows: list[tuple[str, ...]] = [
+        (own.name, own.shaft, f"{sensitivity(r, own):.4g} {per(r, own)}") for own in r.sections
+    ]
     yield translate("Tolerance", "Sections, their shafts and sensitivities"), rows
 
 
