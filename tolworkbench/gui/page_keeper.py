@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-import FreeCADGui
-
 from ..objects import outputs, schema
+
+# FreeCAD's status bit User2. While Visibility has it, `hide` leaves that property alone.
+_KEEPS_ITS_VALUE = 29
 
 
 class PageKeeper:
@@ -22,7 +23,7 @@ class PageKeeper:
     def slotDeletedObject(self, obj: Any) -> None:
         """A page that goes with its study would leave its tab open, and 1.0 may crash on that."""
         if schema.kind_of(obj) == schema.PAGE:
-            _close_tab(obj)
+            _close_tab(obj.ViewObject)
             if not obj.Document.Transacting:
                 outputs.remove_strays(obj.Document)
 
@@ -39,9 +40,9 @@ class PageKeeper:
         self.slotRedoDocument(document)
 
 
-def _close_tab(page: Any) -> None:
-    """Hiding the page would be part of the undo step, and Undo would then fail to show it, as its
-    template comes back later."""
-    for tab in page.ViewObject.Document.mdiViewsOfType("TechDrawGui::MDIViewPage"):
-        if tab.getPage().Name == page.Name:
-            FreeCADGui.getMainWindow().removeWindow(tab)
+def _close_tab(view: Any) -> None:
+    """Its Visibility must not change. That would be part of the undo step, and Undo would fail to
+    show the page, whose template comes back later."""
+    view.setPropertyStatus("Visibility", _KEEPS_ITS_VALUE)
+    view.hide()
+    view.setPropertyStatus("Visibility", -_KEEPS_ITS_VALUE)
