@@ -11,6 +11,7 @@ import FreeCAD
 from ..extract.compat import DocumentObject
 from ..extract.sources import TopLevel
 from ..objects.transaction import transaction
+from ..stored import Stored
 from ..study import Study
 from . import preferences
 from .recorder import MODULES, record
@@ -33,8 +34,9 @@ def run(
     needed = [line for line in lines if line.partition(" = ")[0] not in computed]
     with _undo_step(action, context):
         exec("\n".join([*opening, *needed]), names)
-        # A line that sets a property leaves it touched, and a recompute would solve the assembly.
         study = names["study"].object
+        Stored(study).witness()
+        # A line that sets a property leaves it touched, and a recompute would solve the assembly.
         for obj in (*study.Group, study):
             if obj.TypeId.endswith("Python"):
                 obj.purgeTouched()

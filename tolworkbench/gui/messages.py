@@ -40,6 +40,8 @@ def notice(name: str) -> QtWidgets.QLabel:
     """A label for `notify`."""
     label = plain_label()
     label.setObjectName(name)
+    # A long name must not widen its panel.
+    label.setMinimumWidth(1)
     label.hide()
     return label
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable
+from contextlib import suppress
 from typing import Any
 
 import FreeCAD
@@ -63,6 +64,7 @@ class Panel(Form, ABC):
         self.column.addLayout(self.rows)
         self.column.addWidget(self._refusal)
         self._study = self.add_text("", "study")
+        self._loss = self.add_row("", "loss", notice("loss"))
         self._prompt = self.add_text("", "prompt")
         self._picks = plain_label()
         self._picks.setObjectName("picks")
@@ -190,6 +192,8 @@ class Panel(Form, ABC):
         self._observer.stop()
         try:
             lines = self.lines()
+            if self._loss.text():
+                lines = [macro.assign("Witness", "", macro.reference(self.edited)), *lines]
             if lines or not self.context.study:
                 macro.run(self._action, self.context, lines, self.computed)
         except ToleranceError as fault:
@@ -212,6 +216,11 @@ class Panel(Form, ABC):
     def _recall(self) -> None:
         study = next(s for s in studies(self._document) if self.edited in s.object.Group)
         self._set_context(Context.of(study))
+        # A study that cannot be read may still be mended here.
+        with suppress(ToleranceError):
+            if loss := self.trial.loss(self.edited.Name):
+                advice = translate("Tolerance", "OK accepts what the panel shows now.")
+                notify(self._loss, f"{loss}\n{advice}", CAUTION)
         self.recall(self.edited)
         self._previewing.start()
 

@@ -64,6 +64,8 @@ def _refresh(document: Any) -> None:
     from .view_providers import attach
 
     for study in studies(document):
+        # A link may have been picked again in the property editor.
+        Stored(study.object).witness()
         told = [tell for obj, tell in listeners if obj == study.object]
         try:
             glance = Stored(study.object).at_saved_pose() if told or study.object.Written else None
