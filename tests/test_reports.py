@@ -21,6 +21,7 @@ import tolworkbench as tw
 from tolworkbench.examples import bearing_housing, linkages
 from tolworkbench.model.scenery import Skin
 from tolworkbench.report.shading import shade
+from tolworkbench.report.text import aligned
 from tolworkbench.stored import Stored
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -52,6 +53,34 @@ class Page(HTMLParser):
 
     def handle_data(self, data):
         self.texts.append(data)
+
+
+@pytest.mark.parametrize(
+    ("setting", "value", "banner"),
+    [
+        ("worst_case", True, "FAIL (by worst case): worst case 34.500 to 35.500 mm (±0.500)"),
+        ("cpk", 1.5, "FAIL (by Cpk 1.5): Cpk 1.33"),
+    ],
+)
+def test_a_verdict_shows_whole_with_the_figure_that_decides(
+    builder, document, tmp_path, setting, value, banner
+):
+    """RSS is within 35 ±0.4. The sum of the tolerances is 0.5, and Cpk is 0.4 / 0.3."""
+    blocks.stack(builder)
+    study = tw.create_study(builder.assembly)
+    study.add_requirement(f"A.{BOTTOM},C.{TOP}:z", limits=(34.6, 35.4))
+    setattr(study, setting, value)
+    assert f"{banner}; limits 34.6 to 35.4 mm" in Page(written(study, tmp_path / "r.html")).texts
+    study.write_results(study.analyze())
+    assert banner.partition(": ")[2] in document.StackUpLabel.LabelText
+    for sheet in (document.ToleranceSummary, document.StackUp):
+        (cell,) = (c for c in sheet.getUsedCells() if "FAIL" in sheet.getContents(c))
+        assert sheet.getColumnWidth(cell[0]) > 7 * len(sheet.get(cell))
+
+
+def test_columns_line_up_in_any_script():
+    rows = [("高さ", "1"), ("🔒", "2"), ("e\u0301", "3"), ("Base", "4")]
+    assert list(aligned(rows, "<<")) == ["  高さ  1", "  🔒    2", "  e\u0301     3", "  Base  4"]
 
 
 def test_html_is_one_file_in_which_a_label_stays_text(study, document, tmp_path):

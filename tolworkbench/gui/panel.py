@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import FreeCAD
@@ -180,7 +181,7 @@ class Panel(Form, ABC):
         self.form.destroyed.connect(self._observer.stop)
         self._observer.start()
         if self.edited:
-            self._try(self._recall)
+            self._try(partial(self._recall, self.edited))
             self._show_picks()
         else:
             self._follow()
@@ -213,15 +214,15 @@ class Panel(Form, ABC):
         FreeCADGui.Selection.clearSelection()
         self._follow()
 
-    def _recall(self) -> None:
-        study = next(s for s in studies(self._document) if self.edited in s.object.Group)
+    def _recall(self, edited: DocumentObject) -> None:
+        study = next(s for s in studies(self._document) if edited in s.object.Group)
         self._set_context(Context.of(study))
         # A study that cannot be read may still be mended here.
         with suppress(ToleranceError):
-            if loss := self.trial.loss(self.edited.Name):
+            if loss := self.trial.loss(edited.Name):
                 advice = translate("Tolerance", "OK accepts what the panel shows now.")
                 notify(self._loss, f"{loss}\n{advice}", CAUTION)
-        self.recall(self.edited)
+        self.recall(edited)
         self._previewing.start()
 
     def _follow(self) -> None:
