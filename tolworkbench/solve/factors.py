@@ -58,13 +58,13 @@ class DenseFactors:
         self.self_stresses: Array = left[:, rank:]
         self.redundancy = len(left) - rank
         self.weakest = (float(singular[rank - 1]), left[:, rank - 1]) if rank else None
-        self._inverse = (right[:rank].T / singular[:rank]) @ left[:, :rank].T
+        self.inverse: Array = (right[:rank].T / singular[:rank]) @ left[:, :rank].T
 
     def motion(self, openings: Array) -> Array:
-        return self._inverse @ openings
+        return self.inverse @ openings
 
     def reactions(self, loads: Array) -> Array:
-        return self._inverse.T @ loads
+        return self.inverse.T @ loads
 
     def misfit(self, openings: Array) -> Array:
         return self.self_stresses @ (self.self_stresses.T @ openings)
@@ -158,6 +158,13 @@ class SparseFactors:
             if count == columns or singular[_PROBES // 4] > 100 * self._least:
                 return singular[::-1], motions @ right[::-1].T
             count *= 2
+
+
+def pseudo_inverse(matrix: Array) -> Array:
+    """For rows of orthonormal columns. Unlike numpy's, it takes a matrix of round-off for nil."""
+    left, singular, right = np.linalg.svd(matrix, full_matrices=False)
+    kept = singular > NEGLIGIBLE
+    return (right[kept].T / singular[kept]) @ left[:, kept].T
 
 
 class _Damped:

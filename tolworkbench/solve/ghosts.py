@@ -15,7 +15,7 @@ from ..model.geometry import Array, cross, length, small_motion
 from ..model.mechanism import Feature
 from ..model.sketch import Curve, Form, Pick, Spot
 from .answer import Answer, Solved
-from .motion.dual import Dual
+from .motion.dual import from_posture
 from .play.requirement import Play
 from .sketches.solution import SketchSolution
 from .solution import Solution
@@ -54,10 +54,9 @@ class AssemblyGhosts:
         self._marks = list(zip([ends[0], ends[-1]][-len(points) :], points, strict=True))
 
     def posed(self, posture: Array) -> Ghost:
-        bodies, motions = self._solution.model.bodies, {}
-        halves = posture[: 8 * len(bodies)].reshape(-1, 2, 4).tolist()
-        for body, own in zip(bodies, halves, strict=True):
-            motion, matrix = Dual(*own), np.eye(4)
+        motions = {}
+        for body, motion in from_posture(posture, self._solution.model.bodies).items():
+            matrix = np.eye(4)
             matrix[:3] = np.transpose(
                 [*map(motion.direction, np.eye(3).tolist()), motion.point([0.0] * 3)]
             )

@@ -183,13 +183,6 @@ def _tilt(pair: Pair, gap: float) -> float:
     return math.degrees(gap if pair.kind is PairKind.ANGLE else math.asin(min(gap, 1.0)))
 
 
-def pseudo_inverse(matrix: Array) -> Array:
-    """For rows of orthonormal columns. Unlike numpy's, it takes a matrix of round-off for nil."""
-    left, singular, right = np.linalg.svd(matrix, full_matrices=False)
-    kept = singular > NEGLIGIBLE
-    return (right[kept].T / singular[kept]) @ left[:, kept].T
-
-
 def listed(items: Iterable[object]) -> str:
     return ", ".join(map(str, items))
 

@@ -14,8 +14,8 @@ from ..model.fit import Fit, Load
 from ..model.geometry import Array, force, moment
 from ..model.mechanism import Body
 from .assembly_cautions import misfit_note, straining
+from .factors import pseudo_inverse
 from .groups import Groups
-from .kinematics import pseudo_inverse
 from .matrices import Matrix, assembled
 from .play.assembling import NO_MISFIT, Misfit
 from .play.requirement import Loading

@@ -21,7 +21,7 @@ from ..solution import Solution
 from ..structure import Structure
 from ..thresholds import OPEN_LENGTH
 from ..topology import Node, node
-from .dual import Dual, about_axis, by_vector, normalised, shifting, turning
+from .dual import Dual, about_axis, by_vector, from_posture, normalised, shifting, turning
 from .posing import posed
 from .system import Recorder, Traced
 
@@ -76,9 +76,7 @@ class MovingAssembly:
         return Traced(outputs, [*posture, *self._limited(blocks)])
 
     def at(self, posture: Array) -> Solution:
-        bodies = self._solution.model.bodies
-        halves = posture[: 8 * len(bodies)].reshape(-1, 2, 4).tolist()
-        return posed(self._solution, dict(zip(bodies, (Dual(*own) for own in halves), strict=True)))
+        return posed(self._solution, from_posture(posture, self._solution.model.bodies))
 
     def beyond_limits(self, posture: Array) -> list[str]:
         values = posture[len(posture) - len(self._limits) :]

@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from ...model.geometry import Array
+from ...model.mechanism import Body
+
 # Its parts are expressions or plain numbers. A quaternion has its scalar first.
 Vector = Sequence[Any]
 _NIL = (0.0, 0.0, 0.0, 0.0)
@@ -34,6 +37,12 @@ class Dual(NamedTuple):
     def point(self, point: Vector) -> list[Any]:
         shift = _product(self.dual, _conjugate(self.real))[1:]
         return [a + 2 * b for a, b in zip(self.direction(point), shift, strict=True)]
+
+
+def from_posture(posture: Array, bodies: Sequence[Body]) -> dict[Body, Dual]:
+    """An assembly's posture starts with the eight numbers of each body's motion."""
+    halves = posture[: 8 * len(bodies)].reshape(-1, 2, 4).tolist()
+    return {body: Dual(*own) for body, own in zip(bodies, halves, strict=True)}
 
 
 def shifting(shift: Vector) -> Dual:

@@ -13,7 +13,8 @@ from ...errors import ModelError
 from ...model.dimension import DEG, MM, UNIT_SIZE, Dimension
 from ...model.geometry import SAME_PLACE, Array, length
 from ...model.sketch import Anchor, Constraint, Curve, Form, Layout, Pick, Spot
-from ..kinematics import listed, pseudo_inverse
+from ..factors import DenseFactors, pseudo_inverse
+from ..kinematics import listed
 from ..thresholds import FIRST_ORDER, NEGLIGIBLE, OPEN_ANGLE, OPEN_LENGTH
 from .dimensioning import SketchDimensions
 from .equations import Equation, coordinate, equations, rules, size
@@ -90,11 +91,9 @@ class Statics:
         gaps = self._wrapped(self._values - self._targets) * bool(layout)
         is_open = np.abs(gaps) > np.where(self._is_angle, OPEN_ANGLE, OPEN_LENGTH)
         slack = 0.0 if is_open.any() else float(np.abs(gaps * self.scale).max()) / self.size
-        left, singular, right = np.linalg.svd(self.jacobian)
-        rank = int((singular > max(NEGLIGIBLE, 10 * slack)).sum())
-        self.free_motions: Array = right[rank:].T
-        self.self_stresses: Array = left[:, rank:]
-        self.inverse: Array = (right[:rank].T / singular[:rank]) @ left[:, :rank].T
+        factors = DenseFactors(self.jacobian, max(NEGLIGIBLE, 10 * slack))
+        self.free_motions, self.self_stresses = factors.free_motions, factors.self_stresses
+        self.inverse = factors.inverse
         if layout and is_open.any():
             raise ModelError(self._why_open(layout, gaps * is_open))
 
