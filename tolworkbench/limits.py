@@ -3,6 +3,7 @@
 MOST_PARTS = 5000
 MOST_POSES = 5000
 MOST_SAMPLES = 100_000_000
+MOST_SPEC_CHARACTERS = 500
 
 # A table is copied to a spreadsheet of FreeCAD's, which ends at row 16,384.
 MOST_TABLE_ROWS = 16_000

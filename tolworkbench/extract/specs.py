@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import difflib
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from ..errors import InputError
+from ..limits import MOST_SPEC_CHARACTERS
 from ..model.requirement import COMPONENTS, RATES
 from .compat import DocumentObject
-from .paths import Target, Tree, Unresolved, title
+from .paths import MissingFile, Target, Tree, Unresolved, title
 from .sources import is_solid_part
 
 _EXAMPLES = "Write Part.Vertex4:z, PartA.Face2,PartB.Face8 or the name of a joint."
+# FreeCAD takes anything that ends in a number for some element, and crashes on a huge number.
+# One with no number is that of a datum.
+_ELEMENT = re.compile(r"(Vertex|Edge|Wire|Face|Shell|Solid|Compound)[1-9][0-9]{0,7}|[A-Za-z_]*")
 
 
 @dataclass(frozen=True)
@@ -39,7 +44,8 @@ def parse_spec(tree: Tree, text: str, contacts: Iterable[DocumentObject] = ()) -
             faults.append(fault)
     if ":" in subject and ":" in str(faults[0]):
         raise InputError(f"'{text}' must end in one of :{', :'.join(COMPONENTS)}.")
-    raise InputError(f"'{text}' cannot be measured: {faults[0]}. {_EXAMPLES}")
+    remedy = faults[0].remedy if isinstance(faults[0], MissingFile) else _EXAMPLES
+    raise InputError(f"'{text}' cannot be measured: {faults[0]}. {remedy}")
 
 
 def find_joint(tree: Tree, text: str, contacts: Iterable[DocumentObject]) -> DocumentObject:
@@ -55,15 +61,25 @@ def find_joint(tree: Tree, text: str, contacts: Iterable[DocumentObject]) -> Doc
 
 def split_rate(text: str) -> tuple[str, str]:
     """`speed` or `ratio` if the text starts with one, and the rest."""
-    rate, colon, rest = text.partition(":")
+    rate, colon, rest = _bounded(text).partition(":")
     is_rate = colon and rate.strip().lower() in RATES and rest.strip().lower() not in COMPONENTS
     return (rate.strip().lower(), rest) if is_rate else ("", text)
 
 
 def split_component(text: str) -> tuple[str, str]:
-    subject, colon, component = text.rpartition(":")
+    subject, colon, component = _bounded(text).rpartition(":")
     component = component.strip().lower()
     return (subject, component) if colon and component in COMPONENTS else (text, "")
+
+
+def _bounded(text: str) -> str:
+    """Each comma and each dot is tried as a place to cut, which is slow if there are very many."""
+    if len(text) > MOST_SPEC_CHARACTERS:
+        raise InputError(
+            f"'{text[:40]}...' has more than {MOST_SPEC_CHARACTERS} characters. Use the objects' "
+            "names in place of their labels."
+        )
+    return text
 
 
 def nearest(text: str, names: Iterable[str]) -> str:
@@ -100,7 +116,7 @@ def _step(objects: list[DocumentObject], text: str) -> tuple[DocumentObject, str
 
 def find_target(tree: Tree, text: str) -> Target:
     parts = [part for part, _ in tree.parts.values()]
-    rest = text
+    rest = _bounded(text)
     # Leading containers say nothing, as a part's name is unique in its document.
     while not (step := _step(parts, rest)):
         if not (outer := _step([tree.assembly, *tree.containers], rest)):
@@ -109,13 +125,18 @@ def find_target(tree: Tree, text: str) -> Target:
                 raise Unresolved(f"'{head}' is a joint, not a part")
             known = [*tree.parts, *tree.joints]
             raise Unresolved(f"{title(tree.assembly)} has no part '{head}'{nearest(head, known)}")
-        rest = outer[1]
+        container, rest = outer
+        # FreeCAD's selection gives an element of a link array by its number.
+        if hasattr(container, "ElementList") and (number := re.match(r"[0-9]+\.", rest)):
+            rest = f"{tree.resolve(container, number[0]).part.Name}.{rest[number.end() :]}"
     part, rest = step
     current, names = part, []
     while rest and (step := _step(_children(current), rest)):
         current, rest = step
         names.append(current.Name)
     *inner, element = rest.strip().split(".")
+    if not (_ELEMENT.fullmatch(element.capitalize()) and all(map(str.isprintable, inner))):
+        raise Unresolved(f"{current.Name}.{rest.strip()} does not exist")
     target = tree.resolve(part, ".".join([*names, *inner, element.capitalize()]))
     if target.element:
         try:
