@@ -12,7 +12,6 @@ import sys
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import FreeCAD
 
@@ -21,35 +20,21 @@ import tolworkbench as tw
 VERDICTS = {True: "PASS", False: "FAIL", None: "no limits"}
 
 
-def opened(path: Path) -> Any:
-    """To open a document twice would make FreeCAD forget that it has unsaved changes."""
-    for document in FreeCAD.listDocuments().values():
-        if Path(document.FileName).resolve() == path.resolve() and not document.Partial:
-            return document
-    return FreeCAD.openDocument(str(path.resolve()), True)
-
-
 def requirements_of(path: Path) -> dict[str, tw.RequirementResult]:
     """By the names of the study and the requirement. What the user has open stays open."""
-    before, active = set(FreeCAD.listDocuments()), FreeCAD.ActiveDocument
     found, seen = {}, Counter[str]()
-    try:
-        studies = tw.studies(opened(path))
-        if not studies:
-            raise tw.InputError("It has no tolerance study. Save one in each revision.")
+    with tw.open_document(path) as document:
+        if not (studies := tw.studies(document)):
+            raise tw.InputError(f"{path} has no tolerance study. Save one in each revision.")
         for study in studies:
-            for r in study.analyze().requirements:
+            try:
+                requirements = study.analyze().requirements
+            except tw.ToleranceError as fault:
+                raise tw.InputError(f"{path}: {fault}") from None
+            for r in requirements:
                 name = f"{study.name}: {r.name}"
                 seen[name] += 1
                 found[name if seen[name] == 1 else f"{name} ({seen[name]})"] = r
-    except (tw.ToleranceError, OSError) as fault:
-        raise tw.InputError(f"{path}: {fault}") from None
-    finally:
-        for name in set(FreeCAD.listDocuments()) - before:
-            if name in FreeCAD.listDocuments():
-                FreeCAD.closeDocument(name)
-        if active:
-            FreeCAD.setActiveDocument(active.Name)
     return found
 
 

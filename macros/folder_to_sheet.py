@@ -11,6 +11,7 @@ import argparse
 import importlib.util
 import re
 import sys
+import tempfile
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -38,30 +39,14 @@ def rows_of_folder(folder: Path) -> list[Row]:
     return rows
 
 
-def opened(path: Path) -> Any:
-    """To open a document twice would make FreeCAD forget that it has unsaved changes."""
-    for document in FreeCAD.listDocuments().values():
-        if Path(document.FileName).resolve() == path.resolve() and not document.Partial:
-            return document
-    return FreeCAD.openDocument(str(path.resolve()), True)
-
-
 def rows_of_file(path: Path) -> Iterator[Row]:
     """A document that the user has open is analysed as it stands, and stays open."""
-    before = set(FreeCAD.listDocuments())
     try:
-        # FreeCAD would open a damaged file as an empty document.
-        with zipfile.ZipFile(path) as archive:
-            if archive.testzip() or "Document.xml" not in archive.namelist():
-                raise zipfile.BadZipFile("it is damaged")
-        for study in tw.studies(opened(path)):
-            yield from ({"Study": study.name, **row} for row in rows_of_study(study))
+        with tw.open_document(path) as document:
+            for study in tw.studies(document):
+                yield from ({"Study": study.name, **row} for row in rows_of_study(study))
     except Exception as fault:  # one document must not cost the others
-        yield {"Verdict": "ERROR", "Remark": f"It cannot be read: {fault}. Restore a backup."}
-    finally:
-        for name in set(FreeCAD.listDocuments()) - before:
-            if name in FreeCAD.listDocuments():
-                FreeCAD.closeDocument(name)
+        yield {"Verdict": "ERROR", "Remark": str(fault)}
 
 
 def rows_of_study(study: tw.Study) -> Iterator[Row]:
@@ -160,10 +145,17 @@ def without_window() -> None:
     if is_workbook and not importlib.util.find_spec("openpyxl"):
         parser.error("an .xlsx file needs openpyxl; install that, or name a .FCStd document")
     rows = rows_of_folder(options.folder)
-    if is_workbook:
-        write_workbook(rows, path)
-    else:
-        new_sheet(rows).Document.saveAs(str(path.resolve()))
+    # Written beside its place and then moved, so that a failure leaves an earlier file whole.
+    with tempfile.TemporaryDirectory(prefix=".", dir=path.resolve().parent) as folder:
+        scratch = Path(folder, path.name)
+        if is_workbook:
+            write_workbook(rows, scratch)
+        else:
+            new_sheet(rows).Document.saveAs(str(scratch))
+            # FreeCAD reports no error when the disk runs full.
+            if not zipfile.is_zipfile(scratch):
+                raise tw.InputError(f"{path} cannot be written whole. Free some space.")
+        scratch.replace(path.resolve())
     errors = sum(row["Verdict"] == "ERROR" for row in rows)
     print(f"Written to {path}. Requirements: {len(rows) - errors}. Errors: {errors}.")
 

@@ -182,7 +182,10 @@ def plot(document: Any, parameter: str, ends: list[float], steps: int, path: Pat
         print(*(f"{heading:>12}" for heading in ("At", *headings)))
         for value, r in sorted(found.items()):
             print(*(f"{x:12.5f}" for x in (value, r.nominal, *r.rss, *r.worst_case)))
-    draw(curves, values, present, label).savefig(path)
+    # Written beside its place and then moved, so that a failure leaves an earlier plot whole.
+    with tempfile.TemporaryDirectory(prefix=".", dir=path.resolve().parent) as folder:
+        draw(curves, values, present, label).savefig(scratch := Path(folder, path.name))
+        scratch.replace(path.resolve())
 
 
 def in_window() -> None:
@@ -233,8 +236,9 @@ def without_window() -> None:
     parser.add_argument("plot", type=Path, help="a .png, .svg or .pdf file")
     parser.add_argument("--steps", type=int, default=STEPS, help="values, both ends included")
     options = parser.parse_args()
-    document = FreeCAD.openDocument(str(options.file.resolve()))
-    plot(document, options.parameter, [options.start, options.stop], options.steps, options.plot)
+    ends = [options.start, options.stop]
+    with tw.open_document(options.file) as document:
+        plot(document, options.parameter, ends, options.steps, options.plot)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,6 @@ from triangles import plain_part, save, triangle
 import tolworkbench as tw
 from tolworkbench import limits
 from tolworkbench.archives import check_document
-from tolworkbench.documents import open_document
 from tolworkbench.launcher import arguments
 
 HEADINGS = "dimension,tolerance\n"
@@ -59,13 +58,13 @@ DAMAGE = {
 def test_a_damaged_document(tmp_path, damage):
     path = save(tmp_path / "a.FCStd", plain_part)
     path.write_bytes(repacked(path.read_bytes()))
-    with open_document(path) as document:
+    with tw.open_document(path) as document:
         assert document.Box.Shape.Volume == pytest.approx(1000)
     path.write_bytes(DAMAGE[damage](path.read_bytes()))
     # The check comes first and alone, so that a gap in it fails the test and does not hang it.
     with pytest.raises(tw.InputError, match=r"a\.FCStd is damaged or no FreeCAD document"):
         check_document(path)
-    with pytest.raises(tw.InputError, match="is damaged"), open_document(path):
+    with pytest.raises(tw.InputError, match="is damaged"), tw.open_document(path):
         pass
     assert not FreeCAD.listDocuments()
 
@@ -89,7 +88,7 @@ def test_a_document_that_is_open_stays_so_and_unsaved(document, tmp_path):
     other = save(tmp_path / "other.FCStd", plain_part)
     plain_part(document)
     FreeCAD.setActiveDocument(document.Name)
-    with open_document(tmp_path / "open.FCStd") as given, open_document(other):
+    with tw.open_document(tmp_path / "open.FCStd") as given, tw.open_document(other):
         assert given.Box
     assert (list(FreeCAD.listDocuments().values()), FreeCAD.ActiveDocument) == (
         [document],

@@ -132,7 +132,7 @@ def test_comparing_two_revisions(tmp_path):
     done = macro("compare_revisions", "old/a.FCStd", "old/a.FCStd", cwd=tmp_path)
     assert done.stdout.count(": unchanged") == 2
     done = macro("compare_revisions", "old/a.FCStd", "gone.FCStd", cwd=tmp_path)
-    assert (done.returncode, "gone.FCStd: " in done.stderr) == (2, True)
+    assert (done.returncode, "no file gone.FCStd" in done.stderr) == (2, True)
 
 
 def test_from_the_macro_dialog(tmp_path, monkeypatch):

@@ -16,10 +16,10 @@ from ..launcher.inputs import Input
 from ..model.locus import Locus
 from ..objects.schema import MARKER
 from ..report.contents import Subject
-from ..report.files import save_copy
 from ..report.formats import format_of
 from ..stored import Stored
 from ..study import Study, create_study, studies
+from .copies import save_copy
 from .outcome import Outcome, Studied
 from .sources import source_for
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from ..documents import open_document
 from ..examples import catalogue, excavator
-from ..report.files import save_copy
 from ..report.text import as_text
+from .copies import save_copy
 from .progress import analyzed
 
 

@@ -3,23 +3,16 @@
 from __future__ import annotations
 
 import csv
-import html
 import os
 import re
 import shutil
-import tempfile
 import uuid
-import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from ..archives import OBJECTS
 from ..errors import InputError
-from . import looks
-
-_VIEWS = "GuiDocument.xml"
 
 
 def check_writable(path: Path) -> None:
@@ -74,54 +67,3 @@ def set_text(cell: Any, text: str) -> None:
 def _guarded(cell: str | float) -> str | float:
     """A spreadsheet program would compute +0.2/-0.1 and 0/-0.1, or take them for dates."""
     return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@'\d]|[\t\r]", cell) else cell
-
-
-def save_copy(document: Any, path: Path) -> None:
-    """Save a document that was opened without a window, keeping how its objects look.
-
-    Such a save drops the view data, and the copy would open with every part hidden, so that data
-    is carried over from the original file.
-    """
-    for source in document.getDependentDocuments(False):
-        if os.path.exists(path) and path.samefile(source.FileName):
-            raise InputError(f"{path} is the document or a file of its parts. Choose another name.")
-    with replacing(path) as scratch, tempfile.TemporaryDirectory() as folder:
-        bare = Path(folder) / f"{path.stem}.FCStd"
-        document.saveCopy(str(bare))
-        # FreeCAD reports no error when the disk runs full.
-        if not zipfile.is_zipfile(bare):
-            raise InputError(
-                f"{path} cannot be written: FreeCAD's save broke off. Free some space."
-            )
-        with (
-            zipfile.ZipFile(document.FileName) as original,
-            zipfile.ZipFile(bare) as saved,
-            zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED) as copy,
-        ):
-            for name in saved.namelist():
-                content = saved.read(name)
-                if name == OBJECTS:
-                    content = _relinked(content, Path(document.FileName).parent, path.parent)
-                copy.writestr(name, content)
-            if _VIEWS not in saved.namelist():
-                names = original.namelist()
-                views = original.read(_VIEWS) if _VIEWS in names else None
-                copy.writestr(_VIEWS, looks.completed(views, document))
-                # FreeCAD reads the archive in order, and the files of the views follow their index.
-                for name in names[names.index(_VIEWS) + 1 :] if views else ():
-                    if name not in saved.namelist():
-                        copy.writestr(name, original.read(name))
-
-
-def _relinked(objects: bytes, source: Path, destination: Path) -> bytes:
-    """FreeCAD leaves the paths of linked files relative to the original's folder."""
-
-    def moved(match: re.Match[str]) -> str:
-        target = source / html.unescape(match[1])
-        try:
-            path = os.path.relpath(target, destination.resolve())
-        except ValueError:  # on another drive
-            path = str(target)
-        return f'<XLink file="{html.escape(Path(path).as_posix())}"'
-
-    return re.sub(r'<XLink file="([^"]+)"', moved, objects.decode()).encode()
