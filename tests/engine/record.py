@@ -1,0 +1,63 @@
+"""Reads the examples in FreeCAD, and saves in a folder what the solver is given and what it finds.
+
+replay.py solves them again in a Python that has no FreeCAD. `.ci/installs` runs both.
+"""
+
+import pickle
+import sys
+from pathlib import Path
+from unittest.mock import patch
+
+import FreeCAD
+
+from tolworkbench.examples import catalogue
+from tolworkbench.solve.allocation.allocator import Allocator
+from tolworkbench.solve.gears.solution import TrainSolution
+from tolworkbench.solve.motion.study import Motion
+from tolworkbench.solve.sketches.solution import SketchSolution
+from tolworkbench.solve.solution import Solution
+from tolworkbench.solve.stackup import Stacker
+from tolworkbench.solve.variation import Variation
+
+SAMPLES = 500
+
+
+def watched(kinds, work):
+    """What `work` returns, and the arguments with which it first makes an object of each kind."""
+    if not kinds:
+        return work(), {}
+    kind = kinds[0]
+    with patch.object(kind, "__init__", autospec=True, side_effect=kind.__init__) as made:
+        result, given = watched(kinds[1:], work)
+    return result, given | ({kind: made.call_args_list[0].args[1:]} if made.called else {})
+
+
+def case_of(study):
+    study.samples = SAMPLES
+    kinds = [Solution, SketchSolution, TrainSolution, Variation, Stacker, Motion]
+    result, given = watched(kinds, study.analyze)
+    kind = next(kind for kind in (TrainSolution, SketchSolution, Solution) if kind in given)
+    case = {
+        "kind": kind,
+        # A sketch is also given a function that asks FreeCAD's solver, which no example needs.
+        "arguments": [None if callable(own) else own for own in given[kind]],
+        "variation": given[Variation],
+        "settings": given[Stacker][2],
+        "plan": given[Motion][2] if Motion in given else None,
+        "samples": (study.samples, study.seed),
+        "found": [own.to_dict() for own in result.requirements],
+    }
+    if any(own.limits for own in result.requirements) and not result.requirements[0].sweep:
+        allocation, given = watched([Allocator], lambda: study.allocate(samples=0))
+        case |= {"groups": given[Allocator][0], "proposals": allocation.to_dict()["proposals"]}
+    return case
+
+
+folder = Path(sys.argv[1])
+folder.mkdir()
+# The solids of that one are slow to build, and gear-train-table is the same train.
+for name in (name for name in catalogue.EXAMPLES if name != "gear-train"):
+    study = catalogue.build(name)
+    # With a later protocol, numpy 1.26 cannot read the arrays of numpy 2.
+    (folder / name).write_bytes(pickle.dumps(case_of(study), protocol=4))
+    FreeCAD.closeDocument(study.object.Document.Name)

@@ -1,0 +1,83 @@
+"""Solves what record.py saved, with another Python and numpy. The expected figures are those found
+inside FreeCAD, where the other tests hold them to closed forms and publications."""
+
+import os
+import pickle
+from pathlib import Path
+
+import pytest
+
+from tolworkbench.solve.allocation.allocator import Allocator
+from tolworkbench.solve.allocation.budget import Stacked
+from tolworkbench.solve.gears.solution import TrainSolution
+from tolworkbench.solve.gears.study import stack_train, stack_ups
+from tolworkbench.solve.motion.sampling import Running
+from tolworkbench.solve.motion.study import Motion
+from tolworkbench.solve.sketches.solution import SketchSolution
+from tolworkbench.solve.solution import Solution
+from tolworkbench.solve.stackup import Stacker
+from tolworkbench.solve.variation import Variation
+
+FOLDER = Path(os.environ["TOLWB_RECORDED"])
+CASES = {path.name: pickle.loads(path.read_bytes()) for path in sorted(FOLDER.iterdir())}
+ALLOCATED = [name for name, case in CASES.items() if "groups" in case]
+
+
+def flat(value, place=""):
+    """Every number in it, by its place. Lists of named things go by name, as ties may swap."""
+    if isinstance(value, list | tuple):
+        is_named = value and isinstance(value[0], dict) and "name" in value[0]
+        value = {own["name"]: own for own in value} if is_named else dict(enumerate(value))
+    if isinstance(value, dict):
+        return {k: x for key, own in value.items() for k, x in flat(own, f"{place}/{key}").items()}
+    return {place: value} if isinstance(value, int | float) else {}
+
+
+def test_the_cases_cover_the_solver():
+    found = [own for case in CASES.values() for own in case["found"]]
+    assert {case["kind"] for case in CASES.values()} == {Solution, SketchSolution, TrainSolution}
+    assert all(any(own[key] for own in found) for key in ("play", "sweep", "monte_carlo"))
+    assert ALLOCATED
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_statics_play_sweeps_and_samples(name):
+    case = CASES[name]
+    solution = case["kind"](*case["arguments"])
+    given = solution, Variation(*case["variation"]), case["settings"]
+    if isinstance(solution, TrainSolution):
+        result = stack_train(*given, name, (), *case["samples"], Running())
+        found = result.requirements
+    else:
+        stacker = Stacker(*given)
+        found = Motion(solution, stacker, case["plan"]).requirements(stacker, Running())
+    for own, expected in zip((own.to_dict() for own in found), case["found"], strict=True):
+        if case["variation"][1]:
+            # A zone is sampled along singular vectors, which each LAPACK may turn its own way.
+            # So these are other samples, and agree to within 4 standard errors of the difference.
+            run, other = own.pop("monte_carlo"), expected.pop("monte_carlo")
+            error = other["sigma"] / other["samples"] ** 0.5
+            assert run["mean"] == pytest.approx(other["mean"], abs=4 * 2**0.5 * error)
+            assert run["sigma"] == pytest.approx(other["sigma"], abs=4 * error)
+        assert flat(own) == pytest.approx(flat(expected), rel=1e-6, abs=1e-6)
+
+
+@pytest.mark.parametrize("name", ALLOCATED)
+def test_allocation(name):
+    case = CASES[name]
+    solution, settings = case["kind"](*case["arguments"]), case["settings"]
+    today, *ties = case["variation"]
+
+    def restack(changed):
+        variation = Variation({**today, **changed}, *ties)
+        if isinstance(solution, TrainSolution):
+            stacks = stack_ups(solution, variation, settings)
+        else:
+            answers = list(solution.answers())
+            figures = Stacker(solution, variation, settings).figures(answers)
+            stacks = zip(answers, figures, strict=True)
+        return [Stacked(answer, figures) for answer, figures in stacks if answer.limits]
+
+    allocator = Allocator(case["groups"], restack({}), restack, settings)
+    proposals = allocator.allocate("least-cost", None)[0].to_dict()["proposals"]
+    assert flat(proposals) == pytest.approx(flat(case["proposals"]), rel=1e-4, abs=1e-6)
