@@ -28,6 +28,10 @@ def contributor(requirement, name):
     return next(c for c in requirement.contributors if c.name == name)
 
 
+def noted(result, words):
+    return any(words in note for note in result.notes)
+
+
 def snapshot(document):
     """Everything that FreeCAD would save of each object."""
     return {obj.Name: obj.Content for obj in document.Objects}

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import FreeCAD
 import pytest
+from blocks import box
+from layouts import close_all
 
 from tolworkbench.examples import excavator as excavator_example
 from tolworkbench.examples.building import AssemblyBuilder
@@ -24,9 +26,7 @@ def pytest_addoption(parser):
 @pytest.fixture(autouse=True)
 def _close_documents():
     yield
-    for name in list(FreeCAD.listDocuments()):
-        if name in FreeCAD.listDocuments():
-            FreeCAD.closeDocument(name)
+    close_all()
 
 
 @pytest.fixture
@@ -37,6 +37,14 @@ def document():
 @pytest.fixture
 def builder(document):
     return AssemblyBuilder(document)
+
+
+@pytest.fixture
+def base(builder):
+    """A grounded block whose top is at z = 0."""
+    base = box(builder, "Base", (10, 10, 5), (0, 0, -5))
+    builder.ground(base)
+    return base
 
 
 @pytest.fixture

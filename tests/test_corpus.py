@@ -11,7 +11,7 @@ import FreeCAD
 import JointObject  # noqa: F401  FreeCAD converts old joints only if this is imported
 import Part
 import pytest
-from asking import analyze, ask, contributor, sensitivities, snapshot, suppress
+from asking import analyze, ask, contributor, noted, sensitivities, snapshot, suppress
 from FreeCAD import Placement, Rotation, Vector
 from layouts import IS_1_1
 
@@ -36,10 +36,6 @@ def opened(request, tmp_path):
         return FreeCAD.openDocument(str(copy.parent / f"{path}.FCStd"))
 
     return open_copy
-
-
-def noted(result, words):
-    return any(words in note for note in result.notes)
 
 
 def element(source, path):
@@ -219,6 +215,8 @@ def test_enclosure_stack(opened):
     nut, screw = result.requirements
     assert nut.worst_case == pytest.approx((-3.1, -2.9))
     assert screw.play == 0
+    with pytest.raises(tw.ModelError, match=r"connects Back_Plate .*add its contacts"):
+        analyze(document.Assembly, "Front_Plate.Body.Face1,Back_Plate.Body001.Face1:z")
 
 
 def test_pin_in_slot(opened):

@@ -6,7 +6,7 @@ Blocks stand on each other, and ISO 2768-m gives a height of 10 or of 20 ±0.2.
 import FreeCAD
 import Part
 import pytest
-from asking import analyze, ask, contributor
+from asking import analyze, ask, contributor, noted
 from blocks import BOTTOM, LEFT, RIGHT, TOP, box
 from FreeCAD import Placement, Rotation, Vector
 from layouts import IS_1_1, close_all, reopened, without_proxies
@@ -17,13 +17,6 @@ from tolworkbench.extract import paths
 
 HEIGHT = f"Block.{TOP}:z"
 TWENTY = pytest.approx((19.8, 20.2))
-
-
-@pytest.fixture
-def base(builder):
-    base = box(builder, "Base", (10, 10, 5), (0, 0, -5))
-    builder.ground(base)
-    return base
 
 
 @pytest.fixture
@@ -56,8 +49,12 @@ def pile(document, name, prefix=""):
     return inner.assembly
 
 
-def noted(result, words):
-    return any(words in note for note in result.notes)
+def test_a_part_that_is_studied_apart_from_its_container(document):
+    part = cube(document)
+    assert not noted(analyze(part, f"Cube.{TOP}:z"), "studied alone")
+    document.addObject("App::Part", "Model").addObject(part)
+    assert noted(analyze(part, f"Cube.{TOP}:z"), "Cube is studied alone")
+    assert not noted(analyze(part, f"Cube.{BOTTOM},Cube.{TOP}"), "studied alone")
 
 
 def test_a_nested_assembly_that_is_jointed_is_one_part(builder, base):
@@ -74,11 +71,13 @@ def test_an_assembly_that_only_gathers_others(builder):
     first, second = pile(builder.document, "First"), pile(builder.document, "Second", "Top")
     builder.assembly.addObjects([first, second])
     second.Placement = up(20)
-    study = tw.create_study(builder.assembly)
-    study.add_requirement(f"Lower.{BOTTOM},Second.TopUpper.{TOP}:z")
-    result = study.analyze()
-    assert result.requirements[0].worst_case == pytest.approx((39.6, 40.4))
+    result = analyze(builder.assembly, f"Second.TopUpper.{TOP}:z")
+    assert result.requirements[0].worst_case == pytest.approx((39.8, 40.2))
     assert noted(result, "stand exactly where they were placed: First, Second")
+    study = tw.create_study(builder.assembly)
+    study.add_requirement(f"Lower.{BOTTOM},TopUpper.{TOP}:z")
+    with pytest.raises(tw.ModelError, match=r"connects TopUpper to the ground.*add its contacts"):
+        study.analyze()
     study.add_contact(f"Upper.{TOP}", f"TopLower.{BOTTOM}")
     assert study.analyze().requirements[0].worst_case == pytest.approx((39.2, 40.8))
 

@@ -4,7 +4,7 @@ A block of 20 stands on a base, and ISO 2768-m gives its top ±0.2.
 """
 
 import pytest
-from asking import analyze, ask, suppress
+from asking import analyze, ask, noted, suppress
 from blocks import BOTTOM, TOP, box
 from FreeCAD import Placement, Rotation, Vector
 from layouts import IS_1_1, LAYOUTS, in_layout, reopened, without_proxies
@@ -28,10 +28,6 @@ def seat(builder, kind, lift=0.0, **values):
 
 def lifted(builder):
     seat(builder, "Fixed", 1.5, Offset2=Placement(Vector(0, 0, -1.5), Rotation()))
-
-
-def noted(result, words):
-    return any(words in note for note in result.notes)
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)

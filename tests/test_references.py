@@ -14,13 +14,6 @@ from tolworkbench.examples.building import AssemblyBuilder, face_at
 
 
 @pytest.fixture
-def base(builder):
-    base = box(builder, "Base", (10, 10, 5), (0, 0, -5))
-    builder.ground(base)
-    return base
-
-
-@pytest.fixture
 def body(builder):
     body = builder.assembly.newObject("PartDesign::Body", "Body")
     solid = body.newObject("PartDesign::AdditiveBox", "Solid")

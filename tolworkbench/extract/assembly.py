@@ -18,6 +18,7 @@ from .conversion import loss
 from .elements import overlap
 from .fits.reading import FitReading
 from .given import Entry, fit_texts
+from .grounds import other_grounds
 from .joints import read_joints
 from .loads import Press, read_loads
 from .parts import Parts, Seat
@@ -61,7 +62,8 @@ def read_assembly(
 ) -> Model:
     load_whole(assembly)
     tree = Tree(assembly)
-    grounded, grounding = _grounded(tree, contacts, grounded)
+    measured = [question.references for question in questions]
+    grounded, grounding = other_grounds(tree, grounded, contacts, measured)
     parts, joints = _closed(tree, grounded, holds)
     touching = read_contacts(parts, contacts)
     pairs = sorted([*joints[0], *touching[0]], key=lambda pair: pair.name)
@@ -119,35 +121,6 @@ def _closed(
         pairs = [found.with_offset(pair) for pair in pairs]
         notes.insert(0, found.note)
     return parts, (pairs, broken, notes)
-
-
-def _grounded(
-    tree: Tree, contacts: Sequence[Contact], named: Sequence[str]
-) -> tuple[list[str], list[str]]:
-    """The parts that stay put besides those with a grounded joint, and a note if one was chosen."""
-    # A2plus marks its own.
-    fixed = [
-        name for name, (part, _) in tree.parts.items() if getattr(part, "fixedPosition", False)
-    ]
-    if named or fixed or tree.grounds:
-        return list(named or fixed), []
-    if not contacts:
-        return _grounded_inside(tree)
-    try:
-        first = tree.resolve(*contacts[0].references[0]).part
-    except Unresolved:
-        return [], []
-    return [first.Name], [f"Nothing is grounded, so {title(first)} is taken to stay put."]
-
-
-def _grounded_inside(tree: Tree) -> tuple[list[str], list[str]]:
-    names = tree.grounded_by(tree.inner_grounds)
-    note = (
-        f"{title(tree.assembly)} has no joints of its own, so the assemblies in it stand exactly "
-        f"where they were placed: {', '.join(map(title, tree.nested))}. No error between them "
-        "counts; for that, add the contacts that join them."
-    )
-    return names, [note] if len(names) > 1 else []
 
 
 def _check_hold(hold: Hold, pair: Pair | BrokenPair | None) -> None:

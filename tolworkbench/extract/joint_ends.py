@@ -17,6 +17,10 @@ from .paths import Target, Tree, Unresolved
 _ORIGIN_DIRECTIONS = {"App::Line": np.eye(3)[0], "App::Plane": np.eye(3)[2]}
 
 
+class Meaningless(Exception):
+    """A joint whose references are sound but whose values hold nothing. Carries the remedy."""
+
+
 class End(NamedTuple):
     """`picked` is the element as it was picked, on which the form of a Distance joint depends."""
 

@@ -6,15 +6,12 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from ..model.geometry import SAME_DIRECTION, SAME_PLACE, across, cross, is_parallel, length
-from ..model.mechanism import COORDINATES, COUPLINGS, Body, BrokenPair, Pair, PairKind, Shape
-from ..solve.gauges import GaugeSet
-from ..solve.pairs import equations
+from ..model.geometry import SAME_PLACE, across, cross, is_parallel, length
+from ..model.mechanism import COORDINATES, COUPLINGS, Body, BrokenPair, Pair, PairKind
 from . import compat, conversion
 from .compat import DocumentObject
-from .joint_ends import End, read_end
+from .distances import read_distance
+from .joint_ends import End, Meaningless, read_end
 from .parts import Parts
 from .paths import MissingFile, Unresolved, title
 
@@ -30,42 +27,11 @@ _KINDS = {
     "Screw": PairKind.SCREW,
 }
 
-# FreeCAD orders the elements of a Distance joint thus, which decides whose Z the distance is along.
-_PRECEDENCE = (
-    *(Shape.PLANE, Shape.CYLINDER, Shape.CONE, Shape.TORUS, Shape.SPHERE, Shape.SURFACE),
-    *(Shape.LINE, Shape.CIRCLE, Shape.CURVE, Shape.POINT),
-)
-# Any other two elements are held as two planes, on their frames.
-_DISTANCES = {
-    (Shape.PLANE, Shape.CYLINDER): PairKind.PLANE_AXIS,
-    (Shape.PLANE, Shape.LINE): PairKind.PLANE_AXIS,
-    (Shape.PLANE, Shape.SPHERE): PairKind.PLANE_POINT,
-    (Shape.PLANE, Shape.POINT): PairKind.PLANE_POINT,
-    (Shape.CIRCLE, Shape.POINT): PairKind.PLANE_POINT,
-    (Shape.CURVE, Shape.POINT): PairKind.PLANE_POINT,
-    (Shape.LINE, Shape.LINE): PairKind.AXIS_AXIS,
-    (Shape.LINE, Shape.CIRCLE): PairKind.AXIS_AXIS,
-    (Shape.CIRCLE, Shape.CIRCLE): PairKind.AXIS_AXIS,
-    (Shape.CYLINDER, Shape.CYLINDER): PairKind.AXIS_AXIS,
-    (Shape.CYLINDER, Shape.TORUS): PairKind.AXIS_AXIS,
-    (Shape.CYLINDER, Shape.SPHERE): PairKind.AXIS_POINT,
-    (Shape.TORUS, Shape.SPHERE): PairKind.AXIS_POINT,
-    (Shape.CYLINDER, Shape.POINT): PairKind.AXIS_POINT,
-    (Shape.LINE, Shape.POINT): PairKind.AXIS_POINT,
-    (Shape.SPHERE, Shape.SPHERE): PairKind.POINT_POINT,
-    (Shape.SPHERE, Shape.POINT): PairKind.POINT_POINT,
-    (Shape.POINT, Shape.POINT): PairKind.POINT_POINT,
-}
-
 _USE_NEWER = "The file is from FreeCAD 1.1, and 1.0 drops its datums. Open it in 1.1."
 _PICK_AGAIN = (
     "Recompute the assembly; if that does not mend it, edit the joint and pick its geometry again, "
     "or delete it."
 )
-
-
-class _Meaningless(Exception):
-    """A joint whose references are sound but whose values hold nothing. Carries the remedy."""
 
 
 def read_joints(parts: Parts) -> tuple[list[Pair], list[BrokenPair], list[str]]:
@@ -122,59 +88,16 @@ def _read_joint(parts: Parts, joint: DocumentObject) -> Pair | BrokenPair:
         problem = f"The joint {title(joint)} has a broken reference: {reasons}. {remedy}"
         return BrokenPair(joint.Name, tuple(bodies), problem)
     try:
-        pair = _pair(joint, ends)
-        if joint.JointType == "Distance":
-            _check_distance(joint, pair, ends)
-    except _Meaningless as fault:
+        return _pair(joint, ends)
+    except Meaningless as fault:
         return BrokenPair(joint.Name, tuple(bodies), f"The joint {title(joint)} {fault}")
-    return pair
-
-
-def _check_distance(joint: DocumentObject, pair: Pair, ends: Sequence[End]) -> None:
-    """Refuse an open Distance joint here, if solving the assembly would not mend it."""
-    a, b = (end.picked for end in ends)
-    is_flat = {a.shape, b.shape} <= {Shape.PLANE, Shape.TORUS, Shape.FRAME}
-    cosine = abs(pair.frames[0].z @ pair.frames[1].z)
-    # At right angles the solver has no gradient, and takes the equations for redundant.
-    if pair.kind is PairKind.PLANE_PLANE and not is_flat and cosine < SAME_DIRECTION:
-        raise _Meaningless(
-            f"is between {a.element} and {b.element}. FreeCAD has no distance for these, and would "
-            "hold their axes parallel, which they are not. For a pin in a slot, pick the pin's "
-            "cylinder and a flat face of the slot; or suppress the joint."
-        )
-    if "Distance" in conversion.zeroed(joint):
-        if _miss(pair) > SAME_PLACE:
-            raise _Meaningless(
-                f"has lost its value. {conversion.loss(joint)} The parts have been moved since. "
-                "Enter that value again and solve the assembly, or save the file if 0 is meant."
-            )
-    elif not pair.value and hasattr(joint.Distance, "Value") and _miss(pair) > SAME_PLACE:
-        raise _Meaningless(
-            f"is open by {_miss(pair):.4f} mm, and its Distance is 0. FreeCAD 1.1 makes that of a "
-            "negative one from 1.0: if so, enter it again. Then solve the assembly."
-        )
-
-
-def _miss(pair: Pair) -> float:
-    """How far a Distance joint is from its value, in mm."""
-    distance = equations(pair)[0]
-    with np.errstate(invalid="ignore", divide="ignore"):  # an open joint may be degenerate
-        return abs(float(GaugeSet([distance.terms]).read()[0][0]) - (distance.target or 0.0))
 
 
 def _pair(joint: DocumentObject, ends: list[End]) -> Pair:
-    value, radii = 0.0, (0.0, 0.0)
     if joint.JointType == "Distance":
-        value = conversion.value(joint, "Distance")
-        if all(end.picked.shape in _PRECEDENCE for end in ends):
-            ends = sorted(ends, key=lambda end: _PRECEDENCE.index(end.picked.shape))
-        first, second = (end.picked for end in ends)
-        kind = _DISTANCES.get((first.shape, second.shape), PairKind.PLANE_PLANE)
-        if kind is not PairKind.PLANE_PLANE:
-            radii = (0.0 if kind is PairKind.PLANE_POINT else first.radius, second.radius)
-        if first.shape is Shape.POINT:
-            value = max(value, 0.0)
-    elif joint.JointType == "Angle":
+        return read_distance(joint, ends)
+    value = 0.0
+    if joint.JointType == "Angle":
         value = abs(math.remainder(math.radians(compat.angle_in_degrees(joint)), math.tau))
         kind = PairKind.ANGLE if math.sin(value) > 1e-7 else PairKind.PARALLEL
     elif joint.JointType in ("Gears", "Belt"):
@@ -182,13 +105,13 @@ def _pair(joint: DocumentObject, ends: list[End]) -> Pair:
     elif joint.JointType in _KINDS:
         kind = _KINDS[joint.JointType]
         if kind in COUPLINGS and not (value := conversion.value(joint, "Distance")):
-            raise _Meaningless("has a pitch or pitch radius of zero. Give it one.")
+            raise Meaningless("has a pitch or pitch radius of zero. Give it one.")
     else:
-        raise _Meaningless(f"is of the unknown type {joint.JointType}. Replace or suppress it.")
+        raise Meaningless(f"is of the unknown type {joint.JointType}. Replace or suppress it.")
     a, b = ends
     features, frames = (a.feature, b.feature), (a.frame, b.frame)
     limits = {name: own for name in COORDINATES.get(kind, ()) if (own := _limits(joint, name))}
-    return Pair(joint.Name, joint.Label, kind, features, frames, value, radii, limits=limits)
+    return Pair(joint.Name, joint.Label, kind, features, frames, value, limits=limits)
 
 
 def _limits(joint: DocumentObject, coordinate: str) -> tuple[float, float] | None:
@@ -204,10 +127,10 @@ def _limits(joint: DocumentObject, coordinate: str) -> tuple[float, float] | Non
 def _ratio(joint: DocumentObject, ends: Sequence[End]) -> float:
     first, second = conversion.value(joint, "Distance"), conversion.value(joint, "Distance2")
     if not (first and second):
-        raise _Meaningless("has a radius of zero, so it gives no ratio. Give it both radii.")
+        raise Meaningless("has a radius of zero, so it gives no ratio. Give it both radii.")
     line = ends[1].frame.origin - ends[0].frame.origin
     if any(length(across(line, end.frame.z)) < SAME_PLACE for end in ends):
-        raise _Meaningless("has one wheel's centre on the other's axis. Pick the pitch circles.")
+        raise Meaningless("has one wheel's centre on the other's axis. Pick the pitch circles.")
     return first / second if joint.JointType == "Gears" else -first / second
 
 
