@@ -20,6 +20,7 @@ from processes import in_window, tolwb
 import tolworkbench as tw
 from tolworkbench.examples import bearing_housing, linkages
 from tolworkbench.model.scenery import Skin
+from tolworkbench.report import contents
 from tolworkbench.report.shading import shade
 from tolworkbench.report.text import aligned
 from tolworkbench.stored import Stored
@@ -76,6 +77,18 @@ def test_a_verdict_shows_whole_with_the_figure_that_decides(
     for sheet in (document.ToleranceSummary, document.StackUp):
         (cell,) = (c for c in sheet.getUsedCells() if "FAIL" in sheet.getContents(c))
         assert sheet.getColumnWidth(cell[0]) > 7 * len(sheet.get(cell))
+
+
+def test_a_document_lists_fewer_joints_than_a_table(document, tmp_path, monkeypatch):
+    monkeypatch.setattr(contents, "_MOST_JOINTS", 2)
+    study = linkages.truss(document)
+    fits = study.analyze().fits
+    assert len(fits) > 2
+    note = f"A report as xlsx or CSV also has the other {len(fits) - 2}."
+    assert note in Page(written(study, tmp_path / "r.html")).texts
+    table = written(study, tmp_path / "r.csv").read_text("utf-8")
+    assert all(fit.name in table for fit in fits)
+    assert "also has the other" not in table
 
 
 def test_columns_line_up_in_any_script():

@@ -38,7 +38,7 @@ from .picture import Picture, leading
 
 WIDTH = 178.0
 _PICTURE, _CHART = (WIDTH, 105.0), (87.0, 68.0)
-_MOST_ROWS = 15
+_MOST_ROWS, _MOST_JOINTS = 15, 50
 
 
 class Subject(NamedTuple):
@@ -118,7 +118,9 @@ def _study(subject: Subject, in_full: bool) -> Iterator[Chapter]:
         ("Redundant constraints", str(result.redundancy)),
     ]
     fits = [fit for fit in result.fits if in_full or fit.origin != "none"]
-    yield Chapter("Assumptions", [Table((), settings), Bullets(result.notes), *_fits(fits)])
+    yield Chapter(
+        "Assumptions", [Table((), settings), Bullets(result.notes), *_fits(fits, in_full)]
+    )
 
 
 def _summary(subject: Subject, picture: Picture | None, in_full: bool) -> Iterator[Block]:
@@ -174,9 +176,9 @@ def _requirement(
         yield Heading("Play")
         rows = [
             (joint, Number(half, wording.decimals(r) + 1), Number(100 * half / r.play, 1))
-            for joint, half in r.play_shares.items()
+            for joint, half in sorted(r.play_shares.items(), key=lambda own: -own[1])
         ]
-        yield Table(("Joint", f"Play, ±{r.unit}", "Share, %"), rows)
+        yield from _of_joints(("Joint", f"Play, ±{r.unit}", "Share, %"), rows, in_full)
         yield Paragraph(wording.play_components(r), True)
     if r.exact_worst_case:
         yield Heading("Exact geometry")
@@ -285,7 +287,7 @@ def _sweep(r: RequirementResult, sweep: Sweep, in_full: bool) -> Iterator[Block]
     )
 
 
-def _fits(fits: Sequence[JointFit]) -> Iterator[Block]:
+def _fits(fits: Sequence[JointFit], in_full: bool) -> Iterator[Block]:
     rows = [
         (
             *(fit.name, fit.kind, *(_number(size, 3) for size in (fit.hole, fit.pin, fit.length))),
@@ -296,7 +298,16 @@ def _fits(fits: Sequence[JointFit]) -> Iterator[Block]:
     if rows:
         yield Heading("Fits, in mm")
         sizes = "Hole", "Pin", "Length", "Least clearance", "Most clearance"
-        yield Table(("Fit", "Kind", *sizes, "Origin"), rows)
+        yield from _of_joints(("Fit", "Kind", *sizes, "Origin"), rows, in_full)
+
+
+def _of_joints(
+    headings: Sequence[str], rows: Sequence[Sequence[Cell]], in_full: bool
+) -> Iterator[Block]:
+    shown = rows if in_full else rows[:_MOST_JOINTS]
+    yield Table(headings, shown)
+    if left := len(rows) - len(shown):
+        yield Paragraph(f"A report as xlsx or CSV also has the other {left:,}.", True)
 
 
 def _sensitivity(c: Contributor | Section) -> Number:

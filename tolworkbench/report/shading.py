@@ -43,8 +43,8 @@ def shade(skins: Sequence[Skin], width: int, height: int, cut: Array | None = No
             front = pixel[is_front]
             nearest[front], face[front], light[front] = index, faces[is_front], lit[is_front]
             covered.flat[pixel] = True
-        outlines.append(np.nonzero(_borders(covered) & covered))
-        areas.append(max(int(covered.sum()), 1))
+        outlines.append(_outline(covered))
+        areas.append(max(int(np.count_nonzero(covered)), 1))
     in_sight = np.bincount(nearest + 1, minlength=len(skins) + 1)[1:] / np.array(areas)
     nearest, face = (image.reshape(height, width) for image in (nearest, face))
     hidden = [(y[own := nearest[y, x] != i], x[own]) for i, (y, x) in enumerate(outlines)]
@@ -109,6 +109,17 @@ def _whole_numbers(lows: Array, highs: Array, end: int) -> tuple[Any, Any]:
     counts = (last - first + 1).clip(0)
     index = np.repeat(np.arange(len(counts)), counts)
     return index, np.arange(len(index)) + (first - counts.cumsum() + counts)[index]
+
+
+def _outline(covered: Any) -> tuple[Any, Any]:
+    """Only the box around it is searched, as each of many parts covers little of the image."""
+    rows, columns = (np.flatnonzero(covered.any(axis=axis)) for axis in (1, 0))
+    if not len(rows):
+        return rows, columns
+    top, left = max(rows[0] - 1, 0), max(columns[0] - 1, 0)
+    box = covered[top : rows[-1] + 2, left : columns[-1] + 2]
+    y, x = np.nonzero(_borders(box) & box)
+    return y + top, x + left
 
 
 def _borders(image: Any) -> Any:
