@@ -82,7 +82,7 @@ def test_a_verdict_shows_whole_with_the_figure_that_decides(
 def test_a_document_lists_fewer_joints_than_a_table(document, tmp_path, monkeypatch):
     monkeypatch.setattr(contents, "_MOST_JOINTS", 2)
     study = linkages.truss(document)
-    fits = study.analyze().fits
+    fits = [fit for fit in study.analyze().fits if fit.origin != "none"]
     assert len(fits) > 2
     note = f"A report as xlsx or CSV also has the other {len(fits) - 2}."
     assert note in Page(written(study, tmp_path / "r.html")).texts
