@@ -67,6 +67,13 @@ def test_a_slider_crank_whose_guide_is_too_high(builder, is_askew):
     assert ("1.1458° askew" in note) == is_askew
 
 
+@pytest.mark.parametrize("part", ["Crank", "Rod"])
+def test_a_place_along_the_pivots_is_refused(builder, part):
+    slider_crank(builder, is_askew=True)
+    with pytest.raises(tw.ModelError, match=r"Wrist is open by 2.0000 mm along its axis"):
+        analyze(builder.assembly, f"{part}.Edge2:z")
+
+
 def test_a_linkage_that_is_also_unsolved_is_refused(builder):
     slider_crank(builder, is_askew=False)
     builder.document.Rod.Placement.move(Vector(5, 0, 0))
@@ -87,9 +94,8 @@ def test_a_shaft_whose_shoulders_are_further_apart_than_its_bearings(builder):
     builder.ground(housing)
     for name, edge in (("Near", "Edge1"), ("Far", "Edge2")):
         builder.joint("Revolute", name, (housing, edge), (shaft, edge))
-    result = analyze(builder.assembly, "Shaft.Edge2:z")
-    assert result.requirements[0].nominal == pytest.approx(60.5)
-    assert any("0.5000 mm at Far" in note for note in result.notes)
+    with pytest.raises(tw.ModelError, match=r"Far is open by 0.5000 mm"):
+        analyze(builder.assembly, "Shaft.Edge2:z")
 
 
 def test_a_plate_on_unequal_spacers_is_refused(builder):

@@ -117,7 +117,7 @@ class Pair:
     the screw's lead, or for gears the first radius over the second, negative for a belt. `radii`
     are those that a distance is measured from. A rack comes before its pinion. `touch` is
     set for a contact of the study, and is where its parts touch. `limits` are those of its
-    coordinates, in mm and degrees.
+    coordinates, in mm and degrees. `open_by` is a gap along a pivot that no solve can close.
     """
 
     name: str
@@ -129,6 +129,7 @@ class Pair:
     radii: tuple[float, float] = (0.0, 0.0)
     touch: Array | None = None
     limits: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    open_by: float = 0.0
 
     @property
     def is_pin(self) -> bool:

@@ -66,6 +66,7 @@ class Response:
                 reactions = floated
                 self.floating.append(structure)
             self._check_idle(structure, reactions[0])
+            self._check_offsets(structure, reactions[0])
             self.reactions[structure] = reactions[0]
             if (shortfalls := structure.kinematics.shortfalls) is not None:
                 self._check_contacts(structure, reactions[0])
@@ -112,6 +113,18 @@ class Response:
                 raise ModelError(
                     f"'{self.requirement.name}' changes as a part spins freely about the line "
                     f"through its joints at {pair}. Hold {pair.name}, or measure on that line."
+                )
+
+    def _check_offsets(self, structure: Structure, reactions: Array) -> None:
+        """The document does not say at which pivot of its loop such a gap belongs."""
+        for place, row in enumerate(structure.rows):
+            is_open = row.pair.open_by and row.equation.is_shoulder
+            if is_open and self.is_loaded(structure, reactions[[place]]):
+                raise ModelError(
+                    f"'{self.requirement.name}' cannot be analysed. Joint {row.pair} is open by "
+                    f"{row.pair.open_by:.4f} mm along its axis, as the joints of its loop "
+                    "contradict each other. Correct the parts, or give one joint that offset, or "
+                    "make it Cylindrical."
                 )
 
     def _check_contacts(self, structure: Structure, reactions: Array) -> None:

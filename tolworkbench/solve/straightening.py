@@ -46,10 +46,10 @@ class Straightening(NamedTuple):
 
     def with_offset(self, pair: Pair) -> Pair:
         """A pair as it is read after the motions, with any gap of its own as an offset."""
-        if not any(own.name == pair.name for own in self.gaps):
+        if not (gap := sum(gap for own, gap in self.gaps.items() if own.name == pair.name)):
             return pair
         a, b = pair.frames
-        return replace(pair, frames=(a, replace(b, origin=a.origin)))
+        return replace(pair, frames=(a, replace(b, origin=a.origin)), open_by=abs(gap))
 
     @property
     def note(self) -> str:
@@ -61,8 +61,8 @@ class Straightening(NamedTuple):
         return (
             "The joints contradict each other along the pivots' axes, so FreeCAD cannot close "
             f"them. The linkage is analysed with the difference as an axial offset: {gaps}."
-            f"{askew * (self.tilt > OPEN_ANGLE)} Positions along those axes are uncertain by that "
-            "much, and parts may overlap there. Correct the parts, or give one joint that offset, "
+            f"{askew * (self.tilt > OPEN_ANGLE)} No requirement depends on that offset, "
+            "but parts may overlap there. Correct the parts, or give one joint that offset, "
             "or make it Cylindrical."
         )
 
@@ -77,7 +77,8 @@ def straighten(model: Model) -> Straightening:
     held = {hold.pair for hold in model.holds}
     for block in topology.blocks:
         own = None
-        is_loop = len(block.pairs) > len(block.bodies) > 0 and not block.broken
+        # Two joints that disagree about one part are a mistake, and no linkage.
+        is_loop = len(block.pairs) > len(block.bodies) > 1 and not block.broken
         if (
             is_loop
             and len(block.bodies) <= _MOST_BODIES

@@ -134,7 +134,9 @@ class Structure:
         if not (kinematics.mobility and kinematics.redundancy):
             return None
         moves = np.abs(kinematics.free_motions).reshape(len(loads[0]), -1).max(axis=1) > NEGLIGIBLE
-        if not moves[loads.any(axis=(0, 2))].all():
+        # A gap along a pivot shows the end float, even where the part is at the end of its stroke.
+        is_open = any(pair.open_by for pair in self.block.pairs)
+        if not (is_open or moves[loads.any(axis=(0, 2))].all()):
             return None
         turning = self.holding.turning
         shoulders = [
