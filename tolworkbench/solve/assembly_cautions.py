@@ -33,7 +33,7 @@ def misfit_note(structure: Structure, variation: Variation) -> Iterator[str]:
         return
     yield (
         f"Misfit: the joints are redundant, so errors in {listed(causes)} leave them open. Shared "
-        f"evenly, the worst case opens them by: {'; '.join(needs)}."
+        f"evenly, the worst case opens them by: {listed(needs, between='; ')}."
     )
 
 

@@ -157,8 +157,9 @@ class Kinematics:
                 if pair in opened
             ]
             raise ModelError(
-                f"Joint {'; '.join(reports)}. Solve the assembly in the Assembly workbench; if it "
-                "stays open, the joints contradict each other, so correct or suppress one."
+                f"Joint {listed(reports, between='; ')}. Solve the assembly in the Assembly "
+                "workbench; if it stays open, the joints contradict each other, so correct or "
+                "suppress one."
             )
         return float((gaps * self.scale).max()) / self.size
 
@@ -183,8 +184,10 @@ def _tilt(pair: Pair, gap: float) -> float:
     return math.degrees(gap if pair.kind is PairKind.ANGLE else math.asin(min(gap, 1.0)))
 
 
-def listed(items: Iterable[object]) -> str:
-    return ", ".join(map(str, items))
+def listed(items: Iterable[object], most: int = 50, between: str = ", ") -> str:
+    """A note that named every one of a thousand parts would be read by nobody."""
+    names = list(map(str, items))
+    return between.join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
 def _idle_spins(block: Block) -> list[Row]:

@@ -113,7 +113,7 @@ class Clearances:
             yield f"These have no fit and no modelled gap, and are taken as exact: {exact}."
         tight = [fit.name for fit, c in self._entries() if c.least < -NIL and not c.is_pressed]
         if tight:
-            yield f"Interference is possible in these, which count as loose: {_some(tight)}."
+            yield f"Interference is possible in these, which count as loose: {listed(tight, 4)}."
         for fit, clearance in self._entries():
             sizes = f" ({fit.sizes[1]:g} in {fit.sizes[0]:g})" * all(fit.sizes)
             limit = _TOO_LOOSE.get(fit.engagement.guide, _USUALLY_TOO_LOOSE) * fit.sizes[0]
@@ -146,7 +146,3 @@ class Clearances:
             gap + sum(end(rate * t.lower, rate * t.upper) for rate, t in own) for end in (min, max)
         )
         return Clearance(least, gap + sum(rate * t.mean for rate, t in own), most, origin)
-
-
-def _some(names: Sequence[str]) -> str:
-    return listed(names[:4]) + f" and {len(names) - 4} more" * (len(names) > 4)

@@ -101,10 +101,10 @@ class Response:
 
 
 def free_motion_fault(name: str, curves: list[Curve]) -> str:
-    more = f" and {len(curves) - _MOST_NAMED} more" * (len(curves) > _MOST_NAMED)
+    moved = listed(map(titled_curve, curves), _MOST_NAMED)
     return (
-        f"'{name}' changes with a free motion of {listed(map(titled_curve, curves[:_MOST_NAMED]))}"
-        f"{more}. Add the dimension or constraint that stops it, or hold a reference dimension."
+        f"'{name}' changes with a free motion of {moved}. Add the dimension or constraint that "
+        "stops it, or hold a reference dimension."
     )
 
 
