@@ -80,10 +80,21 @@ def test_a_name_outlasts_new_labels_new_sizes_and_a_joint_made_anew(
     assert (own.nominal, own.upper) == pytest.approx((22, 0.01))
 
 
-def test_a_name_that_a_removed_joint_takes_with_it_is_reported(study, builder, document, later):
+def test_a_dimension_that_gets_another_name_is_named(study, builder, document, later):
     study.set_tolerance(HEIGHT, "±0.01")
     document.removeObject("OnB")
     builder.joint("Fixed", "Glue", (document.B, TOP), (document.C, BOTTOM))
+    study = later(document)
+    assert f"{HEIGHT} is called B.Glue-OnA now" in refusal(study)
+    study.object.Document.Tolerance.Dimension = "B.Glue-OnA"
+    assert contributor(undoubted(study), "B.Glue-OnA").upper == pytest.approx(0.01)
+
+
+def test_a_dimension_that_goes_with_its_joint_is_reported(study, document, later):
+    study.set_tolerance(HEIGHT, "±0.01")
+    study.add_requirement(f"A.{TOP}:z")
+    for name in ("Requirement", "OnB", "C"):
+        document.removeObject(name)
     assert any(f"±0.01 on {HEIGHT} is not used" in n for n in later(document).analyze().notes)
 
 

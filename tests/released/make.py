@@ -85,8 +85,9 @@ def train(document):
 
 
 def save(document, path):
-    """Without the paths and the name that FreeCAD takes from the computer."""
+    """Without the paths, the name and the licence that FreeCAD takes from the computer."""
     document.CreatedBy = document.LastModifiedBy = document.Company = ""
+    document.License = document.LicenseURL = ""
     with tempfile.TemporaryDirectory() as folder:
         document.saveAs(f"{folder}/saved.FCStd")
         with zipfile.ZipFile(document.FileName) as saved, zipfile.ZipFile(path, "x") as copy:

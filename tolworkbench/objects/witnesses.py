@@ -177,7 +177,7 @@ class Witnesses:
         return _Claim(f"{CONSTRAINT} {name}", words, witness, verdict)
 
     def _of_name(self, word: str, words: str, name: str) -> _Claim:
-        """One that the model does not have passes: the analysis tells that it is not used."""
+        """One whose dimension is gone passes: the analysis tells that it is not used."""
         obj, dimensions = self._objects.named(name), self._dimensions
         dimension = dimensions.named(name) if dimensions else None
         # A joint's own values stay its own, wherever on its parts it is moved to.
@@ -195,8 +195,11 @@ class Witnesses:
             found = [SAME]
             if obj and "head" in was:
                 found.append(self._objects.verdict(was["head"], obj))
-            if dimensions and dimension and "dimension" in was:
-                found.append(dimensions.verdict(was["dimension"], name, dimension))
+            if dimensions and (old := was.get("dimension")):
+                if dimension:
+                    found.append(dimensions.verdict(old, name, dimension))
+                elif word == NAME and (new := dimensions.successor(old, name)):
+                    found.append(Verdict(Fate.LOST, f"{name} is called {new} now"))
             return max(found, key=lambda own: own.fate)
 
         return _Claim(f"{word} {name}", words, witness, verdict)

@@ -8,6 +8,7 @@ from contextlib import suppress
 from functools import cached_property
 
 from ...model.dimension import Dimension
+from ...model.requirement import COMPONENTS
 from ..compat import DocumentObject, Reference
 from ..paths import Tree, Unresolved, is_joint, title
 from ..specs import heads
@@ -110,6 +111,20 @@ class Dimensions:
         is_size = d.gearing or d.kind in ("diameter", "radius")
         return (min if is_size else max)(found, default=SAME)
 
+    def successor(self, was: Witness, name: str) -> str:
+        """The default dimension that lies where one did whose name is gone, as a face of it was
+        renumbered or a joint was made anew."""
+        owner, ends = name.partition(".")[0].lower(), was.get("ends", ())
+        found = [
+            d.name
+            for d in self._all
+            if (d.owner.lower(), _ending(d.name), d.unit) == (owner, _ending(name), was["unit"])
+            and d.specification is None
+            and len(d.site.elements) == len(ends) > 0
+            and not self.verdict(was, name, d).fate
+        ]
+        return found[0] if len(found) == 1 else ""
+
     def _best(self, end: Witness, references: Sequence[Reference]) -> Verdict:
         """If none is that end, the one that has its number says best what became of it."""
         element = end.get("element", "")
@@ -121,6 +136,11 @@ class Dimensions:
             part, _, path = element.partition(".")
             if obj := self._document.getObject(part):
                 yield obj, path
+
+
+def _ending(name: str) -> str:
+    ending = name.rpartition(".")[2].lower()
+    return ending if ending in (*COMPONENTS, "diameter", "radius") else ""
 
 
 def _joint(witness: Witness) -> str:
