@@ -160,6 +160,12 @@ def test_a_later_format_is_refused(study):
         study.analyze()
 
 
+def test_an_object_that_lacks_a_property_is_refused(study, document):
+    document.Requirement.removeProperty("Witness")
+    with pytest.raises(tw.ModelError, match=r"Requirement .* has no property Witness.*again"):
+        study.analyze()
+
+
 def test_a_tolerance_that_has_lost_its_dimension_is_reported(study, document):
     study.set_tolerance(f"C.OnB-{TOP}", "±1")
     study.add_requirement(f"B.{TOP}:z")

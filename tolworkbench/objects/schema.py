@@ -40,6 +40,8 @@ _TITLE = (
 _SHOWS = Property("Shows", "String", "The object whose results it shows", hidden=True)
 _WRITTEN = Property("Written", "String", "The figures that were last written", hidden=True)
 _PLACE = Property("Place", "String", "A sketch's dimension, named by its geometry", hidden=True)
+_FEATURES = Property("Features", "Integer", "How many references it was made with", hidden=True)
+_DIMENSION = Property("Dimension", "String", "The contributor's name, as the results give it")
 _WITNESS = Property(
     "Witness", "String", "What it referred to. Empty this to accept that as it now is"
 )
@@ -81,7 +83,7 @@ PROPERTIES = {
     ),
     REQUIREMENT: (
         *_TITLE,
-        Property("Features", "Integer", "How many references it was made with", hidden=True),
+        _FEATURES,
         Property("Reference1", "LinkSubHidden", "The feature that is measured, or measured from"),
         Property("Reference2", "LinkSubHidden", "The feature that is measured to"),
         Property("Joint", "LinkHidden", "The joint whose angle or travel is measured"),
@@ -118,7 +120,7 @@ PROPERTIES = {
     ),
     PRESS: (
         Property("Force", "Vector", "In N and world axes; for gravity, its direction"),
-        Property("Features", "Integer", "How many references it was made with", hidden=True),
+        _FEATURES,
         Property("Reference1", "LinkSubHidden", "Where the force acts"),
         Property("Subject", "String", "Where it acts in a sketch"),
         _WITNESS,
@@ -130,9 +132,9 @@ PROPERTIES = {
         _WITNESS,
     ),
     TOLERANCE: (
-        Property("Dimension", "String", "The contributor's name, as the results give it"),
+        _DIMENSION,
         Property("Tolerance", "String", "For example ±0.1, +0.2/-0.1, 9.9..10.1 or H7"),
-        Property("Features", "Integer", "How many references it was made with", hidden=True),
+        _FEATURES,
         Property("References", "LinkSubHidden", "The elements that it is on, then any datums"),
         Property("Component", "String", "x, y, z, angle, diameter or radius", hidden=True),
         _PLACE,
@@ -140,7 +142,7 @@ PROPERTIES = {
         _TWIN1,
     ),
     DISTRIBUTION: (
-        Property("Dimension", "String", "The contributor's name, as the results give it"),
+        _DIMENSION,
         Property("Distribution", "String", "For example uniform, or normal cp=1.33 shift=0.02"),
         _WITNESS,
     ),
@@ -198,11 +200,18 @@ def source_of(study: DocumentObject) -> DocumentObject | None:
 
 def check_format(study: DocumentObject) -> None:
     """Every reading and edit of a study starts here, so here an older format would be migrated."""
-    if study.Format > FORMAT:
+    if getattr(study, "Format", FORMAT) > FORMAT:
         raise ModelError(
             f"{title(study)} was saved by a later tolworkbench (format {study.Format}). Update "
             "the workbench to use it."
         )
+    for obj in (study, *study.Group):
+        for entry in PROPERTIES.get(kind_of(obj), ()):
+            if not hasattr(obj, entry.name):
+                raise ModelError(
+                    f"{title(obj)} has no property {entry.name}: that was removed, or no release "
+                    f"of tolworkbench made it. Delete {title(study)}, and make the study again."
+                )
 
 
 def set_name(obj: DocumentObject, name: str) -> None:
