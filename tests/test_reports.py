@@ -74,6 +74,7 @@ def test_a_verdict_shows_whole_with_the_figure_that_decides(
     assert f"{banner}; limits 34.6 to 35.4 mm" in Page(written(study, tmp_path / "r.html")).texts
     study.write_results(study.analyze())
     assert banner.partition(": ")[2] in document.StackUpLabel.LabelText
+    assert document.StackUp.get("A5").endswith("): limits 34.6 to 35.4")
     for sheet in (document.ToleranceSummary, document.StackUp):
         (cell,) = (c for c in sheet.getUsedCells() if "FAIL" in sheet.getContents(c))
         assert sheet.getColumnWidth(cell[0]) > 7 * len(sheet.get(cell))

@@ -13,7 +13,7 @@ from .quantity import QuantityField
 Widget = TypeVar("Widget", bound=QtWidgets.QWidget)
 
 _KEY = QtCore.Qt.UserRole
-_MOST_ROWS = 9
+_MOST_ROWS, _MOST_TALL_ROWS = 9, 6
 
 
 class Choice(QtWidgets.QComboBox):
@@ -131,8 +131,10 @@ def keeps_delete(event: Any) -> bool:
 def _fit_rows(view: QtWidgets.QAbstractItemView, count: int, more: int = 0) -> None:
     """Make a list as high as its rows, and `more` pixels; a long one scrolls."""
     view.ensurePolished()
-    row = max(view.sizeHintForRow(0), view.fontMetrics().height())
-    view.setFixedHeight(row * min(max(count, 1), _MOST_ROWS) + 2 * view.frameWidth() + 2 + more)
+    line = view.fontMetrics().height()
+    row = max(view.sizeHintForRow(0), line)
+    most = _MOST_ROWS if row < 2 * line else _MOST_TALL_ROWS
+    view.setFixedHeight(row * min(max(count, 1), most) + 2 * view.frameWidth() + 2 + more)
 
 
 class Form:

@@ -220,7 +220,9 @@ class Panel(Form, ABC):
         # A study that cannot be read may still be mended here.
         with suppress(ToleranceError):
             if loss := self.trial.loss(edited.Name):
-                advice = translate("Tolerance", "OK accepts what the panel shows now.")
+                advice = translate(
+                    "Tolerance", "Or mend it here: OK accepts what this panel shows."
+                )
                 notify(self._loss, f"{loss}\n{advice}", CAUTION)
         self.recall(edited)
         self._previewing.start()

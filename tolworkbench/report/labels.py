@@ -74,4 +74,4 @@ def _lines(r: RequirementResult) -> Iterator[str]:
     if r.sweep:
         yield wording.worst_pose(r, r.sweep)
     if r.limits:
-        yield f"{wording.verdict(r)}: {wording.limits(r)}"
+        yield wording.verdict_and_limits(r)

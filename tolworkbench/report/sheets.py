@@ -60,7 +60,7 @@ def write_stack_up(sheet: Any, r: RequirementResult, result: Result) -> None:
         *("Worst, high", "Cpk", "ppm", "Play"),
     )
     out.add(
-        f"{wording.verdict(r)}: {wording.limits(r)}" if r.limits else wording.verdict(r),
+        wording.verdict_and_limits(r),
         wording.headline(r),
         *(Quantity(value, r.unit) for value in (r.nominal, r.mean, r.sigma, *r.rss, *r.worst_case)),
         *("none" if value is None else value for value in (r.cpk, r.ppm)),

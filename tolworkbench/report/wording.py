@@ -143,6 +143,14 @@ def verdict(requirement: RequirementResult) -> str:
     return word + requirement._criterion
 
 
+def verdict_and_limits(requirement: RequirementResult) -> str:
+    """After a criterion, bare limits would read as the range by that criterion."""
+    if not requirement.limits:
+        return verdict(requirement)
+    noun = "limits " * bool(requirement._criterion)
+    return f"{verdict(requirement)}: {noun}{limits(requirement)}"
+
+
 def is_by_worst_case(requirement: RequirementResult) -> bool:
     return requirement._criterion == Settings(is_worst_case=True).criterion
 
