@@ -13,7 +13,7 @@ from processes import in_window
 
 import tolworkbench as tw
 from tolworkbench.examples.building import edge_at, face_at
-from tolworkbench.examples.sketching import SketchBuilder
+from tolworkbench.examples.sketching import CENTRE, SketchBuilder
 
 
 def plate(*holes, size=(80, 50, 10)):
@@ -94,6 +94,15 @@ def test_a_deleted_hole_is_not_mistaken_for_the_next(study, document, later):
     assert "seems to be" not in message
 
 
+def test_a_hole_among_many_that_moves_and_swaps_numbers_with_a_far_one(document):
+    row = [(x, 10, 1) for x in range(5, 76, 5)]
+    part = solid(document, "Plate", plate(*row))
+    study = tw.create_study(part)
+    study.add_requirement(f"Plate.{hole(part, 5, radius=1)}:x")
+    part.Shape = plate(row[-1], *row[1:-1], (6, 10, 1))
+    assert "is now a hole ⌀2 at (75, 10, 5)" in doubts(study)[0]
+
+
 def test_holes_that_may_have_shifted_or_been_replaced_get_a_note(document, later):
     part = solid(document, "Plate", plate((10, 10, 3), (30, 10, 3)))
     tw.create_study(part).add_requirement(f"Plate.{hole(part, 10)}:x", name="Hole")
@@ -172,6 +181,12 @@ def body(document):
     return body
 
 
+def move(sketch, circle, x, y):
+    drag = getattr(sketch, "moveGeometry", None) or sketch.movePoint
+    drag(circle, CENTRE, Vector(x, y, 0))
+    sketch.Document.recompute()
+
+
 def cut(body, kind, *circles):
     draw = SketchBuilder(body.Document, "Circles")
     body.addObject(draw.sketch)
@@ -216,6 +231,28 @@ def test_a_hole_of_a_body_is_never_taken_for_another(document, body, later, kind
         message = refusal(study)
         assert "has lost what it measures" in message
         assert deleted or f"seems to be Body.{right} now" in message
+
+
+@pytest.mark.parametrize("kind", ["Pocket", "Hole"])
+def test_a_hole_that_is_renumbered_as_it_moves(document, body, later, kind):
+    """The kernel numbers holes by their places. Only through a Hole in 1.0 is that not followed."""
+    circles = cut(body, kind, A, B, C)
+    tw.create_study(body).add_requirement(f"Body.{(old := hole(body, 40))}:x")
+    move(circles, 1, 50, 18)
+    assert (new := hole(body, 50, 18)) != old
+    study = later(document)
+    if kind == "Hole" and FreeCAD.Version()[:2] == ["1", "0"]:
+        assert f"seems to be Body.{new} now" in refusal(study)
+    else:
+        assert undoubted(study).nominal == pytest.approx(50)
+
+
+def test_a_traced_hole_may_take_the_place_of_another(document, body, later):
+    circles = cut(body, "Pocket", A, B)
+    tw.create_study(body).add_requirement(f"Body.{hole(body, 15)}:x")
+    move(circles, 1, 65, 10)
+    move(circles, 0, 40, 10)
+    assert undoubted(later(document)).nominal == pytest.approx(40)
 
 
 def test_a_boolean_whose_tool_moves_is_followed(document, later):

@@ -86,7 +86,11 @@ class Elements:
         alike = survey.alike(kind_of(was["element"]), look)
         successor = _successor(look, alike)
         if is_there:
-            fate = _fate(was, look, survey, element, alike)
+            if not (fate := _fate(was, look, survey, element, alike)):
+                return SAME
+            peers = _facing(survey, alike, was["facing"])
+            left = [name for name in peers if not successor and _is_left_over(was, name, peers)]
+            successor = left[0] if len(left) == 1 else successor
             now = f"{place.title(element)} is now {survey.look(element)}"
         else:
             fate = Fate.LOST if successor else Fate.SAME
@@ -128,7 +132,7 @@ def _fate(was: Witness, look: Look, survey: Survey, element: str, alike: dict[st
     """Of an element that is not just as it was. The surer evidence comes first."""
     now, peers = survey.look(element), _facing(survey, alike, was["facing"])
     is_remodelled = survey.counts != was["counts"]
-    is_traced = bool(was["lineage"]) and survey.lineage(element) == was["lineage"]
+    is_traced = _is_traced(was, survey, element, peers)
     is_in_order = element in peers and _order(now, peers.values()) == was["order"]
     is_a_neighbour = now.is_like(look) and any(
         is_near(now.place, place) or (is_near(now.surface, surface) and not now.lies_on(look))
@@ -160,10 +164,19 @@ def _fate(was: Witness, look: Look, survey: Survey, element: str, alike: dict[st
     return Fate.SAME if _nearest(look, peers) == element else Fate.DOUBT
 
 
+def _is_traced(was: Witness, survey: Survey, element: str, peers: Mapping[str, Look]) -> bool:
+    """A long name may change with other features, so an origin that no peer has will do."""
+    old, now = was["lineage"], survey.lineage(element)
+    if not old or old[:1] != now[:1]:
+        return False
+    kin = (name for name in peers if name != element and survey.lineage(name)[:1] == old[:1])
+    return bool(old == now or (element in peers and not any(kin)))
+
+
 def _is_left_over(was: Witness, element: str, peers: Mapping[str, Look]) -> bool:
-    """Whether there are as many as before, and the others have stayed where they were."""
+    """Whether there are as many as before, and all others are known to have stayed put."""
     others = [own.place for name, own in peers.items() if name != element]
-    return len(peers) == was["order"][0] and all(
+    return len(peers) == was["order"][0] == len(was["neighbours"]) + 1 and all(
         any(is_near(old, own) for own in others) for old, _ in was["neighbours"]
     )
 

@@ -122,17 +122,17 @@ class Survey:
                         sums[own.hashCode()] += normal
         return _rounded(self._facings[kind][self._shape.getElement(element).hashCode()])
 
-    def lineage(self, element: str) -> str:
-        """The curve of a sketch, or the element of a primitive, that FreeCAD traces it back to.
+    def lineage(self, element: str) -> list[str]:
+        """The curve of a sketch, or the element of a primitive, that FreeCAD traces it back to,
+        and then its own long name, which tells the copies in a pattern apart.
 
         Empty where the trace ends at a mere number, as it does at an imported solid, and in 1.0 at
         a PartDesign::Hole.
         """
-        for step in (self._solid.getElementHistory(element, True, False, True) or ())[-1:]:
-            maker, name = step[:2]
-            if hasattr(maker, "TypeId") and _is_steady(maker):
-                return f"{maker.Name}.{name}"
-        return ""
+        steps = self._solid.getElementHistory(element, True, False, False)
+        if steps and hasattr(maker := steps[-1][0], "TypeId") and _is_steady(maker):
+            return [f"{maker.Name}.{steps[-1][1]}", steps[0][1]]
+        return []
 
 
 def kind_of(element: str) -> str:
