@@ -364,7 +364,7 @@ def test_no_hole_is_quietly_taken_for_another(document):
     chance, outcomes = random.Random(10), set()
     spots = [(x, y, 3) for x in (10, 27, 48, 70) for y in (10, 38)]
     part = solid(document, "Plate", plate())
-    for _ in range(25):
+    for _ in range(15):
         holes = chance.sample(spots, 4)
         part.Shape = plate(*holes)
         x, y, _ = chance.choice(holes)

@@ -62,6 +62,9 @@ def fails(request, document, monkeypatch):
         if is_inside:
             document.abortTransaction()
             FreeCAD.closeActiveTransaction()
+            # As after any undo.
+            for sheet in document.findObjects("Spreadsheet::Sheet"):
+                sheet.recompute()
             assert {obj.Name for obj in document.Objects} == {name for name, _ in before} - {"Mine"}
 
     yield run

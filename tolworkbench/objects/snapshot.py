@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
 from ..extract.compat import DocumentObject
 
 SHEET = "Spreadsheet::Sheet"
+_CELL = re.compile(r'<Cell address="(\w+)"([^>]*)>')
 _OF_CELLS = ("cells", "columnWidths", "rowHeights")
 # No edit changes these, and FreeCAD does not take back what it gives of them.
 _PASSED_OVER = (
@@ -49,9 +51,10 @@ class _Cells:
         self._dumps = {name: sheet.dumpPropertyContent(name) for name in _OF_CELLS}
 
     def restore(self, sheet: DocumentObject) -> None:
-        if _shown(sheet) == self._shown:
+        if (shown := _shown(sheet)) == self._shown:
             return
-        for address in sheet.getUsedCells():
+        old, now = (set(_CELL.findall(content)) for content, _ in (self._shown, shown))
+        for address, _ in now - old:
             # FreeCAD cannot undo the removal of a named cell whole.
             if (alias := sheet.getAlias(address)) and alias == self._aliases.get(address):
                 sheet.setDisplayUnit(address, "")
