@@ -23,7 +23,7 @@ from .joints import read_joints
 from .loads import Press, read_loads
 from .parts import Parts, Seat
 from .paths import MissingFile, Tree, Unresolved, dependencies, is_joint, title
-from .solids import Solids
+from .solids import Solids, failed_features
 from .sources import is_assembly
 from .specifications import Specifications
 
@@ -90,7 +90,7 @@ def read_assembly(
         callouts = specifications.callouts()
         dimensioning = dimension_parts(pairs, requirements, callouts, fitted.features)
     loads, pressing = read_loads(parts, solids, presses)
-    notes += [*fitted.notes, *pressing]
+    notes += [*fitted.notes, *pressing, *failed_features(solids)]
     return Model(
         name=title(assembly),
         bodies=tuple(body for _, body in sorted(parts.bodies.items())),

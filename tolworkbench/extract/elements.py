@@ -29,8 +29,19 @@ def vector(value: Any) -> Array:
 
 
 def frame(placement: Any) -> Frame:
-    matrix = np.array(placement.toMatrix().A).reshape(4, 4)[:3].T.copy()
-    return Frame(matrix[3], *matrix[:3])
+    columns = columns_of(placement.toMatrix())
+    return Frame(columns[3], *columns[:3])
+
+
+def columns_of(matrix: Any) -> Array:
+    """What a matrix makes of the three axes, and of the origin."""
+    return np.array(matrix.A).reshape(4, 4)[:3].T.copy()
+
+
+def is_rigid(matrix: Any, or_mirrored: bool = False) -> bool:
+    turn = columns_of(matrix)[:3]
+    keeps_sizes = np.allclose(turn.T @ turn, np.eye(3), rtol=0, atol=1e-9)
+    return keeps_sizes and (or_mirrored or matrix.determinant() > 0)
 
 
 def read_element(

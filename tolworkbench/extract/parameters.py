@@ -4,26 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, ModelError
+from ..errors import InputError
 from ..model.dimension import MM, Dimension, Specification
-from ..model.geometry import ZERO, Array, cross, length
-from ..model.mechanism import Feature, Shape
+from ..model.mechanism import Feature
 from ..model.site import NOWHERE, site_of
 from ..standards.tolerance_text import as_text, parse_tolerance
 from .compat import DocumentObject
-from .elements import frame, read_element
+from .following import Following
 from .parts import Seat
 from .paths import dependencies, title
-from .perturbation import STEP, Effect, Parameter, Variant, effects, value_of
+from .perturbation import Effect, Parameter, effects, value_of
 from .solids import Solid, Solids
 from .specs import heads, named
-
-# No parameter moves a feature by more than this many times its own change.
-_LEVERAGE = 100
 
 
 def find_parameter(solids: Solids, text: str) -> tuple[Parameter, list[Solid]] | None:
@@ -42,7 +37,10 @@ def find_parameter(solids: Solids, text: str) -> tuple[Parameter, list[Solid]] |
                 f"Several parts have a '{text}'. Put the part's name and a dot before it."
             )
         for parameter in parameters:
-            return parameter, [solid for solid in scope if parameter.owner in made_of[solid]]
+            # A part may own the parameter itself, and have links that are made to it too.
+            if parameter.owner in {solid.target.part for solid in scope}:
+                made_of = {s: dependencies(s.definition) for s in solids.all}
+            return parameter, [solid for solid, own in made_of.items() if parameter.owner in own]
     return None
 
 
@@ -66,7 +64,8 @@ def read_parameter(
     nominal, unit = value_of(parameter) or (0.0, MM)
     key = f"{parameter.owner.Name}.{_short(parameter.path)}"
     for solid in solids:
-        for effect in effects(solid.definition, parameter):
+        following = Following(solid, seats, key)
+        for effect in effects(solid.definition, parameter, following.attached):
             if not _changes_shape(effect):
                 continue
             name = ".".join(filter(None, [solid.target.title, effect.owner, _short(effect.path)]))
@@ -80,8 +79,7 @@ def read_parameter(
             )
             text = given.text if is_own else as_text(*sorted(effect.rate * x for x in limits))
             source = given.source if is_own else f"{given.source}, through {key}"
-            features = [f for f, seat in seats.items() if seat.is_on(solid.target)]
-            moves = {f: _move(solid, effect, f, seats[f], key) for f in features}
+            moves = following.moves(effect)
             changed = [f for f, (twist, growth) in moves.items() if twist.any() or growth]
             dimension = Dimension(
                 name,
@@ -140,73 +138,3 @@ def _changes_shape(effect: Effect) -> bool:
     smaller.Placement = larger.Placement = type(smaller.Placement)()
     points = [np.array([tuple(v.Point) for v in shape.Vertexes]) for shape in (smaller, larger)]
     return points[0].shape != points[1].shape or bool(np.abs(points[0] - points[1]).max() > 1e-9)
-
-
-def _move(
-    solid: Solid, effect: Effect, feature: Feature, seat: Seat, key: str
-) -> tuple[Array, float]:
-    """The twist of a feature, and the growth of its radius, per unit of the effect's value."""
-    if not seat.target.element:
-        frames = [_datum(solid, variant, seat) for variant in effect.variants]
-        origins, directions, radii = [f.origin for f in frames], [f.z for f in frames], [0.0, 0.0]
-    elif seat.target.inner != solid.target.inner:
-        raise ModelError(
-            f"{feature.element} is not on the finished body, so {key} cannot be followed to it. "
-            "Pick it again on the body's last feature."
-        )
-    else:
-        elements, places = (
-            [_same_element(solid, variant, name, key) for variant in effect.variants]
-            for name in (seat.target.element, _origin(solid, seat))
-        )
-        sense = solid.feature(seat.target.element).direction
-        origins, radii = [place.origin for place in places], [e.radius for e in elements]
-        directions = [e.direction * np.sign(e.direction @ sense) for e in elements]
-    turn = ZERO if feature.shape is Shape.POINT else cross(*directions) / (2 * STEP)
-    shift = (origins[1] - origins[0]) / (2 * STEP)
-    turn, shift = (np.where(np.abs(v) < 1e-7, 0.0, v) for v in (turn, shift))
-    twist = np.concatenate([shift - cross(turn, (origins[0] + origins[1]) / 2), turn])
-    return twist, round((radii[1] - radii[0]) / (2 * STEP), 7)
-
-
-def _origin(solid: Solid, seat: Seat) -> str:
-    """The element that gives a joint its origin. FreeCAD numbers a face's rim within that face."""
-    element, origin = seat.target.element, seat.origin
-    if not (element.startswith("Face") and origin.startswith("Edge")):
-        return origin or element
-    place = int(origin.removeprefix("Edge"))
-    rims = solid.shape.getElement(element).Edges[place - 1 : place]
-    edges = enumerate(solid.shape.Edges, 1)
-    return next((f"Edge{n}" for n, edge in edges if any(map(edge.isSame, rims))), element)
-
-
-def _datum(solid: Solid, variant: Variant, seat: Seat) -> Any:
-    placement = solid.shape.Placement
-    own = variant.datums.get(seat.target.inner[-1] if seat.target.inner else "")
-    return frame(placement * own if own else placement)
-
-
-def _same_element(solid: Solid, variant: Variant, name: str, key: str) -> Feature:
-    """The element that `name` has become. A change of size can number the elements anew."""
-    before, kind = solid.feature(name), name.rstrip("0123456789")
-    shape = variant.shape.copy(False)
-    shape.Placement = solid.shape.Placement
-    count = shape.countElement(kind)
-
-    def read(element: str) -> Feature:
-        return read_element(shape.getElement(element), name, solid.body, name)
-
-    def miss(after: Feature) -> float:
-        is_alike = after.shape is before.shape and abs(after.direction @ before.direction) > 0.99
-        gap = length(after.origin - before.origin) + abs(after.radius - before.radius)
-        return gap if is_alike else np.inf
-
-    if count == solid.shape.countElement(kind) and miss(same := read(name)) < _LEVERAGE * STEP:
-        return same
-    nearest = min((read(f"{kind}{number + 1}") for number in range(count)), key=miss)
-    if miss(nearest) > _LEVERAGE * STEP / 10:
-        raise ModelError(
-            f"{before.element} splits or vanishes when {key} changes, or the part is not "
-            "recomputed. Recompute it, or put the tolerance between two features."
-        )
-    return nearest

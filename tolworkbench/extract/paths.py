@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -46,6 +46,11 @@ class Target:
     @property
     def path(self) -> str:
         return ".".join([*self.outer, *self.inner, self.element])
+
+    @property
+    def is_element(self) -> bool:
+        """If not, it is a whole object, or a datum, whose `element` may be a word such as Plane."""
+        return self.element.startswith(("Vertex", "Edge", "Face"))
 
     @property
     def title(self) -> str:
@@ -97,8 +102,16 @@ def _is(obj: DocumentObject, kind: str) -> bool:
         return False
 
 
-def _members(obj: DocumentObject) -> list[DocumentObject] | None:
+def matrix_of(root: DocumentObject, path: Sequence[str]) -> Any:
+    """What places the bare shape at the end of a path. A link may mirror or scale it."""
+    obj, matrix, _ = root.getSubObject("".join(f"{name}." for name in path), retType=2)
+    return matrix * obj.getLinkedObject(True, FreeCAD.Matrix(), False)[1]
+
+
+def _members(obj: DocumentObject, is_jointed: bool) -> list[DocumentObject] | None:
     """The parts in a container whose contents move one by one; None for anything else."""
+    if is_jointed and _is(obj, "Part::Feature"):
+        return None  # a joint moves the whole of a Draft array, even if its elements are shown
     if is_folder(obj):
         return list(obj.Group)
     if obj.TypeId == "Assembly::AssemblyLink" and not obj.Rigid:
@@ -132,6 +145,7 @@ class Tree:
         self.nested: list[DocumentObject] = []
         self._contents: dict[str, list[DocumentObject]] = {}
         self._moves: dict[str, Any] = {}
+        self._mirrored: dict[tuple[str, ...], bool] = {}
         self.is_single = not (is_assembly(assembly) or is_hand_placed(assembly))
         if is_assembly(assembly):
             self._collect([*assembly.Group, assembly.Origin], (), not _has_joints(assembly))
@@ -162,7 +176,7 @@ class Tree:
             elif gathers and is_assembly(obj):
                 self.nested.append(obj)
                 self._enter(obj, [*obj.Group, obj.Origin], path, not _has_joints(obj))
-            elif (members := _members(obj)) is not None:
+            elif (members := _members(obj, is_assembly(self.assembly))) is not None:
                 self._enter(obj, members, path, gathers)
             elif _is_part(obj):
                 self.parts.setdefault(obj.Name, (obj, (*path, obj.Name)))
@@ -256,11 +270,16 @@ class Tree:
             yield target.part.getSubObject(".".join(target.inner[:depth]) + ".", retType=1)
 
     def owner(self, target: Target) -> Target:
-        """The target as a joint sees it: a feature of a body stands for the body's final shape."""
+        """The target as a joint sees it: a feature of a body stands for the body's final shape,
+        and a piece of a compound or of a Draft array for the whole."""
         objects = list(self.objects(target))
         for depth, (obj, child) in enumerate(pairwise(objects)):
-            in_body = obj.getLinkedObject().TypeId == "PartDesign::Body"
-            if in_body and child.isDerivedFrom("PartDesign::Feature"):
+            whole = obj.getLinkedObject()
+            if whole.TypeId == "PartDesign::Body":
+                is_piece = child.isDerivedFrom("PartDesign::Feature")
+            else:
+                is_piece = whole.isDerivedFrom("Part::Feature") and bool(target.element)
+            if is_piece:
                 return Target(target.part, target.outer, target.inner[:depth], target.element)
         return target
 
@@ -270,20 +289,40 @@ class Tree:
         if owner is target or not target.element:
             return target
         *_, body = self.objects(owner)
-        tip = body.getLinkedObject().Tip
+        tip = getattr(body.getLinkedObject(), "Tip", None)
         return owner if tip is not None and tip.Name == target.inner[-1] else target
 
     def placement(self, path: tuple[str, ...]) -> Any:
         """The world placement of the object at the end of a path."""
         subname = "".join(f"{name}." for name in path)
+        if len(path) > 1:
+            # 1.1 leaves a coordinate system's own placement out of that of its planes and axes.
+            above = self.assembly.getSubObject(subname.removesuffix(f"{path[-1]}."), retType=1)
+            if _is(above, "App::LocalCoordinateSystem"):
+                own = self.assembly.getSubObject(subname, retType=1)
+                return self.placement(path[:-1]) * own.Placement
         return self._to_world(path) * self.assembly.getSubObject(subname, retType=3)
+
+    def matrix(self, path: tuple[str, ...]) -> Any:
+        """As `placement`, but with any mirroring or scaling by a link."""
+        return self._to_world(path).toMatrix() * matrix_of(self.assembly, path)
 
     def shape(self, target: Target) -> Any:
         """A copy of the target's element, placed in the world."""
         shape = self.assembly.getSubObject(target.path)
         if shape is None or not hasattr(shape, "isNull") or shape.isNull():
             raise Unresolved(f"{target.title} does not exist", target.part)
+        if shape.ShapeType == "Face" and target.element and self._is_mirrored(target):
+            # A face that is mirrored apart from its solid may come out facing inward.
+            whole = self.assembly.getSubObject(target.path.removesuffix(target.element))
+            shape = whole.getElement(target.element)
         return shape.transformed(self._to_world(target.outer).toMatrix())
+
+    def _is_mirrored(self, target: Target) -> bool:
+        path = target.outer + target.inner
+        if path not in self._mirrored:
+            self._mirrored[path] = self.matrix(path).determinant() < 0
+        return self._mirrored[path]
 
     def _to_world(self, path: tuple[str, ...]) -> Any:
         part = next((name for name in path if name in self.parts), "")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import OrderedDict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar, cast
 
@@ -14,6 +14,7 @@ from ..errors import ModelError
 from ..model.dimension import DEG, MM
 from .compat import DocumentObject
 from .paths import dependencies, title
+from .sources import is_sketch
 
 # Far above the noise of the CAD kernel, and far below any feature.
 STEP = 0.01
@@ -30,10 +31,11 @@ class Parameter(NamedTuple):
 
 
 class Variant(NamedTuple):
-    """A solid's shape, and the placements of the datums in it."""
+    """A solid's shape, the placements of what is attached to it, and its sketches' shapes."""
 
     shape: Any
-    datums: dict[str, Any]
+    placements: dict[str, Any]
+    sketches: dict[str, Any]
 
 
 class Effect(NamedTuple):
@@ -66,9 +68,15 @@ def value_of(parameter: Parameter) -> tuple[float, str] | None:
     return (value.Value, units[kind]) if kind in units else None
 
 
-def effects(definition: DocumentObject, parameter: Parameter) -> list[Effect]:
-    what = title(definition)
-    return _on_a_copy("effects", definition, parameter, lambda c, p: list(_perturb(c, p, what)))
+def effects(
+    definition: DocumentObject, parameter: Parameter, attached: Sequence[DocumentObject] = ()
+) -> list[Effect]:
+    """`attached` are objects outside the solid that are to be rebuilt with it."""
+
+    def read(copy: DocumentObject, source: Parameter) -> list[Effect]:
+        return list(_perturb(copy, source, title(definition)))
+
+    return _on_a_copy("effects", definition, parameter, read, attached)
 
 
 def driven_rates(
@@ -101,17 +109,20 @@ def _on_a_copy(
     obj: DocumentObject,
     parameter: Parameter,
     answer: Callable[[DocumentObject, Parameter], T],
+    others: Sequence[DocumentObject] = (),
 ) -> T:
     """The answer is kept until anything that the object is made from changes."""
-    state = tuple((o.FullName, hash(o.Content), _shape_code(o)) for o in dependencies(obj))
+    made_of = (o for own in (obj, *others) for o in dependencies(own))
+    state = tuple((o.FullName, hash(o.Content), _shape_code(o)) for o in made_of)
     owner = parameter.owner
     key = (question, obj.Document.Uid, owner.FullName, parameter.path, state)
     if key not in _cache:
         with scratch_document() as scratch:
             if owner.Document == obj.Document:
-                copy, source = scratch.copyObject([obj, owner], True)
+                copy, source, *_ = scratch.copyObject([obj, owner, *others], True)
             else:
-                copy, source = scratch.copyObject(obj, True), scratch.copyObject(owner, True)
+                copy, *_ = scratch.copyObject([obj, *others], True)
+                source = scratch.copyObject(owner, True)
                 _redirect(scratch, owner, source)
             _cache[key] = answer(copy, Parameter(source, parameter.path))
         if len(_cache) > _KEPT:
@@ -173,8 +184,9 @@ def _perturb(solid: DocumentObject, source: Parameter, what: str) -> Iterator[Ef
                     f"{what} cannot be rebuilt when {source.path} changes: {failed[0]} fails. Mend "
                     "that, or put the tolerance between two features."
                 )
-            datums = (obj for obj in document.Objects if obj.isDerivedFrom("Part::Datum"))
-            variants.append(Variant(solid.Shape, {obj.Name: obj.Placement for obj in datums}))
+            placements = {o.Name: o.Placement for o in document.Objects if hasattr(o, "MapMode")}
+            sketches = {o.Name: o.Shape for o in document.Objects if is_sketch(o)}
+            variants.append(Variant(solid.Shape, placements, sketches))
         _set(parameter, value, 0.0)
         owner = "" if parameter.owner == solid else parameter.owner.Name
         yield Effect(owner, parameter.path, *value, rate, (variants[0], variants[1]))

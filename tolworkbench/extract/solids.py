@@ -16,10 +16,11 @@ from ..solve.roles import Flat, is_same_surface, lies_in
 from .compat import DocumentObject
 from .elements import read_element, shape_of
 from .parts import Parts
-from .paths import Target, Unresolved, is_datum
+from .paths import Target, Unresolved, dependencies, is_datum, title
 
 # A zone's extreme lies on its face's rim; with this many points a round one is right to 0.004 %.
 _POINTS_ON_A_RIM = 361
+_NAMED = 5
 
 
 class Solid:
@@ -28,19 +29,24 @@ class Solid:
     def __init__(self, parts: Parts, target: Target, definition: DocumentObject) -> None:
         self.target, self.definition = target, definition
         self.body = parts.body(target.part)
-        self._tree = parts.tree
+        self.tree = parts.tree
         self._features: dict[str, Feature] = {}
         self._kinds: dict[str, list[tuple[Any, Shape]]] = {}
 
     @cached_property
     def shape(self) -> Any:
-        return self._tree.shape(self.target)
+        return self.tree.shape(self.target)
+
+    @cached_property
+    def matrix(self) -> Any:
+        """From the definition's own coordinates to the world."""
+        return self.tree.matrix(self.target.outer + self.target.inner)
 
     def feature(self, element: str) -> Feature:
         if element not in self._features:
             target = replace(self.target, element=element)
             name = ".".join([*target.inner, element])
-            shape = self._tree.shape(target)
+            shape = self.tree.shape(target)
             self._features[element] = read_element(
                 shape, name, self.body, target.title, _POINTS_ON_A_RIM
             )
@@ -98,17 +104,24 @@ class Solid:
 class Solids:
     def __init__(self, parts: Parts) -> None:
         self.tree = parts.tree
-        self.all = [
-            Solid(parts, Target(part, outer, inner, ""), definition)
-            for part, outer in parts.tree.parts.values()
-            if not is_datum(part)
-            for inner, definition in leaves(part)
-        ]
+        self._parts = parts
+        self.all: list[Solid] = []
         self._instances: dict[DocumentObject, list[Solid]] = {}
         self._in_part: dict[str, list[Solid]] = {}
-        for solid in self.all:
-            self._instances.setdefault(solid.definition, []).append(solid)
-            self._in_part.setdefault(solid.target.part.Name, []).append(solid)
+        used: dict[str, set[tuple[str, ...]]] = {}
+        for seat in parts.seats.values():
+            used.setdefault(seat.target.part.Name, set()).add(seat.target.inner)
+        for part, outer in parts.tree.parts.values():
+            for inner, definition in (
+                () if is_datum(part) else leaves(part, used.get(part.Name, ()))
+            ):
+                self._add(Target(part, outer, inner, ""), definition)
+
+    def _add(self, target: Target, definition: DocumentObject) -> Solid:
+        self.all.append(solid := Solid(self._parts, target, definition))
+        self._instances.setdefault(definition, []).append(solid)
+        self._in_part.setdefault(target.part.Name, []).append(solid)
+        return solid
 
     def in_part(self, part: DocumentObject) -> list[Solid]:
         return self._in_part.get(part.Name, [])
@@ -121,11 +134,19 @@ class Solids:
         for solid in self.in_part(target.part):
             if solid.target.inner == target.inner:
                 return solid
+        for inner, definition in leaves(target.part, [target.inner]):
+            if inner == target.inner:
+                return self._add(replace(target, element=""), definition)
         raise Unresolved(f"{target.title} is not on the finished shape of a solid")
 
 
-def leaves(obj: DocumentObject) -> Iterator[tuple[tuple[str, ...], DocumentObject]]:
-    """The path to each visible solid in an object, and what that solid is an instance of."""
+def leaves(
+    obj: DocumentObject, used: Collection[tuple[str, ...]] = ()
+) -> Iterator[tuple[tuple[str, ...], DocumentObject]]:
+    """The path to each solid in an object, and what that solid is an instance of.
+
+    A hidden one is taken for a tool or a leftover, unless one of the `used` paths leads to it.
+    """
     definition = obj.getLinkedObject(True)
     if definition.isDerivedFrom("Part::Feature") and not getattr(obj, "ElementCount", 0):
         if not definition.Shape.isNull() and not definition.isDerivedFrom("Part::Datum"):
@@ -133,10 +154,23 @@ def leaves(obj: DocumentObject) -> Iterator[tuple[tuple[str, ...], DocumentObjec
         return
     for subname in obj.getSubObjects():
         child = obj.getSubObject(subname, retType=1)
-        if child is not None and child.Visibility and not is_datum(child):
+        if child is not None and not is_datum(child):
             # The elements of a collapsed link array are no objects, and go by number.
             name = subname[:-1] if getattr(obj, "ShowElement", True) is False else child.Name
-            yield from (((name, *inner), found) for inner, found in leaves(child))
+            below = [path[1:] for path in used if path[:1] == (name,)]
+            if child.Visibility or below:
+                yield from (((name, *inner), found) for inner, found in leaves(child, below))
+
+
+def failed_features(solids: Solids) -> Iterator[str]:
+    """A note on them. That an object is only touched says nothing: opening a file may do that."""
+    made_of = {obj for own in {s.definition for s in solids.all} for obj in dependencies(own)}
+    if names := sorted({title(obj) for obj in made_of if "Invalid" in obj.State}):
+        more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
+        yield (
+            "These failed to recompute, so their parts are read as they were last built: "
+            f"{', '.join(names[:_NAMED])}{more}."
+        )
 
 
 def finished(obj: DocumentObject) -> DocumentObject:

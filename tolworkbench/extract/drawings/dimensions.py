@@ -53,7 +53,7 @@ def read_dimensions(documents: Sequence[Any], solids: Solids) -> Found:
         except Unmatched as reason:
             if annotation.is_toleranced:
                 found.notes.append(f"The tolerance of {annotation.title} is not used: {reason}.")
-            elif view and any(solids.of(definition) for definition, _ in views[view].shown):
+            elif view and any(shown.instances(solids) for shown in views[view].shown):
                 plain.append(annotation.title)
         found.notes += dict.fromkeys(annotation.notes)
     if plain:
@@ -80,7 +80,7 @@ def _read(annotation: Annotation, view: View, solids: Solids) -> list[Callout]:
     obj = annotation.object
     if obj.Type == "Area" or obj.TypeId == "TechDraw::LandmarkDimension":
         raise Unmatched("an area or a landmark dimension locates no feature")
-    if not any(solids.of(definition) for definition, _ in view.shown):
+    if not any(shown.instances(solids) for shown in view.shown):
         raise Unmatched("its view shows no part of this study")
     matches = _in_space(obj, view, solids) if obj.References3D else _in_view(obj, view, solids)
     read = []
@@ -115,13 +115,13 @@ def _in_view(obj: DocumentObject, view: View, solids: Solids) -> list[tuple[Soli
     is_whole = "Extent" in obj.TypeId and not any(obj.References2D[0][1])
     for marks in [[]] if is_whole else view.readings(obj):
         matches: dict[DocumentObject, list[tuple[Solid, list[Callout]]]] = {}
-        for definition, shape in view.shown:
+        for shown in view.shown:
             try:
                 own = [
-                    (s, _match(obj, view, view.sight(s, shape), marks))
-                    for s in solids.of(definition)
+                    (s, _match(obj, view, view.sight(s, shown), marks))
+                    for s in shown.instances(solids)
                 ]
-                matches |= {definition: own} if own else {}
+                matches |= {shown.definition: own} if own else {}
             except Unmatched as fault:
                 reason = fault
         if len(matches) > 1 or (is_whole and len(view.shown) > 1):
@@ -158,12 +158,12 @@ def _in_space(
             )
             elements.append(subname.rpartition(".")[2])
     owner = owners.pop()
-    shape = next((shape for definition, shape in view.shown if definition == owner), None)
-    if owners or shape is None:
+    shown = next((own for own in view.shown if own.definition == owner), None)
+    if owners or shown is None:
         raise Unmatched("its ends are not on one part of its view")
-    for solid in solids.of(owner):
+    for solid in shown.instances(solids):
         try:
-            yield solid, _of_elements(obj, view, view.sight(solid, shape), elements)
+            yield solid, _of_elements(obj, view, view.sight(solid, shown), elements)
         except (InputError, Unresolved) as fault:
             raise Unmatched(str(fault).rstrip(".")) from None
 

@@ -26,7 +26,7 @@ def general_classes(
             if hasattr(obj, "XSource") and hasattr(obj, "Perspective")
         ]
         for page in (obj for obj in document.Objects if hasattr(obj, "KeepUpdated")):
-            shown = {d for v in views if page_of(v) == page for d, _ in View(v).shown}
+            shown = {s.definition for v in views if page_of(v) == page for s in View(v).shown}
             own = solids.of(shown.pop()) if len(shown) == 1 else []
             where = f"the title block of {page.Label}{place(page, solids.tree.assembly.Document)}"
             for field, text in getattr(page.Template, "EditableTexts", {}).items() if own else ():

@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import FreeCAD
 import numpy as np
@@ -16,8 +16,9 @@ import Part
 from ...model.geometry import Array, across, cross, unit
 from ..callouts import Unmatched
 from ..compat import DocumentObject
-from ..elements import frame, vector
-from ..solids import Solid, finished, leaves
+from ..elements import columns_of, is_rigid, vector
+from ..paths import matrix_of
+from ..solids import Solid, Solids, finished, leaves
 
 _PATIENCE = 30.0
 _QUIET_ROUNDS = 8
@@ -54,13 +55,27 @@ class Mark:
         return len(self.points) == 2
 
 
+class Shown(NamedTuple):
+    """A solid in a view: its shape as the view has it, and the matrix that placed it so."""
+
+    definition: DocumentObject
+    shape: Any
+    matrix: Any
+
+    def instances(self, solids: Solids) -> list[Solid]:
+        """A link that scales it makes another part, for which the drawing does not hold."""
+        back = self.matrix.inverse()
+        return [
+            s for s in solids.of(self.definition) if is_rigid(s.matrix * back, or_mirrored=True)
+        ]
+
+
 class View:
     def __init__(self, view: DocumentObject) -> None:
         self.object = view
 
     @cached_property
-    def shown(self) -> list[tuple[DocumentObject, Any]]:
-        """The definition of each solid in the view, and its shape as the view has it."""
+    def shown(self) -> list[Shown]:
         view = self.object
         while not (view.Source or view.XSource) and getattr(view, "BaseView", None):
             view = view.BaseView
@@ -68,21 +83,21 @@ class View:
         for source in map(finished, [*view.Source, *view.XSource]):
             for inner, definition in leaves(source):
                 shape = Part.getShape(source, "".join(f"{name}." for name in inner))
+                matrix = matrix_of(source, inner)
                 if not inner and source.isDerivedFrom("Part::Feature"):
                     shape.Placement = source.getGlobalPlacement()
-                shown.append((definition, shape))
+                    matrix = shape.Placement.toMatrix()
+                shown.append(Shown(definition, shape, matrix))
         return shown
 
-    def sight(self, solid: Solid, shape: Any) -> Sight:
-        """This view of `shape`, carried over to an instance of the same definition."""
-        move = frame(solid.shape.Placement * shape.Placement.inverse())
-        turn = np.array([move.x, move.y, move.z])
+    def sight(self, solid: Solid, shown: Shown) -> Sight:
+        """This view, carried over to an instance of what it shows, which may be a mirror image."""
+        move = columns_of(solid.matrix * shown.matrix.inverse())
+        turn, shift = move[:3], move[3]
         x, y, z = self._axes @ turn
         cut = getattr(self.object, "SectionOrigin", None)
-        origin = move.origin + self._origin @ turn
-        return Sight(
-            solid, origin, x, y, z, None if cut is None else move.origin + vector(cut) @ turn
-        )
+        origin = shift + self._origin @ turn
+        return Sight(solid, origin, x, y, z, None if cut is None else shift + vector(cut) @ turn)
 
     def page_direction(self, index: int) -> Array:
         """The page's X or Y in the view's unturned plane."""
@@ -143,7 +158,7 @@ class View:
             return base._origin + vector(view.AnchorPoint) @ base._axes
         # getGeometricCenter goes by the mesh of the 3D view, and is off by its facets.
         to_view = FreeCAD.Matrix(*np.hstack([self._axes, np.zeros((3, 1))]).ravel(), 0, 0, 0, 1)
-        shapes = [shape.transformed(to_view, True) for _, shape in self.shown]
+        shapes = [own.shape.transformed(to_view, True) for own in self.shown]
         if hasattr(view, "SectionOrigin"):
             shapes = _behind(shapes, vector(view.SectionOrigin) @ self._axes[2])
         return (
