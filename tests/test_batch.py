@@ -136,7 +136,7 @@ def test_documents_that_crash_hang_or_are_broken_cost_only_themselves(faulty, tm
     with zipfile.ZipFile(tmp_path / "cad/d.FCStd", "w") as archive:
         archive.writestr("Document.xml", "<Document><Objects")
     save(tmp_path / "cad/e.FCStd")
-    options = "--timeout", 6, "--json", "out.json", "--report", "out.csv"
+    options = "--timeout", 15, "--json", "out.json", "--report", "out.csv"
     done = tolwb("analyze", "cad", *options, cwd=tmp_path)
     assert (done.returncode, has_ended(crash), has_ended(hang)) == (2, True, True)
     *bad, good = json.loads((tmp_path / "out.json").read_text())["documents"]

@@ -101,7 +101,9 @@ def test_a_mangled_spec_is_refused_or_answered(builder, build):
         assert not answer(study, spec)
 
 
-@pytest.mark.parametrize("element", ["Vert1", "Vertexx1", "1", "Vertex01", "Vertex" + "9" * 40])
+@pytest.mark.parametrize(
+    "element", ["Vert1", "Vertexx1", "1", "Solid1", "Vertex01", "Vertex" + "9" * 40]
+)
 @pytest.mark.parametrize(("build", "owner"), [(of_parts, "C."), (of_a_sketch, "Sketch.")])
 def test_an_element_that_freecad_would_guess_at_or_crash_on(builder, build, owner, element):
     with pytest.raises(tw.InputError, match=f"{element}:x' cannot be measured"):

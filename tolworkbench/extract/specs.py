@@ -17,7 +17,7 @@ from .sources import is_solid_part
 _EXAMPLES = "Write Part.Vertex4:z, PartA.Face2,PartB.Face8 or the name of a joint."
 # FreeCAD takes anything that ends in a number for some element, and crashes on a huge number.
 # One with no number is that of a datum.
-_ELEMENT = re.compile(r"(Vertex|Edge|Wire|Face|Shell|Solid|Compound)[1-9][0-9]{0,7}|[A-Za-z_]*")
+_ELEMENT = re.compile(r"(Vertex|Edge|Face)(0|[1-9][0-9]{0,7})|[A-Za-z_]*")
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,7 @@ def find_target(tree: Tree, text: str) -> Target:
         names.append(current.Name)
     *inner, element = rest.strip().split(".")
     if not (_ELEMENT.fullmatch(element.capitalize()) and all(map(str.isprintable, inner))):
-        raise Unresolved(f"{current.Name}.{rest.strip()} does not exist")
+        raise Unresolved(f"{current.Name}.{rest.strip()} is no vertex, edge or face")
     target = tree.resolve(part, ".".join([*names, *inner, element.capitalize()]))
     if target.element:
         try:
