@@ -108,6 +108,13 @@ def test_a_tolerance_whose_dimension_is_deleted_is_reported(document):
     assert any("±0.05 on Sketch.Line2.length is not used" in n for n in study.analyze().notes)
 
 
+def test_the_seam_of_a_circle_is_no_point(document):
+    draw = SketchBuilder(document)
+    draw.circle((0, 0), 5)
+    with pytest.raises(tw.InputError, match="only where a closed curve starts"):
+        tw.create_study(draw.finish()).add_requirement("Sketch.Vertex1:x")
+
+
 def test_analysis_changes_nothing(document):
     study = linkages.peaucellier(document)
     before = snapshot(document)

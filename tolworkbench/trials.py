@@ -100,7 +100,7 @@ class Trial:
             findings = self.analysis.reading.findings
         except ToleranceError:
             findings = self.setup.examine(self.setup, None) if self.setup.examine else ()
-        return " ".join(finding.text for finding in findings if finding.key == key)
+        return "\n".join(finding.text for finding in findings if finding.key == key)
 
     def process(self, name: str) -> str:
         """That which a dimension has, by its own name or by any other."""

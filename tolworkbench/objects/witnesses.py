@@ -28,7 +28,7 @@ TABLE, LAYOUT, GROUNDED = "Table", "Layout", "Grounded"
 
 _TWINS = {"Reference1": "Witnessed1", "Reference2": "Witnessed2", "References": "Witnessed1"}
 _REMEDIES = {
-    LINK: "Pick it again in the properties of {}, or give that anew",
+    LINK: "Pick it again: double-click {}",
     JOINT: "Choose the joint again, or delete {}",
     ROW: "Correct the row, and import the table again",
     LAYOUT_ROW: "Correct the row, and lay the train out again",
@@ -312,7 +312,9 @@ def _finding(obj: DocumentObject, claim: _Claim, verdict: Verdict) -> Finding:
     is_lost = verdict.fate is Fate.LOST and not claim.is_assumed
     loss = "has lost" if is_lost else "may have lost"
     what = "what it measures" if schema.kind_of(obj) == schema.REQUIREMENT else "its place"
-    remedy = _REMEDIES.get(claim.key.split()[0], "Delete {}, and give it again").format(title(obj))
+    # The panel of a tolerance stays on its dimension.
+    word = "" if schema.kind_of(obj) == schema.TOLERANCE else claim.key.split()[0]
+    remedy = _REMEDIES.get(word, "Delete {}, and give it again").format(title(obj))
     text = (
         f"{claim.words} {loss} {what}: {verdict.reason}. {remedy}. If it is right as it is, "
         f"{_clearing(obj)}."

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import Sketcher
 
-from ...errors import ModelError
+from ...errors import InputError, ModelError
 from ...model.geometry import SAME_PLACE, Array, length
 from ...model.sketch import Anchor, Curve, Form, Pick, Spot
 from ..compat import DocumentObject
@@ -105,6 +105,12 @@ class Plane:
                 if (edge.CenterOfMass - centre).Length + abs(edge.Length - shape.Length)
                 < SAME_PLACE
             ]
+        closed = (edge for edge in self.sketch.Shape.Edges if edge.isClosed())
+        if not found and any(edge.Vertexes[0].isSame(shape) for edge in closed):
+            raise InputError(
+                f"{name} of {title(self.sketch)} is only where a closed curve starts. Pick the "
+                "curve's edge instead."
+            )
         if not found:
             raise ModelError(
                 f"{name} of {title(self.sketch)} is not where the sketch now has its geometry. "
