@@ -15,3 +15,5 @@ MOST_LAYOUT_ROWS = 400
 
 # The play of one set of loops takes time in proportion to its fits times its redundancy squared.
 MOST_COUPLING = 20_000_000
+# Allocation's work grows with the cube of its free tolerances.
+MOST_VARIABLES = 600

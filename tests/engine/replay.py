@@ -52,13 +52,6 @@ def test_statics_play_sweeps_and_samples(name):
         stacker = Stacker(*given)
         found = Motion(solution, stacker, case["plan"]).requirements(stacker, Running())
     for own, expected in zip((own.to_dict() for own in found), case["found"], strict=True):
-        if case["variation"][1]:
-            # A zone is sampled along singular vectors, which each LAPACK may turn its own way.
-            # So these are other samples, and agree to within 4 standard errors of the difference.
-            run, other = own.pop("monte_carlo"), expected.pop("monte_carlo")
-            error = other["sigma"] / other["samples"] ** 0.5
-            assert run["mean"] == pytest.approx(other["mean"], abs=4 * 2**0.5 * error)
-            assert run["sigma"] == pytest.approx(other["sigma"], abs=4 * error)
         assert flat(own) == pytest.approx(flat(expected), rel=1e-6, abs=1e-6)
 
 

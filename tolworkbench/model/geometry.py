@@ -67,6 +67,15 @@ def perpendicular(axis: Array) -> Array:
     return unit(across(np.eye(3)[np.argmin(np.abs(axis))], axis))
 
 
+def wrapped(angle: Array) -> Array:
+    return (angle + math.pi) % math.tau - math.pi
+
+
+def tidy_angle(angle: float) -> float:
+    """Half a turn is +π, whichever side round-off has put it on."""
+    return angle + math.tau if angle < -math.pi + 1e-7 else angle
+
+
 def force(direction: Array, through: Array) -> Array:
     return np.concatenate([direction, cross(through, direction)], -1)
 

@@ -9,12 +9,12 @@ import numpy as np
 
 from ..errors import ModelError
 from ..model.dimension import DEG, UNIT_SIZE, Dimension
-from ..model.geometry import Array, rigid_motion
+from ..model.geometry import Array, rigid_motion, tidy_angle, wrapped
 from ..model.mechanism import Feature
 from ..model.requirement import Requirement
 from .gauges import GaugeSet
 from .measures import Measure
-from .structure import DimensionIndex, Structure, tidy_angle, wrapped
+from .structure import DimensionIndex, Structure
 from .thresholds import NEGLIGIBLE
 from .topology import Node, node
 

@@ -16,13 +16,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.dimension import DEG
-from ..model.geometry import Array, cross, length, rigid_motion, twists_about
+from ..model.geometry import Array, cross, length, rigid_motion, twists_about, wrapped
 from ..model.mechanism import Body, Pair, PairKind
 from ..model.requirement import Model
 from .gauges import GaugeSet
 from .kinematics import Row
 from .pairs import centre, equations, freedoms
-from .structure import wrapped
 from .thresholds import NEGLIGIBLE, OPEN_ANGLE, OPEN_LENGTH
 from .topology import Block, Topology, node
 

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import copy
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from ..model.dimension import DEG, UNIT_SIZE, Dimension
-from ..model.geometry import Array
+from ..model.geometry import Array, tidy_angle, wrapped
 from ..model.mechanism import Feature, Hold, driver_name
 from .holding import Holding
 from .kinematics import Kinematics
@@ -210,12 +209,3 @@ class Structure:
             site=pair_site(row.pair),
             is_held=True,
         )
-
-
-def wrapped(angle: Array) -> Array:
-    return (angle + math.pi) % math.tau - math.pi
-
-
-def tidy_angle(angle: float) -> float:
-    """Half a turn is +π, whichever side round-off has put it on."""
-    return angle + math.tau if angle < -math.pi + 1e-7 else angle

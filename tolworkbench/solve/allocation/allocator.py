@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 import numpy as np
 
 from ...errors import AllocationError, InputError
+from ...limits import MOST_VARIABLES
 from ...model.allocation import (
     COARSEST,
     EQUAL_GRADE,
@@ -27,8 +28,6 @@ from .centring import centring, centring_words
 from .methods import Chooser, scales_of
 from .variables import Member, Step, Variable
 
-# The optimiser's work grows with the cube of this.
-MOST_VARIABLES = 600
 _ROUNDS = 12
 _CLOSE = 1e-4
 
