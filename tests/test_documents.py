@@ -100,6 +100,16 @@ def test_a_sub_assembly_in_another_file(builder, base, tmp_path, rigid):
     assert top.worst_case == (TWENTY if rigid else pytest.approx((19.6, 20.4)))
 
 
+def test_a_broken_joint_in_a_flexible_sub_assembly_is_mended_at_its_source(builder):
+    link = builder.assembly.newObject("Assembly::AssemblyLink", "Sub")
+    link.LinkedObject, link.Rigid = pile(builder.document, "Inner"), False
+    link.recompute(True)
+    builder.ground(builder.document.Lower001)
+    builder.document.Glue001.Reference2 = None
+    with pytest.raises(tw.ModelError, match=r"Glue001.*copy of a joint in Sub.*rigid"):
+        analyze(builder.assembly, f"Upper001.{TOP}:z")
+
+
 def test_a_linked_part_that_holds_something_with_the_name_of_the_assembly(builder, base, tmp_path):
     library = FreeCAD.newDocument("Library")
     outer, inner = (library.addObject("App::Part", name) for name in ("Outer", "Assembly"))
@@ -137,7 +147,7 @@ def test_a_missing_file_stops_only_what_depends_on_it(builder, block, tmp_path):
     assembly = FreeCAD.openDocument(str(tmp_path / "main.FCStd")).Assembly
     result = analyze(assembly, HEIGHT)
     assert result.requirements[0].worst_case == TWENTY
-    assert noted(result, "the file 部品 & co.FCStd")
+    assert noted(result, "OnBlock, OnCap have broken references: the file 部品 & co.FCStd")
     with pytest.raises(tw.ModelError, match=r"部品 & co\.FCStd.* Cap links to.*Put the file back"):
         analyze(assembly, f"Hat.{TOP}:z")
 

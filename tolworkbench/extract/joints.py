@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from ..model.geometry import SAME_PLACE, across, cross, is_parallel, length
 from ..model.mechanism import COORDINATES, COUPLINGS, Body, BrokenPair, Pair, PairKind
+from ..solve.kinematics import listed
 from . import compat, conversion
 from .compat import DocumentObject
 from .distances import read_distance
@@ -42,14 +43,17 @@ def read_joints(parts: Parts) -> tuple[list[Pair], list[BrokenPair], list[str]]:
     notes = list(conversion.conversion_notes(joints))
     if off := [title(joint) for joint in joints if not compat.is_active(joint)]:
         notes.append(f"Suppressed, and left out: {', '.join(off)}.")
+    unlinked: dict[str, list[DocumentObject]] = {}
     for joint in filter(compat.is_active, joints):
-        entry = _read_joint(parts, joint)
+        entry = _read_joint(parts, joint, unlinked)
         if len(entry.bodies) == 2 and entry.bodies[0] is entry.bodies[1]:
             notes.append(f"{title(joint)} has both ends on {entry.bodies[0]} and is left out.")
         elif isinstance(entry, Pair):
             pairs.append(entry)
         else:
             broken.append(entry)
+    problems = {j.Name: _unlinked(why, own) for why, own in unlinked.items() for j in own}
+    broken = [replace(own, problem=problems.get(own.name, own.problem)) for own in broken]
     for pair in [pair for pair in pairs if pair.kind is PairKind.RACK_PINION]:
         place = pairs.index(pair)
         if ordered := _rack_first(pair, pairs):
@@ -63,7 +67,19 @@ def read_joints(parts: Parts) -> tuple[list[Pair], list[BrokenPair], list[str]]:
     return pairs, broken, [*notes, *_assumptions(pairs)]
 
 
-def _read_joint(parts: Parts, joint: DocumentObject) -> Pair | BrokenPair:
+def _unlinked(reason: str, joints: Sequence[DocumentObject]) -> str:
+    """One text for all the joints that a missing file breaks."""
+    names = listed([title(joint) for joint in joints])
+    subject = f"joints {names} have broken references"
+    if len(joints) == 1:
+        subject = f"joint {names} has a broken reference"
+    return f"The {subject}: {reason}. {MissingFile.remedy}"
+
+
+def _read_joint(
+    parts: Parts, joint: DocumentObject, unlinked: dict[str, list[DocumentObject]]
+) -> Pair | BrokenPair:
+    """A joint that a missing file breaks is added to `unlinked`, under the reason."""
     if not hasattr(joint, "Reference1"):
         problem = (
             f"The joint {title(joint)} is in an old layout that was not converted on opening. Open "
@@ -83,14 +99,27 @@ def _read_joint(parts: Parts, joint: DocumentObject) -> Pair | BrokenPair:
     if faults:
         missing = [fault for fault in faults if isinstance(fault, MissingFile)]
         reasons = " and ".join(dict.fromkeys(map(str, missing or faults)))
-        remedy = _USE_NEWER if compat.is_too_new(joint) else _PICK_AGAIN
-        remedy = MissingFile.remedy if missing else remedy
-        problem = f"The joint {title(joint)} has a broken reference: {reasons}. {remedy}"
+        if missing:
+            unlinked.setdefault(reasons, []).append(joint)
+        problem = f"The joint {title(joint)} has a broken reference: {reasons}. {_remedy(joint)}"
         return BrokenPair(joint.Name, tuple(bodies), problem)
     try:
         return _pair(joint, ends)
     except Meaningless as fault:
         return BrokenPair(joint.Name, tuple(bodies), f"The joint {title(joint)} {fault}")
+
+
+def _remedy(joint: DocumentObject) -> str:
+    if compat.is_too_new(joint):
+        return _USE_NEWER
+    home = joint.getParentGeoFeatureGroup()
+    if getattr(home, "TypeId", "") != "Assembly::AssemblyLink":
+        return _PICK_AGAIN
+    # FreeCAD cannot copy a joint that reaches into a sub-assembly of the sub-assembly.
+    return (
+        f"It is FreeCAD's copy of a joint in {title(home)}. Mend it where that is defined and "
+        "recompute; if it is sound there, make the sub-assembly rigid."
+    )
 
 
 def _pair(joint: DocumentObject, ends: list[End]) -> Pair:

@@ -316,7 +316,10 @@ class Tree:
             # A face that is mirrored apart from its solid may come out facing inward.
             whole = self.assembly.getSubObject(target.path.removesuffix(target.element))
             shape = whole.getElement(target.element)
-        return shape.transformed(self._to_world(target.outer).toMatrix())
+        placed = shape.transformed(self._to_world(target.outer).toMatrix())
+        # Nothing here needs the elements' long names, and 1.1 warns of each from another file.
+        placed.ElementMap = {}
+        return placed
 
     def _is_mirrored(self, target: Target) -> bool:
         path = target.outer + target.inner
