@@ -13,6 +13,7 @@ import pytest
 from asking import contributor, sensitivities, snapshot
 from FreeCAD import Placement, Rotation, Vector
 from involutes import gear, shaft
+from layouts import in_layout, reopened
 from processes import tolwb
 
 import tolworkbench as tw
@@ -342,6 +343,15 @@ def test_the_gears_are_believed_before_their_joint(builder, document, radii):
 
 def blanks(document):
     return [made(document, "Part::Cylinder", Radius=radius, Height=10) for radius in (10, 14)]
+
+
+def test_negative_radii_of_an_older_file_agree_with_the_gears(builder, document, tmp_path):
+    """FreeCAD 1.1 makes them 0 on opening."""
+    study = on_a_plate(builder, extruded(document, 10), extruded(document, 14), radii=(-10, -14))
+    study.add_requirement("backlash:Pinion")
+    study.hold("WheelAxle")
+    (study,) = tw.studies(reopened(document, tmp_path / "old.FCStd", in_layout("1.0")))
+    assert "gears are believed" not in " ".join(study.analyze().notes)
 
 
 def test_a_joint_with_true_pitch_radii_is_a_mesh(builder, document):

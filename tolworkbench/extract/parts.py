@@ -10,7 +10,7 @@ import numpy as np
 from ..model.mechanism import Body, Feature, Shape
 from .compat import DocumentObject
 from .elements import frame, read_element
-from .paths import Target, Tree, Unresolved, is_datum
+from .paths import Target, Tree, is_datum
 
 
 class Seat(NamedTuple):
@@ -56,8 +56,6 @@ class Parts:
         """The feature at a target and its FreeCAD shape; for a whole object, its frame and None."""
         body = self.body(target.part)
         if not target.is_element:
-            if target.element[-1:].isdigit():
-                raise Unresolved(f"{target.title} is no vertex, edge or face", target.part)
             own = frame(self.tree.placement(target.outer + target.inner))
             return Feature(name, body, Shape.FRAME, own.origin, own.z, target.title), None
         element = self.tree.shape(target)

@@ -40,7 +40,7 @@ def read_dimensions(documents: Sequence[Any], solids: Solids) -> Found:
                 f"The geometric tolerance in {dimension_title(obj, home)} is not used: a balloon "
                 "or a text is tied to no feature. Enter it in the study."
             )
-        if not hasattr(obj, "OverTolerance") or not hasattr(obj, "References2D"):
+        if not is_dimension(obj):
             continue
         annotation = Annotation(obj, dimension_title(obj, home))
         if annotation.text.is_information and not annotation.is_toleranced:
@@ -62,6 +62,10 @@ def read_dimensions(documents: Sequence[Any], solids: Solids) -> Found:
             f"{'; '.join(plain)}."
         )
     return found
+
+
+def is_dimension(obj: DocumentObject) -> bool:
+    return hasattr(obj, "OverTolerance") and hasattr(obj, "References2D")
 
 
 def dimension_title(obj: DocumentObject, home: Any) -> str:

@@ -6,7 +6,7 @@ import re
 from typing import Any
 
 from ...standards.tolerance_text import fit_in
-from .dimensions import dimension_title
+from .dimensions import dimension_title, is_dimension
 from .tolerances import Annotation
 
 
@@ -15,9 +15,7 @@ def write_tolerance(document: Any, title: str, text: str, limits: tuple[float, f
 
     A class stays a class. Deviations are stored, and shown with all their digits.
     """
-    found = (
-        o for o in document.Objects if hasattr(o, "OverTolerance") and hasattr(o, "References2D")
-    )
+    found = filter(is_dimension, document.Objects)
     obj = next((own for own in found if dimension_title(own, document) == title), None)
     if obj is None or obj.TheoreticalExact:
         return False

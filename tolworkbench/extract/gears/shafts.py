@@ -25,7 +25,7 @@ from ...model.train import (
 )
 from ...solve.groups import Groups
 from ...solve.kinematics import listed
-from .. import compat
+from .. import conversion
 from ..fits.faces import Faces
 from ..joints import read_joints
 from ..parts import Parts
@@ -275,7 +275,7 @@ class Shafting:
         for pair in self._joints:
             joint = self._parts.tree.joints[pair.name]
             if joint.JointType in _COUPLING_TYPES and len(pair.bodies) == 2:
-                radii = compat.number(joint.Distance), compat.number(joint.Distance2)
+                radii = conversion.value(joint, "Distance"), conversion.value(joint, "Distance2")
                 frames = (
                     pair.frames
                     if isinstance(pair, Pair) and joint.JointType != "RackPinion"
