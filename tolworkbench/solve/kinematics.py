@@ -64,7 +64,7 @@ class Kinematics:
 
     def __init__(self, block: Block) -> None:
         if block.broken:
-            raise ModelError(" ".join(joint.problem for joint in block.broken))
+            raise ModelError(" ".join(dict.fromkeys(joint.problem for joint in block.broken)))
         self.block = block
         self.rows = [Row(pair, equation) for pair in block.pairs for equation in equations(pair)]
         self.joint_count = len(self.rows)

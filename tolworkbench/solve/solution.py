@@ -187,7 +187,7 @@ class Solution:
             for pair in structure.holding.dead_centres:
                 yield f"{pair} stands at a dead centre and cannot drive, so another joint was held."
         loose = [joint.problem for joint in self.model.broken if not self._in_a_block(joint.name)]
-        for problem in [*self._faults.values(), *loose]:
+        for problem in dict.fromkeys([*self._faults.values(), *loose]):
             yield f"Off every load path, and left out of the mobility and redundancy: {problem}"
         if apart := [b for b in self.model.bodies if not self._topology.is_connected(b)]:
             yield f"Not connected to the ground, and left out: {listed(apart)}."
@@ -208,7 +208,7 @@ class Solution:
                 raise ModelError(f"{refusal} {self._why_apart(body)}")
         blocks = self._topology.load_path(measured)
         if faults := [self._faults[block] for block in blocks if block in self._faults]:
-            raise ModelError(f"{refusal} {' '.join(faults)}")
+            raise ModelError(f"{refusal} {' '.join(dict.fromkeys(faults))}")
         path = [self.structures[block] for block in blocks]
         # A joint that has lost an end may have closed any loop. It is surely harmless only if the
         # path is rigid without it and it does not start there.
@@ -221,5 +221,6 @@ class Solution:
 
     def _why_apart(self, body: Body) -> str:
         problems = [joint.problem for joint in self.model.broken if len(joint.bodies) < 2]
-        remedy = " ".join(problems) or "Joint it, activate its joints, or add its contacts."
+        remedy = " ".join(dict.fromkeys(problems))
+        remedy = remedy or "Joint it, activate its joints, or add its contacts."
         return f"No chain of active joints connects {body} to the ground. {remedy}"
