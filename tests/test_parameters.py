@@ -61,6 +61,27 @@ def test_the_rest_of_a_length_keeps_its_general_tolerance(post):
     )
 
 
+@pytest.mark.parametrize("pitch", [18, 4.5])
+def test_a_pitch_between_holes_that_are_placed_from_elsewhere(builder, document, pitch):
+    """The first hole is 9 from the middle of the jointed face, with ±0.2 in ISO 2768-m."""
+    body = document.addObject("PartDesign::Body", "Disc")
+    sketch = circle_sketch(body, "Outline", 20)
+    for x in (-9, pitch - 9):
+        sketch.addGeometry(Part.Circle(Vector(x, 0, 0), Vector(0, 0, 1), 0.01))
+    sketch.addConstraint(Sketcher.Constraint("DistanceX", 1, 3, -9))
+    index = sketch.addConstraint(Sketcher.Constraint("DistanceX", 1, 3, 2, 3, pitch))
+    sketch.renameConstraint(index, "Pitch")
+    padded(body, sketch, 10)
+    base = builder.part("Base", Part.makeBox(40, 40, 5, Vector(-20, -20, -5)))
+    builder.ground(base)
+    seat = builder.link("Plate", body), face_at(body, (0, 5, 0))
+    builder.joint("Fixed", "Seat", (base, TOP), seat)
+    near, far = (f"Plate.{face_at(body, (x, 0, 5))}" for x in (-9, pitch - 9))
+
+    result = analyze(builder.assembly, f"{near},{far}", tolerances={"Outline.Pitch": "±0.05"})
+    assert half_range(result.requirements[0]) == pytest.approx(0.05, abs=1e-5)
+
+
 def test_the_document_is_not_touched_and_the_answer_is_cached(post, document):
     study = tw.create_study(post)
     study.add_requirement(height(post))

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..model.callout import Callout, Zone
 from ..model.dimension import DEG, MM, ORIGINS, UNIT_SIZE, Bound, Dimension, Specification
-from ..model.geometry import Array
+from ..model.geometry import SAME_PLACE, Array, is_parallel, unit
 from ..model.mechanism import Feature, Shape
 from ..model.site import site_of
 from .exchange import Basis, combined
@@ -112,6 +112,32 @@ class Specified:
                 words = f"what no toleranced parameter sets of {d.description}"
                 left = replace(d, name=f"{d.name}.rest", nominal=rest, description=words)
                 self._rests[d.name] = left if rest >= _LEAST_REST else None
+        self._join_rests(explained, (moved == 0) | ~is_taken)
+
+    def _join_rests(self, explained: Array, is_usable: Array) -> None:
+        """A rest that ends where another length does is that length: with a toleranced pitch, the
+        second hole is placed from the first, and has no error of its own from the datum."""
+        known: list[tuple[Dimension, Array, Array]] = []
+        for index in np.argsort(np.abs(explained), kind="stable").tolist():
+            d = self._complete[index]
+            is_length = d.kind == "length" and not d.zone and len(d.site.points) == 2
+            if not (is_length and is_usable[index] and self._rests.get(d.name, d)):
+                continue
+            start, end = np.array(d.site.points)
+            along = unit(end - start)
+            ends = np.array([start, end - along * explained[index]])
+            same = (
+                (other, float(along @ way))
+                for other, way, span in known
+                if is_parallel(along, way) and np.abs((ends - span) @ along).max() < SAME_PLACE
+            )
+            other, sense = next(same, (None, 0.0))
+            if other and abs(explained[index]) >= _LEAST_REST:
+                base = self._rests.get(other.name) or other
+                self._rests[other.name] = combined(base, [base, d], np.array([1.0, sense]))
+                self._rests[d.name] = None
+            else:
+                known.append((d, along, ends))
 
     def _specification(self, dimension: Dimension) -> Specification | None:
         both = filter(None, (self._named.get(dimension.name), dimension.specification))
@@ -146,9 +172,9 @@ class Specified:
         stand_in = _stand_in(zone)
         members = [
             Dimension(
-                f"{zone.name}#{n}", stand_in.kind, stand_in.owner, 0.0, unit, "", zone=zone.name
+                f"{zone.name}#{n}", stand_in.kind, stand_in.owner, 0.0, own, "", zone=zone.name
             )
-            for n, unit in enumerate(MM if wrench[:3].any() else DEG for wrench in coordinates)
+            for n, own in enumerate(MM if wrench[:3].any() else DEG for wrench in coordinates)
         ]
         coordinates = coordinates / np.array([[UNIT_SIZE[member.unit]] for member in members])
         if is_form(zone):
