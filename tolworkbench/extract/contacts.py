@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model.geometry import SAME_DIRECTION, SAME_PLACE, Array, Frame, across, cross, length, unit
-from ..model.mechanism import AXIAL, Body, BrokenPair, Feature, Pair, PairKind, Shape, titled
-from ..solve.kinematics import listed
+from ..model.mechanism import AXIAL, Body, BrokenPair, Feature, Pair, PairKind, Shape
+from ..model.words import listed, titled
 from ..solve.thresholds import OPEN_LENGTH
 from .compat import Reference
 from .elements import vector

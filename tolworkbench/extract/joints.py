@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from ..model.geometry import SAME_PLACE, across, cross, is_parallel, length
 from ..model.mechanism import COORDINATES, COUPLINGS, Body, BrokenPair, Pair, PairKind
-from ..solve.kinematics import listed
+from ..model.words import listed
 from . import compat, conversion
 from .compat import DocumentObject
 from .distances import read_distance

@@ -14,7 +14,7 @@ import FreeCAD
 from ..errors import ModelError
 from ..limits import MOST_PARTS
 from ..model.geometry import Array
-from ..model.mechanism import titled
+from ..model.words import titled
 from .compat import DocumentObject, Reference
 from .saved import linked_file
 from .sources import TopLevel, is_assembly, is_folder, is_hand_placed, loose_parts

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .geometry import Array, Frame
+from .words import titled
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,11 +184,6 @@ class Hold:
     def is_of_shaft(self) -> bool:
         """Whether it holds a shaft of a gear train, and no joint."""
         return self.place == f"shaft {self.pair}"
-
-
-def titled(name: str, label: str) -> str:
-    """An object as messages give it: commands take the name, but the tree shows the label."""
-    return name if label == name else f'{name} ("{label}")'
 
 
 def driver_name(pair: Pair, coordinate: str) -> str:

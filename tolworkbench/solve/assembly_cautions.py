@@ -9,8 +9,8 @@ import numpy as np
 
 from ..model.geometry import Array
 from ..model.mechanism import COORDINATES
+from ..model.words import listed
 from .cautions import curvature_note, noticeable
-from .kinematics import listed
 from .response import Response
 from .structure import Structure
 from .thresholds import OPEN_ANGLE, OPEN_LENGTH

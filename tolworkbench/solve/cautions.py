@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model.geometry import Array
 from ..model.result import Contributor
-from .kinematics import listed
+from ..model.words import listed
 
 # An effect that the linear model leaves out is reported from this share of its half-range.
 NOTICEABLE = 0.05

@@ -9,7 +9,8 @@ import numpy as np
 from ..errors import ModelError
 from ..model.geometry import Array, length
 from ..model.mechanism import COORDINATES, Hold, Pair, PairKind
-from .kinematics import IDLE_SPIN, Kinematics, listed
+from ..model.words import listed
+from .kinematics import IDLE_SPIN, Kinematics
 from .thresholds import FIRST_ORDER, NEGLIGIBLE
 from .topology import Node, node
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -22,6 +22,7 @@ from ..model.geometry import (
     unit,
 )
 from ..model.mechanism import Pair, PairKind
+from ..model.words import listed
 from .factors import DenseFactors, Factors, SparseFactors
 from .gauges import GaugeSet
 from .matrices import Matrix, on_ends
@@ -182,12 +183,6 @@ class Kinematics:
 def _tilt(pair: Pair, gap: float) -> float:
     """An angular gap in degrees. All but an Angle joint measure it by its sine."""
     return math.degrees(gap if pair.kind is PairKind.ANGLE else math.asin(min(gap, 1.0)))
-
-
-def listed(items: Iterable[object], most: int = 50, between: str = ", ") -> str:
-    """A note that named every one of a thousand parts would be read by nobody."""
-    names = list(map(str, items))
-    return between.join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
 def _idle_spins(block: Block) -> list[Row]:

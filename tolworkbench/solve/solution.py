@@ -13,10 +13,10 @@ from ..model.fit import Fit
 from ..model.mechanism import Body
 from ..model.requirement import Model, Requirement
 from ..model.site import site_of
+from ..model.words import listed
 from . import free_body
 from .answer import Answer
 from .assembly_cautions import requirement_notes
-from .kinematics import listed
 from .measures import Measure, measure
 from .openings import Openings, grouped, loadings, pressing_reactions
 from .play.assembling import Misfit

@@ -17,8 +17,8 @@ from ...model.fit import Engagement, Fit, Guide
 from ...model.geometry import SAME_PLACE, Frame
 from ...model.mechanism import Body, Feature, Pair, PairKind, Shape
 from ...model.site import Site
+from ...model.words import listed
 from ...solve.groups import Groups
-from ...solve.kinematics import listed
 from ...solve.pairs import pair_site
 from ...standards.fit_text import FitText
 from ..parts import Parts, Seat

@@ -23,8 +23,8 @@ from ...model.train import (
     Shaft,
     Train,
 )
+from ...model.words import listed
 from ...solve.groups import Groups
-from ...solve.kinematics import listed
 from .. import conversion
 from ..fits.faces import Faces
 from ..joints import read_joints

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from ...model.geometry import SAME_PLACE
 from ...model.mechanism import Body, Pair, PairKind
 from ...model.train import Bearing, Gear, GearSeat, Journal, Shaft, Surface
+from ...model.words import listed
 from ...solve.gears.statics import frame_at
-from ...solve.kinematics import listed
 from ...solve.pairs import centre
 from ..fits.faces import Faces, Round, Span
 from .teeth import merged

@@ -14,8 +14,8 @@ from ...model.dimension import Dimension, Specification
 from ...model.geometry import SAME_PLACE, Array, across, length
 from ...model.mechanism import Feature, Shape
 from ...model.train import Bearing, Train
+from ...model.words import listed
 from ...solve.gears.features import dimension_train, pin_name, seats_of
-from ...solve.kinematics import listed
 from ...standards.fit_text import FitText
 from ...standards.gear_text import ROUND_ZONES
 

@@ -14,7 +14,7 @@ from ...errors import ModelError
 from ...model.dimension import DEG, UNIT_SIZE, Dimension
 from ...model.geometry import Array, length
 from ...model.sketch import Anchor, Constraint, Curve, Pick, SketchRequirement
-from ...solve.kinematics import listed
+from ...model.words import listed
 from ...solve.sketches.dimensioning import SketchDimensions
 from ...solve.sketches.gauges import value
 from ...solve.sketches.measures import Measure

@@ -13,7 +13,7 @@ from ...errors import ModelError
 from ...model.geometry import is_parallel
 from ...model.mechanism import Hold
 from ...model.sketch import DIMENSIONS, Anchor, Constraint, Curve, Form, Layout
-from ...solve.kinematics import listed
+from ...model.words import listed
 from ..compat import DocumentObject
 from ..paths import title
 from ..sources import is_sketch

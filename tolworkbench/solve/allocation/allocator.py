@@ -20,8 +20,8 @@ from ...model.allocation import (
     Proposal,
 )
 from ...model.dimension import Tolerance
+from ...model.words import listed
 from ...standards.processes import read_process
-from ..kinematics import listed
 from ..stackup import Figures, Settings, capability
 from .budget import Budget, Stacked
 from .centring import centring, centring_words

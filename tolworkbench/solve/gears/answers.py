@@ -25,8 +25,8 @@ from ...model.train import (
     Journal,
     Shaft,
 )
+from ...model.words import listed
 from ..answer import Answer, Outcome, force_at
-from ..kinematics import listed
 from ..play.requirement import Loading
 from ..play.slack import Slack
 from .alignment import Gauging, Named

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ...model.geometry import Array
-from ..kinematics import listed
+from ...model.words import listed
 from .driving import Drive
 from .stack import Case, Made, Stack, State
 from .statics import RADIAL_FORCE, SIDES

@@ -19,8 +19,8 @@ from ...model.train import (
     Shaft,
     Train,
 )
+from ...model.words import listed
 from ..groups import Groups
-from ..kinematics import listed
 from ..play.assembling import Misfit
 from ..variation import Variation
 from . import alignment, naming

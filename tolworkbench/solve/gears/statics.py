@@ -15,7 +15,8 @@ from ...errors import ModelError
 from ...model.geometry import SAME_PLACE, Array, Frame, cross, force, moment, perpendicular
 from ...model.mechanism import Body, Feature, Pair, PairKind, Shape
 from ...model.train import FIXED, HOUSING, SLIDES, Bearing, Gear, Journal, Shaft, Train
-from ..kinematics import Kinematics, listed
+from ...model.words import listed
+from ..kinematics import Kinematics
 from ..thresholds import NEGLIGIBLE
 from ..topology import Block
 from .meshes import Mesh

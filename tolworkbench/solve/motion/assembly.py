@@ -14,8 +14,9 @@ from ...model.dimension import DEG, UNIT_SIZE, Dimension
 from ...model.fit import Fit
 from ...model.geometry import Array, cross, length, perpendicular
 from ...model.mechanism import COORDINATES, COUPLINGS, Feature, Pair, PairKind, Shape
+from ...model.words import listed
 from ..gauges import Marks, Term
-from ..kinematics import Row, listed
+from ..kinematics import Row
 from ..pairs import centre, freedoms
 from ..solution import Solution
 from ..structure import Structure

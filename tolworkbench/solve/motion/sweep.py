@@ -11,8 +11,8 @@ import numpy as np
 from ...errors import ModelError
 from ...model.geometry import Array
 from ...model.mechanism import Span
+from ...model.words import listed
 from ..answer import Answer, Solved
-from ..kinematics import listed
 from .following import Follower, Pose
 from .rates import rate_answer
 from .system import Moving

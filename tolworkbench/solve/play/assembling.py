@@ -14,7 +14,7 @@ import numpy as np
 from ...model.dimension import Dimension
 from ...model.fit import Engagement, Fit, Guide
 from ...model.geometry import Array
-from ..kinematics import listed
+from ...model.words import listed
 from ..thresholds import NEGLIGIBLE, OPEN_LENGTH
 from ..variation import Variation
 from .clearances import NIL, Clearances

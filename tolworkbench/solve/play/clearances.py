@@ -13,7 +13,7 @@ from ...model.dimension import ORIGINS, Tolerance
 from ...model.fit import Fit, Guide
 from ...model.geometry import Array
 from ...model.result import JointFit
-from ..kinematics import listed
+from ...model.words import listed
 
 NIL = 1e-9
 # A modelled gap beyond this share of the size is wider than any fit, or any bolt's clearance hole.

@@ -14,7 +14,7 @@ from ...model.dimension import Dimension
 from ...model.fit import Fit, Guide
 from ...model.geometry import Array
 from ...model.result import ContactState
-from ..kinematics import listed
+from ...model.words import listed
 from .clearances import NIL, Clearances
 from .maxima import farthest, touching
 from .slack import Reach, Slack, reach, reach_each

@@ -11,8 +11,8 @@ from ...errors import ModelError
 from ...model.dimension import DEG, UNIT_SIZE
 from ...model.geometry import Array, length
 from ...model.sketch import Curve, SketchRequirement
+from ...model.words import listed
 from ..cautions import curvature_note
-from ..kinematics import listed
 from ..thresholds import FIRST_ORDER, NEGLIGIBLE
 from ..variation import Variation
 from .free_body import Push, is_on_edge

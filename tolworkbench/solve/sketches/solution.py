@@ -16,10 +16,10 @@ from ...model.fit import Fit
 from ...model.geometry import SAME_DIRECTION, Array, length
 from ...model.requirement import ROTATIONS, TRANSLATIONS
 from ...model.sketch import Anchor, Constraint, Curve, Form, Layout, SketchRequirement
+from ...model.words import listed
 from ...standards.fit_text import FitText
 from ..answer import Answer
 from ..groups import Groups
-from ..kinematics import listed
 from ..play.assembling import Misfit
 from ..play.requirement import Loading
 from ..play.slack import Slack

@@ -13,8 +13,8 @@ from ...errors import ModelError
 from ...model.dimension import DEG, MM, UNIT_SIZE, Dimension
 from ...model.geometry import SAME_PLACE, Array, length
 from ...model.sketch import Anchor, Constraint, Curve, Form, Layout, Pick, Spot
+from ...model.words import listed
 from ..factors import DenseFactors, pseudo_inverse
-from ..kinematics import listed
 from ..thresholds import FIRST_ORDER, NEGLIGIBLE, OPEN_ANGLE, OPEN_LENGTH
 from .dimensioning import SketchDimensions
 from .equations import Equation, coordinate, equations, rules, size

@@ -1,0 +1,16 @@
+"""How messages name things."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+
+def titled(name: str, label: str) -> str:
+    """An object as messages give it: commands take the name, but the tree shows the label."""
+    return name if label == name else f'{name} ("{label}")'
+
+
+def listed(items: Iterable[object], most: int = 50, between: str = ", ") -> str:
+    """A note that named every one of a thousand parts would be read by nobody."""
+    names = list(map(str, items))
+    return between.join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
