@@ -52,7 +52,7 @@ class Target:
         """If not, it is a whole object, or a datum, whose `element` may be a word such as Plane."""
         return self.element.startswith(("Vertex", "Edge", "Face"))
 
-    @property
+    @cached_property
     def title(self) -> str:
         return ".".join(filter(None, [self.part.Name, *self.inner, self.element]))
 

@@ -134,8 +134,15 @@ class Faces:
             self._solids[solid.body].append(solid)
         self._read: dict[Body, defaultdict[str, list[_Face]]] = {}
         self._axes: dict[Body, Axes] = {}
+        self._cylinders: dict[tuple[Body, bytes, bytes], list[Round]] = {}
 
     def cylinders(self, body: Body, frame: Frame) -> list[Round]:
+        key = body, frame.origin.tobytes(), frame.z.tobytes()
+        if key not in self._cylinders:
+            self._cylinders[key] = self._on_axis(body, frame)
+        return self._cylinders[key]
+
+    def _on_axis(self, body: Body, frame: Frame) -> list[Round]:
         faces = self._of(body)["Part::GeomCylinder"]
         if body not in self._axes:
             surfaces = (own.surface for own in faces)
