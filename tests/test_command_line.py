@@ -292,7 +292,7 @@ def test_a_slip_in_a_motion_option(words, remedy, capsys):
 @pytest.mark.skipif(sys.platform == "win32", reason="it needs a pseudo-terminal")
 def test_a_terminal_shows_progress_and_ctrl_c_stops_the_run(arm, tmp_path):
     arm.saveAs(str(tmp_path / "arm.FCStd"))
-    words = "analyze arm.FCStd --measure Arm.Edge2:x --monte-carlo 2e9 --json out.json"
+    words = "analyze arm.FCStd --measure Arm.Edge2:x --monte-carlo 1e8 --json out.json"
     screen, terminal = os.openpty()
     with subprocess.Popen(
         [python(), ROOT / "tolwb", *words.split()],
