@@ -40,7 +40,8 @@ def two_circles(
 def four_circles(document: Any) -> tw.Study:
     draw = SketchBuilder(document)
     floor, right, lid, left = _box(draw, 75, 90)
-    centres = (10, 73.119173), (15, 15), (26.492581, 48.059349), (55, 20)
+    # The solver of 1.0 leaves alone what is off by a millionth, so these have more digits.
+    centres = (10, 73.1191729060), (15, 15), (26.4925813413, 48.0593492694), (55, 20)
     top, corner, middle, other = (
         _disc(draw, centre, radius, f"r{number}")
         for number, (centre, radius) in enumerate(zip(centres, (10, 15, 20, 20), strict=True), 1)
@@ -49,7 +50,7 @@ def four_circles(document: Any) -> tw.Study:
     for disc, supports in (resting | {top: (middle, left)}).items():
         for support in supports:
             draw.constrain("Tangent", disc, support)
-    draw.refer("Distance", top, lid, value=6.880827, name="Gap")
+    draw.refer("Distance", top, lid, value=6.8808270940, name="Gap")
     return _study(draw, "Gap", {})
 
 
