@@ -6,6 +6,7 @@ FreeCAD opens many damaged files as empty or partial documents, with no error.
 from __future__ import annotations
 
 import zipfile
+import zlib
 from pathlib import Path
 from typing import IO
 from xml.parsers import expat
@@ -34,11 +35,19 @@ def check_document(path: Path) -> None:
                 raise InputError(f"{path} links to a file that cannot be opened. {fault}") from None
 
 
+def saved_objects(file: Path) -> bytes:
+    """The XML of the objects in a file; nothing if it cannot be read."""
+    try:
+        with zipfile.ZipFile(file) as archive:
+            return archive.read(OBJECTS)
+    except (OSError, EOFError, KeyError, zipfile.BadZipFile, zlib.error):
+        return b""
+
+
 def mentions(path: Path, text: str) -> bool:
     """Whether the text is anywhere in the document's objects."""
     _links_of(path)
-    with zipfile.ZipFile(path) as archive:
-        return text.encode() in archive.read(OBJECTS)
+    return text.encode() in saved_objects(path)
 
 
 def _links_of(path: Path) -> list[Path]:

@@ -7,9 +7,9 @@ from typing import Any
 
 import FreeCAD
 
+from ..archives import saved_objects
 from .compat import DocumentObject
 from .paths import dependencies
-from .saved import saved_objects
 
 _MARKS = (b'type="TechDraw::DrawPage', b'name="IsSemanticPMI"')
 

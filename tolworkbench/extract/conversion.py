@@ -10,10 +10,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from pathlib import Path
 
+from ..archives import saved_objects
 from . import compat
 from .compat import DocumentObject
 from .paths import title
-from .saved import saved_objects
 
 # Text is escaped in the file, so each of these can only be markup.
 _NEGATIVE_LENGTH = re.compile(
