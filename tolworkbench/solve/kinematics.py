@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -54,6 +54,12 @@ class Row:
     freedom: str = ""
 
 
+def rows_of(pairs: Sequence[Pair]) -> list[Row]:
+    """The pairs' equations, and then those of their freedoms."""
+    rows = [Row(pair, equation) for pair in pairs for equation in equations(pair)]
+    return rows + [Row(p, own, name) for p in pairs for name, own in freedoms(p).items()]
+
+
 class Kinematics:
     """A block's rows at the saved pose. The first `joint_count` are the joints' own equations.
 
@@ -67,14 +73,8 @@ class Kinematics:
         if block.broken:
             raise ModelError(" ".join(dict.fromkeys(joint.problem for joint in block.broken)))
         self.block = block
-        self.rows = [Row(pair, equation) for pair in block.pairs for equation in equations(pair)]
-        self.joint_count = len(self.rows)
-        self.rows += [
-            Row(pair, equation, name)
-            for pair in block.pairs
-            for name, equation in freedoms(pair).items()
-        ]
-        self.rows += _idle_spins(block)
+        self.rows = [*rows_of(block.pairs), *_idle_spins(block)]
+        self.joint_count = sum(not row.freedom for row in self.rows)
         self.gauges = GaugeSet([row.equation.terms for row in self.rows])
         place = self.gauges.place
         self.ends = np.array([place[f] for row in self.rows for f in row.pair.features]).reshape(

@@ -20,8 +20,8 @@ from ..model.geometry import Array, cross, length, rigid_motion, twists_about, w
 from ..model.mechanism import Body, Pair, PairKind
 from ..model.requirement import Model
 from .gauges import GaugeSet
-from .kinematics import Row
-from .pairs import centre, equations, freedoms
+from .kinematics import rows_of
+from .pairs import centre
 from .thresholds import NEGLIGIBLE, OPEN_ANGLE, OPEN_LENGTH
 from .topology import Block, Topology, node
 
@@ -115,10 +115,7 @@ class _Loops:
 
     def __init__(self, block: Block, pairs: Sequence[Pair]) -> None:
         self._bodies, self._pairs = block.bodies, pairs
-        self._rows = [Row(pair, equation) for pair in pairs for equation in equations(pair)]
-        self._rows += [
-            Row(pair, equation, name) for pair in pairs for name, equation in freedoms(pair).items()
-        ]
+        self._rows = rows_of(pairs)
         self._gauges = GaugeSet([row.equation.terms for row in self._rows])
         place = {body: index for index, body in enumerate(block.bodies)}
         # The last motion is that of the root, which stays put.
