@@ -112,7 +112,8 @@ class Specified:
                 words = f"what no toleranced parameter sets of {d.description}"
                 left = replace(d, name=f"{d.name}.rest", nominal=rest, description=words)
                 self._rests[d.name] = left if rest >= _LEAST_REST else None
-        self._join_rests(explained, (moved == 0) | ~is_taken)
+        if self._rests:
+            self._join_rests(explained, (moved == 0) | ~is_taken)
 
     def _join_rests(self, explained: Array, is_usable: Array) -> None:
         """A rest that ends where another length does is that length: with a toleranced pitch, the

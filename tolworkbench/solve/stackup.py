@@ -115,7 +115,6 @@ class Stacker:
         solution, clearances = self._solution, self.clearances
         misfits = solution.misfits(self.variation)
         verdicts = [assess(misfit, self.variation, clearances) for misfit in misfits]
-        each = {verdict.goes_together for verdict in verdicts}
         needs = [verdict.least for verdict in verdicts if verdict.least is not None]
         return Result(
             name=name,
@@ -131,7 +130,7 @@ class Stacker:
                 *self.settings.notes(),
             ),
             fits=tuple(sorted(clearances.records(), key=lambda fit: fit.name)),
-            goes_together=all(each) if False in each or each == {True} else None,
+            goes_together=_together([verdict.goes_together for verdict in verdicts]),
             least_clearance=max(needs) if needs and len(needs) == len(verdicts) else None,
         )
 
@@ -230,6 +229,13 @@ def capability(
         return None, 0.0 if min(own) >= -_SLACK else 1e6
     tails = (math.erfc(margin / (sigma * math.sqrt(2))) / 2 for margin in own)
     return min(own) / (3 * sigma), 1e6 * min(sum(tails), 1.0)
+
+
+def _together(verdicts: Sequence[bool | None]) -> bool | None:
+    """One block that does not go together decides it, even where another is not known."""
+    if False in verdicts:
+        return False
+    return True if verdicts and None not in verdicts else None
 
 
 def _margins(mean: float, limits: Limits, play: float) -> list[float]:
