@@ -11,7 +11,7 @@ from layouts import close_all
 
 from tolworkbench.examples import excavator as excavator_example
 from tolworkbench.examples.building import AssemblyBuilder
-from tolworkbench.solve.motion import sampling
+from tolworkbench.solve.monte_carlo import runner
 
 
 def pytest_addoption(parser):
@@ -60,8 +60,8 @@ def excavator(excavator_file):
 @pytest.fixture
 def jobs(monkeypatch):
     """Each Monte Carlo job that is run, from which its samples can be drawn again."""
-    seen, run = [], sampling.run
-    monkeypatch.setattr(sampling, "run", lambda job, *rest: seen.append(job) or run(job, *rest))
+    seen, run = [], runner.run
+    monkeypatch.setattr(runner, "run", lambda job, *rest: seen.append(job) or run(job, *rest))
     return seen
 
 

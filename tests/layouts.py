@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import FreeCAD
 import JointObject
 
-from tolworkbench.extract.compat import angle_in_degrees, is_active, number
+from tolworkbench.cad.compat import angle_in_degrees, is_active, number
 
 LAYOUTS = ("oldest", "before 1.0", "1.0", "1.1")
 IS_1_1 = tuple(FreeCAD.Version()[:2]) >= ("1", "1")

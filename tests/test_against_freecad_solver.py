@@ -10,7 +10,7 @@ from rigs import ACROSS, JOINTS, Rig, at, joint_rig, random_vector, small_motion
 import tolworkbench as tw
 from tolworkbench.examples import excavator as excavator_example
 from tolworkbench.examples.building import detach, not_solving
-from tolworkbench.stored import Stored
+from tolworkbench.study.store import Stored
 
 # The solver leaves about 1e-8 mm, which a much smaller step would magnify.
 STEP = 4e-3

@@ -15,7 +15,7 @@ from tolworkbench.examples import catalogue
 from tolworkbench.examples import excavator as excavator_example
 from tolworkbench.examples.sketching import ORIGIN, SketchBuilder
 from tolworkbench.report.wording import verdict
-from tolworkbench.stored import Stored
+from tolworkbench.study.store import Stored
 
 METHODS = ("least-cost", "proportional", "equal-grade")
 LENGTHS = {"A": 10, "B": 40, "C": 150, "D": 25}

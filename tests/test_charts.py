@@ -13,7 +13,7 @@ from tolworkbench.examples import clearance
 from tolworkbench.examples.sketching import END, ORIGIN, START, SketchBuilder
 from tolworkbench.report import charts
 from tolworkbench.report.lettering import lettered
-from tolworkbench.stored import Stored
+from tolworkbench.study.store import Stored
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

@@ -12,8 +12,8 @@ from FreeCAD import Placement, Rotation, Vector
 from layouts import IS_1_1, close_all, reopened, without_proxies
 
 import tolworkbench as tw
+from tolworkbench.cad import paths
 from tolworkbench.examples.building import AssemblyBuilder
-from tolworkbench.extract import paths
 
 HEIGHT = f"Block.{TOP}:z"
 TWENTY = pytest.approx((19.8, 20.2))

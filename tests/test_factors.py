@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tolworkbench.solve.factors import DenseFactors, SparseFactors
+from tolworkbench.solve.numerics.factorisation import DenseFactors, SparseFactors
 
 LEAST = 1e-6
 both = pytest.mark.parametrize("method", [DenseFactors, SparseFactors])

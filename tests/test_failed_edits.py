@@ -11,8 +11,8 @@ from test_gear_reading import extruded, on_a_plate
 
 import tolworkbench as tw
 from tolworkbench.objects import outputs, schema
-from tolworkbench.report import cells
-from tolworkbench.stored import Stored
+from tolworkbench.study.store import Stored
+from tolworkbench.tables import sheet_writer
 
 HEIGHT = "B.OnA-OnB"
 
@@ -115,7 +115,7 @@ def test_a_new_study(builder, fails):
 
 @pytest.mark.parametrize(
     "where",
-    [(cells.SheetWriter, "add", 15, OSError), (outputs, "write", 1, tw.Cancelled)],
+    [(sheet_writer.SheetWriter, "add", 15, OSError), (outputs, "write", 1, tw.Cancelled)],
 )
 def test_results(study, document, fails, where):
     study.add_requirement(f"B.{TOP}:z")
@@ -142,7 +142,7 @@ def test_importing_a_table(study, fails, tmp_path):
 
 
 def test_exporting_a_table(study, fails):
-    fails(study.export_tolerances, cells.SheetWriter, "add", 2, MemoryError)
+    fails(study.export_tolerances, sheet_writer.SheetWriter, "add", 2, MemoryError)
 
 
 def test_an_allocation_to_the_users_own_sheet(study, document, fails):

@@ -13,7 +13,8 @@ import tolworkbench as tw
 from tolworkbench.bench import assemblies
 from tolworkbench.bench.assemblies import LEAN, PITCH
 from tolworkbench.examples.building import edge_at
-from tolworkbench.solve import kinematics, matrices
+from tolworkbench.solve.assembly import kinematics
+from tolworkbench.solve.numerics import matrices
 
 COS, SIN = math.cos(math.radians(LEAN)), math.sin(math.radians(LEAN))
 

@@ -12,7 +12,7 @@ from triangles import plain_part, save, triangle
 
 import tolworkbench as tw
 from tolworkbench import limits
-from tolworkbench.archives import check_document
+from tolworkbench.files.fcstd import check_document
 from tolworkbench.launcher import arguments
 
 HEADINGS = "dimension,tolerance\n"

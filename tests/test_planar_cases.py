@@ -12,7 +12,7 @@ import pytest
 from asking import sensitivities
 
 from tolworkbench.examples import catalogue, linkages, planar_contacts
-from tolworkbench.stored import Stored
+from tolworkbench.study.store import Stored
 
 
 def named(requirement, *names):

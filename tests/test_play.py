@@ -14,9 +14,9 @@ from tolworkbench.examples import excavator as excavator_example
 from tolworkbench.examples.pivots import PivotBuilder, Z
 from tolworkbench.model.fit import Engagement, Guide
 from tolworkbench.model.geometry import Frame
-from tolworkbench.solve.play.maxima import farthest
-from tolworkbench.solve.play.slack import Stops, by_programme, by_sum
-from tolworkbench.stored import Stored
+from tolworkbench.solve.play.fit_group import Stops, by_programme, by_sum
+from tolworkbench.solve.play.fit_limits import farthest
+from tolworkbench.study.store import Stored
 
 FRAME = Frame(np.zeros(3), *np.eye(3))
 

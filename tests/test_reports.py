@@ -19,11 +19,11 @@ from processes import in_window, tolwb
 
 import tolworkbench as tw
 from tolworkbench.examples import bearing_housing, linkages
-from tolworkbench.model.scenery import Skin
+from tolworkbench.model.display_mesh import Skin
 from tolworkbench.report import contents
 from tolworkbench.report.shading import shade
 from tolworkbench.report.text import aligned
-from tolworkbench.stored import Stored
+from tolworkbench.study.store import Stored
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

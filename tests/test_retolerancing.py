@@ -5,11 +5,11 @@ import pytest
 from test_sketch_solver import ellipse_with_a_tangent
 
 import tolworkbench as tw
-from tolworkbench import analysis
 from tolworkbench.examples import catalogue
 from tolworkbench.objects.specifications import own_entry
-from tolworkbench.solve.motion.sampling import Running
-from tolworkbench.stored import Stored
+from tolworkbench.solve.monte_carlo.runner import Running
+from tolworkbench.study import analysis
+from tolworkbench.study.store import Stored
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from scipy.optimize import minimize
 import tolworkbench as tw
 from tolworkbench.examples.building import edge_at, face_at
 from tolworkbench.model.dimension import Bound, Dimension, Tolerance
-from tolworkbench.solve.reach import Cluster
+from tolworkbench.solve.tolerances.zone_extremes import Cluster
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from .errors import AllocationError, Cancelled, InputError, ModelError, SetupError, ToleranceError
 
 if TYPE_CHECKING:
-    from .documents import open_document
+    from .cad.opening import open_document
     from .model.allocation import Allocation, Centring, Outlook, Proposal
     from .model.result import (
         ContactState,
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
         Section,
         Sweep,
     )
-    from .study import Study, create_study, studies
+    from .study.api import Study, create_study, studies
 
 __version__ = "0.1.0"
 __all__ = [
@@ -56,8 +56,8 @@ __all__ = [
 ]
 
 _IN_FREECAD = {
-    **dict.fromkeys(("Study", "create_study", "studies"), ".study"),
-    "open_document": ".documents",
+    **dict.fromkeys(("Study", "create_study", "studies"), ".study.api"),
+    "open_document": ".cad.opening",
 }
 _OF_ALLOCATIONS = ("Allocation", "Centring", "Outlook", "Proposal")
 

@@ -12,12 +12,12 @@ import FreeCAD
 
 from tolworkbench.examples import catalogue
 from tolworkbench.solve.allocation.allocator import Allocator
+from tolworkbench.solve.assembly.solution import Solution
+from tolworkbench.solve.evaluate import Motion
 from tolworkbench.solve.gears.solution import TrainSolution
-from tolworkbench.solve.motion.study import Motion
 from tolworkbench.solve.sketches.solution import SketchSolution
-from tolworkbench.solve.solution import Solution
-from tolworkbench.solve.stackup import Stacker
-from tolworkbench.solve.variation import Variation
+from tolworkbench.solve.stackup.stackup import Stacker
+from tolworkbench.solve.tolerances.variation import Variation
 
 SAMPLES = 500
 

@@ -9,14 +9,14 @@ import pytest
 
 from tolworkbench.solve.allocation.allocator import Allocator
 from tolworkbench.solve.allocation.budget import Stacked
+from tolworkbench.solve.assembly.solution import Solution
+from tolworkbench.solve.evaluate import Motion
+from tolworkbench.solve.gears.problem import stack_train, stack_ups
 from tolworkbench.solve.gears.solution import TrainSolution
-from tolworkbench.solve.gears.study import stack_train, stack_ups
-from tolworkbench.solve.motion.sampling import Running
-from tolworkbench.solve.motion.study import Motion
+from tolworkbench.solve.monte_carlo.runner import Running
 from tolworkbench.solve.sketches.solution import SketchSolution
-from tolworkbench.solve.solution import Solution
-from tolworkbench.solve.stackup import Stacker
-from tolworkbench.solve.variation import Variation
+from tolworkbench.solve.stackup.stackup import Stacker
+from tolworkbench.solve.tolerances.variation import Variation
 
 FOLDER = Path(os.environ["TOLWB_RECORDED"])
 CASES = {path.name: pickle.loads(path.read_bytes()) for path in sorted(FOLDER.iterdir())}

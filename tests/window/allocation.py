@@ -8,7 +8,7 @@ from PySide import QtCore, QtWidgets
 import tolworkbench as tw
 from tolworkbench.examples import excavator
 from tolworkbench.limits import MOST_SAMPLES
-from tolworkbench.stored import Stored
+from tolworkbench.study.store import Stored
 
 
 def rows(name):

@@ -10,7 +10,7 @@ import user
 from PySide import QtCore, QtWidgets
 
 from tolworkbench.examples import catalogue, excavator
-from tolworkbench.stored import Stored
+from tolworkbench.study.store import Stored
 
 # It has no width, and so leaves the screenshots as they are.
 MARK = "\u200b"

@@ -10,7 +10,7 @@ from PySide import QtWidgets
 
 import tolworkbench as tw
 from tolworkbench.limits import MOST_SAMPLES
-from tolworkbench.stored import Stored
+from tolworkbench.study.store import Stored
 
 FreeCADGui.activateWorkbench("ToleranceWorkbench")
 FreeCADGui.runCommand("Tolerance_SliderCrankAssembly")

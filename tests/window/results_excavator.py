@@ -8,9 +8,9 @@ import user
 from PySide import QtWidgets
 
 import tolworkbench as tw
-from tolworkbench import analysis
 from tolworkbench.gui.results.dock import dock
 from tolworkbench.gui.scene.marks import PICKED, VERDICTS
+from tolworkbench.study import analysis
 
 NAME = "Tip <b>height"
 

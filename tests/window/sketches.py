@@ -5,8 +5,8 @@ import FreeCADGui
 import user
 
 import tolworkbench as tw
-from tolworkbench.gui.example_commands import COMMANDS as EXAMPLES
-from tolworkbench.stored import Stored
+from tolworkbench.gui.commands.examples import COMMANDS as EXAMPLES
+from tolworkbench.study.store import Stored
 
 
 def example(command):

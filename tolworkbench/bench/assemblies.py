@@ -9,7 +9,7 @@ import Part
 from FreeCAD import Placement, Rotation, Vector
 
 from ..examples.building import AssemblyBuilder, edge_at
-from ..study import Study, create_study
+from ..study.api import Study, create_study
 
 # Each link has three holes, PITCH apart, and leans by LEAN degrees either way.
 PITCH, LEAN = 50.0, 40.0

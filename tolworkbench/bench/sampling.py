@@ -7,9 +7,9 @@ from collections.abc import Generator, Iterator, Mapping
 
 import FreeCAD
 
-from ..documents import open_document
+from ..cad.opening import open_document
 from ..examples import excavator, motion
-from ..study import Study
+from ..study.api import Study
 from .figures import FASTER, MEGABYTES, Figure, medians, peak_megabytes
 
 _ROUNDS, _SOLVES = 3, 15

@@ -17,7 +17,7 @@ import FreeCAD
 
 from ..errors import SetupError
 from ..libraries import require
-from ..study import Study, studies
+from ..study.api import Study, studies
 from . import assemblies
 from .figures import FASTER, GROWTH, Figure, peak_megabytes
 

@@ -6,19 +6,19 @@ from collections.abc import Iterator
 
 import FreeCAD
 
-from ..documents import open_document
+from ..cad.opening import open_document
+from ..cad.paths import Tree
 from ..examples import excavator
-from ..extract.fits.reading import FitReading
-from ..extract.joints import read_joints
-from ..extract.parts import Parts
-from ..extract.paths import Tree
-from ..extract.solids import Solids
+from ..extract.assembly.fits import FitReading
+from ..extract.assembly.joints import read_joints
+from ..extract.geometry.parts import Parts
+from ..extract.geometry.solids import Solids
 from ..model.dimension import Tolerance
+from ..solve.assembly.solution import Solution
 from ..solve.play.clearances import Clearances
 from ..solve.play.requirement import Play
-from ..solve.solution import Solution
-from ..stored import Stored
-from ..study import Study
+from ..study.api import Study
+from ..study.store import Stored
 from . import lattice
 from .figures import FASTER, Figure, medians
 

@@ -9,16 +9,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..archives import mentions
-from ..documents import open_document
+from ..cad.opening import open_document
 from ..errors import AllocationError, InputError, ToleranceError
+from ..files.fcstd import mentions
 from ..launcher.inputs import Input
 from ..model.locus import Locus
 from ..objects.schema import MARKER
 from ..report.contents import Subject
-from ..report.formats import format_of
-from ..stored import Stored
-from ..study import Study, create_study, studies
+from ..report.export.formats import format_of
+from ..study.api import Study, create_study, studies
+from ..study.store import Stored
 from .copies import save_copy
 from .outcome import Outcome, Studied
 from .sources import source_for

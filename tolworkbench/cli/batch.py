@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..files.atomic import check_writable, replacing
 from ..launcher.inputs import Input, expanded
 from ..launcher.main import NOT_DONE
-from ..report.files import check_writable, replacing
-from ..report.formats import format_of, write_report
+from ..report.export.formats import format_of, write_report
 from ..report.text import allocation_text, as_text, printable
 from .outcome import Outcome
 from .pool import outcomes_of

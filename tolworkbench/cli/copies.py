@@ -10,10 +10,10 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from ..archives import OBJECTS
 from ..errors import InputError
-from ..report import looks
-from ..report.files import replacing
+from ..files.atomic import replacing
+from ..files.fcstd import OBJECTS
+from ..report.document import view_settings
 
 _VIEWS = "GuiDocument.xml"
 
@@ -48,7 +48,7 @@ def save_copy(document: Any, path: Path) -> None:
             if _VIEWS not in saved.namelist():
                 names = original.namelist()
                 views = original.read(_VIEWS) if _VIEWS in names else None
-                copy.writestr(_VIEWS, looks.completed(views, document))
+                copy.writestr(_VIEWS, view_settings.completed(views, document))
                 # FreeCAD reads the archive in order, and the files of the views follow their index.
                 for name in names[names.index(_VIEWS) + 1 :] if views else ():
                     if name not in saved.namelist():

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from ..documents import open_document
+from ..cad.opening import open_document
 from ..examples import catalogue, excavator
 from ..report.text import as_text
 from .copies import save_copy

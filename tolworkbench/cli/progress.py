@@ -7,7 +7,7 @@ import time
 from contextlib import closing
 
 from ..model.result import Result
-from ..study import Study
+from ..study.api import Study
 
 _QUIET_SECONDS = 0.5
 

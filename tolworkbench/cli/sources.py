@@ -5,16 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ..errors import InputError, ToleranceError
-from ..extract.assembly import Question
-from ..extract.compat import DocumentObject
-from ..extract.gears.specs import split_kind
-from ..extract.joints import read_joints
-from ..extract.parts import Parts
-from ..extract.paths import Tree, dependencies
-from ..extract.sketches.layout import Sketches, numbering
-from ..extract.sketches.specs import ask
-from ..extract.sources import (
+from ..cad.compat import DocumentObject
+from ..cad.object_types import (
     TopLevel,
     is_assembly,
     is_hand_placed,
@@ -22,7 +14,15 @@ from ..extract.sources import (
     is_solid_part,
     loose_parts,
 )
-from ..extract.specs import heads, named, parse_spec, split_rate
+from ..cad.paths import Tree, dependencies
+from ..errors import InputError, ToleranceError
+from ..extract.assembly.joints import read_joints
+from ..extract.assembly.reader import Question
+from ..extract.gears.measure_spec import split_kind
+from ..extract.geometry.parts import Parts
+from ..extract.measure_spec import heads, named, parse_spec, split_rate
+from ..extract.sketches.layout import Sketches, numbering
+from ..extract.sketches.measure_spec import ask
 
 
 def source_for(document: Any, specs: Sequence[str], contacts: Sequence[str]) -> Any:

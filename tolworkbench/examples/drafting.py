@@ -10,7 +10,7 @@ import FreeCAD
 import Part
 from FreeCAD import Vector
 
-from ..extract.drawings.views import await_projection
+from ..extract.tolerances.drawings.views import await_projection
 
 Point = tuple[float, float, float]
 _TEMPLATE = "Mod/TechDraw/Templates/Default_Template_A4_Landscape.svg"

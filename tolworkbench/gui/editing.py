@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import FreeCADGui
 
-from ..extract.compat import DocumentObject
-from ..extract.gears.reading import is_of_train
+from ..cad.compat import DocumentObject
+from ..extract.gears.reader import is_of_train
 from ..objects import schema, specifications
-from .allocation_panel import AllocationPanel
-from .contact_panel import ContactPanel
-from .correlation_panel import CorrelationPanel
-from .fit_panel import FitPanel
-from .hold_panel import HoldPanel
-from .panel import Panel
-from .press_panel import PressPanel
-from .requirement_panel import RequirementPanel
+from .panels.allocation import AllocationPanel
+from .panels.base import Panel
+from .panels.contact import ContactPanel
+from .panels.correlation import CorrelationPanel
+from .panels.fit import FitPanel
+from .panels.hold import HoldPanel
+from .panels.press import PressPanel
+from .panels.requirement import RequirementPanel
+from .panels.tolerance import TolerancePanel
+from .panels.zone import ZonePanel
 from .text import translate
-from .tolerance_panel import TolerancePanel
-from .zone_panel import ZonePanel
 
 
 def edit(obj: DocumentObject) -> bool:

@@ -8,11 +8,11 @@ from typing import Any
 
 import FreeCAD
 
-from ..extract.compat import DocumentObject
-from ..extract.sources import TopLevel
+from ..cad.compat import DocumentObject
+from ..cad.object_types import TopLevel
 from ..objects.transaction import transaction
-from ..stored import Stored
-from ..study import Study
+from ..study.api import Study
+from ..study.store import Stored
 from . import preferences
 from .recorder import MODULES, record
 from .selection import Context

@@ -11,10 +11,10 @@ from ..limits import MOST_SAMPLES
 from ..model.dimension import MM
 from ..objects.specifications import checked_clearance
 from . import preferences
-from .fields import Form
 from .messages import show_error
-from .settings_panel import Assumptions
+from .panels.settings import Assumptions
 from .text import translate
+from .widgets.fields import Form
 
 _MOST_LEADING = 20
 

@@ -11,10 +11,10 @@ from typing import TypeVar
 import FreeCADGui
 from PySide import QtCore, QtWidgets
 
-from ..analysis import Analysis
 from ..errors import Cancelled
 from ..model.result import Result
-from ..solve.motion.sampling import Running
+from ..solve.monte_carlo.runner import Running
+from ..study.analysis import Analysis
 from .text import translate
 
 _QUIET_SECONDS, _TICK_MS = 0.5, 50

@@ -9,18 +9,18 @@ from typing import NamedTuple
 import FreeCAD
 import FreeCADGui
 
+from ..cad.compat import DocumentObject, Reference
+from ..cad.object_types import TopLevel, is_assembly, is_sketch, is_solid_part
+from ..cad.paths import Tree, Unresolved, dependencies, is_joint, title
 from ..errors import InputError
-from ..extract.compat import DocumentObject, Reference
-from ..extract.paths import Tree, Unresolved, dependencies, is_joint, title
 from ..extract.sketches.layout import Sketches, numbering
-from ..extract.sources import TopLevel, is_assembly, is_sketch, is_solid_part
 from ..model.dimension import DEG, MM, UNIT_SIZE
 from ..model.mechanism import COORDINATES, PairKind
 from ..model.sketch import DIMENSIONS, Constraint
 from ..objects import schema
 from ..solve.sketches.dimensioning import unit_of
-from ..stored import Stored
-from ..study import Study, studies
+from ..study.api import Study, studies
+from ..study.store import Stored
 from . import units
 from .text import translate
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import FreeCADGui
 
-from . import commands, example_commands, report_commands, result_commands
-from .command import Group
+from .commands import examples, reports, results, setup
+from .commands.base import Group
 from .icons import ICONS
 from .preferences_page import PreferencesPage
 from .text import QT_TRANSLATE_NOOP, translate
@@ -37,12 +37,12 @@ _GROUPS = {
 
 
 def install(workbench: Any) -> None:
-    tools = commands.COMMANDS | result_commands.COMMANDS | report_commands.COMMANDS
+    tools = setup.COMMANDS | results.COMMANDS | reports.COMMANDS
     groups = {
         f"Tolerance_{name}Group": Group(text, {own: tools[own] for own in _named(members)})
         for name, (text, members) in _GROUPS.items()
     }
-    for name, command in (tools | example_commands.COMMANDS | groups).items():
+    for name, command in (tools | examples.COMMANDS | groups).items():
         FreeCADGui.addCommand(name, command)
     first, menu = _named(_FIRST), QT_TRANSLATE_NOOP("Workbench", "T&olerance")
     workbench.appendToolbar(
@@ -51,7 +51,7 @@ def install(workbench: Any) -> None:
     listed = [name for group in groups.values() for name in (*group.commands, _SEPARATOR)]
     workbench.appendMenu(menu, [*first, _SEPARATOR, *listed])
     workbench.appendMenu(
-        [menu, QT_TRANSLATE_NOOP("Workbench", "Examples")], list(example_commands.COMMANDS)
+        [menu, QT_TRANSLATE_NOOP("Workbench", "Examples")], list(examples.COMMANDS)
     )
     # FreeCAD finds the page's icon by its name, preferences-tolerance.
     FreeCADGui.addIconPath(str(ICONS))

@@ -7,7 +7,7 @@ from typing import Any
 import FreeCAD
 import FreeCADGui
 
-from ..extract.compat import DocumentObject
+from ..cad.compat import DocumentObject
 from ..objects import schema
 from .icons import icon
 from .page_keeper import PageKeeper

@@ -59,8 +59,8 @@ def _is_busy(document: Any) -> bool:
 def _refresh(document: Any) -> None:
     from ..errors import ToleranceError
     from ..objects import outputs
-    from ..stored import Stored
-    from ..study import studies
+    from ..study.api import studies
+    from ..study.store import Stored
     from .view_providers import attach
 
     for study in studies(document):

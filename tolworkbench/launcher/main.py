@@ -13,8 +13,8 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..archives import check_document
 from ..errors import InputError
+from ..files.fcstd import check_document
 from . import addon, arguments, downloads, peers
 from .host import IS_CHECKOUT, LaunchError, say
 from .installation import Installation, obtain

@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from .distribution import Scatter
 from .geometry import Array
+from .location import NOWHERE, Site
 from .mechanism import Feature
-from .scatter import Scatter
-from .site import NOWHERE, Site
 
 MM = "mm"
 DEG = "deg"

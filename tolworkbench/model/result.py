@@ -8,8 +8,8 @@ from typing import Any
 
 from ..errors import InputError
 from .geometry import Array
+from .location import NOWHERE, Site
 from .requirement import Limits
-from .site import NOWHERE, Site
 
 GROUPINGS = {"part": "owner", "kind": "kind", "specification": "specification"}
 GEAR_GROUPINGS = {"feature": "feature", "shaft": "shaft"}

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
-from ..extract.compat import DocumentObject
-from ..extract.drawings.writing import write_tolerance
-from ..extract.given import Entry
+from ..cad.compat import DocumentObject
+from ..extract.tolerances.drawings.writing import write_tolerance
+from ..extract.tolerances.entries import Entry
 from ..model.allocation import Allocation
 from ..model.dimension import Dimension
-from ..report.allocation_sheet import write_allocation
+from ..report.document.allocation_sheet import write_allocation
 from ..tables.sheets import set_tolerances
 from . import schema, specifications
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..extract.compat import DocumentObject
+from ..cad.compat import DocumentObject
 from ..model.train import Train
-from ..report.skeleton import skeleton
 from ..tables.layout import SHAFT, LayoutRow, layout_header, with_numbers
 from ..tables.rows import Grid
 from ..tables.sheets import write_sheet
 from . import schema, specifications
+from .gear_skeleton import skeleton
 from .transaction import remove
 
 

@@ -9,12 +9,12 @@ from typing import Any
 
 import Part
 
+from ..cad.compat import DocumentObject
+from ..cad.object_types import TopLevel, loose_parts
 from ..errors import InputError
-from ..extract.compat import DocumentObject
-from ..extract.sources import TopLevel, loose_parts
 from ..model.result import Result
-from ..report import labels, looks, motion_sheets, pages, sheets
 from ..report.contents import Subject
+from ..report.document import labels, motion_sheets, pages, sheets, view_settings
 from . import schema
 from .snapshot import SHEET
 from .transaction import remove
@@ -73,7 +73,7 @@ def write_pages(study: DocumentObject, subject: Subject) -> None:
         if page is None:
             page = schema.create(study.Document, schema.PAGE, "TechDraw::DrawPage", "StackUpPage")
             study.addObject(page)
-            looks.apply(page)
+            view_settings.apply(page)
             # A visible page opens with its document, over the 3D view.
             page.Visibility = False
         page.Shows, page.Written = requirement._key, json.dumps(_figures(subject.result))
@@ -146,7 +146,7 @@ def _part(page: DocumentObject, old: dict[str, DocumentObject], role: str, type_
         page.Document, schema.PAGE_PART, type_id, f"StackUp{role.split()[0].title()}"
     )
     obj.Role = role
-    looks.apply(obj)
+    view_settings.apply(obj)
     return obj
 
 

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import FreeCAD
 
+from ..cad.compat import DocumentObject
+from ..cad.object_types import TopLevel
+from ..cad.paths import title
 from ..errors import ModelError
-from ..extract.compat import DocumentObject
-from ..extract.paths import title
-from ..extract.sources import TopLevel
 from ..standards.iso2768 import CLASSES, GEOMETRIC_CLASSES
 
 FORMAT = 1

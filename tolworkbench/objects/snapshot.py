@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from ..extract.compat import DocumentObject
+from ..cad.compat import DocumentObject
 
 SHEET = "Spreadsheet::Sheet"
 _CELL = re.compile(r'<Cell address="(\w+)"([^>]*)>')

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from numbers import Real
 
+from ..cad.compat import DocumentObject
+from ..cad.paths import title
 from ..errors import InputError
-from ..extract.compat import DocumentObject
-from ..extract.given import Entry
-from ..extract.paths import title
+from ..extract.tolerances.entries import Entry
 from ..model.dimension import Correlation, Specification
 from . import schema
 from .transaction import remove

@@ -8,7 +8,7 @@ from typing import Any
 
 import FreeCAD
 
-from ..extract.compat import DocumentObject
+from ..cad.compat import DocumentObject
 from . import schema
 from .snapshot import SHEET, Snapshot
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from ..model.display_mesh import Scenery
 from ..model.locus import Locus
 from ..model.result import (
     Contributor,
@@ -17,7 +18,6 @@ from ..model.result import (
     Section,
     Sweep,
 )
-from ..model.scenery import Scenery
 from . import method, poses, wording
 from .blocks import (
     Block,

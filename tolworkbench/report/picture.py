@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..model.display_mesh import Scenery
 from ..model.geometry import Array, cross, unit
+from ..model.location import Site
 from ..model.result import Contributor, RequirementResult
-from ..model.scenery import Scenery
-from ..model.site import Site
 from .charts import Figure, Style
 from .shading import Shaded, shade
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..model.display_mesh import Skin
 from ..model.geometry import Array
-from ..model.scenery import Skin
 
 _LIGHT = np.array([-0.35, 0.55, 0.76])
 _HATCH_PITCH = 22

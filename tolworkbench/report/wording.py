@@ -19,7 +19,7 @@ from ..model.result import (
     Section,
     Sweep,
 )
-from ..solve.stackup import Settings
+from ..solve.stackup.stackup import Settings
 from . import poses
 
 STALE = "OUT OF DATE: the model or the study has changed. Analyse again."

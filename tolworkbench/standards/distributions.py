@@ -6,7 +6,7 @@ import re
 
 from ..errors import InputError
 from ..model.dimension import RATIO
-from ..model.scatter import Scatter
+from ..model.distribution import Scatter
 from .tolerance_text import parse_amount
 
 _OPTIONS = {

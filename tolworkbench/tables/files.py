@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..files.atomic import replacing, set_text, write_csv
 from ..libraries import require
 from ..limits import MOST_TABLE_BYTES, MOST_UNPACKED_BYTES
-from ..report.files import replacing, set_text, write_csv
 from .bounds import bounded
 from .rows import Grid, Header, header_row
 

@@ -6,11 +6,11 @@ import re
 from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 
+from ..cad.compat import DocumentObject
 from ..errors import InputError
-from ..extract.compat import DocumentObject
-from ..report.cells import SheetWriter, column_letter, content
 from .bounds import bounded, check_cells, check_place
 from .rows import Grid, Header, header_row, tolerance_cells
+from .sheet_writer import SheetWriter, column_letter, content
 
 _UNITS = {"Length": " mm", "Angle": "°"}
 

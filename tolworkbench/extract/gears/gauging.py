@@ -12,7 +12,7 @@ import numpy as np
 from ...model.geometry import SAME_PLACE, Array, across, cross, length, unit
 from ...model.train import EXTERNAL, INTERNAL, Gear
 from ...solve.gears.meshes import involute
-from ..elements import vector
+from ..geometry.elements import vector
 
 # Splines draw an involute no better than this share of a module, or this many degrees.
 _THICKNESS, _HELIX = 0.01, 0.25

@@ -24,14 +24,14 @@ from ...model.train import (
     Train,
 )
 from ...model.words import listed
-from ...solve.groups import Groups
-from .. import conversion
-from ..fits.faces import Faces
-from ..joints import read_joints
-from ..parts import Parts
-from ..solids import Solids
-from .stations import Stations
-from .surveys import survey
+from ...solve.numerics.disjoint_sets import Groups
+from ..assembly import conversion
+from ..assembly.joints import read_joints
+from ..geometry.faces import Faces
+from ..geometry.parts import Parts
+from ..geometry.solids import Solids
+from ..geometry.surveys import survey
+from .bearings import Stations
 from .teeth import Toothed
 
 _GUIDES = (PairKind.REVOLUTE, PairKind.CYLINDRICAL, PairKind.SLIDER)

@@ -15,12 +15,12 @@ import numpy as np
 
 from ...model.geometry import SAME_PLACE, Array, across, dot, is_parallel, length, unit
 from ...model.train import BEVEL, RACK, Gear
-from ..elements import frame, vector
-from ..fits.faces import Span
-from ..solids import Solid
-from .cutters import Cutter, cutters_in
+from ..geometry.elements import frame, vector
+from ..geometry.faces import Span
+from ..geometry.solids import Solid
+from ..geometry.surveys import survey
 from .gauging import as_made
-from .surveys import survey
+from .generators import Cutter, cutters_in
 
 # A flank lies within this many modules of the middle of its tooth's height.
 _DEPTH = 1.7

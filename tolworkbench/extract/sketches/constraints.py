@@ -7,11 +7,11 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from ...cad.compat import DocumentObject
+from ...cad.paths import title
 from ...errors import ModelError
 from ...model.sketch import DIMENSIONS, Constraint, Form, Pick
-from ..compat import DocumentObject
-from ..paths import title
-from ..perturbation import Parameter, value_of
+from ..tolerances.perturbation import Parameter, value_of
 from .plane import Plane
 
 _UNUSED = -2000

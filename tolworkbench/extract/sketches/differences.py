@@ -20,7 +20,7 @@ from ...solve.sketches.gauges import value
 from ...solve.sketches.measures import Measure
 from ...solve.sketches.response import free_motion_fault
 from ...solve.sketches.solution import Differences
-from ..perturbation import scratch_document
+from ..tolerances.perturbation import scratch_document
 from .layout import Sketches
 
 # In mm or degrees: the solver closes to about 1e-10.

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from ...cad.compat import DocumentObject
+from ...cad.object_types import is_sketch
+from ...cad.paths import title
 from ...errors import ModelError
 from ...model.geometry import is_parallel
 from ...model.mechanism import Hold
 from ...model.sketch import DIMENSIONS, Anchor, Constraint, Curve, Form, Layout
 from ...model.words import listed
-from ..compat import DocumentObject
-from ..paths import title
-from ..sources import is_sketch
 from .constraints import read_constraints
 from .placing import Carrier, carrier, chain, placing, supports, why_unfollowed
 from .plane import ELEMENT, Plane, world_matrix

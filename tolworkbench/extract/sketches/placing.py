@@ -7,12 +7,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+from ...cad.compat import DocumentObject
+from ...cad.object_types import is_sketch
 from ...model.geometry import SAME_PLACE, length
 from ...model.sketch import Constraint, Curve, Form, Pick
 from ...solve.sketches.equations import coordinate, turn
 from ...solve.sketches.gauges import value
-from ..compat import DocumentObject
-from ..sources import is_sketch
 from .plane import ELEMENT, Y_AXIS, Plane, world_matrix
 
 _WHOLE_MODES = ("ObjectXY", "ObjectXZ", "ObjectYZ", "FlatFace")

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import Sketcher
 
+from ...cad.compat import DocumentObject
+from ...cad.paths import title
 from ...errors import InputError, ModelError
 from ...model.geometry import SAME_PLACE, Array, length
 from ...model.sketch import Anchor, Curve, Form, Pick, Spot
-from ..compat import DocumentObject
-from ..paths import title
 
 X_AXIS, Y_AXIS, FIRST_EXTERNAL = -1, -2, -3
 # FreeCAD 1.1 crashes on a huge number.

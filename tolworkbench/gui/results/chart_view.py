@@ -14,8 +14,8 @@ from ...model.locus import Locus
 from ...model.result import RequirementResult
 from ...report import charts
 from .. import units
-from ..fields import Choice
 from ..text import translate
+from ..widgets.fields import Choice
 
 _LOCUS = "locus"
 _PAUSE_MS = 60

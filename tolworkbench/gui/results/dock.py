@@ -11,7 +11,7 @@ from PySide import QtCore, QtWidgets
 
 from ...model.result import Result
 from ...objects import schema
-from ...study import Study
+from ...study.api import Study
 from .. import watcher
 from ..text import translate
 from .panel import ResultsPanel

@@ -13,8 +13,8 @@ from ...errors import Cancelled, InputError, ToleranceError
 from ...model.dimension import MM
 from ...model.result import Contributor, RequirementResult, Result
 from ...objects import outputs, specifications
-from ...stored import Stored
-from ...study import Study
+from ...study.api import Study
+from ...study.store import Stored
 from .. import macro, units
 from ..icons import icon
 from ..messages import CAUTION, REFUSAL, notice, notify, plain_label

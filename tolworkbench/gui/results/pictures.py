@@ -7,10 +7,10 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 import numpy as np
 
 from ...model.geometry import SAME_PLACE, Array, length
+from ...model.location import Site
 from ...model.result import Contributor, Force, RequirementResult, Sweep
-from ...model.site import Site
 from ...report import wording
-from ...solve.ghosts import Displaced, Ghost, Ghosts
+from ...solve.displaced_shapes import Displaced, Ghost, Ghosts
 from .. import units
 from ..scene.marks import (
     BLUE,

@@ -7,14 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ...analysis import Analysis
 from ...model.dimension import DEG, MM
 from ...model.geometry import SAME_PLACE
+from ...model.location import Point
 from ...model.requirement import TRANSLATIONS
 from ...model.result import RequirementResult, Result
-from ...model.site import Point
 from ...objects import outputs
-from ...solve.ghosts import Displaced, Ghosts, ghosts_of, worst_case
+from ...solve.displaced_shapes import Displaced, Ghosts, ghosts_of, worst_case
+from ...study.analysis import Analysis
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,15 +10,15 @@ from PySide import QtCore, QtWidgets
 
 from ...model.geometry import Array, length
 from ...model.result import Contributor, RequirementResult
-from ...solve.ghosts import Displaced
-from ...stored import Stored
-from ...study import Study
+from ...solve.displaced_shapes import Displaced
+from ...study.api import Study
+from ...study.store import Stored
 from .. import preferences
-from ..fields import Choice
 from ..scene.marks import Picture, Stroke
 from ..scene.overlay import Overlay
 from ..scene.solids import Solids
 from ..text import translate
+from ..widgets.fields import Choice
 from . import pictures
 from .run import Run
 

@@ -9,7 +9,7 @@ import FreeCADGui
 import numpy as np
 from pivy import coin
 
-from ...extract.compat import DocumentObject
+from ...cad.compat import DocumentObject
 from ...model.geometry import SAME_PLACE, Array, length
 from ...objects import schema
 from .canvas import Canvas

@@ -11,11 +11,11 @@ import numpy as np
 import Part
 from pivy import coin
 
+from ...cad.compat import DocumentObject
+from ...cad.object_types import is_sketch
+from ...cad.paths import Tree, Unresolved, is_datum
 from ...errors import ToleranceError
-from ...extract.compat import DocumentObject
-from ...extract.paths import Tree, Unresolved, is_datum
-from ...extract.sources import is_sketch
-from ...extract.specs import find_target
+from ...extract.measure_spec import find_target
 from ...model.geometry import Array
 
 _SAMPLES = 500

@@ -22,7 +22,7 @@ from ...model.allocation import (
 from ...model.dimension import Tolerance
 from ...model.words import listed
 from ...standards.processes import read_process
-from ..stackup import Figures, Settings, capability
+from ..stackup.stackup import Figures, Settings, capability
 from .budget import Budget, Stacked
 from .centring import centring, centring_words
 from .methods import Chooser, scales_of

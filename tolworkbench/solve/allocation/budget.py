@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.geometry import Array
-from ..answer import Answer
-from ..stackup import Figures, Settings
+from ..stackup.sensitivities import Answer
+from ..stackup.stackup import Figures, Settings
 from .variables import Variable
 
 SIDES = (-1.0, 1.0)

@@ -23,7 +23,7 @@ from ...standards.processes import (
 )
 from ...standards.tolerance_text import as_text, fit_in
 from ...standards.zone_text import characteristic_of, parse_zone
-from ..groups import Groups
+from ..numerics.disjoint_sets import Groups
 
 _DIGITS = 5
 _ROUND = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)

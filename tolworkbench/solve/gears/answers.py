@@ -10,8 +10,8 @@ import numpy as np
 from ...errors import InputError
 from ...model.dimension import DEG, MM, UNIT_SIZE, Dimension
 from ...model.geometry import ZERO, Array, cross
+from ...model.location import Site
 from ...model.result import Force, Section
-from ...model.site import Site
 from ...model.train import (
     ANGLE,
     BACKLASH,
@@ -26,9 +26,9 @@ from ...model.train import (
     Shaft,
 )
 from ...model.words import listed
-from ..answer import Answer, Outcome, force_at
+from ..play.fit_group import Slack
 from ..play.requirement import Loading
-from ..play.slack import Slack
+from ..stackup.sensitivities import Answer, Outcome, force_at
 from .alignment import Gauging, Named
 from .driving import Drive
 from .stack import Case, Made, Stack, State

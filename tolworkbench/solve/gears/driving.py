@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model.geometry import Array, length
 from ...model.train import Shaft
-from ..thresholds import NEGLIGIBLE
+from ..numerics.thresholds import NEGLIGIBLE
 from .stack import Case
 from .statics import RADIAL_FORCE, SIDES, THRUST, TILT, TORQUE, Flank, Statics
 

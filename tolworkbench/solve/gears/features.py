@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from ...model.dimension import DEG, MM, Dimension, Gearing
 from ...model.fit import Engagement, Fit, Guide
 from ...model.geometry import Array, Frame, perpendicular
-from ...model.site import Site
+from ...model.location import Site
 from ...model.train import (
     BEVEL,
     HOUSING,

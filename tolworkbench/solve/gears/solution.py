@@ -20,9 +20,9 @@ from ...model.train import (
     Train,
 )
 from ...model.words import listed
-from ..groups import Groups
-from ..play.assembling import Misfit
-from ..variation import Variation
+from ..numerics.disjoint_sets import Groups
+from ..play.assemblability import Misfit
+from ..tolerances.variation import Variation
 from . import alignment, naming
 from .alignment import Gauging, Named
 from .driving import Drive, Ratios

@@ -16,9 +16,9 @@ from ...model.geometry import SAME_PLACE, Array, Frame, cross, force, moment, pe
 from ...model.mechanism import Body, Feature, Pair, PairKind, Shape
 from ...model.train import FIXED, HOUSING, SLIDES, Bearing, Gear, Journal, Shaft, Train
 from ...model.words import listed
-from ..kinematics import Kinematics
-from ..thresholds import NEGLIGIBLE
-from ..topology import Block
+from ..assembly.kinematics import Kinematics
+from ..assembly.topology import Block
+from ..numerics.thresholds import NEGLIGIBLE
 from .meshes import Mesh
 
 SIDES = (1, -1)

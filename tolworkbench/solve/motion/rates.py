@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...model.dimension import RATIO, UNIT_SIZE
-from ..answer import Answer
+from ..stackup.sensitivities import Answer
 
 
 def rate_answer(

@@ -12,8 +12,8 @@ from ...errors import ModelError
 from ...model.geometry import Array
 from ...model.mechanism import Span
 from ...model.words import listed
-from ..answer import Answer, Solved
-from .following import Follower, Pose
+from ..stackup.sensitivities import Answer, Solved
+from .continuation import Follower, Pose
 from .rates import rate_answer
 from .system import Moving
 

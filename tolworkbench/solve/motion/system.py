@@ -10,7 +10,7 @@ import numpy as np
 from ...model.dimension import Dimension
 from ...model.fit import Fit
 from ...model.geometry import Array
-from ..answer import Solved
+from ..stackup.sensitivities import Solved
 from .expressions import Expr, Graph, Stage
 from .program import Program
 

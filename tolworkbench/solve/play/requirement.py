@@ -16,8 +16,8 @@ from ...model.geometry import Array
 from ...model.result import ContactState
 from ...model.words import listed
 from .clearances import NIL, Clearances
-from .maxima import farthest, touching
-from .slack import Reach, Slack, reach, reach_each
+from .fit_group import Reach, Slack, reach, reach_each
+from .fit_limits import farthest, touching
 
 # A joint that carries less than this share of the pressing load counts as unloaded.
 _LIGHT = 1e-3

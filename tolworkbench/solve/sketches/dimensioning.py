@@ -10,11 +10,11 @@ from typing import NamedTuple
 from ...model.dimension import DEG, MM, RATIO, UNIT_SIZE, Dimension
 from ...model.geometry import SAME_DIRECTION, SAME_PLACE
 from ...model.sketch import DIMENSIONS, Anchor, Constraint, Curve, Form, Layout
-from ..groups import Groups
+from ..numerics.disjoint_sets import Groups
 from .equations import is_stated, size
 from .gauges import value
+from .locations import constraint_site, size_site
 from .nodes import Nodes
-from .sites import constraint_site, size_site
 
 _KINDS = {"Radius": "radius", "Diameter": "diameter", "SnellsLaw": "ratio"}
 

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ...model.sketch import Anchor, Constraint, Curve, Form, Pick
-from ..groups import Groups
+from ..numerics.disjoint_sets import Groups
 from .nodes import Nodes
 
 # A body goes by its first curve. A dimension between two joints with no line drawn is a bar.

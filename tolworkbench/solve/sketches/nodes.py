@@ -9,8 +9,8 @@ import numpy as np
 
 from ...model.geometry import Array, length
 from ...model.sketch import Constraint, Curve, Form, Pick, Spot
-from ..groups import Groups
-from ..thresholds import OPEN_LENGTH
+from ..numerics.disjoint_sets import Groups
+from ..numerics.thresholds import OPEN_LENGTH
 
 
 def joins_points(constraint: Constraint) -> bool:

@@ -7,12 +7,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ...model.dimension import HOLES, MM, PINS, Dimension
-from ...model.site import Site
+from ...model.location import Site
 from ...model.sketch import Constraint, Curve, Form, Layout, Pick
 from .gauges import beside
 from .links import Link, Links
+from .locations import site_at
 from .nodes import Nodes
-from .sites import site_at
 from .statics import Row
 
 

@@ -12,9 +12,9 @@ from ...model.dimension import DEG, UNIT_SIZE
 from ...model.geometry import Array, length
 from ...model.sketch import Curve, SketchRequirement
 from ...model.words import listed
-from ..cautions import curvature_note
-from ..thresholds import FIRST_ORDER, NEGLIGIBLE
-from ..variation import Variation
+from ..numerics.thresholds import FIRST_ORDER, NEGLIGIBLE
+from ..stackup.notes import curvature_note
+from ..tolerances.variation import Variation
 from .free_body import Push, is_on_edge
 from .gauges import TermSet
 from .measures import Measure

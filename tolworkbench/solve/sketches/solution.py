@@ -18,22 +18,22 @@ from ...model.requirement import ROTATIONS, TRANSLATIONS
 from ...model.sketch import Anchor, Constraint, Curve, Form, Layout, SketchRequirement
 from ...model.words import listed
 from ...standards.fit_text import FitText
-from ..answer import Answer
-from ..groups import Groups
-from ..play.assembling import Misfit
+from ..numerics.disjoint_sets import Groups
+from ..play.assemblability import Misfit
+from ..play.fit_group import Slack
 from ..play.requirement import Loading
-from ..play.slack import Slack
-from ..variation import Variation
+from ..stackup.sensitivities import Answer
+from ..tolerances.variation import Variation
 from .dimensioning import SketchDimensions
 from .equations import is_stated
+from .fit_loads import SketchOpenings
 from .free_body import FreeBody
 from .links import Links
+from .locations import requirement_site
 from .measures import Measure, location, measure
 from .nodes import Nodes
-from .openings import SketchOpenings
 from .pins import Pins
 from .response import Response
-from .sites import requirement_site
 from .statics import Statics
 
 

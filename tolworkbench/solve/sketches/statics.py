@@ -14,13 +14,13 @@ from ...model.dimension import DEG, MM, UNIT_SIZE, Dimension
 from ...model.geometry import SAME_PLACE, Array, length
 from ...model.sketch import Anchor, Constraint, Curve, Form, Layout, Pick, Spot
 from ...model.words import listed
-from ..factors import DenseFactors, pseudo_inverse
-from ..thresholds import FIRST_ORDER, NEGLIGIBLE, OPEN_ANGLE, OPEN_LENGTH
+from ..numerics.factorisation import DenseFactors, pseudo_inverse
+from ..numerics.thresholds import FIRST_ORDER, NEGLIGIBLE, OPEN_ANGLE, OPEN_LENGTH
 from .dimensioning import SketchDimensions
 from .equations import Equation, coordinate, equations, rules, size
 from .gauges import Term, TermSet, first, second, value
+from .locations import site_at
 from .nodes import Nodes
-from .sites import site_at
 
 _NUDGE = 1e-7
 

@@ -1,0 +1,1 @@
+"""Gives access to FreeCAD: version differences, object types, paths and opening documents."""

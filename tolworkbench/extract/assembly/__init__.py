@@ -1,0 +1,1 @@
+"""Reads an assembly's joints, contacts, fits and loads into a model."""

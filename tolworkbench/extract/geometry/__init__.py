@@ -1,0 +1,1 @@
+"""Reads the parts, solids and faces of a document."""

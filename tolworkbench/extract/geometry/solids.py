@@ -1,0 +1,188 @@
+"""The solids that parts are made of. Drawings and parameters belong to a solid's definition, and
+hold for each instance of it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...cad.compat import DocumentObject
+from ...cad.paths import Target, Unresolved, dependencies, is_datum, title
+from ...model.geometry import SAME_PLACE, Array, is_parallel
+from ...model.mechanism import Feature, Shape
+from ...solve.joints.roles import Flat, is_same_surface, lies_in
+from .elements import read_element, shape_of
+from .parts import Parts
+
+# A zone's extreme lies on its face's rim; with this many points a round one is right to 0.004 %.
+_POINTS_ON_A_RIM = 361
+_NAMED = 5
+
+
+class Solid:
+    """One instance. Each of its elements is one feature, however many callouts name it."""
+
+    def __init__(self, parts: Parts, target: Target, definition: DocumentObject) -> None:
+        self.target, self.definition = target, definition
+        self.body = parts.body(target.part)
+        self.tree = parts.tree
+        self._features: dict[str, Feature] = {}
+        self._kinds: dict[str, list[tuple[Any, Shape]]] = {}
+
+    @cached_property
+    def shape(self) -> Any:
+        return self.tree.shape(self.target)
+
+    @cached_property
+    def matrix(self) -> Any:
+        """From the definition's own coordinates to the world."""
+        return self.tree.matrix(self.target.outer + self.target.inner)
+
+    def feature(self, element: str) -> Feature:
+        if element not in self._features:
+            target = replace(self.target, element=element)
+            name = ".".join([*target.inner, element])
+            shape = self.tree.shape(target)
+            self._features[element] = read_element(
+                shape, name, self.body, target.title, _POINTS_ON_A_RIM
+            )
+        return self._features[element]
+
+    def targets(self, features: Collection[Feature]) -> Iterator[tuple[Feature, Target]]:
+        """Those of `features` that are this solid's, with their paths."""
+        for element, feature in self._features.items():
+            if feature in features:
+                yield feature, replace(self.target, element=element)
+
+    def all(self, kind: str, *shapes: Shape) -> list[Feature]:
+        """`kind` is Face, Edge or Vertex."""
+        return [self.feature(name) for name, _ in self._elements(kind, *shapes)]
+
+    def _elements(self, kind: str, *shapes: Shape) -> list[tuple[str, Any]]:
+        """Not yet read as features: the rims of a thread or of lettering take seconds to trace."""
+        if kind not in self._kinds:
+            elements = getattr(self.shape, "Vertexes" if kind == "Vertex" else f"{kind}s")
+            self._kinds[kind] = [(element, shape_of(element)) for element in elements]
+        numbered = enumerate(self._kinds[kind], 1)
+        return [(f"{kind}{n}", element) for n, (element, shape) in numbered if shape in shapes]
+
+    def face_at(self, feature: Feature, direction: Array) -> Feature:
+        """The face square to `direction` that a vertex or edge bounds, else the feature itself."""
+        if feature.name.rpartition(".")[2].startswith("Face"):
+            return feature
+        element = self.shape.getElement(feature.name.rpartition(".")[2])
+        for face in self.all("Face", Shape.PLANE):
+            if is_parallel(face.direction, direction):
+                gap = self.shape.getElement(face.name.rpartition(".")[2]).distToShape(element)[0]
+                if (
+                    gap < SAME_PLACE
+                    and abs((face.origin - feature.origin) @ direction) < SAME_PLACE
+                ):
+                    return face
+        return feature
+
+    def bore_at(self, rim: Feature) -> Feature | None:
+        """All the cylinders of a round edge's size on its axis, such as two lugs have, as one."""
+        alike = (
+            self.feature(name)
+            for name, face in self._elements("Face", Shape.CYLINDER)
+            if abs(face.Surface.Radius - rim.radius) < SAME_PLACE
+        )
+        lands = [face for face in alike if lies_in(face, Flat.LINE, rim, Flat.LINE)]
+        return replace(lands[0], outline=np.vstack([f.outline for f in lands])) if lands else None
+
+    def cylinder_at(self, feature: Feature) -> Feature:
+        """The cylinder that a round edge bounds, else the feature itself."""
+        rounds = self.all("Face", Shape.CYLINDER) if feature.shape is Shape.CIRCLE else []
+        return next((face for face in rounds if is_same_surface(face, feature)), feature)
+
+
+class Solids:
+    def __init__(self, parts: Parts) -> None:
+        self.tree = parts.tree
+        self._parts = parts
+        self.all: list[Solid] = []
+        self._instances: dict[DocumentObject, list[Solid]] = {}
+        self._in_part: dict[str, list[Solid]] = {}
+        used: dict[str, set[tuple[str, ...]]] = {}
+        for seat in parts.seats.values():
+            used.setdefault(seat.target.part.Name, set()).add(seat.target.inner)
+        for part, outer in parts.tree.parts.values():
+            for inner, definition in (
+                () if is_datum(part) else leaves(part, used.get(part.Name, ()))
+            ):
+                self._add(Target(part, outer, inner, ""), definition)
+
+    def _add(self, target: Target, definition: DocumentObject) -> Solid:
+        self.all.append(solid := Solid(self._parts, target, definition))
+        self._instances.setdefault(definition, []).append(solid)
+        self._in_part.setdefault(target.part.Name, []).append(solid)
+        return solid
+
+    def in_part(self, part: DocumentObject) -> list[Solid]:
+        return self._in_part.get(part.Name, [])
+
+    def of(self, definition: DocumentObject) -> list[Solid]:
+        return self._instances.get(definition, [])
+
+    def holding(self, target: Target) -> Solid:
+        target = self.tree.shortest(target)
+        for solid in self.in_part(target.part):
+            if solid.target.inner == target.inner:
+                return solid
+        for inner, definition in leaves(target.part, [target.inner]):
+            if inner == target.inner:
+                return self._add(replace(target, element=""), definition)
+        raise Unresolved(f"{target.title} is not on the finished shape of a solid")
+
+
+def leaves(
+    obj: DocumentObject, used: Collection[tuple[str, ...]] = ()
+) -> Iterator[tuple[tuple[str, ...], DocumentObject]]:
+    """The path to each solid in an object, and what that solid is an instance of.
+
+    A hidden one is taken for a tool or a leftover, unless one of the `used` paths leads to it.
+    """
+    definition = obj.getLinkedObject(True)
+    if definition.isDerivedFrom("Part::Feature") and not getattr(obj, "ElementCount", 0):
+        if not definition.Shape.isNull() and not definition.isDerivedFrom("Part::Datum"):
+            yield (), definition
+        return
+    for subname in obj.getSubObjects():
+        child = obj.getSubObject(subname, retType=1)
+        if child is not None and not is_datum(child):
+            # The elements of a collapsed link array are no objects, and go by number.
+            name = subname[:-1] if getattr(obj, "ShowElement", True) is False else child.Name
+            below = [path[1:] for path in used if path[:1] == (name,)]
+            if child.Visibility or below:
+                yield from (((name, *inner), found) for inner, found in leaves(child, below))
+
+
+def failed_features(solids: Solids) -> Iterator[str]:
+    """A note on them. That an object is only touched says nothing: opening a file may do that."""
+    made_of = {obj for own in {s.definition for s in solids.all} for obj in dependencies(own)}
+    if names := sorted({title(obj) for obj in made_of if "Invalid" in obj.State}):
+        more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
+        yield (
+            "These failed to recompute, so their parts are read as they were last built: "
+            f"{', '.join(names[:_NAMED])}{more}."
+        )
+
+
+def finished(obj: DocumentObject) -> DocumentObject:
+    """A feature of a body stands for the body."""
+    is_feature = obj.isDerivedFrom("PartDesign::Feature")
+    return (obj.getParentGeoFeatureGroup() or obj) if is_feature else obj
+
+
+def distinct(features: list[Feature]) -> list[Feature]:
+    """One piece of each surface."""
+    kept: list[Feature] = []
+    for feature in features:
+        if not any(is_same_surface(feature, other) for other in kept):
+            kept.append(feature)
+    return kept

@@ -1,0 +1,1 @@
+"""Reads tolerances from the study, its table, drawings and model parameters."""

@@ -1,0 +1,203 @@
+"""Reads every dimension of a document's pages as callouts on the parts that they show."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ....cad.compat import DocumentObject
+from ....cad.paths import Unresolved, title
+from ....errors import InputError
+from ....model.callout import Callout
+from ....model.dimension import Specification
+from ....model.geometry import across, cross, is_parallel, length, unit
+from ....model.mechanism import Shape
+from ....standards.zone_text import characteristic_of
+from ...geometry.solids import Solid, Solids, finished
+from .. import callouts
+from ..annotated import place
+from ..callouts import Found, Unmatched
+from . import matching
+from .locations import NOTHING_THERE
+from .tolerances import Annotation
+from .views import Mark, Sight, View, page_of
+
+_PAGE_AXES = {"DistanceX": 0, "DistanceY": 1}
+
+
+def read_dimensions(documents: Sequence[Any], solids: Solids) -> Found:
+    found = Found()
+    views: dict[DocumentObject, View] = {}
+    plain: list[str] = []
+    home = solids.tree.assembly.Document
+    for obj in (
+        obj for document in documents for obj in sorted(document.Objects, key=lambda o: o.Name)
+    ):
+        if _is_frame(obj):
+            found.notes.append(
+                f"The geometric tolerance in {dimension_title(obj, home)} is not used: a balloon "
+                "or a text is tied to no feature. Enter it in the study."
+            )
+        if not is_dimension(obj):
+            continue
+        annotation = Annotation(obj, dimension_title(obj, home))
+        if annotation.text.is_information and not annotation.is_toleranced:
+            continue
+        view = obj.References2D[0][0] if obj.References2D else None
+        try:
+            if view is None:
+                raise Unmatched("it belongs to no view")
+            found.callouts += _read(annotation, views.setdefault(view, View(view)), solids)
+        except Unmatched as reason:
+            if annotation.is_toleranced:
+                found.notes.append(f"The tolerance of {annotation.title} is not used: {reason}.")
+            elif view and any(shown.instances(solids) for shown in views[view].shown):
+                plain.append(annotation.title)
+        found.notes += dict.fromkeys(annotation.notes)
+    if plain:
+        found.notes.append(
+            "These dimensions have no tolerance, match no feature, and are not used: "
+            f"{'; '.join(plain)}."
+        )
+    return found
+
+
+def is_dimension(obj: DocumentObject) -> bool:
+    return hasattr(obj, "OverTolerance") and hasattr(obj, "References2D")
+
+
+def dimension_title(obj: DocumentObject, home: Any) -> str:
+    page = page_of(obj)
+    return f"{title(obj)}{f' on {page.Label}' if page else ''}{place(obj, home)}"
+
+
+def _is_frame(obj: DocumentObject) -> bool:
+    if obj.TypeId not in ("TechDraw::DrawViewBalloon", "TechDraw::DrawViewAnnotation"):
+        return False
+    lines = [obj.Text] if isinstance(obj.Text, str) else obj.Text
+    return any("|" in line and characteristic_of(line.strip(" |")) for line in lines)
+
+
+def _read(annotation: Annotation, view: View, solids: Solids) -> list[Callout]:
+    obj = annotation.object
+    if obj.Type == "Area" or obj.TypeId == "TechDraw::LandmarkDimension":
+        raise Unmatched("an area or a landmark dimension locates no feature")
+    if not any(shown.instances(solids) for shown in view.shown):
+        raise Unmatched("its view shows no part of this study")
+    matches = _in_space(obj, view, solids) if obj.References3D else _in_view(obj, view, solids)
+    read = []
+    for solid, own in matches:
+        if (count := annotation.text.times) > 1:
+            like = matching.repeats(solid, own[0])
+            axis = own[0].features[0].direction
+            in_view = [c for c in like if is_parallel(c.features[0].direction, axis)]
+            like = in_view if len(in_view) == count else like
+            if len(like) != count:
+                annotation.notes.append(
+                    f"{annotation.title} says {count} ×, but {solid.body} has {len(like)} like it, "
+                    "so it is used only where it points. Dimension the others on their own."
+                )
+            own = like if len(like) == count else own
+        for callout in own:
+            text = annotation.tolerance(callout.dimension)
+            origin = "drawing" if text else "general"
+            given = Specification(
+                text, origin, annotation.title, annotation.title, obj.TheoreticalExact
+            )
+            where = ["-".join(f.name for f in callout.features)] * (len(own) > 1)
+            read.append(
+                callouts.named(callout, ".".join([solid.target.title, obj.Name, *where]), given)
+            )
+    return read
+
+
+def _in_view(obj: DocumentObject, view: View, solids: Solids) -> list[tuple[Solid, list[Callout]]]:
+    """In a view of several solids, the dimension must fit exactly one."""
+    reason = Unmatched("its view shows no line, circle or point for it; recompute the page")
+    is_whole = "Extent" in obj.TypeId and not any(obj.References2D[0][1])
+    for marks in [[]] if is_whole else view.readings(obj):
+        matches: dict[DocumentObject, list[tuple[Solid, list[Callout]]]] = {}
+        for shown in view.shown:
+            try:
+                own = [
+                    (s, _match(obj, view, view.sight(s, shown), marks))
+                    for s in shown.instances(solids)
+                ]
+                matches |= {shown.definition: own} if own else {}
+            except Unmatched as fault:
+                reason = fault
+        if len(matches) > 1 or (is_whole and len(view.shown) > 1):
+            raise Unmatched("it fits several parts of its view; put it on the part's own drawing")
+        if matches:
+            return next(iter(matches.values()))
+    if len(view.shown) > 1 and str(reason) == NOTHING_THERE:
+        raise Unmatched("its ends are not on one part; between parts, make it a requirement")
+    raise reason
+
+
+def _match(obj: DocumentObject, view: View, sight: Sight, marks: Sequence[Mark]) -> list[Callout]:
+    along = view.page_direction(_PAGE_AXES[obj.Type]) if obj.Type in _PAGE_AXES else None
+    if obj.Type in ("Radius", "Diameter"):
+        return matching.sizes(sight, marks, obj.Type.lower())
+    if obj.Type in ("Angle", "Angle3Pt"):
+        return [matching.angular(sight, marks, obj.Inverted)]
+    if obj.Type == "DistanceZ":
+        raise Unmatched("a depth needs references in 3D")
+    if "Extent" in obj.TypeId and along is not None:
+        return [matching.extent(sight, marks, along)]
+    return [matching.linear(sight, marks, along)]
+
+
+def _in_space(
+    obj: DocumentObject, view: View, solids: Solids
+) -> Iterator[tuple[Solid, list[Callout]]]:
+    """With references to the model's own elements, nothing has to be searched for."""
+    owners, elements = set(), []
+    for root, subnames in obj.References3D:
+        for subname in subnames:
+            owners.add(
+                finished(root.getSubObject(subname, retType=1) or root).getLinkedObject(True)
+            )
+            elements.append(subname.rpartition(".")[2])
+    owner = owners.pop()
+    shown = next((own for own in view.shown if own.definition == owner), None)
+    if owners or shown is None:
+        raise Unmatched("its ends are not on one part of its view")
+    for solid in shown.instances(solids):
+        try:
+            yield solid, _of_elements(obj, view, view.sight(solid, shown), elements)
+        except (InputError, Unresolved) as fault:
+            raise Unmatched(str(fault).rstrip(".")) from None
+
+
+def _of_elements(
+    obj: DocumentObject, view: View, sight: Sight, elements: list[str]
+) -> list[Callout]:
+    solid = sight.solid
+    features = [solid.feature(element) for element in elements]
+    if obj.Type in ("Radius", "Diameter"):
+        return [callouts.picked(solid, features[:1], obj.Type.lower())]
+    if any(element.startswith("Face") for element in elements):
+        return [callouts.picked(solid, features, "angle" * obj.Type.startswith("Angle"))]
+    points = np.vstack([f.outline if f.shape is Shape.LINE else f.origin for f in features])
+    if obj.MeasureType == "True" and obj.Type not in _PAGE_AXES:
+        # Seen from where it appears at its true size.
+        x, *_, z = np.linalg.svd(points - points.mean(axis=0))[2]
+        if obj.Type == "DistanceZ":
+            x = sight.z
+            z = unit(max((across(a, x) for a in solid.body.axes), key=length))
+        if len(points) == 2:
+            ends = features if len(features) == 2 else callouts.ends_of(solid, features[0])
+            return [callouts.along(solid, ends, x)]
+        sight = Sight(solid, points[0], x, cross(z, x), z)
+    axes = np.array([sight.x, sight.y]).T
+    marks = [
+        Mark(
+            ((f.outline if f.shape is Shape.LINE else f.origin[None]) - sight.origin) @ axes,
+            f.radius,
+        )
+        for f in features
+    ]
+    return _match(obj, view, sight, marks)

@@ -1,0 +1,56 @@
+"""The commands of the Examples menu. Each makes a new document with a study."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+import FreeCAD
+import FreeCADGui
+
+from ...cad.object_types import is_sketch
+from ...examples import catalogue, excavator
+from ...study.api import studies
+from ..camera import fit_view
+from ..selection import Context
+from ..text import translate
+from .base import Command
+
+
+def _build(name: str, _action: str) -> None:
+    _show("from tolworkbench.examples import catalogue", f"study = catalogue.build({name!r})")
+
+
+def _open_excavator(_action: str) -> None:
+    """With no file name, so that Save cannot write over FreeCAD's own example."""
+    path = str(excavator.shipped_file())
+    _show(
+        "from tolworkbench.examples import excavator",
+        "document = App.newDocument('Excavator')",
+        f"document.load({path!r})",
+        "document.FileName, document.Label = '', 'Excavator'",
+        "study = excavator.add_study(document)",
+    )
+
+
+def _show(*lines: str) -> None:
+    for line in lines:
+        FreeCADGui.doCommand(line)
+    document = FreeCAD.ActiveDocument
+    document.clearUndos()
+    fit_view(is_isometric=not is_sketch(Context.of(studies(document)[0]).source))
+
+
+_EXAMPLES: dict[str, tuple[str, Callable[[str], None]]] = {
+    "excavator": (
+        translate("Tolerance", "The height of a tooth on the excavator that comes with FreeCAD"),
+        _open_excavator,
+    ),
+    **{name: (own.words, partial(_build, name)) for name, own in catalogue.EXAMPLES.items()},
+}
+COMMANDS = {
+    f"Tolerance_{name.title().replace('-', '')}": Command(
+        name.replace("-", " ").capitalize(), words, "workbench", act, lambda: True
+    )
+    for name, (words, act) in _EXAMPLES.items()
+}

@@ -1,0 +1,104 @@
+"""The commands that turn a study's results into a report or into drawing pages."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from pathlib import Path
+
+import FreeCADGui
+from PySide import QtCore, QtGui, QtWidgets
+
+from ...errors import Cancelled
+from ...model.result import Result
+from ...objects import schema
+from ...report.export.formats import format_of
+from ...study.api import Study
+from ...study.store import Stored
+from .. import macro
+from ..preferences import Preference
+from ..progress import solved, stepping
+from ..text import translate
+from .base import Command, active_study, has_study
+from .results import recalled
+
+_ENDING = Preference("ReportEnding", "pdf")
+
+
+def _report(action: str) -> None:
+    study = active_study()
+    if not (path := _choose_file(action, study)):
+        return
+    format_of(path)
+    with suppress(Cancelled):
+        result = _result(study, action)
+        line = f"study.write_report(study.analyze(), {str(path)!r})"
+        text = translate("Tolerance", "Writing the report…")
+        # Not on a worker: matplotlib's settings are global, and the results panel draws with it.
+        with macro.step(action, study, line), stepping(action, text) as tell:
+            study.write_report(result, path, tell)
+        _ENDING.set(path.suffix[1:].lower())
+        QtGui.QDesktopServices.openUrl(QtCore.QUrl.fromLocalFile(str(path)))
+
+
+def _pages(action: str) -> None:
+    study = active_study()
+    with suppress(Cancelled):
+        result = _result(study, action)
+        QtWidgets.QApplication.setOverrideCursor(QtCore.Qt.WaitCursor)
+        try:
+            with macro.step(action, study, "study.write_pages(study.analyze())"):
+                study.write_pages(result)
+        finally:
+            QtWidgets.QApplication.restoreOverrideCursor()
+        pages = schema.members(study.object, schema.PAGE)
+        selected = {obj.Name for obj in FreeCADGui.Selection.getSelection()}
+        view = next((page for page in pages if page.Shows in selected), pages[0]).ViewObject
+        view.show()
+        FreeCADGui.SendMsgToActiveView("ViewFit")
+
+
+def _result(study: Study, action: str) -> Result:
+    """That of the last analysis, if it still holds."""
+    analysis = Stored(study.object).analysis()
+    run = recalled(study, analysis)
+    return run.result if run else solved(analysis, action)
+
+
+def _choose_file(action: str, study: Study) -> Path | None:
+    kinds = {
+        "pdf": translate("Tolerance", "PDF document"),
+        "html": translate("Tolerance", "Web page"),
+        "xlsx": translate("Tolerance", "Excel workbook"),
+        "csv": translate("Tolerance", "CSV table"),
+    }
+    endings = {f"{words} (*.{ending})": ending for ending, words in kinds.items()}
+    saved = Path(study.object.Document.FileName or Path.home() / study.object.Document.Name)
+    dialog = QtWidgets.QFileDialog(FreeCADGui.getMainWindow(), action, str(saved.parent))
+    dialog.setAcceptMode(QtWidgets.QFileDialog.AcceptSave)
+    dialog.setNameFilters(sorted(endings, key=lambda name: endings[name] != _ENDING.get()))
+    dialog.filterSelected.connect(lambda name: dialog.setDefaultSuffix(endings.get(name, "pdf")))
+    ending = endings[dialog.nameFilters()[0]]
+    dialog.setDefaultSuffix(ending)
+    dialog.selectFile(f"{saved.stem}-tolerances.{ending}")
+    try:
+        return Path(dialog.selectedFiles()[0]) if dialog.exec_() else None
+    finally:
+        dialog.deleteLater()
+
+
+COMMANDS = {
+    "Tolerance_Report": Command(
+        translate("Tolerance", "Report"),
+        translate("Tolerance", "Write the results as a PDF, HTML, xlsx or CSV file, and open it"),
+        "report",
+        _report,
+        has_study,
+    ),
+    "Tolerance_Pages": Command(
+        translate("Tolerance", "Drawing page"),
+        translate("Tolerance", "Make a TechDraw page for each requirement, with its contributors"),
+        "page",
+        _pages,
+        has_study,
+    ),
+}

@@ -1,0 +1,63 @@
+"""The task panel that says that two selected elements touch."""
+
+from __future__ import annotations
+
+from ...cad.compat import DocumentObject
+from ...errors import InputError
+from .. import macro
+from ..text import translate
+from .base import Panel
+
+
+class ContactPanel(Panel):
+    icon_name = "contact"
+    most_picks = 2
+
+    def build(self) -> None:
+        self.ask(
+            translate(
+                "Tolerance", "Click the faces, edges or vertices that touch, one on each part."
+            ),
+            shows_picks=True,
+        )
+        self._name = self.add_field(translate("Tolerance", "Name"), "name", "Contact")
+        self._verdict = self.add_text("", "verdict")
+        self._stored: list[str] = []
+
+    def recall(self, edited: DocumentObject) -> None:
+        self._name.setText(edited.Label)
+        self.recall_picks(edited)
+        self._stored = self.features
+
+    def follow(self) -> None:
+        self.tell(self._verdict, "")
+
+    def preview(self) -> None:
+        if self.features[1:]:
+            self.trial.contact(self._label(), self._ends())
+            self.tell(self._verdict, translate("Tolerance", "These make a contact."))
+
+    def lines(self) -> list[str]:
+        if not self.edited:
+            return [
+                macro.call("add_contact", *self._ends(), name=self._name.text().strip() or None)
+            ]
+        # The object stays, as holds, fits and requirements refer to it.
+        contact, own = self.trial.contact(self._label(), self._ends()), macro.reference(self.edited)
+        lines = [
+            f"{own}.Reference{number} = {macro.reference(root)}, {[path]!r}"
+            for number, (root, path) in enumerate(contact.references, 1)
+            if self.features != self._stored
+        ]
+        is_renamed = self._label() != self.edited.Label
+        return lines + [macro.assign("Label", self._label(), own)] * is_renamed
+
+    def _label(self) -> str:
+        return str(self._name.text().strip() or "Contact")
+
+    def _ends(self) -> list[str]:
+        if len(self.features) != 2:
+            raise InputError(
+                translate("Tolerance", "Select two faces, edges or vertices, one on each part.")
+            )
+        return self.features

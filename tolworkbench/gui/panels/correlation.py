@@ -1,0 +1,63 @@
+"""The task panel that lets contributors vary together."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from ...cad.compat import DocumentObject
+from ...errors import InputError
+from ...model.dimension import RATIO
+from .. import macro
+from ..text import translate
+from .base import Panel
+
+
+class CorrelationPanel(Panel):
+    icon_name = "correlate"
+
+    def build(self) -> None:
+        self.ask(
+            translate(
+                "Tolerance",
+                "Tick the dimensions that are made together. Click parts to list only theirs.",
+            )
+        )
+        self._names = self.add_checklist("dimensions")
+        self._coefficient = self.add_quantity(
+            translate("Tolerance", "Coefficient"), "coefficient", RATIO, "1", 0.1
+        )
+        self._coefficient.set_value(1.0)
+        self._coefficient.setToolTip(
+            translate("Tolerance", "Above 0, and 1 if they are always off alike")
+        )
+
+    def recall(self, edited: DocumentObject) -> None:
+        self._coefficient.set_value(edited.Coefficient)
+        self._offer(list(map(self.trial.proper_name, edited.Dimensions)))
+
+    def follow(self) -> None:
+        self._offer(self._names.ticked())
+
+    def lines(self) -> list[str]:
+        removal = [macro.remove(self.edited)] if self.edited else []
+        names, coefficient = self._names.ticked(), self._coefficient.value()
+        if not names:
+            raise InputError(translate("Tolerance", "Tick the dimensions that vary together."))
+        return [*removal, macro.call("correlate", names, coefficient=coefficient)]
+
+    def _offer(self, ticked: list[str]) -> None:
+        options = {name: name for name in ticked}
+        self._names.offer(options, ticked)
+        found = [c for c in self.trial.contributors.values() if c.sigma]
+        if not found:
+            raise InputError(
+                translate("Tolerance", "Add a requirement first, so that there are contributors.")
+            )
+        parts = {feature.partition(".")[0] for feature in self.features}
+        options |= {c.name: c.name for c in found if not parts or c.owner in parts}
+        text = translate("Tolerance", "All {} with {}")
+        shared = Counter(c.specification for c in found).items()
+        groups = {name: text.format(count, name) for name, count in shared if count > 1}
+        options |= groups
+        order = sorted(options, key=lambda name: (name not in ticked, name in groups, name))
+        self._names.offer({name: options[name] for name in order}, ticked)

@@ -1,0 +1,194 @@
+"""The task panel that gives joints their fit, and shows the clearance that they then have."""
+
+from __future__ import annotations
+
+import math
+
+from ...cad.compat import DocumentObject
+from ...cad.object_types import is_sketch
+from ...cad.paths import title
+from ...errors import InputError
+from ...model.dimension import DEG, MM
+from ...model.result import JointFit
+from ...standards.fit_text import ENDING, parse_fit
+from ...standards.tolerance_text import split_options
+from .. import macro, selection, units
+from ..text import translate
+from .base import Panel
+
+_ENGAGEMENT = ("length", "middle")
+_OF_TYPE = {
+    "Revolute": (*_ENGAGEMENT, "axial", "shoulder", "xi", "beta"),
+    "Cylindrical": (*_ENGAGEMENT, "xi", "beta"),
+    "Slider": (*_ENGAGEMENT, "width"),
+    "Fixed": _ENGAGEMENT,
+    "Ball": (),
+}
+
+
+class FitPanel(Panel):
+    """OK replaces the whole fit, so the panel starts from the one that the joints have."""
+
+    icon_name = "fit"
+
+    def build(self) -> None:
+        self.ask(translate("Tolerance", "Tick or select the joints."))
+        self._list = self.add_checklist("joints")
+        self._list.changed.connect(lambda: self._ticked())
+        hint = translate("Tolerance", "H7/g6, or a clearance ({})").format(units.shown(MM).symbol)
+        self._fit = self.add_field(translate("Tolerance", "Fit"), "fit", hint)
+        self._fit.setToolTip(
+            translate(
+                "Tolerance",
+                "Classes: 8 mm H7/g6\nA total clearance: 0.1 or 0.05..0.1\n"
+                "Limits of the hole, then of the pin: 8..8.02/7.97..7.99\n"
+                "Their tolerances: +0.02/0 | -0.01/-0.03",
+            )
+        )
+        self._found = self.add_text(translate("Tolerance", "Gives"), "found")
+        self._corrects = self.add_tick(translate("Tolerance", "Correct what the faces say"), "more")
+        found, none = translate("Tolerance", "as found"), translate("Tolerance", "none")
+        rows = {
+            "length": (translate("Tolerance", "Length"), MM, found),
+            "middle": (translate("Tolerance", "Middle at Z"), MM, found),
+            "width": (translate("Tolerance", "Square width"), MM, found),
+            "axial": (translate("Tolerance", "End float"), MM, none),
+            "shoulder": (translate("Tolerance", "Shoulder ⌀"), MM, none),
+            "xi": (translate("Tolerance", "Touches at ξ"), DEG, none),
+            "beta": (translate("Tolerance", "Skewed by β"), DEG, none),
+        }
+        self._options = {
+            key: self.add_quantity(label, key, unit, hint)
+            for key, (label, unit, hint) in rows.items()
+        }
+        for key in ("xi", "beta"):
+            self._options[key].setToolTip(
+                translate("Tolerance", "The pin touches its bore at ξ ± β/2, one at each end")
+            )
+        self._is_planar = self.add_tick(translate("Tolerance", "It cannot tilt"), "planar")
+        for tick in (self._corrects, self._is_planar):
+            tick.toggled.connect(lambda _is_on: self._show_options())
+        self._shown: tuple[str, dict[str, float]] = "", {}
+        self._show_options()
+
+    def recall(self, edited: DocumentObject) -> None:
+        name = edited.Dimension[: -len(ENDING)]
+        self._list.offer({name: name}, [name])
+        self.stay_on(name, self._list)
+        self._ticked()
+
+    def follow(self) -> None:
+        if is_sketch(self.context.source):
+            options = {name: name for name in self.trial.sketch_joints()}
+            picked = list(map(self.trial.joint_at, self.features))
+        else:
+            joints = selection.all_joints(self.context).items()
+            options = {n: title(j) for n, j in joints if selection.joint_type(j) in _OF_TYPE}
+            sections, words = self.trial.train_fits, translate("Tolerance", "{}, in the gear train")
+            options = {name: words.format(name) for name in sections} | options
+            parts = (feature.partition(".")[0] for feature in self.features)
+            picked = [*(joint.Name for joint in self.joints), *(p for p in parts if p in sections)]
+        self._list.offer(options, picked or self._list.ticked())
+        self._show_stored()
+        if not options:
+            raise InputError(translate("Tolerance", "There is no joint that could have a fit."))
+
+    def preview(self) -> None:
+        self.tell(self._found, "")
+        if joints := self._list.ticked():
+            fits = self.trial.with_fit(joints, self._text()).fits()
+            own = [fit for fit in fits if set(fit.joints) & set(joints)]
+            sections = [n for n, its in self.trial.train_fits.items() if set(its) & set(joints)]
+            own = own or [fit for fit in fits if fit.name in sections]
+            none = translate("Tolerance", "No hole and pin were found")
+            self.tell(self._found, "\n".join(_words(fit, len(own) > 1) for fit in own) or none)
+
+    def lines(self) -> list[str]:
+        joints, text = self._list.ticked(), self._text()
+        if not joints:
+            raise InputError(translate("Tolerance", "Tick the joints that have this fit."))
+        if not (text or any(self._shown)):
+            raise InputError(translate("Tolerance", "Give a fit, a clearance or a length."))
+        return [macro.call("set_fit", joint, text or None) for joint in joints]
+
+    def _text(self) -> str:
+        sizes, typed = split_options(self._fit.text())
+        if typed:
+            raise InputError(
+                translate(
+                    "Tolerance", "Give lengths in the fields under Correct what the faces say."
+                )
+            )
+        words = [units.from_user(sizes, MM)]
+        for key in self._allowed() if self._corrects.isChecked() else ():
+            if key == "length" and self._is_planar.isChecked():
+                words.append("length=planar")
+            elif (value := self._options[key].value()) is not None:
+                words.append(f"{key}={units.stored(value)}")
+        return " ".join(words).strip()
+
+    def _allowed(self) -> list[str]:
+        """The options that all the ticked joints have, and any that their fit has."""
+        ticked = self._list.ticked()
+        joints = selection.all_joints(self.context) if ticked else {}
+        own = [_OF_TYPE.get(selection.joint_type(joints[n]), ()) for n in ticked if n in joints]
+        if not is_sketch(self.context.source):
+            floating = self.trial.train_features
+            own += [("axial",) * (f"{n}.end_float" in floating) for n in ticked if n not in joints]
+        shared = {key for key in self._options if own and all(key in keys for keys in own)}
+        return [key for key in self._options if key in shared or key in self._shown[1]]
+
+    def _ticked(self) -> None:
+        self.highlight_joints(self._list.ticked())
+        self._show_stored()
+
+    def _show_stored(self) -> None:
+        """Joints that differ show no fit. What was typed stays until there is one to show."""
+        given = {entry.joint: entry.specification for entry in self.trial.setup.entries}
+        own = [given.get(name.lower()) for name in self._list.ticked()]
+        stored: tuple[str, dict[str, float]] = "", {}
+        if own and own[0] and all(other and other.text == own[0].text for other in own):
+            stored = split_options(own[0].text)[0], dict(parse_fit(own[0]).options)
+        if stored != self._shown:
+            sizes, options = self._shown = stored
+            self._fit.setText(units.for_user(sizes, MM))
+            self._corrects.setChecked(bool(options))
+            self._is_planar.setChecked(options.get("length") == math.inf)
+            for key, field in self._options.items():
+                field.set_value(None if options.get(key) == math.inf else options.get(key))
+        self._show_options()
+
+    def _show_options(self) -> None:
+        allowed = self._allowed()
+        self.show_rows([self._corrects], allowed)
+        shown = allowed if self._corrects.isChecked() else []
+        for key, field in self._options.items():
+            self.show_rows([field], key in shown)
+        self.show_rows([self._is_planar], shown)
+        self._options["length"].setEnabled(not self._is_planar.isChecked())
+
+
+def clearance_words(fit: JointFit) -> str:
+    return units.span(fit.clearance[0], fit.clearance[-1], MM)
+
+
+def origin_words(fit: JointFit) -> str:
+    return {
+        "table": translate("Tolerance", "table"),
+        "study": translate("Tolerance", "study"),
+        "drawing": translate("Tolerance", "drawing"),
+        "general": "ISO 2768",
+        "model": translate("Tolerance", "model"),
+        "default": translate("Tolerance", "default"),
+        "none": translate("Tolerance", "nothing"),
+    }[fit.origin]
+
+
+def _words(fit: JointFit, is_named: bool) -> str:
+    words = [translate("Tolerance", "clearance {}").format(clearance_words(fit))]
+    if fit.pin and fit.hole:
+        sizes = (units.trimmed(size, MM) for size in (fit.pin, fit.hole))
+        words.append(translate("Tolerance", "pin {}, hole {}").format(*sizes))
+    if fit.length:
+        words.append(translate("Tolerance", "{} long").format(units.trimmed(fit.length, MM, 2)))
+    return f"{fit.name}:\n" * is_named + "\n".join(words)

@@ -1,0 +1,232 @@
+"""The task panel that holds joints, or dimensions of a sketch, as the drivers, and sweeps them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ...cad.compat import DocumentObject
+from ...cad.object_types import is_sketch
+from ...cad.paths import title
+from ...errors import InputError
+from ...limits import MOST_POSES
+from ...model.dimension import MM
+from ...model.mechanism import Hold, Span
+from ...model.train import FIXED
+from ...solve.gears import naming
+from ...solve.sketches.dimensioning import unit_of
+from .. import macro, selection, units
+from ..text import translate
+from .base import Panel
+
+_WITHOUT_MOTION = ("Fixed", "Gears", "Belt", "RackPinion", "Screw")
+_USUAL_POSES = 21
+
+
+class _Driver(NamedTuple):
+    """`spec` is what `Study.hold` takes, and `name` its contributor. With no `unit`, it is held in
+    several freedoms."""
+
+    spec: str
+    name: str
+    unit: str | None
+    place: str = ""
+    hold: Hold | None = None
+
+
+class _Values(NamedTuple):
+    tolerance: str = ""
+    speed: float = 0.0
+    span: Span | None = None
+
+
+class HoldPanel(Panel):
+    """It starts from what the ticked drivers have in common, and changes only what is edited."""
+
+    icon_name = "hold"
+
+    def build(self) -> None:
+        self.ask(
+            translate(
+                "Tolerance",
+                "Tick or select what drives the mechanism, such as a motor or a cylinder.",
+            )
+        )
+        self._list = self.add_checklist("drivers")
+        self._list.changed.connect(lambda: self._ticked())
+        freedoms = {
+            "": translate("Tolerance", "Angle and travel"),
+            "angle": translate("Tolerance", "Angle only"),
+            "travel": translate("Tolerance", "Travel only"),
+        }
+        self._freedom = self.add_choice(translate("Tolerance", "Hold"), "freedom", freedoms)
+        self._freedom.currentIndexChanged.connect(lambda _index: self._show_stored())
+        self._tolerance = self.add_field(translate("Tolerance", "Tolerance"), "tolerance")
+        self._tolerance.setToolTip(translate("Tolerance", "How exactly it finds its position"))
+        self._speed = self.add_quantity(
+            translate("Tolerance", "Speed"), "speed", f"{MM}/s", translate("Tolerance", "none")
+        )
+        self._speed.setToolTip(translate("Tolerance", "For requirements that are speeds"))
+        self._sweeps = self.add_tick(translate("Tolerance", "Sweep, from the saved pose"), "sweep")
+        self._start = self.add_quantity(translate("Tolerance", "From"), "start", MM, "0")
+        self._stop = self.add_quantity(translate("Tolerance", "To"), "stop", MM, "0")
+        self._poses = self.add_count(translate("Tolerance", "Poses"), "poses", 1, MOST_POSES)
+        self._poses.setValue(_USUAL_POSES)
+        self._note = self.add_text("", "note")
+        self._sweeps.toggled.connect(lambda _is_on: self._enable())
+        self._shown = _Values()
+        self.show_rows([self._freedom], False)
+
+    def recall(self, edited: DocumentObject) -> None:
+        options = self._options()
+        if edited.Joint:
+            name = edited.Joint.Name
+        elif not is_sketch(self.context.source):
+            name = edited.Dimension
+        else:
+            dimensions = selection.sketch_dimensions(self.context)
+            name = next((c.name for c in dimensions if c.place == edited.Place), edited.Dimension)
+        self._list.offer({key: words for key, words in options.items() if key == name}, [name])
+        self.stay_on(name, self._list)
+        self._ticked()
+        self._freedom.choose(edited.Coordinate.strip().lower())
+
+    def follow(self) -> None:
+        options, picked = self._options(), [joint.Name for joint in self.joints]
+        train = self.trial.train
+        parts = (naming.find(train, feature.partition(".")[0]) for feature in self.features)
+        picked += [naming.shaft_of(train, own).name for own in parts if own]
+        self._list.offer(options, picked or self._list.ticked())
+        self._show_freedom()
+        if not options:
+            raise InputError(translate("Tolerance", "There is no joint or dimension to hold."))
+
+    def lines(self) -> list[str]:
+        drivers, lines = self._drivers(), []
+        if not drivers:
+            raise InputError(translate("Tolerance", "Tick the joints or dimensions that drive."))
+        if self.edited and not drivers[0].hold:
+            lines.append(macro.remove(self.edited))
+        old, new = self._shown, self._values() if self._unit() is not None else self._shown
+        for driver in drivers:
+            tolerance = new.tolerance if new.tolerance != old.tolerance else None
+            speed = new.speed if new.speed != old.speed else None
+            lines.append(macro.call("hold", driver.spec, tolerance=tolerance or None, speed=speed))
+            if tolerance == "":
+                lines.append(macro.call("set_tolerance", driver.name, None))
+            if new.span != old.span:
+                lines.append(macro.call("sweep", driver.spec, *(new.span or (0.0, 0.0, 0))))
+        return lines
+
+    def _values(self) -> _Values:
+        unit, typed, span = self._unit() or "", self._tolerance.text().strip(), None
+        if self._sweeps.isChecked():
+            if self._start.value() is None and self._stop.value() is None:
+                raise InputError(translate("Tolerance", "A sweep needs an end. Fill in To."))
+            span = Span(self._start.value() or 0.0, self._stop.value() or 0.0, self._poses.value())
+        is_kept = typed == units.for_user(self._shown.tolerance, unit)
+        tolerance = self._shown.tolerance if is_kept else units.from_user(typed, unit)
+        return _Values(tolerance, self._speed.value() or 0.0, span)
+
+    def _options(self) -> dict[str, str]:
+        if is_sketch(self.context.source):
+            found = sorted(
+                selection.sketch_dimensions(self.context), key=lambda c: c.type != "Angle"
+            )
+            options = {c.name: (c.place, selection.dimension_words(c)) for c in found}
+        else:
+            joints = selection.all_joints(self.context).items()
+            movable = ((n, j) for n, j in joints if selection.joint_type(j) not in _WITHOUT_MOTION)
+            words = translate("Tolerance", "{}, a shaft")
+            shafts = (own.name for own in self.trial.train.shafts if own.motion != FIXED)
+            options = {name: (Hold.of_shaft(name).place, words.format(name)) for name in shafts}
+            options |= {name: (name, title(joint)) for name, joint in movable}
+        held = {hold.place or hold.pair for hold in self.trial.setup.holds}
+        mark = translate("Tolerance", "{}, held")
+        return {n: mark.format(text) if key in held else text for n, (key, text) in options.items()}
+
+    def _drivers(self) -> list[_Driver]:
+        ticked, holds = self._list.ticked(), self.trial.setup.holds
+        if is_sketch(self.context.source):
+            found = (c for c in selection.sketch_dimensions(self.context) if c.name in ticked)
+            stored = {hold.place: hold for hold in holds}
+            return [
+                _Driver(c.name, c.name, unit_of(c), c.place, stored.get(c.place)) for c in found
+            ]
+        joints, drivers = selection.all_joints(self.context), []
+        for name in ticked:
+            if name not in joints:
+                hold = next((hold for hold in holds if hold == Hold.of_shaft(name)), None)
+                drivers.append(_Driver(name, name, None, Hold.of_shaft(name).place, hold))
+                continue
+            own = selection.coordinates(joints[name])
+            if len(own) == 1:
+                hold = next((hold for hold in holds if hold.pair == name), None)
+                spec = f"{name}:{hold.coordinate}" if hold and hold.coordinate else name
+                drivers.append(_Driver(spec, name, next(iter(own.values())), hold=hold))
+            else:
+                freedom = self._freedom.chosen() if own else ""
+                hold = next((hold for hold in holds if hold == Hold(name, freedom)), None)
+                spec = f"{name}:{freedom}".rstrip(":")
+                drivers.append(_Driver(spec, f"{name}.{freedom}", own.get(freedom), hold=hold))
+        return drivers
+
+    def _unit(self) -> str | None:
+        """None if no one value could suit all that is ticked."""
+        found = {driver.unit for driver in self._drivers()}
+        return found.pop() if len(found) == 1 else None
+
+    def _stored(self, driver: _Driver) -> _Values:
+        texts = (
+            entry.specification.text
+            for entry in self.trial.setup.entries
+            if (entry.place == driver.place if entry.place else entry.dimension == driver.name)
+        )
+        hold = driver.hold or Hold("")
+        return _Values(next(texts, ""), hold.speed, hold.span)
+
+    def _ticked(self) -> None:
+        self.highlight_joints(self._list.ticked())
+        self._show_freedom()
+
+    def _show_freedom(self) -> None:
+        joints, ticked = selection.all_joints(self.context), self._list.ticked()
+        twofold = [n for n in ticked if n in joints and len(selection.coordinates(joints[n])) > 1]
+        self.show_rows([self._freedom], twofold)
+        for hold in (hold for hold in self.trial.setup.holds if hold.pair in twofold[:1]):
+            self._freedom.choose(hold.coordinate)
+        self._show_stored()
+
+    def _show_stored(self) -> None:
+        """What was typed stays until the unit changes, or there is something else to show."""
+        unit, each = self._unit(), list(map(self._stored, self._drivers()))
+        found = ((name, {getattr(own, name) for own in each}) for name in _Values._fields)
+        stored = _Values(**{name: values.pop() for name, values in found if len(values) == 1})
+        if unit is not None and (stored != self._shown or unit != self._start.unit):
+            self._shown = stored
+            self._speed.set_unit(f"{unit}/s")
+            self._speed.set_value(stored.speed or None)
+            self._tolerance.setText(units.for_user(stored.tolerance, unit))
+            self._sweeps.setChecked(bool(stored.span))
+            *ends, poses = stored.span or (None, None, _USUAL_POSES)
+            for field, end in zip((self._start, self._stop), ends, strict=True):
+                field.set_unit(unit)
+                field.set_value(end)
+            self._poses.setValue(poses)
+        hint = translate("Tolerance", "exact, or such as ±{}")
+        self._tolerance.setPlaceholderText(hint.format(units.example(unit or "")))
+        note = translate(
+            "Tolerance", "A tolerance, a speed or a sweep is for angles alone, or travels alone."
+        )
+        if not is_sketch(self.context.source) and any(own.place for own in self._drivers()):
+            note = translate(
+                "Tolerance", "A held shaft stands still while the backlash of another is measured."
+            )
+        self.tell(self._note, note if unit is None and self._list.ticked() else "")
+        self._enable()
+
+    def _enable(self) -> None:
+        is_single = self._unit() is not None
+        for field in (self._tolerance, self._speed, self._sweeps):
+            field.setEnabled(is_single)
+        for field in (self._start, self._stop, self._poses):
+            field.setEnabled(is_single and self._sweeps.isChecked())

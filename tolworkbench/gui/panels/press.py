@@ -1,0 +1,75 @@
+"""The task panel that presses the joints home with a force, or with gravity."""
+
+from __future__ import annotations
+
+from ...cad.compat import DocumentObject
+from ...errors import InputError
+from ...extract.assembly.loads import Press
+from ...model.requirement import TRANSLATIONS
+from ...objects.entries import checked_force
+from .. import macro, units
+from ..text import translate
+from .base import Panel
+
+_AS_STORED = "stored"
+
+
+class PressPanel(Panel):
+    icon_name = "press"
+    most_picks = 1
+
+    def build(self) -> None:
+        self.ask(
+            translate("Tolerance", "Click where a force acts, or nothing for gravity."),
+            shows_picks=True,
+        )
+        self._directions = {
+            f"{sign}{axis}": translate("Tolerance", "World {}").format(sign + axis.upper())
+            for axis in "zyx"
+            for sign in "-+"
+        }
+        self._direction = self.add_choice(
+            translate("Tolerance", "Gravity along"), "direction", self._directions
+        )
+        label = translate("Tolerance", "Force along {}")
+        self._force = [
+            self.add_quantity(label.format(axis.upper()), axis, units.NEWTON, "0", 10)
+            for axis in TRANSLATIONS
+        ]
+        self._show_kind()
+
+    def recall(self, edited: DocumentObject) -> None:
+        force = tuple(edited.Force)
+        if edited.Features or edited.Subject:
+            for field, part in zip(self._force, force, strict=True):
+                field.set_value(part)
+            self.features = [edited.Subject] if edited.Subject else []
+        elif known := [key for key in self._directions if checked_force(key) == force]:
+            self._direction.choose(known[0])
+        else:
+            self._direction.offer({_AS_STORED: Press(force).words} | self._directions)
+            self._direction.choose(_AS_STORED)
+        if edited.Features:
+            self.recall_picks(edited)
+        self._show_kind()
+
+    def follow(self) -> None:
+        self._show_kind()
+
+    def lines(self) -> list[str]:
+        removal, points = [macro.remove(self.edited)] if self.edited else [], self._points()
+        if points[1:]:
+            raise InputError(translate("Tolerance", "A force acts at one place. Select only that."))
+        if points:
+            force = tuple(field.value() or 0.0 for field in self._force)
+            return [*removal, macro.call("press", force, at=points[0])]
+        direction = self._direction.chosen()
+        return [] if direction == _AS_STORED else [*removal, macro.call("press", direction)]
+
+    def _points(self) -> list[str]:
+        """A whole part is no place for a force."""
+        return [feature for feature in self.features if "." in feature]
+
+    def _show_kind(self) -> None:
+        self.show_rows([self._direction], not self._points())
+        self.show_rows(self._force, self._points())

@@ -1,0 +1,286 @@
+"""The task panel that makes a requirement of the selection, and shows its value at once."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+import FreeCADGui
+from PySide import QtCore, QtGui, QtWidgets
+
+from ...cad.compat import DocumentObject
+from ...cad.object_types import is_sketch
+from ...cad.paths import title
+from ...errors import InputError, ToleranceError
+from ...model.dimension import DEG, MM, RATIO
+from ...model.requirement import ROTATIONS, TRANSLATIONS
+from ...model.train import Train
+from ...objects import entries, schema
+from ...solve.sketches.dimensioning import unit_of
+from .. import macro, selection
+from ..icons import icon
+from ..results import words
+from ..text import translate
+from ..widgets.gear_measures import GearMeasures
+from .base import Panel
+
+_GEARED = "gears:"
+_SKETCH_POINT = re.compile(r"\.(Vertex\d+|start|end|centre)$")
+
+
+class Measure(NamedTuple):
+    """One entry of the list. It stays chosen while the selection offers one with its `key`.
+
+    One of a gear train has only its `gearing`, which other rows complete.
+    """
+
+    key: str
+    spec: str
+    words: str
+    unit: str
+    gearing: str = ""
+
+
+class RequirementPanel(Panel):
+    icon_name = "requirement"
+    most_picks = 2
+
+    def build(self) -> None:
+        self.ask(
+            translate("Tolerance", "Click one or two vertices, edges or faces, or a joint."),
+            shows_picks=True,
+        )
+        self._measures: dict[str, Measure] = {}
+        self._wanted: str | None = None
+        self._stored = self._previewed = ""
+        self._component = self.add_choice(translate("Tolerance", "Measure"), "component", {})
+        self._component.currentIndexChanged.connect(lambda _index: self._chose())
+        self._gears = GearMeasures(self, self._show_unit)
+        rates = {
+            "": translate("Tolerance", "Value"),
+            "speed": translate("Tolerance", "Speed"),
+            "ratio": translate("Tolerance", "Ratio to the driver (of mm and °)"),
+        }
+        self._rate = self.add_choice(translate("Tolerance", "As"), "rate", rates)
+        self._rate.currentIndexChanged.connect(lambda _index: self._show_unit())
+        self._name = self.add_field(
+            translate("Tolerance", "Name"), "name", translate("Tolerance", "optional")
+        )
+        none = translate("Tolerance", "none")
+        self._lower = self.add_quantity(translate("Tolerance", "Lower limit"), "lower", MM, none)
+        self._upper = self.add_quantity(translate("Tolerance", "Upper limit"), "upper", MM, none)
+        self._nominal = self.add_text(translate("Tolerance", "Nominal"), "nominal")
+        self._nominal.setStyleSheet("font-weight: bold")
+        self._range = self.add_text(translate("Tolerance", "Likely range"), "range")
+        self._range.setToolTip(translate("Tolerance", "The mean ± (play + 3σ), at the saved pose"))
+        self._leader = self.add_text(translate("Tolerance", "Largest share"), "leader")
+        self._forget_figures()
+        text = translate("Tolerance", "OK and analyse")
+        button = QtWidgets.QPushButton(QtGui.QIcon(icon("analyze")), text, objectName="analyze")
+        button.clicked.connect(lambda: self._accept_and_analyze())
+        self.column.addWidget(button)
+
+    def load(self) -> None:
+        if self._train().shafts:
+            text = translate(
+                "Tolerance", "Click gears, shafts or features, or choose from the lists."
+            )
+            self.ask(text, shows_picks=True)
+
+    def recall(self, edited: DocumentObject) -> None:
+        self._name.setText(schema.name_of(edited))
+        self._rate.choose(edited.Rate.strip().lower())
+        self._wanted = edited.Component.strip().lower()
+        if edited.Gearing:
+            self.highlight([])
+            self._wanted = _GEARED + edited.Gearing.strip().lower()
+        elif edited.Joint:
+            self.highlight([])
+            self.joints, self._wanted = [edited.Joint], self._wanted or None
+        elif edited.Place:
+            dimensions = selection.sketch_dimensions(self.context)
+            self._wanted = next((c.name for c in dimensions if c.place == edited.Place), "?")
+        elif edited.Subject:
+            self.features = edited.Subject.split(",")
+        try:
+            if edited.Features:
+                self.recall_picks(edited)
+            self.follow()
+            if edited.Gearing:
+                self._gears.recall(edited.Subject, edited.Component)
+        finally:
+            self._lower.set_value(edited.LowerLimit if edited.HasLowerLimit else None)
+            self._upper.set_value(edited.UpperLimit if edited.HasUpperLimit else None)
+        if self._wanted not in (None, self._component.chosen()):
+            self._component.setCurrentIndex(-1)
+        self._stored = self._spec()
+
+    def follow(self) -> None:
+        self._forget_figures()
+        self._measures = {}
+        try:
+            kinds = {} if self.joints else self._gears.kinds(self._train(), self.features)
+            geared = [Measure(_GEARED + kind, "", text, "", kind) for kind, text in kinds.items()]
+            others = [m for source in MEASURES for m in source(self)]
+            # A vertex or an edge is picked for its own sake, and a face also to pick its part.
+            is_fine = any(re.search(r"\.(Vertex|Edge)\d+$", name) for name in self.features)
+            self._measures = {m.key: m for m in (others + geared if is_fine else geared + others)}
+        finally:
+            self._component.offer({key: m.words for key, m in self._measures.items()})
+        self._component.blockSignals(True)
+        self._component.setCurrentIndex(self._index_of_wanted())
+        self._component.blockSignals(False)
+        self._show_unit()
+
+    def preview(self) -> None:
+        if self._measure() and self._spec() != self._previewed:
+            self._forget_figures()
+            found = self.trial.requirement(self._spec(), self.edited.Name if self.edited else "")
+            self._previewed = self._spec()
+            self._nominal.setText(words.amount(found, found.nominal))
+            self._range.setText(words.span(found, found.rss))
+            for leader in (c for c in found.contributors[:1] if c.percent):
+                self._leader.setText(f"{words.share(leader.percent)}, {leader.name}")
+        self._limits()
+
+    def lines(self) -> list[str]:
+        spec, limits, name = self._spec(), self._limits(), self._name.text().strip() or None
+        if not (self.edited and spec == self._stored):
+            removal = [macro.remove(self.edited)] if self.edited else []
+            return [*removal, macro.call("add_requirement", spec, name=name, limits=limits)]
+        # The object stays, and with it the sheets that the user's expressions may refer to.
+        wanted: dict[str, object] = {}
+        if (name or spec) != schema.name_of(self.edited):
+            wanted["Label"] = name or spec
+        for side, limit in zip(("Lower", "Upper"), limits or (None, None), strict=True):
+            wanted |= {f"Has{side}Limit": limit is not None, f"{side}Limit": limit or 0.0}
+        changed = (key for key, value in wanted.items() if getattr(self.edited, key) != value)
+        return [macro.assign(key, wanted[key], macro.reference(self.edited)) for key in changed]
+
+    def _train(self) -> Train:
+        """A study that cannot be read may be mended here, by editing the requirement at fault."""
+        with suppress(ToleranceError):
+            return self.trial.train
+        return Train()
+
+    def _measure(self) -> Measure | None:
+        is_chosen = self._component.currentIndex() >= 0
+        return self._measures.get(self._component.chosen()) if is_chosen else None
+
+    def _spec(self) -> str:
+        if not (measure := self._measure()):
+            raise InputError(
+                translate("Tolerance", "Select what to measure, or choose it under Measure.")
+            )
+        if measure.gearing:
+            return self._gears.spec()
+        return ":".join(filter(None, [self._rate.chosen(), measure.spec]))
+
+    def _limits(self) -> tuple[float | None, float | None] | None:
+        lower, upper = self._lower.value(), self._upper.value()
+        if lower is not None and upper is not None and lower > upper:
+            raise InputError(
+                translate("Tolerance", "The lower limit is above the upper. Swap them.")
+            )
+        return entries.checked_limits(self._name.text(), (lower, upper))
+
+    def _index_of_wanted(self) -> int:
+        """With nothing selected, an assembly's list is no more than an offer."""
+        if self._wanted in self._measures:
+            return int(self._component.findData(self._wanted))
+        is_only = is_sketch(self.context.source) or all(m.gearing for m in self._measures.values())
+        return 0 if self.features or self.joints or is_only else -1
+
+    def _chose(self) -> None:
+        self._wanted = self._component.chosen()
+        self._show_unit()
+
+    def _show_unit(self) -> None:
+        self._forget_figures()
+        measure = self._measure()
+        self._gears.show(measure.gearing if measure else "")
+        self.show_rows([self._rate], not self._gears.kind)
+        if self._gears.kind:
+            for field in (self._lower, self._upper):
+                field.set_unit(self._gears.unit())
+        elif measure:
+            unit = {"": measure.unit, "speed": f"{measure.unit}/s", "ratio": RATIO}
+            for field in (self._lower, self._upper):
+                field.set_unit(unit[self._rate.chosen()])
+
+    def _forget_figures(self) -> None:
+        self._previewed = ""
+        for label in (self._nominal, self._range, self._leader):
+            label.setText("\u2013")
+
+    def _accept_and_analyze(self) -> None:
+        def analyze() -> None:
+            FreeCADGui.Control.closeDialog()
+            if study := self.context.study or selection.newest_study(self.context.source):
+                FreeCADGui.Selection.addSelection(study.object)
+                FreeCADGui.runCommand("Tolerance_Analyze")
+                FreeCADGui.Selection.clearSelection()
+
+        if self.accept():
+            # The button cannot be deleted while it is being clicked.
+            QtCore.QTimer.singleShot(0, analyze)
+
+
+def _of_features(panel: Panel) -> Iterator[Measure]:
+    features, options = panel.features, {}
+    if len(features) > 2 or (features and panel.joints) or panel.joints[1:]:
+        raise InputError(
+            translate("Tolerance", "Too much is selected. Take one or two features, or one joint.")
+        )
+    if not features:
+        return
+    if features[1:]:
+        options[""] = translate("Tolerance", "Distance"), MM
+        options["angle"] = translate("Tolerance", "Angle"), DEG
+    for axis in TRANSLATIONS:
+        options[axis] = translate("Tolerance", "Along world {}").format(axis.upper()), MM
+    if is_sketch(panel.context.source) and not (features[1:] or _SKETCH_POINT.search(features[0])):
+        options[""] = translate("Tolerance", "Length"), MM
+        options["angle"] = translate("Tolerance", "Angle from the X axis"), DEG
+    for name in ROTATIONS:
+        options[name] = translate("Tolerance", "Turn about world {}").format(name[1].upper()), DEG
+    for key, (text, unit) in options.items():
+        yield Measure(key, f"{','.join(features)}:{key}".rstrip(":"), text, unit)
+
+
+def _of_joints(panel: Panel) -> Iterator[Measure]:
+    """Those of the selected joint, or of every joint while nothing is selected."""
+    texts = {
+        "angle": translate("Tolerance", "Angle of {}"),
+        "travel": translate("Tolerance", "Travel of {}"),
+    }
+    for joint in (
+        [] if panel.features else panel.joints or selection.all_joints(panel.context).values()
+    ):
+        coordinates = selection.coordinates(joint)
+        if panel.joints and not coordinates:
+            refusal = translate(
+                "Tolerance",
+                "{} has no angle or travel of its own. Select a Revolute, a Slider or a "
+                "Cylindrical, or one or two features.",
+            )
+            raise InputError(refusal.format(title(joint)))
+        for name, unit in coordinates.items():
+            spec = f"{joint.Name}:{name}"
+            yield Measure(
+                name if panel.joints else spec, spec, texts[name].format(title(joint)), unit
+            )
+
+
+def _of_dimensions(panel: Panel) -> Iterator[Measure]:
+    """A sketch's reference dimensions, while none of its elements is selected."""
+    if is_sketch(panel.context.source) and not panel.features:
+        for c in selection.sketch_dimensions(panel.context):
+            if not c.is_driving or (panel.edited and panel.edited.Place == c.place):
+                yield Measure(c.name, c.name, selection.dimension_words(c), unit_of(c))
+
+
+# Each gives what it can measure of the panel's selection. Their order is that of the list.
+MEASURES = [_of_features, _of_joints, _of_dimensions]

@@ -1,0 +1,115 @@
+"""The task panel for what holds in a whole study."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...model.dimension import RATIO
+from ...objects import schema
+from ...objects.specifications import checked_cpk, checked_inflation
+from ...standards.iso2768 import CLASSES, GEOMETRIC_CLASSES
+from .. import macro
+from ..text import translate
+from ..widgets.fields import Form
+from .base import Panel
+
+
+class Assumptions:
+    """The rows for the general class and the inflation factor."""
+
+    def __init__(self, form: Form) -> None:
+        names = (
+            translate("Tolerance", "fine"),
+            translate("Tolerance", "medium"),
+            translate("Tolerance", "coarse"),
+            translate("Tolerance", "very coarse"),
+        )
+        sizes = {c: f"ISO 2768-{c}, {name}" for c, name in zip(CLASSES, names, strict=True)}
+        self._sizes = form.add_choice(translate("Tolerance", "Sizes"), "general", sizes)
+        self._sizes.setToolTip(
+            translate("Tolerance", "For lengths and angles that have no tolerance of their own")
+        )
+        zones = {"": translate("Tolerance", "Exact")} | {
+            c: f"ISO 2768-{c}" for c in GEOMETRIC_CLASSES
+        }
+        self._zones = form.add_choice(translate("Tolerance", "Geometry"), "geometry", zones)
+        self._zones.setToolTip(translate("Tolerance", "For parallelism, squareness and coaxiality"))
+        self._inflation = form.add_quantity(
+            translate("Tolerance", "Factor on σ"), "inflation", RATIO, "1", 0.1
+        )
+        self._inflation.setToolTip(
+            translate("Tolerance", "From 1 to 10. For processes that drift, 1.5 is usual")
+        )
+
+    def show(self, general: str, inflation: float) -> None:
+        self._sizes.choose(general[:1])
+        self._zones.choose(general[1:])
+        self._inflation.set_value(inflation)
+
+    def general(self) -> str:
+        return self._sizes.chosen() + self._zones.chosen()
+
+    def inflation(self) -> float:
+        factor = self._inflation.value()
+        return checked_inflation(1.0 if factor is None else factor)
+
+
+class Criterion:
+    """The rows for what must keep within a requirement's limits."""
+
+    def __init__(self, form: Form) -> None:
+        bases = {"": translate("Tolerance", "RSS"), "worst": translate("Tolerance", "Worst case")}
+        self._basis = form.add_choice(translate("Tolerance", "Pass by"), "basis", bases)
+        self._cpk = form.add_quantity(translate("Tolerance", "Target Cpk"), "cpk", RATIO, "1", 0.1)
+        self._cpk.setToolTip(
+            translate("Tolerance", "The mean ± (play + 3σ × Cpk) must keep within the limits")
+        )
+        self._basis.currentIndexChanged.connect(lambda index: self._cpk.setEnabled(not index))
+
+    def show(self, cpk: float, is_worst_case: bool) -> None:
+        self._basis.choose("worst" * is_worst_case)
+        self._cpk.set_value(cpk)
+
+    def settings(self) -> dict[str, Any]:
+        cpk = self._cpk.value()
+        cpk = checked_cpk(1.0 if cpk is None else cpk)
+        return {"cpk": cpk, "worst_case": bool(self._basis.chosen())}
+
+
+class SettingsPanel(Panel):
+    icon_name = "settings"
+
+    def build(self) -> None:
+        self._name = self.add_field(translate("Tolerance", "Name"), "name")
+        self._table = self.add_choice(translate("Tolerance", "Table"), "table", {})
+        self._table.setToolTip(
+            translate("Tolerance", "A spreadsheet of tolerances, which come before all others")
+        )
+        self._criterion = Criterion(self)
+        self.add_heading(translate("Tolerance", "What is assumed"))
+        self._assumptions = Assumptions(self)
+
+    def load(self) -> None:
+        source, study = self.context
+        self._name.setText(study.name if study else "")
+        sheets = source.Document.findObjects("Spreadsheet::Sheet")
+        tables = {s.Name: s.Label for s in sheets if schema.kind_of(s) in ("", schema.TABLE)}
+        self._table.offer({"": translate("Tolerance", "None")} | tables)
+        self._table.choose(self._stored_table())
+        self._criterion.show(self.setting("cpk"), self.setting("worst_case"))
+        self._assumptions.show(self.setting("general"), self.setting("inflation"))
+
+    def lines(self) -> list[str]:
+        (source, study), assumed = self.context, self._assumptions
+        lines = self.changes(general=assumed.general(), inflation=assumed.inflation())
+        lines += self.changes(**self._criterion.settings())
+        if (name := self._name.text().strip()) and not (study and name == study.name):
+            lines.append(macro.assign("Label", name, "study.object"))
+        if (table := self._table.chosen()) != self._stored_table():
+            sheet = macro.reference(source.Document.getObject(table)) if table else None
+            lines.append(f"study.import_tolerances({sheet})")
+        return lines
+
+    def _stored_table(self) -> str:
+        study = self.context.study
+        return str(study.object.Table.Name) if study and study.object.Table else ""

@@ -1,0 +1,1 @@
+"""Holds the widgets that the task panels are made of."""

@@ -1,0 +1,1 @@
+"""Writes results into the document as spreadsheets, labels and drawing pages."""

@@ -1,0 +1,1 @@
+"""Writes a report as a PDF, HTML, xlsx or CSV file."""

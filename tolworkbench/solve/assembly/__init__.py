@@ -1,0 +1,1 @@
+"""Builds and solves the static model of an assembly of rigid parts."""

@@ -1,0 +1,128 @@
+"""Chooses the freedoms to hold, so that a block that can move becomes a structure."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ...errors import ModelError
+from ...model.geometry import Array, length
+from ...model.mechanism import COORDINATES, Hold, Pair, PairKind
+from ...model.words import listed
+from ..numerics.thresholds import FIRST_ORDER, NEGLIGIBLE
+from .kinematics import IDLE_SPIN, Kinematics
+from .topology import Node, node
+
+
+class Holding:
+    """`held` and `idle` index the block's rows, and together stop every free motion.
+
+    The user's joints come first, then revolutes on a grounded part, then sliders, then the others
+    outward from the ground, and last the contacts. `dead_centres` are the joints that were passed
+    over only because they stand at the end of their stroke. `turning` are the revolutes that some
+    free motion turns. `loose` are the held rows of contacts that the user did not name.
+    """
+
+    def __init__(self, kinematics: Kinematics, holds: Sequence[Hold], depth: Mapping[Node, int]):
+        self._kinematics = kinematics
+        self.held: list[int] = []
+        self.idle: list[int] = []
+        self.dead_centres: list[Pair] = []
+        # What each row still sees of the free motions; holding one removes its part from all.
+        self._left: Array = kinematics.rates
+        self._freedoms: dict[Pair, dict[str, int]] = {pair: {} for pair in kinematics.block.pairs}
+        self._spins: dict[Pair, list[int]] = {}
+        for index, row in enumerate(kinematics.rows):
+            if row.freedom == IDLE_SPIN:
+                self._spins.setdefault(row.pair, []).append(index)
+            elif row.freedom:
+                self._freedoms[row.pair][row.freedom] = index
+
+        moves = np.abs(self._left).sum(axis=1) > NEGLIGIBLE
+        self.turning = {
+            pair
+            for pair, rows in self._freedoms.items()
+            if pair.kind is PairKind.REVOLUTE and moves[rows["angle"]]
+        }
+
+        for pair in kinematics.block.pairs:
+            for hold in holds:
+                if hold.pair == pair.name:
+                    self._hold_named(pair, hold.coordinate)
+        named = len(self.held)
+        for spins in self._spins.values():
+            self.idle += self._take(spins)
+        for pair in sorted(kinematics.block.pairs, key=lambda pair: _priority(pair, depth)):
+            if len(self.held) + len(self.idle) < kinematics.mobility:
+                self._hold_if_free(pair)
+        self.loose = [i for i in self.held[named:] if kinematics.rows[i].pair.touch is not None]
+
+    def _hold_named(self, pair: Pair, coordinate: str) -> None:
+        freedoms = self._freedoms[pair]
+        rows = [freedoms[coordinate]] if coordinate else self._spins.get(pair, [*freedoms.values()])
+        if set(rows) & set(self.held):
+            rows = [row for row in rows if row not in self.held]
+        elif not any(length(self._left[row]) > NEGLIGIBLE for row in rows):
+            raise ModelError(self._why_not(pair, rows))
+        self.held += self._take(rows)
+
+    def _why_not(self, pair: Pair, rows: list[int]) -> str:
+        kinematics = self._kinematics
+        if np.abs(kinematics.rates[rows]).max(initial=0) > NEGLIGIBLE:
+            others = dict.fromkeys(kinematics.rows[index].pair for index in self.held)
+            return (
+                f"{pair} cannot be held as well as {listed(others)}: at this pose it follows from "
+                "them, or stands at a dead centre. Release one of them."
+            )
+        if kinematics.mobility and any(self._moves_nearby(row) for row in rows):
+            return (
+                f"{pair} stands at a dead centre, where it cannot drive the mechanism. Hold "
+                "another joint, or move the mechanism off this pose."
+            )
+        return f"{pair} cannot be held, because the other joints leave it no motion. Release it."
+
+    def _hold_if_free(self, pair: Pair) -> None:
+        rows = list(self._freedoms[pair].values())
+        taken = self._take(rows)
+        passed_over = not taken and len(COORDINATES.get(pair.kind, ())) == 1
+        if passed_over and rows[0] not in self.held and self._moves_nearby(rows[0]):
+            self.dead_centres.append(pair)
+        self.held += taken
+
+    def _take(self, rows: Sequence[int]) -> list[int]:
+        """Hold as many of these rows as are free: in order, but the clearly stronger first."""
+        taken = []
+        for _ in rows:
+            strengths = [length(self._left[row]) for row in rows]
+            if max(strengths) <= NEGLIGIBLE:
+                break
+            row = next(r for r, s in zip(rows, strengths, strict=True) if s > 0.3 * max(strengths))
+            direction = self._left[row] / length(self._left[row])
+            self._left = self._left - np.outer(self._left @ direction, direction)
+            taken.append(row)
+        return taken
+
+    def _moves_nearby(self, row: int) -> bool:
+        """Whether a row that follows from the joints and the holds ceases to, off this pose."""
+        kinematics = self._kinematics
+        locks, bend = self.held + self.idle, kinematics.bend
+        stopped = kinematics.rates[locks]
+        weights = np.zeros(len(kinematics.rows))
+        weights[row] = 1.0
+        weights[locks] -= np.linalg.lstsq(stopped.T, kinematics.rates[row], rcond=NEGLIGIBLE)[0]
+        weights[: kinematics.joint_count] -= kinematics.factors.reactions(
+            kinematics.jacobian.T @ weights
+        )
+        drift = weights @ bend
+        basis = np.linalg.qr(stopped.T)[0]
+        return length(drift - basis @ (basis.T @ drift)) > FIRST_ORDER
+
+
+def _priority(pair: Pair, depth: Mapping[Node, int]) -> tuple[int, int, str]:
+    from_ground = min(depth[node(body)] for body in pair.bodies)
+    if pair.touch is not None:
+        return 3 if pair.is_pin else 4, from_ground, pair.name
+    if pair.kind is PairKind.REVOLUTE and from_ground == 0:
+        return 0, 0, pair.name
+    return (1, 0, pair.name) if pair.kind is PairKind.SLIDER else (2, from_ground, pair.name)

@@ -1,0 +1,289 @@
+"""The exact equations of an assembly. A spanning tree carries the parts, so that only its joints'
+coordinates are unknown, and only the joints that close loops give equations."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...model.dimension import DEG, UNIT_SIZE, Dimension
+from ...model.fit import Fit
+from ...model.geometry import Array, cross, length, perpendicular
+from ...model.mechanism import COORDINATES, COUPLINGS, Feature, Pair, PairKind, Shape
+from ...model.words import listed
+from ..joints.equations import centre, freedoms
+from ..joints.gauges import Marks, Term
+from ..motion.dual_quaternions import (
+    Dual,
+    about_axis,
+    by_vector,
+    from_posture,
+    normalised,
+    shifting,
+    turning,
+)
+from ..motion.system import Recorder, Traced
+from ..numerics.thresholds import OPEN_LENGTH
+from .kinematics import Row
+from .posing import posed
+from .solution import Solution
+from .structure import Structure
+from .topology import Node, node
+
+# FreeCAD's solver leaves axes this far out of line, which would make a planar loop a spatial one.
+_ROUND_OFF = 2e-8
+_CARRYING = (PairKind.FIXED, *COORDINATES, PairKind.BALL)
+_WORLD = np.eye(3)
+
+
+class MovingAssembly:
+    """The posture is each part's motion from the saved pose, then each limited coordinate."""
+
+    def __init__(self, solution: Solution, drivers: Sequence[str]) -> None:
+        self._solution = solution
+        wanted = {structure for response in solution.responses for structure in response.path}
+        self._structures = [
+            structure
+            for structure in solution.structures.values()
+            if structure in wanted or any(d.name in drivers for d in structure.drivers.values())
+        ]
+        places = [centre(pair) for s in self._structures for pair in s.block.pairs]
+        places += [response.measure.location for response in solution.responses]
+        self.size = max(length(np.ptp(places, axis=0)), 1.0)
+        self._limits: list[tuple[str, float, float]] = []
+        self._ignored: list[str] = []
+
+    def trace(self, recorder: Recorder) -> Traced:
+        model = self._solution.model
+        errors = _Errors(recorder, model.dimensions, model.fits)
+        moved: defaultdict[Node, Dual] = defaultdict(Dual)
+        blocks: dict[Pair, _Block] = {}
+        for structure in self._solution.structures.values():
+            block = _Block(structure, errors, self.size) if structure in self._structures else None
+            for body in structure.block.bodies:
+                own = block.in_world(body) if block else Dual()
+                moved[body] = moved[structure.block.root] @ own
+            blocks |= dict.fromkeys(structure.block.pairs, block) if block else {}
+        outputs = []
+        for response in self._solution.responses:
+            measure, pair = response.measure, response.requirement.pair
+            if pair:
+                found = blocks[pair].read(pair, measure.terms)
+            else:
+                features = response.requirement.features
+                ends = {f: moved[node(f.body)] @ errors.of(f, _WORLD) for f in features}
+                found = _read(recorder, measure.terms, ends, _WORLD)
+            # Half a turn may be read as either sign.
+            turns = (response.nominal - math.degrees(found.value + measure.offset)) / 360
+            offset = measure.offset + math.tau * round(turns) * (measure.unit == DEG)
+            outputs.append((found + offset) / UNIT_SIZE[measure.unit])
+        posture = [part for body in model.bodies for half in moved[node(body)] for part in half]
+        return Traced(outputs, [*posture, *self._limited(blocks)])
+
+    def at(self, posture: Array) -> Solution:
+        return posed(self._solution, from_posture(posture, self._solution.model.bodies))
+
+    def beyond_limits(self, posture: Array) -> list[str]:
+        values = posture[len(posture) - len(self._limits) :]
+        own = zip(self._limits, values.tolist(), strict=True)
+        return [name for (name, low, high), value in own if not low - 1e-7 <= value <= high + 1e-7]
+
+    def notes(self) -> list[str]:
+        outside = (
+            f"These are saved outside their limits, which are ignored: {listed(self._ignored)}."
+        )
+        return [outside] * bool(self._ignored)
+
+    def _limited(self, blocks: dict[Pair, _Block]) -> Iterator[Any]:
+        self._limits, self._ignored = [], []
+        for pair, block in blocks.items():
+            for coordinate, (low, high) in pair.limits.items():
+                equation = freedoms(pair)[coordinate]
+                found = block.read(pair, equation.terms) / UNIT_SIZE[equation.unit]
+                turns = (0, 360, -360) if equation.unit == DEG else (0,)
+                inside = [t for t in turns if low - 1e-6 <= found.value + t <= high + 1e-6]
+                if inside:
+                    self._limits.append((pair.name, low, high))
+                    yield found + inside[0]
+                else:
+                    self._ignored.append(pair.name)
+
+
+def _tidy(vector: Array) -> list[float]:
+    return np.where(np.abs(vector) < _ROUND_OFF, 0.0, vector).tolist()
+
+
+class _Errors:
+    """What the errors and the clearances do to each feature, in any axes."""
+
+    def __init__(self, recorder: Recorder, dimensions: Sequence[Dimension], fits: Sequence[Fit]):
+        self.recorder = recorder
+        self._acting: defaultdict[Feature, list[Dimension]] = defaultdict(list)
+        for dimension in (d for d in dimensions if d.name in recorder.errors):
+            for feature in {**dimension.motions, **dimension.growth}:
+                self._acting[feature].append(dimension)
+        self._fits: defaultdict[str, list[Fit]] = defaultdict(list)
+        for fit in fits:
+            for joint in fit.joints:
+                self._fits[joint].append(fit)
+
+    def of(self, feature: Feature, axes: Array) -> Dual:
+        """Its origin goes where the lengths say, and it turns about there. A round feature's
+        place along its axis is along that axis as it really lies."""
+        shift, turn, slide = np.zeros(3, object), np.zeros(3, object), 0.0
+        axis = feature.direction * (feature.on_round and feature.shape is not Shape.SPHERE)
+        for dimension in (d for d in self._acting[feature] if feature in d.motions):
+            twist, error = dimension.motions[feature], self.recorder.deviation(dimension)
+            velocity = twist[:3] + cross(twist[3:], feature.origin)
+            (along,) = _tidy(np.array([velocity @ axis]))
+            shift += [error * part for part in _tidy(axes @ (velocity - along * axis))]
+            turn += [error * part for part in _tidy(axes @ twist[3:])]
+            slide += error * along
+        turned = by_vector(list(turn + 0.0), _tidy(axes @ feature.origin))
+        return shifting(list(shift)) @ turned @ shifting([slide * a for a in _tidy(axes @ axis)])
+
+    def growth(self, feature: Feature) -> Any:
+        own = self._acting[feature]
+        return sum(self.recorder.deviation(d) * d.growth.get(feature, 0.0) for d in own)
+
+    def ends(self, pair: Pair, axes: Array) -> list[Dual]:
+        """From each part to its end of the ideal joint, which lies between the clearances."""
+        ends = [self.of(feature, axes) for feature in pair.features]
+        for fit in self._fits[pair.name]:
+            state, own = (
+                self.recorder.state(fit),
+                [_tidy(row) for row in axes @ fit.engagement.axes.T],
+            )
+            shift, turn = (
+                [sum(x * a for x, a in zip(half, row, strict=True)) for row in own]
+                for half in (state[:3], state[3:])
+            )
+            motion = shifting(shift) @ by_vector(turn, _tidy(axes @ fit.engagement.frame.origin))
+            side = int(fit.carrier == pair.bodies[1].name)
+            is_forward = (fit.joints[pair.name] > 0) != side
+            ends[side] = ends[side] @ (motion if is_forward else motion.inverse())
+        return ends
+
+
+class _Block:
+    """Motions are relative to the block's root, in axes whose Z is that of its first pivot."""
+
+    def __init__(self, structure: Structure, errors: _Errors, size: float) -> None:
+        self._structure, self._errors, self._size = structure, errors, size
+        self._recorder, pairs = errors.recorder, structure.block.pairs
+        z = min(pairs, key=lambda pair: pair.kind is not PairKind.REVOLUTE).frames[0].z
+        self._axes = np.array([x := perpendicular(z), cross(z, x), z])
+        self._ends = {pair: errors.ends(pair, self._axes) for pair in pairs}
+        rows = structure.kinematics.rows
+        loose = [row for row in structure.holding.loose if not rows[row].pair.is_pin]
+        self._held = {rows[i]: d for i, d in structure.drivers.items() if i not in loose}
+        self._moved: dict[Node, Dual] = {structure.block.root: Dual()}
+        carrying: list[Pair] = []
+        while len(self._moved) <= len(structure.block.bodies):
+            reaching = (p for p in pairs if sum(node(b) in self._moved for b in p.bodies) == 1)
+            pair = min((p for p in reaching if p.kind not in COUPLINGS), key=self._cost)
+            carrying += [pair] * self._carry(pair)
+        for row in (*rows[: structure.kinematics.joint_count], *self._held):
+            is_carried = row.pair in carrying and (not row.freedom or row.pair.kind in COORDINATES)
+            if not is_carried:
+                self._close(row)
+
+    def in_world(self, body: Node) -> Dual:
+        columns = [_tidy(column) for column in self._axes.T]
+        return Dual(
+            *(
+                [half[0], *(sum(x * a for x, a in zip(half[1:], c, strict=True)) for c in columns)]
+                for half in self._moved[body]
+            )
+        )
+
+    def read(self, pair: Pair, terms: Sequence[Term]) -> Any:
+        own = zip(pair.features, self._ends[pair], strict=True)
+        ends = {feature: self._moved[node(feature.body)] @ end for feature, end in own}
+        return _read(self._recorder, terms, ends, self._axes)
+
+    def _can_carry(self, pair: Pair) -> bool:
+        """A pin that was placed a little off has to be closed."""
+        kinematics = self._structure.kinematics
+        own = [row.pair is pair for row in kinematics.rows]
+        gaps = kinematics.shortfalls
+        return pair.kind in _CARRYING and (gaps is None or np.abs(gaps[own]).max() < OPEN_LENGTH)
+
+    def _cost(self, pair: Pair) -> tuple[int, bool, str]:
+        """The fewest unknowns first. A slider is cheaper than a pivot."""
+        held = sum(row.pair is pair for row in self._held) * (pair.kind in COORDINATES)
+        count = len(freedoms(pair)) - held if self._can_carry(pair) else 7
+        return count, pair.kind is not PairKind.SLIDER, pair.name
+
+    def _carry(self, pair: Pair) -> bool:
+        """Place the pair's other part; return whether the pair is then closed."""
+        first, second = map(node, pair.bodies)
+        if not self._can_carry(pair):
+            shift = [self._recorder.unknown(0.0, 1.0) for _ in range(3)]
+            free = shifting(shift) @ self._ball(pair)
+            self._moved[second if first in self._moved else first] = free
+            return False
+        near, far = self._ends[pair]
+        if first in self._moved:
+            self._moved[second] = self._moved[first] @ near @ self._joint(pair) @ far.inverse()
+        else:
+            self._moved[first] = (
+                self._moved[second] @ far @ self._joint(pair).inverse() @ near.inverse()
+            )
+        return True
+
+    def _ball(self, pair: Pair) -> Dual:
+        parts = [self._recorder.unknown(start, 2 * self._size) for start in (1.0, 0.0, 0.0, 0.0)]
+        return turning(normalised(parts), _tidy(self._axes @ centre(pair)))
+
+    def _joint(self, pair: Pair) -> Dual:
+        if pair.kind is PairKind.BALL:
+            return self._ball(pair)
+        recorder, frame = self._recorder, pair.frames[0]
+        axis, held = (
+            _tidy(self._axes @ frame.z),
+            {r.freedom: d for r, d in self._held.items() if r.pair is pair},
+        )
+        settings = (r.equation.setting for r in self._structure.rows if r.pair is pair)
+        travel = sum(recorder.deviation(d) * rate for d, rate in filter(None, settings))
+        half = recorder.nil
+        if "travel" in COORDINATES.get(pair.kind, ()):
+            travel = (
+                recorder.deviation(held["travel"]) if "travel" in held else recorder.unknown(0, 1)
+            )
+        if "angle" in held:
+            half = recorder.deviation(held["angle"]) * (UNIT_SIZE[DEG] / 2)
+        elif "angle" in COORDINATES.get(pair.kind, ()):
+            half = recorder.unknown(0.0, 2 * self._size)
+        turned = about_axis(axis, half, _tidy(self._axes @ frame.origin))
+        return shifting([travel * part for part in axis]) @ turned
+
+    def _close(self, row: Row) -> None:
+        equation, pair = row.equation, row.pair
+        found = self.read(pair, equation.terms)
+        # A joint is taken as closed where it was saved, and a contact where it touches.
+        is_exact = pair.touch is not None and equation.target is not None
+        found -= equation.target if is_exact else found.value
+        if driver := self._held.get(row):
+            found -= self._recorder.deviation(driver) * UNIT_SIZE[driver.unit]
+        elif equation.setting:
+            found -= self._recorder.deviation(equation.setting[0]) * equation.setting[1]
+        for feature, rate in zip(pair.features, equation.growth, strict=True):
+            found -= self._errors.growth(feature) * rate
+        self._recorder.close(found, self._size if equation.unit == DEG else 1.0)
+
+
+def _read(recorder: Recorder, terms: Sequence[Term], ends: dict[Feature, Dual], axes: Array) -> Any:
+    """The very gauges of the static model, on marks that move with the features."""
+    total = recorder.nil
+    for term in terms:
+        first, second = Dual() if term.first is None else ends[term.first], ends[term.second]
+        movers = first.point, first.direction, first.direction, second.point, second.direction
+        moved = (move(_tidy(axes @ mark)) for move, mark in zip(movers, term.marks, strict=True))
+        marks = (np.array([[recorder.nil + part for part in own]], dtype=object) for own in moved)
+        total += term.gauge(Marks(*marks))[0][0] * float(term.weight)
+    return total

@@ -1,0 +1,117 @@
+"""Where the stack-up of an assembly is less sure than it looks, says so in words."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...model.geometry import Array
+from ...model.mechanism import COORDINATES
+from ...model.words import listed
+from ..numerics.thresholds import OPEN_ANGLE, OPEN_LENGTH
+from ..stackup.notes import curvature_note, noticeable
+from ..tolerances.variation import Variation
+from .response import Response
+from .structure import Structure
+
+
+def misfit_note(structure: Structure, variation: Variation) -> Iterator[str]:
+    """How far each joint of a redundant block is open with the dimensions at their limits."""
+    lower, upper = variation.box(structure.dimensions)
+    if not (causes := _strainers(structure, lower, upper)):
+        return
+    kinematics = structure.kinematics
+    gaps = np.abs(structure.misfit(upper + lower)) + structure.worst_misfit(upper - lower)
+    needs = [
+        f"{pair.name} ±{shift:.3f} mm and ±{math.degrees(tilt):.3f}°"
+        for pair, shift, tilt in kinematics.by_pair(gaps / 2 / kinematics.scale[: len(gaps)])
+        if shift > OPEN_LENGTH or tilt > OPEN_ANGLE
+    ]
+    if not needs:
+        return
+    yield (
+        f"Misfit: the joints are redundant, so errors in {listed(causes)} leave them open. Shared "
+        f"evenly, the worst case opens them by: {listed(needs, between='; ')}."
+    )
+
+
+def requirement_notes(response: Response, variation: Variation) -> Iterator[str]:
+    lower, upper = variation.box(response.dimensions)
+    yield from response.measure.notes
+    for structure in response.path:
+        columns = response.columns[structure]
+        yield from _strain(response, structure, lower[columns], upper[columns])
+        yield from _loose_joints(response, structure)
+        if pairs := structure.kinematics.nearly_free():
+            yield (
+                f"The joints {listed(pairs)} are almost at a dead centre, or almost free to move "
+                "but slightly out of line. Do not trust these figures until that is put right."
+            )
+    rates = response.sensitivities
+    yield from curvature_note(
+        response.second_order_change, rates, lower, upper, response.measure.unit
+    )
+    yield from _tilt(response, variation, noticeable(rates, lower, upper))
+
+
+def _strainers(structure: Structure, lower: Array, upper: Array) -> list[str]:
+    causes = (structure.dimensions[index] for index in straining(structure, lower, upper))
+    return list(dict.fromkeys(d.zone or d.name for d in causes))
+
+
+def straining(structure: Structure, lower: Array, upper: Array) -> list[int]:
+    """The places of the dimensions that cause misfit and have a tolerance."""
+    return np.flatnonzero(structure.is_misfit & ((lower != 0) | (upper != 0))).tolist()
+
+
+def _strain(response: Response, structure: Structure, lower: Array, upper: Array) -> Iterator[str]:
+    if not (causes := _strainers(structure, lower, upper)):
+        return
+    strained = structure.worst_misfit(np.maximum(-lower, upper))
+    reactions = response.reactions[structure][: len(strained)]
+    rates = response.sensitivities[response.columns[structure]]
+    is_felt = rates[straining(structure, lower, upper)].any()
+    if structure in response.floating and not is_felt:
+        yield (
+            f"The pivots are taken to have enough end float for errors in {listed(causes)}, which "
+            "would otherwise tilt the links."
+        )
+    elif response.is_loaded(structure, reactions * strained / strained.max()):
+        yield (
+            f"Its load passes through joints that {listed(causes)} can strain. The misfit is "
+            "shared as if all joints were equally stiff, which is optimistic: a real part rests on "
+            "its highest points."
+        )
+
+
+def _loose_joints(response: Response, structure: Structure) -> Iterator[str]:
+    reactions = response.reactions[structure]
+    pairs = [
+        row.pair
+        for place, row in enumerate(structure.rows)
+        if row.freedom
+        and row.pair.kind not in COORDINATES
+        and row.pair.touch is None
+        and response.is_loaded(structure, reactions[[place]])
+    ]
+    if pairs:
+        yield (
+            f"Nothing locates the parts along the freedoms of {listed(dict.fromkeys(pairs))}, and "
+            "moving them changes this result. They were held where they were saved; add the joints "
+            "that really locate them."
+        )
+
+
+def _tilt(response: Response, variation: Variation, least: float) -> Iterator[str]:
+    if not len(response.edge_sensitivities):
+        return
+    rows = np.vstack([response.sensitivities, response.edge_sensitivities])
+    low, high = np.array([variation.extremes(response.dimensions, row) for row in rows]).T
+    if max(low[0] - low.min(), high.max() - high[0]) > least:
+        yield (
+            "The faces can tilt, so the gap varies more at the edge of their overlap than at its "
+            f"middle: from {response.nominal + low.min():.4f} to "
+            f"{response.nominal + high.max():.4f} mm in the worst case."
+        )

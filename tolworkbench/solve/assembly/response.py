@@ -1,0 +1,147 @@
+"""The static analogy: under a unit load on a requirement, the force in each dimension."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ...errors import ModelError
+from ...model.dimension import DEG, UNIT_SIZE, Dimension
+from ...model.geometry import Array, rigid_motion, tidy_angle, wrapped
+from ...model.mechanism import Feature
+from ...model.requirement import Requirement
+from ..joints.gauges import GaugeSet
+from ..joints.measures import Measure
+from ..numerics.thresholds import NEGLIGIBLE
+from .structure import DimensionIndex, Structure
+from .topology import Node, node
+
+
+class Response:
+    """One requirement's sensitivities, in its own unit per unit of each of `dimensions`.
+
+    `path` has the structures between the ground and the measured parts, nearest the ground first.
+    `edge_sensitivities` has a row for each of the measure's edges. `floating` has the structures
+    whose pivots were given end float. `loads` is the unit load on each feature.
+    """
+
+    def __init__(
+        self,
+        requirement: Requirement,
+        measure: Measure,
+        path: Sequence[Structure],
+        index: DimensionIndex,
+    ) -> None:
+        self.requirement, self.measure, self.path = requirement, measure, path
+        self._gauges = GaugeSet([measure.terms, *([edge] for edge in measure.edges)])
+        values, wrenches = self._gauges.read()
+        self._value = float(values[0])
+        nominal = measure.offset + self._value
+        self._unit_size = UNIT_SIZE[measure.unit]
+        self.nominal = (tidy_angle(nominal) if measure.unit == DEG else nominal) / self._unit_size
+
+        own, self._modes = index.modes(self._gauges.features)
+        everything = [*own, *(d for structure in path for d in structure.dimensions)]
+        self.dimensions: list[Dimension] = list(dict.fromkeys(everything))
+        column = {dimension: place for place, dimension in enumerate(self.dimensions)}
+        self.columns = {s: [column[d] for d in s.dimensions] for s in path}
+
+        forces = np.zeros((len(values), len(self.dimensions)))
+        forces[:, : len(own)] = wrenches.reshape(len(values), -1) @ self._modes
+        self.loads = dict(zip(self._gauges.features, wrenches[0], strict=True))
+        self.is_acting = np.zeros(len(self.dimensions), dtype=bool)
+        self.is_misfit = np.zeros(len(self.dimensions), dtype=bool)
+        self.reactions: dict[Structure, Array] = {}
+        self.floating: list[Structure] = []
+        loads: defaultdict[Node, Array] = defaultdict(lambda: np.zeros((len(values), 6)))
+        for place, feature in enumerate(self._gauges.features):
+            loads[node(feature.body)] += wrenches[:, place]
+        for structure in reversed(path):
+            applied = np.stack([loads[body] for body in structure.block.bodies], axis=1)
+            loads[structure.block.root] += applied.sum(axis=1)
+            reactions = structure.reactions(applied)
+            if (floated := structure.floated(applied, reactions)) is not None:
+                reactions = floated
+                self.floating.append(structure)
+            self._check_idle(structure, reactions[0])
+            self._check_offsets(structure, reactions[0])
+            self.reactions[structure] = reactions[0]
+            if (shortfalls := structure.kinematics.shortfalls) is not None:
+                self._check_contacts(structure, reactions[0])
+                self.nominal -= float(reactions[0] @ shortfalls[structure.active]) / self._unit_size
+            forces[:, self.columns[structure]] -= reactions @ structure.errors
+            self.is_misfit[self.columns[structure]] |= structure.is_misfit
+            self.is_acting[self.columns[structure]] |= structure.is_acting
+
+        forces /= self._unit_size
+        forces[np.abs(forces) < 1e-9] = 0.0
+        self.sensitivities: Array = forces[0]
+        self.edge_sensitivities: Array = forces[1:]
+
+    def is_loaded(self, structure: Structure, forces: Array) -> bool:
+        """Whether any of these forces in a structure's rows is more than round-off."""
+        # A unit moment is balanced by forces of about 1 / size.
+        typical = 1 / structure.kinematics.size if self.measure.unit == DEG else 1.0
+        return bool(np.abs(forces).max(initial=0) > 10 * NEGLIGIBLE * typical)
+
+    def second_order_change(self, deviations: Array) -> float:
+        """The change in the requirement with these deviations, right to the second order.
+
+        The parts are moved as the linear model says. The joints are then slightly open, and the
+        reactions tell what closing them would do.
+        """
+        twists: defaultdict[Node, Array] = defaultdict(lambda: np.zeros(6))
+        change = 0.0
+        for structure in self.path:
+            own = deviations[self.columns[structure]]
+            bodies, errors = structure.displaced(own)
+            for body, twist in zip(structure.block.bodies, bodies, strict=True):
+                twists[body] = twists[structure.block.root] + twist
+            motions = _motions(structure.kinematics.gauges.features, twists, errors)
+            change -= float(self.reactions[structure] @ structure.openings(own, motions))
+        errors = (self._modes @ deviations[: self._modes.shape[1]]).reshape(-1, 6)
+        moved = self._gauges.read(_motions(self._gauges.features, twists, errors))[0] - self._value
+        change += (wrapped(moved) if self.measure.unit == DEG else moved)[0]
+        return float(change) / self._unit_size
+
+    def _check_idle(self, structure: Structure, reactions: Array) -> None:
+        for row in structure.holding.idle:
+            if self.is_loaded(structure, reactions[[structure.active.index(row)]]):
+                pair = structure.kinematics.rows[row].pair
+                raise ModelError(
+                    f"'{self.requirement.name}' changes as a part spins freely about the line "
+                    f"through its joints at {pair}. Hold {pair.name}, or measure on that line."
+                )
+
+    def _check_offsets(self, structure: Structure, reactions: Array) -> None:
+        """The document does not say at which pivot of its loop such a gap belongs."""
+        for place, row in enumerate(structure.rows):
+            is_open = row.pair.open_by and row.equation.is_shoulder
+            if is_open and self.is_loaded(structure, reactions[[place]]):
+                raise ModelError(
+                    f"'{self.requirement.name}' cannot be analysed. Joint {row.pair} is open by "
+                    f"{row.pair.open_by:.4f} mm along its axis, as the joints of its loop "
+                    "contradict each other. Correct the parts, or give one joint that offset, or "
+                    "make it Cylindrical."
+                )
+
+    def _check_contacts(self, structure: Structure, reactions: Array) -> None:
+        """A pin may be held as the driver. Any other motion that matters lacks a contact."""
+        for row in structure.holding.loose:
+            pair = structure.kinematics.rows[row].pair
+            if not pair.is_pin and self.is_loaded(
+                structure, reactions[[structure.active.index(row)]]
+            ):
+                raise ModelError(
+                    f"'{self.requirement.name}' changes as {pair.bodies[1]} moves freely on "
+                    f"{pair.bodies[0]} at the contact {pair}. Add the contact that stops it, or "
+                    f"hold {pair.name}."
+                )
+
+
+def _motions(features: Sequence[Feature], twists: Mapping[Node, Array], errors: Array) -> Array:
+    carried = np.array([twists[node(feature.body)] for feature in features])
+    motions = rigid_motion(np.concatenate([carried, errors]))
+    return motions[: len(features)] @ motions[len(features) :]

@@ -1,0 +1,226 @@
+"""Solves a model for every sensitivity, or says why a requirement has no trustworthy answer."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+
+from ...errors import ModelError
+from ...model.dimension import Dimension
+from ...model.fit import Fit
+from ...model.location import site_of
+from ...model.mechanism import Body
+from ...model.requirement import Model, Requirement
+from ...model.words import listed
+from ..joints.measures import Measure, measure
+from ..play.assemblability import Misfit
+from ..play.clearances import Clearances
+from ..play.fit_group import Slack
+from ..stackup.sensitivities import Answer
+from ..tolerances.variation import Variation
+from . import free_body
+from .fit_loads import Openings, grouped, loadings, pressing_reactions
+from .notes import requirement_notes
+from .response import Response
+from .structure import DimensionIndex, Structure
+from .topology import Block, Topology
+
+
+class Solution:
+    """An assembly, block by block, and its response to each requirement."""
+
+    def __init__(
+        self, model: Model, measures: Sequence[Measure] = (), solved: Sequence[Structure] = ()
+    ) -> None:
+        """`measures` are those of the requirements, if they are not to be made from the model.
+        `solved` has the structures that are known already."""
+        if not any(body.grounded for body in model.bodies):
+            raise ModelError(
+                f"Nothing is grounded in {model.name}, so no part has a fixed place. Ground a part "
+                "in the Assembly workbench, or in the study."
+            )
+        self.model = model
+        self._topology = Topology(model)
+        self._index = DimensionIndex(model.dimensions)
+        self.structures: dict[Block, Structure] = {}
+        self._faults: dict[Block, str] = {}
+        known = {structure.block.pairs: structure for structure in solved}
+        for block in self._topology.blocks:
+            try:
+                self.structures[block] = known.get(block.pairs) or Structure(
+                    block, model.holds, self._topology.depth, self._index
+                )
+            except ModelError as fault:
+                self._faults[block] = str(fault)
+        self.responses = list(
+            itertools.starmap(self._respond, itertools.zip_longest(model.requirements, measures))
+        )
+
+    @property
+    def mobility(self) -> int:
+        return sum(structure.kinematics.mobility for structure in self.structures.values())
+
+    @property
+    def redundancy(self) -> int:
+        return sum(structure.kinematics.redundancy for structure in self.structures.values())
+
+    @property
+    def held(self) -> list[str]:
+        """The freedoms of a contact count only where the user named it or they matter."""
+        felt = (
+            d
+            for r in self.responses
+            for d, s in zip(r.dimensions, r.sensitivities, strict=True)
+            if s
+        )
+        named = (
+            driver
+            for structure in self.structures.values()
+            for row, driver in structure.drivers.items()
+            if row not in structure.holding.loose
+        )
+        drivers = {d for structure in self.structures.values() for d in structure.drivers.values()}
+        return sorted({d.owner for d in (*named, *drivers.intersection(felt))})
+
+    @property
+    def dimensions(self) -> list[Dimension]:
+        """The parts' dimensions, and the joints' values and held freedoms."""
+        of_joints = (d for structure in self.structures.values() for d in structure.dimensions)
+        return list(dict.fromkeys([*self.model.dimensions, *of_joints]))
+
+    def without_exact(self, varying: Collection[str], clearances: Clearances) -> Solution:
+        """The same, less the dimensions and fits that can change no figure."""
+
+        def matters(fit: Fit) -> bool:
+            e, sizes = fit.engagement, (d.name for d in fit.rates)
+            is_loose = clearances.of(fit).most > 0 or e.axial or e.looser or fit.unkeyed
+            return bool(is_loose or any(name in varying for name in sizes))
+
+        fits = tuple(filter(matters, self.model.fits))
+        sizes = {d for fit in fits for d in (*fit.rates, fit.length)}
+        kept = tuple(d for d in self.model.dimensions if d.name in varying or d in sizes)
+        measures = [response.measure for response in self.responses]
+        return Solution(replace(self.model, dimensions=kept, fits=fits), measures)
+
+    def drivers(self, pair: str) -> list[Dimension]:
+        """The held freedoms of a pair that the user holds."""
+        for block in self._topology.blocks:
+            if any(joint.name == pair for joint in block.joints):
+                if block in self._faults:
+                    raise ModelError(self._faults[block])
+                return [d for d in self.structures[block].drivers.values() if d.owner == pair]
+        raise ModelError(
+            f"{pair} is not connected to the ground. Joint its parts to a grounded one."
+        )
+
+    @property
+    def fits(self) -> list[Fit]:
+        return [fit for own in self.openings for fit in own.slack.fits]
+
+    def slacks(self) -> list[Slack]:
+        """Those on the load paths."""
+        paths = {structure for response in self.responses for structure in response.path}
+        return [own.slack for own in self.openings if paths.intersection(own.structures)]
+
+    def misfits(self, variation: Variation) -> Iterator[Misfit]:
+        return (
+            own.misfit(variation)
+            for own in self.openings
+            if any(structure.kinematics.redundancy for structure in own.structures)
+        )
+
+    def answers(self) -> Iterator[Answer]:
+        model, structures = self.model, list(self.structures.values())
+        pressing = (
+            pressing_reactions(structures, model.bodies, model.loads) if model.loads else None
+        )
+        for response in self.responses:
+            requirement, own = response.requirement, response.measure
+            yield Answer(
+                requirement.key,
+                requirement.name,
+                requirement.limits,
+                own.description,
+                own.unit,
+                own.location,
+                response.nominal,
+                response.dimensions,
+                response.sensitivities,
+                response.is_acting,
+                response.is_misfit,
+                *loadings(response, self.openings, pressing),
+                partial(free_body.forces, response),
+                partial(requirement_notes, response),
+                site_of(requirement.features, *(own.ends or [own.location])),
+            )
+
+    def notes(self) -> Iterator[str]:
+        yield from self._assumptions()
+        yield from self.model.notes
+        words = (
+            "Parts are rigid. Dimensions that nobody specified run from each part's first jointed "
+            "feature."
+        )
+        if any(len(given.text) == 1 for given in self.model.callouts.general.values()):
+            words += (
+                " Errors that are nominally zero, such as parallelism, have no tolerance unless "
+                "they are given one or the class has a letter for them, as mK has."
+            )
+        yield words
+
+    @cached_property
+    def openings(self) -> list[Openings]:
+        return grouped(list(self.structures.values()), self.model.fits)
+
+    def _assumptions(self) -> Iterator[str]:
+        named = {hold.pair for hold in self.model.holds}
+        if chosen := [name for name in self.held if name not in named]:
+            yield (
+                f"The assembly can move, so these joints were held at their saved positions: "
+                f"{listed(chosen)}. Hold the joints that really drive it, if these are not they."
+            )
+        if idle := sum(len(structure.holding.idle) for structure in self.structures.values()):
+            yield f"Idle spins, which change no requirement and were left free: {idle}."
+        for structure in self.structures.values():
+            for pair in structure.holding.dead_centres:
+                yield f"{pair} stands at a dead centre and cannot drive, so another joint was held."
+        loose = [joint.problem for joint in self.model.broken if not self._in_a_block(joint.name)]
+        for problem in dict.fromkeys([*self._faults.values(), *loose]):
+            yield f"Off every load path, and left out of the mobility and redundancy: {problem}"
+        if apart := [b for b in self.model.bodies if not self._topology.is_connected(b)]:
+            yield f"Not connected to the ground, and left out: {listed(apart)}."
+        if unused := sorted(name for name in named if not self._in_a_block(name)):
+            yield f"Not connected to the ground, so not held: {listed(unused)}."
+        grounded = [body for body in self.model.bodies if body.grounded]
+        if len(grounded) > 1:
+            yield f"The grounded parts' datums are taken as exactly placed: {listed(grounded)}."
+
+    def _in_a_block(self, name: str) -> bool:
+        return any(joint.name == name for block in self._topology.blocks for joint in block.joints)
+
+    def _respond(self, requirement: Requirement, given: Measure | None) -> Response:
+        measured = [feature.body for feature in requirement.features]
+        refusal = f"'{requirement.name}' cannot be analysed."
+        for body in measured:
+            if not self._topology.is_connected(body):
+                raise ModelError(f"{refusal} {self._why_apart(body)}")
+        blocks = self._topology.load_path(measured)
+        if faults := [self._faults[block] for block in blocks if block in self._faults]:
+            raise ModelError(f"{refusal} {' '.join(dict.fromkeys(faults))}")
+        path = [self.structures[block] for block in blocks]
+        # A joint that has lost an end may have closed any loop. It is surely harmless only if the
+        # path is rigid without it and it does not start there.
+        is_rigid = not any(structure.kinematics.mobility for structure in path)
+        on_path = {body for block in blocks for body in block.bodies}
+        for joint in self.model.broken:
+            if len(joint.bodies) < 2 and (not is_rigid or on_path.intersection(joint.bodies)):
+                raise ModelError(f"{refusal} {joint.problem}")
+        return Response(requirement, given or measure(requirement), path, self._index)
+
+    def _why_apart(self, body: Body) -> str:
+        problems = [joint.problem for joint in self.model.broken if len(joint.bodies) < 2]
+        remedy = " ".join(dict.fromkeys(problems))
+        remedy = remedy or "Joint it, activate its joints, or add its contacts."
+        return f"No chain of active joints connects {body} to the ground. {remedy}"

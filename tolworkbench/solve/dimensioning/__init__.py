@@ -1,0 +1,1 @@
+"""Gives each part a complete set of dimensions, datums and tolerance zones."""

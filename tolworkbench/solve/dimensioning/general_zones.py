@@ -1,0 +1,88 @@
+"""The zones that ISO 2768-2 puts around the errors of a part that are nominally nil."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from ...model.callout import Callouts
+from ...model.dimension import MM, UNIT_SIZE, Bound, Dimension
+from ...model.geometry import SAME_PLACE, across, force, length, unit
+from ...model.mechanism import AXIAL, Feature, Shape
+from ..joints.roles import Flat, normals
+from .datums import Coordinate
+from .zones import bound_rows, limited_points
+
+
+def general_bounds(
+    dimensions: Sequence[Dimension], coordinates: Mapping[str, Coordinate], callouts: Callouts
+) -> Iterator[Bound]:
+    """One for each feature and characteristic. A frame on no geometry has no size to go by."""
+    groups: defaultdict[tuple[str, str], list[Dimension]] = defaultdict(list)
+    for d in dimensions:
+        coordinate = coordinates.get(d.name)
+        if (
+            coordinate is None
+            or not coordinate.characteristic
+            or d.specification
+            or d.name in callouts.named
+        ):
+            continue
+        if _extent(coordinate.feature) > SAME_PLACE:
+            groups[d.name.rpartition(".")[0], coordinate.characteristic].append(d)
+    for (stem, characteristic), members in groups.items():
+        first = coordinates[members[0].name]
+        feature, parent = first.feature, first.parent
+        # A round edge is steadied by its bore, or by its own width if that is more.
+        own, other = (
+            max(f, callouts.bores.get(f, f), key=_extent) for f in (feature, parent or feature)
+        )
+        wrenches = np.array([coordinates[d.name].wrench / UNIT_SIZE[d.unit] for d in members])
+        if characteristic == "coaxiality":
+            points = force(normals(Flat.LINE, feature.direction), feature.origin)[None]
+            free = np.zeros((6, 0))
+        else:
+            points, free = limited_points(own), np.eye(6)[:, :3]
+        is_parallel = characteristic == "parallelism" and parent is not None
+        yield Bound(
+            Dimension(
+                f"{stem}.{characteristic}",
+                members[0].kind,
+                members[0].owner,
+                0.0,
+                MM,
+                members[0].description,
+                leg=max(_extent(own), _extent(other) if is_parallel else 0.0),
+                site=members[0].site,
+            ),
+            characteristic,
+            tuple(d.name for d in members),
+            bound_rows(points, wrenches, free, np.eye(len(members))),
+            spacing=_spacing(feature, parent, dimensions) if parent and is_parallel else {},
+        )
+
+
+def _extent(feature: Feature) -> float:
+    if feature.shape in AXIAL:
+        return float(np.ptp(feature.outline @ feature.direction))
+    if feature.shape not in (Shape.PLANE, Shape.CIRCLE) or not feature.element:
+        return 0.0
+    return float(np.ptp(feature.outline @ feature.body.axes.T, axis=0).max())
+
+
+def _spacing(
+    feature: Feature, parent: Feature, dimensions: Sequence[Dimension]
+) -> dict[str, float]:
+    """The rate of the distance between two parallel features with each length of the part."""
+    gap = feature.origin - parent.origin
+    sideways = across(gap, feature.direction)
+    is_axial = feature.shape is not Shape.PLANE and length(sideways) > SAME_PLACE
+    wrench = force(unit(sideways) if is_axial else feature.direction, feature.origin)
+    still = np.zeros(6)
+    return {
+        d.name: float(wrench @ (d.motions.get(feature, still) - d.motions.get(parent, still)))
+        for d in dimensions
+        if d.kind == "length"
+    }

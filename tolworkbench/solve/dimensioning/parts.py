@@ -1,0 +1,215 @@
+"""A complete set of dimensions for every part: those that are specified, then default ones."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ...model.callout import Callout, Callouts, Zone
+from ...model.dimension import HOLES, MM, PINS, Bound, Dimension
+from ...model.geometry import Array
+from ...model.location import site_across
+from ...model.mechanism import Body, Feature, Pair, Shape
+from ...model.requirement import Requirement
+from ..joints.roles import JOINTED, Role, called_out, is_same_surface, measured
+from .basis import Basis
+from .datums import DatumScheme
+from .general_zones import general_bounds
+from .neighbours import may_meet
+from .specified import Specified
+from .zones import datum_frame
+
+
+@dataclass
+class Dimensioning:
+    dimensions: list[Dimension] = field(default_factory=list)
+    bounds: list[Bound] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass
+class _Part:
+    """All that touches one body. `measured` has the features of each requirement."""
+
+    jointed: list[tuple[Feature, Role]] = field(default_factory=list)
+    round: list[Feature] = field(default_factory=list)
+    floating: list[Feature] = field(default_factory=list)
+    resting: list[Feature] = field(default_factory=list)
+    measured: list[list[Feature]] = field(default_factory=list)
+    callouts: list[Callout] = field(default_factory=list)
+    zones: list[Zone] = field(default_factory=list)
+
+
+def dimension_parts(
+    pairs: Sequence[Pair],
+    requirements: Sequence[Requirement],
+    callouts: Callouts,
+    floating: Sequence[Feature],
+) -> Dimensioning:
+    """`floating` are the holes and pins of fits, of which only the sizes are wanted."""
+    parts: defaultdict[Body, _Part] = defaultdict(_Part)
+    for feature in floating:
+        parts[feature.body].floating.append(feature)
+    for pair in pairs:
+        for feature, role, radius in zip(
+            pair.features, JOINTED[pair.kind], pair.radii, strict=True
+        ):
+            parts[feature.body].jointed.append((feature, role))
+            parts[feature.body].round += [feature] if radius else []
+            is_resting = pair.touch is not None and feature.shape is Shape.PLANE
+            parts[feature.body].resting += [feature] if is_resting else []
+    for features in (r.features for r in requirements if r.pair is None):
+        for body in dict.fromkeys(feature.body for feature in features):
+            # By name, so that the order in which two features were picked does not matter.
+            own = sorted((f for f in features if f.body is body), key=lambda f: f.name)
+            parts[body].measured.append(own)
+    for callout in callouts.dimensions:
+        parts[callout.body].callouts.append(callout)
+    for zone in callouts.zones:
+        parts[zone.feature.body].zones.append(zone)
+    found = Dimensioning()
+    for body, part in parts.items():
+        if not body.exact:
+            _dimension(body, part, callouts, found)
+    return found
+
+
+def with_fitted_sizes(bounds: Sequence[Bound], sizes: Sequence[Dimension]) -> Iterator[Bound]:
+    """A size that a fit gives takes the place of the face's own, in a zone's bonus too."""
+    fitted = [(size, size.surface) for size in sizes if size.surface]
+    for bound in bounds:
+        faces = bound.size.growth if bound.size else ()
+        same = (
+            size
+            for size, surface in fitted
+            if any(face.body is surface.body and is_same_surface(face, surface) for face in faces)
+        )
+        yield replace(bound, size=next(same, bound.size))
+
+
+def _dimension(body: Body, part: _Part, callouts: Callouts, found: Dimensioning) -> None:
+    extra = _called_features(part)
+    schemes = list(_schemes(body, part, extra))
+    sizes = list(
+        _sizes([*part.floating, *part.round, *(f for f in extra if f.radius)], part.floating)
+    )
+    dimensions = [*_merged(schemes), *sizes]
+    coordinates = {c.dimension.name: c for s in schemes for c in s.coordinates if c.dimension}
+    parameters = [p for p in callouts.parameters if p.owner == body.name]
+    if extra or parameters:
+        features = list(dict.fromkeys(f for scheme in schemes for f in scheme.features))
+        basis = Basis(dimensions, coordinates, extra)
+        specified = Specified(basis, part.callouts, part.zones, callouts.named, features)
+        specified.add_parameters([(p, _changes(p, schemes, sizes)) for p in parameters])
+        dimensions = specified.dimensions
+        found.bounds += specified.bounds
+        found.notes += specified.notes
+        datums = max((zone.datums for zone in part.zones), key=len, default=())
+        if body.grounded and datums:
+            follows = datum_frame(datums).follows
+            dimensions = [_anchored(d, follows, features) for d in dimensions]
+            names = ", ".join(feature.name for datum in datums for feature in datum)
+            found.notes.append(f"The grounded part {body} is taken to rest on its datums {names}.")
+    general = callouts.general.get(body.name)
+    if general and len(general.text) > 1:
+        bounds = list(general_bounds(dimensions, coordinates, callouts))
+        zones = {name: bound.dimension.name for bound in bounds for name in bound.members}
+        dimensions = [replace(d, zone=zones[d.name]) if d.name in zones else d for d in dimensions]
+        found.bounds += bounds
+    found.dimensions += dimensions
+
+
+def _called_features(part: _Part) -> list[Feature]:
+    datums = [feature for zone in part.zones for datum in zone.datums for feature in datum]
+    others = [*(z.feature for z in part.zones), *(f for c in part.callouts for f in c.features)]
+    return list(dict.fromkeys([*datums, *others]))
+
+
+def _leading(part: _Part) -> list[Feature | Array]:
+    """The datums of zones, and the faces and directions from which a drawing places a hole.
+
+    Then the faces that have contacts: the line between two corners would make poor axes.
+    """
+    leading: list[Feature | Array] = [f for z in part.zones for datum in z.datums for f in datum]
+    for callout in part.callouts:
+        planes = [feature for feature in callout.wrenches if feature.shape is Shape.PLANE]
+        leading += planes if len(planes) < len(callout.wrenches) else []
+    directions = (c.direction for c in part.callouts if c.direction is not None)
+    return [*leading, *directions, *part.resting]
+
+
+def _schemes(body: Body, part: _Part, extra: Sequence[Feature]) -> Iterator[DatumScheme]:
+    """That of the joints and callouts, then a branch of it for each requirement."""
+    base = DatumScheme(body, part.jointed, _leading(part))
+    for feature in extra:
+        base.add(feature, called_out(feature), feature.name)
+    yield base
+    for features in part.measured:
+        scheme, qualifier = base.branch(), ""
+        for feature in features:
+            if scheme.add(feature, measured(feature), feature.name + qualifier):
+                # The next feature's coordinates depend on this one, and are not those that it
+                # would have in another requirement.
+                qualifier = f"@{feature.name}"
+        yield scheme
+
+
+def _merged(schemes: Sequence[DatumScheme]) -> list[Dimension]:
+    dimensions: dict[str, Dimension] = {}
+    # A branch holds all of the base.
+    for scheme in schemes[1:] or schemes:
+        for dimension in scheme.dimensions() if scheme.features else ():
+            known = dimensions.setdefault(dimension.name, dimension)
+            motions = {**dimension.motions, **known.motions}
+            dimensions[dimension.name] = replace(known, motions=motions)
+    return list(dimensions.values())
+
+
+def _sizes(features: Sequence[Feature], floating: Sequence[Feature]) -> Iterator[Dimension]:
+    """One diameter or radius for each surface."""
+    surfaces: dict[Feature, list[Feature]] = {}
+    for feature in features:
+        same = (f for f in may_meet(feature, [*surfaces]) if is_same_surface(f, feature))
+        surfaces.setdefault(next(same, feature), []).append(feature)
+    for group in surfaces.values():
+        first = group[0]
+        kind, rate = ("radius", 1.0) if first.arc else ("diameter", 0.5)
+        fitted = {HOLES if f.is_hole else PINS for f in group if f in floating}
+        yield Dimension(
+            f"{first.body.name}.{first.name}.{kind}",
+            kind,
+            first.body.name,
+            first.radius / rate,
+            MM,
+            f"{kind} at {first.name}",
+            growth=dict.fromkeys(group, rate),
+            is_hole=next((f.is_hole for f in group if f.is_hole is not None), None),
+            shares=tuple(fitted),
+            site=site_across(group, kind),
+        )
+
+
+def _changes(
+    parameter: Dimension, schemes: Sequence[DatumScheme], sizes: Sequence[Dimension]
+) -> dict[str, float]:
+    changes = {n: c for scheme in schemes for n, c in scheme.changes(parameter.motions).items()}
+    for size in sizes:
+        feature, rate = next(iter(size.growth.items()))
+        changes[size.name] = parameter.growth.get(feature, 0.0) / rate
+    return changes
+
+
+def _anchored(
+    dimension: Dimension, follows: Mapping[Feature, Array], features: Sequence[Feature]
+) -> Dimension:
+    """The same dimension, with the whole part moved back so that its datums stay put."""
+    still = np.zeros(6)
+    shift = sum((m @ dimension.motions.get(f, still) for f, m in follows.items()), still)
+    if np.abs(shift).max() < 1e-10:
+        return dimension
+    return replace(
+        dimension, motions={f: dimension.motions.get(f, still) - shift for f in features}
+    )

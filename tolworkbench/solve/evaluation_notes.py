@@ -1,0 +1,129 @@
+"""What the exact solutions show that a reader of the linear stack-up should know."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..model.geometry import Array
+from ..model.result import MonteCarlo, RequirementResult, Sweep
+from .motion.sweep import BEYOND_LIMITS, DEAD_CENTRE, OK, UNREACHABLE, Station
+from .stackup.notes import CURVED, MEASURABLE, NOTICEABLE
+from .stackup.stackup import Figures
+
+_OUTSIDE_3_SIGMA = 2700
+_WORDS = {
+    DEAD_CENTRE: "It stands at a dead centre, where a small error can send it either way or jam it",
+    UNREACHABLE: "It cannot get there, as a dead centre ends its motion before",
+    BEYOND_LIMITS: "The joints {} would be beyond their limits",
+}
+
+
+def with_corners(result: RequirementResult, misses: Sequence[float]) -> RequirementResult:
+    """`misses` are the exact corners less the linear ones; NaN if one cannot be built."""
+    low, high = (end + miss for end, miss in zip(result.worst_case, misses, strict=True))
+    notes = [note for note in result.notes if not note.startswith(CURVED)]
+    half = (result.worst_case[1] - result.worst_case[0]) / 2
+    if math.isnan(low + high):
+        notes.append("With its dimensions at the limits of the worst case, it cannot be assembled.")
+    elif max(map(abs, misses)) > max(NOTICEABLE * half, MEASURABLE):
+        notes.append(f"{CURVED}: solved exactly, the worst case is {low:.6g} to {high:.6g}.")
+    exact = tuple(None if math.isnan(end) else end for end in (low, high))
+    return replace(result, exact_worst_case=exact, notes=tuple(notes))
+
+
+def sample_notes(
+    run: MonteCarlo, exact: Array, linear: Array, result: RequirementResult, has_zones: bool
+) -> Iterator[str]:
+    """`exact` and `linear` are the same samples with centred joints, so chance plays no part."""
+    if run.failed:
+        yield (
+            f"{run.failed} of {run.samples} samples cannot be assembled. They count as outside the "
+            "limits, and are in no other figure."
+        )
+    if run.strained:
+        yield (
+            f"{1 - run.strained / run.samples:.2%} of the samples go together within their "
+            "clearances. The others are closed by least squares, and counted as strained."
+        )
+    is_built = np.isfinite(exact)
+    worst = 0.0, 0.0, 0.0
+    for ours, theirs, kept in zip(exact, linear, is_built, strict=True):
+        if kept.any():
+            ours, theirs = ours[kept], theirs[kept]
+            shift, wider = float(ours.mean() - theirs.mean()), float(ours.std() - theirs.std())
+            excess = max(abs(shift), abs(wider)) / max(NOTICEABLE * theirs.std(), MEASURABLE)
+            worst = max(worst, (float(excess), shift, wider))
+    if worst[0] > 1:
+        yield (
+            f"With centred joints, Monte Carlo differs from the linear result by up to "
+            f"{worst[1]:+.2g} in the mean and {worst[2]:+.2g} in σ. Go by Monte Carlo."
+        )
+    if result.passed and run.ppm_interval and run.ppm_interval[0] > _OUTSIDE_3_SIGMA:
+        yield f"Monte Carlo has {run.ppm:.0f} ppm outside the limits, more than RSS allows to pass."
+    if result.play > MEASURABLE:
+        yield "Monte Carlo draws the joints' states of contact, so its σ includes their play."
+    if has_zones:
+        yield (
+            "Monte Carlo scatters each point of a zone's feature by the zone's σ, while RSS takes "
+            "the zone's extreme as 3σ, which gives more."
+        )
+
+
+def worst_pose(figures: Sequence[Figures | None], result: RequirementResult) -> int | None:
+    """The nearest to failing, or with no limits, the one that varies most."""
+
+    def badness(own: Figures) -> float:
+        return round(-min(own.spares) if result.limits else own.rss[1] - own.mean, 9)
+
+    known = {index: badness(own) for index, own in enumerate(figures) if own}
+    return max(known, key=known.__getitem__, default=None)
+
+
+def with_sweep(
+    result: RequirementResult,
+    sweep: Sweep,
+    stations: Sequence[Station],
+    figures: Sequence[Figures | None],
+) -> RequirementResult:
+    """It passes only if it is seen to at every pose that the joints' limits allow."""
+    passed = result.passed and all(
+        own.passed if own else station.status == BEYOND_LIMITS
+        for own, station in zip(figures, stations, strict=True)
+    )
+    return replace(
+        result, sweep=sweep, passed=passed, notes=(*result.notes, *_gaps(sweep, stations))
+    )
+
+
+def _gaps(sweep: Sweep, stations: Sequence[Station]) -> Iterator[str]:
+    def words(index: int) -> str:
+        return "/".join(f"{value:+.6g}" for value in np.atleast_1d(sweep.values[index]))
+
+    spans: dict[str, list[str]] = {}
+    for (status, cause), own in itertools.groupby(
+        range(len(stations)), lambda index: (stations[index].status, stations[index].cause)
+    ):
+        first, *rest = own
+        if status != OK:
+            span = words(first) + (f" to {words(rest[-1])}" if rest else "")
+            spans.setdefault(_WORDS[status].format(cause), []).append(span)
+    for reason, own_spans in spans.items():
+        more = ", and more" * (len(own_spans) > 6)
+        places = ", ".join(own_spans[:6]) + more
+        yield f"There are no figures with {sweep.driver} at {places}. {reason}."
+    crossed = [
+        index
+        for index, (a, b) in enumerate(itertools.pairwise(stations))
+        if a.status == b.status == OK and a.pose and b.pose and a.pose.crossings != b.pose.crossings
+    ]
+    if crossed:
+        yield (
+            f"It passes a dead centre between {words(crossed[0])} and {words(crossed[0] + 1)} of "
+            f"{sweep.driver}. It is taken to keep its course there, but a small error can turn or "
+            "jam it."
+        )

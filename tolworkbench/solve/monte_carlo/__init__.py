@@ -1,0 +1,1 @@
+"""Runs Monte Carlo samples in blocks, and accumulates their statistics."""

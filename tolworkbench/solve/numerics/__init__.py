@@ -1,0 +1,1 @@
+"""Holds the numerical methods that know nothing of mechanisms."""

@@ -1,0 +1,156 @@
+"""The fits of a sketch: holes on their pins and sliders in their guides, and the forces on them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...model.dimension import MM, Dimension
+from ...model.fit import Engagement, Fit, Guide
+from ...model.geometry import Array, Frame, cross, length
+from ...model.sketch import Constraint, Curve, Layout, Pick, SketchRequirement
+from ...standards.fit_text import FitText
+from ..numerics.thresholds import NEGLIGIBLE
+from ..play.assemblability import Misfit
+from ..play.fit_group import Slack
+from .free_body import Push, is_on_edge
+from .links import Link, Links
+from .locations import site_at
+from .pins import Pins
+from .statics import Statics
+
+
+class SketchOpenings:
+    """`texts` has the fits that the user gave, by joints' names in lower case. `names` has the
+    proper name for each that a joint answers to. `guides` has those of sliders, by row."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        statics: Statics,
+        links: Links,
+        pins: Pins,
+        texts: Mapping[str, FitText],
+    ) -> None:
+        self._layout, self._statics, self._links, self._pins = layout, statics, links, pins
+        self._texts = texts
+        self.names: dict[str, str] = {}
+        self.guides: dict[int, Fit] = {}
+        self._holes = {key: index for index, key in enumerate(pins.holes)}
+        fits = [fit for node in pins.at for fit in self._of_joint(node)]
+        shares = list(statics.terms.shares(statics.coordinates))
+        guides = [
+            (row, pick, gradient)
+            for row, pick, gradient in shares
+            if length(gradient) > 0.5 and pins.slides(statics.rows[row], pick)
+        ]
+        # The wrench on each fit of a unit force in each row.
+        self._wrenches = np.zeros((len(statics.rows), len(fits) + len(guides), 6))
+        for row, pick, gradient in shares:
+            key = statics.nodes[pick], pins.bearer(statics.rows[row].source, pick)
+            if key in self._holes:
+                self._wrenches[row, self._holes[key], :2] -= gradient * statics.scale[row]
+        for row, pick, gradient in guides:
+            self._wrenches[row, len(fits), 0] = statics.scale[row]
+            fits.append(self.guides.setdefault(row, self._of_guide(pick, gradient)))
+        self.slack = Slack(fits, lambda: np.tensordot(statics.self_stresses.T, self._wrenches, 1))
+
+    @property
+    def dimensions(self) -> list[Dimension]:
+        return list(dict.fromkeys(d for fit in self.slack.fits for d in fit.rates))
+
+    def hole_at(self, source: Constraint | Curve, pick: Pick) -> Fit | None:
+        """The hole through which a constraint acts at one of its picks."""
+        return self._hole(pick, self._pins.bearer(source, pick))
+
+    def hole_under(self, requirement: SketchRequirement, pick: Pick) -> Fit | None:
+        return self._hole(pick, self._links[pick.curve]) if is_on_edge(requirement, pick) else None
+
+    def wrenches(self, reactions: Array, load: list[Push]) -> Array:
+        wrenches = np.tensordot(reactions, self._wrenches, 1)
+        for push in (push for push in load if push.is_on_edge):
+            key = self._statics.nodes[push.pick], self._links[push.pick.curve]
+            if key in self._holes:
+                wrenches[self._holes[key], :2] += push.force
+        return np.where(np.abs(wrenches) < 1e-11, 0.0, wrenches)
+
+    def opened(self, twists: Mapping[Fit, Array]) -> Array:
+        """How far the fits open each row, with these twists."""
+        return np.tensordot(self._wrenches, self.slack.closed(twists), 2)
+
+    def misfit(self) -> Misfit:
+        statics, slack = self._statics, self.slack
+        errors = statics.self_stresses.T @ statics.settings * statics.is_misfit
+        is_loaded = np.abs(slack.stresses).max(axis=(0, 2), initial=0) > NEGLIGIBLE
+        loaded = (fit for fit, own in zip(slack.fits, is_loaded, strict=True) if own)
+        joints = list(dict.fromkeys(joint for fit in loaded for joint in fit.joints))
+        return Misfit(joints or ["The redundant dimensions"], slack, errors, statics.dimensions)
+
+    def _hole(self, pick: Pick, body: Link) -> Fit | None:
+        index = self._holes.get((self._statics.nodes[pick], body))
+        return None if index is None else self.slack.fits[index]
+
+    def _text(self, names: list[str]) -> FitText | None:
+        self.names |= {name.lower(): names[0] for name in names}
+        text = next(filter(None, (self._texts.get(name.lower()) for name in names)), None)
+        if text and text.options:
+            raise InputError(
+                f"{names[0]} is in a sketch, so it has no {next(iter(text.options))}. Draw a "
+                "slider's length as a line with both ends on its guide."
+            )
+        return text
+
+    def _of_joint(self, node: Pick) -> Iterator[Fit]:
+        pin = self._pins.at[node]
+        names = [name.removesuffix(".pin") for name in (pin.name, *pin.aliases)]
+        text, engagement = self._text(names), self._engagement(Guide.JOURNAL, node, np.eye(2)[0])
+        pin = text.of_pin(pin) if text and text.pin else pin
+        for hole in (hole for key, hole in self._pins.holes.items() if key[0] == node):
+            yield _fit(hole.name, names[0], engagement, hole, pin, text, 0.5)
+
+    def _of_guide(self, pick: Pick, normal: Array) -> Fit:
+        names = [f"{name}.guide" for name in self._pins.names(self._statics.nodes[pick])]
+        while names[0].lower() in self.names:
+            names = [f"{name}_" for name in names]
+        text = self._text(names)
+        hole, pin = (
+            Dimension(
+                name,
+                "width",
+                pick.curve.sketch,
+                0.0,
+                MM,
+                f"width of the {word} at {pick.name}",
+                site=site_at(self._layout, [pick]),
+            )
+            for name, word in ((names[0], "guide"), (f"{names[0]}.slider", "slider"))
+        )
+        pin = text.of_pin(pin) if text and text.pin else pin
+        engagement = self._engagement(Guide.SLOT, pick, normal / length(normal))
+        return _fit(names[0], names[0], engagement, replace(hole, is_hole=True), pin, text, 1.0)
+
+    def _engagement(self, guide: Guide, at: Pick, across: Array) -> Engagement:
+        turn = self._layout.placement[:3, :3]
+        x, z = turn[:, :2] @ across, turn[:, 2]
+        return Engagement(guide, Frame(self._layout.in_world(at.at), x, cross(z, x), z))
+
+
+def _fit(
+    name: str,
+    joint: str,
+    engagement: Engagement,
+    hole: Dimension,
+    pin: Dimension,
+    text: FitText | None,
+    share: float,
+) -> Fit:
+    if text:
+        hole = text.of_hole(hole, pin.nominal, share)
+    rates = {hole: 1.0} if text and text.clearance else {hole: 1.0, pin: -1.0}
+    sizes = hole.nominal, pin.nominal
+    return Fit(
+        name, {joint: 1.0}, engagement, (sizes[0] - sizes[1]) * all(sizes), rates, share, sizes
+    )

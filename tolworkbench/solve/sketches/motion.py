@@ -1,0 +1,70 @@
+"""The exact equations of a sketch: its own, with each link's ends shifted in their holes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...model.dimension import UNIT_SIZE
+from ...model.geometry import Array
+from ...model.sketch import Pick
+from ..motion.system import Recorder, Traced
+from .gauges import Term
+from .solution import SketchSolution
+
+
+class MovingSketch:
+    """The posture is the sketch's coordinates."""
+
+    def __init__(self, solution: SketchSolution) -> None:
+        self._solution, self.size = solution, solution.layout.size
+
+    def trace(self, recorder: Recorder) -> Traced:
+        solution = self._solution
+        statics, openings = solution.statics, solution.openings
+        coordinates = [recorder.nil + value for value in statics.coordinates.tolist()]
+        for column in self._unknown_columns(recorder):
+            coordinates[column] = recorder.unknown(coordinates[column].value, 1.0)
+
+        def read(terms: Sequence[Term], fit_at: Callable[[Pick], Any]) -> Any:
+            def at(pick: Pick) -> Any:
+                fit = fit_at(pick)
+                shift = recorder.state(fit)[:2] if fit else (0.0, 0.0)
+                own = zip(statics.nodes.columns[pick], shift, strict=True)
+                return np.array([coordinates[column] + by for column, by in own], dtype=object)
+
+            return sum((t.gauge(*map(at, t.picks)) * t.weight for t in terms), recorder.nil)
+
+        for index, row in enumerate(statics.rows):
+            found = read(row.equation.terms, partial(openings.hole_at, row.source))
+            found -= found.value + sum(recorder.deviation(d) * rate for d, rate in row.settings)
+            if guide := openings.guides.get(index):
+                found -= recorder.state(guide)[0]
+            recorder.close(found, float(statics.scale[index]))
+        outputs = []
+        for requirement, measure in solution.measures.items():
+            found = read(measure.terms, partial(openings.hole_under, requirement))
+            outputs.append((found + measure.offset) / UNIT_SIZE[measure.unit])
+        return Traced(outputs, coordinates)
+
+    def at(self, posture: Array) -> SketchSolution:
+        return self._solution.at(posture)
+
+    def beyond_limits(self, _posture: Array) -> list[str]:
+        return []
+
+    def notes(self) -> list[str]:
+        return []
+
+    def _unknown_columns(self, recorder: Recorder) -> list[int]:
+        """Axes that no dimension places stay put, and so does a tight pin at their origin."""
+        layout, statics = self._solution.layout, self._solution.statics
+        placing = (constraint for constraint in layout.constraints if constraint.index < 0)
+        if any(c.name or not all(curve.is_axis for curve in c.curves) for c in placing):
+            return statics.in_use
+        ends = (curve.ends[bool(recorder.states) :] for curve in layout.curves if curve.is_axis)
+        still = {column for own in ends for end in own for column in statics.nodes.columns[end]}
+        return [column for column in statics.in_use if column not in still]

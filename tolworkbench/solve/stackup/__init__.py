@@ -1,0 +1,1 @@
+"""Adds up sensitivities and tolerances to a worst case, an RSS range and a capability."""

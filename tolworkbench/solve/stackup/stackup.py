@@ -1,0 +1,328 @@
+"""Adds tolerances up: worst case, root sum square, shares, capability."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.dimension import ANGLES, DEG, MM, UNIT_SIZE, Gearing
+from ...model.requirement import ROTATIONS, TRANSLATIONS, Limits
+from ...model.result import Contributor, Force, RequirementResult, Result
+from ..play.assemblability import assess
+from ..play.clearances import Clearances
+from ..play.requirement import Loading, Play, prepared
+from ..tolerances.variation import Source, Variation
+from .notes import contributor_notes
+from .sensitivities import Answer, Structured
+
+# A stack that meets its limit exactly must not fail on round-off.
+_SLACK = 1e-9
+
+
+class Settings(NamedTuple):
+    """`inflation` multiplies each σ. `clearance` is for joints with no fit, and `is_centred` says
+    that every pin stays in the middle of its hole. A requirement passes with this `cpk`, or if it
+    `is_worst_case`, by that."""
+
+    inflation: float = 1.0
+    clearance: float = 0.0
+    is_centred: bool = False
+    cpk: float = 1.0
+    is_worst_case: bool = False
+
+    def judged(self, figures: Figures) -> tuple[float, float]:
+        """The range that must keep within the limits."""
+        half = figures.play + 3 * self.cpk * figures.sigma
+        return (
+            figures.worst_case if self.is_worst_case else (figures.mean - half, figures.mean + half)
+        )
+
+    @property
+    def criterion(self) -> str:
+        """What follows a verdict that does not go by the 3σ range shown beside it."""
+        if self.is_worst_case:
+            return " (by worst case)"
+        return "" if self.cpk == 1 else f" (by Cpk {self.cpk:g})"
+
+    def notes(self) -> Iterator[str]:
+        if self.inflation != 1:
+            yield f"Each σ, and so RSS, Cpk and ppm, is inflated by {self.inflation:g}."
+        if self.is_centred:
+            yield "The joints are taken as centred, so their clearances give no play."
+        if self.is_worst_case:
+            yield "A requirement passes only if its worst case lies within its limits."
+        elif self.cpk != 1:
+            yield f"A requirement passes only with a Cpk of {self.cpk:g} or more."
+
+
+class Figures(NamedTuple):
+    """The numbers of one stack-up, which are all that a pose of a sweep needs.
+
+    `variances` are those of the `sources`. `play_rates` are the parts of their sensitivities that
+    only widen the play. `spares` are how far it stays inside each limit, as it is judged.
+    """
+
+    nominal: float
+    mean: float
+    sigma: float
+    play: float
+    worst_case: tuple[float, float]
+    sources: list[Source]
+    variances: list[float]
+    play_rates: Mapping[str, float]
+    spares: tuple[float, float] = (math.inf, math.inf)
+
+    @property
+    def rss(self) -> tuple[float, float]:
+        return self.mean - self.play - 3 * self.sigma, self.mean + self.play + 3 * self.sigma
+
+    @property
+    def passed(self) -> bool:
+        return min(self.spares) >= -_SLACK
+
+    @property
+    def sensitivities(self) -> dict[str, float]:
+        return {s.dimension.name: s.sensitivity for s in self.sources if s.sensitivity}
+
+
+# By the id of an answer, which is kept so that no other takes its id: the clearances and the play.
+Plays = dict[int, tuple[Answer, object, Play]]
+
+
+class Stacker:
+    """Stacks up the answers of one model, at any of its poses.
+
+    Stackers that share `plays` find the play of a pose once, while their fits are alike.
+    """
+
+    def __init__(
+        self,
+        solution: Structured,
+        variation: Variation,
+        settings: Settings,
+        plays: Plays | None = None,
+    ) -> None:
+        self._plays = plays
+        self._solution, self.variation, self.settings = solution, variation, settings
+        self.clearances = Clearances(solution.fits, variation.tolerances, settings.clearance)
+
+    def result(
+        self, name: str, requirements: Iterable[RequirementResult], notes: Iterable[str]
+    ) -> Result:
+        solution, clearances = self._solution, self.clearances
+        misfits = solution.misfits(self.variation)
+        verdicts = [assess(misfit, self.variation, clearances) for misfit in misfits]
+        needs = [verdict.least for verdict in verdicts if verdict.least is not None]
+        return Result(
+            name=name,
+            requirements=tuple(requirements),
+            mobility=solution.mobility,
+            redundancy=solution.redundancy,
+            held=tuple(solution.held),
+            notes=(
+                *(note for verdict in verdicts for note in verdict.notes),
+                *clearances.notes(),
+                *solution.notes(),
+                *notes,
+                *self.settings.notes(),
+            ),
+            fits=tuple(sorted(clearances.records(), key=lambda fit: fit.name)),
+            goes_together=_together([verdict.goes_together for verdict in verdicts]),
+            least_clearance=max(needs) if needs and len(needs) == len(verdicts) else None,
+        )
+
+    def figures(self, answers: Sequence[Answer]) -> list[Figures]:
+        """Without the play of their components, which costs as much again."""
+        sizes, plays = self.clearances.sizes, {} if self._plays is None else self._plays
+        fresh = [own for own in answers if id(own) not in plays or plays[id(own)][1] != sizes]
+        loadings = [() if self.settings.is_centred else own.loadings for own in fresh]
+        for answer, own in zip(fresh, prepared(loadings, self.clearances), strict=True):
+            plays[id(answer)] = answer, sizes, self._play(own)
+        found = ((answer, plays[id(answer)][2]) for answer in answers)
+        return [self._figures(_pressed(answer, play), play) for answer, play in found]
+
+    def stack(self, answer: Answer) -> RequirementResult:
+        play, members = self._play(answer.loadings), list(_members(answer))
+        answer = _pressed(answer, play)
+        found, limits = self._figures(answer, play), answer.limits
+        cpk, ppm = (
+            capability(found.mean, found.sigma, limits, found.play) if limits else (None, None)
+        )
+        # Rounded, so that round-off does not reorder equals from one run to the next.
+        contributors = sorted(
+            _contributors(answer, found.sources, found.variances),
+            key=lambda c: (
+                -round(c.percent, 9),
+                c.kind != "driver",
+                -round(abs(c.sensitivity), 6),
+                c.name,
+            ),
+        )
+        of_fits = {dimension.name for dimension in (*play.rates, *play.direct)}
+        forces = sorted(answer.forces(), key=lambda f: (f.kind != "load", f.on, f.name))
+        return RequirementResult(
+            name=answer.name,
+            description=answer.description,
+            unit=answer.unit,
+            nominal=found.nominal,
+            mean=found.mean,
+            sigma=found.sigma,
+            play=found.play,
+            worst_case=found.worst_case,
+            rss=found.rss,
+            limits=limits,
+            cpk=cpk,
+            ppm=ppm,
+            passed=found.passed if limits else None,
+            notes=(
+                *contributor_notes(contributors, of_fits, bool(limits)),
+                *play.notes(),
+                *answer.notes(self.variation),
+            ),
+            contributors=tuple(contributors),
+            free_body=(*forces, *members) if answer.unit in (MM, *ANGLES) else (),
+            play_shares=play.shares(UNIT_SIZE[answer.unit]),
+            play_components=dict(_components(answer, play)),
+            contact_state=tuple(sorted(play.states, key=lambda state: state.fit)),
+            _key=answer.key,
+            _location=tuple(answer.location.tolist()),
+            sections=tuple(answer.sections),
+            _criterion=self.settings.criterion if limits else "",
+            _site=answer.site,
+        )
+
+    def _play(self, loadings: Sequence[Loading]) -> Play:
+        return Play(() if self.settings.is_centred else loadings, self.clearances)
+
+    def _figures(self, answer: Answer, play: Play) -> Figures:
+        variation, unit_size, limits = self.variation, UNIT_SIZE[answer.unit], answer.limits
+        sources = list(variation.sources(answer.dimensions, answer.sensitivities))
+        # The shift is at the mean sizes, and the limits count from the nominal ones.
+        sizes = sum(rate * variation.tolerances[d.name].mean for d, rate in play.direct.items())
+        seated = answer.nominal + (play.shift - sizes) / unit_size
+        mean = seated + sum(s.sensitivity * s.tolerance.mean for s in sources)
+        half, worst = float(play.halves[0]) / unit_size, play.worst / unit_size
+        sources = _with_fits(sources, play, variation, unit_size)
+        variances = variation.variances(sources, answer.directions or {})
+        sigma = self.settings.inflation * math.sqrt(sum(variances))
+        low, high = variation.extremes(answer.dimensions, answer.sensitivities)
+        worst_case = seated + low - worst, seated + high + worst
+        if outcome := answer.outcome:
+            mean, worst_case = outcome.mean, outcome.worst_case
+            sigma = sigma if outcome.sigma is None else outcome.sigma
+        rates = {dimension.name: rate / unit_size for dimension, rate in play.rates.items()}
+        found = Figures(answer.nominal, mean, sigma, half, worst_case, sources, variances, rates)
+        (low, high), (lower, upper) = self.settings.judged(found), limits or (None, None)
+        below = math.inf if lower is None else low - lower
+        return found._replace(spares=(below, math.inf if upper is None else upper - high))
+
+
+def capability(
+    mean: float, sigma: float, limits: Limits, play: float = 0.0
+) -> tuple[float | None, float]:
+    """Cpk, and the parts per million outside, of a normal distribution shifted to each limit."""
+    own = _margins(mean, limits, play)
+    if sigma == 0:
+        return None, 0.0 if min(own) >= -_SLACK else 1e6
+    tails = (math.erfc(margin / (sigma * math.sqrt(2))) / 2 for margin in own)
+    return min(own) / (3 * sigma), 1e6 * min(sum(tails), 1.0)
+
+
+def _together(verdicts: Sequence[bool | None]) -> bool | None:
+    """One block that does not go together decides it, even where another is not known."""
+    if False in verdicts:
+        return False
+    return True if verdicts and None not in verdicts else None
+
+
+def _margins(mean: float, limits: Limits, play: float) -> list[float]:
+    sides = zip(limits, (1, -1), strict=True)
+    return [sense * (mean - limit) - play for limit, sense in sides if limit is not None]
+
+
+def _components(answer: Answer, play: Play) -> Iterator[tuple[str, float | None]]:
+    halves = play.halves[1:].tolist()
+    for name, half, is_defined in zip(
+        (*TRANSLATIONS, *ROTATIONS), halves, answer.is_defined, strict=True
+    ):
+        yield name, half / UNIT_SIZE[DEG if name in ROTATIONS else MM] if is_defined else None
+
+
+def _pressed(answer: Answer, play: Play) -> Answer:
+    """The diameters of joints that are pressed home act as any other dimension does."""
+    more = [dimension for dimension in play.direct if dimension not in answer.dimensions]
+    dimensions, nil = [*answer.dimensions, *more], np.zeros(len(more), dtype=bool)
+    direct = np.array([play.direct.get(dimension, 0.0) for dimension in dimensions])
+    return answer._replace(
+        dimensions=dimensions,
+        sensitivities=np.append(answer.sensitivities, nil) + direct / UNIT_SIZE[answer.unit],
+        is_acting=np.append(answer.is_acting, nil),
+        is_misfit=np.append(answer.is_misfit, nil),
+    )
+
+
+def _members(answer: Answer) -> Iterator[Force]:
+    rates = zip(answer.dimensions, answer.sensitivities.tolist(), strict=True)
+    for d, sensitivity in sorted(rates, key=lambda entry: entry[0].name):
+        if d.kind == "length" and sensitivity and not d.zone:
+            tension = sensitivity * UNIT_SIZE[answer.unit] * math.copysign(1, d.nominal)
+            yield Force(d.name, "member", d.owner, tension)
+
+
+def _with_fits(
+    sources: Sequence[Source], play: Play, variation: Variation, unit_size: float
+) -> list[Source]:
+    """A diameter may also act directly, on a contact. Then the worse limit of play counts."""
+    found = {source.dimension: source for source in sources}
+    for dimension, rate in play.rates.items():
+        known = found.get(dimension, Source(dimension, variation.tolerances[dimension.name], 0, []))
+        total = math.copysign(
+            abs(rate) / unit_size + abs(known.sensitivity), known.sensitivity or rate
+        )
+        found[dimension] = known._replace(sensitivity=total)
+    return list(found.values())
+
+
+def _contributors(
+    answer: Answer, sources: Sequence[Source], variances: Sequence[float]
+) -> Iterator[Contributor]:
+    """Those that matter, and those on the load path that a reader would look for."""
+    total, sections = sum(variances), {own.name: own.sensitivity for own in answer.sections}
+    for (dimension, tolerance, sensitivity, columns), variance in zip(
+        sources, variances, strict=True
+    ):
+        given = tolerance.specification
+        misfit = bool(answer.is_misfit[columns].any())
+        is_expected = given.origin != "none" or dimension.kind == "driver"
+        if dimension.kind in ("width", "engagement") and given.origin == "none":
+            continue
+        if sensitivity or misfit or (is_expected and answer.is_acting[columns].any()):
+            gearing = dimension.gearing or Gearing("", "", "")
+            composite = sections.get(gearing.section)
+            yield Contributor(
+                name=dimension.name,
+                kind=dimension.kind,
+                owner=dimension.owner,
+                nominal=tolerance.size or dimension.nominal,
+                lower=tolerance.lower,
+                upper=tolerance.upper,
+                unit=dimension.unit,
+                origin=given.origin,
+                sensitivity=sensitivity,
+                percent=100 * variance / total if total else 0.0,
+                misfit=misfit,
+                description=dimension.description,
+                tolerance=given.text,
+                distribution=tolerance.distribution or "normal",
+                sigma=tolerance.sigma,
+                source=given.source,
+                specification=given.key,
+                feature=gearing.feature,
+                shaft=gearing.shaft,
+                section=gearing.section,
+                factor=sensitivity / composite if composite else None,
+                _site=dimension.site,
+            )

@@ -1,0 +1,1 @@
+"""Applies tolerances to a weighted sum of dimensions, and draws random deviations."""

@@ -1,0 +1,172 @@
+"""Allocates a study's tolerances over all its requirements and poses, and checks the proposal."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..cad.object_types import is_sketch
+from ..cad.paths import Tree
+from ..errors import AllocationError, InputError
+from ..extract.measure_spec import nearest
+from ..model.allocation import METHODS, SNAPS, Allocation, Outlook
+from ..model.dimension import Dimension, Tolerance
+from ..model.result import Result
+from ..solve.allocation.allocator import Allocator
+from ..solve.allocation.budget import Stacked
+from ..solve.allocation.variables import Member, given_process, grouped, members_of, names_of
+from ..solve.gears.problem import stack_ups
+from ..solve.monte_carlo.runner import Running
+from ..solve.motion.sweep import BEYOND_LIMITS, OK
+from .analysis import Analysis
+from .problems import Setup, refuse_losses
+
+# The check has this many samples, or with a sweep this many at all poses together, but no fewer.
+_SAMPLES, _FEWEST = 20_000, 1000
+
+
+class Allocating:
+    """Reads the document when it is made. `run` needs nothing of FreeCAD."""
+
+    def __init__(self, setup: Setup, method: str, snap: str | None, samples: int | None) -> None:
+        if method not in METHODS:
+            raise InputError(f"There is no method {method!r}. Use {', '.join(METHODS)}.")
+        if snap not in (None, *SNAPS):
+            raise InputError(f"Tolerances cannot snap to {snap!r}. Use {' or '.join(SNAPS)}.")
+        if not any(question.limits for question in setup.questions):
+            raise InputError(f"No requirement of {setup.name} has limits to meet. Give one some.")
+        poses = math.prod(hold.span.poses for hold in setup.holds if hold.span)
+        if samples is None:
+            samples = setup.samples or max(_SAMPLES // poses, _FEWEST)
+        self._method, self._snap = method, snap
+        self._whole = analysis = Analysis(replace(setup, samples=samples))
+        refuse_losses(analysis.reading.findings)
+        analysis.detach()
+        self._analysis = analysis.lean()
+        self._groups = grouped(allocatable(analysis), analysis.correlations, _definitions(setup))
+
+    def run(self, running: Running) -> Allocation:
+        analysis, notes = self._analysis, []
+        self._check_poses(running)
+        before = self._stacks({})
+        allocation, changed = self._allocator(before, True).allocate(self._method, self._snap)
+        verdicts = [self._whole.with_tolerances(own).goes_together() for own in ({}, changed)]
+        if verdicts[1] is False and verdicts[0] is not False:
+            allocation, changed = self._allocator(before, False).allocate(self._method, self._snap)
+            notes.append("No tolerance is loosened: that could keep the parts from going together.")
+        elif verdicts[1] is False:
+            notes.append(
+                "The parts may not go together, or may jam, today or with the proposal. Allocation "
+                "does not mend that; see the notes of the analysis."
+            )
+        proposed = analysis.with_tolerances(changed)
+        outlooks = allocation.requirements
+        if analysis.setup.samples:
+            try:
+                outlooks = tuple(_sampled(outlooks, proposed.result(running)))
+            except InputError as fault:
+                notes.append(f"The proposal is not checked by Monte Carlo. {fault}")
+        notes += (note for own in outlooks for note in _doubts(own))
+        return replace(
+            allocation,
+            requirements=outlooks,
+            notes=(*notes, *allocation.notes),
+            _before=_fingerprint(analysis),
+            _after=_fingerprint(proposed),
+        )
+
+    def _allocator(self, before: list[Stacked], may_loosen: bool) -> Allocator:
+        settings = self._analysis.setup.settings
+        return Allocator(self._groups, before, self._stacks, settings, may_loosen)
+
+    def _check_poses(self, running: Running) -> None:
+        for where, station in self._analysis.stations(running):
+            if station.status not in (OK, BEYOND_LIMITS):
+                name = next(q.name for q in self._analysis.setup.questions if q.limits)
+                raise AllocationError(
+                    f"'{name}' cannot meet its limits{where}, whatever the tolerances: that pose "
+                    f"has no figures ({station.status}). End the sweep before it."
+                )
+
+    def _stacks(self, changed: Mapping[str, Tolerance]) -> list[Stacked]:
+        found = _stacks(self._analysis.with_tolerances(changed), with_poses=True)
+        order = [question.key for question in self._analysis.setup.questions]
+        limited = (own for own in found if own.answer.limits)
+        return sorted(limited, key=lambda own: order.index(own.answer.key))
+
+
+def allocatable(analysis: Analysis) -> list[Member]:
+    """A process that has lost its dimension is refused: a lock must not lapse unseen."""
+    setup, dimensions = analysis.setup, list(analysis.dimensions.values())
+    processes = _processes(setup)
+    known = {name for d in dimensions for name in names_of(d, analysis.tolerances[d.name])}
+    for name in (name for name in processes if name.lower() not in known):
+        names = [*analysis.dimensions, *(d.owner for d in dimensions)]
+        raise InputError(
+            f"{setup.name} has no dimension or part '{name}'{nearest(name, names)} to give the "
+            f"process '{processes[name][:40]}' to. Use a contributor's name, its specification or "
+            "its part, or delete that process."
+        )
+    return members_of(dimensions, analysis.tolerances, processes)
+
+
+def process_of(analysis: Analysis, dimension: Dimension, tolerance: Tolerance) -> str:
+    return given_process(dimension, tolerance, _processes(analysis.setup))
+
+
+def is_as(analysis: Analysis, figures: Sequence[float]) -> bool:
+    """Whether it has this fingerprint."""
+    own = _fingerprint(analysis)
+    return len(own) == len(figures) and np.allclose(own, figures, rtol=1e-9, atol=1e-6)
+
+
+def _processes(setup: Setup) -> dict[str, str]:
+    return {**setup.processes, **{row.dimension: row.process for row in setup.rows if row.process}}
+
+
+def _fingerprint(analysis: Analysis) -> tuple[float, ...]:
+    """The figures of the saved pose, by which a study is known to be as it was."""
+    stacks = _stacks(analysis, with_poses=False)
+    spans = [end for hold in analysis.setup.holds for end in hold.span or ()]
+    figures = (own.figures for own in stacks)
+    return (
+        *spans,
+        *(min(n, 1e300) for f in figures for n in (f.mean, f.sigma, *f.worst_case, *f.spares)),
+    )
+
+
+def _stacks(analysis: Analysis, with_poses: bool) -> Iterator[Stacked]:
+    if analysis.reading.solution:
+        stations = analysis.stations(Running()) if with_poses else [("", analysis.saved())]
+        asked = [(answer, where) for where, station in stations for answer in station.answers]
+        found = analysis.stacker().figures([answer for answer, _ in asked])
+        yield from (Stacked(a, own, where) for (a, where), own in zip(asked, found, strict=True))
+    if geared := analysis.reading.geared:
+        own = stack_ups(geared, analysis.variation(), analysis.setup.settings)
+        yield from (Stacked(answer, figures) for answer, figures in own)
+
+
+def _definitions(setup: Setup) -> dict[str, str]:
+    parts = {} if is_sketch(setup.source) else Tree(setup.source).parts
+    return {name: str(part.getLinkedObject(True).FullName) for name, (part, _) in parts.items()}
+
+
+def _sampled(outlooks: tuple[Outlook, ...], result: Result) -> Iterator[Outlook]:
+    limited = (own for own in result.requirements if own.limits)
+    for outlook, own in zip(outlooks, limited, strict=True):
+        run = own.sweep.everywhere if own.sweep else own.monte_carlo
+        yield replace(outlook, monte_carlo=run)
+
+
+def _doubts(outlook: Outlook) -> Iterator[str]:
+    run = outlook.monte_carlo
+    if run and run.ppm is not None and run.ppm_interval:
+        foreseen = 1e4 * (100 - outlook.yield_after)
+        if run.ppm_interval[0] > 2 * foreseen + 1:
+            yield (
+                f"Monte Carlo has {run.ppm:,.0f} ppm of '{outlook.name}' outside its limits, where "
+                f"the stack-up foresees {foreseen:,.0f}. Ask for a higher Cpk."
+            )

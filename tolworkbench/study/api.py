@@ -1,0 +1,600 @@
+"""The macro interface. The toolbar and the command line edit and run a study only through it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..cad.compat import DocumentObject
+from ..cad.object_types import can_be_studied, is_sketch
+from ..cad.paths import title
+from ..errors import InputError, ModelError, ToleranceError
+from ..extract.assembly.loads import Press
+from ..extract.assembly.reader import Question
+from ..extract.gears.completing import rows_of
+from ..extract.sketches.layout import numbering
+from ..extract.tolerances.entries import Entry
+from ..limits import MOST_SAMPLES
+from ..model.allocation import Allocation
+from ..model.result import Result
+from ..objects import allocations, entries, layout, outputs, references, schema, specifications
+from ..objects.transaction import transaction
+from ..report.export.formats import format_of, write_report
+from ..solve.monte_carlo.runner import Running
+from ..standards.fit_text import ENDING
+from ..standards.iso2768 import parse_class
+from ..tables.files import read_file, write_file
+from ..tables.layout import layout_grid, layout_header, read_layout
+from ..tables.rows import as_grid, read_rows
+from ..tables.sheets import read_sheet, write_sheet
+from .allocation import Allocating, allocatable, is_as, process_of
+from .analysis import Analysis
+from .store import Stored
+from .subjects import ask, subject_of
+
+
+def create_study(source: DocumentObject, name: str = "Tolerance study") -> Study:
+    """Add a study of an assembly, a sketch or a single part to its document.
+
+    For parts that were placed by hand, give their container, or the document if they have none.
+    """
+    is_document = getattr(source, "TypeId", "") == "App::Document"
+    if not (is_document or can_be_studied(source)):
+        given = title(source) if hasattr(source, "InList") else repr(source)
+        raise InputError(
+            f"{given} is neither an assembly nor a solid part, nor a sketch. Give one of those, or "
+            "a container or a document of parts."
+        )
+    name = _text(name, "A study's name")
+    document = source if is_document else source.Document
+    with transaction(document, "New tolerance study"):
+        obj = schema.create(
+            document, schema.STUDY, "App::DocumentObjectGroupPython", "ToleranceStudy"
+        )
+        schema.set_name(obj, name)
+        obj.General, obj.IsOfDocument = "m", is_document
+        if not is_document:
+            obj.Source = source
+            offsets = numbering(document) if is_sketch(source) else {}
+            obj.Numbering = {sketch: str(offset) for sketch, offset in offsets.items()}
+        obj.purgeTouched()
+    return Study(obj)
+
+
+def studies(document: Any) -> list[Study]:
+    """The studies that are stored in a document."""
+    return [Study(obj) for obj in document.Objects if schema.kind_of(obj) == schema.STUDY]
+
+
+class Study:
+    """A handle on a study in a document. Every change that it makes is one undo step."""
+
+    # A mistyped setting is then an error, and not a study that is quietly run without it.
+    __slots__ = ("object",)
+
+    def __init__(self, obj: DocumentObject) -> None:
+        self.object = obj
+
+    @property
+    def _stored(self) -> Stored:
+        return Stored(self.object)
+
+    @property
+    def name(self) -> str:
+        return self._stored.name
+
+    @property
+    def general(self) -> str:
+        """The class of ISO 2768 for parts whose drawing gives none: f, m, c or v, or such as mK."""
+        return self._stored.general
+
+    @general.setter
+    def general(self, text: str) -> None:
+        letters = parse_class(text)
+        with self._stored.editing("Set general tolerance"):
+            self.object.General = letters[0]
+            self.object.GeneralGeometry = letters[1:] or schema.NO_CLASS
+
+    @property
+    def inflation(self) -> float:
+        """The factor on each requirement's σ, for processes that drift; 1 leaves it as it is."""
+        return float(self.object.Inflation)
+
+    @inflation.setter
+    def inflation(self, factor: float) -> None:
+        factor = specifications.checked_inflation(factor)
+        with self._stored.editing("Set inflation factor"):
+            self.object.Inflation = factor
+
+    @property
+    def clearance(self) -> float:
+        """The total diametral clearance, in mm, of joints with no fit and no modelled gap."""
+        return float(self.object.Clearance)
+
+    @clearance.setter
+    def clearance(self, size: float) -> None:
+        size = specifications.checked_clearance(size)
+        with self._stored.editing("Set default clearance"):
+            self.object.Clearance = size
+
+    @property
+    def centred(self) -> bool:
+        """Whether every pin is taken to stay in the middle of its hole, with no play."""
+        return bool(self.object.Centred)
+
+    @centred.setter
+    def centred(self, is_centred: bool) -> None:
+        is_centred = _truth(is_centred, "centred")
+        with self._stored.editing("Centre joints"):
+            self.object.Centred = is_centred
+
+    @property
+    def cpk(self) -> float:
+        """The capability with which a requirement passes, and which allocation aims for."""
+        return float(self.object.Cpk)
+
+    @cpk.setter
+    def cpk(self, target: float) -> None:
+        target = specifications.checked_cpk(target)
+        with self._stored.editing("Set target Cpk"):
+            self.object.Cpk = target
+
+    @property
+    def worst_case(self) -> bool:
+        """Whether pass or fail, and allocation, go by the worst case in place of RSS."""
+        return bool(self.object.WorstCase)
+
+    @worst_case.setter
+    def worst_case(self, is_worst_case: bool) -> None:
+        is_worst_case = _truth(is_worst_case, "worst_case")
+        with self._stored.editing("Judge by worst case"):
+            self.object.WorstCase = is_worst_case
+
+    @property
+    def samples(self) -> int:
+        """How many assemblies Monte Carlo builds; 0 for no Monte Carlo."""
+        return int(self.object.Samples)
+
+    @samples.setter
+    def samples(self, count: int) -> None:
+        count = entries.checked_samples(count)
+        with self._stored.editing("Set Monte Carlo samples"):
+            self.object.Samples = count
+
+    @property
+    def seed(self) -> int:
+        """The same seed gives the same samples, however the work is dealt out."""
+        return int(self.object.Seed)
+
+    @seed.setter
+    def seed(self, number: int) -> None:
+        number = entries.checked_seed(number)
+        with self._stored.editing("Set Monte Carlo seed"):
+            self.object.Seed = number
+
+    @property
+    def stale(self) -> bool:
+        """Whether results were written, and the model or the study now gives others."""
+        if not self.object.Written:
+            return False
+        try:
+            return not outputs.matches(self.object, self._stored.at_saved_pose())
+        except ToleranceError:
+            return True
+
+    def add_requirement(
+        self,
+        spec: str,
+        name: str | None = None,
+        limits: Sequence[float | None] | None = None,
+    ) -> None:
+        """Ask for `Part.Vertex4:z`, `Lid.Face2,Box.Face8`, `Sketch.Gap` or a joint's coordinate.
+
+        With `speed:` before it, it is the speed of that, and with `ratio:` its ratio to the driver.
+        A gear train has `backlash:Wheel`, `flank:Wheel`, `transmission:Wheel`,
+        `centre:Pinion,Wheel`, `offset:Input,Output` and `angle:Input,Output`.
+        `limits` are the lower and the upper, in the requirement's unit; either may be None.
+        """
+        spec = _text(spec, "What to measure")
+        name = _text(spec if name is None else name, "A requirement's name")
+        blank = Question("", name, limits=entries.checked_limits(name, limits))
+        question = ask(self._stored.bare_setup(), spec, blank)
+        with self._stored.editing("Add requirement"):
+            entries.add_requirement(self.object, question)
+
+    def add_contact(self, first: str, second: str, name: str = "Contact") -> str:
+        """Say that two parts touch at these faces, edges or vertices; return the contact's name.
+
+        A pin that is drawn in the middle of a hole floats in it.
+        """
+        ends = [_text(end, "Each end of a contact") for end in (first, second)]
+        contact = subject_of(self._stored.bare_setup()).contact(
+            _text(name, "A contact's name"), ends
+        )
+        with self._stored.editing("Add contact"):
+            return entries.add_contact(self.object, contact)
+
+    def ground(self, part: str) -> None:
+        """Let a part stay put in this study, as if it had a grounded joint."""
+        found = subject_of(self._stored.bare_setup()).part(_text(part, "The part to ground"))
+        with self._stored.editing("Ground part"):
+            references.forget(self.object, references.GROUNDED)
+            self.object.Grounded = list(dict.fromkeys([*self.object.Grounded, found]))
+
+    def hold(self, joint: str, tolerance: str | None = None, speed: float | None = None) -> None:
+        """Keep a joint, a contact or a sketch's dimension as it is, within `tolerance` if given.
+
+        `Cylindrical:angle` and `Cylindrical:travel` hold one of that joint's two freedoms.
+        `speed`, in mm or degrees a second, is for requirements that are speeds. In a gear train,
+        a shaft or a gear may be named: it is held while the lost motion of another is measured.
+        """
+        speed = None if speed is None else entries.checked_number(f"The speed of {joint}", speed)
+        setup = replace(self._stored.setup(with_table=False), questions=(), correlations=())
+        subject = subject_of(setup)
+        try:
+            hold, drivers = subject.hold(_text(joint, "The joint to hold"))
+        except ToleranceError:
+            is_plain = isinstance(joint, str) and tolerance is None and not speed
+            if not (is_plain and (shaft := subject.shaft(joint))):
+                raise
+            hold, drivers = shaft, []
+        entry, reading = None, None
+        if speed:
+            _check_single(hold.pair, drivers)
+        if tolerance is not None:
+            if len(drivers) != 1:
+                raise InputError(
+                    f"{hold.pair} is held in {len(drivers)} freedoms, so one tolerance does not "
+                    f"fit. Hold it with none, then give one to {' or '.join(drivers)}."
+                )
+            entry = replace(_entry(drivers[0], tolerance), place=hold.place)
+            reading = Analysis(replace(setup, holds=[*setup.holds, hold], entries=[entry])).reading
+        replaced = subject.stored(drivers[0]) if entry else []
+        with self._stored.editing("Hold joint", reading):
+            obj = entries.add_hold(self.object, hold)
+            obj.Speed = obj.Speed if speed is None else speed
+            specifications.set_tolerance(self.object, replaced, entry)
+
+    def sweep(self, driver: str, start: float, stop: float, poses: int) -> None:
+        """Hold a driver, and also analyse it at these offsets from the saved pose.
+
+        Both ends are included. Several drivers make a grid, and 0 `poses` ends a sweep.
+        """
+        span = entries.checked_span(driver, start, stop, poses)
+        setup = replace(self._stored.setup(with_table=False), questions=())
+        hold, drivers = subject_of(setup).hold(_text(driver, "The driver to sweep"))
+        _check_single(hold.pair, drivers)
+        with self._stored.editing("Sweep driver"):
+            obj = entries.add_hold(self.object, hold)
+            obj.SweepFrom, obj.SweepTo, obj.SweepPoses = span or (0.0, 0.0, 0)
+
+    def set_tolerance(self, dimension: str, tolerance: str | None) -> None:
+        """Give a tolerance such as `+0.1/-0.05` or `H7`; None takes the study's own off again.
+
+        `dimension` is a contributor's name, a round face (`Shaft.Face2`), two elements of one part
+        (`Shaft.Face1,Shaft.Face3`), or a parameter (`Pad.Length`, `Sketch.Width`, `Sheet.alias`).
+        `holes` and `pins` stand for all those of pin joints.
+        A face also takes a geometric tolerance: `position ⌀0.2 M | Face5 | Face1 | Face3`.
+        """
+        entry = _entry(dimension, "±0" if tolerance is None else tolerance)
+        setup = self._stored.setup(with_table=False)
+        subject = subject_of(setup)
+        replaced, reading = subject.stored(dimension), None
+        if tolerance is not None or not replaced:
+            entry = subject.entry(entry, [e for e in setup.entries if e not in replaced])
+            replaced += subject.stored(entry.dimension)
+            kept = [e for e in setup.entries if e not in replaced]
+            trial = Analysis(replace(setup, entries=[*kept, entry]))
+            reading = trial.reading
+            if not trial.has(entry.dimension, is_toleranced=True):
+                raise InputError(trial.why_unknown(dimension))
+            if tolerance is None and not replaced:
+                raise InputError(
+                    f"{self.name} has no tolerance of its own on '{dimension}' to take off. Use "
+                    "the name that it was given with, or change its drawing or table."
+                )
+        with self._stored.editing("Set tolerance", reading):
+            specifications.set_tolerance(
+                self.object, replaced, None if tolerance is None else entry
+            )
+
+    def set_fit(self, joint: str, fit: str | None) -> None:
+        """Give a joint a fit such as `8 H7/g6`, or a total clearance such as `0.1`; None ends that.
+
+        After it, or alone, `length=20 middle=5 axial=0.1 shoulder=16 width=8` correct what the
+        faces say.
+        """
+        name = subject_of(self._stored.setup(with_table=False)).joint(_text(joint, "The joint"))
+        self.set_tolerance(name + ENDING, fit)
+
+    def press(self, force: str | Sequence[float], at: str | None = None) -> None:
+        """Press the joints home with a force in N at a vertex, edge or face, in world axes.
+
+        With no `at` it is gravity, in that direction. A direction may be written as `-z`.
+        """
+        press = Press(entries.checked_force(force))
+        where = None if at is None else _text(at, "Where the force acts")
+        press = subject_of(self._stored.bare_setup()).press(press, where)
+        with self._stored.editing("Press joints home"):
+            entries.add_press(self.object, press)
+
+    def correlate(self, dimensions: str | Sequence[str], coefficient: float | None = 1.0) -> None:
+        """Let contributors vary together, as links do that are bored in one stack.
+
+        Each of `dimensions` is a contributor's name, or a `specification` for all that share it.
+        With a `coefficient` of 1 they are always off alike; None makes them independent again.
+        """
+        given = dimensions if isinstance(dimensions, list | tuple) else [dimensions]
+        setup = replace(self._stored.setup(), correlations=())
+        trial = Analysis(setup)
+        texts = (_text(name, "A dimension's name") for name in given)
+        names = [self._stored.lasting_name(name) for name in texts]
+        stored = specifications.correlations(self.object)
+        members = {member for name in names for member in trial.sharing(name)}
+        kept = [
+            old
+            for old in stored
+            if not any(n in names or members.intersection(trial.sharing(n)) for n in old.names)
+        ]
+        if coefficient is not None or kept == stored:
+            for name in (name for name in names if not trial.sharing(name)):
+                raise InputError(trial.why_unknown(name))
+        added = []
+        if coefficient is not None:
+            if len(members) < 2:
+                raise InputError(
+                    f"{', '.join(names) or 'That'} is not several dimensions. Name two or more, or "
+                    "a specification that several share."
+                )
+            added.append(specifications.checked_correlation(names, coefficient))
+        with self._stored.editing("Correlate dimensions", trial.reading):
+            specifications.set_correlations(self.object, kept, added)
+
+    def set_distribution(self, dimension: str, distribution: str | None) -> None:
+        """Say how a contributor scatters, wherever its tolerance is from; None makes it normal.
+
+        For example `uniform`, `triangular`, `normal cp=1.33 shift=0.02`, `truncated cp=0.8` or
+        `measured 10.02 9.98 10.01`. `dimension` may also be a contributor's `specification`.
+        """
+        dimension, reading = _text(dimension, "A dimension's name"), None
+        if dimension not in specifications.texts(self.object, schema.DISTRIBUTION):
+            dimension = self._stored.lasting_name(dimension)
+        if distribution is not None or dimension not in specifications.texts(
+            self.object, schema.DISTRIBUTION
+        ):
+            text = (
+                "normal"
+                if distribution is None
+                else _text(distribution, f"The distribution of {dimension}")
+            )
+            setup = self._stored.setup()
+            rows = [row._replace(distribution="") for row in setup.rows if row.tolerance]
+            trial = Analysis(replace(setup, distributions={dimension: text}, rows=rows))
+            reading = trial.reading
+            if not trial.has(dimension, is_toleranced=False):
+                raise InputError(trial.why_unknown(dimension))
+        with self._stored.editing("Set distribution", reading):
+            specifications.set_text(self.object, schema.DISTRIBUTION, dimension, distribution)
+
+    def set_process(self, dimension: str, process: str | None) -> None:
+        """Tell allocation how a contributor, a specification or a whole part is made.
+
+        `locked` keeps its tolerance, as that of a bought part. `min=0.02 max=IT11` limit the whole
+        width T, and `a=1 b=0.5 k=2` give its cost a + b / T^k. None goes back to the defaults.
+        """
+        name = _text(dimension, "A dimension's name")
+        stored, reading = specifications.texts(self.object, schema.PROCESS), None
+        if process is not None or name not in stored:
+            setup = replace(self._stored.setup(), processes={})
+            name = subject_of(setup).part_name(name) or self._stored.lasting_name(name)
+            text = "free" if process is None else _text(process, f"The process of {name}")
+            rows = [row._replace(process="") for row in setup.rows]
+            trial = Analysis(replace(setup, processes={name: text}, rows=rows))
+            allocatable(trial)
+            reading = trial.reading
+        with self._stored.editing("Set process", reading):
+            specifications.set_text(self.object, schema.PROCESS, name, process)
+
+    def import_tolerances(self, table: str | os.PathLike[str] | DocumentObject | None) -> None:
+        """Use a table, whose tolerances come before all others; None stops using it.
+
+        A spreadsheet of the document is read at each analysis. A CSV or xlsx file is copied to one.
+        """
+        is_file, reading = isinstance(table, str | os.PathLike), None
+        if table is not None:
+            name = Path(table).name if is_file else self._stored.sheet(table).Label
+            grid = read_file(Path(table)) if is_file else read_sheet(table)
+            rows = read_rows(grid, name)
+            if is_file and not rows:
+                raise InputError(f"{name} has no tolerance under its headings. Fill some in.")
+            reading = Analysis(replace(self._stored.setup(with_table=False), rows=rows)).reading
+        with self._stored.editing("Import tolerances", reading):
+            references.forget(self.object, references.TABLE, references.ROW)
+            if is_file:
+                table = specifications.new_table(self.object, name)
+                write_sheet(table, grid)
+            self.object.Table = table
+
+    def export_tolerances(
+        self, table: str | os.PathLike[str] | None = None
+    ) -> DocumentObject | None:
+        """Write the tolerances in use to a CSV or xlsx file, or else return a new sheet of them."""
+        analysis = Analysis(self._stored.setup())
+        grid = as_grid((d, t, process_of(analysis, d, t)) for d, t in analysis.table())
+        if table is not None:
+            if not isinstance(table, str | os.PathLike):
+                raise InputError(
+                    f"export_tolerances takes a file's path or nothing, not {table!r}."
+                )
+            write_file(Path(table), grid)
+            return None
+        with transaction(self.object.Document, "Export tolerances"):
+            sheet = specifications.new_table(self.object, "Tolerance table")
+            write_sheet(sheet, grid)
+        return sheet
+
+    def lay_out(
+        self, rows: Iterable[Mapping[str, Any]] | str | os.PathLike[str] | DocumentObject | None
+    ) -> None:
+        """Give the shafts, bearings and gears of a train, or complete those of the assembly.
+
+        `rows` are dictionaries, a CSV or xlsx file, or a spreadsheet of the document; None ends
+        the layout. A row such as `{"kind": "gear", "name": "Wheel", "teeth": 60}` that names what
+        the assembly has changes only what it gives.
+        """
+        sheet, grid, name = None, None, "the gear layout"
+        if isinstance(rows, str | os.PathLike):
+            grid, name = read_file(Path(rows), layout_header), Path(rows).name
+        elif hasattr(rows, "TypeId"):
+            sheet = self._stored.sheet(rows)
+            grid, name = read_sheet(sheet), sheet.Label
+        elif isinstance(rows, Iterable) and not isinstance(rows, Mapping):
+            grid = layout_grid(rows)
+        elif rows is not None:
+            raise InputError(f"lay_out takes a list of rows, a file or a sheet, not {rows!r}.")
+        parsed = read_layout(grid, name) if grid is not None else []
+        train = (
+            replace(self._stored.bare_setup(with_layout=False), layout=parsed).read_train().train
+        )
+        with self._stored.editing("Lay out gear train"):
+            references.forget(self.object, references.LAYOUT, references.LAYOUT_ROW)
+            layout.store(self.object, sheet, grid)
+            layout.draw(self.object, train, parsed)
+
+    def layout(self) -> list[dict[str, Any]]:
+        """The gear train as it is found and completed, in rows that `lay_out` takes."""
+        return list(rows_of(self._stored.bare_setup().read_train().train))
+
+    def analyze(
+        self,
+        progress: Callable[[float], object] | None = None,
+        executor: Executor | None = None,
+        chunk: int | None = None,
+    ) -> Result:
+        """Solve the saved pose, any sweep, and any samples. The document is not changed.
+
+        `progress` is called with the share that is done, and cancels by returning False. Samples
+        run on `executor`, or on threads, about `chunk` at a time; neither changes the result.
+        """
+        running = _running(progress, executor, chunk)
+        return self._stored.analysis().result(running)
+
+    def allocate(
+        self,
+        method: str = "least-cost",
+        snap: str | None = None,
+        samples: int | None = None,
+        progress: Callable[[float], object] | None = None,
+    ) -> Allocation:
+        """Propose tolerances that meet all limits at every pose. The document is not changed.
+
+        `method` may also be `proportional` or `equal-grade`, and `snap` may be `grades` or `round`.
+        Monte Carlo checks the proposal with this many `samples`, or with 0 not at all.
+        """
+        running = _running(progress)
+        if samples is not None:
+            samples = entries.checked_samples(samples)
+        return Allocating(self._stored.setup(), method, snap, samples).run(running)
+
+    def apply(self, allocation: Allocation, to_drawings: bool = False) -> None:
+        """Give the study the proposed tolerances, and keep a sheet of what changed.
+
+        With `to_drawings`, those that came from TechDraw dimensions are written to those.
+        """
+        if not isinstance(allocation, Allocation):
+            raise InputError(f"apply takes what allocate() returns, not {allocation!r}.")
+        to_drawings, analysis = _truth(to_drawings, "to_drawings"), self._stored.analysis()
+        if not is_as(analysis, allocation._before):
+            raise InputError(f"{self.name} has changed since this was proposed. Allocate again.")
+        stored = subject_of(self._stored.setup(with_table=False)).stored
+        with self._stored.editing("Apply allocation", analysis.reading):
+            left = allocations.store(
+                self.object, allocation, analysis.dimensions, stored, to_drawings
+            )
+            allocations.record(self.object, allocation, left)
+            if not is_as(self._stored.analysis(), allocation._after):
+                raise ModelError(
+                    f"The proposal cannot be stored in {self.name}: with it, other tolerances "
+                    "would change too. Give those their own, and allocate again."
+                )
+
+    def write_results(self, result: Result) -> None:
+        """Write spreadsheets and 3D labels into the study, in place of the previous ones."""
+        _check_result(result, "write_results")
+        with self._stored.editing("Write tolerance results"):
+            self._stored.redraw_skeleton()
+            outputs.write(self.object, result)
+            self._stored.check_written()
+
+    def write_pages(self, result: Result) -> None:
+        """Write the results, and with them a TechDraw page for each requirement."""
+        _check_result(result, "write_pages")
+        subject = self._stored.report_subject(result, with_scenery=True)
+        with self._stored.editing("Write tolerance pages"):
+            self.write_results(result)
+            outputs.write_pages(self.object, subject)
+
+    def write_report(
+        self,
+        result: Result,
+        path: str | os.PathLike[str],
+        progress: Callable[[float], object] | None = None,
+    ) -> None:
+        """Write a report as PDF, HTML, xlsx or CSV, by the ending of `path`. It needs no screen.
+
+        `progress` is as that of `analyze`. Any earlier file stays until the new one is whole.
+        """
+        _check_progress(progress)
+        _check_result(result, "write_report")
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"write_report takes a file's path, not {path!r}.")
+        has_pictures = format_of(Path(path)).has_pictures
+        subject = self._stored.report_subject(result, has_pictures, has_pictures)
+        write_report(Path(path), [subject], tell=Running(progress).report)
+
+
+def _entry(dimension: str, tolerance: str) -> Entry:
+    name = _text(dimension, "A dimension's name")
+    return specifications.own_entry(name, _text(tolerance, f"The tolerance of {name}"))
+
+
+def _check_progress(progress: object) -> None:
+    if not (progress is None or callable(progress)):
+        raise InputError(f"progress must be a function of one number, not {progress!r}.")
+
+
+def _check_result(result: object, method: str) -> None:
+    if not isinstance(result, Result):
+        raise InputError(f"{method} takes what analyze() returns, not {result!r}.")
+
+
+def _check_single(joint: str, drivers: Sequence[str]) -> None:
+    if len(drivers) != 1:
+        raise InputError(
+            f"{joint} has {len(drivers)} freedoms, and only one can be moved. Write {joint}:angle "
+            f"or {joint}:travel for a Cylindrical, or choose a Revolute or a Slider."
+        )
+
+
+def _truth(value: object, what: str) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{what} must be True or False, not {value!r}.")
+    return value
+
+
+def _running(progress: Any, executor: Any = None, chunk: object = None) -> Running:
+    _check_progress(progress)
+    if not (executor is None or hasattr(executor, "submit")):
+        raise InputError(f"executor must be one of concurrent.futures, not {executor!r}.")
+    count = None if chunk is None else entries.checked_count("chunk", chunk, MOST_SAMPLES)
+    return Running(progress, executor, count)
+
+
+def _text(value: object, what: str) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{what} must be some text, not {value!r}.")
+    return value

@@ -1,0 +1,198 @@
+"""What an edit of a study would give, found without making it. The study need not exist yet."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+from ..cad.compat import DocumentObject
+from ..cad.object_types import is_sketch
+from ..cad.paths import Tree
+from ..errors import InputError, ToleranceError
+from ..extract.assembly.contacts import Contact
+from ..extract.assembly.reader import Question
+from ..extract.gears.generators import has_cutters
+from ..extract.sketches.layout import numbering
+from ..model.dimension import Dimension
+from ..model.result import Contributor, JointFit, RequirementResult
+from ..model.train import BACKLASH, Train
+from ..objects.specifications import own_entry
+from ..solve.gears.features import dimension_train, seats_of
+from ..solve.gears.solution import survey
+from ..solve.stackup.stackup import Settings
+from ..standards.fit_text import ENDING
+from ..tables.layout import layout_grid, read_layout
+from .allocation import Allocating, process_of
+from .analysis import Analysis
+from .problems import Setup
+from .subjects import ask, subject_of
+
+
+class Toleranced(NamedTuple):
+    """What a name stands for, and the `tolerance` and `distribution` that the study gives it.
+
+    It has no `dimension` if it is a parameter, or a specification that several share.
+    """
+
+    name: str
+    is_length: bool
+    dimension: Dimension | None
+    tolerance: str
+    distribution: str
+
+
+def findings(train: Train) -> tuple[list[str], list[str], list[str]]:
+    """Its meshes, the notes on it, and its faults."""
+    meshes, remarks = survey(train)
+    notes, faults = ([r.text for r in remarks if r.is_fault == own] for own in (False, True))
+    return list(map(str, meshes)), notes, faults
+
+
+class Trial:
+    def __init__(self, setup: Setup) -> None:
+        self.setup = setup
+
+    @classmethod
+    def of_new_study(
+        cls, source: DocumentObject, general: str, inflation: float, clearance: float
+    ) -> Trial:
+        offsets = numbering(source.Document) if is_sketch(source) else {}
+        settings = Settings(inflation, clearance)
+        return cls(Setup("The study", source, general, settings, numbering=offsets))
+
+    @cached_property
+    def analysis(self) -> Analysis:
+        return Analysis(self.setup)
+
+    @cached_property
+    def train(self) -> Train:
+        """Empty with no sign of gears, or with a fault, which the layout's panel tells of."""
+        setup = self.setup
+        if not is_sketch(setup.source):
+            types = {joint.JointType for joint in Tree(setup.source).joints.values()}
+            is_coupled = not types.isdisjoint(("Gears", "RackPinion"))
+            if is_coupled or setup.may_have_train or has_cutters(setup.source):
+                with suppress(ToleranceError):
+                    return setup.read_train().train
+        return Train()
+
+    @cached_property
+    def train_features(self) -> dict[str, Dimension]:
+        return dimension_train(self.train)
+
+    @property
+    def train_fits(self) -> dict[str, tuple[str, ...]]:
+        """The bearings and the gears' seats, each with the joints that stand for its fit."""
+        bearings = {own.name: own.joints for own in self.train.bearings}
+        return bearings | {own.name: own.joints for own in seats_of(self.train)}
+
+    def laid_out(self, rows: Iterable[Mapping[str, object]]) -> Train:
+        layout = read_layout(layout_grid(rows), "the gear layout")
+        named = [row._replace(place=f"the {row.kind}s") for row in layout]
+        return replace(self.setup, layout=named).read_train().train
+
+    def loss(self, key: str) -> str:
+        """What an object of the study has lost or may have; empty if nothing."""
+        try:
+            findings = self.analysis.reading.findings
+        except ToleranceError:
+            findings = self.setup.examine(self.setup, None) if self.setup.examine else ()
+        return "\n".join(finding.text for finding in findings if finding.key == key)
+
+    def process(self, name: str) -> str:
+        """That which a dimension has, by its own name or by any other."""
+        analysis = self.analysis
+        return process_of(analysis, analysis.dimensions[name], analysis.tolerances[name])
+
+    def allocating(
+        self,
+        method: str,
+        snap: str | None,
+        processes: Mapping[str, str],
+        cpk: float,
+        worst_case: bool,
+    ) -> Allocating:
+        setup = self.setup
+        for row in (row for row in setup.rows if row.process and row.dimension in processes):
+            raise InputError(
+                f"{row.dimension} has its process from {row.place}, which comes first. Change it "
+                "there."
+            )
+        settings = setup.settings._replace(cpk=cpk, is_worst_case=worst_case)
+        setup = replace(setup, settings=settings, processes={**setup.processes, **processes})
+        return Allocating(setup, method, snap, None)
+
+    @cached_property
+    def contributors(self) -> dict[str, Contributor]:
+        """By name, with the largest shares first."""
+        requirements = self.analysis.result().requirements if self.setup.questions else ()
+        found = sorted((c for r in requirements for c in r.contributors), key=lambda c: -c.percent)
+        return {c.name: c for c in found}
+
+    def requirement(self, spec: str, in_place_of: str = "") -> RequirementResult:
+        """At the saved pose. The others stay, as their features take part in the dimensioning."""
+        asked = ask(self.setup, spec, Question("trial", spec))
+        others = [question for question in self.setup.questions if question.key != in_place_of]
+        return Analysis(replace(self.setup, questions=[*others, asked])).result().requirements[-1]
+
+    def contact(self, name: str, ends: Sequence[str]) -> Contact:
+        return subject_of(self.setup).contact(name, ends)
+
+    def proper_name(self, name: str) -> str:
+        """What the results now call a sketch's dimension that is stored by its place."""
+        if not is_sketch(self.setup.source):
+            return name
+        return subject_of(self.setup).entry(own_entry(name, "±0"), ()).dimension
+
+    def toleranced(self, name: str) -> Toleranced:
+        setup = replace(self.setup, rows=(), correlations=(), distributions={})
+        subject = subject_of(setup)
+        own = subject.stored(name)
+        entry = subject.entry(own_entry(name, "±0"), [e for e in setup.entries if e not in own])
+        own = own or subject.stored(entry.dimension)
+        others = [e for e in setup.entries if e not in own]
+        # A parameter that is a length may set only angles, so their unit does not tell.
+        in_mm = replace(entry, specification=replace(entry.specification, text="±0 mm"))
+        try:
+            analysis, is_length = Analysis(replace(setup, entries=[*others, in_mm])), True
+        except InputError:
+            analysis, is_length = Analysis(replace(setup, entries=[*others, entry])), False
+        if not (analysis.has(entry.dimension, is_toleranced=True) or analysis.sharing(name)):
+            raise InputError(analysis.why_unknown(name))
+        return Toleranced(
+            entry.dimension,
+            is_length,
+            analysis.dimensions.get(entry.dimension),
+            own[0].specification.text if own else "",
+            self.setup.distributions.get(entry.place or entry.dimension, ""),
+        )
+
+    def fits(self, clearance: float | None = None) -> tuple[JointFit, ...]:
+        """With `clearance` as the default, if it is given."""
+        own = self.setup.settings
+        settings = own if clearance is None else own._replace(clearance=clearance)
+        setup = replace(self.setup, settings=settings)
+        if setup.may_have_train and not any(question.gearing for question in setup.questions):
+            # A train is solved, and so has fits, only if something is asked of it.
+            for gear in self.train.gears[:1]:
+                asked = Question("trial", "The train", subject=gear.name, gearing=BACKLASH)
+                setup = replace(setup, questions=[*setup.questions, asked])
+        analysis = Analysis(setup)
+        is_solved = analysis.reading.solution or analysis.reading.geared
+        return analysis.result().fits if is_solved else ()
+
+    def with_fit(self, joints: Sequence[str], text: str) -> Trial:
+        """An empty text takes the study's own fit off them."""
+        kept = [e for e in self.setup.entries if e.joint not in map(str.lower, joints)]
+        given = [own_entry(joint + ENDING, text) for joint in joints if text]
+        return Trial(replace(self.setup, entries=[*kept, *given]))
+
+    def sketch_joints(self) -> list[str]:
+        solution = replace(self.setup, questions=()).solve_sketches(self.setup.read_sketches())
+        return list(dict.fromkeys(solution.openings.names.values()))
+
+    def joint_at(self, point: str) -> str:
+        return subject_of(self.setup).joint(point)
