@@ -8,8 +8,8 @@ from FreeCAD import Units
 
 from tolworkbench.examples import catalogue, linkages, slider_crank
 from tolworkbench.examples import excavator as excavator_example
+from tolworkbench.model.settings import Running
 from tolworkbench.solve.displaced_shapes import ghosts_of, worst_case
-from tolworkbench.solve.monte_carlo.runner import Running
 from tolworkbench.study.store import Stored
 
 

@@ -6,8 +6,8 @@ from test_sketch_solver import ellipse_with_a_tangent
 
 import tolworkbench as tw
 from tolworkbench.examples import catalogue
+from tolworkbench.model.settings import Running
 from tolworkbench.objects.specifications import own_entry
-from tolworkbench.solve.monte_carlo.runner import Running
 from tolworkbench.study import analysis
 from tolworkbench.study.store import Stored
 

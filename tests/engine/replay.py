@@ -7,13 +7,13 @@ from pathlib import Path
 
 import pytest
 
+from tolworkbench.model.settings import Running
 from tolworkbench.solve.allocation.allocator import Allocator
 from tolworkbench.solve.allocation.budget import Stacked
 from tolworkbench.solve.assembly.solution import Solution
 from tolworkbench.solve.evaluate import Motion
 from tolworkbench.solve.gears.problem import stack_train, stack_ups
 from tolworkbench.solve.gears.solution import TrainSolution
-from tolworkbench.solve.monte_carlo.runner import Running
 from tolworkbench.solve.sketches.solution import SketchSolution
 from tolworkbench.solve.stackup.stackup import Stacker
 from tolworkbench.solve.tolerances.variation import Variation

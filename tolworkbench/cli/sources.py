@@ -17,10 +17,10 @@ from ..cad.object_types import (
 from ..cad.paths import Tree, dependencies
 from ..errors import InputError, ToleranceError
 from ..extract.assembly.joints import read_joints
-from ..extract.assembly.reader import Question
 from ..extract.gears.measure_spec import split_kind
 from ..extract.geometry.parts import Parts
 from ..extract.measure_spec import heads, named, parse_spec, split_rate
+from ..extract.setup import Question
 from ..extract.sketches.layout import Sketches, numbering
 from ..extract.sketches.measure_spec import ask
 

@@ -13,7 +13,7 @@ from PySide import QtCore, QtWidgets
 
 from ..errors import Cancelled
 from ..model.result import Result
-from ..solve.monte_carlo.runner import Running
+from ..model.settings import Running
 from ..study.analysis import Analysis
 from .text import translate
 

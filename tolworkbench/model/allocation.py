@@ -93,3 +93,10 @@ class Allocation:
 
     def to_dict(self) -> dict[str, Any]:
         return plain(self)
+
+
+def centring_words(requirement: str, unit: str, found: Centring) -> str:
+    words = f"'{requirement}' is best placed if it moves by {found.offset:+.4g} {unit}".rstrip()
+    if found.dimension is None:
+        return f"{words}, but no one dimension does that without harm."
+    return f"{words}: change the nominal of {found.dimension} by {found.change:+.4g} {found.unit}."

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterable
 
 
@@ -14,3 +15,9 @@ def listed(items: Iterable[object], most: int = 50, between: str = ", ") -> str:
     """A note that named every one of a thousand parts would be read by nobody."""
     names = list(map(str, items))
     return between.join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+
+
+def breadth(text: str) -> int:
+    """In Latin letters. A Chinese character or an emoji takes two, and an accent none."""
+    spacing = (own for own in text if unicodedata.category(own) not in ("Mn", "Me", "Cf"))
+    return sum(1 + (unicodedata.east_asian_width(own) in "WF") for own in spacing)

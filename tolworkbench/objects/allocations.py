@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from ..cad.compat import DocumentObject
+from ..extract.setup import Entry
 from ..extract.tolerances.drawings.writing import write_tolerance
-from ..extract.tolerances.entries import Entry
 from ..model.allocation import Allocation
 from ..model.dimension import Dimension
 from ..report.document.allocation_sheet import write_allocation

@@ -12,9 +12,7 @@ from FreeCAD import Vector
 from ..cad.compat import DocumentObject, Reference
 from ..cad.paths import title
 from ..errors import InputError, ModelError
-from ..extract.assembly.contacts import Contact
-from ..extract.assembly.loads import Press
-from ..extract.assembly.reader import Question
+from ..extract.setup import Contact, Press, Question
 from ..limits import MOST_POSES, MOST_SAMPLES
 from ..model.mechanism import Hold, Span
 from ..model.requirement import RATES, Limits

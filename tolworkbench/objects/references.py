@@ -16,7 +16,8 @@ from ..errors import ModelError, ToleranceError
 from ..extract.references.elements import Elements
 from ..extract.references.names import Dimensions, Objects
 from ..extract.references.sketches import Picks, moved_name
-from ..extract.references.status import SAME, Fate, Finding, Verdict, Witness, is_replaced
+from ..extract.references.status import SAME, Fate, Verdict, Witness, is_replaced
+from ..extract.setup import Finding
 from ..model.dimension import Dimension
 from ..study.problems import Setup
 from . import schema

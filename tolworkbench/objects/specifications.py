@@ -9,7 +9,7 @@ from numbers import Real
 from ..cad.compat import DocumentObject
 from ..cad.paths import title
 from ..errors import InputError
-from ..extract.tolerances.entries import Entry
+from ..extract.setup import Entry
 from ..model.dimension import Correlation, Specification
 from . import schema
 from .transaction import remove

@@ -5,8 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from ..model.allocation import Allocation, Outlook, Proposal
-from ..solve.allocation.centring import centring_words
+from ..model.allocation import Allocation, Outlook, Proposal, centring_words
 from . import wording
 
 OUTLOOK_HEADINGS = (

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ..model.allocation import Allocation
 from ..model.result import Contributor, JointFit, MonteCarlo, RequirementResult, Result, Sweep
+from ..model.words import breadth
 from . import allocation_words, poses, wording
 
 _WIDTH = 100
@@ -215,12 +216,11 @@ def _source(c: Contributor) -> str:
 
 
 def aligned(rows: Sequence[Sequence[str]], alignments: str) -> Iterator[str]:
-    widths = [max(map(wording.breadth, column)) for column in zip(*rows, strict=True)]
+    widths = [max(map(breadth, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         cells = zip(row, alignments, widths, strict=True)
         yield "  " + "  ".join(
-            f"{cell:{side}{width + len(cell) - wording.breadth(cell)}}"
-            for cell, side, width in cells
+            f"{cell:{side}{width + len(cell) - breadth(cell)}}" for cell, side, width in cells
         )
 
 

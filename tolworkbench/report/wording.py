@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import unicodedata
 from collections.abc import Iterable, Iterator
 
 from ..model.allocation import Outlook
@@ -19,7 +18,7 @@ from ..model.result import (
     Section,
     Sweep,
 )
-from ..solve.stackup.stackup import Settings
+from ..model.settings import Settings
 from . import poses
 
 STALE = "OUT OF DATE: the model or the study has changed. Analyse again."
@@ -39,12 +38,6 @@ def unit_suffix(unit: str) -> str:
     """What follows a number."""
     symbol = unit.replace(DEG, "°")
     return symbol if symbol.startswith("°") else f" {symbol}".rstrip()
-
-
-def breadth(text: str) -> int:
-    """In Latin letters. A Chinese character or an emoji takes two, and an accent none."""
-    spacing = (own for own in text if unicodedata.category(own) not in ("Mn", "Me", "Cf"))
-    return sum(1 + (unicodedata.east_asian_width(own) in "WF") for own in spacing)
 
 
 def amount(requirement: RequirementResult, value: float) -> str:

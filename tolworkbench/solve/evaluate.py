@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
 from ..model.dimension import DEG, Dimension
 from ..model.geometry import Array
-from ..model.mechanism import Span
 from ..model.result import MonteCarlo, RequirementResult, Sweep
+from ..model.settings import Plan, Running
 from . import evaluation_notes
 from .assembly.motion import MovingAssembly
 from .assembly.solution import Solution
@@ -23,7 +22,7 @@ from .monte_carlo import runner
 from .monte_carlo.accumulator import ranges_about
 from .monte_carlo.contact_states import Rooms, Seating, Strain, loose_parts
 from .monte_carlo.loop_closure import linearise
-from .monte_carlo.runner import Job, Running
+from .monte_carlo.runner import Job
 from .motion.continuation import Follower
 from .motion.sweep import OK, Station, Stations
 from .motion.system import Moving, Recorder, System
@@ -36,20 +35,6 @@ from .tolerances.sampler import Drawer
 _PILOT, _POSES_AT_ONCE = 512, 50
 # No block of a study has this number, so the pilot's samples are not among them.
 _PILOT_BLOCK = 2**40
-
-
-class Plan(NamedTuple):
-    """`spans` and `speeds` are by drivers' names. `rates` has an entry for each requirement."""
-
-    spans: Mapping[str, Span]
-    speeds: Mapping[str, float]
-    rates: Sequence[str]
-    samples: int = 0
-    seed: int = 0
-
-    @property
-    def is_empty(self) -> bool:
-        return not (self.spans or self.samples or any(self.rates))
 
 
 class Motion:

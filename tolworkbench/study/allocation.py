@@ -15,11 +15,11 @@ from ..extract.measure_spec import nearest
 from ..model.allocation import METHODS, SNAPS, Allocation, Outlook
 from ..model.dimension import Dimension, Tolerance
 from ..model.result import Result
+from ..model.settings import Running
 from ..solve.allocation.allocator import Allocator
 from ..solve.allocation.budget import Stacked
 from ..solve.allocation.variables import Member, given_process, grouped, members_of, names_of
 from ..solve.gears.problem import stack_ups
-from ..solve.monte_carlo.runner import Running
 from ..solve.motion.sweep import BEYOND_LIMITS, OK
 from .analysis import Analysis
 from .problems import Setup, refuse_losses

@@ -11,16 +11,17 @@ from dataclasses import replace
 from ..cad.object_types import is_sketch
 from ..errors import InputError, ToleranceError
 from ..extract.measure_spec import nearest
-from ..extract.tolerances.entries import Entry, displaced_fits, fit_texts
+from ..extract.setup import Entry
+from ..extract.tolerances.entries import displaced_fits, fit_texts
 from ..limits import MOST_POSES
 from ..model.dimension import MM, Dimension, Tolerance
 from ..model.mechanism import Hold
 from ..model.requirement import TRANSLATIONS
 from ..model.result import Result
+from ..model.settings import Plan, Running
 from ..solve.assembly.solution import Solution
-from ..solve.evaluate import Motion, Plan
+from ..solve.evaluate import Motion
 from ..solve.gears.problem import stack_train, turns
-from ..solve.monte_carlo.runner import Running
 from ..solve.motion.sweep import OK, Station
 from ..solve.sketches.solution import SketchSolution
 from ..solve.stackup.locus import Plane

@@ -13,18 +13,16 @@ from ..cad.compat import DocumentObject
 from ..cad.object_types import can_be_studied, is_sketch
 from ..cad.paths import title
 from ..errors import InputError, ModelError, ToleranceError
-from ..extract.assembly.loads import Press
-from ..extract.assembly.reader import Question
 from ..extract.gears.completing import rows_of
+from ..extract.setup import Entry, Press, Question
 from ..extract.sketches.layout import numbering
-from ..extract.tolerances.entries import Entry
 from ..limits import MOST_SAMPLES
 from ..model.allocation import Allocation
 from ..model.result import Result
+from ..model.settings import Running
 from ..objects import allocations, entries, layout, outputs, references, schema, specifications
 from ..objects.transaction import transaction
 from ..report.export.formats import format_of, write_report
-from ..solve.monte_carlo.runner import Running
 from ..standards.fit_text import ENDING
 from ..standards.iso2768 import parse_class
 from ..tables.files import read_file, write_file

@@ -12,17 +12,16 @@ from ..cad.compat import DocumentObject
 from ..cad.object_types import is_sketch
 from ..cad.paths import Tree
 from ..errors import InputError, ToleranceError
-from ..extract.assembly.contacts import Contact
-from ..extract.assembly.reader import Question
 from ..extract.gears.generators import has_cutters
+from ..extract.setup import Contact, Question
 from ..extract.sketches.layout import numbering
 from ..model.dimension import Dimension
 from ..model.result import Contributor, JointFit, RequirementResult
+from ..model.settings import Settings
 from ..model.train import BACKLASH, Train
 from ..objects.specifications import own_entry
 from ..solve.gears.features import dimension_train, seats_of
 from ..solve.gears.solution import survey
-from ..solve.stackup.stackup import Settings
 from ..standards.fit_text import ENDING
 from ..tables.layout import layout_grid, read_layout
 from .allocation import Allocating, process_of

@@ -14,30 +14,28 @@ from ..cad.compat import DocumentObject
 from ..cad.object_types import is_sketch
 from ..cad.paths import title
 from ..errors import InputError, ModelError, ToleranceError
-from ..extract.assembly.contacts import Contact
-from ..extract.assembly.loads import Press
-from ..extract.assembly.reader import Question, read_assembly
+from ..extract.assembly.reader import read_assembly
 from ..extract.gears.generators import has_cutters
 from ..extract.gears.measure_spec import gear_question
 from ..extract.gears.reader import TrainReader, TrainReading, is_of_train
-from ..extract.references.status import Finding
+from ..extract.setup import Contact, Entry, Finding, Press, Question
 from ..extract.sketches.differences import by_differences
 from ..extract.sketches.layout import Sketches
 from ..extract.sketches.measure_spec import requirement
 from ..extract.sketches.tolerances import sketch_callouts
-from ..extract.tolerances.entries import Entry, fit_texts
+from ..extract.tolerances.entries import fit_texts
 from ..model.callout import Callouts
 from ..model.dimension import Bound, Correlation, Dimension, Specification
 from ..model.fit import Fit
 from ..model.mechanism import Hold
 from ..model.requirement import Model
+from ..model.settings import Settings
 from ..solve.assembly.solution import Solution
 from ..solve.gears.features import fit_train
 from ..solve.gears.naming import held_shaft
 from ..solve.gears.solution import TrainSolution
 from ..solve.sketches.solution import SketchSolution
 from ..solve.stackup.sensitivities import Solved
-from ..solve.stackup.stackup import Settings
 from ..tables.layout import LayoutRow
 from ..tables.rows import Row
 

@@ -21,12 +21,12 @@ from ..extract.display_mesh import read_scenery
 from ..model.display_mesh import Scenery
 from ..model.locus import Locus
 from ..model.result import RequirementResult, Result
+from ..model.settings import Settings
 from ..objects import entries, layout, outputs, references, schema, specifications
 from ..objects.gear_skeleton import skeleton
 from ..objects.transaction import transaction
 from ..report.contents import Subject
 from ..solve.stackup.locus import widest_locus
-from ..solve.stackup.stackup import Settings
 from ..tables.layout import read_layout
 from ..tables.rows import read_rows
 from ..tables.sheets import read_sheet

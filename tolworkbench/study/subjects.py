@@ -10,9 +10,7 @@ from ..cad.compat import DocumentObject, Reference
 from ..cad.object_types import is_sketch
 from ..cad.paths import Target, Tree, Unresolved, title
 from ..errors import InputError
-from ..extract.assembly.contacts import Contact, read_contacts
-from ..extract.assembly.loads import Press
-from ..extract.assembly.reader import Question
+from ..extract.assembly.contacts import read_contacts
 from ..extract.gears.generators import has_cutters
 from ..extract.gears.measure_spec import gear_question, split_kind
 from ..extract.geometry.parts import Parts
@@ -25,9 +23,10 @@ from ..extract.measure_spec import (
     split_component,
     split_rate,
 )
+from ..extract.setup import Contact, Entry, Press, Question
 from ..extract.sketches import measure_spec as sketch_specs
 from ..extract.sketches.tolerances import proper_name, spellings
-from ..extract.tolerances.entries import Entry, current_name, with_references
+from ..extract.tolerances.entries import current_name, with_references
 from ..model.mechanism import Hold
 from ..model.train import Bearing, Gear, Train
 from ..solve.assembly.solution import Solution

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..model.dimension import ARCMIN, MRAD
-from ..report.wording import breadth
+from ..model.words import breadth
 
 Colour = tuple[float, float, float]
 

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...cad.compat import Reference
 from ...cad.paths import Unresolved
 from ...model.geometry import SAME_DIRECTION, SAME_PLACE, Array, Frame, across, cross, length, unit
 from ...model.mechanism import AXIAL, Body, BrokenPair, Feature, Pair, PairKind, Shape
@@ -17,6 +16,7 @@ from ...model.words import listed, titled
 from ...solve.numerics.thresholds import OPEN_LENGTH
 from ..geometry.elements import vector
 from ..geometry.parts import Parts, Seat
+from ..setup import Contact
 
 # Parts placed by hand seldom touch exactly. A gap up to this, in mm, is closed by the linear model.
 _NEAR = 0.1
@@ -40,14 +40,6 @@ _KINDS = {
     (Shape.SPHERE, Shape.SPHERE): PairKind.POINT_POINT,
     (Shape.SPHERE, Shape.POINT): PairKind.POINT_POINT,
 }
-
-
-class Contact(NamedTuple):
-    """Two elements that touch, as a study stores them."""
-
-    name: str
-    label: str
-    references: tuple[Reference, Reference]
 
 
 class _Unfit(Exception):

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from ...cad.compat import Reference
 from ...cad.paths import Tree, Unresolved, title
-from .contacts import Contact
+from ..setup import Contact
 
 
 def other_grounds(

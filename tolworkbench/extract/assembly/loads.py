@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from ...cad.compat import Reference
 from ...cad.paths import Unresolved
 from ...errors import ModelError
 from ...model.fit import Load
@@ -15,25 +13,10 @@ from ...model.geometry import unit
 from ..geometry.elements import vector
 from ..geometry.parts import Parts
 from ..geometry.solids import Solids
+from ..setup import Press
 
 # Of steel, in N per mm³. It matters only beside a force.
 _WEIGHT = 7850e-9 * 9.81
-
-
-class Press(NamedTuple):
-    """A force in N at an element, or at what `subject` names in a sketch; with neither, gravity."""
-
-    force: tuple[float, ...]
-    references: Sequence[Reference] = ()
-    subject: str = ""
-
-    @property
-    def is_gravity(self) -> bool:
-        return not (self.references or self.subject)
-
-    @property
-    def words(self) -> str:
-        return f"({', '.join(f'{part:g}' for part in self.force)})"
 
 
 def read_loads(

@@ -3,51 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
-from ...cad.compat import DocumentObject, Reference
+from ...cad.compat import DocumentObject
 from ...cad.object_types import is_assembly
 from ...cad.paths import MissingFile, Tree, Unresolved, dependencies, is_joint, title
 from ...errors import InputError, ModelError
 from ...model.dimension import HOLES, PINS
 from ...model.mechanism import COORDINATES, COUPLINGS, BrokenPair, Hold, Pair, PairKind
-from ...model.requirement import Limits, Model, Requirement
+from ...model.requirement import Model, Requirement
 from ...solve.assembly.out_of_plane import straighten
 from ...solve.dimensioning.parts import dimension_parts, with_fitted_sizes
 from ..geometry.elements import overlap
 from ..geometry.parts import Parts, Seat
 from ..geometry.solids import Solids, failed_features
+from ..setup import Contact, Entry, Press, Question
 from ..tolerances.annotated import load_whole
-from ..tolerances.entries import Entry, fit_texts
+from ..tolerances.entries import fit_texts
 from ..tolerances.reader import Specifications
-from .contacts import Contact, read_contacts
+from .contacts import read_contacts
 from .conversion import loss
 from .fits import FitReading
 from .grounds import other_grounds
 from .joints import read_joints
-from .loads import Press, read_loads
+from .loads import read_loads
 
 _JOINT_VALUES = ("", ".angle", ".travel", ".offset")
-
-
-class Question(NamedTuple):
-    """A requirement as a study stores it: on one or two references, or on a joint by name.
-
-    In a sketch it is on the elements or the dimension that `subject` names; a dimension has a
-    `place` too. With a `rate`, it is the `speed` of that, or its `ratio` to the driver.
-    In a gear train, `gearing` is its kind, and `subject` names the gears or shafts.
-    """
-
-    key: str
-    name: str
-    references: Sequence[Reference] = ()
-    joint: str = ""
-    component: str = ""
-    limits: Limits | None = None
-    subject: str = ""
-    place: str = ""
-    rate: str = ""
-    gearing: str = ""
 
 
 def read_assembly(

@@ -16,7 +16,7 @@ from ...model.train import (
     TRANSMISSION,
     GearQuestion,
 )
-from ..assembly.reader import Question
+from ..setup import Question
 
 # For each kind: how many names it takes, at least and at most, and what may follow them.
 KINDS = {

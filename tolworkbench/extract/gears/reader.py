@@ -20,8 +20,9 @@ from ...tables.layout import GEAR, NONE, LayoutRow
 from ..geometry.parts import Parts, Seat
 from ..geometry.solids import Solids
 from ..measure_spec import named
+from ..setup import Entry
 from ..tolerances.annotated import load_whole
-from ..tolerances.entries import Entry, fit_texts
+from ..tolerances.entries import fit_texts
 from ..tolerances.reader import Specifications
 from .blanks import with_blanks
 from .completing import GEAR_NUMBERS, completed

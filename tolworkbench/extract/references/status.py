@@ -22,14 +22,6 @@ class Verdict(NamedTuple):
     reason: str = ""
 
 
-class Finding(NamedTuple):
-    """A verdict in words for the user. `key` is the name of the study's object that it is about."""
-
-    key: str
-    is_lost: bool
-    text: str
-
-
 SAME = Verdict()
 
 

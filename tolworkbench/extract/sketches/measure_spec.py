@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from ...cad.paths import title
 from ...errors import InputError, ModelError
 from ...model.sketch import DIMENSIONS, Constraint, Pick, SketchRequirement
-from ..assembly.reader import Question
 from ..measure_spec import heads, named, nearest, split_component
+from ..setup import Question
 from .layout import Sketches
 from .plane import ELEMENT, Plane
 

@@ -12,7 +12,7 @@ from ...model.callout import Callouts
 from ...model.dimension import MM, ORIGINS, Dimension, Specification
 from ...model.sketch import Layout
 from ...standards.tolerance_text import as_text, parse_tolerance
-from ..tolerances.entries import Entry
+from ..setup import Entry
 from ..tolerances.parameters import parameters_among
 from ..tolerances.perturbation import Parameter, driven_rates, value_of
 

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from ...cad.compat import DocumentObject, Reference
+from ...cad.compat import DocumentObject
 from ...cad.paths import Target, Tree, Unresolved
 from ...errors import InputError, ModelError, ToleranceError
 from ...model.callout import Callout, Zone
-from ...model.dimension import ORIGINS, Specification
+from ...model.dimension import ORIGINS
 from ...model.mechanism import Feature
-from ...standards.fit_text import ENDING, FitText, parse_fit
-from ...standards.zone_text import CHARACTERISTICS, characteristic_of, parse_zone
+from ...standards.fit_text import FitText, parse_fit
+from ...standards.zone_text import CHARACTERISTICS, parse_zone
 from ..geometry.parts import Parts
 from ..geometry.solids import Solids
 from ..measure_spec import find_target
+from ..setup import Entry
 from . import callouts
 
 _ELEMENT = r"(?:Face|Edge|Vertex)\d+"
@@ -24,33 +25,6 @@ _ENDINGS = "|".join(("x", "y", "z", "angle", "diameter", "radius", *CHARACTERIST
 _PICK = re.compile(
     rf"(.+?\.{_ELEMENT})(?:\s*[-,]\s*((?:.+\.)?{_ELEMENT}))?(?:[.:]({_ENDINGS}))?", re.I
 )
-
-
-@dataclass(frozen=True)
-class Entry:
-    """A tolerance on the dimension of a name, or on the elements in `references`.
-
-    For a zone, the first reference is its feature and the others are its datums, in the order of
-    its text. `key` identifies the entry in its study. `place` names a sketch's dimension by its
-    geometry, in case it is renamed.
-    """
-
-    dimension: str
-    specification: Specification
-    references: tuple[Reference, ...] = ()
-    component: str = ""
-    key: str = ""
-    place: str = ""
-
-    @property
-    def joint(self) -> str:
-        """In lower case, if this is its fit."""
-        name = self.dimension.lower()
-        return name.removesuffix(ENDING) if name.endswith(ENDING) else ""
-
-    @property
-    def is_zone(self) -> bool:
-        return characteristic_of(self.specification.text) is not None
 
 
 def fit_texts(entries: Sequence[Entry]) -> dict[str, FitText]:

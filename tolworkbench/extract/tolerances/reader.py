@@ -12,10 +12,11 @@ from ...model.mechanism import Feature, Shape
 from ...standards.tolerance_text import as_text, parse_tolerance
 from ..geometry.parts import Parts, Seat
 from ..geometry.solids import Solid, Solids
+from ..setup import Entry
 from .annotated import annotated_documents
 from .drawings.dimensions import read_dimensions
 from .drawings.title_blocks import general_classes
-from .entries import Entry, read_entry, with_references
+from .entries import read_entry, with_references
 from .mbd import read_mbd
 from .parameters import find_parameter, read_parameter
 from .perturbation import Parameter

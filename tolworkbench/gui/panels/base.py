@@ -15,7 +15,7 @@ from PySide import QtCore, QtGui, QtWidgets
 from ...cad.compat import DocumentObject, Reference
 from ...cad.paths import title
 from ...errors import InputError, ToleranceError
-from ...solve.stackup.stackup import Settings
+from ...model.settings import Settings
 from ...study.api import studies
 from ...study.preview import Trial
 from ...study.store import Stored

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...cad.compat import DocumentObject
 from ...errors import InputError
-from ...extract.assembly.loads import Press
+from ...extract.setup import Press
 from ...model.requirement import TRANSLATIONS
 from ...objects.entries import checked_force
 from .. import macro, units

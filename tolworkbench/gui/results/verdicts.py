@@ -8,7 +8,7 @@ from typing import Any
 from PySide import QtCore, QtGui, QtWidgets
 
 from ...model.result import RequirementResult
-from ...solve.stackup.stackup import Settings
+from ...model.settings import Settings
 from ..scene.marks import BLUE, GREY, VERDICTS
 from ..text import translate
 from . import words

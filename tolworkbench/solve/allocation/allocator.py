@@ -18,13 +18,15 @@ from ...model.allocation import (
     Allocation,
     Outlook,
     Proposal,
+    centring_words,
 )
 from ...model.dimension import Tolerance
+from ...model.settings import Settings
 from ...model.words import listed
 from ...standards.processes import read_process
-from ..stackup.stackup import Figures, Settings, capability
+from ..stackup.stackup import Figures, capability
 from .budget import Budget, Stacked
-from .centring import centring, centring_words
+from .centring import centring
 from .methods import Chooser, scales_of
 from .variables import Member, Step, Variable
 
@@ -155,7 +157,7 @@ class Allocator:
             yield f"Its play takes ±{figures.play:.4g}."
 
     def _range(self, stacks: Sequence[Stacked]) -> tuple[float, float]:
-        ranges = [self._settings.judged(own.figures) for own in stacks]
+        ranges = [own.figures.judged(self._settings) for own in stacks]
         return min(low for low, _ in ranges), max(high for _, high in ranges)
 
     def _outlook(self, key: str, after: Sequence[Stacked]) -> Outlook:

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.geometry import Array
+from ...model.settings import Settings
 from ..stackup.sensitivities import Answer
-from ..stackup.stackup import Figures, Settings
+from ..stackup.stackup import Figures
 from .variables import Variable
 
 SIDES = (-1.0, 1.0)

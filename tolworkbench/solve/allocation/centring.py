@@ -71,10 +71,3 @@ def centring(
             )
     gain, _, name, change, unit = best
     return Centring(offset, name, change, unit) if gain > 0 else Centring(offset, None, None, "")
-
-
-def centring_words(requirement: str, unit: str, found: Centring) -> str:
-    words = f"'{requirement}' is best placed if it moves by {found.offset:+.4g} {unit}".rstrip()
-    if found.dimension is None:
-        return f"{words}, but no one dimension does that without harm."
-    return f"{words}: change the nominal of {found.dimension} by {found.change:+.4g} {found.unit}."

@@ -8,10 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from ...model.result import MonteCarlo, Result
+from ...model.settings import Running, Settings
 from ..monte_carlo.accumulator import Tally, ranges_about
-from ..monte_carlo.runner import BLOCK, Running
+from ..monte_carlo.runner import BLOCK
 from ..stackup.sensitivities import Answer
-from ..stackup.stackup import Figures, Settings, Stacker
+from ..stackup.stackup import Figures, Stacker
 from ..tolerances.variation import Variation
 from .answers import Asked, ask
 from .driving import Drive

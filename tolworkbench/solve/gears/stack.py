@@ -11,9 +11,9 @@ import numpy as np
 from ...model.dimension import UNIT_SIZE, Dimension
 from ...model.geometry import Array, length
 from ...model.result import Section
+from ...model.settings import Settings
 from ..numerics.one_sided import least_work
 from ..play.clearances import Clearance, Clearances
-from ..stackup.stackup import Settings
 from ..tolerances.sampler import Drawer
 from ..tolerances.variation import Source, Variation
 from .effects import Effects, Error, Gap, sizes

@@ -9,15 +9,15 @@ from __future__ import annotations
 import itertools
 import os
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import Cancelled
 from ...model.geometry import Array
+from ...model.settings import Running
 from ..motion.system import System
 from ..tolerances.sampler import Drawer
 from .accumulator import Ranges, Tally
@@ -29,18 +29,6 @@ BLOCK = 8192
 _ARRAY = 4 * BLOCK
 _POSES_A_CHUNK = 100_000
 _IN_FLIGHT = 8
-
-
-class Running(NamedTuple):
-    """How to run. `progress` is given the share that is done, and cancels by returning False."""
-
-    progress: Callable[[float], object] | None = None
-    executor: Executor | None = None
-    chunk: int | None = None
-
-    def report(self, done: float) -> None:
-        if self.progress and self.progress(done) is False:
-            raise Cancelled("The analysis was cancelled. Nothing was changed.")
 
 
 class Job(NamedTuple):

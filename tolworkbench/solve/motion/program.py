@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..sketches.gauges import arctan2
+from ..numerics.complex_step import arctan2
 from .expressions import Expr, Graph, Stage
 
 Slots = list[Any]

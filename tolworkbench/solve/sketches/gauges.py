@@ -13,9 +13,8 @@ import numpy as np
 
 from ...model.geometry import Array
 from ...model.sketch import Pick
+from ..numerics.complex_step import Numbers, arctan2
 
-# Real or complex. A point has x and y in its first axis, and any batch in the others.
-Numbers = Any
 _STEP = 1e-30
 
 
@@ -70,13 +69,6 @@ def _dot(u: Numbers, v: Numbers) -> Numbers:
 
 def _cross(u: Numbers, v: Numbers) -> Numbers:
     return u[0] * v[1] - u[1] * v[0]
-
-
-def arctan2(y: Numbers, x: Numbers) -> Numbers:
-    angle = np.arctan2(y.real, x.real)
-    if not (np.iscomplexobj(x) or np.iscomplexobj(y)):
-        return angle
-    return angle + 1j * (x.real * y.imag - y.real * x.imag) / (x.real**2 + y.real**2)
 
 
 class Term(NamedTuple):

@@ -11,6 +11,7 @@ import numpy as np
 from ...model.dimension import ANGLES, DEG, MM, UNIT_SIZE, Gearing
 from ...model.requirement import ROTATIONS, TRANSLATIONS, Limits
 from ...model.result import Contributor, Force, RequirementResult, Result
+from ...model.settings import Settings
 from ..play.assemblability import assess
 from ..play.clearances import Clearances
 from ..play.requirement import Loading, Play, prepared
@@ -20,42 +21,6 @@ from .sensitivities import Answer, Structured
 
 # A stack that meets its limit exactly must not fail on round-off.
 _SLACK = 1e-9
-
-
-class Settings(NamedTuple):
-    """`inflation` multiplies each σ. `clearance` is for joints with no fit, and `is_centred` says
-    that every pin stays in the middle of its hole. A requirement passes with this `cpk`, or if it
-    `is_worst_case`, by that."""
-
-    inflation: float = 1.0
-    clearance: float = 0.0
-    is_centred: bool = False
-    cpk: float = 1.0
-    is_worst_case: bool = False
-
-    def judged(self, figures: Figures) -> tuple[float, float]:
-        """The range that must keep within the limits."""
-        half = figures.play + 3 * self.cpk * figures.sigma
-        return (
-            figures.worst_case if self.is_worst_case else (figures.mean - half, figures.mean + half)
-        )
-
-    @property
-    def criterion(self) -> str:
-        """What follows a verdict that does not go by the 3σ range shown beside it."""
-        if self.is_worst_case:
-            return " (by worst case)"
-        return "" if self.cpk == 1 else f" (by Cpk {self.cpk:g})"
-
-    def notes(self) -> Iterator[str]:
-        if self.inflation != 1:
-            yield f"Each σ, and so RSS, Cpk and ppm, is inflated by {self.inflation:g}."
-        if self.is_centred:
-            yield "The joints are taken as centred, so their clearances give no play."
-        if self.is_worst_case:
-            yield "A requirement passes only if its worst case lies within its limits."
-        elif self.cpk != 1:
-            yield f"A requirement passes only with a Cpk of {self.cpk:g} or more."
 
 
 class Figures(NamedTuple):
@@ -78,6 +43,13 @@ class Figures(NamedTuple):
     @property
     def rss(self) -> tuple[float, float]:
         return self.mean - self.play - 3 * self.sigma, self.mean + self.play + 3 * self.sigma
+
+    def judged(self, settings: Settings) -> tuple[float, float]:
+        """Return the range that must lie within the limits for the requirement to pass."""
+        if settings.is_worst_case:
+            return self.worst_case
+        half = self.play + 3 * settings.cpk * self.sigma
+        return self.mean - half, self.mean + half
 
     @property
     def passed(self) -> bool:
@@ -215,7 +187,7 @@ class Stacker:
             sigma = sigma if outcome.sigma is None else outcome.sigma
         rates = {dimension.name: rate / unit_size for dimension, rate in play.rates.items()}
         found = Figures(answer.nominal, mean, sigma, half, worst_case, sources, variances, rates)
-        (low, high), (lower, upper) = self.settings.judged(found), limits or (None, None)
+        (low, high), (lower, upper) = found.judged(self.settings), limits or (None, None)
         below = math.inf if lower is None else low - lower
         return found._replace(spares=(below, math.inf if upper is None else upper - high))
 
