@@ -15,7 +15,7 @@ from tolworkbench.examples import catalogue
 from tolworkbench.examples import excavator as excavator_example
 from tolworkbench.examples.sketching import ORIGIN, SketchBuilder
 from tolworkbench.report.wording import verdict
-from tolworkbench.study.store import Stored
+from tolworkbench.study.store import StudyStore
 
 METHODS = ("least-cost", "proportional", "equal-grade")
 LENGTHS = {"A": 10, "B": 40, "C": 150, "D": 25}
@@ -44,7 +44,7 @@ def widths(allocation):
 
 def limit(study, half, index=0):
     """Put a requirement's limits this far either side of its mean."""
-    mean = Stored(study.object).at_saved_pose().requirements[index].mean
+    mean = StudyStore(study.object).at_saved_pose().requirements[index].mean
     obj = [own for own in study.object.Group if hasattr(own, "LowerLimit")][index]
     obj.LowerLimit, obj.UpperLimit, obj.HasLowerLimit, obj.HasUpperLimit = (
         mean - half,

@@ -13,7 +13,7 @@ from tolworkbench.examples import clearance
 from tolworkbench.examples.sketching import END, ORIGIN, START, SketchBuilder
 from tolworkbench.report import charts
 from tolworkbench.report.lettering import lettered
-from tolworkbench.study.store import Stored
+from tolworkbench.study.store import StudyStore
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -27,7 +27,7 @@ def reaches(outline):
 
 
 def locus_of(study):
-    return Stored(study.object).locus(study.analyze().requirements[0])
+    return StudyStore(study.object).locus(study.analyze().requirements[0])
 
 
 def drawn(r, name, locus=None, **style):
@@ -107,7 +107,7 @@ def test_the_play_outline_of_a_pin_is_a_circle(builder):
 
 def test_only_a_points_coordinate_has_a_locus(arm):
     arm.add_requirement("Sketch.Reach")
-    assert Stored(arm.object).locus(arm.analyze().requirements[1]) is None
+    assert StudyStore(arm.object).locus(arm.analyze().requirements[1]) is None
 
 
 def test_the_pareto_has_the_shares_and_tells_general_tolerances(builder):
@@ -150,7 +150,7 @@ def test_a_requirement_that_cannot_vary_still_has_its_chart(arm):
         arm.set_tolerance(name, "±0")
     arm.samples = 100
     (r,) = arm.analyze().requirements
-    assert [chart.name for chart in charts.charts_of(r, Stored(arm.object).locus(r))] == [
+    assert [chart.name for chart in charts.charts_of(r, StudyStore(arm.object).locus(r))] == [
         "histogram"
     ]
     assert line(drawn(r, "histogram")[0], "Worst").get_xdata() == pytest.approx([60, 60])

@@ -11,7 +11,7 @@ from test_gear_reading import extruded, on_a_plate
 
 import tolworkbench as tw
 from tolworkbench.objects import outputs, schema
-from tolworkbench.study.store import Stored
+from tolworkbench.study.store import StudyStore
 from tolworkbench.tables import sheet_writer
 
 HEIGHT = "B.OnA-OnB"
@@ -36,7 +36,7 @@ def state(document):
 def fails(request, document, monkeypatch):
     """Runs an edit in which the `count`th call of a function fails, and then one that works."""
 
-    def run(edit, owner=Stored, name="witness", count=1, fault=KeyboardInterrupt):
+    def run(edit, owner=StudyStore, name="witness", count=1, fault=KeyboardInterrupt):
         document.UndoMode = int(request.param != "undo off")
         if is_inside := request.param == "in a transaction":
             document.openTransaction("The caller's")

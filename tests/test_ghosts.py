@@ -8,22 +8,27 @@ from FreeCAD import Units
 
 from tolworkbench.examples import catalogue, linkages, slider_crank
 from tolworkbench.examples import excavator as excavator_example
-from tolworkbench.model.settings import Running
-from tolworkbench.solve.displaced_shapes import ghosts_of, worst_case
-from tolworkbench.study.store import Stored
+from tolworkbench.model.settings import RunOptions
+from tolworkbench.solve.displaced_shapes import displaced_shapes_of, worst_case
+from tolworkbench.study.store import StudyStore
 
 
 def posed(study):
-    analysis = Stored(study.object).analysis()
-    (r,) = analysis.result(Running()).requirements
-    ghosts = ghosts_of(analysis.solution, r._key)
-    return zip(r.sweep.values, map(ghosts.posed, r.sweep._postures), strict=True)
+    analysis = StudyStore(study.object).analysis()
+    (r,) = analysis.result(RunOptions()).requirements
+    displaced_shapes = displaced_shapes_of(analysis.solution, r._key)
+    return zip(r.sweep.values, map(displaced_shapes.posed, r.sweep._postures), strict=True)
 
 
 def worst(study, sense):
-    analysis = Stored(study.object).analysis()
-    answer = next(analysis.solution.answers())
-    return worst_case(ghosts_of(analysis.solution, answer.key), analysis.stacker(), answer, sense)
+    analysis = StudyStore(study.object).analysis()
+    linear_model = next(analysis.solution.linear_models())
+    return worst_case(
+        displaced_shapes_of(analysis.solution, linear_model.key),
+        analysis.stacker(),
+        linear_model,
+        sense,
+    )
 
 
 def joints(crank, rod, degrees):
@@ -40,20 +45,22 @@ def test_parts_follow_a_sweep_as_the_closed_form_does(document):
     study = slider_crank.add_study(slider_crank.build(document, degrees=60))
     study.sweep("Axle", -100, 200, 7)
     saved = joints(30, 100, 60)
-    for offset, ghost in posed(study):
+    for offset, displaced_shape in posed(study):
         wanted = joints(30, 100, 60 + offset)
-        assert moved(ghost.motions["Rod"], saved) == pytest.approx(wanted, abs=1e-6)
-        assert moved(ghost.motions["Crank"], saved[0]) == pytest.approx(wanted[0], abs=1e-6)
-        assert ghost.motions["Frame"] == pytest.approx(np.eye(4))
-        assert ghost.points[0, 0] == pytest.approx(wanted[1, 0])
+        assert moved(displaced_shape.motions["Rod"], saved) == pytest.approx(wanted, abs=1e-6)
+        assert moved(displaced_shape.motions["Crank"], saved[0]) == pytest.approx(
+            wanted[0], abs=1e-6
+        )
+        assert displaced_shape.motions["Frame"] == pytest.approx(np.eye(4))
+        assert displaced_shape.points[0, 0] == pytest.approx(wanted[1, 0])
 
 
 def test_a_sketch_follows_a_sweep_as_the_closed_form_does(document):
     study = linkages.crank_slider(document)
     study.sweep("Sketch.Beta", -50, 250, 7)
-    for offset, ghost in posed(study):
+    for offset, displaced_shape in posed(study):
         wanted = joints(50, 150, 60 + offset)
-        assert ghost.strokes["Sketch.Line2"] == pytest.approx(wanted, abs=1e-6)
+        assert displaced_shape.strokes["Sketch.Line2"] == pytest.approx(wanted, abs=1e-6)
 
 
 @pytest.mark.parametrize("sense", [1, -1])
@@ -61,11 +68,15 @@ def test_the_worst_case_of_parts_is_the_derivative_of_the_closed_form(document, 
     """At 20° a longer crank and rod, and a smaller angle, push the piston out."""
     study = slider_crank.add_study(slider_crank.build(document, degrees=20))
     study.hold("Axle", tolerance="±0.5°")
-    ghost, saved, step = worst(study, sense)[1].magnified(50), joints(30, 100, 20), 1e-6 * sense
+    displaced_shape, saved, step = (
+        worst(study, sense)[1].magnified(50),
+        joints(30, 100, 20),
+        1e-6 * sense,
+    )
     rates = (joints(30 + 0.1 * step, 100 + 0.1 * step, 20 - 0.5 * step) - saved) / 1e-6
     # A ghost is rigid, and is placed by its first joint.
     for part, joint in (("Rod", 0), ("Piston", 1)):
-        shift = moved(ghost.motions[part], saved[joint]) - saved[joint]
+        shift = moved(displaced_shape.motions[part], saved[joint]) - saved[joint]
         assert shift == pytest.approx(50 * rates[joint], abs=1e-4)
 
 

@@ -43,7 +43,7 @@ def test_the_leading_dimensions_are_stored_as_stock_labels(excavator):
     _, *labels = excavator.findObjects("App::AnnotationLabel")
     for label, c in zip(labels, leading, strict=True):
         assert label.LabelText == [c.name, f"±0.5, assumed: {c.percent:.1f} % of Tip height"]
-        assert tuple(label.BasePosition) == pytest.approx(c._site.middle)
+        assert tuple(label.BasePosition) == pytest.approx(c._location.middle)
     places = np.array([tuple(own.BasePosition + own.TextPosition) for own in labels])
     size = excavator.Assembly.Shape.BoundBox.DiagonalLength
     assert np.diff(np.sort(places[:, 1:], axis=0), axis=0).min() > size / 15

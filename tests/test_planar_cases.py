@@ -12,7 +12,7 @@ import pytest
 from asking import sensitivities
 
 from tolworkbench.examples import catalogue, linkages, planar_contacts
-from tolworkbench.study.store import Stored
+from tolworkbench.study.store import StudyStore
 
 
 def named(requirement, *names):
@@ -229,7 +229,7 @@ def test_links_that_are_bored_together_cancel(document):
 
 @pytest.mark.parametrize("name", catalogue.EXAMPLES)
 def test_every_moving_body_of_every_example_is_in_equilibrium(name):
-    requirements = Stored(catalogue.build(name).object).at_saved_pose().requirements
+    requirements = StudyStore(catalogue.build(name).object).at_saved_pose().requirements
     for requirement in (own for own in requirements if not own.unit.endswith("/s")):
         forces = [force for force in requirement.free_body if force.kind != "member"]
         sums = defaultdict(lambda: np.zeros(6))

@@ -16,7 +16,7 @@ from tolworkbench.model.fit import Engagement, Guide
 from tolworkbench.model.geometry import Frame
 from tolworkbench.solve.play.fit_group import Stops, by_programme, by_sum
 from tolworkbench.solve.play.fit_limits import farthest
-from tolworkbench.study.store import Stored
+from tolworkbench.study.store import StudyStore
 
 FRAME = Frame(np.zeros(3), *np.eye(3))
 
@@ -153,7 +153,7 @@ def test_the_pair_table(document, pair):
     forces = {wrench: (f, m) for wrench, (f, m) in forces.items() if not f.dot(m)}
     marks = [f.cross(m) / f.dot(f) for f, m in forces.values()]
     study = one_pair(document, *PAIRS[pair], marks)
-    (fit,) = Stored(study.object).setup().read_assembly().fits
+    (fit,) = StudyStore(study.object).setup().read_assembly().fits
     expected = {wrench: row[list(PAIRS).index(pair)] for wrench, row in PAIR_TABLE.items()}
     for wrench, most in expected.items():
         own = fit.engagement.own(np.array(wrench, dtype=float))
@@ -233,7 +233,7 @@ def test_the_redundant_excavator_against_a_linear_programme(excavator, seed):
         )
     study.add_requirement("Bucket.Vertex41:x")
     result = study.analyze()
-    loops = Loops(Stored(study.object).setup().read_assembly(), result.held)
+    loops = Loops(StudyStore(study.object).setup().read_assembly(), result.held)
     sizes = {fit.name: fit.clearance[1] for fit in result.fits}
     rooms = [max(sizes[fit.name], 0) / 2 for fit in loops.fits]
     tip = np.array(excavator.Assembly.getSubObject("Bucket.Vertex41").Point)

@@ -23,7 +23,7 @@ from tolworkbench.model.display_mesh import Skin
 from tolworkbench.report import contents
 from tolworkbench.report.shading import shade
 from tolworkbench.report.text import aligned
-from tolworkbench.study.store import Stored
+from tolworkbench.study.store import StudyStore
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -191,7 +191,7 @@ def test_the_nearer_part_hides_the_farther_unless_it_is_cut_away():
 def test_a_housing_is_cut_open_and_a_stack_is_not(study):
     housing = bearing_housing.add_study(bearing_housing.build(FreeCAD.newDocument()))
     keys = [
-        Stored(s.object).report_subject(s.analyze(), True).picture((80, 60)).key()
+        StudyStore(s.object).report_subject(s.analyze(), True).picture((80, 60)).key()
         for s in (housing, study)
     ]
     assert ["cut open" in key for key in keys] == [True, False]

@@ -12,7 +12,7 @@ import FreeCAD
 
 from tolworkbench.examples import catalogue
 from tolworkbench.solve.allocation.allocator import Allocator
-from tolworkbench.solve.assembly.solution import Solution
+from tolworkbench.solve.assembly.solution import AssemblySolution
 from tolworkbench.solve.evaluate import Motion
 from tolworkbench.solve.gears.solution import TrainSolution
 from tolworkbench.solve.sketches.solution import SketchSolution
@@ -34,9 +34,9 @@ def watched(kinds, work):
 
 def case_of(study):
     study.samples = SAMPLES
-    kinds = [Solution, SketchSolution, TrainSolution, Variation, Stacker, Motion]
+    kinds = [AssemblySolution, SketchSolution, TrainSolution, Variation, Stacker, Motion]
     result, given = watched(kinds, study.analyze)
-    kind = next(kind for kind in (TrainSolution, SketchSolution, Solution) if kind in given)
+    kind = next(kind for kind in (TrainSolution, SketchSolution, AssemblySolution) if kind in given)
     case = {
         "kind": kind,
         # A sketch is also given a function that asks FreeCAD's solver, which no example needs.

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pytest
 
-from tolworkbench.model.settings import Running
+from tolworkbench.model.settings import RunOptions
 from tolworkbench.solve.allocation.allocator import Allocator
 from tolworkbench.solve.allocation.budget import Stacked
-from tolworkbench.solve.assembly.solution import Solution
+from tolworkbench.solve.assembly.solution import AssemblySolution
 from tolworkbench.solve.evaluate import Motion
 from tolworkbench.solve.gears.problem import stack_train, stack_ups
 from tolworkbench.solve.gears.solution import TrainSolution
@@ -35,7 +35,11 @@ def flat(value, place=""):
 
 def test_the_cases_cover_the_solver():
     found = [own for case in CASES.values() for own in case["found"]]
-    assert {case["kind"] for case in CASES.values()} == {Solution, SketchSolution, TrainSolution}
+    assert {case["kind"] for case in CASES.values()} == {
+        AssemblySolution,
+        SketchSolution,
+        TrainSolution,
+    }
     assert all(any(own[key] for own in found) for key in ("play", "sweep", "monte_carlo"))
     assert ALLOCATED
 
@@ -46,11 +50,11 @@ def test_statics_play_sweeps_and_samples(name):
     solution = case["kind"](*case["arguments"])
     given = solution, Variation(*case["variation"]), case["settings"]
     if isinstance(solution, TrainSolution):
-        result = stack_train(*given, name, (), *case["samples"], Running())
+        result = stack_train(*given, name, (), *case["samples"], RunOptions())
         found = result.requirements
     else:
         stacker = Stacker(*given)
-        found = Motion(solution, stacker, case["plan"]).requirements(stacker, Running())
+        found = Motion(solution, stacker, case["plan"]).requirements(stacker, RunOptions())
     for own, expected in zip((own.to_dict() for own in found), case["found"], strict=True):
         assert flat(own) == pytest.approx(flat(expected), rel=1e-6, abs=1e-6)
 
@@ -66,10 +70,14 @@ def test_allocation(name):
         if isinstance(solution, TrainSolution):
             stacks = stack_ups(solution, variation, settings)
         else:
-            answers = list(solution.answers())
-            figures = Stacker(solution, variation, settings).figures(answers)
-            stacks = zip(answers, figures, strict=True)
-        return [Stacked(answer, figures) for answer, figures in stacks if answer.limits]
+            linear_models = list(solution.linear_models())
+            figures = Stacker(solution, variation, settings).stack_ups(linear_models)
+            stacks = zip(linear_models, figures, strict=True)
+        return [
+            Stacked(linear_model, figures)
+            for linear_model, figures in stacks
+            if linear_model.limits
+        ]
 
     allocator = Allocator(case["groups"], restack({}), restack, settings)
     proposals = allocator.allocate("least-cost", None)[0].to_dict()["proposals"]

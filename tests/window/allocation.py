@@ -8,7 +8,7 @@ from PySide import QtCore, QtWidgets
 import tolworkbench as tw
 from tolworkbench.examples import excavator
 from tolworkbench.limits import MOST_SAMPLES
-from tolworkbench.study.store import Stored
+from tolworkbench.study.store import StudyStore
 
 
 def rows(name):
@@ -29,14 +29,14 @@ study = excavator.add_study(document)
 for name in ("Assembly", "CAD"):
     document.getObjectsByLabel(name)[0].Visibility = False
 study.samples, study.centred = 2000, True
-before = Stored(study.object).at_saved_pose().requirements[0]
+before = StudyStore(study.object).at_saved_pose().requirements[0]
 for name, limit in (
     ("Lower", before.mean - 2 * before.sigma),
     ("Upper", before.mean + 3 * before.sigma),
 ):
     setattr(document.Requirement, f"Has{name}Limit", True)
     setattr(document.Requirement, f"{name}Limit", round(limit, 1))
-before, steps = Stored(study.object).at_saved_pose().requirements[0], document.UndoCount
+before, steps = StudyStore(study.object).at_saved_pose().requirements[0], document.UndoCount
 assert before.passed is False
 
 user.click("Tolerance_Allocate")
@@ -76,7 +76,7 @@ assert user.console()[-2:] == [
     "proposal = study.allocate('least-cost', snap='round')",
     "study.apply(proposal, to_drawings=True)",
 ]
-after = Stored(study.object).at_saved_pose().requirements[0]
+after = StudyStore(study.object).at_saved_pose().requirements[0]
 assert after.passed
 assert after.cpk >= 1.33
 assert next(c.upper for c in after.contributors if c.name == second.name) == second.upper
@@ -87,13 +87,16 @@ assert user.field("results_requirements").item(0).text().endswith(f"±{half:.3f}
 user.screenshot("allocated")
 
 document.undo()
-assert (study.cpk, Stored(study.object).at_saved_pose().requirements[0].sigma) == (1, before.sigma)
+assert (study.cpk, StudyStore(study.object).at_saved_pose().requirements[0].sigma) == (
+    1,
+    before.sigma,
+)
 document.redo()
 document.saveAs("allocated.FCStd")
 FreeCAD.closeDocument(document.Name)
 document = FreeCAD.openDocument("allocated.FCStd")
 (study,) = tw.studies(document)
-assert Stored(study.object).at_saved_pose().requirements[0].sigma == after.sigma
+assert StudyStore(study.object).at_saved_pose().requirements[0].sigma == after.sigma
 user.reopen(document.Process)
 assert document.Process.ViewObject.Proxy.getIcon().endswith("process.svg")
 user.settle()

@@ -10,7 +10,7 @@ import user
 from PySide import QtCore, QtWidgets
 
 from tolworkbench.examples import catalogue, excavator
-from tolworkbench.study.store import Stored
+from tolworkbench.study.store import StudyStore
 
 # It has no width, and so leaves the screenshots as they are.
 MARK = "\u200b"
@@ -55,7 +55,7 @@ def state(study):
 
 
 def figures(study):
-    result = Stored(study.object).at_saved_pose()
+    result = StudyStore(study.object).at_saved_pose()
     return result._plan, [(r.name, r.limits, r.rss, r.worst_case) for r in result.requirements]
 
 
@@ -97,7 +97,7 @@ block.press((0, -500, 0), at="Block.Vertex1")
 block.set_tolerance("Frame.Face3", "perpendicularity 0.05 | Face2")
 first, second, *_ = (
     c.name
-    for c in Stored(block.object).at_saved_pose().requirements[0].contributors
+    for c in StudyStore(block.object).at_saved_pose().requirements[0].contributors
     if c.kind == "length"
 )
 block.set_distribution(first, "truncated cp=1.33 shift=0.02")

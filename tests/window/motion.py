@@ -10,7 +10,7 @@ from PySide import QtWidgets
 
 import tolworkbench as tw
 from tolworkbench.limits import MOST_SAMPLES
-from tolworkbench.study.store import Stored
+from tolworkbench.study.store import StudyStore
 
 FreeCADGui.activateWorkbench("ToleranceWorkbench")
 FreeCADGui.runCommand("Tolerance_SliderCrankAssembly")
@@ -71,7 +71,7 @@ assert not document.HasPendingTransaction
 user.complete("HoldJoint", axle, sweep=False, tolerance="")
 assert "study" not in {
     c.origin
-    for c in Stored(study.object).at_saved_pose().requirements[0].contributors
+    for c in StudyStore(study.object).at_saved_pose().requirements[0].contributors
     if c.kind == "driver"
 }
 assert motion() == (0, 0, 0, math.degrees(2)), motion()

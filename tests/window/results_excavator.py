@@ -68,7 +68,7 @@ assert ((tinted[:, :, 0] > 200) & (tinted[:, :, 2] < 70)).sum() > 3000
 user.screenshot("shares-light")
 
 reader.click_row(tip.contributors[7].name)
-assert reader.picture().picked == tip.contributors[7]._site.elements
+assert reader.picture().picked == tip.contributors[7]._location.elements
 assert tip.contributors[7].name in reader.labels()
 assert reader.count(reader.image(), PICKED) > 500
 user.field("results_contributors").clearSelection()

@@ -6,7 +6,7 @@ import user
 
 import tolworkbench as tw
 from tolworkbench.gui.commands.examples import COMMANDS as EXAMPLES
-from tolworkbench.study.store import Stored
+from tolworkbench.study.store import StudyStore
 
 
 def example(command):
@@ -105,7 +105,10 @@ user.screenshot("contacts-stack-up")
 for command in EXAMPLES:
     FreeCADGui.runCommand(command)
     assert (
-        Stored(tw.studies(FreeCAD.ActiveDocument)[0].object).at_saved_pose().requirements[0].sigma
+        StudyStore(tw.studies(FreeCAD.ActiveDocument)[0].object)
+        .at_saved_pose()
+        .requirements[0]
+        .sigma
     ), command
     assert (FreeCAD.ActiveDocument.UndoCount, FreeCAD.ActiveDocument.FileName) == (0, ""), command
     FreeCAD.closeDocument(FreeCAD.ActiveDocument.Name)

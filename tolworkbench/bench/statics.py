@@ -14,11 +14,11 @@ from ..extract.assembly.joints import read_joints
 from ..extract.geometry.parts import Parts
 from ..extract.geometry.solids import Solids
 from ..model.dimension import Tolerance
-from ..solve.assembly.solution import Solution
+from ..solve.assembly.solution import AssemblySolution
 from ..solve.play.clearances import Clearances
 from ..solve.play.requirement import Play
 from ..study.api import Study
-from ..study.store import Stored
+from ..study.store import StudyStore
 from . import lattice
 from .figures import FASTER, Figure, medians
 
@@ -36,8 +36,8 @@ def figures() -> Iterator[Figure]:
 def _excavator() -> Iterator[Figure]:
     with open_document(excavator.shipped_file()) as document:
         study = excavator.add_study(document)
-        model = Stored(study.object).setup().read_assembly()
-        jobs = document.Assembly.solve, lambda: Solution(model), study.analyze
+        model = StudyStore(study.object).setup().read_assembly()
+        jobs = document.Assembly.solve, lambda: AssemblySolution(model), study.analyze
         reference, solve, whole = medians(jobs, _ROUNDS)
     print(f"The excavator, medians of {_ROUNDS} rounds")
     print(f"  {'One Assembly.solve()':38}{1000 * reference:8.1f} ms")
@@ -49,16 +49,16 @@ def _play() -> Iterator[Figure]:
     with open_document(excavator.shipped_file()) as document:
         study = excavator.add_study(document)
         study.clearance = 0.1
-        model = Stored(study.object).setup().read_assembly()
+        model = StudyStore(study.object).setup().read_assembly()
         parts = Parts(Tree(document.Assembly))
         pairs = read_joints(parts)[0]
         exact = {dimension.name: Tolerance() for dimension in model.dimensions}
 
         def play() -> None:
             FitReading(parts, Solids(parts), pairs, {})
-            solution = Solution(model)
-            for answer in solution.answers():
-                Play(answer.loadings, Clearances(solution.fits, exact, study.clearance))
+            solution = AssemblySolution(model)
+            for linear_model in solution.linear_models():
+                Play(linear_model.load_cases, Clearances(solution.fits, exact, study.clearance))
 
         reference, own, whole = medians([document.Assembly.solve, play, study.analyze], _ROUNDS)
     print("The same with a clearance of 0.1")

@@ -15,10 +15,10 @@ from ..files.fcstd import mentions
 from ..launcher.inputs import Input
 from ..model.locus import Locus
 from ..objects.schema import MARKER
-from ..report.contents import Subject
+from ..report.contents import ReportSubject
 from ..report.export.formats import format_of
 from ..study.api import Study, create_study, studies
-from ..study.store import Stored
+from ..study.store import StudyStore
 from .copies import save_copy
 from .outcome import Outcome, Studied
 from .sources import source_for
@@ -59,7 +59,7 @@ def _analyze(
                 study.export_tolerances(options.export_tolerances)
             if options.report:
                 has_pictures = any(format_of(Path(p)).has_pictures for p in options.report)
-                subject = Stored(study.object).report_subject(
+                subject = StudyStore(study.object).report_subject(
                     results[-1].result, has_pictures, has_pictures
                 )
                 outcome.subjects.append(_portable(subject))
@@ -73,7 +73,7 @@ def _analyze(
         save_copy(document, Path(options.save))
 
 
-def _portable(subject: Subject) -> Subject:
+def _portable(subject: ReportSubject) -> ReportSubject:
     """With its loci worked out, so that it can go to the process that writes the report."""
     loci = {key: partial(_known, locus()) for key, locus in subject.loci.items()}
     return subject._replace(loci=loci)

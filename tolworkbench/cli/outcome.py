@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ..model.allocation import Allocation
 from ..model.result import RequirementResult, Result
-from ..report.contents import Subject
+from ..report.contents import ReportSubject
 
 
 class Studied(NamedTuple):
@@ -30,7 +30,7 @@ class Outcome:
     file: str
     error: str | None = None
     studies: list[Studied] = field(default_factory=list)
-    subjects: list[Subject] = field(default_factory=list)
+    subjects: list[ReportSubject] = field(default_factory=list)
     trace: str = ""
 
     def requirements(self) -> Iterator[tuple[Result, RequirementResult]]:

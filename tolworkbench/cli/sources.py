@@ -20,7 +20,7 @@ from ..extract.assembly.joints import read_joints
 from ..extract.gears.measure_spec import split_kind
 from ..extract.geometry.parts import Parts
 from ..extract.measure_spec import heads, named, parse_spec, split_rate
-from ..extract.setup import Question
+from ..extract.setup import RequirementSpec
 from ..extract.sketches.layout import Sketches, numbering
 from ..extract.sketches.measure_spec import ask
 
@@ -90,7 +90,7 @@ def _sketch_for(
     for sketch in cited[1:]:
         try:
             for spec in specs:
-                ask(Sketches(sketch, numbering(document)), spec, Question("", spec))
+                ask(Sketches(sketch, numbering(document)), spec, RequirementSpec("", spec))
         except ToleranceError:
             continue
         return sketch

@@ -11,7 +11,7 @@ import numpy as np
 from ..cad.compat import DocumentObject
 from ..cad.object_types import is_sketch
 from ..cad.paths import Target, Tree, is_datum
-from ..model.display_mesh import Scenery, Skin, Stroke
+from ..model.display_mesh import DisplayMesh, Skin, Stroke
 from .geometry.solids import leaves
 from .sketches.layout import Sketches
 from .sketches.plane import world_matrix
@@ -20,12 +20,12 @@ from .sketches.plane import world_matrix
 _SAG, _TURN = 5e-4, 0.4
 
 
-def read_scenery(source: DocumentObject, skeletons: Iterable[Any] = ()) -> Scenery:
+def read_display_mesh(source: DocumentObject, skeletons: Iterable[Any] = ()) -> DisplayMesh:
     """With the shapes of `skeletons`. Hidden parts are left out, unless all are hidden."""
     if is_sketch(source):
         names = Sketches(source, {}).planes
         strokes = (s for name in names for s in _of_sketch(source.Document.getObject(name)))
-        return Scenery(strokes=tuple(strokes), plane=world_matrix(source)[:3, :3].T)
+        return DisplayMesh(strokes=tuple(strokes), plane=world_matrix(source)[:3, :3].T)
     tree = Tree(source)
     targets = [
         Target(part, outer, inner, "")
@@ -37,7 +37,7 @@ def read_scenery(source: DocumentObject, skeletons: Iterable[Any] = ()) -> Scene
     shapes = [(target.part.Name, tree.shape(target)) for target in visible or targets]
     shapes += [("", shape) for shape in skeletons]
     size = max((shape.BoundBox.DiagonalLength for _, shape in shapes), default=0.0)
-    return Scenery(
+    return DisplayMesh(
         tuple(_skin(name, shape, size) for name, shape in shapes if shape.Faces),
         tuple(Stroke(_traced(e)) for _, shape in shapes if not shape.Faces for e in shape.Edges),
     )

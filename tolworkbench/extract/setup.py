@@ -13,7 +13,7 @@ from ..standards.fit_text import ENDING
 from ..standards.zone_text import characteristic_of
 
 
-class Question(NamedTuple):
+class RequirementSpec(NamedTuple):
     """A requirement as a study stores it: on one or two references, or on a joint by name.
 
     In a sketch it is on the elements or the dimension that `subject` names; a dimension has a
@@ -34,7 +34,7 @@ class Question(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Entry:
+class ToleranceEntry:
     """A tolerance on the dimension of a name, or on the elements in `references`.
 
     For a zone, the first reference is its feature and the others are its datums, in the order of

@@ -12,7 +12,7 @@ from ..cad.compat import DocumentObject
 from ..cad.object_types import TopLevel
 from ..objects.transaction import transaction
 from ..study.api import Study
-from ..study.store import Stored
+from ..study.store import StudyStore
 from . import preferences
 from .recorder import MODULES, record
 from .selection import Context
@@ -35,7 +35,7 @@ def run(
     with _undo_step(action, context):
         exec("\n".join([*opening, *needed]), names)
         study = names["study"].object
-        Stored(study).witness()
+        StudyStore(study).record_references()
         # A line that sets a property leaves it touched, and a recompute would solve the assembly.
         for obj in (*study.Group, study):
             if obj.TypeId.endswith("Python"):

@@ -13,7 +13,7 @@ from PySide import QtCore, QtWidgets
 
 from ..errors import Cancelled
 from ..model.result import Result
-from ..model.settings import Running
+from ..model.settings import RunOptions
 from ..study.analysis import Analysis
 from .text import translate
 
@@ -38,13 +38,13 @@ def solved(analysis: Analysis, action: str) -> Result:
     return worked(analysis.result, action)
 
 
-def worked(work: Callable[[Running], T], action: str) -> T:
+def worked(work: Callable[[RunOptions], T], action: str) -> T:
     """`work` runs on another thread, and so must need nothing of FreeCAD. Raises `Cancelled` if the
     user does, and shows no dialog if it is quick."""
     progress, executor = _Progress(), ThreadPoolExecutor(1, "tolworkbench")
     # Garbage is collected on whichever thread is busy, and a widget must not die on the worker.
     gc.freeze()
-    future = executor.submit(work, Running(progress.report))
+    future = executor.submit(work, RunOptions(progress.report))
     future.add_done_callback(lambda _future: gc.unfreeze())
     executor.shutdown(wait=False)
     if wait([future], _QUIET_SECONDS).done:

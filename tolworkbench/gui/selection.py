@@ -20,7 +20,7 @@ from ..model.sketch import DIMENSIONS, Constraint
 from ..objects import schema
 from ..solve.sketches.dimensioning import unit_of
 from ..study.api import Study, studies
-from ..study.store import Stored
+from ..study.store import StudyStore
 from . import units
 from .text import translate
 
@@ -47,7 +47,7 @@ class Context(NamedTuple):
 
     @staticmethod
     def of(study: Study) -> Context:
-        return Context(Stored(study.object).source(), study)
+        return Context(StudyStore(study.object).source(), study)
 
 
 def picks() -> Iterator[Pick]:
@@ -119,7 +119,7 @@ def features(studied: DocumentObject) -> list[str]:
 def sketch_dimensions(context: Context) -> list[Constraint]:
     """Those of the sketch under study, and of the sketches that it builds on."""
     if context.study:
-        sketches = Stored(context.study.object).bare_setup().read_sketches()
+        sketches = StudyStore(context.study.object).bare_setup().read_sketches()
     else:
         sketches = Sketches(context.source, numbering(context.source.Document))
     return [c for c in sketches.layout().constraints if c.type in DIMENSIONS and c.name]

@@ -60,15 +60,17 @@ def _refresh(document: Any) -> None:
     from ..errors import ToleranceError
     from ..objects import outputs
     from ..study.api import studies
-    from ..study.store import Stored
+    from ..study.store import StudyStore
     from .view_providers import attach
 
     for study in studies(document):
         # A link may have been picked again in the property editor.
-        Stored(study.object).witness()
+        StudyStore(study.object).record_references()
         told = [tell for obj, tell in listeners if obj == study.object]
         try:
-            glance = Stored(study.object).at_saved_pose() if told or study.object.Written else None
+            glance = (
+                StudyStore(study.object).at_saved_pose() if told or study.object.Written else None
+            )
         except ToleranceError:
             glance = None
         if study.object.Written:

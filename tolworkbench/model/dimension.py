@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from .distribution import Scatter
+from .distribution import Distribution
 from .geometry import Array
-from .location import NOWHERE, Site
+from .location import NOWHERE, Location
 from .mechanism import Feature
 
 MM = "mm"
@@ -81,7 +81,7 @@ class Dimension:
     zone: str = ""
     shares: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
-    site: Site = NOWHERE
+    location: Location = NOWHERE
     gearing: Gearing | None = None
     is_held: bool = False
     surface: Feature | None = None
@@ -142,4 +142,4 @@ class Tolerance:
     specification: Specification = Specification("", "none", "")
     distribution: str = ""
     size: float = 0.0
-    scatter: Scatter | None = None
+    scatter: Distribution | None = None

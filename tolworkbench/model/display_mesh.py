@@ -26,7 +26,7 @@ class Stroke(NamedTuple):
     is_construction: bool = False
 
 
-class Scenery(NamedTuple):
+class DisplayMesh(NamedTuple):
     """The rows of `plane` are the axes of a sketch."""
 
     skins: tuple[Skin, ...] = ()

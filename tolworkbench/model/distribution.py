@@ -12,7 +12,7 @@ from ..libraries import require
 from .geometry import Array
 
 
-class Scatter(NamedTuple):
+class Distribution(NamedTuple):
     """Deviations are `middle` plus `half` times a variate whose limits are -1 and 1.
 
     That has its mode at `peak`, and its limits 6 `cp` σ apart. A `measured` one has `values`, which

@@ -11,7 +11,7 @@ from .mechanism import Feature
 Point = tuple[float, ...]
 
 
-class Site(NamedTuple):
+class Location(NamedTuple):
     """`elements` are paths as a study takes them: `Boom.Face3`, `Sketch.Line7`, `Sketch.Line7.end`.
 
     `points` are in the world, at the saved pose: the two ends of a length, which lie its nominal
@@ -28,26 +28,26 @@ class Site(NamedTuple):
         return tuple(sum(own) / len(own) for own in zip(*self.points, strict=True)) or None
 
 
-NOWHERE = Site()
+NOWHERE = Location()
 
 
-def site_of(features: Sequence[Feature], *points: Array) -> Site:
+def location_of(features: Sequence[Feature], *points: Array) -> Location:
     """With no points, it is at the last feature."""
-    return Site(
+    return Location(
         tuple({feature.element: None for feature in features if feature.element}),
         tuple([tuple(point.tolist()) for point in points or [features[-1].origin]]),
     )
 
 
-def site_between(first: Feature, second: Feature, start: Array, end: Array) -> Site:
+def location_between(first: Feature, second: Feature, start: Array, end: Array) -> Location:
     feet = tuple(first.origin.tolist()), tuple(second.origin.tolist())
-    return site_of((first, second), start, end)._replace(feet=feet)
+    return location_of((first, second), start, end)._replace(feet=feet)
 
 
-def site_across(features: Sequence[Feature], kind: str) -> Site:
+def location_across(features: Sequence[Feature], kind: str) -> Location:
     """The `radius` or the `diameter` of the first, which passes through its rim if it is an arc."""
     first = features[0]
     rim = across(first.outline[:1] - first.origin, first.direction).sum(axis=0)
     outward = rim / length(rim) if length(rim) > first.radius / 2 else None
     arm = first.radius * (perpendicular(first.direction) if outward is None else outward)
-    return site_of(features, first.origin - arm * (kind == "diameter"), first.origin + arm)
+    return location_of(features, first.origin - arm * (kind == "diameter"), first.origin + arm)

@@ -116,7 +116,7 @@ class Pair:
 
     `value` is the distance between the surfaces, the angle in radians, the pinion's pitch radius,
     the screw's lead, or for gears the first radius over the second, negative for a belt. `radii`
-    are those that a distance is measured from. A rack comes before its pinion. `touch` is
+    are those that a distance is measured from. A rack comes before its pinion. `contact_point` is
     set for a contact of the study, and is where its parts touch. `limits` are those of its
     coordinates, in mm and degrees. `open_by` is a gap along a pivot that no solve can close.
     """
@@ -128,14 +128,14 @@ class Pair:
     frames: tuple[Frame, Frame]
     value: float = 0.0
     radii: tuple[float, float] = (0.0, 0.0)
-    touch: Array | None = None
+    contact_point: Array | None = None
     limits: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     open_by: float = 0.0
 
     @property
     def is_pin(self) -> bool:
         """Whether it is a pin that floats in a hole."""
-        return self.touch is not None and self.kind is PairKind.CYLINDRICAL
+        return self.contact_point is not None and self.kind is PairKind.CYLINDRICAL
 
     @property
     def bodies(self) -> tuple[Body, Body]:

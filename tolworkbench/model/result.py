@@ -8,7 +8,7 @@ from typing import Any
 
 from ..errors import InputError
 from .geometry import Array
-from .location import NOWHERE, Site
+from .location import NOWHERE, Location
 from .requirement import Limits
 
 GROUPINGS = {"part": "owner", "kind": "kind", "specification": "specification"}
@@ -49,7 +49,7 @@ class Contributor:
     shaft: str = ""
     section: str = ""
     factor: float | None = None
-    _site: Site = field(default=NOWHERE, compare=False, repr=False)
+    _location: Location = field(default=NOWHERE, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -189,13 +189,13 @@ class RequirementResult:
     play_components: Mapping[str, float | None]
     contact_state: tuple[ContactState, ...]
     _key: str
-    _location: tuple[float, ...]
+    _measured_point: tuple[float, ...]
     exact_worst_case: tuple[float | None, ...] | None = None
     monte_carlo: MonteCarlo | None = None
     sweep: Sweep | None = None
     sections: tuple[Section, ...] = ()
     _criterion: str = field(default="", compare=False, repr=False)
-    _site: Site = field(default=NOWHERE, compare=False, repr=False)
+    _location: Location = field(default=NOWHERE, compare=False, repr=False)
 
     def shares(self, by: str) -> dict[str, float]:
         """Per cent of the variance for each `part`, `kind` or `specification`, largest first.

@@ -39,7 +39,7 @@ class Settings(NamedTuple):
             yield f"A requirement passes only with a Cpk of {self.cpk:g} or more."
 
 
-class Running(NamedTuple):
+class RunOptions(NamedTuple):
     """How to run. `progress` is given the share that is done, and cancels by returning False."""
 
     progress: Callable[[float], object] | None = None

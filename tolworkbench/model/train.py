@@ -208,7 +208,7 @@ class Train:
         return ""
 
 
-class GearQuestion(NamedTuple):
+class GearRequirement(NamedTuple):
     """`names` are those of sections or shafts. An empty `unit` is that of the quantity."""
 
     key: str

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from ..cad.compat import DocumentObject
-from ..extract.setup import Entry
+from ..extract.setup import ToleranceEntry
 from ..extract.tolerances.drawings.writing import write_tolerance
 from ..model.allocation import Allocation
 from ..model.dimension import Dimension
@@ -19,7 +19,7 @@ def store(
     study: DocumentObject,
     allocation: Allocation,
     dimensions: Mapping[str, Dimension],
-    stored: Callable[[str], Sequence[Entry]],
+    stored: Callable[[str], Sequence[ToleranceEntry]],
     to_drawings: bool,
 ) -> list[str]:
     """`stored` gives the study's own entries of a name. Returns the drawings' dimensions that were

@@ -12,7 +12,7 @@ from FreeCAD import Vector
 from ..cad.compat import DocumentObject, Reference
 from ..cad.paths import title
 from ..errors import InputError, ModelError
-from ..extract.setup import Contact, Press, Question
+from ..extract.setup import Contact, Press, RequirementSpec
 from ..limits import MOST_POSES, MOST_SAMPLES
 from ..model.mechanism import Hold, Span
 from ..model.requirement import RATES, Limits
@@ -39,21 +39,23 @@ def checked_limits(name: str, limits: Sequence[float | None] | None) -> Limits |
     return None if lower is None and upper is None else (lower, upper)
 
 
-def add_requirement(study: DocumentObject, question: Question) -> None:
+def add_requirement(study: DocumentObject, requirement_spec: RequirementSpec) -> None:
     obj = schema.add_member(study, schema.REQUIREMENT)
-    schema.set_name(obj, question.name)
-    obj.Features = len(question.references)
-    _link(obj, question.references)
-    obj.Subject, obj.Place = question.subject, question.place
-    obj.Joint = study.Document.getObject(question.joint) if question.joint else None
-    obj.Component, obj.Rate = question.component, question.rate
-    obj.Gearing = question.gearing
-    for side, limit in zip(("Lower", "Upper"), question.limits or (None, None), strict=True):
+    schema.set_name(obj, requirement_spec.name)
+    obj.Features = len(requirement_spec.references)
+    _link(obj, requirement_spec.references)
+    obj.Subject, obj.Place = requirement_spec.subject, requirement_spec.place
+    obj.Joint = study.Document.getObject(requirement_spec.joint) if requirement_spec.joint else None
+    obj.Component, obj.Rate = requirement_spec.component, requirement_spec.rate
+    obj.Gearing = requirement_spec.gearing
+    for side, limit in zip(
+        ("Lower", "Upper"), requirement_spec.limits or (None, None), strict=True
+    ):
         setattr(obj, f"Has{side}Limit", limit is not None)
         setattr(obj, f"{side}Limit", limit or 0.0)
 
 
-def questions(study: DocumentObject) -> list[Question]:
+def requirement_specs(study: DocumentObject) -> list[RequirementSpec]:
     found = []
     for obj in schema.members(study, schema.REQUIREMENT):
         name = schema.name_of(obj)
@@ -64,7 +66,7 @@ def questions(study: DocumentObject) -> list[Question]:
             obj.UpperLimit if obj.HasUpperLimit else None,
         )
         found.append(
-            Question(
+            RequirementSpec(
                 key=obj.Name,
                 name=name,
                 references=[_linked(obj, number + 1) for number in range(obj.Features)],

@@ -13,7 +13,7 @@ from ..cad.compat import DocumentObject
 from ..cad.object_types import TopLevel, loose_parts
 from ..errors import InputError
 from ..model.result import Result
-from ..report.contents import Subject
+from ..report.contents import ReportSubject
 from ..report.document import labels, motion_sheets, pages, sheets, view_settings
 from . import schema
 from .snapshot import SHEET
@@ -64,7 +64,7 @@ def write(study: DocumentObject, result: Result) -> None:
     _mark_pages(study)
 
 
-def write_pages(study: DocumentObject, subject: Subject) -> None:
+def write_pages(study: DocumentObject, subject: ReportSubject) -> None:
     """Pages are reused too, and keep whatever the user has added to them."""
     unused = {page.Shows: page for page in schema.members(study, schema.PAGE)}
     picture = subject.picture(pages.VIEW)

@@ -16,7 +16,13 @@ from ..errors import ModelError, ToleranceError
 from ..extract.references.elements import Elements
 from ..extract.references.names import Dimensions, Objects
 from ..extract.references.sketches import Picks, moved_name
-from ..extract.references.status import SAME, Fate, Verdict, Witness, is_replaced
+from ..extract.references.status import (
+    SAME,
+    ReferenceCheck,
+    ReferenceRecord,
+    ReferenceStatus,
+    is_replaced,
+)
 from ..extract.setup import Finding
 from ..model.dimension import Dimension
 from ..study.problems import Setup
@@ -42,19 +48,19 @@ _GONE = {
 
 
 class _Claim(NamedTuple):
-    """One thing that an object refers to. `witness` gives None while there is nothing to record.
+    """One thing that an object refers to. `record` gives None while there is nothing to record.
 
     An assumed one is never refused, as the user did not ask for it.
     """
 
     key: str
     words: str
-    witness: Callable[[], Witness | None]
-    verdict: Callable[[Witness], Verdict]
+    record: Callable[[], ReferenceRecord | None]
+    verdict: Callable[[ReferenceRecord], ReferenceCheck]
     is_assumed: bool = False
 
 
-class Witnesses:
+class References:
     """For one reading of the document. Without `dimensions`, their names are not checked."""
 
     def __init__(
@@ -65,7 +71,9 @@ class Witnesses:
 
     def findings(self) -> Iterator[Finding]:
         """A trial leaves out the requirement or the tolerance that it replaces."""
-        asked = {own.key for own in self._setup.questions} | {e.key for e in self._setup.entries}
+        asked = {own.key for own in self._setup.requirement_specs} | {
+            e.key for e in self._setup.entries
+        }
         for obj in self._holders:
             if (
                 schema.kind_of(obj) in (schema.REQUIREMENT, schema.TOLERANCE)
@@ -75,9 +83,9 @@ class Witnesses:
             stored = _stored(obj)
             for claim in self._claims(obj):
                 if claim.key in stored:
-                    if (verdict := _judged(obj, claim, stored[claim.key])).fate:
+                    if (verdict := _judged(obj, claim, stored[claim.key])).status:
                         yield _finding(obj, claim, verdict)
-                elif claim.key.startswith(LINK) and claim.witness():
+                elif claim.key.startswith(LINK) and claim.record():
                     text = (
                         f"{claim.words} was picked by hand. Whether it still points there is not "
                         "checked until the study is next edited or its results are written."
@@ -96,9 +104,9 @@ class Witnesses:
             for claim in self._claims(obj):
                 was = stored.get(claim.key, {})
                 is_due = not was or claim.key.split()[0] in _GONE
-                if is_due or (renews and not _judged(obj, claim, was).fate):
+                if is_due or (renews and not _judged(obj, claim, was).status):
                     # A dimension that is missing for now may come back as another.
-                    was = was | (claim.witness() or {})
+                    was = was | (claim.record() or {})
                 kept |= {claim.key: was} if was else {}
             if not renews:
                 kept = stored | kept
@@ -114,8 +122,8 @@ class Witnesses:
             return
         words = f"'{schema.name_of(obj)}'" if kind == schema.REQUIREMENT else title(obj)
         for key, reference, _ in _links(obj) if not is_sketch(self._setup.source) else ():
-            witness = partial(self._elements.witness, reference)
-            yield _Claim(key, words, witness, partial(self._elements.verdict, reference=reference))
+            record = partial(self._elements.record, reference)
+            yield _Claim(key, words, record, partial(self._elements.verdict, reference=reference))
         if joint := getattr(obj, "Joint", None):
             yield self._of_object(f"{JOINT} {joint.Name}", words, joint)
         names = list(getattr(obj, "Dimensions", ()))
@@ -130,7 +138,7 @@ class Witnesses:
         elif picks := self._picks:
             for name in subject.split(","):
                 verdict = partial(picks.verdict, name=name)
-                yield _Claim(f"{PICK} {name}", words, partial(picks.witness, name), verdict)
+                yield _Claim(f"{PICK} {name}", words, partial(picks.record, name), verdict)
         yield from (self._of_name(NAME, words, name) for name in names)
 
     def _claims_of_study(self) -> Iterator[_Claim]:
@@ -140,7 +148,7 @@ class Witnesses:
         for key, obj in linked.items():
             if obj:
                 # Whatever stands in a link was put there by the user.
-                yield _Claim(key, "", partial(self._objects.witness, obj), lambda _: SAME)
+                yield _Claim(key, "", partial(self._objects.record, obj), lambda _: SAME)
         for row in self._setup.rows:
             claim = self._of_name(ROW, f"{row.dimension} in {row.place}", row.dimension)
             yield claim._replace(is_assumed=row.is_assumed and not row.distribution)
@@ -149,7 +157,7 @@ class Witnesses:
 
     def _of_object(self, key: str, words: str, obj: DocumentObject) -> _Claim:
         objects = self._objects
-        return _Claim(key, words, partial(objects.witness, obj), partial(objects.verdict, obj=obj))
+        return _Claim(key, words, partial(objects.record, obj), partial(objects.verdict, obj=obj))
 
     def _of_part(self, word: str, words: str, name: str) -> _Claim:
         """A row whose part is gone would lay out a gear that the assembly does not have."""
@@ -157,25 +165,27 @@ class Witnesses:
         if obj and (is_joint(obj) or hasattr(obj, "Placement")):
             return self._of_object(f"{word} {name}", words, obj)
 
-        def verdict(was: Witness) -> Verdict:
-            return Verdict(Fate.LOST, f"{was['object']} was deleted, or has another label now")
+        def verdict(was: ReferenceRecord) -> ReferenceCheck:
+            return ReferenceCheck(
+                ReferenceStatus.LOST, f"{was['object']} was deleted, or has another label now"
+            )
 
         return _Claim(f"{word} {name}", words, lambda: None, verdict)
 
     def _of_constraint(self, words: str, name: str, place: str) -> _Claim:
-        def witness() -> Witness | None:
+        def record() -> ReferenceRecord | None:
             found = self._picks and self._picks.sketches.constraint(name, place)
             return {"places": [found.place]} if found else None
 
-        def verdict(was: Witness) -> Verdict:
-            if not (self._picks and (now := witness())):
+        def verdict(was: ReferenceRecord) -> ReferenceCheck:
+            if not (self._picks and (now := record())):
                 return SAME
             successor = self._picks.sketches.constraint("", was["places"][0])
             return moved_name(
                 name, was["places"], now["places"], successor.name if successor else ""
             )
 
-        return _Claim(f"{CONSTRAINT} {name}", words, witness, verdict)
+        return _Claim(f"{CONSTRAINT} {name}", words, record, verdict)
 
     def _of_name(self, word: str, words: str, name: str) -> _Claim:
         """One whose dimension is gone passes: the analysis tells that it is not used."""
@@ -184,15 +194,15 @@ class Witnesses:
         # A joint's own values stay its own, wherever on its parts it is moved to.
         is_on_elements = not (obj and is_joint(obj))
 
-        def witness() -> Witness | None:
+        def record() -> ReferenceRecord | None:
             if dimensions is None:
                 return None
-            found = {"head": self._objects.witness(obj)} if obj else {}
+            found = {"head": self._objects.record(obj)} if obj else {}
             if dimension and is_on_elements:
-                found["dimension"] = dimensions.witness(name, dimension)
+                found["dimension"] = dimensions.record(name, dimension)
             return found or None
 
-        def verdict(was: Witness) -> Verdict:
+        def verdict(was: ReferenceRecord) -> ReferenceCheck:
             found = [SAME]
             if obj and "head" in was:
                 found.append(self._objects.verdict(was["head"], obj))
@@ -200,12 +210,14 @@ class Witnesses:
                 if dimension:
                     found.append(dimensions.verdict(old, name, dimension))
                 elif word == NAME and (new := dimensions.successor(old, name)):
-                    found.append(Verdict(Fate.LOST, f"{name} is called {new} now"))
-            return max(found, key=lambda own: own.fate)
+                    found.append(
+                        ReferenceCheck(ReferenceStatus.LOST, f"{name} is called {new} now")
+                    )
+            return max(found, key=lambda own: own.status)
 
-        return _Claim(f"{word} {name}", words, witness, verdict)
+        return _Claim(f"{word} {name}", words, record, verdict)
 
-    def _deleted(self, stored: dict[str, Witness]) -> dict[str, Witness]:
+    def _deleted(self, stored: dict[str, ReferenceRecord]) -> dict[str, ReferenceRecord]:
         """FreeCAD empties a link to a deleted object, as the user does to end its use."""
         study = self._study
         used = {key for key in (TABLE, LAYOUT) if getattr(study, key)}
@@ -246,7 +258,7 @@ class Witnesses:
 def examine(
     study: DocumentObject, setup: Setup, dimensions: Sequence[Dimension] | None
 ) -> list[Finding]:
-    return list(Witnesses(study, setup, dimensions).findings())
+    return list(References(study, setup, dimensions).findings())
 
 
 def forget(obj: DocumentObject, *words: str) -> None:
@@ -254,8 +266,8 @@ def forget(obj: DocumentObject, *words: str) -> None:
     _store(obj, {key: was for key, was in _stored(obj).items() if key.split()[0] not in words})
 
 
-def _store(obj: DocumentObject, witnesses: dict[str, Witness]) -> None:
-    text = json.dumps({"id": obj.ID, "of": witnesses}, ensure_ascii=False) if witnesses else ""
+def _store(obj: DocumentObject, records: dict[str, ReferenceRecord]) -> None:
+    text = json.dumps({"id": obj.ID, "of": records}, ensure_ascii=False) if records else ""
     if obj.Witness != text:
         obj.Witness = text
 
@@ -275,7 +287,7 @@ def _links(obj: DocumentObject) -> Iterator[tuple[str, Reference, bool]]:
             yield f"{LINK} {name} {index + 1}", (root, path), is_changed
 
 
-def _stored(obj: DocumentObject) -> dict[str, Witness]:
+def _stored(obj: DocumentObject) -> dict[str, ReferenceRecord]:
     """Less those of links that were picked again."""
     if not obj.Witness.strip():
         return {}
@@ -295,7 +307,7 @@ def _without_ids(value: Any) -> Any:
     return list(map(_without_ids, value)) if isinstance(value, list) else value
 
 
-def _judged(obj: DocumentObject, claim: _Claim, was: Witness) -> Verdict:
+def _judged(obj: DocumentObject, claim: _Claim, was: ReferenceRecord) -> ReferenceCheck:
     try:
         return claim.verdict(was)
     except (ValueError, LookupError, TypeError):
@@ -309,8 +321,8 @@ def _unreadable(obj: DocumentObject) -> ModelError:
     )
 
 
-def _finding(obj: DocumentObject, claim: _Claim, verdict: Verdict) -> Finding:
-    is_lost = verdict.fate is Fate.LOST and not claim.is_assumed
+def _finding(obj: DocumentObject, claim: _Claim, verdict: ReferenceCheck) -> Finding:
+    is_lost = verdict.status is ReferenceStatus.LOST and not claim.is_assumed
     loss = "has lost" if is_lost else "may have lost"
     what = "what it measures" if schema.kind_of(obj) == schema.REQUIREMENT else "its place"
     # The panel of a tolerance stays on its dimension.

@@ -9,17 +9,19 @@ from numbers import Real
 from ..cad.compat import DocumentObject
 from ..cad.paths import title
 from ..errors import InputError
-from ..extract.setup import Entry
+from ..extract.setup import ToleranceEntry
 from ..model.dimension import Correlation, Specification
 from . import schema
 from .transaction import remove
 
 
-def own_entry(dimension: str, text: str) -> Entry:
-    return Entry(dimension, Specification(text, "study", "the study", dimension))
+def own_entry(dimension: str, text: str) -> ToleranceEntry:
+    return ToleranceEntry(dimension, Specification(text, "study", "the study", dimension))
 
 
-def set_tolerance(study: DocumentObject, replaced: Sequence[Entry], entry: Entry | None) -> None:
+def set_tolerance(
+    study: DocumentObject, replaced: Sequence[ToleranceEntry], entry: ToleranceEntry | None
+) -> None:
     for key in {old.key for old in replaced}:
         remove(study.Document.getObject(key))
     if entry is not None:
@@ -32,8 +34,8 @@ def set_tolerance(study: DocumentObject, replaced: Sequence[Entry], entry: Entry
         obj.Label = f"Tolerance of {entry.dimension}"
 
 
-def tolerances(study: DocumentObject) -> list[Entry]:
-    found: dict[str, Entry] = {}
+def tolerances(study: DocumentObject) -> list[ToleranceEntry]:
+    found: dict[str, ToleranceEntry] = {}
     for obj in schema.members(study, schema.TOLERANCE):
         root, paths = obj.References or (None, [])
         references = [(root, path) for path in paths]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from ..model.display_mesh import Scenery
+from ..model.display_mesh import DisplayMesh
 from ..model.locus import Locus
 from ..model.result import (
     Contributor,
@@ -41,7 +41,7 @@ _PICTURE, _CHART = (WIDTH, 105.0), (87.0, 68.0)
 _MOST_ROWS, _MOST_JOINTS = 15, 50
 
 
-class Subject(NamedTuple):
+class ReportSubject(NamedTuple):
     """All that a report shows, as plain data. `facts` say what was analysed, and how it was set.
 
     `loci` are by the requirements' keys, and are worked out when they are called.
@@ -49,15 +49,17 @@ class Subject(NamedTuple):
 
     result: Result
     facts: Mapping[str, str]
-    scenery: Scenery
+    display_mesh: DisplayMesh
     loci: Mapping[str, Callable[[], Locus | None]]
 
     def picture(self, room: tuple[float, float]) -> Picture | None:
-        has_shape = self.scenery.skins or self.scenery.strokes
-        return Picture(self.scenery, self.result.requirements, room) if has_shape else None
+        has_shape = self.display_mesh.skins or self.display_mesh.strokes
+        return Picture(self.display_mesh, self.result.requirements, room) if has_shape else None
 
 
-def chapters(subjects: Sequence[Subject], faults: Sequence[str], in_full: bool) -> list[Chapter]:
+def chapters(
+    subjects: Sequence[ReportSubject], faults: Sequence[str], in_full: bool
+) -> list[Chapter]:
     """A spreadsheet has every row and column `in_full`; a document has those that are read."""
     missing: list[Block] = [Verdict(False, "This report is incomplete."), Bullets(faults)]
     return [
@@ -101,7 +103,7 @@ def table_note(r: RequirementResult, shown: int) -> str:
     return others * bool(rest) + f"Sensitivities are {unit}per unit of the dimension."
 
 
-def _study(subject: Subject, in_full: bool) -> Iterator[Chapter]:
+def _study(subject: ReportSubject, in_full: bool) -> Iterator[Chapter]:
     result, picture = subject.result, subject.picture(_PICTURE)
     yield Chapter(result.name, list(_summary(subject, picture, in_full)), is_opening=True)
     for r in result.requirements:
@@ -123,7 +125,7 @@ def _study(subject: Subject, in_full: bool) -> Iterator[Chapter]:
     )
 
 
-def _summary(subject: Subject, picture: Picture | None, in_full: bool) -> Iterator[Block]:
+def _summary(subject: ReportSubject, picture: Picture | None, in_full: bool) -> Iterator[Block]:
     result = subject.result
     yield Table((), list(subject.facts.items()))
     if result.goes_together is False:

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.display_mesh import Scenery
+from ..model.display_mesh import DisplayMesh
 from ..model.geometry import Array, cross, unit
-from ..model.location import Site
+from ..model.location import Location
 from ..model.result import Contributor, RequirementResult
 from .charts import Figure, Style
 from .shading import Shaded, shade
@@ -52,15 +52,19 @@ class Picture:
 
     def __init__(
         self,
-        scenery: Scenery,
+        display_mesh: DisplayMesh,
         requirements: Sequence[RequirementResult],
         room: tuple[float, float],
     ) -> None:
-        self._scenery, self._requirements = scenery, requirements
-        sites = [s for r in requirements for s in (r._site, *(c._site for c in leading(r)))]
-        drawn = [s.points for s in scenery.skins] + [s.points for s in scenery.strokes]
-        points = np.vstack([*drawn, *(site.points for site in sites if site.points)])
-        self._axes = _viewpoint(points) if scenery.plane is None else scenery.plane
+        self._display_mesh, self._requirements = display_mesh, requirements
+        locations = [
+            s for r in requirements for s in (r._location, *(c._location for c in leading(r)))
+        ]
+        drawn = [s.points for s in display_mesh.skins] + [s.points for s in display_mesh.strokes]
+        points = np.vstack(
+            [*drawn, *(location.points for location in locations if location.points)]
+        )
+        self._axes = _viewpoint(points) if display_mesh.plane is None else display_mesh.plane
         seen = points @ self._axes.T
         extent = np.maximum(np.ptp(seen, axis=0)[:2], 1e-6)
         self._scale = float(((np.array(room) - 2 * _MARGIN) / extent).min())
@@ -103,11 +107,11 @@ class Picture:
         axes = figure.add_axes((0, 0, 1, 1), autoscale_on=False)
         axes.set(xlim=(0, self.size[0]), ylim=(0, self.size[1]))
         axes.set_axis_off()
-        if self._scenery.skins:
+        if self._display_mesh.skins:
             pixels = self._pixels(r.shares("part") if r else {})
             up, across = ((-0.5 / _PIXELS_A_MM, (n - 0.5) / _PIXELS_A_MM) for n in pixels.shape[:2])
             axes.imshow(pixels[::-1], extent=(*across, *up), aspect="auto", interpolation="none")
-        for points, is_construction in self._scenery.strokes:
+        for points, is_construction in self._display_mesh.strokes:
             look = {"lw": 0.6, "ls": "--", "alpha": 0.6} if is_construction else {"lw": 1.1}
             marker = "." * (len(points) == 1)
             axes.plot(*self.on_paper(points).T[:2], color=style.ink, marker=marker, **look)
@@ -125,7 +129,7 @@ class Picture:
             axes.text(*centre, number, size=9, color=style.ink, ha="center", va="center_baseline")
 
     def key(self) -> str:
-        tint = " Orange: parts, by their share." * bool(self._scenery.skins)
+        tint = " Orange: parts, by their share." * bool(self._display_mesh.skins)
         tint += " Hatched: cut open." * self._view[1]
         return f"Red: what is measured. Blue: the numbered contributors.{tint}"
 
@@ -134,7 +138,7 @@ class Picture:
         """And whether it is cut open, through what is measured, to show the parts that matter."""
         skins = [
             skin._replace(points=self.on_paper(skin.points) * _PIXELS_A_MM)
-            for skin in self._scenery.skins
+            for skin in self._display_mesh.skins
         ]
         width, height = (round(side * _PIXELS_A_MM) for side in self.size)
         owners = {c.owner for r in self._requirements for c in leading(r)}
@@ -147,7 +151,9 @@ class Picture:
         if hidden(whole):
             normal = self._axes[:, np.abs(self._axes[2]).argmax()]
             # Off by a hair, as the place may well lie on a face that is square to the view.
-            level = normal @ self.on_paper(self._requirements[0]._location) * _PIXELS_A_MM - 0.37
+            level = (
+                normal @ self.on_paper(self._requirements[0]._measured_point) * _PIXELS_A_MM - 0.37
+            )
             opened = shade(skins, width, height, np.append(-normal[:2], level) / normal[2])
             if hidden(opened) < hidden(whole):
                 return opened, True
@@ -155,7 +161,7 @@ class Picture:
 
     def _pixels(self, shares: dict[str, float]) -> Any:
         shaded, most = self._view[0], max(shares.values(), default=1.0)
-        blame = np.array([shares.get(skin.owner, 0.0) / most for skin in self._scenery.skins])
+        blame = np.array([shares.get(skin.owner, 0.0) / most for skin in self._display_mesh.skins])
         colours = _PLAIN + np.sqrt(blame)[:, None] * (_TO_BLAME - _PLAIN)
         pixels = np.full((*shaded.skin.shape, 3), 255, dtype=np.uint8)
         is_part = shaded.skin >= 0
@@ -172,7 +178,7 @@ class Picture:
         """The share of a balloon at each spot that would cover something."""
         is_used = self._view[0].skin[::_PIXELS_A_MM, ::_PIXELS_A_MM] >= 0
         last = np.array(is_used.shape[::-1]) - 1
-        for stroke in self._scenery.strokes:
+        for stroke in self._display_mesh.strokes:
             points = self.on_paper(stroke.points)[:, :2]
             lengths = np.append(0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum())
             steps = np.arange(0, lengths[-1] + 0.5, 0.5)
@@ -185,17 +191,17 @@ class Picture:
     def _marks(self, r: RequirementResult) -> dict[int, _Mark]:
         """By number, with the requirement's as 0. One that would lie on another steps aside, as
         those of a stack along a shaft all would."""
-        sites = [r._site if r._site.points else Site(points=(r._location,))]
+        locations = [r._location if r._location.points else Location(points=(r._measured_point,))]
         marks: dict[int, _Mark] = {}
-        for number, site in enumerate([*sites, *(c._site for c in leading(r))]):
-            if not site.points:
+        for number, location in enumerate([*locations, *(c._location for c in leading(r))]):
+            if not location.points:
                 continue
-            ends = self.on_paper(site.points)[:, :2]
+            ends = self.on_paper(location.points)[:, :2]
             run = ends[-1] - ends[0]
             aside = np.array([-run[1], run[0]]) / (math.hypot(*run) or 1.0)
             places = (ends + _STEP * steps * aside for steps in (0, 1, -1, 2, -2, 3, -3, 4, -4))
             free = (p for p in places if not any(_lies_on(p, m.ends) for m in marks.values()))
-            moved, feet = next(free, ends), self.on_paper(site.feet or site.points)[:, :2]
+            moved, feet = next(free, ends), self.on_paper(location.feet or location.points)[:, :2]
             marks[number] = _Mark(moved, np.stack([feet, ends, moved], axis=1))
         return marks
 

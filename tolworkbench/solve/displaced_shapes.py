@@ -14,18 +14,18 @@ from ..model.fit import Fit
 from ..model.geometry import Array, cross, length, small_motion
 from ..model.mechanism import Feature
 from ..model.sketch import Curve, Form, Pick, Spot
-from .assembly.solution import Solution
+from .assembly.solution import AssemblySolution
 from .assembly.topology import Node, node
 from .motion.dual_quaternions import from_posture
 from .play.requirement import Play
 from .sketches.solution import SketchSolution
-from .stackup.sensitivities import Answer, Solved
+from .stackup.linear_model import LinearModel, Solved
 from .stackup.stackup import Stacker
 
 _POINTS_ON_A_ROUND = 49
 
 
-class Ghost(NamedTuple):
+class DisplacedShape(NamedTuple):
     """`points` are where a requirement's features go. `motions` has each part's 4 × 4 matrix from
     the saved pose, and `strokes` the points along each curve of a sketch. All are in the world."""
 
@@ -34,26 +34,26 @@ class Ghost(NamedTuple):
     strokes: Mapping[str, Array] = {}
 
 
-class Displaced(NamedTuple):
+class Displacement(NamedTuple):
     """The linear model with some errors. No joint or measured point moves further than `travel`.
 
     `magnified` gives it with every displacement times a factor; 0 is the saved pose.
     """
 
     travel: float
-    magnified: Callable[[float], Ghost]
+    magnified: Callable[[float], DisplacedShape]
 
 
-class AssemblyGhosts:
-    def __init__(self, solution: Solution, key: str) -> None:
+class AssemblyShapes:
+    def __init__(self, solution: AssemblySolution, key: str) -> None:
         self._solution = solution
         response = next(own for own in solution.responses if own.requirement.key == key)
         measure = response.measure
         ends = [f for term in measure.terms for f in (term.first, term.second) if f]
-        points = measure.ends or [measure.location]
+        points = measure.ends or [measure.measured_point]
         self._marks = list(zip([ends[0], ends[-1]][-len(points) :], points, strict=True))
 
-    def posed(self, posture: Array) -> Ghost:
+    def posed(self, posture: Array) -> DisplacedShape:
         motions = {}
         for body, motion in from_posture(posture, self._solution.model.bodies).items():
             matrix = np.eye(4)
@@ -62,11 +62,13 @@ class AssemblyGhosts:
             )
             motions[body.name] = matrix
         points = [motions[f.body.name][:3] @ [*point, 1.0] for f, point in self._marks]
-        return Ghost(np.array(points), motions)
+        return DisplacedShape(np.array(points), motions)
 
-    def displaced(self, errors: Mapping[Dimension, float], fits: Mapping[Fit, Array]) -> Displaced:
+    def displaced(
+        self, errors: Mapping[Dimension, float], fits: Mapping[Fit, Array]
+    ) -> Displacement:
         solution = self._solution
-        opened = {s: rows for own in solution.openings for s, rows in own.opened(fits).items()}
+        opened = {s: rows for own in solution.fit_loads for s, rows in own.opened(fits).items()}
         twists: defaultdict[Node, Array] = defaultdict(lambda: np.zeros(6))
         for block, structure in solution.structures.items():
             deviations = np.array([errors.get(d, 0.0) for d in structure.dimensions])
@@ -85,22 +87,22 @@ class AssemblyGhosts:
         shifts = np.array([shift(*mark) for mark in self._marks])
         joints = (shift(f, f.origin) for pair in solution.model.pairs for f in pair.features)
 
-        def magnified(factor: float) -> Ghost:
+        def magnified(factor: float) -> DisplacedShape:
             motions = {
                 b.name: small_motion(factor * twists[node(b)])[0] for b in solution.model.bodies
             }
-            return Ghost(points + factor * shifts, motions)
+            return DisplacedShape(points + factor * shifts, motions)
 
-        return Displaced(max(map(length, (*shifts, *joints))), magnified)
+        return Displacement(max(map(length, (*shifts, *joints))), magnified)
 
 
-class SketchGhosts:
+class SketchShapes:
     def __init__(self, solution: SketchSolution, key: str) -> None:
         self._solution, self._columns = solution, solution.statics.nodes.columns
         picks = next(own.picks for own in solution.measures if own.key == key)
         self._picks = [pick for pick in picks if not pick.curve.is_axis] or list(picks)
 
-    def posed(self, posture: Array) -> Ghost:
+    def posed(self, posture: Array) -> DisplacedShape:
         """The posture is the sketch's coordinates."""
         curves = (c for c in self._solution.layout.curves if not c.is_axis)
         strokes = {
@@ -109,15 +111,17 @@ class SketchGhosts:
             if curve.form not in (Form.POINT, Form.OTHER)
         }
         points = [self._in_world(pick.curve, self._middle(pick, posture)) for pick in self._picks]
-        return Ghost(np.array(points), strokes=strokes)
+        return DisplacedShape(np.array(points), strokes=strokes)
 
-    def displaced(self, errors: Mapping[Dimension, float], fits: Mapping[Fit, Array]) -> Displaced:
+    def displaced(
+        self, errors: Mapping[Dimension, float], fits: Mapping[Fit, Array]
+    ) -> Displacement:
         statics = self._solution.statics
         deviations = np.array([errors.get(d, 0.0) for d in statics.dimensions])
-        opened = statics.settings @ deviations + self._solution.openings.opened(fits)
+        opened = statics.settings @ deviations + self._solution.fit_loads.opened(fits)
         motion = np.zeros(len(statics.coordinates))
         motion[statics.in_use] = statics.inverse @ opened
-        return Displaced(
+        return Displacement(
             max(length(motion[list(own)]) for own in self._columns.values()),
             lambda factor: self.posed(statics.coordinates + factor * motion),
         )
@@ -146,33 +150,37 @@ class SketchGhosts:
         return points @ matrix[:, :2].T + matrix[:, 2] * curve.depth + matrix[:, 3]
 
 
-Ghosts = AssemblyGhosts | SketchGhosts
+DisplacedShapes = AssemblyShapes | SketchShapes
 
 
-def ghosts_of(solution: Solved | None, key: str) -> Ghosts | None:
+def displaced_shapes_of(solution: Solved | None, key: str) -> DisplacedShapes | None:
     """For the requirement of this key; None for one of gears, or one tied to an ellipse."""
-    if isinstance(solution, Solution) and any(r.key == key for r in solution.model.requirements):
-        return AssemblyGhosts(solution, key)
+    if isinstance(solution, AssemblySolution) and any(
+        r.key == key for r in solution.model.requirements
+    ):
+        return AssemblyShapes(solution, key)
     if isinstance(solution, SketchSolution) and not solution.needs_fallback:
-        return SketchGhosts(solution, key)
+        return SketchShapes(solution, key)
     return None
 
 
 def worst_case(
-    ghosts: Ghosts, stacker: Stacker, answer: Answer, sense: float
-) -> tuple[float, Displaced]:
+    displaced_shapes: DisplacedShapes, stacker: Stacker, linear_model: LinearModel, sense: float
+) -> tuple[float, Displacement]:
     """At the high end for a `sense` of 1, and at the low for -1; with the requirement's value."""
-    dimensions, rates = answer.dimensions, answer.sensitivities
+    dimensions, rates = linear_model.dimensions, linear_model.sensitivities
     (errors,) = stacker.variation.farthest(dimensions, sense * rates[None], {})
     # What has no effect has no worse limit, and would only clutter the picture.
     errors[(rates == 0) & np.array([not d.zone for d in dimensions], dtype=bool)] = 0.0
-    loadings = [] if stacker.settings.is_centred else answer.loadings
-    fits = Play([own._replace(cases=sense * own.cases[:1]) for own in loadings], stacker.clearances)
+    load_cases = [] if stacker.settings.is_centred else linear_model.load_cases
+    fits = Play(
+        [own._replace(cases=sense * own.cases[:1]) for own in load_cases], stacker.clearances
+    )
     work = sum(
         float(wrench @ fits.twists[fit])
-        for own in loadings
-        for fit, wrench in zip(own.slack.fits, own.cases[0], strict=True)
+        for own in load_cases
+        for fit, wrench in zip(own.fit_group.fits, own.cases[0], strict=True)
     )
-    value = answer.nominal + float(rates @ errors) + work / UNIT_SIZE[answer.unit]
+    value = linear_model.nominal + float(rates @ errors) + work / UNIT_SIZE[linear_model.unit]
     own = dict(zip(dimensions, errors.tolist(), strict=True))
-    return value, ghosts.displaced(own, fits.twists)
+    return value, displaced_shapes.displaced(own, fits.twists)

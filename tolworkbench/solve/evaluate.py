@@ -14,23 +14,23 @@ from ..errors import InputError
 from ..model.dimension import DEG, Dimension
 from ..model.geometry import Array
 from ..model.result import MonteCarlo, RequirementResult, Sweep
-from ..model.settings import Plan, Running
+from ..model.settings import Plan, RunOptions
 from . import evaluation_notes
 from .assembly.motion import MovingAssembly
-from .assembly.solution import Solution
+from .assembly.solution import AssemblySolution
 from .monte_carlo import runner
 from .monte_carlo.accumulator import ranges_about
-from .monte_carlo.contact_states import Rooms, Seating, Strain, loose_parts
+from .monte_carlo.contact_states import ContactStates, RadialClearances, Strain, loose_parts
 from .monte_carlo.loop_closure import linearise
 from .monte_carlo.runner import Job
 from .motion.continuation import Follower
-from .motion.sweep import OK, Station, Stations
+from .motion.sweep import OK, SweepPose, SweepSolver
 from .motion.system import Moving, Recorder, System
 from .sketches.motion import MovingSketch
 from .sketches.solution import SketchSolution
-from .stackup.sensitivities import Solved
-from .stackup.stackup import Figures, Stacker
-from .tolerances.sampler import Drawer
+from .stackup.linear_model import Solved
+from .stackup.stackup import Stacker, StackUp
+from .tolerances.sampler import DeviationSampler
 
 _PILOT, _POSES_AT_ONCE = 512, 50
 # No block of a study has this number, so the pilot's samples are not among them.
@@ -40,7 +40,7 @@ _PILOT_BLOCK = 2**40
 class Motion:
     def __init__(self, solution: Solved, stacker: Stacker, plan: Plan) -> None:
         self._solution, self._plan = solution, plan
-        self._swept: list[Station] = []
+        self._swept: list[SweepPose] = []
         dimensions = {dimension.name: dimension for dimension in solution.dimensions}
         self._varying = stacker.variation.varying(list(dimensions.values()))
         drivers = list(dict.fromkeys([*plan.spans, *plan.speeds]))
@@ -59,49 +59,59 @@ class Motion:
             moving, recorder, dict(zip(drivers, (speeds * seconds).tolist(), strict=True)), factors
         )
         follower = Follower(self._system, reaches)
-        self._stations = Stations(moving, follower, plan.speeds, speeds * seconds, plan.rates)
+        self._sweep_solver = SweepSolver(
+            moving, follower, plan.speeds, speeds * seconds, plan.rates
+        )
 
     def notes(self) -> list[str]:
         return self._moving.notes() if self._plan.spans else []
 
     @cached_property
-    def saved(self) -> Station:
-        return self._stations.saved(self._solution)
+    def saved(self) -> SweepPose:
+        return self._sweep_solver.saved(self._solution)
 
-    def along(self, report: Callable[[float], None]) -> list[tuple[str, Station]]:
+    def along(self, report: Callable[[float], None]) -> list[tuple[str, SweepPose]]:
         """The poses of the sweep, with where each is. They are solved once."""
         spans = self._plan.spans
         grid = list(itertools.product(*(np.linspace(*span).tolist() for span in spans.values())))
         if spans and not self._swept:
             found = {}
-            for place, station in self._stations.along(list(spans.values())):
-                found[place] = station
+            for place, sweep_pose in self._sweep_solver.along(list(spans.values())):
+                found[place] = sweep_pose
                 report(len(found) / len(grid))
             self._swept = [found[place] for place in range(len(grid))]
         places = (zip(spans, offsets, strict=True) for offsets in grid)
         words = (" with " + " and ".join(f"{n} at {x:+.6g}" for n, x in own) for own in places)
         return list(zip(words, self._swept, strict=False))
 
-    def requirements(self, stacker: Stacker, running: Running) -> list[RequirementResult]:
+    def requirements(self, stacker: Stacker, options: RunOptions) -> list[RequirementResult]:
         """The stacker may have other tolerances than the first, but on the same dimensions."""
         plan, saved = self._plan, self.saved
-        results = [stacker.stack(answer) for answer in saved.answers]
+        results = [stacker.result_of(linear_model) for linear_model in saved.linear_models]
         if not (plan.spans or plan.samples):
             return results
         half = 0.1 if plan.samples else 0.5
-        stations = [own for _, own in self.along(lambda done: running.report(half * done))]
-        found, count, share = [], len(stations), 2 * half
+        sweep_poses = [own for _, own in self.along(lambda done: options.report(half * done))]
+        found, count, share = [], len(sweep_poses), 2 * half
         for start in range(0, count, _POSES_AT_ONCE):
-            some = stations[start : start + _POSES_AT_ONCE]
-            each = iter(stacker.figures([answer for station in some for answer in station.answers]))
-            found += [[next(each) for _ in station.answers] for station in some]
-            running.report(half + half * len(found) / count)
-        usable = [saved, *(station for station in stations if station.status == OK)]
+            some = sweep_poses[start : start + _POSES_AT_ONCE]
+            each = iter(
+                stacker.stack_ups(
+                    [
+                        linear_model
+                        for sweep_pose in some
+                        for linear_model in sweep_pose.linear_models
+                    ]
+                )
+            )
+            found += [[next(each) for _ in sweep_pose.linear_models] for sweep_pose in some]
+            options.report(half + half * len(found) / count)
+        usable = [saved, *(sweep_pose for sweep_pose in sweep_poses if sweep_pose.status == OK)]
         job, slopes = self._job(stacker, usable)
         results = [self._with_corners(stacker, job, row, own) for row, own in enumerate(results)]
         samples: list[list[MonteCarlo]] = [[] for _ in results]
         if plan.samples:
-            samples, notes = self._sample(job, slopes, results, running, share * bool(count))
+            samples, notes = self._sample(job, slopes, results, options, share * bool(count))
             results = [
                 replace(own, monte_carlo=runs[0], notes=(*own.notes, *more))
                 for own, runs, more in zip(results, samples, notes, strict=True)
@@ -109,47 +119,59 @@ class Motion:
         if count:
             for row, own in enumerate(results):
                 figures = [own[row] if own else None for own in found]
-                sweep = self._sweep(stations, figures, own, samples[row][1:])
-                results[row] = evaluation_notes.with_sweep(own, sweep, stations, figures)
+                sweep = self._sweep(sweep_poses, figures, own, samples[row][1:])
+                results[row] = evaluation_notes.with_sweep(own, sweep, sweep_poses, figures)
         return results
 
-    def _job(self, stacker: Stacker, stations: Sequence[Station]) -> tuple[Job, Array]:
+    def _job(self, stacker: Stacker, sweep_poses: Sequence[SweepPose]) -> tuple[Job, Array]:
         """With the static model's sensitivities: (poses, requirements, errors)."""
         system, plan = self._system, self._plan
-        stations = stations if plan.samples else stations[:1]
+        sweep_poses = sweep_poses if plan.samples else sweep_poses[:1]
         fits, clearances = self._solution.fits, stacker.clearances
         sizes = (d.name for fit in fits for d in (*fit.rates, *filter(None, [fit.length])))
         misfits = (
             d.name for own in self._solution.misfits(stacker.variation) for d in own.dimensions
         )
         names = [*system.errors, *(n for n in (*sizes, *misfits) if n in self._varying)]
-        drawer = Drawer(list(dict.fromkeys(names)), stacker.variation, stacker.settings.inflation)
-        rooms = Rooms(fits, clearances, drawer.names)
-        row = {name: index for index, name in enumerate(drawer.names)}
-        slopes = np.zeros((len(stations), len(plan.rates), len(system.errors)))
+        sampler = DeviationSampler(
+            list(dict.fromkeys(names)), stacker.variation, stacker.settings.inflation
+        )
+        rooms = RadialClearances(fits, clearances, sampler.names)
+        row = {name: index for index, name in enumerate(sampler.names)}
+        slopes = np.zeros((len(sweep_poses), len(plan.rates), len(system.errors)))
         seatings, strains = [], []
-        for own, station in zip(slopes, stations, strict=True):
-            for rates, answer in zip(own, station.answers, strict=True):
-                for dimension, rate in zip(answer.dimensions, answer.sensitivities, strict=True):
+        for own, sweep_pose in zip(slopes, sweep_poses, strict=True):
+            for rates, linear_model in zip(own, sweep_pose.linear_models, strict=True):
+                for dimension, rate in zip(
+                    linear_model.dimensions, linear_model.sensitivities, strict=True
+                ):
                     if row.get(dimension.name, len(rates)) < len(rates):
                         rates[row[dimension.name]] = rate
-            loadings = {id(x.slack): x for answer in station.answers for x in answer.loadings}
+            load_cases = {
+                id(x.fit_group): x
+                for linear_model in sweep_pose.linear_models
+                for x in linear_model.load_cases
+            }
             seatings.append(
-                Seating(list(loadings.values()) if system.states else [], clearances, rooms)
+                ContactStates(list(load_cases.values()) if system.states else [], clearances, rooms)
             )
-            solution = station.solution if plan.samples else None
+            solution = sweep_pose.solution if plan.samples else None
             blocks = solution.misfits(stacker.variation) if solution else ()
             found = (Strain(own, clearances, rooms, row) for own in blocks if own.dimensions)
             strains.append([strain for strain in found if strain.matters])
-        at = linearise(system, [station.pose for station in stations if station.pose], list(slopes))
-        return Job(system, at, drawer, rooms, seatings, strains, plan.seed), slopes
+        at = linearise(
+            system, [sweep_pose.pose for sweep_pose in sweep_poses if sweep_pose.pose], list(slopes)
+        )
+        return Job(system, at, sampler, rooms, seatings, strains, plan.seed), slopes
 
     def _with_corners(
         self, stacker: Stacker, job: Job, row: int, result: RequirementResult
     ) -> RequirementResult:
         """Solve the two corners of the linear worst case exactly, with the joints centred."""
-        answer, names = self.saved.answers[row], job.drawer.names
-        known = dict(zip((d.name for d in answer.dimensions), answer.sensitivities, strict=True))
+        linear_model, names = self.saved.linear_models[row], job.sampler.names
+        known = dict(
+            zip((d.name for d in linear_model.dimensions), linear_model.sensitivities, strict=True)
+        )
         rates = np.array([known.get(name, 0.0) for name in names])
         dimensions = [
             self._varying.get(name) or Dimension(name, "", "", 0, "", "") for name in names
@@ -168,7 +190,7 @@ class Motion:
         job: Job,
         slopes: Array,
         results: Sequence[RequirementResult],
-        running: Running,
+        options: RunOptions,
         done: float,
     ) -> tuple[list[list[MonteCarlo]], list[list[str]]]:
         """For each requirement: the saved pose, each pose that has a model, and all together."""
@@ -180,11 +202,13 @@ class Motion:
         linear = (slopes @ errors[: slopes.shape[2]]).swapaxes(0, 1) + nominal[:, :, None]
         pilot = np.where(np.isnan(pilot), linear, pilot)
         ranges = ranges_about(pilot, [own.limits for own in results])
-        tally = runner.run(job, ranges, self._plan.samples, running, done)
+        accumulator = runner.run(job, ranges, self._plan.samples, options, done)
         found, notes = [], []
         for row, own in enumerate(results):
-            poses = [tally.at(ranges, row, pose, bool(own.limits)) for pose in range(len(slopes))]
-            found.append([*poses, tally.everywhere(row, poses, bool(own.limits))])
+            poses = [
+                accumulator.at(ranges, row, pose, bool(own.limits)) for pose in range(len(slopes))
+            ]
+            found.append([*poses, accumulator.everywhere(row, poses, bool(own.limits))])
             has_zones = any(self._varying[n].zone for n in job.system.errors)
             notes.append(
                 list(
@@ -197,8 +221,8 @@ class Motion:
 
     def _sweep(
         self,
-        stations: Sequence[Station],
-        figures: Sequence[Figures | None],
+        sweep_poses: Sequence[SweepPose],
+        figures: Sequence[StackUp | None],
         result: RequirementResult,
         samples: Sequence[MonteCarlo],
     ) -> Sweep:
@@ -210,7 +234,7 @@ class Motion:
         return Sweep(
             driver=",".join(spans),
             values=tuple(own if len(own) > 1 else own[0] for own in grid),
-            status=tuple(station.status for station in stations),
+            status=tuple(sweep_pose.status for sweep_pose in sweep_poses),
             nominal=tuple(own and own.nominal for own in figures),
             mean=tuple(own and own.mean for own in figures),
             sigma=tuple(own and own.sigma for own in figures),
@@ -225,12 +249,12 @@ class Motion:
             monte_carlo=tuple(own and next(runs) for own in figures) if samples else None,
             everywhere=samples[-1] if samples else None,
             _passed=tuple(own.passed if own and result.limits else None for own in figures),
-            _postures=tuple(station.posture for station in stations),
+            _postures=tuple(sweep_pose.posture for sweep_pose in sweep_poses),
         )
 
 
 def _moving(solution: Solved, drivers: Sequence[str]) -> Moving:
-    if isinstance(solution, Solution):
+    if isinstance(solution, AssemblySolution):
         return MovingAssembly(solution, drivers)
     if isinstance(solution, SketchSolution) and not solution.needs_fallback:
         return MovingSketch(solution)

@@ -11,9 +11,9 @@ import numpy as np
 
 from ..model.geometry import Array
 from ..model.result import MonteCarlo, RequirementResult, Sweep
-from .motion.sweep import BEYOND_LIMITS, DEAD_CENTRE, OK, UNREACHABLE, Station
+from .motion.sweep import BEYOND_LIMITS, DEAD_CENTRE, OK, UNREACHABLE, SweepPose
 from .stackup.notes import CURVED, MEASURABLE, NOTICEABLE
-from .stackup.stackup import Figures
+from .stackup.stackup import StackUp
 
 _OUTSIDE_3_SIGMA = 2700
 _WORDS = {
@@ -74,10 +74,10 @@ def sample_notes(
         )
 
 
-def worst_pose(figures: Sequence[Figures | None], result: RequirementResult) -> int | None:
+def worst_pose(figures: Sequence[StackUp | None], result: RequirementResult) -> int | None:
     """The nearest to failing, or with no limits, the one that varies most."""
 
-    def badness(own: Figures) -> float:
+    def badness(own: StackUp) -> float:
         return round(-min(own.spares) if result.limits else own.rss[1] - own.mean, 9)
 
     known = {index: badness(own) for index, own in enumerate(figures) if own}
@@ -87,26 +87,26 @@ def worst_pose(figures: Sequence[Figures | None], result: RequirementResult) -> 
 def with_sweep(
     result: RequirementResult,
     sweep: Sweep,
-    stations: Sequence[Station],
-    figures: Sequence[Figures | None],
+    sweep_poses: Sequence[SweepPose],
+    figures: Sequence[StackUp | None],
 ) -> RequirementResult:
     """It passes only if it is seen to at every pose that the joints' limits allow."""
     passed = result.passed and all(
-        own.passed if own else station.status == BEYOND_LIMITS
-        for own, station in zip(figures, stations, strict=True)
+        own.passed if own else sweep_pose.status == BEYOND_LIMITS
+        for own, sweep_pose in zip(figures, sweep_poses, strict=True)
     )
     return replace(
-        result, sweep=sweep, passed=passed, notes=(*result.notes, *_gaps(sweep, stations))
+        result, sweep=sweep, passed=passed, notes=(*result.notes, *_gaps(sweep, sweep_poses))
     )
 
 
-def _gaps(sweep: Sweep, stations: Sequence[Station]) -> Iterator[str]:
+def _gaps(sweep: Sweep, sweep_poses: Sequence[SweepPose]) -> Iterator[str]:
     def words(index: int) -> str:
         return "/".join(f"{value:+.6g}" for value in np.atleast_1d(sweep.values[index]))
 
     spans: dict[str, list[str]] = {}
     for (status, cause), own in itertools.groupby(
-        range(len(stations)), lambda index: (stations[index].status, stations[index].cause)
+        range(len(sweep_poses)), lambda index: (sweep_poses[index].status, sweep_poses[index].cause)
     ):
         first, *rest = own
         if status != OK:
@@ -118,7 +118,7 @@ def _gaps(sweep: Sweep, stations: Sequence[Station]) -> Iterator[str]:
         yield f"There are no figures with {sweep.driver} at {places}. {reason}."
     crossed = [
         index
-        for index, (a, b) in enumerate(itertools.pairwise(stations))
+        for index, (a, b) in enumerate(itertools.pairwise(sweep_poses))
         if a.status == b.status == OK and a.pose and b.pose and a.pose.crossings != b.pose.crossings
     ]
     if crossed:

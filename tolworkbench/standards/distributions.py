@@ -6,7 +6,7 @@ import re
 
 from ..errors import InputError
 from ..model.dimension import RATIO
-from ..model.distribution import Scatter
+from ..model.distribution import Distribution
 from .tolerance_text import parse_amount
 
 _OPTIONS = {
@@ -23,10 +23,12 @@ _FORMS = (
 )
 
 
-def scatter(text: str, name: str, nominal: float, unit: str, lower: float, upper: float) -> Scatter:
+def scatter(
+    text: str, name: str, nominal: float, unit: str, lower: float, upper: float
+) -> Distribution:
     """`shift` moves the peak from the middle of the limits, and `cp` is their distance over 6σ."""
     if not text:
-        return Scatter("normal", (upper + lower) / 2, (upper - lower) / 2)
+        return Distribution("normal", (upper + lower) / 2, (upper - lower) / 2)
     what = f"The distribution '{text[:60]}' of {name}"
     words = " ".join(text.lower().split()).replace("truncated normal", "truncated")
     words = re.sub(" ?= ?", "=", words)
@@ -46,14 +48,14 @@ def scatter(text: str, name: str, nominal: float, unit: str, lower: float, upper
     middle, half = (upper + lower) / 2, (upper - lower) / 2
     if cp < 0.01 or abs(shift) > half * (1 + 1e-9):
         raise InputError(f"{what} needs a cp above 0, and a shift of at most ±{half:g} {unit}.")
-    return Scatter(shape, middle, half, shift / half if half else 0.0, cp)
+    return Distribution(shape, middle, half, shift / half if half else 0.0, cp)
 
 
 def _measured(
     errors: list[float], what: str, nominal: float, lower: float, upper: float
-) -> Scatter:
+) -> Distribution:
     if len(errors) < 2:
         raise InputError(f"{what} needs at least two values, with spaces between them.")
     if max(map(abs, errors)) > max(0.1 * abs(nominal), 10 * (upper - lower)) > 0:
         raise InputError(f"{what} has values far from {nominal:g}. Give sizes, not deviations.")
-    return Scatter("measured", 0.0, 0.0, values=tuple(errors))
+    return Distribution("measured", 0.0, 0.0, values=tuple(errors))

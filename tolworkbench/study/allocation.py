@@ -15,7 +15,7 @@ from ..extract.measure_spec import nearest
 from ..model.allocation import METHODS, SNAPS, Allocation, Outlook
 from ..model.dimension import Dimension, Tolerance
 from ..model.result import Result
-from ..model.settings import Running
+from ..model.settings import RunOptions
 from ..solve.allocation.allocator import Allocator
 from ..solve.allocation.budget import Stacked
 from ..solve.allocation.variables import Member, given_process, grouped, members_of, names_of
@@ -28,7 +28,7 @@ from .problems import Setup, refuse_losses
 _SAMPLES, _FEWEST = 20_000, 1000
 
 
-class Allocating:
+class AllocationRun:
     """Reads the document when it is made. `run` needs nothing of FreeCAD."""
 
     def __init__(self, setup: Setup, method: str, snap: str | None, samples: int | None) -> None:
@@ -36,7 +36,7 @@ class Allocating:
             raise InputError(f"There is no method {method!r}. Use {', '.join(METHODS)}.")
         if snap not in (None, *SNAPS):
             raise InputError(f"Tolerances cannot snap to {snap!r}. Use {' or '.join(SNAPS)}.")
-        if not any(question.limits for question in setup.questions):
+        if not any(requirement_spec.limits for requirement_spec in setup.requirement_specs):
             raise InputError(f"No requirement of {setup.name} has limits to meet. Give one some.")
         poses = math.prod(hold.span.poses for hold in setup.holds if hold.span)
         if samples is None:
@@ -48,9 +48,9 @@ class Allocating:
         self._analysis = analysis.lean()
         self._groups = grouped(allocatable(analysis), analysis.correlations, _definitions(setup))
 
-    def run(self, running: Running) -> Allocation:
+    def run(self, options: RunOptions) -> Allocation:
         analysis, notes = self._analysis, []
-        self._check_poses(running)
+        self._check_poses(options)
         before = self._stacks({})
         allocation, changed = self._allocator(before, True).allocate(self._method, self._snap)
         verdicts = [self._whole.with_tolerances(own).goes_together() for own in ({}, changed)]
@@ -66,7 +66,7 @@ class Allocating:
         outlooks = allocation.requirements
         if analysis.setup.samples:
             try:
-                outlooks = tuple(_sampled(outlooks, proposed.result(running)))
+                outlooks = tuple(_sampled(outlooks, proposed.result(options)))
             except InputError as fault:
                 notes.append(f"The proposal is not checked by Monte Carlo. {fault}")
         notes += (note for own in outlooks for note in _doubts(own))
@@ -82,20 +82,22 @@ class Allocating:
         settings = self._analysis.setup.settings
         return Allocator(self._groups, before, self._stacks, settings, may_loosen)
 
-    def _check_poses(self, running: Running) -> None:
-        for where, station in self._analysis.stations(running):
-            if station.status not in (OK, BEYOND_LIMITS):
-                name = next(q.name for q in self._analysis.setup.questions if q.limits)
+    def _check_poses(self, options: RunOptions) -> None:
+        for where, sweep_pose in self._analysis.sweep_poses(options):
+            if sweep_pose.status not in (OK, BEYOND_LIMITS):
+                name = next(q.name for q in self._analysis.setup.requirement_specs if q.limits)
                 raise AllocationError(
                     f"'{name}' cannot meet its limits{where}, whatever the tolerances: that pose "
-                    f"has no figures ({station.status}). End the sweep before it."
+                    f"has no figures ({sweep_pose.status}). End the sweep before it."
                 )
 
     def _stacks(self, changed: Mapping[str, Tolerance]) -> list[Stacked]:
         found = _stacks(self._analysis.with_tolerances(changed), with_poses=True)
-        order = [question.key for question in self._analysis.setup.questions]
-        limited = (own for own in found if own.answer.limits)
-        return sorted(limited, key=lambda own: order.index(own.answer.key))
+        order = [
+            requirement_spec.key for requirement_spec in self._analysis.setup.requirement_specs
+        ]
+        limited = (own for own in found if own.linear_model.limits)
+        return sorted(limited, key=lambda own: order.index(own.linear_model.key))
 
 
 def allocatable(analysis: Analysis) -> list[Member]:
@@ -131,7 +133,7 @@ def _fingerprint(analysis: Analysis) -> tuple[float, ...]:
     """The figures of the saved pose, by which a study is known to be as it was."""
     stacks = _stacks(analysis, with_poses=False)
     spans = [end for hold in analysis.setup.holds for end in hold.span or ()]
-    figures = (own.figures for own in stacks)
+    figures = (own.stack_up for own in stacks)
     return (
         *spans,
         *(min(n, 1e300) for f in figures for n in (f.mean, f.sigma, *f.worst_case, *f.spares)),
@@ -140,13 +142,17 @@ def _fingerprint(analysis: Analysis) -> tuple[float, ...]:
 
 def _stacks(analysis: Analysis, with_poses: bool) -> Iterator[Stacked]:
     if analysis.reading.solution:
-        stations = analysis.stations(Running()) if with_poses else [("", analysis.saved())]
-        asked = [(answer, where) for where, station in stations for answer in station.answers]
-        found = analysis.stacker().figures([answer for answer, _ in asked])
+        sweep_poses = analysis.sweep_poses(RunOptions()) if with_poses else [("", analysis.saved())]
+        asked = [
+            (linear_model, where)
+            for where, sweep_pose in sweep_poses
+            for linear_model in sweep_pose.linear_models
+        ]
+        found = analysis.stacker().stack_ups([linear_model for linear_model, _ in asked])
         yield from (Stacked(a, own, where) for (a, where), own in zip(asked, found, strict=True))
     if geared := analysis.reading.geared:
         own = stack_ups(geared, analysis.variation(), analysis.setup.settings)
-        yield from (Stacked(answer, figures) for answer, figures in own)
+        yield from (Stacked(linear_model, figures) for linear_model, figures in own)
 
 
 def _definitions(setup: Setup) -> dict[str, str]:

@@ -11,21 +11,21 @@ from dataclasses import replace
 from ..cad.object_types import is_sketch
 from ..errors import InputError, ToleranceError
 from ..extract.measure_spec import nearest
-from ..extract.setup import Entry
+from ..extract.setup import ToleranceEntry
 from ..extract.tolerances.entries import displaced_fits, fit_texts
 from ..limits import MOST_POSES
 from ..model.dimension import MM, Dimension, Tolerance
 from ..model.mechanism import Hold
 from ..model.requirement import TRANSLATIONS
 from ..model.result import Result
-from ..model.settings import Plan, Running
-from ..solve.assembly.solution import Solution
+from ..model.settings import Plan, RunOptions
+from ..solve.assembly.solution import AssemblySolution
 from ..solve.evaluate import Motion
 from ..solve.gears.problem import stack_train, turns
-from ..solve.motion.sweep import OK, Station
+from ..solve.motion.sweep import OK, SweepPose
 from ..solve.sketches.solution import SketchSolution
+from ..solve.stackup.linear_model import Solved
 from ..solve.stackup.locus import Plane
-from ..solve.stackup.sensitivities import Solved
 from ..solve.stackup.stackup import Plays, Stacker
 from ..solve.tolerances.variation import Variation
 from ..standards.fit_text import ENDING
@@ -85,14 +85,14 @@ class Analysis:
             f"contributor's name, {others}."
         )
 
-    def result(self, running: Running | None = None) -> Result:
-        """With no `running`, only the saved pose is analysed, and there are no samples."""
+    def result(self, options: RunOptions | None = None) -> Result:
+        """With no `options`, only the saved pose is analysed, and there are no samples."""
         setup, reading = self.setup, self.reading
         refuse_losses(reading.findings)
         notes = [finding.text for finding in reading.findings]
         notes += [*displaced_fits(setup.given), *self._tolerancing.notes()]
         if reading.geared is None:
-            return self._result_of_joints(notes, running)
+            return self._result_of_joints(notes, options)
         if setup.presses or any(hold.span for hold in setup.holds):
             notes.append(
                 "Sweeps and loads do not act on gear requirements. Backlash presses its own joints "
@@ -104,28 +104,30 @@ class Analysis:
             setup.settings,
             setup.name,
             [*reading.train_notes, *notes],
-            setup.samples if running else 0,
+            setup.samples if options else 0,
             setup.seed,
-            running or Running(),
+            options or RunOptions(),
         )
         if reading.solution is None:
             return replace(geared, _plan=repr((setup.samples, setup.seed, setup.settings)))
-        keys = [question.key for question in setup.questions]
-        return _joined(self._result_of_joints(notes, running), geared, keys)
+        keys = [requirement_spec.key for requirement_spec in setup.requirement_specs]
+        return _joined(self._result_of_joints(notes, options), geared, keys)
 
     @property
     def solution(self) -> Solved:
         assert self.reading.solution, "only gear requirements were asked"
         return self.reading.solution
 
-    def _result_of_joints(self, notes: Sequence[str], running: Running | None) -> Result:
+    def _result_of_joints(self, notes: Sequence[str], options: RunOptions | None) -> Result:
         solution, stacker = self.solution, self.stacker()
         notes = [*fit_notes(solution.dimensions, self.tolerances, solution.fits), *notes]
-        if motion := self._motion(is_whole=running is not None):
-            requirements = motion.requirements(stacker, running or Running())
+        if motion := self._motion(is_whole=options is not None):
+            requirements = motion.requirements(stacker, options or RunOptions())
             notes += motion.notes()
         else:
-            requirements = [stacker.stack(answer) for answer in solution.answers()]
+            requirements = [
+                stacker.result_of(linear_model) for linear_model in solution.linear_models()
+            ]
         result = stacker.result(self.setup.name, requirements, notes)
         return replace(result, _plan=repr((self._plan(), self.setup.settings)))
 
@@ -136,16 +138,20 @@ class Analysis:
             self._motions[is_whole] = Motion(self.solution, self.stacker(), plan)
         return self._motions.get(is_whole)
 
-    def saved(self) -> Station:
+    def saved(self) -> SweepPose:
         motion = self._motion(is_whole=True in self._motions)
-        return motion.saved if motion else Station(OK, answers=list(self.solution.answers()))
+        return (
+            motion.saved
+            if motion
+            else SweepPose(OK, linear_models=list(self.solution.linear_models()))
+        )
 
-    def stations(self, running: Running) -> list[tuple[str, Station]]:
+    def sweep_poses(self, options: RunOptions) -> list[tuple[str, SweepPose]]:
         """The saved pose and those of the sweep, each with words that say where it is."""
         if self.reading.solution is None:
             return []
         motion = self._motion(is_whole=True)
-        return [("", self.saved()), *(motion.along(running.report) if motion else ())]
+        return [("", self.saved()), *(motion.along(options.report) if motion else ())]
 
     def with_tolerances(self, tolerances: Mapping[str, Tolerance]) -> Analysis:
         """The same with these in place of today's. No pose is solved a second time."""
@@ -157,7 +163,7 @@ class Analysis:
         """The same without what is exact, for a sweep that is stacked up again and again."""
         other = copy.copy(self)
         other._plays = {}
-        if isinstance(solution := self.reading.solution, Solution):
+        if isinstance(solution := self.reading.solution, AssemblySolution):
             stacker = self.stacker()
             solution = solution.without_exact(
                 stacker.variation.varying(solution.dimensions), stacker.clearances
@@ -176,17 +182,24 @@ class Analysis:
     def planes(self, key: str) -> list[Plane]:
         """For a coordinate of a point: its axis with each other along which it can be measured."""
         setup, planes = self.setup, []
-        asked = next(question for question in setup.questions if question.key == key)
+        asked = next(
+            requirement_spec
+            for requirement_spec in setup.requirement_specs
+            if requirement_spec.key == key
+        )
         if asked.rate or asked.component not in TRANSLATIONS:
             return []
         for axis in (axis for axis in TRANSLATIONS if axis != asked.component):
             # The other requirements stay, as their features take part in the dimensioning.
-            more = [*setup.questions, asked._replace(key=axis, component=axis)]
+            more = [*setup.requirement_specs, asked._replace(key=axis, component=axis)]
             with suppress(ToleranceError):  # the point is free that way, or lies in a sketch
-                wider = Analysis(replace(setup, questions=more))
-                found = {answer.key: answer for answer in wider.solution.answers()}
-                answers = {asked.component: found[key], axis: found[axis]}
-                planes.append(Plane(wider.stacker(), answers, asked.component))
+                wider = Analysis(replace(setup, requirement_specs=more))
+                found = {
+                    linear_model.key: linear_model
+                    for linear_model in wider.solution.linear_models()
+                }
+                linear_models = {asked.component: found[key], axis: found[axis]}
+                planes.append(Plane(wider.stacker(), linear_models, asked.component))
         return planes
 
     def stacker(self) -> Stacker:
@@ -200,7 +213,7 @@ class Analysis:
         if isinstance(solution := self.reading.solution, SketchSolution):
             _ = solution.differences
 
-    def retoleranced(self, entry: Entry) -> Analysis | None:
+    def retoleranced(self, entry: ToleranceEntry) -> Analysis | None:
         """The same with one more tolerance of the study, and without reading the document.
 
         None if that could change the dimensions themselves, as a zone or a parameter does.
@@ -226,20 +239,27 @@ class Analysis:
             raise InputError(
                 f"The sweep of {setup.name} has {poses} poses. Use at most {MOST_POSES}."
             )
-        for question in (question for question in setup.questions if question.rate):
+        for requirement_spec in (
+            requirement_spec
+            for requirement_spec in setup.requirement_specs
+            if requirement_spec.rate
+        ):
             held = [d.name for d in self.solution.dimensions if d.is_held]
             drivers = speeds or spans or [self._driver(hold) for hold in setup.holds] or held
-            if question.rate == "speed" and not any(hold.speed for hold in setup.holds):
+            if requirement_spec.rate == "speed" and not any(hold.speed for hold in setup.holds):
                 raise InputError(
-                    f"'{question.name}' is a speed, but no driver has one. Hold one with its speed."
+                    f"'{requirement_spec.name}' is a speed, but no driver has one. Hold one with "
+                    "its speed."
                 )
-            if question.rate == "ratio" and len(drivers) != 1:
+            if requirement_spec.rate == "ratio" and len(drivers) != 1:
                 raise InputError(
-                    f"'{question.name}' is a ratio to one driver, but there are {len(drivers)}. "
-                    "Give a speed to that one alone."
+                    f"'{requirement_spec.name}' is a ratio to one driver, but there are "
+                    f"{len(drivers)}. Give a speed to that one alone."
                 )
             speeds = speeds or dict.fromkeys(drivers, 1.0)
-        return Plan(spans, speeds, [q.rate for q in setup.questions], setup.samples, setup.seed)
+        return Plan(
+            spans, speeds, [q.rate for q in setup.requirement_specs], setup.samples, setup.seed
+        )
 
     def _driver(self, hold: Hold) -> str:
         names = hold.pair, f"{hold.pair}.{hold.coordinate}"
@@ -257,7 +277,7 @@ class Analysis:
     def table(self) -> Iterator[tuple[Dimension, Tolerance]]:
         """The contributors, and whatever else has been specified, by part."""
         refuse_losses(self.reading.findings)
-        requirements = self.result().requirements if self.setup.questions else ()
+        requirements = self.result().requirements if self.setup.requirement_specs else ()
         listed = {c.name for r in requirements for c in r.contributors}
         for d in sorted(self.dimensions.values(), key=lambda d: (d.owner, d.name)):
             tolerance = self.tolerances[d.name]

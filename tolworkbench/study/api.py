@@ -14,12 +14,12 @@ from ..cad.object_types import can_be_studied, is_sketch
 from ..cad.paths import title
 from ..errors import InputError, ModelError, ToleranceError
 from ..extract.gears.completing import rows_of
-from ..extract.setup import Entry, Press, Question
+from ..extract.setup import Press, RequirementSpec, ToleranceEntry
 from ..extract.sketches.layout import numbering
 from ..limits import MOST_SAMPLES
 from ..model.allocation import Allocation
 from ..model.result import Result
-from ..model.settings import Running
+from ..model.settings import RunOptions
 from ..objects import allocations, entries, layout, outputs, references, schema, specifications
 from ..objects.transaction import transaction
 from ..report.export.formats import format_of, write_report
@@ -29,9 +29,9 @@ from ..tables.files import read_file, write_file
 from ..tables.layout import layout_grid, layout_header, read_layout
 from ..tables.rows import as_grid, read_rows
 from ..tables.sheets import read_sheet, write_sheet
-from .allocation import Allocating, allocatable, is_as, process_of
+from .allocation import AllocationRun, allocatable, is_as, process_of
 from .analysis import Analysis
-from .store import Stored
+from .store import StudyStore
 from .subjects import ask, subject_of
 
 
@@ -78,8 +78,8 @@ class Study:
         self.object = obj
 
     @property
-    def _stored(self) -> Stored:
-        return Stored(self.object)
+    def _stored(self) -> StudyStore:
+        return StudyStore(self.object)
 
     @property
     def name(self) -> str:
@@ -199,10 +199,10 @@ class Study:
         """
         spec = _text(spec, "What to measure")
         name = _text(spec if name is None else name, "A requirement's name")
-        blank = Question("", name, limits=entries.checked_limits(name, limits))
-        question = ask(self._stored.bare_setup(), spec, blank)
+        blank = RequirementSpec("", name, limits=entries.checked_limits(name, limits))
+        requirement_spec = ask(self._stored.bare_setup(), spec, blank)
         with self._stored.editing("Add requirement"):
-            entries.add_requirement(self.object, question)
+            entries.add_requirement(self.object, requirement_spec)
 
     def add_contact(self, first: str, second: str, name: str = "Contact") -> str:
         """Say that two parts touch at these faces, edges or vertices; return the contact's name.
@@ -231,7 +231,7 @@ class Study:
         a shaft or a gear may be named: it is held while the lost motion of another is measured.
         """
         speed = None if speed is None else entries.checked_number(f"The speed of {joint}", speed)
-        setup = replace(self._stored.setup(with_table=False), questions=(), correlations=())
+        setup = replace(self._stored.setup(with_table=False), requirement_specs=(), correlations=())
         subject = subject_of(setup)
         try:
             hold, drivers = subject.hold(_text(joint, "The joint to hold"))
@@ -263,7 +263,7 @@ class Study:
         Both ends are included. Several drivers make a grid, and 0 `poses` ends a sweep.
         """
         span = entries.checked_span(driver, start, stop, poses)
-        setup = replace(self._stored.setup(with_table=False), questions=())
+        setup = replace(self._stored.setup(with_table=False), requirement_specs=())
         hold, drivers = subject_of(setup).hold(_text(driver, "The driver to sweep"))
         _check_single(hold.pair, drivers)
         with self._stored.editing("Sweep driver"):
@@ -478,8 +478,8 @@ class Study:
         `progress` is called with the share that is done, and cancels by returning False. Samples
         run on `executor`, or on threads, about `chunk` at a time; neither changes the result.
         """
-        running = _running(progress, executor, chunk)
-        return self._stored.analysis().result(running)
+        options = _run_options(progress, executor, chunk)
+        return self._stored.analysis().result(options)
 
     def allocate(
         self,
@@ -493,10 +493,10 @@ class Study:
         `method` may also be `proportional` or `equal-grade`, and `snap` may be `grades` or `round`.
         Monte Carlo checks the proposal with this many `samples`, or with 0 not at all.
         """
-        running = _running(progress)
+        options = _run_options(progress)
         if samples is not None:
             samples = entries.checked_samples(samples)
-        return Allocating(self._stored.setup(), method, snap, samples).run(running)
+        return AllocationRun(self._stored.setup(), method, snap, samples).run(options)
 
     def apply(self, allocation: Allocation, to_drawings: bool = False) -> None:
         """Give the study the proposed tolerances, and keep a sheet of what changed.
@@ -531,7 +531,7 @@ class Study:
     def write_pages(self, result: Result) -> None:
         """Write the results, and with them a TechDraw page for each requirement."""
         _check_result(result, "write_pages")
-        subject = self._stored.report_subject(result, with_scenery=True)
+        subject = self._stored.report_subject(result, with_display_mesh=True)
         with self._stored.editing("Write tolerance pages"):
             self.write_results(result)
             outputs.write_pages(self.object, subject)
@@ -552,10 +552,10 @@ class Study:
             raise InputError(f"write_report takes a file's path, not {path!r}.")
         has_pictures = format_of(Path(path)).has_pictures
         subject = self._stored.report_subject(result, has_pictures, has_pictures)
-        write_report(Path(path), [subject], tell=Running(progress).report)
+        write_report(Path(path), [subject], tell=RunOptions(progress).report)
 
 
-def _entry(dimension: str, tolerance: str) -> Entry:
+def _entry(dimension: str, tolerance: str) -> ToleranceEntry:
     name = _text(dimension, "A dimension's name")
     return specifications.own_entry(name, _text(tolerance, f"The tolerance of {name}"))
 
@@ -584,12 +584,12 @@ def _truth(value: object, what: str) -> bool:
     return value
 
 
-def _running(progress: Any, executor: Any = None, chunk: object = None) -> Running:
+def _run_options(progress: Any, executor: Any = None, chunk: object = None) -> RunOptions:
     _check_progress(progress)
     if not (executor is None or hasattr(executor, "submit")):
         raise InputError(f"executor must be one of concurrent.futures, not {executor!r}.")
     count = None if chunk is None else entries.checked_count("chunk", chunk, MOST_SAMPLES)
-    return Running(progress, executor, count)
+    return RunOptions(progress, executor, count)
 
 
 def _text(value: object, what: str) -> str:

@@ -12,8 +12,8 @@ from ..cad.compat import DocumentObject
 from ..cad.object_types import is_sketch
 from ..cad.paths import Tree
 from ..errors import InputError, ToleranceError
-from ..extract.gears.generators import has_cutters
-from ..extract.setup import Contact, Question
+from ..extract.gears.generators import has_generators
+from ..extract.setup import Contact, RequirementSpec
 from ..extract.sketches.layout import numbering
 from ..model.dimension import Dimension
 from ..model.result import Contributor, JointFit, RequirementResult
@@ -24,7 +24,7 @@ from ..solve.gears.features import dimension_train, seats_of
 from ..solve.gears.solution import survey
 from ..standards.fit_text import ENDING
 from ..tables.layout import layout_grid, read_layout
-from .allocation import Allocating, process_of
+from .allocation import AllocationRun, process_of
 from .analysis import Analysis
 from .problems import Setup
 from .subjects import ask, subject_of
@@ -50,14 +50,14 @@ def findings(train: Train) -> tuple[list[str], list[str], list[str]]:
     return list(map(str, meshes)), notes, faults
 
 
-class Trial:
+class Preview:
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
 
     @classmethod
     def of_new_study(
         cls, source: DocumentObject, general: str, inflation: float, clearance: float
-    ) -> Trial:
+    ) -> Preview:
         offsets = numbering(source.Document) if is_sketch(source) else {}
         settings = Settings(inflation, clearance)
         return cls(Setup("The study", source, general, settings, numbering=offsets))
@@ -73,7 +73,7 @@ class Trial:
         if not is_sketch(setup.source):
             types = {joint.JointType for joint in Tree(setup.source).joints.values()}
             is_coupled = not types.isdisjoint(("Gears", "RackPinion"))
-            if is_coupled or setup.may_have_train or has_cutters(setup.source):
+            if is_coupled or setup.may_have_train or has_generators(setup.source):
                 with suppress(ToleranceError):
                     return setup.read_train().train
         return Train()
@@ -113,7 +113,7 @@ class Trial:
         processes: Mapping[str, str],
         cpk: float,
         worst_case: bool,
-    ) -> Allocating:
+    ) -> AllocationRun:
         setup = self.setup
         for row in (row for row in setup.rows if row.process and row.dimension in processes):
             raise InputError(
@@ -122,20 +122,28 @@ class Trial:
             )
         settings = setup.settings._replace(cpk=cpk, is_worst_case=worst_case)
         setup = replace(setup, settings=settings, processes={**setup.processes, **processes})
-        return Allocating(setup, method, snap, None)
+        return AllocationRun(setup, method, snap, None)
 
     @cached_property
     def contributors(self) -> dict[str, Contributor]:
         """By name, with the largest shares first."""
-        requirements = self.analysis.result().requirements if self.setup.questions else ()
+        requirements = self.analysis.result().requirements if self.setup.requirement_specs else ()
         found = sorted((c for r in requirements for c in r.contributors), key=lambda c: -c.percent)
         return {c.name: c for c in found}
 
     def requirement(self, spec: str, in_place_of: str = "") -> RequirementResult:
         """At the saved pose. The others stay, as their features take part in the dimensioning."""
-        asked = ask(self.setup, spec, Question("trial", spec))
-        others = [question for question in self.setup.questions if question.key != in_place_of]
-        return Analysis(replace(self.setup, questions=[*others, asked])).result().requirements[-1]
+        asked = ask(self.setup, spec, RequirementSpec("trial", spec))
+        others = [
+            requirement_spec
+            for requirement_spec in self.setup.requirement_specs
+            if requirement_spec.key != in_place_of
+        ]
+        return (
+            Analysis(replace(self.setup, requirement_specs=[*others, asked]))
+            .result()
+            .requirements[-1]
+        )
 
     def contact(self, name: str, ends: Sequence[str]) -> Contact:
         return subject_of(self.setup).contact(name, ends)
@@ -174,24 +182,28 @@ class Trial:
         own = self.setup.settings
         settings = own if clearance is None else own._replace(clearance=clearance)
         setup = replace(self.setup, settings=settings)
-        if setup.may_have_train and not any(question.gearing for question in setup.questions):
+        if setup.may_have_train and not any(
+            requirement_spec.gearing for requirement_spec in setup.requirement_specs
+        ):
             # A train is solved, and so has fits, only if something is asked of it.
             for gear in self.train.gears[:1]:
-                asked = Question("trial", "The train", subject=gear.name, gearing=BACKLASH)
-                setup = replace(setup, questions=[*setup.questions, asked])
+                asked = RequirementSpec("trial", "The train", subject=gear.name, gearing=BACKLASH)
+                setup = replace(setup, requirement_specs=[*setup.requirement_specs, asked])
         analysis = Analysis(setup)
         is_solved = analysis.reading.solution or analysis.reading.geared
         return analysis.result().fits if is_solved else ()
 
-    def with_fit(self, joints: Sequence[str], text: str) -> Trial:
+    def with_fit(self, joints: Sequence[str], text: str) -> Preview:
         """An empty text takes the study's own fit off them."""
         kept = [e for e in self.setup.entries if e.joint not in map(str.lower, joints)]
         given = [own_entry(joint + ENDING, text) for joint in joints if text]
-        return Trial(replace(self.setup, entries=[*kept, *given]))
+        return Preview(replace(self.setup, entries=[*kept, *given]))
 
     def sketch_joints(self) -> list[str]:
-        solution = replace(self.setup, questions=()).solve_sketches(self.setup.read_sketches())
-        return list(dict.fromkeys(solution.openings.names.values()))
+        solution = replace(self.setup, requirement_specs=()).solve_sketches(
+            self.setup.read_sketches()
+        )
+        return list(dict.fromkeys(solution.fit_loads.names.values()))
 
     def joint_at(self, point: str) -> str:
         return subject_of(self.setup).joint(point)

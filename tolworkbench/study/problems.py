@@ -15,10 +15,10 @@ from ..cad.object_types import is_sketch
 from ..cad.paths import title
 from ..errors import InputError, ModelError, ToleranceError
 from ..extract.assembly.reader import read_assembly
-from ..extract.gears.generators import has_cutters
-from ..extract.gears.measure_spec import gear_question
+from ..extract.gears.generators import has_generators
+from ..extract.gears.measure_spec import gear_requirement
 from ..extract.gears.reader import TrainReader, TrainReading, is_of_train
-from ..extract.setup import Contact, Entry, Finding, Press, Question
+from ..extract.setup import Contact, Finding, Press, RequirementSpec, ToleranceEntry
 from ..extract.sketches.differences import by_differences
 from ..extract.sketches.layout import Sketches
 from ..extract.sketches.measure_spec import requirement
@@ -30,12 +30,12 @@ from ..model.fit import Fit
 from ..model.mechanism import Hold
 from ..model.requirement import Model
 from ..model.settings import Settings
-from ..solve.assembly.solution import Solution
+from ..solve.assembly.solution import AssemblySolution
 from ..solve.gears.features import fit_train
 from ..solve.gears.naming import held_shaft
 from ..solve.gears.solution import TrainSolution
 from ..solve.sketches.solution import SketchSolution
-from ..solve.stackup.sensitivities import Solved
+from ..solve.stackup.linear_model import Solved
 from ..tables.layout import LayoutRow
 from ..tables.rows import Row
 
@@ -55,9 +55,9 @@ class Setup:
     source: DocumentObject
     general: str
     settings: Settings = field(default_factory=Settings)
-    questions: Sequence[Question] = ()
+    requirement_specs: Sequence[RequirementSpec] = ()
     holds: Sequence[Hold] = ()
-    entries: Sequence[Entry] = ()
+    entries: Sequence[ToleranceEntry] = ()
     distributions: Mapping[str, str] = field(default_factory=dict)
     rows: Sequence[Row] = ()
     correlations: Sequence[Correlation] = ()
@@ -72,11 +72,11 @@ class Setup:
     examine: Callable[[Setup, Sequence[Dimension] | None], Sequence[Finding]] | None = None
 
     @property
-    def given(self) -> list[Entry]:
+    def given(self) -> list[ToleranceEntry]:
         return [*self.entries, *(_entry(row) for row in self.rows if row.tolerance)]
 
     def read_assembly(self) -> Model:
-        asked = self.questions, self.holds, self.given
+        asked = self.requirement_specs, self.holds, self.given
         return read_assembly(
             self.source, *asked, self.general, self.contacts, self.grounded, self.presses
         )
@@ -91,17 +91,21 @@ class Setup:
         )
         names += tuple(name for own in self.correlations for name in own.names)
         is_named = any(map(is_of_train, names)) or any(entry.joint for entry in self.given)
-        is_asked = any(question.gearing for question in self.questions)
+        is_asked = any(requirement_spec.gearing for requirement_spec in self.requirement_specs)
         return not is_sketch(self.source) and bool(
-            is_asked or self.layout or (is_named and has_cutters(self.source))
+            is_asked or self.layout or (is_named and has_generators(self.source))
         )
 
-    def without_train(self, own: Sequence[Entry] = ()) -> Setup:
+    def without_train(self, own: Sequence[ToleranceEntry] = ()) -> Setup:
         """Less its gear requirements, its held shafts, and the train's `own` entries."""
         names = {entry.dimension for entry in own}
         return replace(
             self,
-            questions=[question for question in self.questions if not question.gearing],
+            requirement_specs=[
+                requirement_spec
+                for requirement_spec in self.requirement_specs
+                if not requirement_spec.gearing
+            ],
             holds=[hold for hold in self.holds if not hold.is_of_shaft],
             entries=[entry for entry in self.entries if entry.dimension not in names],
             rows=[row for row in self.rows if row.dimension not in names],
@@ -119,9 +123,13 @@ class Setup:
         return Sketches(self.source, self.numbering)
 
     def solve_sketches(self, sketches: Sketches) -> SketchSolution:
-        requirements = [requirement(sketches, question) for question in self.questions]
+        requirements = [
+            requirement(sketches, requirement_spec) for requirement_spec in self.requirement_specs
+        ]
         fallback = partial(by_differences, sketches)
-        points = [Question("", f"the force {p.words}", subject=p.subject) for p in self.presses]
+        points = [
+            RequirementSpec("", f"the force {p.words}", subject=p.subject) for p in self.presses
+        ]
         presses = [
             (requirement(sketches, point), np.array(press.force))
             for point, press in zip(points, self.presses, strict=True)
@@ -176,9 +184,9 @@ def _read(setup: Setup) -> Reading:
     train = setup.read_train().with_tolerances(setup.given, setup.general)
     rest = setup.without_train(train.own)
     reading = Reading(None, train.callouts, (), ())
-    if rest.questions:
+    if rest.requirement_specs:
         reading = _read_joints(rest)
-    elif not setup.questions:
+    elif not setup.requirement_specs:
         # Either kind of requirement may follow, and a train that is only laid out has no joints.
         with suppress(ModelError):
             reading = _read_joints(rest)
@@ -199,23 +207,31 @@ def _read(setup: Setup) -> Reading:
 def _read_joints(setup: Setup) -> Reading:
     if not is_sketch(setup.source):
         model = setup.read_assembly()
-        solved = Solution(model)
+        solved = AssemblySolution(model)
         return Reading(solved, model.callouts, solved.dimensions, solved.fits, model.bounds)
     solution = setup.solve_sketches(setup.read_sketches())
-    entries = [entry for entry in setup.given if entry.joint not in solution.openings.names]
+    entries = [entry for entry in setup.given if entry.joint not in solution.fit_loads.names]
     given = solution.dimensions, entries, setup.general
     callouts = sketch_callouts(setup.source, solution.layout, *given)
     return Reading(solution, callouts, solution.dimensions, solution.fits)
 
 
 def _solve_train(setup: Setup, read: TrainReading) -> TrainSolution | None:
-    if questions := [gear_question(question) for question in setup.questions if question.gearing]:
+    if requirement_specs := [
+        gear_requirement(requirement_spec)
+        for requirement_spec in setup.requirement_specs
+        if requirement_spec.gearing
+    ]:
         held = filter(None, (held_shaft(read.train, hold) for hold in setup.holds))
-        return TrainSolution(read.train, read.dimensions, read.distances, questions, list(held))
+        return TrainSolution(
+            read.train, read.dimensions, read.distances, requirement_specs, list(held)
+        )
     return None
 
 
-def _entry(row: Row) -> Entry:
+def _entry(row: Row) -> ToleranceEntry:
     origin = "general" if row.is_assumed else "table"
     source = f"{row.place}, left as assumed" if row.is_assumed else row.place
-    return Entry(row.dimension, Specification(row.tolerance, origin, source, row.dimension))
+    return ToleranceEntry(
+        row.dimension, Specification(row.tolerance, origin, source, row.dimension)
+    )

@@ -17,15 +17,15 @@ from ..cad.compat import DocumentObject
 from ..cad.object_types import can_be_studied
 from ..cad.paths import title
 from ..errors import InputError, ModelError, ToleranceError
-from ..extract.display_mesh import read_scenery
-from ..model.display_mesh import Scenery
+from ..extract.display_mesh import read_display_mesh
+from ..model.display_mesh import DisplayMesh
 from ..model.locus import Locus
 from ..model.result import RequirementResult, Result
 from ..model.settings import Settings
 from ..objects import entries, layout, outputs, references, schema, specifications
 from ..objects.gear_skeleton import skeleton
 from ..objects.transaction import transaction
-from ..report.contents import Subject
+from ..report.contents import ReportSubject
 from ..solve.stackup.locus import widest_locus
 from ..tables.layout import read_layout
 from ..tables.rows import read_rows
@@ -35,7 +35,7 @@ from .problems import Reading, Setup, refuse_losses
 from .subjects import subject_of
 
 
-class Stored:
+class StudyStore:
     """Keeps nothing: each method reads the document as it stands."""
 
     def __init__(self, obj: DocumentObject) -> None:
@@ -50,8 +50,8 @@ class Stored:
         return f"{self.object.General}{self.object.GeneralGeometry}".removesuffix(schema.NO_CLASS)
 
     def report_subject(
-        self, result: Result, with_scenery: bool, with_loci: bool = False
-    ) -> Subject:
+        self, result: Result, with_display_mesh: bool, with_loci: bool = False
+    ) -> ReportSubject:
         """The pictures are of the model as it stands, so the result must be of that too."""
         analysis = self.analysis()
         glance = analysis.result()
@@ -61,7 +61,12 @@ class Stored:
             )
         # The whole model may have been moved since, which changes no figure.
         moved = (
-            replace(r, contributors=now.contributors, _site=now._site, _location=now._location)
+            replace(
+                r,
+                contributors=now.contributors,
+                _location=now._location,
+                _measured_point=now._measured_point,
+            )
             for r, now in zip(result.requirements, glance.requirements, strict=True)
         )
         result = replace(result, requirements=tuple(moved))
@@ -79,13 +84,15 @@ class Stored:
         }
         planes = {r._key: analysis.planes(r._key) for r in result.requirements if with_loci}
         loci = {key: cache(partial(widest_locus, own)) for key, own in planes.items()}
-        return Subject(result, facts, self._scenery() if with_scenery else Scenery(), loci)
+        return ReportSubject(
+            result, facts, self._display_mesh() if with_display_mesh else DisplayMesh(), loci
+        )
 
-    def _scenery(self) -> Scenery:
+    def _display_mesh(self) -> DisplayMesh:
         """A stored skeleton may be older than its layout."""
         stored = schema.members(self.object, schema.SKELETON)
         skeletons = (skeleton(self.bare_setup().read_train().train) for _ in stored)
-        return read_scenery(self.source(), skeletons)
+        return read_display_mesh(self.source(), skeletons)
 
     def locus(self, requirement: RequirementResult) -> Locus | None:
         """Where the point of a coordinate can be, as the model now stands; for its chart."""
@@ -102,7 +109,7 @@ class Stored:
 
     def analysis(self) -> Analysis:
         setup = self.setup()
-        if not setup.questions:
+        if not setup.requirement_specs:
             raise InputError(f"{self.name} has no requirement. Add one, and analyse again.")
         analysis = Analysis(setup)
         refuse_losses(analysis.reading.findings)
@@ -147,7 +154,7 @@ class Stored:
             samples=entries.checked_samples(obj.Samples),
             seed=entries.checked_seed(obj.Seed),
             presses=entries.presses(obj),
-            questions=entries.questions(obj),
+            requirement_specs=entries.requirement_specs(obj),
             holds=entries.holds(obj),
             entries=specifications.tolerances(obj),
             distributions=specifications.texts(obj, schema.DISTRIBUTION),
@@ -180,9 +187,9 @@ class Stored:
             is_current = False
         outputs.mark(self.object, not is_current)
         if is_current:
-            self.witness(analysis.reading, renews=True)
+            self.record_references(analysis.reading, renews=True)
 
-    def witness(self, reading: Reading | None = None, renews: bool = False) -> None:
+    def record_references(self, reading: Reading | None = None, renews: bool = False) -> None:
         """Record what the study refers to, where that is new or was picked again.
 
         Only with a `reading` are the names of contributors, and the rows of the table, recorded.
@@ -191,7 +198,7 @@ class Stored:
         with suppress(ToleranceError):
             setup = self.setup() if reading else self.bare_setup()
             dimensions = reading.on_elements if reading else None
-            references.Witnesses(self.object, setup, dimensions).record(renews)
+            references.References(self.object, setup, dimensions).record(renews)
 
     @contextmanager
     def editing(self, action: str, reading: Reading | None = None) -> Iterator[None]:
@@ -200,7 +207,7 @@ class Stored:
         with transaction(self.object.Document, action):
             outputs.mark(self.object, stale=True)
             yield
-            self.witness(reading)
+            self.record_references(reading)
             # There is nothing to recompute, and a recompute would solve the assembly.
             for obj in (*self.object.Group, self.object):
                 if schema.kind_of(obj) != schema.TABLE:

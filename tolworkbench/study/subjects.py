@@ -11,8 +11,8 @@ from ..cad.object_types import is_sketch
 from ..cad.paths import Target, Tree, Unresolved, title
 from ..errors import InputError
 from ..extract.assembly.contacts import read_contacts
-from ..extract.gears.generators import has_cutters
-from ..extract.gears.measure_spec import gear_question, split_kind
+from ..extract.gears.generators import has_generators
+from ..extract.gears.measure_spec import gear_requirement, split_kind
 from ..extract.geometry.parts import Parts
 from ..extract.measure_spec import (
     find_joint,
@@ -23,13 +23,13 @@ from ..extract.measure_spec import (
     split_component,
     split_rate,
 )
-from ..extract.setup import Contact, Entry, Press, Question
+from ..extract.setup import Contact, Press, RequirementSpec, ToleranceEntry
 from ..extract.sketches import measure_spec as sketch_specs
 from ..extract.sketches.tolerances import proper_name, spellings
 from ..extract.tolerances.entries import current_name, with_references
 from ..model.mechanism import Hold
 from ..model.train import Bearing, Gear, Train
-from ..solve.assembly.solution import Solution
+from ..solve.assembly.solution import AssemblySolution
 from ..solve.gears import naming
 from ..solve.joints.measures import measure
 from ..solve.sketches.measures import measure as measure_sketch
@@ -46,22 +46,28 @@ class AssemblySubject:
         self._setup, self._tree = setup, Tree(setup.source)
         self._contacts = [setup.source.Document.getObject(c.name) for c in setup.contacts]
 
-    def question(self, spec: str, question: Question) -> Question:
+    def requirement_spec(self, spec: str, requirement_spec: RequirementSpec) -> RequirementSpec:
         parsed = parse_spec(self._tree, spec, self._contacts)
-        question = question._replace(
+        requirement_spec = requirement_spec._replace(
             references=[self._reference(target) for target in parsed.targets],
             joint=parsed.joint.Name if parsed.joint else "",
             component=parsed.component,
         )
-        measure(replace(self._setup, questions=[question]).read_assembly().requirements[0])
-        return question
+        measure(
+            replace(self._setup, requirement_specs=[requirement_spec])
+            .read_assembly()
+            .requirements[0]
+        )
+        return requirement_spec
 
     def hold(self, text: str) -> tuple[Hold, list[str]]:
         """With the names of the drivers that it makes."""
         name, coordinate = split_component(text)
         hold = Hold(find_joint(self._tree, name, self._contacts).Name, coordinate)
         trial = replace(self._setup, holds=[*self._setup.holds, hold], entries=()).without_train()
-        drivers = [driver.name for driver in Solution(trial.read_assembly()).drivers(hold.pair)]
+        drivers = [
+            driver.name for driver in AssemblySolution(trial.read_assembly()).drivers(hold.pair)
+        ]
         return hold, [name for name in drivers if name.endswith(f".{coordinate}")] or drivers
 
     def contact(self, name: str, ends: Sequence[str]) -> Contact:
@@ -93,7 +99,7 @@ class AssemblySubject:
         return Hold.of_shaft(naming.shaft_of(train, own).name) if own else None
 
     def _train(self) -> Train:
-        is_geared = self._setup.may_have_train or has_cutters(self._setup.source)
+        is_geared = self._setup.may_have_train or has_generators(self._setup.source)
         return self._setup.read_train().train if is_geared else Train()
 
     def press(self, press: Press, at: str | None) -> Press:
@@ -117,7 +123,7 @@ class AssemblySubject:
         part = named((part for part, _ in self._tree.parts.values()), text)
         return str(part.Name) if part else ""
 
-    def entry(self, entry: Entry, others: Sequence[Entry]) -> Entry:
+    def entry(self, entry: ToleranceEntry, others: Sequence[ToleranceEntry]) -> ToleranceEntry:
         """Elements that were picked go by the name of the dimension that they make."""
         setup = replace(self._setup, entries=others, distributions={}, correlations=())
         if entry.joint:
@@ -126,7 +132,7 @@ class AssemblySubject:
             entry = with_references(entry, self._tree) or entry
         return replace(entry, dimension=current_name(entry, setup.source))
 
-    def stored(self, name: str) -> list[Entry]:
+    def stored(self, name: str) -> list[ToleranceEntry]:
         return [
             entry
             for entry in self._setup.entries
@@ -149,12 +155,12 @@ class SketchSubject:
     def __init__(self, setup: Setup) -> None:
         self._setup, self._sketches = setup, setup.read_sketches()
 
-    def question(self, spec: str, question: Question) -> Question:
-        question = sketch_specs.ask(self._sketches, spec, question)
+    def requirement_spec(self, spec: str, requirement_spec: RequirementSpec) -> RequirementSpec:
+        requirement_spec = sketch_specs.ask(self._sketches, spec, requirement_spec)
         layout = self._sketches.layout()
         nodes = Nodes(layout.curves, layout.constraints)
-        measure_sketch(sketch_specs.requirement(self._sketches, question), layout, nodes)
-        return question
+        measure_sketch(sketch_specs.requirement(self._sketches, requirement_spec), layout, nodes)
+        return requirement_spec
 
     def hold(self, text: str) -> tuple[Hold, list[str]]:
         found = sketch_specs.find_dimension(self._sketches, text)
@@ -175,7 +181,7 @@ class SketchSubject:
         )
 
     def joint(self, text: str) -> str:
-        names = self._solution.openings.names
+        names = self._solution.fit_loads.names
         found = (names.get(name.lower()) for name in sketch_specs.spelled(self._sketches, text))
         if name := next(filter(None, found), None):
             return name
@@ -193,10 +199,10 @@ class SketchSubject:
                 f"{title(self._setup.source)} is a sketch, and has no weight. Give a force "
                 "and its point."
             )
-        question = sketch_specs.ask(self._sketches, at, Question("", at))
-        if question.place or "," in question.subject:
+        requirement_spec = sketch_specs.ask(self._sketches, at, RequirementSpec("", at))
+        if requirement_spec.place or "," in requirement_spec.subject:
             raise InputError(f"No force can act at '{at}'. Name one point or edge.")
-        return press._replace(subject=question.subject)
+        return press._replace(subject=requirement_spec.subject)
 
     def part(self, _text: str) -> DocumentObject:
         raise InputError(
@@ -207,12 +213,12 @@ class SketchSubject:
     def part_name(self, _text: str) -> str:
         return ""
 
-    def entry(self, entry: Entry, _others: Sequence[Entry]) -> Entry:
+    def entry(self, entry: ToleranceEntry, _others: Sequence[ToleranceEntry]) -> ToleranceEntry:
         name = sketch_specs.dimension_name(self._sketches, entry.dimension, self._known)
         places = (alias for d in self._solution.dimensions if d.name == name for alias in d.aliases)
         return replace(entry, dimension=name, place=next(places, ""))
 
-    def stored(self, name: str) -> list[Entry]:
+    def stored(self, name: str) -> list[ToleranceEntry]:
         return [
             entry
             for entry in self._setup.entries
@@ -221,31 +227,37 @@ class SketchSubject:
 
     @cached_property
     def _solution(self) -> SketchSolution:
-        return replace(self._setup, questions=()).solve_sketches(self._sketches)
+        return replace(self._setup, requirement_specs=()).solve_sketches(self._sketches)
 
     @cached_property
     def _known(self) -> dict[str, str]:
         return spellings(self._solution.dimensions)
 
 
-def ask(setup: Setup, spec: str, blank: Question) -> Question:
+def ask(setup: Setup, spec: str, blank: RequirementSpec) -> RequirementSpec:
     """The question that a SPEC puts, once it is known to have an answer."""
     rate, spec = split_rate(spec)
     gearing, spec = split_kind(spec)
     blank = blank._replace(rate=rate, gearing=gearing)
-    return _ask_of_train(setup, spec, blank) if gearing else subject_of(setup).question(spec, blank)
+    return (
+        _ask_of_train(setup, spec, blank)
+        if gearing
+        else subject_of(setup).requirement_spec(spec, blank)
+    )
 
 
-def _ask_of_train(setup: Setup, spec: str, question: Question) -> Question:
+def _ask_of_train(setup: Setup, spec: str, requirement_spec: RequirementSpec) -> RequirementSpec:
     """Gears and shafts are stored by their names, which outlast a change of label."""
     names, _, options = spec.partition(":")
-    question = question._replace(subject=names, component=options.strip())
-    asked = gear_question(question)
+    requirement_spec = requirement_spec._replace(subject=names, component=options.strip())
+    asked = gear_requirement(requirement_spec)
     found = naming.named(setup.read_train().train, asked)
-    question = question._replace(subject=",".join(own.name for own in found))
-    trial = replace(setup, questions=[question], holds=(), entries=(), rows=(), correlations=())
+    requirement_spec = requirement_spec._replace(subject=",".join(own.name for own in found))
+    trial = replace(
+        setup, requirement_specs=[requirement_spec], holds=(), entries=(), rows=(), correlations=()
+    )
     Analysis(replace(trial, distributions={})).result()
-    return question
+    return requirement_spec
 
 
 def subject_of(setup: Setup) -> AssemblySubject | SketchSubject:

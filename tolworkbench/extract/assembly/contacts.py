@@ -131,7 +131,7 @@ def _pinned(contact: Contact, a: Feature, b: Feature) -> _Read:
         PairKind.CYLINDRICAL,
         (a, b),
         (first, second),
-        touch=middle,
+        contact_point=middle,
     )
     return _Read(pair, "pin in hole", gap)
 

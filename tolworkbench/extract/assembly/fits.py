@@ -15,11 +15,11 @@ from ...errors import InputError
 from ...model.dimension import HOLES, MM, PINS, Dimension
 from ...model.fit import Engagement, Fit, Guide
 from ...model.geometry import SAME_PLACE, Frame
-from ...model.location import Site
+from ...model.location import Location
 from ...model.mechanism import Body, Feature, Pair, PairKind, Shape
 from ...model.words import listed
-from ...solve.joints.equations import pair_site
-from ...solve.numerics.disjoint_sets import Groups
+from ...solve.joints.equations import pair_location
+from ...solve.numerics.disjoint_sets import DisjointSets
 from ...standards.fit_text import FitText
 from ..geometry.faces import Faces, Round
 from ..geometry.parts import Parts, Seat
@@ -93,9 +93,15 @@ class _Seat:
     def length(self) -> Dimension | None:
         name, size = self.name.replace(" in ", "."), self.engagement.length
         words = f"engaged length of {self.name}"
-        site = Site(points=(tuple(self.engagement.frame.origin.tolist()),))
+        location = Location(points=(tuple(self.engagement.frame.origin.tolist()),))
         own = Dimension(
-            f"{name}.length", "engagement", next(iter(self.joints)), size, MM, words, site=site
+            f"{name}.length",
+            "engagement",
+            next(iter(self.joints)),
+            size,
+            MM,
+            words,
+            location=location,
         )
         return own if math.isfinite(size) else None
 
@@ -276,7 +282,7 @@ class FitReading:
     def _left_out(self, matches: Mapping[Pair, Match | None]) -> Iterator[str]:
         """A joint has one fit, but its parts, and those fixed to them, may bear elsewhere too."""
         bodies = [body for pair in matches for body in pair.bodies]
-        rigid = Groups(bodies)
+        rigid = DisjointSets(bodies)
         rigid.join(*(body for body in bodies if body.grounded))
         for pair in (pair for pair in matches if pair.kind is PairKind.FIXED):
             rigid.join(*pair.bodies)
@@ -366,7 +372,7 @@ class FitReading:
                 f"{listed(self._round_sliders)}. Give a second rail a Cylindrical joint."
             )
         fitted = {joint for seat in self._seats for joint in seat.joints}
-        if others := [p.name for p in pairs if p.name not in fitted and p.touch is None]:
+        if others := [p.name for p in pairs if p.name not in fitted and p.contact_point is None]:
             yield f"These joints have no hole or pin, and so no play: {listed(others)}."
 
 
@@ -384,7 +390,7 @@ def _loose_pins(
     """For each hole, the first of those that joints line it up with, and all of them."""
     found = [own.holes for own in matches.values() if own]
     holes = {hole.key: hole for own in found for hole in own}
-    groups = Groups(holes)
+    groups = DisjointSets(holes)
     for own in found:
         groups.join(*(hole.key for hole in own))
     members = groups.members()
@@ -404,7 +410,7 @@ def _unseen(pair: Pair, side: str, words: str, size: float) -> Dimension:
         words,
         is_hole=is_hole,
         shares=shares,
-        site=pair_site(pair),
+        location=pair_location(pair),
     )
 
 

@@ -16,7 +16,7 @@ from ...solve.dimensioning.parts import dimension_parts, with_fitted_sizes
 from ..geometry.elements import overlap
 from ..geometry.parts import Parts, Seat
 from ..geometry.solids import Solids, failed_features
-from ..setup import Contact, Entry, Press, Question
+from ..setup import Contact, Press, RequirementSpec, ToleranceEntry
 from ..tolerances.annotated import load_whole
 from ..tolerances.entries import fit_texts
 from ..tolerances.reader import Specifications
@@ -32,9 +32,9 @@ _JOINT_VALUES = ("", ".angle", ".travel", ".offset")
 
 def read_assembly(
     assembly: DocumentObject,
-    questions: Sequence[Question] = (),
+    requirement_specs: Sequence[RequirementSpec] = (),
     holds: Sequence[Hold] = (),
-    entries: Sequence[Entry] = (),
+    entries: Sequence[ToleranceEntry] = (),
     general: str = "m",
     contacts: Sequence[Contact] = (),
     grounded: Sequence[str] = (),
@@ -42,7 +42,7 @@ def read_assembly(
 ) -> Model:
     load_whole(assembly)
     tree = Tree(assembly)
-    measured = [question.references for question in questions]
+    measured = [requirement_spec.references for requirement_spec in requirement_specs]
     grounded, grounding = other_grounds(tree, grounded, contacts, measured)
     parts, joints = _closed(tree, grounded, holds)
     touching = read_contacts(parts, contacts)
@@ -51,8 +51,10 @@ def read_assembly(
     by_name: dict[str, Pair | BrokenPair] = {pair.name: pair for pair in pairs}
     by_name |= {pair.name: pair for pair in broken}
     requirements = [
-        _of_joint(question, by_name) if question.joint else _of_features(question, parts)
-        for question in questions
+        _of_joint(requirement_spec, by_name)
+        if requirement_spec.joint
+        else _of_features(requirement_spec, parts)
+        for requirement_spec in requirement_specs
     ]
     for hold in holds:
         _check_hold(hold, by_name.get(hold.pair))
@@ -121,13 +123,15 @@ def _check_hold(hold: Hold, pair: Pair | BrokenPair | None) -> None:
         )
 
 
-def _of_joint(question: Question, pairs: dict[str, Pair | BrokenPair]) -> Requirement:
-    pair = pairs.get(question.joint)
-    refusal = f"'{question.name}' cannot be analysed."
+def _of_joint(
+    requirement_spec: RequirementSpec, pairs: dict[str, Pair | BrokenPair]
+) -> Requirement:
+    pair = pairs.get(requirement_spec.joint)
+    refusal = f"'{requirement_spec.name}' cannot be analysed."
     if pair is None:
         raise ModelError(
-            f"{refusal} Its joint {question.joint} is suppressed or no longer in the assembly. "
-            "Activate the joint, or delete the requirement."
+            f"{refusal} Its joint {requirement_spec.joint} is suppressed or no longer in the "
+            "assembly. Activate the joint, or delete the requirement."
         )
     if isinstance(pair, BrokenPair):
         raise ModelError(f"{refusal} {pair.problem}")
@@ -137,32 +141,41 @@ def _of_joint(question: Question, pairs: dict[str, Pair | BrokenPair]) -> Requir
             f"{refusal} {pair} has no angle or travel of its own. Measure a Revolute, a Slider or "
             "a Cylindrical, or between two features."
         )
-    component = question.component or (coordinates[0] if len(coordinates) == 1 else "")
+    component = requirement_spec.component or (coordinates[0] if len(coordinates) == 1 else "")
     if component not in coordinates:
         choices = " or ".join(f"{pair.name}:{coordinate}" for coordinate in coordinates)
         raise InputError(f"{refusal} Write {choices}.")
-    return Requirement(question.key, question.name, pair.features, component, pair, question.limits)
+    return Requirement(
+        requirement_spec.key,
+        requirement_spec.name,
+        pair.features,
+        component,
+        pair,
+        requirement_spec.limits,
+    )
 
 
-def _of_features(question: Question, parts: Parts) -> Requirement:
+def _of_features(requirement_spec: RequirementSpec, parts: Parts) -> Requirement:
     try:
-        targets = [parts.tree.shortest(parts.tree.resolve(*ref)) for ref in question.references]
+        targets = [
+            parts.tree.shortest(parts.tree.resolve(*ref)) for ref in requirement_spec.references
+        ]
         found = [parts.feature(t, ".".join([*t.inner, t.element or "Origin"])) for t in targets]
     except Unresolved as fault:
         again = "Delete the requirement and add it again."
         remedy = fault.remedy if isinstance(fault, MissingFile) else again
         raise ModelError(
-            f"'{question.name}' has lost what it measures: {fault}. {remedy}"
+            f"'{requirement_spec.name}' has lost what it measures: {fault}. {remedy}"
         ) from None
     features = tuple(feature for feature, _ in found)
     parts.seats |= {feature: Seat(t) for feature, t in zip(features, targets, strict=True)}
     shapes = [shape for _, shape in found]
     return Requirement(
-        question.key,
-        question.name,
+        requirement_spec.key,
+        requirement_spec.name,
         features,
-        question.component,
-        limits=question.limits,
+        requirement_spec.component,
+        limits=requirement_spec.limits,
         overlap=overlap(shapes[0], shapes[1], features) if len(found) == 2 else None,
     )
 

@@ -40,7 +40,7 @@ class Mate(NamedTuple):
         return Surface(own.body.name, own.diameter, tuple(land.target.title for land in lands))
 
 
-class Stations:
+class BearingFinder:
     """`rings` are the parts that were found to be bearings, and `carried` those that they carry."""
 
     def __init__(

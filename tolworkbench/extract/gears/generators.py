@@ -13,7 +13,7 @@ from ...model.train import BEVEL, EXTERNAL, INTERNAL, RACK, Gear
 from .gauging import twisted
 
 
-class Cutter(NamedTuple):
+class GearGenerator(NamedTuple):
     """`gear` has the data, with `at` and `apex` along the object's own Z. It cannot be analysed if
     there is a `problem`. `placement` is where the object probably stands in the world."""
 
@@ -23,16 +23,16 @@ class Cutter(NamedTuple):
     placement: Any = None
 
 
-def has_cutters(source: DocumentObject) -> bool:
-    return any(map(read_cutter, dependencies(source)[1:]))
+def has_generators(source: DocumentObject) -> bool:
+    return any(map(read_generator, dependencies(source)[1:]))
 
 
-def cutters_in(definition: DocumentObject, placement: Any) -> Iterator[Cutter]:
+def generators_in(definition: DocumentObject, placement: Any) -> Iterator[GearGenerator]:
     """Those that a solid is made from, the nearest first."""
     queue, seen = [(definition, placement)], {definition}
     for obj, own in queue:
-        if cutter := read_cutter(obj):
-            yield cutter._replace(placement=own)
+        if generator := read_generator(obj):
+            yield generator._replace(placement=own)
         is_replacing = obj.TypeId == "App::Link" and not obj.LinkTransform
         # A feature's sketches and base stand in the coordinates of its body.
         around = own * obj.Placement.inverse() if obj.isDerivedFrom("PartDesign::Feature") else own
@@ -42,7 +42,7 @@ def cutters_in(definition: DocumentObject, placement: Any) -> Iterator[Cutter]:
                 queue.append((child, own if is_replacing else around * child.Placement))
 
 
-def read_cutter(obj: DocumentObject) -> Cutter | None:
+def read_generator(obj: DocumentObject) -> GearGenerator | None:
     # A link shows the properties of what it links to.
     names = set() if obj.TypeId == "App::Link" else set(obj.PropertiesList)
 
@@ -53,7 +53,7 @@ def read_cutter(obj: DocumentObject) -> Cutter | None:
         form = EXTERNAL if getattr(obj, "ExternalGear", True) else INTERNAL
         sizes = int(obj.NumberOfTeeth), value("Modules"), value("PressureAngle")
         shift = value("ProfileShiftCoefficient")
-        return Cutter(obj, Gear(obj.Name, "", 0.0, "", form, *sizes, shift=shift))
+        return GearGenerator(obj, Gear(obj.Name, "", 0.0, "", form, *sizes, shift=shift))
     if "module" not in names or not names & {"num_teeth", "teeth"}:
         return None
     teeth, module, height = int(value("num_teeth", "teeth")), value("module"), value("height")
@@ -61,8 +61,8 @@ def read_cutter(obj: DocumentObject) -> Cutter | None:
     thinning = value("backlash") * (-1 if getattr(obj, "reversed_backlash", False) else 1)
     if "pitch_angle" in names:
         gear = Gear(obj.Name, "", 0.0, "", BEVEL, teeth, module, angle, thinning=thinning)
-        cutter = _bevel(obj, gear, math.radians(value("pitch_angle")), height)
-        return cutter._replace(problem="a spiral bevel gear" if helix else "")
+        generator = _bevel(obj, gear, math.radians(value("pitch_angle")), height)
+        return generator._replace(problem="a spiral bevel gear" if helix else "")
     form = RACK if "add_endings" in names else INTERNAL if "outside_diameter" in names else EXTERNAL
     gear = Gear(obj.Name, "", height / 2, "", form, teeth, module, angle, shift=value("shift"))
     # Unless they are the tool's, the addon's module and pressure angle are the transverse ones.
@@ -73,12 +73,12 @@ def read_cutter(obj: DocumentObject) -> Cutter | None:
     is_double = bool(helix and getattr(obj, "double_helix", False))
     gear = replace(helical if helix else gear, width=height, thinning=thinning, is_double=is_double)
     is_involute = "pressure_angle" in names and not names & {"diameter", "other_teeth"}
-    return Cutter(obj, gear, "" if is_involute else "a worm, crown, cycloid or lantern gear")
+    return GearGenerator(obj, gear, "" if is_involute else "a worm, crown, cycloid or lantern gear")
 
 
-def _bevel(obj: DocumentObject, gear: Gear, cone: float, height: float) -> Cutter:
+def _bevel(obj: DocumentObject, gear: Gear, cone: float, height: float) -> GearGenerator:
     """Its earliest versions, which have no `version`, put the pitch circle half way up."""
     apex, beyond = gear.radius / math.tan(cone), 0.0 if hasattr(obj, "version") else height / 2
     at, apex = (beyond, apex) if getattr(obj, "reset_origin", True) else (apex, -apex)
     width = height / math.cos(cone)
-    return Cutter(obj, replace(gear, at=at, apex=apex, width=width))
+    return GearGenerator(obj, replace(gear, at=at, apex=apex, width=width))

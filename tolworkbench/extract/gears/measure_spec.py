@@ -14,9 +14,9 @@ from ...model.train import (
     RADIAL,
     REVERSE,
     TRANSMISSION,
-    GearQuestion,
+    GearRequirement,
 )
-from ..setup import Question
+from ..setup import RequirementSpec
 
 # For each kind: how many names it takes, at least and at most, and what may follow them.
 KINDS = {
@@ -40,23 +40,29 @@ def split_kind(text: str) -> tuple[str, str]:
     return (kind, rest) if is_kind else ("", text)
 
 
-def gear_question(question: Question) -> GearQuestion:
+def gear_requirement(requirement_spec: RequirementSpec) -> GearRequirement:
     """Its `subject` has the names, and its `component` the options with colons between."""
-    kind, what = question.gearing, f"'{question.name}' cannot be analysed."
-    if kind not in KINDS or question.rate:
+    kind, what = requirement_spec.gearing, f"'{requirement_spec.name}' cannot be analysed."
+    if kind not in KINDS or requirement_spec.rate:
         raise InputError(f"{what} Ask for one of {', '.join(KINDS)}, with no speed or ratio.")
     least, most, allowed = KINDS[kind]
-    names = tuple(name.strip() for name in question.subject.split(","))
+    names = tuple(name.strip() for name in requirement_spec.subject.split(","))
     if not (least <= len(names) <= most and all(names)):
         forms = f"{kind}:Pinion,Wheel" if least == 2 else f"{kind}:Output or {kind}:Output,Input"
         raise InputError(f"{what} Write {forms}.")
-    options = [own for own in map(str.strip, question.component.lower().split(":")) if own]
+    options = [own for own in map(str.strip, requirement_spec.component.lower().split(":")) if own]
     units = [option for option in options if option in (*ANGLES, MM)]
     if units[1:] or not set(options) <= set(allowed):
         raise InputError(
             f"{what} After the names, {kind} takes :{', :'.join(allowed)}, with one unit."
         )
     others = tuple(option for option in options if option not in units)
-    return GearQuestion(
-        question.key, question.name, kind, names, "".join(units), others, question.limits
+    return GearRequirement(
+        requirement_spec.key,
+        requirement_spec.name,
+        kind,
+        names,
+        "".join(units),
+        others,
+        requirement_spec.limits,
     )

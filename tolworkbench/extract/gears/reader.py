@@ -20,7 +20,7 @@ from ...tables.layout import GEAR, NONE, LayoutRow
 from ..geometry.parts import Parts, Seat
 from ..geometry.solids import Solids
 from ..measure_spec import named
-from ..setup import Entry
+from ..setup import ToleranceEntry
 from ..tolerances.annotated import load_whole
 from ..tolerances.entries import fit_texts
 from ..tolerances.reader import Specifications
@@ -39,7 +39,7 @@ class TrainReading(NamedTuple):
     dimensions: Mapping[str, Dimension]
     distances: Distances
     callouts: Callouts
-    own: Sequence[Entry]
+    own: Sequence[ToleranceEntry]
     named: Sequence[str]
     notes: Sequence[str]
 
@@ -59,7 +59,7 @@ class TrainReader:
             toothed[body].append(own)
         self.train = with_blanks(completed(Shafting(parts, solids, toothed).train(), rows))
 
-    def with_tolerances(self, entries: Sequence[Entry], general: str) -> TrainReading:
+    def with_tolerances(self, entries: Sequence[ToleranceEntry], general: str) -> TrainReading:
         given = TrainTolerances(self.train)
         known = {n.lower(): n for d in given.dimensions.values() for n in (d.name, *d.shares)}
         own = [entry for entry in entries if entry.dimension.lower() in known]

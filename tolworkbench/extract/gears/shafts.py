@@ -24,14 +24,14 @@ from ...model.train import (
     Train,
 )
 from ...model.words import listed
-from ...solve.numerics.disjoint_sets import Groups
+from ...solve.numerics.disjoint_sets import DisjointSets
 from ..assembly import conversion
 from ..assembly.joints import read_joints
 from ..geometry.faces import Faces
 from ..geometry.parts import Parts
 from ..geometry.solids import Solids
 from ..geometry.surveys import survey
-from .bearings import Stations
+from .bearings import BearingFinder
 from .teeth import Toothed
 
 _GUIDES = (PairKind.REVOLUTE, PairKind.CYLINDRICAL, PairKind.SLIDER)
@@ -53,7 +53,7 @@ class Shafting:
         self._pairs, self._broken, _ = read_joints(parts)
         self._joints: list[Pair | BrokenPair] = [*self._pairs, *self._broken]
         bodies = sorted(parts.bodies.values(), key=lambda body: body.name)
-        self._groups = Groups[Body | None]([None, *bodies])
+        self._groups = DisjointSets[Body | None]([None, *bodies])
         self._groups.join(None, *(body for body in bodies if body.grounded))
         self._fixed = [p for p in self._pairs if p.kind is PairKind.FIXED or self._is_spline(p)]
         for pair in self._fixed:
@@ -115,7 +115,7 @@ class Shafting:
             others = {group for pair in own for group in self._ends(pair)} - {body}
             if body and members == [body] and len(others) > 1 and not self._toothed.get(body):
                 line = _shaft(body.name, own[0].frames[0].origin, own[0].frames[0].z)
-                rounds = Stations(self._faces, line, []).rounds(body)
+                rounds = BearingFinder(self._faces, line, []).rounds(body)
                 is_ring = len({r.is_hole for r in rounds}) == 2
                 if is_ring and all(_lies_on(pair, line) for pair in own):
                     self._groups.join(body, min(others, key=lambda g: depth.get(g, len(depth))))
@@ -147,7 +147,7 @@ class Shafting:
 
     def _add_shaft(self, group: Body) -> None:
         line, bodies = self._lines[group], self._members[group]
-        stations, by_host = Stations(self._faces, line, bodies, self._pairs), defaultdict(list)
+        stations, by_host = BearingFinder(self._faces, line, bodies, self._pairs), defaultdict(list)
         for pair in (pair for pair in self._inward(group) if _lies_on(pair, line)):
             by_host[next(end for end in self._ends(pair) if end is not group)].append(pair)
         bearings: list[Bearing] = []
@@ -195,7 +195,7 @@ class Shafting:
         toothed = self._toothed.get(body, ())
         for own, name in zip(toothed, _gear_names(body, toothed), strict=True):
             shaft = replace(_shaft(name, own.point, own.axis), motion=FIXED)
-            stations = Stations(self._faces, shaft, self._members[None])
+            stations = BearingFinder(self._faces, shaft, self._members[None])
             fixed = [pair for pair in self._fixed if body in pair.bodies]
             others = (other for pair in fixed for other in pair.bodies if other is not body)
             seat = None if body.grounded else stations.seat(body, next(others), fixed)

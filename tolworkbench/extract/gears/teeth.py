@@ -20,7 +20,7 @@ from ..geometry.faces import Span
 from ..geometry.solids import Solid
 from ..geometry.surveys import survey
 from .gauging import as_made
-from .generators import Cutter, cutters_in
+from .generators import GearGenerator, generators_in
 
 # A flank lies within this many modules of the middle of its tooth's height.
 _DEPTH = 1.7
@@ -40,31 +40,31 @@ class Toothed(NamedTuple):
 
 def gears_on(solid: Solid, placement: Any) -> list[Toothed]:
     """`placement` is that of the solid's definition in the world."""
-    cutters, flanks = list(cutters_in(solid.definition, placement)), Flanks(solid)
+    generators, flanks = list(generators_in(solid.definition, placement)), Flanks(solid)
     found: list[Toothed] = []
     for is_whole in (True, False):
-        for cutter in () if found else cutters:
-            label = (cutter.obj.Name, cutter.obj.Label)
-            for own in _of_cutter(cutter, flanks, is_whole):
+        for generator in () if found else generators:
+            label = (generator.obj.Name, generator.obj.Label)
+            for own in _of_generator(generator, flanks, is_whole):
                 if not any(
                     length(own.point - other.point) < SAME_PLACE
                     and own.gear.teeth == other.gear.teeth
                     for other in found
                 ):
                     gear = replace(own.gear, part=solid.body.name, aliases=label)
-                    found.append(own._replace(gear=gear, problem=cutter.problem))
+                    found.append(own._replace(gear=gear, problem=generator.problem))
     return found
 
 
-def _of_cutter(cutter: Cutter, flanks: Flanks, is_whole: bool) -> Iterator[Toothed]:
-    gear, own = cutter.gear, frame(cutter.placement)
+def _of_generator(generator: GearGenerator, flanks: Flanks, is_whole: bool) -> Iterator[Toothed]:
+    gear, own = generator.gear, frame(generator.placement)
     centre = own.origin + gear.at * own.z
-    has_flanks = flanks.survey.faces and not getattr(cutter.obj, "simple", False)
-    if has_flanks and gear.form not in (BEVEL, RACK) and not cutter.problem:
+    has_flanks = flanks.survey.faces and not getattr(generator.obj, "simple", False)
+    if has_flanks and gear.form not in (BEVEL, RACK) and not generator.problem:
         yield from flanks.find(gear, [(own.origin, own.z)], is_whole)
         return
-    corners = cutter.obj.Shape.copy(False)
-    corners.Placement = cutter.placement
+    corners = generator.obj.Shape.copy(False)
+    corners.Placement = generator.placement
     if flanks.has_most_of(np.array([tuple(vertex.Point) for vertex in corners.Vertexes])):
         yield Toothed(gear, centre, own.y if gear.form == RACK else own.z)
 

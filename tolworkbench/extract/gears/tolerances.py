@@ -127,7 +127,7 @@ class TrainTolerances:
         for d in [d for d in self.dimensions.values() if d.kind == "diameter" and d.gearing]:
             shaft = self._train.shaft(d.gearing.shaft if d.gearing else "")
             own = [
-                (feature.element not in d.site.elements, called)
+                (feature.element not in d.location.elements, called)
                 for feature, called in sizes
                 if called.owner == d.owner and abs(called.nominal - d.nominal) < SAME_PLACE
                 if shaft.is_on(feature.origin, feature.direction)
@@ -140,7 +140,11 @@ class TrainTolerances:
     def _add_zones(self, callouts: Callouts) -> Iterator[str]:
         for zone in (zone for zone in callouts.zones if zone.characteristic in ROUND_ZONES):
             for d in list(self.dimensions.values()):
-                if d.gearing and d.gearing.is_radial and zone.feature.element in d.site.elements:
+                if (
+                    d.gearing
+                    and d.gearing.is_radial
+                    and zone.feature.element in d.location.elements
+                ):
                     self._specify(d, zone.specification, zone.name)
                     if zone.modifier:
                         self.notes.append(f"The bonus of {zone.name} is not counted in {d.name}.")

@@ -14,7 +14,7 @@ from ...model.requirement import COMPONENTS
 from ..measure_spec import heads
 from .elements import Elements
 from .sketches import Picks, moved_name
-from .status import SAME, Fate, Verdict, Witness, is_replaced
+from .status import SAME, ReferenceCheck, ReferenceRecord, ReferenceStatus, is_replaced
 
 
 class Objects:
@@ -34,23 +34,27 @@ class Objects:
         spellings = (own for head, _ in heads(text.strip()) for own in (head, head.lower()))
         return next(filter(None, map(self._by_name.get, spellings)), None)
 
-    def witness(self, obj: DocumentObject) -> Witness:
+    def record(self, obj: DocumentObject) -> ReferenceRecord:
         found = {"ids": [obj.ID], "name": obj.Name, "object": title(obj)}
         return found | ({"type": obj.JointType, "parts": self._parts(obj)} if is_joint(obj) else {})
 
-    def verdict(self, was: Witness, obj: DocumentObject) -> Verdict:
-        now = self.witness(obj)
+    def verdict(self, was: ReferenceRecord, obj: DocumentObject) -> ReferenceCheck:
+        now = self.record(obj)
         if "type" in was and "type" in now:
             parts = now["parts"] if was["parts"] and now["parts"] else was["parts"]
             if (was["type"], was["parts"]) != (now["type"], parts):
-                return Verdict(
-                    Fate.LOST, f"{title(obj)} was {_joint(was)}, and is now {_joint(now)}"
+                return ReferenceCheck(
+                    ReferenceStatus.LOST,
+                    f"{title(obj)} was {_joint(was)}, and is now {_joint(now)}",
                 )
             if is_replaced(was, now["ids"]):
-                return Verdict(Fate.DOUBT, f"the joint {title(obj)} was deleted and made anew")
+                return ReferenceCheck(
+                    ReferenceStatus.DOUBT, f"the joint {title(obj)} was deleted and made anew"
+                )
         if is_replaced(was, now["ids"]):
-            return Verdict(
-                Fate.LOST, f"it was given for {was['object']}, and {title(obj)} is another object"
+            return ReferenceCheck(
+                ReferenceStatus.LOST,
+                f"it was given for {was['object']}, and {title(obj)} is another object",
             )
         return SAME
 
@@ -87,19 +91,21 @@ class Dimensions:
     def named(self, name: str) -> Dimension | None:
         return self._by_name.get(name) or self._by_name.get(name.lower())
 
-    def witness(self, name: str, d: Dimension) -> Witness:
+    def record(self, name: str, d: Dimension) -> ReferenceRecord:
         if self._picks:
             # A name that the user gave says more than the ids of the curves that it is on.
             is_by_place = name.lower() in map(str.lower, d.aliases)
-            picks = {own: self._picks.witness(own) for own in d.site.elements if is_by_place}
-            ends = {own: witness for own, witness in picks.items() if witness}
+            picks = {own: self._picks.record(own) for own in d.location.elements if is_by_place}
+            ends = {own: record for own, record in picks.items() if record}
             return {"unit": d.unit, "places": list(d.aliases), "picks": ends}
-        witnesses = map(self._elements.witness, self._references(d))
-        return {"unit": d.unit, "ends": list(filter(None, witnesses))}
+        records = map(self._elements.record, self._references(d))
+        return {"unit": d.unit, "ends": list(filter(None, records))}
 
-    def verdict(self, was: Witness, name: str, d: Dimension) -> Verdict:
+    def verdict(self, was: ReferenceRecord, name: str, d: Dimension) -> ReferenceCheck:
         if was["unit"] != d.unit:
-            return Verdict(Fate.LOST, f"it was in {was['unit']}, and {d.name} is now in {d.unit}")
+            return ReferenceCheck(
+                ReferenceStatus.LOST, f"it was in {was['unit']}, and {d.name} is now in {d.unit}"
+            )
         if self._picks:
             old = was.get("places", ())
             successor = next((own.name for own in self._all if set(old) & set(own.aliases)), "")
@@ -111,7 +117,7 @@ class Dimensions:
         is_size = d.gearing or d.kind in ("diameter", "radius")
         return (min if is_size else max)(found, default=SAME)
 
-    def successor(self, was: Witness, name: str) -> str:
+    def successor(self, was: ReferenceRecord, name: str) -> str:
         """The default dimension that lies where one did whose name is gone, as a face of it was
         renumbered or a joint was made anew."""
         owner, ends = name.partition(".")[0].lower(), was.get("ends", ())
@@ -120,19 +126,19 @@ class Dimensions:
             for d in self._all
             if (d.owner.lower(), _ending(d.name), d.unit) == (owner, _ending(name), was["unit"])
             and d.specification is None
-            and len(d.site.elements) == len(ends) > 0
-            and not self.verdict(was, name, d).fate
+            and len(d.location.elements) == len(ends) > 0
+            and not self.verdict(was, name, d).status
         ]
         return found[0] if len(found) == 1 else ""
 
-    def _best(self, end: Witness, references: Sequence[Reference]) -> Verdict:
+    def _best(self, end: ReferenceRecord, references: Sequence[Reference]) -> ReferenceCheck:
         """If none is that end, the one that has its number says best what became of it."""
         element = end.get("element", "")
         ranked = sorted(references, key=lambda own: own[1].rpartition(".")[2] != element)
-        return min((self._elements.verdict(end, own) for own in ranked), key=lambda own: own.fate)
+        return min((self._elements.verdict(end, own) for own in ranked), key=lambda own: own.status)
 
     def _references(self, d: Dimension) -> Iterator[Reference]:
-        for element in d.site.elements:
+        for element in d.location.elements:
             part, _, path = element.partition(".")
             if obj := self._document.getObject(part):
                 yield obj, path
@@ -143,6 +149,6 @@ def _ending(name: str) -> str:
     return ending if ending in (*COMPONENTS, "diameter", "radius") else ""
 
 
-def _joint(witness: Witness) -> str:
-    parts = f" between {' and '.join(witness['parts'])}" if witness["parts"] else ""
-    return f"a joint of type {witness['type']}{parts}"
+def _joint(record: ReferenceRecord) -> str:
+    parts = f" between {' and '.join(record['parts'])}" if record["parts"] else ""
+    return f"a joint of type {record['type']}{parts}"

@@ -32,7 +32,7 @@ _WORDS = {
 _SAME_WAY = 1e-4
 
 
-class Look(NamedTuple):
+class Signature(NamedTuple):
     """`size` is an edge's length or the root of a face's area. `axis` has no sense, unless it is a
     plane's outward normal. `base` is the point that fixes its plane, axis or circle."""
 
@@ -51,19 +51,19 @@ class Look(NamedTuple):
     def surface(self) -> list[float]:
         return [*self.base, self.radius]
 
-    def turn_to(self, other: Look) -> float:
+    def turn_to(self, other: Signature) -> float:
         """In radians."""
         senses = (1,) if self.form == "plane" else (1, -1)
         chord = min(math.dist(self.axis, [sense * x for x in other.axis]) for sense in senses)
         return 2 * math.asin(min(chord / 2, 1.0))
 
-    def is_like(self, other: Look) -> bool:
+    def is_like(self, other: Signature) -> bool:
         return self.form == other.form and self.turn_to(other) < _SAME_WAY
 
-    def is_as(self, other: Look) -> bool:
+    def is_as(self, other: Signature) -> bool:
         return self.is_like(other) and is_near(self.place, other.place)
 
-    def lies_on(self, other: Look) -> bool:
+    def lies_on(self, other: Signature) -> bool:
         """Whether both are pieces of one plane, cylinder, line or circle."""
         return self.is_like(other) and is_near(self.surface, other.surface)
 
@@ -74,7 +74,7 @@ class Look(NamedTuple):
         return f"{words} at {_listed(self.centre)}"
 
 
-class Survey:
+class SolidSignatures:
     """The looks of one solid's elements, each measured when it is first asked for."""
 
     def __init__(self, solid: DocumentObject) -> None:
@@ -82,7 +82,7 @@ class Survey:
         self._shape = solid.Shape.transformed(solid.Shape.Placement.inverse().toMatrix())
         # With its names, each element that is taken from a shape costs many times as much.
         self._shape.ElementMap = {}
-        self._looks: dict[str, Look] = {}
+        self._signatures: dict[str, Signature] = {}
         self._forms: dict[str, dict[str, list[str]]] = {}
         self._facings: dict[str, dict[int, Array]] = {}
 
@@ -95,19 +95,19 @@ class Survey:
         number = element.removeprefix(kind)
         return bool(kind) and number.isdigit() and 0 < int(number) <= self._shape.countElement(kind)
 
-    def look(self, element: str) -> Look:
-        if element not in self._looks:
-            self._looks[element] = _look(self._shape.getElement(element))
-        return self._looks[element]
+    def signature(self, element: str) -> Signature:
+        if element not in self._signatures:
+            self._signatures[element] = _signature(self._shape.getElement(element))
+        return self._signatures[element]
 
-    def alike(self, kind: str, look: Look) -> dict[str, Look]:
+    def alike(self, kind: str, signature: Signature) -> dict[str, Signature]:
         """All faces, edges or vertices of this form and direction."""
         if kind not in self._forms:
             self._forms[kind] = defaultdict(list)
             for number, element in enumerate(getattr(self._shape, _LISTS[kind]), 1):
                 self._forms[kind][shape_of(element).name.lower()].append(f"{kind}{number}")
-        names = self._forms[kind][look.form.split()[0]]
-        return {name: own for name in names if (own := self.look(name)).is_like(look)}
+        names = self._forms[kind][signature.form.split()[0]]
+        return {name: own for name in names if (own := self.signature(name)).is_like(signature)}
 
     def facing(self, element: str) -> list[float]:
         """The sum of the normals of the flat faces around an edge or a vertex. It tells the corners
@@ -149,12 +149,12 @@ def _is_steady(obj: DocumentObject) -> bool:
     return bool(is_sketch(obj) or is_primitive)
 
 
-def _look(element: Any) -> Look:
+def _signature(element: Any) -> Signature:
     shape = shape_of(element)
     form, axis, radius = shape.name.lower(), np.zeros(3), 0.0
     if shape is Shape.POINT:
         point = _rounded(vector(element.Point))
-        return Look(form, point, 0.0, _rounded(axis), point, radius)
+        return Signature(form, point, 0.0, _rounded(axis), point, radius)
     is_face = element.ShapeType == "Face"
     size = math.sqrt(abs(element.Area)) if is_face else element.Length
     base = centre = vector(element.CenterOfMass if size else element.Vertexes[0].Point)
@@ -174,7 +174,7 @@ def _look(element: Any) -> Look:
         form += " hole" * bool(is_face and radius and is_hole(element, base))
         if shape in (Shape.CYLINDER, Shape.CONE):
             base = across(base, axis)
-    return Look(
+    return Signature(
         form, _rounded(centre), round(size, 6), _rounded(axis), _rounded(base), round(radius, 6)
     )
 

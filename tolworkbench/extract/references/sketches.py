@@ -13,7 +13,7 @@ from ...model.geometry import SAME_PLACE, length
 from ...model.sketch import Pick
 from ..sketches.layout import Sketches
 from .signatures import is_near
-from .status import SAME, Fate, Verdict, Witness
+from .status import SAME, ReferenceCheck, ReferenceRecord, ReferenceStatus
 
 
 class Picks:
@@ -26,13 +26,13 @@ class Picks:
             str(pick): pick for plane in self.sketches.planes.values() for pick in plane.picks()
         }
 
-    def witness(self, name: str) -> Witness | None:
+    def record(self, name: str) -> ReferenceRecord | None:
         if not (pick := self._by_name.get(name)):
             return None
         joined, constraints = self._ties(pick)
         return {"at": _at(pick), "joined": joined, "constraints": constraints}
 
-    def verdict(self, was: Witness, name: str) -> Verdict:
+    def verdict(self, was: ReferenceRecord, name: str) -> ReferenceCheck:
         """One that is gone passes: whatever reads it refuses it."""
         pick = self._by_name.get(name)
         if pick is None or (len(was["at"]) == len(_at(pick)) and is_near(was["at"], _at(pick))):
@@ -41,10 +41,16 @@ class Picks:
         parted = [own for own in was["joined"] if own not in joined]
         ties = [*was["joined"], *was["constraints"]]
         if parted:
-            fate = Fate.DOUBT if len(parted) < len(was["joined"]) else Fate.LOST
-            return Verdict(fate, f"{name} has moved, and no longer meets {', '.join(parted)}")
+            status = (
+                ReferenceStatus.DOUBT if len(parted) < len(was["joined"]) else ReferenceStatus.LOST
+            )
+            return ReferenceCheck(
+                status, f"{name} has moved, and no longer meets {', '.join(parted)}"
+            )
         if ties and {*joined, *constraints}.isdisjoint(ties):
-            return Verdict(Fate.DOUBT, f"{name} has moved, and has none of its former constraints")
+            return ReferenceCheck(
+                ReferenceStatus.DOUBT, f"{name} has moved, and has none of its former constraints"
+            )
         return SAME
 
     def _ties(self, pick: Pick) -> tuple[list[str], list[str]]:
@@ -63,14 +69,16 @@ class Picks:
         return sorted(joined), sorted(c.place for c in cited if c.place)
 
 
-def moved_name(name: str, was: Collection[str], now: Collection[str], successor: str) -> Verdict:
+def moved_name(
+    name: str, was: Collection[str], now: Collection[str], successor: str
+) -> ReferenceCheck:
     """Of a dimension's name, with the places that it had and has. `successor` has the old place."""
     if not was or not now or not set(was).isdisjoint(now):
         return SAME
     reason = f"{name} was the name of {min(was)}, and is now that of {min(now)}"
     if successor:
-        return Verdict(Fate.LOST, f"{reason}. What it was on is {successor} now")
-    return Verdict(Fate.DOUBT, reason)
+        return ReferenceCheck(ReferenceStatus.LOST, f"{reason}. What it was on is {successor} now")
+    return ReferenceCheck(ReferenceStatus.DOUBT, reason)
 
 
 def _at(pick: Pick) -> list[float]:

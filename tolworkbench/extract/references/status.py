@@ -6,10 +6,10 @@ from enum import IntEnum
 from typing import Any, NamedTuple
 
 # Plain data that JSON keeps. Its keys are part of the stored format.
-Witness = dict[str, Any]
+ReferenceRecord = dict[str, Any]
 
 
-class Fate(IntEnum):
+class ReferenceStatus(IntEnum):
     """What is in `DOUBT` is analysed with a note, and what is `LOST` is refused."""
 
     SAME = 0
@@ -17,14 +17,14 @@ class Fate(IntEnum):
     LOST = 2
 
 
-class Verdict(NamedTuple):
-    fate: Fate = Fate.SAME
+class ReferenceCheck(NamedTuple):
+    status: ReferenceStatus = ReferenceStatus.SAME
     reason: str = ""
 
 
-SAME = Verdict()
+SAME = ReferenceCheck()
 
 
-def is_replaced(was: Witness, ids: object) -> bool:
+def is_replaced(was: ReferenceRecord, ids: object) -> bool:
     """FreeCAD gives a deleted object's name to a new one, but not its id. A copy has no ids."""
     return bool(was.get("ids", ids) != ids)

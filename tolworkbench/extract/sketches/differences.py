@@ -17,7 +17,7 @@ from ...model.sketch import Anchor, Constraint, Curve, Pick, SketchRequirement
 from ...model.words import listed
 from ...solve.sketches.dimensioning import SketchDimensions
 from ...solve.sketches.gauges import value
-from ...solve.sketches.measures import Measure
+from ...solve.sketches.measures import SketchMeasure
 from ...solve.sketches.response import free_motion_fault
 from ...solve.sketches.solution import Differences
 from ..tolerances.perturbation import scratch_document
@@ -32,7 +32,7 @@ _SIZES = {"diameter": "Diameter", "radius": "Radius"}
 def by_differences(
     sketches: Sketches,
     requirement: SketchRequirement,
-    measure: Measure,
+    measure: SketchMeasure,
     constraints: Sequence[Constraint],
     dimensions: SketchDimensions,
 ) -> Differences:
@@ -63,7 +63,11 @@ def by_differences(
 
 class _Copy:
     def __init__(
-        self, scratch: Any, original: Sketches, requirement: SketchRequirement, measure: Measure
+        self,
+        scratch: Any,
+        original: Sketches,
+        requirement: SketchRequirement,
+        measure: SketchMeasure,
     ) -> None:
         self._scratch, self._original = scratch, original
         self._requirement, self._measure = requirement, measure

@@ -9,24 +9,24 @@ from ...cad.paths import title
 from ...errors import InputError, ModelError
 from ...model.sketch import DIMENSIONS, Constraint, Pick, SketchRequirement
 from ..measure_spec import heads, named, nearest, split_component
-from ..setup import Question
+from ..setup import RequirementSpec
 from .layout import Sketches
 from .plane import ELEMENT, Plane
 
 _EXAMPLES = "Write Sketch.Gap for a dimension, Sketch.Vertex3:x, or Sketch.Edge1,Sketch.Vertex3."
 
 
-def ask(sketches: Sketches, text: str, question: Question) -> Question:
+def ask(sketches: Sketches, text: str, requirement_spec: RequirementSpec) -> RequirementSpec:
     """The question on what the text names, by names that outlast edits of the sketch."""
     subject, component = split_component(text)
-    question = question._replace(component=component)
+    requirement_spec = requirement_spec._replace(component=component)
     if constraint := find_dimension(sketches, subject):
-        return question._replace(subject=constraint.name, place=constraint.place)
+        return requirement_spec._replace(subject=constraint.name, place=constraint.place)
     commas = [place for place, character in enumerate(subject) if character == ","]
     for reading in ([subject], *([subject[:place], subject[place + 1 :]] for place in commas)):
         picks = [_find_pick(sketches, part) for part in reading]
         if all(picks):
-            return question._replace(subject=",".join(map(str, picks)))
+            return requirement_spec._replace(subject=",".join(map(str, picks)))
     unknown = next(
         part for part in subject.split(",") if not _find_pick(sketches, part) or commas[1:]
     )
@@ -38,22 +38,26 @@ def ask(sketches: Sketches, text: str, question: Question) -> Question:
     )
 
 
-def requirement(sketches: Sketches, question: Question) -> SketchRequirement:
-    constraint = sketches.constraint(question.subject, question.place) if question.place else None
-    parts = [] if question.place else question.subject.split(",")
+def requirement(sketches: Sketches, requirement_spec: RequirementSpec) -> SketchRequirement:
+    constraint = (
+        sketches.constraint(requirement_spec.subject, requirement_spec.place)
+        if requirement_spec.place
+        else None
+    )
+    parts = [] if requirement_spec.place else requirement_spec.subject.split(",")
     picks = constraint.picks if constraint else [_find_pick(sketches, part) for part in parts]
     if not picks or not all(picks):
         raise ModelError(
-            f"'{question.name}' has lost what it measures: {question.subject} is no longer in the "
-            "sketch. Delete the requirement and add it again."
+            f"'{requirement_spec.name}' has lost what it measures: {requirement_spec.subject} is "
+            "no longer in the sketch. Delete the requirement and add it again."
         )
     return SketchRequirement(
-        question.key,
-        question.name,
+        requirement_spec.key,
+        requirement_spec.name,
         tuple(filter(None, picks)),
         constraint,
-        question.component,
-        question.limits,
+        requirement_spec.component,
+        requirement_spec.limits,
     )
 
 

@@ -12,7 +12,7 @@ from ...model.callout import Callouts
 from ...model.dimension import MM, ORIGINS, Dimension, Specification
 from ...model.sketch import Layout
 from ...standards.tolerance_text import as_text, parse_tolerance
-from ..setup import Entry
+from ..setup import ToleranceEntry
 from ..tolerances.parameters import parameters_among
 from ..tolerances.perturbation import Parameter, driven_rates, value_of
 
@@ -26,7 +26,7 @@ def spellings(dimensions: Sequence[Dimension]) -> dict[str, str]:
     )
 
 
-def proper_name(known: dict[str, str], entry: Entry) -> str | None:
+def proper_name(known: dict[str, str], entry: ToleranceEntry) -> str | None:
     names = entry.dimension, entry.dimension.lower(), entry.place.lower()
     return next(filter(None, map(known.get, names)), None)
 
@@ -35,7 +35,7 @@ def sketch_callouts(
     sketch: DocumentObject,
     layout: Layout,
     dimensions: Sequence[Dimension],
-    entries: Sequence[Entry],
+    entries: Sequence[ToleranceEntry],
     general: str,
 ) -> Callouts:
     known, own = spellings(dimensions), {d.name for d in dimensions}

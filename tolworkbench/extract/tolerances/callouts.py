@@ -13,7 +13,7 @@ from ...errors import InputError
 from ...model.callout import Callout, Zone
 from ...model.dimension import DEG, MM, Dimension, Specification
 from ...model.geometry import SAME_PLACE, Array, across, force, is_parallel, length, unit
-from ...model.location import site_across, site_between, site_of
+from ...model.location import location_across, location_between, location_of
 from ...model.mechanism import AXIAL, Feature, Shape
 from ...model.requirement import TRANSLATIONS, Requirement
 from ...solve.joints.gauges import GaugeSet
@@ -62,7 +62,7 @@ def size(feature: Feature, kind: str = "") -> Callout:
         MM,
         words,
         is_hole=feature.is_hole,
-        site=site_across([feature], kind),
+        location=location_across([feature], kind),
     )
     return Callout(feature.body, dimension, radii={feature: rate})
 
@@ -98,7 +98,7 @@ def distance(first: End, second: End, direction: Array) -> Callout:
         MM,
         f"{a.name} to {b.name}",
         is_hole=bool(a.direction @ span > 0) if is_width else None,
-        site=site_between(a, b, stop - nominal * direction, stop),
+        location=location_between(a, b, stop - nominal * direction, stop),
     )
     is_coordinate = not planes and length(sideways) > SAME_PLACE
     return Callout(a.body, dimension, wrenches, radii, direction if is_coordinate else None)
@@ -116,7 +116,7 @@ def angle(wrenches: dict[Feature, Array], radians: float, leg: float) -> Callout
         DEG,
         words,
         leg=leg,
-        site=site_of(list(wrenches)),
+        location=location_of(list(wrenches)),
     )
     return Callout(first.body, dimension, {f: np.degrees(w) for f, w in wrenches.items()})
 

@@ -17,7 +17,7 @@ from ...standards.zone_text import CHARACTERISTICS, parse_zone
 from ..geometry.parts import Parts
 from ..geometry.solids import Solids
 from ..measure_spec import find_target
-from ..setup import Entry
+from ..setup import ToleranceEntry
 from . import callouts
 
 _ELEMENT = r"(?:Face|Edge|Vertex)\d+"
@@ -27,14 +27,14 @@ _PICK = re.compile(
 )
 
 
-def fit_texts(entries: Sequence[Entry]) -> dict[str, FitText]:
+def fit_texts(entries: Sequence[ToleranceEntry]) -> dict[str, FitText]:
     """The fits among the entries, by their joints' names in lower case."""
     # The weakest first, so that the stronger take their places.
     ranked = sorted(entries, key=lambda entry: -ORIGINS.index(entry.specification.origin))
     return {entry.joint: parse_fit(entry.specification) for entry in ranked if entry.joint}
 
 
-def displaced_fits(entries: Sequence[Entry]) -> Iterator[str]:
+def displaced_fits(entries: Sequence[ToleranceEntry]) -> Iterator[str]:
     """A note for each fit that gave way to another."""
     used = fit_texts(entries)
     for entry in (entry for entry in entries if entry.joint):
@@ -46,7 +46,7 @@ def displaced_fits(entries: Sequence[Entry]) -> Iterator[str]:
             )
 
 
-def with_references(entry: Entry, tree: Tree) -> Entry | None:
+def with_references(entry: ToleranceEntry, tree: Tree) -> ToleranceEntry | None:
     """The entry on the elements that its name spells, such as `Shaft.Face1-Face3`, if it does."""
     match = _PICK.fullmatch(entry.dimension.strip())
     if not match:
@@ -69,7 +69,7 @@ def with_references(entry: Entry, tree: Tree) -> Entry | None:
     return replace(entry, references=references, component=ending)
 
 
-def read_entry(entry: Entry, solids: Solids) -> Callout | Zone:
+def read_entry(entry: ToleranceEntry, solids: Solids) -> Callout | Zone:
     """Its name is made from its elements as they are numbered now."""
     given = entry.specification
     try:
@@ -99,7 +99,7 @@ def read_entry(entry: Entry, solids: Solids) -> Callout | Zone:
     return callouts.named(callout, name, given)
 
 
-def current_name(entry: Entry, source: DocumentObject, if_lost: str | None = None) -> str:
+def current_name(entry: ToleranceEntry, source: DocumentObject, if_lost: str | None = None) -> str:
     """The name of the entry's contributor, which follows its elements as they are renumbered."""
     if not entry.references:
         return entry.dimension
@@ -113,7 +113,7 @@ def current_name(entry: Entry, source: DocumentObject, if_lost: str | None = Non
 
 
 def _cells(
-    entry: Entry, features: list[Feature], datums: Sequence[Sequence[str]]
+    entry: ToleranceEntry, features: list[Feature], datums: Sequence[Sequence[str]]
 ) -> list[list[Feature]]:
     if sum(map(len, datums)) != len(features):
         raise InputError(

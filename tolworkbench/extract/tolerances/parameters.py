@@ -11,7 +11,7 @@ from ...cad.compat import DocumentObject
 from ...cad.paths import dependencies, title
 from ...errors import InputError
 from ...model.dimension import MM, Dimension, Specification
-from ...model.location import NOWHERE, site_of
+from ...model.location import NOWHERE, location_of
 from ...model.mechanism import Feature
 from ...standards.tolerance_text import as_text, parse_tolerance
 from ..geometry.parts import Seat
@@ -91,7 +91,7 @@ def read_parameter(
                 {f: twist for f, (twist, _) in moves.items() if twist.any()},
                 {f: growth for f, (_, growth) in moves.items() if growth},
                 specification=replace(given, text=text, source=source, sense=effect.rate),
-                site=site_of(changed) if changed else NOWHERE,
+                location=location_of(changed) if changed else NOWHERE,
             )
             yield dimension, is_own
 

@@ -105,7 +105,7 @@ def scratch_document() -> Iterator[Any]:
 
 
 def _on_a_copy(
-    question: str,
+    requirement_spec: str,
     obj: DocumentObject,
     parameter: Parameter,
     answer: Callable[[DocumentObject, Parameter], T],
@@ -115,7 +115,7 @@ def _on_a_copy(
     made_of = (o for own in (obj, *others) for o in dependencies(own))
     state = tuple((o.FullName, hash(o.Content), _shape_code(o)) for o in made_of)
     owner = parameter.owner
-    key = (question, obj.Document.Uid, owner.FullName, parameter.path, state)
+    key = (requirement_spec, obj.Document.Uid, owner.FullName, parameter.path, state)
     if key not in _cache:
         with scratch_document() as scratch:
             if owner.Document == obj.Document:

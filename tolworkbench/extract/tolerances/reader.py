@@ -12,7 +12,7 @@ from ...model.mechanism import Feature, Shape
 from ...standards.tolerance_text import as_text, parse_tolerance
 from ..geometry.parts import Parts, Seat
 from ..geometry.solids import Solid, Solids
-from ..setup import Entry
+from ..setup import ToleranceEntry
 from .annotated import annotated_documents
 from .drawings.dimensions import read_dimensions
 from .drawings.title_blocks import general_classes
@@ -26,7 +26,7 @@ class Specifications:
     """An entry that is only a name waits in `named` until `interpret` is told which names exist."""
 
     def __init__(
-        self, parts: Parts, solids: Solids, entries: Sequence[Entry], general: str
+        self, parts: Parts, solids: Solids, entries: Sequence[ToleranceEntry], general: str
     ) -> None:
         self._parts, self._solids = parts, solids
         documents = annotated_documents(parts.tree.assembly)
@@ -52,7 +52,7 @@ class Specifications:
             self._callouts[name] = replace(callout, dimension=replace(callout.dimension, name=name))
         self._zones = {zone.name: zone for zone in annotated.zones}
         self._parameters: list[tuple[Parameter, list[Solid], Specification]] = []
-        self._waiting: list[Entry] = []
+        self._waiting: list[ToleranceEntry] = []
         # The weakest first, so that the stronger take their places.
         for entry in sorted(entries, key=lambda e: -ORIGINS.index(e.specification.origin)):
             self._add(
@@ -85,7 +85,7 @@ class Specifications:
         callouts, zones = tuple(self._callouts.values()), tuple(self._zones.values())
         return Callouts(callouts, zones, self._read_parameters(), named, self._general, self._bores)
 
-    def _picked(self, entry: Entry) -> Entry | None:
+    def _picked(self, entry: ToleranceEntry) -> ToleranceEntry | None:
         try:
             return with_references(entry, self._solids.tree)
         except InputError as fault:
@@ -93,7 +93,7 @@ class Specifications:
                 return None  # a stored name whose dimension is gone gets a note
             raise _located(fault, entry) from None
 
-    def _add(self, entry: Entry) -> None:
+    def _add(self, entry: ToleranceEntry) -> None:
         if not entry.references:
             self._waiting.append(entry)
             return
@@ -155,6 +155,6 @@ def _added(first: Dimension, second: Dimension) -> Dimension:
     return replace(first, specification=replace(a, text=text, source=f"{a.source}; {b.source}"))
 
 
-def _located(fault: ToleranceError, entry: Entry) -> ToleranceError:
+def _located(fault: ToleranceError, entry: ToleranceEntry) -> ToleranceError:
     is_row = entry.specification.origin == "table"
     return type(fault)(f"In {entry.specification.source}: {fault}") if is_row else fault

@@ -13,7 +13,7 @@ from ...model.result import Result
 from ...objects import schema
 from ...report.export.formats import format_of
 from ...study.api import Study
-from ...study.store import Stored
+from ...study.store import StudyStore
 from .. import macro
 from ..preferences import Preference
 from ..progress import solved, stepping
@@ -59,7 +59,7 @@ def _pages(action: str) -> None:
 
 def _result(study: Study, action: str) -> Result:
     """That of the last analysis, if it still holds."""
-    analysis = Stored(study.object).analysis()
+    analysis = StudyStore(study.object).analysis()
     run = recalled(study, analysis)
     return run.result if run else solved(analysis, action)
 

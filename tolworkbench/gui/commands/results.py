@@ -7,7 +7,7 @@ from contextlib import suppress
 from ...errors import Cancelled
 from ...study.analysis import Analysis
 from ...study.api import Study
-from ...study.store import Stored
+from ...study.store import StudyStore
 from .. import macro
 from ..progress import solved
 from ..results.dock import dock
@@ -18,7 +18,7 @@ from .base import Command, active_study, has_study
 
 def _analyze(action: str) -> None:
     study = active_study()
-    analysis = Stored(study.object).analysis()
+    analysis = StudyStore(study.object).analysis()
     with suppress(Cancelled):
         run = Run(analysis, solved(analysis, action))
         with macro.step(action, study, "study.write_results(study.analyze())"):
@@ -28,7 +28,7 @@ def _analyze(action: str) -> None:
 
 def _show(action: str) -> None:
     study = active_study()
-    analysis = Stored(study.object).analysis()
+    analysis = StudyStore(study.object).analysis()
     with suppress(Cancelled):
         run = recalled(study, analysis) or Run(analysis, solved(analysis, action))
         dock().present(study, run)

@@ -99,7 +99,7 @@ class AllocationPanel(Panel):
         self._table.clear()
         self._present(None)
 
-    def preview(self) -> None:
+    def show_preview(self) -> None:
         if self._proposed is None:
             self._propose()
         elif self._asked() != self._proposed:
@@ -125,13 +125,14 @@ class AllocationPanel(Panel):
     def _edits(self) -> dict[str, str]:
         """`free` also overrules a process that a dimension has from its part."""
         return {
-            name: units.process_from_user(text, self.trial.analysis.dimensions[name].unit) or "free"
+            name: units.process_from_user(text, self.preview.analysis.dimensions[name].unit)
+            or "free"
             for name, text in self._processes.items()
             if text != self._stored(name)
         }
 
     def _stored(self, name: str) -> str:
-        text, unit = self.trial.process(name), self.trial.analysis.dimensions[name].unit
+        text, unit = self.preview.process(name), self.preview.analysis.dimensions[name].unit
         return "" if text == "free" else units.process_for_user(text, unit)
 
     def _propose(self) -> None:
@@ -141,9 +142,9 @@ class AllocationPanel(Panel):
         self._proposed = self._asked()
         if not self._table.topLevelItemCount():
             # A lock may be what keeps the limits from being met, so the rows come first.
-            toleranced = (c for c in self.trial.contributors.values() if c.upper > c.lower)
+            toleranced = (c for c in self.preview.contributors.values() if c.upper > c.lower)
             self._list({c.name: words.tolerance(c) for c in toleranced})
-        allocating = self.trial.allocating(
+        allocating = self.preview.allocating(
             self._method.chosen(),
             self._snap.chosen() or None,
             self._edits(),

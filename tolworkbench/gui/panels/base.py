@@ -17,8 +17,8 @@ from ...cad.paths import title
 from ...errors import InputError, ToleranceError
 from ...model.settings import Settings
 from ...study.api import studies
-from ...study.preview import Trial
-from ...study.store import Stored
+from ...study.preview import Preview
+from ...study.store import StudyStore
 from .. import macro, preferences, selection
 from ..icons import icon
 from ..messages import CAUTION, REFUSAL, notice, notify, plain_label
@@ -49,7 +49,7 @@ class Panel(Form, ABC):
         self.form.setWindowIcon(QtGui.QIcon(icon(self.icon_name)))
         self.form.setMinimumWidth(_LINES_WIDE * self.form.fontMetrics().height())
         self._following = self._timer(0, self._follow)
-        self._previewing = self._timer(_PAUSE_MS, lambda: self._try(self.preview))
+        self._previewing = self._timer(_PAUSE_MS, lambda: self._try(self.show_preview))
         super().__init__(self._previewing.start)
         self.edited = edited
         self.features: list[str] = []
@@ -58,7 +58,7 @@ class Panel(Form, ABC):
         self._action = action
         self._document = edited.Document if edited else FreeCAD.ActiveDocument
         self._context: Context | None = None
-        self._trial: Trial | None = None
+        self._preview: Preview | None = None
         self._observer = _Observer(self)
         self._refusal = notice("refusal")
         self.column = QtWidgets.QVBoxLayout(self.form)
@@ -98,7 +98,7 @@ class Panel(Form, ABC):
     def follow(self) -> None:
         """The selection has changed, and perhaps the study with it."""
 
-    def preview(self) -> None:
+    def show_preview(self) -> None:
         """The user has changed something, and paused."""
 
     def find_context(self) -> Context:
@@ -114,16 +114,16 @@ class Panel(Form, ABC):
         return self._context or self.find_context()
 
     @property
-    def trial(self) -> Trial:
-        if self._trial is None:
+    def preview(self) -> Preview:
+        if self._preview is None:
             source, study = self.context
             preferred = {name: own.get() for name, own in preferences.OF_NEW_STUDIES.items()}
-            self._trial = (
-                Trial(Stored(study.object).setup())
+            self._preview = (
+                Preview(StudyStore(study.object).setup())
                 if study
-                else Trial.of_new_study(source, **preferred)
+                else Preview.of_new_study(source, **preferred)
             )
-        return self._trial
+        return self._preview
 
     def setting(self, name: str) -> Any:
         """That of the study, or of the one that OK will make."""
@@ -219,7 +219,7 @@ class Panel(Form, ABC):
         self._set_context(Context.of(study))
         # A study that cannot be read may still be mended here.
         with suppress(ToleranceError):
-            if loss := self.trial.loss(edited.Name):
+            if loss := self.preview.loss(edited.Name):
                 advice = translate(
                     "Tolerance", "Or mend it here: OK accepts what this panel shows."
                 )
@@ -250,7 +250,7 @@ class Panel(Form, ABC):
         self.joints, self.features = selection.joints(), selection.features(self.context.source)
 
     def _set_context(self, context: Context) -> None:
-        self._context, self._trial = context, None
+        self._context, self._preview = context, None
         old, new = translate("Tolerance", "In: {}"), translate("Tolerance", "In: a new study of {}")
         source, study = context
         self._study.setText(old.format(study.name) if study else new.format(title(source)))

@@ -49,9 +49,9 @@ class ClearancePanel(Panel):
         for row in (row for row, joints in enumerate(self._joints) if picked & set(joints)):
             self._table.setCurrentItem(self._table.topLevelItem(row))
 
-    def preview(self) -> None:
+    def show_preview(self) -> None:
         self._table.clear()
-        fits = self.trial.fits(self._default())
+        fits = self.preview.fits(self._default())
         self._joints = [fit.joints for fit in fits]
         for fit in fits:
             QtWidgets.QTreeWidgetItem(

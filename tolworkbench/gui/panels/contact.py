@@ -32,9 +32,9 @@ class ContactPanel(Panel):
     def follow(self) -> None:
         self.tell(self._verdict, "")
 
-    def preview(self) -> None:
+    def show_preview(self) -> None:
         if self.features[1:]:
-            self.trial.contact(self._label(), self._ends())
+            self.preview.contact(self._label(), self._ends())
             self.tell(self._verdict, translate("Tolerance", "These make a contact."))
 
     def lines(self) -> list[str]:
@@ -43,7 +43,10 @@ class ContactPanel(Panel):
                 macro.call("add_contact", *self._ends(), name=self._name.text().strip() or None)
             ]
         # The object stays, as holds, fits and requirements refer to it.
-        contact, own = self.trial.contact(self._label(), self._ends()), macro.reference(self.edited)
+        contact, own = (
+            self.preview.contact(self._label(), self._ends()),
+            macro.reference(self.edited),
+        )
         lines = [
             f"{own}.Reference{number} = {macro.reference(root)}, {[path]!r}"
             for number, (root, path) in enumerate(contact.references, 1)

@@ -33,7 +33,7 @@ class CorrelationPanel(Panel):
 
     def recall(self, edited: DocumentObject) -> None:
         self._coefficient.set_value(edited.Coefficient)
-        self._offer(list(map(self.trial.proper_name, edited.Dimensions)))
+        self._offer(list(map(self.preview.proper_name, edited.Dimensions)))
 
     def follow(self) -> None:
         self._offer(self._names.ticked())
@@ -48,7 +48,7 @@ class CorrelationPanel(Panel):
     def _offer(self, ticked: list[str]) -> None:
         options = {name: name for name in ticked}
         self._names.offer(options, ticked)
-        found = [c for c in self.trial.contributors.values() if c.sigma]
+        found = [c for c in self.preview.contributors.values() if c.sigma]
         if not found:
             raise InputError(
                 translate("Tolerance", "Add a requirement first, so that there are contributors.")

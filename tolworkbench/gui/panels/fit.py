@@ -79,12 +79,15 @@ class FitPanel(Panel):
 
     def follow(self) -> None:
         if is_sketch(self.context.source):
-            options = {name: name for name in self.trial.sketch_joints()}
-            picked = list(map(self.trial.joint_at, self.features))
+            options = {name: name for name in self.preview.sketch_joints()}
+            picked = list(map(self.preview.joint_at, self.features))
         else:
             joints = selection.all_joints(self.context).items()
             options = {n: title(j) for n, j in joints if selection.joint_type(j) in _OF_TYPE}
-            sections, words = self.trial.train_fits, translate("Tolerance", "{}, in the gear train")
+            sections, words = (
+                self.preview.train_fits,
+                translate("Tolerance", "{}, in the gear train"),
+            )
             options = {name: words.format(name) for name in sections} | options
             parts = (feature.partition(".")[0] for feature in self.features)
             picked = [*(joint.Name for joint in self.joints), *(p for p in parts if p in sections)]
@@ -93,12 +96,12 @@ class FitPanel(Panel):
         if not options:
             raise InputError(translate("Tolerance", "There is no joint that could have a fit."))
 
-    def preview(self) -> None:
+    def show_preview(self) -> None:
         self.tell(self._found, "")
         if joints := self._list.ticked():
-            fits = self.trial.with_fit(joints, self._text()).fits()
+            fits = self.preview.with_fit(joints, self._text()).fits()
             own = [fit for fit in fits if set(fit.joints) & set(joints)]
-            sections = [n for n, its in self.trial.train_fits.items() if set(its) & set(joints)]
+            sections = [n for n, its in self.preview.train_fits.items() if set(its) & set(joints)]
             own = own or [fit for fit in fits if fit.name in sections]
             none = translate("Tolerance", "No hole and pin were found")
             self.tell(self._found, "\n".join(_words(fit, len(own) > 1) for fit in own) or none)
@@ -133,7 +136,7 @@ class FitPanel(Panel):
         joints = selection.all_joints(self.context) if ticked else {}
         own = [_OF_TYPE.get(selection.joint_type(joints[n]), ()) for n in ticked if n in joints]
         if not is_sketch(self.context.source):
-            floating = self.trial.train_features
+            floating = self.preview.train_features
             own += [("axial",) * (f"{n}.end_float" in floating) for n in ticked if n not in joints]
         shared = {key for key in self._options if own and all(key in keys for keys in own)}
         return [key for key in self._options if key in shared or key in self._shown[1]]
@@ -144,7 +147,7 @@ class FitPanel(Panel):
 
     def _show_stored(self) -> None:
         """Joints that differ show no fit. What was typed stays until there is one to show."""
-        given = {entry.joint: entry.specification for entry in self.trial.setup.entries}
+        given = {entry.joint: entry.specification for entry in self.preview.setup.entries}
         own = [given.get(name.lower()) for name in self._list.ticked()]
         stored: tuple[str, dict[str, float]] = "", {}
         if own and own[0] and all(other and other.text == own[0].text for other in own):

@@ -92,7 +92,7 @@ class HoldPanel(Panel):
 
     def follow(self) -> None:
         options, picked = self._options(), [joint.Name for joint in self.joints]
-        train = self.trial.train
+        train = self.preview.train
         parts = (naming.find(train, feature.partition(".")[0]) for feature in self.features)
         picked += [naming.shaft_of(train, own).name for own in parts if own]
         self._list.offer(options, picked or self._list.ticked())
@@ -137,15 +137,15 @@ class HoldPanel(Panel):
             joints = selection.all_joints(self.context).items()
             movable = ((n, j) for n, j in joints if selection.joint_type(j) not in _WITHOUT_MOTION)
             words = translate("Tolerance", "{}, a shaft")
-            shafts = (own.name for own in self.trial.train.shafts if own.motion != FIXED)
+            shafts = (own.name for own in self.preview.train.shafts if own.motion != FIXED)
             options = {name: (Hold.of_shaft(name).place, words.format(name)) for name in shafts}
             options |= {name: (name, title(joint)) for name, joint in movable}
-        held = {hold.place or hold.pair for hold in self.trial.setup.holds}
+        held = {hold.place or hold.pair for hold in self.preview.setup.holds}
         mark = translate("Tolerance", "{}, held")
         return {n: mark.format(text) if key in held else text for n, (key, text) in options.items()}
 
     def _drivers(self) -> list[_Driver]:
-        ticked, holds = self._list.ticked(), self.trial.setup.holds
+        ticked, holds = self._list.ticked(), self.preview.setup.holds
         if is_sketch(self.context.source):
             found = (c for c in selection.sketch_dimensions(self.context) if c.name in ticked)
             stored = {hold.place: hold for hold in holds}
@@ -178,7 +178,7 @@ class HoldPanel(Panel):
     def _stored(self, driver: _Driver) -> _Values:
         texts = (
             entry.specification.text
-            for entry in self.trial.setup.entries
+            for entry in self.preview.setup.entries
             if (entry.place == driver.place if entry.place else entry.dimension == driver.name)
         )
         hold = driver.hold or Hold("")
@@ -192,7 +192,7 @@ class HoldPanel(Panel):
         joints, ticked = selection.all_joints(self.context), self._list.ticked()
         twofold = [n for n in ticked if n in joints and len(selection.coordinates(joints[n])) > 1]
         self.show_rows([self._freedom], twofold)
-        for hold in (hold for hold in self.trial.setup.holds if hold.pair in twofold[:1]):
+        for hold in (hold for hold in self.preview.setup.holds if hold.pair in twofold[:1]):
             self._freedom.choose(hold.coordinate)
         self._show_stored()
 

@@ -75,7 +75,7 @@ class LayoutPanel(Panel):
         self._present()
         # A sheet that cannot be read must not be written over.
         self._buttons.setEnabled(False)
-        rows, modelled = self.trial.setup.layout, self.trial.laid_out([])
+        rows, modelled = self.preview.setup.layout, self.preview.laid_out([])
         members = {
             _key(row["kind"], row["name"]): Member(row["kind"], row["name"], True, row)
             for row in rows_of(modelled)
@@ -109,13 +109,13 @@ class LayoutPanel(Panel):
             )
         self._present()
 
-    def preview(self) -> None:
+    def show_preview(self) -> None:
         """The model is read again only if a cell has changed."""
         try:
             if (rows := self._rows()) != self._checked:
                 self._checked = None
                 self.tell(self._found, "")
-                self._show_train(self.trial.laid_out(rows))
+                self._show_train(self.preview.laid_out(rows))
                 self._checked = rows
         finally:
             self._present()

@@ -40,8 +40,8 @@ class MonteCarloPanel(Panel):
         self._samples.setValue(self.setting("samples") or preferences.SAMPLES.get())
         self._seed.setValue(self.setting("seed"))
 
-    def preview(self) -> None:
-        poses = math.prod(hold.span.poses for hold in self.trial.setup.holds if hold.span)
+    def show_preview(self) -> None:
+        poses = math.prod(hold.span.poses for hold in self.preview.setup.holds if hold.span)
         text = translate("Tolerance", "Each sample is solved at {:,} poses of the sweep.")
         self.tell(self._work, text.format(poses) if poses > 1 and self._is_on.isChecked() else "")
 

@@ -134,10 +134,10 @@ class RequirementPanel(Panel):
         self._component.blockSignals(False)
         self._show_unit()
 
-    def preview(self) -> None:
+    def show_preview(self) -> None:
         if self._measure() and self._spec() != self._previewed:
             self._forget_figures()
-            found = self.trial.requirement(self._spec(), self.edited.Name if self.edited else "")
+            found = self.preview.requirement(self._spec(), self.edited.Name if self.edited else "")
             self._previewed = self._spec()
             self._nominal.setText(words.amount(found, found.nominal))
             self._range.setText(words.span(found, found.rss))
@@ -162,7 +162,7 @@ class RequirementPanel(Panel):
     def _train(self) -> Train:
         """A study that cannot be read may be mended here, by editing the requirement at fault."""
         with suppress(ToleranceError):
-            return self.trial.train
+            return self.preview.train
         return Train()
 
     def _measure(self) -> Measure | None:

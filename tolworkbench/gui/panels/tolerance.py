@@ -70,12 +70,12 @@ class TolerancePanel(Panel):
 
     def recall(self, edited: DocumentObject) -> None:
         self.features = self.highlight(selection.references(edited))
-        own = (entry for entry in self.trial.setup.entries if entry.key == edited.Name)
+        own = (entry for entry in self.preview.setup.entries if entry.key == edited.Name)
         entry = next(own, None)
         name = (
             entry.place or current_name(entry, self.context.source) if entry else edited.Dimension
         )
-        self._dimension.setEditText(self.trial.proper_name(name))
+        self._dimension.setEditText(self.preview.proper_name(name))
         self.stay_on(self._dimension.currentText(), self._dimension)
         self._toleranced()
 
@@ -93,7 +93,7 @@ class TolerancePanel(Panel):
         offers = offers + geared if elements else geared + offers
         self._dimension.offer({name: name for name in offers})
 
-    def preview(self) -> None:
+    def show_preview(self) -> None:
         self._forget_figures()
         if not self._dimension.currentText().strip():
             return
@@ -139,12 +139,12 @@ class TolerancePanel(Panel):
         """Also fills the fields in. What the user has edited stays."""
         name = self._name()
         if name not in self._found:
-            self._found[name] = self.trial.toleranced(name)
+            self._found[name] = self.preview.toleranced(name)
         found = self._found[name]
         unit, is_edited = _unit(found), self._distribution.is_edited()
         self._distribution.set_unit(unit)
         examples = f"±{units.example(unit)}" + ", H7" * found.is_length
-        features = self.trial.train_features.values()
+        features = self.preview.train_features.values()
         for d in [d for d in features if found.name in (d.name, *d.shares)][:1]:
             if d.gearing and d.gearing.is_radial:
                 examples = f"runout {units.example(unit)}"
@@ -184,7 +184,7 @@ class TolerancePanel(Panel):
         parts = {feature.partition(".")[0] for feature in self.features}
         found = [
             d
-            for d in self.trial.train_features.values()
+            for d in self.preview.train_features.values()
             if not parts or parts & {d.owner, d.name.partition(".")[0]}
         ]
         types, names = [name for d in found for name in d.shares], [d.name for d in found]
@@ -193,7 +193,7 @@ class TolerancePanel(Panel):
     def _contributors(self) -> dict[str, Contributor]:
         """A study that cannot be analysed yet has none."""
         with suppress(ToleranceError):
-            return self.trial.contributors
+            return self.preview.contributors
         return {}
 
 

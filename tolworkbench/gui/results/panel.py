@@ -14,7 +14,7 @@ from ...model.dimension import MM
 from ...model.result import Contributor, RequirementResult, Result
 from ...objects import outputs, specifications
 from ...study.api import Study
-from ...study.store import Stored
+from ...study.store import StudyStore
 from .. import macro, units
 from ..icons import icon
 from ..messages import CAUTION, REFUSAL, notice, notify, plain_label
@@ -108,7 +108,7 @@ class ResultsPanel(QtWidgets.QWidget):
         r = self.requirement
         self._table.present(r, keep)
         has_locus = self.run.is_of_a_point(r) and not self.is_stale
-        locus = cache(partial(Stored(self.study.object).locus, r)) if has_locus else None
+        locus = cache(partial(StudyStore(self.study.object).locus, r)) if has_locus else None
         self._details.present(self.run.result, r, locus)
         self.scene.setEnabled(not self.is_stale)
         if self.is_stale:
@@ -159,7 +159,7 @@ class ResultsPanel(QtWidgets.QWidget):
         macro.run(action, Context.of(self.study), [macro.call("set_tolerance", name, text)])
         if not analysis:
             self.present(self.run, is_stale=True)
-            analysis = Stored(self.study.object).analysis()
+            analysis = StudyStore(self.study.object).analysis()
             self.present(Run(analysis, solved(analysis, action)))
         self._warn()
 

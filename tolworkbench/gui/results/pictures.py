@@ -7,10 +7,10 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 import numpy as np
 
 from ...model.geometry import SAME_PLACE, Array, length
-from ...model.location import Site
+from ...model.location import Location
 from ...model.result import Contributor, Force, RequirementResult, Sweep
 from ...report import wording
-from ...solve.displaced_shapes import Displaced, Ghost, Ghosts
+from ...solve.displaced_shapes import DisplacedShape, DisplacedShapes, Displacement
 from .. import units
 from ..scene.marks import (
     BLUE,
@@ -29,7 +29,7 @@ from ..scene.marks import (
 from ..text import translate
 from . import words
 
-_LOAD, _DRIVER, _GHOST = "#8e44ad", "#d9730d", "#2f8be0"
+_LOAD, _DRIVER, _DISPLACED = "#8e44ad", "#d9730d", "#2f8be0"
 # Of the model's size. An arrow that would be shorter than the least is drawn dashed, at that.
 _LONGEST_ARROW, _LEAST_ARROW = 0.22, 0.03
 
@@ -40,7 +40,7 @@ def shares(
     """A sketch's `curves` are tinted by the shares of their own dimensions."""
     by_curve = dict.fromkeys(curves, 0.0)
     for c in r.contributors:
-        if (curve := _curve_of(c._site)) in curves and c.kind != "driver":
+        if (curve := _curve_of(c._location)) in curves and c.kind != "driver":
             by_curve[curve] += c.percent
     by_part = {name: own for name, own in r.shares("part").items() if name in parts}
     picture, largest = Picture(), max([*by_part.values(), *by_curve.values()], default=0.0)
@@ -68,9 +68,9 @@ def pick(
     picture: Picture, r: RequirementResult, c: Contributor | None, curves: Mapping[str, Array]
 ) -> None:
     """Highlight a contributor, or with None the requirement's own features."""
-    site = (c or r)._site
-    picture.picked = site.elements
-    picture.strokes += [Stroke(curves[e], PICKED, 4.0) for e in site.elements if e in curves]
+    location = (c or r)._location
+    picture.picked = location.elements
+    picture.strokes += [Stroke(curves[e], PICKED, 4.0) for e in location.elements if e in curves]
     if c:
         picture.labels = [label for label in picture.labels if label.title != c.name]
         _add_dimension(picture, r, c, PICKED)
@@ -105,10 +105,12 @@ def forces(r: RequirementResult, body: str | None, size: float, leading: int) ->
     return picture
 
 
-def worst_case(r: RequirementResult, value: float, displaced: Displaced, factor: float) -> Picture:
-    saved, ghost = displaced.magnified(0), displaced.magnified(factor)
-    picture = _ghost(ghost)
-    for ends in zip(saved.points, ghost.points, strict=True):
+def worst_case(
+    r: RequirementResult, value: float, displaced: Displacement, factor: float
+) -> Picture:
+    saved, displaced_shape = displaced.magnified(0), displaced.magnified(factor)
+    picture = _displaced_shape(displaced_shape)
+    for ends in zip(saved.points, displaced_shape.points, strict=True):
         picture.strokes.append(Stroke(np.array(ends), INK, 2.0, (0, 1)))
     change = f"{'+' * (value > r.nominal)}{words.amount(r, value - r.nominal)}"
     lines = [
@@ -117,11 +119,11 @@ def worst_case(r: RequirementResult, value: float, displaced: Displaced, factor:
         ),
         translate("Tolerance", "Displacements are drawn ×{:,}").format(factor),
     ]
-    picture.labels.append(Label(ghost.points.mean(axis=0), "", BLUE, r.name, lines))
+    picture.labels.append(Label(displaced_shape.points.mean(axis=0), "", BLUE, r.name, lines))
     return picture
 
 
-def paths(ghosts: Ghosts, sweep: Sweep) -> list[Stroke]:
+def paths(displaced_shapes: DisplacedShapes, sweep: Sweep) -> list[Stroke]:
     """Of the measured point, through the poses that follow each other along the last driver."""
     runs: list[list[Array]] = [[]]
     others = [value[:-1] if isinstance(value, tuple) else () for value in sweep.values]
@@ -129,40 +131,46 @@ def paths(ghosts: Ghosts, sweep: Sweep) -> list[Stroke]:
         if posture is None or others[index] != others[index - 1]:
             runs.append([])
         if posture is not None:
-            runs[-1].append(ghosts.posed(posture).points[-1])
+            runs[-1].append(displaced_shapes.posed(posture).points[-1])
     return [Stroke(np.array(run), GREY, 1.5, is_dashed=True) for run in runs if len(run) > 1]
 
 
 def pose(
-    r: RequirementResult, sweep: Sweep, index: int, ghosts: Ghosts, trail: Sequence[Stroke]
+    r: RequirementResult,
+    sweep: Sweep,
+    index: int,
+    displaced_shapes: DisplacedShapes,
+    trail: Sequence[Stroke],
 ) -> Picture:
     posture, rss = sweep._postures[index], sweep.rss[index]
-    ghost = None if posture is None else ghosts.posed(posture)
-    picture = _ghost(ghost) if ghost else Picture()
+    displaced_shape = None if posture is None else displaced_shapes.posed(posture)
+    picture = _displaced_shape(displaced_shape) if displaced_shape else Picture()
     picture.strokes[:0] = trail
     passed = sweep._passed[index]
     lines = [
         words.about_middle(r, rss) if rss else words.status(sweep, index),
         words.pose(r, sweep, index),
     ]
-    anchor = ghost.points[-1] if ghost else np.array(r._location)
+    anchor = displaced_shape.points[-1] if displaced_shape else np.array(r._measured_point)
     picture.labels.append(Label(anchor, words.verdict(passed), VERDICTS[passed], r.name, lines))
     return picture
 
 
-def _curve_of(site: Site) -> str:
+def _curve_of(location: Location) -> str:
     """The one curve that a dimension is on, or between whose points it runs."""
-    if len(site.elements) == 1:
-        return site.elements[0]
-    owners = {element.rpartition(".")[0] for element in site.elements}
+    if len(location.elements) == 1:
+        return location.elements[0]
+    owners = {element.rpartition(".")[0] for element in location.elements}
     return owners.pop() if len(owners) == 1 else ""
 
 
-def _ghost(ghost: Ghost) -> Picture:
-    moved = {n: m for n, m in ghost.motions.items() if not np.allclose(m, np.eye(4), atol=1e-9)}
+def _displaced_shape(displaced_shape: DisplacedShape) -> Picture:
+    moved = {
+        n: m for n, m in displaced_shape.motions.items() if not np.allclose(m, np.eye(4), atol=1e-9)
+    }
     return Picture(
-        [Stroke(points, BLUE, 2.5) for points in ghost.strokes.values()],
-        copies=[Copy(name, _GHOST, motion) for name, motion in moved.items()],
+        [Stroke(points, BLUE, 2.5) for points in displaced_shape.strokes.values()],
+        copies=[Copy(name, _DISPLACED, motion) for name, motion in moved.items()],
     )
 
 
@@ -179,30 +187,30 @@ def _add_requirement(picture: Picture, r: RequirementResult) -> None:
         )
         lines.append(text.format(words.limits(r)) + r._criterion)
     colour = BLUE if r.passed is None else VERDICTS[r.passed]
-    picture.strokes += _dimension_lines(r._site, colour)
-    anchor = np.array(r._site.middle or r._location)
+    picture.strokes += _dimension_lines(r._location, colour)
+    anchor = np.array(r._location.middle or r._measured_point)
     picture.labels.append(Label(anchor, words.verdict(r.passed), colour, r.name, lines))
 
 
 def _add_dimension(picture: Picture, r: RequirementResult, c: Contributor, colour: str) -> None:
-    if middle := c._site.middle:
+    if middle := c._location.middle:
         size = f"{words.nominal(c)} {words.tolerance(c)}".strip()
         if not c.tolerance:
             size = translate("Tolerance", "No tolerance")
         elif words.is_assumed(c):
             size = translate("Tolerance", "{}, assumed").format(size)
-        picture.strokes += _dimension_lines(c._site, colour)
+        picture.strokes += _dimension_lines(c._location, colour)
         picture.labels.append(
             Label(np.array(middle), words.share(c.percent), colour, c.name, [size])
         )
 
 
-def _dimension_lines(site: Site, colour: str) -> Iterator[Stroke]:
-    for ends in np.array(list(zip(site.feet, site.points, strict=False))):
+def _dimension_lines(location: Location, colour: str) -> Iterator[Stroke]:
+    for ends in np.array(list(zip(location.feet, location.points, strict=False))):
         if length(ends[1] - ends[0]) > SAME_PLACE:
             yield Stroke(ends, colour, 1.0, is_dashed=True)
-    if len(site.points) == 2:
-        yield Stroke(np.array(site.points), colour, 2.0, (1, 1))
+    if len(location.points) == 2:
+        yield Stroke(np.array(location.points), colour, 2.0, (1, 1))
 
 
 def _force_words(force: Force) -> str:

@@ -13,7 +13,7 @@ from ...model.location import Point
 from ...model.requirement import TRANSLATIONS
 from ...model.result import RequirementResult, Result
 from ...objects import outputs
-from ...solve.displaced_shapes import Displaced, Ghosts, ghosts_of, worst_case
+from ...solve.displaced_shapes import DisplacedShapes, Displacement, displaced_shapes_of, worst_case
 from ...study.analysis import Analysis
 
 
@@ -35,23 +35,33 @@ class Run:
         return self.analysis.result() if has_more else self.result
 
     def is_of_a_point(self, requirement: RequirementResult) -> bool:
-        asked = (q for q in self.analysis.setup.questions if q.key == requirement._key)
+        asked = (q for q in self.analysis.setup.requirement_specs if q.key == requirement._key)
         return any(q.component in TRANSLATIONS and not q.rate for q in asked)
 
-    def ghosts(self, requirement: RequirementResult) -> Ghosts | None:
+    def displaced_shapes(self, requirement: RequirementResult) -> DisplacedShapes | None:
         """A gear train's errors have no one direction to be drawn in."""
-        return None if requirement.sections else ghosts_of(self.analysis.solution, requirement._key)
+        return (
+            None
+            if requirement.sections
+            else displaced_shapes_of(self.analysis.solution, requirement._key)
+        )
 
     def has_worst_case(self, requirement: RequirementResult) -> bool:
         """A speed has no displacement to show."""
         low, high = requirement.worst_case
-        return requirement.unit in (MM, DEG) and high > low and bool(self.ghosts(requirement))
+        return (
+            requirement.unit in (MM, DEG)
+            and high > low
+            and bool(self.displaced_shapes(requirement))
+        )
 
     def worst_case(
-        self, ghosts: Ghosts, requirement: RequirementResult, sense: float
-    ) -> tuple[float, Displaced]:
-        answer = next(a for a in self.analysis.solution.answers() if a.key == requirement._key)
-        return worst_case(ghosts, self.analysis.stacker(), answer, sense)
+        self, displaced_shapes: DisplacedShapes, requirement: RequirementResult, sense: float
+    ) -> tuple[float, Displacement]:
+        linear_model = next(
+            a for a in self.analysis.solution.linear_models() if a.key == requirement._key
+        )
+        return worst_case(displaced_shapes, self.analysis.stacker(), linear_model, sense)
 
 
 def _notes(result: Result) -> list[tuple[str, ...]]:
@@ -59,6 +69,6 @@ def _notes(result: Result) -> list[tuple[str, ...]]:
 
 
 def _places(result: Result) -> list[Point]:
-    sites = [r._site for r in result.requirements]
-    sites += [c._site for r in result.requirements for c in r.contributors]
-    return [point for site in sites for point in site.points]
+    locations = [r._location for r in result.requirements]
+    locations += [c._location for r in result.requirements for c in r.contributors]
+    return [point for location in locations for point in location.points]

@@ -10,9 +10,9 @@ from PySide import QtCore, QtWidgets
 
 from ...model.geometry import Array, length
 from ...model.result import Contributor, RequirementResult
-from ...solve.displaced_shapes import Displaced
+from ...solve.displaced_shapes import Displacement
 from ...study.api import Study
-from ...study.store import Stored
+from ...study.store import StudyStore
 from .. import preferences
 from ..scene.marks import Picture, Stroke
 from ..scene.overlay import Overlay
@@ -33,22 +33,32 @@ class _Subject:
     """A requirement with what is worked out only once for its pictures."""
 
     def __init__(self, run: Run, requirement: RequirementResult) -> None:
-        self.run, self.requirement, self.ghosts = run, requirement, run.ghosts(requirement)
-        self._ends: dict[str, tuple[float, Displaced]] = {}
+        self.run, self.requirement, self.displaced_shapes = (
+            run,
+            requirement,
+            run.displaced_shapes(requirement),
+        )
+        self._ends: dict[str, tuple[float, Displacement]] = {}
 
     @cached_property
     def curves(self) -> dict[str, Array]:
-        return dict(self.ghosts.displaced({}, {}).magnified(0).strokes) if self.ghosts else {}
+        return (
+            dict(self.displaced_shapes.displaced({}, {}).magnified(0).strokes)
+            if self.displaced_shapes
+            else {}
+        )
 
     @cached_property
     def trail(self) -> list[Stroke]:
         sweep = self.requirement.sweep
-        return pictures.paths(self.ghosts, sweep) if self.ghosts and sweep else []
+        return (
+            pictures.paths(self.displaced_shapes, sweep) if self.displaced_shapes and sweep else []
+        )
 
-    def end(self, which: str) -> tuple[float, Displaced]:
-        if which not in self._ends and self.ghosts:
+    def end(self, which: str) -> tuple[float, Displacement]:
+        if which not in self._ends and self.displaced_shapes:
             sense = 1.0 if which == HIGHEST else -1.0
-            self._ends[which] = self.run.worst_case(self.ghosts, self.requirement, sense)
+            self._ends[which] = self.run.worst_case(self.displaced_shapes, self.requirement, sense)
         return self._ends[which]
 
 
@@ -89,7 +99,7 @@ class SceneChooser(QtWidgets.QWidget):
             (FORCES, translate("Tolerance", "Forces"), bodies),
             (HIGHEST, translate("Tolerance", "Worst case, high"), has_worst_case),
             (LOWEST, translate("Tolerance", "Worst case, low"), has_worst_case),
-            (SWEEP, translate("Tolerance", "Sweep"), r.sweep and subject.ghosts),
+            (SWEEP, translate("Tolerance", "Sweep"), r.sweep and subject.displaced_shapes),
             (NOTHING, translate("Tolerance", "Stored labels"), True),
         )
         self._choice.offer({name: text for name, text, is_possible in choices if is_possible})
@@ -149,17 +159,17 @@ class SceneChooser(QtWidgets.QWidget):
         if choice in (HIGHEST, LOWEST):
             self._reading.setText(f"×{_FACTORS[place]:,}")
             return pictures.worst_case(r, *subject.end(choice), _FACTORS[place])
-        if choice == SWEEP and r.sweep and subject.ghosts:
+        if choice == SWEEP and r.sweep and subject.displaced_shapes:
             self._reading.setText(f"{place + 1}/{len(r.sweep.values)}")
-            return pictures.pose(r, r.sweep, place, subject.ghosts, subject.trail)
+            return pictures.pose(r, r.sweep, place, subject.displaced_shapes, subject.trail)
         return pictures.shares(r, self._read().parts, subject.curves, leading)
 
     def _read(self) -> Solids:
-        self._solids = self._solids or Solids(Stored(self._study.object).source())
+        self._solids = self._solids or Solids(StudyStore(self._study.object).source())
         return self._solids
 
     def _size(self, subject: _Subject) -> float:
         r = subject.requirement
-        places = [r._location, *(force.point for force in r.free_body if force.point)]
+        places = [r._measured_point, *(force.point for force in r.free_body if force.point)]
         clouds = (mesh.samples for mesh in self._read().parts.values())
         return length(np.ptp(np.vstack([places, *clouds, *subject.curves.values()]), axis=0)) or 1.0

@@ -19,7 +19,7 @@ from .solids import Solids
 
 _MOST_SAMPLES = 2500
 # How transparent each is.
-_GHOST, _PICKED_FACE = 0.68, 0.45
+_DISPLACED, _PICKED_FACE = 0.68, 0.45
 
 
 class Overlay:
@@ -46,7 +46,7 @@ class Overlay:
         plain = [Copy(part, SHARES[0]) for part in solids.parts if part not in tinted]
         for part, colour, motion in (*plain, *picture.copies):
             if mesh := solids.parts.get(part):
-                transparency = mesh.transparency if motion is None else _GHOST
+                transparency = mesh.transparency if motion is None else _DISPLACED
                 self._copies.addChild(_coloured(mesh.node, colour, transparency, motion))
                 model += [] if motion is None else [mesh.samples @ motion[:3, :3].T + motion[:3, 3]]
         for path in picture.picked:

@@ -56,10 +56,10 @@ def set_stale(label: Any, stale: bool) -> None:
 def _labels(result: Result) -> Iterator[_Label]:
     """Only one requirement has its dimensions labelled: the first that fails, or else the first."""
     for r in result.requirements:
-        yield _Label(r._key, "StackUpLabel", f"{r.name} label", list(_lines(r)), r._location)
+        yield _Label(r._key, "StackUpLabel", f"{r.name} label", list(_lines(r)), r._measured_point)
     for r in sorted(result.requirements, key=lambda r: r.passed is not False)[:1]:
         for rank, c in enumerate(r.contributors[:_LEADING], 1):
-            if c.percent >= 1 and (middle := c._site.middle):
+            if c.percent >= 1 and (middle := c._location.middle):
                 tolerance = c.tolerance + ", assumed" * (c.origin == "general")
                 lines = [c.name, f"{tolerance}: {c.percent:.1f} % of {r.name}"]
                 yield _Label(

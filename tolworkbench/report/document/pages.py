@@ -40,7 +40,7 @@ _STALE = "OUT OF DATE: the model or the study has changed. Make this page again.
 def write_page(
     page: Any,
     part: Source,
-    subject: contents.Subject,
+    subject: contents.ReportSubject,
     r: RequirementResult,
     picture: Picture | None,
 ) -> None:
@@ -80,7 +80,7 @@ def set_stale(status: Any, stale: bool) -> None:
 
 
 def _frame(
-    subject: contents.Subject, r: RequirementResult, middle: float, picture: Picture | None
+    subject: contents.ReportSubject, r: RequirementResult, middle: float, picture: Picture | None
 ) -> Sheet:
     """The border, and all that is neither the view nor its balloons."""
     sheet, left = Sheet(*_PAPER), _EDGE + _PAD
@@ -118,7 +118,7 @@ def _results(sheet: Sheet, r: RequirementResult, left: float, width: float) -> N
 
 def _notes(
     sheet: Sheet,
-    subject: contents.Subject,
+    subject: contents.ReportSubject,
     r: RequirementResult,
     left: float,
     picture: Picture | None,

@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...files.atomic import replacing
 from ...libraries import require
 from ..blocks import Chapter, Tell, told
-from ..contents import Subject, chapters
+from ..contents import ReportSubject, chapters
 from . import html_file, pdf_file, spreadsheet_files
 
 
@@ -46,7 +46,7 @@ def format_of(path: Path) -> Format:
 
 def write_report(
     path: Path,
-    subjects: Sequence[Subject],
+    subjects: Sequence[ReportSubject],
     faults: Sequence[str] = (),
     tell: Tell = lambda _done: None,
 ) -> None:

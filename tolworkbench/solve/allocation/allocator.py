@@ -24,7 +24,7 @@ from ...model.dimension import Tolerance
 from ...model.settings import Settings
 from ...model.words import listed
 from ...standards.processes import read_process
-from ..stackup.stackup import Figures, capability
+from ..stackup.stackup import StackUp, capability
 from .budget import Budget, Stacked
 from .centring import centring
 from .methods import Chooser, scales_of
@@ -51,7 +51,7 @@ class Allocator:
         may_loosen: bool = True,
     ) -> None:
         self._before, self._restack, self._settings = before, restack, settings
-        self._felt = {name for own in before for name in own.figures.sensitivities}
+        self._felt = {name for own in before for name in own.stack_up.sensitivities}
         acting = (own for own in groups if any(m.dimension.name in self._felt for m in own))
         self._variables = [Variable(members, may_loosen) for members in acting]
         free = sum(not variable.is_locked for variable in self._variables)
@@ -74,7 +74,7 @@ class Allocator:
             p for own in zip(self._variables, steps, strict=True) for p in _proposals(*own)
         ]
         proposals.sort(key=lambda own: (-round(abs(own.cost_after - own.cost_before), 9), own.name))
-        keys = dict.fromkeys(stack.answer.key for stack in after)
+        keys = dict.fromkeys(stack.linear_model.key for stack in after)
         pairs = zip(self._variables, steps, strict=True)
         allocation = Allocation(
             method,
@@ -116,33 +116,33 @@ class Allocator:
 
     def _obstacles(self, finest: Sequence[Stacked]) -> Iterator[str]:
         worst: dict[str, Stacked] = {}
-        for stack in sorted(finest, key=lambda own: min(own.figures.spares)):
-            if min(stack.figures.spares) < -1e-9:
-                worst.setdefault(stack.answer.key, stack)
-        for key, (answer, figures, where) in worst.items():
-            low, high = self._range([Stacked(answer, figures)])
+        for stack in sorted(finest, key=lambda own: min(own.stack_up.spares)):
+            if min(stack.stack_up.spares) < -1e-9:
+                worst.setdefault(stack.linear_model.key, stack)
+        for key, (linear_model, stack_up, where) in worst.items():
+            low, high = self._range([Stacked(linear_model, stack_up)])
             yield (
-                f"'{answer.name}' cannot meet its limits{where}: with every free tolerance at its "
-                f"finest, it runs from {low:.6g} to {high:.6g} {answer.unit}."
+                f"'{linear_model.name}' cannot meet its limits{where}: with every free tolerance "
+                f"at its finest, it runs from {low:.6g} to {high:.6g} {linear_model.unit}."
             ).replace(" .", ".")
-            lower, upper = answer.limits or (None, None)
+            lower, upper = linear_model.limits or (None, None)
             lower, upper = (
                 -math.inf if lower is None else lower,
                 math.inf if upper is None else upper,
             )
-            if not lower <= figures.mean <= upper:
-                yield f"Its mean, {figures.mean:.6g}, is outside them."
-            elif figures.play >= min(figures.mean - lower, upper - figures.mean):
-                yield f"Its play of ±{figures.play:.4g} alone is too much. Reduce the clearances."
+            if not lower <= stack_up.mean <= upper:
+                yield f"Its mean, {stack_up.mean:.6g}, is outside them."
+            elif stack_up.play >= min(stack_up.mean - lower, upper - stack_up.mean):
+                yield f"Its play of ±{stack_up.play:.4g} alone is too much. Reduce the clearances."
             else:
-                yield from self._largest(figures)
+                yield from self._largest(stack_up)
             if found := centring(key, finest, self._variables, self._budget.slopes):
-                yield centring_words(answer.name, answer.unit, found)
+                yield centring_words(linear_model.name, linear_model.unit, found)
 
-    def _largest(self, figures: Figures) -> Iterator[str]:
+    def _largest(self, stack_up: StackUp) -> Iterator[str]:
         locked = {m.dimension.name for v in self._variables if v.is_locked for m in v.members}
         ranked = sorted(
-            zip(figures.variances, (s.dimension.name for s in figures.sources), strict=True),
+            zip(stack_up.variances, (s.dimension.name for s in stack_up.sources), strict=True),
             reverse=True,
         )
         names = [name for variance, name in ranked[:4] if variance > 0.05 * ranked[0][0]]
@@ -153,17 +153,17 @@ class Allocator:
                 f"These are as fine as their processes allow: {listed(own)}. Give them a lower "
                 "min=, or widen the limits."
             )
-        if figures.play:
-            yield f"Its play takes ±{figures.play:.4g}."
+        if stack_up.play:
+            yield f"Its play takes ±{stack_up.play:.4g}."
 
     def _range(self, stacks: Sequence[Stacked]) -> tuple[float, float]:
-        ranges = [own.figures.judged(self._settings) for own in stacks]
+        ranges = [own.stack_up.judged(self._settings) for own in stacks]
         return min(low for low, _ in ranges), max(high for _, high in ranges)
 
     def _outlook(self, key: str, after: Sequence[Stacked]) -> Outlook:
-        old, new = ([s for s in own if s.answer.key == key] for own in (self._before, after))
-        answer = new[0].answer
-        limits = answer.limits or (None, None)
+        old, new = ([s for s in own if s.linear_model.key == key] for own in (self._before, after))
+        linear_model = new[0].linear_model
+        limits = linear_model.limits or (None, None)
         yields = (
             100 - max(capability(f.mean, f.sigma, limits, f.play)[1] for _, f, _ in own) / 1e4
             for own in (old, new)
@@ -171,7 +171,14 @@ class Allocator:
         found = centring(key, after, self._variables, self._budget.slopes)
         ranges = self._range(old), self._range(new)
         return Outlook(
-            answer.name, answer.unit, limits, *ranges, next(yields), next(yields), None, found
+            linear_model.name,
+            linear_model.unit,
+            limits,
+            *ranges,
+            next(yields),
+            next(yields),
+            None,
+            found,
         )
 
     def _notes(self, method: str) -> Iterator[str]:

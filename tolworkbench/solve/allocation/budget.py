@@ -10,8 +10,8 @@ import numpy as np
 
 from ...model.geometry import Array
 from ...model.settings import Settings
-from ..stackup.sensitivities import Answer
-from ..stackup.stackup import Figures
+from ..stackup.linear_model import LinearModel
+from ..stackup.stackup import StackUp
 from .variables import Variable
 
 SIDES = (-1.0, 1.0)
@@ -20,8 +20,8 @@ SIDES = (-1.0, 1.0)
 class Stacked(NamedTuple):
     """A requirement with limits at one pose, which `where` has in words."""
 
-    answer: Answer
-    figures: Figures
+    linear_model: LinearModel
+    stack_up: StackUp
     where: str = ""
 
 
@@ -39,7 +39,7 @@ class Budget:
             (index, side)
             for index, own in enumerate(stacks)
             for side in (0, 1)
-            if math.isfinite(own.figures.spares[side])
+            if math.isfinite(own.stack_up.spares[side])
         ]
         members = [(column, own) for column, v in enumerate(variables) for own in v.members]
         place = {own.dimension.name: index for index, (_, own) in enumerate(members)}
@@ -48,11 +48,11 @@ class Budget:
         ends = [(m.tolerance.lower, m.tolerance.mean, m.tolerance.upper) for _, m in members]
         lower, mean, upper = np.reshape(ends, (-1, 3)).T - [own.anchor for _, own in members]
         direct, playing, shares = np.zeros((3, len(stacks), len(members)))
-        for index, (_, figures, _) in enumerate(stacks):
-            total = sum(figures.variances) or 1.0
-            for source, variance in zip(figures.sources, figures.variances, strict=True):
+        for index, (_, stack_up, _) in enumerate(stacks):
+            total = sum(stack_up.variances) or 1.0
+            for source, variance in zip(stack_up.sources, stack_up.variances, strict=True):
                 if (column := place.get(name := source.dimension.name)) is not None:
-                    playing[index, column] = rate = figures.play_rates.get(name, 0.0)
+                    playing[index, column] = rate = stack_up.play_rates.get(name, 0.0)
                     direct[index, column] = source.sensitivity - math.copysign(
                         abs(rate), source.sensitivity
                     )
@@ -69,9 +69,9 @@ class Budget:
             spreads = np.zeros(len(stack))
         else:
             linear = (direct + playing) * mean
-            spreads = np.array([3 * settings.cpk * stacks[index].figures.sigma for index in stack])
+            spreads = np.array([3 * settings.cpk * stacks[index].stack_up.sigma for index in stack])
             # The mean of a peak-to-peak value grows with the errors, as its σ does.
-            outcomes = (stacks[index].answer.outcome for index in stack)
+            outcomes = (stacks[index].linear_model.nonlinear for index in stack)
             means = [[own.mean if own and own.sigma is not None else 0.0] for own in outcomes]
             linear = linear + signs * means * shares
         self.linear: Array = linear @ gather
@@ -89,7 +89,7 @@ class Budget:
         return bool((self.used(scales) <= self.room + 1e-11).all())
 
     def spares(self, stacks: Sequence[Stacked]) -> Array:
-        return np.array([stacks[index].figures.spares[side] for index, side in self._rows])
+        return np.array([stacks[index].stack_up.spares[side] for index, side in self._rows])
 
     def correct(self, scales: Array, stacks: Sequence[Stacked]) -> None:
         """Make it true at these scales, whose figures `stacks` has."""

@@ -22,10 +22,13 @@ def centring(
 ) -> Centring | None:
     """`slopes` has each stack's sensitivity to each member. With one limit, the requirement only
     moves as far as to meet it."""
-    own = np.array([stack.answer.key == key for stack in stacks])
-    spares = np.array([stack.figures.spares for stack in stacks])
+    own = np.array([stack.linear_model.key == key for stack in stacks])
+    spares = np.array([stack.stack_up.spares for stack in stacks])
     below, above = spares[own].min(axis=0).tolist()
-    lower, upper = next(s.answer.limits for s in stacks if s.answer.key == key) or (None, None)
+    lower, upper = next(s.linear_model.limits for s in stacks if s.linear_model.key == key) or (
+        None,
+        None,
+    )
     if lower is not None and upper is not None:
         offset = (above - below) / 2 * (abs(above - below) / 2 > _CENTRED * (upper - lower))
     else:

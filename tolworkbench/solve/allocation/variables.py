@@ -23,7 +23,7 @@ from ...standards.processes import (
 )
 from ...standards.tolerance_text import as_text, fit_in
 from ...standards.zone_text import characteristic_of, parse_zone
-from ..numerics.disjoint_sets import Groups
+from ..numerics.disjoint_sets import DisjointSets
 
 _DIGITS = 5
 _ROUND = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
@@ -107,10 +107,10 @@ class Variable:
         if snap == GRADES:
             found = list(filter(None, map(self._graded, range(FINEST_GRADE, COARSEST_GRADE + 1))))
         else:
-            figures = (figure * 10.0**power for power in range(-4, 3) for figure in _ROUND)
-            found = [Step(figure / self._written) for figure in figures]
-        slack = 1 + 1e-9
-        return [s for s in found if self.least / slack <= s.scale <= self.most * slack] or [
+            stack_up = (figure * 10.0**power for power in range(-4, 3) for figure in _ROUND)
+            found = [Step(figure / self._written) for figure in stack_up]
+        margin = 1 + 1e-9
+        return [s for s in found if self.least / margin <= s.scale <= self.most * margin] or [
             Step(self.least)
         ]
 
@@ -218,15 +218,15 @@ def grouped(
     `definitions` has, for each part, what it is an instance of.
     """
     by_name = {own.dimension.name: own for own in members}
-    groups = Groups(by_name)
+    groups = DisjointSets(by_name)
     firsts: dict[Hashable, str] = {}
     for name, own in by_name.items():
         d, key = own.dimension, own.key
         groups.join(
             name, firsts.setdefault((key, key.lower().endswith(ENDING) and d.is_hole), name)
         )
-        if d.site.elements and d.owner in definitions and not d.gearing:
-            elements = frozenset(element.partition(".")[2] for element in d.site.elements)
+        if d.location.elements and d.owner in definitions and not d.gearing:
+            elements = frozenset(element.partition(".")[2] for element in d.location.elements)
             text = own.tolerance.specification.text
             same = definitions[d.owner], elements, d.kind, round(abs(d.nominal), 6), text
             if by_name[first := firsts.setdefault(same, name)].dimension.owner != d.owner:

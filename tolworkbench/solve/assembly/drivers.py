@@ -15,7 +15,7 @@ from .kinematics import IDLE_SPIN, Kinematics
 from .topology import Node, node
 
 
-class Holding:
+class DriverChoice:
     """`held` and `idle` index the block's rows, and together stop every free motion.
 
     The user's joints come first, then revolutes on a grounded part, then sliders, then the others
@@ -56,7 +56,9 @@ class Holding:
         for pair in sorted(kinematics.block.pairs, key=lambda pair: _priority(pair, depth)):
             if len(self.held) + len(self.idle) < kinematics.mobility:
                 self._hold_if_free(pair)
-        self.loose = [i for i in self.held[named:] if kinematics.rows[i].pair.touch is not None]
+        self.loose = [
+            i for i in self.held[named:] if kinematics.rows[i].pair.contact_point is not None
+        ]
 
     def _hold_named(self, pair: Pair, coordinate: str) -> None:
         freedoms = self._freedoms[pair]
@@ -121,7 +123,7 @@ class Holding:
 
 def _priority(pair: Pair, depth: Mapping[Node, int]) -> tuple[int, int, str]:
     from_ground = min(depth[node(body)] for body in pair.bodies)
-    if pair.touch is not None:
+    if pair.contact_point is not None:
         return 3 if pair.is_pin else 4, from_ground, pair.name
     if pair.kind is PairKind.REVOLUTE and from_ground == 0:
         return 0, 0, pair.name

@@ -13,13 +13,13 @@ from ...limits import MOST_COUPLING
 from ...model.fit import Fit, Load
 from ...model.geometry import Array, force, moment
 from ...model.mechanism import Body
-from ..numerics.disjoint_sets import Groups
+from ..numerics.disjoint_sets import DisjointSets
 from ..numerics.factorisation import pseudo_inverse
 from ..numerics.matrices import Matrix, assembled
 from ..numerics.thresholds import NEGLIGIBLE
 from ..play.assemblability import NO_MISFIT, Misfit
-from ..play.fit_group import Slack
-from ..play.requirement import Loading
+from ..play.fit_group import FitGroup
+from ..play.requirement import FitLoadCases
 from ..tolerances.variation import Variation
 from .notes import misfit_note, straining
 from .response import Response
@@ -27,7 +27,7 @@ from .structure import Structure
 from .topology import Node, node
 
 
-class Openings:
+class FitLoads:
     """The fits of blocks that share some, as the joints of several parts on one pin do.
 
     A bolt or a round rail does not stop its parts from turning, where other joints do that.
@@ -47,7 +47,7 @@ class Openings:
         ]
         self._redundancy = sum(structure.kinematics.redundancy for structure in structures)
         self._is_vast = max(len(fits), 1) * self._redundancy**2 > MOST_COUPLING
-        self.slack = Slack(fits, self._tying, self._spins)
+        self.fit_group = FitGroup(fits, self._tying, self._spins)
 
     def wrenches(self, reactions: Mapping[Structure, Array]) -> Array:
         """Those on the fits, for reactions of the shape (cases, rows)."""
@@ -63,7 +63,7 @@ class Openings:
 
     def opened(self, twists: Mapping[Fit, Array]) -> dict[Structure, Array]:
         """How far the fits open each structure's rows, with these twists."""
-        rows = self._wrenches @ self.slack.closed(twists).ravel()
+        rows = self._wrenches @ self.fit_group.closed(twists).ravel()
         return {
             s: np.pad(rows[place], (0, len(s.rows) - s.kinematics.joint_count))
             for s, place in self._places.items()
@@ -77,7 +77,9 @@ class Openings:
         if self._is_vast:
             return NO_MISFIT._replace(unsearched=self._vast_words(), evenly=self._evenly)
         known = {j for fit in self._fits if fit.engagement.axial for j in fit.joints}
-        turning = {pair for structure in self.structures for pair in structure.holding.turning}
+        turning = {
+            pair for structure in self.structures for pair in structure.driver_choice.turning
+        }
         floating = [
             index
             for index, row in enumerate(self._rows)
@@ -94,7 +96,7 @@ class Openings:
         loaded = np.flatnonzero(np.abs(stresses).max(axis=1, initial=0) > NEGLIGIBLE).tolist()
         return Misfit(
             list(dict.fromkeys(self._rows[index].pair.name for index in loaded)),
-            Slack(self._fits, lambda: self._carried(stresses)),
+            FitGroup(self._fits, lambda: self._carried(stresses)),
             errors,
             dimensions,
             stresses.shape[1] < self._stresses_without(self._keys).shape[1],
@@ -165,22 +167,22 @@ class Openings:
         return self._stresses @ right[(singular > NEGLIGIBLE).sum() :].T
 
 
-def grouped(structures: Sequence[Structure], fits: Sequence[Fit]) -> list[Openings]:
+def grouped(structures: Sequence[Structure], fits: Sequence[Fit]) -> list[FitLoads]:
     home = {pair.name: structure for structure in structures for pair in structure.block.pairs}
     homes = {fit: [home[joint] for joint in fit.joints if joint in home] for fit in fits}
-    groups, own = Groups(structures), defaultdict(list)
+    groups, own = DisjointSets(structures), defaultdict(list)
     for shared in homes.values():
         groups.join(*shared)
     for fit in (fit for fit in fits if homes[fit]):
         own[groups[homes[fit][0]]].append(fit)
-    return [Openings(members, own[first]) for first, members in groups.members().items()]
+    return [FitLoads(members, own[first]) for first, members in groups.members().items()]
 
 
-def loadings(
-    response: Response, openings: Sequence[Openings], pressing: Mapping[Structure, Array] | None
-) -> tuple[list[Loading], list[bool]]:
+def load_cases(
+    response: Response, fit_loads: Sequence[FitLoads], pressing: Mapping[Structure, Array] | None
+) -> tuple[list[FitLoadCases], list[bool]]:
     """With whether each of the six components is defined: a free motion may change some."""
-    at = response.measure.location
+    at = response.measure.measured_point
     six = np.array([*(force(axis, at) for axis in np.eye(3)), *map(moment, np.eye(3))])
     loads: defaultdict[Node, Array] = defaultdict(lambda: np.zeros((6, 6)))
     for feature, sign in zip(response.requirement.features[::-1], (1, -1), strict=False):
@@ -188,15 +190,20 @@ def loadings(
     cases, is_defined = {}, np.ones(6, dtype=bool)
     for structure, reactions in _passed_down(response.path, loads, 6):
         cases[structure] = np.vstack([response.reactions[structure], reactions])
-        holding, rows = structure.holding, structure.kinematics.rows
-        free = [*holding.idle, *(row for row in holding.loose if not rows[row].pair.is_pin)]
+        driver_choice, rows = structure.driver_choice, structure.kinematics.rows
+        free = [
+            *driver_choice.idle,
+            *(row for row in driver_choice.loose if not rows[row].pair.is_pin),
+        ]
         sizes = np.abs(reactions)
         carried = sizes[:, [structure.active.index(row) for row in free]].max(axis=1, initial=0)
         is_defined &= carried <= 10 * NEGLIGIBLE * sizes.max(axis=1)
     found = [
-        Loading(own.slack, own.wrenches(cases), own.wrenches(pressing)[0] if pressing else None)
-        for own in openings
-        if own.slack.fits and any(structure in cases for structure in own.structures)
+        FitLoadCases(
+            own.fit_group, own.wrenches(cases), own.wrenches(pressing)[0] if pressing else None
+        )
+        for own in fit_loads
+        if own.fit_group.fits and any(structure in cases for structure in own.structures)
     ]
     return found, is_defined.tolist()
 

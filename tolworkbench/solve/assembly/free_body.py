@@ -10,7 +10,7 @@ from ...model.geometry import Array, cross, length
 from ...model.mechanism import Pair
 from ...model.result import Force
 from ..joints.equations import centre
-from ..stackup.sensitivities import force_at
+from ..stackup.linear_model import force_at
 from .response import Response
 from .structure import Structure
 
@@ -18,18 +18,20 @@ from .structure import Structure
 def forces(response: Response) -> Iterator[Force]:
     for feature, wrench in response.loads.items():
         yield from _placed(
-            "unit load", "load", feature.body.name, response.measure.location, wrench
+            "unit load", "load", feature.body.name, response.measure.measured_point, wrench
         )
     for structure in response.path:
         for (pair, is_held), wrenches in _pair_wrenches(response, structure).items():
-            kind = "driver" if is_held else "joint" if pair.touch is None else "contact"
+            kind = "driver" if is_held else "joint" if pair.contact_point is None else "contact"
             for feature, wrench in zip(pair.features, wrenches, strict=True):
                 if feature.body.grounded:
                     continue
-                if pair.touch is None or pair.is_pin:
+                if pair.contact_point is None or pair.is_pin:
                     yield from _at(pair.name, kind, feature.body.name, centre(pair), wrench)
                 else:
-                    yield from _placed(pair.name, kind, feature.body.name, pair.touch, wrench)
+                    yield from _placed(
+                        pair.name, kind, feature.body.name, pair.contact_point, wrench
+                    )
 
 
 def _pair_wrenches(response: Response, structure: Structure) -> dict[tuple[Pair, bool], Array]:

@@ -144,9 +144,9 @@ class Kinematics:
         gaps = np.fmax(np.abs(self.values - targets), 0.0)
         is_angle = self.is_angle
         is_open = gaps > np.where(is_angle, OPEN_ANGLE, OPEN_LENGTH)
-        if any(pair.touch is not None for pair in self.block.pairs):
+        if any(pair.contact_point is not None for pair in self.block.pairs):
             # How far a contact may be off was checked as it was read.
-            is_contact = np.array([row.pair.touch is not None for row in self.rows])
+            is_contact = np.array([row.pair.contact_point is not None for row in self.rows])
             self.shortfalls = np.nan_to_num(self.values - targets) * is_contact * self.scale
             is_open &= ~is_contact
             gaps *= is_angle | ~is_contact

@@ -30,7 +30,7 @@ from ..motion.system import Recorder, Traced
 from ..numerics.thresholds import OPEN_LENGTH
 from .kinematics import Row
 from .posing import posed
-from .solution import Solution
+from .solution import AssemblySolution
 from .structure import Structure
 from .topology import Node, node
 
@@ -43,7 +43,7 @@ _WORLD = np.eye(3)
 class MovingAssembly:
     """The posture is each part's motion from the saved pose, then each limited coordinate."""
 
-    def __init__(self, solution: Solution, drivers: Sequence[str]) -> None:
+    def __init__(self, solution: AssemblySolution, drivers: Sequence[str]) -> None:
         self._solution = solution
         wanted = {structure for response in solution.responses for structure in response.path}
         self._structures = [
@@ -52,7 +52,7 @@ class MovingAssembly:
             if structure in wanted or any(d.name in drivers for d in structure.drivers.values())
         ]
         places = [centre(pair) for s in self._structures for pair in s.block.pairs]
-        places += [response.measure.location for response in solution.responses]
+        places += [response.measure.measured_point for response in solution.responses]
         self.size = max(length(np.ptp(places, axis=0)), 1.0)
         self._limits: list[tuple[str, float, float]] = []
         self._ignored: list[str] = []
@@ -84,7 +84,7 @@ class MovingAssembly:
         posture = [part for body in model.bodies for half in moved[node(body)] for part in half]
         return Traced(outputs, [*posture, *self._limited(blocks)])
 
-    def at(self, posture: Array) -> Solution:
+    def at(self, posture: Array) -> AssemblySolution:
         return posed(self._solution, from_posture(posture, self._solution.model.bodies))
 
     def beyond_limits(self, posture: Array) -> list[str]:
@@ -179,7 +179,7 @@ class _Block:
         self._axes = np.array([x := perpendicular(z), cross(z, x), z])
         self._ends = {pair: errors.ends(pair, self._axes) for pair in pairs}
         rows = structure.kinematics.rows
-        loose = [row for row in structure.holding.loose if not rows[row].pair.is_pin]
+        loose = [row for row in structure.driver_choice.loose if not rows[row].pair.is_pin]
         self._held = {rows[i]: d for i, d in structure.drivers.items() if i not in loose}
         self._moved: dict[Node, Dual] = {structure.block.root: Dual()}
         carrying: list[Pair] = []
@@ -266,7 +266,7 @@ class _Block:
         equation, pair = row.equation, row.pair
         found = self.read(pair, equation.terms)
         # A joint is taken as closed where it was saved, and a contact where it touches.
-        is_exact = pair.touch is not None and equation.target is not None
+        is_exact = pair.contact_point is not None and equation.target is not None
         found -= equation.target if is_exact else found.value
         if driver := self._held.get(row):
             found -= self._recorder.deviation(driver) * UNIT_SIZE[driver.unit]

@@ -93,7 +93,7 @@ def _loose_joints(response: Response, structure: Structure) -> Iterator[str]:
         for place, row in enumerate(structure.rows)
         if row.freedom
         and row.pair.kind not in COORDINATES
-        and row.pair.touch is None
+        and row.pair.contact_point is None
         and response.is_loaded(structure, reactions[[place]])
     ]
     if pairs:

@@ -15,7 +15,7 @@ from ...model.mechanism import Body, Feature, Hold, Pair
 from ..joints.gauges import Marks, Term
 from ..motion.dual_quaternions import Dual
 from .kinematics import IDLE_SPIN
-from .solution import Solution
+from .solution import AssemblySolution
 from .structure import Structure
 
 T = TypeVar("T")
@@ -24,18 +24,18 @@ _SAME = 1e-7
 _AXES = np.eye(3).tolist()
 
 
-def posed(solution: Solution, motions: Mapping[Body, Dual]) -> Solution:
+def posed(solution: AssemblySolution, motions: Mapping[Body, Dual]) -> AssemblySolution:
     """The same joints are held, and the same things measured, as at the saved pose."""
     model, mover = solution.model, _Mover(motions)
     holds = {
         Hold(row.pair.name, "" if row.freedom == IDLE_SPIN else row.freedom): None
         for structure in solution.structures.values()
-        for index in structure.holding.held
-        if index not in structure.holding.loose and (row := structure.kinematics.rows[index])
+        for index in structure.driver_choice.held
+        if index not in structure.driver_choice.loose and (row := structure.kinematics.rows[index])
     }
     # Blocks that only ride on others need no new solve. Those that share a fit go together.
     riding = [
-        s for own in solution.openings if mover.is_rigid(own.structures) for s in own.structures
+        s for own in solution.fit_loads if mover.is_rigid(own.structures) for s in own.structures
     ]
     kept = {pair.name for structure in riding for pair in structure.block.pairs}
     pairs = {pair: pair if pair.name in kept else mover.pair(pair) for pair in model.pairs}
@@ -60,7 +60,7 @@ def posed(solution: Solution, motions: Mapping[Body, Dual]) -> Solution:
         ),
     )
     carried = [s.carried(mover.screws[s.block.bodies[0].name], dimensions) for s in riding]
-    return Solution(moved, measures, carried)
+    return AssemblySolution(moved, measures, carried)
 
 
 class _Mover:

@@ -107,7 +107,7 @@ class Response:
         return float(change) / self._unit_size
 
     def _check_idle(self, structure: Structure, reactions: Array) -> None:
-        for row in structure.holding.idle:
+        for row in structure.driver_choice.idle:
             if self.is_loaded(structure, reactions[[structure.active.index(row)]]):
                 pair = structure.kinematics.rows[row].pair
                 raise ModelError(
@@ -129,7 +129,7 @@ class Response:
 
     def _check_contacts(self, structure: Structure, reactions: Array) -> None:
         """A pin may be held as the driver. Any other motion that matters lacks a contact."""
-        for row in structure.holding.loose:
+        for row in structure.driver_choice.loose:
             pair = structure.kinematics.rows[row].pair
             if not pair.is_pin and self.is_loaded(
                 structure, reactions[[structure.active.index(row)]]

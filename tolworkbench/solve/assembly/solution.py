@@ -10,25 +10,25 @@ from functools import cached_property, partial
 from ...errors import ModelError
 from ...model.dimension import Dimension
 from ...model.fit import Fit
-from ...model.location import site_of
+from ...model.location import location_of
 from ...model.mechanism import Body
 from ...model.requirement import Model, Requirement
 from ...model.words import listed
 from ..joints.measures import Measure, measure
 from ..play.assemblability import Misfit
 from ..play.clearances import Clearances
-from ..play.fit_group import Slack
-from ..stackup.sensitivities import Answer
+from ..play.fit_group import FitGroup
+from ..stackup.linear_model import LinearModel
 from ..tolerances.variation import Variation
 from . import free_body
-from .fit_loads import Openings, grouped, loadings, pressing_reactions
+from .fit_loads import FitLoads, grouped, load_cases, pressing_reactions
 from .notes import requirement_notes
 from .response import Response
 from .structure import DimensionIndex, Structure
 from .topology import Block, Topology
 
 
-class Solution:
+class AssemblySolution:
     """An assembly, block by block, and its response to each requirement."""
 
     def __init__(
@@ -79,7 +79,7 @@ class Solution:
             driver
             for structure in self.structures.values()
             for row, driver in structure.drivers.items()
-            if row not in structure.holding.loose
+            if row not in structure.driver_choice.loose
         )
         drivers = {d for structure in self.structures.values() for d in structure.drivers.values()}
         return sorted({d.owner for d in (*named, *drivers.intersection(felt))})
@@ -90,7 +90,7 @@ class Solution:
         of_joints = (d for structure in self.structures.values() for d in structure.dimensions)
         return list(dict.fromkeys([*self.model.dimensions, *of_joints]))
 
-    def without_exact(self, varying: Collection[str], clearances: Clearances) -> Solution:
+    def without_exact(self, varying: Collection[str], clearances: Clearances) -> AssemblySolution:
         """The same, less the dimensions and fits that can change no figure."""
 
         def matters(fit: Fit) -> bool:
@@ -102,7 +102,7 @@ class Solution:
         sizes = {d for fit in fits for d in (*fit.rates, fit.length)}
         kept = tuple(d for d in self.model.dimensions if d.name in varying or d in sizes)
         measures = [response.measure for response in self.responses]
-        return Solution(replace(self.model, dimensions=kept, fits=fits), measures)
+        return AssemblySolution(replace(self.model, dimensions=kept, fits=fits), measures)
 
     def drivers(self, pair: str) -> list[Dimension]:
         """The held freedoms of a pair that the user holds."""
@@ -117,43 +117,43 @@ class Solution:
 
     @property
     def fits(self) -> list[Fit]:
-        return [fit for own in self.openings for fit in own.slack.fits]
+        return [fit for own in self.fit_loads for fit in own.fit_group.fits]
 
-    def slacks(self) -> list[Slack]:
+    def fit_groups(self) -> list[FitGroup]:
         """Those on the load paths."""
         paths = {structure for response in self.responses for structure in response.path}
-        return [own.slack for own in self.openings if paths.intersection(own.structures)]
+        return [own.fit_group for own in self.fit_loads if paths.intersection(own.structures)]
 
     def misfits(self, variation: Variation) -> Iterator[Misfit]:
         return (
             own.misfit(variation)
-            for own in self.openings
+            for own in self.fit_loads
             if any(structure.kinematics.redundancy for structure in own.structures)
         )
 
-    def answers(self) -> Iterator[Answer]:
+    def linear_models(self) -> Iterator[LinearModel]:
         model, structures = self.model, list(self.structures.values())
         pressing = (
             pressing_reactions(structures, model.bodies, model.loads) if model.loads else None
         )
         for response in self.responses:
             requirement, own = response.requirement, response.measure
-            yield Answer(
+            yield LinearModel(
                 requirement.key,
                 requirement.name,
                 requirement.limits,
                 own.description,
                 own.unit,
-                own.location,
+                own.measured_point,
                 response.nominal,
                 response.dimensions,
                 response.sensitivities,
                 response.is_acting,
                 response.is_misfit,
-                *loadings(response, self.openings, pressing),
+                *load_cases(response, self.fit_loads, pressing),
                 partial(free_body.forces, response),
                 partial(requirement_notes, response),
-                site_of(requirement.features, *(own.ends or [own.location])),
+                location_of(requirement.features, *(own.ends or [own.measured_point])),
             )
 
     def notes(self) -> Iterator[str]:
@@ -171,7 +171,7 @@ class Solution:
         yield words
 
     @cached_property
-    def openings(self) -> list[Openings]:
+    def fit_loads(self) -> list[FitLoads]:
         return grouped(list(self.structures.values()), self.model.fits)
 
     def _assumptions(self) -> Iterator[str]:
@@ -181,10 +181,10 @@ class Solution:
                 f"The assembly can move, so these joints were held at their saved positions: "
                 f"{listed(chosen)}. Hold the joints that really drive it, if these are not they."
             )
-        if idle := sum(len(structure.holding.idle) for structure in self.structures.values()):
+        if idle := sum(len(structure.driver_choice.idle) for structure in self.structures.values()):
             yield f"Idle spins, which change no requirement and were left free: {idle}."
         for structure in self.structures.values():
-            for pair in structure.holding.dead_centres:
+            for pair in structure.driver_choice.dead_centres:
                 yield f"{pair} stands at a dead centre and cannot drive, so another joint was held."
         loose = [joint.problem for joint in self.model.broken if not self._in_a_block(joint.name)]
         for problem in dict.fromkeys([*self._faults.values(), *loose]):

@@ -11,10 +11,10 @@ import numpy as np
 from ...model.dimension import DEG, UNIT_SIZE, Dimension
 from ...model.geometry import Array, tidy_angle, wrapped
 from ...model.mechanism import Feature, Hold, driver_name
-from ..joints.equations import pair_site
+from ..joints.equations import pair_location
 from ..numerics.matrices import Matrix, assembled, column_peaks, dense, on_ends, widened
 from ..numerics.thresholds import NEGLIGIBLE
-from .drivers import Holding
+from .drivers import DriverChoice
 from .kinematics import Kinematics
 from .topology import Block, Node
 
@@ -63,9 +63,9 @@ class Structure:
     ) -> None:
         self.block = block
         self.kinematics = kinematics = Kinematics(block)
-        self.holding = holding = Holding(kinematics, holds, depth)
+        self.driver_choice = driver_choice = DriverChoice(kinematics, holds, depth)
         joints = kinematics.joint_count
-        self.active = [*range(joints), *holding.held, *holding.idle]
+        self.active = [*range(joints), *driver_choice.held, *driver_choice.idle]
         self.rows = [kinematics.rows[row] for row in self.active]
 
         # The free motion that opens each lock by one unit and keeps the others shut.
@@ -79,7 +79,7 @@ class Structure:
         loads = on_ends(
             kinematics.wrenches[self.active], kinematics.ends[self.active], len(features)
         )
-        self.drivers = {row: self._driver(row) for row in holding.held}
+        self.drivers = {row: self._driver(row) for row in driver_choice.held}
         self.dimensions, self._direct = self._direct_errors(parts, index)
         self.errors: Matrix = widened(loads @ self._modes, len(self.dimensions)) + self._direct
 
@@ -87,7 +87,7 @@ class Structure:
         per_degree = kinematics.size * UNIT_SIZE[DEG]
         least = NEGLIGIBLE * np.array([per_degree if d.unit == DEG else 1 for d in self.dimensions])
         self.is_acting = column_peaks(self.errors) > least
-        for row in holding.loose:
+        for row in driver_choice.loose:
             self.is_acting[self.dimensions.index(self.drivers[row])] = False
         self.is_misfit = kinematics.factors.misfit_sizes(self.errors[:joints]) > 10 * least
 
@@ -137,7 +137,7 @@ class Structure:
         is_open = any(pair.open_by for pair in self.block.pairs)
         if not (is_open or moves[loads.any(axis=(0, 2))].all()):
             return None
-        turning = self.holding.turning
+        turning = self.driver_choice.turning
         shoulders = [
             place
             for place, row in enumerate(self.rows)
@@ -206,6 +206,6 @@ class Structure:
             nominal / UNIT_SIZE[unit],
             unit,
             words,
-            site=pair_site(row.pair),
+            location=pair_location(row.pair),
             is_held=True,
         )

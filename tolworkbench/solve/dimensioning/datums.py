@@ -35,7 +35,7 @@ from ...model.geometry import (
     moment,
     unit,
 )
-from ...model.location import site_between, site_of
+from ...model.location import location_between, location_of
 from ...model.mechanism import AXIAL, Body, Feature, Shape
 from ..joints.roles import (
     Flat,
@@ -330,8 +330,10 @@ class DatumScheme:
                 if not is_same_surface(parent, feature):
                     words = f"position of {_words(feature)} on {_words(parent)}"
                     name = self._name(parent, feature, axis.direction)
-                    site = site_of((parent, feature))
-                    error = Dimension(name, "position", self.body.name, 0.0, MM, words, site=site)
+                    location = location_of((parent, feature))
+                    error = Dimension(
+                        name, "position", self.body.name, 0.0, MM, words, location=location
+                    )
                 wrench = force(axis.direction, inner.origin)
                 is_coaxial = flat is kind is Flat.LINE and feature.on_round and parent.on_round
                 characteristic = "coaxiality" if is_coaxial else ""
@@ -371,7 +373,7 @@ class DatumScheme:
             0.0 if is_nil else nominal,
             MM,
             words,
-            site=site_between(
+            location=location_between(
                 source, feature, feature.origin - direction * nominal, feature.origin
             ),
         )
@@ -395,8 +397,10 @@ class DatumScheme:
     ) -> Dimension:
         name = self._name(parent, feature, axis, "r")
         kind = "angle" if angle else "orientation"
-        site = site_of((parent or feature, feature))
-        return Dimension(name, kind, self.body.name, math.degrees(angle), DEG, words, site=site)
+        location = location_of((parent or feature, feature))
+        return Dimension(
+            name, kind, self.body.name, math.degrees(angle), DEG, words, location=location
+        )
 
     def _velocities(self, point: Array) -> Array:
         """The velocity of a point in each open motion."""

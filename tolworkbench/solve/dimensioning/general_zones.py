@@ -55,7 +55,7 @@ def general_bounds(
                 MM,
                 members[0].description,
                 leg=max(_extent(own), _extent(other) if is_parallel else 0.0),
-                site=members[0].site,
+                location=members[0].location,
             ),
             characteristic,
             tuple(d.name for d in members),

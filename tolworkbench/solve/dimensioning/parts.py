@@ -11,7 +11,7 @@ import numpy as np
 from ...model.callout import Callout, Callouts, Zone
 from ...model.dimension import HOLES, MM, PINS, Bound, Dimension
 from ...model.geometry import Array
-from ...model.location import site_across
+from ...model.location import location_across
 from ...model.mechanism import Body, Feature, Pair, Shape
 from ...model.requirement import Requirement
 from ..joints.roles import JOINTED, Role, called_out, is_same_surface, measured
@@ -59,7 +59,7 @@ def dimension_parts(
         ):
             parts[feature.body].jointed.append((feature, role))
             parts[feature.body].round += [feature] if radius else []
-            is_resting = pair.touch is not None and feature.shape is Shape.PLANE
+            is_resting = pair.contact_point is not None and feature.shape is Shape.PLANE
             parts[feature.body].resting += [feature] if is_resting else []
     for features in (r.features for r in requirements if r.pair is None):
         for body in dict.fromkeys(feature.body for feature in features):
@@ -188,7 +188,7 @@ def _sizes(features: Sequence[Feature], floating: Sequence[Feature]) -> Iterator
             growth=dict.fromkeys(group, rate),
             is_hole=next((f.is_hole for f in group if f.is_hole is not None), None),
             shares=tuple(fitted),
-            site=site_across(group, kind),
+            location=location_across(group, kind),
         )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from ...model.callout import Callout, Zone
 from ...model.dimension import DEG, MM, ORIGINS, UNIT_SIZE, Bound, Dimension, Specification
 from ...model.geometry import SAME_PLACE, Array, is_parallel, unit
-from ...model.location import site_of
+from ...model.location import location_of
 from ...model.mechanism import Feature, Shape
 from ..joints.roles import Flat, is_same_surface, lies_in, touches
 from .basis import Basis, combined
@@ -121,10 +121,10 @@ class Specified:
         known: list[tuple[Dimension, Array, Array]] = []
         for index in np.argsort(np.abs(explained), kind="stable").tolist():
             d = self._complete[index]
-            is_length = d.kind == "length" and not d.zone and len(d.site.points) == 2
+            is_length = d.kind == "length" and not d.zone and len(d.location.points) == 2
             if not (is_length and is_usable[index] and self._rests.get(d.name, d)):
                 continue
-            start, end = np.array(d.site.points)
+            start, end = np.array(d.location.points)
             along = unit(end - start)
             ends = np.array([start, end - along * explained[index]])
             same = (
@@ -222,9 +222,9 @@ def _stand_in(zone: Zone) -> Dimension:
     words = f"{zone.characteristic} of {zone.feature.name}{f' to {datums}' if datums else ''}"
     kind = "form" if is_form(zone) else _KINDS.get(zone.characteristic, "position")
     owner = zone.feature.body.name
-    site = site_of([*(feature for datum in zone.datums for feature in datum), zone.feature])
+    location = location_of([*(feature for datum in zone.datums for feature in datum), zone.feature])
     return Dimension(
-        zone.name, kind, owner, 0.0, MM, words, specification=zone.specification, site=site
+        zone.name, kind, owner, 0.0, MM, words, specification=zone.specification, location=location
     )
 
 

@@ -23,7 +23,7 @@ from ...model.geometry import (
 )
 from ...model.train import Bearing, Gear, Journal, Shaft, Train
 from .meshes import Mesh
-from .statics import RADIAL_FORCE, Statics
+from .statics import RADIAL_FORCE, TrainStatics
 
 Named = Shaft | Bearing | Gear | Journal
 
@@ -47,7 +47,7 @@ class _End(NamedTuple):
     section: Gear | Journal | None = None
 
 
-def centre_distance(statics: Statics, mesh: Mesh) -> Gauging:
+def centre_distance(statics: TrainStatics, mesh: Mesh) -> Gauging:
     if mesh.centres is None:
         raise InputError(
             f"{mesh} are bevel gears, which have no centre distance. Ask for the offset or the "
@@ -60,7 +60,7 @@ def centre_distance(statics: Statics, mesh: Mesh) -> Gauging:
     return Gauging(forces, length(line), f"centre distance of {mesh}", mesh.centres, loads)
 
 
-def offset(statics: Statics, named: Sequence[Named]) -> Gauging:
+def offset(statics: TrainStatics, named: Sequence[Named]) -> Gauging:
     a, b = ends = [_end(statics.train, own) for own in named]
     line, words = b.point - a.point, f"offset between {a.words} and {b.words}"
 
@@ -92,7 +92,7 @@ def offset(statics: Statics, named: Sequence[Named]) -> Gauging:
     return _weakest(statics, a.shaft.axis, along)
 
 
-def angle(statics: Statics, named: Sequence[Named]) -> Gauging:
+def angle(statics: TrainStatics, named: Sequence[Named]) -> Gauging:
     a, b = ends = [_end(statics.train, own) for own in named]
     journals = [end.words if isinstance(end.section, Journal) else end.shaft.name for end in ends]
     normal = cross(a.shaft.axis, b.shaft.axis)
@@ -116,9 +116,9 @@ def angle(statics: Statics, named: Sequence[Named]) -> Gauging:
     return _weakest(statics, a.shaft.axis, about)
 
 
-def _weakest(statics: Statics, axis: Array, gauge: Callable[[Array], Gauging]) -> Gauging:
+def _weakest(statics: TrainStatics, axis: Array, gauge: Callable[[Array], Gauging]) -> Gauging:
     sides = np.array([perpendicular(axis), cross(axis, perpendicular(axis))])
-    picks = np.vstack([statics.rows(prop, RADIAL_FORCE) for prop in statics.props])
+    picks = np.vstack([statics.rows(support, RADIAL_FORCE) for support in statics.supports])
     _, singular, right = np.linalg.svd(picks @ np.array([gauge(side).forces for side in sides]).T)
     direction = right[0] @ sides if singular[0] > (1 + 1e-6) * singular[1] else sides[0]
     return gauge(direction)._replace(nominal=0.0, is_nil=True)

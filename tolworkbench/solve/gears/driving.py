@@ -9,8 +9,8 @@ import numpy as np
 from ...model.geometry import Array, length
 from ...model.train import Shaft
 from ..numerics.thresholds import NEGLIGIBLE
-from .stack import Case
-from .statics import RADIAL_FORCE, SIDES, THRUST, TILT, TORQUE, Flank, Statics
+from .stack import LoadCase
+from .statics import RADIAL_FORCE, SIDES, THRUST, TILT, TORQUE, Flank, TrainStatics
 
 
 class Ratios:
@@ -20,7 +20,7 @@ class Ratios:
     `arms` are the shafts whose turning would change a centre distance, as a tumbler's does.
     """
 
-    def __init__(self, statics: Statics) -> None:
+    def __init__(self, statics: TrainStatics) -> None:
         self.statics, self.shafts = statics, [shaft.name for shaft in statics.moving]
         ahead, back = (
             np.array([statics.locks @ statics.flanks[Flank(m, side)] for m in statics.meshes])
@@ -101,7 +101,7 @@ class Drive:
                 lock, key = (statics.rows(slot, TORQUE) for slot in (train.shaft(name), own[0]))
                 self._keys.append((lock, key))
 
-    def case(self, sense: float, is_radial: bool = False) -> Case:
+    def case(self, sense: float, is_radial: bool = False) -> LoadCase:
         """`is_radial` leaves at each gear only the force that parts the meshes."""
         statics, loaded = self.ratios.statics, np.flatnonzero(self.tangents)
         flanks = np.array([own for _, own in self.flanks(sense)])
@@ -116,7 +116,7 @@ class Drive:
         found = np.vstack([forces, statics.stresses, null_space(torques) @ flanks])
         for lock, key in self._keys:
             found += found @ lock.T @ key
-        return Case(found[0], found[1:])
+        return LoadCase(found[0], found[1:])
 
     def flanks(self, sense: float) -> Iterator[tuple[Flank, Array]]:
         """Those that carry the load, each with the forces under its unit load."""

@@ -12,7 +12,7 @@ from ...model.fit import Fit
 from ...model.geometry import Array
 from ...model.train import BEVEL, RACK, Bearing, Gear
 from .features import seats_of
-from .statics import RADIAL_FORCE, SIDES, THRUST, TILT, TORQUE, Flank, Statics
+from .statics import RADIAL_FORCE, SIDES, THRUST, TILT, TORQUE, Flank, TrainStatics
 
 # How far a drawing's dimension moves each bearing, by its name, per unit.
 Distances = Mapping[Dimension, Mapping[str, Array]]
@@ -65,7 +65,7 @@ class Effects:
 
     def __init__(
         self,
-        statics: Statics,
+        statics: TrainStatics,
         dimensions: Mapping[str, Dimension],
         fits: Mapping[str, Fit],
         distances: Distances,
@@ -78,7 +78,7 @@ class Effects:
         self.drawn: Array = np.zeros(statics.size)
         for flank in statics.flanks:
             self.drawn += flank.mesh.gap / 2 * rows(flank)[0]
-        for bearing in dict.fromkeys(prop.bearing for prop in statics.props):
+        for bearing in dict.fromkeys(support.bearing for support in statics.supports):
             self._add_bearing(bearing)
         for gear in train.gears:
             self._add_gear(gear)
@@ -97,9 +97,11 @@ class Effects:
             self._add_key(journal.name, journal.shaft, rows(journal, TORQUE))
         for dimension, motions in distances.items():
             work = np.zeros((1, statics.size))
-            for prop in (prop for prop in statics.props if prop.bearing.name in motions):
-                frame, motion = statics.frame(prop), motions[prop.bearing.name]
-                work += np.array([frame.x @ motion, frame.y @ motion]) @ rows(prop, RADIAL_FORCE)
+            for support in (
+                support for support in statics.supports if support.bearing.name in motions
+            ):
+                frame, motion = statics.frame(support), motions[support.bearing.name]
+                work += np.array([frame.x @ motion, frame.y @ motion]) @ rows(support, RADIAL_FORCE)
             self.errors.append(Error(dimension, work))
 
     def strained_by(self, stresses: Array) -> set[Dimension]:
@@ -116,8 +118,8 @@ class Effects:
             self.gaps.append(Gap(terms, fit.rates, fit))
 
     def _add_bearing(self, b: Bearing) -> None:
-        props = [prop for prop in self.statics.props if prop.bearing is b]
-        terms = np.array([self.statics.rows(prop, RADIAL_FORCE) for prop in props])
+        supports = [support for support in self.statics.supports if support.bearing is b]
+        terms = np.array([self.statics.rows(support, RADIAL_FORCE) for support in supports])
         self._error(f"{b.name}.position", terms.sum(axis=0), b.host)
         self._error(
             f"{b.name}.eccentricity", terms.sum(axis=0), b.shaft if b.is_inverted else b.host
@@ -126,7 +128,7 @@ class Effects:
         self._gap(f"{b.name}.clearance", terms)
         self.places.append(Place(b.name, "bearing", b.shaft, terms, is_loose=True))
         if f"{b.name}.end_float" in self._fits:
-            thrust = _single(self.statics.rows(props[0], THRUST))
+            thrust = _single(self.statics.rows(supports[0], THRUST))
             self._gap(f"{b.name}.end_float", thrust)
             self.places.append(Place(f"{b.name}.axial", "axial", b.shaft, thrust, is_loose=True))
 

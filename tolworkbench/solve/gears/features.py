@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from ...model.dimension import DEG, MM, Dimension, Gearing
 from ...model.fit import Engagement, Fit, Guide
 from ...model.geometry import Array, Frame, perpendicular
-from ...model.location import Site
+from ...model.location import Location
 from ...model.train import (
     BEVEL,
     HOUSING,
@@ -113,7 +113,7 @@ class _Maker:
             f"{words} {self._name}",
             is_hole=ending == "bore" if is_size else None,
             shares=(f"{self._group}.{ending}",),
-            site=Site(surface.elements, tuple(tuple(point.tolist()) for point in points)),
+            location=Location(surface.elements, tuple(tuple(point.tolist()) for point in points)),
             gearing=Gearing(section, self._shaft, feature, ending in _RADIAL),
         )
 

@@ -9,7 +9,7 @@ import numpy as np
 from ...model.geometry import Array
 from ...model.words import listed
 from .driving import Drive
-from .stack import Case, Made, Stack, State
+from .stack import GearStack, LoadCase, TolerancedTrain, TrainSamples
 from .statics import RADIAL_FORCE, SIDES
 
 _NIL = 1e-7
@@ -18,29 +18,34 @@ _NIL = 1e-7
 class Jamming:
     """Each check is a stack that may not be negative, with the words for when it can be."""
 
-    def __init__(self, made: Made, drives: Iterable[Drive]) -> None:
-        statics = made.effects.statics
+    def __init__(self, toleranced: TolerancedTrain, drives: Iterable[Drive]) -> None:
+        statics = toleranced.effects.statics
         self._meshes = [
-            (mesh, Stack(made, [Case(statics.wedge(mesh), statics.stresses)], is_clamped=True))
+            (
+                mesh,
+                GearStack(
+                    toleranced, [LoadCase(statics.wedge(mesh), statics.stresses)], is_clamped=True
+                ),
+            )
             for mesh in statics.meshes
         ]
         self._drives = [
-            (drive, Stack(made, [drive.case(side) for side in SIDES], is_clamped=True))
+            (drive, GearStack(toleranced, [drive.case(side) for side in SIDES], is_clamped=True))
             for drive in {(d.shaft, *d.held): d for d in drives}.values()
         ]
-        self._bearings: dict[str, Stack] = {}
+        self._bearings: dict[str, GearStack] = {}
         for stress in _apart(statics.stresses):
-            loads = {p: np.hypot(*statics.rows(p, RADIAL_FORCE) @ stress) for p in statics.props}
+            loads = {p: np.hypot(*statics.rows(p, RADIAL_FORCE) @ stress) for p in statics.supports}
             most = max(loads.values())
             names = dict.fromkeys(p.bearing.name for p, load in loads.items() if load > 1e-6 * most)
             if names:
-                stack = Stack(made, [Case(stress / most, statics.stresses[:0])])
+                stack = GearStack(toleranced, [LoadCase(stress / most, statics.stresses[:0])])
                 self._bearings[listed(names)] = stack
 
     def notes(self) -> Iterator[str]:
         jammed = [(m, s, low) for m, s in self._meshes if (low := s.lowest()) < -_NIL]
         for mesh, stack, low in jammed:
-            mean = float(stack.values(stack.made.usual("mean"), -1.0)[0][0])
+            mean = float(stack.values(stack.toleranced.usual("mean"), -1.0)[0][0])
             yield (
                 f"{mesh} JAM in the tightest case, where their backlash is {low:.3g} mm at the "
                 f"pitch circle; at 3σ it is {mean - 3 * stack.sigma():.3g} mm. Thin the teeth by "
@@ -59,7 +64,7 @@ class Jamming:
                     "out of line than their clearances allow. Loosen one, or bore them in line."
                 )
 
-    def of(self, state: State) -> Array:
+    def of(self, state: TrainSamples) -> Array:
         """Which built trains jam somewhere in their turn."""
         stacks = [stack for _, stack in (*self._meshes, *self._drives)]
         found = (stack.values(state, -1.0) for stack in stacks)

@@ -7,7 +7,7 @@ import difflib
 from ...errors import InputError
 from ...model.dimension import MM
 from ...model.mechanism import Hold
-from ...model.train import CENTRE, OFFSET, Gear, GearQuestion, Shaft, Train
+from ...model.train import CENTRE, OFFSET, Gear, GearRequirement, Shaft, Train
 from .alignment import Named
 
 
@@ -34,12 +34,14 @@ def find(train: Train, text: str, prefers_gears: bool = False) -> Named | None:
     return None
 
 
-def named(train: Train, question: GearQuestion) -> list[Named]:
-    prefers_gears = question.kind == CENTRE or (question.unit == MM and question.kind != OFFSET)
-    found = {text: find(train, text, prefers_gears) for text in question.names}
+def named(train: Train, requirement: GearRequirement) -> list[Named]:
+    prefers_gears = requirement.kind == CENTRE or (
+        requirement.unit == MM and requirement.kind != OFFSET
+    )
+    found = {text: find(train, text, prefers_gears) for text in requirement.names}
     for text in (text for text, own in found.items() if own is None):
-        raise InputError(f"'{question.name}' cannot be analysed. {why_unknown(train, text)}")
-    return [own for text in question.names if (own := found[text])]
+        raise InputError(f"'{requirement.name}' cannot be analysed. {why_unknown(train, text)}")
+    return [own for text in requirement.names if (own := found[text])]
 
 
 def why_unknown(train: Train, text: str) -> str:

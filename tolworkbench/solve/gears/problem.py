@@ -8,17 +8,17 @@ from dataclasses import replace
 import numpy as np
 
 from ...model.result import MonteCarlo, Result
-from ...model.settings import Running, Settings
-from ..monte_carlo.accumulator import Tally, ranges_about
+from ...model.settings import RunOptions, Settings
+from ..monte_carlo.accumulator import Accumulator, ranges_about
 from ..monte_carlo.runner import BLOCK
-from ..stackup.sensitivities import Answer
-from ..stackup.stackup import Figures, Stacker
+from ..stackup.linear_model import LinearModel
+from ..stackup.stackup import Stacker, StackUp
 from ..tolerances.variation import Variation
-from .answers import Asked, ask
 from .driving import Drive
 from .jamming import Jamming
+from .requirements import Asked, ask
 from .solution import TrainSolution
-from .stack import Made
+from .stack import TolerancedTrain
 
 _PILOT = 512
 
@@ -31,15 +31,15 @@ def stack_train(
     notes: Iterable[str],
     samples: int,
     seed: int,
-    running: Running,
+    options: RunOptions,
 ) -> Result:
-    stacker, made = _made(solution, variation, settings)
-    asked = [ask(made, *own) for own in solution.asked]
-    requirements = [stacker.stack(own.answer) for own in asked]
-    jamming = _jamming(solution, made)
+    stacker, toleranced = _toleranced(solution, variation, settings)
+    asked = [ask(toleranced, *own) for own in solution.asked]
+    requirements = [stacker.result_of(own.linear_model) for own in asked]
+    jamming = _jamming(solution, toleranced)
     jams = list(jamming.notes())
     if samples:
-        runs = _sample(made, asked, jamming, samples, seed, running)
+        runs = _sample(toleranced, asked, jamming, samples, seed, options)
         requirements = [
             replace(own, monte_carlo=run, notes=(*own.notes, *_jammed(run)))
             for own, run in zip(requirements, runs, strict=True)
@@ -54,46 +54,53 @@ def stack_train(
 
 def stack_ups(
     solution: TrainSolution, variation: Variation, settings: Settings
-) -> list[tuple[Answer, Figures]]:
-    stacker, made = _made(solution, variation, settings)
-    answers = [ask(made, *own).answer for own in solution.asked]
-    return list(zip(answers, stacker.figures(answers), strict=True))
+) -> list[tuple[LinearModel, StackUp]]:
+    stacker, toleranced = _toleranced(solution, variation, settings)
+    linear_models = [ask(toleranced, *own).linear_model for own in solution.asked]
+    return list(zip(linear_models, stacker.stack_ups(linear_models), strict=True))
 
 
 def turns(solution: TrainSolution, variation: Variation, settings: Settings) -> bool:
     """Whether no check finds that it jams."""
-    return not any(_jamming(solution, _made(solution, variation, settings)[1]).notes())
+    return not any(_jamming(solution, _toleranced(solution, variation, settings)[1]).notes())
 
 
-def _made(
+def _toleranced(
     solution: TrainSolution, variation: Variation, settings: Settings
-) -> tuple[Stacker, Made]:
+) -> tuple[Stacker, TolerancedTrain]:
     stacker = Stacker(solution, variation, settings)
-    return stacker, Made(solution.effects, variation, stacker.clearances, settings)
+    return stacker, TolerancedTrain(solution.effects, variation, stacker.clearances, settings)
 
 
-def _jamming(solution: TrainSolution, made: Made) -> Jamming:
-    return Jamming(made, (load for _, _, load in solution.asked if isinstance(load, Drive)))
+def _jamming(solution: TrainSolution, toleranced: TolerancedTrain) -> Jamming:
+    return Jamming(toleranced, (load for _, _, load in solution.asked if isinstance(load, Drive)))
 
 
 def _sample(
-    made: Made, asked: Sequence[Asked], jamming: Jamming, samples: int, seed: int, running: Running
+    toleranced: TolerancedTrain,
+    asked: Sequence[Asked],
+    jamming: Jamming,
+    samples: int,
+    seed: int,
+    options: RunOptions,
 ) -> list[MonteCarlo]:
     rng = np.random.default_rng(seed)
-    state = made.draw(rng, _PILOT)
+    state = toleranced.draw(rng, _PILOT)
     pilot = np.array([own.sample(state, rng)[0] for own in asked])[:, None]
-    ranges = ranges_about(pilot, [own.answer.limits for own in asked])
-    total = Tally(ranges)
+    ranges = ranges_about(pilot, [own.linear_model.limits for own in asked])
+    total = Accumulator(ranges)
     for number, start in enumerate(range(0, samples, BLOCK)):
-        rng, tally = np.random.default_rng([seed, number + 1]), Tally(ranges)
-        state = made.draw(rng, count := min(BLOCK, samples - start))
+        rng, accumulator = np.random.default_rng([seed, number + 1]), Accumulator(ranges)
+        state = toleranced.draw(rng, count := min(BLOCK, samples - start))
         values, is_strained = zip(*(own.sample(state, rng) for own in asked), strict=True)
-        tally.start_block(count)
-        tally.add(ranges, slice(0, 1), np.array(values)[:, None])
-        tally.strained += np.any([jamming.of(state), *is_strained], axis=0).sum()
-        total.merge(tally)
-        running.report(total.samples / samples)
-    return [total.at(ranges, row, 0, bool(own.answer.limits)) for row, own in enumerate(asked)]
+        accumulator.start_block(count)
+        accumulator.add(ranges, slice(0, 1), np.array(values)[:, None])
+        accumulator.strained += np.any([jamming.of(state), *is_strained], axis=0).sum()
+        total.merge(accumulator)
+        options.report(total.samples / samples)
+    return [
+        total.at(ranges, row, 0, bool(own.linear_model.limits)) for row, own in enumerate(asked)
+    ]
 
 
 def _jammed(run: MonteCarlo) -> list[str]:

@@ -14,13 +14,13 @@ from ...model.train import (
     FIXED,
     OFFSET,
     Gear,
-    GearQuestion,
+    GearRequirement,
     Remark,
     Shaft,
     Train,
 )
 from ...model.words import listed
-from ..numerics.disjoint_sets import Groups
+from ..numerics.disjoint_sets import DisjointSets
 from ..play.assemblability import Misfit
 from ..tolerances.variation import Variation
 from . import alignment, naming
@@ -29,7 +29,7 @@ from .driving import Drive, Ratios
 from .effects import Distances, Effects
 from .features import fit_train
 from .meshes import Mesh, find_meshes, nearest_miss
-from .statics import Statics, is_alone
+from .statics import TrainStatics, is_alone
 
 
 class TrainSolution:
@@ -43,16 +43,16 @@ class TrainSolution:
         train: Train,
         dimensions: Mapping[str, Dimension],
         distances: Distances,
-        questions: Sequence[GearQuestion],
+        requirements: Sequence[GearRequirement],
         holds: Sequence[str] = (),
     ) -> None:
         meshes, remarks = survey(train)
-        subjects = [naming.named(train, question) for question in questions]
+        subjects = [naming.named(train, requirement) for requirement in requirements]
         needed: set[str] = set()
-        for question, own in zip(questions, subjects, strict=True):
+        for requirement, own in zip(requirements, subjects, strict=True):
             shafts = _connected(train, meshes, [naming.shaft_of(train, one).name for one in own])
             if faults := [r.text for r in remarks if r.is_fault and shafts.intersection(r.shafts)]:
-                raise ModelError(f"'{question.name}' cannot be analysed. {' '.join(faults)}")
+                raise ModelError(f"'{requirement.name}' cannot be analysed. {' '.join(faults)}")
             needed |= shafts
         self._remarks = [
             f"Off every load path, and left out: {r.text}" if r.is_fault else r.text
@@ -72,17 +72,17 @@ class TrainSolution:
         self.train = train = _part(train, needed)
         if all(shaft.motion == FIXED for shaft in train.shafts):
             raise ModelError(
-                f"'{questions[0].name}' cannot be analysed: {listed(sorted(needed))} is fixed, and "
-                "meshes with nothing that turns. Name a gear that does."
+                f"'{requirements[0].name}' cannot be analysed: {listed(sorted(needed))} is fixed, "
+                "and meshes with nothing that turns. Name a gear that does."
             )
-        self.statics = Statics(train, [mesh for mesh in meshes if mesh.shafts[0] in needed])
+        self.statics = TrainStatics(train, [mesh for mesh in meshes if mesh.shafts[0] in needed])
         fits = fit_train(train, dimensions)
         self.fits: list[Fit] = list(fits.values())
         self.effects = Effects(self.statics, dimensions, fits, distances)
         self.ratios = Ratios(self.statics)
         self.asked = [
-            (question, own, self._load(question, own))
-            for question, own in zip(questions, subjects, strict=True)
+            (requirement, own, self._load(requirement, own))
+            for requirement, own in zip(requirements, subjects, strict=True)
         ]
 
     @property
@@ -133,15 +133,15 @@ class TrainSolution:
         for gear, words in self._idle.items():
             yield f"{gear.name} meshes with nothing, so the train ends there. {words}"
 
-    def _load(self, question: GearQuestion, named: Sequence[Named]) -> Drive | Gauging:
-        what, train = f"'{question.name}'", self.train
+    def _load(self, requirement: GearRequirement, named: Sequence[Named]) -> Drive | Gauging:
+        what, train = f"'{requirement.name}'", self.train
         shafts = [naming.shaft_of(train, own) for own in named]
         if shafts[0] in shafts[1:]:
             raise InputError(f"{what} names {shafts[0].name} twice. Name two different shafts.")
-        if question.kind == CENTRE:
+        if requirement.kind == CENTRE:
             return alignment.centre_distance(self.statics, self._mesh(what, named))
-        if question.kind in (OFFSET, ANGLE):
-            gauge = alignment.offset if question.kind == OFFSET else alignment.angle
+        if requirement.kind in (OFFSET, ANGLE):
+            gauge = alignment.offset if requirement.kind == OFFSET else alignment.angle
             return gauge(self.statics, named)
         for shaft in (shaft for shaft in shafts if shaft.motion == FIXED):
             raise InputError(f"{what} cannot be analysed: {shaft.name} is fixed. Name what turns.")
@@ -215,7 +215,7 @@ def _unsupported(train: Train) -> Iterator[Remark]:
 
 def _connected(train: Train, meshes: Sequence[Mesh], names: Sequence[str]) -> set[str]:
     """All that is geared to these shafts, or carries one of those."""
-    groups = Groups(shaft.name for shaft in train.shafts)
+    groups = DisjointSets(shaft.name for shaft in train.shafts)
     for mesh in meshes:
         groups.join(*mesh.shafts)
     carrying = {gear.shaft for gear in train.gears} | set(names)

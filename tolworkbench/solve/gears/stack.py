@@ -14,7 +14,7 @@ from ...model.result import Section
 from ...model.settings import Settings
 from ..numerics.one_sided import least_work
 from ..play.clearances import Clearance, Clearances
-from ..tolerances.sampler import Drawer
+from ..tolerances.sampler import DeviationSampler
 from ..tolerances.variation import Source, Variation
 from .effects import Effects, Error, Gap, sizes
 from .statics import SIDES, Flank
@@ -23,21 +23,21 @@ _NIL = 1e-11
 _SEARCH_STEPS = 3
 
 
-class Case(NamedTuple):
+class LoadCase(NamedTuple):
     """The forces of least norm under one load, and the self-stresses that could be added."""
 
     forces: Array
     stresses: Array
 
 
-class State(NamedTuple):
+class TrainSamples(NamedTuple):
     """Some built trains, one a column: each part of each error, and each gap's room."""
 
     errors: Array
     rooms: Array
 
 
-class Made:
+class TolerancedTrain:
     """A train's effects with their tolerances. `rooms` has the `nominal`, `least`, `mean` and
     `most` of half of each gap's clearance."""
 
@@ -58,23 +58,23 @@ class Made:
         table = np.array([[nominal, *clearance[:3]] for nominal, clearance in own]).T
         self.rooms = dict(zip(("nominal", "least", "mean", "most"), self._room(table), strict=True))
 
-    def usual(self, which: str) -> State:
+    def usual(self, which: str) -> TrainSamples:
         """The one train that has every size `nominal`, or at its `mean`."""
         means = [t.mean * (which == "mean") for t in self.tolerances]
-        return State(np.repeat(means, self.counts)[:, None], self.rooms[which][:, None])
+        return TrainSamples(np.repeat(means, self.counts)[:, None], self.rooms[which][:, None])
 
-    def draw(self, rng: np.random.Generator, count: int) -> State:
+    def draw(self, rng: np.random.Generator, count: int) -> TrainSamples:
         effects = self.effects
         sized = (d.name for gap in effects.gaps for d in gap.rates)
         names = [*(error.dimension.name for error in effects.errors), *sized]
-        drawer = Drawer(names, self.variation, self.settings.inflation)
-        draws = [drawer.draw(rng, count) for _ in range(max(self.counts))]
-        row = {name: index for index, name in enumerate(drawer.names)}
+        sampler = DeviationSampler(names, self.variation, self.settings.inflation)
+        draws = [sampler.draw(rng, count) for _ in range(max(self.counts))]
+        row = {name: index for index, name in enumerate(sampler.names)}
         errors = [draws[part][index] for index, n in enumerate(self.counts) for part in range(n)]
         off = [
             sum(rate * draws[0][row[d.name]] for d, rate in g.rates.items()) for g in effects.gaps
         ]
-        return State(np.array(errors), self._room(np.array(off).T + self._nominal).T)
+        return TrainSamples(np.array(errors), self._room(np.array(off).T + self._nominal).T)
 
     def _room(self, clearances: Array) -> Array:
         return np.maximum(clearances, 0.0) * self.is_free / 2
@@ -86,25 +86,29 @@ class Made:
         return 0.0, Clearance(own.lower, own.mean, own.upper, "")
 
 
-class Stack:
+class GearStack:
     """The sum of how far the train yields in each case, with its gaps pressed home.
 
     If it `is_clamped`, a gear stays where it was put on its seat, as it does when the load turns.
     `forces` are those of each case, shared among redundant paths as the clearances allow.
     """
 
-    def __init__(self, made: Made, cases: Sequence[Case], is_clamped: bool = False) -> None:
-        self.made, self.cases, self._effects = made, cases, made.effects
-        gaps = made.effects.gaps
+    def __init__(
+        self, toleranced: TolerancedTrain, cases: Sequence[LoadCase], is_clamped: bool = False
+    ) -> None:
+        self.toleranced, self.cases, self._effects = toleranced, cases, toleranced.effects
+        gaps = toleranced.effects.gaps
         self._is_clamped = np.array([is_clamped and gap.is_seat for gap in gaps])
         self._owners = np.repeat(range(len(gaps)), [len(gap.terms) for gap in gaps])
         self._terms = np.concatenate([gap.terms for gap in gaps])
         self.forces = np.array([case.forces for case in cases])
-        self.rows = np.vstack([leaning(e, self.forces.sum(axis=0)) for e in made.effects.errors])
+        self.rows = np.vstack(
+            [leaning(e, self.forces.sum(axis=0)) for e in toleranced.effects.errors]
+        )
         self.is_redundant = any(len(case.stresses) for case in cases)
         if self.is_redundant:
             # Paths that differ by much less than the scatter are equally likely to touch first.
-            state, blur = made.usual("mean"), 0.3 * self.sigma()
+            state, blur = toleranced.usual("mean"), 0.3 * self.sigma()
             self.forces = self._balanced(state.rooms, self._costs(state, self.forces, 1.0), blur)[
                 0
             ][0]
@@ -112,7 +116,7 @@ class Stack:
     def parts(self, forces: Array | None = None) -> list[Array]:
         """The work on each part of each error."""
         total = (self.forces if forces is None else forces).sum(axis=0)
-        return np.split(self.rows @ total, np.cumsum(self.made.counts)[:-1])
+        return np.split(self.rows @ total, np.cumsum(self.toleranced.counts)[:-1])
 
     def loads(self, forces: Array | None = None) -> Array:
         """The work on each gap's room."""
@@ -130,14 +134,16 @@ class Stack:
         """Those of the errors, and then those of the sizes that make the gaps."""
         for error, own in zip(self._effects.errors, self.parts(), strict=True):
             yield error.dimension, float(own[0]) if len(own) == 1 else length(own)
-        for gap, load in zip(self._effects.gaps, self.loads() * self.made.is_free, strict=True):
+        for gap, load in zip(
+            self._effects.gaps, self.loads() * self.toleranced.is_free, strict=True
+        ):
             yield from ((d, rate * float(load) / 2) for d, rate in gap.rates.items())
 
     def sigma(self) -> float:
-        variation = self.made.variation
+        variation = self.toleranced.variation
         sources = [Source(d, variation.tolerances[d.name], rate, []) for d, rate in self.rates()]
         variance = sum(variation.variances(sources, self.directions()))
-        return self.made.settings.inflation * math.sqrt(variance)
+        return self.toleranced.settings.inflation * math.sqrt(variance)
 
     def directions(self) -> Mapping[str, complex]:
         return {
@@ -154,7 +160,7 @@ class Stack:
                 rate = load / unit_size * (load > _NIL)
                 yield Section(place.name, place.kind, place.shaft, rate, place.unit)
 
-    def values(self, state: State, sense: float = 1.0) -> tuple[Array, Array]:
+    def values(self, state: TrainSamples, sense: float = 1.0) -> tuple[Array, Array]:
         """With which trains are strained. A clamped gear is off centre towards a greater value, or
         with a `sense` of -1 towards a lesser."""
         if not self.is_redundant:
@@ -176,7 +182,7 @@ class Stack:
             stresses = np.vstack([case.stresses for case in self.cases])
             picks = [sum(statics.rows(Flank(m, side))[0] for side in SIDES) for m in statics.meshes]
             if tight := [pick for pick in picks if np.abs(stresses @ pick).max() > _NIL]:
-                state = self.made.usual("mean")
+                state = self.toleranced.usual("mean")
                 costs = self._costs(state, self.forces, -1.0) - np.array(tight)
                 sets += list(self._balanced(state.rooms.repeat(len(tight), axis=1), costs)[0])
             for _ in range(_SEARCH_STEPS):
@@ -185,25 +191,25 @@ class Stack:
 
     def clamped_work(self) -> float:
         """What the gears' standing off centre adds to the mean."""
-        return float((self.loads() * self._is_clamped) @ self.made.rooms["mean"])
+        return float((self.loads() * self._is_clamped) @ self.toleranced.rooms["mean"])
 
-    def _linear(self, state: State, forces: Array, sense: float) -> Array:
+    def _linear(self, state: TrainSamples, forces: Array, sense: float) -> Array:
         total, signs = forces.sum(axis=0), np.where(self._is_clamped, sense, 1.0)
         gaps = (signs * self.loads(forces)) @ state.rooms
         return self._effects.drawn @ total + self.rows @ total @ state.errors + gaps
 
-    def _corner(self, forces: Array, sense: float) -> State:
+    def _corner(self, forces: Array, sense: float) -> TrainSamples:
         errors = []
         for error, t, own in zip(
-            self._effects.errors, self.made.tolerances, self.parts(forces), strict=True
+            self._effects.errors, self.toleranced.tolerances, self.parts(forces), strict=True
         ):
             if error.is_radial:
                 errors.append(sense * t.upper * own / max(length(own), _NIL))
             else:
                 errors.append(np.where(sense * own > 0, t.upper, t.lower))
-        rooms = self.made.rooms
+        rooms = self.toleranced.rooms
         chosen = np.where(self._is_clamped | (sense > 0), rooms["most"], rooms["least"])
-        return State(np.concatenate(errors)[:, None], chosen[:, None])
+        return TrainSamples(np.concatenate(errors)[:, None], chosen[:, None])
 
     def _bound(self, forces: Array, sense: float) -> float:
         return float(self._linear(self._corner(forces, sense), forces, sense)[0])
@@ -219,7 +225,7 @@ class Stack:
             for old, new, failed in zip(sets, found, is_strained, strict=True)
         ]
 
-    def _costs(self, state: State, forces: Array, sense: float) -> Array:
+    def _costs(self, state: TrainSamples, forces: Array, sense: float) -> Array:
         """Each train's work per unit of each force. Clamped gears are off along these forces."""
         offsets = np.zeros((len(self._is_clamped), forces.shape[1]))
         for index in np.flatnonzero(self._is_clamped).tolist():

@@ -25,7 +25,7 @@ SIDES = (1, -1)
 RADIAL_FORCE, THRUST, TILT, TORQUE = slice(0, 2), slice(2, 3), slice(3, 5), slice(5, 6)
 
 
-class Prop(NamedTuple):
+class Support(NamedTuple):
     """Where a bearing carries its shaft: at its middle, or if it is alone, at each of its ends."""
 
     bearing: Bearing
@@ -37,10 +37,10 @@ class Flank(NamedTuple):
     side: int
 
 
-Slot = Prop | Flank | Gear | Journal | Shaft
+Slot = Support | Flank | Gear | Journal | Shaft
 
 
-class Statics:
+class TrainStatics:
     """Forces are one vector, which has a wrench for each slot, in its shaft's axes at its place.
 
     For a prop that is what the shaft puts on its host, and for a shaft what it puts on its lock.
@@ -50,9 +50,9 @@ class Statics:
     def __init__(self, train: Train, meshes: Sequence[Mesh]) -> None:
         self.train, self.meshes = train, meshes
         self.moving = [shaft for shaft in train.shafts if shaft.motion != FIXED]
-        self.props = [prop for shaft in self.moving for prop in _props(train, shaft)]
+        self.supports = [support for shaft in self.moving for support in _supports(train, shaft)]
         flanks = [Flank(mesh, side) for mesh in meshes for side in SIDES]
-        slots: list[Slot] = [*self.props, *flanks, *train.gears, *train.journals, *self.moving]
+        slots: list[Slot] = [*self.supports, *flanks, *train.gears, *train.journals, *self.moving]
         self._start = {slot: 6 * index for index, slot in enumerate(slots)}
         self.size = 6 * len(slots)
         self._ground = Body(HOUSING, HOUSING, np.eye(3), grounded=True)
@@ -73,17 +73,17 @@ class Statics:
                 self._of_rows[index] = self.placed(slot, kinematics.wrenches[index])
         self.stresses: Array = kinematics.factors.self_stresses.T @ self._of_rows
 
-    def frame(self, slot: Prop | Gear | Journal | Shaft) -> Frame:
+    def frame(self, slot: Support | Gear | Journal | Shaft) -> Frame:
         if isinstance(slot, Shaft):
             return frame_at(slot, 0.0)
-        shaft = slot.bearing.shaft if isinstance(slot, Prop) else slot.shaft
+        shaft = slot.bearing.shaft if isinstance(slot, Support) else slot.shaft
         return frame_at(self.train.shaft(shaft), slot.at)
 
     def rows(self, slot: Slot, part: slice = slice(0, 1)) -> Array:
         """The matrix that picks some of a slot's wrench from the forces."""
         return np.eye(6, self.size, self._start[slot])[part]
 
-    def placed(self, slot: Prop | Gear | Journal | Shaft, wrench: Array) -> Array:
+    def placed(self, slot: Support | Gear | Journal | Shaft, wrench: Array) -> Array:
         own = self.frame(slot)
         about = np.array([wrench[:3], wrench[3:] - cross(own.origin, wrench[:3])])
         return (about @ np.array([own.x, own.y, own.z]).T).ravel() @ self.rows(slot, slice(6))
@@ -128,13 +128,13 @@ class Statics:
         """The forces when both flanks press."""
         return self.flanks[Flank(mesh, 1)] + self.flanks[Flank(mesh, -1)]
 
-    def _pairs(self, shaft: Shaft) -> Iterator[tuple[Pair, Prop | Shaft | None]]:
-        props = [prop for prop in self.props if prop.bearing.shaft == shaft.name]
-        for prop in props:
-            yield self._pair(PairKind.AXIS_POINT, shaft, prop.bearing.host, prop.at), prop
-        first = next(p for p in props if p.bearing is self.train.locating(shaft.name))
+    def _pairs(self, shaft: Shaft) -> Iterator[tuple[Pair, Support | Shaft | None]]:
+        supports = [support for support in self.supports if support.bearing.shaft == shaft.name]
+        for support in supports:
+            yield self._pair(PairKind.AXIS_POINT, shaft, support.bearing.host, support.at), support
+        first = next(p for p in supports if p.bearing is self.train.locating(shaft.name))
         host, carrier = first.bearing.host, self.train.carrier(shaft.name)
-        if len(props) == 1:
+        if len(supports) == 1:
             yield self._pair(PairKind.PARALLEL, shaft, host, first.at), first
         kept, locked = PairKind.PLANE_POINT, PairKind.PERPENDICULAR
         if shaft.motion == SLIDES:
@@ -167,8 +167,8 @@ def is_alone(train: Train, bearing: Bearing) -> bool:
     return len(train.bearings_of(bearing.shaft)) == 1
 
 
-def _props(train: Train, shaft: Shaft) -> Iterator[Prop]:
+def _supports(train: Train, shaft: Shaft) -> Iterator[Support]:
     for bearing in train.bearings_of(shaft.name):
         is_wide = is_alone(train, bearing) and bearing.width > SAME_PLACE
         for end in (-0.5, 0.5) if is_wide else (0.0,):
-            yield Prop(bearing, bearing.at + end * bearing.width)
+            yield Support(bearing, bearing.at + end * bearing.width)

@@ -15,7 +15,7 @@ from ...model.geometry import Array
 from ...model.train import SLIDES, TURNS
 from .driving import Drive
 from .meshes import Mesh
-from .stack import Made, State, leaning
+from .stack import TolerancedTrain, TrainSamples, leaning
 
 _POINTS_A_CYCLE = 64
 # A wave with more cycles than this peaks near enough to every peak of the slower ones.
@@ -27,8 +27,10 @@ class Revolution:
     """`waves` has, for each number of cycles, the complex amplitude per unit of each error and then
     of each gap's room."""
 
-    def __init__(self, made: Made, drive: Drive, sense: float, load: float) -> None:
-        self._made, effects = made, made.effects
+    def __init__(
+        self, toleranced: TolerancedTrain, drive: Drive, sense: float, load: float
+    ) -> None:
+        self._toleranced, effects = toleranced, toleranced.effects
         self._train = train = effects.statics.train
         rates = dict(zip(drive.ratios.shafts, drive.rates().tolist(), strict=True))
         self._rates = {n: rate * (train.shaft(n).motion == TURNS) for n, rate in rates.items()}
@@ -74,15 +76,15 @@ class Revolution:
 
     def spans(self) -> tuple[Array, Array]:
         """The most, peak to peak, that a unit of each error can make, and of each gap's room."""
-        count = len(self._made.effects.errors)
-        total = np.zeros(count + len(self._made.effects.gaps))
+        count = len(self._toleranced.effects.errors)
+        total = np.zeros(count + len(self._toleranced.effects.gaps))
         for cycles, wave in self.waves.items():
             total += np.abs(wave) * 2 * math.sin(math.pi * min(abs(cycles), 0.5))
         return total[:count], total[count:]
 
-    def values(self, state: State, rng: np.random.Generator) -> Array:
+    def values(self, state: TrainSamples, rng: np.random.Generator) -> Array:
         """Peak to peak. A gear stands off centre on its seat in a random direction."""
-        starts = np.cumsum([0, *self._made.counts[:-1]])
+        starts = np.cumsum([0, *self._toleranced.counts[:-1]])
         seconds = np.minimum(starts + 1, len(state.errors) - 1)
         phases = np.exp(2j * np.pi * rng.random(state.rooms.shape))
         vectors = np.vstack(

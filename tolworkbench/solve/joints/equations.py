@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...model.dimension import DEG, MM, Dimension
 from ...model.geometry import SAME_PLACE, ZERO, Array, across, cross, length, perpendicular, unit
-from ...model.location import Site, site_of
+from ...model.location import Location, location_of
 from ...model.mechanism import Pair, PairKind
 from .gauges import Marks, Reading, Term, along, angle, apart, orbit, square, turn
 
@@ -49,8 +49,8 @@ def centre(pair: Pair) -> Array:
     return 0.5 * (pair.frames[0].origin + pair.frames[1].origin)
 
 
-def pair_site(pair: Pair) -> Site:
-    return site_of(pair.features, centre(pair))
+def pair_location(pair: Pair) -> Location:
+    return location_of(pair.features, centre(pair))
 
 
 def _term(pair: Pair, gauge: Callable[[Marks], Reading], marks: Marks, weight: float = 1) -> Term:
@@ -101,7 +101,13 @@ def _revolute(pair: Pair) -> list[Equation]:
     if abs(gap) > SAME_PLACE:
         words = f"axial offset of {pair}"
         offset = Dimension(
-            f"{pair.name}.offset", "driver", pair.name, abs(gap), MM, words, site=pair_site(pair)
+            f"{pair.name}.offset",
+            "driver",
+            pair.name,
+            abs(gap),
+            MM,
+            words,
+            location=pair_location(pair),
         )
         axial = axial._replace(setting=(offset, math.copysign(1, gap)))
     return [*radial, axial._replace(is_shoulder=True), *_parallel(pair)]
@@ -110,7 +116,13 @@ def _revolute(pair: Pair) -> list[Equation]:
 def _angle(pair: Pair) -> list[Equation]:
     words = f"angle set in {pair}"
     value = Dimension(
-        pair.name, "driver", pair.name, math.degrees(pair.value), DEG, words, site=pair_site(pair)
+        pair.name,
+        "driver",
+        pair.name,
+        math.degrees(pair.value),
+        DEG,
+        words,
+        location=pair_location(pair),
     )
     term = _term(pair, angle, Marks(axis=pair.frames[0].z, pointer=pair.frames[1].z))
     return [Equation((term,), DEG, pair.value, (value, math.radians(1)))]
@@ -128,9 +140,9 @@ def _spaced(pair: Pair, equation: Equation, growth: tuple[float, float]) -> Equa
         pair.value,
         MM,
         f"distance set in {pair}",
-        site=pair_site(pair),
+        location=pair_location(pair),
     )
-    setting = (value, 1.0) if pair.touch is None else None
+    setting = (value, 1.0) if pair.contact_point is None else None
     return equation._replace(target=_separation(pair), setting=setting, growth=growth)
 
 

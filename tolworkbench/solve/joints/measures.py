@@ -41,7 +41,7 @@ class Measure:
     description: str
     unit: str
     terms: tuple[Term, ...]
-    location: Array
+    measured_point: Array
     offset: float = 0.0
     edges: tuple[Term, ...] = ()
     notes: tuple[str, ...] = ()
@@ -167,9 +167,11 @@ def _distance(requirement: Requirement) -> Measure:
             f"The distance between {words[0]} and {words[1]} is nominally zero, so it grows "
             "whichever way they move. Say which way: add :x, :y or :z."
         )
-    location = (first.origin + second.origin) / 2
+    measured_point = (first.origin + second.origin) / 2
     ends = point - across(point - first.origin, axis), point
-    return Measure(f"distance between {words[0]} and {words[1]}", MM, (term,), location, ends=ends)
+    return Measure(
+        f"distance between {words[0]} and {words[1]}", MM, (term,), measured_point, ends=ends
+    )
 
 
 def _beside(first: Feature, second: Feature) -> Array:

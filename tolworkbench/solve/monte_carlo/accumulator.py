@@ -33,13 +33,13 @@ def ranges_about(pilot: Array, limits: Sequence[Limits | None]) -> Ranges:
     least, most = pilot.min(axis=2), pilot.max(axis=2)
     sides = [own or (None, None) for own in limits]
     lower, upper = (
-        np.array([[end if own[side] is None else own[side]] for own in sides]) + slack + 0 * least
-        for side, end, slack in ((0, -np.inf, -1e-9), (1, np.inf, 1e-9))
+        np.array([[end if own[side] is None else own[side]] for own in sides]) + margin + 0 * least
+        for side, end, margin in ((0, -np.inf, -1e-9), (1, np.inf, 1e-9))
     )
     return Ranges((least + most) / 2, 2 * np.maximum(most - least, 1e-9) / BINS, lower, upper)
 
 
-class Tally:
+class Accumulator:
     """Arrays have the shape (requirements, poses). `moments` are kept block by block, so that
     their sum does not depend on how the blocks were dealt out."""
 
@@ -87,7 +87,7 @@ class Tally:
         self.counts[:, poses] += counts.reshape(*least.shape, BINS)
         return is_failed, is_outside
 
-    def merge(self, other: Tally) -> None:
+    def merge(self, other: Accumulator) -> None:
         self.samples += other.samples
         self.moments = [sum([*self.moments, *other.moments], np.zeros((2, *self.least.shape)))]
         self.least, self.most = np.fmin(self.least, other.least), np.fmax(self.most, other.most)

@@ -14,8 +14,8 @@ from ..play.assemblability import Misfit, leaning
 from ..play.clearances import NIL, Clearances
 from ..play.fit_group import Stops, reach
 from ..play.fit_limits import can_tilt, stops, touching
-from ..play.requirement import Loading
-from ..stackup.sensitivities import Solved
+from ..play.requirement import FitLoadCases
+from ..stackup.linear_model import Solved
 
 _REWEIGHTINGS = 60
 
@@ -28,16 +28,17 @@ def loose_parts(solution: Solved, clearances: Clearances) -> dict[str, list[int]
         own = [stop.rows for stop in stops(fit.engagement, room) if stop.room]
         if own:
             found[fit.name] = np.flatnonzero(np.vstack(own).any(axis=0)).tolist()
-    for slack in solution.slacks():
-        if any(fit.name in found for fit in slack.fits) and slack.spins is not None:
+    for fit_group in solution.fit_groups():
+        if any(fit.name in found for fit in fit_group.fits) and fit_group.spins is not None:
             for fit in (
-                slack.fits[index] for index in np.flatnonzero(slack.spins.any(axis=1)).tolist()
+                fit_group.fits[index]
+                for index in np.flatnonzero(fit_group.spins.any(axis=1)).tolist()
             ):
                 found[fit.name] = sorted({*found.get(fit.name, ()), 5})
     return found
 
 
-class Rooms:
+class RadialClearances:
     """Each fit's room and length as sums of a sample's errors, whose rows `names` has."""
 
     def __init__(self, fits: Sequence[Fit], clearances: Clearances, names: Sequence[str]) -> None:
@@ -86,22 +87,26 @@ def _extents(own: Stops, vectors: Array) -> Array:
     return np.where(own.is_cone[:, None], sideways + np.abs(z), np.hypot(sideways, z))
 
 
-class Seating:
+class ContactStates:
     """At one pose. `pressed` has the twist and the room of each fit that a load holds still."""
 
-    def __init__(self, loadings: Sequence[Loading], clearances: Clearances, rooms: Rooms) -> None:
+    def __init__(
+        self, load_cases: Sequence[FitLoadCases], clearances: Clearances, rooms: RadialClearances
+    ) -> None:
         self.pressed: dict[int, tuple[Array, float]] = {}
         self._groups: list[_Tied] = []
         self._spins: list[tuple[list[int], Array]] = []
-        for slack, _, pressing, _ in loadings:
-            fits = [rooms.index[fit.name] for fit in slack.fits]
-            if slack.spins is not None:
-                self._spins.append((fits, slack.spins))
-            working = clearances.free_rooms(slack.fits, clearances.working_rooms(slack.fits))
-            group = _tied(slack.engagements, fits, working, slack.stresses)
+        for fit_group, _, pressing, _ in load_cases:
+            fits = [rooms.index[fit.name] for fit in fit_group.fits]
+            if fit_group.spins is not None:
+                self._spins.append((fits, fit_group.spins))
+            working = clearances.free_rooms(
+                fit_group.fits, clearances.working_rooms(fit_group.fits)
+            )
+            group = _tied(fit_group.engagements, fits, working, fit_group.stresses)
             binds = bool(group.stops.bound_fits)
             if pressing is not None and pressing.any():
-                twists = reach(slack, working, pressing[None]).twists[0]
+                twists = reach(fit_group, working, pressing[None]).twists[0]
                 works = np.abs(twists * pressing).sum(axis=1)
                 for index in np.flatnonzero((works > 1e-3 * works.sum()) | binds).tolist():
                     self.pressed[fits[index]] = twists[index], float(working[index])
@@ -131,7 +136,10 @@ class Seating:
 
 
 def free_twists(
-    rooms: Rooms, fits: Sequence[int], sizes: tuple[Array, Array], rng: np.random.Generator
+    rooms: RadialClearances,
+    fits: Sequence[int],
+    sizes: tuple[Array, Array],
+    rng: np.random.Generator,
 ) -> Array:
     """A random state of contact for each of these fits, with the shape (all fits, 6, samples)."""
     twists = np.zeros((len(rooms.engagements), 6, sizes[0].shape[1]))
@@ -168,16 +176,20 @@ class Strain:
     """Whether each sample of one redundant block fails to go together, at one pose."""
 
     def __init__(
-        self, misfit: Misfit, clearances: Clearances, rooms: Rooms, row: Mapping[str, int]
+        self,
+        misfit: Misfit,
+        clearances: Clearances,
+        rooms: RadialClearances,
+        row: Mapping[str, int],
     ) -> None:
-        slack = misfit.slack
+        fit_group = misfit.fit_group
         errors = np.zeros((len(misfit.errors), len(row)))
         for dimension, column in zip(misfit.dimensions, misfit.errors.T, strict=True):
             if dimension.name in row:
                 errors[:, row[dimension.name]] += column
-        fits = [rooms.index[fit.name] for fit in slack.fits]
-        most = clearances.rooms(slack.fits, "most")
-        self._group = group = _tied(leaning(slack.engagements), fits, most, slack.stresses)
+        fits = [rooms.index[fit.name] for fit in fit_group.fits]
+        most = clearances.rooms(fit_group.fits, "most")
+        self._group = group = _tied(leaning(fit_group.engagements), fits, most, fit_group.stresses)
         self._wanted = group.stops.basis()[1][: len(errors)].T @ errors
         self._left = group.stops.ties.T @ group.ties @ self._wanted
         self._left[: len(errors)] -= errors

@@ -17,11 +17,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.geometry import Array
-from ...model.settings import Running
+from ...model.settings import RunOptions
 from ..motion.system import System
-from ..tolerances.sampler import Drawer
-from .accumulator import Ranges, Tally
-from .contact_states import Rooms, Seating, Strain, free_twists
+from ..tolerances.sampler import DeviationSampler
+from .accumulator import Accumulator, Ranges
+from .contact_states import ContactStates, RadialClearances, Strain, free_twists
 from .loop_closure import Linearised, close
 
 BLOCK = 8192
@@ -36,16 +36,16 @@ class Job(NamedTuple):
 
     system: System
     at: Linearised
-    drawer: Drawer
-    rooms: Rooms
-    seatings: Sequence[Seating]
+    sampler: DeviationSampler
+    rooms: RadialClearances
+    seatings: Sequence[ContactStates]
     strains: Sequence[Sequence[Strain]]
     seed: int
 
     def block(self, number: int, count: int) -> tuple[Array, Iterator[tuple[slice, Array]]]:
         """Its errors, and its outputs at a few poses at a time."""
         rng = np.random.default_rng([self.seed, number])
-        errors = self.drawer.draw(rng, count)
+        errors = self.sampler.draw(rng, count)
         return errors, self.outputs(errors, rng)
 
     def outputs(
@@ -70,36 +70,36 @@ class Job(NamedTuple):
             yield poses, close(system, self.at.part(poses), own, sampled, states)
 
 
-def run_chunk(job: Job, ranges: Ranges, blocks: range, samples: int) -> Tally:
-    tally = Tally(ranges)
+def run_chunk(job: Job, ranges: Ranges, blocks: range, samples: int) -> Accumulator:
+    accumulator = Accumulator(ranges)
     for number in blocks:
         count = min(BLOCK, samples - number * BLOCK)
         errors, outputs = job.block(number, count)
-        tally.start_block(count)
+        accumulator.start_block(count)
         anywhere = np.zeros((3, len(ranges.middles), count), dtype=bool)
         for poses, values in outputs:
-            failed, outside = tally.add(ranges, poses, values)
+            failed, outside = accumulator.add(ranges, poses, values)
             anywhere[0] |= failed
             anywhere[1] |= outside
         rooms = job.rooms.of(errors)[0]
         for pose, strains in enumerate(job.strains):
             if strains:
                 strained = np.any([strain.of(errors, rooms) for strain in strains], axis=0)
-                tally.strained[:, pose] += strained.sum()
+                accumulator.strained[:, pose] += strained.sum()
                 anywhere[2] |= strained
-        tally.anywhere += anywhere.sum(axis=2)
-    return tally
+        accumulator.anywhere += anywhere.sum(axis=2)
+    return accumulator
 
 
-def run(job: Job, ranges: Ranges, samples: int, running: Running, done: float) -> Tally:
+def run(job: Job, ranges: Ranges, samples: int, options: RunOptions, done: float) -> Accumulator:
     """`done` is the share of the whole analysis that came before."""
     blocks = -(-samples // BLOCK)
-    step = -(-(running.chunk or _POSES_A_CHUNK // len(job.at.inputs)) // BLOCK)
+    step = -(-(options.chunk or _POSES_A_CHUNK // len(job.at.inputs)) // BLOCK)
     chunks = (range(start, min(start + step, blocks)) for start in range(0, blocks, step))
-    total = Tally(ranges)
-    waiting: deque[Future[Tally]] = deque()
+    total = Accumulator(ranges)
+    waiting: deque[Future[Accumulator]] = deque()
     with ExitStack() as stack:
-        executor = running.executor or stack.enter_context(ThreadPoolExecutor(_threads()))
+        executor = options.executor or stack.enter_context(ThreadPoolExecutor(_threads()))
         stack.callback(lambda: [future.cancel() for future in waiting])
         while True:
             for own in itertools.islice(chunks, _IN_FLIGHT - len(waiting)):
@@ -107,7 +107,7 @@ def run(job: Job, ranges: Ranges, samples: int, running: Running, done: float) -
             if not waiting:
                 return total
             total.merge(waiting.popleft().result())
-            running.report(done + (1 - done) * total.samples / samples)
+            options.report(done + (1 - done) * total.samples / samples)
 
 
 def _threads() -> int:

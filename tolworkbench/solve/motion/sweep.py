@@ -12,9 +12,9 @@ from ...errors import ModelError
 from ...model.geometry import Array
 from ...model.mechanism import Span
 from ...model.words import listed
-from ..stackup.sensitivities import Answer, Solved
+from ..stackup.linear_model import LinearModel, Solved
 from .continuation import Follower, Pose
-from .rates import rate_answer
+from .rates import rate_model
 from .system import Moving
 
 OK, DEAD_CENTRE, UNREACHABLE, BEYOND_LIMITS = "ok", "dead centre", "unreachable", "beyond limits"
@@ -22,18 +22,18 @@ OK, DEAD_CENTRE, UNREACHABLE, BEYOND_LIMITS = "ok", "dead centre", "unreachable"
 _GLANCE = 3e-4
 
 
-class Station(NamedTuple):
+class SweepPose(NamedTuple):
     """`cause` names the joints that are beyond their limits."""
 
     status: str
     pose: Pose | None = None
     solution: Solved | None = None
-    answers: Sequence[Answer] = ()
+    linear_models: Sequence[LinearModel] = ()
     cause: str = ""
     posture: Array | None = None
 
 
-class Stations:
+class SweepSolver:
     """`rates` has `speed`, `ratio` or nothing for each requirement."""
 
     def __init__(
@@ -48,11 +48,11 @@ class Stations:
         self._moving, self._follower = moving, follower
         self._speeds, self._pace, self._rates = speeds, pace, rates
 
-    def saved(self, solution: Solved) -> Station:
+    def saved(self, solution: Solved) -> SweepPose:
         pose = self._follower.saved
-        return Station(OK, pose, solution, self._answers(pose, solution))
+        return SweepPose(OK, pose, solution, self._linear_models(pose, solution))
 
-    def along(self, spans: Sequence[Span]) -> Iterator[tuple[int, Station]]:
+    def along(self, spans: Sequence[Span]) -> Iterator[tuple[int, SweepPose]]:
         """Each pose with its place in the grid, outward from the one nearest to the saved pose."""
         axes = [np.linspace(*span) for span in spans]
         shape = [len(axis) for axis in axes]
@@ -68,44 +68,44 @@ class Stations:
             reached[place] = next(
                 filter(None, (self._follower.move(s, offsets) for s in starts)), None
             )
-            yield int(np.ravel_multi_index(place, shape)), self._station(reached[place])
+            yield int(np.ravel_multi_index(place, shape)), self._sweep_pose(reached[place])
 
-    def _station(self, pose: Pose | None) -> Station:
+    def _sweep_pose(self, pose: Pose | None) -> SweepPose:
         if pose is None:
-            return Station(UNREACHABLE)
+            return SweepPose(UNREACHABLE)
         posture = self._follower.posture(pose)
         return self._judged(pose, posture)._replace(posture=posture)
 
-    def _judged(self, pose: Pose, posture: Array) -> Station:
+    def _judged(self, pose: Pose, posture: Array) -> SweepPose:
         if joints := self._moving.beyond_limits(posture):
-            return Station(BEYOND_LIMITS, pose, cause=listed(joints))
+            return SweepPose(BEYOND_LIMITS, pose, cause=listed(joints))
         if pose.is_singular:
-            return Station(DEAD_CENTRE, pose)
+            return SweepPose(DEAD_CENTRE, pose)
         try:
             solution = self._moving.at(posture)
-            return Station(OK, pose, solution, self._answers(pose, solution))
+            return SweepPose(OK, pose, solution, self._linear_models(pose, solution))
         except ModelError:
-            return Station(DEAD_CENTRE, pose)
+            return SweepPose(DEAD_CENTRE, pose)
 
-    def _answers(self, pose: Pose, solution: Solved) -> list[Answer]:
-        answers = list(solution.answers())
+    def _linear_models(self, pose: Pose, solution: Solved) -> list[LinearModel]:
+        linear_models = list(solution.linear_models())
         if any(self._rates):
             seconds = _GLANCE * float(
                 np.abs(self._pace).max() / max(map(abs, self._speeds.values()))
             )
             behind, ahead = (self._beside(pose, sign * _GLANCE * self._pace) for sign in (-1, 1))
-            answers = [
-                rate_answer(rate, here, before, after, seconds, self._speeds) if rate else here
+            linear_models = [
+                rate_model(rate, here, before, after, seconds, self._speeds) if rate else here
                 for rate, here, before, after in zip(
-                    self._rates, answers, behind, ahead, strict=True
+                    self._rates, linear_models, behind, ahead, strict=True
                 )
             ]
         # An angle goes on counting beyond half a turn.
         nominals = self._follower.outputs(pose).tolist()
-        return [a._replace(nominal=n) for a, n in zip(answers, nominals, strict=True)]
+        return [a._replace(nominal=n) for a, n in zip(linear_models, nominals, strict=True)]
 
-    def _beside(self, pose: Pose, step: Array) -> list[Answer]:
+    def _beside(self, pose: Pose, step: Array) -> list[LinearModel]:
         near = self._follower.move(pose, pose.offsets + step)
         if near is None:
             raise ModelError("It stands at a dead centre, where speeds have no limit. Move it off.")
-        return list(self._moving.at(self._follower.posture(near)).answers())
+        return list(self._moving.at(self._follower.posture(near)).linear_models())

@@ -10,7 +10,7 @@ import numpy as np
 from ...model.dimension import Dimension
 from ...model.fit import Fit
 from ...model.geometry import Array
-from ..stackup.sensitivities import Solved
+from ..stackup.linear_model import Solved
 from .expressions import Expr, Graph, Stage
 from .program import Program
 

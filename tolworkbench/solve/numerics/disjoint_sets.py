@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 T = TypeVar("T", bound=Hashable)
 
 
-class Groups(Generic[T]):
+class DisjointSets(Generic[T]):
     """A group is known by the first of its members in `items`."""
 
     def __init__(self, items: Iterable[T]) -> None:

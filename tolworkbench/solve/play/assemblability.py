@@ -19,7 +19,7 @@ from ..numerics.cone_program import maximise
 from ..numerics.thresholds import NEGLIGIBLE, OPEN_LENGTH
 from ..tolerances.variation import Variation
 from .clearances import NIL, Clearances
-from .fit_group import Slack, Stops
+from .fit_group import FitGroup, Stops
 
 # Up to this many sizes, every corner of their limits is tried.
 _ALL_CORNERS = 8
@@ -37,7 +37,7 @@ class Misfit(NamedTuple):
     """
 
     joints: Sequence[str]
-    slack: Slack
+    fit_group: FitGroup
     errors: Array
     dimensions: Sequence[Dimension]
     floats: bool = False
@@ -45,10 +45,10 @@ class Misfit(NamedTuple):
     unsearched: str = ""
 
 
-NO_MISFIT = Misfit((), Slack((), lambda: np.zeros((0, 0, 6))), np.zeros((0, 0)), ())
+NO_MISFIT = Misfit((), FitGroup((), lambda: np.zeros((0, 0, 6))), np.zeros((0, 0)), ())
 
 
-class Verdict(NamedTuple):
+class AssemblyCheck(NamedTuple):
     """`least` is the total diametral clearance that would do in every joint, if any would."""
 
     goes_together: bool | None
@@ -56,33 +56,33 @@ class Verdict(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def assess(misfit: Misfit, variation: Variation, clearances: Clearances) -> Verdict:
+def assess(misfit: Misfit, variation: Variation, clearances: Clearances) -> AssemblyCheck:
     if misfit.unsearched:
         note = (
             f"{misfit.unsearched} to check whether they go together. Monte Carlo does not count "
             "their strained samples either."
         )
-        return Verdict(None, None, (note, *misfit.evenly(variation)))
+        return AssemblyCheck(None, None, (note, *misfit.evenly(variation)))
     lower, upper = variation.box(misfit.dimensions)
     if np.abs(misfit.errors * np.maximum(-lower, upper)).max(initial=0) < OPEN_LENGTH / 10:
-        return Verdict(True, 0.0, tuple(misfit.evenly(variation)))
-    slack = misfit.slack
-    tight = {d.name: -rate for fit in slack.fits for d, rate in fit.rates.items()}
+        return AssemblyCheck(True, 0.0, tuple(misfit.evenly(variation)))
+    fit_group = misfit.fit_group
+    tight = {d.name: -rate for fit in fit_group.fits for d, rate in fit.rates.items()}
     search = _Search(misfit, variation, tight, lower != upper)
-    journals = leaning(slack.engagements)
-    needed = search.worst(journals, clearances.rooms(slack.fits, "least"))
+    journals = leaning(fit_group.engagements)
+    needed = search.worst(journals, clearances.rooms(fit_group.fits, "least"))
     radial = [replace(e, axial=0.0, shoulder=0.0, looser=0.0) for e in journals]
-    kept = [fit for fit in slack.fits if clearances.is_tight(fit)]
-    least = search.worst(radial, (shares := _shares(slack.fits, kept)) / 2)
+    kept = [fit for fit in fit_group.fits if clearances.is_tight(fit)]
+    least = search.worst(radial, (shares := _shares(fit_group.fits, kept)) / 2)
     remarks = list(_tight_words(kept, misfit.joints, "stay tight"))
     if kept and math.isinf(least):
-        least = search.worst(radial, (shares := _shares(slack.fits, ())) / 2)
+        least = search.worst(radial, (shares := _shares(fit_group.fits, ())) / 2)
         remarks = list(_tight_words(kept, misfit.joints, "are opened up too"))
     fits = needed <= 1 + _MARGIN
     note = " ".join(_words(misfit, needed, least, shares, search.is_exhaustive))
     if math.isfinite(least):
-        return Verdict(fits, least, (note, *remarks))
-    return Verdict(fits, None, (note, *misfit.evenly(variation)))
+        return AssemblyCheck(fits, least, (note, *remarks))
+    return AssemblyCheck(fits, None, (note, *misfit.evenly(variation)))
 
 
 def leaning(engagements: Sequence[Engagement]) -> list[Engagement]:
@@ -154,7 +154,7 @@ class _Search:
 
     def worst(self, engagements: Sequence[Engagement], rooms: Array) -> float:
         """The factor on these rooms that the worst misfit needs."""
-        tied = Stops(engagements, rooms, self._misfit.slack.stresses)
+        tied = Stops(engagements, rooms, self._misfit.fit_group.stresses)
         openings, best = self._starts, 0.0
         for _ in range(_ROUNDS):
             needs, stresses = _needs(tied, openings)

@@ -15,7 +15,7 @@ from ..numerics.thresholds import NEGLIGIBLE
 from .fit_limits import farthest, stops
 
 
-class Slack:
+class FitGroup:
     """`stresses` has the wrench of each self-stress on each fit. The fits can only move so that
     none of those does work: otherwise the loops would not close.
 
@@ -56,7 +56,7 @@ class Slack:
         return own
 
 
-class Reach(NamedTuple):
+class PlayExtreme(NamedTuple):
     """For each case: the most work, the twist of each fit that does it, and the wrench on each fit
     with the self-stress that makes the sum of their separate maxima least."""
 
@@ -119,36 +119,40 @@ class Stops:
         return left[:, kept], right[kept].T / singular[kept]
 
 
-def reach(slack: Slack, rooms: Array, wrenches: Array, aim: float = 1e-7) -> Reach:
+def reach(fit_group: FitGroup, rooms: Array, wrenches: Array, aim: float = 1e-7) -> PlayExtreme:
     """`rooms` are half the fits' clearances, and `wrenches` has the shape (cases, fits, 6)."""
-    if slack.can_bind(rooms):
-        tied = Stops(slack.engagements, rooms, slack.stresses)
+    if fit_group.can_bind(rooms):
+        tied = Stops(fit_group.engagements, rooms, fit_group.stresses)
         if tied.bound_fits:
-            return by_programme(tied, slack.stresses, wrenches, aim)
-    return by_sum(slack.engagements, rooms, wrenches)
+            return by_programme(tied, fit_group.stresses, wrenches, aim)
+    return by_sum(fit_group.engagements, rooms, wrenches)
 
 
-def by_sum(engagements: Sequence[Engagement], rooms: Array, wrenches: Array) -> Reach:
+def by_sum(engagements: Sequence[Engagement], rooms: Array, wrenches: Array) -> PlayExtreme:
     twists = np.zeros(wrenches.shape)
     for index, (engagement, room) in enumerate(zip(engagements, rooms.tolist(), strict=True)):
         if room or engagement.axial or engagement.looser:
             twists[:, index] = [farthest(engagement, room, own) for own in wrenches[:, index]]
-    return Reach((wrenches * twists).sum(axis=(1, 2)), twists, wrenches)
+    return PlayExtreme((wrenches * twists).sum(axis=(1, 2)), twists, wrenches)
 
 
-def by_programme(tied: Stops, stresses: Array, wrenches: Array, aim: float = 1e-7) -> Reach:
+def by_programme(tied: Stops, stresses: Array, wrenches: Array, aim: float = 1e-7) -> PlayExtreme:
     ties, combinations = tied.basis()
     loads = tied.work(wrenches)
     found = maximise(loads.reshape(len(loads), -1, 3), ties[None], tied.is_cone, aim)
     return _reached(tied, stresses, wrenches, ties @ combinations[: len(stresses)].T, found)
 
 
-def reach_each(slacks: Sequence[Slack], rooms: Array, wrenches: Sequence[Array]) -> list[Reach]:
+def reach_each(
+    fit_groups: Sequence[FitGroup], rooms: Array, wrenches: Sequence[Array]
+) -> list[PlayExtreme]:
     """As `reach`, for the same fits at many poses with one case each, in one programme."""
-    stopped = [Stops(own.engagements, rooms, own.stresses) for own in slacks if own.can_bind(rooms)]
+    stopped = [
+        Stops(own.engagements, rooms, own.stresses) for own in fit_groups if own.can_bind(rooms)
+    ]
     bases = [tied.basis() for tied in stopped if tied.bound_fits]
-    if len(bases) < len(slacks) or len({ties.shape for ties, _ in bases}) > 1:
-        return [reach(own, rooms, cases) for own, cases in zip(slacks, wrenches, strict=True)]
+    if len(bases) < len(fit_groups) or len({ties.shape for ties, _ in bases}) > 1:
+        return [reach(own, rooms, cases) for own, cases in zip(fit_groups, wrenches, strict=True)]
     loads = np.array(
         [tied.work(own).reshape(-1, 3) for tied, own in zip(stopped, wrenches, strict=True)]
     )
@@ -156,19 +160,21 @@ def reach_each(slacks: Sequence[Slack], rooms: Array, wrenches: Sequence[Array])
     return [
         _reached(
             stopped[index],
-            slack.stresses,
+            fit_group.stresses,
             wrenches[index],
-            ties @ combinations[: len(slack.stresses)].T,
+            ties @ combinations[: len(fit_group.stresses)].T,
             Optimum(*(part[index : index + 1] for part in found)),
         )
-        for index, (slack, (ties, combinations)) in enumerate(zip(slacks, bases, strict=True))
+        for index, (fit_group, (ties, combinations)) in enumerate(
+            zip(fit_groups, bases, strict=True)
+        )
     ]
 
 
 def _reached(
     tied: Stops, stresses: Array, wrenches: Array, to_stresses: Array, found: Optimum
-) -> Reach:
+) -> PlayExtreme:
     loads = tied.work(wrenches)
     relief = (loads - found.forces.reshape(loads.shape)) @ to_stresses
     twists = np.tensordot(found.state.reshape(loads.shape), tied.twists, (1, 2))
-    return Reach(found.bound, twists, wrenches - np.tensordot(relief, stresses, 1))
+    return PlayExtreme(found.bound, twists, wrenches - np.tensordot(relief, stresses, 1))

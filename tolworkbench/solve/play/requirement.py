@@ -16,14 +16,14 @@ from ...model.geometry import Array
 from ...model.result import ContactState
 from ...model.words import listed
 from .clearances import NIL, Clearances
-from .fit_group import Reach, Slack, reach, reach_each
+from .fit_group import FitGroup, PlayExtreme, reach, reach_each
 from .fit_limits import farthest, touching
 
 # A joint that carries less than this share of the pressing load counts as unloaded.
 _LIGHT = 1e-3
 
 
-class Loading(NamedTuple):
+class FitLoadCases(NamedTuple):
     """The wrenches on a block's fits, each with the shape (fits, 6).
 
     The first of `cases` is under the requirement's unit load, and the others under those of its
@@ -31,10 +31,10 @@ class Loading(NamedTuple):
     `cases`, by the bytes of the rooms for which it is known.
     """
 
-    slack: Slack
+    fit_group: FitGroup
     cases: Array
     pressing: Array | None = None
-    known: Mapping[bytes, Reach] = {}
+    known: Mapping[bytes, PlayExtreme] = {}
 
 
 class _Range(NamedTuple):
@@ -56,7 +56,7 @@ class Play:
     those of the fits at the top of the worst case.
     """
 
-    def __init__(self, loadings: Sequence[Loading], clearances: Clearances) -> None:
+    def __init__(self, load_cases: Sequence[FitLoadCases], clearances: Clearances) -> None:
         self._clearances = clearances
         self.halves, self.worst, self.shift = np.zeros(7), 0.0, 0.0
         self.rates: defaultdict[Dimension, float] = defaultdict(float)
@@ -68,8 +68,8 @@ class Play:
         self._untilted: list[Fit] = []
         self._unshouldered: list[Fit] = []
         self._is_shared = False
-        for loading in loadings:
-            self._add(loading)
+        for load_case in load_cases:
+            self._add(load_case)
 
     def shares(self, unit_size: float) -> dict[str, float]:
         """Each joint's part of the play, largest first."""
@@ -104,22 +104,22 @@ class Play:
                 f"{_joints(self._unshouldered)}. Give it as in the fit 'axial=0.1 shoulder=16'."
             )
 
-    def _add(self, loading: Loading) -> None:
-        fits, clearances = loading.slack.fits, self._clearances
+    def _add(self, load_case: FitLoadCases) -> None:
+        fits, clearances = load_case.fit_group.fits, self._clearances
         given = (
             clearances.rooms(fits, "mean"),
             clearances.rooms(fits, "most"),
             clearances.working_rooms(fits),
         )
         mean, most, working = (clearances.free_rooms(fits, rooms) for rooms in given)
-        usual = _range(loading, mean)
-        alone = loading._replace(cases=loading.cases[:1])
+        usual = _range(load_case, mean)
+        alone = load_case._replace(cases=load_case.cases[:1])
         loosest = usual if (most == mean).all() else _range(alone, most)
         at_work = usual if (working == mean).all() else _range(alone, working)
         self.halves[: len(usual.halves)] += usual.halves
         self.worst += float(loosest.halves[0])
         for index, fit in enumerate(fits):
-            wrench, room = loading.cases[0, index], float(working[index])
+            wrench, room = load_case.cases[0, index], float(working[index])
             for joint in fit.owners:
                 self._shares[joint] += float(usual.shares[index]) / len(fit.owners)
             if np.abs(usual.twists[index]).max() > NIL and np.abs(wrench).max() > NIL:
@@ -130,7 +130,7 @@ class Play:
                 twist = touching(fit.engagement, room, fit.engagement.length, *state, 0.0)
                 self._add_pressed(fit, room, wrench * twist, 0.0)
                 self.twists[fit] = self._seated(fit, twist, room, wrench)
-            elif loading.pressing is not None:
+            elif load_case.pressing is not None:
                 twist, half = at_work.twists[index], float(at_work.shares[index])
                 self._add_pressed(fit, room, wrench * twist, half)
                 self.twists[fit] = self._seated(fit, twist, room, wrench)
@@ -139,7 +139,9 @@ class Play:
                 self._add_length(fit, room, at_work.wrenches[index])
             if most[index]:
                 self._check_assumptions(fit, at_work.wrenches[index])
-        self._is_shared |= loading.pressing is not None and bool(len(loading.slack.stresses))
+        self._is_shared |= load_case.pressing is not None and bool(
+            len(load_case.fit_group.stresses)
+        )
 
     def _add_pressed(self, fit: Fit, room: float, works: Array, half: float) -> None:
         """`works` are those of the six parts of its twist, where it is `half` above its middle."""
@@ -188,49 +190,51 @@ class Play:
             self._unshouldered.append(fit)
 
 
-def prepared(loadings: Sequence[Sequence[Loading]], clearances: Clearances) -> list[list[Loading]]:
+def prepared(
+    load_cases: Sequence[Sequence[FitLoadCases]], clearances: Clearances
+) -> list[list[FitLoadCases]]:
     """Those of many answers, each with its first case alone, and with its reach known."""
-    found = [[own._replace(cases=own.cases[:1]) for own in some] for some in loadings]
+    found = [[own._replace(cases=own.cases[:1]) for own in some] for some in load_cases]
     alike = defaultdict(list)
     for row, some in enumerate(found):
         for column, own in enumerate(some):
             if own.pressing is None:
-                alike[tuple(fit.name for fit in own.slack.fits)].append((row, column))
+                alike[tuple(fit.name for fit in own.fit_group.fits)].append((row, column))
     for places in alike.values():
-        slacks, cases = zip(*(found[row][column][:2] for row, column in places), strict=True)
-        fits = slacks[0].fits
+        fit_groups, cases = zip(*(found[row][column][:2] for row, column in places), strict=True)
+        fits = fit_groups[0].fits
         given = (
             clearances.rooms(fits, "mean"),
             clearances.rooms(fits, "most"),
             clearances.working_rooms(fits),
         )
         distinct = {own.tobytes(): own for own in (clearances.free_rooms(fits, r) for r in given)}
-        reaches = {key: reach_each(slacks, rooms, cases) for key, rooms in distinct.items()}
+        reaches = {key: reach_each(fit_groups, rooms, cases) for key, rooms in distinct.items()}
         for index, (row, column) in enumerate(places):
             known = {key: own[index] for key, own in reaches.items()}
             found[row][column] = found[row][column]._replace(known=known)
     return found
 
 
-def _range(loading: Loading, rooms: Array) -> _Range:
-    slack, cases, pressing, known = loading
+def _range(load_case: FitLoadCases, rooms: Array) -> _Range:
+    fit_group, cases, pressing, known = load_case
     if pressing is None or not pressing.any():
-        found = known.get(rooms.tobytes()) or reach(slack, rooms, cases)
-        own = zip(slack.engagements, rooms.tolist(), found.wrenches[0], strict=True)
+        found = known.get(rooms.tobytes()) or reach(fit_group, rooms, cases)
+        own = zip(fit_group.engagements, rooms.tolist(), found.wrenches[0], strict=True)
         shares = np.array([wrench @ farthest(e, room, wrench) for e, room, wrench in own])
         return _Range(found.values, shares, found.twists[0], found.wrenches[0])
-    return _pressed_range(slack, cases, pressing, rooms)
+    return _pressed_range(fit_group, cases, pressing, rooms)
 
 
-def _pressed_range(slack: Slack, cases: Array, pressing: Array, rooms: Array) -> _Range:
+def _pressed_range(fit_group: FitGroup, cases: Array, pressing: Array, rooms: Array) -> _Range:
     """A slight push either way, on top of the load, moves only what the load leaves free.
 
     A loaded pin also rolls a little, in proportion to the push; two sizes of push cancel that.
     """
-    free = reach(slack, rooms, np.concatenate([cases, pressing[None]])).values
+    free = reach(fit_group, rooms, np.concatenate([cases, pressing[None]])).values
     slight = _LIGHT * (free[-1] or 1.0) / np.where(free[:-1] > 0, free[:-1], 1.0)
     pushes = np.array([1, -1, 2, -2])[:, None, None, None] * (cases * slight[:, None, None])
-    found = reach(slack, rooms, (pressing + pushes).reshape(-1, *pressing.shape), aim=1e-9)
+    found = reach(fit_group, rooms, (pressing + pushes).reshape(-1, *pressing.shape), aim=1e-9)
     up, down, far_up, far_down = found.twists.reshape(pushes.shape)
     middle, half = (up + down) / 2, (up - down) - (far_up - far_down) / 2
     half *= ((cases * half).sum(axis=(1, 2)) > _LIGHT * free[:-1])[:, None, None]

@@ -10,10 +10,10 @@ from typing import NamedTuple
 from ...model.dimension import DEG, MM, RATIO, UNIT_SIZE, Dimension
 from ...model.geometry import SAME_DIRECTION, SAME_PLACE
 from ...model.sketch import DIMENSIONS, Anchor, Constraint, Curve, Form, Layout
-from ..numerics.disjoint_sets import Groups
+from ..numerics.disjoint_sets import DisjointSets
 from .equations import is_stated, size
 from .gauges import value
-from .locations import constraint_site, size_site
+from .locations import constraint_location, size_location
 from .nodes import Nodes
 
 _KINDS = {"Radius": "radius", "Diameter": "diameter", "SnellsLaw": "ratio"}
@@ -50,7 +50,7 @@ class SketchDimensions:
         self.sizes: dict[Curve, Size] = {}
         self.copies: dict[Dimension, Copy] = {}
         equals = [c for c in constraints if c.type == "Equal" and is_stated(c)]
-        groups = Groups(curve for equal in equals for curve in equal.curves)
+        groups = DisjointSets(curve for equal in equals for curve in equal.curves)
         for equal in equals:
             groups.join(*equal.curves)
         self._share_expressions()
@@ -141,7 +141,7 @@ def _dimension(layout: Layout, constraint: Constraint) -> Dimension:
         f"{constraint.words}{', held' * constraint.is_held}",
         leg=min(legs, default=0.0) if unit == DEG else 0.0,
         aliases=(constraint.place,),
-        site=constraint_site(layout, constraint),
+        location=constraint_location(layout, constraint),
         is_held=constraint.is_held,
     )
 
@@ -164,7 +164,7 @@ def _copy(layout: Layout, curve: Curve, equal: Constraint | None, like: Dimensio
             f"{measure} of {curve.name}, drawn equal to {like.name if like else 'others'}",
             shares=tuple(dict.fromkeys([like.name, *like.shares])) if like else (name,),
             aliases=(place,),
-            site=size_site(layout, curve, measure),
+            location=size_location(layout, curve, measure),
         ),
         rate,
     )

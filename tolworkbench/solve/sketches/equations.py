@@ -10,13 +10,13 @@ from ...model.dimension import DEG, MM, RATIO
 from ...model.geometry import SAME_PLACE
 from ...model.sketch import DIMENSIONS, Constraint, Curve, Form, Pick, Spot
 from . import gauges
-from .gauges import Term, along, bearing, beside, first, scaled, second, span, value
+from .gauges import SketchTerm, along, bearing, beside, first, scaled, second, span, value
 from .nodes import Nodes, joins_points
 
-Terms = tuple[Term, ...]
+Terms = tuple[SketchTerm, ...]
 
 
-class Equation(NamedTuple):
+class SketchEquation(NamedTuple):
     """The sum of `terms` is `target`; for angles, to within half a turn.
 
     In the equation of a dimension, the target rises by `rate` per mm or radian of its value.
@@ -35,7 +35,7 @@ def is_stated(constraint: Constraint) -> bool:
     return _pattern(constraint) in _PATTERNS.get(constraint.type, "").split()
 
 
-def equations(constraint: Constraint, nodes: Nodes) -> list[Equation]:
+def equations(constraint: Constraint, nodes: Nodes) -> list[SketchEquation]:
     if constraint.type in DIMENSIONS:
         return [dimension_equation(constraint)]
     found = _GEOMETRIC[constraint.type](constraint, nodes)
@@ -44,7 +44,7 @@ def equations(constraint: Constraint, nodes: Nodes) -> list[Equation]:
     return found
 
 
-def dimension_equation(constraint: Constraint) -> Equation:
+def dimension_equation(constraint: Constraint) -> SketchEquation:
     """Of the branches and signs that Sketcher allows, this takes those that give its value."""
     picks, stored = constraint.picks, constraint.value
     if constraint.type == "SnellsLaw":
@@ -52,29 +52,35 @@ def dimension_equation(constraint: Constraint) -> Equation:
     if constraint.type == "Angle":
         terms, offset = _angle(constraint)
         offset += math.pi * round((stored - offset - value(terms)) / math.pi)
-        return Equation(terms, DEG, stored - offset)
+        return SketchEquation(terms, DEG, stored - offset)
     if constraint.type == "Distance":
         terms = _distance(picks, stored)
     elif constraint.type in ("Radius", "Diameter"):
         terms = scaled(size(picks[0].curve), 1 + (constraint.type == "Diameter"))
     else:
         terms = coordinate(constraint.axis, constraint.sense, constraint.type[-1], *picks)
-    return Equation(terms, MM, stored)
+    return SketchEquation(terms, MM, stored)
 
 
-def rules(curve: Curve) -> list[Equation]:
+def rules(curve: Curve) -> list[SketchEquation]:
     """An arc's ends lie on its circle."""
-    return [Equation(_off(end, curve)) for end in curve.ends] if curve.form is Form.ARC else []
+    return (
+        [SketchEquation(_off(end, curve)) for end in curve.ends] if curve.form is Form.ARC else []
+    )
 
 
 def coordinate(axis: Curve, sense: float, letter: str, start: Pick, end: Pick) -> Terms:
     picks = (*axis.ends, start, end)
-    return (Term(along, picks) if letter == "X" else Term(beside, picks, sense),)
+    return (SketchTerm(along, picks) if letter == "X" else SketchTerm(beside, picks, sense),)
 
 
 def size(curve: Curve) -> Terms:
     """A line's length, or a radius."""
-    return (Term(first, (Pick(curve, Spot.RADIUS),)) if curve.is_round else Term(span, curve.ends),)
+    return (
+        SketchTerm(first, (Pick(curve, Spot.RADIUS),))
+        if curve.is_round
+        else SketchTerm(span, curve.ends),
+    )
 
 
 def height(point: Pick, line: Curve) -> Terms:
@@ -83,7 +89,7 @@ def height(point: Pick, line: Curve) -> Terms:
 
 
 def turn(a: Curve, b: Curve) -> Terms:
-    return Term(bearing, b.ends), Term(bearing, a.ends, -1)
+    return SketchTerm(bearing, b.ends), SketchTerm(bearing, a.ends, -1)
 
 
 def _pattern(constraint: Constraint) -> str:
@@ -99,12 +105,12 @@ def _positive(terms: Terms, sign: float = 1.0) -> Terms:
 def _off(point: Pick, curve: Curve) -> Terms:
     if curve.is_round:
         return *_apart(curve.centre, point), *scaled(size(curve), -1)
-    return (Term(beside, (*curve.ends, curve.ends[0], point)),)
+    return (SketchTerm(beside, (*curve.ends, curve.ends[0], point)),)
 
 
 def _apart(a: Pick, b: Pick) -> Terms:
     """The distance between concentric circles' centres has no direction, and stays nil."""
-    term = Term(span, (a, b))
+    term = SketchTerm(span, (a, b))
     return (term,) if value([term]) > SAME_PLACE / 10 else ()
 
 
@@ -121,10 +127,10 @@ def _gaps(a: Curve, b: Curve) -> list[Terms]:
 
 def _distance(picks: Sequence[Pick], stored: float) -> Terms:
     if len(picks) == 1:
-        return (Term(gauges.arc_length, _anticlockwise(picks[0].curve)),)
+        return (SketchTerm(gauges.arc_length, _anticlockwise(picks[0].curve)),)
     a, b = picks
     if b.is_point:
-        return (Term(span, (a, b)),)
+        return (SketchTerm(span, (a, b)),)
     choices = [_off(a, b.curve)] if a.is_point else _gaps(a.curve, b.curve)
     fitting = (t for t in choices if abs(abs(value(t)) - abs(stored)) < SAME_PLACE)
     return _positive(next(fitting, choices[0]), stored or 1.0)
@@ -134,11 +140,11 @@ def _anticlockwise(arc: Curve) -> tuple[Pick, ...]:
     return arc.centre, *arc.ends[:: int(arc.sense)]
 
 
-def _heading(curve: Curve, point: Pick | None) -> tuple[Term, float]:
+def _heading(curve: Curve, point: Pick | None) -> tuple[SketchTerm, float]:
     """The direction of a curve at a point is this term plus this angle."""
     if curve.is_round and point:
-        return Term(bearing, (curve.centre, point)), math.pi / 2
-    return Term(bearing, curve.ends), 0.0
+        return SketchTerm(bearing, (curve.centre, point)), math.pi / 2
+    return SketchTerm(bearing, curve.ends), 0.0
 
 
 def _crossing(a: Curve, b: Curve, point: Pick | None) -> tuple[Terms, float]:
@@ -149,12 +155,12 @@ def _crossing(a: Curve, b: Curve, point: Pick | None) -> tuple[Terms, float]:
 def _angle(constraint: Constraint) -> tuple[Terms, float]:
     picks = constraint.picks
     if len(picks) == 1:
-        return (Term(gauges.sweep, _anticlockwise(picks[0].curve)),), 0.0
+        return (SketchTerm(gauges.sweep, _anticlockwise(picks[0].curve)),), 0.0
     terms, offset = _crossing(picks[0].curve, picks[1].curve, picks[-1])
     return scaled(terms, constraint.sense), offset
 
 
-def _refraction(constraint: Constraint) -> Equation:
+def _refraction(constraint: Constraint) -> SketchEquation:
     """The rays' parts along the boundary are in the ratio of the value."""
     entering, leaving, boundary = constraint.picks
     tangent = _heading(boundary.curve, entering)[0].picks
@@ -162,25 +168,27 @@ def _refraction(constraint: Constraint) -> Equation:
 
     def inward(ray: Pick) -> Terms:
         line = ray.curve.ends[:: 1 if ray.spot is Spot.END else -1]
-        return (Term(gauge, (*tangent, *line)),)
+        return (SketchTerm(gauge, (*tangent, *line)),)
 
     terms = (*inward(entering), *scaled(inward(leaving), constraint.value))
-    return Equation(terms, RATIO, rate=-value(inward(leaving)))
+    return SketchEquation(terms, RATIO, rate=-value(inward(leaving)))
 
 
-def _balanced(points: Sequence[Pick], weights: Sequence[float]) -> list[Equation]:
+def _balanced(points: Sequence[Pick], weights: Sequence[float]) -> list[SketchEquation]:
     return [
-        Equation(tuple(Term(gauge, (p,), w) for p, w in zip(points, weights, strict=True)))
+        SketchEquation(
+            tuple(SketchTerm(gauge, (p,), w) for p, w in zip(points, weights, strict=True))
+        )
         for gauge in (first, second)
     ]
 
 
-def _level(constraint: Constraint, _nodes: Nodes) -> list[Equation]:
+def _level(constraint: Constraint, _nodes: Nodes) -> list[SketchEquation]:
     letter = "Y" if constraint.type == "Horizontal" else "X"
-    return [Equation(coordinate(constraint.axis, 1.0, letter, *constraint.picks))]
+    return [SketchEquation(coordinate(constraint.axis, 1.0, letter, *constraint.picks))]
 
 
-def _meeting(constraint: Constraint, nodes: Nodes) -> list[Equation]:
+def _meeting(constraint: Constraint, nodes: Nodes) -> list[SketchEquation]:
     """Tangent and Perpendicular, whether of two edges, at a point, or from an end to an edge."""
     a, b, *via = constraint.picks
     wanted = 0.0 if constraint.type == "Tangent" else math.pi / 2
@@ -192,36 +200,38 @@ def _meeting(constraint: Constraint, nodes: Nodes) -> list[Equation]:
         point = next(iter(nodes.meeting(a.curve, b.curve)), None)
     if point or (is_straight and wanted):
         terms, offset = _crossing(a.curve, b.curve, point)
-        reaches = [Equation(_off(a, b.curve))] if a.is_point and not b.is_point else []
-        return [Equation(terms, DEG, wanted - offset), *reaches]
+        reaches = [SketchEquation(_off(a, b.curve))] if a.is_point and not b.is_point else []
+        return [SketchEquation(terms, DEG, wanted - offset), *reaches]
     if is_straight:
         slider, guide = sorted((a.curve, b.curve), key=lambda c: (c.is_axis, value(size(c))))
-        return [Equation(_off(end, guide)) for end in slider.ends]
+        return [SketchEquation(_off(end, guide)) for end in slider.ends]
     if not wanted:
-        return [Equation(min(_gaps(a.curve, b.curve), key=lambda terms: abs(value(terms))))]
+        return [SketchEquation(min(_gaps(a.curve, b.curve), key=lambda terms: abs(value(terms))))]
     line, circle = sorted((a.curve, b.curve), key=lambda curve: curve.is_round)
-    return [Equation(_off(circle.centre, line))]
+    return [SketchEquation(_off(circle.centre, line))]
 
 
-def _symmetric(constraint: Constraint, _nodes: Nodes) -> list[Equation]:
+def _symmetric(constraint: Constraint, _nodes: Nodes) -> list[SketchEquation]:
     a, b, mirror = constraint.picks
     if mirror.is_point:
         return _balanced(constraint.picks, (0.5, 0.5, -1))
     return [
-        Equation(scaled(_off(a, mirror.curve) + _off(b, mirror.curve), 0.5)),
-        Equation((Term(along, (*mirror.curve.ends, a, b)),)),
+        SketchEquation(scaled(_off(a, mirror.curve) + _off(b, mirror.curve), 0.5)),
+        SketchEquation((SketchTerm(along, (*mirror.curve.ends, a, b)),)),
     ]
 
 
-_GEOMETRIC: dict[str, Callable[[Constraint, Nodes], list[Equation]]] = {
+_GEOMETRIC: dict[str, Callable[[Constraint, Nodes], list[SketchEquation]]] = {
     "Coincident": lambda _c, _nodes: [],
-    "PointOnObject": lambda c, _: [Equation(_off(c.picks[0], c.picks[1].curve))],
+    "PointOnObject": lambda c, _: [SketchEquation(_off(c.picks[0], c.picks[1].curve))],
     "Horizontal": _level,
     "Vertical": _level,
-    "Parallel": lambda c, _: [Equation(turn(*(pick.curve for pick in c.picks)), DEG)],
+    "Parallel": lambda c, _: [SketchEquation(turn(*(pick.curve for pick in c.picks)), DEG)],
     "Tangent": _meeting,
     "Perpendicular": _meeting,
-    "Equal": lambda c, _: [Equation(size(c.picks[0].curve) + scaled(size(c.picks[1].curve), -1))],
+    "Equal": lambda c, _: [
+        SketchEquation(size(c.picks[0].curve) + scaled(size(c.picks[1].curve), -1))
+    ],
     "Symmetric": _symmetric,
 }
 _ROUND_PAIRS = "CC CA AC AA"

@@ -15,22 +15,22 @@ from ...model.sketch import Constraint, Curve, Layout, Pick, SketchRequirement
 from ...standards.fit_text import FitText
 from ..numerics.thresholds import NEGLIGIBLE
 from ..play.assemblability import Misfit
-from ..play.fit_group import Slack
+from ..play.fit_group import FitGroup
 from .free_body import Push, is_on_edge
 from .links import Link, Links
-from .locations import site_at
+from .locations import location_at
 from .pins import Pins
-from .statics import Statics
+from .statics import SketchStatics
 
 
-class SketchOpenings:
+class SketchFitLoads:
     """`texts` has the fits that the user gave, by joints' names in lower case. `names` has the
     proper name for each that a joint answers to. `guides` has those of sliders, by row."""
 
     def __init__(
         self,
         layout: Layout,
-        statics: Statics,
+        statics: SketchStatics,
         links: Links,
         pins: Pins,
         texts: Mapping[str, FitText],
@@ -56,11 +56,13 @@ class SketchOpenings:
         for row, pick, gradient in guides:
             self._wrenches[row, len(fits), 0] = statics.scale[row]
             fits.append(self.guides.setdefault(row, self._of_guide(pick, gradient)))
-        self.slack = Slack(fits, lambda: np.tensordot(statics.self_stresses.T, self._wrenches, 1))
+        self.fit_group = FitGroup(
+            fits, lambda: np.tensordot(statics.self_stresses.T, self._wrenches, 1)
+        )
 
     @property
     def dimensions(self) -> list[Dimension]:
-        return list(dict.fromkeys(d for fit in self.slack.fits for d in fit.rates))
+        return list(dict.fromkeys(d for fit in self.fit_group.fits for d in fit.rates))
 
     def hole_at(self, source: Constraint | Curve, pick: Pick) -> Fit | None:
         """The hole through which a constraint acts at one of its picks."""
@@ -79,19 +81,19 @@ class SketchOpenings:
 
     def opened(self, twists: Mapping[Fit, Array]) -> Array:
         """How far the fits open each row, with these twists."""
-        return np.tensordot(self._wrenches, self.slack.closed(twists), 2)
+        return np.tensordot(self._wrenches, self.fit_group.closed(twists), 2)
 
     def misfit(self) -> Misfit:
-        statics, slack = self._statics, self.slack
+        statics, fit_group = self._statics, self.fit_group
         errors = statics.self_stresses.T @ statics.settings * statics.is_misfit
-        is_loaded = np.abs(slack.stresses).max(axis=(0, 2), initial=0) > NEGLIGIBLE
-        loaded = (fit for fit, own in zip(slack.fits, is_loaded, strict=True) if own)
+        is_loaded = np.abs(fit_group.stresses).max(axis=(0, 2), initial=0) > NEGLIGIBLE
+        loaded = (fit for fit, own in zip(fit_group.fits, is_loaded, strict=True) if own)
         joints = list(dict.fromkeys(joint for fit in loaded for joint in fit.joints))
-        return Misfit(joints or ["The redundant dimensions"], slack, errors, statics.dimensions)
+        return Misfit(joints or ["The redundant dimensions"], fit_group, errors, statics.dimensions)
 
     def _hole(self, pick: Pick, body: Link) -> Fit | None:
         index = self._holes.get((self._statics.nodes[pick], body))
-        return None if index is None else self.slack.fits[index]
+        return None if index is None else self.fit_group.fits[index]
 
     def _text(self, names: list[str]) -> FitText | None:
         self.names |= {name.lower(): names[0] for name in names}
@@ -124,7 +126,7 @@ class SketchOpenings:
                 0.0,
                 MM,
                 f"width of the {word} at {pick.name}",
-                site=site_at(self._layout, [pick]),
+                location=location_at(self._layout, [pick]),
             )
             for name, word in ((names[0], "guide"), (f"{names[0]}.slider", "slider"))
         )

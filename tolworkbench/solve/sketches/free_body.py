@@ -11,7 +11,7 @@ import numpy as np
 from ...model.geometry import Array, length
 from ...model.result import Force
 from ...model.sketch import DIMENSIONS, Constraint, Curve, Layout, Pick, SketchRequirement
-from ..stackup.sensitivities import force_at
+from ..stackup.linear_model import force_at
 from .links import Link, Links
 from .nodes import Nodes
 from .pins import Pins

@@ -71,38 +71,38 @@ def _cross(u: Numbers, v: Numbers) -> Numbers:
     return u[0] * v[1] - u[1] * v[0]
 
 
-class Term(NamedTuple):
+class SketchTerm(NamedTuple):
     gauge: Callable[..., Numbers]
     picks: tuple[Pick, ...]
     weight: float = 1.0
 
 
-def value(terms: Sequence[Term], at: Callable[[Pick], Array] = lambda pick: pick.at) -> float:
+def value(terms: Sequence[SketchTerm], at: Callable[[Pick], Array] = lambda pick: pick.at) -> float:
     with np.errstate(invalid="ignore", divide="ignore"):  # a line may have no length
         return float(sum(t.weight * t.gauge(*map(at, t.picks)) for t in terms))
 
 
-def scaled(terms: Sequence[Term], factor: float) -> tuple[Term, ...]:
+def scaled(terms: Sequence[SketchTerm], factor: float) -> tuple[SketchTerm, ...]:
     return tuple(term._replace(weight=term.weight * factor) for term in terms)
 
 
 class _Batch(NamedTuple):
     """The terms of one gauge. `columns` has the shape (picks, 2, terms)."""
 
-    terms: list[Term]
+    terms: list[SketchTerm]
     rows: Any
     columns: Any
     weights: Array
 
 
-class TermSet:
+class SketchTermSet:
     """Sums of terms, as functions of one vector in which `columns` places each pick."""
 
     def __init__(
-        self, sums: Sequence[Sequence[Term]], columns: Mapping[Pick, tuple[int, int]]
+        self, sums: Sequence[Sequence[SketchTerm]], columns: Mapping[Pick, tuple[int, int]]
     ) -> None:
         self._count = len(sums)
-        groups: dict[Callable[..., Numbers], list[tuple[int, Term]]] = {}
+        groups: dict[Callable[..., Numbers], list[tuple[int, SketchTerm]]] = {}
         for row, terms in enumerate(sums):
             for term in terms:
                 groups.setdefault(term.gauge, []).append((row, term))

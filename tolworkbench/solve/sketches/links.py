@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ...model.sketch import Anchor, Constraint, Curve, Form, Pick
-from ..numerics.disjoint_sets import Groups
+from ..numerics.disjoint_sets import DisjointSets
 from .nodes import Nodes
 
 # A body goes by its first curve. A dimension between two joints with no line drawn is a bar.
@@ -27,7 +27,7 @@ class Links:
     ) -> None:
         self.frame = curves[0]
         self._curves, self._nodes = curves, nodes
-        self._bodies, self._turns = Groups(curves), Groups(curves)
+        self._bodies, self._turns = DisjointSets(curves), DisjointSets(curves)
         self.fixed: set[Pick] = set()
         self.hinges: list[Constraint] = []
         self._at = {

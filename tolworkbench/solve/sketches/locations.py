@@ -8,16 +8,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...model.geometry import SAME_PLACE, Array, length
-from ...model.location import Site
+from ...model.location import Location
 from ...model.requirement import TRANSLATIONS
 from ...model.sketch import Constraint, Curve, Form, Layout, Pick, SketchRequirement, Spot
 
 _UNIT_X = np.array([1.0, 0.0])
 
 
-def site_at(
+def location_at(
     layout: Layout, picks: Sequence[Pick], points: Sequence[Array] = (), feet: Sequence[Array] = ()
-) -> Site:
+) -> Location:
     """With no points, it is amid the picks."""
     drawn = [pick for pick in picks if not pick.curve.is_axis]
     depth = (drawn or picks)[0].curve.depth
@@ -29,24 +29,24 @@ def site_at(
 
     points = points or [np.mean([_middle(pick) for pick in drawn or picks], axis=0)]
     named = (pick if pick.is_point else pick.curve for pick in drawn)
-    return Site(tuple(map(str, named)), tuple(map(placed, points)), tuple(map(placed, feet)))
+    return Location(tuple(map(str, named)), tuple(map(placed, points)), tuple(map(placed, feet)))
 
 
-def size_site(layout: Layout, curve: Curve, kind: str) -> Site:
+def size_location(layout: Layout, curve: Curve, kind: str) -> Location:
     """Its `length`, `radius` or `diameter`."""
     if curve.form is Form.LINE:
-        return site_at(layout, [Pick(curve)], [end.at for end in curve.ends])
+        return location_at(layout, [Pick(curve)], [end.at for end in curve.ends])
     if not curve.is_round or kind == "length":
-        return site_at(layout, [Pick(curve)])
+        return location_at(layout, [Pick(curve)])
     centre = curve.centre.at
     arm = curve.ends[0].at - centre if curve.form is Form.ARC else curve.spots[Spot.RADIUS]
-    return site_at(layout, [Pick(curve)], [centre - arm * (kind == "diameter"), centre + arm])
+    return location_at(layout, [Pick(curve)], [centre - arm * (kind == "diameter"), centre + arm])
 
 
-def constraint_site(layout: Layout, constraint: Constraint) -> Site:
+def constraint_location(layout: Layout, constraint: Constraint) -> Location:
     picks, kind = constraint.picks, constraint.type
     if kind in ("Radius", "Diameter"):
-        return size_site(layout, picks[0].curve, kind.lower())
+        return size_location(layout, picks[0].curve, kind.lower())
     if kind in ("DistanceX", "DistanceY"):
         start, end = (pick.at for pick in constraint.axis.ends)
         x, y = (end - start) / length(end - start)
@@ -56,17 +56,17 @@ def constraint_site(layout: Layout, constraint: Constraint) -> Site:
     return _at_corner(layout, picks)
 
 
-def requirement_site(layout: Layout, requirement: SketchRequirement) -> Site:
+def requirement_location(layout: Layout, requirement: SketchRequirement) -> Location:
     picks, component = requirement.picks, requirement.component
     if requirement.constraint:
-        return constraint_site(layout, requirement.constraint)
+        return constraint_location(layout, requirement.constraint)
     if component in TRANSLATIONS and len(picks) == 2:
         direction = layout.placement[TRANSLATIONS.index(component), :2]
         return _along(layout, picks, direction / length(direction))
     if component:
         return _at_corner(layout, picks)
     if len(picks) == 1:
-        return size_site(layout, picks[0].curve, "length")
+        return size_location(layout, picks[0].curve, "length")
     return _between(layout, picks, None)
 
 
@@ -83,16 +83,16 @@ def _is_line(pick: Pick) -> bool:
     return not pick.is_point and pick.curve.form is Form.LINE
 
 
-def _along(layout: Layout, picks: Sequence[Pick], direction: Array) -> Site:
+def _along(layout: Layout, picks: Sequence[Pick], direction: Array) -> Location:
     start, end = map(_middle, picks)
     ends = end - direction * ((end - start) @ direction), end
-    return site_at(layout, picks, ends, (start, end))
+    return location_at(layout, picks, ends, (start, end))
 
 
-def _between(layout: Layout, picks: Sequence[Pick], size: float | None) -> Site:
+def _between(layout: Layout, picks: Sequence[Pick], size: float | None) -> Location:
     """With a `size`, an end on a round curve is on the side of its rim that gives that."""
     if all(pick.is_point for pick in picks):
-        return site_at(layout, picks, [pick.at for pick in picks])
+        return location_at(layout, picks, [pick.at for pick in picks])
     first, second = sorted(picks, key=lambda pick: not _is_line(pick))
     start, end = _middle(first), _middle(second)
     if _is_line(first):
@@ -108,10 +108,10 @@ def _between(layout: Layout, picks: Sequence[Pick], size: float | None) -> Site:
         sides = itertools.product(*((radius, -radius) for radius in radii))
         near, far = min(sides, key=lambda own: abs(abs(apart + own[1] - own[0]) - size))
         start, end = start + near * direction, end + far * direction
-    return site_at(layout, picks, (start, end))
+    return location_at(layout, picks, (start, end))
 
 
-def _at_corner(layout: Layout, picks: Sequence[Pick]) -> Site:
+def _at_corner(layout: Layout, picks: Sequence[Pick]) -> Location:
     """Where two lines meet, if that is within the sketch."""
     if len(picks) == 2 and all(map(_is_line, picks)):
         (a, b), (c, d) = ([end.at for end in pick.curve.ends] for pick in picks)
@@ -119,5 +119,5 @@ def _at_corner(layout: Layout, picks: Sequence[Pick]) -> Site:
         if abs(np.linalg.det(runs)) > SAME_PLACE:
             corner = a + (b - a) * np.linalg.solve(runs, c - a)[0]
             if min(length(corner - end) for end in (a, b, c, d)) < layout.size / 4:
-                return site_at(layout, picks, [corner])
-    return site_at(layout, picks)
+                return location_at(layout, picks, [corner])
+    return location_at(layout, picks)

@@ -14,20 +14,20 @@ from ...model.requirement import ROTATIONS, TRANSLATIONS
 from ...model.sketch import Constraint, Form, Layout, Pick, SketchRequirement, Spot
 from .dimensioning import unit_of
 from .equations import dimension_equation, height, is_stated, turn
-from .gauges import Term, bearing, first, scaled, second, span, value
+from .gauges import SketchTerm, bearing, first, scaled, second, span, value
 from .nodes import Nodes
 
 
-class Measure(NamedTuple):
+class SketchMeasure(NamedTuple):
     """`offset` plus the sum of `terms`. With no terms, only FreeCAD's solver can read it."""
 
     description: str
     unit: str
-    terms: tuple[Term, ...]
+    terms: tuple[SketchTerm, ...]
     offset: float = 0.0
 
 
-def measure(requirement: SketchRequirement, layout: Layout, nodes: Nodes) -> Measure:
+def measure(requirement: SketchRequirement, layout: Layout, nodes: Nodes) -> SketchMeasure:
     picks, component = requirement.picks, requirement.component
     if requirement.constraint:
         if component:
@@ -42,14 +42,14 @@ def measure(requirement: SketchRequirement, layout: Layout, nodes: Nodes) -> Mea
     if len(picks) == 2 and not component:
         return _distance(*picks)
     if _is_line(picks[0]) and not component:
-        return Measure(f"length of {picks[0]}", MM, (Term(span, picks[0].curve.ends),))
+        return SketchMeasure(f"length of {picks[0]}", MM, (SketchTerm(span, picks[0].curve.ends),))
     raise InputError(
         f"'{requirement.name}' does not say what to measure. Add :x, :y or :z, or name two "
         "elements for a distance or an :angle."
     )
 
 
-def location(requirement: SketchRequirement, layout: Layout) -> Array:
+def measured_point(requirement: SketchRequirement, layout: Layout) -> Array:
     """Where the result is shown in the world."""
     picks = [pick for pick in requirement.picks if not pick.curve.is_axis] or requirement.picks
     middles = [
@@ -60,12 +60,12 @@ def location(requirement: SketchRequirement, layout: Layout) -> Array:
     return layout.in_world(np.mean(middles, axis=0) if middles else np.zeros(2))
 
 
-def _of_dimension(constraint: Constraint, nodes: Nodes) -> Measure:
+def _of_dimension(constraint: Constraint, nodes: Nodes) -> SketchMeasure:
     unit = unit_of(constraint)
     if unit == RATIO:
         raise InputError(f"The {constraint} is a ratio. Measure a length or an angle.")
     if not is_stated(constraint):
-        return Measure(str(constraint), unit, (), constraint.value)
+        return SketchMeasure(str(constraint), unit, (), constraint.value)
     if constraint.type == "Distance" and len(constraint.picks) == 2:
         ends = [
             p.curve.centre if p.curve.is_round and not p.is_point else p for p in constraint.picks
@@ -76,7 +76,7 @@ def _of_dimension(constraint: Constraint, nodes: Nodes) -> Measure:
         if is_central and (nodes[ends[0]] != nodes[ends[1]] or ends == list(constraint.picks)):
             raise _no_direction(*ends)
     equation = dimension_equation(constraint)
-    return Measure(str(constraint), unit, equation.terms, constraint.value - equation.target)
+    return SketchMeasure(str(constraint), unit, equation.terms, constraint.value - equation.target)
 
 
 def _is_line(pick: Pick) -> bool:
@@ -103,14 +103,14 @@ def _signed(picks: tuple[Pick, ...]) -> list[tuple[Pick, float]]:
     return list(zip(picks, (-1.0, 1.0)[-len(picks) :], strict=True))
 
 
-def _coordinate(requirement: SketchRequirement, layout: Layout) -> Measure:
+def _coordinate(requirement: SketchRequirement, layout: Layout) -> SketchMeasure:
     letter = requirement.component
     x, y, normal, origin = layout.placement[TRANSLATIONS.index(letter)].tolist()
     if math.hypot(x, y) < SAME_DIRECTION:
         others = " or :".join(other for other in TRANSLATIONS if other != letter)
         raise InputError(f"World {letter} is square to {layout.name}. Use :{others}.")
     terms = tuple(
-        Term(gauge, (point,), sign * rate / len(_centre(pick)))
+        SketchTerm(gauge, (point,), sign * rate / len(_centre(pick)))
         for pick, sign in _signed(requirement.picks)
         for point in _centre(pick)
         for gauge, rate in ((first, x), (second, y))
@@ -118,7 +118,7 @@ def _coordinate(requirement: SketchRequirement, layout: Layout) -> Measure:
     offset = sum(s * (origin + normal * p.curve.depth) for p, s in _signed(requirement.picks))
     words = " to ".join(map(_words, requirement.picks))
     start = "of" if len(requirement.picks) == 1 else "from"
-    return Measure(f"world {letter} {start} {words}", MM, terms, offset)
+    return SketchMeasure(f"world {letter} {start} {words}", MM, terms, offset)
 
 
 def _lines(requirement: SketchRequirement) -> None:
@@ -127,27 +127,29 @@ def _lines(requirement: SketchRequirement) -> None:
             raise InputError(f"{pick} has no direction, so it makes no angle. Pick a line.")
 
 
-def _rotation(requirement: SketchRequirement, layout: Layout) -> Measure:
+def _rotation(requirement: SketchRequirement, layout: Layout) -> SketchMeasure:
     _lines(requirement)
     index = ROTATIONS.index(requirement.component)
     rate = float(layout.placement[index, 2])
     if abs(rate) < SAME_DIRECTION:
         best = ROTATIONS[int(np.abs(layout.placement[:3, 2]).argmax())]
         raise InputError(f"Nothing in {layout.name} turns about that axis. Use :{best}.")
-    terms = tuple(Term(bearing, p.curve.ends, s * rate) for p, s in _signed(requirement.picks))
+    terms = tuple(
+        SketchTerm(bearing, p.curve.ends, s * rate) for p, s in _signed(requirement.picks)
+    )
     words = " relative to ".join(map(str, reversed(requirement.picks)))
     description = f"rotation of {words} about world {TRANSLATIONS[index]}, from the saved pose"
-    return Measure(description, DEG, terms, -value(terms))
+    return SketchMeasure(description, DEG, terms, -value(terms))
 
 
-def _angle(requirement: SketchRequirement, layout: Layout) -> Measure:
+def _angle(requirement: SketchRequirement, layout: Layout) -> SketchMeasure:
     _lines(requirement)
     lines = [pick.curve for pick in requirement.picks]
     if len(lines) == 1:
         axis = next(c for c in layout.curves if c.is_axis and c.sketch == lines[0].sketch)
         terms = scaled(turn(axis, lines[0]), axis.sense)
         offset = math.remainder(value(terms), math.tau) - value(terms)
-        return Measure(f"angle of {lines[0]} from the sketch's X axis", DEG, terms, offset)
+        return SketchMeasure(f"angle of {lines[0]} from the sketch's X axis", DEG, terms, offset)
     terms = turn(*lines)
     acute = math.remainder(value(terms), math.pi)
     if abs(acute) < SAME_DIRECTION:
@@ -157,10 +159,10 @@ def _angle(requirement: SketchRequirement, layout: Layout) -> Measure:
         )
     terms = scaled(terms, math.copysign(1, acute))
     words = f"acute angle between {lines[0]} and {lines[1]}"
-    return Measure(words, DEG, terms, abs(acute) - value(terms))
+    return SketchMeasure(words, DEG, terms, abs(acute) - value(terms))
 
 
-def _distance(*picks: Pick) -> Measure:
+def _distance(*picks: Pick) -> SketchMeasure:
     a, b = sorted(picks, key=lambda pick: not _is_line(pick))
     if _is_line(b) and abs(math.sin(value(turn(a.curve, b.curve)))) > SAME_DIRECTION:
         raise InputError(
@@ -172,13 +174,16 @@ def _distance(*picks: Pick) -> Measure:
     elif _is_line(a):
         terms, words = height(_centre(b)[0], a.curve), f"{a} and {_words(b)}"
     else:
-        terms, words = (Term(span, (*_centre(a), *_centre(b))),), f"{_words(a)} and {_words(b)}"
+        terms, words = (
+            (SketchTerm(span, (*_centre(a), *_centre(b))),),
+            f"{_words(a)} and {_words(b)}",
+        )
     if abs(value(terms)) < SAME_PLACE:
         raise _no_direction(a, b)
-    return Measure(f"distance between {words}", MM, terms)
+    return SketchMeasure(f"distance between {words}", MM, terms)
 
 
-def _between_lines(a: Pick, b: Pick) -> tuple[Term, ...]:
+def _between_lines(a: Pick, b: Pick) -> tuple[SketchTerm, ...]:
     start, end = b.curve.ends
     run = end.at - start.at
     low, high = sorted(float((p.at - start.at) @ run / (run @ run)) for p in a.curve.ends)

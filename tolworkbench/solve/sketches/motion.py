@@ -12,7 +12,7 @@ from ...model.dimension import UNIT_SIZE
 from ...model.geometry import Array
 from ...model.sketch import Pick
 from ..motion.system import Recorder, Traced
-from .gauges import Term
+from .gauges import SketchTerm
 from .solution import SketchSolution
 
 
@@ -24,12 +24,12 @@ class MovingSketch:
 
     def trace(self, recorder: Recorder) -> Traced:
         solution = self._solution
-        statics, openings = solution.statics, solution.openings
+        statics, fit_loads = solution.statics, solution.fit_loads
         coordinates = [recorder.nil + value for value in statics.coordinates.tolist()]
         for column in self._unknown_columns(recorder):
             coordinates[column] = recorder.unknown(coordinates[column].value, 1.0)
 
-        def read(terms: Sequence[Term], fit_at: Callable[[Pick], Any]) -> Any:
+        def read(terms: Sequence[SketchTerm], fit_at: Callable[[Pick], Any]) -> Any:
             def at(pick: Pick) -> Any:
                 fit = fit_at(pick)
                 shift = recorder.state(fit)[:2] if fit else (0.0, 0.0)
@@ -39,14 +39,14 @@ class MovingSketch:
             return sum((t.gauge(*map(at, t.picks)) * t.weight for t in terms), recorder.nil)
 
         for index, row in enumerate(statics.rows):
-            found = read(row.equation.terms, partial(openings.hole_at, row.source))
+            found = read(row.equation.terms, partial(fit_loads.hole_at, row.source))
             found -= found.value + sum(recorder.deviation(d) * rate for d, rate in row.settings)
-            if guide := openings.guides.get(index):
+            if guide := fit_loads.guides.get(index):
                 found -= recorder.state(guide)[0]
             recorder.close(found, float(statics.scale[index]))
         outputs = []
         for requirement, measure in solution.measures.items():
-            found = read(measure.terms, partial(openings.hole_under, requirement))
+            found = read(measure.terms, partial(fit_loads.hole_under, requirement))
             outputs.append((found + measure.offset) / UNIT_SIZE[measure.unit])
         return Traced(outputs, coordinates)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...model.geometry import Array, length
 from ...model.sketch import Constraint, Curve, Form, Pick, Spot
-from ..numerics.disjoint_sets import Groups
+from ..numerics.disjoint_sets import DisjointSets
 from ..numerics.thresholds import OPEN_LENGTH
 
 
@@ -26,7 +26,7 @@ class Nodes:
     """
 
     def __init__(self, curves: Sequence[Curve], constraints: Sequence[Constraint]) -> None:
-        self._groups = Groups(Pick(curve, spot) for curve in curves for spot in curve.spots)
+        self._groups = DisjointSets(Pick(curve, spot) for curve in curves for spot in curve.spots)
         for constraint in filter(joins_points, constraints):
             a, b = constraint.picks
             # An open joint stays an equation, so that it can be named with what it conflicts with.

@@ -7,13 +7,13 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ...model.dimension import HOLES, MM, PINS, Dimension
-from ...model.location import Site
+from ...model.location import Location
 from ...model.sketch import Constraint, Curve, Form, Layout, Pick
 from .gauges import beside
 from .links import Link, Links
-from .locations import site_at
+from .locations import location_at
 from .nodes import Nodes
-from .statics import Row
+from .statics import SketchRow
 
 
 class Pins:
@@ -70,7 +70,7 @@ class Pins:
     def names(self, node: Pick) -> list[str]:
         return list(dict.fromkeys(map(str, self._members(node))))
 
-    def slides(self, row: Row, pick: Pick) -> bool:
+    def slides(self, row: SketchRow, pick: Pick) -> bool:
         """Whether a row holds this end of a link on a guide, along which nothing else holds it."""
         source, links, node = row.source, self._links, self._nodes[pick]
         if not isinstance(source, Constraint) or source.type not in ("PointOnObject", "Tangent"):
@@ -124,7 +124,7 @@ class Pins:
     def _add(self, node: Pick, bodies: list[Link]) -> None:
         members = self._members(node)
         spot = _Spot(
-            site_at(self._layout, members[:1], [node.at]),
+            location_at(self._layout, members[:1], [node.at]),
             members,
             "at ({:g}, {:g})".format(*(node.at.round(3) + 0.0)),
         )
@@ -147,7 +147,7 @@ class Pins:
 
 
 class _Spot(NamedTuple):
-    site: Site
+    location: Location
     members: list[Pick]
     words: str
 
@@ -163,5 +163,5 @@ class _Spot(NamedTuple):
             is_hole=specification == HOLES,
             shares=(specification,),
             aliases=tuple(aliases),
-            site=self.site,
+            location=self.location,
         )

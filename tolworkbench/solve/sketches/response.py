@@ -16,19 +16,21 @@ from ..numerics.thresholds import FIRST_ORDER, NEGLIGIBLE
 from ..stackup.notes import curvature_note
 from ..tolerances.variation import Variation
 from .free_body import Push, is_on_edge
-from .gauges import TermSet
-from .measures import Measure
-from .statics import Statics
+from .gauges import SketchTermSet
+from .measures import SketchMeasure
+from .statics import SketchStatics
 
 _MOST_NAMED = 6
 
 
-class Response:
+class SketchResponse:
     """`sensitivities` are in the requirement's unit per unit of each of the statics' dimensions."""
 
-    def __init__(self, requirement: SketchRequirement, measure: Measure, statics: Statics) -> None:
+    def __init__(
+        self, requirement: SketchRequirement, measure: SketchMeasure, statics: SketchStatics
+    ) -> None:
         self._requirement, self._measure, self._statics = requirement, measure, statics
-        self._load = TermSet([measure.terms], statics.nodes.columns)
+        self._load = SketchTermSet([measure.terms], statics.nodes.columns)
         (self._value,), (gradient,) = statics.gradient(self._load)
         self.reactions: Array = gradient @ statics.inverse
         self._check_freedom(gradient)

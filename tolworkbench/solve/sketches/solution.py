@@ -18,23 +18,23 @@ from ...model.requirement import ROTATIONS, TRANSLATIONS
 from ...model.sketch import Anchor, Constraint, Curve, Form, Layout, SketchRequirement
 from ...model.words import listed
 from ...standards.fit_text import FitText
-from ..numerics.disjoint_sets import Groups
+from ..numerics.disjoint_sets import DisjointSets
 from ..play.assemblability import Misfit
-from ..play.fit_group import Slack
-from ..play.requirement import Loading
-from ..stackup.sensitivities import Answer
+from ..play.fit_group import FitGroup
+from ..play.requirement import FitLoadCases
+from ..stackup.linear_model import LinearModel
 from ..tolerances.variation import Variation
 from .dimensioning import SketchDimensions
 from .equations import is_stated
-from .fit_loads import SketchOpenings
+from .fit_loads import SketchFitLoads
 from .free_body import FreeBody
 from .links import Links
-from .locations import requirement_site
-from .measures import Measure, location, measure
+from .locations import requirement_location
+from .measures import SketchMeasure, measure, measured_point
 from .nodes import Nodes
 from .pins import Pins
-from .response import Response
-from .statics import Statics
+from .response import SketchResponse
+from .statics import SketchStatics
 
 
 class Differences(NamedTuple):
@@ -49,7 +49,7 @@ class Differences(NamedTuple):
 
 # Takes a requirement, with the constraints that are connected to it.
 Fallback = Callable[
-    [SketchRequirement, Measure, Sequence[Constraint], SketchDimensions], Differences
+    [SketchRequirement, SketchMeasure, Sequence[Constraint], SketchDimensions], Differences
 ]
 
 
@@ -80,13 +80,15 @@ class SketchSolution:
         self._links = links = Links(curves, constraints, nodes)
         equals = (constraint for constraint in constraints if constraint.type == "Equal")
         within = {c for c in equals if len({links[curve] for curve in c.curves}) == 1}
-        self.statics = statics = Statics(layout, curves, constraints, nodes, self._sized, within)
+        self.statics = statics = SketchStatics(
+            layout, curves, constraints, nodes, self._sized, within
+        )
         acting = ((r.source, p) for r in statics.rows for t in r.equation.terms for p in t.picks)
         self._pins = Pins(layout, self._links, nodes, acting)
-        self.openings = SketchOpenings(layout, statics, self._links, self._pins, texts)
+        self.fit_loads = SketchFitLoads(layout, statics, self._links, self._pins, texts)
         self._presses, self._texts, self._is_saved = presses, texts, True
         self.measures = {r: measure(r, layout, nodes) for r in requirements}
-        self._sites = {r: requirement_site(layout, r) for r in requirements}
+        self._locations = {r: requirement_location(layout, r) for r in requirements}
 
     @property
     def mobility(self) -> int:
@@ -104,12 +106,12 @@ class SketchSolution:
 
     @property
     def dimensions(self) -> list[Dimension]:
-        everything = (self._sized.all, self.statics.dimensions, self.openings.dimensions)
+        everything = (self._sized.all, self.statics.dimensions, self.fit_loads.dimensions)
         return list(dict.fromkeys(dimension for some in everything for dimension in some))
 
     @property
     def fits(self) -> Sequence[Fit]:
-        return self.openings.slack.fits
+        return self.fit_loads.fit_group.fits
 
     @property
     def needs_fallback(self) -> bool:
@@ -120,19 +122,19 @@ class SketchSolution:
         other = copy.copy(self)
         other.__dict__.pop("_pressing", None)
         other.statics, other._is_saved = self.statics.at(coordinates), False
-        other.openings = SketchOpenings(
+        other.fit_loads = SketchFitLoads(
             self.layout, other.statics, self._links, self._pins, self._texts
         )
         return other
 
-    def slacks(self) -> list[Slack]:
-        return [self.openings.slack]
+    def fit_groups(self) -> list[FitGroup]:
+        return [self.fit_loads.fit_group]
 
     def misfits(self, variation: Variation) -> Iterator[Misfit]:
         if self.redundancy:
-            yield self.openings.misfit()
+            yield self.fit_loads.misfit()
 
-    def answers(self) -> Iterator[Answer]:
+    def linear_models(self) -> Iterator[LinearModel]:
         for requirement in self.measures:
             is_foreign = requirement in self.differences
             yield self._by_differences(requirement) if is_foreign else self._by_forces(requirement)
@@ -182,47 +184,48 @@ class SketchSolution:
                 found[requirement] = self._fallback(requirement, own, tied, self._sized)
         return found
 
-    def _is_beyond(self, requirement: SketchRequirement, own: Measure) -> bool:
+    def _is_beyond(self, requirement: SketchRequirement, own: SketchMeasure) -> bool:
         return not own.terms or self._is_foreign([pick.curve for pick in requirement.picks])
 
     def _is_foreign(self, curves: Sequence[Curve]) -> bool:
         return any(self._connected[curve] in self._foreign for curve in curves)
 
-    def _answer(
+    def _linear_model(
         self,
         requirement: SketchRequirement,
         nominal: float,
         dimensions: Sequence[Dimension],
         sensitivities: Array,
-    ) -> Answer:
+    ) -> LinearModel:
         own = self.measures[requirement]
-        return Answer(
+        return LinearModel(
             requirement.key,
             requirement.name,
             requirement.limits,
             own.description,
             own.unit,
-            location(requirement, self.layout),
+            measured_point(requirement, self.layout),
             nominal,
             dimensions,
             sensitivities,
             is_acting=np.ones(len(dimensions), dtype=bool),
             is_misfit=np.zeros(len(dimensions), dtype=bool),
-            site=self._sites[requirement],
+            location=self._locations[requirement],
         )
 
-    def _by_forces(self, requirement: SketchRequirement) -> Answer:
+    def _by_forces(self, requirement: SketchRequirement) -> LinearModel:
         statics, pins = self.statics, self._pins
-        response = Response(requirement, self.measures[requirement], statics)
-        answer = self._answer(
+        response = SketchResponse(requirement, self.measures[requirement], statics)
+        linear_model = self._linear_model(
             requirement, response.nominal, statics.dimensions, response.sensitivities
         )
-        own = self.openings.wrenches(response.reactions, response.load())
+        own = self.fit_loads.wrenches(response.reactions, response.load())
         six = [self._component(requirement, name) for name in (*TRANSLATIONS, *ROTATIONS)]
         cases = np.array([own, *(0 * own if found is None else found for found in six)])
-        return answer._replace(
+        return linear_model._replace(
             is_misfit=statics.is_misfit,
-            loadings=[Loading(self.openings.slack, cases, self._pressing)] * bool(self.fits),
+            load_cases=[FitLoadCases(self.fit_loads.fit_group, cases, self._pressing)]
+            * bool(self.fits),
             is_defined=[found is not None for found in six],
             forces=lambda: FreeBody(
                 self.layout, self._nodes, self._links, pins, response.pushes()
@@ -245,8 +248,8 @@ class SketchSolution:
         if not (is_in_plane and self.fits):
             return np.zeros((len(self.fits), 6))
         asked = replace(requirement, picks=requirement.picks[-2:], constraint=None, component=name)
-        response = Response(asked, measure(asked, self.layout, self._nodes), self.statics)
-        return self.openings.wrenches(response.reactions, response.load())
+        response = SketchResponse(asked, measure(asked, self.layout, self._nodes), self.statics)
+        return self.fit_loads.wrenches(response.reactions, response.load())
 
     @cached_property
     def _pressing(self) -> Array | None:
@@ -260,19 +263,21 @@ class SketchSolution:
         )
         return np.sum(list(parts), axis=0)
 
-    def _by_differences(self, requirement: SketchRequirement) -> Answer:
+    def _by_differences(self, requirement: SketchRequirement) -> LinearModel:
         found = self.differences[requirement]
-        answer = self._answer(requirement, found.nominal, found.dimensions, found.sensitivities)
-        return answer._replace(notes=lambda _variation: found.notes)
+        linear_model = self._linear_model(
+            requirement, found.nominal, found.dimensions, found.sensitivities
+        )
+        return linear_model._replace(notes=lambda _variation: found.notes)
 
 
 def _is_anchored(source: Constraint | Curve) -> bool:
     return isinstance(source, Curve) and source.anchor in (Anchor.BLOCKED, Anchor.EXTERNAL)
 
 
-def _connected(curves: Sequence[Curve], constraints: Sequence[Constraint]) -> Groups[Curve]:
+def _connected(curves: Sequence[Curve], constraints: Sequence[Constraint]) -> DisjointSets[Curve]:
     """Nothing passes through the axes of a sketch, unless they ride on another's geometry."""
-    groups = Groups(curves)
+    groups = DisjointSets(curves)
     placing = [constraint for constraint in constraints if constraint.index < 0]
     is_riding = any(not curve.is_axis for constraint in placing for curve in constraint.curves)
     for constraint in constraints:

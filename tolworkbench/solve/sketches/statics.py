@@ -17,23 +17,23 @@ from ...model.words import listed
 from ..numerics.factorisation import DenseFactors, pseudo_inverse
 from ..numerics.thresholds import FIRST_ORDER, NEGLIGIBLE, OPEN_ANGLE, OPEN_LENGTH
 from .dimensioning import SketchDimensions
-from .equations import Equation, coordinate, equations, rules, size
-from .gauges import Term, TermSet, first, second, value
-from .locations import site_at
+from .equations import SketchEquation, coordinate, equations, rules, size
+from .gauges import SketchTerm, SketchTermSet, first, second, value
+from .locations import location_at
 from .nodes import Nodes
 
 _NUDGE = 1e-7
 
 
-class Row(NamedTuple):
+class SketchRow(NamedTuple):
     """An equation of a constraint, or of a curve alone. `settings` raise its target."""
 
     source: Constraint | Curve
-    equation: Equation
+    equation: SketchEquation
     settings: tuple[tuple[Dimension, float], ...] = ()
 
 
-class Statics:
+class SketchStatics:
     """Rows are scaled to gradients of unit length, so that rank does not depend on units.
 
     `settings` is how far one unit of each of `dimensions` opens each row. `set_aside` are the
@@ -53,10 +53,12 @@ class Statics:
         self.nodes, self.size, self.coordinates = nodes, layout.size, nodes.coordinates
         picks = (Pick(curve, spot) for curve in curves for spot in curve.spots)
         self.in_use = sorted({column for pick in picks for column in nodes.columns[pick]} - {-1})
-        self.rows = [Row(curve, equation) for curve in curves for equation in rules(curve)]
+        self.rows = [SketchRow(curve, equation) for curve in curves for equation in rules(curve)]
         self.rows += [
-            Row(layout.ground, Equation((term,), MM, value([term])))
-            for term in (Term(g, (end,)) for end in layout.ground.ends for g in (first, second))
+            SketchRow(layout.ground, SketchEquation((term,), MM, value([term])))
+            for term in (
+                SketchTerm(g, (end,)) for end in layout.ground.ends for g in (first, second)
+            )
         ]
         self._fix(layout, [curve for curve in curves if curve.anchor is Anchor.EXTERNAL])
         for constraint in (c for c in constraints if c.is_driving and c not in within):
@@ -70,13 +72,13 @@ class Statics:
         for constraint in (c for c in constraints if not c.is_driving):
             self._hold(self._rows_of(constraint, dimensions))
 
-        self.terms = TermSet([row.equation.terms for row in self.rows], nodes.columns)
+        self.terms = SketchTermSet([row.equation.terms for row in self.rows], nodes.columns)
         self._is_angle = np.array([row.equation.unit == DEG for row in self.rows])
         self._targets = np.array([row.equation.target for row in self.rows])
         self.dimensions = list(dict.fromkeys(d for row in self.rows for d, _ in row.settings))
         self._factorise(layout)
 
-    def at(self, coordinates: Array) -> Statics:
+    def at(self, coordinates: Array) -> SketchStatics:
         """The same rows at another pose, where they are known to hold."""
         other = copy.copy(self)
         other.coordinates = coordinates
@@ -90,8 +92,8 @@ class Statics:
         self.jacobian = jacobian * self.scale[:, None]
         gaps = self._wrapped(self._values - self._targets) * bool(layout)
         is_open = np.abs(gaps) > np.where(self._is_angle, OPEN_ANGLE, OPEN_LENGTH)
-        slack = 0.0 if is_open.any() else float(np.abs(gaps * self.scale).max()) / self.size
-        factors = DenseFactors(self.jacobian, max(NEGLIGIBLE, 10 * slack))
+        fit_group = 0.0 if is_open.any() else float(np.abs(gaps * self.scale).max()) / self.size
+        factors = DenseFactors(self.jacobian, max(NEGLIGIBLE, 10 * fit_group))
         self.free_motions, self.self_stresses = factors.free_motions, factors.self_stresses
         self.inverse = factors.inverse
         if layout and is_open.any():
@@ -112,21 +114,21 @@ class Statics:
         self._bend = self.bend(self.terms) * self.scale[:, None]
         self.dead_centre = self._dead_centre()
 
-    def gradient(self, terms: TermSet, motion: Array | None = None) -> tuple[Array, Array]:
+    def gradient(self, terms: SketchTermSet, motion: Array | None = None) -> tuple[Array, Array]:
         """Values and gradients, with the unknowns moved by `motion`."""
         coordinates = self.coordinates.copy()
         coordinates[self.in_use] += 0.0 if motion is None else motion
         values, jacobian = terms.read(coordinates)
         return values, jacobian[:, self.in_use]
 
-    def bend(self, terms: TermSet) -> Array:
+    def bend(self, terms: SketchTermSet) -> Array:
         """How gradients change, over the sketch's size, in a free motion that favours none."""
         count = self.free_motions.shape[1]
         motion = self.free_motions @ np.sqrt(np.arange(2.0, count + 2)) * _NUDGE * self.size
         ahead, behind = (self.gradient(terms, step)[1] for step in (motion, -motion))
         return (ahead - behind) / (2 * _NUDGE)
 
-    def drift(self, load: TermSet, reactions: Array) -> Array:
+    def drift(self, load: SketchTermSet, reactions: Array) -> Array:
         """The load that the free motions would come under, once the sketch had moved a little."""
         return (self.bend(load)[0] - reactions @ self._bend) @ self.free_motions
 
@@ -158,14 +160,16 @@ class Statics:
             dict.fromkeys(p.curve for p in sorted(far, key=lambda p: -round(travels[p], 9)))
         )
 
-    def _rows_of(self, constraint: Constraint, dimensions: SketchDimensions) -> list[Row]:
+    def _rows_of(self, constraint: Constraint, dimensions: SketchDimensions) -> list[SketchRow]:
         settings = list(dimensions.settings(constraint))
         return [
-            Row(constraint, equation, tuple((d, rate * equation.rate) for d, rate in settings))
+            SketchRow(
+                constraint, equation, tuple((d, rate * equation.rate) for d, rate in settings)
+            )
             for equation in equations(constraint, self.nodes)
         ]
 
-    def _read(self, terms: TermSet, rows: Sequence[Row]) -> tuple[Array, Array]:
+    def _read(self, terms: SketchTermSet, rows: Sequence[SketchRow]) -> tuple[Array, Array]:
         values, jacobian = self.gradient(terms)
         if not (is_sound := np.isfinite(jacobian).all(axis=1)).all():
             faulty = dict.fromkeys(
@@ -177,11 +181,11 @@ class Statics:
             )
         return values, jacobian
 
-    def _left_free(self, candidates: Sequence[Row]) -> Array:
+    def _left_free(self, candidates: Sequence[SketchRow]) -> Array:
         """What each candidate sees of the motions that the rows so far leave free."""
         rows = [*self.rows, *candidates]
         _, jacobian = self._read(
-            TermSet([r.equation.terms for r in rows], self.nodes.columns), rows
+            SketchTermSet([r.equation.terms for r in rows], self.nodes.columns), rows
         )
         jacobian *= _unit_scale(jacobian)[:, None]
         _, singular, right = np.linalg.svd(jacobian[: len(self.rows)])
@@ -191,7 +195,7 @@ class Statics:
         """As in Sketcher, a Block fixes only what the other constraints leave free."""
         self._take([row for curve in curves for row in _coordinates(layout, curve)])
 
-    def _take(self, candidates: Sequence[Row]) -> list[Row]:
+    def _take(self, candidates: Sequence[SketchRow]) -> list[SketchRow]:
         """Add those that do not follow from the rows so far, and return the others."""
         if not candidates:
             return []
@@ -205,7 +209,7 @@ class Statics:
                     self.rows.append(row)
         return [row for row in candidates if row not in self.rows[count:]]
 
-    def _hold(self, rows: list[Row]) -> None:
+    def _hold(self, rows: list[SketchRow]) -> None:
         if length(self._left_free(rows)[0]) <= NEGLIGIBLE:
             raise ModelError(
                 f"The reference {rows[0].source} cannot be held: it follows from the other "
@@ -249,7 +253,7 @@ def _unit_scale(jacobian: Array) -> Array:
     return 1 / np.where(norms > 1e-10, norms, 1.0)
 
 
-def _coordinates(layout: Layout, curve: Curve) -> Iterator[Row]:
+def _coordinates(layout: Layout, curve: Curve) -> Iterator[SketchRow]:
     """The dimensions that would fix a curve. A level or upright line has one for both its ends."""
     axis = next(c for c in layout.curves if c.is_axis and c.sketch == curve.sketch)
     known: list[tuple[str, Dimension]] = []
@@ -267,13 +271,13 @@ def _coordinates(layout: Layout, curve: Curve) -> Iterator[Row]:
                 round(nominal, 9) + 0.0,
                 MM,
                 f"{f'{letter} of ' * bool(letter)}{pick.name}, {curve.anchor.name.lower()}",
-                site=site_at(layout, [pick]),
+                location=location_at(layout, [pick]),
             )
             known.append((letter, dimension))
-            yield Row(curve, Equation(terms, MM, nominal), ((dimension, 1.0),))
+            yield SketchRow(curve, SketchEquation(terms, MM, nominal), ((dimension, 1.0),))
 
 
-def _locators(axis: Curve, pick: Pick) -> Iterable[tuple[str, tuple[Term, ...]]]:
+def _locators(axis: Curve, pick: Pick) -> Iterable[tuple[str, tuple[SketchTerm, ...]]]:
     if not pick.is_point:
         return [("", size(pick.curve))]
     return ((n.lower(), coordinate(axis, axis.sense, n, axis.ends[0], pick)) for n in "XY")

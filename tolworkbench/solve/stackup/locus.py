@@ -11,7 +11,7 @@ import numpy as np
 
 from ...model.geometry import SAME_PLACE, Array, length
 from ...model.locus import Locus
-from .sensitivities import Answer
+from .linear_model import LinearModel
 from .stackup import Stacker
 
 _FIRST_DIRECTIONS = 8
@@ -21,10 +21,10 @@ _FINEST = math.radians(0.2)
 
 
 class Plane(NamedTuple):
-    """`answers` are a point's coordinates along two world axes, by their letters."""
+    """`linear_models` are a point's coordinates along two world axes, by their letters."""
 
     stacker: Stacker
-    answers: Mapping[str, Answer]
+    linear_models: Mapping[str, LinearModel]
     measured: str
 
 
@@ -32,23 +32,25 @@ def widest_locus(planes: Sequence[Plane]) -> Locus | None:
     """None if the point stays put. Between two faces, each axis may be taken at another point."""
 
     def extent(plane: Plane) -> float:
-        spans = (own.rss for own in plane.stacker.figures(list(plane.answers.values())))
+        spans = (own.rss for own in plane.stacker.stack_ups(list(plane.linear_models.values())))
         return round(sum(high - low for low, high in spans), 9)
 
     def is_one_point(plane: Plane) -> bool:
-        first, second = (answer.location for answer in plane.answers.values())
+        first, second = (
+            linear_model.measured_point for linear_model in plane.linear_models.values()
+        )
         return length(first - second) < SAME_PLACE
 
     widest = max(filter(is_one_point, planes), key=extent, default=None)
     return _locus(*widest) if widest and extent(widest) else None
 
 
-def _locus(stacker: Stacker, answers: Mapping[str, Answer], measured: str) -> Locus:
+def _locus(stacker: Stacker, linear_models: Mapping[str, LinearModel], measured: str) -> Locus:
     """A covariance would do for lengths, but zones and fits do not scatter as an ellipse."""
-    (across, first), (up, second) = sorted(answers.items())
+    (across, first), (up, second) = sorted(linear_models.items())
 
     def ranges(angle: float) -> Array:
-        (found,) = stacker.figures([_towards(first, second, angle)])
+        (found,) = stacker.stack_ups([_towards(first, second, angle)])
         play = found.mean - found.play, found.mean + found.play
         return np.array([play, found.rss, found.worst_case]) * [-1, 1]
 
@@ -68,12 +70,14 @@ def _locus(stacker: Stacker, answers: Mapping[str, Answer], measured: str) -> Lo
     return Locus((across, up), int(measured == up), (first.nominal, second.nominal), *outlines)
 
 
-def _towards(first: Answer, second: Answer, angle: float) -> Answer:
+def _towards(first: LinearModel, second: LinearModel, angle: float) -> LinearModel:
     """The deviation from nominal in a direction between two. Statics is linear in the load."""
     cosine, sine = math.cos(angle), math.sin(angle)
     rates = dict.fromkeys([*first.dimensions, *second.dimensions], 0.0)
-    for weight, answer in ((cosine, first), (sine, second)):
-        for dimension, rate in zip(answer.dimensions, answer.sensitivities.tolist(), strict=True):
+    for weight, linear_model in ((cosine, first), (sine, second)):
+        for dimension, rate in zip(
+            linear_model.dimensions, linear_model.sensitivities.tolist(), strict=True
+        ):
             rates[dimension] += weight * rate
     nil = np.zeros(len(rates), dtype=bool)
     return first._replace(
@@ -83,9 +87,9 @@ def _towards(first: Answer, second: Answer, angle: float) -> Answer:
         sensitivities=np.array(list(rates.values())),
         is_acting=nil,
         is_misfit=nil,
-        loadings=[
+        load_cases=[
             a._replace(cases=cosine * a.cases + sine * b.cases)
-            for a, b in zip(first.loadings, second.loadings, strict=True)
+            for a, b in zip(first.load_cases, second.load_cases, strict=True)
         ],
     )
 

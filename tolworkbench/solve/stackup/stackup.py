@@ -14,16 +14,16 @@ from ...model.result import Contributor, Force, RequirementResult, Result
 from ...model.settings import Settings
 from ..play.assemblability import assess
 from ..play.clearances import Clearances
-from ..play.requirement import Loading, Play, prepared
+from ..play.requirement import FitLoadCases, Play, prepared
 from ..tolerances.variation import Source, Variation
+from .linear_model import LinearModel, Structured
 from .notes import contributor_notes
-from .sensitivities import Answer, Structured
 
 # A stack that meets its limit exactly must not fail on round-off.
 _SLACK = 1e-9
 
 
-class Figures(NamedTuple):
+class StackUp(NamedTuple):
     """The numbers of one stack-up, which are all that a pose of a sweep needs.
 
     `variances` are those of the `sources`. `play_rates` are the parts of their sensitivities that
@@ -61,7 +61,7 @@ class Figures(NamedTuple):
 
 
 # By the id of an answer, which is kept so that no other takes its id: the clearances and the play.
-Plays = dict[int, tuple[Answer, object, Play]]
+Plays = dict[int, tuple[LinearModel, object, Play]]
 
 
 class Stacker:
@@ -106,26 +106,26 @@ class Stacker:
             least_clearance=max(needs) if needs and len(needs) == len(verdicts) else None,
         )
 
-    def figures(self, answers: Sequence[Answer]) -> list[Figures]:
+    def stack_ups(self, linear_models: Sequence[LinearModel]) -> list[StackUp]:
         """Without the play of their components, which costs as much again."""
         sizes, plays = self.clearances.sizes, {} if self._plays is None else self._plays
-        fresh = [own for own in answers if id(own) not in plays or plays[id(own)][1] != sizes]
-        loadings = [() if self.settings.is_centred else own.loadings for own in fresh]
-        for answer, own in zip(fresh, prepared(loadings, self.clearances), strict=True):
-            plays[id(answer)] = answer, sizes, self._play(own)
-        found = ((answer, plays[id(answer)][2]) for answer in answers)
-        return [self._figures(_pressed(answer, play), play) for answer, play in found]
+        fresh = [own for own in linear_models if id(own) not in plays or plays[id(own)][1] != sizes]
+        load_cases = [() if self.settings.is_centred else own.load_cases for own in fresh]
+        for linear_model, own in zip(fresh, prepared(load_cases, self.clearances), strict=True):
+            plays[id(linear_model)] = linear_model, sizes, self._play(own)
+        found = ((linear_model, plays[id(linear_model)][2]) for linear_model in linear_models)
+        return [self._stack_up(_pressed(linear_model, play), play) for linear_model, play in found]
 
-    def stack(self, answer: Answer) -> RequirementResult:
-        play, members = self._play(answer.loadings), list(_members(answer))
-        answer = _pressed(answer, play)
-        found, limits = self._figures(answer, play), answer.limits
+    def result_of(self, linear_model: LinearModel) -> RequirementResult:
+        play, members = self._play(linear_model.load_cases), list(_members(linear_model))
+        linear_model = _pressed(linear_model, play)
+        found, limits = self._stack_up(linear_model, play), linear_model.limits
         cpk, ppm = (
             capability(found.mean, found.sigma, limits, found.play) if limits else (None, None)
         )
         # Rounded, so that round-off does not reorder equals from one run to the next.
         contributors = sorted(
-            _contributors(answer, found.sources, found.variances),
+            _contributors(linear_model, found.sources, found.variances),
             key=lambda c: (
                 -round(c.percent, 9),
                 c.kind != "driver",
@@ -134,11 +134,11 @@ class Stacker:
             ),
         )
         of_fits = {dimension.name for dimension in (*play.rates, *play.direct)}
-        forces = sorted(answer.forces(), key=lambda f: (f.kind != "load", f.on, f.name))
+        forces = sorted(linear_model.forces(), key=lambda f: (f.kind != "load", f.on, f.name))
         return RequirementResult(
-            name=answer.name,
-            description=answer.description,
-            unit=answer.unit,
+            name=linear_model.name,
+            description=linear_model.description,
+            unit=linear_model.unit,
             nominal=found.nominal,
             mean=found.mean,
             sigma=found.sigma,
@@ -152,41 +152,47 @@ class Stacker:
             notes=(
                 *contributor_notes(contributors, of_fits, bool(limits)),
                 *play.notes(),
-                *answer.notes(self.variation),
+                *linear_model.notes(self.variation),
             ),
             contributors=tuple(contributors),
-            free_body=(*forces, *members) if answer.unit in (MM, *ANGLES) else (),
-            play_shares=play.shares(UNIT_SIZE[answer.unit]),
-            play_components=dict(_components(answer, play)),
+            free_body=(*forces, *members) if linear_model.unit in (MM, *ANGLES) else (),
+            play_shares=play.shares(UNIT_SIZE[linear_model.unit]),
+            play_components=dict(_components(linear_model, play)),
             contact_state=tuple(sorted(play.states, key=lambda state: state.fit)),
-            _key=answer.key,
-            _location=tuple(answer.location.tolist()),
-            sections=tuple(answer.sections),
+            _key=linear_model.key,
+            _measured_point=tuple(linear_model.measured_point.tolist()),
+            sections=tuple(linear_model.sections),
             _criterion=self.settings.criterion if limits else "",
-            _site=answer.site,
+            _location=linear_model.location,
         )
 
-    def _play(self, loadings: Sequence[Loading]) -> Play:
-        return Play(() if self.settings.is_centred else loadings, self.clearances)
+    def _play(self, load_cases: Sequence[FitLoadCases]) -> Play:
+        return Play(() if self.settings.is_centred else load_cases, self.clearances)
 
-    def _figures(self, answer: Answer, play: Play) -> Figures:
-        variation, unit_size, limits = self.variation, UNIT_SIZE[answer.unit], answer.limits
-        sources = list(variation.sources(answer.dimensions, answer.sensitivities))
+    def _stack_up(self, linear_model: LinearModel, play: Play) -> StackUp:
+        variation, unit_size, limits = (
+            self.variation,
+            UNIT_SIZE[linear_model.unit],
+            linear_model.limits,
+        )
+        sources = list(variation.sources(linear_model.dimensions, linear_model.sensitivities))
         # The shift is at the mean sizes, and the limits count from the nominal ones.
         sizes = sum(rate * variation.tolerances[d.name].mean for d, rate in play.direct.items())
-        seated = answer.nominal + (play.shift - sizes) / unit_size
+        seated = linear_model.nominal + (play.shift - sizes) / unit_size
         mean = seated + sum(s.sensitivity * s.tolerance.mean for s in sources)
         half, worst = float(play.halves[0]) / unit_size, play.worst / unit_size
         sources = _with_fits(sources, play, variation, unit_size)
-        variances = variation.variances(sources, answer.directions or {})
+        variances = variation.variances(sources, linear_model.directions or {})
         sigma = self.settings.inflation * math.sqrt(sum(variances))
-        low, high = variation.extremes(answer.dimensions, answer.sensitivities)
+        low, high = variation.extremes(linear_model.dimensions, linear_model.sensitivities)
         worst_case = seated + low - worst, seated + high + worst
-        if outcome := answer.outcome:
-            mean, worst_case = outcome.mean, outcome.worst_case
-            sigma = sigma if outcome.sigma is None else outcome.sigma
+        if nonlinear := linear_model.nonlinear:
+            mean, worst_case = nonlinear.mean, nonlinear.worst_case
+            sigma = sigma if nonlinear.sigma is None else nonlinear.sigma
         rates = {dimension.name: rate / unit_size for dimension, rate in play.rates.items()}
-        found = Figures(answer.nominal, mean, sigma, half, worst_case, sources, variances, rates)
+        found = StackUp(
+            linear_model.nominal, mean, sigma, half, worst_case, sources, variances, rates
+        )
         (low, high), (lower, upper) = found.judged(self.settings), limits or (None, None)
         below = math.inf if lower is None else low - lower
         return found._replace(spares=(below, math.inf if upper is None else upper - high))
@@ -215,32 +221,33 @@ def _margins(mean: float, limits: Limits, play: float) -> list[float]:
     return [sense * (mean - limit) - play for limit, sense in sides if limit is not None]
 
 
-def _components(answer: Answer, play: Play) -> Iterator[tuple[str, float | None]]:
+def _components(linear_model: LinearModel, play: Play) -> Iterator[tuple[str, float | None]]:
     halves = play.halves[1:].tolist()
     for name, half, is_defined in zip(
-        (*TRANSLATIONS, *ROTATIONS), halves, answer.is_defined, strict=True
+        (*TRANSLATIONS, *ROTATIONS), halves, linear_model.is_defined, strict=True
     ):
         yield name, half / UNIT_SIZE[DEG if name in ROTATIONS else MM] if is_defined else None
 
 
-def _pressed(answer: Answer, play: Play) -> Answer:
+def _pressed(linear_model: LinearModel, play: Play) -> LinearModel:
     """The diameters of joints that are pressed home act as any other dimension does."""
-    more = [dimension for dimension in play.direct if dimension not in answer.dimensions]
-    dimensions, nil = [*answer.dimensions, *more], np.zeros(len(more), dtype=bool)
+    more = [dimension for dimension in play.direct if dimension not in linear_model.dimensions]
+    dimensions, nil = [*linear_model.dimensions, *more], np.zeros(len(more), dtype=bool)
     direct = np.array([play.direct.get(dimension, 0.0) for dimension in dimensions])
-    return answer._replace(
+    return linear_model._replace(
         dimensions=dimensions,
-        sensitivities=np.append(answer.sensitivities, nil) + direct / UNIT_SIZE[answer.unit],
-        is_acting=np.append(answer.is_acting, nil),
-        is_misfit=np.append(answer.is_misfit, nil),
+        sensitivities=np.append(linear_model.sensitivities, nil)
+        + direct / UNIT_SIZE[linear_model.unit],
+        is_acting=np.append(linear_model.is_acting, nil),
+        is_misfit=np.append(linear_model.is_misfit, nil),
     )
 
 
-def _members(answer: Answer) -> Iterator[Force]:
-    rates = zip(answer.dimensions, answer.sensitivities.tolist(), strict=True)
+def _members(linear_model: LinearModel) -> Iterator[Force]:
+    rates = zip(linear_model.dimensions, linear_model.sensitivities.tolist(), strict=True)
     for d, sensitivity in sorted(rates, key=lambda entry: entry[0].name):
         if d.kind == "length" and sensitivity and not d.zone:
-            tension = sensitivity * UNIT_SIZE[answer.unit] * math.copysign(1, d.nominal)
+            tension = sensitivity * UNIT_SIZE[linear_model.unit] * math.copysign(1, d.nominal)
             yield Force(d.name, "member", d.owner, tension)
 
 
@@ -259,19 +266,19 @@ def _with_fits(
 
 
 def _contributors(
-    answer: Answer, sources: Sequence[Source], variances: Sequence[float]
+    linear_model: LinearModel, sources: Sequence[Source], variances: Sequence[float]
 ) -> Iterator[Contributor]:
     """Those that matter, and those on the load path that a reader would look for."""
-    total, sections = sum(variances), {own.name: own.sensitivity for own in answer.sections}
+    total, sections = sum(variances), {own.name: own.sensitivity for own in linear_model.sections}
     for (dimension, tolerance, sensitivity, columns), variance in zip(
         sources, variances, strict=True
     ):
         given = tolerance.specification
-        misfit = bool(answer.is_misfit[columns].any())
+        misfit = bool(linear_model.is_misfit[columns].any())
         is_expected = given.origin != "none" or dimension.kind == "driver"
         if dimension.kind in ("width", "engagement") and given.origin == "none":
             continue
-        if sensitivity or misfit or (is_expected and answer.is_acting[columns].any()):
+        if sensitivity or misfit or (is_expected and linear_model.is_acting[columns].any()):
             gearing = dimension.gearing or Gearing("", "", "")
             composite = sections.get(gearing.section)
             yield Contributor(
@@ -296,5 +303,5 @@ def _contributors(
                 shaft=gearing.shaft,
                 section=gearing.section,
                 factor=sensitivity / composite if composite else None,
-                _site=dimension.site,
+                _location=dimension.location,
             )

@@ -29,7 +29,7 @@ class _Zones(NamedTuple):
     bonus: Array
 
 
-class Drawer:
+class DeviationSampler:
     """Plain data. The rows of a draw are `names`, in each dimension's unit."""
 
     def __init__(self, names: Sequence[str], variation: Variation, inflation: float) -> None:

@@ -20,7 +20,7 @@ _CLOSE = 1e-7
 _FACE_UNKNOWNS = (2, 3)
 
 
-class Reach(NamedTuple):
+class ZoneExtreme(NamedTuple):
     """The largest value, and its rate with the half-width of each bound, and the members there."""
 
     value: float
@@ -83,7 +83,7 @@ class Cluster:
         """For each member, a half-range that it cannot leave. It is quick, and may be generous."""
         return np.array([self._shared_evenly(load)[0].value for load in np.eye(len(self.members))])
 
-    def reach(self, on_members: Array, on_sizes: Array) -> Reach:
+    def reach(self, on_members: Array, on_sizes: Array) -> ZoneExtreme:
         """A linear programme, in which a round zone is cut by tangents until they touch it."""
         flat = self._flat
         if not self.sizes and (found := self._directly(on_members)):
@@ -92,7 +92,7 @@ class Cluster:
         load[: len(on_members) + len(on_sizes)] = [*on_members, *on_sizes]
         scale = np.abs(load).max()
         if not scale:
-            return Reach(0.0, np.zeros(len(self.bounds)), 0 * on_members)
+            return ZoneExtreme(0.0, np.zeros(len(self.bounds)), 0 * on_members)
         cuts = [
             (index, row)
             for index, rows in enumerate(self._rows)
@@ -106,22 +106,22 @@ class Cluster:
         ]
         for _ in range(_ROUNDS):
             owners = np.array([index for index, _ in cuts])
-            answer = require("scipy.optimize").linprog(
+            linear_model = require("scipy.optimize").linprog(
                 -load / scale,
                 np.array([row for _, row in cuts]) - self._growth[owners],
                 self._half[owners] / unit,
                 bounds=limits,
                 options={"primal_feasibility_tolerance": _CLOSE / 100},
             )
-            if answer.status:
+            if linear_model.status:
                 names = ", ".join(bound.dimension.name for bound in self.bounds)
                 raise ModelError(f"The zones {names} do not limit their feature. Add a datum.")
-            if not (more := self._tangents(answer.x, self._half / unit)):
+            if not (more := self._tangents(linear_model.x, self._half / unit)):
                 break
             cuts += more
-        rates = np.bincount(owners, -answer.ineqlin.marginals, len(self.bounds)) * scale
-        point = answer.x[: len(self.members)] * unit
-        return Reach(float(-answer.fun * scale * unit), rates.astype(float), point)
+        rates = np.bincount(owners, -linear_model.ineqlin.marginals, len(self.bounds)) * scale
+        point = linear_model.x[: len(self.members)] * unit
+        return ZoneExtreme(float(-linear_model.fun * scale * unit), rates.astype(float), point)
 
     def farthest(self, on_members: Array, sizes: Mapping[str, float]) -> Array:
         """The members where the sum is greatest, with some of the sizes at these deviations."""
@@ -143,7 +143,7 @@ class Cluster:
         fixed._flat, fixed._growth = (np.delete(m, columns, -1) for m in (self._flat, self._growth))
         return fixed
 
-    def _directly(self, on_members: Array) -> Reach | None:
+    def _directly(self, on_members: Array) -> ZoneExtreme | None:
         """The answer where it needs no programme. A search for misfit asks thousands of times."""
         count, unknowns = self._flat.shape
         if count == unknowns:
@@ -154,7 +154,9 @@ class Cluster:
         if rows.shape[1] == 1 and unknowns in _FACE_UNKNOWNS:
             values = self._corners @ on_members
             best = int(values.argmax())
-            return Reach(float(half * values[best]), values[[best]], half * self._corners[best])
+            return ZoneExtreme(
+                float(half * values[best]), values[[best]], half * self._corners[best]
+            )
         found, state = self._shared_evenly(on_members)
         # An upper bound that a state within the zone attains is the answer.
         is_within = np.linalg.norm(rows @ state, axis=1).max() <= half * (1 + _CLOSE)
@@ -185,7 +187,7 @@ class Cluster:
             cuts += [(index, offsets[point] / sizes[point] @ rows[point]) for point in beyond]
         return cuts
 
-    def _shared_evenly(self, on_members: Array) -> tuple[Reach, Array]:
+    def _shared_evenly(self, on_members: Array) -> tuple[ZoneExtreme, Array]:
         """The load, shared among the limited points by least norm. Any way to share it gives an
         upper bound, and where there is only one way it is the answer. With all the unknowns."""
         flat = self._flat
@@ -205,7 +207,7 @@ class Cluster:
         point = np.linalg.lstsq(flat, np.concatenate([own.ravel() for own in offsets]), rcond=None)[
             0
         ]
-        return Reach(float(rates @ widest), rates, point[: len(on_members)]), point
+        return ZoneExtreme(float(rates @ widest), rates, point[: len(on_members)]), point
 
 
 def clusters(bounds: Sequence[Bound], tolerances: Mapping[str, Tolerance]) -> list[Cluster]:

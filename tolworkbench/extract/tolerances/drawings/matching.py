@@ -48,13 +48,13 @@ def linear(sight: Sight, marks: Sequence[Mark], along: Array | None) -> Callout:
     direction = sight.direction(unit(end - start) if along is None else along)
     # The foot on a line may lie beyond its end, so the feature is looked for at its middle.
     middles = [m.points.mean(axis=0) if m.is_line and len(marks) == 2 else None for m in marks]
-    sites = [p if m is None else m for p, m in itertools.zip_longest((start, end), middles)]
+    locations = [p if m is None else m for p, m in itertools.zip_longest((start, end), middles)]
     if any(
         abs(sight.direction(s - p) @ direction) > NEAR
-        for s, p in zip(sites, (start, end), strict=True)
+        for s, p in zip(locations, (start, end), strict=True)
     ):
         raise Unmatched("it runs askew to a line that it refers to")
-    first, second = (end_at(sight, sight.point(site), direction) for site in sites)
+    first, second = (end_at(sight, sight.point(location), direction) for location in locations)
     return callouts.distance(first, second, direction)
 
 

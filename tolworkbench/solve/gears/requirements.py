@@ -10,7 +10,7 @@ import numpy as np
 from ...errors import InputError
 from ...model.dimension import DEG, MM, UNIT_SIZE, Dimension
 from ...model.geometry import ZERO, Array, cross
-from ...model.location import Site
+from ...model.location import Location
 from ...model.result import Force, Section
 from ...model.train import (
     ANGLE,
@@ -21,18 +21,18 @@ from ...model.train import (
     TRANSMISSION,
     Bearing,
     Gear,
-    GearQuestion,
+    GearRequirement,
     Journal,
     Shaft,
 )
 from ...model.words import listed
-from ..play.fit_group import Slack
-from ..play.requirement import Loading
-from ..stackup.sensitivities import Answer, Outcome, force_at
+from ..play.fit_group import FitGroup
+from ..play.requirement import FitLoadCases
+from ..stackup.linear_model import LinearModel, NonlinearFigures, force_at
 from .alignment import Gauging, Named
 from .driving import Drive
-from .stack import Case, Made, Stack, State
-from .statics import SIDES, Prop, Statics
+from .stack import GearStack, LoadCase, TolerancedTrain, TrainSamples
+from .statics import SIDES, Support, TrainStatics
 from .transmission import Revolution
 
 # The figures of a transmission error are those of this many trains, the same ones in every run.
@@ -42,22 +42,27 @@ _TRAINS = 16384
 class Asked(NamedTuple):
     """`sample` gives the value of each built train, and whether that is strained."""
 
-    answer: Answer
-    sample: Callable[[State, np.random.Generator], tuple[Array, Array]]
+    linear_model: LinearModel
+    sample: Callable[[TrainSamples, np.random.Generator], tuple[Array, Array]]
 
 
-def ask(made: Made, question: GearQuestion, named: Sequence[Named], load: Drive | Gauging) -> Asked:
+def ask(
+    toleranced: TolerancedTrain,
+    requirement: GearRequirement,
+    named: Sequence[Named],
+    load: Drive | Gauging,
+) -> Asked:
     if isinstance(load, Gauging):
-        return _position(made, question, load)
-    turning = _Turning(made, question, named[0], load)
-    return turning.transmission() if question.kind == TRANSMISSION else turning.backlash()
+        return _position(toleranced, requirement, load)
+    turning = _Turning(toleranced, requirement, named[0], load)
+    return turning.transmission() if requirement.kind == TRANSMISSION else turning.backlash()
 
 
-def _position(made: Made, question: GearQuestion, gauging: Gauging) -> Asked:
-    effects, statics = made.effects, made.effects.statics
-    unit = question.unit or (DEG if question.kind == ANGLE else MM)
+def _position(toleranced: TolerancedTrain, requirement: GearRequirement, gauging: Gauging) -> Asked:
+    effects, statics = toleranced.effects, toleranced.effects.statics
+    unit = requirement.unit or (DEG if requirement.kind == ANGLE else MM)
     size = UNIT_SIZE[unit]
-    stack = Stack(made, [Case(gauging.forces, statics.stresses[:0])])
+    stack = GearStack(toleranced, [LoadCase(gauging.forces, statics.stresses[:0])])
     gaps = [gap for gap in effects.gaps if gap.fit]
     fits = [gap.fit for gap in gaps if gap.fit]
 
@@ -87,44 +92,48 @@ def _position(made: Made, question: GearQuestion, gauging: Gauging) -> Asked:
             "optimistic if the stiffest ones decide."
         )
     rates = list(stack.rates())[: len(effects.errors)]
-    answer = _answer(question, gauging.description, unit, gauging.points, rates, strained, notes)
-    answer = answer._replace(
+    linear_model = _linear_model(
+        requirement, gauging.description, unit, gauging.points, rates, strained, notes
+    )
+    linear_model = linear_model._replace(
         nominal=gauging.nominal / size,
-        loadings=[Loading(Slack(fits, lambda: stresses), wrenches(gauging.forces)[None])],
+        load_cases=[FitLoadCases(FitGroup(fits, lambda: stresses), wrenches(gauging.forces)[None])],
         forces=lambda: _free_body(statics, gauging.forces, gauging.loads, gauging.points),
         sections=list(stack.sections(size)),
         directions=stack.directions(),
     )
 
-    def sample(state: State, rng: np.random.Generator) -> tuple[Array, Array]:
+    def sample(state: TrainSamples, rng: np.random.Generator) -> tuple[Array, Array]:
         # Each fit touches, in a direction of its own.
         rooms = state.rooms * np.cos(2 * np.pi * rng.random(state.rooms.shape))
         values, is_strained = stack.values(state._replace(rooms=rooms))
-        return answer.nominal + values / size, is_strained
+        return linear_model.nominal + values / size, is_strained
 
-    return Asked(answer, sample)
+    return Asked(linear_model, sample)
 
 
 class _Turning:
     """A requirement on how far a shaft turns, or a rack slides."""
 
-    def __init__(self, made: Made, question: GearQuestion, named: Named, drive: Drive) -> None:
-        self._made, self._question, self._drive = made, question, drive
-        train, shaft = made.effects.statics.train, drive.shaft
+    def __init__(
+        self, toleranced: TolerancedTrain, requirement: GearRequirement, named: Named, drive: Drive
+    ) -> None:
+        self._toleranced, self._requirement, self._drive = toleranced, requirement, drive
+        train, shaft = toleranced.effects.statics.train, drive.shaft
         gears = [gear for gear in train.gears if gear.shaft == shaft.name]
-        self._unit = question.unit or (MM if shaft.motion == SLIDES else DEG)
+        self._unit = requirement.unit or (MM if shaft.motion == SLIDES else DEG)
         self._size, self._load = UNIT_SIZE[self._unit], 1.0
-        self._sense = -1.0 if REVERSE in question.options else 1.0
+        self._sense = -1.0 if REVERSE in requirement.options else 1.0
         self._where = shaft.name
         if shaft.motion == SLIDES and self._unit != MM:
             raise InputError(
-                f"{shaft.name} slides, so '{question.name}' is in mm. Leave :{self._unit} out."
+                f"{shaft.name} slides, so '{requirement.name}' is in mm. Leave :{self._unit} out."
             )
         if shaft.motion != SLIDES and self._unit == MM:
             gears = [named] if isinstance(named, Gear) else gears
             if len(gears) != 1:
                 raise InputError(
-                    f"'{question.name}' is in mm at a pitch circle, and {shaft.name} has "
+                    f"'{requirement.name}' is in mm at a pitch circle, and {shaft.name} has "
                     f"{len(gears)} gears. Name one gear."
                 )
             self._load, self._where = gears[0].radius, f"the pitch circle of {gears[0].name}"
@@ -132,13 +141,16 @@ class _Turning:
         self._point = train.point(named if isinstance(named, Gear | Journal) else others[0])
 
     def backlash(self) -> Asked:
-        is_whole, is_radial = self._question.kind == BACKLASH, RADIAL in self._question.options
-        stack = self._stack(SIDES if is_whole else [self._sense], is_radial)
-        made, size = self._made, self._size
-        nominal, mean = (
-            float(stack.values(made.usual(w))[0][0]) / size for w in ("nominal", "mean")
+        is_whole, is_radial = (
+            self._requirement.kind == BACKLASH,
+            RADIAL in self._requirement.options,
         )
-        outcome = Outcome(mean, (stack.lowest() / size, stack.highest() / size))
+        stack = self._stack(SIDES if is_whole else [self._sense], is_radial)
+        toleranced, size = self._toleranced, self._size
+        nominal, mean = (
+            float(stack.values(toleranced.usual(w))[0][0]) / size for w in ("nominal", "mean")
+        )
+        nonlinear = NonlinearFigures(mean, (stack.lowest() / size, stack.highest() / size))
         notes = list(self._notes(stack))
         if seats := stack.clamped_work() / size:
             notes.append(
@@ -152,30 +164,35 @@ class _Turning:
                 "is half the width of the gap, and less than the flank's own movement."
             )
         words = "lost motion" if is_whole else f"one-flank backlash, {self._direction()},"
-        answer = self._answer(words, stack, stack.rates(), outcome, notes)
+        linear_model = self._linear_model(words, stack, stack.rates(), nonlinear, notes)
 
-        def sample(state: State, _rng: np.random.Generator) -> tuple[Array, Array]:
+        def sample(state: TrainSamples, _rng: np.random.Generator) -> tuple[Array, Array]:
             values, is_strained = stack.values(state)
             return values / size, is_strained
 
-        return Asked(answer._replace(nominal=nominal, directions=stack.directions()), sample)
+        return Asked(linear_model._replace(nominal=nominal, directions=stack.directions()), sample)
 
     def transmission(self) -> Asked:
-        made, size, effects = self._made, self._size, self._made.effects
-        revolution = Revolution(made, self._drive, self._sense, self._load)
+        toleranced, size, effects = self._toleranced, self._size, self._toleranced.effects
+        revolution = Revolution(toleranced, self._drive, self._sense, self._load)
         of_errors, of_rooms = revolution.spans()
         rates = [(e.dimension, float(s)) for e, s in zip(effects.errors, of_errors, strict=True)]
-        for gap, span in zip(effects.gaps, of_rooms * made.is_free, strict=True):
+        for gap, span in zip(effects.gaps, of_rooms * toleranced.is_free, strict=True):
             rates += [(dimension, rate * float(span) / 2) for dimension, rate in gap.rates.items()]
 
-        def sample(state: State, rng: np.random.Generator) -> tuple[Array, Array]:
+        def sample(state: TrainSamples, rng: np.random.Generator) -> tuple[Array, Array]:
             values = revolution.values(state, rng) / size
             return values, np.zeros(len(values), dtype=bool)
 
         rng = np.random.default_rng(0)
-        values = sample(made.draw(rng, _TRAINS), rng)[0]
-        most = of_errors @ [t.upper for t in made.tolerances] + of_rooms @ made.rooms["most"]
-        outcome = Outcome(float(values.mean()), (0.0, float(most) / size), float(values.std()))
+        values = sample(toleranced.draw(rng, _TRAINS), rng)[0]
+        most = (
+            of_errors @ [t.upper for t in toleranced.tolerances]
+            + of_rooms @ toleranced.rooms["most"]
+        )
+        nonlinear = NonlinearFigures(
+            float(values.mean()), (0.0, float(most) / size), float(values.std())
+        )
         stack = self._stack([self._sense], is_radial=False)
         notes = [
             f"It is peak to peak, on one flank, as {self._drive.held[0]} drives. It has runouts "
@@ -189,13 +206,13 @@ class _Turning:
                 "runouts cancel. That is optimistic at a light load, where one path touches alone."
             )
         words = "transmission error over a revolution,"
-        answer = self._answer(words, stack, rates, outcome, [*notes, *self._chosen()])
-        return Asked(answer, sample)
+        linear_model = self._linear_model(words, stack, rates, nonlinear, [*notes, *self._chosen()])
+        return Asked(linear_model, sample)
 
-    def _stack(self, senses: Iterable[float], is_radial: bool) -> Stack:
+    def _stack(self, senses: Iterable[float], is_radial: bool) -> GearStack:
         cases = [self._drive.case(sense, is_radial) for sense in senses]
         scaled = [case._replace(forces=self._load * case.forces) for case in cases]
-        return Stack(self._made, scaled, is_clamped=len(cases) > 1)
+        return GearStack(self._toleranced, scaled, is_clamped=len(cases) > 1)
 
     def _direction(self) -> str:
         axis = ", ".join(
@@ -210,7 +227,7 @@ class _Turning:
                 "hold that."
             )
 
-    def _notes(self, stack: Stack) -> Iterator[str]:
+    def _notes(self, stack: GearStack) -> Iterator[str]:
         yield from self._chosen()
         if self._drive.unkeyed:
             yield (
@@ -224,47 +241,47 @@ class _Turning:
                 "RSS says. The worst case and Monte Carlo allow for that."
             )
 
-    def _answer(
+    def _linear_model(
         self,
         words: str,
-        stack: Stack,
+        stack: GearStack,
         rates: Iterable[tuple[Dimension, float]],
-        outcome: Outcome,
+        nonlinear: NonlinearFigures,
         notes: Sequence[str],
-    ) -> Answer:
-        statics, drive = self._made.effects.statics, self._drive
+    ) -> LinearModel:
+        statics, drive = self._toleranced.effects.statics, self._drive
         description = f"{words} at {self._where}, with {listed(drive.held)} held"
         wrench = self._sense * self._load * statics.driving(drive.shaft)
         loads = [(drive.shaft.name, wrench), (statics.train.carrier(drive.shaft.name), -wrench)]
         points = [self._point] * 2
-        strained = self._made.effects.strained_by(stack.cases[0].stresses)
-        answer = _answer(
-            self._question, description, self._unit, points[:1], rates, strained, notes
+        strained = self._toleranced.effects.strained_by(stack.cases[0].stresses)
+        linear_model = _linear_model(
+            self._requirement, description, self._unit, points[:1], rates, strained, notes
         )
         sections: list[Section] = list(stack.sections(self._size))
-        return answer._replace(
+        return linear_model._replace(
             forces=lambda: _free_body(statics, stack.forces[0], loads, points),
             sections=sections,
-            outcome=outcome,
+            nonlinear=nonlinear,
         )
 
 
-def _answer(
-    question: GearQuestion,
+def _linear_model(
+    requirement: GearRequirement,
     description: str,
     unit: str,
     points: Sequence[Array],
     rates: Iterable[tuple[Dimension, float]],
     strained: set[Dimension],
     notes: Sequence[str],
-) -> Answer:
+) -> LinearModel:
     dimensions, values = zip(*rates, strict=True)
     sensitivities = np.where(np.abs(values) > 1e-11, values, 0.0) / UNIT_SIZE[unit]
-    is_apart = question.kind != "offset" and len(points) == 2
-    return Answer(
-        question.key,
-        question.name,
-        question.limits,
+    is_apart = requirement.kind != "offset" and len(points) == 2
+    return LinearModel(
+        requirement.key,
+        requirement.name,
+        requirement.limits,
         description,
         unit,
         np.mean(points, axis=0) if is_apart else points[-1],
@@ -274,12 +291,17 @@ def _answer(
         sensitivities != 0,
         np.array([dimension in strained for dimension in dimensions]),
         notes=lambda _variation: notes,
-        site=Site(points=tuple(tuple(p.tolist()) for p in (points if is_apart else points[-1:]))),
+        location=Location(
+            points=tuple(tuple(p.tolist()) for p in (points if is_apart else points[-1:]))
+        ),
     )
 
 
 def _free_body(
-    statics: Statics, forces: Array, loads: Sequence[tuple[str, Array]], points: Sequence[Array]
+    statics: TrainStatics,
+    forces: Array,
+    loads: Sequence[tuple[str, Array]],
+    points: Sequence[Array],
 ) -> Iterator[Force]:
     """What acts on each shaft that moves."""
     train, moving = statics.train, {shaft.name for shaft in statics.moving}
@@ -291,8 +313,10 @@ def _free_body(
 
     for (shaft, wrench), at in zip(loads, [*points, *points], strict=False):
         yield from acting("load", "load", shaft, at, wrench[:3], wrench[3:] - cross(at, wrench[:3]))
-    held: list[tuple[Prop | Shaft, str, str, str, str]] = []
-    held += [(p, p.bearing.name, "joint", p.bearing.shaft, p.bearing.host) for p in statics.props]
+    held: list[tuple[Support | Shaft, str, str, str, str]] = []
+    held += [
+        (p, p.bearing.name, "joint", p.bearing.shaft, p.bearing.host) for p in statics.supports
+    ]
     held += [(s, s.name, "driver", s.name, train.carrier(s.name)) for s in statics.moving]
     for slot, name, kind, shaft, host in held:
         frame = statics.frame(slot)

@@ -11,16 +11,16 @@ from numpy.typing import NDArray
 from ...model.dimension import Dimension
 from ...model.fit import Fit
 from ...model.geometry import Array, length
-from ...model.location import NOWHERE, Site
+from ...model.location import NOWHERE, Location
 from ...model.requirement import Limits
 from ...model.result import Force, Section
 from ..play.assemblability import Misfit
-from ..play.fit_group import Slack
-from ..play.requirement import Loading
+from ..play.fit_group import FitGroup
+from ..play.requirement import FitLoadCases
 from ..tolerances.variation import Variation
 
 
-class Outcome(NamedTuple):
+class NonlinearFigures(NamedTuple):
     """Figures that are no linear sum of the tolerances. With no `sigma`, that one is."""
 
     mean: float
@@ -28,11 +28,11 @@ class Outcome(NamedTuple):
     sigma: float | None = None
 
 
-class Answer(NamedTuple):
+class LinearModel(NamedTuple):
     """One requirement under its unit load.
 
     `sensitivities` are in `unit` per unit of each of `dimensions`. Those that are `is_acting` lie
-    on the load path, loaded or not. `loadings` has the forces on the fits, and `is_defined` says
+    on the load path, loaded or not. `load_cases` has the forces on the fits, and `is_defined` says
     which of the six components they hold for. `notes` gives the warnings that depend on the
     tolerances. An error with no direction of its own has in `directions` the one in which it acts,
     as a unit complex number.
@@ -43,20 +43,20 @@ class Answer(NamedTuple):
     limits: Limits | None
     description: str
     unit: str
-    location: Array
+    measured_point: Array
     nominal: float
     dimensions: Sequence[Dimension]
     sensitivities: Array
     is_acting: NDArray[np.bool_]
     is_misfit: NDArray[np.bool_]
-    loadings: Sequence[Loading] = ()
+    load_cases: Sequence[FitLoadCases] = ()
     is_defined: Sequence[bool] = (False,) * 6
     forces: Callable[[], Iterable[Force]] = tuple
     notes: Callable[[Variation], Iterable[str]] = lambda _variation: ()
-    site: Site = NOWHERE
+    location: Location = NOWHERE
     sections: Sequence[Section] = ()
     directions: Mapping[str, complex] | None = None
-    outcome: Outcome | None = None
+    nonlinear: NonlinearFigures | None = None
 
 
 class Structured(Protocol):
@@ -85,9 +85,9 @@ class Solved(Structured, Protocol):
     @property
     def dimensions(self) -> list[Dimension]: ...
 
-    def answers(self) -> Iterator[Answer]: ...
+    def linear_models(self) -> Iterator[LinearModel]: ...
 
-    def slacks(self) -> list[Slack]: ...
+    def fit_groups(self) -> list[FitGroup]: ...
 
 
 def force_at(
