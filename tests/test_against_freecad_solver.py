@@ -10,6 +10,7 @@ from rigs import ACROSS, JOINTS, Rig, at, joint_rig, random_vector, small_motion
 import tolworkbench as tw
 from tolworkbench.examples import excavator as excavator_example
 from tolworkbench.examples.building import detach, not_solving
+from tolworkbench.extract.assembly.reader import read_assembly
 from tolworkbench.study.store import StudyStore
 
 # The solver leaves about 1e-8 mm, which a much smaller step would magnify.
@@ -94,7 +95,7 @@ def test_each_dimension_of_a_joints_feature(case):
     # FreeCAD's joints have no play, through which alone holes and pins act.
     study.centred = True
     rates = sensitivities(study.analyze().requirements[0])
-    model = StudyStore(study.object).setup().read_assembly()
+    model = read_assembly(StudyStore(study.object).setup())
     pieces = {piece.part.Name: piece for piece in rig.pieces}
     # Features were added in the order of the joints, and the measured points last.
     order = [joint.Name for joint in rig.joints]
@@ -213,7 +214,7 @@ def test_samples_of_the_excavator(excavator, jobs):
     study.centred, study.inflation, study.samples = True, 10, 3
     (tip,) = study.analyze().requirements
     errors, (values,) = drawn(jobs[0], 3)
-    model = StudyStore(study.object).setup().read_assembly()
+    model = read_assembly(StudyStore(study.object).setup())
     joints = {pair: excavator.getObject(pair.name) for pair in model.pairs}
     saved = {pair: [joint.Placement1, joint.Placement2] for pair, joint in joints.items()}
     start, cylinders = excavator.Bucket.Placement, ("Slider", "Slider001", "Slider002")

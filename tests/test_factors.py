@@ -68,3 +68,15 @@ def test_rows_are_relieved_only_where_others_can_carry_the_load(method):
     expected = np.linalg.pinv(rest).T @ loads
     assert factors.relieved(reactions, [4, 40]) == pytest.approx(expected, abs=1e-10)
     assert factors.relieved(reactions, list(range(20))) is None
+
+
+def test_a_load_is_shared_as_springs_share_it():
+    """The expected forces are those of the stiffness method: K x = load, and f = J x / c."""
+    rng = np.random.default_rng(3)
+    jacobian, loads = banded(rng, 90, 60, 60), rng.normal(size=(60, 2))
+    compliance = rng.uniform(0.1, 10, 90)
+    factors = DenseFactors(jacobian, LEAST)
+
+    forces = jacobian / compliance[:, None]
+    expected = forces @ np.linalg.solve(jacobian.T @ forces, loads)
+    assert factors.shared(factors.reactions(loads), compliance) == pytest.approx(expected, abs=1e-9)

@@ -36,7 +36,7 @@ def state(document):
 def fails(request, document, monkeypatch):
     """Runs an edit in which the `count`th call of a function fails, and then one that works."""
 
-    def run(edit, owner=StudyStore, name="witness", count=1, fault=KeyboardInterrupt):
+    def run(edit, owner=StudyStore, name="record_references", count=1, fault=KeyboardInterrupt):
         document.UndoMode = int(request.param != "undo off")
         if is_inside := request.param == "in a transaction":
             document.openTransaction("The caller's")

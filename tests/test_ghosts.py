@@ -9,7 +9,7 @@ from FreeCAD import Units
 from tolworkbench.examples import catalogue, linkages, slider_crank
 from tolworkbench.examples import excavator as excavator_example
 from tolworkbench.model.settings import RunOptions
-from tolworkbench.solve.displaced_shapes import displaced_shapes_of, worst_case
+from tolworkbench.solve.stackup.worst_case import displaced_shapes_of, worst_case_displacement
 from tolworkbench.study.store import StudyStore
 
 
@@ -23,7 +23,7 @@ def posed(study):
 def worst(study, sense):
     analysis = StudyStore(study.object).analysis()
     linear_model = next(analysis.solution.linear_models())
-    return worst_case(
+    return worst_case_displacement(
         displaced_shapes_of(analysis.solution, linear_model.key),
         analysis.stacker(),
         linear_model,

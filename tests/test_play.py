@@ -12,6 +12,7 @@ import tolworkbench as tw
 from tolworkbench.examples import clearance, linkages
 from tolworkbench.examples import excavator as excavator_example
 from tolworkbench.examples.pivots import PivotBuilder, Z
+from tolworkbench.extract.assembly.reader import read_assembly
 from tolworkbench.model.fit import Engagement, Guide
 from tolworkbench.model.geometry import Frame
 from tolworkbench.solve.play.fit_group import Stops, by_programme, by_sum
@@ -153,7 +154,7 @@ def test_the_pair_table(document, pair):
     forces = {wrench: (f, m) for wrench, (f, m) in forces.items() if not f.dot(m)}
     marks = [f.cross(m) / f.dot(f) for f, m in forces.values()]
     study = one_pair(document, *PAIRS[pair], marks)
-    (fit,) = StudyStore(study.object).setup().read_assembly().fits
+    (fit,) = read_assembly(StudyStore(study.object).setup()).fits
     expected = {wrench: row[list(PAIRS).index(pair)] for wrench, row in PAIR_TABLE.items()}
     for wrench, most in expected.items():
         own = fit.engagement.own(np.array(wrench, dtype=float))
@@ -233,7 +234,7 @@ def test_the_redundant_excavator_against_a_linear_programme(excavator, seed):
         )
     study.add_requirement("Bucket.Vertex41:x")
     result = study.analyze()
-    loops = Loops(StudyStore(study.object).setup().read_assembly(), result.held)
+    loops = Loops(read_assembly(StudyStore(study.object).setup()), result.held)
     sizes = {fit.name: fit.clearance[1] for fit in result.fits}
     rooms = [max(sizes[fit.name], 0) / 2 for fit in loops.fits]
     tip = np.array(excavator.Assembly.getSubObject("Bucket.Vertex41").Point)

@@ -15,7 +15,8 @@ from ageing import doubts, refusal
 from asking import contributor
 
 import tolworkbench as tw
-from tolworkbench.objects import schema
+from tolworkbench.objects import migration, schema
+from tolworkbench.objects.registry import KINDS
 
 RELEASED = Path(__file__).parent / "released"
 FILES = sorted(RELEASED.glob("format-*/*.FCStd"))
@@ -36,13 +37,13 @@ def test_the_files_have_all_that_the_schema_has(saved):
     """If this fails, raise schema.FORMAT, migrate in check_format, and run released/make.py."""
     document, studies = saved
     for study in studies.values():
-        schema.check_format(study.object)
+        migration.check_format(study.object)
     own = [obj for obj in document.Objects if schema.kind_of(obj)]
-    assert set(map(schema.kind_of, own)) == set(schema.PROPERTIES)
+    assert set(map(schema.kind_of, own)) == set(KINDS)
     for obj in own:
         names = (n for n in obj.PropertiesList if obj.getGroupOfProperty(n) == schema.GROUP)
         found = {name: obj.getTypeIdOfProperty(name) for name in names if name != schema.MARKER}
-        wanted = schema.PROPERTIES[schema.kind_of(obj)]
+        wanted = KINDS[schema.kind_of(obj)].properties
         assert found == {entry.name: f"App::Property{entry.type}" for entry in wanted}
 
 

@@ -7,7 +7,7 @@ from test_sketch_solver import ellipse_with_a_tangent
 import tolworkbench as tw
 from tolworkbench.examples import catalogue
 from tolworkbench.model.settings import RunOptions
-from tolworkbench.objects.specifications import own_entry
+from tolworkbench.objects.entries.tolerance import study_tolerance
 from tolworkbench.study import analysis
 from tolworkbench.study.store import StudyStore
 
@@ -27,7 +27,7 @@ def test_it_equals_a_fresh_analysis(name, monkeypatch):
         text = f"{c.nominal:g} +0.07/+0.02" if c.kind == "diameter" else "+0.07/-0.02"
         with monkeypatch.context() as patch:
             patch.setattr(analysis, "read", None)
-            quick = quick.retoleranced(own_entry(c.name, text))
+            quick = quick.retoleranced(study_tolerance(c.name, text))
         study.set_tolerance(c.name, text)
     assert quick.result(RunOptions()) == study.analyze() != before
 
@@ -36,7 +36,7 @@ def test_a_tolerance_on_picked_faces_is_replaced_without_a_note():
     study = catalogue.build("bearing-housing")
     study.set_tolerance("Bearing.Face2,Bearing.Face3", "±0.2")
     (own,) = (c for c in study.analyze().requirements[0].contributors if c.origin == "study")
-    quick = StudyStore(study.object).analysis().retoleranced(own_entry(own.name, "±0.03"))
+    quick = StudyStore(study.object).analysis().retoleranced(study_tolerance(own.name, "±0.03"))
     study.set_tolerance(own.name, "±0.03")
     assert quick.result() == study.analyze()
 
@@ -46,7 +46,7 @@ def test_what_could_change_the_dimensions_is_left_to_a_fresh_analysis():
     found = StudyStore(study.object).analysis()
     zones = [bound.dimension for bound in found.reading.bounds]
     assert zones
-    assert found.retoleranced(own_entry(zones[0].name, zones[0].specification.text)) is None
+    assert found.retoleranced(study_tolerance(zones[0].name, zones[0].specification.text)) is None
 
 
 def test_once_detached_it_needs_no_document_even_for_an_ellipse(document):

@@ -11,6 +11,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from .errors import AllocationError, Cancelled, InputError, ModelError, SetupError, ToleranceError
+from .version import VERSION
 
 if TYPE_CHECKING:
     from .cad.opening import open_document
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
     )
     from .study.api import Study, create_study, studies
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "Allocation",
     "AllocationError",

@@ -102,7 +102,7 @@ assert abs(document.StackUp.nominal.Value - 18.718241) < 1e-6
 assert study.object.Grounded == [document.Frame]
 user.screenshot("contacts-stack-up")
 
-for command in EXAMPLES:
+for command in (example.info.name for example in EXAMPLES):
     FreeCADGui.runCommand(command)
     assert (
         StudyStore(tw.studies(FreeCAD.ActiveDocument)[0].object)

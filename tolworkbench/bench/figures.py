@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import statistics
 import sys
-import time
-from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 SOLVES, FASTER, MEGABYTES, GROWTH = "solves", "times faster", "MB", "times as much"
@@ -31,14 +28,3 @@ def peak_megabytes() -> float:
 
     used = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return used / 1e6 * (1 if sys.platform == "darwin" else 1024)
-
-
-def medians(jobs: Sequence[Callable[[], object]], rounds: int) -> list[float]:
-    """The jobs take turns, so that a busy spell of the computer slows them all alike."""
-    times: list[list[float]] = [[] for _ in jobs]
-    for _ in range(rounds):
-        for own, job in zip(times, jobs, strict=True):
-            start = time.perf_counter()
-            job()
-            own.append(time.perf_counter() - start)
-    return [statistics.median(own) for own in times]

@@ -9,8 +9,9 @@ import FreeCAD
 
 from ..cad.opening import open_document
 from ..examples import excavator, motion
+from ..launcher.timing import medians
 from ..study.api import Study
-from .figures import FASTER, MEGABYTES, Figure, medians, peak_megabytes
+from .figures import FASTER, MEGABYTES, Figure, peak_megabytes
 
 _ROUNDS, _SOLVES = 3, 15
 

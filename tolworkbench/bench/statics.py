@@ -11,8 +11,10 @@ from ..cad.paths import Tree
 from ..examples import excavator
 from ..extract.assembly.fits import FitReading
 from ..extract.assembly.joints import read_joints
+from ..extract.assembly.reader import read_assembly
 from ..extract.geometry.parts import Parts
 from ..extract.geometry.solids import Solids
+from ..launcher.timing import medians
 from ..model.dimension import Tolerance
 from ..solve.assembly.solution import AssemblySolution
 from ..solve.play.clearances import Clearances
@@ -20,7 +22,7 @@ from ..solve.play.requirement import Play
 from ..study.api import Study
 from ..study.store import StudyStore
 from . import lattice
-from .figures import FASTER, Figure, medians
+from .figures import FASTER, Figure
 
 _ROUNDS = 21
 _SKETCH_ROUNDS = 3
@@ -36,7 +38,7 @@ def figures() -> Iterator[Figure]:
 def _excavator() -> Iterator[Figure]:
     with open_document(excavator.shipped_file()) as document:
         study = excavator.add_study(document)
-        model = StudyStore(study.object).setup().read_assembly()
+        model = read_assembly(StudyStore(study.object).setup())
         jobs = document.Assembly.solve, lambda: AssemblySolution(model), study.analyze
         reference, solve, whole = medians(jobs, _ROUNDS)
     print(f"The excavator, medians of {_ROUNDS} rounds")
@@ -49,7 +51,7 @@ def _play() -> Iterator[Figure]:
     with open_document(excavator.shipped_file()) as document:
         study = excavator.add_study(document)
         study.clearance = 0.1
-        model = StudyStore(study.object).setup().read_assembly()
+        model = read_assembly(StudyStore(study.object).setup())
         parts = Parts(Tree(document.Assembly))
         pairs = read_joints(parts)[0]
         exact = {dimension.name: Tolerance() for dimension in model.dimensions}
@@ -57,7 +59,7 @@ def _play() -> Iterator[Figure]:
         def play() -> None:
             FitReading(parts, Solids(parts), pairs, {})
             solution = AssemblySolution(model)
-            for linear_model in solution.linear_models():
+            for linear_model in solution.respond():
                 Play(linear_model.load_cases, Clearances(solution.fits, exact, study.clearance))
 
         reference, own, whole = medians([document.Assembly.solve, play, study.analyze], _ROUNDS)

@@ -18,10 +18,10 @@ from ..objects.schema import MARKER
 from ..report.contents import ReportSubject
 from ..report.export.formats import format_of
 from ..study.api import Study, create_study, studies
+from ..study.sources import source_for
 from ..study.store import StudyStore
 from .copies import save_copy
 from .outcome import Outcome, Studied
-from .sources import source_for
 
 Progress = Callable[[float], None]
 

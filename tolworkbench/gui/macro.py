@@ -10,6 +10,7 @@ import FreeCAD
 
 from ..cad.compat import DocumentObject
 from ..cad.object_types import TopLevel
+from ..objects import migration
 from ..objects.transaction import transaction
 from ..study.api import Study
 from ..study.store import StudyStore
@@ -33,6 +34,8 @@ def run(
     names: dict[str, Any] = {**MODULES, **computed}
     needed = [line for line in lines if line.partition(" = ")[0] not in computed]
     with _undo_step(action, context):
+        if context.study:
+            migration.upgrade(context.study.object)
         exec("\n".join([*opening, *needed]), names)
         study = names["study"].object
         StudyStore(study).record_references()

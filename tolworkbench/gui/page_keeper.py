@@ -22,7 +22,7 @@ class PageKeeper:
 
     def slotDeletedObject(self, obj: Any) -> None:
         """A page that goes with its study would leave its tab open, and 1.0 may crash on that."""
-        if schema.kind_of(obj) == schema.PAGE:
+        if schema.PAGE.has(obj):
             _close_tab(obj.ViewObject)
             if not obj.Document.Transacting:
                 outputs.remove_strays(obj.Document)
@@ -31,7 +31,7 @@ class PageKeeper:
         """A balloon is drawn before its link to the view is restored, and so lands in the page's
         corner. A page that is opened again is drawn anew."""
         for page in document.Objects if self._has_new_balloon else ():
-            if schema.kind_of(page) == schema.PAGE and page.ViewObject.Visibility:
+            if schema.PAGE.has(page) and page.ViewObject.Visibility:
                 page.ViewObject.hide()
                 page.ViewObject.show()
         self._has_new_balloon = False

@@ -9,7 +9,7 @@ from PySide import QtWidgets
 from ..errors import ToleranceError
 from ..limits import MOST_SAMPLES
 from ..model.dimension import MM
-from ..objects.specifications import checked_clearance
+from ..objects.checks import checked_clearance
 from . import preferences
 from .messages import show_error
 from .panels.settings import Assumptions

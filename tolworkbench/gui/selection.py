@@ -13,15 +13,10 @@ from ..cad.compat import DocumentObject, Reference
 from ..cad.object_types import TopLevel, is_assembly, is_sketch, is_solid_part
 from ..cad.paths import Tree, Unresolved, dependencies, is_joint, title
 from ..errors import InputError
-from ..extract.sketches.layout import Sketches, numbering
-from ..model.dimension import DEG, MM, UNIT_SIZE
-from ..model.mechanism import COORDINATES, PairKind
-from ..model.sketch import DIMENSIONS, Constraint
 from ..objects import schema
-from ..solve.sketches.dimensioning import unit_of
+from ..objects.entries.contact import CONTACT
 from ..study.api import Study, studies
 from ..study.store import StudyStore
-from . import units
 from .text import translate
 
 
@@ -59,13 +54,13 @@ def picks() -> Iterator[Pick]:
 def joints() -> list[DocumentObject]:
     """With the contacts of a study."""
     picked = (pick.chain[-1] for pick in picks())
-    return [obj for obj in picked if is_joint(obj) or schema.kind_of(obj) == schema.CONTACT]
+    return [obj for obj in picked if is_joint(obj) or CONTACT.has(obj)]
 
 
 def all_joints(context: Context) -> dict[str, DocumentObject]:
     """By name, with the contacts of the study."""
     own = {} if is_sketch(context.source) else Tree(context.source).joints
-    contacts = schema.members(context.study.object, schema.CONTACT) if context.study else []
+    contacts = CONTACT.members(context.study.object) if context.study else []
     return dict(sorted(own.items())) | {contact.Name: contact for contact in contacts}
 
 
@@ -90,17 +85,6 @@ def highlight(studied: DocumentObject, shown: Iterable[Reference]) -> list[str]:
     return names
 
 
-def joint_type(joint: DocumentObject) -> str:
-    """Of contacts, only a pin in a hole has coordinates, and those are a Cylindrical's."""
-    return str(getattr(joint, "JointType", "Cylindrical"))
-
-
-def coordinates(joint: DocumentObject) -> dict[str, str]:
-    """The unit of each of its own."""
-    own = COORDINATES.get(PairKind.__members__.get(joint_type(joint).upper(), PairKind.FIXED), ())
-    return {name: DEG if name == "angle" else MM for name in own}
-
-
 def features(studied: DocumentObject) -> list[str]:
     """The selected parts and elements as a SPEC names them, without studies and joints."""
     others = [*joints(), *(obj for s in studies(studied.Document) for obj in _objects_of(s))]
@@ -114,20 +98,6 @@ def features(studied: DocumentObject) -> list[str]:
     except Unresolved as fault:
         refusal = translate("Tolerance", "{}. Select vertices, edges or faces of its parts.")
         raise InputError(refusal.format(fault)) from None
-
-
-def sketch_dimensions(context: Context) -> list[Constraint]:
-    """Those of the sketch under study, and of the sketches that it builds on."""
-    if context.study:
-        sketches = StudyStore(context.study.object).bare_setup().read_sketches()
-    else:
-        sketches = Sketches(context.source, numbering(context.source.Document))
-    return [c for c in sketches.layout().constraints if c.type in DIMENSIONS and c.name]
-
-
-def dimension_words(constraint: Constraint) -> str:
-    unit = unit_of(constraint)
-    return f"{constraint.name} ({units.trimmed(constraint.value / UNIT_SIZE[unit], unit)})"
 
 
 def selected_studies() -> list[Study]:

@@ -9,20 +9,11 @@ import FreeCADGui
 
 from ..cad.compat import DocumentObject
 from ..objects import schema
+from ..objects.registry import KINDS
 from .icons import icon
 from .page_keeper import PageKeeper
 
-_ICONS = {
-    schema.STUDY: "study",
-    schema.REQUIREMENT: "requirement",
-    schema.HOLD: "hold",
-    schema.TOLERANCE: "tolerance",
-    schema.CONTACT: "contact",
-    schema.CORRELATION: "correlate",
-    schema.PRESS: "press",
-    schema.PROCESS: "process",
-    schema.DISTRIBUTION: "workbench",
-}
+_ICONS = {name: kind.icon for name, kind in KINDS.items() if kind.icon}
 
 
 class ViewProvider:
@@ -46,16 +37,16 @@ class ViewProvider:
         """A study opens its results, and any other object its panel."""
         if "Tolerance_Results" not in FreeCADGui.listCommands():
             FreeCADGui.activateWorkbench("ToleranceWorkbench")
-        if schema.kind_of(view.Object) == schema.STUDY:
+        if schema.STUDY.has(view.Object):
             FreeCADGui.runCommand("Tolerance_Results")
             return True
-        from .editing import edit
+        from .panels.registry import edit
 
         return edit(view.Object)
 
     def onDelete(self, view: Any, _elements: Any) -> bool:
         """A study takes its own objects with it."""
-        if schema.kind_of(view.Object) == schema.STUDY:
+        if schema.STUDY.has(view.Object):
             for member in filter(schema.kind_of, view.Object.Group):
                 member.Document.removeObject(member.Name)
         return True

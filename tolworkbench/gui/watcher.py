@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import FreeCAD
 import FreeCADGui
 from PySide import QtCore, QtWidgets
 
+from .listeners import listeners
+
 # Checking a study costs an analysis, so it waits until the user pauses.
 _PAUSE_MS = 700
-
-# Each is a study's object, and what to tell of its saved pose's result, or None if it has none.
-listeners: list[tuple[Any, Callable[[Any], None]]] = []
+# This is `schema.MARKER`. The watcher loads at every start of FreeCAD, and the schema need not.
+_MARKER = "TolworkbenchType"
 
 
 class Watcher:
-    """A document observer that marks results stale, and gives restored objects their icons."""
+    """A document observer that marks results stale, and gives objects their view providers."""
 
     def __init__(self) -> None:
         self._timer = QtCore.QTimer(QtWidgets.QApplication.instance())
@@ -31,7 +31,16 @@ class Watcher:
         if not self._is_checking:
             self._timer.start()
 
-    slotChangedObject = slotDeletedObject = slotUndoDocument = slotRedoDocument = _changed  # noqa: N815
+    def slotChangedObject(self, obj: Any, name: str) -> None:
+        document = obj.Document
+        is_new = name == _MARKER and not (document.Restoring or document.Transacting)
+        if is_new and getattr(obj, name) and obj.ViewObject:
+            from .view_providers import attach
+
+            attach(obj)
+        self._changed()
+
+    slotDeletedObject = slotUndoDocument = slotRedoDocument = _changed  # noqa: N815
     # The results panel follows the document's unit system.
     slotChangedDocument = _changed  # noqa: N815
 
@@ -46,7 +55,7 @@ class Watcher:
         try:
             # A part may be linked from another document, so every study is checked.
             for document in documents:
-                if any(hasattr(obj, "TolworkbenchType") for obj in document.Objects):
+                if any(hasattr(obj, _MARKER) for obj in document.Objects):
                     _refresh(document)
         finally:
             self._is_checking = False

@@ -8,8 +8,8 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NoReturn
 
-from .. import __version__
 from ..limits import MOST_POSES, MOST_SAMPLES
+from ..version import VERSION
 from .inputs import expanded
 
 _PASSED_ON = ("test", "run")
@@ -147,7 +147,7 @@ def _parser() -> argparse.ArgumentParser:
         description="Tolerance analysis for FreeCAD.",
         epilog="TOLWB_FREECAD chooses the FreeCAD: 1.0, 1.1, or the path of its freecadcmd.",
     )
-    parser.add_argument("--version", action="version", version=f"tolworkbench {__version__}")
+    parser.add_argument("--version", action="version", version=f"tolworkbench {VERSION}")
     add = parser.add_subparsers(dest="command", required=True, metavar="COMMAND").add_parser
 
     demo = add("demo", help="analyse the excavator that ships with FreeCAD, or another example")

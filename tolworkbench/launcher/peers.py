@@ -11,9 +11,9 @@ import subprocess
 import sys
 from typing import Any
 
-from ..bench.figures import medians
 from . import downloads
 from .host import ADDON_ROOT, say
+from .timing import medians
 
 _POSES, _ROUNDS = 36, 3
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import StrEnum, auto
 from typing import NamedTuple
 
 from .distribution import Distribution
@@ -34,7 +35,8 @@ class Specification:
     """A tolerance as it is written. Without `text`, the part's general class applies.
 
     `source` says in words where it stands. Dimensions that share one have the same `key`. For one
-    that comes from a variable, `sense` is the dimension's rate with that.
+    that comes from a variable, `sense` is the dimension's rate with that. One that `is_fit` is
+    that of a joint, and one that `is_assumed` is the study's general class.
     """
 
     text: str
@@ -43,6 +45,34 @@ class Specification:
     key: str = ""
     is_exact: bool = False
     sense: float = 0.0
+    is_fit: bool = False
+    is_assumed: bool = False
+
+
+class DimensionKind(StrEnum):
+    """What a dimension measures. The values are public, as the `kind` of a contributor."""
+
+    LENGTH = auto()
+    ANGLE = auto()
+    RADIUS = auto()
+    DIAMETER = auto()
+    POSITION = auto()
+    ORIENTATION = auto()
+    RUNOUT = auto()
+    FORM = auto()
+    WIDTH = auto()
+    ENGAGEMENT = auto()
+    RATIO = auto()
+    DRIVER = auto()
+    TOOTH_THICKNESS = auto()
+    TOOTH_PROFILE = auto()
+    CLEARANCE = auto()
+    # A joint's whole fit is a row of an exported table, and never a contributor.
+    FIT = auto()
+
+
+ROUND_SIZES = (DimensionKind.DIAMETER, DimensionKind.RADIUS)
+SIZES = (DimensionKind.LENGTH, *ROUND_SIZES)
 
 
 class Gearing(NamedTuple):
@@ -64,11 +94,12 @@ class Dimension:
     angle, on which its general tolerance depends. `zone` names the geometric tolerance of which
     this is one coordinate. With no tolerance of its own, it takes that of the first name in
     `shares` that has one. It also answers to its `aliases`. A size that a fit gives is that of
-    its `surface`, if the hole or pin is modelled.
+    its `surface`, if the hole or pin is modelled. A default dimension `has_lost_name` if a
+    specified one took that.
     """
 
     name: str
-    kind: str
+    kind: DimensionKind
     owner: str
     nominal: float
     unit: str
@@ -85,6 +116,7 @@ class Dimension:
     gearing: Gearing | None = None
     is_held: bool = False
     surface: Feature | None = None
+    has_lost_name: bool = False
 
     @property
     def is_of_fit(self) -> bool:

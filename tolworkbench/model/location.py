@@ -44,10 +44,10 @@ def location_between(first: Feature, second: Feature, start: Array, end: Array) 
     return location_of((first, second), start, end)._replace(feet=feet)
 
 
-def location_across(features: Sequence[Feature], kind: str) -> Location:
+def location_across(features: Sequence[Feature], is_diameter: bool) -> Location:
     """The `radius` or the `diameter` of the first, which passes through its rim if it is an arc."""
     first = features[0]
     rim = across(first.outline[:1] - first.origin, first.direction).sum(axis=0)
     outward = rim / length(rim) if length(rim) > first.radius / 2 else None
     arm = first.radius * (perpendicular(first.direction) if outward is None else outward)
-    return location_of(features, first.origin - arm * (kind == "diameter"), first.origin + arm)
+    return location_of(features, first.origin - arm * is_diameter, first.origin + arm)

@@ -100,14 +100,11 @@ class PairKind(Enum):
     SCREW = auto()
 
 
-COUPLINGS = frozenset({PairKind.GEARS, PairKind.RACK_PINION, PairKind.SCREW})
+class PairOrigin(Enum):
+    """Where a pair comes from: a joint of the document, or a contact that the user picked."""
 
-# The pairs whose freedoms a user can name, and the names.
-COORDINATES: Mapping[PairKind, tuple[str, ...]] = {
-    PairKind.REVOLUTE: ("angle",),
-    PairKind.SLIDER: ("travel",),
-    PairKind.CYLINDRICAL: ("angle", "travel"),
-}
+    JOINT = auto()
+    CONTACT = auto()
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,11 +128,16 @@ class Pair:
     contact_point: Array | None = None
     limits: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     open_by: float = 0.0
+    origin: PairOrigin = PairOrigin.JOINT
+
+    @property
+    def is_contact(self) -> bool:
+        return self.origin is PairOrigin.CONTACT
 
     @property
     def is_pin(self) -> bool:
         """Whether it is a pin that floats in a hole."""
-        return self.contact_point is not None and self.kind is PairKind.CYLINDRICAL
+        return self.is_contact and self.kind is PairKind.CYLINDRICAL
 
     @property
     def bodies(self) -> tuple[Body, Body]:
@@ -167,7 +169,8 @@ class Hold:
     """A joint that the user keeps at its saved position: one coordinate, or all if it is empty.
 
     In a sketch it is a dimension, whose `place` is its name by geometry. It may be swept over a
-    `span`, and have a `speed` in its unit per second.
+    `span`, and have a `speed` in its unit per second. If it `is_of_shaft`, `pair` names a shaft
+    of a gear train.
     """
 
     pair: str
@@ -175,17 +178,8 @@ class Hold:
     place: str = ""
     span: Span | None = field(default=None, compare=False)
     speed: float = field(default=0.0, compare=False)
+    is_of_shaft: bool = False
 
-    @classmethod
-    def of_shaft(cls, name: str) -> Hold:
-        return cls(name, place=f"shaft {name}")
-
-    @property
-    def is_of_shaft(self) -> bool:
-        """Whether it holds a shaft of a gear train, and no joint."""
-        return self.place == f"shaft {self.pair}"
-
-
-def driver_name(pair: Pair, coordinate: str) -> str:
-    """The contributor that stands for one held freedom of a pair."""
-    return pair.name if COORDINATES.get(pair.kind) == (coordinate,) else f"{pair.name}.{coordinate}"
+    def is_same_driver(self, other: Hold) -> bool:
+        """Return whether both hold one thing. A sketch's dimension may have been renamed."""
+        return self == other or bool(self.place and self.place == other.place)

@@ -10,6 +10,7 @@ from ..errors import InputError
 from .geometry import Array
 from .location import NOWHERE, Location
 from .requirement import Limits
+from .settings import Settings
 
 GROUPINGS = {"part": "owner", "kind": "kind", "specification": "specification"}
 GEAR_GROUPINGS = {"feature": "feature", "shaft": "shaft"}
@@ -50,6 +51,7 @@ class Contributor:
     section: str = ""
     factor: float | None = None
     _location: Location = field(default=NOWHERE, compare=False, repr=False)
+    _is_assumed: bool = field(default=False, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -194,7 +196,7 @@ class RequirementResult:
     monte_carlo: MonteCarlo | None = None
     sweep: Sweep | None = None
     sections: tuple[Section, ...] = ()
-    _criterion: str = field(default="", compare=False, repr=False)
+    _settings: Settings = field(default_factory=Settings, compare=False, repr=False)
     _location: Location = field(default=NOWHERE, compare=False, repr=False)
 
     def shares(self, by: str) -> dict[str, float]:
@@ -217,6 +219,11 @@ class RequirementResult:
     def to_dict(self) -> dict[str, Any]:
         shares = {by: self.shares(by) for by in self._groupings}
         return {**plain(self), "shares": shares}
+
+    @property
+    def _criterion(self) -> str:
+        """The words that follow the verdict, if that does not go by the 3σ range."""
+        return self._settings.criterion if self.limits else ""
 
     @property
     def _groupings(self) -> dict[str, str]:

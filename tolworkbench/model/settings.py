@@ -61,5 +61,15 @@ class Plan(NamedTuple):
     seed: int = 0
 
     @property
+    def drivers(self) -> list[str]:
+        """The names of the drivers that are swept or have a speed."""
+        return list(dict.fromkeys([*self.spans, *self.speeds]))
+
+    @property
+    def at_saved_pose(self) -> Plan:
+        """A copy with no sweep and no samples."""
+        return self._replace(spans={}, samples=0)
+
+    @property
     def is_empty(self) -> bool:
         return not (self.spans or self.samples or any(self.rates))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .dimension import DEG, MM, RATIO
 from .geometry import Array
 from .requirement import Limits
 
@@ -135,6 +136,11 @@ class Constraint:
     @property
     def curves(self) -> list[Curve]:
         return list(dict.fromkeys(pick.curve for pick in self.picks))
+
+    @property
+    def unit(self) -> str:
+        """The unit in which its value is reported."""
+        return {"Angle": DEG, "SnellsLaw": RATIO}.get(self.type, MM)
 
     def __str__(self) -> str:
         return f"{self.label} ({self.words})" if self.label else self.words

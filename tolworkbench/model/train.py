@@ -9,6 +9,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from .dimension import ANGLES, MM
 from .geometry import SAME_PLACE, Array, across, is_parallel, length
 from .requirement import Limits
 
@@ -218,3 +219,17 @@ class GearRequirement(NamedTuple):
     unit: str = ""
     options: tuple[str, ...] = ()
     limits: Limits | None = None
+
+
+Named = Shaft | Bearing | Gear | Journal
+
+
+# For each kind: how many names it takes, at least and at most, and what may follow them.
+REQUIREMENT_FORMS = {
+    BACKLASH: (1, 2, (*ANGLES, MM)),
+    FLANK: (1, 2, (*ANGLES, MM, REVERSE, RADIAL)),
+    TRANSMISSION: (1, 2, (*ANGLES, MM, REVERSE)),
+    CENTRE: (2, 2, (MM,)),
+    OFFSET: (2, 2, (MM,)),
+    ANGLE: (2, 2, ANGLES),
+}

@@ -21,3 +21,7 @@ def breadth(text: str) -> int:
     """In Latin letters. A Chinese character or an emoji takes two, and an accent none."""
     spacing = (own for own in text if unicodedata.category(own) not in ("Mn", "Me", "Cf"))
     return sum(1 + (unicodedata.east_asian_width(own) in "WF") for own in spacing)
+
+
+def vector_words(vector: Iterable[float]) -> str:
+    return f"({', '.join(f'{part:g}' for part in vector)})"

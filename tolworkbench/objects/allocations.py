@@ -12,7 +12,9 @@ from ..model.allocation import Allocation
 from ..model.dimension import Dimension
 from ..report.document.allocation_sheet import write_allocation
 from ..tables.sheets import set_tolerances
-from . import schema, specifications
+from . import schema
+from .entries.texts import DISTRIBUTION, set_text
+from .entries.tolerance import set_tolerance, study_tolerance
 
 
 def store(
@@ -42,21 +44,21 @@ def store(
                 study.Document.getObject(old.key).Tolerance = text
             if not entries:
                 place = next(iter(dimensions[name].aliases), "") if name in dimensions else ""
-                entry = replace(specifications.own_entry(name, text), place=place)
-                specifications.set_tolerance(study, (), entry)
+                entry = replace(study_tolerance(name, text), place=place)
+                set_tolerance(study, (), entry)
     if rows:
         set_tolerances(study.Table, rows)
     # A distribution that went by the general class would be lost with that.
     for edit in (edit for edit in allocation._edits if edit.origin == "general"):
         for name, text in edit.distributions.items():
-            specifications.set_text(study, schema.DISTRIBUTION, name, text)
+            set_text(study, DISTRIBUTION, name, text)
     return list(dict.fromkeys(left))
 
 
 def record(study: DocumentObject, allocation: Allocation, left: Sequence[str]) -> None:
-    sheet = next(iter(schema.members(study, schema.ALLOCATION)), None)
+    sheet = next(iter(schema.ALLOCATION.members(study)), None)
     if sheet is None:
-        sheet = schema.create(study.Document, schema.ALLOCATION, "Spreadsheet::Sheet", "Allocation")
+        sheet = schema.ALLOCATION.create(study.Document, "Spreadsheet::Sheet", "Allocation")
         study.addObject(sheet)
     words = (
         "These dimensions of drawings still show the old tolerances, as they are in other files, "

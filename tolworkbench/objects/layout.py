@@ -9,30 +9,30 @@ from ..model.train import Train
 from ..tables.layout import SHAFT, LayoutRow, layout_header, with_numbers
 from ..tables.rows import Grid
 from ..tables.sheets import write_sheet
-from . import schema, specifications
+from . import schema
 from .gear_skeleton import skeleton
 from .transaction import remove
 
 
 def store(study: DocumentObject, sheet: DocumentObject | None, grid: Grid | None) -> None:
     """Use a sheet as it is, or else write the grid. The user's own sheet is never rewritten."""
-    own = study.Layout if study.Layout in schema.members(study, schema.TABLE) else None
+    own = study.Layout if study.Layout in schema.TABLE.members(study) else None
     if sheet is None and grid is not None:
-        sheet = own or specifications.new_table(study, "Gear layout", "GearLayout")
+        sheet = own or schema.new_table(study, "Gear layout", "GearLayout")
         write_sheet(sheet, with_numbers(grid), layout_header)
     study.Layout = sheet
 
 
 def draw(study: DocumentObject, train: Train, rows: Sequence[LayoutRow]) -> None:
     """A layout that only completes an assembly needs no skeleton."""
-    drawn = schema.members(study, schema.SKELETON)
+    drawn = schema.SKELETON.members(study)
     is_laid_out = any(row.kind == SHAFT for row in rows)
     if not (is_laid_out and any(not shaft.aliases for shaft in train.shafts)):
         for obj in drawn:
             remove(obj)
         return
     if not drawn:
-        drawn = [schema.create(study.Document, schema.SKELETON, "Part::Feature", "GearSkeleton")]
+        drawn = [schema.SKELETON.create(study.Document, "Part::Feature", "GearSkeleton")]
         drawn[0].Label = "Gear skeleton"
         study.addObject(drawn[0])
         if view := drawn[0].ViewObject:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import json
-import math
 from functools import partial
 from typing import Any
 
@@ -16,27 +14,29 @@ from ..model.result import Result
 from ..report.contents import ReportSubject
 from ..report.document import labels, motion_sheets, pages, sheets, view_settings
 from . import schema
+from .entries.requirement import REQUIREMENT
 from .snapshot import SHEET
 from .transaction import remove
+from .written import record_of, records_agree
 
 _LABEL = "App::AnnotationLabel"
 
 
 def write(study: DocumentObject, result: Result) -> None:
     """Objects are reused, so that expressions which refer to a sheet's aliases stay valid."""
-    requirements = {obj.Name for obj in schema.members(study, schema.REQUIREMENT)}
+    requirements = {obj.Name for obj in REQUIREMENT.members(study)}
     for requirement in result.requirements:
         if requirement._key not in requirements:
             raise InputError(
                 f"'{requirement.name}' is not a requirement of {schema.name_of(study)}. Analyse "
                 "this study and write that result."
             )
-    unused = {(obj.Shows, obj.TypeId): obj for obj in schema.members(study, schema.OUTPUT)}
+    unused = {(obj.Shows, obj.TypeId): obj for obj in schema.OUTPUT.members(study)}
 
     def output(shows: str, type_id: str, name: str, label: str) -> DocumentObject:
         obj = unused.pop((shows, type_id), None)
         if obj is None:
-            obj = schema.create(study.Document, schema.OUTPUT, type_id, name)
+            obj = schema.OUTPUT.create(study.Document, type_id, name)
             obj.Shows = shows
             study.addObject(obj)
         _relabel(obj, label)
@@ -44,7 +44,7 @@ def write(study: DocumentObject, result: Result) -> None:
 
     sheets.write_summary(output("", SHEET, "ToleranceSummary", f"{result.name} summary"), result)
     shown = loose_parts(TopLevel(study.Document)) if study.IsOfDocument else [study.Source]
-    shown += schema.members(study, schema.SKELETON)
+    shown += schema.SKELETON.members(study)
     box = Part.makeCompound([s for s in map(Part.getShape, shown) if not s.isNull()]).BoundBox
     for requirement in result.requirements:
         key, name = requirement._key, requirement.name
@@ -60,23 +60,23 @@ def write(study: DocumentObject, result: Result) -> None:
     labels.write_labels(lambda shows, *names: output(shows, _LABEL, *names), result, box)
     for obj in unused.values():
         remove(obj)
-    study.Written, study.Stale = json.dumps(_figures(result)), False
+    study.Written, study.Stale = record_of(result), False
     _mark_pages(study)
 
 
 def write_pages(study: DocumentObject, subject: ReportSubject) -> None:
     """Pages are reused too, and keep whatever the user has added to them."""
-    unused = {page.Shows: page for page in schema.members(study, schema.PAGE)}
+    unused = {page.Shows: page for page in schema.PAGE.members(study)}
     picture = subject.picture(pages.VIEW)
     for requirement in subject.result.requirements:
         page = unused.pop(requirement._key, None)
         if page is None:
-            page = schema.create(study.Document, schema.PAGE, "TechDraw::DrawPage", "StackUpPage")
+            page = schema.PAGE.create(study.Document, "TechDraw::DrawPage", "StackUpPage")
             study.addObject(page)
             view_settings.apply(page)
             # A visible page opens with its document, over the 3D view.
             page.Visibility = False
-        page.Shows, page.Written = requirement._key, json.dumps(_figures(subject.result))
+        page.Shows, page.Written = requirement._key, record_of(subject.result)
         _relabel(page, f"{requirement.name} page")
         old = _parts(page)
         pages.write_page(page, partial(_part, page, old), subject, requirement, picture)
@@ -94,32 +94,27 @@ def remove_strays(document: Any) -> None:
     """When a page is deleted, TechDraw skips every other view, and leaves it in the document."""
     pages_left = [obj for obj in document.Objects if hasattr(obj, "KeepUpdated")]
     placed = {obj for page in pages_left for obj in (*page.Views, page.Template)}
-    parts = [obj for obj in document.Objects if schema.kind_of(obj) == schema.PAGE_PART]
+    parts = [obj for obj in document.Objects if schema.PAGE_PART.has(obj)]
     for name in [obj.Name for obj in parts if obj not in placed and not obj.Removing]:
         document.removeObject(name)
 
 
 def main_sheet(study: DocumentObject) -> DocumentObject:
     """The stack-up of the only requirement, else the summary."""
-    keys = [obj.Name for obj in schema.members(study, schema.REQUIREMENT)]
+    keys = [obj.Name for obj in REQUIREMENT.members(study)]
     shows = keys[0] if len(keys) == 1 else ""
-    written = schema.members(study, schema.OUTPUT)
+    written = schema.OUTPUT.members(study)
     return next(obj for obj in written if (obj.Shows, obj.TypeId) == (shows, SHEET))
 
 
 def matches(study: DocumentObject, result: Result) -> bool:
-    return _alike(json.loads(study.Written), _figures(result))
-
-
-def is_same(result: Result, other: Result) -> bool:
-    keys, others = ([r._key for r in own.requirements] for own in (result, other))
-    return keys == others and _alike(_figures(result), _figures(other))
+    return records_agree(study.Written, record_of(result))
 
 
 def mark(study: DocumentObject, stale: bool) -> None:
     if study.Written and study.Stale != stale:
         study.Stale = stale
-        for obj in schema.members(study, schema.OUTPUT):
+        for obj in schema.OUTPUT.members(study):
             (sheets if obj.TypeId == SHEET else labels).set_stale(obj, stale)
         _mark_pages(study)
         study.purgeTouched()
@@ -127,8 +122,8 @@ def mark(study: DocumentObject, stale: bool) -> None:
 
 def _mark_pages(study: DocumentObject) -> None:
     """An analysis rewrites the sheets alone, so a page may be older than they are."""
-    for page in schema.members(study, schema.PAGE):
-        is_older = not _alike(json.loads(page.Written), json.loads(study.Written))
+    for page in schema.PAGE.members(study):
+        is_older = not records_agree(page.Written, study.Written)
         if status := _parts(page).get(pages.STATUS):
             pages.set_stale(status, study.Stale or is_older)
         for obj in filter(None, (*_parts(page).values(), page.Template, page)):
@@ -136,15 +131,13 @@ def _mark_pages(study: DocumentObject) -> None:
 
 
 def _parts(page: DocumentObject) -> dict[str, DocumentObject]:
-    return {view.Role: view for view in page.Views if schema.kind_of(view) == schema.PAGE_PART}
+    return {view.Role: view for view in page.Views if schema.PAGE_PART.has(view)}
 
 
 def _part(page: DocumentObject, old: dict[str, DocumentObject], role: str, type_id: str) -> Any:
     if role in old:
         return old.pop(role)
-    obj = schema.create(
-        page.Document, schema.PAGE_PART, type_id, f"StackUp{role.split()[0].title()}"
-    )
+    obj = schema.PAGE_PART.create(page.Document, type_id, f"StackUp{role.split()[0].title()}")
     obj.Role = role
     view_settings.apply(obj)
     return obj
@@ -154,23 +147,3 @@ def _relabel(obj: DocumentObject, label: str) -> None:
     """FreeCAD has numbered it if it was taken."""
     if obj.Label.rstrip("0123456789") != label:
         obj.Label = label
-
-
-def _figures(result: Result) -> list[Any]:
-    return [
-        [r.name, list(r.limits or ()), r.nominal, r.mean, r.sigma, r.play, *r.worst_case]
-        + [
-            [c.name, c.origin, c.lower, c.upper, c.distribution, c.sigma, c.sensitivity]
-            for c in r.contributors
-        ]
-        for r in result.requirements
-    ] + [result._plan, result.goes_together, [list(fit.clearance) for fit in result.fits]]
-
-
-def _alike(a: Any, b: Any) -> bool:
-    """Saving and solving change the last digits, which must not count as a change of design."""
-    if isinstance(a, list) and isinstance(b, list):
-        return len(a) == len(b) and all(map(_alike, a, b))
-    if isinstance(a, float) and isinstance(b, float):
-        return math.isclose(a, b, rel_tol=1e-8, abs_tol=1e-5)
-    return bool(a == b)

@@ -34,6 +34,9 @@ class Snapshot:
     def restore(self, document: Any) -> None:
         for name, values in self._values.items():
             obj = document.getObject(name)
+            # An edit adds properties when it brings a study of an earlier format up to date.
+            for key in _values(obj).keys() - values.keys():
+                obj.removeProperty(key)
             # Twice, as one property may set another.
             for key, value in [*values.items()] * 2:
                 if not _is_same(getattr(obj, key), value):

@@ -46,7 +46,7 @@ def remove(obj: DocumentObject) -> None:
         return
     waiting.append(obj.Name)
     obj.Label = obj.Name
-    for study in (own for own in obj.InList if schema.kind_of(own) == schema.STUDY):
+    for study in (own for own in obj.InList if schema.STUDY.has(own)):
         study.removeObject(obj)
 
 
@@ -94,5 +94,5 @@ def _remove_all(document: Any, names: list[str]) -> None:
 def _editable(document: Any) -> list[DocumentObject]:
     """The objects of studies, the user's tables, and what allocation may change of drawings."""
     own = [obj for obj in document.Objects if schema.kind_of(obj) or hasattr(obj, "OverTolerance")]
-    tables = (obj.Table for obj in own if schema.kind_of(obj) == schema.STUDY)
+    tables = (obj.Table for obj in own if schema.STUDY.has(obj))
     return list(dict.fromkeys([*own, *filter(None, tables)]))

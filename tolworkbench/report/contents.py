@@ -35,6 +35,7 @@ from .blocks import (
 from .charts import charts_of
 from .lettering import shortened
 from .picture import Picture, leading
+from .quantities import REPORTED_VALUES, Form
 
 WIDTH = 178.0
 _PICTURE, _CHART = (WIDTH, 105.0), (87.0, 68.0)
@@ -192,18 +193,15 @@ def _requirement(
 
 
 def figure_table(r: RequirementResult) -> Table:
-    places = wording.decimals(r)
-    cells: dict[str, Cell] = {
-        "Unit": r.unit,
-        "Nominal": Number(r.nominal, places),
-        "Mean": Number(r.mean, places),
-        "σ": Number(r.sigma, places + 1),
-        "Play, ±": _number(r.play or None, places),
-    }
-    for name, interval in (("RSS", r.rss), ("Worst", r.worst_case)):
-        cells[f"{name} low"], cells[f"{name} high"] = (Number(end, places) for end in interval)
-    cells |= {"Cpk": _number(r.cpk, 2), "ppm": _count(r.ppm)}
-    return Table([name for name in cells if cells[name]], [list(filter(None, cells.values()))])
+    """Return the requirement's figures as one row, without those that say nothing about it."""
+    cells: dict[str, Cell] = {"Unit": r.unit} if r.unit else {}
+    for reported in REPORTED_VALUES:
+        places = wording.decimals(r) + reported.extra_places if reported.has_unit else 2
+        sign = ", ±" if reported.form is Form.HALF_RANGE else ""
+        for heading, number in zip(reported.headings(" "), reported.shown(r), strict=False):
+            is_count = reported.form is Form.PPM
+            cells[heading + sign] = _count(number) if is_count else Number(number, places)
+    return Table(list(cells), [list(cells.values())])
 
 
 def _contributors(r: RequirementResult) -> Iterator[Block]:

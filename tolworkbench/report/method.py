@@ -8,8 +8,8 @@ from importlib import metadata
 
 import FreeCAD
 
-from .. import __version__
 from ..model.result import Result
+from ..version import VERSION
 from .blocks import Block, Bullets, Heading, Table
 
 
@@ -55,7 +55,7 @@ def blocks(results: Sequence[Result]) -> Iterator[Block]:
 
 def versions() -> dict[str, str]:
     found = {
-        "tolworkbench": __version__,
+        "tolworkbench": VERSION,
         "FreeCAD": ".".join(FreeCAD.Version()[:3]),
         "Python": platform.python_version(),
     }

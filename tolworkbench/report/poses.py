@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..model.dimension import DimensionKind
 from ..model.result import RequirementResult, Sweep
 
 
@@ -55,7 +56,7 @@ def samples(r: RequirementResult, sweep: Sweep) -> list[Column]:
 def sensitivities(r: RequirementResult, sweep: Sweep) -> list[Column]:
     """Drivers and toleranced dimensions come first, as the last may find no room."""
     units = {c.name: c.unit for c in r.contributors}
-    exact = {c.name for c in r.contributors if not c.sigma and c.kind != "driver"}
+    exact = {c.name for c in r.contributors if not c.sigma and c.kind != DimensionKind.DRIVER}
     return [
         Column(f"∂/∂ {name}", per(r.unit, units[name]) if name in units else "", values)
         for name, values in sorted(sweep.sensitivities.items(), key=lambda own: own[0] in exact)

@@ -5,17 +5,22 @@ from __future__ import annotations
 import re
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 
 from ..model.allocation import Allocation
+from ..model.dimension import DimensionKind
 from ..model.result import Contributor, JointFit, MonteCarlo, RequirementResult, Result, Sweep
 from ..model.words import breadth
 from . import allocation_words, poses, wording
+from .quantities import NOMINAL, REPORTED_VALUES, RSS, as_words
 
 _WIDTH = 100
 # Contributors are listed down to this share; the sheets and the JSON have them all.
 _LEAST_PERCENT = 0.5
 _AT_LEAST = 12
 _MOST_POSES = 40
+# The nominal has at least this many decimals, so that it can be checked against the model.
+_NOMINAL_PLACES = 5
 
 
 def as_text(result: Result, groupings: Sequence[str] = (), with_forces: bool = False) -> str:
@@ -56,14 +61,23 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
 
 
+def _figures(r: RequirementResult) -> Iterator[str]:
+    amount, span = partial(wording.amount, r), partial(wording.span, r)
+    for reported in REPORTED_VALUES:
+        if reported.in_terminal and (numbers := reported.shown(r)):
+            label, words = reported.label, as_words(reported.form, numbers, amount, span)
+            if reported is NOMINAL:
+                places = max(wording.decimals(r), _NOMINAL_PLACES)
+                words = wording.figure(r.nominal, places) + wording.unit_suffix(r.unit)
+            elif reported is RSS:
+                label = "Play + 3σ" if r.play else "RSS (3σ)"
+            yield f"  {label:11} {words}"
+
+
 def _requirement(r: RequirementResult, groupings: Sequence[str]) -> Iterator[str]:
     places, unit = wording.decimals(r), wording.unit_suffix(r.unit)
     yield f"{r.name}: {r.description}"
-    yield f"  Nominal     {wording.figure(r.nominal, max(places, 5))}{unit}"
-    if r.play:
-        yield f"  Play        ±{wording.figure(r.play, places)}{unit}"
-    yield f"  {'Play + 3σ' if r.play else 'RSS (3σ)':12}{wording.span(r, r.rss)}"
-    yield f"  Worst case  {wording.span(r, r.worst_case)}"
+    yield from _figures(r)
     if r.exact_worst_case:
         yield f"  Exact worst {wording.exact_span(r)}"
     if r.limits:
@@ -75,7 +89,7 @@ def _requirement(r: RequirementResult, groupings: Sequence[str]) -> Iterator[str
         c
         for rank, c in enumerate(r.contributors)
         if c.percent >= _LEAST_PERCENT
-        or c.kind == "driver"
+        or c.kind == DimensionKind.DRIVER
         or (rank < _AT_LEAST and (c.sensitivity or c.origin != "none"))
     ]
     rows = [
@@ -210,7 +224,7 @@ def _free_body(r: RequirementResult) -> Iterator[str]:
 
 def _source(c: Contributor) -> str:
     """What the column of origins leaves unsaid."""
-    is_plain = c.source in ("", "the study") or c.source.endswith(", assumed")
+    is_plain = c.source in ("", "the study") or c._is_assumed
     words = [c.source] * (not is_plain) + [c.distribution[:40]] * (c.distribution != "normal")
     return "; ".join(words)
 

@@ -18,7 +18,6 @@ from ..model.result import (
     Section,
     Sweep,
 )
-from ..model.settings import Settings
 from . import poses
 
 STALE = "OUT OF DATE: the model or the study has changed. Analyse again."
@@ -145,7 +144,7 @@ def verdict_and_limits(requirement: RequirementResult) -> str:
 
 
 def is_by_worst_case(requirement: RequirementResult) -> bool:
-    return requirement._criterion == Settings(is_worst_case=True).criterion
+    return bool(requirement.limits) and requirement._settings.is_worst_case
 
 
 def grounds(requirement: RequirementResult) -> str:

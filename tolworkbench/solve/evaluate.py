@@ -1,268 +1,183 @@
-"""Adds to a study's stack-ups their sweep, their Monte Carlo, and the exact check of both."""
+"""Evaluates any problem: its stack-ups, its sweep and its Monte Carlo."""
 
 from __future__ import annotations
 
-import itertools
-import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
 
-import numpy as np
-
-from ..errors import InputError
-from ..model.dimension import DEG, Dimension
-from ..model.geometry import Array
-from ..model.result import MonteCarlo, RequirementResult, Sweep
+from ..model.result import MonteCarlo, RequirementResult, Result, Sweep
 from ..model.settings import Plan, RunOptions
 from . import evaluation_notes
-from .assembly.motion import MovingAssembly
-from .assembly.solution import AssemblySolution
 from .monte_carlo import runner
 from .monte_carlo.accumulator import ranges_about
-from .monte_carlo.contact_states import ContactStates, RadialClearances, Strain, loose_parts
-from .monte_carlo.loop_closure import linearise
-from .monte_carlo.runner import Job
-from .motion.continuation import Follower
-from .motion.sweep import OK, SweepPose, SweepSolver
-from .motion.system import Moving, Recorder, System
-from .sketches.motion import MovingSketch
-from .sketches.solution import SketchSolution
-from .stackup.linear_model import Solved
+from .monte_carlo.exact_samples import ExactModel
+from .motion.poses import Poses
+from .motion.sweep import OK, SweepPose
+from .problem import Problem
 from .stackup.stackup import Stacker, StackUp
-from .tolerances.sampler import DeviationSampler
 
-_PILOT, _POSES_AT_ONCE = 512, 50
-# No block of a study has this number, so the pilot's samples are not among them.
-_PILOT_BLOCK = 2**40
+_POSES_AT_ONCE = 50
+# With samples to follow, solving the sweep and stacking it up take this share of the progress.
+_SWEEP_SHARE = 0.2
 
 
-class Motion:
-    def __init__(self, solution: Solved, stacker: Stacker, plan: Plan) -> None:
-        self._solution, self._plan = solution, plan
-        self._swept: list[SweepPose] = []
-        dimensions = {dimension.name: dimension for dimension in solution.dimensions}
-        self._varying = stacker.variation.varying(list(dimensions.values()))
-        drivers = list(dict.fromkeys([*plan.spans, *plan.speeds]))
-        self._moving = moving = _moving(solution, drivers)
-        reaches = np.array([_reach(dimensions[name], moving.size) for name in drivers])
-        speeds = np.array([plan.speeds.get(name, 0.0) for name in drivers])
-        # Speeds are solved for per this time, which makes them about as large as the mechanism.
-        seconds = moving.size / (np.abs(speeds * reaches).max(initial=0) or 1.0)
-        fastest = max(plan.speeds.values(), key=abs, default=1.0)
-        factors = [{"speed": 1, "ratio": 1 / fastest}.get(rate, 0) / seconds for rate in plan.rates]
-        is_loose = plan.samples and not stacker.settings.is_centred
-        loose = loose_parts(solution, stacker.clearances) if is_loose else {}
-        is_exact = plan.samples or plan.spans
-        recorder = Recorder(list(self._varying) if is_exact else [], drivers, loose)
-        self._system = System(
-            moving, recorder, dict(zip(drivers, (speeds * seconds).tolist(), strict=True)), factors
+class Evaluator:
+    """Carries out a plan on a problem.
+
+    It keeps the poses that it has solved, so it can be called again with other tolerances on the
+    same dimensions, as allocation does.
+    """
+
+    def __init__(self, problem: Problem, plan: Plan) -> None:
+        self._problem, self._plan = problem, plan
+        self._poses: Poses | None = None
+
+    def evaluate(
+        self, stacker: Stacker, options: RunOptions, name: str, notes: Sequence[str] = ()
+    ) -> Result:
+        """Return the result with this name. `notes` are those that arose in reading the model."""
+        problem, clearances = self._problem, stacker.clearances
+        requirements = self._requirements(stacker, options)
+        check = problem.assembles(stacker)
+        return Result(
+            name=name,
+            requirements=tuple(replace(r, notes=tuple(map(str, r.notes))) for r in requirements),
+            mobility=problem.mobility,
+            redundancy=problem.redundancy,
+            held=tuple(problem.held),
+            notes=(
+                *check.notes,
+                *clearances.notes(),
+                *problem.notes(stacker.variation),
+                *notes,
+                *(self._poses.moving.notes() if self._poses and self._plan.spans else ()),
+                *stacker.settings.notes(),
+            ),
+            fits=tuple(sorted(clearances.records(), key=lambda fit: fit.name)),
+            goes_together=check.goes_together,
+            least_clearance=check.least_clearance,
         )
-        follower = Follower(self._system, reaches)
-        self._sweep_solver = SweepSolver(
-            moving, follower, plan.speeds, speeds * seconds, plan.rates
-        )
 
-    def notes(self) -> list[str]:
-        return self._moving.notes() if self._plan.spans else []
+    def saved_pose(self, stacker: Stacker) -> SweepPose:
+        if poses := self._solved_poses(stacker):
+            return poses.saved
+        return SweepPose(OK, linear_models=self._problem.linear_models(stacker))
 
-    @cached_property
-    def saved(self) -> SweepPose:
-        return self._sweep_solver.saved(self._solution)
+    def swept_poses(self, stacker: Stacker, options: RunOptions) -> Iterator[tuple[str, SweepPose]]:
+        """Yield each pose of the sweep, after words that say where it is."""
+        if poses := self._solved_poses(stacker):
+            for index, pose in enumerate(poses.swept(options.report)):
+                yield poses.describe(index), pose
 
-    def along(self, report: Callable[[float], None]) -> list[tuple[str, SweepPose]]:
-        """The poses of the sweep, with where each is. They are solved once."""
-        spans = self._plan.spans
-        grid = list(itertools.product(*(np.linspace(*span).tolist() for span in spans.values())))
-        if spans and not self._swept:
-            found = {}
-            for place, sweep_pose in self._sweep_solver.along(list(spans.values())):
-                found[place] = sweep_pose
-                report(len(found) / len(grid))
-            self._swept = [found[place] for place in range(len(grid))]
-        places = (zip(spans, offsets, strict=True) for offsets in grid)
-        words = (" with " + " and ".join(f"{n} at {x:+.6g}" for n, x in own) for own in places)
-        return list(zip(words, self._swept, strict=False))
+    def _solved_poses(self, stacker: Stacker) -> Poses | None:
+        """Return None if the plan needs no exact equations, or the problem has none."""
+        if self._poses is None and not self._plan.is_empty:
+            moving = self._problem.motion(self._plan.drivers)
+            self._poses = Poses(moving, stacker, self._plan) if moving else None
+        return self._poses
 
-    def requirements(self, stacker: Stacker, options: RunOptions) -> list[RequirementResult]:
-        """The stacker may have other tolerances than the first, but on the same dimensions."""
-        plan, saved = self._plan, self.saved
-        results = [stacker.result_of(linear_model) for linear_model in saved.linear_models]
-        if not (plan.spans or plan.samples):
-            return results
-        half = 0.1 if plan.samples else 0.5
-        sweep_poses = [own for _, own in self.along(lambda done: options.report(half * done))]
-        found, count, share = [], len(sweep_poses), 2 * half
-        for start in range(0, count, _POSES_AT_ONCE):
-            some = sweep_poses[start : start + _POSES_AT_ONCE]
-            each = iter(
-                stacker.stack_ups(
-                    [
-                        linear_model
-                        for sweep_pose in some
-                        for linear_model in sweep_pose.linear_models
-                    ]
-                )
-            )
-            found += [[next(each) for _ in sweep_pose.linear_models] for sweep_pose in some]
-            options.report(half + half * len(found) / count)
-        usable = [saved, *(sweep_pose for sweep_pose in sweep_poses if sweep_pose.status == OK)]
-        job, slopes = self._job(stacker, usable)
-        results = [self._with_corners(stacker, job, row, own) for row, own in enumerate(results)]
-        samples: list[list[MonteCarlo]] = [[] for _ in results]
-        if plan.samples:
-            samples, notes = self._sample(job, slopes, results, options, share * bool(count))
-            results = [
-                replace(own, monte_carlo=runs[0], notes=(*own.notes, *more))
-                for own, runs, more in zip(results, samples, notes, strict=True)
-            ]
-        if count:
-            for row, own in enumerate(results):
-                figures = [own[row] if own else None for own in found]
-                sweep = self._sweep(sweep_poses, figures, own, samples[row][1:])
-                results[row] = evaluation_notes.with_sweep(own, sweep, sweep_poses, figures)
+    def _requirements(self, stacker: Stacker, options: RunOptions) -> list[RequirementResult]:
+        plan = self._plan
+        results = [stacker.result_of(model) for model in self.saved_pose(stacker).linear_models]
+        if self._poses and (plan.spans or plan.samples):
+            return _solved_exactly(results, self._poses, stacker, options)
+        if plan.samples and (sampling := self._problem.linear_samples(stacker, plan.seed)):
+            return _sampled(results, sampling, plan.samples, options, 0.0)[0]
         return results
 
-    def _job(self, stacker: Stacker, sweep_poses: Sequence[SweepPose]) -> tuple[Job, Array]:
-        """With the static model's sensitivities: (poses, requirements, errors)."""
-        system, plan = self._system, self._plan
-        sweep_poses = sweep_poses if plan.samples else sweep_poses[:1]
-        fits, clearances = self._solution.fits, stacker.clearances
-        sizes = (d.name for fit in fits for d in (*fit.rates, *filter(None, [fit.length])))
-        misfits = (
-            d.name for own in self._solution.misfits(stacker.variation) for d in own.dimensions
-        )
-        names = [*system.errors, *(n for n in (*sizes, *misfits) if n in self._varying)]
-        sampler = DeviationSampler(
-            list(dict.fromkeys(names)), stacker.variation, stacker.settings.inflation
-        )
-        rooms = RadialClearances(fits, clearances, sampler.names)
-        row = {name: index for index, name in enumerate(sampler.names)}
-        slopes = np.zeros((len(sweep_poses), len(plan.rates), len(system.errors)))
-        seatings, strains = [], []
-        for own, sweep_pose in zip(slopes, sweep_poses, strict=True):
-            for rates, linear_model in zip(own, sweep_pose.linear_models, strict=True):
-                for dimension, rate in zip(
-                    linear_model.dimensions, linear_model.sensitivities, strict=True
-                ):
-                    if row.get(dimension.name, len(rates)) < len(rates):
-                        rates[row[dimension.name]] = rate
-            load_cases = {
-                id(x.fit_group): x
-                for linear_model in sweep_pose.linear_models
-                for x in linear_model.load_cases
-            }
-            seatings.append(
-                ContactStates(list(load_cases.values()) if system.states else [], clearances, rooms)
-            )
-            solution = sweep_pose.solution if plan.samples else None
-            blocks = solution.misfits(stacker.variation) if solution else ()
-            found = (Strain(own, clearances, rooms, row) for own in blocks if own.dimensions)
-            strains.append([strain for strain in found if strain.matters])
-        at = linearise(
-            system, [sweep_pose.pose for sweep_pose in sweep_poses if sweep_pose.pose], list(slopes)
-        )
-        return Job(system, at, sampler, rooms, seatings, strains, plan.seed), slopes
 
-    def _with_corners(
-        self, stacker: Stacker, job: Job, row: int, result: RequirementResult
-    ) -> RequirementResult:
-        """Solve the two corners of the linear worst case exactly, with the joints centred."""
-        linear_model, names = self.saved.linear_models[row], job.sampler.names
-        known = dict(
-            zip((d.name for d in linear_model.dimensions), linear_model.sensitivities, strict=True)
-        )
-        rates = np.array([known.get(name, 0.0) for name in names])
-        dimensions = [
-            self._varying.get(name) or Dimension(name, "", "", 0, "", "") for name in names
-        ]
-        corners = stacker.variation.farthest(dimensions, np.array([-rates, rates]), {})
-        # What has no effect to the first order has no worse limit either.
-        lower, upper = stacker.variation.box(dimensions)
-        is_idle = (rates == 0) & np.array([not d.zone for d in dimensions], dtype=bool)
-        corners[:, is_idle] = ((lower + upper) / 2)[is_idle]
-        _, outputs = next(job._replace(at=job.at.part(slice(1))).outputs(corners.T, None))
-        misses = outputs[row, 0] - result.nominal - corners @ rates
-        return evaluation_notes.with_corners(result, misses.tolist())
-
-    def _sample(
-        self,
-        job: Job,
-        slopes: Array,
-        results: Sequence[RequirementResult],
-        options: RunOptions,
-        done: float,
-    ) -> tuple[list[list[MonteCarlo]], list[list[str]]]:
-        """For each requirement: the saved pose, each pose that has a model, and all together."""
-        errors, outputs = job.block(_PILOT_BLOCK, _PILOT)
-        pilot = centred = np.concatenate([values for _, values in outputs], axis=1)
-        if job.system.states:
-            centred = np.concatenate([values for _, values in job.outputs(errors, None)], axis=1)
-        nominal = job.at.nominal.T
-        linear = (slopes @ errors[: slopes.shape[2]]).swapaxes(0, 1) + nominal[:, :, None]
-        pilot = np.where(np.isnan(pilot), linear, pilot)
-        ranges = ranges_about(pilot, [own.limits for own in results])
-        accumulator = runner.run(job, ranges, self._plan.samples, options, done)
-        found, notes = [], []
-        for row, own in enumerate(results):
-            poses = [
-                accumulator.at(ranges, row, pose, bool(own.limits)) for pose in range(len(slopes))
-            ]
-            found.append([*poses, accumulator.everywhere(row, poses, bool(own.limits))])
-            has_zones = any(self._varying[n].zone for n in job.system.errors)
-            notes.append(
-                list(
-                    evaluation_notes.sample_notes(
-                        found[-1][-1], centred[row], linear[row], own, has_zones
-                    )
-                )
-            )
-        return found, notes
-
-    def _sweep(
-        self,
-        sweep_poses: Sequence[SweepPose],
-        figures: Sequence[StackUp | None],
-        result: RequirementResult,
-        samples: Sequence[MonteCarlo],
-    ) -> Sweep:
-        spans = self._plan.spans
-        grid = itertools.product(*(np.linspace(*span).tolist() for span in spans.values()))
-        names = dict.fromkeys(c.name for c in result.contributors)
-        names |= dict.fromkeys(n for own in filter(None, figures) for n in own.sensitivities)
-        runs: Iterator[MonteCarlo] = iter(samples)
-        return Sweep(
-            driver=",".join(spans),
-            values=tuple(own if len(own) > 1 else own[0] for own in grid),
-            status=tuple(sweep_pose.status for sweep_pose in sweep_poses),
-            nominal=tuple(own and own.nominal for own in figures),
-            mean=tuple(own and own.mean for own in figures),
-            sigma=tuple(own and own.sigma for own in figures),
-            play=tuple(own and own.play for own in figures),
-            worst_case=tuple(own and own.worst_case for own in figures),
-            rss=tuple(own and own.rss for own in figures),
-            sensitivities={
-                name: tuple(own and own.sensitivities.get(name, 0.0) for own in figures)
-                for name in names
-            },
-            worst_pose=evaluation_notes.worst_pose(figures, result),
-            monte_carlo=tuple(own and next(runs) for own in figures) if samples else None,
-            everywhere=samples[-1] if samples else None,
-            _passed=tuple(own.passed if own and result.limits else None for own in figures),
-            _postures=tuple(sweep_pose.posture for sweep_pose in sweep_poses),
-        )
+def _solved_exactly(
+    results: list[RequirementResult], poses: Poses, stacker: Stacker, options: RunOptions
+) -> list[RequirementResult]:
+    """Add the exact worst case, the samples and the sweep to the results of the saved pose."""
+    samples, saved = poses.plan.samples, poses.saved
+    share = _SWEEP_SHARE if samples else 1.0
+    swept, stack_ups = _stacked_sweep(poses, stacker, options, share)
+    sampled = [pose for pose in swept if samples and pose.status == OK]
+    exact = ExactModel(poses, stacker, [saved, *sampled])
+    results = [
+        evaluation_notes.with_corners(result, exact.corner_misses(index, model))
+        for index, (result, model) in enumerate(zip(results, saved.linear_models, strict=True))
+    ]
+    runs: list[list[MonteCarlo]] = [[] for _ in results]
+    if samples:
+        done = share if swept else 0.0
+        results, runs = _sampled(results, exact.sampling(), samples, options, done)
+    for index, result in enumerate(results if swept else ()):
+        along = [at_pose[index] if at_pose else None for at_pose in stack_ups]
+        sweep = _sweep(poses, swept, along, result, runs[index][1:])
+        results[index] = evaluation_notes.with_sweep(result, sweep, swept, along)
+    return results
 
 
-def _moving(solution: Solved, drivers: Sequence[str]) -> Moving:
-    if isinstance(solution, AssemblySolution):
-        return MovingAssembly(solution, drivers)
-    if isinstance(solution, SketchSolution) and not solution.needs_fallback:
-        return MovingSketch(solution)
-    raise InputError(
-        "A sweep, a speed or Monte Carlo needs exact equations, and this study has a requirement "
-        "that is tied to an ellipse or a B-spline. Draw it with arcs, or leave those out."
+def _stacked_sweep(
+    poses: Poses, stacker: Stacker, options: RunOptions, share: float
+) -> tuple[list[SweepPose], list[list[StackUp]]]:
+    """Return the poses of the sweep, and the stack-ups at each. This is `share` of the progress."""
+    half = share / 2
+    swept = poses.swept(lambda done: options.report(half * done))
+    stack_ups: list[list[StackUp]] = []
+    for start in range(0, len(swept), _POSES_AT_ONCE):
+        batch = swept[start : start + _POSES_AT_ONCE]
+        each = iter(stacker.stack_ups([model for pose in batch for model in pose.linear_models]))
+        stack_ups += [[next(each) for _ in pose.linear_models] for pose in batch]
+        options.report(half + half * len(stack_ups) / len(swept))
+    return swept, stack_ups
+
+
+def _sampled(
+    results: Sequence[RequirementResult],
+    sampling: runner.Sampling,
+    samples: int,
+    options: RunOptions,
+    done: float,
+) -> tuple[list[RequirementResult], list[list[MonteCarlo]]]:
+    """Run Monte Carlo, and return the results with the statistics of the saved pose.
+
+    Also return for each requirement its statistics at each sampled pose, and then over all poses.
+    """
+    ranges = ranges_about(sampling.pilot, [result.limits for result in results])
+    accumulator = runner.run(sampling.source, ranges, samples, options, done)
+    with_samples, runs = [], []
+    for index, result in enumerate(results):
+        has_limits, poses = bool(result.limits), range(sampling.pilot.shape[1])
+        at_poses = [accumulator.at(ranges, index, pose, has_limits) for pose in poses]
+        everywhere = accumulator.everywhere(index, at_poses, has_limits)
+        notes = (*result.notes, *sampling.notes(index, result, everywhere))
+        with_samples.append(replace(result, monte_carlo=at_poses[0], notes=notes))
+        runs.append([*at_poses, everywhere])
+    return with_samples, runs
+
+
+def _sweep(
+    poses: Poses,
+    swept: Sequence[SweepPose],
+    stack_ups: Sequence[StackUp | None],
+    result: RequirementResult,
+    runs: Sequence[MonteCarlo],
+) -> Sweep:
+    """Tabulate one requirement. `runs` are those of the poses with a stack-up, and then of all."""
+    rates = [stack_up and stack_up.sensitivities for stack_up in stack_ups]
+    names = dict.fromkeys(contributor.name for contributor in result.contributors)
+    names |= dict.fromkeys(name for at_pose in rates for name in at_pose or ())
+    each_run = iter(runs)
+    return Sweep(
+        driver=",".join(poses.plan.spans),
+        values=tuple(offsets if len(offsets) > 1 else offsets[0] for offsets in poses.offsets),
+        status=tuple(pose.status for pose in swept),
+        nominal=tuple(stack_up and stack_up.nominal for stack_up in stack_ups),
+        mean=tuple(stack_up and stack_up.mean for stack_up in stack_ups),
+        sigma=tuple(stack_up and stack_up.sigma for stack_up in stack_ups),
+        play=tuple(stack_up and stack_up.play for stack_up in stack_ups),
+        worst_case=tuple(stack_up and stack_up.worst_case for stack_up in stack_ups),
+        rss=tuple(stack_up and stack_up.rss for stack_up in stack_ups),
+        sensitivities={
+            name: tuple(None if at_pose is None else at_pose.get(name, 0.0) for at_pose in rates)
+            for name in names
+        },
+        worst_pose=evaluation_notes.worst_pose(stack_ups, result),
+        monte_carlo=tuple(stack_up and next(each_run) for stack_up in stack_ups) if runs else None,
+        everywhere=runs[-1] if runs else None,
+        _passed=tuple(s.passed if s and result.limits else None for s in stack_ups),
+        _postures=tuple(pose.posture for pose in swept),
     )
-
-
-def _reach(driver: Dimension, size: float) -> float:
-    return math.radians(size) if driver.unit == DEG else 1.0

@@ -9,13 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.geometry import Array
-from ..model.result import MonteCarlo, RequirementResult, Sweep
+from ..model.note import NoteCode, has_code
+from ..model.result import RequirementResult, Sweep
 from .motion.sweep import BEYOND_LIMITS, DEAD_CENTRE, OK, UNREACHABLE, SweepPose
-from .stackup.notes import CURVED, MEASURABLE, NOTICEABLE
+from .stackup.notes import MEASURABLE, NONLINEAR, NOTICEABLE
 from .stackup.stackup import StackUp
 
-_OUTSIDE_3_SIGMA = 2700
 _WORDS = {
     DEAD_CENTRE: "It stands at a dead centre, where a small error can send it either way or jam it",
     UNREACHABLE: "It cannot get there, as a dead centre ends its motion before",
@@ -26,52 +25,14 @@ _WORDS = {
 def with_corners(result: RequirementResult, misses: Sequence[float]) -> RequirementResult:
     """`misses` are the exact corners less the linear ones; NaN if one cannot be built."""
     low, high = (end + miss for end, miss in zip(result.worst_case, misses, strict=True))
-    notes = [note for note in result.notes if not note.startswith(CURVED)]
+    notes = [note for note in result.notes if not has_code(note, NoteCode.NONLINEAR)]
     half = (result.worst_case[1] - result.worst_case[0]) / 2
     if math.isnan(low + high):
         notes.append("With its dimensions at the limits of the worst case, it cannot be assembled.")
     elif max(map(abs, misses)) > max(NOTICEABLE * half, MEASURABLE):
-        notes.append(f"{CURVED}: solved exactly, the worst case is {low:.6g} to {high:.6g}.")
+        notes.append(f"{NONLINEAR}: solved exactly, the worst case is {low:.6g} to {high:.6g}.")
     exact = tuple(None if math.isnan(end) else end for end in (low, high))
     return replace(result, exact_worst_case=exact, notes=tuple(notes))
-
-
-def sample_notes(
-    run: MonteCarlo, exact: Array, linear: Array, result: RequirementResult, has_zones: bool
-) -> Iterator[str]:
-    """`exact` and `linear` are the same samples with centred joints, so chance plays no part."""
-    if run.failed:
-        yield (
-            f"{run.failed} of {run.samples} samples cannot be assembled. They count as outside the "
-            "limits, and are in no other figure."
-        )
-    if run.strained:
-        yield (
-            f"{1 - run.strained / run.samples:.2%} of the samples go together within their "
-            "clearances. The others are closed by least squares, and counted as strained."
-        )
-    is_built = np.isfinite(exact)
-    worst = 0.0, 0.0, 0.0
-    for ours, theirs, kept in zip(exact, linear, is_built, strict=True):
-        if kept.any():
-            ours, theirs = ours[kept], theirs[kept]
-            shift, wider = float(ours.mean() - theirs.mean()), float(ours.std() - theirs.std())
-            excess = max(abs(shift), abs(wider)) / max(NOTICEABLE * theirs.std(), MEASURABLE)
-            worst = max(worst, (float(excess), shift, wider))
-    if worst[0] > 1:
-        yield (
-            f"With centred joints, Monte Carlo differs from the linear result by up to "
-            f"{worst[1]:+.2g} in the mean and {worst[2]:+.2g} in σ. Go by Monte Carlo."
-        )
-    if result.passed and run.ppm_interval and run.ppm_interval[0] > _OUTSIDE_3_SIGMA:
-        yield f"Monte Carlo has {run.ppm:.0f} ppm outside the limits, more than RSS allows to pass."
-    if result.play > MEASURABLE:
-        yield "Monte Carlo draws the joints' states of contact, so its σ includes their play."
-    if has_zones:
-        yield (
-            "Monte Carlo scatters each point of a zone's feature by the zone's σ, while RSS takes "
-            "the zone's extreme as 3σ, which gives more."
-        )
 
 
 def worst_pose(figures: Sequence[StackUp | None], result: RequirementResult) -> int | None:

@@ -26,6 +26,7 @@ class FitText(NamedTuple):
     neither. `is_alike` says that hole and pin have one basic size. `options` are in mm and
     degrees."""
 
+    joint: str
     given: Specification
     options: Mapping[str, float]
     hole: str = ""
@@ -48,10 +49,16 @@ class FitText(NamedTuple):
         return replace(dimension, nominal=size, specification=given, shares=())
 
 
+def fit_joint(name: str) -> str:
+    """Return the joint that a name such as `Pivot.fit` gives a fit to, or else an empty text."""
+    return name[: -len(ENDING)] if name.lower().endswith(ENDING) else ""
+
+
 def parse_fit(given: Specification) -> FitText:
-    what = f"The fit '{given.text[:80]}' of {given.key.removesuffix(ENDING)}"
+    joint = fit_joint(given.key)
+    what = f"The fit '{given.text[:80]}' of {joint}"
     sizes, options = split_options(given.text)
-    found = FitText(given, _options(options, what))
+    found = FitText(joint, replace(given, is_fit=True), _options(options, what))
     if not sizes:
         return found
     if classes := fit_in(sizes):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from ..model.dimension import Dimension, Tolerance
+from ..model.dimension import Dimension, DimensionKind, Tolerance
 from ..model.fit import Fit
 from ..model.geometry import SAME_PLACE, across, is_parallel, length
 from . import iso286
@@ -24,7 +24,7 @@ def fit_notes(
         for d in dimensions
         if tolerances[d.name].specification.origin in ("table", "study", "drawing")
     ]
-    diameters = [d for d in given if d.kind == "diameter" and d.growth]
+    diameters = [d for d in given if d.kind == DimensionKind.DIAMETER and d.growth]
     mated = [(h, s) for h in diameters for s in diameters if h.is_hole and _sits_in(s, h)]
     for hole, shaft in (both for both in mated if not fitted.issuperset(both)):
         outer, inner, gap = (

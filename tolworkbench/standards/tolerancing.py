@@ -8,15 +8,24 @@ from dataclasses import replace
 
 from ..errors import InputError
 from ..model.callout import Callouts
-from ..model.dimension import ORIGINS, Bound, Correlation, Dimension, Specification, Tolerance
+from ..model.dimension import (
+    ORIGINS,
+    SIZES,
+    Bound,
+    Correlation,
+    Dimension,
+    DimensionKind,
+    Specification,
+    Tolerance,
+)
 from ..model.fit import Fit
 from . import iso2768
 from .distributions import scatter
+from .gdt import COAXIALITY, PERPENDICULARITY
 from .gear_text import gear_limits
 from .tolerance_text import as_text, fit_in, parse_tolerance, stated_size
 from .zone_text import parse_zone
 
-_SIZES = ("length", "diameter", "radius")
 _NONE = Specification("", "none", "")
 
 
@@ -43,7 +52,9 @@ class Tolerancing:
         self._shared_texts: dict[str, str] = {}
         for dimension in dimensions:
             size = 0.0
-            if (dimension.is_of_fit or dimension.kind == "width") and not dimension.nominal:
+            if (
+                dimension.is_of_fit or dimension.kind == DimensionKind.WIDTH
+            ) and not dimension.nominal:
                 given = self._named(dimension) or _NONE
                 size = stated_size(given.text, _cited(dimension, given))
             sized = replace(dimension, nominal=size) if size else dimension
@@ -168,9 +179,9 @@ class Tolerancing:
         general = self._callouts.general[dimension.owner]
         drawn = dimension.specification
         source = f"{general.source}; as {drawn.source}" if drawn else general.source
-        return Specification(
-            text, "general", source, "" if dimension.shares else f"ISO 2768-{general.text}"
-        )
+        key = "" if dimension.shares else f"ISO 2768-{general.text}"
+        is_assumed = general.is_assumed and not drawn
+        return Specification(text, "general", source, key, is_assumed=is_assumed)
 
     def _of_size(self, d: Dimension) -> tuple[Specification, float, float]:
         given = self._given(d)
@@ -185,9 +196,9 @@ class Tolerancing:
                 return given, *gear_limits(given.text, name, d)
             return given, *parse_tolerance(given.text, name, d.nominal, d.unit, d.is_hole)
         half = None
-        if d.kind in _SIZES and not d.is_of_fit:
+        if d.kind in SIZES and not d.is_of_fit:
             half = iso2768.length_tolerance(abs(d.nominal), self._callouts.general[d.owner].text)
-        elif d.kind == "angle":
+        elif d.kind == DimensionKind.ANGLE:
             half = iso2768.angle_tolerance(d.leg, self._callouts.general[d.owner].text)
         return (self._general(d, as_text(-half, half)), -half, half) if half else (_NONE, 0.0, 0.0)
 
@@ -202,9 +213,9 @@ class Tolerancing:
                 raise InputError(f"{d.name} takes only a width. Give '{given.text}' to its face.")
             return given, -zone.width / 2, zone.width / 2
         letter = self._callouts.general[d.owner].text[1]
-        if bound.characteristic == "coaxiality":
+        if bound.characteristic == COAXIALITY.name:
             width: float | None = iso2768.RUNOUT[letter]
-        elif bound.characteristic == "perpendicularity":
+        elif bound.characteristic == PERPENDICULARITY.name:
             width = iso2768.perpendicularity(d.leg, letter)
         else:
             own = ((rate, self.tolerances[name]) for name, rate in bound.spacing.items())

@@ -7,19 +7,10 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..model.dimension import MM
+from .gdt import CHARACTERISTICS
 from .tolerance_text import parse_amount
 
-CHARACTERISTICS = {
-    "position": "⌖",
-    "coaxiality": "◎",
-    "runout": "↗⌰",
-    "parallelism": "∥⫽",
-    "perpendicularity": "⟂⊥⏊",
-    "angularity": "∠",
-    "profile": "⌓",
-    "flatness": "⏥▱",
-}
-_SYMBOLS = {symbol: name for name, symbols in CHARACTERISTICS.items() for symbol in symbols}
+_SYMBOLS = {symbol: c.name for c in CHARACTERISTICS.values() for symbol in c.symbols}
 _MODIFIERS = {"m": "MMC", "ⓜ": "MMC", "mmc": "MMC", "l": "LMC", "ⓛ": "LMC", "lmc": "LMC"}
 _WIDTH = re.compile(r"(⌀|ø|∅|dia\.?)?\s*(.*?)\s*(?:\(?(?<![a-zµμ])(mmc|lmc|m|l|ⓜ|ⓛ)\)?)?")
 _EXAMPLE = "Write it as 'position ⌀0.2 M | Face5 | Face1 | Face3'."

@@ -8,10 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..cad.names import nearest
 from ..cad.object_types import is_sketch
 from ..cad.paths import Tree
 from ..errors import AllocationError, InputError
-from ..extract.measure_spec import nearest
+from ..extract.setup import Setup
 from ..model.allocation import METHODS, SNAPS, Allocation, Outlook
 from ..model.dimension import Dimension, Tolerance
 from ..model.result import Result
@@ -19,10 +20,9 @@ from ..model.settings import RunOptions
 from ..solve.allocation.allocator import Allocator
 from ..solve.allocation.budget import Stacked
 from ..solve.allocation.variables import Member, given_process, grouped, members_of, names_of
-from ..solve.gears.problem import stack_ups
 from ..solve.motion.sweep import BEYOND_LIMITS, OK
 from .analysis import Analysis
-from .problems import Setup, refuse_losses
+from .problems import refuse_losses
 
 # The check has this many samples, or with a sweep this many at all poses together, but no fewer.
 _SAMPLES, _FEWEST = 20_000, 1000
@@ -45,7 +45,7 @@ class AllocationRun:
         self._whole = analysis = Analysis(replace(setup, samples=samples))
         refuse_losses(analysis.reading.findings)
         analysis.detach()
-        self._analysis = analysis.lean()
+        self._analysis = analysis.without_exact()
         self._groups = grouped(allocatable(analysis), analysis.correlations, _definitions(setup))
 
     def run(self, options: RunOptions) -> Allocation:
@@ -53,11 +53,11 @@ class AllocationRun:
         self._check_poses(options)
         before = self._stacks({})
         allocation, changed = self._allocator(before, True).allocate(self._method, self._snap)
-        verdicts = [self._whole.with_tolerances(own).goes_together() for own in ({}, changed)]
-        if verdicts[1] is False and verdicts[0] is not False:
+        fails = self._whole.with_tolerances(changed).may_not_assemble()
+        if fails and not self._whole.may_not_assemble():
             allocation, changed = self._allocator(before, False).allocate(self._method, self._snap)
             notes.append("No tolerance is loosened: that could keep the parts from going together.")
-        elif verdicts[1] is False:
+        elif fails:
             notes.append(
                 "The parts may not go together, or may jam, today or with the proposal. Allocation "
                 "does not mend that; see the notes of the analysis."
@@ -83,7 +83,7 @@ class AllocationRun:
         return Allocator(self._groups, before, self._stacks, settings, may_loosen)
 
     def _check_poses(self, options: RunOptions) -> None:
-        for where, sweep_pose in self._analysis.sweep_poses(options):
+        for where, sweep_pose in self._analysis.poses(options):
             if sweep_pose.status not in (OK, BEYOND_LIMITS):
                 name = next(q.name for q in self._analysis.setup.requirement_specs if q.limits)
                 raise AllocationError(
@@ -92,7 +92,7 @@ class AllocationRun:
                 )
 
     def _stacks(self, changed: Mapping[str, Tolerance]) -> list[Stacked]:
-        found = _stacks(self._analysis.with_tolerances(changed), with_poses=True)
+        found = self._analysis.with_tolerances(changed).stack_ups(with_sweep=True)
         order = [
             requirement_spec.key for requirement_spec in self._analysis.setup.requirement_specs
         ]
@@ -131,28 +131,13 @@ def _processes(setup: Setup) -> dict[str, str]:
 
 def _fingerprint(analysis: Analysis) -> tuple[float, ...]:
     """The figures of the saved pose, by which a study is known to be as it was."""
-    stacks = _stacks(analysis, with_poses=False)
+    stacks = analysis.stack_ups(with_sweep=False)
     spans = [end for hold in analysis.setup.holds for end in hold.span or ()]
     figures = (own.stack_up for own in stacks)
     return (
         *spans,
         *(min(n, 1e300) for f in figures for n in (f.mean, f.sigma, *f.worst_case, *f.spares)),
     )
-
-
-def _stacks(analysis: Analysis, with_poses: bool) -> Iterator[Stacked]:
-    if analysis.reading.solution:
-        sweep_poses = analysis.sweep_poses(RunOptions()) if with_poses else [("", analysis.saved())]
-        asked = [
-            (linear_model, where)
-            for where, sweep_pose in sweep_poses
-            for linear_model in sweep_pose.linear_models
-        ]
-        found = analysis.stacker().stack_ups([linear_model for linear_model, _ in asked])
-        yield from (Stacked(a, own, where) for (a, where), own in zip(asked, found, strict=True))
-    if geared := analysis.reading.geared:
-        own = stack_ups(geared, analysis.variation(), analysis.setup.settings)
-        yield from (Stacked(linear_model, figures) for linear_model, figures in own)
 
 
 def _definitions(setup: Setup) -> dict[str, str]:

@@ -1,41 +1,42 @@
-"""One run of a study: reads the document, gives each dimension its tolerance, and solves."""
+"""Runs one analysis: reads the document, gives each dimension its tolerance, and evaluates."""
 
 from __future__ import annotations
 
 import copy
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from ..cad.names import nearest
 from ..cad.object_types import is_sketch
 from ..errors import InputError, ToleranceError
-from ..extract.measure_spec import nearest
-from ..extract.setup import ToleranceEntry
+from ..extract.setup import Setup, ToleranceEntry
 from ..extract.tolerances.entries import displaced_fits, fit_texts
-from ..limits import MOST_POSES
-from ..model.dimension import MM, Dimension, Tolerance
-from ..model.mechanism import Hold
+from ..model.dimension import MM, Dimension, DimensionKind, Tolerance
+from ..model.displaced_shape import DisplacedShapes, Displacement
 from ..model.requirement import TRANSLATIONS
 from ..model.result import Result
-from ..model.settings import Plan, RunOptions
-from ..solve.assembly.solution import AssemblySolution
-from ..solve.evaluate import Motion
-from ..solve.gears.problem import stack_train, turns
-from ..solve.motion.sweep import OK, SweepPose
-from ..solve.sketches.solution import SketchSolution
-from ..solve.stackup.linear_model import Solved
+from ..model.settings import RunOptions
+from ..objects.written import plan_text, train_plan_text
+from ..solve.allocation.budget import Stacked
+from ..solve.evaluate import Evaluator
+from ..solve.motion.sweep import SweepPose
+from ..solve.problem import Problem
+from ..solve.stackup.linear_model import LinearModel
 from ..solve.stackup.locus import Plane
 from ..solve.stackup.stackup import Plays, Stacker
+from ..solve.stackup.worst_case import worst_case_displacement
 from ..solve.tolerances.variation import Variation
-from ..standards.fit_text import ENDING
-from ..standards.fits import fit_notes
 from ..standards.tolerancing import Tolerancing
-from .problems import Reading, Setup, read, refuse_losses
+from .plans import plan_for
+from .problems import Reading, StudyProblem, read, refuse_losses
 
 
 class Analysis:
-    """`dimensions` has every dimension and zone that can be given a tolerance, by name."""
+    """A study's problems with their tolerances.
+
+    `dimensions` has every dimension and zone that can be given a tolerance, by name.
+    """
 
     def __init__(self, setup: Setup, reading: Reading | None = None) -> None:
         self.setup, self.reading = setup, (reading := reading or read(setup))
@@ -43,16 +44,17 @@ class Analysis:
         self.dimensions = {d.name: d for d in everything if not d.zone}
         distributions = {
             **setup.distributions,
-            **{r.dimension: r.distribution for r in setup.rows if r.distribution},
+            **{row.dimension: row.distribution for row in setup.rows if row.distribution},
         }
         self._tolerancing = Tolerancing(
             reading.dimensions, reading.bounds, reading.callouts, distributions
         )
         self._tolerancing.complete(reading.fits)
         self.tolerances = self._tolerancing.tolerances
-        self._plays: Plays | None = None
-        self._motions: dict[bool, Motion] = {}
         self.correlations = self._tolerancing.correlated(setup.correlations)
+        self._plays: Plays | None = None
+        # The key is a problem, and whether its evaluator has the sweep and the samples.
+        self._evaluators: dict[tuple[Problem, bool], Evaluator] = {}
         for row in setup.rows:
             if (
                 (row.tolerance or row.distribution)
@@ -62,7 +64,7 @@ class Analysis:
                 raise InputError(f"In {row.place}: {self.why_unknown(row.dimension)}")
 
     def has(self, name: str, is_toleranced: bool) -> bool:
-        """Whether the name of a tolerance, or of a distribution, was found in the model."""
+        """Return whether the name of a tolerance, or of a distribution, is in the model."""
         unused = (
             self._tolerancing.unused_tolerances
             if is_toleranced
@@ -71,6 +73,7 @@ class Analysis:
         return name not in unused
 
     def sharing(self, name: str) -> list[str]:
+        """Return the dimensions that a contributor's name or a specification stands for."""
         return self._tolerancing.sharing(name)
 
     def why_unknown(self, name: str) -> str:
@@ -86,231 +89,181 @@ class Analysis:
         )
 
     def result(self, options: RunOptions | None = None) -> Result:
-        """With no `options`, only the saved pose is analysed, and there are no samples."""
-        setup, reading = self.setup, self.reading
-        refuse_losses(reading.findings)
-        notes = [finding.text for finding in reading.findings]
-        notes += [*displaced_fits(setup.given), *self._tolerancing.notes()]
-        if reading.geared is None:
-            return self._result_of_joints(notes, options)
-        if setup.presses or any(hold.span for hold in setup.holds):
-            notes.append(
-                "Sweeps and loads do not act on gear requirements. Backlash presses its own joints "
-                "home, and a transmission error covers a revolution."
+        """Evaluate every problem. With no `options`, there is no sweep and no Monte Carlo."""
+        refuse_losses(self.reading.findings)
+        setup, notes, results = self.setup, self._notes(), []
+        for part in self.reading.problems:
+            evaluator = self._evaluator(part, is_whole=options is not None)
+            stacker = self._stacker(part.problem)
+            results.append(evaluator.evaluate(stacker, options or RunOptions(), setup.name, notes))
+        keys = [spec.key for spec in setup.requirement_specs]
+        result = _joined(results, keys) if len(results) > 1 else results[0]
+        first = self.reading.problems[0]
+        as_text = train_plan_text if first.setup.has_gear_requirements else plan_text
+        return replace(result, _plan=as_text(plan_for(*first), setup.settings))
+
+    def poses(self, options: RunOptions) -> Iterator[tuple[str, SweepPose]]:
+        """Yield the poses of the sweep, each after words that say where it is."""
+        for part in self.reading.problems:
+            evaluator = self._evaluator(part, is_whole=True)
+            yield from evaluator.swept_poses(self._stacker(part.problem), options)
+
+    def stack_ups(self, with_sweep: bool) -> Iterator[Stacked]:
+        """Yield the stack-up of each requirement at the saved pose, and maybe along the sweep."""
+        for part in self.reading.problems:
+            # The saved pose need not be solved again if it has been solved for a sweep.
+            evaluator = self._evaluator(
+                part, with_sweep or (part.problem, True) in self._evaluators
             )
-        geared = stack_train(
-            reading.geared,
-            self.variation(),
-            setup.settings,
-            setup.name,
-            [*reading.train_notes, *notes],
-            setup.samples if options else 0,
-            setup.seed,
-            options or RunOptions(),
-        )
-        if reading.solution is None:
-            return replace(geared, _plan=repr((setup.samples, setup.seed, setup.settings)))
-        keys = [requirement_spec.key for requirement_spec in setup.requirement_specs]
-        return _joined(self._result_of_joints(notes, options), geared, keys)
+            stacker = self._stacker(part.problem)
+            poses = [("", evaluator.saved_pose(stacker))]
+            if with_sweep:
+                poses += evaluator.swept_poses(stacker, RunOptions())
+            placed = [(model, where) for where, pose in poses for model in pose.linear_models]
+            stack_ups = stacker.stack_ups([model for model, _ in placed])
+            for (model, where), stack_up in zip(placed, stack_ups, strict=True):
+                yield Stacked(model, stack_up, where)
 
-    @property
-    def solution(self) -> Solved:
-        assert self.reading.solution, "only gear requirements were asked"
-        return self.reading.solution
-
-    def _result_of_joints(self, notes: Sequence[str], options: RunOptions | None) -> Result:
-        solution, stacker = self.solution, self.stacker()
-        notes = [*fit_notes(solution.dimensions, self.tolerances, solution.fits), *notes]
-        if motion := self._motion(is_whole=options is not None):
-            requirements = motion.requirements(stacker, options or RunOptions())
-            notes += motion.notes()
-        else:
-            requirements = [
-                stacker.result_of(linear_model) for linear_model in solution.linear_models()
-            ]
-        result = stacker.result(self.setup.name, requirements, notes)
-        return replace(result, _plan=repr((self._plan(), self.setup.settings)))
-
-    def _motion(self, is_whole: bool) -> Motion | None:
-        """None if the static model of the saved pose is all that it takes."""
-        plan = self._plan() if is_whole else self._plan()._replace(spans={}, samples=0)
-        if not (plan.is_empty or is_whole in self._motions):
-            self._motions[is_whole] = Motion(self.solution, self.stacker(), plan)
-        return self._motions.get(is_whole)
-
-    def saved(self) -> SweepPose:
-        motion = self._motion(is_whole=True in self._motions)
-        return (
-            motion.saved
-            if motion
-            else SweepPose(OK, linear_models=list(self.solution.linear_models()))
-        )
-
-    def sweep_poses(self, options: RunOptions) -> list[tuple[str, SweepPose]]:
-        """The saved pose and those of the sweep, each with words that say where it is."""
-        if self.reading.solution is None:
-            return []
-        motion = self._motion(is_whole=True)
-        return [("", self.saved()), *(motion.along(options.report) if motion else ())]
+    def may_not_assemble(self) -> bool:
+        """Return whether a check finds that the parts may not go together, or may jam."""
+        problems = (problem for problem, _ in self.reading.problems)
+        return any(p.assembles(self._stacker(p)).goes_together is False for p in problems)
 
     def with_tolerances(self, tolerances: Mapping[str, Tolerance]) -> Analysis:
-        """The same with these in place of today's. No pose is solved a second time."""
+        """Return a copy with these tolerances in place of today's. It shares the solved poses."""
         other = copy.copy(self)
         other.tolerances = {**self.tolerances, **tolerances}
         return other
 
-    def lean(self) -> Analysis:
-        """The same without what is exact, for a sweep that is stacked up again and again."""
+    def without_exact(self) -> Analysis:
+        """Return a copy that is quicker to stack up again and again, as allocation does."""
+        problems = [
+            part._replace(problem=part.problem.without_exact(self._stacker(part.problem)))
+            for part in self.reading.problems
+        ]
         other = copy.copy(self)
-        other._plays = {}
-        if isinstance(solution := self.reading.solution, AssemblySolution):
-            stacker = self.stacker()
-            solution = solution.without_exact(
-                stacker.variation.varying(solution.dimensions), stacker.clearances
-            )
-            other.reading, other._motions = self.reading._replace(solution=solution), {}
+        other.reading = self.reading._replace(problems=problems)
+        other._plays, other._evaluators = {}, {}
         return other
 
-    def goes_together(self) -> bool | None:
-        verdicts = []
-        if self.reading.solution:
-            verdicts.append(self.stacker().result("", (), ()).goes_together)
-        if geared := self.reading.geared:
-            verdicts.append(turns(geared, self.variation(), self.setup.settings))
-        return _all_known(verdicts)
-
     def planes(self, key: str) -> list[Plane]:
-        """For a coordinate of a point: its axis with each other along which it can be measured."""
+        """Pair the axis of a point's coordinate with each other axis that can be measured."""
         setup, planes = self.setup, []
-        asked = next(
-            requirement_spec
-            for requirement_spec in setup.requirement_specs
-            if requirement_spec.key == key
-        )
-        if asked.rate or asked.component not in TRANSLATIONS:
+        spec = next(spec for spec in setup.requirement_specs if spec.key == key)
+        if spec.rate or spec.component not in TRANSLATIONS:
             return []
-        for axis in (axis for axis in TRANSLATIONS if axis != asked.component):
+        for axis in (axis for axis in TRANSLATIONS if axis != spec.component):
             # The other requirements stay, as their features take part in the dimensioning.
-            more = [*setup.requirement_specs, asked._replace(key=axis, component=axis)]
+            specs = [*setup.requirement_specs, spec._replace(key=axis, component=axis)]
             with suppress(ToleranceError):  # the point is free that way, or lies in a sketch
-                wider = Analysis(replace(setup, requirement_specs=more))
-                found = {
-                    linear_model.key: linear_model
-                    for linear_model in wider.solution.linear_models()
-                }
-                linear_models = {asked.component: found[key], axis: found[axis]}
-                planes.append(Plane(wider.stacker(), linear_models, asked.component))
+                stacker, models = Analysis(replace(setup, requirement_specs=specs))._solved(key)
+                by_axis = {spec.component: models[key], axis: models[axis]}
+                planes.append(Plane(stacker, by_axis, spec.component))
         return planes
 
-    def stacker(self) -> Stacker:
-        return Stacker(self.solution, self.variation(), self.setup.settings, self._plays)
+    def displaced_shapes(self, key: str) -> DisplacedShapes | None:
+        """Return the shapes that the 3D view can show for the requirement with this key."""
+        return self._problem_of(key).displaced_shapes(key)
 
-    def variation(self) -> Variation:
-        return Variation(self.tolerances, self.reading.bounds, self.correlations)
+    def worst_case(
+        self, shapes: DisplacedShapes, key: str, sense: float
+    ) -> tuple[float, Displacement]:
+        """Return a requirement's value and displacement at its highest (1) or lowest (-1)."""
+        stacker, models = self._solved(key)
+        return worst_case_displacement(shapes, stacker, models[key], sense)
 
     def detach(self) -> None:
-        """Ask FreeCAD's solver now for all that needs it. `result` may then run on any thread."""
-        if isinstance(solution := self.reading.solution, SketchSolution):
-            _ = solution.differences
+        """Do now all work that needs FreeCAD. `result` may then run on any thread."""
+        for problem, _ in self.reading.problems:
+            problem.detach()
 
     def retoleranced(self, entry: ToleranceEntry) -> Analysis | None:
-        """The same with one more tolerance of the study, and without reading the document.
+        """Return a copy with one more tolerance of the study, without reading the document.
 
-        None if that could change the dimensions themselves, as a zone or a parameter does.
+        Return None if the tolerance could change the dimensions, as a zone or a parameter does.
         """
         callouts, dimension = self.reading.callouts, self.dimensions.get(entry.dimension)
         if (
             dimension is None
             or dimension not in self.reading.dimensions
             or (entry.is_zone and not dimension.gearing)
-            or entry.dimension.endswith(".default")
+            or dimension.has_lost_name
             or any(dimension.owner == parameter.owner for parameter in callouts.parameters)
         ):
             return None
         callouts = replace(callouts, named={**callouts.named, entry.dimension: entry.specification})
         return Analysis(self.setup, self.reading._replace(callouts=callouts))
 
-    def _plan(self) -> Plan:
-        setup = self.setup.without_train()
-        moving = {self._driver(hold): hold for hold in setup.holds if hold.span or hold.speed}
-        spans = {name: hold.span for name, hold in moving.items() if hold.span}
-        speeds = {name: hold.speed for name, hold in moving.items() if hold.speed}
-        if (poses := math.prod(span.poses for span in spans.values())) > MOST_POSES:
-            raise InputError(
-                f"The sweep of {setup.name} has {poses} poses. Use at most {MOST_POSES}."
-            )
-        for requirement_spec in (
-            requirement_spec
-            for requirement_spec in setup.requirement_specs
-            if requirement_spec.rate
-        ):
-            held = [d.name for d in self.solution.dimensions if d.is_held]
-            drivers = speeds or spans or [self._driver(hold) for hold in setup.holds] or held
-            if requirement_spec.rate == "speed" and not any(hold.speed for hold in setup.holds):
-                raise InputError(
-                    f"'{requirement_spec.name}' is a speed, but no driver has one. Hold one with "
-                    "its speed."
-                )
-            if requirement_spec.rate == "ratio" and len(drivers) != 1:
-                raise InputError(
-                    f"'{requirement_spec.name}' is a ratio to one driver, but there are "
-                    f"{len(drivers)}. Give a speed to that one alone."
-                )
-            speeds = speeds or dict.fromkeys(drivers, 1.0)
-        return Plan(
-            spans, speeds, [q.rate for q in setup.requirement_specs], setup.samples, setup.seed
-        )
-
-    def _driver(self, hold: Hold) -> str:
-        names = hold.pair, f"{hold.pair}.{hold.coordinate}"
-        drivers = [d for d in self.solution.dimensions if d.kind == "driver"]
-        found = [d for d in drivers if d.name in names] or [
-            d for d in drivers if hold.place in d.aliases
-        ]
-        if not found:
-            raise InputError(
-                f"{hold.pair} cannot be moved: it is open, or not connected to the ground, or held "
-                "in more than one freedom. Mend it, or hold one of them, as in Cylindrical:angle."
-            )
-        return found[0].name
-
     def table(self) -> Iterator[tuple[Dimension, Tolerance]]:
-        """The contributors, and whatever else has been specified, by part."""
+        """Yield the contributors and all other specified dimensions by part, and then the fits."""
         refuse_losses(self.reading.findings)
         requirements = self.result().requirements if self.setup.requirement_specs else ()
-        listed = {c.name for r in requirements for c in r.contributors}
-        for d in sorted(self.dimensions.values(), key=lambda d: (d.owner, d.name)):
-            tolerance = self.tolerances[d.name]
-            given = tolerance.specification
+        contributors = {c.name for r in requirements for c in r.contributors}
+        for dimension in sorted(self.dimensions.values(), key=lambda d: (d.owner, d.name)):
+            tolerance = self.tolerances[dimension.name]
             is_wanted = (
-                d.name in listed
-                or bool(d.gearing and not requirements)
-                or given.origin not in ("general", "none")
+                dimension.name in contributors
+                or bool(dimension.gearing and not requirements)
+                or tolerance.specification.origin not in ("general", "none")
             )
-            if is_wanted and not given.key.lower().endswith(ENDING):
-                yield d, tolerance
-        for text in fit_texts(self.setup.given).values():
-            if self.has(name := text.given.key, is_toleranced=True):
-                joint = name[: -len(ENDING)]
+            if is_wanted and not tolerance.specification.is_fit:
+                yield dimension, tolerance
+        for fit in fit_texts(self.setup.given).values():
+            name = fit.given.key
+            if self.has(name, is_toleranced=True) and name not in self.dimensions:
                 yield (
-                    Dimension(name, "fit", joint, 0.0, MM, f"fit of {joint}"),
-                    Tolerance(specification=text.given),
+                    Dimension(name, DimensionKind.FIT, fit.joint, 0.0, MM, f"fit of {fit.joint}"),
+                    Tolerance(specification=fit.given),
                 )
 
+    def _notes(self) -> list[str]:
+        setup = self.setup
+        notes = [finding.text for finding in self.reading.findings]
+        notes += [*displaced_fits(setup.given), *self._tolerancing.notes()]
+        if setup.has_gear_requirements and (setup.presses or any(h.span for h in setup.holds)):
+            notes.append(
+                "Sweeps and loads do not act on gear requirements. Backlash presses its own joints "
+                "home, and a transmission error covers a revolution."
+            )
+        return notes
 
-def _joined(result: Result, geared: Result, keys: Sequence[str]) -> Result:
-    """Mobility and redundancy stay those of the joints."""
-    found = {own._key: own for own in (*result.requirements, *geared.requirements)}
+    def _evaluator(self, part: StudyProblem, is_whole: bool) -> Evaluator:
+        key = part.problem, is_whole
+        if key not in self._evaluators:
+            plan = plan_for(*part)
+            self._evaluators[key] = Evaluator(
+                part.problem, plan if is_whole else plan.at_saved_pose
+            )
+        return self._evaluators[key]
+
+    def _stacker(self, problem: Problem) -> Stacker:
+        variation = Variation(self.tolerances, self.reading.bounds, self.correlations)
+        return Stacker(problem.fits, variation, self.setup.settings, self._plays)
+
+    def _problem_of(self, key: str) -> Problem:
+        return next(
+            problem
+            for problem, setup in self.reading.problems
+            if any(spec.key == key for spec in setup.requirement_specs)
+        )
+
+    def _solved(self, key: str) -> tuple[Stacker, dict[str, LinearModel]]:
+        """Return the stacker and the linear models of the problem that has this requirement."""
+        problem = self._problem_of(key)
+        stacker = self._stacker(problem)
+        return stacker, {model.key: model for model in problem.linear_models(stacker)}
+
+
+def _joined(results: Sequence[Result], keys: Sequence[str]) -> Result:
+    """Join the results of several problems. Mobility and redundancy stay those of the first."""
+    requirements = {r._key: r for result in results for r in result.requirements}
+    verdicts = [result.goes_together for result in results if result.goes_together is not None]
     return replace(
-        result,
-        requirements=tuple(found[key] for key in keys),
-        held=tuple(sorted({*result.held, *geared.held})),
-        notes=tuple(dict.fromkeys([*geared.notes, *result.notes])),
-        fits=(*result.fits, *geared.fits),
-        goes_together=_all_known([result.goes_together, geared.goes_together]),
+        results[0],
+        requirements=tuple(requirements[key] for key in keys),
+        held=tuple(sorted({name for result in results for name in result.held})),
+        # A train's notes come first, as they say whether it jams.
+        notes=tuple(dict.fromkeys(note for result in reversed(results) for note in result.notes)),
+        fits=tuple(fit for result in results for fit in result.fits),
+        goes_together=all(verdicts) if verdicts else None,
     )
-
-
-def _all_known(verdicts: Sequence[bool | None]) -> bool | None:
-    known = [verdict for verdict in verdicts if verdict is not None]
-    return all(known) if known else None

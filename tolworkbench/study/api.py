@@ -20,7 +20,14 @@ from ..limits import MOST_SAMPLES
 from ..model.allocation import Allocation
 from ..model.result import Result
 from ..model.settings import RunOptions
-from ..objects import allocations, entries, layout, outputs, references, schema, specifications
+from ..objects import allocations, checks, claims, layout, outputs, references, schema
+from ..objects.entries.contact import CONTACT
+from ..objects.entries.correlation import CORRELATION, set_correlations
+from ..objects.entries.hold import add_hold
+from ..objects.entries.press import PRESS
+from ..objects.entries.requirement import REQUIREMENT
+from ..objects.entries.texts import DISTRIBUTION, PROCESS, set_text
+from ..objects.entries.tolerance import set_tolerance, study_tolerance
 from ..objects.transaction import transaction
 from ..report.export.formats import format_of, write_report
 from ..standards.fit_text import ENDING
@@ -31,8 +38,9 @@ from ..tables.rows import as_grid, read_rows
 from ..tables.sheets import read_sheet, write_sheet
 from .allocation import AllocationRun, allocatable, is_as, process_of
 from .analysis import Analysis
+from .problems import read_train
 from .store import StudyStore
-from .subjects import ask, subject_of
+from .subjects.choice import checked_requirement, subject_of
 
 
 def create_study(source: DocumentObject, name: str = "Tolerance study") -> Study:
@@ -50,9 +58,7 @@ def create_study(source: DocumentObject, name: str = "Tolerance study") -> Study
     name = _text(name, "A study's name")
     document = source if is_document else source.Document
     with transaction(document, "New tolerance study"):
-        obj = schema.create(
-            document, schema.STUDY, "App::DocumentObjectGroupPython", "ToleranceStudy"
-        )
+        obj = schema.STUDY.create(document, "App::DocumentObjectGroupPython", "ToleranceStudy")
         schema.set_name(obj, name)
         obj.General, obj.IsOfDocument = "m", is_document
         if not is_document:
@@ -65,7 +71,7 @@ def create_study(source: DocumentObject, name: str = "Tolerance study") -> Study
 
 def studies(document: Any) -> list[Study]:
     """The studies that are stored in a document."""
-    return [Study(obj) for obj in document.Objects if schema.kind_of(obj) == schema.STUDY]
+    return [Study(obj) for obj in document.Objects if schema.STUDY.has(obj)]
 
 
 class Study:
@@ -100,29 +106,29 @@ class Study:
     @property
     def inflation(self) -> float:
         """The factor on each requirement's σ, for processes that drift; 1 leaves it as it is."""
-        return float(self.object.Inflation)
+        return float(self._stored.values.Inflation)
 
     @inflation.setter
     def inflation(self, factor: float) -> None:
-        factor = specifications.checked_inflation(factor)
+        factor = checks.checked_inflation(factor)
         with self._stored.editing("Set inflation factor"):
             self.object.Inflation = factor
 
     @property
     def clearance(self) -> float:
         """The total diametral clearance, in mm, of joints with no fit and no modelled gap."""
-        return float(self.object.Clearance)
+        return float(self._stored.values.Clearance)
 
     @clearance.setter
     def clearance(self, size: float) -> None:
-        size = specifications.checked_clearance(size)
+        size = checks.checked_clearance(size)
         with self._stored.editing("Set default clearance"):
             self.object.Clearance = size
 
     @property
     def centred(self) -> bool:
         """Whether every pin is taken to stay in the middle of its hole, with no play."""
-        return bool(self.object.Centred)
+        return bool(self._stored.values.Centred)
 
     @centred.setter
     def centred(self, is_centred: bool) -> None:
@@ -133,18 +139,18 @@ class Study:
     @property
     def cpk(self) -> float:
         """The capability with which a requirement passes, and which allocation aims for."""
-        return float(self.object.Cpk)
+        return float(self._stored.values.Cpk)
 
     @cpk.setter
     def cpk(self, target: float) -> None:
-        target = specifications.checked_cpk(target)
+        target = checks.checked_cpk(target)
         with self._stored.editing("Set target Cpk"):
             self.object.Cpk = target
 
     @property
     def worst_case(self) -> bool:
         """Whether pass or fail, and allocation, go by the worst case in place of RSS."""
-        return bool(self.object.WorstCase)
+        return bool(self._stored.values.WorstCase)
 
     @worst_case.setter
     def worst_case(self, is_worst_case: bool) -> None:
@@ -155,22 +161,22 @@ class Study:
     @property
     def samples(self) -> int:
         """How many assemblies Monte Carlo builds; 0 for no Monte Carlo."""
-        return int(self.object.Samples)
+        return int(self._stored.values.Samples)
 
     @samples.setter
     def samples(self, count: int) -> None:
-        count = entries.checked_samples(count)
+        count = checks.checked_samples(count)
         with self._stored.editing("Set Monte Carlo samples"):
             self.object.Samples = count
 
     @property
     def seed(self) -> int:
         """The same seed gives the same samples, however the work is dealt out."""
-        return int(self.object.Seed)
+        return int(self._stored.values.Seed)
 
     @seed.setter
     def seed(self, number: int) -> None:
-        number = entries.checked_seed(number)
+        number = checks.checked_seed(number)
         with self._stored.editing("Set Monte Carlo seed"):
             self.object.Seed = number
 
@@ -199,10 +205,10 @@ class Study:
         """
         spec = _text(spec, "What to measure")
         name = _text(spec if name is None else name, "A requirement's name")
-        blank = RequirementSpec("", name, limits=entries.checked_limits(name, limits))
-        requirement_spec = ask(self._stored.bare_setup(), spec, blank)
+        blank = RequirementSpec("", name, limits=checks.checked_limits(name, limits))
+        requirement_spec = checked_requirement(self._stored.bare_setup(), spec, blank)
         with self._stored.editing("Add requirement"):
-            entries.add_requirement(self.object, requirement_spec)
+            REQUIREMENT.add(self.object, requirement_spec)
 
     def add_contact(self, first: str, second: str, name: str = "Contact") -> str:
         """Say that two parts touch at these faces, edges or vertices; return the contact's name.
@@ -214,13 +220,13 @@ class Study:
             _text(name, "A contact's name"), ends
         )
         with self._stored.editing("Add contact"):
-            return entries.add_contact(self.object, contact)
+            return str(CONTACT.add(self.object, contact, contact.name).Name)
 
     def ground(self, part: str) -> None:
         """Let a part stay put in this study, as if it had a grounded joint."""
         found = subject_of(self._stored.bare_setup()).part(_text(part, "The part to ground"))
         with self._stored.editing("Ground part"):
-            references.forget(self.object, references.GROUNDED)
+            references.forget(self.object, claims.GROUNDED)
             self.object.Grounded = list(dict.fromkeys([*self.object.Grounded, found]))
 
     def hold(self, joint: str, tolerance: str | None = None, speed: float | None = None) -> None:
@@ -230,7 +236,7 @@ class Study:
         `speed`, in mm or degrees a second, is for requirements that are speeds. In a gear train,
         a shaft or a gear may be named: it is held while the lost motion of another is measured.
         """
-        speed = None if speed is None else entries.checked_number(f"The speed of {joint}", speed)
+        speed = None if speed is None else checks.checked_number(f"The speed of {joint}", speed)
         setup = replace(self._stored.setup(with_table=False), requirement_specs=(), correlations=())
         subject = subject_of(setup)
         try:
@@ -253,21 +259,21 @@ class Study:
             reading = Analysis(replace(setup, holds=[*setup.holds, hold], entries=[entry])).reading
         replaced = subject.stored(drivers[0]) if entry else []
         with self._stored.editing("Hold joint", reading):
-            obj = entries.add_hold(self.object, hold)
+            obj = add_hold(self.object, hold)
             obj.Speed = obj.Speed if speed is None else speed
-            specifications.set_tolerance(self.object, replaced, entry)
+            set_tolerance(self.object, replaced, entry)
 
     def sweep(self, driver: str, start: float, stop: float, poses: int) -> None:
         """Hold a driver, and also analyse it at these offsets from the saved pose.
 
         Both ends are included. Several drivers make a grid, and 0 `poses` ends a sweep.
         """
-        span = entries.checked_span(driver, start, stop, poses)
+        span = checks.checked_span(driver, start, stop, poses)
         setup = replace(self._stored.setup(with_table=False), requirement_specs=())
         hold, drivers = subject_of(setup).hold(_text(driver, "The driver to sweep"))
         _check_single(hold.pair, drivers)
         with self._stored.editing("Sweep driver"):
-            obj = entries.add_hold(self.object, hold)
+            obj = add_hold(self.object, hold)
             obj.SweepFrom, obj.SweepTo, obj.SweepPoses = span or (0.0, 0.0, 0)
 
     def set_tolerance(self, dimension: str, tolerance: str | None) -> None:
@@ -296,9 +302,7 @@ class Study:
                     "the name that it was given with, or change its drawing or table."
                 )
         with self._stored.editing("Set tolerance", reading):
-            specifications.set_tolerance(
-                self.object, replaced, None if tolerance is None else entry
-            )
+            set_tolerance(self.object, replaced, None if tolerance is None else entry)
 
     def set_fit(self, joint: str, fit: str | None) -> None:
         """Give a joint a fit such as `8 H7/g6`, or a total clearance such as `0.1`; None ends that.
@@ -314,11 +318,11 @@ class Study:
 
         With no `at` it is gravity, in that direction. A direction may be written as `-z`.
         """
-        press = Press(entries.checked_force(force))
+        press = Press(checks.checked_force(force))
         where = None if at is None else _text(at, "Where the force acts")
         press = subject_of(self._stored.bare_setup()).press(press, where)
         with self._stored.editing("Press joints home"):
-            entries.add_press(self.object, press)
+            PRESS.add(self.object, press)
 
     def correlate(self, dimensions: str | Sequence[str], coefficient: float | None = 1.0) -> None:
         """Let contributors vary together, as links do that are bored in one stack.
@@ -331,7 +335,7 @@ class Study:
         trial = Analysis(setup)
         texts = (_text(name, "A dimension's name") for name in given)
         names = [self._stored.lasting_name(name) for name in texts]
-        stored = specifications.correlations(self.object)
+        stored = CORRELATION.entries(self.object)
         members = {member for name in names for member in trial.sharing(name)}
         kept = [
             old
@@ -348,9 +352,9 @@ class Study:
                     f"{', '.join(names) or 'That'} is not several dimensions. Name two or more, or "
                     "a specification that several share."
                 )
-            added.append(specifications.checked_correlation(names, coefficient))
+            added.append(checks.checked_correlation(names, coefficient))
         with self._stored.editing("Correlate dimensions", trial.reading):
-            specifications.set_correlations(self.object, kept, added)
+            set_correlations(self.object, kept, added)
 
     def set_distribution(self, dimension: str, distribution: str | None) -> None:
         """Say how a contributor scatters, wherever its tolerance is from; None makes it normal.
@@ -359,11 +363,9 @@ class Study:
         `measured 10.02 9.98 10.01`. `dimension` may also be a contributor's `specification`.
         """
         dimension, reading = _text(dimension, "A dimension's name"), None
-        if dimension not in specifications.texts(self.object, schema.DISTRIBUTION):
+        if dimension not in dict(DISTRIBUTION.entries(self.object)):
             dimension = self._stored.lasting_name(dimension)
-        if distribution is not None or dimension not in specifications.texts(
-            self.object, schema.DISTRIBUTION
-        ):
+        if distribution is not None or dimension not in dict(DISTRIBUTION.entries(self.object)):
             text = (
                 "normal"
                 if distribution is None
@@ -376,7 +378,7 @@ class Study:
             if not trial.has(dimension, is_toleranced=False):
                 raise InputError(trial.why_unknown(dimension))
         with self._stored.editing("Set distribution", reading):
-            specifications.set_text(self.object, schema.DISTRIBUTION, dimension, distribution)
+            set_text(self.object, DISTRIBUTION, dimension, distribution)
 
     def set_process(self, dimension: str, process: str | None) -> None:
         """Tell allocation how a contributor, a specification or a whole part is made.
@@ -385,7 +387,7 @@ class Study:
         width T, and `a=1 b=0.5 k=2` give its cost a + b / T^k. None goes back to the defaults.
         """
         name = _text(dimension, "A dimension's name")
-        stored, reading = specifications.texts(self.object, schema.PROCESS), None
+        stored, reading = dict(PROCESS.entries(self.object)), None
         if process is not None or name not in stored:
             setup = replace(self._stored.setup(), processes={})
             name = subject_of(setup).part_name(name) or self._stored.lasting_name(name)
@@ -395,7 +397,7 @@ class Study:
             allocatable(trial)
             reading = trial.reading
         with self._stored.editing("Set process", reading):
-            specifications.set_text(self.object, schema.PROCESS, name, process)
+            set_text(self.object, PROCESS, name, process)
 
     def import_tolerances(self, table: str | os.PathLike[str] | DocumentObject | None) -> None:
         """Use a table, whose tolerances come before all others; None stops using it.
@@ -411,9 +413,9 @@ class Study:
                 raise InputError(f"{name} has no tolerance under its headings. Fill some in.")
             reading = Analysis(replace(self._stored.setup(with_table=False), rows=rows)).reading
         with self._stored.editing("Import tolerances", reading):
-            references.forget(self.object, references.TABLE, references.ROW)
+            references.forget(self.object, claims.TABLE, claims.ROW)
             if is_file:
-                table = specifications.new_table(self.object, name)
+                table = schema.new_table(self.object, name)
                 write_sheet(table, grid)
             self.object.Table = table
 
@@ -431,7 +433,7 @@ class Study:
             write_file(Path(table), grid)
             return None
         with transaction(self.object.Document, "Export tolerances"):
-            sheet = specifications.new_table(self.object, "Tolerance table")
+            sheet = schema.new_table(self.object, "Tolerance table")
             write_sheet(sheet, grid)
         return sheet
 
@@ -455,17 +457,15 @@ class Study:
         elif rows is not None:
             raise InputError(f"lay_out takes a list of rows, a file or a sheet, not {rows!r}.")
         parsed = read_layout(grid, name) if grid is not None else []
-        train = (
-            replace(self._stored.bare_setup(with_layout=False), layout=parsed).read_train().train
-        )
+        train = read_train(replace(self._stored.bare_setup(with_layout=False), layout=parsed)).train
         with self._stored.editing("Lay out gear train"):
-            references.forget(self.object, references.LAYOUT, references.LAYOUT_ROW)
+            references.forget(self.object, claims.LAYOUT, claims.LAYOUT_ROW)
             layout.store(self.object, sheet, grid)
             layout.draw(self.object, train, parsed)
 
     def layout(self) -> list[dict[str, Any]]:
         """The gear train as it is found and completed, in rows that `lay_out` takes."""
-        return list(rows_of(self._stored.bare_setup().read_train().train))
+        return list(rows_of(read_train(self._stored.bare_setup()).train))
 
     def analyze(
         self,
@@ -495,7 +495,7 @@ class Study:
         """
         options = _run_options(progress)
         if samples is not None:
-            samples = entries.checked_samples(samples)
+            samples = checks.checked_samples(samples)
         return AllocationRun(self._stored.setup(), method, snap, samples).run(options)
 
     def apply(self, allocation: Allocation, to_drawings: bool = False) -> None:
@@ -557,7 +557,7 @@ class Study:
 
 def _entry(dimension: str, tolerance: str) -> ToleranceEntry:
     name = _text(dimension, "A dimension's name")
-    return specifications.own_entry(name, _text(tolerance, f"The tolerance of {name}"))
+    return study_tolerance(name, _text(tolerance, f"The tolerance of {name}"))
 
 
 def _check_progress(progress: object) -> None:
@@ -588,7 +588,7 @@ def _run_options(progress: Any, executor: Any = None, chunk: object = None) -> R
     _check_progress(progress)
     if not (executor is None or hasattr(executor, "submit")):
         raise InputError(f"executor must be one of concurrent.futures, not {executor!r}.")
-    count = None if chunk is None else entries.checked_count("chunk", chunk, MOST_SAMPLES)
+    count = None if chunk is None else checks.checked_count("chunk", chunk, MOST_SAMPLES)
     return RunOptions(progress, executor, count)
 
 

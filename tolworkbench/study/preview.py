@@ -6,28 +6,33 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..cad.compat import DocumentObject
 from ..cad.object_types import is_sketch
 from ..cad.paths import Tree
 from ..errors import InputError, ToleranceError
+from ..extract.gears.completing import rows_of
 from ..extract.gears.generators import has_generators
-from ..extract.setup import Contact, RequirementSpec
+from ..extract.gears.reader import is_of_train
+from ..extract.setup import RequirementSpec, Setup, ToleranceEntry
 from ..extract.sketches.layout import numbering
+from ..extract.tolerances.entries import current_name
+from ..extract.tolerances.parameters import likely_parameters
 from ..model.dimension import Dimension
 from ..model.result import Contributor, JointFit, RequirementResult
 from ..model.settings import Settings
 from ..model.train import BACKLASH, Train
-from ..objects.specifications import own_entry
+from ..objects.entries.tolerance import study_tolerance
 from ..solve.gears.features import dimension_train, seats_of
 from ..solve.gears.solution import survey
 from ..standards.fit_text import ENDING
 from ..tables.layout import layout_grid, read_layout
 from .allocation import AllocationRun, process_of
 from .analysis import Analysis
-from .problems import Setup
-from .subjects import ask, subject_of
+from .problems import may_have_train, read_train
+from .subjects.base import Subject
+from .subjects.choice import checked_requirement, subject_of
 
 
 class Toleranced(NamedTuple):
@@ -50,6 +55,19 @@ def findings(train: Train) -> tuple[list[str], list[str], list[str]]:
     return list(map(str, meshes)), notes, faults
 
 
+def layout_rows(train: Train) -> list[dict[str, Any]]:
+    """Return a gear train as the rows of a gear layout."""
+    return list(rows_of(train))
+
+
+def is_geometric(entry: ToleranceEntry) -> bool:
+    """Return whether a tolerance is a zone on a face.
+
+    The runouts and positions of a gear train are written as zones, but are on no face.
+    """
+    return entry.is_zone and not is_of_train(entry.dimension)
+
+
 class Preview:
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
@@ -63,6 +81,10 @@ class Preview:
         return cls(Setup("The study", source, general, settings, numbering=offsets))
 
     @cached_property
+    def subject(self) -> Subject:
+        return subject_of(self.setup)
+
+    @cached_property
     def analysis(self) -> Analysis:
         return Analysis(self.setup)
 
@@ -73,9 +95,9 @@ class Preview:
         if not is_sketch(setup.source):
             types = {joint.JointType for joint in Tree(setup.source).joints.values()}
             is_coupled = not types.isdisjoint(("Gears", "RackPinion"))
-            if is_coupled or setup.may_have_train or has_generators(setup.source):
+            if is_coupled or may_have_train(setup) or has_generators(setup.source):
                 with suppress(ToleranceError):
-                    return setup.read_train().train
+                    return read_train(setup).train
         return Train()
 
     @cached_property
@@ -91,7 +113,7 @@ class Preview:
     def laid_out(self, rows: Iterable[Mapping[str, object]]) -> Train:
         layout = read_layout(layout_grid(rows), "the gear layout")
         named = [row._replace(place=f"the {row.kind}s") for row in layout]
-        return replace(self.setup, layout=named).read_train().train
+        return read_train(replace(self.setup, layout=named)).train
 
     def loss(self, key: str) -> str:
         """What an object of the study has lost or may have; empty if nothing."""
@@ -133,7 +155,7 @@ class Preview:
 
     def requirement(self, spec: str, in_place_of: str = "") -> RequirementResult:
         """At the saved pose. The others stay, as their features take part in the dimensioning."""
-        asked = ask(self.setup, spec, RequirementSpec("trial", spec))
+        asked = checked_requirement(self.setup, spec, RequirementSpec("trial", spec))
         others = [
             requirement_spec
             for requirement_spec in self.setup.requirement_specs
@@ -145,20 +167,19 @@ class Preview:
             .requirements[-1]
         )
 
-    def contact(self, name: str, ends: Sequence[str]) -> Contact:
-        return subject_of(self.setup).contact(name, ends)
-
     def proper_name(self, name: str) -> str:
         """What the results now call a sketch's dimension that is stored by its place."""
         if not is_sketch(self.setup.source):
             return name
-        return subject_of(self.setup).entry(own_entry(name, "±0"), ()).dimension
+        return self.subject.entry(study_tolerance(name, "±0"), ()).dimension
 
     def toleranced(self, name: str) -> Toleranced:
         setup = replace(self.setup, rows=(), correlations=(), distributions={})
         subject = subject_of(setup)
         own = subject.stored(name)
-        entry = subject.entry(own_entry(name, "±0"), [e for e in setup.entries if e not in own])
+        entry = subject.entry(
+            study_tolerance(name, "±0"), [e for e in setup.entries if e not in own]
+        )
         own = own or subject.stored(entry.dimension)
         others = [e for e in setup.entries if e not in own]
         # A parameter that is a length may set only angles, so their unit does not tell.
@@ -182,7 +203,7 @@ class Preview:
         own = self.setup.settings
         settings = own if clearance is None else own._replace(clearance=clearance)
         setup = replace(self.setup, settings=settings)
-        if setup.may_have_train and not any(
+        if may_have_train(setup) and not any(
             requirement_spec.gearing for requirement_spec in setup.requirement_specs
         ):
             # A train is solved, and so has fits, only if something is asked of it.
@@ -190,20 +211,25 @@ class Preview:
                 asked = RequirementSpec("trial", "The train", subject=gear.name, gearing=BACKLASH)
                 setup = replace(setup, requirement_specs=[*setup.requirement_specs, asked])
         analysis = Analysis(setup)
-        is_solved = analysis.reading.solution or analysis.reading.geared
-        return analysis.result().fits if is_solved else ()
+        return analysis.result().fits if analysis.reading.problems else ()
 
     def with_fit(self, joints: Sequence[str], text: str) -> Preview:
         """An empty text takes the study's own fit off them."""
         kept = [e for e in self.setup.entries if e.joint not in map(str.lower, joints)]
-        given = [own_entry(joint + ENDING, text) for joint in joints if text]
+        given = [study_tolerance(joint + ENDING, text) for joint in joints if text]
         return Preview(replace(self.setup, entries=[*kept, *given]))
 
-    def sketch_joints(self) -> list[str]:
-        solution = replace(self.setup, requirement_specs=()).solve_sketches(
-            self.setup.read_sketches()
-        )
-        return list(dict.fromkeys(solution.fit_loads.names.values()))
+    def tolerance_name(self, key: str, stored_name: str) -> str:
+        """Return what the results now call the dimension of the study's object with this key."""
+        entry = next((entry for entry in self.setup.entries if entry.key == key), None)
+        name = entry.place or current_name(entry, self.setup.source) if entry else stored_name
+        return self.proper_name(name)
 
-    def joint_at(self, point: str) -> str:
-        return subject_of(self.setup).joint(point)
+    def likely_names(
+        self, picked: Iterable[DocumentObject], contributors: Iterable[str]
+    ) -> list[str]:
+        """Return the names that the user is likely to tolerance with these objects selected."""
+        if is_sketch(self.setup.source):
+            dimensions = self.subject.measures()
+            return [*contributors, *(d.name for d in dimensions if d.is_driving)]
+        return [*(name for obj in picked for name in likely_parameters(obj)), *contributors]

@@ -18,21 +18,30 @@ from ..cad.object_types import can_be_studied
 from ..cad.paths import title
 from ..errors import InputError, ModelError, ToleranceError
 from ..extract.display_mesh import read_display_mesh
+from ..extract.setup import Setup
 from ..model.display_mesh import DisplayMesh
 from ..model.locus import Locus
 from ..model.result import RequirementResult, Result
 from ..model.settings import Settings
-from ..objects import entries, layout, outputs, references, schema, specifications
+from ..objects import checks, layout, migration, outputs, references, schema
+from ..objects.entries.contact import CONTACT
+from ..objects.entries.correlation import CORRELATION
+from ..objects.entries.hold import HOLD
+from ..objects.entries.press import PRESS
+from ..objects.entries.requirement import REQUIREMENT
+from ..objects.entries.texts import DISTRIBUTION, PROCESS
+from ..objects.entries.tolerance import study_tolerance, tolerances
 from ..objects.gear_skeleton import skeleton
 from ..objects.transaction import transaction
+from ..objects.written import results_agree
 from ..report.contents import ReportSubject
 from ..solve.stackup.locus import widest_locus
 from ..tables.layout import read_layout
 from ..tables.rows import read_rows
 from ..tables.sheets import read_sheet
 from .analysis import Analysis
-from .problems import Reading, Setup, refuse_losses
-from .subjects import subject_of
+from .problems import Reading, read_train, refuse_losses
+from .subjects.choice import subject_of
 
 
 class StudyStore:
@@ -40,6 +49,11 @@ class StudyStore:
 
     def __init__(self, obj: DocumentObject) -> None:
         self.object = obj
+
+    @property
+    def values(self) -> DocumentObject:
+        """The study's object for reading, with defaults for properties newer than its file."""
+        return schema.STUDY.readable(self.object)
 
     @property
     def name(self) -> str:
@@ -55,7 +69,7 @@ class StudyStore:
         """The pictures are of the model as it stands, so the result must be of that too."""
         analysis = self.analysis()
         glance = analysis.result()
-        if not outputs.is_same(result, glance):
+        if not results_agree(result, glance):
             raise InputError(
                 f"The result is not that of {self.name} as it now stands. Analyse it again."
             )
@@ -90,8 +104,8 @@ class StudyStore:
 
     def _display_mesh(self) -> DisplayMesh:
         """A stored skeleton may be older than its layout."""
-        stored = schema.members(self.object, schema.SKELETON)
-        skeletons = (skeleton(self.bare_setup().read_train().train) for _ in stored)
+        stored = schema.SKELETON.members(self.object)
+        skeletons = (skeleton(read_train(self.bare_setup()).train) for _ in stored)
         return read_display_mesh(self.source(), skeletons)
 
     def locus(self, requirement: RequirementResult) -> Locus | None:
@@ -101,7 +115,7 @@ class StudyStore:
     def redraw_skeleton(self) -> None:
         """The layout's sheet may have been edited by hand."""
         if (basis := self.bare_setup()).layout:
-            layout.draw(self.object, basis.read_train().train, basis.layout)
+            layout.draw(self.object, read_train(basis).train, basis.layout)
 
     def at_saved_pose(self) -> Result:
         """With no sweep and no samples, which is quick."""
@@ -116,7 +130,7 @@ class StudyStore:
         return analysis
 
     def source(self) -> DocumentObject:
-        schema.check_format(self.object)
+        migration.check_format(self.object)
         source = schema.source_of(self.object)
         if not can_be_studied(source):
             raise ModelError(
@@ -127,47 +141,47 @@ class StudyStore:
 
     def bare_setup(self, with_layout: bool = True) -> Setup:
         """What is studied, without requirements, holds and tolerances, which may be at fault."""
-        obj, source = self.object, self.source()
+        obj, source = self.values, self.source()
         sheet = obj.Layout if with_layout else None
         return Setup(
             self.name,
             source,
             self.general,
-            contacts=entries.contacts(obj),
+            contacts=CONTACT.entries(obj),
             grounded=[part.Name for part in obj.Grounded],
             numbering={sketch: int(offset) for sketch, offset in obj.Numbering.items()},
             layout=read_layout(read_sheet(self.sheet(sheet)), sheet.Label) if sheet else (),
         )
 
     def setup(self, with_table: bool = True) -> Setup:
-        obj, basis = self.object, self.bare_setup()
+        obj, basis = self.values, self.bare_setup()
         sheet = obj.Table if with_table else None
         return replace(
             basis,
             settings=Settings(
-                specifications.checked_inflation(obj.Inflation),
-                specifications.checked_clearance(obj.Clearance),
+                checks.checked_inflation(obj.Inflation),
+                checks.checked_clearance(obj.Clearance),
                 obj.Centred,
-                specifications.checked_cpk(obj.Cpk),
+                checks.checked_cpk(obj.Cpk),
                 obj.WorstCase,
             ),
-            samples=entries.checked_samples(obj.Samples),
-            seed=entries.checked_seed(obj.Seed),
-            presses=entries.presses(obj),
-            requirement_specs=entries.requirement_specs(obj),
-            holds=entries.holds(obj),
-            entries=specifications.tolerances(obj),
-            distributions=specifications.texts(obj, schema.DISTRIBUTION),
+            samples=checks.checked_samples(obj.Samples),
+            seed=checks.checked_seed(obj.Seed),
+            presses=PRESS.entries(obj),
+            requirement_specs=REQUIREMENT.entries(obj),
+            holds=HOLD.entries(obj),
+            entries=tolerances(obj),
+            distributions=dict(DISTRIBUTION.entries(obj)),
             rows=read_rows(read_sheet(self.sheet(sheet)), sheet.Label) if sheet else (),
-            correlations=specifications.correlations(obj),
-            processes=specifications.texts(obj, schema.PROCESS),
-            examine=partial(references.examine, obj),
+            correlations=CORRELATION.entries(obj),
+            processes=dict(PROCESS.entries(obj)),
+            examine=partial(references.examine, self.object),
         )
 
     def lasting_name(self, dimension: str) -> str:
         """One that outlasts the renaming of a sketch's dimension."""
         setup = self.setup(with_table=False)
-        entry = subject_of(setup).entry(specifications.own_entry(dimension, "±0"), setup.entries)
+        entry = subject_of(setup).entry(study_tolerance(dimension, "±0"), setup.entries)
         return entry.place or entry.dimension
 
     def sheet(self, table: Any) -> DocumentObject:
@@ -203,12 +217,13 @@ class StudyStore:
     @contextmanager
     def editing(self, action: str, reading: Reading | None = None) -> Iterator[None]:
         """`reading` is that of the study as it will be, for an edit that stores a name."""
-        schema.check_format(self.object)
+        migration.check_format(self.object)
         with transaction(self.object.Document, action):
+            migration.upgrade(self.object)
             outputs.mark(self.object, stale=True)
             yield
             self.record_references(reading)
             # There is nothing to recompute, and a recompute would solve the assembly.
             for obj in (*self.object.Group, self.object):
-                if schema.kind_of(obj) != schema.TABLE:
+                if not schema.TABLE.has(obj):
                     obj.purgeTouched()

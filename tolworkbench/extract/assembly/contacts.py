@@ -11,10 +11,11 @@ import numpy as np
 
 from ...cad.paths import Unresolved
 from ...model.geometry import SAME_DIRECTION, SAME_PLACE, Array, Frame, across, cross, length, unit
-from ...model.mechanism import AXIAL, Body, BrokenPair, Feature, Pair, PairKind, Shape
+from ...model.mechanism import AXIAL, Body, BrokenPair, Feature, Pair, PairKind, PairOrigin, Shape
 from ...model.words import listed, titled
 from ...solve.numerics.thresholds import OPEN_LENGTH
 from ..geometry.elements import vector
+from ..geometry.mates import overlap
 from ..geometry.parts import Parts, Seat
 from ..setup import Contact
 
@@ -114,12 +115,12 @@ def _is_pin(a: Feature, b: Feature) -> bool:
 
 
 def _pinned(contact: Contact, a: Feature, b: Feature) -> _Read:
-    spans = [(feature.outline - a.origin) @ a.direction for feature in (a, b)]
-    low, high = max(span.min() for span in spans), min(span.max() for span in spans)
+    along = [(feature.outline - a.origin) @ a.direction for feature in (a, b)]
+    engaged = overlap(*((heights.min(), heights.max()) for heights in along))
     gap = length(across(b.origin - a.origin, a.direction))
-    if high - low < SAME_PLACE or gap > max(_NEAR, abs(a.radius - b.radius)):
+    if engaged is None or gap > max(_NEAR, abs(a.radius - b.radius)):
         raise _Unfit(f"is open: {a.element} and {b.element} are not in each other. Move one part.")
-    middle = a.origin + a.direction * (low + high) / 2
+    middle = a.origin + a.direction * sum(engaged) / 2
     axis = a.direction * np.sign(a.direction[np.abs(a.direction).argmax()])
     first, second = (
         _frame(f, middle - across(middle - f.origin, f.direction), f.direction @ axis < 0)
@@ -132,6 +133,7 @@ def _pinned(contact: Contact, a: Feature, b: Feature) -> _Read:
         (a, b),
         (first, second),
         contact_point=middle,
+        origin=PairOrigin.CONTACT,
     )
     return _Read(pair, "pin in hole", gap)
 
@@ -164,6 +166,7 @@ def _touching(contact: Contact, a: Feature, b: Feature, shapes: tuple[Any, Any])
         separation - a.radius - b.radius,
         (a.radius, b.radius),
         np.mean([vector(own) for own, _ in points], axis=0),
+        origin=PairOrigin.CONTACT,
     )
     return _Read(pair, f"{_WORDS[b.shape]} {'in' if nested else 'on'} {_WORDS[a.shape]}", gap)
 

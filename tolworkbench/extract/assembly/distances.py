@@ -10,8 +10,8 @@ from ...cad.compat import DocumentObject
 from ...model.dimension import MM
 from ...model.geometry import SAME_DIRECTION, SAME_PLACE, length
 from ...model.mechanism import Pair, PairKind, Shape
-from ...solve.joints.equations import equations
 from ...solve.joints.gauges import GaugeSet
+from ...solve.joints.types import equations
 from . import conversion
 from .joint_ends import End, Meaningless
 

@@ -22,10 +22,13 @@ from ...model.geometry import (
     length,
 )
 from ...model.mechanism import Body, Pair, PairKind
+from ...solve.joints.types import type_of
 from ..geometry.faces import Axes, Faces, Round, Span, Wall
+from ..geometry.mates import ANY_SIZE, FitRule, Mate, mate_of, overlaps
 
-# A pin is no fit in a hole outside these shares of its size, and two holes share no pin below this.
-_THINNEST, _THICKEST, _ALIKE = 0.5, 1.3, 0.7
+_FIT = FitRule(thinnest=0.5, thickest=1.3)
+# Two holes share a pin only if the smaller has at least this share of the size of the larger.
+_ALIKE = 0.7
 # Two holes win over a pin in a hole only if their sizes agree this much better.
 _UNSEEN = 0.1
 # A gap up to this share of the size is that of a bearing; a wider one may be a mere relief.
@@ -36,7 +39,11 @@ class Match(NamedTuple):
     """One hole and its pin, or two holes on a pin that is not there."""
 
     holes: tuple[Round, ...]
-    pin: Round | None
+    mate: Mate | None = None
+
+    @property
+    def pin(self) -> Round | None:
+        return self.mate.pin if self.mate else None
 
     @property
     def rounds(self) -> tuple[Round, ...]:
@@ -53,11 +60,8 @@ class Match(NamedTuple):
     @property
     def distance(self) -> float:
         """From the joint, along its axis."""
-        spans = (
-            _overlaps(self.holes[0], self.pin)
-            if self.pin
-            else [land.span for hole in self.holes for land in hole.lands]
-        )
+        lands = [land.span for hole in self.holes for land in hole.lands]
+        spans = self.mate.spans if self.mate else lands
         return round(min((_distance(span, 0.0) for span in spans), default=0.0), 6)
 
 
@@ -92,7 +96,7 @@ def match_all(pairs: Sequence[Pair], faces: Faces) -> dict[Pair, Match | None]:
     def seats(body: Body, frame: Frame) -> list[tuple[Pair, Match]]:
         return [seated[body][i] for i in axes[body].along(frame)] if body in axes else []
 
-    for pair in (pair for pair in pairs if pair.kind is not PairKind.BALL and not pair.is_pin):
+    for pair in (pair for pair in pairs if not _is_ball(pair) and not pair.is_pin):
         liners = [
             list(_liners(pair, body, seats(body, pair.frames[0]), opposite, faces))
             for body, opposite in zip(pair.bodies, rounds[pair][::-1], strict=True)
@@ -120,26 +124,14 @@ def bearings(
                 yield found
 
 
-def engaged(hole: Round, pin: Round | None) -> Span | None:
-    """From the first to the last place where the pin is in the hole."""
-    if pin is None:
-        return hole.span
-    spans = _overlaps(hole, pin)
-    return (min(low for low, _ in spans), max(high for _, high in spans)) if spans else None
-
-
-def _overlaps(first: Round, second: Round) -> list[Span]:
-    spans = [
-        (max(a.span[0], b.span[0]), min(a.span[1], b.span[1]))
-        for a, b in itertools.product(first.lands, second.lands)
-    ]
-    return [(low, high) for low, high in spans if high - low > SAME_PLACE]
+def _is_ball(pair: Pair) -> bool:
+    return type_of(pair).guide is Guide.BALL
 
 
 def _rounds(pair: Pair, pairs: Sequence[Pair], faces: Faces) -> list[list[Round]]:
     """Those of each of its parts. `pairs` are all those between the same two."""
     frame = pair.frames[0]
-    if pair.kind is PairKind.BALL:
+    if _is_ball(pair):
         return [faces.spheres(body, frame) for body in pair.bodies]
     stations = [_station(other, frame) for other in pairs if _is_coaxial(other, frame)]
     own = _station(pair, frame)
@@ -169,7 +161,7 @@ def _liners(
                     own._replace(via=fixed)
                     for own in rounds
                     if own.is_hole == (own.diameter < back.diameter) != back.is_hole
-                    and _overlaps(own, back)
+                    and overlaps(own, back)
                 )
 
 
@@ -198,16 +190,15 @@ def _candidate(pair: Pair, a: Round, b: Round) -> Match | None:
         # Unlike holes that are far apart only happen to be in line.
         apart = max(a.span[0] - b.span[1], b.span[0] - a.span[1])
         least = _ALIKE if apart <= min(a.diameter, b.diameter) else 1 - _BEARING
-        is_pinned = ratio >= least and pair.kind is not PairKind.BALL and not pair.is_pin
-        return Match((a, b), None) if is_pinned else None
-    hole, pin = (a, b) if a.is_hole else (b, a)
+        is_pinned = ratio >= least and not _is_ball(pair) and not pair.is_pin
+        return Match((a, b)) if is_pinned else None
     if pair.is_pin:
         picked = zip(pair.features, (a, b), strict=True)
-        is_sized = all(abs(f.radius * 2 - own.diameter) < SAME_PLACE for f, own in picked)
-    else:
-        is_sized = _THINNEST <= pin.diameter / hole.diameter <= _THICKEST
-    is_in = pair.kind is PairKind.BALL or engaged(hole, pin)
-    return Match((hole,), pin) if is_sized and is_in else None
+        if any(abs(f.radius * 2 - side.diameter) >= SAME_PLACE for f, side in picked):
+            return None
+    hole, pin = (a, b) if a.is_hole else (b, a)
+    mate = mate_of(hole, pin, ANY_SIZE if pair.is_pin else _FIT, _is_ball(pair))
+    return Match((hole,), mate) if mate else None
 
 
 def _unlikeness(found: Match) -> float:
@@ -219,8 +210,8 @@ def _shields(near: Match, far: Match) -> bool:
     """A bush keeps a pin from the bore around it, and two holes keep it from their counterbores."""
     if near.pin and far.pin:
         (bush, pin), (bore, shaft) = near.rounds, far.rounds
-        is_lined = bush.via and not bore.via and pin == shaft and _overlaps(bush, bore)
-        is_sleeved = pin.via and not shaft.via and bush == bore and _overlaps(pin, shaft)
+        is_lined = bush.via and not bore.via and pin == shaft and overlaps(bush, bore)
+        is_sleeved = pin.via and not shaft.via and bush == bore and overlaps(pin, shaft)
         return bool(is_lined or is_sleeved) and near.gap < far.gap
     if near.pin or far.pin:
         return False

@@ -12,34 +12,21 @@ from functools import cached_property
 import numpy as np
 
 from ...errors import InputError
-from ...model.dimension import HOLES, MM, PINS, Dimension
+from ...model.dimension import HOLES, MM, PINS, Dimension, DimensionKind
 from ...model.fit import Engagement, Fit, Guide
 from ...model.geometry import SAME_PLACE, Frame
 from ...model.location import Location
 from ...model.mechanism import Body, Feature, Pair, PairKind, Shape
 from ...model.words import listed
 from ...solve.joints.equations import pair_location
+from ...solve.joints.types import type_of
 from ...solve.numerics.disjoint_sets import DisjointSets
 from ...standards.fit_text import FitText
 from ..geometry.faces import Faces, Round
 from ..geometry.parts import Parts, Seat
 from ..geometry.solids import Solids
-from .fit_matching import Match, bearings, engaged, match_all, match_walls
+from .fit_matching import Match, bearings, match_all, match_walls
 
-_GUIDES = {
-    PairKind.REVOLUTE: Guide.JOURNAL,
-    PairKind.CYLINDRICAL: Guide.JOURNAL,
-    PairKind.SLIDER: Guide.JOURNAL,
-    PairKind.FIXED: Guide.BOLT,
-    PairKind.BALL: Guide.BALL,
-}
-_ALLOWED = {
-    PairKind.REVOLUTE: {"length", "middle", "axial", "shoulder", "xi", "beta"},
-    PairKind.CYLINDRICAL: {"length", "middle", "xi", "beta"},
-    PairKind.SLIDER: {"length", "middle", "width"},
-    PairKind.FIXED: {"length", "middle"},
-    PairKind.BALL: set(),
-}
 # A fit may state a size this much off the modelled one, as a model drawn to a limit is.
 _SAME_SIZE = 0.02
 
@@ -96,7 +83,7 @@ class _Seat:
         location = Location(points=(tuple(self.engagement.frame.origin.tolist()),))
         own = Dimension(
             f"{name}.length",
-            "engagement",
+            DimensionKind.ENGAGEMENT,
             next(iter(self.joints)),
             size,
             MM,
@@ -120,12 +107,12 @@ class FitReading:
         self._pins: dict[frozenset[str], _Size] = {}
         for pair in (pair for pair in pairs if pair.name in texts):
             _check_text(pair, texts[pair.name])
-        guided = [pair for pair in pairs if pair.kind in _GUIDES]
+        guided = [pair for pair in pairs if type_of(pair).guide]
         matches = match_all(guided, self._faces)
         self._round_sliders = [
             pair.name
             for pair, found in matches.items()
-            if found and pair.kind is PairKind.SLIDER
+            if found and _may_have_walls(pair)
             if pair.name not in texts or "width" not in texts[pair.name].options
         ]
         self._loose_pins = _loose_pins(matches)
@@ -211,8 +198,8 @@ class FitReading:
         )
         seat = None if is_own else known
         if seat is None:
-            frame, guide = pair.frames[0], _GUIDES[pair.kind]
-            low, high = (0.0, 0.0) if guide is Guide.BALL else engaged(hole, found.pin) or hole.span
+            frame, guide = pair.frames[0], _guide(pair)
+            low, high = (0.0, 0.0) if guide is Guide.BALL else (found.mate or hole).span
             engagement = Engagement(guide, _moved(frame, (low + high) / 2), high - low or math.inf)
             pin = self._pin(pair, found)
             name = pair.name if found.pin else f"{pair.name} in {hole.body.name}"
@@ -288,7 +275,7 @@ class FitReading:
             rigid.join(*pair.bodies)
         members = rigid.members()
         seen = {face for own in matches.values() if own for hole in own.holes for face in hole.key}
-        for pair in (pair for pair in matches if _GUIDES[pair.kind] is Guide.JOURNAL):
+        for pair in (pair for pair in matches if _guide(pair) is Guide.JOURNAL):
             sides: list[list[Body]] = [members[rigid[body]] for body in pair.bodies]
             if sides[0] is sides[1]:
                 sides = [[body] for body in pair.bodies]
@@ -316,7 +303,7 @@ class FitReading:
         return next(known, None) or self._pins.setdefault(key, loose)
 
     def _on_faces(self, pair: Pair, found: Round) -> _Size:
-        shape = Shape.SPHERE if pair.kind is PairKind.BALL else Shape.CYLINDER
+        shape = Shape.SPHERE if _guide(pair) is Guide.BALL else Shape.CYLINDER
         feature = found.feature(pair.name, pair.frames[0], shape)
         self._parts.seats[feature] = Seat(found.lands[0].target)
         own = _unseen(
@@ -326,10 +313,10 @@ class FitReading:
         return _Size(replace(own, name=name, owner=found.body.name, surface=feature), feature)
 
     def _unmatched(self, pair: Pair, text: FitText | None) -> _Seat | None:
-        walls = match_walls(pair, self._faces) if pair.kind is PairKind.SLIDER else None
+        walls = match_walls(pair, self._faces) if _may_have_walls(pair) else None
         if pair.kind is PairKind.FIXED and text is None:
             return None
-        engagement, sizes = Engagement(_GUIDES[pair.kind], pair.frames[0]), (0.0, 0.0)
+        engagement, sizes = Engagement(_guide(pair), pair.frames[0]), (0.0, 0.0)
         if walls:
             engagement, sizes = walls.engagement, walls.sizes
             if walls.offset > SAME_PLACE:
@@ -346,7 +333,7 @@ class FitReading:
                 replace(
                     d,
                     name=f"{pair.name}.{word}",
-                    kind="width",
+                    kind=DimensionKind.WIDTH,
                     description=f"width of the {word} of {pair}",
                     shares=(),
                 )
@@ -372,8 +359,19 @@ class FitReading:
                 f"{listed(self._round_sliders)}. Give a second rail a Cylindrical joint."
             )
         fitted = {joint for seat in self._seats for joint in seat.joints}
-        if others := [p.name for p in pairs if p.name not in fitted and p.contact_point is None]:
+        if others := [p.name for p in pairs if p.name not in fitted and not p.is_contact]:
             yield f"These joints have no hole or pin, and so no play: {listed(others)}."
+
+
+def _guide(pair: Pair) -> Guide:
+    guide = type_of(pair).guide
+    assert guide, "only pairs that take a fit are matched to faces"
+    return guide
+
+
+def _may_have_walls(pair: Pair) -> bool:
+    """Return whether the joint slides without turning, so that its guide may be rectangular."""
+    return "width" in type_of(pair).fit_options
 
 
 def _signed(seat: _Seat) -> list[tuple[_Size, float]]:
@@ -403,7 +401,7 @@ def _unseen(pair: Pair, side: str, words: str, size: float) -> Dimension:
     name = f"{pair.name}.{side}"
     return Dimension(
         name,
-        "diameter",
+        DimensionKind.DIAMETER,
         pair.name,
         size,
         MM,
@@ -419,12 +417,12 @@ def _moved(frame: Frame, along: float) -> Frame:
 
 
 def _check_text(pair: Pair, text: FitText) -> None:
-    if pair.kind not in _GUIDES:
+    if not type_of(pair).guide:
         raise InputError(
             f"{pair} has no hole or pin, so it takes no fit. Give one to a Revolute, Cylindrical, "
             "Slider, Ball or Fixed joint, or to a pin in a hole."
         )
-    if wrong := sorted(set(text.options) - _ALLOWED[pair.kind]):
+    if wrong := sorted(set(text.options) - set(type_of(pair).fit_options)):
         raise InputError(f"{pair} has no {wrong[0]} of its own. Leave it out of the fit.")
 
 

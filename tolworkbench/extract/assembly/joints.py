@@ -10,24 +10,13 @@ from ...cad import compat
 from ...cad.compat import DocumentObject
 from ...cad.paths import MissingFile, Unresolved, title
 from ...model.geometry import SAME_PLACE, across, cross, is_parallel, length
-from ...model.mechanism import COORDINATES, COUPLINGS, Body, BrokenPair, Pair, PairKind
+from ...model.mechanism import Body, BrokenPair, Pair, PairKind
 from ...model.words import listed
+from ...solve.joints.types import JOINT_TYPES, KIND_BY_FREECAD_NAME, type_of
 from ..geometry.parts import Parts
 from . import conversion
 from .distances import read_distance
 from .joint_ends import End, Meaningless, read_end
-
-_KINDS = {
-    "Fixed": PairKind.FIXED,
-    "Revolute": PairKind.REVOLUTE,
-    "Cylindrical": PairKind.CYLINDRICAL,
-    "Slider": PairKind.SLIDER,
-    "Ball": PairKind.BALL,
-    "Parallel": PairKind.PARALLEL,
-    "Perpendicular": PairKind.PERPENDICULAR,
-    "RackPinion": PairKind.RACK_PINION,
-    "Screw": PairKind.SCREW,
-}
 
 _USE_NEWER = "The file is from FreeCAD 1.1, and 1.0 drops its datums. Open it in 1.1."
 _PICK_AGAIN = (
@@ -126,21 +115,19 @@ def _remedy(joint: DocumentObject) -> str:
 def _pair(joint: DocumentObject, ends: list[End]) -> Pair:
     if joint.JointType == "Distance":
         return read_distance(joint, ends)
-    value = 0.0
-    if joint.JointType == "Angle":
+    kind, value = KIND_BY_FREECAD_NAME.get(joint.JointType), 0.0
+    if kind is None:
+        raise Meaningless(f"is of the unknown type {joint.JointType}. Replace or suppress it.")
+    if kind is PairKind.ANGLE:
         value = abs(math.remainder(math.radians(compat.angle_in_degrees(joint)), math.tau))
         kind = PairKind.ANGLE if math.sin(value) > 1e-7 else PairKind.PARALLEL
-    elif joint.JointType in ("Gears", "Belt"):
-        kind, value = PairKind.GEARS, _ratio(joint, ends)
-    elif joint.JointType in _KINDS:
-        kind = _KINDS[joint.JointType]
-        if kind in COUPLINGS and not (value := conversion.value(joint, "Distance")):
-            raise Meaningless("has a pitch or pitch radius of zero. Give it one.")
-    else:
-        raise Meaningless(f"is of the unknown type {joint.JointType}. Replace or suppress it.")
+    elif kind is PairKind.GEARS:
+        value = _ratio(joint, ends)
+    elif JOINT_TYPES[kind].is_coupling and not (value := conversion.value(joint, "Distance")):
+        raise Meaningless("has a pitch or pitch radius of zero. Give it one.")
     a, b = ends
     features, frames = (a.feature, b.feature), (a.frame, b.frame)
-    limits = {name: own for name in COORDINATES.get(kind, ()) if (own := _limits(joint, name))}
+    limits = {name: own for name in JOINT_TYPES[kind].coordinates if (own := _limits(joint, name))}
     return Pair(joint.Name, joint.Label, kind, features, frames, value, limits=limits)
 
 
@@ -188,7 +175,7 @@ def _rolls_backwards(pair: Pair) -> bool:
 
 
 def _assumptions(pairs: Sequence[Pair]) -> Iterator[str]:
-    if couplings := [str(pair) for pair in pairs if pair.kind in COUPLINGS]:
+    if couplings := [str(pair) for pair in pairs if type_of(pair).is_coupling]:
         yield f"Taken as ideal, with no backlash or pitch error: {', '.join(couplings)}."
     for pair in pairs:
         if pair.kind is PairKind.GEARS and pair.frames[0].z @ pair.frames[1].z < -0.999:

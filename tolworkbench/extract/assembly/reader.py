@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from ...cad.compat import DocumentObject
 from ...cad.object_types import is_assembly
 from ...cad.paths import MissingFile, Tree, Unresolved, dependencies, is_joint, title
 from ...errors import InputError, ModelError
+from ...model.callout import Callouts
 from ...model.dimension import HOLES, PINS
-from ...model.mechanism import COORDINATES, COUPLINGS, BrokenPair, Hold, Pair, PairKind
+from ...model.mechanism import BrokenPair, Hold, Pair
 from ...model.requirement import Model, Requirement
 from ...solve.assembly.out_of_plane import straighten
-from ...solve.dimensioning.parts import dimension_parts, with_fitted_sizes
+from ...solve.dimensioning.parts import Dimensioning, dimension_parts, with_fitted_sizes
+from ...solve.joints.types import type_of
 from ..geometry.elements import overlap
 from ..geometry.parts import Parts, Seat
 from ..geometry.solids import Solids, failed_features
-from ..setup import Contact, Press, RequirementSpec, ToleranceEntry
+from ..setup import RequirementSpec, Setup, ToleranceEntry
 from ..tolerances.annotated import load_whole
 from ..tolerances.entries import fit_texts
 from ..tolerances.reader import Specifications
@@ -30,68 +32,117 @@ from .loads import read_loads
 _JOINT_VALUES = ("", ".angle", ".travel", ".offset")
 
 
-def read_assembly(
-    assembly: DocumentObject,
-    requirement_specs: Sequence[RequirementSpec] = (),
-    holds: Sequence[Hold] = (),
-    entries: Sequence[ToleranceEntry] = (),
-    general: str = "m",
-    contacts: Sequence[Contact] = (),
-    grounded: Sequence[str] = (),
-    presses: Sequence[Press] = (),
-) -> Model:
-    load_whole(assembly)
-    tree = Tree(assembly)
-    measured = [requirement_spec.references for requirement_spec in requirement_specs]
-    grounded, grounding = other_grounds(tree, grounded, contacts, measured)
-    parts, joints = _closed(tree, grounded, holds)
-    touching = read_contacts(parts, contacts)
-    pairs = sorted([*joints[0], *touching[0]], key=lambda pair: pair.name)
-    broken, notes = [*joints[1], *touching[1]], [*grounding, *joints[2], *touching[2]]
-    by_name: dict[str, Pair | BrokenPair] = {pair.name: pair for pair in pairs}
-    by_name |= {pair.name: pair for pair in broken}
-    requirements = [
-        _of_joint(requirement_spec, by_name)
-        if requirement_spec.joint
-        else _of_features(requirement_spec, parts)
-        for requirement_spec in requirement_specs
-    ]
-    for hold in holds:
-        _check_hold(hold, by_name.get(hold.pair))
-    solids, given = Solids(parts), fit_texts(entries)
-    texts = {pair.name: given[pair.name.lower()] for pair in pairs if pair.name.lower() in given}
-    fitted = FitReading(parts, solids, pairs, texts)
-    entries = [entry for entry in entries if entry.joint not in map(str.lower, texts)]
-    specifications = Specifications(parts, solids, entries, general)
-    callouts = specifications.callouts()
-    dimensioning = dimension_parts(pairs, requirements, callouts, fitted.features)
-    of_joints = (f"{pair.name}{ending}" for pair in pairs for ending in _JOINT_VALUES)
-    of_parts = (*dimensioning.dimensions, *(bound.dimension for bound in dimensioning.bounds))
-    others = (*fitted.dimensions, *(callout.dimension for callout in callouts.dimensions))
-    if specifications.interpret({*of_joints, HOLES, PINS, *(d.name for d in (*of_parts, *others))}):
-        callouts = specifications.callouts()
-        dimensioning = dimension_parts(pairs, requirements, callouts, fitted.features)
-    loads, pressing = read_loads(parts, solids, presses)
-    notes += [*fitted.notes, *pressing, *failed_features(solids)]
+class _Pairs(NamedTuple):
+    """The pairs that were read, those that could not be, and the notes on both."""
+
+    pairs: list[Pair]
+    broken: list[BrokenPair]
+    notes: list[str]
+
+
+def read_assembly(setup: Setup) -> Model:
+    """Read the document in stages: parts, pairs, requirements, fits, dimensions and loads."""
+    parts, joints = _read_parts(setup)
+    pairs, broken, pair_notes = _read_pairs(setup, parts, joints)
+    requirements = _read_requirements(setup, parts, [*pairs, *broken])
+    solids = Solids(parts)
+    fits, other_entries = _read_fits(setup, parts, solids, pairs)
+    tolerances = Specifications(parts, solids, other_entries, setup.general)
+    callouts, dimensioning = _dimension_parts(tolerances, pairs, requirements, fits)
+    loads, load_notes = read_loads(parts, solids, setup.presses)
     return Model(
-        name=title(assembly),
+        name=title(setup.source),
         bodies=tuple(body for _, body in sorted(parts.bodies.items())),
         pairs=tuple(pairs),
         broken=tuple(broken),
-        holds=tuple(holds),
+        holds=tuple(setup.holds),
         requirements=tuple(requirements),
-        dimensions=(*dimensioning.dimensions, *fitted.dimensions),
-        bounds=tuple(with_fitted_sizes(dimensioning.bounds, fitted.dimensions)),
+        dimensions=(*dimensioning.dimensions, *fits.dimensions),
+        bounds=tuple(with_fitted_sizes(dimensioning.bounds, fits.dimensions)),
         callouts=callouts,
-        notes=(*specifications.notes, *dimensioning.notes, *notes, *_sub_assemblies(parts)),
-        fits=tuple(fitted.fits(dimensioning.dimensions)),
+        notes=(
+            *tolerances.notes,
+            *dimensioning.notes,
+            *pair_notes,
+            *fits.notes,
+            *load_notes,
+            *failed_features(solids),
+            *_sub_assemblies(parts),
+        ),
+        fits=tuple(fits.fits(dimensioning.dimensions)),
         loads=tuple(loads),
     )
 
 
-def _closed(
-    tree: Tree, grounded: Sequence[str], holds: Sequence[Hold]
-) -> tuple[Parts, tuple[list[Pair], list[BrokenPair], list[str]]]:
+def _read_parts(setup: Setup) -> tuple[Parts, _Pairs]:
+    """Return the parts with their joints, which decide where the parts are taken to stand."""
+    load_whole(setup.source)
+    tree = Tree(setup.source)
+    measured = [spec.references for spec in setup.requirement_specs]
+    grounded, ground_notes = other_grounds(tree, setup.grounded, setup.contacts, measured)
+    parts, joints = _closed(tree, grounded, setup.holds)
+    return parts, joints._replace(notes=[*ground_notes, *joints.notes])
+
+
+def _read_pairs(setup: Setup, parts: Parts, joints: _Pairs) -> _Pairs:
+    """Gather the pairs from every source, in order of name."""
+    sources = [joints, _Pairs(*read_contacts(parts, setup.contacts))]
+    return _Pairs(
+        sorted((pair for source in sources for pair in source.pairs), key=lambda pair: pair.name),
+        [pair for source in sources for pair in source.broken],
+        [note for source in sources for note in source.notes],
+    )
+
+
+def _read_requirements(
+    setup: Setup, parts: Parts, pairs: Sequence[Pair | BrokenPair]
+) -> list[Requirement]:
+    """Return the requirements, and check that each held joint can be held."""
+    by_name = {pair.name: pair for pair in pairs}
+    requirements = [
+        _of_joint(spec, by_name) if spec.joint else _of_features(spec, parts)
+        for spec in setup.requirement_specs
+    ]
+    for hold in setup.holds:
+        _check_hold(hold, by_name.get(hold.pair))
+    return requirements
+
+
+def _read_fits(
+    setup: Setup, parts: Parts, solids: Solids, pairs: Sequence[Pair]
+) -> tuple[FitReading, list[ToleranceEntry]]:
+    """Return the fits, and the tolerance entries that are not the fit of any pair."""
+    entries = setup.given
+    given = fit_texts(entries)
+    texts = {pair.name: given[pair.name.lower()] for pair in pairs if pair.name.lower() in given}
+    used = {name.lower() for name in texts}
+    others = [entry for entry in entries if entry.joint not in used]
+    return FitReading(parts, solids, pairs, texts), others
+
+
+def _dimension_parts(
+    tolerances: Specifications,
+    pairs: Sequence[Pair],
+    requirements: Sequence[Requirement],
+    fits: FitReading,
+) -> tuple[Callouts, Dimensioning]:
+    """Dimension the parts, and again if a name that is no dimension's turns out to be a callout."""
+    callouts = tolerances.callouts()
+    dimensioning = dimension_parts(pairs, requirements, callouts, fits.features)
+    dimensions = (
+        *dimensioning.dimensions,
+        *(bound.dimension for bound in dimensioning.bounds),
+        *fits.dimensions,
+        *(callout.dimension for callout in callouts.dimensions),
+    )
+    of_joints = (f"{pair.name}{ending}" for pair in pairs for ending in _JOINT_VALUES)
+    if tolerances.interpret({*of_joints, HOLES, PINS, *(d.name for d in dimensions)}):
+        callouts = tolerances.callouts()
+        dimensioning = dimension_parts(pairs, requirements, callouts, fits.features)
+    return callouts, dimensioning
+
+
+def _closed(tree: Tree, grounded: Sequence[str], holds: Sequence[Hold]) -> tuple[Parts, _Pairs]:
     """The parts and their joints as they stand, or set square if FreeCAD cannot close a linkage."""
     parts = Parts(tree, grounded)
     pairs, broken, notes = read_joints(parts)
@@ -102,7 +153,7 @@ def _closed(
         pairs, broken, notes = read_joints(parts)
         pairs = [found.with_offset(pair) for pair in pairs]
         notes.insert(0, found.note)
-    return parts, (pairs, broken, notes)
+    return parts, _Pairs(pairs, broken, notes)
 
 
 def _check_hold(hold: Hold, pair: Pair | BrokenPair | None) -> None:
@@ -113,11 +164,11 @@ def _check_hold(hold: Hold, pair: Pair | BrokenPair | None) -> None:
         )
     if isinstance(pair, BrokenPair):
         return
-    if pair.kind is PairKind.FIXED or pair.kind in COUPLINGS:
+    if not type_of(pair).can_be_held:
         raise InputError(
             f"{pair} has no motion of its own to hold. Hold a Revolute, a Slider or a Cylindrical."
         )
-    if hold.coordinate and hold.coordinate not in COORDINATES.get(pair.kind, ()):
+    if hold.coordinate and hold.coordinate not in type_of(pair).coordinates:
         raise InputError(
             f"{pair} has no {hold.coordinate} to hold. Leave ':{hold.coordinate}' out."
         )
@@ -135,7 +186,7 @@ def _of_joint(
         )
     if isinstance(pair, BrokenPair):
         raise ModelError(f"{refusal} {pair.problem}")
-    coordinates = COORDINATES.get(pair.kind, ())
+    coordinates = type_of(pair).coordinates
     if not coordinates:
         raise InputError(
             f"{refusal} {pair} has no angle or travel of its own. Measure a Revolute, a Slider or "

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import itertools
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 from ...model.geometry import SAME_PLACE
 from ...model.mechanism import Body, Pair, PairKind
@@ -14,30 +14,16 @@ from ...model.train import Bearing, Gear, GearSeat, Journal, Shaft, Surface
 from ...model.words import listed
 from ...solve.gears.statics import frame_at
 from ...solve.joints.equations import centre
-from ..geometry.faces import Faces, Round, Span
-from .teeth import merged
+from ..geometry.faces import Faces, Round
+from ..geometry.mates import FitRule, Mate, mates, overlap
 
-# A hole and a pin are a fit within these shares of their size.
-_TIGHTEST, _LOOSEST = -0.02, 0.2
+# A pin is a fit from 20 % of clearance to just under 2 % of interference.
+_FIT = FitRule(0.8, math.nextafter(1.02, 0.0))
 # A cover or a seal stands this much further off the shaft than its bearings do, in mm.
 _CLEAR = 0.1
 # A shaft that needs a second bearing finds it in a bore of up to this share of clearance.
 _LOOSE_FIT = 0.05
 _NO_BEARING = re.compile("seal|o.?ring|circlip|washer|shim|spacer|cover", re.I)
-
-
-class Mate(NamedTuple):
-    hole: Round
-    pin: Round
-    span: Span
-
-    @property
-    def gap(self) -> float:
-        return self.hole.diameter - self.pin.diameter
-
-    def surface(self, own: Round) -> Surface:
-        lands = (land for land in own.lands if _shared(land.span, self.span))
-        return Surface(own.body.name, own.diameter, tuple(land.target.title for land in lands))
 
 
 class BearingFinder:
@@ -48,7 +34,7 @@ class BearingFinder:
     ) -> None:
         self._faces, self._shaft, self._bodies, self._pairs = faces, shaft, bodies, pairs
         self.notes: list[str] = []
-        self._rounds: dict[Body, list[Round]] = {}
+        self._axis = frame_at(shaft, 0.0)
         self.rings: list[Body] = []
         self.carried: list[Body] = []
 
@@ -61,7 +47,7 @@ class BearingFinder:
         for mate in self._plain([*self._mates(others, own), *self._mates(own, others)], len(found)):
             is_inverted = mate.hole.body in own
             self.carried.append((mate.hole if is_inverted else mate.pin).body)
-            carrying = mate.surface(mate.pin if is_inverted else mate.hole)
+            carrying = _surface(mate, mate.pin if is_inverted else mate.hole)
             found.append(self._bearing("", host, mate, carrying, False, is_inverted))
         places = {
             pair: float((centre(pair) - self._shaft.origin) @ self._shaft.axis) for pair in joints
@@ -83,15 +69,15 @@ class BearingFinder:
             )
         return found
 
-    def _plain(self, mates: Sequence[Mate], rolling: int) -> list[Mate]:
+    def _plain(self, candidates: Sequence[Mate], rolling: int) -> list[Mate]:
         """Beside two rolling bearings, a bore is a cover's. Otherwise the tightest ones carry."""
         kept: list[Mate] = []
-        for mate in sorted(mates, key=lambda own: own.gap) if rolling < 2 else ():
+        for mate in sorted(candidates, key=lambda own: own.gap) if rolling < 2 else ():
             is_as_tight = mate.gap <= max(kept[0].gap if kept else 0.0, 0.0) + _CLEAR
             is_needed = rolling + len(kept) < 2 and mate.gap < _LOOSE_FIT * mate.hole.diameter
             kept += [mate] * bool(is_as_tight or is_needed or not (kept or rolling))
-        if left := [mate for mate in mates if not any(mate is own for own in kept)]:
-            faces = listed(mate.surface(mate.hole).elements[0] for mate in left)
+        if left := [mate for mate in candidates if not any(mate is own for own in kept)]:
+            faces = listed(_surface(mate, mate.hole).elements[0] for mate in left)
             self.notes.append(
                 f"These bores are taken as covers, which carry nothing: {faces}. If one is a "
                 "bearing, add it in the gear layout."
@@ -102,13 +88,13 @@ class BearingFinder:
         """How a part with gears is fixed to the others."""
         others = [other for other in self._bodies if other is not body and other not in self.rings]
         names = tuple(pair.name for pair in joints if body in pair.bodies)
-        mates = [*self._mates([body], others), *self._mates(others, [body])]
-        if not mates:
+        candidates = [*self._mates([body], others), *self._mates(others, [body])]
+        if not candidates:
             return GearSeat(
                 body.name, Surface(body.name), Surface(shaft.name), Surface(shaft.name), names
             )
-        mate = max(mates, key=lambda own: own.span[1] - own.span[0])
-        hole, pin = mate.surface(mate.hole), mate.surface(mate.pin)
+        mate = max(candidates, key=lambda own: own.span[1] - own.span[0])
+        hole, pin = _surface(mate, mate.hole), _surface(mate, mate.pin)
         return GearSeat(body.name, hole, pin, pin if mate.hole.body is body else hole, names)
 
     def journals(self, body: Body, sections: Sequence[Bearing | Gear]) -> list[Journal]:
@@ -116,7 +102,11 @@ class BearingFinder:
         found = []
         for side, sense in enumerate((-1, 1)):
             last = max((sense * own.at + own.width / 2 for own in sections), default=0.0)
-            ends = [(sense * r.span[side], r) for r in self.rounds(body) if not r.is_hole]
+            ends = [
+                (sense * r.span[side], r)
+                for r in self._faces.cylinders(body, self._axis)
+                if not r.is_hole
+            ]
             reach, own = max(ends, key=lambda end: end[0], default=(last, None))
             if own and reach - last > own.diameter / 2:
                 land = max(own.lands, key=lambda land: sense * land.span[side])
@@ -125,22 +115,9 @@ class BearingFinder:
         numbered = [replace(own, name=f"{own.name}{n}") for n, own in enumerate(found, 1)]
         return numbered if found[1:] else found
 
-    def rounds(self, body: Body) -> list[Round]:
-        if body not in self._rounds:
-            self._rounds[body] = self._faces.cylinders(body, frame_at(self._shaft, 0.0))
-        return self._rounds[body]
-
     def _mates(self, outer: Sequence[Body], inner: Sequence[Body]) -> Iterator[Mate]:
-        holes = [own for body in outer for own in self.rounds(body) if own.is_hole]
-        pins = [own for body in inner for own in self.rounds(body) if not own.is_hole]
-        for hole, pin in itertools.product(holes, pins):
-            if (
-                hole.body is not pin.body
-                and _TIGHTEST < 1 - pin.diameter / hole.diameter < _LOOSEST
-            ):
-                sides = (merged([land.span for land in own.lands]) for own in (hole, pin))
-                spans = filter(None, itertools.starmap(_shared, itertools.product(*sides)))
-                yield from (Mate(hole, pin, span) for span in spans)
+        for mate in mates(self._faces, outer, inner, _FIT, self._axis):
+            yield from mate.each_span()
 
     def _rolling(
         self, host: str, joints: Sequence[Pair], hosts: Sequence[Body], spare: Sequence[Body]
@@ -152,7 +129,7 @@ class BearingFinder:
             fitting = [
                 (a, b)
                 for a, b in both
-                if _shared(a.span, b.span) and b.gap < 2 * _CLEAR + 0.01 * b.pin.diameter
+                if overlap(a.span, b.span) and b.gap < 2 * _CLEAR + 0.01 * b.pin.diameter
             ]
             if fitting:
                 found.append((*min(fitting, key=lambda own: own[0].gap), is_inverted))
@@ -164,7 +141,7 @@ class BearingFinder:
                 both = itertools.product(
                     self._mates([inner], inside), self._mates(outside, [outer])
                 )
-                found += [(a, b, is_inverted) for a, b in both if _shared(a.span, b.span)][:1]
+                found += [(a, b, is_inverted) for a, b in both if overlap(a.span, b.span)][:1]
         # A sleeve or a cap round a bearing looks like one too, so the innermost come first.
         for bore, rim, is_inverted in sorted(found, key=lambda own: own[0].hole.diameter):
             ring = rim.pin.body
@@ -175,7 +152,7 @@ class BearingFinder:
                 self.notes.append(f"{ring} is taken, by its name, to be no bearing.")
                 continue
             self.carried.append((rim.hole if is_inverted else bore.pin).body)
-            carrying = bore.surface(bore.pin) if is_inverted else rim.surface(rim.hole)
+            carrying = _surface(bore, bore.pin) if is_inverted else _surface(rim, rim.hole)
             runs_inside = any({ring, bore.pin.body} == set(pair.bodies) for pair in joints)
             is_bush = runs_inside and bore.gap > SAME_PLACE
             own = self._bearing(
@@ -198,7 +175,7 @@ class BearingFinder:
         is_rolling: bool,
         is_inverted: bool,
     ) -> Bearing:
-        (low, high), hole, pin = mate.span, mate.surface(mate.hole), mate.surface(mate.pin)
+        (low, high), hole, pin = mate.span, _surface(mate, mate.hole), _surface(mate, mate.pin)
         at, width = (low + high) / 2, high - low
         return Bearing(
             name, "", at, hole, pin, carrying, host, width, is_rolling, False, is_inverted
@@ -223,6 +200,7 @@ def _named(
         )
 
 
-def _shared(a: Span, b: Span) -> Span | None:
-    low, high = max(a[0], b[0]), min(a[1], b[1])
-    return (low, high) if high - low > SAME_PLACE else None
+def _surface(mate: Mate, side: Round) -> Surface:
+    """Return the faces of the mate's hole or pin that lie where the two are engaged."""
+    lands = (land for land in side.lands if overlap(land.span, mate.span))
+    return Surface(side.body.name, side.diameter, tuple(land.target.title for land in lands))

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from ...errors import InputError
+from ...model.gear_names import find, why_unknown
 from ...model.geometry import ZERO
 from ...model.train import (
     EXTERNAL,
@@ -22,7 +23,6 @@ from ...model.train import (
     Surface,
     Train,
 )
-from ...solve.gears.naming import find, why_unknown
 from ...tables.layout import (
     BEARING,
     DOUBLE,

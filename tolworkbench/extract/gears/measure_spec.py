@@ -6,27 +6,11 @@ from ...errors import InputError
 from ...model.dimension import ANGLES, MM
 from ...model.requirement import COMPONENTS
 from ...model.train import (
-    ANGLE,
-    BACKLASH,
     CENTRE,
-    FLANK,
-    OFFSET,
-    RADIAL,
-    REVERSE,
-    TRANSMISSION,
+    REQUIREMENT_FORMS,
     GearRequirement,
 )
 from ..setup import RequirementSpec
-
-# For each kind: how many names it takes, at least and at most, and what may follow them.
-KINDS = {
-    BACKLASH: (1, 2, (*ANGLES, MM)),
-    FLANK: (1, 2, (*ANGLES, MM, REVERSE, RADIAL)),
-    TRANSMISSION: (1, 2, (*ANGLES, MM, REVERSE)),
-    CENTRE: (2, 2, (MM,)),
-    OFFSET: (2, 2, (MM,)),
-    ANGLE: (2, 2, ANGLES),
-}
 
 
 def split_kind(text: str) -> tuple[str, str]:
@@ -36,16 +20,18 @@ def split_kind(text: str) -> tuple[str, str]:
     """
     kind, colon, rest = text.partition(":")
     kind = kind.strip().lower().replace("center", CENTRE)
-    is_kind = colon and kind in KINDS and rest.strip().lower() not in COMPONENTS
+    is_kind = colon and kind in REQUIREMENT_FORMS and rest.strip().lower() not in COMPONENTS
     return (kind, rest) if is_kind else ("", text)
 
 
 def gear_requirement(requirement_spec: RequirementSpec) -> GearRequirement:
     """Its `subject` has the names, and its `component` the options with colons between."""
     kind, what = requirement_spec.gearing, f"'{requirement_spec.name}' cannot be analysed."
-    if kind not in KINDS or requirement_spec.rate:
-        raise InputError(f"{what} Ask for one of {', '.join(KINDS)}, with no speed or ratio.")
-    least, most, allowed = KINDS[kind]
+    if kind not in REQUIREMENT_FORMS or requirement_spec.rate:
+        raise InputError(
+            f"{what} Ask for one of {', '.join(REQUIREMENT_FORMS)}, with no speed or ratio."
+        )
+    least, most, allowed = REQUIREMENT_FORMS[kind]
     names = tuple(name.strip() for name in requirement_spec.subject.split(","))
     if not (least <= len(names) <= most and all(names)):
         forms = f"{kind}:Pinion,Wheel" if least == 2 else f"{kind}:Output or {kind}:Output,Input"

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...cad.compat import DocumentObject
+from ...cad.names import named
 from ...cad.paths import Tree
 from ...errors import InputError
 from ...model.callout import Callouts
@@ -19,7 +20,6 @@ from ...solve.gears.features import ENDINGS
 from ...tables.layout import GEAR, NONE, LayoutRow
 from ..geometry.parts import Parts, Seat
 from ..geometry.solids import Solids
-from ..measure_spec import named
 from ..setup import ToleranceEntry
 from ..tolerances.annotated import load_whole
 from ..tolerances.entries import fit_texts

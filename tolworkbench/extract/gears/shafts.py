@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...model.geometry import SAME_PLACE, ZERO, Array, across, is_parallel, length
-from ...model.mechanism import COUPLINGS, Body, BrokenPair, Pair, PairKind
+from ...model.mechanism import Body, BrokenPair, Pair, PairKind
 from ...model.train import (
     FIXED,
     RACK,
@@ -24,17 +24,17 @@ from ...model.train import (
     Train,
 )
 from ...model.words import listed
+from ...solve.gears.statics import frame_at
+from ...solve.joints.types import type_of
 from ...solve.numerics.disjoint_sets import DisjointSets
 from ..assembly import conversion
 from ..assembly.joints import read_joints
 from ..geometry.faces import Faces
 from ..geometry.parts import Parts
 from ..geometry.solids import Solids
-from ..geometry.surveys import survey
 from .bearings import BearingFinder
 from .teeth import Toothed
 
-_GUIDES = (PairKind.REVOLUTE, PairKind.CYLINDRICAL, PairKind.SLIDER)
 _COUPLING_TYPES = ("Gears", "Belt", "RackPinion")
 
 
@@ -47,7 +47,7 @@ class Shafting:
     ) -> None:
         self._parts, self._faces, self._toothed = (
             parts,
-            Faces(solids, lambda s: survey(s).rounds),
+            Faces(solids, are_gears=True),
             toothed,
         )
         self._pairs, self._broken, _ = read_joints(parts)
@@ -115,7 +115,7 @@ class Shafting:
             others = {group for pair in own for group in self._ends(pair)} - {body}
             if body and members == [body] and len(others) > 1 and not self._toothed.get(body):
                 line = _shaft(body.name, own[0].frames[0].origin, own[0].frames[0].z)
-                rounds = BearingFinder(self._faces, line, []).rounds(body)
+                rounds = self._faces.cylinders(body, frame_at(line, 0.0))
                 is_ring = len({r.is_hole for r in rounds}) == 2
                 if is_ring and all(_lies_on(pair, line) for pair in own):
                     self._groups.join(body, min(others, key=lambda g: depth.get(g, len(depth))))
@@ -147,7 +147,7 @@ class Shafting:
 
     def _add_shaft(self, group: Body) -> None:
         line, bodies = self._lines[group], self._members[group]
-        stations, by_host = BearingFinder(self._faces, line, bodies, self._pairs), defaultdict(list)
+        finder, by_host = BearingFinder(self._faces, line, bodies, self._pairs), defaultdict(list)
         for pair in (pair for pair in self._inward(group) if _lies_on(pair, line)):
             by_host[next(end for end in self._ends(pair) if end is not group)].append(pair)
         bearings: list[Bearing] = []
@@ -156,10 +156,10 @@ class Shafting:
             spare = [
                 body for body in (*bodies, *hosts, *self._loose) if not self._toothed.get(body)
             ]
-            bearings += stations.bearings(self._names.get(host, ""), joints, hosts, spare)
+            bearings += finder.bearings(self._names.get(host, ""), joints, hosts, spare)
         geared = [body for body in bodies if self._toothed.get(body)]
         body = next(
-            b for b in (*stations.carried, *geared, group) if b not in stations.rings or b is group
+            b for b in (*finder.carried, *geared, group) if b not in finder.rings or b is group
         )
         joints = [pair for own in by_host.values() for pair in own]
         members: list[Body | Pair] = [*bodies, *joints]
@@ -172,15 +172,15 @@ class Shafting:
         for part in geared:
             seat = (
                 None
-                if part is body or part in stations.carried
-                else stations.seat(part, body, self._fixed)
+                if part is body or part in finder.carried
+                else finder.seat(part, body, self._fixed)
             )
             gears += [replace(gear, seat=seat) for gear in self._placed(part, shaft)]
         self._gears += gears
         if shaft.motion == TURNS and bearings:
-            self._journals += stations.journals(body, [*bearings, *gears])
+            self._journals += finder.journals(body, [*bearings, *gears])
         self._remarks += self._of_joints(group, shaft, joints)
-        self._remarks += (Remark((shaft.name,), words) for words in stations.notes)
+        self._remarks += (Remark((shaft.name,), words) for words in finder.notes)
         lines = (self._lines.get(host) for host in by_host if host)
         if gears and any(
             own and own.motion == TURNS and shaft.is_on(own.origin, own.axis) for own in lines
@@ -195,10 +195,10 @@ class Shafting:
         toothed = self._toothed.get(body, ())
         for own, name in zip(toothed, _gear_names(body, toothed), strict=True):
             shaft = replace(_shaft(name, own.point, own.axis), motion=FIXED)
-            stations = BearingFinder(self._faces, shaft, self._members[None])
+            finder = BearingFinder(self._faces, shaft, self._members[None])
             fixed = [pair for pair in self._fixed if body in pair.bodies]
             others = (other for pair in fixed for other in pair.bodies if other is not body)
-            seat = None if body.grounded else stations.seat(body, next(others), fixed)
+            seat = None if body.grounded else finder.seat(body, next(others), fixed)
             self._shafts.append(shaft)
             self._gears.append(
                 replace(self._on(own, name, body, shaft), seat=seat and seat._replace(name=name))
@@ -257,7 +257,7 @@ class Shafting:
             for pair in self._pairs
             if self._ends(pair).count(group) == 1
             and pair not in used
-            and pair.kind not in COUPLINGS
+            and not type_of(pair).is_coupling
             if not (
                 pair in self._guides
                 and any(self._is_geared(e) for e in self._ends(pair) if e and e is not group)
@@ -308,7 +308,7 @@ def _shaft(name: str, point: Array, axis: Array, slides: bool = False) -> Shaft:
 
 def _is_guide(pair: Pair) -> bool:
     is_coaxial = pair.kind is PairKind.AXIS_AXIS and abs(pair.value + sum(pair.radii)) < SAME_PLACE
-    return pair.kind in _GUIDES or is_coaxial
+    return bool(type_of(pair).is_axial and type_of(pair).coordinates) or is_coaxial
 
 
 def _lies_on(pair: Pair, shaft: Shaft) -> bool:

@@ -16,9 +16,9 @@ import numpy as np
 from ...model.geometry import SAME_PLACE, Array, across, dot, is_parallel, length, unit
 from ...model.train import BEVEL, RACK, Gear
 from ..geometry.elements import frame, vector
-from ..geometry.faces import Span
+from ..geometry.face_index import remembered_index
+from ..geometry.mates import merged
 from ..geometry.solids import Solid
-from ..geometry.surveys import survey
 from .gauging import as_made
 from .generators import GearGenerator, generators_in
 
@@ -59,7 +59,7 @@ def gears_on(solid: Solid, placement: Any) -> list[Toothed]:
 def _of_generator(generator: GearGenerator, flanks: Flanks, is_whole: bool) -> Iterator[Toothed]:
     gear, own = generator.gear, frame(generator.placement)
     centre = own.origin + gear.at * own.z
-    has_flanks = flanks.survey.faces and not getattr(generator.obj, "simple", False)
+    has_flanks = flanks.index.faces and not getattr(generator.obj, "simple", False)
     if has_flanks and gear.form not in (BEVEL, RACK) and not generator.problem:
         yield from flanks.find(gear, [(own.origin, own.z)], is_whole)
         return
@@ -71,7 +71,7 @@ def _of_generator(generator: GearGenerator, flanks: Flanks, is_whole: bool) -> I
 
 class Flanks:
     def __init__(self, solid: Solid) -> None:
-        self.solid, self.survey = solid, survey(solid)
+        self.solid, self.index = solid, remembered_index(solid.shape)
 
     def has_most_of(self, points: Array) -> bool:
         """Whether many of these are the solid's own vertices. A hub or a chamfer takes some."""
@@ -86,7 +86,8 @@ class Flanks:
         self, gear: Gear, axes: Sequence[tuple[Array, Array]], is_whole: bool = True
     ) -> Iterator[Toothed]:
         """About these axes, and if it has all its teeth, about those of the solid's round faces."""
-        rounds = ((vector(s.Center), unit(vector(s.Axis))) for _, _, s in self.survey.rounds)
+        surfaces = (face.surface for face in self.index.cylinders_without_teeth)
+        rounds = ((vector(surface.Center), unit(vector(surface.Axis))) for surface in surfaces)
         tried: list[tuple[Array, Array]] = []
         for origin, axis in [*axes, *(rounds if is_whole else ())]:
             if not any(
@@ -97,7 +98,7 @@ class Flanks:
                 yield from self._about(gear, origin, axis, is_whole)
 
     def _about(self, gear: Gear, origin: Array, axis: Array, is_whole: bool) -> Iterator[Toothed]:
-        points, starts = self.survey.corners
+        points, starts = self.index.corners
         with np.errstate(invalid="ignore"):
             outward = across(points - origin, axis)
             depths = (np.sqrt(dot(outward, outward)) - gear.radius) / gear.module - gear.shift
@@ -120,7 +121,7 @@ class Flanks:
             (made, found), *others = (
                 as_made(
                     gear,
-                    [self.survey.faces[n] for n in slices[span]],
+                    [self.index.faces[n] for n in slices[span]],
                     origin + axis * sum(span) / 2,
                     axis,
                 )
@@ -134,14 +135,3 @@ class Flanks:
             titles = tuple(element.title for element in elements)
             made = replace(made, width=stop - start, is_double=is_double, elements=titles)
             yield Toothed(made, origin + axis * (start + stop) / 2, axis, findings=tuple(found))
-
-
-def merged(spans: Sequence[Span]) -> list[Span]:
-    """Those that overlap or touch, as one."""
-    found: list[Span] = []
-    for low, high in sorted(spans):
-        if found and low < found[-1][1] + SAME_PLACE:
-            found[-1] = found[-1][0], max(found[-1][1], high)
-        else:
-            found.append((low, high))
-    return found

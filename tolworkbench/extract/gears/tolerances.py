@@ -10,7 +10,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...model.callout import Callout, Callouts
-from ...model.dimension import Dimension, Specification
+from ...model.dimension import Dimension, DimensionKind, Specification
 from ...model.geometry import SAME_PLACE, Array, across, length
 from ...model.mechanism import Feature, Shape
 from ...model.train import Bearing, Train
@@ -61,7 +61,11 @@ class TrainTolerances:
         for callout in callouts.dimensions:
             d = callout.dimension
             is_exact = d.specification and d.specification.is_exact
-            if callout.wrenches and d.kind in ("length", "position") and not is_exact:
+            if (
+                callout.wrenches
+                and d.kind in (DimensionKind.LENGTH, DimensionKind.POSITION)
+                and not is_exact
+            ):
                 by_part[callout.body.name].append(callout)
         for part, own in by_part.items():
             self._add_distances(own, [b for b in self._train.bearings if b.carrying.part == part])
@@ -119,12 +123,14 @@ class TrainTolerances:
         sizes = [
             (feature, c.dimension)
             for c in callouts.dimensions
-            if c.dimension.kind == "diameter"
+            if c.dimension.kind == DimensionKind.DIAMETER
             and c.dimension.specification
             and c.dimension.specification.text
             for feature in c.radii
         ]
-        for d in [d for d in self.dimensions.values() if d.kind == "diameter" and d.gearing]:
+        for d in [
+            d for d in self.dimensions.values() if d.kind == DimensionKind.DIAMETER and d.gearing
+        ]:
             shaft = self._train.shaft(d.gearing.shaft if d.gearing else "")
             own = [
                 (feature.element not in d.location.elements, called)

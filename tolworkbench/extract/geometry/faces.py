@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ...cad.paths import Target
 from ...model.geometry import SAME_DIRECTION, SAME_PLACE, Array, Frame, across, cross, dot, length
 from ...model.mechanism import Body, Feature, Pair, Shape
-from .elements import is_hole, vector
+from .elements import vector
+from .face_index import IndexedFace, remembered_index
 from .solids import Solid, Solids
 
 Span = tuple[float, float]
+_SolidFace = tuple[Solid, IndexedFace]
 
 
 class Land(NamedTuple):
@@ -90,92 +91,66 @@ class Axes:
         return [int(index) for index in np.flatnonzero(is_on)]
 
 
-@dataclass
-class _Face:
-    solid: Solid
-    number: int
-    face: Any
-    surface: Any
-
-    @cached_property
-    def target(self) -> Target:
-        return replace(self.solid.target, element=f"Face{self.number}")
-
-    @cached_property
-    def extent(self) -> tuple[Array, float]:
-        """Of a round face: a point at each end, and how far round it goes."""
-        u0, u1, v0, v1 = self.face.ParameterRange
-        return np.array([vector(self.face.valueAt(u0, v)) for v in (v0, v1)]), u1 - u0
-
-    @cached_property
-    def size(self) -> tuple[float, bool]:
-        """Of a round face: its diameter, and whether it is a hole."""
-        return round(2 * self.surface.Radius, 6), is_hole(self.face, vector(self.surface.Center))
-
-
-def _all_faces(solid: Solid) -> Iterator[tuple[int, Any, Any]]:
-    return ((number, face, face.Surface) for number, face in enumerate(solid.shape.Faces, 1))
-
-
 class Faces:
-    """Each part's faces are read once, when a joint first asks for them.
+    """Finds the faces of each part, from the indexes of its solids.
 
-    `faces_of` gives those of a solid that count: each one's number, face and surface.
+    Where the parts `are_gears`, their teeth are left out and their indexes are remembered.
     """
 
-    def __init__(
-        self,
-        solids: Solids,
-        faces_of: Callable[[Solid], Iterable[tuple[int, Any, Any]]] = _all_faces,
-    ) -> None:
-        self._faces_of = faces_of
+    def __init__(self, solids: Solids, are_gears: bool = False) -> None:
+        self._are_gears = are_gears
         self._solids = defaultdict(list)
         for solid in solids.all:
             self._solids[solid.body].append(solid)
-        self._read: dict[Body, defaultdict[str, list[_Face]]] = {}
-        self._axes: dict[Body, Axes] = {}
-        self._cylinders: dict[tuple[Body, bytes, bytes], list[Round]] = {}
+        self._cylinders: dict[Body, tuple[list[_SolidFace], Axes]] = {}
+        self._on_axis: dict[tuple[Body, bytes, bytes], list[Round]] = {}
 
     def cylinders(self, body: Body, frame: Frame) -> list[Round]:
+        """Return the holes and pins that a part has on the Z axis of a frame."""
         key = body, frame.origin.tobytes(), frame.z.tobytes()
-        if key not in self._cylinders:
-            self._cylinders[key] = self._on_axis(body, frame)
-        return self._cylinders[key]
-
-    def _on_axis(self, body: Body, frame: Frame) -> list[Round]:
-        faces = self._of(body)["Part::GeomCylinder"]
-        if body not in self._axes:
-            surfaces = (own.surface for own in faces)
-            self._axes[body] = Axes((vector(own.Center), vector(own.Axis)) for own in surfaces)
-        return _merged(body, frame, [faces[index] for index in self._axes[body].along(frame)])
+        if key not in self._on_axis:
+            faces, axes = self._all_cylinders(body)
+            self._on_axis[key] = _merged(body, frame, [faces[index] for index in axes.along(frame)])
+        return self._on_axis[key]
 
     def spheres(self, body: Body, frame: Frame) -> list[Round]:
-        faces = self._of(body)["Part::GeomSphere"]
-        own = [f for f in faces if length(vector(f.surface.Center) - frame.origin) < SAME_PLACE]
-        return _merged(body, frame, own)
+        """Return the sockets and balls that a part has about the origin of a frame."""
+        centred = [
+            (solid, face)
+            for solid in self._solids[body]
+            for face in solid.face_index.spheres
+            if length(vector(face.surface.Center) - frame.origin) < SAME_PLACE
+        ]
+        return _merged(body, frame, centred)
 
     def walls(self, body: Body, frame: Frame) -> Iterator[Wall]:
-        for face, surface in ((own.face, own.surface) for own in self._of(body)["Part::GeomPlane"]):
-            if abs(vector(surface.Axis) @ frame.z) < SAME_DIRECTION and len(face.Vertexes) > 2:
-                corners = np.array([tuple(vertex.Point) for vertex in face.Vertexes])
-                yield Wall(vector(face.normalAt(0, 0)), corners - frame.origin)
+        """Yield the flat faces of a part that are parallel to the Z axis of a frame."""
+        for plane in (plane for solid in self._solids[body] for plane in solid.face_index.planes):
+            is_along = abs(vector(plane.surface.Axis) @ frame.z) < SAME_DIRECTION
+            if is_along and len(vertices := plane.face.Vertexes) > 2:
+                corners = np.array([tuple(vertex.Point) for vertex in vertices])
+                yield Wall(vector(plane.face.normalAt(0, 0)), corners - frame.origin)
 
-    def _of(self, body: Body) -> defaultdict[str, list[_Face]]:
-        if body not in self._read:
-            found = self._read.setdefault(body, defaultdict(list))
-            for solid in self._solids[body]:
-                for number, face, surface in self._faces_of(solid):
-                    found[surface.TypeId].append(_Face(solid, number, face, surface))
-        return self._read[body]
+    def _all_cylinders(self, body: Body) -> tuple[list[_SolidFace], Axes]:
+        if body not in self._cylinders:
+            faces = [(s, face) for s in self._solids[body] for face in self._cylinders_of(s)]
+            lines = ((vector(face.surface.Center), vector(face.surface.Axis)) for _, face in faces)
+            self._cylinders[body] = faces, Axes(lines)
+        return self._cylinders[body]
+
+    def _cylinders_of(self, solid: Solid) -> list[IndexedFace]:
+        if self._are_gears:
+            return remembered_index(solid.shape).cylinders_without_teeth
+        return solid.face_index.cylinders
 
 
-def _merged(body: Body, frame: Frame, faces: list[_Face]) -> list[Round]:
-    """Less than half a turn in all, such as a fillet or the crown of a lug, guides nothing."""
+def _merged(body: Body, frame: Frame, faces: list[_SolidFace]) -> list[Round]:
+    """Group faces by size. Less than half a turn in all, as a fillet has, guides nothing."""
     groups: defaultdict[tuple[float, bool], list[Land]] = defaultdict(list)
-    for face in faces:
-        ends, turn = face.extent
-        low, high = sorted(((ends - frame.origin) @ frame.z).tolist())
-        groups[face.size].append(Land(face.target, (low, high), turn))
+    for solid, face in faces:
+        low, high = sorted(((face.ends - frame.origin) @ frame.z).tolist())
+        target = replace(solid.target, element=f"Face{face.number}")
+        groups[face.size].append(Land(target, (low, high), face.turn))
     return [
         Round(body, diameter, hollow, tuple(lands))
         for (diameter, hollow), lands in groups.items()

@@ -16,6 +16,7 @@ from ...model.geometry import SAME_PLACE, Array, is_parallel
 from ...model.mechanism import Feature, Shape
 from ...solve.joints.roles import Flat, is_same_surface, lies_in
 from .elements import read_element, shape_of
+from .face_index import FaceIndex
 from .parts import Parts
 
 # A zone's extreme lies on its face's rim; with this many points a round one is right to 0.004 %.
@@ -36,6 +37,10 @@ class Solid:
     @cached_property
     def shape(self) -> Any:
         return self.tree.shape(self.target)
+
+    @cached_property
+    def face_index(self) -> FaceIndex:
+        return FaceIndex(self.shape)
 
     @cached_property
     def matrix(self) -> Any:
@@ -65,7 +70,10 @@ class Solid:
     def _elements(self, kind: str, *shapes: Shape) -> list[tuple[str, Any]]:
         """Not yet read as features: the rims of a thread or of lettering take seconds to trace."""
         if kind not in self._kinds:
-            elements = getattr(self.shape, "Vertexes" if kind == "Vertex" else f"{kind}s")
+            if kind == "Face":
+                elements = self.face_index.faces
+            else:
+                elements = self.shape.Edges if kind == "Edge" else self.shape.Vertexes
             self._kinds[kind] = [(element, shape_of(element)) for element in elements]
         numbered = enumerate(self._kinds[kind], 1)
         return [(f"{kind}{n}", element) for n, (element, shape) in numbered if shape in shapes]

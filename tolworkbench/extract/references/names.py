@@ -8,10 +8,10 @@ from contextlib import suppress
 from functools import cached_property
 
 from ...cad.compat import DocumentObject, Reference
+from ...cad.names import heads
 from ...cad.paths import Tree, Unresolved, is_joint, title
-from ...model.dimension import Dimension
+from ...model.dimension import ROUND_SIZES, Dimension
 from ...model.requirement import COMPONENTS
-from ..measure_spec import heads
 from .elements import Elements
 from .sketches import Picks, moved_name
 from .status import SAME, ReferenceCheck, ReferenceRecord, ReferenceStatus, is_replaced
@@ -114,7 +114,7 @@ class Dimensions:
         references = list(self._references(d))
         found = [self._best(end, references) for end in was.get("ends", ()) if references]
         # A size is on all the pieces and rims of one surface, of which any one will do.
-        is_size = d.gearing or d.kind in ("diameter", "radius")
+        is_size = d.gearing or d.kind in ROUND_SIZES
         return (min if is_size else max)(found, default=SAME)
 
     def successor(self, was: ReferenceRecord, name: str) -> str:

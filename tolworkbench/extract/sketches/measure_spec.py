@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 
+from ...cad.names import heads, named, nearest
 from ...cad.paths import title
 from ...errors import InputError, ModelError
 from ...model.sketch import DIMENSIONS, Constraint, Pick, SketchRequirement
-from ..measure_spec import heads, named, nearest, split_component
+from ..measure_spec import split_component
 from ..setup import RequirementSpec
 from .layout import Sketches
 from .plane import ELEMENT, Plane

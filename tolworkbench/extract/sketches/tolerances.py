@@ -57,7 +57,9 @@ def sketch_callouts(
     for name, given in _through_expressions(sketch, layout, variables):
         if name not in named or ORIGINS.index(given.origin) < ORIGINS.index(named[name].origin):
             named[name] = given
-    assumed = Specification(general[0], "general", f"ISO 2768-{general[0]}, assumed")
+    assumed = Specification(
+        general[0], "general", f"ISO 2768-{general[0]}, assumed", is_assumed=True
+    )
     return Callouts(named=named, general={curve.sketch: assumed for curve in layout.curves})
 
 

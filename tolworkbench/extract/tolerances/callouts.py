@@ -11,7 +11,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...model.callout import Callout, Zone
-from ...model.dimension import DEG, MM, Dimension, Specification
+from ...model.dimension import DEG, MM, Dimension, DimensionKind, Specification
 from ...model.geometry import SAME_PLACE, Array, across, force, is_parallel, length, unit
 from ...model.location import location_across, location_between, location_of
 from ...model.mechanism import AXIAL, Feature, Shape
@@ -48,9 +48,9 @@ def named(callout: Callout, name: str, specification: Specification) -> Callout:
     return replace(callout, dimension=dimension)
 
 
-def size(feature: Feature, kind: str = "") -> Callout:
-    kind = kind or ("radius" if feature.arc else "diameter")
-    rate = 2.0 if kind == "diameter" else 1.0
+def size(feature: Feature, kind: DimensionKind | None = None) -> Callout:
+    kind = kind or (DimensionKind.RADIUS if feature.arc else DimensionKind.DIAMETER)
+    rate = 2.0 if kind == DimensionKind.DIAMETER else 1.0
     if not feature.radius:
         raise InputError(f"{feature.element} has no size. Pick a round face, or two features.")
     words = f"{kind} of {feature.name}"
@@ -62,7 +62,7 @@ def size(feature: Feature, kind: str = "") -> Callout:
         MM,
         words,
         is_hole=feature.is_hole,
-        location=location_across([feature], kind),
+        location=location_across([feature], kind == DimensionKind.DIAMETER),
     )
     return Callout(feature.body, dimension, radii={feature: rate})
 
@@ -70,7 +70,7 @@ def size(feature: Feature, kind: str = "") -> Callout:
 def distance(first: End, second: End, direction: Array) -> Callout:
     a, b = first.feature, second.feature
     if is_same_surface(a, b) and first.side * second.side < 0:
-        return size(a, "diameter")
+        return size(a, DimensionKind.DIAMETER)
     span = b.origin - a.origin
     nominal = float(span @ direction) + second.side * b.radius - first.side * a.radius
     sense = math.copysign(1.0, nominal)
@@ -92,7 +92,7 @@ def distance(first: End, second: End, direction: Array) -> Callout:
         stop = a.origin + (first.side * a.radius + nominal) * direction
     dimension = Dimension(
         "",
-        "length" if abs(nominal) > SAME_PLACE else "position",
+        DimensionKind.LENGTH if abs(nominal) > SAME_PLACE else DimensionKind.POSITION,
         a.body.name,
         abs(nominal),
         MM,
@@ -110,7 +110,7 @@ def angle(wrenches: dict[Feature, Array], radians: float, leg: float) -> Callout
     words = f"angle of {' to '.join(feature.name for feature in wrenches)}"
     dimension = Dimension(
         "",
-        "angle",
+        DimensionKind.ANGLE,
         first.body.name,
         math.degrees(radians),
         DEG,
@@ -127,7 +127,7 @@ def picked(solid: Solid, features: Sequence[Feature], component: str = "") -> Ca
         return along(solid, ends_of(solid, features[0]), features[0].direction)
     if len(features) == 1:
         is_size = component in ("radius", "diameter")
-        return size(solid.cylinder_at(features[0]), component if is_size else "")
+        return size(solid.cylinder_at(features[0]), DimensionKind(component) if is_size else None)
     a, b = features
     if component in TRANSLATIONS:
         return along(solid, features, a.body.axes[TRANSLATIONS.index(component)])

@@ -7,16 +7,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ...cad.compat import DocumentObject
+from ...cad.names import find_target
 from ...cad.paths import Target, Tree, Unresolved
 from ...errors import InputError, ModelError, ToleranceError
 from ...model.callout import Callout, Zone
-from ...model.dimension import ORIGINS
+from ...model.dimension import ORIGINS, ROUND_SIZES
 from ...model.mechanism import Feature
 from ...standards.fit_text import FitText, parse_fit
-from ...standards.zone_text import CHARACTERISTICS, parse_zone
+from ...standards.gdt import CHARACTERISTICS
+from ...standards.zone_text import parse_zone
 from ..geometry.parts import Parts
 from ..geometry.solids import Solids
-from ..measure_spec import find_target
 from ..setup import ToleranceEntry
 from . import callouts
 
@@ -92,7 +93,7 @@ def read_entry(entry: ToleranceEntry, solids: Solids) -> Callout | Zone:
             solid, features[0], _cells(entry, features[1:], frame.datums), frame, given
         )
     callout = callouts.picked(solid, features, entry.component)
-    is_size = callout.dimension.kind in ("diameter", "radius")
+    is_size = callout.dimension.kind in ROUND_SIZES
     ends = callout.features if is_size else sorted(features, key=lambda f: f.name)
     ending = callout.dimension.kind if is_size else entry.component
     name = ".".join(filter(None, [solid.body.name, "-".join(f.name for f in ends), ending]))

@@ -13,6 +13,7 @@ from ...model.callout import Callout, Zone
 from ...model.dimension import Specification
 from ...model.mechanism import Feature
 from ...solve.dimensioning.zones import control
+from ...standards.gdt import CHARACTERISTICS
 from ...standards.tolerance_text import as_text
 from ...standards.zone_text import ZoneText
 from ..geometry.solids import Solid, Solids, distinct, finished
@@ -20,11 +21,7 @@ from . import callouts
 from .annotated import place
 from .callouts import Found, Unmatched
 
-_CHARACTERISTICS = {
-    **{name: name.lower() for name in ("Position", "Flatness", "Profile", "Angularity")},
-    **{name: name.lower() for name in ("Parallelism", "Perpendicularity")},
-    **dict.fromkeys(("CircularRunout", "TotalRunout"), "runout"),
-}
+_CHARACTERISTICS = {name: c.name for c in CHARACTERISTICS.values() for name in c.mbd_names}
 # Each of these changes what the zone allows.
 _REFINEMENTS = (
     *("ProfileAllOver", "ProjectedToleranceZone", "UnequallyDisposedZone", "CommonZoneModifier"),

@@ -8,15 +8,15 @@ from dataclasses import replace
 import numpy as np
 
 from ...cad.compat import DocumentObject
+from ...cad.names import heads, named
 from ...cad.paths import dependencies, title
 from ...errors import InputError
-from ...model.dimension import MM, Dimension, Specification
+from ...model.dimension import MM, Dimension, DimensionKind, Specification
 from ...model.location import NOWHERE, location_of
 from ...model.mechanism import Feature
 from ...standards.tolerance_text import as_text, parse_tolerance
 from ..geometry.parts import Seat
 from ..geometry.solids import Solid, Solids
-from ..measure_spec import heads, named
 from .feature_tracking import Following
 from .perturbation import Effect, Parameter, effects, value_of
 
@@ -83,7 +83,7 @@ def read_parameter(
             changed = [f for f, (twist, growth) in moves.items() if twist.any() or growth]
             dimension = Dimension(
                 name,
-                "length" if own_unit == MM else "angle",
+                DimensionKind.LENGTH if own_unit == MM else DimensionKind.ANGLE,
                 solid.body.name,
                 effect.nominal,
                 own_unit,

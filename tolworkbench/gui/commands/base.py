@@ -9,47 +9,33 @@ import FreeCAD
 import FreeCADGui
 
 from ...errors import InputError, ToleranceError
-from ...objects import schema
 from ...study.api import Study, studies
 from .. import selection
+from ..command_info import CommandInfo
 from ..icons import icon
 from ..messages import show_error
 from ..text import translate
-
-
-def has_model() -> object:
-    """FreeCAD asks several times a second, so the objects are sifted in C++."""
-    document = FreeCAD.ActiveDocument
-    return document and any(map(document.findObjects, ("Part::Feature", "App::Link")))
-
-
-def has_study() -> object:
-    document = FreeCAD.ActiveDocument
-    groups = document.findObjects("App::DocumentObjectGroupPython") if document else ()
-    return any(schema.kind_of(group) == schema.STUDY for group in groups)
 
 
 @dataclass
 class Command:
     """`act` is given the command's text, which names its undo step."""
 
-    text: str
-    tooltip: str
-    icon_name: str
+    info: CommandInfo
     act: Callable[[str], None]
-    is_ready: Callable[[], object] = has_model
 
     def GetResources(self) -> dict[str, str]:
-        return {"MenuText": self.text, "ToolTip": self.tooltip, "Pixmap": icon(self.icon_name)}
+        info = self.info
+        return {"MenuText": info.text, "ToolTip": info.tooltip, "Pixmap": icon(info.icon_name)}
 
     def IsActive(self) -> bool:
-        return bool(not FreeCADGui.Control.activeDialog() and self.is_ready())
+        return bool(not FreeCADGui.Control.activeDialog() and self.info.is_ready())
 
     def Activated(self) -> None:
         try:
-            self.act(self.text)
+            self.act(self.info.text)
         except ToleranceError as fault:
-            show_error(self.text, fault)
+            show_error(self.info.text, fault)
 
 
 @dataclass

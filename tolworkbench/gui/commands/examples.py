@@ -12,6 +12,7 @@ from ...cad.object_types import is_sketch
 from ...examples import catalogue, excavator
 from ...study.api import studies
 from ..camera import fit_view
+from ..command_info import CommandInfo
 from ..selection import Context
 from ..text import translate
 from .base import Command
@@ -48,9 +49,11 @@ _EXAMPLES: dict[str, tuple[str, Callable[[str], None]]] = {
     ),
     **{name: (own.words, partial(_build, name)) for name, own in catalogue.EXAMPLES.items()},
 }
-COMMANDS = {
-    f"Tolerance_{name.title().replace('-', '')}": Command(
-        name.replace("-", " ").capitalize(), words, "workbench", act, lambda: True
-    )
-    for name, (words, act) in _EXAMPLES.items()
-}
+
+
+def _command(example: str, tooltip: str, act: Callable[[str], None]) -> Command:
+    name, text = example.title().replace("-", ""), example.replace("-", " ").capitalize()
+    return Command(CommandInfo(f"Tolerance_{name}", text, tooltip, "workbench", lambda: True), act)
+
+
+COMMANDS = [_command(example, tooltip, act) for example, (tooltip, act) in _EXAMPLES.items()]

@@ -15,10 +15,11 @@ from ...report.export.formats import format_of
 from ...study.api import Study
 from ...study.store import StudyStore
 from .. import macro
+from ..command_info import CommandInfo, has_study
 from ..preferences import Preference
 from ..progress import solved, stepping
 from ..text import translate
-from .base import Command, active_study, has_study
+from .base import Command, active_study
 from .results import recalled
 
 _ENDING = Preference("ReportEnding", "pdf")
@@ -50,7 +51,7 @@ def _pages(action: str) -> None:
                 study.write_pages(result)
         finally:
             QtWidgets.QApplication.restoreOverrideCursor()
-        pages = schema.members(study.object, schema.PAGE)
+        pages = schema.PAGE.members(study.object)
         selected = {obj.Name for obj in FreeCADGui.Selection.getSelection()}
         view = next((page for page in pages if page.Shows in selected), pages[0]).ViewObject
         view.show()
@@ -86,19 +87,29 @@ def _choose_file(action: str, study: Study) -> Path | None:
         dialog.deleteLater()
 
 
-COMMANDS = {
-    "Tolerance_Report": Command(
-        translate("Tolerance", "Report"),
-        translate("Tolerance", "Write the results as a PDF, HTML, xlsx or CSV file, and open it"),
-        "report",
+COMMANDS = [
+    Command(
+        CommandInfo(
+            "Tolerance_Report",
+            translate("Tolerance", "Report"),
+            translate(
+                "Tolerance", "Write the results as a PDF, HTML, xlsx or CSV file, and open it"
+            ),
+            "report",
+            has_study,
+        ),
         _report,
-        has_study,
     ),
-    "Tolerance_Pages": Command(
-        translate("Tolerance", "Drawing page"),
-        translate("Tolerance", "Make a TechDraw page for each requirement, with its contributors"),
-        "page",
+    Command(
+        CommandInfo(
+            "Tolerance_Pages",
+            translate("Tolerance", "Drawing page"),
+            translate(
+                "Tolerance", "Make a TechDraw page for each requirement, with its contributors"
+            ),
+            "page",
+            has_study,
+        ),
         _pages,
-        has_study,
     ),
-}
+]

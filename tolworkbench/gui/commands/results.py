@@ -9,11 +9,12 @@ from ...study.analysis import Analysis
 from ...study.api import Study
 from ...study.store import StudyStore
 from .. import macro
+from ..command_info import CommandInfo, has_study
 from ..progress import solved
 from ..results.dock import dock
 from ..results.run import Run
 from ..text import translate
-from .base import Command, active_study, has_study
+from .base import Command, active_study
 
 
 def _analyze(action: str) -> None:
@@ -39,19 +40,27 @@ def recalled(study: Study, analysis: Analysis) -> Run | None:
     return panel.recall(analysis.result()) if panel else None
 
 
-COMMANDS = {
-    "Tolerance_Analyze": Command(
-        translate("Tolerance", "Analyse"),
-        translate("Tolerance", "Solve the study, show its results, and write them to spreadsheets"),
-        "analyze",
+COMMANDS = [
+    Command(
+        CommandInfo(
+            "Tolerance_Analyze",
+            translate("Tolerance", "Analyse"),
+            translate(
+                "Tolerance", "Solve the study, show its results, and write them to spreadsheets"
+            ),
+            "analyze",
+            has_study,
+        ),
         _analyze,
-        has_study,
     ),
-    "Tolerance_Results": Command(
-        translate("Tolerance", "Results"),
-        translate("Tolerance", "Show the study's results, and leave the document as it is"),
-        "results",
+    Command(
+        CommandInfo(
+            "Tolerance_Results",
+            translate("Tolerance", "Results"),
+            translate("Tolerance", "Show the study's results, and leave the document as it is"),
+            "results",
+            has_study,
+        ),
         _show,
-        has_study,
     ),
-}
+]

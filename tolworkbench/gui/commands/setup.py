@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from pathlib import Path
 
 import FreeCAD
@@ -10,24 +9,12 @@ import FreeCADGui
 from PySide import QtWidgets
 
 from .. import macro, selection, units
+from ..command_info import CommandInfo, ToolGroup, has_study
 from ..messages import show_warning
-from ..panels.allocation import AllocationPanel
 from ..panels.base import Panel
-from ..panels.clearance import ClearancePanel
-from ..panels.contact import ContactPanel
-from ..panels.correlation import CorrelationPanel
-from ..panels.fit import FitPanel
-from ..panels.ground import GroundPanel
-from ..panels.hold import HoldPanel
-from ..panels.layout import LayoutPanel
-from ..panels.monte_carlo import MonteCarloPanel
-from ..panels.press import PressPanel
-from ..panels.requirement import RequirementPanel
-from ..panels.settings import SettingsPanel
-from ..panels.tolerance import TolerancePanel
-from ..panels.zone import ZonePanel
+from ..panels.registry import PANELS
 from ..text import translate
-from .base import Command, active_study, has_model, has_study
+from .base import Command, active_study
 
 
 def _new_study(action: str) -> None:
@@ -77,118 +64,54 @@ def _warn_of_millimetres(action: str) -> None:
         show_warning(action, text)
 
 
-def opening(
-    panel: type[Panel], text: str, tooltip: str, is_ready: Callable[[], object] = has_model
-) -> Command:
-    """The command that opens a task panel."""
-    return Command(text, tooltip, panel.icon_name, lambda action: panel(action).show(), is_ready)
+def _opening(panel: type[Panel]) -> Command:
+    """Return the command that opens a task panel."""
+    return Command(panel.command, lambda action: panel(action).show())
 
 
-COMMANDS = {
-    "Tolerance_AddRequirement": opening(
-        RequirementPanel,
-        translate("Tolerance", "Add requirement"),
-        translate("Tolerance", "Start here: ask how much a position, a gap or an angle varies"),
-    ),
-    "Tolerance_SetTolerance": opening(
-        TolerancePanel,
-        translate("Tolerance", "Set tolerance"),
-        translate("Tolerance", "Give a dimension its tolerance and its distribution"),
-    ),
-    "Tolerance_GeometricTolerance": opening(
-        ZonePanel,
-        translate("Tolerance", "Geometric tolerance"),
-        translate("Tolerance", "Give a face a zone, such as position or flatness, and its datums"),
-    ),
-    "Tolerance_Correlate": opening(
-        CorrelationPanel,
-        translate("Tolerance", "Correlate"),
-        translate(
-            "Tolerance", "Let dimensions vary together, as links do that are bored in one stack"
+COMMANDS = [
+    *map(_opening, PANELS),
+    Command(
+        CommandInfo(
+            "Tolerance_NewStudy",
+            translate("Tolerance", "New study"),
+            translate("Tolerance", "Start another study of the selected assembly, part or sketch"),
+            "study",
+            group=ToolGroup.STUDY,
         ),
-        has_study,
-    ),
-    "Tolerance_SetFit": opening(
-        FitPanel,
-        translate("Tolerance", "Set fit"),
-        translate("Tolerance", "Give joints a fit such as H7/g6, or a clearance"),
-    ),
-    "Tolerance_Clearances": opening(
-        ClearancePanel,
-        translate("Tolerance", "Clearances"),
-        translate("Tolerance", "See the clearance of every joint, and set that of those with none"),
-    ),
-    "Tolerance_Press": opening(
-        PressPanel,
-        translate("Tolerance", "Press home"),
-        translate("Tolerance", "Take up the play with a force, or with gravity"),
-    ),
-    "Tolerance_HoldJoint": opening(
-        HoldPanel,
-        translate("Tolerance", "Drivers and sweep"),
-        translate(
-            "Tolerance", "Say what drives the mechanism, how exactly, and through what motion"
-        ),
-    ),
-    "Tolerance_AddContact": opening(
-        ContactPanel,
-        translate("Tolerance", "Add contact"),
-        translate("Tolerance", "Say where two parts touch, if no joint does"),
-    ),
-    "Tolerance_Ground": opening(
-        GroundPanel,
-        translate("Tolerance", "Ground parts"),
-        translate("Tolerance", "Let parts stay put in the study"),
-    ),
-    "Tolerance_GearLayout": opening(
-        LayoutPanel,
-        translate("Tolerance", "Gear layout"),
-        translate("Tolerance", "See and complete the gear train of an assembly, or lay one out"),
-        lambda: FreeCAD.ActiveDocument,
-    ),
-    "Tolerance_Allocate": opening(
-        AllocationPanel,
-        translate("Tolerance", "Allocate"),
-        translate(
-            "Tolerance", "Find what to tighten, and what can be loosened, to meet the limits"
-        ),
-        has_study,
-    ),
-    "Tolerance_MonteCarlo": opening(
-        MonteCarloPanel,
-        translate("Tolerance", "Monte Carlo"),
-        translate("Tolerance", "Set how many random assemblies Analyse builds and solves exactly"),
-    ),
-    "Tolerance_Settings": opening(
-        SettingsPanel,
-        translate("Tolerance", "Study settings"),
-        translate("Tolerance", "Set the study's name, its general tolerances and its table"),
-    ),
-    "Tolerance_NewStudy": Command(
-        translate("Tolerance", "New study"),
-        translate("Tolerance", "Start another study of the selected assembly, part or sketch"),
-        "study",
         _new_study,
     ),
-    "Tolerance_EditTable": Command(
-        translate("Tolerance", "Tolerance table"),
-        translate("Tolerance", "Edit all the study's tolerances in a spreadsheet"),
-        "table",
+    Command(
+        CommandInfo(
+            "Tolerance_EditTable",
+            translate("Tolerance", "Tolerance table"),
+            translate("Tolerance", "Edit all the study's tolerances in a spreadsheet"),
+            "table",
+            has_study,
+            group=ToolGroup.TOLERANCES,
+        ),
         _edit_table,
-        has_study,
     ),
-    "Tolerance_ImportTable": Command(
-        translate("Tolerance", "Import tolerances"),
-        translate("Tolerance", "Take tolerances from a CSV or xlsx file"),
-        "import",
+    Command(
+        CommandInfo(
+            "Tolerance_ImportTable",
+            translate("Tolerance", "Import tolerances"),
+            translate("Tolerance", "Take tolerances from a CSV or xlsx file"),
+            "import",
+            has_study,
+            group=ToolGroup.TOLERANCES,
+        ),
         _import_table,
-        has_study,
     ),
-    "Tolerance_ExportTable": Command(
-        translate("Tolerance", "Export tolerances"),
-        translate("Tolerance", "Write the study's tolerances to a CSV or xlsx file"),
-        "export",
+    Command(
+        CommandInfo(
+            "Tolerance_ExportTable",
+            translate("Tolerance", "Export tolerances"),
+            translate("Tolerance", "Write the study's tolerances to a CSV or xlsx file"),
+            "export",
+            has_study,
+            group=ToolGroup.TOLERANCES,
+        ),
         _export_table,
-        has_study,
     ),
-}
+]

@@ -8,6 +8,7 @@ from typing import Any
 
 from PySide import QtCore, QtGui, QtWidgets
 
+from ...cad.compat import DocumentObject
 from ...errors import InputError
 from ...model.allocation import (
     COARSEST,
@@ -23,8 +24,10 @@ from ...model.allocation import (
     Proposal,
 )
 from ...model.dimension import MM
+from ...objects.entries.texts import PROCESS
 from ...report.allocation_words import per_cent, sampled
 from .. import macro, units
+from ..command_info import CommandInfo, has_study
 from ..icons import icon
 from ..messages import tooltip
 from ..progress import worked
@@ -43,7 +46,19 @@ _TIGHTER, _LOOSER = "#e69f00", "#2ecc71"
 class AllocationPanel(Panel):
     """It proposes once on opening. After that only when asked to, as that may take long."""
 
-    icon_name = "allocate"
+    command = CommandInfo(
+        "Tolerance_Allocate",
+        translate("Tolerance", "Allocate"),
+        translate(
+            "Tolerance", "Find what to tighten, and what can be loosened, to meet the limits"
+        ),
+        "allocate",
+        has_study,
+    )
+
+    @staticmethod
+    def edit_action(obj: DocumentObject) -> str:
+        return translate("Tolerance", "Allocate") if PROCESS.has(obj) else ""
 
     def build(self) -> None:
         methods = {
@@ -60,7 +75,7 @@ class AllocationPanel(Panel):
         self._snap = self.add_choice(translate("Tolerance", "Snap to"), "snap", snaps)
         self._criterion = Criterion(self)
         text = translate("Tolerance", "Propose")
-        button = QtWidgets.QPushButton(QtGui.QIcon(icon(self.icon_name)), text)
+        button = QtWidgets.QPushButton(QtGui.QIcon(icon(self.command.icon_name)), text)
         self.add_row("", "propose", button).clicked.connect(lambda: self._try(self._propose))
         self.place_refusal()
         beside = translate("Tolerance", "Today"), translate("Tolerance", "Proposed")

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import FreeCAD
 import FreeCADGui
@@ -19,7 +19,10 @@ from ...model.settings import Settings
 from ...study.api import studies
 from ...study.preview import Preview
 from ...study.store import StudyStore
-from .. import macro, preferences, selection
+from ...study.subjects.base import Subject, Variable
+from ...study.subjects.choice import subject_of
+from .. import macro, preferences, selection, units
+from ..command_info import CommandInfo
 from ..icons import icon
 from ..messages import CAUTION, REFUSAL, notice, notify, plain_label
 from ..selection import Context
@@ -40,13 +43,13 @@ class Panel(Form, ABC):
     `lines` whose values the panel has already.
     """
 
-    icon_name: str
+    command: ClassVar[CommandInfo]
     # One more click starts the selection again.
     most_picks: int | None = None
 
     def __init__(self, action: str, edited: DocumentObject | None = None) -> None:
         self.form = QtWidgets.QWidget(windowTitle=action, objectName="tolerance panel")
-        self.form.setWindowIcon(QtGui.QIcon(icon(self.icon_name)))
+        self.form.setWindowIcon(QtGui.QIcon(icon(self.command.icon_name)))
         self.form.setMinimumWidth(_LINES_WIDE * self.form.fontMetrics().height())
         self._following = self._timer(0, self._follow)
         self._previewing = self._timer(_PAUSE_MS, lambda: self._try(self.show_preview))
@@ -59,6 +62,7 @@ class Panel(Form, ABC):
         self._document = edited.Document if edited else FreeCAD.ActiveDocument
         self._context: Context | None = None
         self._preview: Preview | None = None
+        self._subject: Subject | None = None
         self._observer = _Observer(self)
         self._refusal = notice("refusal")
         self.column = QtWidgets.QVBoxLayout(self.form)
@@ -81,6 +85,11 @@ class Panel(Form, ABC):
         self.rows.addLayout(row, self.rows.rowCount(), 0, 1, 2)
         self.ask("")
         self.build()
+
+    @staticmethod
+    def edit_action(obj: DocumentObject) -> str:
+        """Return the panel's title for editing this object, or nothing if it does not edit it."""
+        return ""
 
     @abstractmethod
     def build(self) -> None: ...
@@ -124,6 +133,18 @@ class Panel(Form, ABC):
                 else Preview.of_new_study(source, **preferred)
             )
         return self._preview
+
+    @property
+    def subject(self) -> Subject:
+        """The thing under study, read without the entries, so that a faulty one can be fixed."""
+        if self._subject is None:
+            study = self.context.study
+            self._subject = (
+                subject_of(StudyStore(study.object).bare_setup(with_layout=False))
+                if study
+                else self.preview.subject
+            )
+        return self._subject
 
     def setting(self, name: str) -> Any:
         """That of the study, or of the one that OK will make."""
@@ -250,7 +271,7 @@ class Panel(Form, ABC):
         self.joints, self.features = selection.joints(), selection.features(self.context.source)
 
     def _set_context(self, context: Context) -> None:
-        self._context, self._preview = context, None
+        self._context, self._preview, self._subject = context, None, None
         old, new = translate("Tolerance", "In: {}"), translate("Tolerance", "In: a new study of {}")
         source, study = context
         self._study.setText(old.format(study.name) if study else new.format(title(source)))
@@ -274,6 +295,13 @@ class Panel(Form, ABC):
         timer = QtCore.QTimer(self.form, singleShot=True, interval=milliseconds)
         timer.timeout.connect(act)
         return timer
+
+
+def variable_words(variable: Variable) -> str:
+    """Return how a list shows a joint, or a sketch's dimension with its value."""
+    if variable.value is None:
+        return variable.title
+    return f"{variable.title} ({units.trimmed(variable.value, variable.units[''])})"
 
 
 def _key(context: Context) -> str:

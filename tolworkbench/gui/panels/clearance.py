@@ -5,7 +5,8 @@ from __future__ import annotations
 from PySide import QtCore, QtWidgets
 
 from ...model.dimension import MM
-from ...objects.specifications import checked_clearance
+from ...objects.checks import checked_clearance
+from ..command_info import CommandInfo, ToolGroup
 from ..text import translate
 from ..widgets.fields import Table
 from .base import Panel
@@ -13,7 +14,13 @@ from .fit import clearance_words, origin_words
 
 
 class ClearancePanel(Panel):
-    icon_name = "clearance"
+    command = CommandInfo(
+        "Tolerance_Clearances",
+        translate("Tolerance", "Clearances"),
+        translate("Tolerance", "See the clearance of every joint, and set that of those with none"),
+        "clearance",
+        group=ToolGroup.PLAY,
+    )
 
     def build(self) -> None:
         self.ask(

@@ -4,14 +4,26 @@ from __future__ import annotations
 
 from ...cad.compat import DocumentObject
 from ...errors import InputError
+from ...objects.entries.contact import CONTACT
 from .. import macro
+from ..command_info import CommandInfo, ToolGroup
 from ..text import translate
 from .base import Panel
 
 
 class ContactPanel(Panel):
-    icon_name = "contact"
+    command = CommandInfo(
+        "Tolerance_AddContact",
+        translate("Tolerance", "Add contact"),
+        translate("Tolerance", "Say where two parts touch, if no joint does"),
+        "contact",
+        group=ToolGroup.MECHANISM,
+    )
     most_picks = 2
+
+    @staticmethod
+    def edit_action(obj: DocumentObject) -> str:
+        return translate("Tolerance", "Edit contact") if CONTACT.has(obj) else ""
 
     def build(self) -> None:
         self.ask(
@@ -34,7 +46,7 @@ class ContactPanel(Panel):
 
     def show_preview(self) -> None:
         if self.features[1:]:
-            self.preview.contact(self._label(), self._ends())
+            self.preview.subject.contact(self._label(), self._ends())
             self.tell(self._verdict, translate("Tolerance", "These make a contact."))
 
     def lines(self) -> list[str]:
@@ -44,7 +56,7 @@ class ContactPanel(Panel):
             ]
         # The object stays, as holds, fits and requirements refer to it.
         contact, own = (
-            self.preview.contact(self._label(), self._ends()),
+            self.preview.subject.contact(self._label(), self._ends()),
             macro.reference(self.edited),
         )
         lines = [

@@ -7,13 +7,28 @@ from collections import Counter
 from ...cad.compat import DocumentObject
 from ...errors import InputError
 from ...model.dimension import RATIO
+from ...objects.entries.correlation import CORRELATION
 from .. import macro
+from ..command_info import CommandInfo, ToolGroup, has_study
 from ..text import translate
 from .base import Panel
 
 
 class CorrelationPanel(Panel):
-    icon_name = "correlate"
+    command = CommandInfo(
+        "Tolerance_Correlate",
+        translate("Tolerance", "Correlate"),
+        translate(
+            "Tolerance", "Let dimensions vary together, as links do that are bored in one stack"
+        ),
+        "correlate",
+        has_study,
+        group=ToolGroup.TOLERANCES,
+    )
+
+    @staticmethod
+    def edit_action(obj: DocumentObject) -> str:
+        return translate("Tolerance", "Edit correlation") if CORRELATION.has(obj) else ""
 
     def build(self) -> None:
         self.ask(

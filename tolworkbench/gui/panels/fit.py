@@ -5,31 +5,33 @@ from __future__ import annotations
 import math
 
 from ...cad.compat import DocumentObject
-from ...cad.object_types import is_sketch
-from ...cad.paths import title
 from ...errors import InputError
 from ...model.dimension import DEG, MM
 from ...model.result import JointFit
-from ...standards.fit_text import ENDING, parse_fit
+from ...objects.entries.tolerance import TOLERANCE
+from ...standards.fit_text import fit_joint, parse_fit
 from ...standards.tolerance_text import split_options
-from .. import macro, selection, units
+from .. import macro, units
+from ..command_info import CommandInfo, ToolGroup
 from ..text import translate
 from .base import Panel
-
-_ENGAGEMENT = ("length", "middle")
-_OF_TYPE = {
-    "Revolute": (*_ENGAGEMENT, "axial", "shoulder", "xi", "beta"),
-    "Cylindrical": (*_ENGAGEMENT, "xi", "beta"),
-    "Slider": (*_ENGAGEMENT, "width"),
-    "Fixed": _ENGAGEMENT,
-    "Ball": (),
-}
 
 
 class FitPanel(Panel):
     """OK replaces the whole fit, so the panel starts from the one that the joints have."""
 
-    icon_name = "fit"
+    command = CommandInfo(
+        "Tolerance_SetFit",
+        translate("Tolerance", "Set fit"),
+        translate("Tolerance", "Give joints a fit such as H7/g6, or a clearance"),
+        "fit",
+        group=ToolGroup.PLAY,
+    )
+
+    @staticmethod
+    def edit_action(obj: DocumentObject) -> str:
+        is_fit = TOLERANCE.has(obj) and fit_joint(obj.Dimension)
+        return translate("Tolerance", "Edit fit") if is_fit else ""
 
     def build(self) -> None:
         self.ask(translate("Tolerance", "Tick or select the joints."))
@@ -72,25 +74,21 @@ class FitPanel(Panel):
         self._show_options()
 
     def recall(self, edited: DocumentObject) -> None:
-        name = edited.Dimension[: -len(ENDING)]
+        name = fit_joint(edited.Dimension)
         self._list.offer({name: name}, [name])
         self.stay_on(name, self._list)
         self._ticked()
 
     def follow(self) -> None:
-        if is_sketch(self.context.source):
-            options = {name: name for name in self.preview.sketch_joints()}
-            picked = list(map(self.preview.joint_at, self.features))
-        else:
-            joints = selection.all_joints(self.context).items()
-            options = {n: title(j) for n, j in joints if selection.joint_type(j) in _OF_TYPE}
-            sections, words = (
-                self.preview.train_fits,
-                translate("Tolerance", "{}, in the gear train"),
-            )
-            options = {name: words.format(name) for name in sections} | options
-            parts = (feature.partition(".")[0] for feature in self.features)
-            picked = [*(joint.Name for joint in self.joints), *(p for p in parts if p in sections)]
+        sections, words = self.preview.train_fits, translate("Tolerance", "{}, in the gear train")
+        options = {name: words.format(name) for name in sections}
+        options |= {joint.name: joint.title for joint in self.preview.subject.joints()}
+        parts = (feature.partition(".")[0] for feature in self.features)
+        picked = [
+            *(joint.Name for joint in self.joints),
+            *(part for part in parts if part in sections),
+            *self.preview.subject.joints_at(self.features),
+        ]
         self._list.offer(options, picked or self._list.ticked())
         self._show_stored()
         if not options:
@@ -133,13 +131,14 @@ class FitPanel(Panel):
     def _allowed(self) -> list[str]:
         """The options that all the ticked joints have, and any that their fit has."""
         ticked = self._list.ticked()
-        joints = selection.all_joints(self.context) if ticked else {}
-        own = [_OF_TYPE.get(selection.joint_type(joints[n]), ()) for n in ticked if n in joints]
-        if not is_sketch(self.context.source):
-            floating = self.preview.train_features
-            own += [("axial",) * (f"{n}.end_float" in floating) for n in ticked if n not in joints]
+        joints = {j.name: j.options for j in self.preview.subject.joints()} if ticked else {}
+        own = [joints[name] if name in joints else self._of_section(name) for name in ticked]
         shared = {key for key in self._options if own and all(key in keys for keys in own)}
         return [key for key in self._options if key in shared or key in self._shown[1]]
+
+    def _of_section(self, name: str) -> tuple[str, ...]:
+        """Return the options of a bearing or a gear's seat. Only a locating bearing has one."""
+        return ("axial",) if f"{name}.end_float" in self.preview.train_features else ()
 
     def _ticked(self) -> None:
         self.highlight_joints(self._list.ticked())

@@ -6,12 +6,19 @@ from ...cad.object_types import is_sketch
 from ...cad.paths import Tree, is_datum, title
 from ...errors import InputError
 from .. import macro
+from ..command_info import CommandInfo, ToolGroup
 from ..text import translate
 from .base import Panel
 
 
 class GroundPanel(Panel):
-    icon_name = "ground"
+    command = CommandInfo(
+        "Tolerance_Ground",
+        translate("Tolerance", "Ground parts"),
+        translate("Tolerance", "Let parts stay put in the study"),
+        "ground",
+        group=ToolGroup.MECHANISM,
+    )
 
     def build(self) -> None:
         self.ask(

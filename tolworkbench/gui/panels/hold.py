@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from ...cad.compat import DocumentObject
-from ...cad.object_types import is_sketch
-from ...cad.paths import title
 from ...errors import InputError
 from ...limits import MOST_POSES
+from ...model import gear_names
 from ...model.dimension import MM
 from ...model.mechanism import Hold, Span
 from ...model.train import FIXED
-from ...solve.gears import naming
-from ...solve.sketches.dimensioning import unit_of
-from .. import macro, selection, units
+from ...objects.entries.hold import HOLD
+from ...study.subjects.base import Variable
+from .. import macro, units
+from ..command_info import CommandInfo, ToolGroup
 from ..text import translate
-from .base import Panel
+from .base import Panel, variable_words
 
-_WITHOUT_MOTION = ("Fixed", "Gears", "Belt", "RackPinion", "Screw")
 _USUAL_POSES = 21
 
 
@@ -42,7 +42,19 @@ class _Values(NamedTuple):
 class HoldPanel(Panel):
     """It starts from what the ticked drivers have in common, and changes only what is edited."""
 
-    icon_name = "hold"
+    command = CommandInfo(
+        "Tolerance_HoldJoint",
+        translate("Tolerance", "Drivers and sweep"),
+        translate(
+            "Tolerance", "Say what drives the mechanism, how exactly, and through what motion"
+        ),
+        "hold",
+        group=ToolGroup.MECHANISM,
+    )
+
+    @staticmethod
+    def edit_action(obj: DocumentObject) -> str:
+        return translate("Tolerance", "Edit driver") if HOLD.has(obj) else ""
 
     def build(self) -> None:
         self.ask(
@@ -78,13 +90,11 @@ class HoldPanel(Panel):
 
     def recall(self, edited: DocumentObject) -> None:
         options = self._options()
-        if edited.Joint:
-            name = edited.Joint.Name
-        elif not is_sketch(self.context.source):
-            name = edited.Dimension
-        else:
-            dimensions = selection.sketch_dimensions(self.context)
-            name = next((c.name for c in dimensions if c.place == edited.Place), edited.Dimension)
+        by_place = {variable.hold.place: variable.name for variable in self.subject.drivers()}
+        dimension = (
+            by_place.get(edited.Place, edited.Dimension) if edited.Place else edited.Dimension
+        )
+        name = edited.Joint.Name if edited.Joint else dimension
         self._list.offer({key: words for key, words in options.items() if key == name}, [name])
         self.stay_on(name, self._list)
         self._ticked()
@@ -93,8 +103,8 @@ class HoldPanel(Panel):
     def follow(self) -> None:
         options, picked = self._options(), [joint.Name for joint in self.joints]
         train = self.preview.train
-        parts = (naming.find(train, feature.partition(".")[0]) for feature in self.features)
-        picked += [naming.shaft_of(train, own).name for own in parts if own]
+        parts = (gear_names.find(train, feature.partition(".")[0]) for feature in self.features)
+        picked += [gear_names.shaft_of(train, own).name for own in parts if own]
         self._list.offer(options, picked or self._list.ticked())
         self._show_freedom()
         if not options:
@@ -127,47 +137,46 @@ class HoldPanel(Panel):
         tolerance = self._shown.tolerance if is_kept else units.from_user(typed, unit)
         return _Values(tolerance, self._speed.value() or 0.0, span)
 
+    def _variables(self) -> dict[str, Variable]:
+        """Return all that can be held by name: shafts first, and then joints or dimensions."""
+        words = translate("Tolerance", "{}, a shaft")
+        shafts = (
+            Variable(shaft.name, words.format(shaft.name), Hold(shaft.name, is_of_shaft=True), {})
+            for shaft in self.preview.train.shafts
+            if shaft.motion != FIXED
+        )
+        return {variable.name: variable for variable in (*shafts, *self.subject.drivers())}
+
     def _options(self) -> dict[str, str]:
-        if is_sketch(self.context.source):
-            found = sorted(
-                selection.sketch_dimensions(self.context), key=lambda c: c.type != "Angle"
-            )
-            options = {c.name: (c.place, selection.dimension_words(c)) for c in found}
-        else:
-            joints = selection.all_joints(self.context).items()
-            movable = ((n, j) for n, j in joints if selection.joint_type(j) not in _WITHOUT_MOTION)
-            words = translate("Tolerance", "{}, a shaft")
-            shafts = (own.name for own in self.preview.train.shafts if own.motion != FIXED)
-            options = {name: (Hold.of_shaft(name).place, words.format(name)) for name in shafts}
-            options |= {name: (name, title(joint)) for name, joint in movable}
-        held = {hold.place or hold.pair for hold in self.preview.setup.holds}
-        mark = translate("Tolerance", "{}, held")
-        return {n: mark.format(text) if key in held else text for n, (key, text) in options.items()}
+        mark, options = translate("Tolerance", "{}, held"), {}
+        for name, variable in self._variables().items():
+            text = variable_words(variable)
+            options[name] = mark.format(text) if self._holds_of(variable) else text
+        return options
+
+    def _holds_of(self, variable: Variable) -> list[Hold]:
+        """Return the study's holds of any of its freedoms."""
+        holds = self.preview.setup.holds
+        return [h for h in holds if replace(h, coordinate="").is_same_driver(variable.hold)]
+
+    def _ticked_variables(self) -> list[Variable]:
+        ticked = self._list.ticked()
+        variables = self._variables() if ticked else {}
+        return [variables[name] for name in ticked if name in variables]
 
     def _drivers(self) -> list[_Driver]:
-        ticked, holds = self._list.ticked(), self.preview.setup.holds
-        if is_sketch(self.context.source):
-            found = (c for c in selection.sketch_dimensions(self.context) if c.name in ticked)
-            stored = {hold.place: hold for hold in holds}
-            return [
-                _Driver(c.name, c.name, unit_of(c), c.place, stored.get(c.place)) for c in found
-            ]
-        joints, drivers = selection.all_joints(self.context), []
-        for name in ticked:
-            if name not in joints:
-                hold = next((hold for hold in holds if hold == Hold.of_shaft(name)), None)
-                drivers.append(_Driver(name, name, None, Hold.of_shaft(name).place, hold))
-                continue
-            own = selection.coordinates(joints[name])
-            if len(own) == 1:
-                hold = next((hold for hold in holds if hold.pair == name), None)
+        drivers = []
+        for variable in self._ticked_variables():
+            name, holds = variable.name, self._holds_of(variable)
+            if len(variable.units) == 1:
+                hold, (unit,) = next(iter(holds), None), variable.units.values()
                 spec = f"{name}:{hold.coordinate}" if hold and hold.coordinate else name
-                drivers.append(_Driver(spec, name, next(iter(own.values())), hold=hold))
+                drivers.append(_Driver(spec, name, unit, variable.hold.place, hold))
             else:
-                freedom = self._freedom.chosen() if own else ""
-                hold = next((hold for hold in holds if hold == Hold(name, freedom)), None)
-                spec = f"{name}:{freedom}".rstrip(":")
-                drivers.append(_Driver(spec, f"{name}.{freedom}", own.get(freedom), hold=hold))
+                freedom = self._freedom.chosen() if variable.units else ""
+                hold = next((hold for hold in holds if hold.coordinate == freedom), None)
+                spec, freedom_unit = f"{name}:{freedom}".rstrip(":"), variable.units.get(freedom)
+                drivers.append(_Driver(spec, f"{name}.{freedom}", freedom_unit, hold=hold))
         return drivers
 
     def _unit(self) -> str | None:
@@ -189,8 +198,7 @@ class HoldPanel(Panel):
         self._show_freedom()
 
     def _show_freedom(self) -> None:
-        joints, ticked = selection.all_joints(self.context), self._list.ticked()
-        twofold = [n for n in ticked if n in joints and len(selection.coordinates(joints[n])) > 1]
+        twofold = [v.name for v in self._ticked_variables() if len(v.units) > 1]
         self.show_rows([self._freedom], twofold)
         for hold in (hold for hold in self.preview.setup.holds if hold.pair in twofold[:1]):
             self._freedom.choose(hold.coordinate)
@@ -217,7 +225,7 @@ class HoldPanel(Panel):
         note = translate(
             "Tolerance", "A tolerance, a speed or a sweep is for angles alone, or travels alone."
         )
-        if not is_sketch(self.context.source) and any(own.place for own in self._drivers()):
+        if any(variable.hold.is_of_shaft for variable in self._ticked_variables()):
             note = translate(
                 "Tolerance", "A held shaft stands still while the backlash of another is measured."
             )

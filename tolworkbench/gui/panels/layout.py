@@ -12,14 +12,14 @@ from PySide import QtWidgets
 from ...cad.compat import DocumentObject
 from ...cad.object_types import TopLevel, is_assembly, is_solid_part
 from ...errors import InputError
-from ...extract.gears.completing import rows_of
 from ...model.train import Train
 from ...objects import schema
-from ...study.preview import findings
+from ...study.preview import findings, layout_rows
 from ...tables.layout import BEARING, GEAR, HEADER, JOURNAL, NONE, SHAFT
 from ...tables.sheets import read_sheet
 from .. import macro, selection
 from ..camera import fit_view
+from ..command_info import CommandInfo, ToolGroup
 from ..selection import Context
 from ..text import translate
 from ..widgets.layout_table import LayoutTable, Member
@@ -30,7 +30,14 @@ _EXPRESSION = re.compile(r"=(?!-?[\d.]+ ?[^\W\d]*$)")
 
 
 class LayoutPanel(Panel):
-    icon_name = "gears"
+    command = CommandInfo(
+        "Tolerance_GearLayout",
+        translate("Tolerance", "Gear layout"),
+        translate("Tolerance", "See and complete the gear train of an assembly, or lay one out"),
+        "gears",
+        lambda: FreeCAD.ActiveDocument,
+        group=ToolGroup.MECHANISM,
+    )
 
     def build(self) -> None:
         self._members: list[Member] = []
@@ -78,7 +85,7 @@ class LayoutPanel(Panel):
         rows, modelled = self.preview.setup.layout, self.preview.laid_out([])
         members = {
             _key(row["kind"], row["name"]): Member(row["kind"], row["name"], True, row)
-            for row in rows_of(modelled)
+            for row in layout_rows(modelled)
         }
         aliases = _aliases(modelled)
         for row in rows:
@@ -136,7 +143,7 @@ class LayoutPanel(Panel):
         return is_accepted
 
     def _show_train(self, train: Train) -> None:
-        found = {_key(row["kind"], row["name"]): row for row in rows_of(train)}
+        found = {_key(row["kind"], row["name"]): row for row in layout_rows(train)}
         for member in self._members:
             member.found = found.get(_key(member.kind, member.name), member.found)
         meshes, notes, faults = findings(train)
@@ -213,7 +220,7 @@ def _is_kept_by_hand(study: DocumentObject) -> bool:
         return False
     heading, *rows = read_sheet(sheet)
     return (
-        sheet not in schema.members(study, schema.TABLE)
+        sheet not in schema.TABLE.members(study)
         or tuple(filter(None, heading)) != HEADER
         or any(cell.startswith("#") for row in rows for cell in row[:1])
         or any(

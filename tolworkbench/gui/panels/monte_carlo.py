@@ -6,6 +6,7 @@ import math
 
 from ...limits import MOST_SAMPLES
 from .. import preferences
+from ..command_info import CommandInfo, ToolGroup
 from ..text import translate
 from .base import Panel
 
@@ -14,7 +15,13 @@ _LARGEST_SEED = 2**31 - 1
 
 
 class MonteCarloPanel(Panel):
-    icon_name = "monte-carlo"
+    command = CommandInfo(
+        "Tolerance_MonteCarlo",
+        translate("Tolerance", "Monte Carlo"),
+        translate("Tolerance", "Set how many random assemblies Analyse builds and solves exactly"),
+        "monte-carlo",
+        group=ToolGroup.STUDY,
+    )
 
     def build(self) -> None:
         self.ask(

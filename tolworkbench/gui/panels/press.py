@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from ...cad.compat import DocumentObject
 from ...errors import InputError
-from ...extract.setup import Press
 from ...model.requirement import TRANSLATIONS
-from ...objects.entries import checked_force
+from ...model.words import vector_words
+from ...objects.checks import checked_force
+from ...objects.entries.press import PRESS
 from .. import macro, units
+from ..command_info import CommandInfo, ToolGroup
 from ..text import translate
 from .base import Panel
 
@@ -15,8 +17,18 @@ _AS_STORED = "stored"
 
 
 class PressPanel(Panel):
-    icon_name = "press"
+    command = CommandInfo(
+        "Tolerance_Press",
+        translate("Tolerance", "Press home"),
+        translate("Tolerance", "Take up the play with a force, or with gravity"),
+        "press",
+        group=ToolGroup.PLAY,
+    )
     most_picks = 1
+
+    @staticmethod
+    def edit_action(obj: DocumentObject) -> str:
+        return translate("Tolerance", "Edit load") if PRESS.has(obj) else ""
 
     def build(self) -> None:
         self.ask(
@@ -47,7 +59,7 @@ class PressPanel(Panel):
         elif known := [key for key in self._directions if checked_force(key) == force]:
             self._direction.choose(known[0])
         else:
-            self._direction.offer({_AS_STORED: Press(force).words} | self._directions)
+            self._direction.offer({_AS_STORED: vector_words(force)} | self._directions)
             self._direction.choose(_AS_STORED)
         if edited.Features:
             self.recall_picks(edited)

@@ -11,23 +11,22 @@ import FreeCADGui
 from PySide import QtCore, QtGui, QtWidgets
 
 from ...cad.compat import DocumentObject
-from ...cad.object_types import is_sketch
 from ...cad.paths import title
 from ...errors import InputError, ToleranceError
 from ...model.dimension import DEG, MM, RATIO
 from ...model.requirement import ROTATIONS, TRANSLATIONS
 from ...model.train import Train
-from ...objects import entries, schema
-from ...solve.sketches.dimensioning import unit_of
+from ...objects import checks, schema
+from ...objects.entries.requirement import REQUIREMENT
 from .. import macro, selection
+from ..command_info import CommandInfo
 from ..icons import icon
 from ..results import words
 from ..text import translate
 from ..widgets.gear_measures import GearMeasures
-from .base import Panel
+from .base import Panel, variable_words
 
 _GEARED = "gears:"
-_SKETCH_POINT = re.compile(r"\.(Vertex\d+|start|end|centre)$")
 
 
 class Measure(NamedTuple):
@@ -41,11 +40,21 @@ class Measure(NamedTuple):
     words: str
     unit: str
     gearing: str = ""
+    is_of_joint: bool = False
 
 
 class RequirementPanel(Panel):
-    icon_name = "requirement"
+    command = CommandInfo(
+        "Tolerance_AddRequirement",
+        translate("Tolerance", "Add requirement"),
+        translate("Tolerance", "Start here: ask how much a position, a gap or an angle varies"),
+        "requirement",
+    )
     most_picks = 2
+
+    @staticmethod
+    def edit_action(obj: DocumentObject) -> str:
+        return translate("Tolerance", "Edit requirement") if REQUIREMENT.has(obj) else ""
 
     def build(self) -> None:
         self.ask(
@@ -100,8 +109,8 @@ class RequirementPanel(Panel):
             self.highlight([])
             self.joints, self._wanted = [edited.Joint], self._wanted or None
         elif edited.Place:
-            dimensions = selection.sketch_dimensions(self.context)
-            self._wanted = next((c.name for c in dimensions if c.place == edited.Place), "?")
+            dimensions = self.subject.measures()
+            self._wanted = next((d.name for d in dimensions if d.hold.place == edited.Place), "?")
         elif edited.Subject:
             self.features = edited.Subject.split(",")
         try:
@@ -184,13 +193,13 @@ class RequirementPanel(Panel):
             raise InputError(
                 translate("Tolerance", "The lower limit is above the upper. Swap them.")
             )
-        return entries.checked_limits(self._name.text(), (lower, upper))
+        return checks.checked_limits(self._name.text(), (lower, upper))
 
     def _index_of_wanted(self) -> int:
         """With nothing selected, an assembly's list is no more than an offer."""
         if self._wanted in self._measures:
             return int(self._component.findData(self._wanted))
-        is_only = is_sketch(self.context.source) or all(m.gearing for m in self._measures.values())
+        is_only = not any(measure.is_of_joint for measure in self._measures.values())
         return 0 if self.features or self.joints or is_only else -1
 
     def _chose(self) -> None:
@@ -241,7 +250,7 @@ def _of_features(panel: Panel) -> Iterator[Measure]:
         options["angle"] = translate("Tolerance", "Angle"), DEG
     for axis in TRANSLATIONS:
         options[axis] = translate("Tolerance", "Along world {}").format(axis.upper()), MM
-    if is_sketch(panel.context.source) and not (features[1:] or _SKETCH_POINT.search(features[0])):
+    if len(features) == 1 and panel.subject.is_curve(features[0]):
         options[""] = translate("Tolerance", "Length"), MM
         options["angle"] = translate("Tolerance", "Angle from the X axis"), DEG
     for name in ROTATIONS:
@@ -256,30 +265,31 @@ def _of_joints(panel: Panel) -> Iterator[Measure]:
         "angle": translate("Tolerance", "Angle of {}"),
         "travel": translate("Tolerance", "Travel of {}"),
     }
-    for joint in (
-        [] if panel.features else panel.joints or selection.all_joints(panel.context).values()
-    ):
-        coordinates = selection.coordinates(joint)
-        if panel.joints and not coordinates:
+    if panel.features:
+        return
+    joints = {joint.name: joint for joint in panel.subject.measures() if joint.value is None}
+    for picked in panel.joints:
+        if picked.Name in joints and not joints[picked.Name].units:
             refusal = translate(
                 "Tolerance",
                 "{} has no angle or travel of its own. Select a Revolute, a Slider or a "
                 "Cylindrical, or one or two features.",
             )
-            raise InputError(refusal.format(title(joint)))
-        for name, unit in coordinates.items():
-            spec = f"{joint.Name}:{name}"
-            yield Measure(
-                name if panel.joints else spec, spec, texts[name].format(title(joint)), unit
-            )
+            raise InputError(refusal.format(title(picked)))
+    selected = {picked.Name for picked in panel.joints}
+    for joint in (joint for joint in joints.values() if joint.name in selected or not selected):
+        for name, unit in joint.units.items():
+            spec, text = f"{joint.name}:{name}", texts[name].format(joint.title)
+            yield Measure(name if selected else spec, spec, text, unit, is_of_joint=True)
 
 
 def _of_dimensions(panel: Panel) -> Iterator[Measure]:
-    """A sketch's reference dimensions, while none of its elements is selected."""
-    if is_sketch(panel.context.source) and not panel.features:
-        for c in selection.sketch_dimensions(panel.context):
-            if not c.is_driving or (panel.edited and panel.edited.Place == c.place):
-                yield Measure(c.name, c.name, selection.dimension_words(c), unit_of(c))
+    """Yield a sketch's reference dimensions, while none of its elements is selected."""
+    edited_place = panel.edited.Place if panel.edited else ""
+    for dimension in () if panel.features else panel.subject.measures():
+        if not dimension.is_driving or (edited_place and edited_place == dimension.hold.place):
+            name = dimension.name
+            yield Measure(name, name, variable_words(dimension), dimension.units[""])
 
 
 # Each gives what it can measure of the panel's selection. Their order is that of the list.

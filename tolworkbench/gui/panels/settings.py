@@ -6,9 +6,10 @@ from typing import Any
 
 from ...model.dimension import RATIO
 from ...objects import schema
-from ...objects.specifications import checked_cpk, checked_inflation
+from ...objects.checks import checked_cpk, checked_inflation
 from ...standards.iso2768 import CLASSES, GEOMETRIC_CLASSES
 from .. import macro
+from ..command_info import CommandInfo, ToolGroup
 from ..text import translate
 from ..widgets.fields import Form
 from .base import Panel
@@ -77,7 +78,13 @@ class Criterion:
 
 
 class SettingsPanel(Panel):
-    icon_name = "settings"
+    command = CommandInfo(
+        "Tolerance_Settings",
+        translate("Tolerance", "Study settings"),
+        translate("Tolerance", "Set the study's name, its general tolerances and its table"),
+        "settings",
+        group=ToolGroup.STUDY,
+    )
 
     def build(self) -> None:
         self._name = self.add_field(translate("Tolerance", "Name"), "name")

@@ -6,15 +6,15 @@ import re
 from contextlib import suppress
 
 from ...cad.compat import DocumentObject
-from ...cad.object_types import is_sketch
 from ...errors import InputError, ToleranceError
-from ...extract.tolerances.entries import current_name
-from ...extract.tolerances.parameters import likely_parameters
-from ...model.dimension import DEG, HOLES, MM, PINS, RATIO
+from ...model.dimension import DEG, HOLES, MM, PINS, RATIO, DimensionKind
 from ...model.result import Contributor
+from ...objects.entries.texts import DISTRIBUTION
+from ...objects.entries.tolerance import TOLERANCE
 from ...standards.tolerance_text import parse_amount, parse_tolerance
-from ...study.preview import Toleranced
+from ...study.preview import Toleranced, is_geometric
 from .. import macro, selection, units
+from ..command_info import CommandInfo, ToolGroup
 from ..results import words
 from ..text import translate
 from ..widgets.fields import Form
@@ -26,8 +26,22 @@ _WITH_SHIFT = ("normal", "truncated", "triangular")
 
 
 class TolerancePanel(Panel):
-    icon_name = "tolerance"
+    command = CommandInfo(
+        "Tolerance_SetTolerance",
+        translate("Tolerance", "Set tolerance"),
+        translate("Tolerance", "Give a dimension its tolerance and its distribution"),
+        "tolerance",
+        group=ToolGroup.TOLERANCES,
+    )
     most_picks = 2
+
+    @staticmethod
+    def edit_action(obj: DocumentObject) -> str:
+        if DISTRIBUTION.has(obj):
+            return translate("Tolerance", "Edit distribution")
+        if not TOLERANCE.has(obj) or (entry := TOLERANCE.read(obj)).joint or is_geometric(entry):
+            return ""
+        return translate("Tolerance", "Edit tolerance")
 
     def build(self) -> None:
         self.ask(
@@ -70,12 +84,7 @@ class TolerancePanel(Panel):
 
     def recall(self, edited: DocumentObject) -> None:
         self.features = self.highlight(selection.references(edited))
-        own = (entry for entry in self.preview.setup.entries if entry.key == edited.Name)
-        entry = next(own, None)
-        name = (
-            entry.place or current_name(entry, self.context.source) if entry else edited.Dimension
-        )
-        self._dimension.setEditText(self.preview.proper_name(name))
+        self._dimension.setEditText(self.preview.tolerance_name(edited.Name, edited.Dimension))
         self.stay_on(self._dimension.currentText(), self._dimension)
         self._toleranced()
 
@@ -148,7 +157,7 @@ class TolerancePanel(Panel):
         for d in [d for d in features if found.name in (d.name, *d.shares)][:1]:
             if d.gearing and d.gearing.is_radial:
                 examples = f"runout {units.example(unit)}"
-            elif d.kind == "clearance":
+            elif d.kind == DimensionKind.CLEARANCE:
                 examples = f"0..{units.example(unit)}"
         self._tolerance.setPlaceholderText(translate("Tolerance", "such as {}").format(examples))
         if not self._tolerance.isModified() and found is not self._shown:
@@ -167,15 +176,8 @@ class TolerancePanel(Panel):
         """The parameters of what is selected, then the contributors, with the largest first."""
         parts = {feature.partition(".")[0] for feature in self.features}
         found = [c for c in self._contributors().values() if not parts or c.owner in parts]
-        if is_sketch(self.context.source):
-            more = [c.name for c in selection.sketch_dimensions(self.context) if c.is_driving]
-            names = [*(c.name for c in found), *more]
-        else:
-            picked = (pick.chain[-1] for pick in selection.picks() if self.features)
-            names = [
-                *(n for obj in picked for n in likely_parameters(obj)),
-                *(c.name for c in found),
-            ]
+        picked = (pick.chain[-1] for pick in selection.picks() if self.features)
+        names = self.preview.likely_names(picked, [c.name for c in found])
         shared = (c.specification for c in found if c.specification in (HOLES, PINS))
         return list(dict.fromkeys([*names, *shared]))
 

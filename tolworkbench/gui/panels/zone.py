@@ -5,14 +5,29 @@ from __future__ import annotations
 from ...cad.compat import DocumentObject
 from ...errors import InputError
 from ...model.dimension import MM
-from ...standards.zone_text import CHARACTERISTICS, ZoneText, parse_zone
+from ...objects.entries.tolerance import TOLERANCE
+from ...standards.gdt import CHARACTERISTICS
+from ...standards.zone_text import ZoneText, parse_zone
+from ...study.preview import is_geometric
 from .. import macro, units
+from ..command_info import CommandInfo, ToolGroup
 from ..text import translate
 from .base import Panel
 
 
 class ZonePanel(Panel):
-    icon_name = "zone"
+    command = CommandInfo(
+        "Tolerance_GeometricTolerance",
+        translate("Tolerance", "Geometric tolerance"),
+        translate("Tolerance", "Give a face a zone, such as position or flatness, and its datums"),
+        "zone",
+        group=ToolGroup.TOLERANCES,
+    )
+
+    @staticmethod
+    def edit_action(obj: DocumentObject) -> str:
+        is_zone = TOLERANCE.has(obj) and is_geometric(TOLERANCE.read(obj))
+        return translate("Tolerance", "Edit geometric tolerance") if is_zone else ""
 
     def build(self) -> None:
         self.ask(
@@ -32,7 +47,9 @@ class ZonePanel(Panel):
             "flatness": translate("Tolerance", "Flatness"),
         }
         self._characteristic = self.add_choice(
-            translate("Tolerance", "Type"), "characteristic", {n: names[n] for n in CHARACTERISTICS}
+            translate("Tolerance", "Type"),
+            "characteristic",
+            {name: names.get(name, name.capitalize()) for name in CHARACTERISTICS},
         )
         hint = translate("Tolerance", "such as {}").format(units.example(MM))
         self._width = self.add_quantity(translate("Tolerance", "Width"), "width", MM, hint, 0.01)

@@ -12,7 +12,7 @@ from PySide import QtCore, QtWidgets
 from ...model.result import Result
 from ...objects import schema
 from ...study.api import Study
-from .. import watcher
+from ..listeners import listeners
 from ..text import translate
 from .panel import ResultsPanel
 from .run import Run
@@ -53,7 +53,7 @@ class Dock(QtWidgets.QDockWidget):
             width = max(self.width(), _LINES_WIDE * self.fontMetrics().height())
             FreeCADGui.getMainWindow().resizeDocks([self], [width], QtCore.Qt.Horizontal)
         self.raise_()
-        self._is_open, watcher.listeners[:] = True, [(study.object, self._compare)]
+        self._is_open, listeners[:] = True, [(study.object, self._compare)]
         panel.scene.withdraw()
         panel.present(run)
 
@@ -70,7 +70,7 @@ class Dock(QtWidgets.QDockWidget):
             self.setVisible(document == self.panel.study.object.Document)
 
     def closeEvent(self, event: Any) -> None:
-        self._is_open, watcher.listeners[:] = False, []
+        self._is_open, listeners[:] = False, []
         if self.panel:
             self.panel.scene.withdraw()
         super().closeEvent(event)

@@ -12,7 +12,8 @@ from PySide import QtCore, QtGui, QtWidgets
 from ...errors import Cancelled, InputError, ToleranceError
 from ...model.dimension import MM
 from ...model.result import Contributor, RequirementResult, Result
-from ...objects import outputs, specifications
+from ...objects import outputs
+from ...objects.entries.tolerance import study_tolerance
 from ...study.api import Study
 from ...study.store import StudyStore
 from .. import macro, units
@@ -152,7 +153,7 @@ class ResultsPanel(QtWidgets.QWidget):
             raise InputError(words.table_comes_first(contributor))
         analysis = None
         if text and not self.is_stale:
-            analysis = self.run.analysis.retoleranced(specifications.own_entry(name, text))
+            analysis = self.run.analysis.retoleranced(study_tolerance(name, text))
         if analysis:
             self.present(Run(analysis, solved(analysis, action)))
             self.repaint()

@@ -6,11 +6,12 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
+from ...model.dimension import DimensionKind
+from ...model.displaced_shape import DisplacedShape, DisplacedShapes, Displacement
 from ...model.geometry import SAME_PLACE, Array, length
 from ...model.location import Location
 from ...model.result import Contributor, Force, RequirementResult, Sweep
 from ...report import wording
-from ...solve.displaced_shapes import DisplacedShape, DisplacedShapes, Displacement
 from .. import units
 from ..scene.marks import (
     BLUE,
@@ -40,7 +41,7 @@ def shares(
     """A sketch's `curves` are tinted by the shares of their own dimensions."""
     by_curve = dict.fromkeys(curves, 0.0)
     for c in r.contributors:
-        if (curve := _curve_of(c._location)) in curves and c.kind != "driver":
+        if (curve := _curve_of(c._location)) in curves and c.kind != DimensionKind.DRIVER:
             by_curve[curve] += c.percent
     by_part = {name: own for name, own in r.shares("part").items() if name in parts}
     picture, largest = Picture(), max([*by_part.values(), *by_curve.values()], default=0.0)

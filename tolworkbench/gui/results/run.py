@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from ...model.dimension import DEG, MM
+from ...model.displaced_shape import DisplacedShapes, Displacement
 from ...model.geometry import SAME_PLACE
 from ...model.location import Point
 from ...model.requirement import TRANSLATIONS
 from ...model.result import RequirementResult, Result
-from ...objects import outputs
-from ...solve.displaced_shapes import DisplacedShapes, Displacement, displaced_shapes_of, worst_case
+from ...objects.written import results_agree
 from ...study.analysis import Analysis
 
 
@@ -24,7 +24,7 @@ class Run:
 
     def matches(self, other: Result) -> bool:
         """Whether a result of the saved pose alone has the same figures, notes and places."""
-        if not outputs.is_same(self.result, other) or _notes(self._glance) != _notes(other):
+        if not results_agree(self.result, other) or _notes(self._glance) != _notes(other):
             return False
         ours, theirs = _places(self.result), _places(other)
         return len(ours) == len(theirs) and np.allclose(ours, theirs, rtol=0, atol=SAME_PLACE)
@@ -39,12 +39,7 @@ class Run:
         return any(q.component in TRANSLATIONS and not q.rate for q in asked)
 
     def displaced_shapes(self, requirement: RequirementResult) -> DisplacedShapes | None:
-        """A gear train's errors have no one direction to be drawn in."""
-        return (
-            None
-            if requirement.sections
-            else displaced_shapes_of(self.analysis.solution, requirement._key)
-        )
+        return self.analysis.displaced_shapes(requirement._key)
 
     def has_worst_case(self, requirement: RequirementResult) -> bool:
         """A speed has no displacement to show."""
@@ -58,10 +53,7 @@ class Run:
     def worst_case(
         self, displaced_shapes: DisplacedShapes, requirement: RequirementResult, sense: float
     ) -> tuple[float, Displacement]:
-        linear_model = next(
-            a for a in self.analysis.solution.linear_models() if a.key == requirement._key
-        )
-        return worst_case(displaced_shapes, self.analysis.stacker(), linear_model, sense)
+        return self.analysis.worst_case(displaced_shapes, requirement._key, sense)
 
 
 def _notes(result: Result) -> list[tuple[str, ...]]:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from PySide import QtCore, QtWidgets
 
+from ...model.displaced_shape import Displacement
 from ...model.geometry import Array, length
 from ...model.result import Contributor, RequirementResult
-from ...solve.displaced_shapes import Displacement
 from ...study.api import Study
 from ...study.store import StudyStore
 from .. import preferences

@@ -7,11 +7,13 @@ keeps to English and millimetres. That module decides the digits for both.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 from ...model.allocation import Outlook
 from ...model.dimension import MM
 from ...model.result import Contributor, RequirementResult, Section, Sweep
 from ...report import poses, wording
+from ...report.quantities import PLAY, REPORTED_VALUES, as_words
 from .. import units
 from ..text import translate
 
@@ -141,19 +143,20 @@ def figures(r: RequirementResult) -> Iterator[tuple[str, str]]:
     """Each with its heading."""
     yield translate("Tolerance", "Measures"), r.description
     yield translate("Tolerance", "Limits"), limits(r)
-    yield translate("Tolerance", "Nominal"), amount(r, r.nominal)
-    yield translate("Tolerance", "Mean"), amount(r, r.mean)
-    yield "σ", amount(r, r.sigma)
-    if r.play:
-        yield translate("Tolerance", "Play"), f"±{amount(r, r.play)}"
-        for joint, half in r.play_shares.items():
-            yield "", f"±{amount(r, half)}  {joint}"
-    yield translate("Tolerance", "RSS"), span(r, r.rss)
-    yield translate("Tolerance", "Worst case"), span(r, r.worst_case)
-    if r.cpk is not None:
-        yield "Cpk", f"{r.cpk:.2f}"
-    if r.ppm is not None:
-        yield translate("Tolerance", "Outside"), f"{wording.count(r.ppm)} ppm"
+    labels = {
+        "Nominal": translate("Tolerance", "Nominal"),
+        "Mean": translate("Tolerance", "Mean"),
+        "Play": translate("Tolerance", "Play"),
+        "RSS": translate("Tolerance", "RSS"),
+        "Worst case": translate("Tolerance", "Worst case"),
+        "Outside": translate("Tolerance", "Outside"),
+    }
+    for reported in REPORTED_VALUES:
+        if numbers := reported.shown(r):
+            text = as_words(reported.form, numbers, partial(amount, r), partial(span, r))
+            yield labels.get(reported.label, reported.label), text
+        if numbers and reported is PLAY:
+            yield from (("", f"±{amount(r, half)}  {j}") for j, half in r.play_shares.items())
     if (run := r.monte_carlo) and run.mean is not None and run.sigma is not None:
         text = translate("Tolerance", "{:,} samples: mean {}, σ {}")
         yield "Monte Carlo", text.format(run.samples, amount(r, run.mean), amount(r, run.sigma))

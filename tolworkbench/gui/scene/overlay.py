@@ -59,7 +59,7 @@ class Overlay:
         self._graphs = [view.getSceneGraph() for view in views]
         for graph in self._graphs:
             graph.addChild(self._root)
-        for obj in schema.members(study, schema.OUTPUT):
+        for obj in schema.OUTPUT.members(study):
             if obj.TypeId == "App::AnnotationLabel" and obj.Visibility:
                 # Its own switch, and not its Visibility, which would be saved.
                 switch = obj.ViewObject.SwitchNode

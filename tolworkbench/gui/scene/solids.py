@@ -12,10 +12,10 @@ import Part
 from pivy import coin
 
 from ...cad.compat import DocumentObject
+from ...cad.names import find_target
 from ...cad.object_types import is_sketch
 from ...cad.paths import Tree, Unresolved, is_datum
 from ...errors import ToleranceError
-from ...extract.measure_spec import find_target
 from ...model.geometry import Array
 
 _SAMPLES = 500

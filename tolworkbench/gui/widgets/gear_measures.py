@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from ...errors import InputError
-from ...extract.gears.measure_spec import KINDS
+from ...model import gear_names
 from ...model.dimension import ARCMIN, DEG, MM, MRAD
 from ...model.train import (
     ANGLE,
@@ -14,14 +14,14 @@ from ...model.train import (
     FLANK,
     OFFSET,
     RADIAL,
+    REQUIREMENT_FORMS,
     REVERSE,
     SLIDES,
     TRANSMISSION,
     Gear,
+    Named,
     Train,
 )
-from ...solve.gears import naming
-from ...solve.gears.alignment import Named
 from .. import units
 from ..text import translate
 from .fields import Form
@@ -50,7 +50,7 @@ class GearMeasures:
 
     def kinds(self, train: Train, features: Sequence[str]) -> dict[str, str]:
         """What can be asked of the selected parts, or of the whole train if none is selected."""
-        found = [naming.find(train, feature.partition(".")[0], True) for feature in features]
+        found = [gear_names.find(train, feature.partition(".")[0], True) for feature in features]
         self._train, self.kind = train, ""
         self._picked = list(dict.fromkeys(own.name for own in found if own))
         if not (train.shafts and all(found)):
@@ -71,7 +71,7 @@ class GearMeasures:
 
     def show(self, kind: str) -> None:
         """What is selected is chosen whenever the kind is new."""
-        least, _, allowed = KINDS.get(kind, (0, 0, ()))
+        least, _, allowed = REQUIREMENT_FORMS.get(kind, (0, 0, ()))
         is_new, self.kind, train = kind != self.kind, kind, self._train
         known: list[Named] = [*train.gears, *train.shafts, *train.journals, *train.bearings]
         names = {own.name: own.name for own in known if kind != CENTRE or isinstance(own, Gear)}
@@ -80,8 +80,8 @@ class GearMeasures:
         self._held.offer({"": translate("Tolerance", "As in the study")} | names)
         if is_new:
             self._choose(self._picked)
-        own = naming.find(train, self._first.chosen())
-        is_rack = least == 1 and own and naming.shaft_of(train, own).motion == SLIDES
+        own = gear_names.find(train, self._first.chosen())
+        is_rack = least == 1 and own and gear_names.shaft_of(train, own).motion == SLIDES
         length = translate("Tolerance", "{} at the pitch circle").format(units.shown(MM).symbol)
         words = {
             ARCMIN: translate("Tolerance", "Minutes of arc"),
@@ -107,13 +107,13 @@ class GearMeasures:
             tick.setChecked(option in options)
         self._changed()
         for name in (name for name in names if self._first.findData(name) < 0):
-            raise InputError(naming.why_unknown(self._train, name))
+            raise InputError(gear_names.why_unknown(self._train, name))
 
     def unit(self) -> str:
         return self._unit.chosen()
 
     def spec(self) -> str:
-        least, _, allowed = KINDS[self.kind]
+        least, _, allowed = REQUIREMENT_FORMS[self.kind]
         other = self._second if least == 2 else self._held
         names = list(filter(None, [self._first.chosen(), other.chosen()]))
         if len(names) < least:

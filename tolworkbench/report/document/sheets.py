@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ...model.dimension import DEG, MM
@@ -20,13 +20,10 @@ from ...tables.sheet_writer import (
 )
 from .. import wording
 from ..poses import per
+from ..quantities import REPORTED_VALUES, ReportedValue
 
 _STATUS = "A2"
 _CURRENT = "Up to date. Each analysis rewrites this sheet."
-_ALIASES = (
-    *("nominal", "mean", "sigma", "rss_low", "rss_high", "worst_low", "worst_high", "cpk", "ppm"),
-    "play",
-)
 
 
 def write_summary(sheet: Any, result: Result) -> None:
@@ -56,26 +53,17 @@ def write_summary(sheet: Any, result: Result) -> None:
 def write_stack_up(sheet: Any, r: RequirementResult, result: Result) -> None:
     widths = (190, 330, 105, 125, 105, 130, 105, 105, 105, 100, 100, 110, 330, 420)
     out = start(sheet, f"{r.name}: {r.description}", widths)
+    columns = sorted(REPORTED_VALUES, key=lambda reported: reported.sheet_column)
     out.heading(
-        *(
-            "Verdict",
-            "Mean ±(play + 3σ)" if r.play else "Mean ±3σ",
-            "Nominal",
-            "Mean",
-            "σ",
-            "RSS, low",
-            "RSS, high",
-            "Worst, low",
-        ),
-        *("Worst, high", "Cpk", "ppm", "Play"),
+        "Verdict",
+        "Mean ±(play + 3σ)" if r.play else "Mean ±3σ",
+        *(heading for reported in columns for heading in reported.headings(", ")),
     )
     out.add(
         wording.verdict_and_limits(r),
         wording.headline(r),
-        *(Quantity(value, r.unit) for value in (r.nominal, r.mean, r.sigma, *r.rss, *r.worst_case)),
-        *("none" if value is None else value for value in (r.cpk, r.ppm)),
-        Quantity(r.play, r.unit),
-        aliases=_ALIASES,
+        *(cell for reported in columns for cell in _cells(reported, r)),
+        aliases=[alias for reported in columns for alias in reported.aliases],
     )
     _colour_verdict(out, r, 0)
     # A cell shows only as many decimals as FreeCAD's preferences say, which is two at first.
@@ -124,6 +112,14 @@ def start(sheet: Any, title: str, widths: Sequence[int]) -> SheetWriter:
     fill(sheet, _STATUS, HEADING)
     out.add()
     return out
+
+
+def _cells(reported: ReportedValue, r: RequirementResult) -> Iterator[Cell]:
+    for number in reported.numbers(r):
+        if number is None:
+            yield "none"
+        else:
+            yield Quantity(number, r.unit) if reported.has_unit else number
 
 
 def _fits(out: SheetWriter, fits: Sequence[JointFit]) -> None:

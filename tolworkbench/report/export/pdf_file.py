@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from ... import __version__
 from ...libraries import require
+from ...version import VERSION
 from ..blocks import HEADING, RULE, Chapter, Plots, Tell, told
 from ..contents import WIDTH
 from ..figures import plain_settings
@@ -34,7 +34,7 @@ def write(path: Path, chapters: Sequence[Chapter], tell: Tell) -> None:
     texts = (t for sheet in sheets for t in sheet.figure.findobj(require("matplotlib.text").Text))
     # Type 42 can be searched in any script, but cannot hold a font with PostScript outlines.
     is_plain = all(map(is_truetype, {family for t in texts for family in t.get_fontfamily()}))
-    about = {"Title": name, "Creator": f"tolworkbench {__version__}"}
+    about = {"Title": name, "Creator": f"tolworkbench {VERSION}"}
     with (
         plain_settings(pdf_fonttype=42 if is_plain else 3),
         require("matplotlib.backends.backend_pdf").PdfPages(path, metadata=about) as document,

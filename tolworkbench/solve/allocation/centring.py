@@ -8,11 +8,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...model.allocation import Centring
+from ...model.dimension import DimensionKind
 from ...model.geometry import Array
 from .budget import Stacked
 from .variables import Variable
 
-_SIZES = ("length", "angle", "radius", "diameter", "tooth_thickness")
+_SIZES = (
+    DimensionKind.LENGTH,
+    DimensionKind.ANGLE,
+    DimensionKind.RADIUS,
+    DimensionKind.DIAMETER,
+    DimensionKind.TOOTH_THICKNESS,
+)
 # An offset of less than this share of the limits' distance is not worth a change.
 _CENTRED = 0.005
 

@@ -9,10 +9,16 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...model.allocation import GRADES, Edit
-from ...model.dimension import DEG, MM, Correlation, Dimension, Tolerance
+from ...model.dimension import (
+    DEG,
+    MM,
+    Correlation,
+    Dimension,
+    DimensionKind,
+    Tolerance,
+)
 from ...standards import iso286
 from ...standards.distributions import scatter
-from ...standards.fit_text import ENDING
 from ...standards.iso286_tables import UNDERSIZE
 from ...standards.processes import (
     COARSEST_GRADE,
@@ -29,6 +35,7 @@ _DIGITS = 5
 _ROUND = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 # The size that is costed where a dimension has none of its own: an angle's leg, and a position.
 _LEG, _SIZE = 100.0, 30.0
+_OF_TEETH = (DimensionKind.TOOTH_THICKNESS, DimensionKind.TOOTH_PROFILE)
 _BOUGHT = ("ring", "eccentricity", "clearance")
 
 
@@ -69,7 +76,7 @@ class Member(NamedTuple):
         elif grade and self.letter:
             text = f"{self.letter}{grade}"
             lower, upper = iso286.deviations(self.size, text) or (lower, upper)
-        elif d.kind == "clearance":
+        elif d.kind == DimensionKind.CLEARANCE:
             text = "..".join(f"{end:.9f}".rstrip("0").rstrip(".") for end in (lower, upper))
         # A size that is not drawn is known only from its tolerance's text.
         text = f"{t.size:.9g} {text}" if t.size else text
@@ -145,7 +152,7 @@ class Variable:
             d, given = members[0].dimension, members[0].tolerance.specification
             alike = {_for_its_variable(new[name]) for name in texts}
             is_named = given.origin in ("table", "study") or key in d.shares
-            is_shared = len(alike) == 1 and is_named and not key.lower().endswith(ENDING)
+            is_shared = len(alike) == 1 and is_named and not given.is_fit
             drawn = (
                 d.specification.key
                 if d.specification and given.origin in ("drawing", "general")
@@ -223,7 +230,7 @@ def grouped(
     for name, own in by_name.items():
         d, key = own.dimension, own.key
         groups.join(
-            name, firsts.setdefault((key, key.lower().endswith(ENDING) and d.is_hole), name)
+            name, firsts.setdefault((key, own.tolerance.specification.is_fit and d.is_hole), name)
         )
         if d.location.elements and d.owner in definitions and not d.gearing:
             elements = frozenset(element.partition(".")[2] for element in d.location.elements)
@@ -247,7 +254,7 @@ def _for_its_variable(tolerance: Tolerance) -> str:
 def _size(d: Dimension, t: Tolerance) -> float:
     if d.unit == DEG:
         return d.leg or _LEG
-    return (0.0 if d.kind.startswith("tooth") else t.size or abs(d.nominal)) or d.leg or _SIZE
+    return (0.0 if d.kind in _OF_TEETH else t.size or abs(d.nominal)) or d.leg or _SIZE
 
 
 def _letter(d: Dimension, t: Tolerance) -> str:
@@ -265,16 +272,16 @@ def _anchor(d: Dimension, t: Tolerance, letter: str) -> float:
     if letter:
         return t.upper if letter.islower() == (letter.lower() in UNDERSIZE) else t.lower
     is_one_sided = t.lower >= 0 or t.upper <= 0
-    if d.kind == "clearance" or (d.is_of_fit and d.is_hole and is_one_sided):
+    if d.kind == DimensionKind.CLEARANCE or (d.is_of_fit and d.is_hole and is_one_sided):
         return t.lower
-    if (d.is_of_fit or d.kind == "tooth_thickness") and is_one_sided:
+    if (d.is_of_fit or d.kind == DimensionKind.TOOTH_THICKNESS) and is_one_sided:
         return t.upper
     return (t.lower + t.upper) / 2
 
 
 def _would_tighten_its_fit(member: Member) -> bool:
     d, t = member.dimension, member.tolerance
-    is_fit = d.is_of_fit or bool(member.letter) or d.kind == "tooth_thickness"
+    is_fit = d.is_of_fit or bool(member.letter) or d.kind == DimensionKind.TOOTH_THICKNESS
     is_hole = member.letter.isupper() if member.letter else d.is_hole
     return is_fit and member.anchor != (t.lower if is_hole else t.upper)
 
@@ -290,4 +297,4 @@ def _must_stay(d: Dimension, t: Tolerance) -> str:
 def _should_stay(d: Dimension) -> str:
     if d.gearing and d.name.rpartition(".")[2] in _BOUGHT:
         return "are of rolling bearings, which are bought"
-    return "are drivers or joints' values" if d.kind == "driver" else ""
+    return "are drivers or joints' values" if d.kind == DimensionKind.DRIVER else ""

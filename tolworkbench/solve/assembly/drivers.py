@@ -8,8 +8,9 @@ import numpy as np
 
 from ...errors import ModelError
 from ...model.geometry import Array, length
-from ...model.mechanism import COORDINATES, Hold, Pair, PairKind
+from ...model.mechanism import Hold, Pair
 from ...model.words import listed
+from ..joints.types import HoldOrder, type_of
 from ..numerics.thresholds import FIRST_ORDER, NEGLIGIBLE
 from .kinematics import IDLE_SPIN, Kinematics
 from .topology import Node, node
@@ -43,7 +44,7 @@ class DriverChoice:
         self.turning = {
             pair
             for pair, rows in self._freedoms.items()
-            if pair.kind is PairKind.REVOLUTE and moves[rows["angle"]]
+            if type_of(pair).is_pivot and moves[rows["angle"]]
         }
 
         for pair in kinematics.block.pairs:
@@ -56,9 +57,7 @@ class DriverChoice:
         for pair in sorted(kinematics.block.pairs, key=lambda pair: _priority(pair, depth)):
             if len(self.held) + len(self.idle) < kinematics.mobility:
                 self._hold_if_free(pair)
-        self.loose = [
-            i for i in self.held[named:] if kinematics.rows[i].pair.contact_point is not None
-        ]
+        self.loose = [i for i in self.held[named:] if kinematics.rows[i].pair.is_contact]
 
     def _hold_named(self, pair: Pair, coordinate: str) -> None:
         freedoms = self._freedoms[pair]
@@ -87,7 +86,7 @@ class DriverChoice:
     def _hold_if_free(self, pair: Pair) -> None:
         rows = list(self._freedoms[pair].values())
         taken = self._take(rows)
-        passed_over = not taken and len(COORDINATES.get(pair.kind, ())) == 1
+        passed_over = not taken and len(type_of(pair).coordinates) == 1
         if passed_over and rows[0] not in self.held and self._moves_nearby(rows[0]):
             self.dead_centres.append(pair)
         self.held += taken
@@ -121,10 +120,11 @@ class DriverChoice:
         return length(drift - basis @ (basis.T @ drift)) > FIRST_ORDER
 
 
-def _priority(pair: Pair, depth: Mapping[Node, int]) -> tuple[int, int, str]:
+def _priority(pair: Pair, depth: Mapping[Node, int]) -> tuple[HoldOrder, int, str]:
     from_ground = min(depth[node(body)] for body in pair.bodies)
-    if pair.contact_point is not None:
-        return 3 if pair.is_pin else 4, from_ground, pair.name
-    if pair.kind is PairKind.REVOLUTE and from_ground == 0:
-        return 0, 0, pair.name
-    return (1, 0, pair.name) if pair.kind is PairKind.SLIDER else (2, from_ground, pair.name)
+    if pair.is_contact:
+        order = HoldOrder.PIN_CONTACT if pair.is_pin else HoldOrder.OTHER_CONTACT
+    else:
+        order = type_of(pair).hold_order[from_ground > 0]
+    # Sliders go by name alone: an actuator far from the ground is as likely to drive as any.
+    return order, 0 if order is HoldOrder.SLIDER else from_ground, pair.name

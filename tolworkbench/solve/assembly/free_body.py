@@ -22,7 +22,7 @@ def forces(response: Response) -> Iterator[Force]:
         )
     for structure in response.path:
         for (pair, is_held), wrenches in _pair_wrenches(response, structure).items():
-            kind = "driver" if is_held else "joint" if pair.contact_point is None else "contact"
+            kind = "driver" if is_held else "contact" if pair.is_contact else "joint"
             for feature, wrench in zip(pair.features, wrenches, strict=True):
                 if feature.body.grounded:
                     continue

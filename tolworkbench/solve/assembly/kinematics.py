@@ -23,8 +23,9 @@ from ...model.geometry import (
 )
 from ...model.mechanism import Pair, PairKind
 from ...model.words import listed
-from ..joints.equations import Equation, centre, equations, freedoms, spin_lock
+from ..joints.equations import Equation, centre, spin_lock
 from ..joints.gauges import GaugeSet
+from ..joints.types import equations, freedoms, type_of
 from ..numerics.factorisation import DenseFactors, Factors, SparseFactors
 from ..numerics.matrices import Matrix, on_ends
 from ..numerics.thresholds import FIRST_ORDER, NEGLIGIBLE, OPEN_ANGLE, OPEN_LENGTH
@@ -36,13 +37,6 @@ LARGE = 40
 _NUDGE = 1e-6
 
 IDLE_SPIN = "spin"
-# Which ends of a pair are a single point, about which their part can turn any way.
-_POINT_ENDS = {
-    PairKind.BALL: (0, 1),
-    PairKind.POINT_POINT: (0, 1),
-    PairKind.PLANE_POINT: (1,),
-    PairKind.AXIS_POINT: (1,),
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,9 +138,9 @@ class Kinematics:
         gaps = np.fmax(np.abs(self.values - targets), 0.0)
         is_angle = self.is_angle
         is_open = gaps > np.where(is_angle, OPEN_ANGLE, OPEN_LENGTH)
-        if any(pair.contact_point is not None for pair in self.block.pairs):
+        if any(pair.is_contact for pair in self.block.pairs):
             # How far a contact may be off was checked as it was read.
-            is_contact = np.array([row.pair.contact_point is not None for row in self.rows])
+            is_contact = np.array([row.pair.is_contact for row in self.rows])
             self.shortfalls = np.nan_to_num(self.values - targets) * is_contact * self.scale
             is_open &= ~is_contact
             gaps *= is_angle | ~is_contact
@@ -187,10 +181,10 @@ def _tilt(pair: Pair, gap: float) -> float:
 
 def _idle_spins(block: Block) -> list[Row]:
     """A lock, at each of its joints, for every group of parts that hangs on points in one line."""
-    pointed = [pair for pair in block.pairs if pair.kind in _POINT_ENDS]
+    pointed = [pair for pair in block.pairs if type_of(pair).point_ends]
     if len(pointed) < 2:
         return []
-    others = [pair for pair in block.pairs if pair.kind not in _POINT_ENDS]
+    others = [pair for pair in block.pairs if not type_of(pair).point_ends]
     seen: set[Node] = set(reach(others, block.root))
     rows = []
     for body in block.bodies:
@@ -206,7 +200,7 @@ def _idle_spins(block: Block) -> list[Row]:
         ]
         points = [pair.frames[end].origin for pair, end in ends]
         lines = [unit(p - points[0]) for p in points if length(p - points[0]) > SAME_PLACE]
-        on_points = all(end in _POINT_ENDS[pair.kind] for pair, end in ends)
+        on_points = all(end in type_of(pair).point_ends for pair, end in ends)
         if on_points and lines and all(is_parallel(lines[0], line) for line in lines):
             rows += [Row(pair, spin_lock(pair, lines[0]), IDLE_SPIN) for pair, _ in ends]
     return rows

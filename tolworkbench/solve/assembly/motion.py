@@ -13,10 +13,11 @@ import numpy as np
 from ...model.dimension import DEG, UNIT_SIZE, Dimension
 from ...model.fit import Fit
 from ...model.geometry import Array, cross, length, perpendicular
-from ...model.mechanism import COORDINATES, COUPLINGS, Feature, Pair, PairKind, Shape
+from ...model.mechanism import Feature, Pair, PairKind, Shape
 from ...model.words import listed
-from ..joints.equations import centre, freedoms
+from ..joints.equations import centre
 from ..joints.gauges import Marks, Term
+from ..joints.types import freedoms, type_of
 from ..motion.dual_quaternions import (
     Dual,
     about_axis,
@@ -26,7 +27,8 @@ from ..motion.dual_quaternions import (
     shifting,
     turning,
 )
-from ..motion.system import Recorder, Traced
+from ..motion.moving import Traced
+from ..motion.recorder import Recorder
 from ..numerics.thresholds import OPEN_LENGTH
 from .kinematics import Row
 from .posing import posed
@@ -36,7 +38,6 @@ from .topology import Node, node
 
 # FreeCAD's solver leaves axes this far out of line, which would make a planar loop a spatial one.
 _ROUND_OFF = 2e-8
-_CARRYING = (PairKind.FIXED, *COORDINATES, PairKind.BALL)
 _WORLD = np.eye(3)
 
 
@@ -44,7 +45,7 @@ class MovingAssembly:
     """The posture is each part's motion from the saved pose, then each limited coordinate."""
 
     def __init__(self, solution: AssemblySolution, drivers: Sequence[str]) -> None:
-        self._solution = solution
+        self.saved = solution
         wanted = {structure for response in solution.responses for structure in response.path}
         self._structures = [
             structure
@@ -58,18 +59,18 @@ class MovingAssembly:
         self._ignored: list[str] = []
 
     def trace(self, recorder: Recorder) -> Traced:
-        model = self._solution.model
+        model = self.saved.model
         errors = _Errors(recorder, model.dimensions, model.fits)
         moved: defaultdict[Node, Dual] = defaultdict(Dual)
         blocks: dict[Pair, _Block] = {}
-        for structure in self._solution.structures.values():
+        for structure in self.saved.structures.values():
             block = _Block(structure, errors, self.size) if structure in self._structures else None
             for body in structure.block.bodies:
                 own = block.in_world(body) if block else Dual()
                 moved[body] = moved[structure.block.root] @ own
             blocks |= dict.fromkeys(structure.block.pairs, block) if block else {}
         outputs = []
-        for response in self._solution.responses:
+        for response in self.saved.responses:
             measure, pair = response.measure, response.requirement.pair
             if pair:
                 found = blocks[pair].read(pair, measure.terms)
@@ -85,7 +86,7 @@ class MovingAssembly:
         return Traced(outputs, [*posture, *self._limited(blocks)])
 
     def at(self, posture: Array) -> AssemblySolution:
-        return posed(self._solution, from_posture(posture, self._solution.model.bodies))
+        return posed(self.saved, from_posture(posture, self.saved.model.bodies))
 
     def beyond_limits(self, posture: Array) -> list[str]:
         values = posture[len(posture) - len(self._limits) :]
@@ -175,7 +176,7 @@ class _Block:
     def __init__(self, structure: Structure, errors: _Errors, size: float) -> None:
         self._structure, self._errors, self._size = structure, errors, size
         self._recorder, pairs = errors.recorder, structure.block.pairs
-        z = min(pairs, key=lambda pair: pair.kind is not PairKind.REVOLUTE).frames[0].z
+        z = min(pairs, key=lambda pair: not type_of(pair).is_pivot).frames[0].z
         self._axes = np.array([x := perpendicular(z), cross(z, x), z])
         self._ends = {pair: errors.ends(pair, self._axes) for pair in pairs}
         rows = structure.kinematics.rows
@@ -185,10 +186,10 @@ class _Block:
         carrying: list[Pair] = []
         while len(self._moved) <= len(structure.block.bodies):
             reaching = (p for p in pairs if sum(node(b) in self._moved for b in p.bodies) == 1)
-            pair = min((p for p in reaching if p.kind not in COUPLINGS), key=self._cost)
+            pair = min((p for p in reaching if not type_of(p).is_coupling), key=self._cost)
             carrying += [pair] * self._carry(pair)
         for row in (*rows[: structure.kinematics.joint_count], *self._held):
-            is_carried = row.pair in carrying and (not row.freedom or row.pair.kind in COORDINATES)
+            is_carried = row.pair in carrying and (not row.freedom or type_of(row.pair).coordinates)
             if not is_carried:
                 self._close(row)
 
@@ -211,13 +212,15 @@ class _Block:
         kinematics = self._structure.kinematics
         own = [row.pair is pair for row in kinematics.rows]
         gaps = kinematics.shortfalls
-        return pair.kind in _CARRYING and (gaps is None or np.abs(gaps[own]).max() < OPEN_LENGTH)
+        return type_of(pair).in_spanning_tree and (
+            gaps is None or np.abs(gaps[own]).max() < OPEN_LENGTH
+        )
 
     def _cost(self, pair: Pair) -> tuple[int, bool, str]:
         """The fewest unknowns first. A slider is cheaper than a pivot."""
-        held = sum(row.pair is pair for row in self._held) * (pair.kind in COORDINATES)
+        held = sum(row.pair is pair for row in self._held) * bool(type_of(pair).coordinates)
         count = len(freedoms(pair)) - held if self._can_carry(pair) else 7
-        return count, pair.kind is not PairKind.SLIDER, pair.name
+        return count, type_of(pair).coordinates != ("travel",), pair.name
 
     def _carry(self, pair: Pair) -> bool:
         """Place the pair's other part; return whether the pair is then closed."""
@@ -251,13 +254,13 @@ class _Block:
         settings = (r.equation.setting for r in self._structure.rows if r.pair is pair)
         travel = sum(recorder.deviation(d) * rate for d, rate in filter(None, settings))
         half = recorder.nil
-        if "travel" in COORDINATES.get(pair.kind, ()):
+        if "travel" in type_of(pair).coordinates:
             travel = (
                 recorder.deviation(held["travel"]) if "travel" in held else recorder.unknown(0, 1)
             )
         if "angle" in held:
             half = recorder.deviation(held["angle"]) * (UNIT_SIZE[DEG] / 2)
-        elif "angle" in COORDINATES.get(pair.kind, ()):
+        elif "angle" in type_of(pair).coordinates:
             half = recorder.unknown(0.0, 2 * self._size)
         turned = about_axis(axis, half, _tidy(self._axes @ frame.origin))
         return shifting([travel * part for part in axis]) @ turned
@@ -266,7 +269,7 @@ class _Block:
         equation, pair = row.equation, row.pair
         found = self.read(pair, equation.terms)
         # A joint is taken as closed where it was saved, and a contact where it touches.
-        is_exact = pair.contact_point is not None and equation.target is not None
+        is_exact = pair.is_contact and equation.target is not None
         found -= equation.target if is_exact else found.value
         if driver := self._held.get(row):
             found -= self._recorder.deviation(driver) * UNIT_SIZE[driver.unit]

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...model.geometry import Array
-from ...model.mechanism import COORDINATES
 from ...model.words import listed
+from ..joints.types import type_of
 from ..numerics.thresholds import OPEN_ANGLE, OPEN_LENGTH
 from ..stackup.notes import curvature_note, noticeable
 from ..tolerances.variation import Variation
@@ -92,8 +92,8 @@ def _loose_joints(response: Response, structure: Structure) -> Iterator[str]:
         row.pair
         for place, row in enumerate(structure.rows)
         if row.freedom
-        and row.pair.kind not in COORDINATES
-        and row.pair.contact_point is None
+        and not type_of(row.pair).coordinates
+        and not row.pair.is_contact
         and response.is_loaded(structure, reactions[[place]])
     ]
     if pairs:

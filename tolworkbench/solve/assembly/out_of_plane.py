@@ -17,10 +17,11 @@ import numpy as np
 
 from ...model.dimension import DEG
 from ...model.geometry import Array, cross, length, rigid_motion, twists_about, wrapped
-from ...model.mechanism import Body, Pair, PairKind
+from ...model.mechanism import Body, Pair
 from ...model.requirement import Model
 from ..joints.equations import centre
 from ..joints.gauges import GaugeSet
+from ..joints.types import type_of
 from ..numerics.thresholds import NEGLIGIBLE, OPEN_ANGLE, OPEN_LENGTH
 from .kinematics import rows_of
 from .topology import Block, Topology, node
@@ -30,7 +31,6 @@ _MOST_TILT = math.radians(10)
 # The steps are dense. A larger block is refused as open, which takes no time.
 _MOST_BODIES = 100
 _STEPS, _CLOSED = 40, 1e-10
-_AXIAL = (PairKind.REVOLUTE, PairKind.CYLINDRICAL, PairKind.SLIDER, PairKind.FIXED)
 
 
 class Straightening(NamedTuple):
@@ -98,15 +98,15 @@ def straighten(model: Model) -> Straightening:
 
 def _tilt(pair: Pair) -> float:
     a, b = pair.frames
-    return math.asin(min(length(cross(a.z, b.z)), 1.0)) if pair.kind in _AXIAL else 0.0
+    return math.asin(min(length(cross(a.z, b.z)), 1.0)) if type_of(pair).is_axial else 0.0
 
 
 def _is_out_of_plane(pair: Pair) -> bool:
     a, b = pair.frames
-    if pair.kind not in _AXIAL:
+    if not type_of(pair).is_axial:
         return False
     gap = b.origin - a.origin
-    is_seated = pair.kind in (PairKind.REVOLUTE, PairKind.FIXED)
+    is_seated = type_of(pair).has_shoulder
     return length(gap if is_seated else cross(gap, a.z)) > OPEN_LENGTH or _tilt(pair) > OPEN_ANGLE
 
 
@@ -135,7 +135,7 @@ class _Loops:
         shoulders = [
             index
             for index, row in enumerate(rows)
-            if row.equation.is_shoulder and row.pair.kind is PairKind.REVOLUTE
+            if row.equation.is_shoulder and type_of(row.pair).is_pivot
         ]
         kept = [i for i, row in enumerate(rows) if not row.freedom and i not in shoulders]
         saved = self._read()[0]

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 
 from ...errors import ModelError
@@ -16,7 +15,6 @@ from ...model.requirement import Model, Requirement
 from ...model.words import listed
 from ..joints.measures import Measure, measure
 from ..play.assemblability import Misfit
-from ..play.clearances import Clearances
 from ..play.fit_group import FitGroup
 from ..stackup.linear_model import LinearModel
 from ..tolerances.variation import Variation
@@ -90,27 +88,18 @@ class AssemblySolution:
         of_joints = (d for structure in self.structures.values() for d in structure.dimensions)
         return list(dict.fromkeys([*self.model.dimensions, *of_joints]))
 
-    def without_exact(self, varying: Collection[str], clearances: Clearances) -> AssemblySolution:
-        """The same, less the dimensions and fits that can change no figure."""
-
-        def matters(fit: Fit) -> bool:
-            e, sizes = fit.engagement, (d.name for d in fit.rates)
-            is_loose = clearances.of(fit).most > 0 or e.axial or e.looser or fit.unkeyed
-            return bool(is_loose or any(name in varying for name in sizes))
-
-        fits = tuple(filter(matters, self.model.fits))
-        sizes = {d for fit in fits for d in (*fit.rates, fit.length)}
-        kept = tuple(d for d in self.model.dimensions if d.name in varying or d in sizes)
-        measures = [response.measure for response in self.responses]
-        return AssemblySolution(replace(self.model, dimensions=kept, fits=fits), measures)
-
-    def drivers(self, pair: str) -> list[Dimension]:
-        """The held freedoms of a pair that the user holds."""
+    def drivers(self, pair: str, coordinate: str) -> list[Dimension]:
+        """Return the drivers of a held pair: that of `coordinate` if it has one, and else all."""
         for block in self._topology.blocks:
             if any(joint.name == pair for joint in block.joints):
                 if block in self._faults:
                     raise ModelError(self._faults[block])
-                return [d for d in self.structures[block].drivers.values() if d.owner == pair]
+                structure = self.structures[block]
+                rows = structure.kinematics.rows
+                held = [
+                    (rows[i].freedom, d) for i, d in structure.drivers.items() if d.owner == pair
+                ]
+                return [d for freedom, d in held if freedom == coordinate] or [d for _, d in held]
         raise ModelError(
             f"{pair} is not connected to the ground. Joint its parts to a grounded one."
         )
@@ -131,7 +120,7 @@ class AssemblySolution:
             if any(structure.kinematics.redundancy for structure in own.structures)
         )
 
-    def linear_models(self) -> Iterator[LinearModel]:
+    def respond(self) -> Iterator[LinearModel]:
         model, structures = self.model, list(self.structures.values())
         pressing = (
             pressing_reactions(structures, model.bodies, model.loads) if model.loads else None
@@ -156,8 +145,8 @@ class AssemblySolution:
                 location_of(requirement.features, *(own.ends or [own.measured_point])),
             )
 
-    def notes(self) -> Iterator[str]:
-        yield from self._assumptions()
+    def assumptions(self) -> Iterator[str]:
+        yield from self._holds_and_omissions()
         yield from self.model.notes
         words = (
             "Parts are rigid. Dimensions that nobody specified run from each part's first jointed "
@@ -174,7 +163,7 @@ class AssemblySolution:
     def fit_loads(self) -> list[FitLoads]:
         return grouped(list(self.structures.values()), self.model.fits)
 
-    def _assumptions(self) -> Iterator[str]:
+    def _holds_and_omissions(self) -> Iterator[str]:
         named = {hold.pair for hold in self.model.holds}
         if chosen := [name for name in self.held if name not in named]:
             yield (

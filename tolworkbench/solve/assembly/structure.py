@@ -8,10 +8,11 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from ...model.dimension import DEG, UNIT_SIZE, Dimension
+from ...model.dimension import DEG, UNIT_SIZE, Dimension, DimensionKind
 from ...model.geometry import Array, tidy_angle, wrapped
-from ...model.mechanism import Feature, Hold, driver_name
+from ...model.mechanism import Feature, Hold
 from ..joints.equations import pair_location
+from ..joints.types import driver_name
 from ..numerics.matrices import Matrix, assembled, column_peaks, dense, on_ends, widened
 from ..numerics.thresholds import NEGLIGIBLE
 from .drivers import DriverChoice
@@ -201,7 +202,7 @@ class Structure:
         name = driver_name(row.pair, row.freedom)
         return Dimension(
             name,
-            "driver",
+            DimensionKind.DRIVER,
             row.pair.name,
             nominal / UNIT_SIZE[unit],
             unit,

@@ -10,8 +10,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from ...model.mechanism import COUPLINGS, Body, BrokenPair, Pair
+from ...model.mechanism import Body, BrokenPair, Pair
 from ...model.requirement import Model
+from ..joints.types import type_of
 
 Joint = Pair | BrokenPair
 # All grounded bodies are one node of the graph.
@@ -40,7 +41,7 @@ class Topology:
     def __init__(self, model: Model) -> None:
         joints: list[Joint] = [*model.pairs, *(b for b in model.broken if len(b.bodies) == 2)]
         # As in FreeCAD, a gear, rack or screw joint carries no part by itself.
-        carrying = [j for j in joints if not (isinstance(j, Pair) and j.kind in COUPLINGS)]
+        carrying = [j for j in joints if not (isinstance(j, Pair) and type_of(j).is_coupling)]
         self.depth = reach(carrying, None)
         joints = [j for j in joints if all(node(body) in self.depth for body in j.bodies)]
         between_grounds = [j for j in joints if all(body.grounded for body in j.bodies)]

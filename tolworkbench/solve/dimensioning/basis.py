@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...model.dimension import DEG, Dimension
+from ...model.dimension import DEG, Dimension, DimensionKind
 from ...model.geometry import Array
 from ...model.mechanism import Feature
 from ..joints.roles import touches
@@ -121,7 +121,7 @@ def _reluctance(
     if coordinate is None:
         return 2
     feature, parent = coordinate.feature, coordinate.parent
-    if dimension.kind in ("length", "angle"):
+    if dimension.kind in (DimensionKind.LENGTH, DimensionKind.ANGLE):
         return 0 if feature in extra else 1
     if feature not in extra:
         return 4

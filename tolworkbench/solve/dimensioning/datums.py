@@ -22,7 +22,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.dimension import DEG, MM, UNIT_SIZE, Dimension
+from ...model.dimension import DEG, MM, UNIT_SIZE, Dimension, DimensionKind
 from ...model.geometry import (
     SAME_DIRECTION,
     SAME_PLACE,
@@ -37,6 +37,7 @@ from ...model.geometry import (
 )
 from ...model.location import location_between, location_of
 from ...model.mechanism import AXIAL, Body, Feature, Shape
+from ...standards.gdt import COAXIALITY, PARALLELISM, PERPENDICULARITY
 from ..joints.roles import (
     Flat,
     Located,
@@ -230,7 +231,9 @@ class DatumScheme:
                 words = f"parallelism of {_words(feature)} to {_words(parent)}"
                 error = None if same else self._tilt(feature, axis.direction, 0.0, words, parent)
                 wrench = moment(axis.direction)
-                self.coordinates.append(Coordinate(feature, wrench, parent, error, "parallelism"))
+                self.coordinates.append(
+                    Coordinate(feature, wrench, parent, error, PARALLELISM.name)
+                )
             return
         held, free = self._stop(self._open[:, 3:] @ tilts.T)
         self.coordinates += [Coordinate(feature, moment(axis)) for axis in held @ tilts]
@@ -262,7 +265,7 @@ class DatumScheme:
             if oblique:
                 gradient = sense * gradient
                 error = replace(error, leg=min(_leg(feature, unit(gradient)), reference.leg))
-            characteristic = "" if oblique else "perpendicularity"
+            characteristic = "" if oblique else PERPENDICULARITY.name
             self.coordinates.append(
                 Coordinate(feature, moment(gradient), None, error, characteristic)
             )
@@ -332,11 +335,17 @@ class DatumScheme:
                     name = self._name(parent, feature, axis.direction)
                     location = location_of((parent, feature))
                     error = Dimension(
-                        name, "position", self.body.name, 0.0, MM, words, location=location
+                        name,
+                        DimensionKind.POSITION,
+                        self.body.name,
+                        0.0,
+                        MM,
+                        words,
+                        location=location,
                     )
                 wrench = force(axis.direction, inner.origin)
                 is_coaxial = flat is kind is Flat.LINE and feature.on_round and parent.on_round
-                characteristic = "coaxiality" if is_coaxial else ""
+                characteristic = COAXIALITY.name if is_coaxial else ""
                 lever = None
                 if outer is parent and kind is Flat.PLANE and parent in self._square_to:
                     # A bore that leans does not take along the face on which its rim lies.
@@ -368,7 +377,7 @@ class DatumScheme:
             words += f", {'across' if axis.is_across else 'along'} {axis.words}"
         dimension = Dimension(
             self._name(source, feature, None if is_distance else direction),
-            "position" if is_nil else "length",
+            DimensionKind.POSITION if is_nil else DimensionKind.LENGTH,
             self.body.name,
             0.0 if is_nil else nominal,
             MM,
@@ -396,7 +405,7 @@ class DatumScheme:
         self, feature: Feature, axis: Array, angle: float, words: str, parent: Feature | None = None
     ) -> Dimension:
         name = self._name(parent, feature, axis, "r")
-        kind = "angle" if angle else "orientation"
+        kind = DimensionKind.ANGLE if angle else DimensionKind.ORIENTATION
         location = location_of((parent or feature, feature))
         return Dimension(
             name, kind, self.body.name, math.degrees(angle), DEG, words, location=location

@@ -8,9 +8,10 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from ...model.callout import Callouts
-from ...model.dimension import MM, UNIT_SIZE, Bound, Dimension
+from ...model.dimension import MM, UNIT_SIZE, Bound, Dimension, DimensionKind
 from ...model.geometry import SAME_PLACE, across, force, length, unit
 from ...model.mechanism import AXIAL, Feature, Shape
+from ...standards.gdt import COAXIALITY, PARALLELISM
 from ..joints.roles import Flat, normals
 from .datums import Coordinate
 from .zones import bound_rows, limited_points
@@ -40,12 +41,12 @@ def general_bounds(
             max(f, callouts.bores.get(f, f), key=_extent) for f in (feature, parent or feature)
         )
         wrenches = np.array([coordinates[d.name].wrench / UNIT_SIZE[d.unit] for d in members])
-        if characteristic == "coaxiality":
+        if characteristic == COAXIALITY.name:
             points = force(normals(Flat.LINE, feature.direction), feature.origin)[None]
             free = np.zeros((6, 0))
         else:
             points, free = limited_points(own), np.eye(6)[:, :3]
-        is_parallel = characteristic == "parallelism" and parent is not None
+        is_parallel = characteristic == PARALLELISM.name and parent is not None
         yield Bound(
             Dimension(
                 f"{stem}.{characteristic}",
@@ -84,5 +85,5 @@ def _spacing(
     return {
         d.name: float(wrench @ (d.motions.get(feature, still) - d.motions.get(parent, still)))
         for d in dimensions
-        if d.kind == "length"
+        if d.kind == DimensionKind.LENGTH
     }

@@ -9,12 +9,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...model.callout import Callout, Callouts, Zone
-from ...model.dimension import HOLES, MM, PINS, Bound, Dimension
+from ...model.dimension import HOLES, MM, PINS, Bound, Dimension, DimensionKind
 from ...model.geometry import Array
 from ...model.location import location_across
 from ...model.mechanism import Body, Feature, Pair, Shape
 from ...model.requirement import Requirement
-from ..joints.roles import JOINTED, Role, called_out, is_same_surface, measured
+from ..joints.roles import Role, called_out, is_same_surface, measured
+from ..joints.types import type_of
 from .basis import Basis
 from .datums import DatumScheme
 from .general_zones import general_bounds
@@ -55,11 +56,11 @@ def dimension_parts(
         parts[feature.body].floating.append(feature)
     for pair in pairs:
         for feature, role, radius in zip(
-            pair.features, JOINTED[pair.kind], pair.radii, strict=True
+            pair.features, type_of(pair).roles, pair.radii, strict=True
         ):
             parts[feature.body].jointed.append((feature, role))
             parts[feature.body].round += [feature] if radius else []
-            is_resting = pair.contact_point is not None and feature.shape is Shape.PLANE
+            is_resting = pair.is_contact and feature.shape is Shape.PLANE
             parts[feature.body].resting += [feature] if is_resting else []
     for features in (r.features for r in requirements if r.pair is None):
         for body in dict.fromkeys(feature.body for feature in features):
@@ -176,7 +177,7 @@ def _sizes(features: Sequence[Feature], floating: Sequence[Feature]) -> Iterator
         surfaces.setdefault(next(same, feature), []).append(feature)
     for group in surfaces.values():
         first = group[0]
-        kind, rate = ("radius", 1.0) if first.arc else ("diameter", 0.5)
+        kind, rate = (DimensionKind.RADIUS, 1.0) if first.arc else (DimensionKind.DIAMETER, 0.5)
         fitted = {HOLES if f.is_hole else PINS for f in group if f in floating}
         yield Dimension(
             f"{first.body.name}.{first.name}.{kind}",
@@ -188,7 +189,7 @@ def _sizes(features: Sequence[Feature], floating: Sequence[Feature]) -> Iterator
             growth=dict.fromkeys(group, rate),
             is_hole=next((f.is_hole for f in group if f.is_hole is not None), None),
             shares=tuple(fitted),
-            location=location_across(group, kind),
+            location=location_across(group, not first.arc),
         )
 
 

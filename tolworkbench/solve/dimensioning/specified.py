@@ -9,15 +9,26 @@ from functools import partial
 import numpy as np
 
 from ...model.callout import Callout, Zone
-from ...model.dimension import DEG, MM, ORIGINS, UNIT_SIZE, Bound, Dimension, Specification
+from ...model.dimension import (
+    DEG,
+    MM,
+    ORIGINS,
+    ROUND_SIZES,
+    SIZES,
+    UNIT_SIZE,
+    Bound,
+    Dimension,
+    DimensionKind,
+    Specification,
+)
 from ...model.geometry import SAME_PLACE, Array, is_parallel, unit
 from ...model.location import location_of
 from ...model.mechanism import Feature, Shape
+from ...standards.gdt import CHARACTERISTICS, PROFILE
 from ..joints.roles import Flat, is_same_surface, lies_in, touches
 from .basis import Basis, combined
-from .zones import ORIENTATIONS, bound_rows, control, is_form
+from .zones import bound_rows, control, is_form
 
-_KINDS = {"runout": "runout", "flatness": "form", **dict.fromkeys(ORIENTATIONS, "orientation")}
 # ISO 2768 starts here, and less than this is round-off in a sum of parameters.
 _LEAST_REST = 0.5
 
@@ -48,7 +59,9 @@ class Specified:
         steps += [
             (
                 _stand_in(zone),
-                1 + (zone.feature.shape is Shape.PLANE) + 2 * (zone.characteristic in ORIENTATIONS),
+                1
+                + (zone.feature.shape is Shape.PLANE)
+                + 2 * CHARACTERISTICS[zone.characteristic].is_orientation,
                 partial(self._add_zone, zone, zones),
             )
             for zone in zones
@@ -65,7 +78,9 @@ class Specified:
         taken = zip(self._complete, self._basis.is_default, strict=True)
         names = {d.name for d, is_default in taken if not is_default}
         kept = (
-            replace(d, name=f"{d.name}.default") if is_default and d.name in names else d
+            replace(d, name=f"{d.name}.default", has_lost_name=True)
+            if is_default and d.name in names
+            else d
             for d, is_default in zip(self._complete, self._basis.is_default, strict=True)
         )
         return [
@@ -104,11 +119,11 @@ class Specified:
         for index in np.flatnonzero((moved + turned) * ~is_taken):
             d = dimensions[index]
             rest = abs(d.nominal - float(explained[index]))
-            if d.kind == "angle":
+            if d.kind == DimensionKind.ANGLE:
                 # Scaling all lengths alike changes no angle, so their terms then add up to nil.
                 if turned[index] or abs(explained[index]) < 1e-3:
                     self._rests[d.name] = None
-            elif d.kind in ("length", "diameter", "radius") and moved[index]:
+            elif d.kind in SIZES and moved[index]:
                 words = f"what no toleranced parameter sets of {d.description}"
                 left = replace(d, name=f"{d.name}.rest", nominal=rest, description=words)
                 self._rests[d.name] = left if rest >= _LEAST_REST else None
@@ -121,7 +136,9 @@ class Specified:
         known: list[tuple[Dimension, Array, Array]] = []
         for index in np.argsort(np.abs(explained), kind="stable").tolist():
             d = self._complete[index]
-            is_length = d.kind == "length" and not d.zone and len(d.location.points) == 2
+            is_length = (
+                d.kind == DimensionKind.LENGTH and not d.zone and len(d.location.points) == 2
+            )
             if not (is_length and is_usable[index] and self._rests.get(d.name, d)):
                 continue
             start, end = np.array(d.location.points)
@@ -213,14 +230,14 @@ class Specified:
 
     def _with_size(self, bound: Bound, zones: Sequence[Zone]) -> Bound:
         feature = next(zone.feature for zone in zones if zone.name == bound.dimension.name)
-        sizes = (d for d in self._complete if d.kind in ("diameter", "radius"))
+        sizes = (d for d in self._complete if d.kind in ROUND_SIZES)
         return replace(bound, size=next((d for d in sizes if feature in d.growth), None))
 
 
 def _stand_in(zone: Zone) -> Dimension:
     datums = ", ".join("-".join(f.name for f in datum) for datum in zone.datums)
     words = f"{zone.characteristic} of {zone.feature.name}{f' to {datums}' if datums else ''}"
-    kind = "form" if is_form(zone) else _KINDS.get(zone.characteristic, "position")
+    kind = DimensionKind.FORM if is_form(zone) else CHARACTERISTICS[zone.characteristic].family
     owner = zone.feature.body.name
     location = location_of([*(feature for datum in zone.datums for feature in datum), zone.feature])
     return Dimension(
@@ -229,7 +246,7 @@ def _stand_in(zone: Zone) -> Dimension:
 
 
 def _contains_form(other: Zone, form: Zone) -> bool:
-    is_profile = other.characteristic == "profile" and not is_form(other)
+    is_profile = other.characteristic == PROFILE.name and not is_form(other)
     return is_profile and is_same_surface(other.feature, form.feature)
 
 

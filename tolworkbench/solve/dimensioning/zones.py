@@ -9,6 +9,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...model.callout import Zone
+from ...model.dimension import DimensionKind
 from ...model.geometry import (
     SAME_DIRECTION,
     Array,
@@ -22,9 +23,9 @@ from ...model.geometry import (
     unit,
 )
 from ...model.mechanism import AXIAL, Feature, Shape
+from ...standards.gdt import CHARACTERISTICS, Lie
 from ..joints.roles import Flat, lies_in, normals
 
-ORIENTATIONS = ("parallelism", "perpendicularity", "angularity")
 _SLIDES = np.eye(6)[:, :3]
 
 
@@ -71,16 +72,16 @@ def datum_frame(datums: Sequence[Sequence[Feature]]) -> DatumFrame:
 
 def control(zone: Zone) -> Control:
     _check(zone)
-    feature = zone.feature
+    feature, characteristic = zone.feature, CHARACTERISTICS[zone.characteristic]
     frame = datum_frame(zone.datums)
     # A face cannot run out by sliding along the axis.
-    is_wobble = zone.characteristic == "runout" and feature.shape is Shape.PLANE
+    is_wobble = characteristic.family is DimensionKind.RUNOUT and feature.shape is Shape.PLANE
     free = frame.open
     if is_form(zone):
         free = np.zeros((6, 0))
-    elif zone.characteristic in ORIENTATIONS or is_wobble:
+    elif characteristic.is_orientation or is_wobble:
         free = np.hstack([free, _SLIDES])
-    is_round = zone.is_round or zone.characteristic in ("coaxiality", "runout")
+    is_round = zone.is_round or characteristic.lie is Lie.COAXIAL
     points = limited_points(feature, None if is_round else _sides(zone))
 
     to_twist, size = _about([feature])
@@ -160,25 +161,25 @@ def _unmoved(rates: Array) -> Array:
 
 
 def _check(zone: Zone) -> None:
-    feature, name = zone.feature, zone.characteristic
+    feature, characteristic = zone.feature, CHARACTERISTICS[zone.characteristic]
     is_plane = feature.shape is Shape.PLANE
     datum = zone.datums[0][0] if zone.datums else None
     fault = ""
-    if name in ("profile", "flatness") and not is_plane:
+    if not (is_plane or characteristic.suits_round_faces):
         fault = "is for a flat face. Give a round one a position and a diameter."
-    elif is_plane and (name == "coaxiality" or zone.is_round or zone.modifier):
+    elif is_plane and (not characteristic.suits_flat_faces or zone.is_round or zone.modifier):
         fault = "is on a flat face, which has no axis and no size. Leave out ⌀, M and L."
-    elif zone.modifier and (name == "runout" or feature.shape is not Shape.CYLINDER):
+    elif zone.modifier and not (characteristic.allows_modifier and feature.shape is Shape.CYLINDER):
         fault = "cannot have a bonus. Leave out M and L."
-    elif name == "flatness" and datum:
+    elif datum and not characteristic.allows_datum:
         fault = "takes no datum. Leave it out, or use parallelism."
     elif datum is None:
-        fault = "" if name in ("flatness", "profile") else "needs a datum. Add one after a |."
+        fault = "needs a datum. Add one after a |." if characteristic.needs_datum else ""
     elif any(f.element == feature.element for d in zone.datums if len(d) == 1 for f in d):
         fault = "has its own feature as a datum. Choose another."
     elif not all(_are_common(own) for own in zone.datums):
         fault = "has a common datum whose faces are not coaxial or coplanar. Choose others."
-    elif not _suits(name, feature, datum):
+    elif not _suits(characteristic.lie, feature, datum):
         fault = f"does not suit the way that its feature lies to {datum.element}. Choose another."
     if fault:
         raise InputError(f"The tolerance {zone.name} {fault}")
@@ -190,13 +191,11 @@ def _are_common(features: Sequence[Feature]) -> bool:
     return not flats and all(lies_in(f, flat, features[0], flat) for f in features)
 
 
-def _suits(characteristic: str, feature: Feature, datum: Feature) -> bool:
+def _suits(lie: Lie, feature: Feature, datum: Feature) -> bool:
     is_alike = (feature.shape is Shape.PLANE) == (datum.shape is Shape.PLANE)
     along = is_parallel(feature.direction, datum.direction)
     square = bool(abs(feature.direction @ datum.direction) < SAME_DIRECTION)
-    if characteristic in ("coaxiality", "runout"):
+    if lie is Lie.COAXIAL:
         on_axis = feature.shape is Shape.PLANE or lies_in(feature, Flat.LINE, datum, Flat.LINE)
         return datum.shape is not Shape.PLANE and along and on_axis
-    if characteristic in ("parallelism", "perpendicularity"):
-        return along if is_alike == (characteristic == "parallelism") else square
-    return True
+    return lie is Lie.ANY or (along if is_alike == (lie is Lie.PARALLEL) else square)

@@ -21,11 +21,9 @@ from ...model.geometry import (
     perpendicular,
     unit,
 )
-from ...model.train import Bearing, Gear, Journal, Shaft, Train
+from ...model.train import Bearing, Gear, Journal, Named, Shaft, Train
 from .meshes import Mesh
 from .statics import RADIAL_FORCE, TrainStatics
-
-Named = Shaft | Bearing | Gear | Journal
 
 
 class Gauging(NamedTuple):

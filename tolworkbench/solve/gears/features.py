@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 
-from ...model.dimension import DEG, MM, Dimension, Gearing
+from ...model.dimension import DEG, MM, Dimension, DimensionKind, Gearing
 from ...model.fit import Engagement, Fit, Guide
 from ...model.geometry import Array, Frame, perpendicular
 from ...model.location import Location
@@ -90,7 +90,7 @@ class _Maker:
     def __call__(
         self,
         ending: str,
-        kind: str,
+        kind: DimensionKind,
         surface: Surface,
         feature: str,
         words: str,
@@ -98,7 +98,7 @@ class _Maker:
         nominal: float = 0.0,
     ) -> Dimension:
         """`part` tells the section apart from the others at this place."""
-        is_size = kind == "diameter"
+        is_size = kind == DimensionKind.DIAMETER
         arm = perpendicular(self._axis) * surface.diameter / 2
         points: list[Array] = [self._centre + arm]
         if is_size and surface.diameter:
@@ -120,41 +120,70 @@ class _Maker:
 
 def _of_bearing(train: Train, b: Bearing) -> Iterator[Dimension]:
     make = _Maker(train, b, b.name, "bearings")
-    yield make("bore", "diameter", b.hole, BORES, "diameter of the bore at")
-    yield make("position", "position", b.carrying, BORES, "position of the axis of")
+    yield make("bore", DimensionKind.DIAMETER, b.hole, BORES, "diameter of the bore at")
+    yield make("position", DimensionKind.POSITION, b.carrying, BORES, "position of the axis of")
     if b.is_rolling:
-        yield make("ring", "diameter", b.pin, BEARINGS, "diameter of the outer ring of")
-        yield make("eccentricity", "runout", b.pin, BEARINGS, "eccentricity of the outer ring of")
-        yield make("clearance", "clearance", b.pin, BEARINGS, "radial internal clearance of")
+        yield make("ring", DimensionKind.DIAMETER, b.pin, BEARINGS, "diameter of the outer ring of")
+        yield make(
+            "eccentricity",
+            DimensionKind.RUNOUT,
+            b.pin,
+            BEARINGS,
+            "eccentricity of the outer ring of",
+        )
+        yield make(
+            "clearance", DimensionKind.CLEARANCE, b.pin, BEARINGS, "radial internal clearance of"
+        )
     else:
-        yield make("journal", "diameter", b.pin, BEARINGS, "diameter of the journal at")
+        yield make("journal", DimensionKind.DIAMETER, b.pin, BEARINGS, "diameter of the journal at")
     if b is train.locating(b.shaft) and any(gear.has_thrust for gear in train.gears):
-        yield make("end_float", "clearance", b.pin, BEARINGS, "whole end float at", "axial")
+        yield make(
+            "end_float", DimensionKind.CLEARANCE, b.pin, BEARINGS, "whole end float at", "axial"
+        )
 
 
 def _of_gear(train: Train, g: Gear) -> Iterator[Dimension]:
     make, teeth = _Maker(train, g, g.name, "gears"), Surface(g.part, 2 * g.radius, g.elements)
     line = "height of the pitch line of" if g.form == RACK else "pitch circle runout of"
-    yield make("runout", "runout", teeth, RUNOUTS, line)
+    yield make("runout", DimensionKind.RUNOUT, teeth, RUNOUTS, line)
     yield make(
-        "thickness", "tooth_thickness", teeth, TEETH, "tooth thickness of", "pitch", g.thickness
+        "thickness",
+        DimensionKind.TOOTH_THICKNESS,
+        teeth,
+        TEETH,
+        "tooth thickness of",
+        "pitch",
+        g.thickness,
     )
-    yield make("profile", "tooth_profile", teeth, TEETH, "profile error of a flank of", "pitch")
+    yield make(
+        "profile", DimensionKind.TOOTH_PROFILE, teeth, TEETH, "profile error of a flank of", "pitch"
+    )
     if g.has_thrust and g.form != RACK:
         words = "mounting distance of" if g.form == BEVEL else "axial place of"
-        yield make("mounting", "position", teeth, SEATS, words, "axial")
+        yield make("mounting", DimensionKind.POSITION, teeth, SEATS, words, "axial")
 
 
 def _of_seat(train: Train, seat: GearSeat, gear: Gear) -> Iterator[Dimension]:
     make = _Maker(train, gear, seat.name, "gears")
-    yield make("bore", "diameter", seat.hole, SEATS, "diameter of the bore that seats")
-    yield make("journal", "diameter", seat.pin, SEATS, "diameter of the journal that seats")
-    yield make("journal_runout", "runout", seat.carrying, SEATS, "runout of the seat of")
-    yield make("keyway", "clearance", seat.carrying, KEYWAYS, "whole play of the key of", "torsion")
+    yield make("bore", DimensionKind.DIAMETER, seat.hole, SEATS, "diameter of the bore that seats")
+    yield make(
+        "journal", DimensionKind.DIAMETER, seat.pin, SEATS, "diameter of the journal that seats"
+    )
+    yield make(
+        "journal_runout", DimensionKind.RUNOUT, seat.carrying, SEATS, "runout of the seat of"
+    )
+    yield make(
+        "keyway",
+        DimensionKind.CLEARANCE,
+        seat.carrying,
+        KEYWAYS,
+        "whole play of the key of",
+        "torsion",
+    )
 
 
 def _of_journal(train: Train, journal: Journal) -> Iterator[Dimension]:
     make = _Maker(train, journal, journal.name, "journals")
-    yield make("runout", "runout", journal.surface, ENDS, "runout of the end journal")
+    yield make("runout", DimensionKind.RUNOUT, journal.surface, ENDS, "runout of the end journal")
     words = "whole play of the key at"
-    yield make("keyway", "clearance", journal.surface, KEYWAYS, words, "torsion")
+    yield make("keyway", DimensionKind.CLEARANCE, journal.surface, KEYWAYS, words, "torsion")

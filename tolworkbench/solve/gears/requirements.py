@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,15 +24,17 @@ from ...model.train import (
     Gear,
     GearRequirement,
     Journal,
+    Named,
     Shaft,
 )
 from ...model.words import listed
 from ..play.fit_group import FitGroup
 from ..play.requirement import FitLoadCases
 from ..stackup.linear_model import LinearModel, NonlinearFigures, force_at
-from .alignment import Gauging, Named
+from .alignment import Gauging
 from .driving import Drive
-from .stack import GearStack, LoadCase, TolerancedTrain, TrainSamples
+from .samples import RequirementSampler, sample_backlash, sample_position, sample_transmission
+from .stack import GearStack, LoadCase, TolerancedTrain
 from .statics import SIDES, Support, TrainStatics
 from .transmission import Revolution
 
@@ -39,26 +42,28 @@ from .transmission import Revolution
 _TRAINS = 16384
 
 
-class Asked(NamedTuple):
+class SolvedRequirement(NamedTuple):
     """`sample` gives the value of each built train, and whether that is strained."""
 
     linear_model: LinearModel
-    sample: Callable[[TrainSamples, np.random.Generator], tuple[Array, Array]]
+    sample: RequirementSampler
 
 
-def ask(
+def solve_requirement(
     toleranced: TolerancedTrain,
     requirement: GearRequirement,
     named: Sequence[Named],
     load: Drive | Gauging,
-) -> Asked:
+) -> SolvedRequirement:
     if isinstance(load, Gauging):
         return _position(toleranced, requirement, load)
     turning = _Turning(toleranced, requirement, named[0], load)
     return turning.transmission() if requirement.kind == TRANSMISSION else turning.backlash()
 
 
-def _position(toleranced: TolerancedTrain, requirement: GearRequirement, gauging: Gauging) -> Asked:
+def _position(
+    toleranced: TolerancedTrain, requirement: GearRequirement, gauging: Gauging
+) -> SolvedRequirement:
     effects, statics = toleranced.effects, toleranced.effects.statics
     unit = requirement.unit or (DEG if requirement.kind == ANGLE else MM)
     size = UNIT_SIZE[unit]
@@ -103,13 +108,8 @@ def _position(toleranced: TolerancedTrain, requirement: GearRequirement, gauging
         directions=stack.directions(),
     )
 
-    def sample(state: TrainSamples, rng: np.random.Generator) -> tuple[Array, Array]:
-        # Each fit touches, in a direction of its own.
-        rooms = state.rooms * np.cos(2 * np.pi * rng.random(state.rooms.shape))
-        values, is_strained = stack.values(state._replace(rooms=rooms))
-        return linear_model.nominal + values / size, is_strained
-
-    return Asked(linear_model, sample)
+    sample = partial(sample_position, stack, linear_model.nominal, size)
+    return SolvedRequirement(linear_model, sample)
 
 
 class _Turning:
@@ -140,7 +140,7 @@ class _Turning:
         others: list[Gear | Bearing] = [*gears, *train.bearings_of(shaft.name)]
         self._point = train.point(named if isinstance(named, Gear | Journal) else others[0])
 
-    def backlash(self) -> Asked:
+    def backlash(self) -> SolvedRequirement:
         is_whole, is_radial = (
             self._requirement.kind == BACKLASH,
             RADIAL in self._requirement.options,
@@ -166,13 +166,12 @@ class _Turning:
         words = "lost motion" if is_whole else f"one-flank backlash, {self._direction()},"
         linear_model = self._linear_model(words, stack, stack.rates(), nonlinear, notes)
 
-        def sample(state: TrainSamples, _rng: np.random.Generator) -> tuple[Array, Array]:
-            values, is_strained = stack.values(state)
-            return values / size, is_strained
+        sample = partial(sample_backlash, stack, size)
+        return SolvedRequirement(
+            linear_model._replace(nominal=nominal, directions=stack.directions()), sample
+        )
 
-        return Asked(linear_model._replace(nominal=nominal, directions=stack.directions()), sample)
-
-    def transmission(self) -> Asked:
+    def transmission(self) -> SolvedRequirement:
         toleranced, size, effects = self._toleranced, self._size, self._toleranced.effects
         revolution = Revolution(toleranced, self._drive, self._sense, self._load)
         of_errors, of_rooms = revolution.spans()
@@ -180,10 +179,7 @@ class _Turning:
         for gap, span in zip(effects.gaps, of_rooms * toleranced.is_free, strict=True):
             rates += [(dimension, rate * float(span) / 2) for dimension, rate in gap.rates.items()]
 
-        def sample(state: TrainSamples, rng: np.random.Generator) -> tuple[Array, Array]:
-            values = revolution.values(state, rng) / size
-            return values, np.zeros(len(values), dtype=bool)
-
+        sample = partial(sample_transmission, revolution, size)
         rng = np.random.default_rng(0)
         values = sample(toleranced.draw(rng, _TRAINS), rng)[0]
         most = (
@@ -207,7 +203,7 @@ class _Turning:
             )
         words = "transmission error over a revolution,"
         linear_model = self._linear_model(words, stack, rates, nonlinear, [*notes, *self._chosen()])
-        return Asked(linear_model, sample)
+        return SolvedRequirement(linear_model, sample)
 
     def _stack(self, senses: Iterable[float], is_radial: bool) -> GearStack:
         cases = [self._drive.case(sense, is_radial) for sense in senses]

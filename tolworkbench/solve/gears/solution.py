@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ...errors import InputError, ModelError
+from ...model import gear_names
 from ...model.dimension import Dimension
 from ...model.fit import Fit
 from ...model.train import (
@@ -15,16 +16,15 @@ from ...model.train import (
     OFFSET,
     Gear,
     GearRequirement,
+    Named,
     Remark,
     Shaft,
     Train,
 )
 from ...model.words import listed
 from ..numerics.disjoint_sets import DisjointSets
-from ..play.assemblability import Misfit
-from ..tolerances.variation import Variation
-from . import alignment, naming
-from .alignment import Gauging, Named
+from . import alignment
+from .alignment import Gauging
 from .driving import Drive, Ratios
 from .effects import Distances, Effects
 from .features import fit_train
@@ -47,10 +47,12 @@ class TrainSolution:
         holds: Sequence[str] = (),
     ) -> None:
         meshes, remarks = survey(train)
-        subjects = [naming.named(train, requirement) for requirement in requirements]
+        subjects = [gear_names.named(train, requirement) for requirement in requirements]
         needed: set[str] = set()
         for requirement, own in zip(requirements, subjects, strict=True):
-            shafts = _connected(train, meshes, [naming.shaft_of(train, one).name for one in own])
+            shafts = _connected(
+                train, meshes, [gear_names.shaft_of(train, one).name for one in own]
+            )
             if faults := [r.text for r in remarks if r.is_fault and shafts.intersection(r.shafts)]:
                 raise ModelError(f"'{requirement.name}' cannot be analysed. {' '.join(faults)}")
             needed |= shafts
@@ -98,11 +100,7 @@ class TrainSolution:
         drives = (load for _, _, load in self.asked if isinstance(load, Drive))
         return sorted({name for drive in drives for name in drive.held})
 
-    def misfits(self, variation: Variation) -> Iterator[Misfit]:
-        """A train is not strained by its errors until it jams, which is checked apart."""
-        return iter(())
-
-    def notes(self) -> Iterator[str]:
+    def assumptions(self) -> Iterator[str]:
         train = self.train
         yield from self._doubts()
         if self.statics.meshes:
@@ -135,7 +133,7 @@ class TrainSolution:
 
     def _load(self, requirement: GearRequirement, named: Sequence[Named]) -> Drive | Gauging:
         what, train = f"'{requirement.name}'", self.train
-        shafts = [naming.shaft_of(train, own) for own in named]
+        shafts = [gear_names.shaft_of(train, own) for own in named]
         if shafts[0] in shafts[1:]:
             raise InputError(f"{what} names {shafts[0].name} twice. Name two different shafts.")
         if requirement.kind == CENTRE:

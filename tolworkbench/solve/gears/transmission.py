@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from functools import partial
 
 import numpy as np
 
@@ -50,7 +51,7 @@ class Revolution:
         turning = [(leaning(e, total), e.body, e.dimension, e.is_radial) for e in effects.errors]
         turning += [(g.terms[0], g.body, next(iter(g.rates)), g.is_seat) for g in effects.gaps]
         self.waves: defaultdict[float, Array] = defaultdict(
-            lambda: np.zeros(len(turning), dtype=complex)
+            partial(np.zeros, len(turning), dtype=complex)
         )
         for index, (rows, body, dimension, is_radial) in enumerate(turning):
             for mesh, forces in meshes if is_radial and dimension.gearing else ():

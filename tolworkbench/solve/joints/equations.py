@@ -7,10 +7,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...model.dimension import DEG, MM, Dimension
+from ...model.dimension import DEG, MM, Dimension, DimensionKind
 from ...model.geometry import SAME_PLACE, ZERO, Array, across, cross, length, perpendicular, unit
 from ...model.location import Location, location_of
-from ...model.mechanism import Pair, PairKind
+from ...model.mechanism import Pair
 from .gauges import Marks, Reading, Term, along, angle, apart, orbit, square, turn
 
 
@@ -29,15 +29,6 @@ class Equation(NamedTuple):
     growth: tuple[float, float] = (0.0, 0.0)
     is_shoulder: bool = False
     is_key: bool = False
-
-
-def equations(pair: Pair) -> list[Equation]:
-    return _EQUATIONS[pair.kind](pair)
-
-
-def freedoms(pair: Pair) -> dict[str, Equation]:
-    """The equation that would hold each freedom of the pair, by the freedom's name."""
-    return _FREEDOMS[pair.kind](pair) if pair.kind in _FREEDOMS else {}
 
 
 def spin_lock(pair: Pair, axis: Array) -> Equation:
@@ -72,7 +63,7 @@ def _on_axes(pair: Pair) -> tuple[Array, Array]:
     return first, second
 
 
-def _parallel(pair: Pair) -> list[Equation]:
+def parallel(pair: Pair) -> list[Equation]:
     a, b = pair.frames
     return [_square(pair, a.x, b.z), _square(pair, a.y, b.z)]
 
@@ -82,27 +73,27 @@ def _on_line(pair: Pair, origin: Array, point: Array) -> list[Equation]:
     return [_level(pair, a.x, origin, point), _level(pair, a.y, origin, point)]
 
 
-def _cylindrical(pair: Pair) -> list[Equation]:
-    return [*_on_line(pair, *_on_axes(pair)), *_parallel(pair)]
+def cylindrical(pair: Pair) -> list[Equation]:
+    return [*_on_line(pair, *_on_axes(pair)), *parallel(pair)]
 
 
 def _keyed(pair: Pair) -> Equation:
     return _square(pair, pair.frames[0].y, pair.frames[1].x)._replace(is_key=True)
 
 
-def _ball(pair: Pair) -> list[Equation]:
+def ball(pair: Pair) -> list[Equation]:
     a, b = pair.frames
     return [_level(pair, axis, a.origin, b.origin) for axis in (a.x, a.y, a.z)]
 
 
-def _revolute(pair: Pair) -> list[Equation]:
-    *radial, axial = _ball(pair)
+def revolute(pair: Pair) -> list[Equation]:
+    *radial, axial = ball(pair)
     gap = float((pair.features[1].origin - pair.features[0].origin) @ pair.frames[0].z)
     if abs(gap) > SAME_PLACE:
         words = f"axial offset of {pair}"
         offset = Dimension(
             f"{pair.name}.offset",
-            "driver",
+            DimensionKind.DRIVER,
             pair.name,
             abs(gap),
             MM,
@@ -110,14 +101,26 @@ def _revolute(pair: Pair) -> list[Equation]:
             location=pair_location(pair),
         )
         axial = axial._replace(setting=(offset, math.copysign(1, gap)))
-    return [*radial, axial._replace(is_shoulder=True), *_parallel(pair)]
+    return [*radial, axial._replace(is_shoulder=True), *parallel(pair)]
 
 
-def _angle(pair: Pair) -> list[Equation]:
+def fixed(pair: Pair) -> list[Equation]:
+    return [*revolute(pair), _keyed(pair)]
+
+
+def slider(pair: Pair) -> list[Equation]:
+    return [*cylindrical(pair), _keyed(pair)]
+
+
+def at_right_angles(pair: Pair) -> list[Equation]:
+    return [_square(pair, pair.frames[0].z, pair.frames[1].z)]
+
+
+def at_angle(pair: Pair) -> list[Equation]:
     words = f"angle set in {pair}"
     value = Dimension(
         pair.name,
-        "driver",
+        DimensionKind.DRIVER,
         pair.name,
         math.degrees(pair.value),
         DEG,
@@ -135,14 +138,14 @@ def _separation(pair: Pair) -> float:
 def _spaced(pair: Pair, equation: Equation, growth: tuple[float, float]) -> Equation:
     value = Dimension(
         pair.name,
-        "driver",
+        DimensionKind.DRIVER,
         pair.name,
         pair.value,
         MM,
         f"distance set in {pair}",
         location=pair_location(pair),
     )
-    setting = (value, 1.0) if pair.contact_point is None else None
+    setting = None if pair.is_contact else (value, 1.0)
     return equation._replace(target=_separation(pair), setting=setting, growth=growth)
 
 
@@ -154,17 +157,17 @@ def _above_plane(pair: Pair, origin: Array, point: Array) -> Equation:
     return _spaced(pair, _level(pair, pair.frames[0].z, origin, point), (0.0, side))
 
 
-def _plane_plane(pair: Pair) -> list[Equation]:
+def plane_plane(pair: Pair) -> list[Equation]:
     origin, point = (f.origin + across(centre(pair) - f.origin, f.z) for f in pair.frames)
-    return [_above_plane(pair, origin, point), *_parallel(pair)]
+    return [_above_plane(pair, origin, point), *parallel(pair)]
 
 
-def _plane_point(pair: Pair) -> list[Equation]:
+def plane_point(pair: Pair) -> list[Equation]:
     return [_above_plane(pair, pair.frames[0].origin, pair.frames[1].origin)]
 
 
-def _plane_axis(pair: Pair) -> list[Equation]:
-    return [*_plane_point(pair), _square(pair, pair.frames[0].z, pair.frames[1].z)]
+def plane_axis(pair: Pair) -> list[Equation]:
+    return [*plane_point(pair), *at_right_angles(pair)]
 
 
 def _radial(pair: Pair, origin: Array, axis: Array, point: Array) -> list[Equation]:
@@ -184,26 +187,26 @@ def _is_centred(pair: Pair) -> bool:
     return abs(_separation(pair)) < SAME_PLACE
 
 
-def _axis_axis(pair: Pair) -> list[Equation]:
+def axis_axis(pair: Pair) -> list[Equation]:
     if _is_centred(pair):
-        return _cylindrical(pair)
+        return cylindrical(pair)
     origin, point = _on_axes(pair)
-    return [*_radial(pair, origin, pair.frames[0].z, point), *_parallel(pair)]
+    return [*_radial(pair, origin, pair.frames[0].z, point), *parallel(pair)]
 
 
-def _axis_point(pair: Pair) -> list[Equation]:
+def axis_point(pair: Pair) -> list[Equation]:
     a, b = pair.frames
     if _is_centred(pair):
         return _on_line(pair, a.origin, b.origin)
     return _radial(pair, a.origin, a.z, b.origin)
 
 
-def _point_point(pair: Pair) -> list[Equation]:
+def point_point(pair: Pair) -> list[Equation]:
     a, b = pair.frames
-    return _ball(pair) if _is_centred(pair) else _radial(pair, a.origin, ZERO, b.origin)
+    return ball(pair) if _is_centred(pair) else _radial(pair, a.origin, ZERO, b.origin)
 
 
-def _gears(pair: Pair) -> list[Equation]:
+def gears(pair: Pair) -> list[Equation]:
     """Each wheel's turn counts from the line of centres, so the carrier may move too."""
     a, b = pair.frames
     line = b.origin - a.origin
@@ -227,45 +230,25 @@ def _spin(pair: Pair, axis: Array, weight: float = 1) -> Term:
     return _term(pair, turn, Marks(axis=axis, zero=zero, pointer=zero), weight)
 
 
-def _rack_pinion(pair: Pair) -> list[Equation]:
+def rack_pinion(pair: Pair) -> list[Equation]:
     return [Equation((_travel(pair), _spin(pair, pair.frames[1].z, pair.value)), MM)]
 
 
-def _screw(pair: Pair) -> list[Equation]:
+def screw(pair: Pair) -> list[Equation]:
     return [Equation((_travel(pair), _spin(pair, pair.frames[0].z, -pair.value / math.tau)), MM)]
 
 
-_EQUATIONS: dict[PairKind, Callable[[Pair], list[Equation]]] = {
-    PairKind.FIXED: lambda pair: [*_revolute(pair), _keyed(pair)],
-    PairKind.REVOLUTE: _revolute,
-    PairKind.CYLINDRICAL: _cylindrical,
-    PairKind.SLIDER: lambda pair: [*_cylindrical(pair), _keyed(pair)],
-    PairKind.BALL: _ball,
-    PairKind.PARALLEL: _parallel,
-    PairKind.PERPENDICULAR: lambda pair: [_square(pair, pair.frames[0].z, pair.frames[1].z)],
-    PairKind.ANGLE: _angle,
-    PairKind.PLANE_PLANE: _plane_plane,
-    PairKind.PLANE_AXIS: _plane_axis,
-    PairKind.PLANE_POINT: _plane_point,
-    PairKind.AXIS_AXIS: _axis_axis,
-    PairKind.AXIS_POINT: _axis_point,
-    PairKind.POINT_POINT: _point_point,
-    PairKind.GEARS: _gears,
-    PairKind.RACK_PINION: _rack_pinion,
-    PairKind.SCREW: _screw,
-}
-
-
-def _own_angle(pair: Pair) -> dict[str, Equation]:
+def coordinate(pair: Pair, name: str) -> Equation:
+    """Return the equation that would hold the pair's `angle` about Z, or its `travel` along Z."""
+    if name == "travel":
+        return Equation((_travel(pair),), MM)
     a, b = pair.frames
-    return {"angle": Equation((_term(pair, turn, Marks(axis=a.z, zero=a.x, pointer=b.x)),), DEG)}
+    return Equation((_term(pair, turn, Marks(axis=a.z, zero=a.x, pointer=b.x)),), DEG)
 
 
-def _own_travel(pair: Pair) -> dict[str, Equation]:
-    return {"travel": Equation((_travel(pair),), MM)}
-
-
-def _loose(slides: str, spins: str, symmetric: bool = False) -> Callable[..., dict[str, Equation]]:
+def unnamed_freedoms(
+    slides: str, spins: str, symmetric: bool = False
+) -> Callable[..., dict[str, Equation]]:
     """Freedoms with no coordinate of their own, along and about lettered directions.
 
     x, y and z are the first frame's, w is the second frame's Z, and u and v lie across the line
@@ -291,20 +274,3 @@ def _loose(slides: str, spins: str, symmetric: bool = False) -> Callable[..., di
         return {name: equation._replace(target=None) for name, equation in free.items()}
 
     return build
-
-
-_FREEDOMS: dict[PairKind, Callable[[Pair], dict[str, Equation]]] = {
-    PairKind.REVOLUTE: _own_angle,
-    PairKind.SLIDER: _own_travel,
-    PairKind.CYLINDRICAL: lambda pair: _own_angle(pair) | _own_travel(pair),
-    PairKind.BALL: _loose("", "xyz", symmetric=True),
-    PairKind.PARALLEL: _loose("xyz", "z", symmetric=True),
-    PairKind.PERPENDICULAR: _loose("xyz", "zw", symmetric=True),
-    PairKind.ANGLE: _loose("xyz", "zw", symmetric=True),
-    PairKind.PLANE_PLANE: _loose("xy", "z", symmetric=True),
-    PairKind.PLANE_AXIS: _loose("xy", "zw"),
-    PairKind.PLANE_POINT: _loose("xy", "xyz"),
-    PairKind.AXIS_AXIS: _loose("zu", "z", symmetric=True),
-    PairKind.AXIS_POINT: _loose("zu", "xyz"),
-    PairKind.POINT_POINT: _loose("uv", "xyz", symmetric=True),
-}

@@ -21,8 +21,9 @@ from ...model.geometry import (
 )
 from ...model.mechanism import AXIAL, Feature, Pair, Shape
 from ...model.requirement import ROTATIONS, TRANSLATIONS, Requirement
-from .equations import centre, freedoms
+from .equations import centre
 from .gauges import Marks, Term, along, angle, apart, skew, turn
+from .types import freedoms
 
 _WORLD = np.eye(3)
 _FREE_FORM = {Shape.CURVE, Shape.SURFACE}

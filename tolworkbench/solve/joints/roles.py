@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.geometry import SAME_PLACE, Array, cross, is_parallel, length, perpendicular
-from ...model.mechanism import AXIAL, Feature, PairKind, Shape
+from ...model.mechanism import AXIAL, Feature, Shape
 
 
 class Flat(IntEnum):
@@ -36,41 +36,21 @@ class Role(NamedTuple):
     keyed: bool = False
 
 
-_POINT = Role((Flat.POINT,), directed=False)
-_SEAT = Role((Flat.LINE, Flat.PLANE))
-_GUIDE = Role((Flat.LINE,), (Flat.PLANE,))
-_FACE = Role((Flat.PLANE,), (Flat.LINE,))
-_DIRECTION = Role((), (Flat.LINE, Flat.PLANE))
+POINT = Role((Flat.POINT,), directed=False)
+SEAT = Role((Flat.LINE, Flat.PLANE))
+GUIDE = Role((Flat.LINE,), (Flat.PLANE,))
+FACE = Role((Flat.PLANE,), (Flat.LINE,))
+DIRECTION = Role((), (Flat.LINE, Flat.PLANE))
 # Teeth and threads are ideal: their phase along the rack or the screw has no error.
-_WHEEL = Role((Flat.LINE,))
-_RACK = Role(())
-
-JOINTED: dict[PairKind, tuple[Role, Role]] = {
-    PairKind.FIXED: (_SEAT._replace(keyed=True),) * 2,
-    PairKind.REVOLUTE: (_SEAT, _SEAT),
-    PairKind.CYLINDRICAL: (_GUIDE, _GUIDE),
-    PairKind.SLIDER: (_GUIDE._replace(keyed=True),) * 2,
-    PairKind.BALL: (_POINT, _POINT),
-    PairKind.PARALLEL: (_DIRECTION, _DIRECTION),
-    PairKind.PERPENDICULAR: (_DIRECTION, _DIRECTION),
-    PairKind.ANGLE: (_DIRECTION, _DIRECTION),
-    PairKind.PLANE_PLANE: (_FACE, _FACE),
-    PairKind.PLANE_AXIS: (_FACE, _GUIDE),
-    PairKind.PLANE_POINT: (_FACE, _POINT),
-    PairKind.AXIS_AXIS: (_GUIDE, _GUIDE),
-    PairKind.AXIS_POINT: (_GUIDE, _POINT),
-    PairKind.POINT_POINT: (_POINT, _POINT),
-    PairKind.GEARS: (_WHEEL, _WHEEL),
-    PairKind.RACK_PINION: (_RACK, _WHEEL),
-    PairKind.SCREW: (_WHEEL, _WHEEL),
-}
+WHEEL = Role((Flat.LINE,))
+RACK = Role(())
 
 
 def measured(feature: Feature) -> Role:
     """The same for every requirement, so that a dimension means one thing throughout a study."""
     if feature.shape in (Shape.POINT, Shape.SPHERE, Shape.CURVE, Shape.SURFACE):
-        return _POINT
-    return Role((Flat.PLANE, Flat.LINE)) if feature.shape is Shape.PLANE else _SEAT
+        return POINT
+    return Role((Flat.PLANE, Flat.LINE)) if feature.shape is Shape.PLANE else SEAT
 
 
 def called_out(feature: Feature) -> Role:

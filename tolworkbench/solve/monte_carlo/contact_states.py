@@ -13,29 +13,10 @@ from ..numerics.thresholds import OPEN_LENGTH
 from ..play.assemblability import Misfit, leaning
 from ..play.clearances import NIL, Clearances
 from ..play.fit_group import Stops, reach
-from ..play.fit_limits import can_tilt, stops, touching
+from ..play.fit_limits import can_tilt, touching
 from ..play.requirement import FitLoadCases
-from ..stackup.linear_model import Solved
 
 _REWEIGHTINGS = 60
-
-
-def loose_parts(solution: Solved, clearances: Clearances) -> dict[str, list[int]]:
-    """The parts of each fit's twist that its clearance lets be other than nil."""
-    found: dict[str, list[int]] = {}
-    fits = solution.fits
-    for fit, room in zip(fits, clearances.rooms(fits, "most").tolist(), strict=True):
-        own = [stop.rows for stop in stops(fit.engagement, room) if stop.room]
-        if own:
-            found[fit.name] = np.flatnonzero(np.vstack(own).any(axis=0)).tolist()
-    for fit_group in solution.fit_groups():
-        if any(fit.name in found for fit in fit_group.fits) and fit_group.spins is not None:
-            for fit in (
-                fit_group.fits[index]
-                for index in np.flatnonzero(fit_group.spins.any(axis=1)).tolist()
-            ):
-                found[fit.name] = sorted({*found.get(fit.name, ()), 5})
-    return found
 
 
 class RadialClearances:

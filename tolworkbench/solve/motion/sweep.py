@@ -12,10 +12,10 @@ from ...errors import ModelError
 from ...model.geometry import Array
 from ...model.mechanism import Span
 from ...model.words import listed
-from ..stackup.linear_model import LinearModel, Solved
+from ..stackup.linear_model import LinearModel
 from .continuation import Follower, Pose
+from .moving import Moving, StaticModel
 from .rates import rate_model
-from .system import Moving
 
 OK, DEAD_CENTRE, UNREACHABLE, BEYOND_LIMITS = "ok", "dead centre", "unreachable", "beyond limits"
 # Rates are differences over this share of the mechanism's size.
@@ -27,7 +27,7 @@ class SweepPose(NamedTuple):
 
     status: str
     pose: Pose | None = None
-    solution: Solved | None = None
+    solution: StaticModel | None = None
     linear_models: Sequence[LinearModel] = ()
     cause: str = ""
     posture: Array | None = None
@@ -48,7 +48,7 @@ class SweepSolver:
         self._moving, self._follower = moving, follower
         self._speeds, self._pace, self._rates = speeds, pace, rates
 
-    def saved(self, solution: Solved) -> SweepPose:
+    def saved(self, solution: StaticModel) -> SweepPose:
         pose = self._follower.saved
         return SweepPose(OK, pose, solution, self._linear_models(pose, solution))
 
@@ -87,8 +87,8 @@ class SweepSolver:
         except ModelError:
             return SweepPose(DEAD_CENTRE, pose)
 
-    def _linear_models(self, pose: Pose, solution: Solved) -> list[LinearModel]:
-        linear_models = list(solution.linear_models())
+    def _linear_models(self, pose: Pose, solution: StaticModel) -> list[LinearModel]:
+        linear_models = list(solution.respond())
         if any(self._rates):
             seconds = _GLANCE * float(
                 np.abs(self._pace).max() / max(map(abs, self._speeds.values()))
@@ -108,4 +108,4 @@ class SweepSolver:
         near = self._follower.move(pose, pose.offsets + step)
         if near is None:
             raise ModelError("It stands at a dead centre, where speeds have no limit. Move it off.")
-        return list(self._moving.at(self._follower.posture(near)).linear_models())
+        return list(self._moving.at(self._follower.posture(near)).respond())

@@ -3,75 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import Any
 
 import numpy as np
 
-from ...model.dimension import Dimension
-from ...model.fit import Fit
-from ...model.geometry import Array
-from ..stackup.linear_model import Solved
-from .expressions import Expr, Graph, Stage
+from .expressions import Expr
+from .moving import Moving
 from .program import Program
+from .recorder import Recorder
 
 RESIDUALS, OUTPUTS, POSTURE = range(3)
-
-
-class Recorder:
-    """Hands out the inputs. Only errors that `vary`, drivers that are `moving`, and the parts of a
-    fit's twist that are `loose` become inputs; all else is nil."""
-
-    def __init__(
-        self, vary: Sequence[str], moving: Sequence[str], loose: Mapping[str, Sequence[int]]
-    ) -> None:
-        self.graph = Graph()
-        self.nil = self.graph.constant(0)
-        self.errors = {name: self.graph.input(Stage.SAMPLE) for name in vary}
-        self.offsets = {name: self.graph.input(Stage.POSE) for name in moving}
-        self.states = {
-            (name, part): self.graph.input(Stage.POSE) for name in loose for part in loose[name]
-        }
-        self.unknowns: list[tuple[Expr, float]] = []
-        self.residuals: list[tuple[Expr, float]] = []
-
-    def deviation(self, dimension: Dimension) -> Any:
-        """In its own unit."""
-        return self.errors.get(dimension.name, self.nil) + self.offsets.get(dimension.name, 0.0)
-
-    def state(self, fit: Fit) -> list[Expr]:
-        return [self.states.get((fit.name, part), self.nil) for part in range(6)]
-
-    def unknown(self, start: float, reach: float) -> Expr:
-        """`reach` is about how far, in mm, one unit of it moves the mechanism."""
-        self.unknowns.append((self.graph.input(Stage.STEP, start), reach))
-        return self.unknowns[-1][0]
-
-    def close(self, residual: Any, reach: float) -> None:
-        if not (residual := self.nil + residual).is_constant:
-            self.residuals.append((residual, reach))
-
-
-class Traced(NamedTuple):
-    """`outputs` are the requirements, in their units. From `posture` the pose can be rebuilt."""
-
-    outputs: list[Expr]
-    posture: list[Expr]
-
-
-class Moving(Protocol):
-    """An assembly or a sketch, as far as its motion goes."""
-
-    size: float
-
-    def trace(self, recorder: Recorder) -> Traced: ...
-
-    def at(self, posture: Array) -> Solved:
-        """Its static model at another pose. Raises ModelError at a dead centre."""
-
-    def beyond_limits(self, posture: Array) -> list[str]:
-        """The joints that are outside their limits."""
-
-    def notes(self) -> list[str]: ...
 
 
 class System:

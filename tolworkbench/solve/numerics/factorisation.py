@@ -72,12 +72,23 @@ class DenseFactors:
     def misfit_sizes(self, openings: Matrix) -> Array:
         return np.sqrt(((self.self_stresses.T @ openings) ** 2).sum(axis=0))
 
+    def shared(self, reactions: Array, compliance: Array) -> Array:
+        """Add the self-stress that minimises the sum of compliance × force² over all rows.
+
+        Only the ratios of the compliances count. Where that leaves a choice, because some rows
+        are rigid, the least self-stress is added.
+        """
+        soft = np.flatnonzero(compliance)
+        weights = np.sqrt(compliance[soft] / compliance.max())
+        relief = pseudo_inverse(weights[:, None] * self.self_stresses[soft]) * weights
+        return reactions - self.self_stresses @ (relief @ reactions[soft])
+
     def relieved(self, reactions: Array, rows: Sequence[int]) -> Array | None:
-        stresses = self.self_stresses[rows]
-        if np.abs(stresses).max(initial=0) < NEGLIGIBLE:
+        if np.abs(self.self_stresses[rows]).max(initial=0) < NEGLIGIBLE:
             return None
-        weights = np.linalg.lstsq(stresses, reactions[rows], rcond=NEGLIGIBLE)[0]
-        found = reactions - self.self_stresses @ weights
+        compliance = np.zeros(len(reactions))
+        compliance[rows] = 1.0
+        found = self.shared(reactions, compliance)
         return found if np.abs(found[rows]).max() <= NEGLIGIBLE * np.abs(reactions).max() else None
 
 

@@ -49,14 +49,32 @@ NO_MISFIT = Misfit((), FitGroup((), lambda: np.zeros((0, 0, 6))), np.zeros((0, 0
 
 
 class AssemblyCheck(NamedTuple):
-    """`least` is the total diametral clearance that would do in every joint, if any would."""
+    """Whether parts can be assembled, or None if that is unknown or cannot be in doubt.
+
+    `least_clearance` is the total diametral clearance that would do in every joint, if any would.
+    """
 
     goes_together: bool | None
-    least: float | None
+    least_clearance: float | None
     notes: tuple[str, ...] = ()
 
 
-def assess(misfit: Misfit, variation: Variation, clearances: Clearances) -> AssemblyCheck:
+def check_assembly(
+    misfits: Iterable[Misfit], variation: Variation, clearances: Clearances
+) -> AssemblyCheck:
+    """Check each overconstrained block. One that fails decides, even if another is unknown."""
+    checks = [_check_block(misfit, variation, clearances) for misfit in misfits]
+    verdicts = [check.goes_together for check in checks]
+    goes_together = True if verdicts and None not in verdicts else None
+    needs = [check.least_clearance for check in checks if check.least_clearance is not None]
+    return AssemblyCheck(
+        False if False in verdicts else goes_together,
+        max(needs) if needs and len(needs) == len(checks) else None,
+        tuple(note for check in checks for note in check.notes),
+    )
+
+
+def _check_block(misfit: Misfit, variation: Variation, clearances: Clearances) -> AssemblyCheck:
     if misfit.unsearched:
         note = (
             f"{misfit.unsearched} to check whether they go together. Monte Carlo does not count "

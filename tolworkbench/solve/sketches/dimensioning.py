@@ -7,7 +7,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...model.dimension import DEG, MM, RATIO, UNIT_SIZE, Dimension
+from ...model.dimension import (
+    DEG,
+    MM,
+    UNIT_SIZE,
+    Dimension,
+    DimensionKind,
+)
 from ...model.geometry import SAME_DIRECTION, SAME_PLACE
 from ...model.sketch import DIMENSIONS, Anchor, Constraint, Curve, Form, Layout
 from ..numerics.disjoint_sets import DisjointSets
@@ -16,7 +22,11 @@ from .gauges import value
 from .locations import constraint_location, size_location
 from .nodes import Nodes
 
-_KINDS = {"Radius": "radius", "Diameter": "diameter", "SnellsLaw": "ratio"}
+_KINDS = {
+    "Radius": DimensionKind.RADIUS,
+    "Diameter": DimensionKind.DIAMETER,
+    "SnellsLaw": DimensionKind.RATIO,
+}
 
 
 class Size(NamedTuple):
@@ -31,10 +41,6 @@ class Copy(NamedTuple):
 
     curve: Curve
     master: Constraint | None
-
-
-def unit_of(constraint: Constraint) -> str:
-    return {"Angle": DEG, "SnellsLaw": RATIO}.get(constraint.type, MM)
 
 
 class SketchDimensions:
@@ -124,17 +130,17 @@ class SketchDimensions:
 
 
 def _dimension(layout: Layout, constraint: Constraint) -> Dimension:
-    unit, kind = unit_of(constraint), _KINDS.get(constraint.type, "length")
+    unit, kind = constraint.unit, _KINDS.get(constraint.type, DimensionKind.LENGTH)
     if unit == DEG:
         is_square = abs(math.remainder(constraint.value, math.pi / 2)) < SAME_DIRECTION
-        kind = "orientation" if is_square else "angle"
-    elif kind == "length" and abs(constraint.value) < SAME_PLACE:
-        kind = "position"
+        kind = DimensionKind.ORIENTATION if is_square else DimensionKind.ANGLE
+    elif kind == DimensionKind.LENGTH and abs(constraint.value) < SAME_PLACE:
+        kind = DimensionKind.POSITION
     sides = (c for c in constraint.curves if not c.is_axis and c.form is not Form.OTHER)
     legs = (value(size(curve)) for curve in sides if curve.form is not Form.POINT)
     return Dimension(
         constraint.name,
-        "driver" if constraint.is_held else kind,
+        DimensionKind.DRIVER if constraint.is_held else kind,
         constraint.sketch,
         constraint.value / UNIT_SIZE[unit],
         unit,
@@ -147,17 +153,19 @@ def _dimension(layout: Layout, constraint: Constraint) -> Dimension:
 
 
 def _copy(layout: Layout, curve: Curve, equal: Constraint | None, like: Dimension | None) -> Size:
-    measure = "radius" if curve.is_round else "length"
-    if (like.kind == "diameter") if like else curve.form is Form.CIRCLE:
-        measure = "diameter"
+    measure = DimensionKind.RADIUS if curve.is_round else DimensionKind.LENGTH
+    if (like.kind == DimensionKind.DIAMETER) if like else curve.form is Form.CIRCLE:
+        measure = DimensionKind.DIAMETER
     # It takes the sign of a negative coordinate, so that one tolerance means the same for both.
-    rate = math.copysign(0.5 if measure == "diameter" else 1.0, like.nominal if like else 1.0)
+    rate = math.copysign(
+        0.5 if measure == DimensionKind.DIAMETER else 1.0, like.nominal if like else 1.0
+    )
     place = f"{curve}.{measure}"
     name = equal.name if equal and equal.name != equal.place else place
     return Size(
         Dimension(
             name,
-            "driver" if like and like.kind == "driver" else measure,
+            DimensionKind.DRIVER if like and like.kind == DimensionKind.DRIVER else measure,
             curve.sketch,
             value(size(curve)) / rate,
             MM,

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InputError
-from ...model.dimension import MM, Dimension
+from ...model.dimension import MM, Dimension, DimensionKind
 from ...model.fit import Engagement, Fit, Guide
 from ...model.geometry import Array, Frame, cross, length
 from ...model.sketch import Constraint, Curve, Layout, Pick, SketchRequirement
@@ -107,7 +107,7 @@ class SketchFitLoads:
 
     def _of_joint(self, node: Pick) -> Iterator[Fit]:
         pin = self._pins.at[node]
-        names = [name.removesuffix(".pin") for name in (pin.name, *pin.aliases)]
+        names = self._pins.names(node)
         text, engagement = self._text(names), self._engagement(Guide.JOURNAL, node, np.eye(2)[0])
         pin = text.of_pin(pin) if text and text.pin else pin
         for hole in (hole for key, hole in self._pins.holes.items() if key[0] == node):
@@ -121,7 +121,7 @@ class SketchFitLoads:
         hole, pin = (
             Dimension(
                 name,
-                "width",
+                DimensionKind.WIDTH,
                 pick.curve.sketch,
                 0.0,
                 MM,

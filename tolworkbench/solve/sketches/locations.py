@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...model.dimension import DimensionKind
 from ...model.geometry import SAME_PLACE, Array, length
 from ...model.location import Location
 from ...model.requirement import TRANSLATIONS
@@ -32,21 +33,23 @@ def location_at(
     return Location(tuple(map(str, named)), tuple(map(placed, points)), tuple(map(placed, feet)))
 
 
-def size_location(layout: Layout, curve: Curve, kind: str) -> Location:
+def size_location(layout: Layout, curve: Curve, kind: DimensionKind) -> Location:
     """Its `length`, `radius` or `diameter`."""
     if curve.form is Form.LINE:
         return location_at(layout, [Pick(curve)], [end.at for end in curve.ends])
-    if not curve.is_round or kind == "length":
+    if not curve.is_round or kind == DimensionKind.LENGTH:
         return location_at(layout, [Pick(curve)])
     centre = curve.centre.at
     arm = curve.ends[0].at - centre if curve.form is Form.ARC else curve.spots[Spot.RADIUS]
-    return location_at(layout, [Pick(curve)], [centre - arm * (kind == "diameter"), centre + arm])
+    return location_at(
+        layout, [Pick(curve)], [centre - arm * (kind == DimensionKind.DIAMETER), centre + arm]
+    )
 
 
 def constraint_location(layout: Layout, constraint: Constraint) -> Location:
     picks, kind = constraint.picks, constraint.type
     if kind in ("Radius", "Diameter"):
-        return size_location(layout, picks[0].curve, kind.lower())
+        return size_location(layout, picks[0].curve, DimensionKind(kind.lower()))
     if kind in ("DistanceX", "DistanceY"):
         start, end = (pick.at for pick in constraint.axis.ends)
         x, y = (end - start) / length(end - start)
@@ -66,7 +69,7 @@ def requirement_location(layout: Layout, requirement: SketchRequirement) -> Loca
     if component:
         return _at_corner(layout, picks)
     if len(picks) == 1:
-        return size_location(layout, picks[0].curve, "length")
+        return size_location(layout, picks[0].curve, DimensionKind.LENGTH)
     return _between(layout, picks, None)
 
 

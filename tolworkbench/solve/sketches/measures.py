@@ -12,7 +12,6 @@ from ...model.dimension import DEG, MM, RATIO
 from ...model.geometry import SAME_DIRECTION, SAME_PLACE, Array, length
 from ...model.requirement import ROTATIONS, TRANSLATIONS
 from ...model.sketch import Constraint, Form, Layout, Pick, SketchRequirement, Spot
-from .dimensioning import unit_of
 from .equations import dimension_equation, height, is_stated, turn
 from .gauges import SketchTerm, bearing, first, scaled, second, span, value
 from .nodes import Nodes
@@ -61,7 +60,7 @@ def measured_point(requirement: SketchRequirement, layout: Layout) -> Array:
 
 
 def _of_dimension(constraint: Constraint, nodes: Nodes) -> SketchMeasure:
-    unit = unit_of(constraint)
+    unit = constraint.unit
     if unit == RATIO:
         raise InputError(f"The {constraint} is a ratio. Measure a length or an angle.")
     if not is_stated(constraint):

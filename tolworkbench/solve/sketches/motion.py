@@ -11,7 +11,8 @@ import numpy as np
 from ...model.dimension import UNIT_SIZE
 from ...model.geometry import Array
 from ...model.sketch import Pick
-from ..motion.system import Recorder, Traced
+from ..motion.moving import Traced
+from ..motion.recorder import Recorder
 from .gauges import SketchTerm
 from .solution import SketchSolution
 
@@ -20,10 +21,10 @@ class MovingSketch:
     """The posture is the sketch's coordinates."""
 
     def __init__(self, solution: SketchSolution) -> None:
-        self._solution, self.size = solution, solution.layout.size
+        self.saved, self.size = solution, solution.layout.size
 
     def trace(self, recorder: Recorder) -> Traced:
-        solution = self._solution
+        solution = self.saved
         statics, fit_loads = solution.statics, solution.fit_loads
         coordinates = [recorder.nil + value for value in statics.coordinates.tolist()]
         for column in self._unknown_columns(recorder):
@@ -51,7 +52,7 @@ class MovingSketch:
         return Traced(outputs, coordinates)
 
     def at(self, posture: Array) -> SketchSolution:
-        return self._solution.at(posture)
+        return self.saved.at(posture)
 
     def beyond_limits(self, _posture: Array) -> list[str]:
         return []
@@ -61,7 +62,7 @@ class MovingSketch:
 
     def _unknown_columns(self, recorder: Recorder) -> list[int]:
         """Axes that no dimension places stay put, and so does a tight pin at their origin."""
-        layout, statics = self._solution.layout, self._solution.statics
+        layout, statics = self.saved.layout, self.saved.statics
         placing = (constraint for constraint in layout.constraints if constraint.index < 0)
         if any(c.name or not all(curve.is_axis for curve in c.curves) for c in placing):
             return statics.in_use

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ...model.dimension import HOLES, MM, PINS, Dimension
+from ...model.dimension import HOLES, MM, PINS, Dimension, DimensionKind
 from ...model.location import Location
 from ...model.sketch import Constraint, Curve, Form, Layout, Pick
 from .gauges import beside
@@ -155,7 +155,7 @@ class _Spot(NamedTuple):
         name, *aliases = dict.fromkeys(f"{pick}.{ending}" for pick in self.members)
         return Dimension(
             name,
-            "diameter",
+            DimensionKind.DIAMETER,
             self.members[0].curve.sketch,
             0.0,
             MM,

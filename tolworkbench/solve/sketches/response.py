@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...errors import ModelError
-from ...model.dimension import DEG, UNIT_SIZE
+from ...model.dimension import DEG, UNIT_SIZE, DimensionKind
 from ...model.geometry import Array, length
 from ...model.sketch import Curve, SketchRequirement
 from ...model.words import listed
@@ -64,7 +64,9 @@ class SketchResponse:
             )
         rates = zip(statics.dimensions, self.sensitivities, upper - lower, strict=True)
         if square := [
-            d.name for d, rate, width in rates if d.kind == "orientation" and rate and not width
+            d.name
+            for d, rate, width in rates
+            if d.kind == DimensionKind.ORIENTATION and rate and not width
         ]:
             yield (
                 f"It depends on angles of 0° or 90°, which have no general tolerance: "

@@ -134,12 +134,12 @@ class SketchSolution:
         if self.redundancy:
             yield self.fit_loads.misfit()
 
-    def linear_models(self) -> Iterator[LinearModel]:
+    def respond(self) -> Iterator[LinearModel]:
         for requirement in self.measures:
             is_foreign = requirement in self.differences
             yield self._by_differences(requirement) if is_foreign else self._by_forces(requirement)
 
-    def notes(self) -> Iterator[str]:
+    def assumptions(self) -> Iterator[str]:
         statics = self.statics
         stressed = statics.sources(np.linalg.norm(statics.self_stresses, axis=1))
         if sources := [*stressed, *statics.set_aside]:

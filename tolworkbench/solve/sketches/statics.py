@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...errors import ModelError
-from ...model.dimension import DEG, MM, UNIT_SIZE, Dimension
+from ...model.dimension import DEG, MM, UNIT_SIZE, Dimension, DimensionKind
 from ...model.geometry import SAME_PLACE, Array, length
 from ...model.sketch import Anchor, Constraint, Curve, Form, Layout, Pick, Spot
 from ...model.words import listed
-from ..numerics.factorisation import DenseFactors, pseudo_inverse
+from ..numerics.factorisation import DenseFactors
 from ..numerics.thresholds import FIRST_ORDER, NEGLIGIBLE, OPEN_ANGLE, OPEN_LENGTH
 from .dimensioning import SketchDimensions
 from .equations import SketchEquation, coordinate, equations, rules, size
@@ -92,8 +92,8 @@ class SketchStatics:
         self.jacobian = jacobian * self.scale[:, None]
         gaps = self._wrapped(self._values - self._targets) * bool(layout)
         is_open = np.abs(gaps) > np.where(self._is_angle, OPEN_ANGLE, OPEN_LENGTH)
-        fit_group = 0.0 if is_open.any() else float(np.abs(gaps * self.scale).max()) / self.size
-        factors = DenseFactors(self.jacobian, max(NEGLIGIBLE, 10 * fit_group))
+        gap = 0.0 if is_open.any() else float(np.abs(gaps * self.scale).max()) / self.size
+        factors = DenseFactors(self.jacobian, max(NEGLIGIBLE, 10 * gap))
         self.free_motions, self.self_stresses = factors.free_motions, factors.self_stresses
         self.inverse = factors.inverse
         if layout and is_open.any():
@@ -106,9 +106,7 @@ class SketchStatics:
                 self.settings[place, column[dimension]] += rate * self.scale[place]
         if (is_set := self.settings.any(axis=1)).any() and self.self_stresses.size:
             # Only dimensions give way: of the reactions, take those that load them least.
-            own = self.self_stresses[is_set]
-            relief = self.inverse[:, is_set] @ pseudo_inverse(own).T
-            self.inverse -= relief @ self.self_stresses.T
+            self.inverse = factors.shared(self.inverse.T, is_set.astype(float)).T
         strain = np.linalg.norm(self.self_stresses.T @ self.settings, axis=0)
         self.is_misfit = strain > 10 * NEGLIGIBLE * np.linalg.norm(self.settings, axis=0)
         self._bend = self.bend(self.terms) * self.scale[:, None]
@@ -263,10 +261,10 @@ def _coordinates(layout: Layout, curve: Curve) -> Iterator[SketchRow]:
             nominal = value(terms)
             alike = (d for own, d in known if own == letter and abs(d.nominal - nominal) < 1e-7)
             dimension = next(alike, None) if curve.form is Form.LINE else None
-            kind = "length" if abs(nominal) > SAME_PLACE else "position"
+            kind = DimensionKind.LENGTH if abs(nominal) > SAME_PLACE else DimensionKind.POSITION
             dimension = dimension or Dimension(
                 f"{pick}.{letter}" if letter else str(pick),
-                kind if letter else "radius",
+                kind if letter else DimensionKind.RADIUS,
                 curve.sketch,
                 round(nominal, 9) + 0.0,
                 MM,

@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...model.dimension import Dimension
-from ...model.fit import Fit
 from ...model.geometry import Array, length
 from ...model.location import NOWHERE, Location
 from ...model.requirement import Limits
 from ...model.result import Force, Section
-from ..play.assemblability import Misfit
-from ..play.fit_group import FitGroup
 from ..play.requirement import FitLoadCases
 from ..tolerances.variation import Variation
 
@@ -57,37 +54,6 @@ class LinearModel(NamedTuple):
     sections: Sequence[Section] = ()
     directions: Mapping[str, complex] | None = None
     nonlinear: NonlinearFigures | None = None
-
-
-class Structured(Protocol):
-    """What a result says of the model as a whole."""
-
-    @property
-    def mobility(self) -> int: ...
-
-    @property
-    def redundancy(self) -> int: ...
-
-    @property
-    def held(self) -> list[str]: ...
-
-    @property
-    def fits(self) -> Sequence[Fit]: ...
-
-    def misfits(self, variation: Variation) -> Iterator[Misfit]: ...
-
-    def notes(self) -> Iterator[str]: ...
-
-
-class Solved(Structured, Protocol):
-    """All that does not depend on tolerances, so that those can change without a new solve."""
-
-    @property
-    def dimensions(self) -> list[Dimension]: ...
-
-    def linear_models(self) -> Iterator[LinearModel]: ...
-
-    def fit_groups(self) -> list[FitGroup]: ...
 
 
 def force_at(

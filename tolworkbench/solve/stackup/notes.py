@@ -6,7 +6,9 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 
 import numpy as np
 
+from ...model.dimension import SIZES, DimensionKind
 from ...model.geometry import Array
+from ...model.note import Note, NoteCode
 from ...model.result import Contributor
 from ...model.words import listed
 
@@ -14,7 +16,7 @@ from ...model.words import listed
 NOTICEABLE = 0.05
 # ... and from this size, in mm or degrees, where that half-range is nil.
 MEASURABLE = 1e-4
-CURVED = "It is not linear over these tolerances"
+NONLINEAR = "It is not linear over these tolerances"
 
 
 def noticeable(sensitivities: Array, lower: Array, upper: Array) -> float:
@@ -32,9 +34,9 @@ def contributor_notes(
             f"taken as exact. Give them one by name, or all of a type at once: {listed(kinds)}."
         )
     exact = [c for c in exact if not c.feature]
-    if drivers := [d.name for d in exact if d.kind == "driver"]:
+    if drivers := [d.name for d in exact if d.kind == DimensionKind.DRIVER]:
         yield f"It depends on joint values that are taken as exact: {listed(sorted(drivers))}."
-    sizes = [d.name for d in exact if d.kind in ("length", "diameter", "radius")]
+    sizes = [d.name for d in exact if d.kind in SIZES]
     if others := [name for name in sizes if name not in of_fits]:
         yield (
             "It depends on sizes that have no tolerance, such as those outside the range of "
@@ -64,7 +66,8 @@ def curvature_note(
     with np.errstate(invalid="ignore", divide="ignore"):  # a vast error may degenerate a joint
         error = abs(change(corner) - sensitivities @ corner)
     if not error <= noticeable(sensitivities, lower, upper):
-        yield (
-            f"{CURVED}, as happens near a dead centre: the worst "
-            f"case is off by about {error:.2g} {unit}."
+        yield Note(
+            f"{NONLINEAR}, as happens near a dead centre: the worst "
+            f"case is off by about {error:.2g} {unit}.",
+            NoteCode.NONLINEAR,
         )

@@ -3,20 +3,27 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...model.dimension import ANGLES, DEG, MM, UNIT_SIZE, Gearing
+from ...model.dimension import (
+    ANGLES,
+    DEG,
+    MM,
+    UNIT_SIZE,
+    DimensionKind,
+    Gearing,
+)
+from ...model.fit import Fit
 from ...model.requirement import ROTATIONS, TRANSLATIONS, Limits
-from ...model.result import Contributor, Force, RequirementResult, Result
+from ...model.result import Contributor, Force, RequirementResult
 from ...model.settings import Settings
-from ..play.assemblability import assess
 from ..play.clearances import Clearances
 from ..play.requirement import FitLoadCases, Play, prepared
 from ..tolerances.variation import Source, Variation
-from .linear_model import LinearModel, Structured
+from .linear_model import LinearModel
 from .notes import contributor_notes
 
 # A stack that meets its limit exactly must not fail on round-off.
@@ -72,39 +79,14 @@ class Stacker:
 
     def __init__(
         self,
-        solution: Structured,
+        fits: Sequence[Fit],
         variation: Variation,
         settings: Settings,
         plays: Plays | None = None,
     ) -> None:
         self._plays = plays
-        self._solution, self.variation, self.settings = solution, variation, settings
-        self.clearances = Clearances(solution.fits, variation.tolerances, settings.clearance)
-
-    def result(
-        self, name: str, requirements: Iterable[RequirementResult], notes: Iterable[str]
-    ) -> Result:
-        solution, clearances = self._solution, self.clearances
-        misfits = solution.misfits(self.variation)
-        verdicts = [assess(misfit, self.variation, clearances) for misfit in misfits]
-        needs = [verdict.least for verdict in verdicts if verdict.least is not None]
-        return Result(
-            name=name,
-            requirements=tuple(requirements),
-            mobility=solution.mobility,
-            redundancy=solution.redundancy,
-            held=tuple(solution.held),
-            notes=(
-                *(note for verdict in verdicts for note in verdict.notes),
-                *clearances.notes(),
-                *solution.notes(),
-                *notes,
-                *self.settings.notes(),
-            ),
-            fits=tuple(sorted(clearances.records(), key=lambda fit: fit.name)),
-            goes_together=_together([verdict.goes_together for verdict in verdicts]),
-            least_clearance=max(needs) if needs and len(needs) == len(verdicts) else None,
-        )
+        self.variation, self.settings = variation, settings
+        self.clearances = Clearances(fits, variation.tolerances, settings.clearance)
 
     def stack_ups(self, linear_models: Sequence[LinearModel]) -> list[StackUp]:
         """Without the play of their components, which costs as much again."""
@@ -128,7 +110,7 @@ class Stacker:
             _contributors(linear_model, found.sources, found.variances),
             key=lambda c: (
                 -round(c.percent, 9),
-                c.kind != "driver",
+                c.kind != DimensionKind.DRIVER,
                 -round(abs(c.sensitivity), 6),
                 c.name,
             ),
@@ -162,7 +144,7 @@ class Stacker:
             _key=linear_model.key,
             _measured_point=tuple(linear_model.measured_point.tolist()),
             sections=tuple(linear_model.sections),
-            _criterion=self.settings.criterion if limits else "",
+            _settings=self.settings,
             _location=linear_model.location,
         )
 
@@ -209,13 +191,6 @@ def capability(
     return min(own) / (3 * sigma), 1e6 * min(sum(tails), 1.0)
 
 
-def _together(verdicts: Sequence[bool | None]) -> bool | None:
-    """One block that does not go together decides it, even where another is not known."""
-    if False in verdicts:
-        return False
-    return True if verdicts and None not in verdicts else None
-
-
 def _margins(mean: float, limits: Limits, play: float) -> list[float]:
     sides = zip(limits, (1, -1), strict=True)
     return [sense * (mean - limit) - play for limit, sense in sides if limit is not None]
@@ -246,7 +221,7 @@ def _pressed(linear_model: LinearModel, play: Play) -> LinearModel:
 def _members(linear_model: LinearModel) -> Iterator[Force]:
     rates = zip(linear_model.dimensions, linear_model.sensitivities.tolist(), strict=True)
     for d, sensitivity in sorted(rates, key=lambda entry: entry[0].name):
-        if d.kind == "length" and sensitivity and not d.zone:
+        if d.kind == DimensionKind.LENGTH and sensitivity and not d.zone:
             tension = sensitivity * UNIT_SIZE[linear_model.unit] * math.copysign(1, d.nominal)
             yield Force(d.name, "member", d.owner, tension)
 
@@ -275,15 +250,18 @@ def _contributors(
     ):
         given = tolerance.specification
         misfit = bool(linear_model.is_misfit[columns].any())
-        is_expected = given.origin != "none" or dimension.kind == "driver"
-        if dimension.kind in ("width", "engagement") and given.origin == "none":
+        is_expected = given.origin != "none" or dimension.kind == DimensionKind.DRIVER
+        if (
+            dimension.kind in (DimensionKind.WIDTH, DimensionKind.ENGAGEMENT)
+            and given.origin == "none"
+        ):
             continue
         if sensitivity or misfit or (is_expected and linear_model.is_acting[columns].any()):
             gearing = dimension.gearing or Gearing("", "", "")
             composite = sections.get(gearing.section)
             yield Contributor(
                 name=dimension.name,
-                kind=dimension.kind,
+                kind=dimension.kind.value,
                 owner=dimension.owner,
                 nominal=tolerance.size or dimension.nominal,
                 lower=tolerance.lower,
@@ -304,4 +282,5 @@ def _contributors(
                 section=gearing.section,
                 factor=sensitivity / composite if composite else None,
                 _location=dimension.location,
+                _is_assumed=given.is_assumed,
             )

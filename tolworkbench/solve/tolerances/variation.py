@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -34,14 +33,19 @@ class Variation:
     ) -> None:
         self.tolerances, self.correlations = tolerances, correlations
         self._cluster = {n: c for c in clusters(bounds, tolerances) for n in c.members}
-        self._boxes = cache(
-            lambda cluster: dict(zip(cluster.members, cluster.boxes(), strict=True))
-        )
+        self._boxes: dict[Cluster, dict[str, float]] = {}
+
+    def _half_range(self, name: str) -> float:
+        """Return how far a coordinate of a zone can be from zero."""
+        cluster = self._cluster[name]
+        if cluster not in self._boxes:
+            self._boxes[cluster] = dict(zip(cluster.members, cluster.boxes(), strict=True))
+        return self._boxes[cluster][name]
 
     def box(self, dimensions: Sequence[Dimension]) -> tuple[Array, Array]:
         """Lower and upper deviations that hold each dimension, zones' coordinates included."""
         limits = [
-            np.array([-1, 1]) * self._boxes(self._cluster[d.name])[d.name]
+            np.array([-1, 1]) * self._half_range(d.name)
             if d.name in self._cluster
             else (self.tolerances[d.name].lower, self.tolerances[d.name].upper)
             for d in dimensions

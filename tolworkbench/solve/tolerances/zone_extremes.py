@@ -11,7 +11,7 @@ import numpy as np
 
 from ...errors import ModelError
 from ...libraries import require
-from ...model.dimension import Bound, Dimension, Tolerance
+from ...model.dimension import Bound, Dimension, DimensionKind, Tolerance
 from ...model.geometry import ZERO, Array
 
 _ROUNDS = 60
@@ -30,7 +30,7 @@ class ZoneExtreme(NamedTuple):
 
 def _bonus(modifier: str, dimension: Dimension, size: Tolerance) -> tuple[float, float]:
     """The zone's extra half-width, as a constant and a rate with the deviation of its size."""
-    rate = 1.0 if dimension.kind == "radius" else 0.5
+    rate = 1.0 if dimension.kind == DimensionKind.RADIUS else 0.5
     # A hole has most material when it is smallest, a shaft when it is largest.
     from_below = bool(dimension.is_hole) == (modifier == "MMC")
     return (-rate * size.lower, rate) if from_below else (rate * size.upper, -rate)

@@ -11,7 +11,7 @@ from ....cad.compat import DocumentObject
 from ....cad.paths import Unresolved, title
 from ....errors import InputError
 from ....model.callout import Callout
-from ....model.dimension import Specification
+from ....model.dimension import DimensionKind, Specification
 from ....model.geometry import across, cross, is_parallel, length, unit
 from ....model.mechanism import Shape
 from ....standards.zone_text import characteristic_of
@@ -140,7 +140,7 @@ def _in_view(obj: DocumentObject, view: View, solids: Solids) -> list[tuple[Soli
 def _match(obj: DocumentObject, view: View, sight: Sight, marks: Sequence[Mark]) -> list[Callout]:
     along = view.page_direction(_PAGE_AXES[obj.Type]) if obj.Type in _PAGE_AXES else None
     if obj.Type in ("Radius", "Diameter"):
-        return matching.sizes(sight, marks, obj.Type.lower())
+        return matching.sizes(sight, marks, DimensionKind(obj.Type.lower()))
     if obj.Type in ("Angle", "Angle3Pt"):
         return [matching.angular(sight, marks, obj.Inverted)]
     if obj.Type == "DistanceZ":

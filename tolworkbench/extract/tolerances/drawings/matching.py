@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....model.callout import Callout
+from ....model.dimension import DimensionKind
 from ....model.geometry import (
     SAME_PLACE,
     Array,
@@ -28,7 +29,7 @@ from .locations import NEAR, end_at, rounds_at
 from .views import Mark, Sight
 
 
-def sizes(sight: Sight, marks: Sequence[Mark], kind: str) -> list[Callout]:
+def sizes(sight: Sight, marks: Sequence[Mark], kind: DimensionKind) -> list[Callout]:
     if len(marks) != 1 or not marks[0].radius:
         raise Unmatched("it does not refer to one circle")
     found = rounds_at(sight, sight.point(marks[0].points[0]), marks[0].radius)
@@ -114,7 +115,7 @@ def repeats(solid: Solid, callout: Callout) -> list[Callout]:
     like = [[f for f in distinct(solid.all("Face", end.shape)) if _is_like(f, end)] for end in ends]
     if not callout.wrenches:
         return [callouts.size(feature, callout.dimension.kind) for feature in like[0]]
-    if callout.radii or len(ends) != 2 or callout.dimension.kind != "length":
+    if callout.radii or len(ends) != 2 or callout.dimension.kind != DimensionKind.LENGTH:
         return [callout]
     found: dict[frozenset[Feature], Callout] = {}
     for a, b in itertools.product(*like):

@@ -36,7 +36,7 @@ def general_classes(
                 elif "tolerance" in field.lower() and text.strip(" -"):
                     notes.append(f"'{text}' in {where} is no class of ISO 2768, and is not used.")
     classes = dict.fromkeys(
-        bodies, Specification(general, "general", f"ISO 2768-{general}, assumed")
+        bodies, Specification(general, "general", f"ISO 2768-{general}, assumed", is_assumed=True)
     )
     for body, options in cited.items():
         coarsest = max(options, key=lambda text: (CLASSES.index(text[0]), text[1:]))

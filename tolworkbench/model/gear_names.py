@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import difflib
 
-from ...errors import InputError
-from ...model.dimension import MM
-from ...model.mechanism import Hold
-from ...model.train import CENTRE, OFFSET, Gear, GearRequirement, Shaft, Train
-from .alignment import Named
+from ..errors import InputError
+from .dimension import MM
+from .mechanism import Hold
+from .train import CENTRE, OFFSET, Gear, GearRequirement, Named, Shaft, Train
 
 
 def find(train: Train, text: str, prefers_gears: bool = False) -> Named | None:

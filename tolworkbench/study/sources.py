@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..cad.compat import DocumentObject
+from ..cad.names import heads, named
 from ..cad.object_types import (
     TopLevel,
     is_assembly,
@@ -19,7 +20,7 @@ from ..errors import InputError, ToleranceError
 from ..extract.assembly.joints import read_joints
 from ..extract.gears.measure_spec import split_kind
 from ..extract.geometry.parts import Parts
-from ..extract.measure_spec import heads, named, parse_spec, split_rate
+from ..extract.measure_spec import parse_spec, split_rate
 from ..extract.setup import RequirementSpec
 from ..extract.sketches.layout import Sketches, numbering
 from ..extract.sketches.measure_spec import ask

@@ -1,0 +1,26 @@
+"""Marks a note with a code, so that no code has to recognise it by its words."""
+
+from __future__ import annotations
+
+from enum import Enum, auto
+
+
+class NoteCode(Enum):
+    """What a note is about. A note needs a code only if other code acts on it."""
+
+    NONLINEAR = auto()
+
+
+class Note(str):
+    """The text of a note, with its code. A finished result holds plain strings instead."""
+
+    code: NoteCode
+
+    def __new__(cls, text: str, code: NoteCode) -> Note:
+        note = super().__new__(cls, text)
+        note.code = code
+        return note
+
+
+def has_code(note: str, code: NoteCode) -> bool:
+    return isinstance(note, Note) and note.code is code

@@ -1,0 +1,1 @@
+"""Checks what a user names against the assembly or the sketch under study."""

@@ -1,0 +1,3 @@
+"""Holds the version of the package."""
+
+VERSION = "0.1.0"
