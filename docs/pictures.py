@@ -15,7 +15,7 @@ import tolworkbench as tw
 from tolworkbench.examples import catalogue, excavator
 
 HERE = Path(__file__).resolve().parent
-sys.path.insert(0, str(HERE.parent / "tests"))
+sys.path.insert(0, str(HERE.parent / "tests/support"))
 
 
 def test_pictures(tmp_path):

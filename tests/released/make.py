@@ -13,7 +13,7 @@ from pathlib import Path
 
 import FreeCAD
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
+sys.path.insert(0, str(Path(__file__).parents[1] / "support"))
 from blocks import BOTTOM, TOP, box, four_bar, stack
 
 import tolworkbench as tw

@@ -11,9 +11,7 @@ import pytest
 from asking import sensitivities
 from FreeCAD import Placement, Rotation, Vector
 from processes import ROOT
-from test_gear_cases import helical_shaft
-from test_planar_cases import half_width, named
-from test_play import PAIRS, one_pair
+from published import PAIRS, half_width, helical_shaft, named, one_pair
 
 from tolworkbench.examples import catalogue, linkages
 

@@ -9,9 +9,9 @@ from ageing import doubts, later_fixture, refusal, undoubted
 from asking import contributor
 from blocks import BOTTOM, TOP, box, four_bar, stack
 from drafts import solid
+from drawn_sketches import chain
 from FreeCAD import Vector
-from test_gear_reading import extruded, on_a_plate
-from test_sketches import chain
+from gear_solids import extruded, on_a_plate
 
 import tolworkbench as tw
 from tolworkbench.examples.building import not_solving

@@ -8,6 +8,7 @@ import numpy as np
 import Part
 import pytest
 from asking import ask, snapshot
+from drawn_sketches import ellipse_with_a_tangent
 from FreeCAD import Vector
 from random_sketches import DIMENSIONAL, GEOMETRIC, RandomSketch
 from sketch_differences import difference, name_dimensions, settled_difference, together
@@ -115,24 +116,6 @@ def test_a_circle_inside_another(document):
     draw.constrain("DistanceY", (inner, CENTRE), value=5)
     sketch = draw.finish()
     assert_agrees(sketch, "Sketch.Circle2:x", lambda: sketch.getPoint(1, CENTRE).x)
-
-
-def ellipse_with_a_tangent(document):
-    """A line that leans on an upright ellipse of semi-axes 30 and 20, from a point on X."""
-    draw = SketchBuilder(document)
-    ellipse = draw.add(Part.Ellipse(Vector(), 30, 20))
-    draw.sketch.exposeInternalGeometry(ellipse)
-    draw.join((ellipse, CENTRE), ORIGIN)
-    draw.constrain("Horizontal", 1)
-    draw.constrain("Distance", 1, value=60, name="Major")
-    draw.constrain("Distance", 2, value=40, name="Minor")
-    line = draw.line((50, 0), (0, 25))
-    draw.constrain("PointOnObject", (line, START), X_AXIS)
-    draw.constrain("PointOnObject", (line, END), -2)
-    foot = draw.constrain("DistanceX", (line, START), value=50, name="Foot")
-    draw.constrain("Tangent", line, ellipse)
-    draw.refer("DistanceY", (line, END), value=25, name="Top")
-    return draw, foot
 
 
 @pytest.mark.parametrize("spec", ["Sketch.Top", "Sketch.Line6.end:y"])

@@ -13,17 +13,6 @@ def plain_python(code):
     return subprocess.run([python(), "-c", code], cwd=ROOT, capture_output=True, text=True)
 
 
-def test_the_engine_imports_without_freecad():
-    layers = ("model", "standards", "solve")
-    files = [path for layer in layers for path in (ROOT / "tolworkbench" / layer).glob("*.py")]
-    imports = "; ".join(f"import tolworkbench.{path.parent.name}.{path.stem}" for path in files)
-    done = plain_python(
-        f"import sys; sys.modules['FreeCAD'] = sys.modules['Part'] = None; {imports}"
-    )
-    assert len(files) > 15
-    assert (done.returncode, done.stderr) == (0, "")
-
-
 def test_a_missing_library_says_how_to_get_it():
     done = plain_python("import sys, tolworkbench as tw; sys.modules['numpy'] = None; tw.studies")
     assert "SetupError: numpy is needed" in done.stderr

@@ -8,7 +8,7 @@ import user
 from PySide import QtCore, QtWidgets
 from triangles import save
 
-MACROS = Path(__file__).parents[2] / "macros"
+MACROS = Path(__file__).parents[3] / "macros"
 FreeCAD.ParamGet("User parameter:BaseApp/Preferences/Macro").SetString("MacroPath", str(MACROS))
 
 

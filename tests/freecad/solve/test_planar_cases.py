@@ -10,18 +10,10 @@ from collections import defaultdict
 import numpy as np
 import pytest
 from asking import sensitivities
+from published import half_width, named
 
 from tolworkbench.examples import catalogue, linkages, planar_contacts
 from tolworkbench.study.store import StudyStore
-
-
-def named(requirement, *names):
-    found = sensitivities(requirement)
-    return [found.get(f"Sketch.{name}", 0.0) for name in names]
-
-
-def half_width(interval):
-    return (interval[1] - interval[0]) / 2
 
 
 @pytest.mark.parametrize(

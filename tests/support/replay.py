@@ -10,11 +10,10 @@ import pytest
 from tolworkbench.model.settings import RunOptions
 from tolworkbench.solve.allocation.allocator import Allocator
 from tolworkbench.solve.allocation.budget import Stacked
-from tolworkbench.solve.assembly.solution import AssemblySolution
-from tolworkbench.solve.evaluate import Motion
-from tolworkbench.solve.gears.problem import stack_train, stack_ups
-from tolworkbench.solve.gears.solution import TrainSolution
-from tolworkbench.solve.sketches.solution import SketchSolution
+from tolworkbench.solve.assembly.problem import AssemblyProblem
+from tolworkbench.solve.evaluate import Evaluator
+from tolworkbench.solve.gears.problem import TrainProblem
+from tolworkbench.solve.sketches.problem import SketchProblem
 from tolworkbench.solve.stackup.stackup import Stacker
 from tolworkbench.solve.tolerances.variation import Variation
 
@@ -36,9 +35,9 @@ def flat(value, place=""):
 def test_the_cases_cover_the_solver():
     found = [own for case in CASES.values() for own in case["found"]]
     assert {case["kind"] for case in CASES.values()} == {
-        AssemblySolution,
-        SketchSolution,
-        TrainSolution,
+        AssemblyProblem,
+        SketchProblem,
+        TrainProblem,
     }
     assert all(any(own[key] for own in found) for key in ("play", "sweep", "monte_carlo"))
     assert ALLOCATED
@@ -47,14 +46,9 @@ def test_the_cases_cover_the_solver():
 @pytest.mark.parametrize("name", CASES)
 def test_statics_play_sweeps_and_samples(name):
     case = CASES[name]
-    solution = case["kind"](*case["arguments"])
-    given = solution, Variation(*case["variation"]), case["settings"]
-    if isinstance(solution, TrainSolution):
-        result = stack_train(*given, name, (), *case["samples"], RunOptions())
-        found = result.requirements
-    else:
-        stacker = Stacker(*given)
-        found = Motion(solution, stacker, case["plan"]).requirements(stacker, RunOptions())
+    problem = case["kind"](*case["arguments"])
+    stacker = Stacker(problem.fits, Variation(*case["variation"]), case["settings"])
+    found = Evaluator(problem, case["plan"]).evaluate(stacker, RunOptions(), name).requirements
     for own, expected in zip((own.to_dict() for own in found), case["found"], strict=True):
         assert flat(own) == pytest.approx(flat(expected), rel=1e-6, abs=1e-6)
 
@@ -62,22 +56,14 @@ def test_statics_play_sweeps_and_samples(name):
 @pytest.mark.parametrize("name", ALLOCATED)
 def test_allocation(name):
     case = CASES[name]
-    solution, settings = case["kind"](*case["arguments"]), case["settings"]
+    problem, settings = case["kind"](*case["arguments"]), case["settings"]
     today, *ties = case["variation"]
 
     def restack(changed):
-        variation = Variation({**today, **changed}, *ties)
-        if isinstance(solution, TrainSolution):
-            stacks = stack_ups(solution, variation, settings)
-        else:
-            linear_models = list(solution.linear_models())
-            figures = Stacker(solution, variation, settings).stack_ups(linear_models)
-            stacks = zip(linear_models, figures, strict=True)
-        return [
-            Stacked(linear_model, figures)
-            for linear_model, figures in stacks
-            if linear_model.limits
-        ]
+        stacker = Stacker(problem.fits, Variation({**today, **changed}, *ties), settings)
+        models = problem.linear_models(stacker)
+        stacks = zip(models, stacker.stack_ups(models), strict=True)
+        return [Stacked(model, stack_up) for model, stack_up in stacks if model.limits]
 
     allocator = Allocator(case["groups"], restack({}), restack, settings)
     proposals = allocator.allocate("least-cost", None)[0].to_dict()["proposals"]

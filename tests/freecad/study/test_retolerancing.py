@@ -2,7 +2,7 @@
 
 import FreeCAD
 import pytest
-from test_sketch_solver import ellipse_with_a_tangent
+from drawn_sketches import ellipse_with_a_tangent
 
 import tolworkbench as tw
 from tolworkbench.examples import catalogue

@@ -12,18 +12,19 @@ import FreeCAD
 
 from tolworkbench.examples import catalogue
 from tolworkbench.solve.allocation.allocator import Allocator
-from tolworkbench.solve.assembly.solution import AssemblySolution
-from tolworkbench.solve.evaluate import Motion
-from tolworkbench.solve.gears.solution import TrainSolution
-from tolworkbench.solve.sketches.solution import SketchSolution
+from tolworkbench.solve.assembly.problem import AssemblyProblem
+from tolworkbench.solve.evaluate import Evaluator
+from tolworkbench.solve.gears.problem import TrainProblem
+from tolworkbench.solve.sketches.problem import SketchProblem
 from tolworkbench.solve.stackup.stackup import Stacker
 from tolworkbench.solve.tolerances.variation import Variation
 
 SAMPLES = 500
+PROBLEMS = TrainProblem, SketchProblem, AssemblyProblem
 
 
 def watched(kinds, work):
-    """What `work` returns, and the arguments with which it first makes an object of each kind."""
+    """Return the result of `work`, and the arguments of the first object of each kind it makes."""
     if not kinds:
         return work(), {}
     kind = kinds[0]
@@ -34,20 +35,18 @@ def watched(kinds, work):
 
 def case_of(study):
     study.samples = SAMPLES
-    kinds = [AssemblySolution, SketchSolution, TrainSolution, Variation, Stacker, Motion]
-    result, given = watched(kinds, study.analyze)
-    kind = next(kind for kind in (TrainSolution, SketchSolution, AssemblySolution) if kind in given)
+    result, given = watched([*PROBLEMS, Variation, Stacker, Evaluator], study.analyze)
+    kind = next(kind for kind in PROBLEMS if kind in given)
     case = {
         "kind": kind,
         # A sketch is also given a function that asks FreeCAD's solver, which no example needs.
-        "arguments": [None if callable(own) else own for own in given[kind]],
+        "arguments": [None if callable(argument) else argument for argument in given[kind]],
         "variation": given[Variation],
         "settings": given[Stacker][2],
-        "plan": given[Motion][2] if Motion in given else None,
-        "samples": (study.samples, study.seed),
-        "found": [own.to_dict() for own in result.requirements],
+        "plan": given[Evaluator][1],
+        "found": [requirement.to_dict() for requirement in result.requirements],
     }
-    if any(own.limits for own in result.requirements) and not result.requirements[0].sweep:
+    if any(r.limits for r in result.requirements) and not result.requirements[0].sweep:
         allocation, given = watched([Allocator], lambda: study.allocate(samples=0))
         case |= {"groups": given[Allocator][0], "proposals": allocation.to_dict()["proposals"]}
     return case

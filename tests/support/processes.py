@@ -10,8 +10,9 @@ from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).resolve().parents[1]
-COMMANDS = json.loads(os.environ["TOLWB_COMMANDS"])
+ROOT = Path(__file__).resolve().parents[2]
+# `./tolwb test` sets this. The tests of the engine also run without it.
+COMMANDS = json.loads(os.environ.get("TOLWB_COMMANDS", "{}"))
 # Seconds. It only ends a process that hangs, so it is far above what a busy machine needs.
 _LONGEST = 1200
 
@@ -51,7 +52,7 @@ def screen():
 
 
 def in_window(scenario, folder, with_addon=True):
-    """Run `tests/window/<scenario>.py` in a FreeCAD window. It works in `folder`."""
+    """Run `tests/window/scenarios/<scenario>.py` in a FreeCAD window. It works in `folder`."""
     home = folder / "home"
     home.mkdir(exist_ok=True)
     outcome = folder / "outcome.txt"
@@ -59,7 +60,7 @@ def in_window(scenario, folder, with_addon=True):
     environment = {**os.environ, "FREECAD_USER_HOME": str(home), "TOLWB_SCENARIO": scenario}
     environment |= {"XDG_CACHE_HOME": str(home), "TMPDIR": str(home)}
     addon = ["-M", str(ROOT)] if with_addon else []
-    command = [*COMMANDS["window"], *addon, str(ROOT / "tests/window/start.py")]
+    command = [*COMMANDS["window"], *addon, str(ROOT / "tests/window/scenarios/start.py")]
     with screen() as display:
         done = subprocess.run(
             command, env=environment | display, cwd=folder, capture_output=True, timeout=_LONGEST

@@ -14,7 +14,7 @@ HERE = Path(__file__).parent
 
 def play():
     outcome = "passed"
-    sys.path[:0] = [str(HERE), str(HERE.parent)]
+    sys.path[:0] = [str(HERE), str(HERE.parents[1] / "support")]
     import user
 
     try:

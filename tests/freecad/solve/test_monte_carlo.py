@@ -209,3 +209,21 @@ def test_progress_rises_to_one_and_can_cancel(document):
 def test_a_bad_number_of_samples_is_refused(document, count):
     with pytest.raises(tw.InputError, match="number of samples"):
         four_bar_study(document).samples = count
+
+
+def test_a_gear_train_is_sampled_on_any_executor():
+    """The executor passes each chunk through pickle, as one with other processes does."""
+
+    class Pickling(ThreadPoolExecutor):
+        chunks = 0
+
+        def submit(self, *work):
+            self.chunks += 1
+            return super().submit(*pickle.loads(pickle.dumps(work)))
+
+    study = catalogue.build("gear-train-table")
+    study.add_requirement(f"transmission:{study.layout()[0]['name']}")
+    study.samples = 10_000
+    with Pickling(2) as executor:
+        assert study.analyze(executor=executor) == study.analyze(chunk=10_000)
+    assert executor.chunks == 2

@@ -3,15 +3,13 @@
 import math
 
 import numpy as np
-import Part
 import pytest
 from FreeCAD import Placement, Rotation, Vector
 from play_oracles import Loops, allowed, margins, most_work
+from published import PAIRS, one_pair
 
-import tolworkbench as tw
 from tolworkbench.examples import clearance, linkages
 from tolworkbench.examples import excavator as excavator_example
-from tolworkbench.examples.pivots import PivotBuilder, Z
 from tolworkbench.extract.assembly.reader import read_assembly
 from tolworkbench.model.fit import Engagement, Guide
 from tolworkbench.model.geometry import Frame
@@ -93,13 +91,6 @@ def test_the_peaucellier_with_a_clearance_in_every_hole(document, build):
     )
 
 
-PAIRS = {
-    "spherical": ("Ball", "0.02"),
-    "cylindrical": ("Cylindrical", "0.02"),
-    "prismatic": ("Slider", "0.02"),
-    "long": ("Revolute", "0.02 axial=0.02 shoulder=2"),
-    "wide": ("Revolute", "0.02 axial=0.008 shoulder=8"),
-}
 PAIR_TABLE = {
     (1, 0, 0, 0, 0, 0): (0.01, 0.01, 0.01, 0.01, 0.01),
     (0, 0, 0, 1, 0, 0): (0, 0.004, 0.004, 0.004, 0.001),
@@ -110,40 +101,6 @@ PAIR_TABLE = {
     (1, -2, 0.5, 3, 4, 1): (0.0229129, 0.0256155, 0.036, 0.0294682, 0.0244122),
     (0.3, 0.4, 4, -2, 1, 0.2): (0.0403113, 0.0090078, 0.012, 0.045, 0.021),
 }
-
-
-def one_pair(document, kind, fit, marks):
-    """A pair of length 5 at the origin, along Z. A slider is square, of side 2.
-
-    The inner part's first vertices are at `marks`.
-    """
-    build = PivotBuilder(document)
-    for mark in marks:
-        build.add("Outer", Part.Vertex(mark))
-        build.add("Inner", Part.Vertex(mark))
-    if kind == "Ball":
-        inner = Part.makeSphere(1)
-        outer = Part.makeBox(4, 4, 4, Vector(-2, -2, -2)).cut(inner)
-    elif kind == "Slider":
-        inner = Part.makeBox(2, 2, 5, Vector(-1, -1, -2.5))
-        outer = Part.makeBox(4, 4, 5, Vector(-2, -2, -2.5)).cut(inner)
-    else:
-        inner = Part.makeCylinder(1, 5, Z * -2.5)
-        outer = Part.makeCylinder(2, 5, Z * -2.5).cut(inner)
-
-    def seat(shape):
-        heights = [(face.CenterOfMass - Z * 2.5 * (kind != "Ball")).Length for face in shape.Faces]
-        return heights.index(min(heights))
-
-    build.joint(
-        kind,
-        "Pair",
-        [(n, build.add(n, s, seat(s))) for n, s in (("Outer", outer), ("Inner", inner))],
-    )
-    study = tw.create_study(build.finish())
-    study.hold("Pair")
-    study.set_fit("Pair", fit)
-    return study
 
 
 @pytest.mark.parametrize("pair", PAIRS)

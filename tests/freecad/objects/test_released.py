@@ -18,7 +18,7 @@ import tolworkbench as tw
 from tolworkbench.objects import migration, schema
 from tolworkbench.objects.registry import KINDS
 
-RELEASED = Path(__file__).parent / "released"
+RELEASED = Path(__file__).parents[2] / "released"
 FILES = sorted(RELEASED.glob("format-*/*.FCStd"))
 
 
@@ -34,7 +34,7 @@ def test_todays_format_is_kept_from_each_freecad():
 
 
 def test_the_files_have_all_that_the_schema_has(saved):
-    """If this fails, raise schema.FORMAT, migrate in check_format, and run released/make.py."""
+    """If this fails, give the new property a `since`, raise FORMAT, and run released/make.py."""
     document, studies = saved
     for study in studies.values():
         migration.check_format(study.object)

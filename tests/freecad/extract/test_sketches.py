@@ -6,6 +6,7 @@ import FreeCAD
 import Part
 import pytest
 from asking import analyze, ask, contributor, sensitivities, snapshot
+from drawn_sketches import chain
 from FreeCAD import Placement, Rotation, Vector
 
 import tolworkbench as tw
@@ -19,23 +20,6 @@ from tolworkbench.examples.sketching import (
     Y_AXIS,
     SketchBuilder,
 )
-
-
-def chain(document, *sizes, name="Sketch"):
-    """Lines end to end along X, each with an unnamed length unless its size is negative."""
-    draw = SketchBuilder(document, name)
-    stops = [sum(map(abs, sizes[:count])) for count in range(len(sizes) + 1)]
-    lines = draw.outline([(x, 0) for x in stops], is_closed=False)
-    draw.join((lines[0], START), ORIGIN)
-    for line in lines:
-        draw.constrain("Horizontal", line)
-    draw.lengths = [
-        draw.constrain("Distance", line, value=size)
-        for line, size in zip(lines, sizes, strict=True)
-        if size > 0
-    ]
-    draw.finish()
-    return draw
 
 
 def acting(requirement):

@@ -9,26 +9,20 @@ from FreeCAD import Units
 from tolworkbench.examples import catalogue, linkages, slider_crank
 from tolworkbench.examples import excavator as excavator_example
 from tolworkbench.model.settings import RunOptions
-from tolworkbench.solve.stackup.worst_case import displaced_shapes_of, worst_case_displacement
 from tolworkbench.study.store import StudyStore
 
 
 def posed(study):
     analysis = StudyStore(study.object).analysis()
     (r,) = analysis.result(RunOptions()).requirements
-    displaced_shapes = displaced_shapes_of(analysis.solution, r._key)
+    displaced_shapes = analysis.displaced_shapes(r._key)
     return zip(r.sweep.values, map(displaced_shapes.posed, r.sweep._postures), strict=True)
 
 
 def worst(study, sense):
     analysis = StudyStore(study.object).analysis()
-    linear_model = next(analysis.solution.linear_models())
-    return worst_case_displacement(
-        displaced_shapes_of(analysis.solution, linear_model.key),
-        analysis.stacker(),
-        linear_model,
-        sense,
-    )
+    key = analysis.setup.requirement_specs[0].key
+    return analysis.worst_case(analysis.displaced_shapes(key), key, sense)
 
 
 def joints(crank, rod, degrees):

@@ -1,4 +1,4 @@
-"""Lists what programs may rely on. `./tolwb run tests/interface.py` adds today's to the record."""
+"""Lists what programs may rely on. Run as a script, it adds the names of today to the record."""
 
 import argparse
 import dataclasses
@@ -8,7 +8,7 @@ from pathlib import Path
 import tolworkbench as tw
 from tolworkbench.launcher import arguments
 
-RECORD = Path(__file__).with_name("released") / "interface.txt"
+RECORD = Path(__file__).parents[1] / "released" / "interface.txt"
 
 
 def promises():

@@ -8,5 +8,5 @@ def test_all_that_was_released_is_still_there():
 
 
 def test_nothing_becomes_public_by_accident():
-    """If it is meant, add it with `./tolwb run tests/interface.py`. It can never be taken back."""
+    """Add an intended name with `./tolwb run tests/support/interface.py`. It stays for good."""
     assert set(promises()) - set(RECORD.read_text("utf-8").splitlines()) == set()

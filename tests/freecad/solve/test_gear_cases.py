@@ -8,9 +8,8 @@ from pathlib import Path
 import FreeCAD
 import pytest
 from asking import contributor, snapshot
-from involutes import gear, shaft
+from published import helical_shaft
 
-import tolworkbench as tw
 from tolworkbench.examples import catalogue, gear_train
 
 CASES = json.loads(Path(__file__).with_name("gear_cases.json").read_text())
@@ -144,30 +143,6 @@ def test_freecad_leaves_the_example_where_it_is(document):
     assert all(part.Placement.isSame(old, 1e-6) for part, old in zip(parts, before, strict=True))
     assert len(parts) == 13
     assert all(len(part.Shape.Solids) == 1 for part in parts)
-
-
-def helical_shaft(document, hand, option=""):
-    """One flank at the output, and the sensitivities by the publication's names, in radians."""
-    module = 2 * math.cos(math.radians(15))
-    rows = [
-        *shaft("In", (0, 0, 0), (0, 1, 0), (0, 120)),
-        *shaft("Mid", (84, 0, 0), (0, 1, 0), (0, 300)),
-        *shaft("Out", (0, 0, 0), (0, 1, 0), (160, 300)),
-        *gear("C", "In", 40, 24, module, helix=15 * hand, width=20),
-        *gear("G2", "Mid", 40, 60, module, helix=-15 * hand, width=20),
-        *gear("G3", "Mid", 200, 36),
-        *gear("G4", "Out", 200, 48),
-    ]
-    study = tw.create_study(document)
-    study.lay_out(rows)
-    study.add_requirement(f"flank:Out:mrad{option}")
-    (flank,) = study.analyze().requirements
-    rates = {s.name: s.sensitivity / 1e3 for s in flank.sections}
-    return flank, {
-        **{"A": rates["In1"], "B": rates["In2"], "C": rates["C"], "1": rates["C.pitch"]},
-        **{"C2": math.degrees(rates["C.tilt"]), "axial": rates["In1.axial"]},
-        "runout": contributor(flank, "C.runout").sensitivity / 1e3,
-    }
 
 
 @pytest.mark.parametrize("hand", [1, -1])

@@ -7,7 +7,7 @@ import FreeCAD
 import pytest
 from blocks import BOTTOM, TOP, four_bar, stack
 from drafts import between, drawn, shoulder, stepped_shaft
-from test_gear_reading import extruded, on_a_plate
+from gear_solids import extruded, on_a_plate
 
 import tolworkbench as tw
 from tolworkbench.objects import outputs, schema

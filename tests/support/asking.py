@@ -46,6 +46,6 @@ def suppress(joint):
 
 def drawn(job, count):
     """A job's errors by name, and its first requirement with the shape (poses, samples)."""
-    errors, outputs = job.block(0, count)
+    errors, outputs = job.draw(0, count)
     values = np.concatenate([own for _, own in outputs], axis=1)[0]
     return dict(zip(job.sampler.names, errors, strict=True)), values
