@@ -1,4 +1,4 @@
-"""Reads the shapes of what is studied as triangles and lines."""
+"""Reads the shapes of the studied assembly or sketch as triangles and lines."""
 
 from __future__ import annotations
 
@@ -16,15 +16,18 @@ from .geometry.solids import leaves
 from .sketches.layout import Sketches
 from .sketches.plane import world_matrix
 
-# How far a facet may lie from its face, as a share of the model's size, and turn, in radians.
-_SAG, _TURN = 5e-4, 0.4
+# The linear deflection of a facet is a share of the model's size. The angular one is in radians.
+_LINEAR_DEFLECTION, _ANGULAR_DEFLECTION = 5e-4, 0.4
 
 
 def read_display_mesh(source: DocumentObject, skeletons: Iterable[Any] = ()) -> DisplayMesh:
-    """With the shapes of `skeletons`. Hidden parts are left out, unless all are hidden."""
+    """Return the display mesh of a sketch, or of an assembly and the shapes in `skeletons`.
+
+    Hidden parts are left out, unless all parts are hidden.
+    """
     if is_sketch(source):
         names = Sketches(source, {}).planes
-        strokes = (s for name in names for s in _of_sketch(source.Document.getObject(name)))
+        strokes = (s for name in names for s in _sketch_strokes(source.Document.getObject(name)))
         return DisplayMesh(strokes=tuple(strokes), plane=world_matrix(source)[:3, :3].T)
     tree = Tree(source)
     targets = [
@@ -39,16 +42,17 @@ def read_display_mesh(source: DocumentObject, skeletons: Iterable[Any] = ()) -> 
     size = max((shape.BoundBox.DiagonalLength for _, shape in shapes), default=0.0)
     return DisplayMesh(
         tuple(_skin(name, shape, size) for name, shape in shapes if shape.Faces),
-        tuple(Stroke(_traced(e)) for _, shape in shapes if not shape.Faces for e in shape.Edges),
+        tuple(Stroke(_polyline(e)) for _, shape in shapes if not shape.Faces for e in shape.Edges),
     )
 
 
-def _skin(owner: str, shape: Any, size: float) -> Skin:
-    # On a copy, because a shape keeps its facets, and shares them with the user's 3D view.
+def _skin(owner: str, shape: Any, model_size: float) -> Skin:
+    """Return the faces of a shape as triangles. `model_size` sets how fine they are."""
+    # A copy is meshed, because a shape keeps its facets and shares them with the user's 3D view.
     mesh = MeshPart.meshFromShape(
         Shape=shape.copy(False),
-        LinearDeflection=_SAG * size,
-        AngularDeflection=_TURN,
+        LinearDeflection=_LINEAR_DEFLECTION * model_size,
+        AngularDeflection=_ANGULAR_DEFLECTION,
         Segments=True,
     )
     points, triangles = mesh.Topology
@@ -59,15 +63,19 @@ def _skin(owner: str, shape: Any, size: float) -> Skin:
     return Skin(owner, corners, np.array(triangles, dtype=np.int64).reshape(-1, 3), faces)
 
 
-def _of_sketch(sketch: DocumentObject) -> Iterator[Stroke]:
-    """From its geometry, since its shape lacks the construction lines."""
+def _sketch_strokes(sketch: DocumentObject) -> Iterator[Stroke]:
+    """Yield a stroke in world coordinates for each element of a sketch.
+
+    The strokes come from the sketch's geometry, because its shape lacks the construction lines.
+    """
     matrix = world_matrix(sketch)
     for index, geometry in enumerate(sketch.Geometry):
-        points = _traced(geometry.toShape()) @ matrix[:3, :3].T + matrix[:3, 3]
+        points = _polyline(geometry.toShape()) @ matrix[:3, :3].T + matrix[:3, 3]
         yield Stroke(points, sketch.getConstruction(index))
 
 
-def _traced(shape: Any) -> Any:
+def _polyline(shape: Any) -> Any:
+    """Return points along an edge, or a single point for a vertex or an edge of zero length."""
     is_curve = shape.ShapeType == "Edge" and shape.Length > 1e-6
     points = shape.discretize(QuasiDeflection=shape.Length / 2e4) if is_curve else []
     return np.array([tuple(point) for point in points or [shape.Vertexes[0].Point]])

@@ -1,4 +1,4 @@
-"""Holds everything that a study asks and specifies, as the readers of the document take it."""
+"""Holds a study's requirements and specifications in the form that the document readers take."""
 
 from __future__ import annotations
 
@@ -21,9 +21,10 @@ from ..tables.rows import Row
 class RequirementSpec(NamedTuple):
     """A requirement as a study stores it: on one or two references, or on a joint by name.
 
-    In a sketch it is on the elements or the dimension that `subject` names; a dimension has a
-    `place` too. With a `rate`, it is the `speed` of that, or its `ratio` to the driver.
-    In a gear train, `gearing` is its kind, and `subject` names the gears or shafts.
+    In a sketch, the requirement is on the elements or the dimension that `subject` names. A
+    dimension also has a `place`, which identifies it by its geometry. If `rate` is set, the
+    requirement is on the `speed` of the measured value, or on its `ratio` to the driver. In a gear
+    train, `gearing` is the kind of requirement, and `subject` names the gears or shafts.
     """
 
     key: str
@@ -40,11 +41,11 @@ class RequirementSpec(NamedTuple):
 
 @dataclass(frozen=True)
 class ToleranceEntry:
-    """A tolerance on the dimension of a name, or on the elements in `references`.
+    """A tolerance on a named dimension, or on the elements in `references`.
 
-    For a zone, the first reference is its feature and the others are its datums, in the order of
-    its text. `key` identifies the entry in its study. `place` names a sketch's dimension by its
-    geometry, in case it is renamed.
+    For a zone, the first reference is the toleranced feature. The others are its datums, in the
+    order of its text. `key` identifies the entry in its study. `place` identifies a sketch's
+    dimension by its geometry, in case the dimension is renamed.
     """
 
     dimension: str
@@ -56,7 +57,7 @@ class ToleranceEntry:
 
     @property
     def joint(self) -> str:
-        """In lower case, if this is its fit."""
+        """The lower-case name of the joint whose fit this entry specifies, or an empty text."""
         return fit_joint(self.dimension).lower()
 
     @property
@@ -65,7 +66,10 @@ class ToleranceEntry:
 
 
 class Press(NamedTuple):
-    """A force in N at an element, or at what `subject` names in a sketch; with neither, gravity."""
+    """A force in N at an element, or at what `subject` names in a sketch.
+
+    A press with neither `references` nor a `subject` is gravity.
+    """
 
     force: tuple[float, ...]
     references: Sequence[Reference] = ()
@@ -77,6 +81,7 @@ class Press(NamedTuple):
 
     @property
     def words(self) -> str:
+        """The force vector as text for messages."""
         return vector_words(self.force)
 
 
@@ -89,7 +94,10 @@ class Contact(NamedTuple):
 
 
 class Finding(NamedTuple):
-    """A verdict in words for the user. `key` is the name of the study's object that it is about."""
+    """The result of checking one of the study's objects, as text for the user.
+
+    `key` is the name of that object.
+    """
 
     key: str
     is_lost: bool
@@ -98,11 +106,12 @@ class Finding(NamedTuple):
 
 @dataclass(frozen=True)
 class Setup:
-    """All that a study asks and specifies. `rows` are those of its tolerance table, and `layout`
-    those of its gear layout.
+    """The requirements and specifications of a study.
 
-    `numbering` is what to take off the ids of each sketch's geometry. `examine` says what the
-    study has lost, of the dimensions too if it is given those.
+    `rows` are the rows of its tolerance table, and `layout` has the rows of its gear layout.
+    `numbering` has, for each sketch, the offset to subtract from the ids of its geometry. `examine`
+    reports the references that the study has lost. If it is passed the dimensions, it checks those
+    too.
     """
 
     name: str
@@ -127,29 +136,26 @@ class Setup:
 
     @property
     def given(self) -> list[ToleranceEntry]:
-        return [*self.entries, *(_entry(row) for row in self.rows if row.tolerance)]
+        """All specified tolerances: the study's entries, then the table rows that have one."""
+        return [*self.entries, *(_entry_from_row(row) for row in self.rows if row.tolerance)]
 
     @property
     def has_gear_requirements(self) -> bool:
         return any(spec.gearing for spec in self.requirement_specs)
 
-    def without_train(self, own: Sequence[ToleranceEntry] = ()) -> Setup:
-        """Less its gear requirements, its held shafts, and the train's `own` entries."""
-        names = {entry.dimension for entry in own}
+    def without_train(self, train_entries: Sequence[ToleranceEntry] = ()) -> Setup:
+        """Return a copy without the gear requirements, the held shafts and `train_entries`."""
+        names = {entry.dimension for entry in train_entries}
         return replace(
             self,
-            requirement_specs=[
-                requirement_spec
-                for requirement_spec in self.requirement_specs
-                if not requirement_spec.gearing
-            ],
+            requirement_specs=[spec for spec in self.requirement_specs if not spec.gearing],
             holds=[hold for hold in self.holds if not hold.is_of_shaft],
             entries=[entry for entry in self.entries if entry.dimension not in names],
             rows=[row for row in self.rows if row.dimension not in names],
         )
 
 
-def _entry(row: Row) -> ToleranceEntry:
+def _entry_from_row(row: Row) -> ToleranceEntry:
     origin = "general" if row.is_assumed else "table"
     source = f"{row.place}, left as assumed" if row.is_assumed else row.place
     return ToleranceEntry(
