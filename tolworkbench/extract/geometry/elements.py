@@ -1,4 +1,4 @@
-"""The geometry of a vertex, an edge or a face, as a feature."""
+"""Reads the geometry of a vertex, an edge or a face as a feature."""
 
 from __future__ import annotations
 
@@ -20,34 +20,42 @@ _SHAPES = {
     "Part::GeomToroid": Shape.TORUS,
 }
 _ROUND = {Shape.CIRCLE, Shape.CYLINDER, Shape.CONE, Shape.SPHERE, Shape.TORUS}
-# Enough to find the far sides of a round rim to a few per cent.
+# This many points find the extremes of a round rim to within a few per cent.
 _POINTS_ON_A_CURVE = 13
 
 
 def vector(value: Any) -> Array:
+    """Return a FreeCAD vector as an array."""
     return np.array([value.x, value.y, value.z])
 
 
 def frame(placement: Any) -> Frame:
+    """Return a FreeCAD placement as a frame."""
     columns = columns_of(placement.toMatrix())
     return Frame(columns[3], *columns[:3])
 
 
 def columns_of(matrix: Any) -> Array:
-    """What a matrix makes of the three axes, and of the origin."""
+    """Return the transformed X, Y and Z axes and origin of a FreeCAD matrix, as rows (4, 3)."""
     return np.array(matrix.A).reshape(4, 4)[:3].T.copy()
 
 
 def is_rigid(matrix: Any, or_mirrored: bool = False) -> bool:
-    turn = columns_of(matrix)[:3]
-    keeps_sizes = np.allclose(turn.T @ turn, np.eye(3), rtol=0, atol=1e-9)
+    """Return whether a matrix only rotates and translates. `or_mirrored` allows a mirror too."""
+    rotation = columns_of(matrix)[:3]
+    keeps_sizes = np.allclose(rotation.T @ rotation, np.eye(3), rtol=0, atol=1e-9)
     return keeps_sizes and (or_mirrored or matrix.determinant() > 0)
 
 
 def read_element(
     element: Any, name: str, body: Body, title: str, points: int = _POINTS_ON_A_CURVE
 ) -> Feature:
-    """The origin is the centre, for a cylinder or cone half way along; a plane faces outward."""
+    """Return a FreeCAD vertex, edge or face as a feature.
+
+    The origin of the feature is the centre of the element. For a cylinder or a cone, it is halfway
+    along the axis. The direction of a plane points out of the material. Each curved edge of the
+    outline is traced with `points` points.
+    """
     if element.ShapeType == "Vertex":
         return Feature(name, body, Shape.POINT, vector(element.Point), body.axes[2], title)
     is_face = element.ShapeType == "Face"
@@ -92,7 +100,10 @@ def shape_of(element: Any) -> Shape:
 
 
 def overlap(first: Any, second: Any, features: tuple[Feature, ...]) -> Overlap | None:
-    """Where the second of two parallel faces covers the first, seen along their normal."""
+    """Return the region where the second of two parallel faces covers the first, or None.
+
+    The faces are viewed along their normal.
+    """
     a, b = features
     if not (a.shape is b.shape is Shape.PLANE and is_parallel(a.direction, b.direction)):
         return None
@@ -105,19 +116,22 @@ def overlap(first: Any, second: Any, features: tuple[Feature, ...]) -> Overlap |
 
 
 def is_hole(face: Any, centre: Array) -> bool:
+    """Return whether the outward normal of a round face points towards `centre`."""
     u0, u1, v0, v1 = face.ParameterRange
     middle = (u0 + u1) / 2, (v0 + v1) / 2
     return bool(vector(face.normalAt(*middle)) @ (vector(face.valueAt(*middle)) - centre) < 0)
 
 
 def _geometry(element: Any, attribute: str) -> Any:
+    """Return the `Surface` or `Curve` of an element, or None if it has none."""
     try:
         return getattr(element, attribute)
-    except TypeError:  # a degenerate edge, such as the pole of a sphere, has no curve
+    except TypeError:  # A degenerate edge, such as the pole of a sphere, has no curve.
         return None
 
 
 def _outline(element: Any, count: int = _POINTS_ON_A_CURVE) -> Array:
+    """Return the vertices of an element and `count` points on each curved edge, shape (n, 3)."""
     points = [vertex.Point for vertex in element.Vertexes]
     for edge in element.Edges:
         curve = None if edge.Degenerated else _geometry(edge, "Curve")

@@ -45,7 +45,7 @@ class IndexedFace:
 
 
 class FaceIndex:
-    """The faces of one shape, where that shape stands in the world."""
+    """The faces of one shape, in world coordinates."""
 
     def __init__(self, shape: Any) -> None:
         self.shape = shape
@@ -79,9 +79,9 @@ class FaceIndex:
     @cached_property
     def corners(self) -> tuple[Array, list[int]]:
         """The vertices of all faces in one array, and the row at which those of each face start."""
-        each = [[tuple(v.Point) for v in f.Vertexes] or [(math.inf, 0, 0)] for f in self.faces]
-        starts = np.cumsum([0, *map(len, each)])[:-1].tolist()
-        return np.array([point for points in each for point in points]).reshape(-1, 3), starts
+        by_face = [[tuple(v.Point) for v in f.Vertexes] or [(math.inf, 0, 0)] for f in self.faces]
+        starts = np.cumsum([0, *map(len, by_face)])[:-1].tolist()
+        return np.array([point for points in by_face for point in points]).reshape(-1, 3), starts
 
     @cached_property
     def _by_surface(self) -> defaultdict[str, list[IndexedFace]]:

@@ -1,4 +1,4 @@
-"""The faces of a part that could guide a joint: round ones on its axis, and flat ones along it."""
+"""Finds the faces that could guide a joint: round faces on its axis, and flat faces along it."""
 
 from __future__ import annotations
 
@@ -22,7 +22,11 @@ _SolidFace = tuple[Solid, IndexedFace]
 
 
 class Land(NamedTuple):
-    """A round face. `span` is along the joint's Z from its origin."""
+    """One round face of a hole or a pin.
+
+    `span` is measured along the joint's Z axis from its origin. `turn` is the angle that the face
+    covers about the axis, in radians.
+    """
 
     target: Target
     span: Span
@@ -30,9 +34,10 @@ class Land(NamedTuple):
 
 
 class Round(NamedTuple):
-    """All the lands of one size that a part has on an axis, or on a ball's centre.
+    """A hole or a pin: all of a part's lands of one size on an axis, or about a ball's centre.
 
-    Those of a bush or a sleeve stand in for the part that the Fixed joint `via` seats it on.
+    If the lands belong to a bush or a sleeve, `via` is the Fixed joint that mounts it on another
+    part. The lands then act for that part.
     """
 
     body: Body
@@ -43,7 +48,7 @@ class Round(NamedTuple):
 
     @property
     def host(self) -> Body:
-        """The part whose joint it guides."""
+        """The part whose joint these lands guide: their body, or the part that it is fixed to."""
         return self.via.bodies[self.via.bodies[0] is self.body] if self.via else self.body
 
     @property
@@ -52,9 +57,11 @@ class Round(NamedTuple):
 
     @property
     def key(self) -> frozenset[str]:
+        """The titles of the lands' faces, which identify this hole or pin."""
         return frozenset(land.target.title for land in self.lands)
 
     def feature(self, name: str, frame: Frame, shape: Shape) -> Feature:
+        """Return the lands as one feature on the frame's Z axis, with its origin at mid-length."""
         ends = frame.origin + np.outer(self.span, frame.z)
         return Feature(
             name,
@@ -78,13 +85,13 @@ class Wall(NamedTuple):
 
 
 class Axes:
-    """Many lines, each a point and a direction, that are searched all at once."""
+    """A set of lines, each a point and a direction, that is searched in one array operation."""
 
     def __init__(self, lines: Iterable[tuple[Array, Array]]) -> None:
         self._points, self._directions = np.array(list(lines)).reshape(-1, 2, 3).swapaxes(0, 1)
 
     def along(self, frame: Frame) -> list[int]:
-        """Which of them are the frame's Z."""
+        """Return the indices of the lines that coincide with the frame's Z axis."""
         tilts = cross(self._directions, frame.z)
         offsets = across(frame.origin - self._points, self._directions)
         is_on = (dot(tilts, tilts) < SAME_DIRECTION**2) & (dot(offsets, offsets) < SAME_PLACE**2)
@@ -92,9 +99,10 @@ class Axes:
 
 
 class Faces:
-    """Finds the faces of each part, from the indexes of its solids.
+    """A finder for the faces of each part, which uses the face indexes of its solids.
 
-    Where the parts `are_gears`, their teeth are left out and their indexes are remembered.
+    If `are_gears` is set, the faces of teeth are left out, and the indexes are kept from one
+    reading of the document to the next.
     """
 
     def __init__(self, solids: Solids, are_gears: bool = False) -> None:
@@ -110,7 +118,9 @@ class Faces:
         key = body, frame.origin.tobytes(), frame.z.tobytes()
         if key not in self._on_axis:
             faces, axes = self._all_cylinders(body)
-            self._on_axis[key] = _merged(body, frame, [faces[index] for index in axes.along(frame)])
+            self._on_axis[key] = _rounds_of(
+                body, frame, [faces[index] for index in axes.along(frame)]
+            )
         return self._on_axis[key]
 
     def spheres(self, body: Body, frame: Frame) -> list[Round]:
@@ -121,7 +131,7 @@ class Faces:
             for face in solid.face_index.spheres
             if length(vector(face.surface.Center) - frame.origin) < SAME_PLACE
         ]
-        return _merged(body, frame, centred)
+        return _rounds_of(body, frame, centred)
 
     def walls(self, body: Body, frame: Frame) -> Iterator[Wall]:
         """Yield the flat faces of a part that are parallel to the Z axis of a frame."""
@@ -132,6 +142,7 @@ class Faces:
                 yield Wall(vector(plane.face.normalAt(0, 0)), corners - frame.origin)
 
     def _all_cylinders(self, body: Body) -> tuple[list[_SolidFace], Axes]:
+        """Return all cylindrical faces of a part, and their axes in the same order."""
         if body not in self._cylinders:
             faces = [(s, face) for s in self._solids[body] for face in self._cylinders_of(s)]
             lines = ((vector(face.surface.Center), vector(face.surface.Axis)) for _, face in faces)
@@ -144,20 +155,24 @@ class Faces:
         return solid.face_index.cylinders
 
 
-def _merged(body: Body, frame: Frame, faces: list[_SolidFace]) -> list[Round]:
-    """Group faces by size. Less than half a turn in all, as a fillet has, guides nothing."""
+def _rounds_of(body: Body, frame: Frame, faces: list[_SolidFace]) -> list[Round]:
+    """Return the faces grouped by size into holes and pins.
+
+    A group that covers no more than half a turn, such as a fillet, guides nothing and is left out.
+    """
     groups: defaultdict[tuple[float, bool], list[Land]] = defaultdict(list)
     for solid, face in faces:
         low, high = sorted(((face.ends - frame.origin) @ frame.z).tolist())
         target = replace(solid.target, element=f"Face{face.number}")
         groups[face.size].append(Land(target, (low, high), face.turn))
     return [
-        Round(body, diameter, hollow, tuple(lands))
-        for (diameter, hollow), lands in groups.items()
-        if max(_turn(land, lands) for land in lands) > math.pi + 1e-3
+        Round(body, diameter, is_hole, tuple(lands))
+        for (diameter, is_hole), lands in groups.items()
+        if max(_covered_angle(land, lands) for land in lands) > math.pi + 1e-3
     ]
 
 
-def _turn(land: Land, lands: list[Land]) -> float:
+def _covered_angle(land: Land, lands: list[Land]) -> float:
+    """Return the total angle, in radians, that the lands cover at the middle of `land`."""
     middle = sum(land.span) / 2
     return sum(other.turn for other in lands if other.span[0] <= middle <= other.span[1])

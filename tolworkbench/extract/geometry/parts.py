@@ -1,4 +1,4 @@
-"""The bodies of an assembly, and the features on them."""
+"""Reads the bodies of an assembly and the features on them."""
 
 from __future__ import annotations
 
@@ -14,19 +14,23 @@ from .elements import frame, read_element
 
 
 class Seat(NamedTuple):
-    """The element that a feature stands on, and any other that gives its origin."""
+    """The element that a feature is on. `origin` names any other element that sets its origin."""
 
     target: Target
     origin: str = ""
 
     def is_on(self, solid: Target) -> bool:
+        """Return whether the element belongs to this solid, or to an object inside it."""
         return (
             self.target.part == solid.part and self.target.inner[: len(solid.inner)] == solid.inner
         )
 
 
 class Parts:
-    """Makes one body for each part, on first use. `seats` has the features in the model."""
+    """The bodies of an assembly: one for each part, created on first use.
+
+    `seats` has the seat of each feature that the model uses.
+    """
 
     def __init__(self, tree: Tree, grounded: Iterable[str] = ()) -> None:
         self.tree = tree
@@ -40,23 +44,26 @@ class Parts:
 
     def body(self, part: DocumentObject) -> Body:
         if part.Name not in self.bodies:
-            own = frame(self.tree.placement(self.tree.parts[part.Name][1]))
-            # The assembly's origin, and a datum that hangs on nothing, are ground with no errors.
-            exact = is_datum(part) and getattr(part, "MapMode", "Deactivated") == "Deactivated"
+            part_frame = frame(self.tree.placement(self.tree.parts[part.Name][1]))
+            # The assembly's origin and an unattached datum are grounded, and have no variation.
+            is_exact = is_datum(part) and getattr(part, "MapMode", "Deactivated") == "Deactivated"
             self.bodies[part.Name] = Body(
                 part.Name,
                 part.Label,
-                np.array([own.x, own.y, own.z]),
-                grounded=exact or part.Name in self._grounded,
-                exact=exact,
+                np.array([part_frame.x, part_frame.y, part_frame.z]),
+                grounded=is_exact or part.Name in self._grounded,
+                exact=is_exact,
             )
         return self.bodies[part.Name]
 
     def feature(self, target: Target, name: str) -> tuple[Feature, Any]:
-        """The feature at a target and its FreeCAD shape; for a whole object, its frame and None."""
+        """Return the feature at a target and its FreeCAD shape.
+
+        For a whole object, the feature is the object's frame and the shape is None.
+        """
         body = self.body(target.part)
         if not target.is_element:
-            own = frame(self.tree.placement(target.outer + target.inner))
-            return Feature(name, body, Shape.FRAME, own.origin, own.z, target.title), None
+            axes = frame(self.tree.placement(target.outer + target.inner))
+            return Feature(name, body, Shape.FRAME, axes.origin, axes.z, target.title), None
         element = self.tree.shape(target)
         return read_element(element, name, body, target.title), element

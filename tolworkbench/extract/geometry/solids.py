@@ -1,5 +1,7 @@
-"""The solids that parts are made of. Drawings and parameters belong to a solid's definition, and
-hold for each instance of it."""
+"""Finds the solids that parts are made of.
+
+Drawings and parameters belong to the definition of a solid, and apply to each instance of it.
+"""
 
 from __future__ import annotations
 
@@ -19,20 +21,23 @@ from .elements import read_element, shape_of
 from .face_index import FaceIndex
 from .parts import Parts
 
-# A zone's extreme lies on its face's rim; with this many points a round one is right to 0.004 %.
+# The extreme of a zone lies on the rim of its face. This many points trace a circle to 0.004 %.
 _POINTS_ON_A_RIM = 361
-_NAMED = 5
+_MOST_NAMES = 5
 
 
 class Solid:
-    """One instance. Each of its elements is one feature, however many callouts name it."""
+    """One instance of a solid in the assembly.
+
+    Each of its elements is read as one feature, however many callouts refer to it.
+    """
 
     def __init__(self, parts: Parts, target: Target, definition: DocumentObject) -> None:
         self.target, self.definition = target, definition
         self.body = parts.body(target.part)
         self.tree = parts.tree
         self._features: dict[str, Feature] = {}
-        self._kinds: dict[str, list[tuple[Any, Shape]]] = {}
+        self._elements_by_kind: dict[str, list[tuple[Any, Shape]]] = {}
 
     @cached_property
     def shape(self) -> Any:
@@ -44,10 +49,11 @@ class Solid:
 
     @cached_property
     def matrix(self) -> Any:
-        """From the definition's own coordinates to the world."""
+        """The transformation from the coordinates of the definition to world coordinates."""
         return self.tree.matrix(self.target.outer + self.target.inner)
 
     def feature(self, element: str) -> Feature:
+        """Return the feature of an element such as `Face3`, which is read on first use."""
         if element not in self._features:
             target = replace(self.target, element=element)
             name = ".".join([*target.inner, element])
@@ -58,28 +64,35 @@ class Solid:
         return self._features[element]
 
     def targets(self, features: Collection[Feature]) -> Iterator[tuple[Feature, Target]]:
-        """Those of `features` that are this solid's, with their paths."""
+        """Yield each of `features` that belongs to this solid, with its target."""
         for element, feature in self._features.items():
             if feature in features:
                 yield feature, replace(self.target, element=element)
 
     def all(self, kind: str, *shapes: Shape) -> list[Feature]:
-        """`kind` is Face, Edge or Vertex."""
+        """Return the features of one `kind` (Face, Edge or Vertex) that have any of `shapes`."""
         return [self.feature(name) for name, _ in self._elements(kind, *shapes)]
 
     def _elements(self, kind: str, *shapes: Shape) -> list[tuple[str, Any]]:
-        """Not yet read as features: the rims of a thread or of lettering take seconds to trace."""
-        if kind not in self._kinds:
+        """Return the name and FreeCAD shape of each element of a kind that has any of `shapes`.
+
+        The elements are not read as features, because the rims of a thread or of lettering take
+        seconds to trace.
+        """
+        if kind not in self._elements_by_kind:
             if kind == "Face":
                 elements = self.face_index.faces
             else:
                 elements = self.shape.Edges if kind == "Edge" else self.shape.Vertexes
-            self._kinds[kind] = [(element, shape_of(element)) for element in elements]
-        numbered = enumerate(self._kinds[kind], 1)
+            self._elements_by_kind[kind] = [(element, shape_of(element)) for element in elements]
+        numbered = enumerate(self._elements_by_kind[kind], 1)
         return [(f"{kind}{n}", element) for n, (element, shape) in numbered if shape in shapes]
 
     def face_at(self, feature: Feature, direction: Array) -> Feature:
-        """The face square to `direction` that a vertex or edge bounds, else the feature itself."""
+        """Return the flat face, perpendicular to `direction`, that a vertex or an edge bounds.
+
+        If there is no such face, or the feature is itself a face, return the feature.
+        """
         if feature.name.rpartition(".")[2].startswith("Face"):
             return feature
         element = self.shape.getElement(feature.name.rpartition(".")[2])
@@ -94,36 +107,40 @@ class Solid:
         return feature
 
     def bore_at(self, rim: Feature) -> Feature | None:
-        """All the cylinders of a round edge's size on its axis, such as two lugs have, as one."""
-        alike = (
+        """Return the coaxial cylinders that have a round edge's radius as one feature, or None.
+
+        For example, the holes in two lugs make one bore.
+        """
+        same_radius = (
             self.feature(name)
             for name, face in self._elements("Face", Shape.CYLINDER)
             if abs(face.Surface.Radius - rim.radius) < SAME_PLACE
         )
-        lands = [face for face in alike if lies_in(face, Flat.LINE, rim, Flat.LINE)]
+        lands = [face for face in same_radius if lies_in(face, Flat.LINE, rim, Flat.LINE)]
         return replace(lands[0], outline=np.vstack([f.outline for f in lands])) if lands else None
 
     def cylinder_at(self, feature: Feature) -> Feature:
-        """The cylinder that a round edge bounds, else the feature itself."""
-        rounds = self.all("Face", Shape.CYLINDER) if feature.shape is Shape.CIRCLE else []
-        return next((face for face in rounds if is_same_surface(face, feature)), feature)
+        """Return the cylinder that a round edge bounds, or else the feature itself."""
+        cylinders = self.all("Face", Shape.CYLINDER) if feature.shape is Shape.CIRCLE else []
+        return next((face for face in cylinders if is_same_surface(face, feature)), feature)
 
 
 class Solids:
+    """The solids of all parts, indexed by part and by definition."""
+
     def __init__(self, parts: Parts) -> None:
         self.tree = parts.tree
         self._parts = parts
         self.all: list[Solid] = []
         self._instances: dict[DocumentObject, list[Solid]] = {}
         self._in_part: dict[str, list[Solid]] = {}
-        used: dict[str, set[tuple[str, ...]]] = {}
+        used_paths: dict[str, set[tuple[str, ...]]] = {}
         for seat in parts.seats.values():
-            used.setdefault(seat.target.part.Name, set()).add(seat.target.inner)
+            used_paths.setdefault(seat.target.part.Name, set()).add(seat.target.inner)
         for part, outer in parts.tree.parts.values():
-            for inner, definition in (
-                () if is_datum(part) else leaves(part, used.get(part.Name, ()))
-            ):
-                self._add(Target(part, outer, inner, ""), definition)
+            if not is_datum(part):
+                for inner, definition in leaves(part, used_paths.get(part.Name, ())):
+                    self._add(Target(part, outer, inner, ""), definition)
 
     def _add(self, target: Target, definition: DocumentObject) -> Solid:
         self.all.append(solid := Solid(self._parts, target, definition))
@@ -135,9 +152,11 @@ class Solids:
         return self._in_part.get(part.Name, [])
 
     def of(self, definition: DocumentObject) -> list[Solid]:
+        """Return the instances of a definition."""
         return self._instances.get(definition, [])
 
     def holding(self, target: Target) -> Solid:
+        """Return the solid that a target is on, and add it if it was left out as hidden."""
         target = self.tree.shortest(target)
         for solid in self.in_part(target.part):
             if solid.target.inner == target.inner:
@@ -151,9 +170,10 @@ class Solids:
 def leaves(
     obj: DocumentObject, used: Collection[tuple[str, ...]] = ()
 ) -> Iterator[tuple[tuple[str, ...], DocumentObject]]:
-    """The path to each solid in an object, and what that solid is an instance of.
+    """Yield the path to each solid in an object, and the definition it is an instance of.
 
-    A hidden one is taken for a tool or a leftover, unless one of the `used` paths leads to it.
+    A hidden solid is assumed to be a tool or a leftover. It is skipped unless one of the `used`
+    paths leads to it.
     """
     definition = obj.getLinkedObject(True)
     if definition.isDerivedFrom("Part::Feature") and not getattr(obj, "ElementCount", 0):
@@ -163,32 +183,37 @@ def leaves(
     for subname in obj.getSubObjects():
         child = obj.getSubObject(subname, retType=1)
         if child is not None and not is_datum(child):
-            # The elements of a collapsed link array are no objects, and go by number.
+            # The elements of a collapsed link array are not objects, so paths use their numbers.
             name = subname[:-1] if getattr(obj, "ShowElement", True) is False else child.Name
-            below = [path[1:] for path in used if path[:1] == (name,)]
-            if child.Visibility or below:
-                yield from (((name, *inner), found) for inner, found in leaves(child, below))
+            used_below = [path[1:] for path in used if path[:1] == (name,)]
+            if child.Visibility or used_below:
+                yield from (((name, *inner), leaf) for inner, leaf in leaves(child, used_below))
 
 
 def failed_features(solids: Solids) -> Iterator[str]:
-    """A note on them. That an object is only touched says nothing: opening a file may do that."""
-    made_of = {obj for own in {s.definition for s in solids.all} for obj in dependencies(own)}
-    if names := sorted({title(obj) for obj in made_of if "Invalid" in obj.State}):
-        more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
+    """Yield a note that lists the objects in the solids that failed to recompute, if any did.
+
+    An object that is only marked as touched is not listed, because opening a file can mark it so.
+    """
+    sources = {
+        obj for definition in {s.definition for s in solids.all} for obj in dependencies(definition)
+    }
+    if names := sorted({title(obj) for obj in sources if "Invalid" in obj.State}):
+        more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
         yield (
             "These failed to recompute, so their parts are read as they were last built: "
-            f"{', '.join(names[:_NAMED])}{more}."
+            f"{', '.join(names[:_MOST_NAMES])}{more}."
         )
 
 
 def finished(obj: DocumentObject) -> DocumentObject:
-    """A feature of a body stands for the body."""
+    """Return the body of a PartDesign feature, or any other object unchanged."""
     is_feature = obj.isDerivedFrom("PartDesign::Feature")
     return (obj.getParentGeoFeatureGroup() or obj) if is_feature else obj
 
 
 def distinct(features: list[Feature]) -> list[Feature]:
-    """One piece of each surface."""
+    """Return the features with only the first piece of each surface kept."""
     kept: list[Feature] = []
     for feature in features:
         if not any(is_same_surface(feature, other) for other in kept):
