@@ -1,4 +1,4 @@
-"""The loads that press an assembly's joints home."""
+"""Reads the loads that press an assembly's joints into contact."""
 
 from __future__ import annotations
 
@@ -15,13 +15,14 @@ from ..geometry.parts import Parts
 from ..geometry.solids import Solids
 from ..setup import Press
 
-# Of steel, in N per mm³. It matters only beside a force.
-_WEIGHT = 7850e-9 * 9.81
+# The unit is N/mm³. The value matters only where gravity acts together with a force.
+_STEEL_SPECIFIC_WEIGHT = 7850e-9 * 9.81
 
 
 def read_loads(
     parts: Parts, solids: Solids, presses: Sequence[Press]
 ) -> tuple[list[Load], list[str]]:
+    """Return the loads that the presses put on the bodies, and a note on each press."""
     loads: list[Load] = []
     notes = []
     for press in presses:
@@ -34,9 +35,9 @@ def read_loads(
         try:
             target = parts.tree.shortest(parts.tree.resolve(*press.references[0]))
             feature, _ = parts.feature(target, "")
-        except Unresolved as fault:
+        except Unresolved as error:
             raise ModelError(
-                f"The force {press.words} has lost its place: {fault}. Delete it, and "
+                f"The force {press.words} has lost its place: {error}. Delete it, and "
                 "give it again."
             ) from None
         loads.append(Load(feature.body.name, np.array(press.force), feature.origin))
@@ -45,7 +46,8 @@ def read_loads(
 
 
 def _weights(solids: Solids, press: Press) -> Iterator[Load]:
-    down = unit(np.array(press.force)) * _WEIGHT
+    """Yield the weight of each solid, as steel, at its centre of mass."""
+    unit_weight = unit(np.array(press.force)) * _STEEL_SPECIFIC_WEIGHT
     for solid in solids.all:
         for piece in solid.shape.Solids:
-            yield Load(solid.body.name, down * abs(piece.Volume), vector(piece.CenterOfMass))
+            yield Load(solid.body.name, unit_weight * abs(piece.Volume), vector(piece.CenterOfMass))

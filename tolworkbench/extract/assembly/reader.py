@@ -1,4 +1,4 @@
-"""Reads an assembly, and the questions that a study puts to it, into a model."""
+"""Reads an assembly, and the requirements of a study on it, into a model."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ from .grounds import other_grounds
 from .joints import read_joints
 from .loads import read_loads
 
-_JOINT_VALUES = ("", ".angle", ".travel", ".offset")
+_JOINT_DIMENSION_SUFFIXES = ("", ".angle", ".travel", ".offset")
 
 
 class _Pairs(NamedTuple):
@@ -67,7 +67,7 @@ def read_assembly(setup: Setup) -> Model:
             *fits.notes,
             *load_notes,
             *failed_features(solids),
-            *_sub_assemblies(parts),
+            *_sub_assembly_notes(parts),
         ),
         fits=tuple(fits.fits(dimensioning.dimensions)),
         loads=tuple(loads),
@@ -80,7 +80,7 @@ def _read_parts(setup: Setup) -> tuple[Parts, _Pairs]:
     tree = Tree(setup.source)
     measured = [spec.references for spec in setup.requirement_specs]
     grounded, ground_notes = other_grounds(tree, setup.grounded, setup.contacts, measured)
-    parts, joints = _closed(tree, grounded, setup.holds)
+    parts, joints = _read_straightened(tree, grounded, setup.holds)
     return parts, joints._replace(notes=[*ground_notes, *joints.notes])
 
 
@@ -100,7 +100,7 @@ def _read_requirements(
     """Return the requirements, and check that each held joint can be held."""
     by_name = {pair.name: pair for pair in pairs}
     requirements = [
-        _of_joint(spec, by_name) if spec.joint else _of_features(spec, parts)
+        _joint_requirement(spec, by_name) if spec.joint else _feature_requirement(spec, parts)
         for spec in setup.requirement_specs
     ]
     for hold in setup.holds:
@@ -113,8 +113,12 @@ def _read_fits(
 ) -> tuple[FitReading, list[ToleranceEntry]]:
     """Return the fits, and the tolerance entries that are not the fit of any pair."""
     entries = setup.given
-    given = fit_texts(entries)
-    texts = {pair.name: given[pair.name.lower()] for pair in pairs if pair.name.lower() in given}
+    texts_by_joint = fit_texts(entries)
+    texts = {
+        pair.name: texts_by_joint[pair.name.lower()]
+        for pair in pairs
+        if pair.name.lower() in texts_by_joint
+    }
     used = {name.lower() for name in texts}
     others = [entry for entry in entries if entry.joint not in used]
     return FitReading(parts, solids, pairs, texts), others
@@ -126,7 +130,11 @@ def _dimension_parts(
     requirements: Sequence[Requirement],
     fits: FitReading,
 ) -> tuple[Callouts, Dimensioning]:
-    """Dimension the parts, and again if a name that is no dimension's turns out to be a callout."""
+    """Return the callouts and the dimensioning of the parts.
+
+    A tolerance entry whose name matches no dimension may turn out to be a callout. The parts are
+    then dimensioned a second time.
+    """
     callouts = tolerances.callouts()
     dimensioning = dimension_parts(pairs, requirements, callouts, fits.features)
     dimensions = (
@@ -135,28 +143,36 @@ def _dimension_parts(
         *fits.dimensions,
         *(callout.dimension for callout in callouts.dimensions),
     )
-    of_joints = (f"{pair.name}{ending}" for pair in pairs for ending in _JOINT_VALUES)
-    if tolerances.interpret({*of_joints, HOLES, PINS, *(d.name for d in dimensions)}):
+    joint_names = (f"{pair.name}{suffix}" for pair in pairs for suffix in _JOINT_DIMENSION_SUFFIXES)
+    if tolerances.interpret({*joint_names, HOLES, PINS, *(d.name for d in dimensions)}):
         callouts = tolerances.callouts()
         dimensioning = dimension_parts(pairs, requirements, callouts, fits.features)
     return callouts, dimensioning
 
 
-def _closed(tree: Tree, grounded: Sequence[str], holds: Sequence[Hold]) -> tuple[Parts, _Pairs]:
-    """The parts and their joints as they stand, or set square if FreeCAD cannot close a linkage."""
+def _read_straightened(
+    tree: Tree, grounded: Sequence[str], holds: Sequence[Hold]
+) -> tuple[Parts, _Pairs]:
+    """Return the parts and their joints, straightened if FreeCAD cannot close a linkage.
+
+    Otherwise the parts stay where they are modelled.
+    """
     parts = Parts(tree, grounded)
     pairs, broken, notes = read_joints(parts)
     bodies = tuple(parts.bodies.values())
-    found = straighten(Model("", bodies, tuple(pairs), tuple(broken), tuple(holds)))
-    if found.gaps:
-        parts = Parts(tree.moved({b.name: own for b, own in found.motions.items()}), grounded)
+    straightening = straighten(Model("", bodies, tuple(pairs), tuple(broken), tuple(holds)))
+    if straightening.gaps:
+        parts = Parts(
+            tree.moved({b.name: motion for b, motion in straightening.motions.items()}), grounded
+        )
         pairs, broken, notes = read_joints(parts)
-        pairs = [found.with_offset(pair) for pair in pairs]
-        notes.insert(0, found.note)
+        pairs = [straightening.with_offset(pair) for pair in pairs]
+        notes.insert(0, straightening.note)
     return parts, _Pairs(pairs, broken, notes)
 
 
 def _check_hold(hold: Hold, pair: Pair | BrokenPair | None) -> None:
+    """Raise an error if the held joint is missing, or lacks the motion that is to be held."""
     if pair is None:
         raise ModelError(
             f"The held joint {hold.pair} is suppressed or no longer in the assembly. Activate it, "
@@ -174,14 +190,13 @@ def _check_hold(hold: Hold, pair: Pair | BrokenPair | None) -> None:
         )
 
 
-def _of_joint(
-    requirement_spec: RequirementSpec, pairs: dict[str, Pair | BrokenPair]
-) -> Requirement:
-    pair = pairs.get(requirement_spec.joint)
-    refusal = f"'{requirement_spec.name}' cannot be analysed."
+def _joint_requirement(spec: RequirementSpec, pairs: dict[str, Pair | BrokenPair]) -> Requirement:
+    """Return a requirement on the angle or the travel of a joint."""
+    pair = pairs.get(spec.joint)
+    refusal = f"'{spec.name}' cannot be analysed."
     if pair is None:
         raise ModelError(
-            f"{refusal} Its joint {requirement_spec.joint} is suppressed or no longer in the "
+            f"{refusal} Its joint {spec.joint} is suppressed or no longer in the "
             "assembly. Activate the joint, or delete the requirement."
         )
     if isinstance(pair, BrokenPair):
@@ -192,46 +207,37 @@ def _of_joint(
             f"{refusal} {pair} has no angle or travel of its own. Measure a Revolute, a Slider or "
             "a Cylindrical, or between two features."
         )
-    component = requirement_spec.component or (coordinates[0] if len(coordinates) == 1 else "")
+    component = spec.component or (coordinates[0] if len(coordinates) == 1 else "")
     if component not in coordinates:
         choices = " or ".join(f"{pair.name}:{coordinate}" for coordinate in coordinates)
         raise InputError(f"{refusal} Write {choices}.")
-    return Requirement(
-        requirement_spec.key,
-        requirement_spec.name,
-        pair.features,
-        component,
-        pair,
-        requirement_spec.limits,
-    )
+    return Requirement(spec.key, spec.name, pair.features, component, pair, spec.limits)
 
 
-def _of_features(requirement_spec: RequirementSpec, parts: Parts) -> Requirement:
+def _feature_requirement(spec: RequirementSpec, parts: Parts) -> Requirement:
+    """Return a requirement on one or two features, and record their seats in `parts`."""
     try:
-        targets = [
-            parts.tree.shortest(parts.tree.resolve(*ref)) for ref in requirement_spec.references
-        ]
-        found = [parts.feature(t, ".".join([*t.inner, t.element or "Origin"])) for t in targets]
-    except Unresolved as fault:
-        again = "Delete the requirement and add it again."
-        remedy = fault.remedy if isinstance(fault, MissingFile) else again
-        raise ModelError(
-            f"'{requirement_spec.name}' has lost what it measures: {fault}. {remedy}"
-        ) from None
-    features = tuple(feature for feature, _ in found)
+        targets = [parts.tree.shortest(parts.tree.resolve(*ref)) for ref in spec.references]
+        elements = [parts.feature(t, ".".join([*t.inner, t.element or "Origin"])) for t in targets]
+    except Unresolved as error:
+        add_again = "Delete the requirement and add it again."
+        remedy = error.remedy if isinstance(error, MissingFile) else add_again
+        raise ModelError(f"'{spec.name}' has lost what it measures: {error}. {remedy}") from None
+    features = tuple(feature for feature, _ in elements)
     parts.seats |= {feature: Seat(t) for feature, t in zip(features, targets, strict=True)}
-    shapes = [shape for _, shape in found]
+    shapes = [shape for _, shape in elements]
     return Requirement(
-        requirement_spec.key,
-        requirement_spec.name,
+        spec.key,
+        spec.name,
         features,
-        requirement_spec.component,
-        limits=requirement_spec.limits,
-        overlap=overlap(shapes[0], shapes[1], features) if len(found) == 2 else None,
+        spec.component,
+        limits=spec.limits,
+        overlap=overlap(shapes[0], shapes[1], features) if len(elements) == 2 else None,
     )
 
 
-def _sub_assemblies(parts: Parts) -> Iterator[str]:
+def _sub_assembly_notes(parts: Parts) -> Iterator[str]:
+    """Yield notes on rigid sub-assemblies, and on joints in them whose lengths became 0."""
     rigid = [
         part
         for part, _ in parts.tree.parts.values()
@@ -242,6 +248,8 @@ def _sub_assemblies(parts: Parts) -> Iterator[str]:
             "These sub-assemblies are rigid, so each is dimensioned as one part and the joints and "
             f"dimensions inside it do not count: {', '.join(map(title, rigid))}."
         )
-    inside = dict.fromkeys(obj for part in rigid for obj in dependencies(part) if is_joint(obj))
-    for lost in filter(None, map(loss, inside)):
-        yield f"{lost} A recompute may have moved the parts of that sub-assembly. Check them."
+    inner_joints = dict.fromkeys(
+        obj for part in rigid for obj in dependencies(part) if is_joint(obj)
+    )
+    for loss_note in filter(None, map(loss, inner_joints)):
+        yield f"{loss_note} A recompute may have moved the parts of that sub-assembly. Check them."
