@@ -1,4 +1,4 @@
-"""The documents whose drawings and annotations count: the study's own, and those of its parts."""
+"""Finds the documents whose drawings and annotations apply: the study's and those of its parts."""
 
 from __future__ import annotations
 
@@ -11,11 +11,14 @@ from ...cad.compat import DocumentObject
 from ...cad.paths import dependencies
 from ...files.fcstd import saved_objects
 
-_MARKS = (b'type="TechDraw::DrawPage', b'name="IsSemanticPMI"')
+_ANNOTATION_MARKERS = (b'type="TechDraw::DrawPage', b'name="IsSemanticPMI"')
 
 
 def load_whole(source: DocumentObject) -> None:
-    """FreeCAD loads only the linked solids of a part's file, and leaves its drawings out."""
+    """Load in full each partly loaded file of a part that has drawings or annotations.
+
+    FreeCAD itself loads only the linked solids of a part's file, and leaves its drawings out.
+    """
     linked = {obj.Document for obj in dependencies(source)}
     files = [d.FileName for d in linked if d.Partial and _is_annotated(Path(d.FileName))]
     if not files:
@@ -24,7 +27,7 @@ def load_whole(source: DocumentObject) -> None:
     untouched = [obj for obj in source.Document.Objects if "Touched" not in obj.State]
     for file in sorted(files):
         FreeCAD.openDocument(file, True)
-    # The links were made anew, but to the same solids, so there is nothing to recompute.
+    # The links were recreated, but to the same solids, so there is nothing to recompute.
     for obj in untouched:
         obj.purgeTouched()
     if active:
@@ -32,15 +35,19 @@ def load_whole(source: DocumentObject) -> None:
 
 
 def annotated_documents(source: DocumentObject) -> list[Any]:
+    """Return the documents that the source depends on: its own first, then by file name."""
     documents = {obj.Document for obj in dependencies(source)}
     return sorted(documents, key=lambda document: (document != source.Document, document.FileName))
 
 
 def place(obj: DocumentObject, home: Any) -> str:
-    """Words that say in which file an object is, unless that is the study's own."""
+    """Return text such as ` in Part.FCStd` that names the file of an object.
+
+    The text is empty for an object in `home`, the study's document.
+    """
     return "" if obj.Document == home else f" in {Path(obj.Document.FileName).name}"
 
 
 def _is_annotated(file: Path) -> bool:
     objects = saved_objects(file)
-    return any(mark in objects for mark in _MARKS)
+    return any(marker in objects for marker in _ANNOTATION_MARKERS)

@@ -1,4 +1,4 @@
-"""Makes callouts of features: a size, a distance or an angle, whoever specified it."""
+"""Builds callouts on features: a size, a distance or an angle, from any source of tolerances."""
 
 from __future__ import annotations
 
@@ -24,12 +24,12 @@ from ..geometry.solids import Solid
 
 
 class Unmatched(Exception):
-    """An annotation belongs to no feature of the model. Carries the reason."""
+    """An error for an annotation that matches no feature of the model. The message says why."""
 
 
 @dataclass
-class Found:
-    """What one source of tolerances gives."""
+class SourceTolerances:
+    """The callouts, zones and notes that were read from one source of tolerances."""
 
     callouts: list[Callout] = field(default_factory=list)
     zones: list[Zone] = field(default_factory=list)
@@ -37,30 +37,32 @@ class Found:
 
 
 class End(NamedTuple):
-    """Where a distance ends: at a feature, or at `side` times its radius from its centre."""
+    """One end of a distance: a feature, or the point `side` times its radius from its centre."""
 
     feature: Feature
     side: float = 0.0
 
 
 def named(callout: Callout, name: str, specification: Specification) -> Callout:
+    """Return a copy of a callout whose dimension has this name and specification."""
     dimension = replace(callout.dimension, name=name, specification=specification)
     return replace(callout, dimension=dimension)
 
 
 def size(feature: Feature, kind: DimensionKind | None = None) -> Callout:
+    """Return the callout of a round feature's size: by default a diameter, or an arc's radius."""
     kind = kind or (DimensionKind.RADIUS if feature.arc else DimensionKind.DIAMETER)
     rate = 2.0 if kind == DimensionKind.DIAMETER else 1.0
     if not feature.radius:
         raise InputError(f"{feature.element} has no size. Pick a round face, or two features.")
-    words = f"{kind} of {feature.name}"
+    description = f"{kind} of {feature.name}"
     dimension = Dimension(
         "",
         kind,
         feature.body.name,
         rate * feature.radius,
         MM,
-        words,
+        description,
         is_hole=feature.is_hole,
         location=location_across([feature], kind == DimensionKind.DIAMETER),
     )
@@ -68,6 +70,10 @@ def size(feature: Feature, kind: DimensionKind | None = None) -> Callout:
 
 
 def distance(first: End, second: End, direction: Array) -> Callout:
+    """Return the callout of the distance between two ends, along `direction`.
+
+    A distance between opposite sides of one round surface is its diameter.
+    """
     a, b = first.feature, second.feature
     if is_same_surface(a, b) and first.side * second.side < 0:
         return size(a, DimensionKind.DIAMETER)
@@ -75,7 +81,7 @@ def distance(first: End, second: End, direction: Array) -> Callout:
     nominal = float(span @ direction) + second.side * b.radius - first.side * a.radius
     sense = math.copysign(1.0, nominal)
     planes = [feature for feature in (a, b) if feature.shape is Shape.PLANE]
-    # With a face at one end, both forces lie on one line, so that turning the part does no work.
+    # With a face at one end, both forces lie on one line, so that rotating the part does no work.
     points = [a.origin, b.origin] if not planes else [(b if planes[0] is a else a).origin] * 2
     wrenches: dict[Feature, Array] = {}
     radii: dict[Feature, float] = {}
@@ -85,11 +91,11 @@ def distance(first: End, second: End, direction: Array) -> Callout:
     sideways = across(span, direction)
     for axis in (f.direction for f in (a, b) if f.shape not in (Shape.POINT, Shape.SPHERE)):
         sideways = across(sideways, axis)
-    # Two faces that look at each other are the walls of a slot, which takes a hole's class.
+    # Two faces that point at each other are the walls of a slot, which takes a hole's class.
     is_width = len(planes) == 2 and a.direction @ b.direction < 0
-    stop = b.origin + second.side * b.radius * direction
+    end_point = b.origin + second.side * b.radius * direction
     if planes and a.shape is not Shape.PLANE:
-        stop = a.origin + (first.side * a.radius + nominal) * direction
+        end_point = a.origin + (first.side * a.radius + nominal) * direction
     dimension = Dimension(
         "",
         DimensionKind.LENGTH if abs(nominal) > SAME_PLACE else DimensionKind.POSITION,
@@ -98,23 +104,26 @@ def distance(first: End, second: End, direction: Array) -> Callout:
         MM,
         f"{a.name} to {b.name}",
         is_hole=bool(a.direction @ span > 0) if is_width else None,
-        location=location_between(a, b, stop - nominal * direction, stop),
+        location=location_between(a, b, end_point - nominal * direction, end_point),
     )
     is_coordinate = not planes and length(sideways) > SAME_PLACE
     return Callout(a.body, dimension, wrenches, radii, direction if is_coordinate else None)
 
 
 def angle(wrenches: dict[Feature, Array], radians: float, leg: float) -> Callout:
-    """`wrenches` give the change in radians."""
+    """Return the callout of an angle, in degrees.
+
+    `wrenches` give the change of the angle in radians. `leg` is the length of its shorter side.
+    """
     first = next(iter(wrenches))
-    words = f"angle of {' to '.join(feature.name for feature in wrenches)}"
+    description = f"angle of {' to '.join(feature.name for feature in wrenches)}"
     dimension = Dimension(
         "",
         DimensionKind.ANGLE,
         first.body.name,
         math.degrees(radians),
         DEG,
-        words,
+        description,
         leg=leg,
         location=location_of(list(wrenches)),
     )
@@ -122,7 +131,10 @@ def angle(wrenches: dict[Feature, Array], radians: float, leg: float) -> Callout
 
 
 def picked(solid: Solid, features: Sequence[Feature], component: str = "") -> Callout:
-    """What one or two picked elements mean. A component x, y or z is along the part's own axis."""
+    """Return the callout that one or two picked elements define.
+
+    A component x, y or z is along that axis of the part.
+    """
     if len(features) == 1 and features[0].shape is Shape.LINE:
         return along(solid, ends_of(solid, features[0]), features[0].direction)
     if len(features) == 1:
@@ -141,12 +153,16 @@ def picked(solid: Solid, features: Sequence[Feature], component: str = "") -> Ca
     if not component:
         return along(solid, features, unit(loads[0][:3]))
     wrenches, radians = dict(zip(gauges.features, loads, strict=True)), gauge.offset + value
-    if a.shape is b.shape is Shape.PLANE:  # a drawing gives the angle that the faces include
+    if a.shape is b.shape is Shape.PLANE:  # A drawing gives the included angle of the faces.
         wrenches, radians = {f: -wrench for f, wrench in wrenches.items()}, math.pi - radians
     return angle(wrenches, radians, min(length(np.ptp(f.outline, axis=0)) for f in (a, b)))
 
 
 def along(solid: Solid, features: Sequence[Feature], direction: Array) -> Callout:
+    """Return the callout of the distance between two features, along `direction`.
+
+    A vertex or an edge stands for the face that it bounds, if that is perpendicular to `direction`.
+    """
     ends = [End(solid.face_at(feature, direction)) for feature in features]
     for feature, _ in ends:
         is_axial = feature.shape in AXIAL
@@ -164,29 +180,40 @@ def zone(
     solid: Solid,
     feature: Feature,
     datums: Sequence[Sequence[Feature]],
-    frame: ZoneText,
+    zone_text: ZoneText,
     origin: Specification,
 ) -> Zone:
-    """The name and the text of its specification are made from the features."""
+    """Return the geometric tolerance that `zone_text` puts on a feature, with these datums.
+
+    The name of the zone and the text of its specification are built from the features. The rest of
+    the specification is copied from `origin`.
+    """
 
     def surface(picked: Feature) -> Feature:
-        found = solid.cylinder_at(picked)
-        if found.shape not in (Shape.PLANE, Shape.CYLINDER, Shape.CONE):
+        face = solid.cylinder_at(picked)
+        if face.shape not in (Shape.PLANE, Shape.CYLINDER, Shape.CONE):
             raise InputError(
                 f"{picked.element} cannot have or be a datum of a zone. Pick a flat or round face."
             )
-        return found
+        return face
 
     feature = surface(feature)
     faces = tuple(tuple(map(surface, datum)) for datum in datums)
-    text = str(frame._replace(datums=tuple(tuple(f.name for f in datum) for datum in faces)))
-    name = f"{feature.body.name}.{feature.name}.{frame.characteristic}"
+    text = str(zone_text._replace(datums=tuple(tuple(f.name for f in datum) for datum in faces)))
+    name = f"{feature.body.name}.{feature.name}.{zone_text.characteristic}"
     specification = replace(origin, text=text)
     return Zone(
-        name, frame.characteristic, feature, faces, frame.is_round, frame.modifier, specification
+        name,
+        zone_text.characteristic,
+        feature,
+        faces,
+        zone_text.is_round,
+        zone_text.modifier,
+        specification,
     )
 
 
 def ends_of(solid: Solid, line: Feature) -> list[Feature]:
+    """Return the vertices at the ends of a straight edge."""
     vertices = solid.all("Vertex", Shape.POINT)
     return [min(vertices, key=lambda vertex: length(vertex.origin - end)) for end in line.outline]

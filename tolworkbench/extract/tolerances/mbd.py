@@ -1,4 +1,7 @@
-"""Reads the MBD Workbench's dimensions and frames by their properties, without the addon."""
+"""Reads the MBD Workbench's dimensions and feature control frames.
+
+Only their properties are read, so the addon does not have to be installed.
+"""
 
 from __future__ import annotations
 
@@ -19,46 +22,50 @@ from ...standards.zone_text import ZoneText
 from ..geometry.solids import Solid, Solids, distinct, finished
 from . import callouts
 from .annotated import place
-from .callouts import Found, Unmatched
+from .callouts import SourceTolerances, Unmatched
 
 _CHARACTERISTICS = {name: c.name for c in CHARACTERISTICS.values() for name in c.mbd_names}
-# Each of these changes what the zone allows.
+# Each of these properties changes what the zone allows, and none of them is modelled.
 _REFINEMENTS = (
     *("ProfileAllOver", "ProjectedToleranceZone", "UnequallyDisposedZone", "CommonZoneModifier"),
     *("MaximumToleranceValueEnabled", "UnitBasisToleranceEnabled", "NonUniformToleranceZone"),
 )
 
 
-def read_mbd(documents: Sequence[Any], solids: Solids) -> Found:
-    found = Found()
+def read_mbd(documents: Sequence[Any], solids: Solids) -> SourceTolerances:
+    """Return the callouts and zones of the MBD annotations, with a note on each unusable one."""
+    tolerances = SourceTolerances()
     for document in documents:
         for obj in sorted(document.Objects, key=lambda obj: obj.Name):
             if not hasattr(obj, "IsSemanticPMI"):
                 continue
             source = f"{title(obj)}{place(obj, solids.tree.assembly.Document)}"
-            given = Specification("", "drawing", source, source)
+            specification = Specification("", "drawing", source, source)
             try:
                 if hasattr(obj, "ToleranceType"):
-                    found.zones += [
-                        _unique(z, obj, found.zones) for z in _zones(obj, solids, given)
+                    tolerances.zones += [
+                        _with_unique_name(z, obj, tolerances.zones)
+                        for z in _zones(obj, solids, specification)
                     ]
                 elif getattr(obj, "DimensionPurpose", "Reference") != "Reference":
-                    found.callouts += list(_callouts(obj, solids, given))
+                    tolerances.callouts += list(_callouts(obj, solids, specification))
             except (Unmatched, Unresolved, InputError) as reason:
-                found.notes.append(
+                tolerances.notes.append(
                     f"The tolerance of {source} is not used: {reason}".rstrip(".") + "."
                 )
-    return found
+    return tolerances
 
 
 def _instances(owner: DocumentObject | None, solids: Solids) -> list[Solid]:
-    own = solids.of(finished(owner).getLinkedObject(True)) if owner else []
-    if not own:
+    """Return the instances of the solid that `owner` belongs to, or raise `Unmatched`."""
+    instances = solids.of(finished(owner).getLinkedObject(True)) if owner else []
+    if not instances:
         raise Unmatched("it is on no part of this study")
-    return own
+    return instances
 
 
-def _element(solid: Solid, owner: DocumentObject | None, element: str) -> Feature:
+def _feature_of(solid: Solid, owner: DocumentObject | None, element: str) -> Feature:
+    """Return the feature of a solid that an element, or an MBD datum, refers to."""
     if owner is not None and hasattr(owner, "DatumLabel") and not element:
         owner, element = owner.ReferencedObject, owner.ReferencedSubelement
     if owner is None or finished(owner).getLinkedObject(True) != solid.definition or not element:
@@ -68,7 +75,10 @@ def _element(solid: Solid, owner: DocumentObject | None, element: str) -> Featur
     return solid.feature(element)
 
 
-def _callouts(obj: DocumentObject, solids: Solids, given: Specification) -> Iterator[Callout]:
+def _callouts(
+    obj: DocumentObject, solids: Solids, specification: Specification
+) -> Iterator[Callout]:
+    """Yield the callout of an MBD dimension on each instance of its solid."""
     ends = [
         (getattr(obj, f"ReferenceObject{n}"), getattr(obj, f"ReferenceSubelement{n}"))
         for n in (1, 2)
@@ -76,7 +86,7 @@ def _callouts(obj: DocumentObject, solids: Solids, given: Specification) -> Iter
     kind, purpose = obj.DimensionKind.lower(), obj.DimensionPurpose
     component = {"angular": "angle", "linear": obj.MeasurementType.lower()}.get(kind, kind)
     for solid in _instances(getattr(ends[0][0], "ReferencedObject", ends[0][0]), solids):
-        features = [_element(solid, owner, element) for owner, element in ends if owner]
+        features = [_feature_of(solid, owner, element) for owner, element in ends if owner]
         callout = callouts.picked(solid, features, component.replace("distance", ""))
         nominal, upper = callout.dimension.nominal, number(obj.UpperTolerance)
         if abs(number(obj.NominalValue) - nominal) > 0.01:
@@ -90,35 +100,43 @@ def _callouts(obj: DocumentObject, solids: Solids, given: Specification) -> Iter
         }
         if purpose not in limits:
             raise Unmatched(f"its purpose, {purpose}, is unknown")
-        own = replace(given, text=as_text(*limits[purpose]), is_exact=purpose == "Basic")
-        yield callouts.named(callout, f"{solid.target.title}.{obj.Name}", own)
+        toleranced = replace(
+            specification, text=as_text(*limits[purpose]), is_exact=purpose == "Basic"
+        )
+        yield callouts.named(callout, f"{solid.target.title}.{obj.Name}", toleranced)
 
 
-def _zones(obj: DocumentObject, solids: Solids, given: Specification) -> list[Zone]:
+def _zones(obj: DocumentObject, solids: Solids, specification: Specification) -> list[Zone]:
+    """Return the zones of a feature control frame, for each surface of each instance."""
     if obj.ToleranceType not in _CHARACTERISTICS:
         raise Unmatched(f"{obj.ToleranceType} is not modelled")
     if refinements := [name for name in _REFINEMENTS if getattr(obj, name, False)]:
         raise Unmatched(f"its {refinements[0]} is not modelled")
     system = getattr(obj, "DatumSystem", None)
     cells = [getattr(system, f"{rank}Datums", []) for rank in ("Primary", "Secondary", "Tertiary")]
-    cells = [cell for cell in cells if cell] or [[obj.DatumReference]] * bool(obj.DatumReference)
+    cells = [cell for cell in cells if cell]
+    if not cells and obj.DatumReference:
+        cells = [[obj.DatumReference]]
     modifier = getattr(obj, "MaterialConditionModifier", "None").replace("None", "")
     zones = []
     for solid in _instances(obj.ControlledObject, solids):
-        datums = [[_element(solid, datum, "") for datum in cell] for cell in cells]
+        datums = [[_feature_of(solid, datum, "") for datum in cell] for cell in cells]
         elements = getattr(obj, "ControlledSubelementList", []) or [obj.ControlledSubelement]
-        for feature in distinct([_element(solid, obj.ControlledObject, e) for e in elements]):
+        for feature in distinct([_feature_of(solid, obj.ControlledObject, e) for e in elements]):
             # The addon has DiameterZone on by default, even for a flat face.
             is_round = obj.DiameterZone and feature.on_round
-            frame = ZoneText(
+            zone_text = ZoneText(
                 _CHARACTERISTICS[obj.ToleranceType], number(obj.ToleranceValue), is_round, modifier
             )
-            zones.append(callouts.zone(solid, feature, datums, frame, given))
+            zones.append(callouts.zone(solid, feature, datums, zone_text, specification))
             control(zones[-1])
     return zones
 
 
-def _unique(zone: Zone, obj: DocumentObject, others: Sequence[Zone]) -> Zone:
-    """A composite tolerance gives one feature two positions."""
+def _with_unique_name(zone: Zone, obj: DocumentObject, others: Sequence[Zone]) -> Zone:
+    """Return the zone, with the annotation's name appended if another zone has the same name.
+
+    A composite tolerance gives one feature two position zones.
+    """
     is_taken = any(other.name == zone.name for other in others)
     return replace(zone, name=f"{zone.name}.{obj.Name}") if is_taken else zone

@@ -16,15 +16,18 @@ from ...cad.paths import dependencies, title
 from ...errors import ModelError
 from ...model.dimension import DEG, MM
 
-# Far above the noise of the CAD kernel, and far below any feature.
+# The step is far above the noise of the CAD kernel, and far below the size of any feature.
 STEP = 0.01
-_KEPT = 64
+_CACHE_SIZE = 64
 _cache: OrderedDict[tuple[object, ...], object] = OrderedDict()
 T = TypeVar("T")
 
 
 class Parameter(NamedTuple):
-    """`path` is as an expression spells it: `Length`, `Constraints.Width`, or an alias."""
+    """A value of a document object.
+
+    `path` is written as in an expression: `Length`, `Constraints.Width`, or a spreadsheet alias.
+    """
 
     owner: DocumentObject
     path: str
@@ -53,13 +56,16 @@ class Effect(NamedTuple):
 
 
 def value_of(parameter: Parameter) -> tuple[float, str] | None:
-    """With its unit, which is empty for a bare number. None for what is no length or angle."""
-    # Only a name: anything else would be evaluated.
+    """Return the value of a parameter and its unit, which is empty for a plain number.
+
+    Return None if the parameter is not a length, an angle or a plain number.
+    """
+    # Only a name is accepted, because any other text would be evaluated as an expression.
     if not re.fullmatch(r"(?:[\w.]|\[\d+\]|<<[^<>]*>>)+", parameter.path):
         return None
     try:
         value = parameter.owner.evalExpression(f".{parameter.path}")
-    except Exception:  # FreeCAD raises several unrelated types
+    except Exception:  # FreeCAD raises several unrelated types.
         return None
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value), ""
@@ -71,7 +77,10 @@ def value_of(parameter: Parameter) -> tuple[float, str] | None:
 def effects(
     definition: DocumentObject, parameter: Parameter, attached: Sequence[DocumentObject] = ()
 ) -> list[Effect]:
-    """`attached` are objects outside the solid that are to be rebuilt with it."""
+    """Return the effect on a solid of each value that a parameter sets.
+
+    `attached` are objects outside the solid that must be rebuilt with it.
+    """
 
     def read(copy: DocumentObject, source: Parameter) -> list[Effect]:
         return list(_perturb(copy, source, title(definition)))
@@ -82,17 +91,18 @@ def effects(
 def driven_rates(
     obj: DocumentObject, parameter: Parameter
 ) -> dict[tuple[str, str], tuple[float, str]]:
-    """The rate and the unit of each value that a parameter sets, by its object and its path."""
+    """Return the rate and unit of each value that a parameter sets, by object name and path."""
 
     def read(copy: DocumentObject, source: Parameter) -> dict[Any, tuple[float, str]]:
-        found = _rates(copy.Document, source).items()
-        return {(p.owner.Name, p.path): (rate, unit or MM) for p, (_, unit, rate) in found}
+        driven = _driven_values(copy.Document, source).items()
+        return {(p.owner.Name, p.path): (rate, unit or MM) for p, (_, unit, rate) in driven}
 
     return _on_a_copy("rates", obj, parameter, read)
 
 
 @contextmanager
 def scratch_document() -> Iterator[Any]:
+    """Yield a hidden temporary document, then close it and restore the active document."""
     active = FreeCAD.ActiveDocument
     scratch = FreeCAD.newDocument("ToleranceScratch", hidden=True, temp=True)
     try:
@@ -105,17 +115,21 @@ def scratch_document() -> Iterator[Any]:
 
 
 def _on_a_copy(
-    requirement_spec: str,
+    cache_name: str,
     obj: DocumentObject,
     parameter: Parameter,
-    answer: Callable[[DocumentObject, Parameter], T],
+    compute: Callable[[DocumentObject, Parameter], T],
     others: Sequence[DocumentObject] = (),
 ) -> T:
-    """The answer is kept until anything that the object is made from changes."""
-    made_of = (o for own in (obj, *others) for o in dependencies(own))
-    state = tuple((o.FullName, hash(o.Content), _shape_code(o)) for o in made_of)
+    """Return the result of `compute` on copies of an object and a parameter.
+
+    The result is cached under `cache_name` until anything that the object depends on changes.
+    `others` are copied with the object.
+    """
+    inputs = (o for root in (obj, *others) for o in dependencies(root))
+    state = tuple((o.FullName, hash(o.Content), _shape_hash(o)) for o in inputs)
     owner = parameter.owner
-    key = (requirement_spec, obj.Document.Uid, owner.FullName, parameter.path, state)
+    key = (cache_name, obj.Document.Uid, owner.FullName, parameter.path, state)
     if key not in _cache:
         with scratch_document() as scratch:
             if owner.Document == obj.Document:
@@ -123,19 +137,19 @@ def _on_a_copy(
             else:
                 copy, *_ = scratch.copyObject([obj, *others], True)
                 source = scratch.copyObject(owner, True)
-                _redirect(scratch, owner, source)
-            _cache[key] = answer(copy, Parameter(source, parameter.path))
-        if len(_cache) > _KEPT:
+                _redirect_expressions(scratch, owner, source)
+            _cache[key] = compute(copy, Parameter(source, parameter.path))
+        if len(_cache) > _CACHE_SIZE:
             _cache.popitem(last=False)
     return cast(T, _cache[key])
 
 
-def _shape_code(obj: DocumentObject) -> int:
+def _shape_hash(obj: DocumentObject) -> int:
     shape = getattr(obj, "Shape", None) if obj.isDerivedFrom("Part::Feature") else None
     return 0 if shape is None or shape.isNull() else int(shape.hashCode())
 
 
-def _redirect(scratch: Any, owner: DocumentObject, copy: DocumentObject) -> None:
+def _redirect_expressions(scratch: Any, owner: DocumentObject, copy: DocumentObject) -> None:
     """Make the expressions that read a parameter from another file read its copy."""
     file, name = (
         "|".join(map(re.escape, (f"<<{obj.Label}>>", obj.Label, obj.Name)))
@@ -145,12 +159,17 @@ def _redirect(scratch: Any, owner: DocumentObject, copy: DocumentObject) -> None
     for obj in scratch.Objects:
         for path, expression in getattr(obj, "ExpressionEngine", ()):
             obj.setExpression(path, pattern.sub(f"{copy.Name}.", expression))
-        for cell in obj.getNonEmptyCells() if obj.TypeId == "Spreadsheet::Sheet" else ():
-            obj.set(cell, pattern.sub(f"{copy.Name}.", obj.getContents(cell)))
+        if obj.TypeId == "Spreadsheet::Sheet":
+            for cell in obj.getNonEmptyCells():
+                obj.set(cell, pattern.sub(f"{copy.Name}.", obj.getContents(cell)))
 
 
-def _rates(document: Any, source: Parameter) -> dict[Parameter, tuple[float, str, float]]:
-    """The value, unit and rate of all that the source sets. Expressions then drive none of it."""
+def _driven_values(document: Any, source: Parameter) -> dict[Parameter, tuple[float, str, float]]:
+    """Return the nominal, unit and rate of each value that the source parameter sets.
+
+    Afterwards, a constant replaces the expression of each length, angle and number that was read,
+    so that each can be changed alone.
+    """
     document.recompute()
     driven = [
         Parameter(obj, path.lstrip("."))
@@ -161,38 +180,42 @@ def _rates(document: Any, source: Parameter) -> dict[Parameter, tuple[float, str
     values = {p: value for p in dict.fromkeys([*driven, source]) if (value := value_of(p))}
     readings = []
     for step in (-STEP, STEP, 0.0):
-        _set(source, values[source], step)
+        _set_value(source, values[source], step)
         document.recompute()
         readings.append({p: (value_of(p) or value)[0] for p, value in values.items()})
     for parameter, value in values.items():
-        _set(parameter, value, 0.0)
+        _set_value(parameter, value, 0.0)
     rates = {p: round((readings[1][p] - readings[0][p]) / (2 * STEP), 7) for p in values}
     return {parameter: (*values[parameter], rate) for parameter, rate in rates.items() if rate}
 
 
-def _perturb(solid: DocumentObject, source: Parameter, what: str) -> Iterator[Effect]:
-    """Values that one expression drives are machined apart, so each is changed on its own."""
+def _perturb(solid: DocumentObject, source: Parameter, solid_title: str) -> Iterator[Effect]:
+    """Yield the effect on the solid of each value that the source parameter sets.
+
+    Values that one expression drives are machined separately, so each is changed on its own.
+    """
     document = solid.Document
-    for parameter, (nominal, unit, rate) in _rates(document, source).items():
+    for parameter, (nominal, unit, rate) in _driven_values(document, source).items():
         value = nominal, unit
         variants = []
         for step in (-STEP, STEP):
-            _set(parameter, value, step)
+            _set_value(parameter, value, step)
             document.recompute()
             if failed := [title(obj) for obj in document.Objects if "Invalid" in obj.State]:
                 raise ModelError(
-                    f"{what} cannot be rebuilt when {source.path} changes: {failed[0]} fails. Mend "
-                    "that, or put the tolerance between two features."
+                    f"{solid_title} cannot be rebuilt when {source.path} changes: {failed[0]} "
+                    "fails. Mend that, or put the tolerance between two features."
                 )
             placements = {o.Name: o.Placement for o in document.Objects if hasattr(o, "MapMode")}
             sketches = {o.Name: o.Shape for o in document.Objects if is_sketch(o)}
             variants.append(Variant(solid.Shape, placements, sketches))
-        _set(parameter, value, 0.0)
+        _set_value(parameter, value, 0.0)
         owner = "" if parameter.owner == solid else parameter.owner.Name
         yield Effect(owner, parameter.path, *value, rate, (variants[0], variants[1]))
 
 
-def _set(parameter: Parameter, value: tuple[float, str], step: float) -> None:
+def _set_value(parameter: Parameter, value: tuple[float, str], step: float) -> None:
+    """Set a parameter to `value`, which is a number and its unit, plus `step`."""
     owner, text = parameter.owner, f"{value[0] + step!r} {value[1]}".strip()
     if owner.TypeId == "Spreadsheet::Sheet":
         owner.set(owner.getCellFromAlias(parameter.path), f"={text}")

@@ -1,4 +1,4 @@
-"""The general tolerance class of each part: its title block's, else the study's."""
+"""Reads the general tolerance class of each part from its title block, or else from the study."""
 
 from __future__ import annotations
 
@@ -16,7 +16,10 @@ from .views import View, page_of
 def general_classes(
     documents: Sequence[Any], solids: Solids, bodies: Iterable[str], general: str
 ) -> tuple[dict[str, Specification], list[str]]:
-    """By body, with notes. A page that shows several parts is an assembly's, and sets no class."""
+    """Return the general tolerance class of each body, by name, and notes.
+
+    A page that shows several parts is an assembly drawing, and sets no class.
+    """
     cited: defaultdict[str, dict[str, str]] = defaultdict(dict)
     notes = []
     for document in documents:
@@ -27,23 +30,25 @@ def general_classes(
         ]
         for page in (obj for obj in document.Objects if hasattr(obj, "KeepUpdated")):
             shown = {s.definition for v in views if page_of(v) == page for s in View(v).shown}
-            own = solids.of(shown.pop()) if len(shown) == 1 else []
+            instances = solids.of(shown.pop()) if len(shown) == 1 else []
             where = f"the title block of {page.Label}{place(page, solids.tree.assembly.Document)}"
-            for field, text in getattr(page.Template, "EditableTexts", {}).items() if own else ():
-                if found := find_class(text):
-                    for solid in own:
-                        cited[solid.body.name].setdefault(found, where)
+            if not instances:
+                continue
+            for field, text in getattr(page.Template, "EditableTexts", {}).items():
+                if cited_class := find_class(text):
+                    for solid in instances:
+                        cited[solid.body.name].setdefault(cited_class, where)
                 elif "tolerance" in field.lower() and text.strip(" -"):
                     notes.append(f"'{text}' in {where} is no class of ISO 2768, and is not used.")
     classes = dict.fromkeys(
         bodies, Specification(general, "general", f"ISO 2768-{general}, assumed", is_assumed=True)
     )
-    for body, options in cited.items():
-        coarsest = max(options, key=lambda text: (CLASSES.index(text[0]), text[1:]))
+    for body, sources in cited.items():
+        coarsest = max(sources, key=lambda text: (CLASSES.index(text[0]), text[1:]))
         classes[body] = Specification(
-            coarsest, "general", f"ISO 2768-{coarsest}, {options[coarsest]}"
+            coarsest, "general", f"ISO 2768-{coarsest}, {sources[coarsest]}"
         )
-        if len(options) > 1:
+        if len(sources) > 1:
             notes.append(
                 f"The title blocks of {body} disagree, so the coarsest is used: "
                 f"{classes[body].source}."

@@ -1,4 +1,7 @@
-"""The tolerance that a TechDraw dimension carries. Stored quantities come before text."""
+"""Reads the tolerance of a TechDraw dimension.
+
+Stored deviations take priority over typed text, unless the text is an ISO 286 class.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +19,11 @@ _HAS_UNIT = re.compile(r'mm|[uµμ]m|in|"|thou')
 
 
 class Annotation:
-    """`title` names the dimension in messages. `typed_beside` is a tolerance in its own text."""
+    """A TechDraw dimension with its stored and typed tolerances.
+
+    `title` names the dimension in messages. `typed_beside` is a tolerance that was typed into the
+    text of the dimension itself.
+    """
 
     def __init__(self, obj: DocumentObject, title: str) -> None:
         self.object, self.title = obj, title
@@ -46,7 +53,7 @@ class Annotation:
         return bool(any(self._stored) or self._typed) and not self.object.TheoreticalExact
 
     def tolerance(self, dimension: Dimension) -> str:
-        """As text that the tolerance parser reads; empty if the general tolerance applies."""
+        """Return the tolerance as text for the parser, empty if the general tolerance applies."""
         lower, upper = self._stored
         if self.object.TheoreticalExact:
             return "±0"
@@ -65,8 +72,8 @@ class Annotation:
             limits = parse_tolerance(
                 typed, "it", dimension.nominal, dimension.unit, dimension.is_hole
             )
-        except InputError as fault:
-            raise Unmatched(f"its text is not clear. {fault}".rstrip(".")) from None
+        except InputError as error:
+            raise Unmatched(f"its text is not clear. {error}".rstrip(".")) from None
         if stored and as_text(*limits) != stored:
             self.notes.append(
                 f"{self.title} stores {stored}, but {typed} is {as_text(*limits)} for its size in "
@@ -75,7 +82,10 @@ class Annotation:
         return typed
 
     def _with_unit(self, text: str, dimension: Dimension) -> str:
-        """Typed text is in the page's unit, which only a size beside it can tell for sure."""
+        """Return typed tolerance text, with `in` appended if it is in inches.
+
+        Typed text is in the unit of the page, which is certain only if a size stands beside it.
+        """
         if dimension.unit != MM or fit_in(text) or _HAS_UNIT.search(text):
             return text
         if size := re.match(r"\d*\.?\d+", text):
@@ -86,6 +96,7 @@ class Annotation:
         return text
 
     def _check_typed_size(self, dimension: Dimension) -> None:
+        """Raise `Unmatched` unless the typed size is the modelled one, in mm or in inches."""
         try:
             size = parse_amount(self.text.rest, "", dimension.unit)
         except InputError:

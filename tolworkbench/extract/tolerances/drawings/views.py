@@ -1,4 +1,4 @@
-"""Where a view looks from, and the 2D geometry that a dimension refers to."""
+"""Reads the direction and position of a view, and the 2D geometry that a dimension refers to."""
 
 from __future__ import annotations
 
@@ -20,14 +20,14 @@ from ...geometry.elements import columns_of, is_rigid, vector
 from ...geometry.solids import Solid, Solids, finished, leaves
 from ..callouts import Unmatched
 
-_PATIENCE = 30.0
+_TIMEOUT_SECONDS = 30.0
 _QUIET_ROUNDS = 8
-_UNREADABLE = ("TechDraw::DrawBrokenView", "TechDraw::DrawComplexSection")
+_UNREADABLE_VIEW_TYPES = ("TechDraw::DrawBrokenView", "TechDraw::DrawComplexSection")
 
 
 @dataclass(frozen=True)
 class Sight:
-    """A view of one solid, in the world's coordinates. `cut` is a point of a section's plane."""
+    """A view of one solid, in world coordinates. `cut` is a point on a section's plane."""
 
     solid: Solid
     origin: Array
@@ -37,15 +37,17 @@ class Sight:
     cut: Array | None = None
 
     def point(self, flat: Array) -> Array:
+        """Return the world point of a 2D point in the view."""
         return self.origin + self.direction(flat)
 
     def direction(self, flat: Array) -> Array:
+        """Return the world vector of a 2D vector in the view."""
         return flat[0] * self.x + flat[1] * self.y
 
 
 @dataclass(frozen=True)
 class Mark:
-    """A vertex, a line by its ends, or a circle by its centre, in the view's unturned plane."""
+    """A vertex, a line by its ends, or a circle by its centre, in the view's unrotated plane."""
 
     points: Array
     radius: float = 0.0
@@ -56,26 +58,32 @@ class Mark:
 
 
 class Shown(NamedTuple):
-    """A solid in a view: its shape as the view has it, and the matrix that placed it so."""
+    """A solid in a view: its shape as the view has it, and the matrix that placed it there."""
 
     definition: DocumentObject
     shape: Any
     matrix: Any
 
     def instances(self, solids: Solids) -> list[Solid]:
-        """A link that scales it makes another part, for which the drawing does not hold."""
-        back = self.matrix.inverse()
+        """Return the instances of this solid to which the drawing applies.
+
+        A link that scales the solid makes a different part, so it is left out.
+        """
+        inverse = self.matrix.inverse()
         return [
-            s for s in solids.of(self.definition) if is_rigid(s.matrix * back, or_mirrored=True)
+            s for s in solids.of(self.definition) if is_rigid(s.matrix * inverse, or_mirrored=True)
         ]
 
 
 class View:
+    """A TechDraw view, with the solids that it shows and the plane that it projects them on."""
+
     def __init__(self, view: DocumentObject) -> None:
         self.object = view
 
     @cached_property
     def shown(self) -> list[Shown]:
+        """The solids in the view, or in its base view if it has no sources of its own."""
         view = self.object
         while not (view.Source or view.XSource) and getattr(view, "BaseView", None):
             view = view.BaseView
@@ -91,33 +99,39 @@ class View:
         return shown
 
     def sight(self, solid: Solid, shown: Shown) -> Sight:
-        """This view, carried over to an instance of what it shows, which may be a mirror image."""
-        move = columns_of(solid.matrix * shown.matrix.inverse())
-        turn, shift = move[:3], move[3]
-        x, y, z = self._axes @ turn
+        """Return this view, moved to one instance of the solid, which may be a mirror image."""
+        transform = columns_of(solid.matrix * shown.matrix.inverse())
+        rotation, shift = transform[:3], transform[3]
+        x, y, z = self._axes @ rotation
         cut = getattr(self.object, "SectionOrigin", None)
-        origin = shift + self._origin @ turn
-        return Sight(solid, origin, x, y, z, None if cut is None else shift + vector(cut) @ turn)
+        origin = shift + self._origin @ rotation
+        return Sight(
+            solid, origin, x, y, z, None if cut is None else shift + vector(cut) @ rotation
+        )
 
     def page_direction(self, index: int) -> Array:
-        """The page's X or Y in the view's unturned plane."""
-        return _turned(np.eye(2)[index], -self.object.Rotation.Value)
+        """Return the page's X (0) or Y (1) axis in the view's unrotated plane."""
+        return _rotated(np.eye(2)[index], -self.object.Rotation.Value)
 
     def readings(self, dimension: DocumentObject) -> Iterator[list[Mark]]:
-        """The dimension's references: as the view shows them, as they were saved, and as the view
-        shows them once it has been projected. Each may be missing, or older than the model."""
+        """Yield the references of a dimension as marks, from each source in turn.
+
+        The sources are the view as it is shown, the geometry saved with the dimension, and the view
+        once it has been projected. Each may be missing, or older than the model.
+        """
         names = [name for _, subnames in dimension.References2D for name in subnames if name]
         was_projected = bool(self.object.getVisibleEdges())
         # Without a window, a newer projection may still be waiting to be delivered.
         is_shown = was_projected and (FreeCAD.GuiUp or self._is_settled)
-        if is_shown and (marks := self._projected(names)):
+        if is_shown and (marks := self._view_marks(names)):
             yield marks
         if len(dimension.SavedGeometry) == len(names):
             yield [_mark(shape, np.array([1.0, -1.0])) for shape in dimension.SavedGeometry]
-        if not was_projected and self._is_projected_in_time and (marks := self._projected(names)):
+        if not was_projected and self._is_projected_in_time and (marks := self._view_marks(names)):
             yield marks
 
-    def _projected(self, names: list[str]) -> list[Mark]:
+    def _view_marks(self, names: list[str]) -> list[Mark]:
+        """Return the marks of the named elements of the view, or none if any cannot be read."""
         view = self.object
         try:
             shapes = [
@@ -129,22 +143,25 @@ class View:
         try:
             marks = [_mark(shape, np.ones(2)) for shape in shapes]
         except Unmatched:
-            return []  # another version may have made a spline of what was saved as an arc
-        return [Mark(_turned(m.points, -view.Rotation.Value), m.radius) for m in marks]
+            return []  # Another FreeCAD version may project a saved arc as a spline.
+        return [Mark(_rotated(m.points, -view.Rotation.Value), m.radius) for m in marks]
 
     @cached_property
     def _is_projected_in_time(self) -> bool:
+        """Whether the page is kept up to date and the view has edges after waiting for it."""
         page = page_of(self.object)
         return bool(page and page.KeepUpdated and self._is_settled)
 
     @cached_property
     def _is_settled(self) -> bool:
+        """Whether the view has edges after waiting for any pending projection."""
         return await_projection(self.object)
 
     @cached_property
     def _axes(self) -> Array:
+        """The X, Y and Z axes of the view in world coordinates, as rows."""
         view = self.object
-        if view.Perspective or view.TypeId in _UNREADABLE:
+        if view.Perspective or view.TypeId in _UNREADABLE_VIEW_TYPES:
             raise Unmatched("its view is broken, in perspective or a complex section")
         z = unit(vector(view.Direction))
         x = unit(across(vector(view.XDirection), z))
@@ -152,34 +169,35 @@ class View:
 
     @cached_property
     def _origin(self) -> Array:
+        """The point in world coordinates on which the view is centred."""
         view = self.object
         if hasattr(view, "AnchorPoint"):
             base = View(view.BaseView)
             return base._origin + vector(view.AnchorPoint) @ base._axes
-        # getGeometricCenter goes by the mesh of the 3D view, and is off by its facets.
+        # getGeometricCenter is not used, because the facets of the 3D view make it inexact.
         to_view = FreeCAD.Matrix(*np.hstack([self._axes, np.zeros((3, 1))]).ravel(), 0, 0, 0, 1)
-        shapes = [own.shape.transformed(to_view, True) for own in self.shown]
+        shapes = [solid.shape.transformed(to_view, True) for solid in self.shown]
         if hasattr(view, "SectionOrigin"):
-            shapes = _behind(shapes, vector(view.SectionOrigin) @ self._axes[2])
+            shapes = _behind_section(shapes, vector(view.SectionOrigin) @ self._axes[2])
         return (
             vector(Part.makeCompound(shapes).optimalBoundingBox(False, False).Center) @ self._axes
         )
 
 
-def _behind(shapes: list[Any], depth: float) -> list[Any]:
-    """What a section leaves, on which it is centred."""
+def _behind_section(shapes: list[Any], depth: float) -> list[Any]:
+    """Return the pieces of the shapes that a section leaves, on which its view is centred."""
     box = Part.makeCompound(shapes).BoundBox
     box.enlarge(1)
     corner = FreeCAD.Vector(box.XMin, box.YMin, box.ZMin)
     behind = Part.makeBox(box.XLength, box.YLength, max(depth - box.ZMin, 1e-3), corner)
-    left = [piece for shape in shapes if (piece := shape.common(behind)).Faces]
-    if not left:
+    remaining = [piece for shape in shapes if (piece := shape.common(behind)).Faces]
+    if not remaining:
         raise Unmatched("its section cuts nothing")
-    return left
+    return remaining
 
 
 def page_of(view: DocumentObject) -> DocumentObject | None:
-    """Through any projection group or clip that holds the view."""
+    """Return the page of a view, through any projection group or clip that holds it, or None."""
     for holder in view.InList:
         if view in getattr(holder, "Views", ()):
             return holder if hasattr(holder, "KeepUpdated") else page_of(holder)
@@ -187,11 +205,14 @@ def page_of(view: DocumentObject) -> DocumentObject | None:
 
 
 def await_projection(view: DocumentObject) -> bool:
-    """A view is projected in another thread, whose result only Qt's event loop delivers."""
+    """Wait until a view has been projected, and return whether it has visible edges.
+
+    A view is projected in another thread, and only Qt's event loop delivers the result.
+    """
     from PySide import QtCore
 
     application = QtCore.QCoreApplication.instance() or QtCore.QCoreApplication([])
-    pool, deadline = QtCore.QThreadPool.globalInstance(), time.monotonic() + _PATIENCE
+    pool, deadline = QtCore.QThreadPool.globalInstance(), time.monotonic() + _TIMEOUT_SECONDS
     # A section takes several threads in turn, each started by an event from the one before.
     quiet_rounds = 0
     while quiet_rounds < _QUIET_ROUNDS and time.monotonic() < deadline:
@@ -202,6 +223,7 @@ def await_projection(view: DocumentObject) -> bool:
 
 
 def _mark(shape: Any, signs: Array) -> Mark:
+    """Return a 2D vertex or edge as a mark, with its X and Y multiplied by `signs`."""
     curve = getattr(shape, "Curve", None) if shape.ShapeType == "Edge" else None
     if curve is not None and curve.TypeId == "Part::GeomCircle":
         return Mark(vector(curve.Center)[None, :2] * signs, curve.Radius)
@@ -213,6 +235,6 @@ def _mark(shape: Any, signs: Array) -> Mark:
     return Mark(np.array([vector(vertex.Point)[:2] for vertex in shape.Vertexes]) * signs)
 
 
-def _turned(points: Array, degrees: float) -> Array:
+def _rotated(points: Array, degrees: float) -> Array:
     cosine, sine = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
     return points @ np.array([[cosine, sine], [-sine, cosine]])

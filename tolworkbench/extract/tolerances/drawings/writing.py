@@ -11,26 +11,32 @@ from .tolerances import Annotation
 
 
 def write_tolerance(document: Any, title: str, text: str, limits: tuple[float, float]) -> bool:
-    """False if the document has no such dimension, or if its text is the user's own.
+    """Write a tolerance to the dimension with this title, and return whether it was written.
 
-    A class stays a class. Deviations are stored, and shown with all their digits.
+    Nothing is written if the document has no such dimension, if the dimension is theoretically
+    exact, or if its text is the user's own and cannot be replaced safely. A tolerance class is
+    written as a class. Deviations are stored as numbers, and shown with all their digits.
     """
-    found = filter(is_dimension, document.Objects)
-    obj = next((own for own in found if dimension_title(own, document) == title), None)
+    dimensions = filter(is_dimension, document.Objects)
+    obj = next((d for d in dimensions if dimension_title(d, document) == title), None)
     if obj is None or obj.TheoreticalExact:
         return False
-    typed, shown = Annotation(obj, title).typed_beside, obj.FormatSpec
+    typed, format_spec = Annotation(obj, title).typed_beside, obj.FormatSpec
     classes = fit_in(typed) if typed else None
-    if (typed and shown.count(typed) != 1) or (classes and all(classes)):
+    if (typed and format_spec.count(typed) != 1) or (classes and all(classes)):
         return False
-    code = text if fit_in(text) else ""
-    obj.FormatSpec = shown.replace(typed, code).rstrip() if typed else f"{shown} {code}".rstrip()
-    lower, upper = (0.0, 0.0) if code else limits
+    class_text = text if fit_in(text) else ""
+    obj.FormatSpec = (
+        format_spec.replace(typed, class_text).rstrip()
+        if typed
+        else f"{format_spec} {class_text}".rstrip()
+    )
+    lower, upper = (0.0, 0.0) if class_text else limits
     # FreeCAD copies the upper deviation and its format to the lower while they are equal.
     obj.ArbitraryTolerances, obj.EqualTolerance = False, False
     obj.OverTolerance, obj.UnderTolerance = upper, lower
-    places = max(len(re.sub(r".*\.|0+$", "", f"{end:.9f}")) for end in (lower, upper))
-    obj.FormatSpecOverTolerance = obj.FormatSpecUnderTolerance = f"%+.{places + 2}w"
+    decimals = max(len(re.sub(r".*\.|0+$", "", f"{end:.9f}")) for end in (lower, upper))
+    obj.FormatSpecOverTolerance = obj.FormatSpecUnderTolerance = f"%+.{decimals + 2}w"
     obj.EqualTolerance = lower == -upper
     obj.recompute()
     return True
