@@ -1,1 +1,1 @@
-"""What the clearance in joints allows: play, joints pressed home, and whether parts go together."""
+"""Finds the effects of clearance: play, pressed joints, and whether parts can be assembled."""

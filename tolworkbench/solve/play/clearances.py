@@ -1,4 +1,4 @@
-"""How loose each fit is: by its tolerances, else by the model, else by the study's default."""
+"""Finds each fit's clearance: from its tolerances, else the model, else the study's default."""
 
 from __future__ import annotations
 
@@ -15,14 +15,17 @@ from ...model.geometry import Array
 from ...model.result import JointFit
 from ...model.words import listed
 
-NIL = 1e-9
+NEAR_ZERO = 1e-9
 # A modelled gap beyond this share of the size is wider than any fit, or any bolt's clearance hole.
 _TOO_LOOSE = {Guide.BOLT: 0.3}
 _USUALLY_TOO_LOOSE = 0.05
 
 
 class Clearance(NamedTuple):
-    """Diametral, and negative for interference. `origin` may also be `model` or `default`."""
+    """The diametral clearance of one fit, in mm. It is negative for interference.
+
+    `origin` is the origin of the fit's tolerances, or else `model` or `default`.
+    """
 
     least: float
     mean: float
@@ -31,77 +34,91 @@ class Clearance(NamedTuple):
 
     @property
     def is_pressed(self) -> bool:
-        return self.most <= NIL and self.least < -NIL
+        """Whether the fit interferes, and has no clearance even at its loosest."""
+        return self.most <= NEAR_ZERO and self.least < -NEAR_ZERO
 
 
 class Clearances:
+    """The clearances of a model's fits, with one set of tolerances."""
+
     def __init__(
         self, fits: Sequence[Fit], tolerances: Mapping[str, Tolerance], default: float
     ) -> None:
         self._tolerances, self._default = tolerances, default
-        self._fits, self._of = fits, {fit.name: self._clearance(fit) for fit in fits}
-        # All that play depends on.
+        self._fits, self._by_name = fits, {fit.name: self._clearance(fit) for fit in fits}
+        # Play depends only on these sizes, so it can be reused until they change.
         self.sizes = [(self.of(fit), self.length_range(fit)) for fit in fits]
 
     def of(self, fit: Fit) -> Clearance:
-        return self._of[fit.name]
+        return self._by_name[fit.name]
 
     def is_tight(self, fit: Fit) -> bool:
-        """Whether it is meant to have no clearance, as a press fit or a tapped hole is."""
-        own = self.of(fit)
-        return own.mean <= NIL and (own.least < -NIL or fit.engagement.guide is Guide.BOLT)
+        """Return whether a fit is meant to have no clearance, like a press fit or a tapped hole."""
+        clearance = self.of(fit)
+        return clearance.mean <= NEAR_ZERO and (
+            clearance.least < -NEAR_ZERO or fit.engagement.guide is Guide.BOLT
+        )
 
     def nominal(self, fit: Fit) -> float:
-        """The clearance with no size off its nominal."""
+        """Return the diametral clearance of a fit with all its sizes at their nominals."""
         means = (rate * self._tolerances[d.name].mean for d, rate in fit.rates.items())
         return self.of(fit).mean - sum(means)
 
     def length_range(self, fit: Fit) -> float:
-        """How far its engaged length can be off."""
-        own = self._tolerances[fit.length.name] if fit.length else Tolerance()
-        return max(-own.lower, own.upper)
+        """Return how far the engaged length of a fit can deviate from its nominal."""
+        tolerance = self._tolerances[fit.length.name] if fit.length else Tolerance()
+        return max(-tolerance.lower, tolerance.upper)
 
-    def free_rooms(self, fits: Sequence[Fit], rooms: Array) -> Array:
-        """A fit whose contact is prescribed has none."""
-        return rooms * [fit.engagement.state is None for fit in fits]
+    def free_radial(self, fits: Sequence[Fit], radial_clearances: Array) -> Array:
+        """Return these radial clearances, with zero for each fit whose contact is prescribed."""
+        return radial_clearances * [fit.engagement.state is None for fit in fits]
 
-    def rooms(self, fits: Sequence[Fit], which: str) -> Array:
-        """Half of the `least`, `mean` or `most` clearance. Interference gives no negative play."""
-        sizes = np.array([getattr(self.of(fit), which) for fit in fits])
-        return np.where(sizes > NIL, sizes / 2, 0.0)
+    def radial(self, fits: Sequence[Fit], which: str) -> Array:
+        """Return the radial clearance of each fit: half of its `least`, `mean` or `most`.
 
-    def working_rooms(self, fits: Sequence[Fit]) -> Array:
-        """Where to take the rates: at the mean, or for a fit that is tight there, half loose."""
-        mean = self.rooms(fits, "mean")
-        return np.where(mean > 0, mean, self.rooms(fits, "most") / 2)
+        Interference gives zero, because play cannot be negative.
+        """
+        diametral = np.array([getattr(self.of(fit), which) for fit in fits])
+        return np.where(diametral > NEAR_ZERO, diametral / 2, 0.0)
+
+    def working_radial(self, fits: Sequence[Fit]) -> Array:
+        """Return the radial clearance of each fit at which the rates of play are taken.
+
+        That is the mean. For a fit that is tight at its mean, it is half of the largest.
+        """
+        mean = self.radial(fits, "mean")
+        return np.where(mean > 0, mean, self.radial(fits, "most") / 2)
 
     def records(self) -> Iterator[JointFit]:
+        """Yield each fit as the result reports it."""
         for fit, clearance in self._entries():
-            e = fit.engagement
+            engagement = fit.engagement
             stated = [self._tolerances[dimension.name].size for dimension in fit.rates]
             hole, pin = stated if len(stated) == 2 and all(stated) else fit.sizes
             yield JointFit(
                 name=fit.name,
                 joints=tuple(fit.joints),
-                kind=e.guide.value,
+                kind=engagement.guide.value,
                 hole=float(hole) or None,
                 pin=float(pin) or None,
-                length=round(e.length, 9) if math.isfinite(e.length) else None,
-                middle=tuple(e.frame.origin.tolist()),
-                axial=e.axial,
+                length=round(engagement.length, 9) if math.isfinite(engagement.length) else None,
+                middle=tuple(engagement.frame.origin.tolist()),
+                axial=engagement.axial,
                 clearance=tuple(round(float(value), 9) + 0.0 for value in clearance[:3]),
                 origin=clearance.origin,
             )
 
     def notes(self) -> Iterator[str]:
+        """Yield notes on clearances that were assumed, that interfere, or that are too loose."""
+
         def joints(origin: str) -> str:
-            own = (j for fit, c in self._entries() if c.origin == origin for j in fit.owners)
-            return listed(sorted(set(own)))
+            owners = (j for fit, c in self._entries() if c.origin == origin for j in fit.owners)
+            return listed(sorted(set(owners)))
 
         if assumed := joints("default"):
             yield f"These have no fit, so the default clearance of {self._default:g} mm: {assumed}."
-        whole = (fit for fit, c in self._entries() if c.origin == "default" and fit.share == 1)
-        counts = Counter(joint for fit in whole for joint in fit.joints)
+        unshared = (fit for fit, c in self._entries() if c.origin == "default" and fit.share == 1)
+        counts = Counter(joint for fit in unshared for joint in fit.joints)
         if twice := sorted(joint for joint, count in counts.items() if count > 1):
             yield (
                 "Each hole on a modelled pin takes the default clearance, so these have it twice: "
@@ -111,11 +128,13 @@ class Clearances:
             yield f"These have no fit, so the sizes that are modelled: {modelled}."
         if exact := joints("none"):
             yield f"These have no fit and no modelled gap, and are taken as exact: {exact}."
-        tight = [fit.name for fit, c in self._entries() if c.least < -NIL and not c.is_pressed]
+        tight = [
+            fit.name for fit, c in self._entries() if c.least < -NEAR_ZERO and not c.is_pressed
+        ]
         if tight:
             yield f"Interference is possible in these, which count as loose: {listed(tight, 4)}."
         for fit, clearance in self._entries():
-            sizes = f" ({fit.sizes[1]:g} in {fit.sizes[0]:g})" * all(fit.sizes)
+            sizes = f" ({fit.sizes[1]:g} in {fit.sizes[0]:g})" if all(fit.sizes) else ""
             limit = _TOO_LOOSE.get(fit.engagement.guide, _USUALLY_TOO_LOOSE) * fit.sizes[0]
             if clearance.is_pressed:
                 yield (
@@ -132,17 +151,18 @@ class Clearances:
         return ((fit, self.of(fit)) for fit in self._fits)
 
     def _clearance(self, fit: Fit) -> Clearance:
-        own = [(rate, self._tolerances[d.name]) for d, rate in fit.rates.items()]
+        terms = [(rate, self._tolerances[d.name]) for d, rate in fit.rates.items()]
         gap = fit.gap
-        if all(tolerance.size for _, tolerance in own):
-            gap += sum(rate * tolerance.size for rate, tolerance in own)
-        origin = min((t.specification.origin for _, t in own), key=ORIGINS.index, default="none")
-        if origin == "none" and abs(gap) > NIL:
+        if all(tolerance.size for _, tolerance in terms):
+            gap += sum(rate * tolerance.size for rate, tolerance in terms)
+        origin = min((t.specification.origin for _, t in terms), key=ORIGINS.index, default="none")
+        if origin == "none" and abs(gap) > NEAR_ZERO:
             origin = "model"
         elif origin == "none" and fit.engagement.guide is not Guide.BOLT:
             gap = self._default * fit.share
             origin = "default" if gap else origin
         least, most = (
-            gap + sum(end(rate * t.lower, rate * t.upper) for rate, t in own) for end in (min, max)
+            gap + sum(end(rate * t.lower, rate * t.upper) for rate, t in terms)
+            for end in (min, max)
         )
-        return Clearance(least, gap + sum(rate * t.mean for rate, t in own), most, origin)
+        return Clearance(least, gap + sum(rate * t.mean for rate, t in terms), most, origin)

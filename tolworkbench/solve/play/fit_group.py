@@ -1,4 +1,7 @@
-"""The fits of one block together: how far they let a load move it."""
+"""Finds how far the fits of one block together let a load move it.
+
+`radials` has the radial clearance of each fit, which is half the diametral one.
+"""
 
 from __future__ import annotations
 
@@ -16,11 +19,16 @@ from .fit_limits import farthest, stops
 
 
 class FitGroup:
-    """`stresses` has the wrench of each self-stress on each fit. The fits can only move so that
-    none of those does work: otherwise the loops would not close.
+    """The fits of one block, and the self-stresses that tie their motions together.
 
-    `spins` gives, from all their twists, how far each bolt or round rail turns to let them close.
-    Both are found on demand: they grow with the square of a block, and exact fits need neither.
+    `stresses` has the wrench of each self-stress on each fit. The fits can move only so that no
+    self-stress does work, because otherwise the loops would not close.
+
+    `spins` is a matrix that gives, from the twists of all fits, how far each bolt or round rail
+    turns to let the loops close.
+
+    Both are computed on demand: they grow with the square of the block's size, and exact fits need
+    neither.
     """
 
     def __init__(
@@ -39,9 +47,9 @@ class FitGroup:
     def spins(self) -> Array | None:
         return self._spins() if self._spins else None
 
-    def can_bind(self, rooms: Array) -> bool:
-        """Whether any fit is loose with these rooms, and there is a self-stress to tie it."""
-        is_loose = rooms.any() or any(e.axial or e.looser for e in self.engagements)
+    def can_bind(self, radials: Array) -> bool:
+        """Return whether any fit is loose with these clearances, and the group has self-stress."""
+        is_loose = radials.any() or any(e.axial or e.looser for e in self.engagements)
         return bool(is_loose and len(self.stresses))
 
     @property
@@ -49,16 +57,23 @@ class FitGroup:
         return [fit.engagement for fit in self.fits]
 
     def closed(self, twists: Mapping[Fit, Array]) -> Array:
-        """The twists of all its fits, with the `spins` added. One that is left out is centred."""
-        own = np.array([twists.get(fit, np.zeros(6)) for fit in self.fits]).reshape(-1, 6)
-        if own.any() and self.spins is not None:
-            own[:, 5] += self.spins @ own.ravel()
-        return own
+        """Return the twists of all the group's fits, with the `spins` added that close the loops.
+
+        A fit that is not in `twists` is centred.
+        """
+        all_twists = np.array([twists.get(fit, np.zeros(6)) for fit in self.fits]).reshape(-1, 6)
+        if all_twists.any() and self.spins is not None:
+            all_twists[:, 5] += self.spins @ all_twists.ravel()
+        return all_twists
 
 
 class PlayExtreme(NamedTuple):
-    """For each case: the most work, the twist of each fit that does it, and the wrench on each fit
-    with the self-stress that makes the sum of their separate maxima least."""
+    """The state in which the fits let each load case do the most work.
+
+    For each case, `values` has that work, and `twists` has the twist of each fit that does it.
+    `wrenches` has the wrench on each fit, including the self-stress that minimises the sum of the
+    fits' separate maxima.
+    """
 
     values: Array
     twists: Array
@@ -66,115 +81,134 @@ class PlayExtreme(NamedTuple):
 
 
 class Stops:
-    """All that stops the fits, scaled to unit sets. `twists` leads from those to each fit's twist.
+    """All the stops that limit the motion of some fits, each scaled to a unit set.
 
-    The columns of `ties` are the self-stresses, and then what keeps a fit's stops on one twist.
-    `bound_fits` are the loose fits through which a self-stress passes.
+    `twists` maps the vectors in those sets to the twist of each fit. The columns of `ties` are the
+    self-stresses, and then the conditions that make all stops of a fit agree on one twist.
+    `bound_fits` has the indices of the loose fits through which a self-stress passes.
     """
 
-    def __init__(self, engagements: Sequence[Engagement], rooms: Array, stresses: Array) -> None:
-        found = [stops(*entry) for entry in zip(engagements, rooms.tolist(), strict=True)]
-        loose = [stop for own in found for stop in own if stop.room]
+    def __init__(self, engagements: Sequence[Engagement], radials: Array, stresses: Array) -> None:
+        by_fit = [stops(*entry) for entry in zip(engagements, radials.tolist(), strict=True)]
+        loose = [stop for fit_stops in by_fit for stop in fit_stops if stop.limit]
         self.is_cone = np.array([stop.is_shoulder for stop in loose], dtype=float)
-        # How each set's radius grows with each fit's room. End float does not.
-        self.growth = np.zeros((len(loose), len(found)))
-        owners = [index for index, own in enumerate(found) for stop in own if stop.room]
-        self.growth[range(len(loose)), owners] = [(not s.is_shoulder) / s.room for s in loose]
-        self.twists = np.zeros((len(found), 6, 3 * len(loose)))
-        alike, start = [np.zeros((0, 3 * len(loose)))], 0
-        for index, own in enumerate(found):
-            sizes = np.repeat([stop.room for stop in own], 3)
-            if not (count := int((sizes > 0).sum())):
+        # The radius of a set grows with the radial clearance of its fit, but end play does not.
+        self.growth = np.zeros((len(loose), len(by_fit)))
+        owners = [
+            index for index, fit_stops in enumerate(by_fit) for stop in fit_stops if stop.limit
+        ]
+        self.growth[range(len(loose)), owners] = [(not s.is_shoulder) / s.limit for s in loose]
+        self.twists = np.zeros((len(by_fit), 6, 3 * len(loose)))
+        same_twist, start = [np.zeros((0, 3 * len(loose)))], 0
+        for index, fit_stops in enumerate(by_fit):
+            limits = np.repeat([stop.limit for stop in fit_stops], 3)
+            if not (count := int((limits > 0).sum())):
                 continue
-            rows = np.vstack([stop.rows for stop in own])
-            scaling = np.diag(sizes * rows.any(axis=1))[:, sizes > 0]
+            rows = np.vstack([stop.rows for stop in fit_stops])
+            scaling = np.diag(limits * rows.any(axis=1))[:, limits > 0]
             left, singular, right = np.linalg.svd(rows)
             rank = int((singular > 1e-9 * singular[0]).sum())
             columns = slice(start, start := start + count)
             self.twists[index, :, columns] = (right[:rank].T / singular[:rank]) @ (
                 left[:, :rank].T @ scaling
             )
-            alike.append(np.zeros((len(rows) - rank, 3 * len(loose))))
-            alike[-1][:, columns] = left[:, rank:].T @ scaling
-        self.ties = np.vstack([self.work(stresses), *alike]).T
+            same_twist.append(np.zeros((len(rows) - rank, 3 * len(loose))))
+            same_twist[-1][:, columns] = left[:, rank:].T @ scaling
+        self.ties = np.vstack([self.work(stresses), *same_twist]).T
         # A self-stress has unit length, so this is what round-off in one would do.
-        self._least = NEGLIGIBLE * max(stop.room for stop in loose) if loose else 0.0
-        loaded = np.abs(self.ties[:, : len(stresses)]).max(axis=1, initial=0) > self._least
+        self._round_off = NEGLIGIBLE * max(stop.limit for stop in loose) if loose else 0.0
+        loaded = np.abs(self.ties[:, : len(stresses)]).max(axis=1, initial=0) > self._round_off
         self.bound_fits = sorted({owners[row // 3] for row in np.flatnonzero(loaded).tolist()})
 
     @cached_property
     def probes(self) -> Array:
-        """From the fits' twists, one after the other, to the sets."""
+        """The matrix that maps the fits' twists, one after the other, to vectors in the sets."""
         return np.linalg.pinv(self.twists.reshape(-1, self.twists.shape[2]), 1e-12).astype(float)
 
     def work(self, wrenches: Array) -> Array:
+        """Return the work of wrenches on the fits, per unit of each coordinate of the sets."""
         return np.tensordot(wrenches, self.twists, 2)
 
     def basis(self) -> tuple[Array, Array]:
-        """Orthonormal columns that span the ties, and each as a combination of the ties."""
+        """Return orthonormal columns that span the ties, and each as a combination of the ties."""
         if not self.ties.size:
             return self.ties[:, :0], np.zeros((self.ties.shape[1], 0))
         left, singular, right = np.linalg.svd(self.ties, full_matrices=False)
-        kept = singular > self._least
+        kept = singular > self._round_off
         return left[:, kept], right[kept].T / singular[kept]
 
 
-def reach(fit_group: FitGroup, rooms: Array, wrenches: Array, aim: float = 1e-7) -> PlayExtreme:
-    """`rooms` are half the fits' clearances, and `wrenches` has the shape (cases, fits, 6)."""
-    if fit_group.can_bind(rooms):
-        tied = Stops(fit_group.engagements, rooms, fit_group.stresses)
+def reach(fit_group: FitGroup, radials: Array, wrenches: Array, aim: float = 1e-7) -> PlayExtreme:
+    """Return the extreme of play under each load case.
+
+    `wrenches` has the shape (cases, fits, 6). `aim` is the relative accuracy that is aimed for
+    where self-stresses tie the fits.
+    """
+    if fit_group.can_bind(radials):
+        tied = Stops(fit_group.engagements, radials, fit_group.stresses)
         if tied.bound_fits:
             return by_programme(tied, fit_group.stresses, wrenches, aim)
-    return by_sum(fit_group.engagements, rooms, wrenches)
+    return by_sum(fit_group.engagements, radials, wrenches)
 
 
-def by_sum(engagements: Sequence[Engagement], rooms: Array, wrenches: Array) -> PlayExtreme:
+def by_sum(engagements: Sequence[Engagement], radials: Array, wrenches: Array) -> PlayExtreme:
+    """Return the extreme of play of independent fits, which is the sum of their own extremes."""
     twists = np.zeros(wrenches.shape)
-    for index, (engagement, room) in enumerate(zip(engagements, rooms.tolist(), strict=True)):
-        if room or engagement.axial or engagement.looser:
-            twists[:, index] = [farthest(engagement, room, own) for own in wrenches[:, index]]
+    for index, (engagement, radial) in enumerate(zip(engagements, radials.tolist(), strict=True)):
+        if radial or engagement.axial or engagement.looser:
+            twists[:, index] = [farthest(engagement, radial, w) for w in wrenches[:, index]]
     return PlayExtreme((wrenches * twists).sum(axis=(1, 2)), twists, wrenches)
 
 
 def by_programme(tied: Stops, stresses: Array, wrenches: Array, aim: float = 1e-7) -> PlayExtreme:
+    """Return the extreme of play of fits that self-stresses tie, by a convex programme."""
     ties, combinations = tied.basis()
     loads = tied.work(wrenches)
-    found = maximise(loads.reshape(len(loads), -1, 3), ties[None], tied.is_cone, aim)
-    return _reached(tied, stresses, wrenches, ties @ combinations[: len(stresses)].T, found)
+    optimum = maximise(loads.reshape(len(loads), -1, 3), ties[None], tied.is_cone, aim)
+    return _extreme_from(tied, stresses, wrenches, ties @ combinations[: len(stresses)].T, optimum)
 
 
 def reach_each(
-    fit_groups: Sequence[FitGroup], rooms: Array, wrenches: Sequence[Array]
+    fit_groups: Sequence[FitGroup], radials: Array, wrenches: Sequence[Array]
 ) -> list[PlayExtreme]:
-    """As `reach`, for the same fits at many poses with one case each, in one programme."""
-    stopped = [
-        Stops(own.engagements, rooms, own.stresses) for own in fit_groups if own.can_bind(rooms)
+    """Return what `reach` returns, for the same fits at many poses with one load case each.
+
+    Where possible, all poses are solved in one programme.
+    """
+    by_pose = [
+        Stops(group.engagements, radials, group.stresses)
+        for group in fit_groups
+        if group.can_bind(radials)
     ]
-    bases = [tied.basis() for tied in stopped if tied.bound_fits]
+    bases = [at_pose.basis() for at_pose in by_pose if at_pose.bound_fits]
     if len(bases) < len(fit_groups) or len({ties.shape for ties, _ in bases}) > 1:
-        return [reach(own, rooms, cases) for own, cases in zip(fit_groups, wrenches, strict=True)]
+        return [
+            reach(group, radials, cases) for group, cases in zip(fit_groups, wrenches, strict=True)
+        ]
     loads = np.array(
-        [tied.work(own).reshape(-1, 3) for tied, own in zip(stopped, wrenches, strict=True)]
+        [
+            at_pose.work(cases).reshape(-1, 3)
+            for at_pose, cases in zip(by_pose, wrenches, strict=True)
+        ]
     )
-    found = maximise(loads, np.array([ties for ties, _ in bases]), stopped[0].is_cone)
+    optimum = maximise(loads, np.array([ties for ties, _ in bases]), by_pose[0].is_cone)
     return [
-        _reached(
-            stopped[index],
-            fit_group.stresses,
+        _extreme_from(
+            by_pose[index],
+            group.stresses,
             wrenches[index],
-            ties @ combinations[: len(fit_group.stresses)].T,
-            Optimum(*(part[index : index + 1] for part in found)),
+            ties @ combinations[: len(group.stresses)].T,
+            Optimum(*(part[index : index + 1] for part in optimum)),
         )
-        for index, (fit_group, (ties, combinations)) in enumerate(
-            zip(fit_groups, bases, strict=True)
-        )
+        for index, (group, (ties, combinations)) in enumerate(zip(fit_groups, bases, strict=True))
     ]
 
 
-def _reached(
-    tied: Stops, stresses: Array, wrenches: Array, to_stresses: Array, found: Optimum
+def _extreme_from(
+    tied: Stops, stresses: Array, wrenches: Array, to_stresses: Array, optimum: Optimum
 ) -> PlayExtreme:
+    """Convert the optimum of the programme to the twists and wrenches of the fits."""
     loads = tied.work(wrenches)
-    relief = (loads - found.forces.reshape(loads.shape)) @ to_stresses
-    twists = np.tensordot(found.state.reshape(loads.shape), tied.twists, (1, 2))
-    return PlayExtreme(found.bound, twists, wrenches - np.tensordot(relief, stresses, 1))
+    relief = (loads - optimum.forces.reshape(loads.shape)) @ to_stresses
+    twists = np.tensordot(optimum.state.reshape(loads.shape), tied.twists, (1, 2))
+    return PlayExtreme(optimum.bound, twists, wrenches - np.tensordot(relief, stresses, 1))

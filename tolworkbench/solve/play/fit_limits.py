@@ -1,7 +1,8 @@
-"""The motions that one fit allows, and the most work that a wrench can do on them.
+"""Describes the motions that one fit allows, and finds the most work of a wrench on them.
 
-Wrenches and twists are about the middle of the engagement and in its axes. `room` is half the
-diametral clearance. The closed forms are those of Venanzi's pair models.
+Wrenches and twists are taken about the middle of the engagement, and in its axes. `radial` is the
+radial clearance, which is half the diametral one. The closed forms are those of Venanzi's pair
+models.
 """
 
 from __future__ import annotations
@@ -18,37 +19,40 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 class Stop(NamedTuple):
-    """`rows @ twist` has three parts, and may not be longer than `room`.
+    """One limit on the twist of a fit: the vector `rows @ twist` may not be longer than `limit`.
 
-    At a shoulder, its length is that of its first two parts plus the size of its third.
+    That vector has three components. At a shoulder, its length is taken as the length of the first
+    two components plus the absolute value of the third.
     """
 
     rows: Array
-    room: float
+    limit: float
     is_shoulder: bool = False
 
 
-def stops(engagement: Engagement, room: float) -> list[Stop]:
-    """A motion that no stop sees is not allowed at all."""
+def stops(engagement: Engagement, radial: float) -> list[Stop]:
+    """Return the stops of a fit. A motion that appears in no stop is not allowed at all."""
     t_x, t_y, t_z, r_x, r_y, r_z = np.eye(6)
-    nil, half = np.zeros(6), engagement.length / 2
+    zero, half_length = np.zeros(6), engagement.length / 2
     if engagement.guide is Guide.BALL:
-        return [Stop(np.array([t_x, t_y, t_z]), room)]
-    ends = [half, -half] if can_tilt(engagement) else [0.0]
+        return [Stop(np.array([t_x, t_y, t_z]), radial)]
+    ends = [half_length, -half_length] if can_tilt(engagement) else [0.0]
     if engagement.guide in (Guide.JOURNAL, Guide.BOLT):
-        found = [Stop(np.array([t_x + z * r_y, t_y - z * r_x, nil]), room) for z in ends]
+        journal_stops = [Stop(np.array([t_x + z * r_y, t_y - z * r_x, zero]), radial) for z in ends]
         rim = engagement.shoulder / 2 * can_tilt(engagement)
         if engagement.axial or rim:
-            found.append(Stop(np.array([rim * r_x, rim * r_y, t_z]), engagement.axial / 2, True))
-        return found
+            journal_stops.append(
+                Stop(np.array([rim * r_x, rim * r_y, t_z]), engagement.axial / 2, True)
+            )
+        return journal_stops
     if engagement.guide is Guide.SLOT:
-        return [Stop(np.array([t_x + z * r_y, nil, nil]), room) for z in ends]
+        return [Stop(np.array([t_x + z * r_y, zero, zero]), radial) for z in ends]
     wide, high = engagement.widths
     return [
-        Stop(np.array([side + z * tilt + sign * reach / 2 * r_z, nil, nil]), own)
-        for side, tilt, reach, own in (
-            (t_x, r_y, high, room),
-            (t_y, r_x, wide, room + engagement.looser / 2),
+        Stop(np.array([side + z * tilt + sign * width / 2 * r_z, zero, zero]), limit)
+        for side, tilt, width, limit in (
+            (t_x, r_y, high, radial),
+            (t_y, r_x, wide, radial + engagement.looser / 2),
         )
         for z in ends
         for sign in (1, -1)
@@ -59,107 +63,118 @@ def can_tilt(engagement: Engagement) -> bool:
     return engagement.guide is not Guide.BOLT and math.isfinite(engagement.length)
 
 
-def farthest(engagement: Engagement, room: float, wrench: Array) -> Array:
-    """The twist on which the wrench does the most work."""
+def farthest(engagement: Engagement, radial: float, wrench: Array) -> Array:
+    """Return the twist, of all that the fit allows, on which the wrench does the most work."""
     if engagement.guide is Guide.BALL:
         force = wrench[:3]
-        return np.append(force * (room / (length(force) or 1.0)), np.zeros(3))
+        return np.append(force * (radial / (length(force) or 1.0)), np.zeros(3))
     if engagement.guide in (Guide.PRISM, Guide.SLOT):
-        return _in_prism(engagement, room, wrench.tolist())
-    return _in_journal(engagement, room, wrench.tolist())
+        return _in_prism(engagement, radial, wrench.tolist())
+    return _in_journal(engagement, radial, wrench.tolist())
 
 
 def touching(
-    engagement: Engagement, room: Any, length: Any, xi: Any, beta: Any, side: Any
+    engagement: Engagement, radial: Any, length: Any, xi: Any, beta: Any, side: Any
 ) -> Array:
-    """The twist of a journal whose pin touches its bore at both ends, at the angles ξ ± β / 2.
+    """Return the twist of a journal whose pin touches its bore at both ends.
 
-    This is the model of Cecchini et al. Shoulders limit the tilt, and `side` says which of them
-    touches. Angles are in degrees, and any argument may be an array.
+    The contacts are at the angles ξ ± β / 2, as in the model of Cecchini et al. Shoulders limit the
+    tilt, and `side` says which shoulder touches. Angles are in degrees. Every argument except the
+    engagement may be an array.
     """
-    half, rim = np.radians(beta) / 2, engagement.shoulder / 2
-    lean = room * np.sin(half) * can_tilt(engagement)
+    half_beta, rim = np.radians(beta) / 2, engagement.shoulder / 2
+    lean = radial * np.sin(half_beta) * can_tilt(engagement)
     if rim and can_tilt(engagement):
-        most = engagement.axial / 2 * length / 2 / rim
-        lean = np.clip(lean, -most, most)
-    offset = np.copysign(np.sqrt(np.maximum(room**2 - lean**2, 0.0)), np.cos(half))
-    tilt, (cos, sin) = (
-        np.arctan(2 * lean / length),
-        (np.cos(np.radians(xi)), np.sin(np.radians(xi))),
-    )
+        most_lean = engagement.axial / 2 * length / 2 / rim
+        lean = np.clip(lean, -most_lean, most_lean)
+    offset = np.copysign(np.sqrt(np.maximum(radial**2 - lean**2, 0.0)), np.cos(half_beta))
+    tilt = np.arctan(2 * lean / length)
+    cos, sin = np.cos(np.radians(xi)), np.sin(np.radians(xi))
     lift = side * (engagement.axial / 2 - np.abs(tilt) * rim)
     return -np.array([offset * cos, offset * sin, -lift, tilt * cos, tilt * sin, 0 * tilt])
 
 
-def _towards(vector: complex) -> complex:
+def _unit(vector: complex) -> complex:
     return vector / abs(vector) if vector else 0j
 
 
-def _in_journal(engagement: Engagement, room: float, wrench: list[float]) -> Array:
-    """The ends of the pin are displaced by `shift` ± `lean`, on which `force` and `pry` work."""
+def _in_journal(engagement: Engagement, radial: float, wrench: list[float]) -> Array:
+    """Return the twist of a journal or a bolt on which the wrench does the most work.
+
+    The ends of the pin are displaced by `shift` ± `lean`. `force` does work on the shift, and `pry`
+    on the lean. All four are complex numbers in the plane across the axis.
+    """
     f_x, f_y, f_z, m_x, m_y, _ = wrench
     half, axial = engagement.length / 2, engagement.axial / 2
     force, pry, rim = complex(f_x, f_y), complex(m_y, -m_x) / half, engagement.shoulder / 2
     if not can_tilt(engagement):
-        shift, lean = room * _towards(force), 0j
+        shift, lean = radial * _unit(force), 0j
     elif rim:
         shift, lean = _between_shoulders(
-            room, axial * half / rim, force, pry, abs(f_z) * rim / half
+            radial, axial * half / rim, force, pry, abs(f_z) * rim / half
         )
     else:
-        near, far = room * _towards(force + pry), room * _towards(force - pry)
+        near, far = radial * _unit(force + pry), radial * _unit(force - pry)
         shift, lean = (near + far) / 2, (near - far) / 2
     lift = math.copysign(axial - abs(lean) * rim / half, f_z) if f_z else 0.0
     return np.array([shift.real, shift.imag, lift, -lean.imag / half, lean.real / half, 0.0])
 
 
 def _between_shoulders(
-    room: float, most: float, force: complex, pry: complex, cost: float
+    radial: float, most_lean: float, force: complex, pry: complex, cost: float
 ) -> tuple[complex, complex]:
-    """Each unit of lean, up to `most`, takes `cost` from the work of the thrust."""
+    """Return the shift and the lean that take the most work, for a pin between shoulders.
+
+    Each unit of lean, up to `most_lean`, takes `cost` from the work of the thrust. The best lean is
+    found by a golden-section search.
+    """
     sense = math.copysign(1, (force.conjugate() * pry).real)
     pry *= sense
 
     def state(lean: float) -> tuple[complex, complex]:
-        if lean * abs(force) * abs(pry - force) < room * (force.conjugate() * (pry - force)).real:
-            tilt = lean * _towards(pry - force)
-            return room * _towards(force) - tilt, tilt
-        # Both rims touch, so the shift is square to the lean.
-        shift = math.sqrt(max(room**2 - lean**2, 0.0))
+        if lean * abs(force) * abs(pry - force) < radial * (force.conjugate() * (pry - force)).real:
+            tilt = lean * _unit(pry - force)
+            return radial * _unit(force) - tilt, tilt
+        # Both rims touch, so the shift is perpendicular to the lean.
+        shift = math.sqrt(max(radial**2 - lean**2, 0.0))
         quarter = max((1j, -1j), key=lambda turn: abs(shift * force + lean * turn * pry))
-        direction = _towards(shift * force + lean * quarter * pry)
+        direction = _unit(shift * force + lean * quarter * pry)
         return shift * direction, lean * direction / quarter
 
     def work(lean: float) -> float:
         shift, tilt = state(lean)
         return (force.conjugate() * shift + pry.conjugate() * tilt).real - cost * lean
 
-    low, high = ends = 0.0, min(room, most)
+    low, high = ends = 0.0, min(radial, most_lean)
     while high - low > 1e-9 * ends[1]:
         step = _GOLDEN * (high - low)
         low, high = (
             (low, low + step) if work(high - step) > work(low + step) else (high - step, high)
         )
-    # The best is often a corner, which a search only comes near to.
+    # The best lean is often an end of its range, which the search only approaches.
     shift, tilt = state(max((*ends, low), key=work))
     return shift, sense * tilt
 
 
-def _in_prism(engagement: Engagement, room: float, wrench: list[float]) -> Array:
-    """Each pair of walls either shifts or tilts; a roll uses up the room of both."""
+def _in_prism(engagement: Engagement, radial: float, wrench: list[float]) -> Array:
+    """Return the twist of a prism or a slot on which the wrench does the most work.
+
+    Between each pair of walls, the part either shifts or tilts. A roll uses up the clearance of
+    both pairs.
+    """
     half, (wide, high) = engagement.length / 2, engagement.widths
     is_boxed = engagement.guide is Guide.PRISM
-    rooms = room, (room + engagement.looser / 2) * is_boxed
+    clearances = radial, (radial + engagement.looser / 2) * is_boxed
     walls = [(0, 4, high / 2), (1, 3, wide / 2)]
     rates = [max(abs(wrench[shift]), abs(wrench[tilt]) / half) for shift, tilt, _ in walls]
     twist, roll = np.zeros(6), 0.0
     if is_boxed and abs(wrench[5]) > rates[0] * high / 2 + rates[1] * wide / 2:
-        roll = min(2 * rooms[0] / high, 2 * rooms[1] / wide)
+        roll = min(2 * clearances[0] / high, 2 * clearances[1] / wide)
     twist[5] = math.copysign(roll, wrench[5])
-    for (shift, tilt, reach), own in zip(walls, rooms, strict=True):
-        left = own - roll * reach
+    for (shift, tilt, arm), clearance in zip(walls, clearances, strict=True):
+        remaining = clearance - roll * arm
         if abs(wrench[shift]) >= abs(wrench[tilt]) / half:
-            twist[shift] = np.sign(wrench[shift]) * left
+            twist[shift] = np.sign(wrench[shift]) * remaining
         else:
-            twist[tilt] = math.copysign(left / half, wrench[tilt])
+            twist[tilt] = math.copysign(remaining / half, wrench[tilt])
     return twist

@@ -1,4 +1,7 @@
-"""What the fits do to one requirement, when they are free or when a load presses them home."""
+"""Finds what the fits do to one requirement, when they are free or a load presses them home.
+
+`radial` is a fit's radial clearance, which is half the diametral one. `radials` has one per fit.
+"""
 
 from __future__ import annotations
 
@@ -15,20 +18,21 @@ from ...model.fit import Fit, Guide
 from ...model.geometry import Array
 from ...model.result import ContactState
 from ...model.words import listed
-from .clearances import NIL, Clearances
+from .clearances import NEAR_ZERO, Clearances
 from .fit_group import FitGroup, PlayExtreme, reach, reach_each
 from .fit_limits import farthest, touching
 
 # A joint that carries less than this share of the pressing load counts as unloaded.
-_LIGHT = 1e-3
+_LIGHT_LOAD = 1e-3
 
 
 class FitLoadCases(NamedTuple):
-    """The wrenches on a block's fits, each with the shape (fits, 6).
+    """The wrenches on a block's fits in each load case, each with the shape (fits, 6).
 
-    The first of `cases` is under the requirement's unit load, and the others under those of its
-    six components. `pressing` is under the study's loads, if it has any. `known` has the reach of
-    `cases`, by the bytes of the rooms for which it is known.
+    The first of `cases` is under the requirement's unit load, and the others are under the unit
+    loads of its six components. `pressing` is under the study's loads, if it has any. `known` has
+    the extremes of `cases` that are already solved. Its keys are the bytes of the radial clearances
+    for which they were solved.
     """
 
     fit_group: FitGroup
@@ -37,9 +41,12 @@ class FitLoadCases(NamedTuple):
     known: Mapping[bytes, PlayExtreme] = {}
 
 
-class _Range(NamedTuple):
-    """The half-width of each case. For the first: each fit's part in it, and its twist and its
-    wrench at the upper end."""
+class _PlayRange(NamedTuple):
+    """The range of play of one block. `halves` has its half-width in each load case.
+
+    The other fields describe the first case: each fit's share of the half-width, and each fit's
+    twist and wrench at the upper end of the range.
+    """
 
     halves: Array
     shares: Array
@@ -48,12 +55,15 @@ class _Range(NamedTuple):
 
 
 class Play:
-    """`halves` are the play of the requirement and of its six components, at mean sizes, in mm
-    and radians. `worst` is that of the requirement at the loosest.
+    """The play of one requirement, and its shift where joints are pressed home.
 
-    `rates` are those of that limit with each diameter. Joints that are pressed home instead move
-    the requirement by `shift` at mean sizes, and by `direct` with each diameter. `twists` are
-    those of the fits at the top of the worst case.
+    `halves` has the play of the requirement and of its six components, at mean sizes, in mm and
+    radians. `worst` is the play of the requirement at the loosest sizes. `rates` has the rate of
+    the play with each diameter and engaged length.
+
+    Joints that are pressed home move the requirement instead: by `shift` at mean sizes, and by
+    `direct` per unit of each diameter. `twists` has the twist of each fit at the upper end of the
+    worst case.
     """
 
     def __init__(self, load_cases: Sequence[FitLoadCases], clearances: Clearances) -> None:
@@ -65,14 +75,14 @@ class Play:
         self._shares: defaultdict[str, float] = defaultdict(float)
         self.states: list[ContactState] = []
         self.twists: dict[Fit, Array] = {}
-        self._untilted: list[Fit] = []
-        self._unshouldered: list[Fit] = []
-        self._is_shared = False
+        self._no_length: list[Fit] = []
+        self._no_shoulder: list[Fit] = []
+        self._is_load_shared = False
         for load_case in load_cases:
             self._add(load_case)
 
     def shares(self, unit_size: float) -> dict[str, float]:
-        """Each joint's part of the play, largest first."""
+        """Return each joint's share of the play, largest first."""
         least = 1e-6 * self.halves[0]
         ranked = sorted(self._shares.items(), key=lambda entry: (-round(entry[1], 7), entry[0]))
         return {joint: share / unit_size for joint, share in ranked if share > least}
@@ -86,173 +96,204 @@ class Play:
         if self._pressed:
             yield (
                 "A load or a prescribed contact holds these off centre, which moves the mean: "
-                f"{_joints(self._pressed)}."
+                f"{_joints_of(self._pressed)}."
             )
-        if self._pressed and self._is_shared:
+        if self._pressed and self._is_load_shared:
             yield (
                 "Redundant joints share that load. Which of them touch is taken at the mean sizes, "
                 "and can change within the tolerances."
             )
-        if self._untilted:
+        if self._no_length:
             yield (
                 f"These carry a moment but have no known length, so they are taken not to tilt: "
-                f"{_joints(self._untilted)}. Give each its length, as in the fit 'length=20'."
+                f"{_joints_of(self._no_length)}. Give each its length, as in the fit "
+                "'length=20'."
             )
-        if self._unshouldered:
+        if self._no_shoulder:
             yield (
                 "These carry thrust but have no known shoulder, so they have no axial play: "
-                f"{_joints(self._unshouldered)}. Give it as in the fit 'axial=0.1 shoulder=16'."
+                f"{_joints_of(self._no_shoulder)}. Give it as in the fit "
+                "'axial=0.1 shoulder=16'."
             )
 
     def _add(self, load_case: FitLoadCases) -> None:
+        """Add the play of one block, and the shift of its pressed fits."""
         fits, clearances = load_case.fit_group.fits, self._clearances
-        given = (
-            clearances.rooms(fits, "mean"),
-            clearances.rooms(fits, "most"),
-            clearances.working_rooms(fits),
+        levels = (
+            clearances.radial(fits, "mean"),
+            clearances.radial(fits, "most"),
+            clearances.working_radial(fits),
         )
-        mean, most, working = (clearances.free_rooms(fits, rooms) for rooms in given)
-        usual = _range(load_case, mean)
-        alone = load_case._replace(cases=load_case.cases[:1])
-        loosest = usual if (most == mean).all() else _range(alone, most)
-        at_work = usual if (working == mean).all() else _range(alone, working)
-        self.halves[: len(usual.halves)] += usual.halves
+        mean, most, working = (clearances.free_radial(fits, level) for level in levels)
+        at_mean = _play_range(load_case, mean)
+        first_case = load_case._replace(cases=load_case.cases[:1])
+        loosest = at_mean if (most == mean).all() else _play_range(first_case, most)
+        at_working = at_mean if (working == mean).all() else _play_range(first_case, working)
+        self.halves[: len(at_mean.halves)] += at_mean.halves
         self.worst += float(loosest.halves[0])
         for index, fit in enumerate(fits):
-            wrench, room = load_case.cases[0, index], float(working[index])
+            wrench, radial = load_case.cases[0, index], float(working[index])
             for joint in fit.owners:
-                self._shares[joint] += float(usual.shares[index]) / len(fit.owners)
-            if np.abs(usual.twists[index]).max() > NIL and np.abs(wrench).max() > NIL:
-                self.states.append(_state(fit, usual.twists[index]))
+                self._shares[joint] += float(at_mean.shares[index]) / len(fit.owners)
+            if np.abs(at_mean.twists[index]).max() > NEAR_ZERO and np.abs(wrench).max() > NEAR_ZERO:
+                self.states.append(_contact_state(fit, at_mean.twists[index]))
             self.twists[fit] = loosest.twists[index]
             if state := fit.engagement.state:
-                room = float(given[2][index])
-                twist = touching(fit.engagement, room, fit.engagement.length, *state, 0.0)
-                self._add_pressed(fit, room, wrench * twist, 0.0)
-                self.twists[fit] = self._seated(fit, twist, room, wrench)
+                radial = float(levels[2][index])
+                twist = touching(fit.engagement, radial, fit.engagement.length, *state, 0.0)
+                self._add_pressed(fit, radial, wrench * twist, 0.0)
+                self.twists[fit] = self._seated(fit, twist, radial, wrench)
             elif load_case.pressing is not None:
-                twist, half = at_work.twists[index], float(at_work.shares[index])
-                self._add_pressed(fit, room, wrench * twist, half)
-                self.twists[fit] = self._seated(fit, twist, room, wrench)
+                twist, half = at_working.twists[index], float(at_working.shares[index])
+                self._add_pressed(fit, radial, wrench * twist, half)
+                self.twists[fit] = self._seated(fit, twist, radial, wrench)
             elif not clearances.of(fit).is_pressed:
-                self._add_rate(self.rates, fit, _rate(fit, room, at_work.wrenches[index]))
-                self._add_length(fit, room, at_work.wrenches[index])
+                self._add_rate(self.rates, fit, _work_rate(fit, radial, at_working.wrenches[index]))
+                self._add_length_rate(fit, radial, at_working.wrenches[index])
             if most[index]:
-                self._check_assumptions(fit, at_work.wrenches[index])
-        self._is_shared |= load_case.pressing is not None and bool(
-            len(load_case.fit_group.stresses)
-        )
+                self._check_assumptions(fit, at_working.wrenches[index])
+        if load_case.pressing is not None and len(load_case.fit_group.stresses):
+            self._is_load_shared = True
 
-    def _add_pressed(self, fit: Fit, room: float, works: Array, half: float) -> None:
-        """`works` are those of the six parts of its twist, where it is `half` above its middle."""
+    def _add_pressed(self, fit: Fit, radial: float, works: Array, half: float) -> None:
+        """Add the shift and the rates of a fit that a load or a prescribed contact may hold.
+
+        `works` has the work on each of the six components of the fit's twist. That twist lies
+        `half` above the middle of the play that the fit still has.
+        """
         moved = float(works.sum()) - half
-        if abs(moved) > NIL + _LIGHT * abs(half):
+        if abs(moved) > NEAR_ZERO + _LIGHT_LOAD * abs(half):
             self._pressed.append(fit)
-            own = self._clearances.of(fit)
-            # End float is the same at any diameter.
-            radial = moved - float(works[2]) * bool(fit.engagement.axial)
-            rate = radial / room if room else 0.0
+            clearance = self._clearances.of(fit)
+            # End play is the same at any diameter.
+            radial_work = moved - float(works[2]) * bool(fit.engagement.axial)
+            rate = radial_work / radial if radial else 0.0
             self._add_rate(self.direct, fit, rate)
-            self.shift += moved + rate * (max(own.mean, 0.0) / 2 - room)
-        if room:
-            self._add_rate(self.rates, fit, max(half, 0.0) / room)
+            self.shift += moved + rate * (max(clearance.mean, 0.0) / 2 - radial)
+        if radial:
+            self._add_rate(self.rates, fit, max(half, 0.0) / radial)
 
-    def _seated(self, fit: Fit, twist: Array, room: float, wrench: Array) -> Array:
-        """A fit that is pressed home, at whichever of its limits does the more work."""
-        own, is_radial = self._clearances.of(fit), (np.arange(6) != 2) | (not fit.engagement.axial)
-        scales = (max(size, 0.0) / 2 / room if room else 1.0 for size in (own.least, own.most))
+    def _seated(self, fit: Fit, twist: Array, radial: float, wrench: Array) -> Array:
+        """Return the twist of a pressed fit, at the limit of size at which it does more work."""
+        clearance = self._clearances.of(fit)
+        is_radial = (np.arange(6) != 2) | (not fit.engagement.axial)
+        limits = clearance.least, clearance.most
+        scales = (max(limit, 0.0) / 2 / radial if radial else 1.0 for limit in limits)
         return max((np.where(is_radial, scale * twist, twist) for scale in scales), key=wrench.dot)
 
-    def _add_length(self, fit: Fit, room: float, wrench: Array) -> None:
+    def _add_length_rate(self, fit: Fit, radial: float, wrench: Array) -> None:
+        """Add the effect on the play of a tolerance on the fit's engaged length."""
         if fit.length and (deviation := self._clearances.length_range(fit)):
             e = fit.engagement
             longer = replace(e, length=e.length * (1 + 1e-6))
-            gain = wrench @ (farthest(longer, room, wrench) - farthest(e, room, wrench))
-            if abs(rate := float(gain) / (1e-6 * e.length)) > NIL:
+            gain = wrench @ (farthest(longer, radial, wrench) - farthest(e, radial, wrench))
+            if abs(rate := float(gain) / (1e-6 * e.length)) > NEAR_ZERO:
                 self.rates[fit.length] += rate
                 self.worst += abs(rate) * deviation
 
-    def _add_rate(self, rates: defaultdict[Dimension, float], fit: Fit, per_room: float) -> None:
-        for dimension, rate in fit.rates.items() if abs(per_room) > NIL else ():
-            rates[dimension] += per_room * rate / 2
+    def _add_rate(self, rates: defaultdict[Dimension, float], fit: Fit, per_radial: float) -> None:
+        """Add a rate per unit of radial clearance to `rates`, as rates with the fit's sizes."""
+        if abs(per_radial) > NEAR_ZERO:
+            for dimension, rate in fit.rates.items():
+                rates[dimension] += per_radial * rate / 2
 
     def _check_assumptions(self, fit: Fit, wrench: Array) -> None:
+        """Remember a fit that carries a moment with no known length, or thrust with no shoulder."""
         e, size = fit.engagement, float(np.abs(wrench).max())
-        if e.guide in (Guide.BALL, Guide.BOLT) or size < NIL:
+        if e.guide in (Guide.BALL, Guide.BOLT) or size < NEAR_ZERO:
             return
         if math.isinf(e.length) and np.abs(wrench[3:5]).max() > 1e-4 * size:
-            self._untilted.append(fit)
+            self._no_length.append(fit)
         if (
             e.guide is Guide.JOURNAL
             and not e.axial
             and abs(wrench[2]) > 1e-3 * np.abs(wrench[:3]).max() + 1e-7
         ):
-            self._unshouldered.append(fit)
+            self._no_shoulder.append(fit)
 
 
 def prepared(
     load_cases: Sequence[Sequence[FitLoadCases]], clearances: Clearances
 ) -> list[list[FitLoadCases]]:
-    """Those of many answers, each with its first case alone, and with its reach known."""
-    found = [[own._replace(cases=own.cases[:1]) for own in some] for some in load_cases]
-    alike = defaultdict(list)
-    for row, some in enumerate(found):
-        for column, own in enumerate(some):
-            if own.pressing is None:
-                alike[tuple(fit.name for fit in own.fit_group.fits)].append((row, column))
-    for places in alike.values():
-        fit_groups, cases = zip(*(found[row][column][:2] for row, column in places), strict=True)
-        fits = fit_groups[0].fits
-        given = (
-            clearances.rooms(fits, "mean"),
-            clearances.rooms(fits, "most"),
-            clearances.working_rooms(fits),
+    """Return the load cases of many linear models, each cut to its first case and solved.
+
+    The extremes are stored in `known`. Load cases on the same fits are solved together, and those
+    with a pressing load are left unsolved.
+    """
+    first_cases = [
+        [load_case._replace(cases=load_case.cases[:1]) for load_case in of_model]
+        for of_model in load_cases
+    ]
+    by_fits = defaultdict(list)
+    for row, of_model in enumerate(first_cases):
+        for column, load_case in enumerate(of_model):
+            if load_case.pressing is None:
+                names = tuple(fit.name for fit in load_case.fit_group.fits)
+                by_fits[names].append((row, column))
+    for places in by_fits.values():
+        fit_groups, cases = zip(
+            *(first_cases[row][column][:2] for row, column in places), strict=True
         )
-        distinct = {own.tobytes(): own for own in (clearances.free_rooms(fits, r) for r in given)}
-        reaches = {key: reach_each(fit_groups, rooms, cases) for key, rooms in distinct.items()}
+        fits = fit_groups[0].fits
+        levels = (
+            clearances.radial(fits, "mean"),
+            clearances.radial(fits, "most"),
+            clearances.working_radial(fits),
+        )
+        free_levels = (clearances.free_radial(fits, level) for level in levels)
+        distinct = {level.tobytes(): level for level in free_levels}
+        reaches = {key: reach_each(fit_groups, level, cases) for key, level in distinct.items()}
         for index, (row, column) in enumerate(places):
-            known = {key: own[index] for key, own in reaches.items()}
-            found[row][column] = found[row][column]._replace(known=known)
-    return found
+            known = {key: extremes[index] for key, extremes in reaches.items()}
+            first_cases[row][column] = first_cases[row][column]._replace(known=known)
+    return first_cases
 
 
-def _range(load_case: FitLoadCases, rooms: Array) -> _Range:
+def _play_range(load_case: FitLoadCases, radials: Array) -> _PlayRange:
+    """Return the range of play of one block with these radial clearances."""
     fit_group, cases, pressing, known = load_case
     if pressing is None or not pressing.any():
-        found = known.get(rooms.tobytes()) or reach(fit_group, rooms, cases)
-        own = zip(fit_group.engagements, rooms.tolist(), found.wrenches[0], strict=True)
-        shares = np.array([wrench @ farthest(e, room, wrench) for e, room, wrench in own])
-        return _Range(found.values, shares, found.twists[0], found.wrenches[0])
-    return _pressed_range(fit_group, cases, pressing, rooms)
+        extreme = known.get(radials.tobytes()) or reach(fit_group, radials, cases)
+        per_fit = zip(fit_group.engagements, radials.tolist(), extreme.wrenches[0], strict=True)
+        shares = np.array([wrench @ farthest(e, radial, wrench) for e, radial, wrench in per_fit])
+        return _PlayRange(extreme.values, shares, extreme.twists[0], extreme.wrenches[0])
+    return _pressed_range(fit_group, cases, pressing, radials)
 
 
-def _pressed_range(fit_group: FitGroup, cases: Array, pressing: Array, rooms: Array) -> _Range:
-    """A slight push either way, on top of the load, moves only what the load leaves free.
+def _pressed_range(
+    fit_group: FitGroup, cases: Array, pressing: Array, radials: Array
+) -> _PlayRange:
+    """Return the range of play that is left while a load presses the fits home.
 
-    A loaded pin also rolls a little, in proportion to the push; two sizes of push cancel that.
+    A slight push either way, on top of the load, moves only what the load leaves free. A loaded pin
+    also rolls a little, in proportion to the push. Two sizes of push are used to cancel that.
     """
-    free = reach(fit_group, rooms, np.concatenate([cases, pressing[None]])).values
-    slight = _LIGHT * (free[-1] or 1.0) / np.where(free[:-1] > 0, free[:-1], 1.0)
-    pushes = np.array([1, -1, 2, -2])[:, None, None, None] * (cases * slight[:, None, None])
-    found = reach(fit_group, rooms, (pressing + pushes).reshape(-1, *pressing.shape), aim=1e-9)
-    up, down, far_up, far_down = found.twists.reshape(pushes.shape)
+    free_play = reach(fit_group, radials, np.concatenate([cases, pressing[None]])).values
+    push_sizes = (
+        _LIGHT_LOAD * (free_play[-1] or 1.0) / np.where(free_play[:-1] > 0, free_play[:-1], 1.0)
+    )
+    pushes = np.array([1, -1, 2, -2])[:, None, None, None] * (cases * push_sizes[:, None, None])
+    extreme = reach(fit_group, radials, (pressing + pushes).reshape(-1, *pressing.shape), aim=1e-9)
+    up, down, far_up, far_down = extreme.twists.reshape(pushes.shape)
     middle, half = (up + down) / 2, (up - down) - (far_up - far_down) / 2
-    half *= ((cases * half).sum(axis=(1, 2)) > _LIGHT * free[:-1])[:, None, None]
+    half *= ((cases * half).sum(axis=(1, 2)) > _LIGHT_LOAD * free_play[:-1])[:, None, None]
     shares = (cases * half).sum(-1)
-    return _Range(shares.sum(-1), shares[0], (middle + half)[0], cases[0])
+    return _PlayRange(shares.sum(-1), shares[0], (middle + half)[0], cases[0])
 
 
-def _rate(fit: Fit, room: float, wrench: Array) -> float:
-    """Of the fit's most work with its room."""
-    step = 1e-6 * max(room, fit.engagement.axial, 1e-3)
-    less, more = (wrench @ farthest(fit.engagement, own, wrench) for own in (room, room + step))
+def _work_rate(fit: Fit, radial: float, wrench: Array) -> float:
+    """Return the rate of the fit's most work with its radial clearance."""
+    step = 1e-6 * max(radial, fit.engagement.axial, 1e-3)
+    less, more = (
+        wrench @ farthest(fit.engagement, size, wrench) for size in (radial, radial + step)
+    )
     return float(more - less) / step
 
 
-def _state(fit: Fit, twist: Array) -> ContactState:
+def _contact_state(fit: Fit, twist: Array) -> ContactState:
     shift, tilt = twist.reshape(2, 3) @ fit.engagement.axes
     return ContactState(fit.name, tuple(shift.tolist()), tuple(np.degrees(tilt).tolist()))
 
 
-def _joints(fits: Sequence[Fit]) -> str:
+def _joints_of(fits: Sequence[Fit]) -> str:
     return listed(dict.fromkeys(joint for fit in fits for joint in fit.joints))
