@@ -13,13 +13,14 @@ from .system import OUTPUTS, POSTURE, RESIDUALS, System
 
 IMAGINARY = 1e-30
 # No step moves anything by more than this share of the mechanism's size.
-_LONGEST, _SHORTEST = 0.3, 1e-7
+_LONGEST_STEP, _SHORTEST_STEP = 0.3, 1e-7
 _ITERATIONS = 12
 
 
 class Pose(NamedTuple):
-    """`inverse` gives the change of the unknowns, in their own units, that closes residuals.
+    """One exactly solved pose of the nominal mechanism.
 
+    `inverse` maps residuals to the change of the unknowns, in their own units, that closes them.
     `slope` is the rate of the unknowns with the drivers. `crossings` counts the dead centres that
     were passed on the way from the saved pose.
     """
@@ -34,7 +35,11 @@ class Pose(NamedTuple):
 
 
 class Slopes(NamedTuple):
-    """Of residuals or outputs, with the unknowns, the drivers, and the errors and states."""
+    """The values of the residuals or the outputs at one pose, and their derivatives.
+
+    The derivatives are with respect to the `unknowns`, the `drivers`, and the `inputs`, which are
+    the errors and then the fits' states.
+    """
 
     values: Array
     unknowns: Array
@@ -43,9 +48,10 @@ class Slopes(NamedTuple):
 
 
 def slopes(system: System, pose: Pose, group: int, with_inputs: bool = False) -> Slopes:
-    """By a complex step in every input at once."""
+    """Return the values and derivatives of a group, by a complex step in every input at once."""
     counts = [len(pose.unknowns), len(pose.offsets)]
-    counts += [len(system.errors), len(system.states)] if with_inputs else []
+    if with_inputs:
+        counts += [len(system.errors), len(system.states)]
     ends = np.cumsum(counts)
     unknowns, drivers, *inputs = np.split(
         1j * IMAGINARY * np.eye(ends[-1], ends[-1] + 1), ends[:-1]
@@ -53,28 +59,36 @@ def slopes(system: System, pose: Pose, group: int, with_inputs: bool = False) ->
     errors, states = inputs or (np.zeros(len(system.errors)), np.zeros(len(system.states)))
     program = system.program
     with np.errstate(all="ignore"):
-        of_pose = [*(drivers + pose.offsets[:, None]), *pose.phases, *states]
-        posed = program.posed(program.sampled(list(errors)), of_pose)
-        found = program.read(posed, group, unknowns + pose.unknowns[:, None])
-    rates = found.imag[:, :-1] / IMAGINARY
-    return Slopes(found[:, -1].real, *np.split(rates, ends[:2], axis=1))
+        pose_inputs = [*(drivers + pose.offsets[:, None]), *pose.phases, *states]
+        posed = program.posed(program.sampled(list(errors)), pose_inputs)
+        stepped = program.read(posed, group, unknowns + pose.unknowns[:, None])
+    rates = stepped.imag[:, :-1] / IMAGINARY
+    return Slopes(stepped[:, -1].real, *np.split(rates, ends[:2], axis=1))
 
 
 def read(system: System, pose: Pose, group: int) -> Any:
+    """Return the values of a group at a pose, with no errors and with the fits centred."""
     program = system.program
-    of_pose = [*pose.offsets, *pose.phases, *[0.0] * len(system.states)]
-    posed = program.posed(program.sampled([0.0] * len(system.errors)), of_pose)
+    pose_inputs = [*pose.offsets, *pose.phases, *[0.0] * len(system.states)]
+    posed = program.posed(program.sampled([0.0] * len(system.errors)), pose_inputs)
     return program.read(posed, group, pose.unknowns)
 
 
 class Follower:
-    """`saved` is the pose of the document. The rank of the equations there is taken as theirs."""
+    """Moves the nominal mechanism from pose to pose.
+
+    `saved` is the pose of the document. The rank of the equations at that pose is taken as their
+    true rank.
+    """
 
     def __init__(self, system: System, reaches: Array) -> None:
-        """`reaches` is about how far, in mm, one unit of each driver moves the mechanism."""
+        """Close the loops at the saved pose.
+
+        `reaches` is about how far, in mm, one unit of each driver moves the mechanism.
+        """
         self._system, self._reaches, self._rank = system, reaches, -1
-        nothing = np.zeros((len(system.start), len(reaches)))
-        start = Pose(np.zeros(len(reaches)), system.phases, system.start, nothing, nothing)
+        zeros = np.zeros((len(system.start), len(reaches)))
+        start = Pose(np.zeros(len(reaches)), system.phases, system.start, zeros, zeros)
         saved = self._closed(start)
         if saved is None:
             raise ModelError(
@@ -84,26 +98,24 @@ class Follower:
         self.saved = saved
 
     def move(self, start: Pose, offsets: Array) -> Pose | None:
-        """None if the mechanism cannot get there."""
+        """Return the pose with these driver offsets, or None if it cannot be reached."""
         size, pose, stride = self._system.size, start, 1.0
-        while (left := offsets - pose.offsets).any():
-            moves = np.append(pose.slope @ left * self._system.reaches, left * self._reaches)
-            share = min(1.0, stride * _LONGEST * size / np.abs(moves).max())
-            target = offsets if share == 1 else pose.offsets + share * left
+        while (to_go := offsets - pose.offsets).any():
+            moves = np.append(pose.slope @ to_go * self._system.reaches, to_go * self._reaches)
+            share = min(1.0, stride * _LONGEST_STEP * size / np.abs(moves).max())
+            target = offsets if share == 1 else pose.offsets + share * to_go
             guess = pose.unknowns + pose.slope @ (target - pose.offsets)
-            found = self._closed(pose._replace(offsets=target, unknowns=guess))
+            closed = self._closed(pose._replace(offsets=target, unknowns=guess))
             # A step that lands far from its guess may have jumped to another branch.
-            miss = (
-                np.abs((found.unknowns - guess) * self._system.reaches).max(initial=0)
-                if found
-                else 0
-            )
-            if found and miss <= 0.2 * share * np.abs(moves).max():
-                pose, stride = found, min(2 * stride, 1.0)
-            elif share * np.abs(left * self._reaches).max() < _SHORTEST * size:
+            miss = 0
+            if closed:
+                miss = np.abs((closed.unknowns - guess) * self._system.reaches).max(initial=0)
+            if closed and miss <= 0.2 * share * np.abs(moves).max():
+                pose, stride = closed, min(2 * stride, 1.0)
+            elif share * np.abs(to_go * self._reaches).max() < _SHORTEST_STEP * size:
                 return None
             else:
-                stride = share * np.abs(moves).max() / (2 * _LONGEST * size)
+                stride = share * np.abs(moves).max() / (2 * _LONGEST_STEP * size)
         return pose
 
     def outputs(self, pose: Pose) -> Array:
@@ -113,27 +125,28 @@ class Follower:
         return read(self._system, pose, POSTURE)[len(pose.phases) :]
 
     def _closed(self, pose: Pose) -> Pose | None:
+        """Return the pose with its loops closed by Newton's method, or None if that fails."""
         system, unknowns = self._system, pose.unknowns
         for _ in range(_ITERATIONS):
-            found = slopes(system, pose._replace(unknowns=unknowns), RESIDUALS)
-            if not np.isfinite(found.unknowns).all():
+            residuals = slopes(system, pose._replace(unknowns=unknowns), RESIDUALS)
+            if not np.isfinite(residuals.unknowns).all():
                 return None
             left, singular, right = np.linalg.svd(
-                found.unknowns / system.reaches, full_matrices=False
+                residuals.unknowns / system.reaches, full_matrices=False
             )
             rank = int((singular > NEGLIGIBLE).sum())
             rank = rank if self._rank < 0 else min(rank, self._rank)
             inverse = (
                 (right[:rank].T / singular[:rank]) @ left[:, :rank].T / system.reaches[:, None]
             )
-            step = inverse @ found.values
+            step = inverse @ residuals.values
             unknowns = unknowns - step
             # Newton's next step would be the square of this one.
             if length(step * system.reaches) < 1e-7 * system.size:
                 break
         else:
             return None
-        if np.abs(found.values - found.unknowns @ step).max(initial=0) > OPEN_LENGTH:
+        if np.abs(residuals.values - residuals.unknowns @ step).max(initial=0) > OPEN_LENGTH:
             return None
         self._rank = max(self._rank, rank)
         pose = pose._replace(unknowns=unknowns)
@@ -143,24 +156,27 @@ class Follower:
         if rank < self._rank or (
             rank and singular[rank - 1] < 100 * NEGLIGIBLE and pose.offsets.any()
         ):
-            # The way on from a dead centre is the way by which it was reached.
+            # The old slope is kept, so that the mechanism leaves a dead centre as it arrived.
             return pose._replace(phases=phases, is_singular=True)
         is_crossed = bool(
-            pose.offsets.any() and orientation(pose.inverse, found.unknowns, system.reaches) < 0
+            pose.offsets.any() and orientation(pose.inverse, residuals.unknowns, system.reaches) < 0
         )
-        slope = -inverse @ found.drivers
+        slope = -inverse @ residuals.drivers
         return Pose(
             pose.offsets, phases, unknowns, inverse, slope, False, pose.crossings + is_crossed
         )
 
 
 def orientation(inverse: Array, jacobian: Array, reaches: Array) -> Any:
-    """Negative if a Jacobian is on the other side of a dead centre from the one inverted."""
+    """Return a number that is negative if a dead centre lies between two poses.
+
+    `inverse` is the inverted Jacobian of one pose, and `jacobian` is the Jacobian of the other.
+    """
     basis = solved_motions(inverse, reaches)
     return np.linalg.det(basis.T * reaches @ inverse @ jacobian @ (basis / reaches[:, None]))
 
 
 def solved_motions(inverse: Array, reaches: Array) -> Array:
-    """Orthonormal columns that span the motions, in mm, which the equations fix."""
+    """Return orthonormal columns that span the motions, in mm, which the equations determine."""
     left, singular, _ = np.linalg.svd(inverse * reaches[:, None], full_matrices=False)
     return left[:, singular > 1e-9]

@@ -1,4 +1,4 @@
-"""Rigid motions as unit dual quaternions, of recorded arithmetic."""
+"""Represents rigid motions as unit dual quaternions, whose arithmetic can be recorded."""
 
 from __future__ import annotations
 
@@ -8,17 +8,19 @@ from typing import Any, NamedTuple
 from ...model.geometry import Array
 from ...model.mechanism import Body
 
-# Its parts are expressions or plain numbers. A quaternion has its scalar first.
+# The components are expressions or plain numbers. A quaternion has its scalar first.
 Vector = Sequence[Any]
-_NIL = (0.0, 0.0, 0.0, 0.0)
+_ZERO = (0.0, 0.0, 0.0, 0.0)
 
 
 class Dual(NamedTuple):
+    """A rigid motion as a unit dual quaternion. The default is no motion."""
+
     real: Vector = (1.0, 0.0, 0.0, 0.0)
-    dual: Vector = _NIL
+    dual: Vector = _ZERO
 
     def __matmul__(self, then: Dual) -> Dual:
-        """As matrices multiply: `then` is a motion within the frame that this one has moved."""
+        """Compose two motions as matrices multiply: `then` acts in the frame that `self` moved."""
         dual = zip(_product(self.real, then.dual), _product(self.dual, then.real), strict=True)
         return Dual(_product(self.real, then.real), [a + b for a, b in dual])
 
@@ -26,6 +28,7 @@ class Dual(NamedTuple):
         return Dual(_conjugate(self.real), _conjugate(self.dual))
 
     def direction(self, vector: Vector) -> list[Any]:
+        """Return the vector turned by this motion."""
         w, x, y, z = self.real
         matrix = (
             (1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y)),
@@ -35,32 +38,38 @@ class Dual(NamedTuple):
         return [_dot(row, vector) for row in matrix]
 
     def point(self, point: Vector) -> list[Any]:
+        """Return the point moved by this motion."""
         shift = _product(self.dual, _conjugate(self.real))[1:]
         return [a + 2 * b for a, b in zip(self.direction(point), shift, strict=True)]
 
 
 def from_posture(posture: Array, bodies: Sequence[Body]) -> dict[Body, Dual]:
-    """An assembly's posture starts with the eight numbers of each body's motion."""
+    """Return each body's motion. An assembly's posture starts with eight numbers for each body."""
     halves = posture[: 8 * len(bodies)].reshape(-1, 2, 4).tolist()
-    return {body: Dual(*own) for body, own in zip(bodies, halves, strict=True)}
+    return {body: Dual(*parts) for body, parts in zip(bodies, halves, strict=True)}
 
 
 def shifting(shift: Vector) -> Dual:
+    """Return the translation by this vector."""
     return Dual(dual=[0.0, *(part * 0.5 for part in shift)])
 
 
 def turning(rotation: Vector, centre: Vector) -> Dual:
-    """By a unit quaternion, about a point."""
+    """Return the rotation by a unit quaternion about the point `centre`."""
     return Dual(rotation, [0.0, *_cross(centre, rotation[1:])])
 
 
 def about_axis(axis: Vector, half_angle: Any, centre: Vector) -> Dual:
+    """Return the rotation by twice `half_angle`, in radians, about an axis through `centre`."""
     sine = half_angle.sin()
     return turning([half_angle.cos(), *(sine * part for part in axis)], centre)
 
 
 def by_vector(turn: Vector, centre: Vector) -> Dual:
-    """By a rotation vector of up to some ten degrees, with no trigonometry: it errs by 1e-9 rad."""
+    """Return the rotation by a rotation vector about the point `centre`.
+
+    A series replaces the trigonometry. Up to about ten degrees, its error is 1e-9 rad.
+    """
     square = _dot(turn, turn)
     factor = 0.5 + square * (1 / 24 + square * (1 / 240 + square * (17 / 40320)))
     return turning(normalised([1.0, *(factor * part for part in turn)]), centre)

@@ -1,7 +1,8 @@
 """Records arithmetic instead of doing it, so that it can then be done on whole arrays.
 
-What is nil or constant folds away as it is written, and what is written twice is kept once. So the
-same code for rigid motions in space gives a planar linkage the few operations that it needs.
+Zeros and constants are folded away as they are recorded, and an operation that is recorded twice is
+kept once. So the same code for rigid motions in space gives a planar linkage only the few
+operations that it needs.
 """
 
 from __future__ import annotations
@@ -26,7 +27,11 @@ class Stage(IntEnum):
 
 
 class Node(NamedTuple):
-    """`operation` names a function of numpy. An operand is a node's index, or a constant."""
+    """One recorded operation or input.
+
+    `operation` names a function of numpy. An operand is the index of a node if it is an int, and a
+    constant if it is a float.
+    """
 
     operation: str
     operands: tuple[int | float, ...]
@@ -35,16 +40,16 @@ class Node(NamedTuple):
 
 
 class Graph:
-    """Every node knows its value at the saved pose.
+    """The recorded operations, in order. Every node knows its value at the saved pose.
 
-    Each of `phases` is an input, and the angle that is taken within half a turn of it. That keeps
-    angles continuous over any number of turns.
+    Each entry of `phases` is an input, and the angle that is taken within half a turn of that
+    input. This keeps angles continuous over any number of turns.
     """
 
     def __init__(self) -> None:
         self.nodes: list[Node] = []
         self.phases: list[tuple[Expr, Expr]] = []
-        self._known: dict[tuple[Any, ...], int] = {}
+        self._node_of: dict[tuple[Any, ...], int] = {}
 
     def constant(self, value: float) -> Expr:
         return Expr(self, _CONSTANT, float(value))
@@ -54,38 +59,46 @@ class Graph:
         return Expr(self, len(self.nodes) - 1, 1.0)
 
     def apply(self, operation: str, value: float, *operands: int | float) -> int:
+        """Return the index of the node for this operation, and record the node if it is new."""
         # 1 and 1.0 are equal, but one is a node and the other a constant.
         key = (operation, *(o if isinstance(o, int) else (o,) for o in operands))
-        if key not in self._known:
+        if key not in self._node_of:
             stage = max(self.nodes[o].stage for o in operands if isinstance(o, int))
-            self._known[key] = len(self.nodes)
+            self._node_of[key] = len(self.nodes)
             self.nodes.append(Node(operation, operands, stage, value))
-        return self._known[key]
+        return self._node_of[key]
 
     def tangents(self, outputs: Sequence[Expr], rates: Mapping[int, Expr]) -> list[Expr]:
-        """The rate of each output, given those of some inputs by their nodes."""
-        nil, found = self.constant(0), dict(rates)
+        """Return the rate of each output. `rates` has the rates of some inputs, by their nodes."""
+        zero, node_rates = self.constant(0), dict(rates)
         for index in self.needed(outputs):
             operation, operands, _, _ = self.nodes[index]
-            own = [found.get(o, nil) if isinstance(o, int) else nil for o in operands]
-            if any(rate.scale for rate in own):
+            operand_rates = [
+                node_rates.get(o, zero) if isinstance(o, int) else zero for o in operands
+            ]
+            if any(rate.scale for rate in operand_rates):
                 values = [
                     Expr(self, o, 1.0) if isinstance(o, int) else self.constant(o) for o in operands
                 ]
-                found[index] = _tangent(operation, Expr(self, index, 1.0), values, own)
-        return [found.get(output.node, nil) * output.scale for output in outputs]
+                node_rates[index] = _tangent(
+                    operation, Expr(self, index, 1.0), values, operand_rates
+                )
+        return [node_rates.get(output.node, zero) * output.scale for output in outputs]
 
     def needed(self, outputs: Sequence[Expr]) -> list[int]:
-        """The nodes that the outputs are made from, in order."""
-        found = {output.node for output in outputs} - {_CONSTANT}
-        for index in range(max(found, default=-1), -1, -1):
-            if index in found:
-                found.update(o for o in self.nodes[index].operands if isinstance(o, int))
-        return sorted(found)
+        """Return the indices of the nodes on which the outputs depend, in order."""
+        indices = {output.node for output in outputs} - {_CONSTANT}
+        for index in range(max(indices, default=-1), -1, -1):
+            if index in indices:
+                indices.update(o for o in self.nodes[index].operands if isinstance(o, int))
+        return sorted(indices)
 
 
 class Expr:
-    """`scale` times a node, or just `scale`. Factors are carried along until a sum needs them."""
+    """A recorded value: `scale` times a node, or the constant `scale`.
+
+    Factors are carried along, and are not recorded until a sum needs them.
+    """
 
     __slots__ = ("graph", "node", "scale")
 
@@ -98,6 +111,7 @@ class Expr:
 
     @property
     def value(self) -> float:
+        """The value at the saved pose."""
         return self.scale if self.is_constant else self.scale * self.graph.nodes[self.node].value
 
     @property
@@ -126,7 +140,7 @@ class Expr:
         if self.node == other.node:
             total = self.scale + other.scale
             return Expr(self.graph, self.node, total * (abs(total) > _ROUND_OFF * abs(self.scale)))
-        # The newer node keeps its factor: the older is more likely to be worked out only once.
+        # The newer node keeps its factor: the older is more likely to be computed only once.
         old, new = (self, other) if self.node < other.node else (other, self)
         ratio, value = old.scale / new.scale, (self.value + other.value) / new.scale
         if old.is_constant:
@@ -146,8 +160,8 @@ class Expr:
             return NotImplemented
         if other.is_constant:
             return self * (1 / other.scale if other.scale else math.nan)
-        below = self.graph.nodes[other.node].value
-        inverse = self.graph.apply("divide", 1 / below if below else math.nan, 1.0, other.node)
+        divisor = self.graph.nodes[other.node].value
+        inverse = self.graph.apply("divide", 1 / divisor if divisor else math.nan, 1.0, other.node)
         return self * Expr(self.graph, inverse, 1 / other.scale)
 
     def __neg__(self) -> Expr:
@@ -165,22 +179,23 @@ class Expr:
     __radd__, __rmul__ = __add__, __mul__
 
     def plain(self) -> int:
-        """The node that has its value, factor and all."""
+        """Return the index of a node that has this expression's value, including its factor."""
         if abs(self.scale - 1) < _ROUND_OFF:
             return self.node
         return self.graph.apply("multiply", self.value, self.node, self.scale)
 
     # numpy calls these by name for arrays of objects.
     def sqrt(self) -> Expr:
-        return self._function("sqrt", math.sqrt(max(self.value, 0.0)))
+        return self._apply_function("sqrt", math.sqrt(max(self.value, 0.0)))
 
     def sin(self) -> Expr:
-        return self._function("sin", math.sin(self.value))
+        return self._apply_function("sin", math.sin(self.value))
 
     def cos(self) -> Expr:
-        return self._function("cos", math.cos(self.value))
+        return self._apply_function("cos", math.cos(self.value))
 
     def arctan2(self, x: Expr) -> Expr:
+        """Return the angle of the point (x, self), within half a turn of a new phase input."""
         saved = math.atan2(self.value, x.value)
         if self.is_constant and x.is_constant:
             return self.graph.constant(saved)
@@ -192,18 +207,20 @@ class Expr:
         return angle
 
     def _scaled(self, node: int, factor: float) -> Expr:
-        found = Expr(self.graph, node, self.scale * factor)
-        if found.is_constant or _LEAST_SCALE < abs(found.scale) < _MOST_SCALE:
-            return found
-        return Expr(self.graph, found.plain(), 1.0)
+        """Return the node times `factor` and this expression's scale."""
+        scaled = Expr(self.graph, node, self.scale * factor)
+        if scaled.is_constant or _LEAST_SCALE < abs(scaled.scale) < _MOST_SCALE:
+            return scaled
+        return Expr(self.graph, scaled.plain(), 1.0)
 
-    def _function(self, operation: str, value: float) -> Expr:
+    def _apply_function(self, operation: str, value: float) -> Expr:
         if self.is_constant:
             return self.graph.constant(value)
         return Expr(self.graph, self.graph.apply(operation, value, self.plain()), 1.0)
 
 
 def _tangent(operation: str, result: Expr, values: Sequence[Expr], rates: Sequence[Expr]) -> Expr:
+    """Return the rate of an operation's result, from the values and rates of its operands."""
     a, b, da, db = values[0], values[-1], rates[0], rates[-1]
     rules = {
         "add": lambda: da + db,

@@ -76,18 +76,16 @@ def _reach(driver: Dimension, size: float) -> float:
 
 
 def _loose_components(solution: StaticModel, clearances: Clearances) -> dict[str, list[int]]:
-    """The parts of each fit's twist that its clearance lets be other than nil."""
-    found: dict[str, list[int]] = {}
+    """Return the components of each fit's twist that can be other than zero, by the fit's name."""
+    components: dict[str, list[int]] = {}
     fits = solution.fits
-    for fit, room in zip(fits, clearances.rooms(fits, "most").tolist(), strict=True):
-        own = [stop.rows for stop in stops(fit.engagement, room) if stop.room]
-        if own:
-            found[fit.name] = np.flatnonzero(np.vstack(own).any(axis=0)).tolist()
-    for fit_group in solution.fit_groups():
-        if any(fit.name in found for fit in fit_group.fits) and fit_group.spins is not None:
-            for fit in (
-                fit_group.fits[index]
-                for index in np.flatnonzero(fit_group.spins.any(axis=1)).tolist()
-            ):
-                found[fit.name] = sorted({*found.get(fit.name, ()), 5})
-    return found
+    for fit, radial_clearance in zip(fits, clearances.radial(fits, "most").tolist(), strict=True):
+        rows = [stop.rows for stop in stops(fit.engagement, radial_clearance) if stop.limit]
+        if rows:
+            components[fit.name] = np.flatnonzero(np.vstack(rows).any(axis=0)).tolist()
+    for group in solution.fit_groups():
+        if any(fit.name in components for fit in group.fits) and group.spins is not None:
+            for index in np.flatnonzero(group.spins.any(axis=1)).tolist():
+                fit = group.fits[index]
+                components[fit.name] = sorted({*components.get(fit.name, ()), 5})
+    return components

@@ -1,4 +1,4 @@
-"""The static model of a speed or a ratio: the rate of that of its requirement along the motion."""
+"""Builds the linear model of a speed or a ratio, as the rate of a requirement's linear model."""
 
 from __future__ import annotations
 
@@ -18,28 +18,32 @@ def rate_model(
     seconds: float,
     speeds: Mapping[str, float],
 ) -> LinearModel:
-    """`behind` and `ahead` are that many seconds away. A ratio is per unit of the one driver."""
+    """Return the linear model of a requirement's `speed` or `ratio`, by central differences.
+
+    `behind` and `ahead` are the linear models at `seconds` before and after `here`. A ratio is per
+    unit of the only driver.
+    """
     driver, speed = next(iter(speeds.items()))
     factor = 1 / speed if rate == "ratio" else 1.0
     before, now, after = (
-        dict(zip((d.name for d in own.dimensions), own.sensitivities.tolist(), strict=True))
-        for own in (behind, here, ahead)
+        dict(zip((d.name for d in model.dimensions), model.sensitivities.tolist(), strict=True))
+        for model in (behind, here, ahead)
     )
     rates = np.array([after.get(name, 0.0) - before.get(name, 0.0) for name in now])
     rates[np.abs(rates) < 1e-9] = 0.0
-    per = factor / (2 * seconds)
+    scale = factor / (2 * seconds)
     load_cases = [
-        own._replace(cases=(later.cases - earlier.cases) * per / UNIT_SIZE[here.unit])
-        for own, earlier, later in zip(
+        load_case._replace(cases=(later.cases - earlier.cases) * scale / UNIT_SIZE[here.unit])
+        for load_case, earlier, later in zip(
             here.load_cases, behind.load_cases, ahead.load_cases, strict=True
         )
     ]
-    words = f"ratio to {driver} of" if rate == "ratio" else "speed of"
+    prefix = f"ratio to {driver} of" if rate == "ratio" else "speed of"
     return here._replace(
-        description=f"{words} {here.description}",
+        description=f"{prefix} {here.description}",
         unit=RATIO if rate == "ratio" else f"{here.unit}/s",
-        nominal=factor * sum(now.get(name, 0.0) * own for name, own in speeds.items()),
-        sensitivities=rates * per,
+        nominal=factor * sum(now.get(name, 0.0) * value for name, value in speeds.items()),
+        sensitivities=rates * scale,
         load_cases=load_cases,
         is_defined=(False,) * 6,
         forces=tuple,

@@ -11,16 +11,19 @@ from .expressions import Expr, Graph, Stage
 
 
 class Recorder:
-    """Hands out the inputs. Only errors that `vary`, drivers that are `moving`, and the parts of a
-    fit's twist that are `loose` become inputs; all else is nil."""
+    """The inputs, unknowns and residuals of a mechanism's exact equations, as they are recorded.
+
+    Only three things become inputs: the errors of the `varying` dimensions, the offsets of the
+    `drivers`, and the `loose` components of each fit's twist. All others are zero.
+    """
 
     def __init__(
-        self, vary: Sequence[str], moving: Sequence[str], loose: Mapping[str, Sequence[int]]
+        self, varying: Sequence[str], drivers: Sequence[str], loose: Mapping[str, Sequence[int]]
     ) -> None:
         self.graph = Graph()
         self.nil = self.graph.constant(0)
-        self.errors = {name: self.graph.input(Stage.SAMPLE) for name in vary}
-        self.offsets = {name: self.graph.input(Stage.POSE) for name in moving}
+        self.errors = {name: self.graph.input(Stage.SAMPLE) for name in varying}
+        self.offsets = {name: self.graph.input(Stage.POSE) for name in drivers}
         self.states = {
             (name, part): self.graph.input(Stage.POSE) for name in loose for part in loose[name]
         }
@@ -28,17 +31,25 @@ class Recorder:
         self.residuals: list[tuple[Expr, float]] = []
 
     def deviation(self, dimension: Dimension) -> Any:
-        """In its own unit."""
+        """Return a dimension's error plus its offset as a driver, in the dimension's unit."""
         return self.errors.get(dimension.name, self.nil) + self.offsets.get(dimension.name, 0.0)
 
     def state(self, fit: Fit) -> list[Expr]:
+        """Return the six components of a fit's twist."""
         return [self.states.get((fit.name, part), self.nil) for part in range(6)]
 
     def unknown(self, start: float, reach: float) -> Expr:
-        """`reach` is about how far, in mm, one unit of it moves the mechanism."""
+        """Add an unknown with the value `start` at the saved pose, and return it.
+
+        `reach` is about how far, in mm, one unit of the unknown moves the mechanism.
+        """
         self.unknowns.append((self.graph.input(Stage.STEP, start), reach))
         return self.unknowns[-1][0]
 
     def close(self, residual: Any, reach: float) -> None:
+        """Add the equation that `residual` is zero, unless the residual is constant.
+
+        `reach` is the factor that converts the residual to mm.
+        """
         if not (residual := self.nil + residual).is_constant:
             self.residuals.append((residual, reach))

@@ -1,4 +1,4 @@
-"""A mechanism's exact equations, as they are recorded and then run."""
+"""Records a mechanism's exact equations, and compiles them into a program."""
 
 from __future__ import annotations
 
@@ -16,10 +16,11 @@ RESIDUALS, OUTPUTS, POSTURE = range(3)
 
 
 class System:
-    """Residuals are in mm, and so are the unknowns once multiplied by `reaches`.
+    """The exact equations of a mechanism, ready to run.
 
-    The inputs of a pose are the drivers' offsets, the phases, and then the fits' states. Where a
-    requirement is a rate, the speeds of the unknowns are unknowns too.
+    Residuals are in mm, and so are the unknowns once they are multiplied by `reaches`. The inputs
+    of a pose are the drivers' offsets, the phases, and then the fits' states. Where a requirement
+    is a rate, the speeds of the unknowns are unknowns too.
     """
 
     def __init__(
@@ -29,7 +30,11 @@ class System:
         speeds: Mapping[str, float],
         rates: Sequence[float],
     ) -> None:
-        """An output with a factor in `rates` is that times the rate of its requirement."""
+        """Record and compile the equations of `moving`.
+
+        `rates` has a factor for each requirement. Where it is not zero, the output is that factor
+        times the rate of the requirement.
+        """
         graph, traced = recorder.graph, moving.trace(recorder)
         outputs = [recorder.nil + output for output in traced.outputs]
         if any(rates):
@@ -38,12 +43,12 @@ class System:
         posture = [recorder.nil + part for part in traced.posture]
         live = set(graph.needed([*residuals, *outputs, *posture]))
         phases = [(phase, angle) for phase, angle in graph.phases if phase.node in live]
-        errors = {name: own for name, own in recorder.errors.items() if own.node in live}
+        errors = {name: error for name, error in recorder.errors.items() if error.node in live}
         unknowns = [unknown for unknown, _ in recorder.unknowns]
-        of_pose = [*recorder.offsets.values(), *(phase for phase, _ in phases)]
+        pose_inputs = [*recorder.offsets.values(), *(phase for phase, _ in phases)]
         self.program = Program(
             graph,
-            [list(errors.values()), [*of_pose, *recorder.states.values()], unknowns],
+            [list(errors.values()), [*pose_inputs, *recorder.states.values()], unknowns],
             [residuals, outputs, [*(angle for _, angle in phases), *posture]],
         )
         self.size = moving.size
@@ -57,13 +62,16 @@ class System:
 def _with_rates(
     recorder: Recorder, outputs: list[Expr], speeds: Mapping[str, float], rates: Sequence[float]
 ) -> list[Any]:
+    """Record the equations of the speeds, and return the outputs with rates where they apply."""
     graph = recorder.graph
     seeds = {
-        own.node: graph.constant(speeds.get(name, 0.0)) for name, own in recorder.offsets.items()
+        offset.node: graph.constant(speeds.get(name, 0.0))
+        for name, offset in recorder.offsets.items()
     }
-    seeds |= {own.node: recorder.unknown(0.0, reach) for own, reach in list(recorder.unknowns)}
-    found = graph.tangents([*outputs, *(residual for residual, _ in recorder.residuals)], seeds)
-    for residual, (_, reach) in zip(found[len(outputs) :], list(recorder.residuals), strict=True):
+    seeds |= {x.node: recorder.unknown(0.0, reach) for x, reach in list(recorder.unknowns)}
+    tangents = graph.tangents([*outputs, *(residual for residual, _ in recorder.residuals)], seeds)
+    residual_rates = tangents[len(outputs) :]
+    for residual, (_, reach) in zip(residual_rates, list(recorder.residuals), strict=True):
         recorder.close(residual, reach)
-    own = zip(outputs, found, rates, strict=False)
-    return [rate * factor if factor else output for output, rate, factor in own]
+    per_output = zip(outputs, tangents, rates, strict=False)
+    return [rate * factor if factor else output for output, rate, factor in per_output]
