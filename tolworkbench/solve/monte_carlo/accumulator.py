@@ -1,4 +1,4 @@
-"""The statistics of samples, kept in a fixed amount of memory."""
+"""Accumulates the statistics of samples in a fixed amount of memory."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _CONFIDENCE = 1.959964
 
 
 class Ranges(NamedTuple):
-    """For each requirement and pose: the histogram's middle and bin, and the limits."""
+    """The histogram's middle and bin width, and the limits, for each requirement and pose."""
 
     middles: Array
     bins: Array
@@ -29,19 +29,25 @@ class Ranges(NamedTuple):
 
 
 def ranges_about(pilot: Array, limits: Sequence[Limits | None]) -> Ranges:
-    """Twice as wide as some first samples, which have the shape (requirements, poses, samples)."""
+    """Return histogram ranges that are twice as wide as the range of some first samples.
+
+    `pilot` has those samples, with the shape (requirements, poses, samples).
+    """
     least, most = pilot.min(axis=2), pilot.max(axis=2)
-    sides = [own or (None, None) for own in limits]
+    pairs = [pair or (None, None) for pair in limits]
     lower, upper = (
-        np.array([[end if own[side] is None else own[side]] for own in sides]) + margin + 0 * least
+        np.array([[end if p[side] is None else p[side]] for p in pairs]) + margin + 0 * least
         for side, end, margin in ((0, -np.inf, -1e-9), (1, np.inf, 1e-9))
     )
     return Ranges((least + most) / 2, 2 * np.maximum(most - least, 1e-9) / BINS, lower, upper)
 
 
 class Accumulator:
-    """Arrays have the shape (requirements, poses). `moments` are kept block by block, so that
-    their sum does not depend on how the blocks were dealt out."""
+    """The counts, extremes, moments and histograms of the samples so far.
+
+    Arrays have the shape (requirements, poses). `moments` are kept block by block, so that their
+    sum does not depend on how the blocks were shared among workers.
+    """
 
     def __init__(self, ranges: Ranges) -> None:
         shape = ranges.middles.shape
@@ -50,7 +56,7 @@ class Accumulator:
         self.least, self.most = np.full(shape, np.inf), np.full(shape, -np.inf)
         self.counts = np.zeros((*shape, BINS), dtype=np.int64)
         self.failed, self.outside, self.strained = np.zeros((3, *shape), dtype=np.int64)
-        # Samples that fail, are outside, or are strained at any pose.
+        # The three rows count the samples that fail, are outside, or are strained at any pose.
         self.anywhere = np.zeros((3, shape[0]), dtype=np.int64)
 
     def start_block(self, samples: int) -> None:
@@ -58,7 +64,11 @@ class Accumulator:
         self.moments.append(np.zeros((2, *self.least.shape)))
 
     def add(self, ranges: Ranges, poses: slice, values: Array) -> tuple[Any, Any]:
-        """Returns which samples failed, and which lie outside each requirement's limits."""
+        """Add the values of the current block at some poses.
+
+        Return which samples failed, and which lie outside each requirement's limits. Either is a
+        plain False if there are none.
+        """
         least, most = values.min(axis=2), values.max(axis=2)
         is_failed: Any = False
         is_outside: Any = False
@@ -95,12 +105,13 @@ class Accumulator:
             setattr(self, name, getattr(self, name) + getattr(other, name))
 
     def at(self, ranges: Ranges, row: int, pose: int, has_limits: bool) -> MonteCarlo:
+        """Return the statistics of the requirement in this row at one pose."""
         failed, strained = int(self.failed[row, pose]), int(self.strained[row, pose])
         ppm, interval = self._ppm(int(self.outside[row, pose]), has_limits)
-        built = self.samples - failed
-        if not built:
+        assembled = self.samples - failed
+        if not assembled:
             return MonteCarlo(self.samples, failed, strained, ppm=ppm, ppm_interval=interval)
-        first, second = (self.moments[0][:, row, pose] / built).tolist()
+        mean_offset, mean_square = (self.moments[0][:, row, pose] / assembled).tolist()
         middle, least, most = (float(a[row, pose]) for a in (ranges.middles, self.least, self.most))
         edges = middle + ranges.bins[row, pose] * (np.arange(BINS + 1) - BINS // 2)
         # The outermost bins hold all that lies beyond them.
@@ -117,25 +128,29 @@ class Accumulator:
             self.samples,
             failed,
             strained,
-            middle + first,
-            math.sqrt(max(second - first**2, 0.0) * built / max(built - 1, 1)),
+            middle + mean_offset,
+            math.sqrt(max(mean_square - mean_offset**2, 0.0) * assembled / max(assembled - 1, 1)),
             least,
             most,
             ppm,
             interval,
-            {p: _percentile(float(p) / 100 * built, below, edges) for p in _PERCENTILES},
+            {p: _percentile(float(p) / 100 * assembled, below, edges) for p in _PERCENTILES},
             {"edges": tuple(edges[bars].tolist()), "counts": tuple(np.diff(below[bars]).tolist())},
         )
 
     def everywhere(self, row: int, poses: Sequence[MonteCarlo], has_limits: bool) -> MonteCarlo:
+        """Return the statistics of the requirement in this row over all poses."""
         failed, outside, strained = self.anywhere[:, row].tolist()
         ppm, interval = self._ppm(outside, has_limits)
-        ends = [end for own in poses for end in (own.min, own.max) if end is not None]
+        ends = [end for at_pose in poses for end in (at_pose.min, at_pose.max) if end is not None]
         least, most = (min(ends), max(ends)) if ends else (None, None)
         return MonteCarlo(self.samples, failed, strained, None, None, least, most, ppm, interval)
 
     def _ppm(self, count: int, has_limits: bool) -> tuple[float | None, tuple[float, float] | None]:
-        """With Wilson's interval, which holds for a count of nil too."""
+        """Return the count in ppm and its confidence interval, or two Nones with no limits.
+
+        The interval is Wilson's, which also holds for a count of zero.
+        """
         if not has_limits:
             return None, None
         square, total = _CONFIDENCE**2, self.samples
@@ -145,5 +160,6 @@ class Accumulator:
 
 
 def _percentile(rank: float, below: Array, edges: Array) -> float:
+    """Return the value of the sample of this rank. `below` counts the samples below each edge."""
     index = int(np.searchsorted(below, rank))
     return float(np.interp(rank, below[index - 1 : index + 1], edges[index - 1 : index + 1]))

@@ -82,6 +82,7 @@ class ExactSamples(NamedTuple):
             yield poses, close(system, self.at.part(poses), acting, sampled, states)
 
     def _strained(self, poses: slice, errors: Array, radial: Array) -> NDArray[np.bool_]:
+        """Return whether each sample is strained, with the shape (poses, samples)."""
         strained = np.zeros((poses.stop - poses.start, errors.shape[1]), dtype=bool)
         for at_pose, strains in zip(strained, self.strains[poses], strict=True):
             for strain in strains:
@@ -107,7 +108,8 @@ class ExactModel:
         for pose in sampled:
             by_group = {
                 id(load_case.fit_group): load_case
-                for linear_model in (pose.linear_models if system.states else ())
+                for linear_model in pose.linear_models
+                if system.states
                 for load_case in linear_model.load_cases
             }
             contact_states.append(ContactStates([*by_group.values()], stacker.clearances, radial))
@@ -126,8 +128,8 @@ class ExactModel:
         """
         source, variation, names = self._source, self._variation, self._source.sampler.names
         dimension_names = (dimension.name for dimension in linear_model.dimensions)
-        known = dict(zip(dimension_names, linear_model.sensitivities, strict=True))
-        rates = np.array([known.get(name, 0.0) for name in names])
+        rate_of = dict(zip(dimension_names, linear_model.sensitivities, strict=True))
+        rates = np.array([rate_of.get(name, 0.0) for name in names])
         # A dimension that does not vary is needed only by its name.
         dimensions = [
             self._varying.get(name) or Dimension(name, DimensionKind.LENGTH, "", 0, "", "")

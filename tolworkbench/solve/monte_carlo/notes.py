@@ -16,7 +16,11 @@ _OUTSIDE_3_SIGMA = 2700
 def sample_notes(
     run: MonteCarlo, exact: Array, linear: Array, result: RequirementResult, has_zones: bool
 ) -> Iterator[str]:
-    """`exact` and `linear` are the same samples with centred joints, so chance plays no part."""
+    """Yield the notes on one requirement's Monte Carlo run.
+
+    `exact` and `linear` are the same samples with centred joints, solved exactly and by the linear
+    model. So chance plays no part in their difference.
+    """
     if run.failed:
         yield (
             f"{run.failed} of {run.samples} samples cannot be assembled. They count as outside the "
@@ -27,14 +31,15 @@ def sample_notes(
             f"{1 - run.strained / run.samples:.2%} of the samples go together within their "
             "clearances. The others are closed by least squares, and counted as strained."
         )
-    is_built = np.isfinite(exact)
+    is_assembled = np.isfinite(exact)
     worst = 0.0, 0.0, 0.0
-    for ours, theirs, kept in zip(exact, linear, is_built, strict=True):
+    for solved, predicted, kept in zip(exact, linear, is_assembled, strict=True):
         if kept.any():
-            ours, theirs = ours[kept], theirs[kept]
-            shift, wider = float(ours.mean() - theirs.mean()), float(ours.std() - theirs.std())
-            excess = max(abs(shift), abs(wider)) / max(NOTICEABLE * theirs.std(), MEASURABLE)
-            worst = max(worst, (float(excess), shift, wider))
+            solved, predicted = solved[kept], predicted[kept]
+            shift = float(solved.mean() - predicted.mean())
+            widening = float(solved.std() - predicted.std())
+            excess = max(abs(shift), abs(widening)) / max(NOTICEABLE * predicted.std(), MEASURABLE)
+            worst = max(worst, (float(excess), shift, widening))
     if worst[0] > 1:
         yield (
             f"With centred joints, Monte Carlo differs from the linear result by up to "

@@ -85,6 +85,7 @@ def run(
 
 
 def _run_chunk(source: SampleSource, ranges: Ranges, blocks: range, samples: int) -> Accumulator:
+    """Accumulate these blocks on one worker. `samples` is the total for the whole study."""
     accumulator = Accumulator(ranges)
     for number in blocks:
         count = min(BLOCK, samples - number * BLOCK)
