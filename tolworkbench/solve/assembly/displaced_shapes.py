@@ -18,13 +18,15 @@ from .topology import Node, node
 
 
 class AssemblyShapes:
+    """The `DisplacedShapes` of an assembly, for the requirement with this key."""
+
     def __init__(self, solution: AssemblySolution, key: str) -> None:
         self._solution = solution
-        response = next(own for own in solution.responses if own.requirement.key == key)
+        response = next(r for r in solution.responses if r.requirement.key == key)
         measure = response.measure
         ends = [f for term in measure.terms for f in (term.first, term.second) if f]
         points = measure.ends or [measure.measured_point]
-        self._marks = list(zip([ends[0], ends[-1]][-len(points) :], points, strict=True))
+        self._measured_points = list(zip([ends[0], ends[-1]][-len(points) :], points, strict=True))
 
     def posed(self, posture: Array) -> DisplacedShape:
         motions = {}
@@ -34,31 +36,31 @@ class AssemblyShapes:
                 [*map(motion.direction, np.eye(3).tolist()), motion.point([0.0] * 3)]
             )
             motions[body.name] = matrix
-        points = [motions[f.body.name][:3] @ [*point, 1.0] for f, point in self._marks]
+        points = [motions[f.body.name][:3] @ [*point, 1.0] for f, point in self._measured_points]
         return DisplacedShape(np.array(points), motions)
 
     def displaced(
         self, errors: Mapping[Dimension, float], fits: Mapping[Fit, Array]
     ) -> Displacement:
         solution = self._solution
-        opened = {s: rows for own in solution.fit_loads for s, rows in own.opened(fits).items()}
+        opened = {s: rows for group in solution.fit_loads for s, rows in group.opened(fits).items()}
         twists: defaultdict[Node, Array] = defaultdict(lambda: np.zeros(6))
         for block, structure in solution.structures.items():
             deviations = np.array([errors.get(d, 0.0) for d in structure.dimensions])
-            bodies, _ = structure.displaced(deviations, opened[structure])
-            for body, twist in zip(block.bodies, bodies, strict=True):
+            body_twists, _ = structure.displaced(deviations, opened[structure])
+            for body, twist in zip(block.bodies, body_twists, strict=True):
                 twists[body] = twists[block.root] + twist
 
         def shift(feature: Feature, point: Array) -> Array:
-            own = (
+            error_twists = (
                 error * d.motions[feature] for d, error in errors.items() if feature in d.motions
             )
-            twist = sum(own, twists[node(feature.body)])
+            twist = sum(error_twists, twists[node(feature.body)])
             return twist[:3] + cross(twist[3:], point)
 
-        points = np.array([point for _, point in self._marks])
-        shifts = np.array([shift(*mark) for mark in self._marks])
-        joints = (shift(f, f.origin) for pair in solution.model.pairs for f in pair.features)
+        points = np.array([point for _, point in self._measured_points])
+        shifts = np.array([shift(*mark) for mark in self._measured_points])
+        joint_shifts = (shift(f, f.origin) for pair in solution.model.pairs for f in pair.features)
 
         def magnified(factor: float) -> DisplacedShape:
             motions = {
@@ -66,4 +68,4 @@ class AssemblyShapes:
             }
             return DisplacedShape(points + factor * shifts, motions)
 
-        return Displacement(max(map(length, (*shifts, *joints))), magnified)
+        return Displacement(max(map(length, (*shifts, *joint_shifts))), magnified)

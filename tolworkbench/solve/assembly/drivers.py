@@ -17,12 +17,15 @@ from .topology import Node, node
 
 
 class DriverChoice:
-    """`held` and `idle` index the block's rows, and together stop every free motion.
+    """The freedoms of one block that are held, so that it cannot move.
 
-    The user's joints come first, then revolutes on a grounded part, then sliders, then the others
-    outward from the ground, and last the contacts. `dead_centres` are the joints that were passed
-    over only because they stand at the end of their stroke. `turning` are the revolutes that some
-    free motion turns. `loose` are the held rows of contacts that the user did not name.
+    `held` and `idle` are indices of the block's rows, and together they stop every free motion. The
+    user's joints come first, then revolutes on a grounded part, then sliders, then the other joints
+    outward from the ground, and last the contacts.
+
+    `dead_centres` has the joints that were passed over only because they stand at the end of their
+    stroke. `turning` has the revolutes that some free motion turns. `loose` has the held rows of
+    contacts that the user did not name.
     """
 
     def __init__(self, kinematics: Kinematics, holds: Sequence[Hold], depth: Mapping[Node, int]):
@@ -30,8 +33,9 @@ class DriverChoice:
         self.held: list[int] = []
         self.idle: list[int] = []
         self.dead_centres: list[Pair] = []
-        # What each row still sees of the free motions; holding one removes its part from all.
-        self._left: Array = kinematics.rates
+        # These are the rates of each row with the motions that are still free. Holding a row
+        # removes its motion from all of them.
+        self._free_rates: Array = kinematics.rates
         self._freedoms: dict[Pair, dict[str, int]] = {pair: {} for pair in kinematics.block.pairs}
         self._spins: dict[Pair, list[int]] = {}
         for index, row in enumerate(kinematics.rows):
@@ -40,7 +44,7 @@ class DriverChoice:
             elif row.freedom:
                 self._freedoms[row.pair][row.freedom] = index
 
-        moves = np.abs(self._left).sum(axis=1) > NEGLIGIBLE
+        moves = np.abs(self._free_rates).sum(axis=1) > NEGLIGIBLE
         self.turning = {
             pair
             for pair, rows in self._freedoms.items()
@@ -51,24 +55,26 @@ class DriverChoice:
             for hold in holds:
                 if hold.pair == pair.name:
                     self._hold_named(pair, hold.coordinate)
-        named = len(self.held)
+        named_count = len(self.held)
         for spins in self._spins.values():
-            self.idle += self._take(spins)
+            self.idle += self._hold_free_rows(spins)
         for pair in sorted(kinematics.block.pairs, key=lambda pair: _priority(pair, depth)):
             if len(self.held) + len(self.idle) < kinematics.mobility:
                 self._hold_if_free(pair)
-        self.loose = [i for i in self.held[named:] if kinematics.rows[i].pair.is_contact]
+        self.loose = [i for i in self.held[named_count:] if kinematics.rows[i].pair.is_contact]
 
     def _hold_named(self, pair: Pair, coordinate: str) -> None:
+        """Hold a joint that the user named, or raise ModelError if it has no motion left."""
         freedoms = self._freedoms[pair]
         rows = [freedoms[coordinate]] if coordinate else self._spins.get(pair, [*freedoms.values()])
         if set(rows) & set(self.held):
             rows = [row for row in rows if row not in self.held]
-        elif not any(length(self._left[row]) > NEGLIGIBLE for row in rows):
-            raise ModelError(self._why_not(pair, rows))
-        self.held += self._take(rows)
+        elif not any(length(self._free_rates[row]) > NEGLIGIBLE for row in rows):
+            raise ModelError(self._why_not_held(pair, rows))
+        self.held += self._hold_free_rows(rows)
 
-    def _why_not(self, pair: Pair, rows: list[int]) -> str:
+    def _why_not_held(self, pair: Pair, rows: list[int]) -> str:
+        """Return the message that says why these rows of a pair cannot be held."""
         kinematics = self._kinematics
         if np.abs(kinematics.rates[rows]).max(initial=0) > NEGLIGIBLE:
             others = dict.fromkeys(kinematics.rows[index].pair for index in self.held)
@@ -84,28 +90,32 @@ class DriverChoice:
         return f"{pair} cannot be held, because the other joints leave it no motion. Release it."
 
     def _hold_if_free(self, pair: Pair) -> None:
+        """Hold the freedoms of a pair that are still free, or note that it is at a dead centre."""
         rows = list(self._freedoms[pair].values())
-        taken = self._take(rows)
+        taken = self._hold_free_rows(rows)
         passed_over = not taken and len(type_of(pair).coordinates) == 1
         if passed_over and rows[0] not in self.held and self._moves_nearby(rows[0]):
             self.dead_centres.append(pair)
         self.held += taken
 
-    def _take(self, rows: Sequence[int]) -> list[int]:
-        """Hold as many of these rows as are free: in order, but the clearly stronger first."""
+    def _hold_free_rows(self, rows: Sequence[int]) -> list[int]:
+        """Hold as many of these rows as are free, and return those.
+
+        Rows are taken in order, but one that stops the motion clearly more strongly comes first.
+        """
         taken = []
         for _ in rows:
-            strengths = [length(self._left[row]) for row in rows]
+            strengths = [length(self._free_rates[row]) for row in rows]
             if max(strengths) <= NEGLIGIBLE:
                 break
             row = next(r for r, s in zip(rows, strengths, strict=True) if s > 0.3 * max(strengths))
-            direction = self._left[row] / length(self._left[row])
-            self._left = self._left - np.outer(self._left @ direction, direction)
+            direction = self._free_rates[row] / length(self._free_rates[row])
+            self._free_rates = self._free_rates - np.outer(self._free_rates @ direction, direction)
             taken.append(row)
         return taken
 
     def _moves_nearby(self, row: int) -> bool:
-        """Whether a row that follows from the joints and the holds ceases to, off this pose."""
+        """Return whether a row that the joints and holds lock at this pose can move just off it."""
         kinematics = self._kinematics
         locks, bend = self.held + self.idle, kinematics.bend
         stopped = kinematics.rates[locks]
@@ -121,6 +131,7 @@ class DriverChoice:
 
 
 def _priority(pair: Pair, depth: Mapping[Node, int]) -> tuple[HoldOrder, int, str]:
+    """Return the key that sorts pairs into the order in which they are tried as drivers."""
     from_ground = min(depth[node(body)] for body in pair.bodies)
     if pair.is_contact:
         order = HoldOrder.PIN_CONTACT if pair.is_pin else HoldOrder.OTHER_CONTACT

@@ -1,4 +1,4 @@
-"""How the fits of an assembly open its joints, and so what each load puts on them."""
+"""Finds how the fits of an assembly open its joints, and so what each load puts on the fits."""
 
 from __future__ import annotations
 
@@ -28,9 +28,10 @@ from .topology import Node, node
 
 
 class FitLoads:
-    """The fits of blocks that share some, as the joints of several parts on one pin do.
+    """The fits of a group of blocks, and the loads on those fits.
 
-    A bolt or a round rail does not stop its parts from turning, where other joints do that.
+    Blocks are in one group if they share a fit, as the joints of several parts on one pin do. A
+    bolt or a round rail does not stop its parts from turning where other joints do that.
     """
 
     def __init__(self, structures: Sequence[Structure], fits: Sequence[Fit]) -> None:
@@ -38,31 +39,35 @@ class FitLoads:
         self._rows = [row for s in structures for row in s.rows[: s.kinematics.joint_count]]
         ends = np.cumsum([0, *(s.kinematics.joint_count for s in structures)]).tolist()
         self._places = dict(zip(structures, map(slice, ends, ends[1:]), strict=False))
-        self._wrenches = self._on_fits()
+        self._wrenches = self._unit_wrenches()
         unkeyed = {joint for fit in fits for joint in fit.unkeyed}
-        self._keys = [
+        self._unkeyed_rows = [
             index
             for index, row in enumerate(self._rows)
             if row.equation.is_key and row.pair.name in unkeyed
         ]
         self._redundancy = sum(structure.kinematics.redundancy for structure in structures)
-        self._is_vast = max(len(fits), 1) * self._redundancy**2 > MOST_COUPLING
-        self.fit_group = FitGroup(fits, self._tying, self._spins)
+        self._is_too_large = max(len(fits), 1) * self._redundancy**2 > MOST_COUPLING
+        self.fit_group = FitGroup(fits, self._tying_stresses, self._spins)
 
     def wrenches(self, reactions: Mapping[Structure, Array]) -> Array:
-        """Those on the fits, for reactions of the shape (cases, rows)."""
-        own = (self._spread(s, reactions[s].T) for s in self.structures if s in reactions)
-        forces = np.sum(list(own), axis=0)
-        if self._keys and self._redundancy:
+        """Return the wrenches on the fits, for reactions with the shape (cases, rows)."""
+        per_structure = (
+            self._in_all_rows(s, reactions[s].T) for s in self.structures if s in reactions
+        )
+        forces = np.sum(list(per_structure), axis=0)
+        if self._unkeyed_rows and self._redundancy:
             forces -= (
-                self._stresses @ pseudo_inverse(self._stresses[self._keys]) @ forces[self._keys]
+                self._stresses
+                @ pseudo_inverse(self._stresses[self._unkeyed_rows])
+                @ forces[self._unkeyed_rows]
             )
-        wrenches = self._carried(forces)
-        least = 1e-11 * np.abs(wrenches).max(axis=(1, 2), keepdims=True, initial=0)
-        return np.where(np.abs(wrenches) < least, 0.0, wrenches)
+        wrenches = self._fit_wrenches(forces)
+        round_off = 1e-11 * np.abs(wrenches).max(axis=(1, 2), keepdims=True, initial=0)
+        return np.where(np.abs(wrenches) < round_off, 0.0, wrenches)
 
     def opened(self, twists: Mapping[Fit, Array]) -> dict[Structure, Array]:
-        """How far the fits open each structure's rows, with these twists."""
+        """Return how far the fits open the rows of each structure, when they have these twists."""
         rows = self._wrenches @ self.fit_group.closed(twists).ravel()
         return {
             s: np.pad(rows[place], (0, len(s.rows) - s.kinematics.joint_count))
@@ -70,97 +75,109 @@ class FitLoads:
         }
 
     def misfit(self, variation: Variation) -> Misfit:
+        """Return the misfit that the toleranced dimensions can cause in these blocks."""
         causes = {s: straining(s, *variation.box(s.dimensions)) for s in self.structures}
-        dimensions = list(dict.fromkeys(s.dimensions[i] for s, own in causes.items() for i in own))
+        straining_dimensions = (s.dimensions[i] for s, indices in causes.items() for i in indices)
+        dimensions = list(dict.fromkeys(straining_dimensions))
         if not dimensions:
             return NO_MISFIT
-        if self._is_vast:
-            return NO_MISFIT._replace(unsearched=self._vast_words(), evenly=self._evenly)
-        known = {j for fit in self._fits if fit.engagement.axial for j in fit.joints}
-        turning = {
-            pair for structure in self.structures for pair in structure.driver_choice.turning
-        }
+        if self._is_too_large:
+            return NO_MISFIT._replace(unsearched=self._size_words(), evenly=self._misfit_notes)
+        with_end_play = {j for fit in self._fits if fit.engagement.axial for j in fit.joints}
+        turning = {pair for s in self.structures for pair in s.driver_choice.turning}
         floating = [
             index
             for index, row in enumerate(self._rows)
-            if row.equation.is_shoulder and row.pair in turning and row.pair.name not in known
+            if row.equation.is_shoulder
+            and row.pair in turning
+            and row.pair.name not in with_end_play
         ]
-        stresses = self._stresses_without([*self._keys, *floating])
+        stresses = self._stresses_without([*self._unkeyed_rows, *floating])
         column = {dimension: index for index, dimension in enumerate(dimensions)}
         errors = np.zeros((stresses.shape[1], len(dimensions)))
-        for s, own in causes.items():
-            opened = s.errors[: s.kinematics.joint_count][:, own]
-            errors[:, [column[s.dimensions[i]] for i in own]] += (
+        for s, indices in causes.items():
+            opened = s.errors[: s.kinematics.joint_count][:, indices]
+            errors[:, [column[s.dimensions[i]] for i in indices]] += (
                 stresses[self._places[s]].T @ opened
             )
         loaded = np.flatnonzero(np.abs(stresses).max(axis=1, initial=0) > NEGLIGIBLE).tolist()
         return Misfit(
             list(dict.fromkeys(self._rows[index].pair.name for index in loaded)),
-            FitGroup(self._fits, lambda: self._carried(stresses)),
+            FitGroup(self._fits, lambda: self._fit_wrenches(stresses)),
             errors,
             dimensions,
-            stresses.shape[1] < self._stresses_without(self._keys).shape[1],
-            self._evenly,
+            stresses.shape[1] < self._stresses_without(self._unkeyed_rows).shape[1],
+            self._misfit_notes,
         )
 
-    def _evenly(self, variation: Variation) -> Iterator[str]:
-        return (note for own in self.structures for note in misfit_note(own, variation))
+    def _misfit_notes(self, variation: Variation) -> Iterator[str]:
+        """Yield notes on how far the misfit opens each joint, if the joints share it evenly."""
+        return (note for s in self.structures for note in misfit_note(s, variation))
 
-    def _tying(self) -> Array:
-        if self._is_vast:
+    def _tying_stresses(self) -> Array:
+        """Return the wrench of each self-stress on each fit. Raise ModelError if too many."""
+        if self._is_too_large:
             raise ModelError(
-                f"{self._vast_words()} to find their play. Take the joints as centred, or study a "
+                f"{self._size_words()} to find their play. Take the joints as centred, or study a "
                 "smaller part of the assembly."
             )
-        return self._carried(self._stresses_without(self._keys))
+        return self._fit_wrenches(self._stresses_without(self._unkeyed_rows))
 
-    def _vast_words(self) -> str:
+    def _size_words(self) -> str:
         return (
             f"The loops of {self._rows[0].pair} have {len(self._fits):,} fits and "
             f"{self._redundancy:,} redundant constraints, which are too many"
         )
 
-    def _spread(self, structure: Structure, own: Array) -> Array:
-        """One structure's rows in their place among all, without its holds."""
-        spread = np.zeros((len(self._rows), own.shape[1]))
-        spread[self._places[structure]] = own[: structure.kinematics.joint_count]
+    def _in_all_rows(self, structure: Structure, values: Array) -> Array:
+        """Return one structure's rows in their place among all rows, without its holds."""
+        spread = np.zeros((len(self._rows), values.shape[1]))
+        spread[self._places[structure]] = values[: structure.kinematics.joint_count]
         return spread
 
     @cached_property
     def _stresses(self) -> Array:
-        own = (self._spread(s, s.kinematics.factors.self_stresses) for s in self.structures)
-        return np.hstack(list(own))
+        """The self-stresses of all the blocks, with the shape (rows, self-stresses)."""
+        per_structure = (
+            self._in_all_rows(s, s.kinematics.factors.self_stresses) for s in self.structures
+        )
+        return np.hstack(list(per_structure))
 
-    def _on_fits(self) -> Matrix:
-        """The wrench on each fit, in six columns, of a unit force in each row."""
+    def _unit_wrenches(self) -> Matrix:
+        """Return the wrench on each fit, in six columns, of a unit force in each row."""
         loads = np.vstack(
             [s.kinematics.wrenches[: s.kinematics.joint_count] for s in self.structures]
         )
-        of_joint = defaultdict(list)
+        rows_of_joint = defaultdict(list)
         for index, row in enumerate(self._rows):
-            of_joint[row.pair.name].append(index)
+            rows_of_joint[row.pair.name].append(index)
         rows, starts, wrenches = [], [], [np.zeros((0, 6))]
         for index, fit in enumerate(self._fits):
             for joint, sign in fit.joints.items():
-                rows += of_joint[joint]
-                starts += [6 * index] * len(of_joint[joint])
-                wrenches.append(sign * fit.engagement.own(loads[of_joint[joint]]))
+                rows += rows_of_joint[joint]
+                starts += [6 * index] * len(rows_of_joint[joint])
+                wrenches.append(sign * fit.engagement.own(loads[rows_of_joint[joint]]))
         places = np.reshape(rows, (-1, 1)), np.add.outer(starts, np.arange(6))
         return assembled(*places, np.vstack(wrenches), (len(self._rows), 6 * len(self._fits)))
 
-    def _carried(self, forces: Array) -> Array:
-        """The wrenches on the fits, (cases, fits, 6), of forces of the shape (rows, cases)."""
+    def _fit_wrenches(self, forces: Array) -> Array:
+        """Return the wrenches on the fits, with the shape (cases, fits, 6).
+
+        `forces` has the shape (rows, cases).
+        """
         return (forces.T @ self._wrenches).reshape(forces.shape[1], len(self._fits), 6)
 
     def _spins(self) -> Array | None:
-        if not (self._keys and self._redundancy):
+        """Return the matrix of `FitGroup.spins`, or None if no fit has to turn to close a loop."""
+        if not (self._unkeyed_rows and self._redundancy):
             return None
-        works = self._carried(self._stresses)
+        works = self._fit_wrenches(self._stresses)
         about_axes = works[:, :, 5] * [bool(fit.unkeyed) for fit in self._fits]
         spins = -pseudo_inverse(about_axes) @ works.reshape(len(works), -1)
         return np.where(np.abs(spins) > 1e-12, spins, 0.0)
 
     def _stresses_without(self, rows: list[int]) -> Array:
+        """Return a basis of the self-stresses that put no force in these rows."""
         if not (rows and self._redundancy):
             return self._stresses
         _, singular, right = np.linalg.svd(self._stresses[rows])
@@ -168,49 +185,56 @@ class FitLoads:
 
 
 def grouped(structures: Sequence[Structure], fits: Sequence[Fit]) -> list[FitLoads]:
-    home = {pair.name: structure for structure in structures for pair in structure.block.pairs}
-    homes = {fit: [home[joint] for joint in fit.joints if joint in home] for fit in fits}
-    groups, own = DisjointSets(structures), defaultdict(list)
-    for shared in homes.values():
+    """Return the fit loads of each group of structures that share fits."""
+    structure_of = {pair.name: s for s in structures for pair in s.block.pairs}
+    structures_of = {
+        fit: [structure_of[joint] for joint in fit.joints if joint in structure_of] for fit in fits
+    }
+    groups, fits_of_group = DisjointSets(structures), defaultdict(list)
+    for shared in structures_of.values():
         groups.join(*shared)
-    for fit in (fit for fit in fits if homes[fit]):
-        own[groups[homes[fit][0]]].append(fit)
-    return [FitLoads(members, own[first]) for first, members in groups.members().items()]
+    for fit in fits:
+        if structures_of[fit]:
+            fits_of_group[groups[structures_of[fit][0]]].append(fit)
+    return [FitLoads(members, fits_of_group[first]) for first, members in groups.members().items()]
 
 
 def load_cases(
     response: Response, fit_loads: Sequence[FitLoads], pressing: Mapping[Structure, Array] | None
 ) -> tuple[list[FitLoadCases], list[bool]]:
-    """With whether each of the six components is defined: a free motion may change some."""
-    at = response.measure.measured_point
-    six = np.array([*(force(axis, at) for axis in np.eye(3)), *map(moment, np.eye(3))])
+    """Return the load cases on a requirement's fits, and which of its components are defined.
+
+    One of the six components is undefined if a free motion can change it.
+    """
+    point = response.measure.measured_point
+    unit_loads = np.array([*(force(axis, point) for axis in np.eye(3)), *map(moment, np.eye(3))])
     loads: defaultdict[Node, Array] = defaultdict(lambda: np.zeros((6, 6)))
     for feature, sign in zip(response.requirement.features[::-1], (1, -1), strict=False):
-        loads[node(feature.body)] += sign * six
+        loads[node(feature.body)] += sign * unit_loads
     cases, is_defined = {}, np.ones(6, dtype=bool)
     for structure, reactions in _passed_down(response.path, loads, 6):
         cases[structure] = np.vstack([response.reactions[structure], reactions])
-        driver_choice, rows = structure.driver_choice, structure.kinematics.rows
-        free = [
-            *driver_choice.idle,
-            *(row for row in driver_choice.loose if not rows[row].pair.is_pin),
-        ]
+        choice, rows = structure.driver_choice, structure.kinematics.rows
+        free = [*choice.idle, *(row for row in choice.loose if not rows[row].pair.is_pin)]
         sizes = np.abs(reactions)
         carried = sizes[:, [structure.active.index(row) for row in free]].max(axis=1, initial=0)
         is_defined &= carried <= 10 * NEGLIGIBLE * sizes.max(axis=1)
-    found = [
+    per_group = [
         FitLoadCases(
-            own.fit_group, own.wrenches(cases), own.wrenches(pressing)[0] if pressing else None
+            group.fit_group,
+            group.wrenches(cases),
+            group.wrenches(pressing)[0] if pressing else None,
         )
-        for own in fit_loads
-        if own.fit_group.fits and any(structure in cases for structure in own.structures)
+        for group in fit_loads
+        if group.fit_group.fits and any(structure in cases for structure in group.structures)
     ]
-    return found, is_defined.tolist()
+    return per_group, is_defined.tolist()
 
 
 def pressing_reactions(
     structures: Sequence[Structure], bodies: Sequence[Body], loads: Sequence[Load]
 ) -> dict[Structure, Array]:
+    """Return the reactions in each structure to the study's loads."""
     applied: defaultdict[Node, Array] = defaultdict(lambda: np.zeros((1, 6)))
     by_name = {body.name: body for body in bodies}
     for load in loads:
@@ -221,6 +245,10 @@ def pressing_reactions(
 def _passed_down(
     structures: Sequence[Structure], loads: defaultdict[Node, Array], cases: int
 ) -> Iterator[tuple[Structure, Array]]:
+    """Yield each structure with its reactions, from the outermost one down to the ground.
+
+    The loads on each structure are added to those on its root, so `loads` is changed.
+    """
     for structure in reversed(structures):
         applied = np.zeros((cases, len(structure.block.bodies), 6))
         for index, body in enumerate(structure.block.bodies):

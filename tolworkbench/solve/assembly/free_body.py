@@ -1,4 +1,4 @@
-"""The forces that a unit load puts on each part of an assembly."""
+"""Finds the forces that a unit load puts on each part of an assembly."""
 
 from __future__ import annotations
 
@@ -16,8 +16,9 @@ from .structure import Structure
 
 
 def forces(response: Response) -> Iterator[Force]:
+    """Yield the free-body diagram: the unit load, and the reactions on parts not grounded."""
     for feature, wrench in response.loads.items():
-        yield from _placed(
+        yield from _force_on_line(
             "unit load", "load", feature.body.name, response.measure.measured_point, wrench
         )
     for structure in response.path:
@@ -27,32 +28,40 @@ def forces(response: Response) -> Iterator[Force]:
                 if feature.body.grounded:
                     continue
                 if pair.contact_point is None or pair.is_pin:
-                    yield from _at(pair.name, kind, feature.body.name, centre(pair), wrench)
+                    yield from _force_at_point(
+                        pair.name, kind, feature.body.name, centre(pair), wrench
+                    )
                 else:
-                    yield from _placed(
+                    yield from _force_on_line(
                         pair.name, kind, feature.body.name, pair.contact_point, wrench
                     )
 
 
 def _pair_wrenches(response: Response, structure: Structure) -> dict[tuple[Pair, bool], Array]:
-    """What each pair, and each of its holds, puts on its two features."""
-    found: dict[tuple[Pair, bool], Array] = {}
+    """Return the wrenches that each pair puts on its two features.
+
+    The key is the pair and whether the wrench is that of its holds, which are summed separately.
+    """
+    totals: dict[tuple[Pair, bool], Array] = {}
     wrenches = (
         response.reactions[structure][:, None] * structure.kinematics.wrenches[structure.active]
     )
     for row, wrench in zip(structure.rows, wrenches, strict=True):
         key = row.pair, bool(row.freedom)
-        found[key] = found.get(key, 0.0) + wrench
-    return {key: np.array([wrench, -wrench]) for key, wrench in found.items()}
+        totals[key] = totals.get(key, 0.0) + wrench
+    return {key: np.array([wrench, -wrench]) for key, wrench in totals.items()}
 
 
-def _at(name: str, kind: str, on: str, point: Array, wrench: Array) -> Iterator[Force]:
-    return force_at(name, kind, on, point, wrench[:3], wrench[3:] - cross(point, wrench[:3]))
+def _force_at_point(
+    name: str, kind: str, body: str, point: Array, wrench: Array
+) -> Iterator[Force]:
+    """Yield a wrench as a force at this point, and the moment about that point."""
+    return force_at(name, kind, body, point, wrench[:3], wrench[3:] - cross(point, wrench[:3]))
 
 
-def _placed(name: str, kind: str, on: str, near: Array, wrench: Array) -> Iterator[Force]:
-    """At the point of its line of action that is nearest to `near`."""
+def _force_on_line(name: str, kind: str, body: str, near: Array, wrench: Array) -> Iterator[Force]:
+    """Yield a wrench as a force at the point of its line of action that is nearest to `near`."""
     force = wrench[:3]
     if length(force) > 1e-6:
         near = near + cross(force, wrench[3:] - cross(near, force)) / (force @ force)
-    return _at(name, kind, on, near, wrench)
+    return _force_at_point(name, kind, body, near, wrench)

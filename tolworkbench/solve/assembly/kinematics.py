@@ -1,4 +1,4 @@
-"""The linear equations of one block: whether its joints close, how it can move, where it binds."""
+"""Builds the linear equations of one block, and finds its closure, mobility and redundancy."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ from ..numerics.thresholds import FIRST_ORDER, NEGLIGIBLE, OPEN_ANGLE, OPEN_LENG
 from .topology import Block, Node, node, reach
 
 # A block of more bodies is factorised as a sparse one. A slender block's least singular value falls
-# with the square of its length, so from here on what counts as nil falls with it.
+# with the square of its length, so beyond this size the threshold for zero falls with it.
 LARGE = 40
 _NUDGE = 1e-6
 
@@ -41,7 +41,7 @@ IDLE_SPIN = "spin"
 
 @dataclass(frozen=True, eq=False)
 class Row:
-    """One equation of a pair, or with `freedom` set, one that would hold that freedom."""
+    """One equation of a pair. If `freedom` is set, the equation would hold that freedom."""
 
     pair: Pair
     equation: Equation
@@ -49,18 +49,20 @@ class Row:
 
 
 def rows_of(pairs: Sequence[Pair]) -> list[Row]:
-    """The pairs' equations, and then those of their freedoms."""
+    """Return the rows of the pairs' equations, and then the rows of their freedoms."""
     rows = [Row(pair, equation) for pair in pairs for equation in equations(pair)]
-    return rows + [Row(p, own, name) for p in pairs for name, own in freedoms(p).items()]
+    return rows + [Row(p, eq, name) for p in pairs for name, eq in freedoms(p).items()]
 
 
 class Kinematics:
     """A block's rows at the saved pose. The first `joint_count` are the joints' own equations.
 
-    Rotations are multiplied by the block's size, and twists are taken at its centre, so that rank
-    and least norm depend neither on units nor on where the assembly stands. `wrenches` has
-    each row's on the second feature of its pair, and `ends` the places of both features.
-    `shortfalls` is how far each row of a contact is open as drawn, if there are contacts.
+    Rotations are multiplied by the block's size, and twists are taken at its centre. So the rank
+    and the least norm depend neither on units nor on where the assembly stands.
+
+    `wrenches` has the wrench of each row on the second feature of its pair, and `ends` has the
+    indices of both features. `shortfalls` is how far each row of a contact is open as drawn, or
+    None if there are no contacts.
     """
 
     def __init__(self, block: Block) -> None:
@@ -71,10 +73,9 @@ class Kinematics:
         self.joint_count = sum(not row.freedom for row in self.rows)
         self.gauges = GaugeSet([row.equation.terms for row in self.rows])
         place = self.gauges.place
-        self.ends = np.array([place[f] for row in self.rows for f in row.pair.features]).reshape(
-            -1, 2
-        )
-        with np.errstate(invalid="ignore", divide="ignore"):  # an open joint may be degenerate
+        ends = [place[f] for row in self.rows for f in row.pair.features]
+        self.ends = np.array(ends).reshape(-1, 2)
+        with np.errstate(invalid="ignore", divide="ignore"):  # An open joint may be degenerate.
             self.values, wrenches = self.gauges.read_on(self.ends[:, 1])
 
         self.is_angle = np.array([row.equation.unit == DEG for row in self.rows])
@@ -91,18 +92,19 @@ class Kinematics:
         gap = self._check_closure()
         self.wrenches = wrenches * self.scale[:, None]
         self.jacobian = self._on_bodies(self.wrenches)
-        self._nil = NEGLIGIBLE * (LARGE / max(len(column), LARGE)) ** 2
+        self._threshold = NEGLIGIBLE * (LARGE / max(len(column), LARGE)) ** 2
         method = SparseFactors if len(column) > LARGE else DenseFactors
-        self.factors: Factors = method(self.jacobian[: self.joint_count], max(self._nil, 10 * gap))
+        least_singular = max(self._threshold, 10 * gap)
+        self.factors: Factors = method(self.jacobian[: self.joint_count], least_singular)
         self.free_motions, self.redundancy = self.factors.free_motions, self.factors.redundancy
         self.mobility: int = self.free_motions.shape[1]
-        # How fast each free motion opens each row.
+        # These say how fast each free motion opens each row.
         self.rates: Array = self.jacobian @ self.free_motions
         self._check_branching()
 
     @cached_property
     def bend(self) -> Array:
-        """How `rates` change per unit of a free motion that favours no freedom."""
+        """The change of `rates` per unit of a generic free motion, which favours no freedom."""
         motion = self.free_motions @ np.sqrt(np.arange(2.0, self.mobility + 2))
         twists = np.append(_NUDGE * motion, np.zeros(6)).reshape(-1, 6) @ self.to_twist.T
         _, wrenches = self.gauges.read_on(self.ends[:, 1], small_motion(twists[self._carriers]))
@@ -110,17 +112,17 @@ class Kinematics:
         return self._on_bodies(change / _NUDGE) @ self.free_motions
 
     def nearly_free(self) -> list[Pair]:
-        """The joints that hold some motion only by being slightly out of line, if there are any."""
+        """Return the joints that stop some motion only because they are slightly out of line."""
         weakest = self.factors.weakest
-        return self.pairs_in(weakest[1]) if weakest and weakest[0] <= 100 * self._nil else []
+        return self.pairs_in(weakest[1]) if weakest and weakest[0] <= 100 * self._threshold else []
 
     def pairs_in(self, weights: Array) -> list[Pair]:
-        """The pairs that have a fair part of `weights`, which has one entry a joint equation."""
+        """Return the pairs that have a notable share of `weights`, one for each joint equation."""
         involved = np.flatnonzero(np.abs(weights) > 0.05 * np.abs(weights).max())
         return list(dict.fromkeys(self.rows[index].pair for index in involved))
 
     def by_pair(self, gaps: Array) -> Iterator[tuple[Pair, float, float]]:
-        """Each pair's shift and tilt, from the gaps in the joints' equations."""
+        """Yield each pair with its shift and tilt, from the gaps in the joints' equations."""
         pairs = self.block.pairs
         number = {pair: index for index, pair in enumerate(pairs)}
         owners = np.array([number[row.pair] for row in self.rows[: len(gaps)]])
@@ -129,6 +131,7 @@ class Kinematics:
         return zip(pairs, *np.sqrt(squares).T.tolist(), strict=True)
 
     def _on_bodies(self, wrenches: Array) -> Matrix:
+        """Return the rows' wrenches as a Jacobian, with six scaled columns for each body."""
         return on_ends(wrenches @ self.to_twist, self._carriers[self.ends], len(self.block.bodies))
 
     def _check_closure(self) -> float:
@@ -147,7 +150,7 @@ class Kinematics:
         if is_open.any():
             opened = {self.rows[index].pair for index in np.flatnonzero(is_open)}
             reports = [
-                f"{pair} is open by {offset:.4f} mm and {_tilt(pair, tilt):.4f}°"
+                f"{pair} is open by {offset:.4f} mm and {_tilt_in_degrees(pair, tilt):.4f}°"
                 for pair, offset, tilt in self.by_pair(gaps)
                 if pair in opened
             ]
@@ -174,15 +177,18 @@ class Kinematics:
             )
 
 
-def _tilt(pair: Pair, gap: float) -> float:
-    """An angular gap in degrees. All but an Angle joint measure it by its sine."""
+def _tilt_in_degrees(pair: Pair, gap: float) -> float:
+    """Return an angular gap in degrees. Every joint but an Angle joint measures it by its sine."""
     return math.degrees(gap if pair.kind is PairKind.ANGLE else math.asin(min(gap, 1.0)))
 
 
 def _idle_spins(block: Block) -> list[Row]:
-    """A lock, at each of its joints, for every group of parts that hangs on points in one line."""
-    pointed = [pair for pair in block.pairs if type_of(pair).point_ends]
-    if len(pointed) < 2:
+    """Return rows that lock the idle spins, one at each joint of a group of parts that can spin.
+
+    A group can spin if it hangs only on points that lie in one line.
+    """
+    point_pairs = [pair for pair in block.pairs if type_of(pair).point_ends]
+    if len(point_pairs) < 2:
         return []
     others = [pair for pair in block.pairs if not type_of(pair).point_ends]
     seen: set[Node] = set(reach(others, block.root))
@@ -194,7 +200,7 @@ def _idle_spins(block: Block) -> list[Row]:
         seen.update(group)
         ends = [
             (pair, end)
-            for pair in pointed
+            for pair in point_pairs
             for end in (0, 1)
             if node(pair.bodies[end]) in group and node(pair.bodies[1 - end]) not in group
         ]

@@ -1,4 +1,4 @@
-"""Where the stack-up of an assembly is less sure than it looks, says so in words."""
+"""Writes the notes that say where an assembly's stack-up is less certain than it looks."""
 
 from __future__ import annotations
 
@@ -18,32 +18,33 @@ from .structure import Structure
 
 
 def misfit_note(structure: Structure, variation: Variation) -> Iterator[str]:
-    """How far each joint of a redundant block is open with the dimensions at their limits."""
+    """Yield a note on how far each joint of a redundant block is open in the worst case."""
     lower, upper = variation.box(structure.dimensions)
-    if not (causes := _strainers(structure, lower, upper)):
+    if not (causes := _straining_names(structure, lower, upper)):
         return
     kinematics = structure.kinematics
     gaps = np.abs(structure.misfit(upper + lower)) + structure.worst_misfit(upper - lower)
-    needs = [
+    openings = [
         f"{pair.name} ±{shift:.3f} mm and ±{math.degrees(tilt):.3f}°"
         for pair, shift, tilt in kinematics.by_pair(gaps / 2 / kinematics.scale[: len(gaps)])
         if shift > OPEN_LENGTH or tilt > OPEN_ANGLE
     ]
-    if not needs:
+    if not openings:
         return
     yield (
         f"Misfit: the joints are redundant, so errors in {listed(causes)} leave them open. Shared "
-        f"evenly, the worst case opens them by: {listed(needs, between='; ')}."
+        f"evenly, the worst case opens them by: {listed(openings, between='; ')}."
     )
 
 
 def requirement_notes(response: Response, variation: Variation) -> Iterator[str]:
+    """Yield the warnings on one requirement, with these tolerances."""
     lower, upper = variation.box(response.dimensions)
     yield from response.measure.notes
     for structure in response.path:
         columns = response.columns[structure]
-        yield from _strain(response, structure, lower[columns], upper[columns])
-        yield from _loose_joints(response, structure)
+        yield from _strain_notes(response, structure, lower[columns], upper[columns])
+        yield from _loose_joint_notes(response, structure)
         if pairs := structure.kinematics.nearly_free():
             yield (
                 f"The joints {listed(pairs)} are almost at a dead centre, or almost free to move "
@@ -53,27 +54,31 @@ def requirement_notes(response: Response, variation: Variation) -> Iterator[str]
     yield from curvature_note(
         response.second_order_change, rates, lower, upper, response.measure.unit
     )
-    yield from _tilt(response, variation, noticeable(rates, lower, upper))
+    yield from _tilt_notes(response, variation, noticeable(rates, lower, upper))
 
 
-def _strainers(structure: Structure, lower: Array, upper: Array) -> list[str]:
+def _straining_names(structure: Structure, lower: Array, upper: Array) -> list[str]:
+    """Return the names of the toleranced dimensions and zones that cause misfit."""
     causes = (structure.dimensions[index] for index in straining(structure, lower, upper))
     return list(dict.fromkeys(d.zone or d.name for d in causes))
 
 
 def straining(structure: Structure, lower: Array, upper: Array) -> list[int]:
-    """The places of the dimensions that cause misfit and have a tolerance."""
+    """Return the indices of the dimensions that cause misfit and have a tolerance."""
     return np.flatnonzero(structure.is_misfit & ((lower != 0) | (upper != 0))).tolist()
 
 
-def _strain(response: Response, structure: Structure, lower: Array, upper: Array) -> Iterator[str]:
-    if not (causes := _strainers(structure, lower, upper)):
+def _strain_notes(
+    response: Response, structure: Structure, lower: Array, upper: Array
+) -> Iterator[str]:
+    """Yield a note if end play is assumed to absorb misfit, or strained joints carry the load."""
+    if not (causes := _straining_names(structure, lower, upper)):
         return
     strained = structure.worst_misfit(np.maximum(-lower, upper))
     reactions = response.reactions[structure][: len(strained)]
     rates = response.sensitivities[response.columns[structure]]
-    is_felt = rates[straining(structure, lower, upper)].any()
-    if structure in response.floating and not is_felt:
+    has_effect = rates[straining(structure, lower, upper)].any()
+    if structure in response.floating and not has_effect:
         yield (
             f"The pivots are taken to have enough end float for errors in {listed(causes)}, which "
             "would otherwise tilt the links."
@@ -86,7 +91,8 @@ def _strain(response: Response, structure: Structure, lower: Array, upper: Array
         )
 
 
-def _loose_joints(response: Response, structure: Structure) -> Iterator[str]:
+def _loose_joint_notes(response: Response, structure: Structure) -> Iterator[str]:
+    """Yield a note if the result depends on a held freedom of a joint that cannot drive."""
     reactions = response.reactions[structure]
     pairs = [
         row.pair
@@ -104,12 +110,13 @@ def _loose_joints(response: Response, structure: Structure) -> Iterator[str]:
         )
 
 
-def _tilt(response: Response, variation: Variation, least: float) -> Iterator[str]:
+def _tilt_notes(response: Response, variation: Variation, threshold: float) -> Iterator[str]:
+    """Yield a note if a gap varies more at an edge than at its middle, by over `threshold`."""
     if not len(response.edge_sensitivities):
         return
     rows = np.vstack([response.sensitivities, response.edge_sensitivities])
     low, high = np.array([variation.extremes(response.dimensions, row) for row in rows]).T
-    if max(low[0] - low.min(), high.max() - high[0]) > least:
+    if max(low[0] - low.min(), high.max() - high[0]) > threshold:
         yield (
             "The faces can tilt, so the gap varies more at the edge of their overlap than at its "
             f"middle: from {response.nominal + low.min():.4f} to "

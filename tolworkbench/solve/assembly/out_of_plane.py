@@ -1,9 +1,9 @@
 """Closes the loops of a linkage whose parts do not stack up along its pivots.
 
-A Revolute also fixes its parts along its axis, so the steps round a planar loop must add up to
-nothing. Where they do not, FreeCAD's solver drops equations that it takes for redundant, and
+A Revolute also fixes its parts along its axis, so the axial steps round a planar loop must add up
+to zero. Where they do not, FreeCAD's solver drops equations that it takes for redundant, and
 reports success with one pivot open or with the links askew. A real linkage runs square, with the
-difference as a gap along one pivot, and that is the pose which is found here.
+difference as a gap along one pivot. This module finds that pose.
 """
 
 from __future__ import annotations
@@ -28,15 +28,16 @@ from .topology import Block, Topology, node
 
 # Further askew than this, the saved pose no longer says how the linkage is meant to stand.
 _MOST_TILT = math.radians(10)
-# The steps are dense. A larger block is refused as open, which takes no time.
+# The steps use dense matrices, so a larger block is refused as open, which takes no time.
 _MOST_BODIES = 100
 _STEPS, _CLOSED = 40, 1e-10
 
 
 class Straightening(NamedTuple):
-    """The motion in the world of each body that moves, and the gap along each pivot that takes one.
+    """The motions that set a linkage square, and the axial gaps that are then left.
 
-    `tilt` is the most by which a joint was askew, in radians.
+    `motions` has the motion in the world of each body that moves. `gaps` has the gap along each
+    pivot that takes one. `tilt` is the largest angle by which a joint was askew, in radians.
     """
 
     motions: dict[Body, Array]
@@ -44,8 +45,8 @@ class Straightening(NamedTuple):
     tilt: float
 
     def with_offset(self, pair: Pair) -> Pair:
-        """A pair as it is read after the motions, with any gap of its own as an offset."""
-        if not (gap := sum(gap for own, gap in self.gaps.items() if own.name == pair.name)):
+        """Return a pair that was read after the motions, with any gap of its own as an offset."""
+        if not (gap := sum(gap for pivot, gap in self.gaps.items() if pivot.name == pair.name)):
             return pair
         a, b = pair.frames
         return replace(pair, frames=(a, replace(b, origin=a.origin)), open_by=abs(gap))
@@ -53,20 +54,23 @@ class Straightening(NamedTuple):
     @property
     def note(self) -> str:
         gaps = ", ".join(f"{abs(gap):.4f} mm at {pair}" for pair, gap in self.gaps.items())
-        askew = (
-            f" FreeCAD shows the parts {math.degrees(self.tilt):.4f}° askew, but the nominals are "
-            "those with the parts set square."
-        )
+        askew = ""
+        if self.tilt > OPEN_ANGLE:
+            askew = (
+                f" FreeCAD shows the parts {math.degrees(self.tilt):.4f}° askew, but the nominals "
+                "are those with the parts set square."
+            )
         return (
             "The joints contradict each other along the pivots' axes, so FreeCAD cannot close "
             f"them. The linkage is analysed with the difference as an axial offset: {gaps}."
-            f"{askew * (self.tilt > OPEN_ANGLE)} No requirement depends on that offset, "
+            f"{askew} No requirement depends on that offset, "
             "but parts may overlap there. Correct the parts, or give one joint that offset, "
             "or make it Cylindrical."
         )
 
 
 def straighten(model: Model) -> Straightening:
+    """Return the straightening of every loop whose only error is its stack-up along the pivots."""
     motions: dict[Body, Array] = {}
     gaps: dict[Pair, float] = {}
     tilt = 0.0
@@ -75,8 +79,8 @@ def straighten(model: Model) -> Straightening:
     topology = Topology(model)
     held = {hold.pair for hold in model.holds}
     for block in topology.blocks:
-        own = None
-        # Two joints that disagree about one part are a mistake, and no linkage.
+        straightening = None
+        # Two joints that disagree about one part are a modelling mistake, and not a linkage.
         is_loop = len(block.pairs) > len(block.bodies) > 1 and not block.broken
         if (
             is_loop
@@ -86,22 +90,24 @@ def straighten(model: Model) -> Straightening:
             outward = sorted(
                 block.pairs, key=lambda pair: min(topology.depth[node(b)] for b in pair.bodies)
             )
-            own = _Loops(block, outward).straightened(held)
-        if own:
-            motions |= own.motions
-            gaps |= own.gaps
-            tilt = max(tilt, own.tilt)
+            straightening = _Loops(block, outward).straightened(held)
+        if straightening:
+            motions |= straightening.motions
+            gaps |= straightening.gaps
+            tilt = max(tilt, straightening.tilt)
         if block.root in motions:
             motions |= {b: motions[block.root] @ motions.get(b, np.eye(4)) for b in block.bodies}
     return Straightening(motions, gaps, tilt)
 
 
 def _tilt(pair: Pair) -> float:
+    """Return the angle between the two axes of a pair in radians, or zero if it is not axial."""
     a, b = pair.frames
     return math.asin(min(length(cross(a.z, b.z)), 1.0)) if type_of(pair).is_axial else 0.0
 
 
 def _is_out_of_plane(pair: Pair) -> bool:
+    """Return whether an axial pair is open or askew at the saved pose."""
     a, b = pair.frames
     if not type_of(pair).is_axial:
         return False
@@ -126,11 +132,11 @@ class _Loops:
         self._to_twist = twists_about(centres.mean(axis=0), self._size)
         self._is_angle = np.array([row.equation.unit == DEG for row in self._rows])
         targets = np.array([row.equation.target for row in self._rows], dtype=float)
-        with np.errstate(invalid="ignore", divide="ignore"):  # an open joint may be degenerate
+        with np.errstate(invalid="ignore", divide="ignore"):  # An open joint may be degenerate.
             self._targets = np.where(np.isnan(targets), self._gauges.read()[0], targets)
 
     def straightened(self, held: set[str]) -> Straightening | None:
-        """None unless the stacking along the pivots is all that is wrong."""
+        """Return the block's straightening, or None if more is wrong than its axial stack-up."""
         rows, tilt = self._rows, max(map(_tilt, self._pairs))
         shoulders = [
             index
@@ -138,7 +144,7 @@ class _Loops:
             if row.equation.is_shoulder and type_of(row.pair).is_pivot
         ]
         kept = [i for i, row in enumerate(rows) if not row.freedom and i not in shoulders]
-        saved = self._read()[0]
+        saved_gaps = self._read()[0]
         if tilt > _MOST_TILT or not shoulders or not self._close(kept):
             return None
 
@@ -146,31 +152,34 @@ class _Loops:
         _, singular, right = np.linalg.svd(jacobian[kept])
         loose = right[int((singular > NEGLIGIBLE).sum()) :].T
         # The gap stays where FreeCAD left it, or else goes to the pivot furthest from the ground.
-        shoulders.sort(key=lambda index: abs(saved[index]) > OPEN_LENGTH)
+        shoulders.sort(key=lambda index: abs(saved_gaps[index]) > OPEN_LENGTH)
         seated, free = _independent(jacobian, shoulders, loose)
-        # A part that stands still, as a plate on spacers does, has no end float to give.
-        if self._moving(loose) != self._moving(free):
+        # A part that stands still, as a plate on spacers does, has no end play to give.
+        if self._moving_bodies(loose) != self._moving_bodies(free):
             return None
         coordinates = [index for index, row in enumerate(rows) if row.freedom]
         coordinates.sort(key=lambda index: rows[index].pair.name not in held)
         if not self._close([*kept, *seated, *_independent(jacobian, coordinates, free)[0]]):
             return None
 
-        left = self._read()[0]
-        gaps = {rows[i].pair: float(left[i]) for i in shoulders if abs(left[i]) > OPEN_LENGTH}
+        remaining = self._read()[0]
+        gaps = {
+            rows[i].pair: float(remaining[i]) for i in shoulders if abs(remaining[i]) > OPEN_LENGTH
+        }
         turning = {rows[i].pair for i in coordinates if length(jacobian[i] @ free) > NEGLIGIBLE}
         # A joint that is open by more than the misfit explains was never solved.
-        widest = np.abs(saved[~self._is_angle]).max()
+        widest = np.abs(saved_gaps[~self._is_angle]).max()
         if not gaps or set(gaps) - turning or widest > sum(map(abs, gaps.values())) + OPEN_LENGTH:
             return None
         return Straightening(dict(zip(self._bodies, self._motions, strict=False)), gaps, tilt)
 
-    def _moving(self, motions: Array) -> list[bool]:
+    def _moving_bodies(self, motions: Array) -> list[bool]:
+        """Return whether each body moves in any of these motions."""
         per_body = np.abs(motions).reshape(len(self._bodies), -1)
         return list(per_body.max(axis=1, initial=0.0) > NEGLIGIBLE)
 
     def _read(self) -> tuple[Array, Array]:
-        """How far each row is open, and its gradient."""
+        """Return how far each row is open, and the Jacobian of those gaps."""
         with np.errstate(invalid="ignore", divide="ignore"):
             values, loads = self._gauges.read(self._motions[self._carriers])
         scale = np.where(self._is_angle, self._size, 1.0)
@@ -180,8 +189,9 @@ class _Loops:
         return np.where(self._is_angle, wrapped(gaps), gaps) * scale, np.nan_to_num(jacobian)
 
     def _close(self, rows: Sequence[int]) -> bool:
+        """Move the bodies to close these rows by damped least squares, and return if they close."""
         for _ in range(_STEPS):
-            gaps, jacobian = (own[rows] for own in self._read())
+            gaps, jacobian = (array[rows] for array in self._read())
             miss = length(gaps) / self._size
             if not miss > _CLOSED:
                 return miss <= _CLOSED
@@ -194,11 +204,11 @@ class _Loops:
 
 
 def _independent(jacobian: Array, rows: Sequence[int], free: Array) -> tuple[list[int], Array]:
-    """Those of the rows, in turn, that stop one of the free motions; and the motions left."""
+    """Return the rows that, taken in turn, each stop a free motion, and the motions left free."""
     taken = []
     for row in rows:
-        seen = jacobian[row] @ free
-        if length(seen) > NEGLIGIBLE:
+        rates = jacobian[row] @ free
+        if length(rates) > NEGLIGIBLE:
             taken.append(row)
-            free = free - np.outer(free @ seen, seen) / (seen @ seen)
+            free = free - np.outer(free @ rates, rates) / (rates @ rates)
     return taken, free

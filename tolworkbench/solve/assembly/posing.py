@@ -1,4 +1,4 @@
-"""An assembly's static model at another pose: all that is on a part moves with it."""
+"""Builds an assembly's static model at another pose. All that is on a part moves with it."""
 
 from __future__ import annotations
 
@@ -19,13 +19,16 @@ from .solution import AssemblySolution
 from .structure import Structure
 
 T = TypeVar("T")
-# Motions that differ by less than this, in mm and radians, are one.
+# Motions that differ by less than this, in mm and radians, count as equal.
 _SAME = 1e-7
 _AXES = np.eye(3).tolist()
 
 
 def posed(solution: AssemblySolution, motions: Mapping[Body, Dual]) -> AssemblySolution:
-    """The same joints are held, and the same things measured, as at the saved pose."""
+    """Return the solution with each body moved by its motion from the saved pose.
+
+    The same joints are held, and the same things are measured, as at the saved pose.
+    """
     model, mover = solution.model, _Mover(motions)
     holds = {
         Hold(row.pair.name, "" if row.freedom == IDLE_SPIN else row.freedom): None
@@ -33,9 +36,13 @@ def posed(solution: AssemblySolution, motions: Mapping[Body, Dual]) -> AssemblyS
         for index in structure.driver_choice.held
         if index not in structure.driver_choice.loose and (row := structure.kinematics.rows[index])
     }
-    # Blocks that only ride on others need no new solve. Those that share a fit go together.
+    # Blocks that only ride on others need no new solve. Blocks that share a fit are kept only
+    # if all of them move as one.
     riding = [
-        s for own in solution.fit_loads if mover.is_rigid(own.structures) for s in own.structures
+        s
+        for group in solution.fit_loads
+        if mover.is_rigid(group.structures)
+        for s in group.structures
     ]
     kept = {pair.name for structure in riding for pair in structure.block.pairs}
     pairs = {pair: pair if pair.name in kept else mover.pair(pair) for pair in model.pairs}
@@ -64,6 +71,11 @@ def posed(solution: AssemblySolution, motions: Mapping[Body, Dual]) -> AssemblyS
 
 
 class _Mover:
+    """Makes copies of features, pairs, dimensions and fits that have moved with their bodies.
+
+    `screws` has a 6 × 6 matrix for each body. A twist times that matrix is the moved twist.
+    """
+
     def __init__(self, motions: Mapping[Body, Dual]) -> None:
         self._turns, self._shifts, self.screws = {}, {}, {}
         for body, motion in motions.items():
@@ -74,7 +86,7 @@ class _Mover:
         self._features: dict[Feature, Feature] = {}
 
     def is_rigid(self, structures: Sequence[Structure]) -> bool:
-        """Whether all their parts have moved as one."""
+        """Return whether all parts of these structures have moved as one rigid body."""
         bodies = {body.name for s in structures for pair in s.block.pairs for body in pair.bodies}
         screws = np.array([self.screws[name] for name in bodies])
         return all(s.block.bodies for s in structures) and bool(
@@ -91,11 +103,9 @@ class _Mover:
     def feature(self, feature: Feature) -> Feature:
         if feature not in self._features:
             body = feature.body.name
-            origin, direction = (
-                self.point(body, feature.origin),
-                feature.direction @ self._turns[body],
-            )
-            self._features[feature] = _with(feature, origin=origin, direction=direction)
+            origin = self.point(body, feature.origin)
+            direction = feature.direction @ self._turns[body]
+            self._features[feature] = _fast_replace(feature, origin=origin, direction=direction)
         return self._features[feature]
 
     def pair(self, pair: Pair) -> Pair:
@@ -103,16 +113,17 @@ class _Mover:
             self.frame(b.name, f) for b, f in zip(pair.bodies, pair.frames, strict=True)
         )
         features = self.feature(pair.features[0]), self.feature(pair.features[1])
-        return _with(pair, features=features, frames=(first, second))
+        return _fast_replace(pair, features=features, frames=(first, second))
 
     def dimension(self, dimension: Dimension) -> Dimension:
         if not (dimension.motions or dimension.growth):
             return dimension
         motions = {
-            self.feature(f): own @ self.screws[f.body.name] for f, own in dimension.motions.items()
+            self.feature(f): twist @ self.screws[f.body.name]
+            for f, twist in dimension.motions.items()
         }
         growth = {self.feature(feature): rate for feature, rate in dimension.growth.items()}
-        return _with(dimension, motions=motions, growth=growth)
+        return _fast_replace(dimension, motions=motions, growth=growth)
 
     def term(self, term: Term) -> Term:
         origin, axis, zero, point, pointer = term.marks
@@ -126,15 +137,19 @@ class _Mover:
         return term._replace(first=first, second=self.feature(term.second), marks=marks)
 
     def fit(self, fit: Fit, dimensions: Mapping[Dimension, Dimension], stays: bool) -> Fit:
+        """Return the fit with its moved dimensions. Its engagement moves too, unless it `stays`."""
         engagement = fit.engagement
         if not stays:
-            engagement = _with(engagement, frame=self.frame(fit.carrier, engagement.frame))
+            engagement = _fast_replace(engagement, frame=self.frame(fit.carrier, engagement.frame))
         rates = {dimensions[dimension]: rate for dimension, rate in fit.rates.items()}
-        return _with(fit, engagement=engagement, rates=rates)
+        return _fast_replace(fit, engagement=engagement, rates=rates)
 
 
-def _with(record: T, **changes: object) -> T:
-    """As `dataclasses.replace`, whose checks would take a third of a sweep's time."""
-    other = object.__new__(type(record))
-    vars(other).update(vars(record), **changes)
-    return other
+def _fast_replace(original: T, **changes: object) -> T:
+    """Return a copy with these changes, as `dataclasses.replace` does.
+
+    The checks in `replace` would take a third of a sweep's time.
+    """
+    duplicate = object.__new__(type(original))
+    vars(duplicate).update(vars(original), **changes)
+    return duplicate

@@ -1,4 +1,4 @@
-"""The static analogy: under a unit load on a requirement, the force in each dimension."""
+"""Finds sensitivities by the static analogy, as the forces in the dimensions under a unit load."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ class Response:
 
     `path` has the structures between the ground and the measured parts, nearest the ground first.
     `edge_sensitivities` has a row for each of the measure's edges. `floating` has the structures
-    whose pivots were given end float. `loads` is the unit load on each feature.
+    whose pivots were given end play. `loads` is the unit load on each feature.
     """
 
     def __init__(
@@ -42,14 +42,14 @@ class Response:
         self._unit_size = UNIT_SIZE[measure.unit]
         self.nominal = (tidy_angle(nominal) if measure.unit == DEG else nominal) / self._unit_size
 
-        own, self._modes = index.modes(self._gauges.features)
-        everything = [*own, *(d for structure in path for d in structure.dimensions)]
-        self.dimensions: list[Dimension] = list(dict.fromkeys(everything))
+        direct, self._modes = index.modes(self._gauges.features)
+        with_repeats = [*direct, *(d for structure in path for d in structure.dimensions)]
+        self.dimensions: list[Dimension] = list(dict.fromkeys(with_repeats))
         column = {dimension: place for place, dimension in enumerate(self.dimensions)}
         self.columns = {s: [column[d] for d in s.dimensions] for s in path}
 
         forces = np.zeros((len(values), len(self.dimensions)))
-        forces[:, : len(own)] = wrenches.reshape(len(values), -1) @ self._modes
+        forces[:, : len(direct)] = wrenches.reshape(len(values), -1) @ self._modes
         self.loads = dict(zip(self._gauges.features, wrenches[0], strict=True))
         self.is_acting = np.zeros(len(self.dimensions), dtype=bool)
         self.is_misfit = np.zeros(len(self.dimensions), dtype=bool)
@@ -81,13 +81,13 @@ class Response:
         self.edge_sensitivities: Array = forces[1:]
 
     def is_loaded(self, structure: Structure, forces: Array) -> bool:
-        """Whether any of these forces in a structure's rows is more than round-off."""
+        """Return whether any of these forces in a structure's rows is more than round-off."""
         # A unit moment is balanced by forces of about 1 / size.
         typical = 1 / structure.kinematics.size if self.measure.unit == DEG else 1.0
         return bool(np.abs(forces).max(initial=0) > 10 * NEGLIGIBLE * typical)
 
     def second_order_change(self, deviations: Array) -> float:
-        """The change in the requirement with these deviations, right to the second order.
+        """Return the change in the requirement with these deviations, correct to second order.
 
         The parts are moved as the linear model says. The joints are then slightly open, and the
         reactions tell what closing them would do.
@@ -95,18 +95,21 @@ class Response:
         twists: defaultdict[Node, Array] = defaultdict(lambda: np.zeros(6))
         change = 0.0
         for structure in self.path:
-            own = deviations[self.columns[structure]]
-            bodies, errors = structure.displaced(own)
-            for body, twist in zip(structure.block.bodies, bodies, strict=True):
+            block_deviations = deviations[self.columns[structure]]
+            body_twists, errors = structure.displaced(block_deviations)
+            for body, twist in zip(structure.block.bodies, body_twists, strict=True):
                 twists[body] = twists[structure.block.root] + twist
-            motions = _motions(structure.kinematics.gauges.features, twists, errors)
-            change -= float(self.reactions[structure] @ structure.openings(own, motions))
+            motions = _feature_motions(structure.kinematics.gauges.features, twists, errors)
+            openings = structure.openings(block_deviations, motions)
+            change -= float(self.reactions[structure] @ openings)
         errors = (self._modes @ deviations[: self._modes.shape[1]]).reshape(-1, 6)
-        moved = self._gauges.read(_motions(self._gauges.features, twists, errors))[0] - self._value
+        motions = _feature_motions(self._gauges.features, twists, errors)
+        moved = self._gauges.read(motions)[0] - self._value
         change += (wrapped(moved) if self.measure.unit == DEG else moved)[0]
         return float(change) / self._unit_size
 
     def _check_idle(self, structure: Structure, reactions: Array) -> None:
+        """Raise ModelError if the requirement changes with an idle spin."""
         for row in structure.driver_choice.idle:
             if self.is_loaded(structure, reactions[[structure.active.index(row)]]):
                 pair = structure.kinematics.rows[row].pair
@@ -116,7 +119,10 @@ class Response:
                 )
 
     def _check_offsets(self, structure: Structure, reactions: Array) -> None:
-        """The document does not say at which pivot of its loop such a gap belongs."""
+        """Raise ModelError if the requirement depends on an axial gap at a pivot.
+
+        The document does not say at which pivot of its loop such a gap belongs.
+        """
         for place, row in enumerate(structure.rows):
             is_open = row.pair.open_by and row.equation.is_shoulder
             if is_open and self.is_loaded(structure, reactions[[place]]):
@@ -128,7 +134,11 @@ class Response:
                 )
 
     def _check_contacts(self, structure: Structure, reactions: Array) -> None:
-        """A pin may be held as the driver. Any other motion that matters lacks a contact."""
+        """Raise ModelError if the requirement changes with a motion that a contact leaves free.
+
+        A pin may be held as the driver. Any other motion that matters shows that a contact is
+        missing.
+        """
         for row in structure.driver_choice.loose:
             pair = structure.kinematics.rows[row].pair
             if not pair.is_pin and self.is_loaded(
@@ -141,7 +151,10 @@ class Response:
                 )
 
 
-def _motions(features: Sequence[Feature], twists: Mapping[Node, Array], errors: Array) -> Array:
+def _feature_motions(
+    features: Sequence[Feature], twists: Mapping[Node, Array], errors: Array
+) -> Array:
+    """Return the 4 × 4 motion of each feature: that of its body, combined with its own error."""
     carried = np.array([twists[node(feature.body)] for feature in features])
     motions = rigid_motion(np.concatenate([carried, errors]))
     return motions[: len(features)] @ motions[len(features) :]

@@ -1,4 +1,4 @@
-"""Solves a model for every sensitivity, or says why a requirement has no trustworthy answer."""
+"""Solves a model for every sensitivity, or says why a requirement has no trustworthy result."""
 
 from __future__ import annotations
 
@@ -32,8 +32,11 @@ class AssemblySolution:
     def __init__(
         self, model: Model, measures: Sequence[Measure] = (), solved: Sequence[Structure] = ()
     ) -> None:
-        """`measures` are those of the requirements, if they are not to be made from the model.
-        `solved` has the structures that are known already."""
+        """Solve each block, and then each requirement.
+
+        `measures` has the measures of the requirements, if they are not to be made from the model.
+        `solved` has the structures that are already known.
+        """
         if not any(body.grounded for body in model.bodies):
             raise ModelError(
                 f"Nothing is grounded in {model.name}, so no part has a fixed place. Ground a part "
@@ -43,15 +46,15 @@ class AssemblySolution:
         self._topology = Topology(model)
         self._index = DimensionIndex(model.dimensions)
         self.structures: dict[Block, Structure] = {}
-        self._faults: dict[Block, str] = {}
+        self._block_errors: dict[Block, str] = {}
         known = {structure.block.pairs: structure for structure in solved}
         for block in self._topology.blocks:
             try:
                 self.structures[block] = known.get(block.pairs) or Structure(
                     block, model.holds, self._topology.depth, self._index
                 )
-            except ModelError as fault:
-                self._faults[block] = str(fault)
+            except ModelError as error:
+                self._block_errors[block] = str(error)
         self.responses = list(
             itertools.starmap(self._respond, itertools.zip_longest(model.requirements, measures))
         )
@@ -66,8 +69,12 @@ class AssemblySolution:
 
     @property
     def held(self) -> list[str]:
-        """The freedoms of a contact count only where the user named it or they matter."""
-        felt = (
+        """The names of the held joints.
+
+        The freedoms of a contact count only if the user named it, or if a requirement depends on
+        them.
+        """
+        contributors = (
             d
             for r in self.responses
             for d, s in zip(r.dimensions, r.sensitivities, strict=True)
@@ -80,7 +87,7 @@ class AssemblySolution:
             if row not in structure.driver_choice.loose
         )
         drivers = {d for structure in self.structures.values() for d in structure.drivers.values()}
-        return sorted({d.owner for d in (*named, *drivers.intersection(felt))})
+        return sorted({d.owner for d in (*named, *drivers.intersection(contributors))})
 
     @property
     def dimensions(self) -> list[Dimension]:
@@ -92,8 +99,8 @@ class AssemblySolution:
         """Return the drivers of a held pair: that of `coordinate` if it has one, and else all."""
         for block in self._topology.blocks:
             if any(joint.name == pair for joint in block.joints):
-                if block in self._faults:
-                    raise ModelError(self._faults[block])
+                if block in self._block_errors:
+                    raise ModelError(self._block_errors[block])
                 structure = self.structures[block]
                 rows = structure.kinematics.rows
                 held = [
@@ -106,18 +113,18 @@ class AssemblySolution:
 
     @property
     def fits(self) -> list[Fit]:
-        return [fit for own in self.fit_loads for fit in own.fit_group.fits]
+        return [fit for group in self.fit_loads for fit in group.fit_group.fits]
 
     def fit_groups(self) -> list[FitGroup]:
-        """Those on the load paths."""
+        """Return the groups of fits that lie on the load path of any requirement."""
         paths = {structure for response in self.responses for structure in response.path}
-        return [own.fit_group for own in self.fit_loads if paths.intersection(own.structures)]
+        return [loads.fit_group for loads in self.fit_loads if paths.intersection(loads.structures)]
 
     def misfits(self, variation: Variation) -> Iterator[Misfit]:
         return (
-            own.misfit(variation)
-            for own in self.fit_loads
-            if any(structure.kinematics.redundancy for structure in own.structures)
+            group.misfit(variation)
+            for group in self.fit_loads
+            if any(structure.kinematics.redundancy for structure in group.structures)
         )
 
     def respond(self) -> Iterator[LinearModel]:
@@ -126,14 +133,14 @@ class AssemblySolution:
             pressing_reactions(structures, model.bodies, model.loads) if model.loads else None
         )
         for response in self.responses:
-            requirement, own = response.requirement, response.measure
+            requirement, measured = response.requirement, response.measure
             yield LinearModel(
                 requirement.key,
                 requirement.name,
                 requirement.limits,
-                own.description,
-                own.unit,
-                own.measured_point,
+                measured.description,
+                measured.unit,
+                measured.measured_point,
                 response.nominal,
                 response.dimensions,
                 response.sensitivities,
@@ -142,17 +149,18 @@ class AssemblySolution:
                 *load_cases(response, self.fit_loads, pressing),
                 partial(free_body.forces, response),
                 partial(requirement_notes, response),
-                location_of(requirement.features, *(own.ends or [own.measured_point])),
+                location_of(requirement.features, *(measured.ends or [measured.measured_point])),
             )
 
     def assumptions(self) -> Iterator[str]:
+        """Yield the notes on what the analysis held, left out or assumed."""
         yield from self._holds_and_omissions()
         yield from self.model.notes
         words = (
             "Parts are rigid. Dimensions that nobody specified run from each part's first jointed "
             "feature."
         )
-        if any(len(given.text) == 1 for given in self.model.callouts.general.values()):
+        if any(len(general.text) == 1 for general in self.model.callouts.general.values()):
             words += (
                 " Errors that are nominally zero, such as parallelism, have no tolerance unless "
                 "they are given one or the class has a letter for them, as mK has."
@@ -175,11 +183,13 @@ class AssemblySolution:
         for structure in self.structures.values():
             for pair in structure.driver_choice.dead_centres:
                 yield f"{pair} stands at a dead centre and cannot drive, so another joint was held."
-        loose = [joint.problem for joint in self.model.broken if not self._in_a_block(joint.name)]
-        for problem in dict.fromkeys([*self._faults.values(), *loose]):
+        outside_blocks = [
+            joint.problem for joint in self.model.broken if not self._in_a_block(joint.name)
+        ]
+        for problem in dict.fromkeys([*self._block_errors.values(), *outside_blocks]):
             yield f"Off every load path, and left out of the mobility and redundancy: {problem}"
-        if apart := [b for b in self.model.bodies if not self._topology.is_connected(b)]:
-            yield f"Not connected to the ground, and left out: {listed(apart)}."
+        if unconnected := [b for b in self.model.bodies if not self._topology.is_connected(b)]:
+            yield f"Not connected to the ground, and left out: {listed(unconnected)}."
         if unused := sorted(name for name in named if not self._in_a_block(name)):
             yield f"Not connected to the ground, so not held: {listed(unused)}."
         grounded = [body for body in self.model.bodies if body.grounded]
@@ -189,15 +199,16 @@ class AssemblySolution:
     def _in_a_block(self, name: str) -> bool:
         return any(joint.name == name for block in self._topology.blocks for joint in block.joints)
 
-    def _respond(self, requirement: Requirement, given: Measure | None) -> Response:
+    def _respond(self, requirement: Requirement, known_measure: Measure | None) -> Response:
+        """Return the response to a requirement, or raise ModelError if it cannot be analysed."""
         measured = [feature.body for feature in requirement.features]
         refusal = f"'{requirement.name}' cannot be analysed."
         for body in measured:
             if not self._topology.is_connected(body):
-                raise ModelError(f"{refusal} {self._why_apart(body)}")
+                raise ModelError(f"{refusal} {self._why_unconnected(body)}")
         blocks = self._topology.load_path(measured)
-        if faults := [self._faults[block] for block in blocks if block in self._faults]:
-            raise ModelError(f"{refusal} {' '.join(dict.fromkeys(faults))}")
+        if errors := [self._block_errors[block] for block in blocks if block in self._block_errors]:
+            raise ModelError(f"{refusal} {' '.join(dict.fromkeys(errors))}")
         path = [self.structures[block] for block in blocks]
         # A joint that has lost an end may have closed any loop. It is surely harmless only if the
         # path is rigid without it and it does not start there.
@@ -206,9 +217,9 @@ class AssemblySolution:
         for joint in self.model.broken:
             if len(joint.bodies) < 2 and (not is_rigid or on_path.intersection(joint.bodies)):
                 raise ModelError(f"{refusal} {joint.problem}")
-        return Response(requirement, given or measure(requirement), path, self._index)
+        return Response(requirement, known_measure or measure(requirement), path, self._index)
 
-    def _why_apart(self, body: Body) -> str:
+    def _why_unconnected(self, body: Body) -> str:
         problems = [joint.problem for joint in self.model.broken if len(joint.bodies) < 2]
         remedy = " ".join(dict.fromkeys(problems))
         remedy = remedy or "Joint it, activate its joints, or add its contacts."

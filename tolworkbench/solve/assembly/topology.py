@@ -21,6 +21,8 @@ Node = Body | None
 
 @dataclass(frozen=True, eq=False)
 class Block:
+    """One joint or one set of loops. `bodies` has its bodies other than `root` and the ground."""
+
     root: Node
     bodies: tuple[Body, ...]
     pairs: tuple[Pair, ...]
@@ -32,11 +34,15 @@ class Block:
 
 
 def node(body: Body) -> Node:
+    """Return the node of a body in the graph of joints, which is None for a grounded body."""
     return None if body.grounded else body
 
 
 class Topology:
-    """`depth` counts the joints from the ground to each node that is connected to it."""
+    """The blocks of an assembly, each after the block that carries it.
+
+    `depth` counts the joints from the ground to each node that is connected to it.
+    """
 
     def __init__(self, model: Model) -> None:
         joints: list[Joint] = [*model.pairs, *(b for b in model.broken if len(b.bodies) == 2)]
@@ -55,18 +61,18 @@ class Topology:
         return node(body) in self.depth
 
     def load_path(self, bodies: Iterable[Body]) -> list[Block]:
-        """The blocks between the ground and these bodies, each after the one that carries it."""
-        found: set[Block] = set()
+        """Return the blocks between the ground and these bodies, nearest the ground first."""
+        on_path: set[Block] = set()
         for body in bodies:
             current = node(body)
-            while current is not None and self._carrier[current] not in found:
-                found.add(self._carrier[current])
+            while current is not None and self._carrier[current] not in on_path:
+                on_path.add(self._carrier[current])
                 current = self._carrier[current].root
-        return [block for block in self.blocks if block in found]
+        return [block for block in self.blocks if block in on_path]
 
 
 def reach(joints: Sequence[Joint], start: Node) -> dict[Node, int]:
-    """The nodes that the joints connect to `start`, with the number of joints on the way."""
+    """Return each node that the joints connect to `start`, with the number of joints on the way."""
     neighbours = _neighbours(joints)
     depth = {start: 0}
     queue = [start]
@@ -89,7 +95,10 @@ def _neighbours(joints: Sequence[Joint]) -> defaultdict[Node, list[tuple[Joint, 
 
 
 def _biconnected(joints: Sequence[Joint]) -> Iterator[Block]:
-    """Hopcroft and Tarjan's search, outermost blocks first. A long chain rules out recursion."""
+    """Yield the blocks, outermost first, by Hopcroft and Tarjan's search.
+
+    The search keeps its own stack, because a long chain of parts would be too deep for recursion.
+    """
     neighbours = _neighbours(joints)
     order: dict[Node, int] = {None: 0}
     low = dict(order)
