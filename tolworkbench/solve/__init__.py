@@ -1,1 +1,1 @@
-"""The engine: from a model to sensitivities and stack-ups. It knows nothing of FreeCAD."""
+"""Turns a model into sensitivities and stack-ups. This engine knows nothing of FreeCAD."""

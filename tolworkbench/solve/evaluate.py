@@ -59,6 +59,7 @@ class Evaluator:
         )
 
     def saved_pose(self, stacker: Stacker) -> SweepPose:
+        """Return the pose in which the document was saved, with its linear models."""
         if poses := self._solved_poses(stacker):
             return poses.saved
         return SweepPose(OK, linear_models=self._problem.linear_models(stacker))
@@ -70,13 +71,17 @@ class Evaluator:
                 yield poses.describe(index), pose
 
     def _solved_poses(self, stacker: Stacker) -> Poses | None:
-        """Return None if the plan needs no exact equations, or the problem has none."""
+        """Return the exactly solved poses, which are made on the first call.
+
+        Return None if the plan needs no exact equations, or the problem has none.
+        """
         if self._poses is None and not self._plan.is_empty:
             moving = self._problem.motion(self._plan.drivers)
             self._poses = Poses(moving, stacker, self._plan) if moving else None
         return self._poses
 
     def _requirements(self, stacker: Stacker, options: RunOptions) -> list[RequirementResult]:
+        """Return the result of each requirement, with the sweep and samples of the plan."""
         plan = self._plan
         results = [stacker.result_of(model) for model in self.saved_pose(stacker).linear_models]
         if self._poses and (plan.spans or plan.samples):
@@ -103,10 +108,11 @@ def _solved_exactly(
     if samples:
         done = share if swept else 0.0
         results, runs = _sampled(results, exact.sampling(), samples, options, done)
-    for index, result in enumerate(results if swept else ()):
-        along = [at_pose[index] if at_pose else None for at_pose in stack_ups]
-        sweep = _sweep(poses, swept, along, result, runs[index][1:])
-        results[index] = evaluation_notes.with_sweep(result, sweep, swept, along)
+    if swept:
+        for index, result in enumerate(results):
+            along_sweep = [at_pose[index] if at_pose else None for at_pose in stack_ups]
+            sweep = _sweep(poses, swept, along_sweep, result, runs[index][1:])
+            results[index] = evaluation_notes.with_sweep(result, sweep, swept, along_sweep)
     return results
 
 
@@ -119,8 +125,9 @@ def _stacked_sweep(
     stack_ups: list[list[StackUp]] = []
     for start in range(0, len(swept), _POSES_AT_ONCE):
         batch = swept[start : start + _POSES_AT_ONCE]
-        each = iter(stacker.stack_ups([model for pose in batch for model in pose.linear_models]))
-        stack_ups += [[next(each) for _ in pose.linear_models] for pose in batch]
+        models = [model for pose in batch for model in pose.linear_models]
+        in_order = iter(stacker.stack_ups(models))
+        stack_ups += [[next(in_order) for _ in pose.linear_models] for pose in batch]
         options.report(half + half * len(stack_ups) / len(swept))
     return swept, stack_ups
 
@@ -156,7 +163,10 @@ def _sweep(
     result: RequirementResult,
     runs: Sequence[MonteCarlo],
 ) -> Sweep:
-    """Tabulate one requirement. `runs` are those of the poses with a stack-up, and then of all."""
+    """Tabulate one requirement over the poses of the sweep.
+
+    `runs` has the Monte Carlo statistics at each pose with a stack-up, and then over all poses.
+    """
     rates = [stack_up and stack_up.sensitivities for stack_up in stack_ups]
     names = dict.fromkeys(contributor.name for contributor in result.contributors)
     names |= dict.fromkeys(name for at_pose in rates for name in at_pose or ())

@@ -60,7 +60,7 @@ class Problem(Protocol):
         """Return the shapes that the 3D view can show for the requirement with this key."""
 
     def without_exact(self, stacker: Stacker) -> Problem:
-        """Return a problem with the same figures that may leave out what has no tolerance."""
+        """Return a problem with the same stack-ups that may leave out what has no tolerance."""
 
     def detach(self) -> None:
         """Do now all work that needs FreeCAD, so that the rest can run on any thread."""
