@@ -1,1 +1,1 @@
-"""What the results panel draws in the 3D view. None of it is part of the document."""
+"""Draws the results in the 3D view, without adding anything to the document."""

@@ -1,4 +1,4 @@
-"""A picture as plain data. Points are in the world, and widths in pixels."""
+"""Describes a picture as plain data, with points in world coordinates and widths in pixels."""
 
 from __future__ import annotations
 
@@ -12,12 +12,15 @@ from ...model.geometry import Array
 
 INK, GREY, BLUE, PICKED = "#1f2933", "#6b7480", "#1f6fc4", "#00a8e8"
 VERDICTS = {True: "#1e8449", False: "#c62828", None: GREY}
-# From no share to the largest.
+# These colours run from a share of zero to the largest share.
 SHARES = ("#dfe3e8", "#ffe08a", "#f9a03f", "#e8542f")
 
 
 class Stroke(NamedTuple):
-    """`heads` counts the arrowheads at its start and at its end. A single point is a dot."""
+    """A line through `points`, or a dot if there is only one point.
+
+    `heads` is the number of arrowheads at the start and at the end.
+    """
 
     points: Array
     colour: str
@@ -27,7 +30,10 @@ class Stroke(NamedTuple):
 
 
 class Label(NamedTuple):
-    """`badge` is a few letters on a ground of `colour`."""
+    """A box of text with a leader line to its `anchor`.
+
+    `badge` is a short text on a background of `colour`.
+    """
 
     anchor: Array
     badge: str
@@ -37,7 +43,10 @@ class Label(NamedTuple):
 
 
 class Copy(NamedTuple):
-    """A part again, in one colour: a tint where it stands, or a ghost after a `motion`."""
+    """A copy of a part, drawn in one colour.
+
+    Without a `motion`, it tints the part in place. With one, it is a displaced shape.
+    """
 
     part: str
     colour: str
@@ -45,7 +54,7 @@ class Copy(NamedTuple):
 
 
 class Key(NamedTuple):
-    """What the colours of `SHARES` mean."""
+    """The legend that explains the colours of `SHARES`."""
 
     title: str
     low: str
@@ -54,7 +63,10 @@ class Key(NamedTuple):
 
 @dataclass
 class Picture:
-    """`picked` are the paths of elements. The first labels get the best places."""
+    """Everything that the overlay draws at one time.
+
+    `picked` holds the paths of the elements to highlight. The first labels get the best places.
+    """
 
     strokes: list[Stroke] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
@@ -64,8 +76,11 @@ class Picture:
 
 
 def share_colour(share: float, largest: float) -> str:
-    """The root spreads the small shares, which are the most, over the scale."""
+    """Return the colour of a share, on a scale from zero to the `largest` share.
+
+    Most shares are small, so a square root spreads them over the scale.
+    """
     stops = np.array([list(bytes.fromhex(colour[1:])) for colour in SHARES])
-    place = (share / largest) ** 0.5 if largest else 0.0
-    parts = (np.interp(place, np.linspace(0, 1, len(stops)), part) for part in stops.T)
-    return "#" + bytes(round(float(part)) for part in parts).hex()
+    position = (share / largest) ** 0.5 if largest else 0.0
+    channels = (np.interp(position, np.linspace(0, 1, len(stops)), channel) for channel in stops.T)
+    return "#" + bytes(round(float(channel)) for channel in channels).hex()

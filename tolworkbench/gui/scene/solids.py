@@ -1,4 +1,4 @@
-"""The shapes of what a study is about, as the overlay needs them. Nothing here is changed."""
+"""Reads the shapes of a study's model for the overlay, without changing them."""
 
 from __future__ import annotations
 
@@ -23,7 +23,10 @@ _POINTS_ON_AN_EDGE = 33
 
 
 class Mesh(NamedTuple):
-    """`samples` are points strewn evenly over it."""
+    """The display mesh of a shape, as a scene graph node.
+
+    `samples` are points spread evenly over the mesh.
+    """
 
     node: Any
     samples: Array
@@ -31,17 +34,17 @@ class Mesh(NamedTuple):
 
 
 class Solids:
-    """A sketch has none."""
+    """The display meshes and outlines of a model's parts. A sketch has none."""
 
     def __init__(self, source: DocumentObject) -> None:
         self._tree = None if is_sketch(source) else Tree(source)
 
     @cached_property
     def parts(self) -> dict[str, Mesh]:
-        """Those that are shown, in the world."""
+        """The mesh of each visible part by name, in world coordinates."""
         if not (tree := self._tree):
             return {}
-        found = {}
+        meshes = {}
         for name, (part, path) in tree.parts.items():
             holders = [tree.assembly, *map(part.Document.getObject, path)]
             if is_datum(part) or not all(getattr(obj, "Visibility", True) for obj in holders):
@@ -50,43 +53,50 @@ class Solids:
             if not shape.isNull() and shape.Edges:
                 mesh = _mesh(shape.transformed(tree.placement(path).toMatrix()))
                 percent = getattr(part.getLinkedObject(True).ViewObject, "Transparency", 0)
-                found[name] = mesh._replace(transparency=percent / 100)
-        return found
+                meshes[name] = mesh._replace(transparency=percent / 100)
+        return meshes
 
     def faces(self, path: str) -> Iterator[Mesh]:
-        return (_mesh(face) for shape in self._element(path) for face in shape.Faces)
+        """Return the mesh of each face of the element with this path."""
+        return (_mesh(face) for shape in self._element_shapes(path) for face in shape.Faces)
 
     def outline(self, path: str) -> Iterator[Array]:
-        for shape in self._element(path):
-            yield from _rims(shape)
+        """Yield the points of each edge of the element with this path, or its one vertex."""
+        for shape in self._element_shapes(path):
+            yield from _edge_points(shape)
 
-    def _element(self, path: str) -> Iterator[Any]:
-        with suppress(Unresolved, ToleranceError):  # a frame stands on no shape
+    def _element_shapes(self, path: str) -> Iterator[Any]:
+        """Yield the shape of the element with this path, or nothing if there is no such element."""
+        # The lookup can fail, because a frame has no shape.
+        with suppress(Unresolved, ToleranceError):
             if self._tree and (target := find_target(self._tree, path)).element:
                 yield self._tree.shape(target)
 
 
-def _rims(shape: Any) -> Iterator[Array]:
-    """Each edge as a row of points, or a vertex as one."""
-    rims = [edge.discretize(_POINTS_ON_AN_EDGE) for edge in shape.Edges if not edge.Degenerated]
-    for points in rims or [[vertex.Point] for vertex in shape.Vertexes]:
+def _edge_points(shape: Any) -> Iterator[Array]:
+    """Yield each edge as an array of points. A shape without edges yields its vertices."""
+    edges = [edge.discretize(_POINTS_ON_AN_EDGE) for edge in shape.Edges if not edge.Degenerated]
+    for points in edges or [[vertex.Point] for vertex in shape.Vertexes]:
         yield np.array([tuple(point) for point in points])
 
 
 def _mesh(shape: Any) -> Mesh:
-    # Asked for a coarse mesh, a shape gives the one that the view shows, which a tint must match.
+    """Return the display mesh of a shape, with sample points spread by area."""
+    # A request for a coarse mesh returns the mesh that the view shows, which a tint must match.
     points, triangles = shape.tessellate(shape.BoundBox.DiagonalLength)
     corners, indices = np.array([tuple(point) for point in points]), np.array(triangles)
     node, coordinates, faces = coin.SoGroup(), coin.SoCoordinate3(), coin.SoIndexedFaceSet()
     if not triangles:
-        return Mesh(node, np.vstack([np.empty((0, 3)), *_rims(shape)]))
+        return Mesh(node, np.vstack([np.empty((0, 3)), *_edge_points(shape)]))
     coordinates.point.setValues(0, len(corners), corners.tolist())
-    closed = np.pad(indices, ((0, 0), (0, 1)), constant_values=-1).ravel()
-    faces.coordIndex.setValues(0, len(closed), closed.tolist())
+    terminated = np.pad(indices, ((0, 0), (0, 1)), constant_values=-1).ravel()
+    faces.coordIndex.setValues(0, len(terminated), terminated.tolist())
     node.addChild(coordinates)
     node.addChild(faces)
-    own = corners[indices]
-    areas = np.linalg.norm(np.cross(own[:, 1] - own[:, 0], own[:, 2] - own[:, 0]), axis=1).cumsum()
-    chosen = own[np.searchsorted(areas, np.linspace(0, areas[-1], _SAMPLES, endpoint=False))]
+    triangle_corners = corners[indices]
+    first, second, third = triangle_corners[:, 0], triangle_corners[:, 1], triangle_corners[:, 2]
+    cumulative_areas = np.linalg.norm(np.cross(second - first, third - first), axis=1).cumsum()
+    targets = np.linspace(0, cumulative_areas[-1], _SAMPLES, endpoint=False)
+    sampled_triangles = triangle_corners[np.searchsorted(cumulative_areas, targets)]
     weights = np.random.default_rng(0).dirichlet(np.ones(3), _SAMPLES)
-    return Mesh(node, np.einsum("nk,nkx->nx", weights, chosen))
+    return Mesh(node, np.einsum("nk,nkx->nx", weights, sampled_triangles))
