@@ -1,4 +1,4 @@
-"""The widgets of task panels and of the preferences page, and the form that lays them out."""
+"""Provides the widgets of the task panels and the preferences page, and the form for them."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _MOST_ROWS, _MOST_TALL_ROWS = 9, 6
 
 
 class Choice(QtWidgets.QComboBox):
-    """A list that is never wider than its panel."""
+    """A drop-down list that is never wider than its panel."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -25,7 +25,10 @@ class Choice(QtWidgets.QComboBox):
         self.setSizeAdjustPolicy(QtWidgets.QComboBox.AdjustToMinimumContentsLengthWithIcon)
 
     def offer(self, options: Mapping[str, str]) -> None:
-        """`options` maps each value to its words. The choice stays if it is still among them."""
+        """Replace the list with `options`, which maps each value to its text.
+
+        The chosen value stays chosen if it is still in the list.
+        """
         chosen, was_blocked = self.currentData(), self.blockSignals(True)
         self.clear()
         for value, words in options.items():
@@ -34,9 +37,11 @@ class Choice(QtWidgets.QComboBox):
         self.blockSignals(was_blocked)
 
     def choose(self, value: str) -> None:
+        """Choose the item with this value, or the first item if there is none."""
         self.setCurrentIndex(max(self.findData(value), 0))
 
     def chosen(self) -> str:
+        """Return the value of the chosen item, or an empty text if there is none."""
         return str(self.currentData() or "")
 
     def showPopup(self) -> None:
@@ -46,7 +51,10 @@ class Choice(QtWidgets.QComboBox):
 
 
 class Checklist(QtWidgets.QListWidget):
-    """`changed` is sent when the user ticks or unticks a row, by a click anywhere on it."""
+    """A list of rows that the user ticks or unticks by a click anywhere on the row.
+
+    `changed` is emitted each time that the user does so.
+    """
 
     changed = QtCore.Signal()
 
@@ -60,6 +68,7 @@ class Checklist(QtWidgets.QListWidget):
         self.itemClicked.connect(self._toggle)
 
     def offer(self, options: Mapping[str, str], ticked: Collection[str]) -> None:
+        """Replace the rows with `options`, which maps each key to its text, and tick `ticked`."""
         self.blockSignals(True)
         self.clear()
         for key, words in options.items():
@@ -69,14 +78,15 @@ class Checklist(QtWidgets.QListWidget):
             item.setCheckState(QtCore.Qt.Checked if key in ticked else QtCore.Qt.Unchecked)
         self.blockSignals(False)
         _fit_rows(self, self.count())
-        self._show_ticked()
+        self._scroll_to_ticked()
 
     def showEvent(self, event: Any) -> None:
         super().showEvent(event)
-        self._show_ticked()
+        self._scroll_to_ticked()
 
     def ticked(self) -> list[str]:
-        return [item.data(_KEY) for item in self._ticked()]
+        """Return the keys of the ticked rows."""
+        return [item.data(_KEY) for item in self._ticked_items()]
 
     def keyPressEvent(self, event: Any) -> None:
         if event.key() == QtCore.Qt.Key_Space and self.currentRow() >= 0:
@@ -88,12 +98,12 @@ class Checklist(QtWidgets.QListWidget):
         was_ticked = item.checkState() == QtCore.Qt.Checked
         item.setCheckState(QtCore.Qt.Unchecked if was_ticked else QtCore.Qt.Checked)
 
-    def _ticked(self) -> list[QtWidgets.QListWidgetItem]:
+    def _ticked_items(self) -> list[QtWidgets.QListWidgetItem]:
         items = map(self.item, range(self.count()))
         return [item for item in items if item.checkState() == QtCore.Qt.Checked]
 
-    def _show_ticked(self) -> None:
-        for item in self._ticked()[:1]:
+    def _scroll_to_ticked(self) -> None:
+        for item in self._ticked_items()[:1]:
             self.scrollToItem(item, QtWidgets.QAbstractItemView.PositionAtCenter)
 
     def event(self, event: Any) -> bool:
@@ -101,7 +111,10 @@ class Checklist(QtWidgets.QListWidget):
 
 
 class Table(QtWidgets.QTreeWidget):
-    """It is never wider than its panel. The first column takes the room that the others leave."""
+    """A table that is never wider than its panel.
+
+    The first column takes the width that the other columns leave.
+    """
 
     def __init__(self, *headings: str) -> None:
         super().__init__(rootIsDecorated=False, indentation=0, uniformRowHeights=True)
@@ -114,6 +127,7 @@ class Table(QtWidgets.QTreeWidget):
         self.header().setSectionResizeMode(0, QtWidgets.QHeaderView.Stretch)
 
     def fit(self) -> None:
+        """Set the table's height to fit its rows."""
         _fit_rows(self, self.topLevelItemCount(), self.header().sizeHint().height())
 
     def event(self, event: Any) -> bool:
@@ -121,24 +135,33 @@ class Table(QtWidgets.QTreeWidget):
 
 
 def keeps_delete(event: Any) -> bool:
-    """In a list, the Delete key must not reach FreeCAD, which would delete what is selected."""
+    """Accept the event if it offers the Delete key as a shortcut, and return whether it did.
+
+    In a list, the Delete key must not reach FreeCAD, which would delete the selected objects.
+    """
     if event.type() == QtCore.QEvent.ShortcutOverride and event.key() == QtCore.Qt.Key_Delete:
         event.accept()
         return True
     return False
 
 
-def _fit_rows(view: QtWidgets.QAbstractItemView, count: int, more: int = 0) -> None:
-    """Make a list as high as its rows, and `more` pixels; a long one scrolls."""
+def _fit_rows(view: QtWidgets.QAbstractItemView, count: int, extra_height: int = 0) -> None:
+    """Make a list as high as its rows plus `extra_height` pixels. A long list scrolls."""
     view.ensurePolished()
-    line = view.fontMetrics().height()
-    row = max(view.sizeHintForRow(0), line)
-    most = _MOST_ROWS if row < 2 * line else _MOST_TALL_ROWS
-    view.setFixedHeight(row * min(max(count, 1), most) + 2 * view.frameWidth() + 2 + more)
+    line_height = view.fontMetrics().height()
+    row_height = max(view.sizeHintForRow(0), line_height)
+    most_rows = _MOST_ROWS if row_height < 2 * line_height else _MOST_TALL_ROWS
+    view.setFixedHeight(
+        row_height * min(max(count, 1), most_rows) + 2 * view.frameWidth() + 2 + extra_height
+    )
 
 
 class Form:
-    """Rows of labelled fields. `name` is a field's object name, and `changed` hears of edits."""
+    """A grid of labelled fields.
+
+    `changed` is called after each edit. The `name` that each `add_` method takes is the Qt object
+    name of the field.
+    """
 
     def __init__(self, changed: Callable[[], object] = lambda: None) -> None:
         # In Qt 5 a form layout keeps the spacing of its hidden rows.
@@ -148,7 +171,10 @@ class Form:
         self._changed = changed
 
     def add_row(self, label: str, name: str, widget: Widget, signal: Any = None) -> Widget:
-        """With no label, the widget is as wide as the form."""
+        """Add a widget in a new row, and return it.
+
+        With no label, the widget is as wide as the form. Its `signal` reports an edit.
+        """
         widget.setObjectName(name)
         row = self.rows.rowCount()
         if label:
@@ -162,13 +188,14 @@ class Form:
         return widget
 
     def add_text(self, label: str, name: str, text: str = "") -> QtWidgets.QLabel:
-        shown = plain_label(text)
+        """Add a row of text that the user cannot edit."""
+        text_label = plain_label(text)
         # A long name must not widen the panel.
-        shown.setMinimumWidth(1)
-        self.add_row(label, name, shown)
+        text_label.setMinimumWidth(1)
+        self.add_row(label, name, text_label)
         if label:
-            self._labels[shown].setAlignment(QtCore.Qt.AlignTop)
-        return shown
+            self._labels[text_label].setAlignment(QtCore.Qt.AlignTop)
+        return text_label
 
     def add_heading(self, text: str) -> QtWidgets.QLabel:
         heading = self.add_text("", "heading", text)
@@ -205,11 +232,12 @@ class Form:
         return self.add_row("", name, checklist, checklist.changed)
 
     def show_rows(self, widgets: Sequence[QtWidgets.QWidget], are_shown: object) -> None:
+        """Show or hide widgets together with their labels."""
         for widget in widgets:
             for part in (widget, self._labels.get(widget, widget)):
                 part.setVisible(bool(are_shown))
 
     def tell(self, label: QtWidgets.QLabel, text: str) -> None:
-        """A row of text shows only while it has some."""
+        """Set the text of a row, and hide the row while its text is empty."""
         label.setText(text)
         self.show_rows([label], text)

@@ -1,4 +1,4 @@
-"""The rows of the requirement panel that say what to measure in a gear train."""
+"""Provides the rows of the requirement panel that say what to measure in a gear train."""
 
 from __future__ import annotations
 
@@ -28,7 +28,10 @@ from .fields import Form
 
 
 class GearMeasures:
-    """`kind` is that of the gear requirement, and empty while something else is measured."""
+    """The rows that complete a gear requirement, with its members, unit and options.
+
+    `kind` is the kind of the gear requirement. It is empty while something else is measured.
+    """
 
     def __init__(self, form: Form, changed: Callable[[], object]) -> None:
         self._form, self._changed, self._train, self.kind = form, changed, Train(), ""
@@ -49,11 +52,15 @@ class GearMeasures:
         self.show("")
 
     def kinds(self, train: Train, features: Sequence[str]) -> dict[str, str]:
-        """What can be asked of the selected parts, or of the whole train if none is selected."""
-        found = [gear_names.find(train, feature.partition(".")[0], True) for feature in features]
+        """Return the kinds of gear requirement that suit the selected parts, with their texts.
+
+        If no part is selected, return the kinds for the whole train. The train and the selected
+        members are kept for `show`.
+        """
+        members = [gear_names.find(train, feature.partition(".")[0], True) for feature in features]
         self._train, self.kind = train, ""
-        self._picked = list(dict.fromkeys(own.name for own in found if own))
-        if not (train.shafts and all(found)):
+        self._picked = list(dict.fromkeys(member.name for member in members if member))
+        if not (train.shafts and all(members)):
             return {}
         turning = {
             BACKLASH: translate("Tolerance", "Backlash: total lost motion"),
@@ -67,62 +74,77 @@ class GearMeasures:
         }
         if not self._picked[1:]:
             return turning | mesh | shafts
-        return (mesh if all(isinstance(own, Gear) for own in found) else {}) | shafts | turning
+        are_gears = all(isinstance(member, Gear) for member in members)
+        return (mesh if are_gears else {}) | shafts | turning
 
     def show(self, kind: str) -> None:
-        """What is selected is chosen whenever the kind is new."""
-        least, _, allowed = REQUIREMENT_FORMS.get(kind, (0, 0, ()))
+        """Show the rows that this kind of requirement needs.
+
+        Whenever the kind changes, the lists are set to the selected members.
+        """
+        least_names, _, allowed = REQUIREMENT_FORMS.get(kind, (0, 0, ()))
         is_new, self.kind, train = kind != self.kind, kind, self._train
-        known: list[Named] = [*train.gears, *train.shafts, *train.journals, *train.bearings]
-        names = {own.name: own.name for own in known if kind != CENTRE or isinstance(own, Gear)}
+        members: list[Named] = [*train.gears, *train.shafts, *train.journals, *train.bearings]
+        names = {m.name: m.name for m in members if kind != CENTRE or isinstance(m, Gear)}
         self._first.offer(names)
         self._second.offer({"": ""} | names)
         self._held.offer({"": translate("Tolerance", "As in the study")} | names)
         if is_new:
             self._choose(self._picked)
-        own = gear_names.find(train, self._first.chosen())
-        is_rack = least == 1 and own and gear_names.shaft_of(train, own).motion == SLIDES
-        length = translate("Tolerance", "{} at the pitch circle").format(units.shown(MM).symbol)
-        words = {
+        first_member = gear_names.find(train, self._first.chosen())
+        is_rack = (
+            least_names == 1
+            and first_member
+            and gear_names.shaft_of(train, first_member).motion == SLIDES
+        )
+        symbol = units.shown(MM).symbol
+        length_text = translate("Tolerance", "{} at the pitch circle").format(symbol)
+        unit_texts = {
             ARCMIN: translate("Tolerance", "Minutes of arc"),
             DEG: translate("Tolerance", "Degrees"),
             MRAD: translate("Tolerance", "Milliradians"),
-            MM: length,
+            MM: length_text,
         }
-        self._unit.offer({u: words[u] for u in ([MM] if is_rack else words) if u in allowed})
+        self._unit.offer(
+            {u: unit_texts[u] for u in ([MM] if is_rack else unit_texts) if u in allowed}
+        )
         self._form.show_rows([self._first], kind)
-        self._form.show_rows([self._second], least == 2)
-        self._form.show_rows([self._held], least == 1)
+        self._form.show_rows([self._second], least_names == 2)
+        self._form.show_rows([self._held], least_names == 1)
         self._form.show_rows([self._unit], self._unit.count() > 1)
         for option, tick in self._options.items():
             self._form.show_rows([tick], option in allowed)
 
     def recall(self, subject: str, component: str) -> None:
+        """Fill in the rows from the Subject and Component of a stored requirement."""
         options = [option.strip() for option in component.lower().split(":")]
         names = [name.strip() for name in subject.split(",")]
         self._choose(names)
         self.show(self.kind)
-        self._unit.choose(next((own for own in options if self._unit.findData(own) >= 0), DEG))
+        self._unit.choose(next((unit for unit in options if self._unit.findData(unit) >= 0), DEG))
         for option, tick in self._options.items():
             tick.setChecked(option in options)
         self._changed()
-        for name in (name for name in names if self._first.findData(name) < 0):
-            raise InputError(gear_names.why_unknown(self._train, name))
+        for name in names:
+            if self._first.findData(name) < 0:
+                raise InputError(gear_names.why_unknown(self._train, name))
 
     def unit(self) -> str:
         return self._unit.chosen()
 
     def spec(self) -> str:
-        least, _, allowed = REQUIREMENT_FORMS[self.kind]
-        other = self._second if least == 2 else self._held
+        """Return the SPEC that the rows describe."""
+        least_names, _, allowed = REQUIREMENT_FORMS[self.kind]
+        other = self._second if least_names == 2 else self._held
         names = list(filter(None, [self._first.chosen(), other.chosen()]))
-        if len(names) < least:
+        if len(names) < least_names:
             raise InputError(translate("Tolerance", "Select or choose two gears or shafts."))
         options = [o for o, tick in self._options.items() if o in allowed and tick.isChecked()]
-        unit = [self.unit()] * (self._unit.count() > 1)
+        unit = [self.unit()] if self._unit.count() > 1 else []
         return ":".join([self.kind, ",".join(names), *unit, *options])
 
     def _choose(self, names: Sequence[str]) -> None:
+        """Choose the first name under Of, and the second under both And and Held."""
         if names:
             first, other = [*names, ""][:2]
             for choice, name in ((self._first, first), (self._second, other), (self._held, other)):

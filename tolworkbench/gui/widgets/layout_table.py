@@ -1,4 +1,7 @@
-"""The table of one kind of a gear layout's rows. It is turned on its side, to fit a task panel."""
+"""Provides the table for one kind of row of a gear layout.
+
+The table is transposed, so that it fits in a task panel.
+"""
 
 from __future__ import annotations
 
@@ -20,28 +23,33 @@ Qt = QtCore.Qt
 
 @dataclass(eq=False)
 class Member:
-    """A shaft, a bearing, a gear or an end journal. `found` has what the model or a default gives,
-    `stored` the cells of the layout, and `typed` the text of those that were edited since."""
+    """A shaft, a bearing, a gear or an end journal of a gear layout.
+
+    `derived` holds the values that come from the model or from defaults. `stored` holds the cells
+    of the layout, and `typed` the text of the cells that the user has edited since.
+    """
 
     kind: str
     name: str
     is_modelled: bool = False
-    found: Mapping[str, Any] = field(default_factory=dict)
+    derived: Mapping[str, Any] = field(default_factory=dict)
     stored: Mapping[str, Any] = field(default_factory=dict)
     typed: dict[str, str] = field(default_factory=dict)
 
-    def given(self, column: str) -> str:
-        return self.typed.get(column, _shown(column, self.stored.get(column)))
+    def specified(self, column: str) -> str:
+        """Return the text that the user has typed or stored for a column, or an empty text."""
+        return self.typed.get(column, _cell_text(column, self.stored.get(column)))
 
     def row(self) -> dict[str, Any]:
-        """As `Study.lay_out` takes it, with only the cells that the user has filled in."""
+        """Return the row that `Study.lay_out` takes, with only the specified cells."""
         row: dict[str, Any] = {"kind": self.kind, "name": self.name}
-        for column in filter(self.given, COLUMNS[self.kind]):
+        for column in filter(self.specified, COLUMNS[self.kind]):
             value = self._read(column) if column in self.typed else self.stored[column]
             row[column] = tuple(value.tolist()) if hasattr(value, "tolist") else value
         return row
 
     def _read(self, column: str) -> object:
+        """Return the value of a typed cell, in the engine's units."""
         text = self.typed[column]
         if column in NUMBERS:
             return units.read(text, f"{self.name}, {_headings()[column][0]}", NUMBERS[column][0])
@@ -49,7 +57,10 @@ class Member:
 
 
 class LayoutTable(QtWidgets.QTableWidget):
-    """Each of `members` is a column. `shafts` gives the names that a cell may choose from."""
+    """An editable table with one column for each of its `members`.
+
+    `shafts` returns the names of the shafts that a cell can choose from.
+    """
 
     changed = QtCore.Signal()
 
@@ -58,28 +69,28 @@ class LayoutTable(QtWidgets.QTableWidget):
         self.kind, self.shafts, self.keys = kind, shafts, ("name", *COLUMNS[kind])
         self.members: Sequence[Member] = ()
         for row, key in enumerate(self.keys):
-            words, tip = _headings()[key]
+            heading, tip = _headings()[key]
             unit = MM if key == "origin" else NUMBERS.get(key, (RATIO,))[0]
-            item = QtWidgets.QTableWidgetItem(f"{words}, {units.shown(unit).symbol}".rstrip(", "))
+            item = QtWidgets.QTableWidgetItem(f"{heading}, {units.shown(unit).symbol}".rstrip(", "))
             item.setToolTip(tip)
             self.setVerticalHeaderItem(row, item)
-        step = self.fontMetrics().height()
+        line_height = self.fontMetrics().height()
         self.verticalHeader().setSectionResizeMode(QtWidgets.QHeaderView.Fixed)
-        self.verticalHeader().setMinimumSectionSize(step + 9)
-        self.verticalHeader().setDefaultSectionSize(step + 9)
+        self.verticalHeader().setMinimumSectionSize(line_height + 9)
+        self.verticalHeader().setDefaultSectionSize(line_height + 9)
         self.verticalHeader().setHighlightSections(False)
         self.horizontalHeader().hide()
-        self.horizontalHeader().setMinimumSectionSize(4 * step)
+        self.horizontalHeader().setMinimumSectionSize(4 * line_height)
         self.horizontalHeader().setSectionResizeMode(QtWidgets.QHeaderView.ResizeToContents)
         self.setHorizontalScrollMode(QtWidgets.QAbstractItemView.ScrollPerPixel)
         self.setSelectionMode(QtWidgets.QAbstractItemView.SingleSelection)
         self.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Expanding)
-        self.setMinimumHeight((self.rowCount() + 1) * (step + 9))
+        self.setMinimumHeight((self.rowCount() + 1) * (line_height + 9))
         self.setItemDelegate(_Cells(self))
-        self.itemChanged.connect(self._edited)
+        self.itemChanged.connect(self._store_edit)
 
     def present(self, members: Iterable[Member]) -> None:
-        """The cell that is being typed in is left alone."""
+        """Show the members of this table's kind, without changing a cell that is being edited."""
         self.members = [member for member in members if member.kind == self.kind]
         is_typing = self.state() == QtWidgets.QAbstractItemView.EditingState
         self.blockSignals(True)
@@ -94,15 +105,18 @@ class LayoutTable(QtWidgets.QTableWidget):
         self.blockSignals(False)
 
     def choices(self, row: int) -> list[str]:
-        """Empty for a cell that is typed in."""
-        own = {"type": TYPES[self.kind], "locating": ("yes", "no"), "shaft": self.shafts()}
-        return list({**own, "in": (HOUSING, *self.shafts())}.get(self.keys[row], ()))
+        """Return the values that a row's cells can choose from, or none if they take free text."""
+        by_key = {"type": TYPES[self.kind], "locating": ("yes", "no"), "shaft": self.shafts()}
+        return list({**by_key, "in": (HOUSING, *self.shafts())}.get(self.keys[row], ()))
 
     def event(self, event: Any) -> bool:
         return keeps_delete(event) or bool(super().event(event))
 
     def keyPressEvent(self, event: Any) -> None:
-        """Enter ends the typing in a cell, and must not also press OK."""
+        """Clear the current cell on Delete, and ignore Enter.
+
+        Enter ends the typing in a cell, and must not also press OK.
+        """
         if event.key() == Qt.Key_Delete:
             if self.currentRow() > 0 and self.editTriggers() != self.EditTrigger.NoEditTriggers:
                 self.currentItem().setText("")
@@ -110,16 +124,22 @@ class LayoutTable(QtWidgets.QTableWidget):
             super().keyPressEvent(event)
 
     def _fill(self, item: Any, member: Member, key: str) -> None:
+        """Show a specified value in bold, or else the derived value in italics."""
         is_name = key == "name"
-        given = member.name * (not member.is_modelled) if is_name else member.given(key)
-        item.setText(member.name if is_name else given or _shown(key, member.found.get(key)))
+        if is_name:
+            specified = "" if member.is_modelled else member.name
+        else:
+            specified = member.specified(key)
+        item.setText(
+            member.name if is_name else specified or _cell_text(key, member.derived.get(key))
+        )
         font = QtGui.QFont(self.font())
-        (font.setBold if given else font.setItalic)(True)
+        (font.setBold if specified else font.setItalic)(True)
         item.setFont(font)
         flags = Qt.ItemIsEnabled | Qt.ItemIsSelectable
         item.setFlags(flags if is_name and member.is_modelled else flags | Qt.ItemIsEditable)
 
-    def _edited(self, item: Any) -> None:
+    def _store_edit(self, item: Any) -> None:
         member, key, text = self.members[item.column()], self.keys[item.row()], item.text().strip()
         if key == "name":
             member.name = text
@@ -129,6 +149,8 @@ class LayoutTable(QtWidgets.QTableWidget):
 
 
 class _Cells(QtWidgets.QStyledItemDelegate):
+    """A delegate that edits a cell with a drop-down list if its row has fixed choices."""
+
     def createEditor(self, parent: Any, option: Any, index: Any) -> Any:
         if not (choices := self.parent().choices(index.row())):
             return super().createEditor(parent, option, index)
@@ -138,7 +160,8 @@ class _Cells(QtWidgets.QStyledItemDelegate):
         return box
 
 
-def _shown(column: str, value: Any) -> str:
+def _cell_text(column: str, value: Any) -> str:
+    """Return a value of the layout as the text of its cell, in the user's units."""
     if value is None or isinstance(value, str):
         return value or ""
     if column in NUMBERS:
@@ -150,7 +173,7 @@ def _shown(column: str, value: Any) -> str:
 
 
 def _headings() -> dict[str, tuple[str, str]]:
-    """Each with its tooltip."""
+    """Return the heading and the tooltip for each column of a gear layout."""
     return {
         "name": (translate("Tolerance", "Name"), ""),
         "origin": (
