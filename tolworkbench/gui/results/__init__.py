@@ -1,1 +1,1 @@
-"""The results panel."""
+"""Holds the results panel and its parts."""

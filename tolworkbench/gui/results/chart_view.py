@@ -1,4 +1,4 @@
-"""One of a requirement's charts at a time, in the colours of the window."""
+"""Shows one of a requirement's charts at a time, in the colours of the window."""
 
 from __future__ import annotations
 
@@ -22,7 +22,11 @@ _PAUSE_MS = 60
 
 
 class ChartView(QtWidgets.QWidget):
-    """It is drawn as an image, since matplotlib's own widget may choose another Qt than FreeCAD."""
+    """A list of a requirement's charts, above the chart that is chosen.
+
+    The chart is drawn as an image, because matplotlib's widget may choose a different Qt than
+    FreeCAD uses.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -41,26 +45,31 @@ class ChartView(QtWidgets.QWidget):
         column.setContentsMargins(4, 4, 4, 4)
         column.addWidget(self._choice)
         column.addWidget(self._image, 1)
-        # Drawing takes a moment, so the figures come first, and a resize draws only once.
+        # Drawing is slow. The delay lets the numbers appear first, and a resize draws only once.
         self._timer = QtCore.QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._timer.timeout.connect(self._draw)
         self._choice.currentIndexChanged.connect(self._draw)
 
-    def present(self, r: RequirementResult, locus: Callable[[], Locus | None] | None) -> None:
-        """The `locus` of a point takes long to find, and is asked for only when it is chosen."""
-        self._requirement, self._locus = r, locus
+    def present(
+        self, requirement: RequirementResult, locus: Callable[[], Locus | None] | None
+    ) -> None:
+        """Offer the charts of a requirement, and draw the chosen one.
+
+        The locus of a point is slow to compute, so `locus` is called only when its chart is chosen.
+        """
+        self._requirement, self._locus = requirement, locus
         titles = {
             "band": translate("Tolerance", "Error band along the sweep"),
             "histogram": translate("Tolerance", "Distribution against the limits"),
             "pareto": translate("Tolerance", "Pareto of the contributors"),
             "sensitivities": translate("Tolerance", "Sensitivities along the sweep"),
         }
-        possible = {chart.name for chart in charts.charts_of(r)}
-        options = {name: title for name, title in titles.items() if name in possible}
+        available = {chart.name for chart in charts.charts_of(requirement)}
+        options = {name: title for name, title in titles.items() if name in available}
         if locus:
             options[_LOCUS] = (
                 translate("Tolerance", "Play outline")
-                if r.play
+                if requirement.play
                 else translate("Tolerance", "Error ellipse")
             )
         self._choice.offer(options)
@@ -73,27 +82,29 @@ class ChartView(QtWidgets.QWidget):
         return False
 
     def _draw(self, *_: Any) -> None:
-        r, name = self._requirement, self._choice.currentData()
-        if not (r and self.isVisible()):
+        requirement, name = self._requirement, self._choice.currentData()
+        if not (requirement and self.isVisible()):
             return
         try:
             locus = self._locus() if self._locus and name == _LOCUS else None
-            if chart := next((c for c in charts.charts_of(r, locus) if c.name == name), None):
+            available = charts.charts_of(requirement, locus)
+            if chart := next((c for c in available if c.name == name), None):
                 self._image.setPixmap(self._rendered(chart))
             else:
                 self._image.setText(translate("Tolerance", "This point has no outline in a plane."))
-        except ToleranceError as fault:
-            self._image.setText(str(fault))
+        except ToleranceError as error:
+            self._image.setText(str(error))
 
     def _rendered(self, chart: charts.Chart) -> Any:
-        image, dots = self._image, self.logicalDpiX()
-        figure = charts.new_figure(image.width() / dots, image.height() / dots)
-        figure.set(dpi=dots * self.devicePixelRatioF(), facecolor="none")
-        ink = image.palette().color(image.foregroundRole()).name()
-        size = 0.85 * QtGui.QFontInfo(self.font()).pointSizeF()
-        chart.draw(figure, charts.Style(ink, size, units.shown(MM)))
+        """Return a chart as a pixmap of the size of the view."""
+        label, dpi = self._image, self.logicalDpiX()
+        figure = charts.new_figure(label.width() / dpi, label.height() / dpi)
+        figure.set(dpi=dpi * self.devicePixelRatioF(), facecolor="none")
+        ink = label.palette().color(label.foregroundRole()).name()
+        font_size = 0.85 * QtGui.QFontInfo(self.font()).pointSizeF()
+        chart.draw(figure, charts.Style(ink, font_size, units.shown(MM)))
         canvas = require("matplotlib.backends.backend_agg").FigureCanvasAgg(figure)
         pixels, (width, height) = canvas.print_to_buffer()
-        found = QtGui.QImage(pixels, width, height, QtGui.QImage.Format_RGBA8888).copy()
-        found.setDevicePixelRatio(self.devicePixelRatioF())
-        return QtGui.QPixmap.fromImage(found)
+        image = QtGui.QImage(pixels, width, height, QtGui.QImage.Format_RGBA8888).copy()
+        image.setDevicePixelRatio(self.devicePixelRatioF())
+        return QtGui.QPixmap.fromImage(image)

@@ -1,4 +1,4 @@
-"""The table of a requirement's contributors, in which their tolerances can be edited."""
+"""Provides the table of a requirement's contributors, in which their tolerances can be edited."""
 
 from __future__ import annotations
 
@@ -20,7 +20,11 @@ _SPECIFIED, _ASSUMED = "#3b82c4", "#e69f00"
 
 
 class Contributors(QtWidgets.QTreeWidget):
-    """`edit` is given a contributor and what was typed for it. The table never changes itself."""
+    """The table of contributors, with the tolerance, sensitivity and share of each.
+
+    `edit` is called with a contributor and the text that was typed for it. The table never changes
+    its contents by itself.
+    """
 
     def __init__(self, edit: Callable[[Contributor, str], None]) -> None:
         super().__init__()
@@ -47,38 +51,59 @@ class Contributors(QtWidgets.QTreeWidget):
 
     @property
     def picked(self) -> Contributor | None:
+        """The selected contributor, or None if no row is selected."""
         return next((self.rows[index.row()] for index in self.selectedIndexes()), None)
 
-    def present(self, r: RequirementResult, keep: bool) -> None:
-        """With `keep`, it is not scrolled, and the same contributor stays selected."""
-        before, scroll = self.picked if keep else None, self.verticalScrollBar().value() * keep
+    def present(self, requirement: RequirementResult, keep: bool) -> None:
+        """Show the contributors of a requirement.
+
+        With `keep`, the scroll position stays, and the same contributor stays selected.
+        """
+        previous = self.picked if keep else None
+        scroll = self.verticalScrollBar().value() if keep else 0
         self.blockSignals(True)
         self.clear()
-        self.rows = r.contributors
-        for c in self.rows:
-            self.addTopLevelItem(item := self._item(r, c))
-            if before and c.name == before.name:
+        self.rows = requirement.contributors
+        for contributor in self.rows:
+            self.addTopLevelItem(item := self._item(requirement, contributor))
+            if previous and contributor.name == previous.name:
                 item.setSelected(True)
         self.doItemsLayout()
         self.verticalScrollBar().setValue(scroll)
         self.blockSignals(False)
 
-    def _item(self, r: RequirementResult, c: Contributor) -> Any:
-        rate = f"{words.sensitivity(r, c):+.3g}" if c.sensitivity else "0"
-        item = QtWidgets.QTreeWidgetItem([c.name, words.tolerance(c), rate, words.share(c.percent)])
+    def _item(self, requirement: RequirementResult, contributor: Contributor) -> Any:
+        """Return a contributor's row, with its tolerance in italics if assumed, else bold."""
+        sensitivity = (
+            f"{words.sensitivity(requirement, contributor):+.3g}"
+            if contributor.sensitivity
+            else "0"
+        )
+        item = QtWidgets.QTreeWidgetItem(
+            [
+                contributor.name,
+                words.tolerance(contributor),
+                sensitivity,
+                words.share(contributor.percent),
+            ]
+        )
         item.setFlags(item.flags() | Qt.ItemIsEditable)
         font = QtGui.QFont(self.font())
-        (font.setItalic if words.is_assumed(c) else font.setBold)(True)
+        (font.setItalic if words.is_assumed(contributor) else font.setBold)(True)
         item.setFont(TOLERANCE, font)
-        source = c.source or translate("Tolerance", "Taken as exact")
+        source = contributor.source or translate("Tolerance", "Taken as exact")
         tips = (
-            [c.name, c.description, units.amount(c.nominal, c.unit)],
             [
-                words.tolerance(c),
-                f"{source}; {c.distribution}",
+                contributor.name,
+                contributor.description,
+                units.amount(contributor.nominal, contributor.unit),
+            ],
+            [
+                words.tolerance(contributor),
+                f"{source}; {contributor.distribution}",
                 translate("Tolerance", "Double-click to change it"),
             ],
-            [f"{rate} {words.per(r, c)}"],
+            [f"{sensitivity} {words.per(requirement, contributor)}"],
             [translate("Tolerance", "Its share of the variance")],
         )
         for column, lines in enumerate(tips):
@@ -89,35 +114,41 @@ class Contributors(QtWidgets.QTreeWidget):
 
 
 class _Cells(QtWidgets.QStyledItemDelegate):
+    """A delegate that draws each share as a bar, and edits the tolerances."""
+
     def sizeHint(self, option: Any, index: Any) -> Any:
-        size, step = super().sizeHint(option, index), option.fontMetrics.height()
-        least = {SHARE: 4 * step, TOLERANCE: 5 * step}.get(index.column(), 0)
-        return QtCore.QSize(min(max(size.width(), least), 9 * step), step + 8)
+        size, line_height = super().sizeHint(option, index), option.fontMetrics.height()
+        least_width = {SHARE: 4 * line_height, TOLERANCE: 5 * line_height}.get(index.column(), 0)
+        return QtCore.QSize(min(max(size.width(), least_width), 9 * line_height), line_height + 8)
 
     def initStyleOption(self, option: Any, index: Any) -> None:
-        """Names differ at both ends, and a zone has its width at the start."""
+        """Shorten a long name in the middle, and any other text at its end.
+
+        Names differ at both ends, whereas a zone has its width at the start.
+        """
         super().initStyleOption(option, index)
         option.textElideMode = Qt.ElideMiddle if index.column() == NAME else Qt.ElideRight
 
     def paint(self, painter: Any, option: Any, index: Any) -> None:
         super().paint(painter, option, index)
         rows = self.parent().rows
-        c = rows[index.row()]
-        if index.column() == SHARE and c.percent:
+        contributor = rows[index.row()]
+        if index.column() == SHARE and contributor.percent:
             bar = QtCore.QRectF(option.rect).adjusted(2, 3, -2, -3)
-            bar.setWidth(bar.width() * c.percent / rows[0].percent)
-            painter.fillRect(bar, faint(_ASSUMED if words.is_assumed(c) else _SPECIFIED, 100))
+            bar.setWidth(bar.width() * contributor.percent / rows[0].percent)
+            colour = _ASSUMED if words.is_assumed(contributor) else _SPECIFIED
+            painter.fillRect(bar, faint(colour, 100))
         elif index.column() == TOLERANCE:
-            # A frame, as of a field, says that it can be edited.
+            # A frame like that of a field shows that the cell can be edited.
             painter.save()
             painter.setPen(faint(ink_of(self.parent()), 45))
             painter.drawRect(option.rect.adjusted(0, 1, -2, -2))
             painter.restore()
 
     def setEditorData(self, editor: Any, index: Any) -> None:
-        c = self.parent().rows[index.row()]
+        contributor = self.parent().rows[index.row()]
         editor.setObjectName("results_tolerance")
-        editor.setText(words.tolerance(c) if c.tolerance else "")
+        editor.setText(words.tolerance(contributor) if contributor.tolerance else "")
         editor.selectAll()
 
     def updateEditorGeometry(self, editor: Any, option: Any, _index: Any) -> None:
@@ -125,8 +156,8 @@ class _Cells(QtWidgets.QStyledItemDelegate):
 
     def setModelData(self, editor: Any, _model: Any, index: Any) -> None:
         table = self.parent()
-        c, text = table.rows[index.row()], editor.text().strip()
+        contributor, text = table.rows[index.row()], editor.text().strip()
         if editor.isModified():
             editor.setModified(False)
             # The edit refills the table, which must wait until Qt has closed the field.
-            QtCore.QTimer.singleShot(0, lambda: table.edited(c, text))
+            QtCore.QTimer.singleShot(0, lambda: table.edited(contributor, text))

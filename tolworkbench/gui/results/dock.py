@@ -1,4 +1,4 @@
-"""The one dock that holds the results panel, and ties it to the life of its document."""
+"""Provides the one dock that holds the results panel, and closes it with its document."""
 
 from __future__ import annotations
 
@@ -18,12 +18,15 @@ from .panel import ResultsPanel
 from .run import Run
 
 _LINES_WIDE = 32
-# After a change of one of these, a tint may be where its part no longer is.
-_SHAPING = ("Placement", "Shape", "Geometry", "Visibility")
+# After one of these properties changes, a tint may no longer match its part.
+_SHAPE_PROPERTIES = ("Placement", "Shape", "Geometry", "Visibility")
 
 
 class Dock(QtWidgets.QDockWidget):
-    """Closed, it keeps its `panel`, so that a long run need not be repeated to see it again."""
+    """The dock widget that holds the results panel of one study.
+
+    A closed dock keeps its `panel`, so that the user can see a long run again without repeating it.
+    """
 
     def __init__(self) -> None:
         super().__init__(FreeCADGui.getMainWindow())
@@ -31,15 +34,17 @@ class Dock(QtWidgets.QDockWidget):
         self.panel: ResultsPanel | None = None
         self._is_open = False
         FreeCADGui.getMainWindow().addDockWidget(QtCore.Qt.RightDockWidgetArea, self)
-        # Only the Results command opens it, as it must have something to show.
+        # The dock needs results to show, so only the workbench's commands can open it.
         self.toggleViewAction().setVisible(False)
         self.hide()
         FreeCAD.addDocumentObserver(_Observer(self))
 
     def panel_of(self, study: Study) -> ResultsPanel | None:
+        """Return the panel if it shows this study, and otherwise None."""
         return self.panel if self.panel and self.panel.study.object == study.object else None
 
     def present(self, study: Study, run: Run) -> None:
+        """Open the dock, and show a run of a study in it."""
         panel = self.panel_of(study)
         if not panel:
             self.discard()
@@ -58,6 +63,7 @@ class Dock(QtWidgets.QDockWidget):
         panel.present(run)
 
     def discard(self) -> None:
+        """Close the dock and delete its panel, with the runs that the panel has kept."""
         self.close()
         if self.panel:
             self.panel.hide()
@@ -65,7 +71,7 @@ class Dock(QtWidgets.QDockWidget):
         self.panel = None
 
     def follow(self, document: Any) -> None:
-        """It shows only beside its own document, on which its buttons act."""
+        """Show the open dock only if `document` is the study's, because its buttons act on that."""
         if self.panel and self._is_open:
             self.setVisible(document == self.panel.study.object.Document)
 
@@ -75,18 +81,22 @@ class Dock(QtWidgets.QDockWidget):
             self.panel.scene.withdraw()
         super().closeEvent(event)
 
-    def _compare(self, glance: Result | None) -> None:
+    def _compare(self, saved_pose_result: Result | None) -> None:
         if self.panel:
-            self.panel.compare(glance)
+            self.panel.compare(saved_pose_result)
 
 
 class _Observer:
+    """A document observer that hides the overlay or the dock when either no longer applies."""
+
     def __init__(self, dock: Dock) -> None:
         self._dock = dock
 
     def slotChangedObject(self, obj: Any, name: str) -> None:
-        is_shaping = name in _SHAPING and not (schema.kind_of(obj) or obj.Document.Temporary)
-        if is_shaping and self._dock.panel:
+        affects_shape = name in _SHAPE_PROPERTIES and not (
+            schema.kind_of(obj) or obj.Document.Temporary
+        )
+        if affects_shape and self._dock.panel:
             self._dock.panel.scene.withdraw()
 
     def slotDeletedObject(self, obj: Any) -> None:
@@ -104,4 +114,5 @@ class _Observer:
 
 @cache
 def dock() -> Dock:
+    """Return the one dock, which is created on first use."""
     return Dock()

@@ -1,4 +1,4 @@
-"""The results of one study, in a dock that stays open while the model is worked on."""
+"""Shows the results of one study, in a panel that stays open while the model is edited."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from ...study.store import StudyStore
 from .. import macro, units
 from ..icons import icon
 from ..messages import CAUTION, REFUSAL, notice, notify, plain_label
-from ..progress import solved
+from ..progress import solve_with_progress
 from ..selection import Context
 from ..text import translate
 from . import words
@@ -29,12 +29,15 @@ from .run import Run
 from .scene_chooser import SceneChooser
 from .verdicts import Verdicts
 
-# Undo and redo lead back to results that were shown before, which are kept for that.
+# Recent runs are kept, because Undo and Redo lead back to results that were shown before.
 _KEPT_RUNS = 12
 
 
 class ResultsPanel(QtWidgets.QWidget):
-    """`is_stale` says that the model or the study now gives other figures than `run`."""
+    """The verdicts, contributors and details of one run of a study.
+
+    `is_stale` is true if the model or the study now gives different results from `run`.
+    """
 
     def __init__(self, study: Study, run: Run) -> None:
         super().__init__()
@@ -49,28 +52,30 @@ class ResultsPanel(QtWidgets.QWidget):
             )
         )
         upper = QtWidgets.QWidget()
-        _fill(QtWidgets.QVBoxLayout(upper), self._table, hint, self._refusal)
+        _add_widgets(QtWidgets.QVBoxLayout(upper), self._table, hint, self._refusal)
         upper.layout().setContentsMargins(0, 0, 0, 0)
         splitter = QtWidgets.QSplitter(QtCore.Qt.Vertical, childrenCollapsible=False)
-        _fill(splitter, upper, self._details)
+        _add_widgets(splitter, upper, self._details)
         splitter.setSizes([1000, 1000])
         self._sheet = _button(translate("Tolerance", "Sheet"), "table", self._open_sheet)
         buttons = QtWidgets.QHBoxLayout()
-        _fill(
+        _add_widgets(
             buttons,
             _button(
                 translate("Tolerance", "Analyse"),
                 "analyze",
-                partial(self._run, "Tolerance_Analyze"),
+                partial(self._run_command, "Tolerance_Analyze"),
             ),
             self._sheet,
             _button(
-                translate("Tolerance", "Report…"), "report", partial(self._run, "Tolerance_Report")
+                translate("Tolerance", "Report…"),
+                "report",
+                partial(self._run_command, "Tolerance_Report"),
             ),
         )
         column = QtWidgets.QVBoxLayout(self)
         column.setContentsMargins(6, 6, 6, 6)
-        _fill(column, self._banner, self._verdicts, self.scene)
+        _add_widgets(column, self._banner, self._verdicts, self.scene)
         column.addWidget(splitter, 1)
         column.addLayout(buttons)
         self._verdicts.currentRowChanged.connect(lambda _row: self._present_requirement(keep=False))
@@ -79,49 +84,58 @@ class ResultsPanel(QtWidgets.QWidget):
 
     @property
     def requirement(self) -> RequirementResult:
+        """The result of the requirement that is selected in the list."""
         return self.run.result.requirements[self._verdicts.currentRow()]
 
     def present(self, run: Run, is_stale: bool = False) -> None:
+        """Show a run, and keep it for `recall`."""
         self.run, self.is_stale, self._unit = run, is_stale, units.shown(MM)
         if run not in self._runs:
             self._runs.appendleft(run)
         self._refusal.hide()
         self._verdicts.present(run.result.requirements, run.analysis.setup.settings, is_stale)
         self._present_requirement(keep=True)
-        self._warn()
+        self._show_staleness()
 
-    def recall(self, glance: Result | None) -> Run | None:
-        """The run that agrees with the saved pose as it now is."""
+    def recall(self, saved_pose_result: Result | None) -> Run | None:
+        """Return a kept run that agrees with the current result at the saved pose, if any does."""
+        runs = (self.run, *self._runs)
         return next(
-            (run for run in (self.run, *self._runs) if glance and run.matches(glance)), None
+            (run for run in runs if saved_pose_result and run.matches(saved_pose_result)), None
         )
 
-    def compare(self, glance: Result | None) -> None:
-        """With what the model now gives, which is None if it cannot be analysed."""
-        run = self.recall(glance)
+    def compare(self, saved_pose_result: Result | None) -> None:
+        """Show the kept run that agrees with the model, or else mark the shown run as stale.
+
+        `saved_pose_result` is the model's current result, or None if it cannot be analysed.
+        """
+        run = self.recall(saved_pose_result)
         if (run or self.run, run is None, units.shown(MM)) != (self.run, self.is_stale, self._unit):
             self.present(run or self.run, is_stale=run is None)
         elif run:
             self.scene.resume()
-        self._warn()
+        self._show_staleness()
 
     def _present_requirement(self, keep: bool) -> None:
-        r = self.requirement
-        self._table.present(r, keep)
-        has_locus = self.run.is_of_a_point(r) and not self.is_stale
-        locus = cache(partial(StudyStore(self.study.object).locus, r)) if has_locus else None
-        self._details.present(self.run.result, r, locus)
+        requirement = self.requirement
+        self._table.present(requirement, keep)
+        has_locus = self.run.is_of_a_point(requirement) and not self.is_stale
+        locus = (
+            cache(partial(StudyStore(self.study.object).locus, requirement)) if has_locus else None
+        )
+        self._details.present(self.run.result, requirement, locus)
         self.scene.setEnabled(not self.is_stale)
         if self.is_stale:
             self.scene.withdraw()
         else:
-            self.scene.present(self.run, r, self._table.picked)
+            self.scene.present(self.run, requirement, self._table.picked)
 
     def _pick_requirement(self, _item: Any) -> None:
         self._table.clearSelection()
         self.scene.pick(self.requirement)
 
-    def _warn(self) -> None:
+    def _show_staleness(self) -> None:
+        """Show a banner if the panel or the result sheets are out of date."""
         obj, text = self.study.object, ""
         if self.is_stale:
             text = translate(
@@ -136,16 +150,21 @@ class ResultsPanel(QtWidgets.QWidget):
         self._sheet.setEnabled(bool(obj.Written))
 
     def _edit(self, contributor: Contributor, typed: str) -> None:
-        before = self.run, self.is_stale
+        """Apply a tolerance that was typed in the table, or go back to the earlier run on error."""
+        previous = self.run, self.is_stale
         try:
             self._set_tolerance(contributor, units.from_user(typed, contributor.unit) or None)
-        except ToleranceError as fault:
-            if self.run is not before[0]:
-                self.present(*before)
-            notify(self._refusal, "" if isinstance(fault, Cancelled) else str(fault), REFUSAL)
+        except ToleranceError as error:
+            if self.run is not previous[0]:
+                self.present(*previous)
+            notify(self._refusal, "" if isinstance(error, Cancelled) else str(error), REFUSAL)
 
     def _set_tolerance(self, contributor: Contributor, text: str | None) -> None:
-        """The stack-up is shown first: storing a tolerance checks it, by reading the document."""
+        """Store a contributor's tolerance, and show the new results.
+
+        Where possible, the new stack-up is shown first. Storing is slower, because it reads the
+        document to check the tolerance.
+        """
         name, action = contributor.name, translate("Tolerance", "Set tolerance")
         if FreeCADGui.Control.activeDialog():
             raise InputError(translate("Tolerance", "Close the open task first."))
@@ -155,19 +174,20 @@ class ResultsPanel(QtWidgets.QWidget):
         if text and not self.is_stale:
             analysis = self.run.analysis.retoleranced(study_tolerance(name, text))
         if analysis:
-            self.present(Run(analysis, solved(analysis, action)))
+            self.present(Run(analysis, solve_with_progress(analysis, action)))
             self.repaint()
         macro.run(action, Context.of(self.study), [macro.call("set_tolerance", name, text)])
         if not analysis:
             self.present(self.run, is_stale=True)
             analysis = StudyStore(self.study.object).analysis()
-            self.present(Run(analysis, solved(analysis, action)))
-        self._warn()
+            self.present(Run(analysis, solve_with_progress(analysis, action)))
+        self._show_staleness()
 
     def _open_sheet(self) -> None:
         outputs.main_sheet(self.study.object).ViewObject.showSheetMdi()
 
-    def _run(self, command: str) -> None:
+    def _run_command(self, command: str) -> None:
+        """Select the study, and run a toolbar command on it."""
         FreeCADGui.Selection.clearSelection()
         FreeCADGui.Selection.addSelection(self.study.object)
         FreeCADGui.runCommand(command)
@@ -181,6 +201,6 @@ def _button(text: str, icon_name: str, act: Any) -> Any:
     return button
 
 
-def _fill(holder: Any, *widgets: Any) -> None:
+def _add_widgets(holder: Any, *widgets: Any) -> None:
     for widget in widgets:
         holder.addWidget(widget)

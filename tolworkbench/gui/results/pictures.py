@@ -1,4 +1,4 @@
-"""What each choice of the 3D view shows of a requirement."""
+"""Builds the picture of a requirement for each choice of the 3D view."""
 
 from __future__ import annotations
 
@@ -31,26 +31,37 @@ from ..text import translate
 from . import words
 
 _LOAD, _DRIVER, _DISPLACED = "#8e44ad", "#d9730d", "#2f8be0"
-# Of the model's size. An arrow that would be shorter than the least is drawn dashed, at that.
+# These lengths are fractions of the model's size. An arrow that would be shorter than the least
+# length is drawn at that length, and dashed.
 _LONGEST_ARROW, _LEAST_ARROW = 0.22, 0.03
 
 
 def shares(
-    r: RequirementResult, parts: Collection[str], curves: Mapping[str, Array], leading: int
+    requirement: RequirementResult,
+    parts: Collection[str],
+    curves: Mapping[str, Array],
+    leading: int,
 ) -> Picture:
-    """A sketch's `curves` are tinted by the shares of their own dimensions."""
+    """Return a picture that tints each part by its share of the variance.
+
+    Each of a sketch's `curves` is tinted by the shares of its dimensions. The requirement and its
+    `leading` largest contributors are labelled.
+    """
     by_curve = dict.fromkeys(curves, 0.0)
-    for c in r.contributors:
-        if (curve := _curve_of(c._location)) in curves and c.kind != DimensionKind.DRIVER:
-            by_curve[curve] += c.percent
-    by_part = {name: own for name, own in r.shares("part").items() if name in parts}
+    for contributor in requirement.contributors:
+        curve = _curve_of(contributor._location)
+        if curve in curves and contributor.kind != DimensionKind.DRIVER:
+            by_curve[curve] += contributor.percent
+    by_part = {name: share for name, share in requirement.shares("part").items() if name in parts}
     picture, largest = Picture(), max([*by_part.values(), *by_curve.values()], default=0.0)
     if largest:
-        picture.copies = [Copy(name, share_colour(own, largest)) for name, own in by_part.items()]
+        picture.copies = [
+            Copy(name, share_colour(share, largest)) for name, share in by_part.items()
+        ]
         picture.strokes = [
-            Stroke(curves[name], share_colour(own, largest), 10.0)
-            for name, own in by_curve.items()
-            if own
+            Stroke(curves[name], share_colour(share, largest), 10.0)
+            for name, share in by_curve.items()
+            if share
         ]
         title = (
             translate("Tolerance", "Share of each part")
@@ -58,38 +69,45 @@ def shares(
             else translate("Tolerance", "Share of each curve")
         )
         picture.key = Key(title, "0 %", words.share(largest))
-    _add_requirement(picture, r)
-    for c in r.contributors[:leading]:
-        if round(c.percent, 1):
-            _add_dimension(picture, r, c, INK)
+    _add_requirement(picture, requirement)
+    for contributor in requirement.contributors[:leading]:
+        if round(contributor.percent, 1):
+            _add_dimension(picture, requirement, contributor, INK)
     return picture
 
 
 def pick(
-    picture: Picture, r: RequirementResult, c: Contributor | None, curves: Mapping[str, Array]
+    picture: Picture,
+    requirement: RequirementResult,
+    contributor: Contributor | None,
+    curves: Mapping[str, Array],
 ) -> None:
-    """Highlight a contributor, or with None the requirement's own features."""
-    location = (c or r)._location
+    """Highlight a contributor in the picture, or the requirement's features if it is None."""
+    location = (contributor or requirement)._location
     picture.picked = location.elements
     picture.strokes += [Stroke(curves[e], PICKED, 4.0) for e in location.elements if e in curves]
-    if c:
-        picture.labels = [label for label in picture.labels if label.title != c.name]
-        _add_dimension(picture, r, c, PICKED)
-        # It must not be the one for which no room is left.
+    if contributor:
+        picture.labels = [label for label in picture.labels if label.title != contributor.name]
+        _add_dimension(picture, requirement, contributor, PICKED)
+        # The picked label goes first, so that there is always room for it.
         picture.labels.sort(key=lambda label: label.colour != PICKED)
 
 
-def forces(r: RequirementResult, body: str | None, size: float, leading: int) -> Picture:
-    """Those on one body, or on all without the small ones and with the largest labelled."""
-    own = [f for f in r.free_body if f.point and body in (None, f.on)]
-    own.sort(key=lambda f: (f.kind != "load", not any(f.force or ()), -round(f.value, 9)))
+def forces(requirement: RequirementResult, body: str | None, size: float, leading: int) -> Picture:
+    """Return a picture of the forces on one body, or on all bodies if `body` is None.
+
+    For all bodies, small forces are left out and only the largest are labelled. `size` is the size
+    of the model, in mm.
+    """
+    shown_forces = [f for f in requirement.free_body if f.point and body in (None, f.on)]
+    shown_forces.sort(key=lambda f: (f.kind != "load", not any(f.force or ()), -round(f.value, 9)))
     picture = Picture(copies=[Copy(body, SHARES[1])] if body else [])
-    vectors = np.array([(f.force, f.moment) for f in own]).reshape(-1, 2, 3)
-    # A moment is drawn as long as the force that would make it with a quarter of the model as arm.
+    vectors = np.array([(f.force, f.moment) for f in shown_forces]).reshape(-1, 2, 3)
+    # A moment is drawn as long as the force that gives it on an arm of a quarter of the model.
     vectors = vectors / [[1.0], [size / 4]]
     scale = _LONGEST_ARROW * size / (np.linalg.norm(vectors, axis=2).max(initial=0) or 1.0)
     labelled: set[str] = set()
-    for force, arrows in zip(own, vectors * scale, strict=True):
+    for force, arrows in zip(shown_forces, vectors * scale, strict=True):
         point = np.array(force.point)
         colour = {"load": _LOAD, "driver": _DRIVER}.get(force.kind, BLUE)
         for heads, arrow in enumerate(arrows, 1):
@@ -107,106 +125,129 @@ def forces(r: RequirementResult, body: str | None, size: float, leading: int) ->
 
 
 def worst_case(
-    r: RequirementResult, value: float, displaced: Displacement, factor: float
+    requirement: RequirementResult, value: float, displacement: Displacement, factor: float
 ) -> Picture:
-    saved, displaced_shape = displaced.magnified(0), displaced.magnified(factor)
-    picture = _displaced_shape(displaced_shape)
-    for ends in zip(saved.points, displaced_shape.points, strict=True):
+    """Return a picture of the model at a worst case, with displacements magnified by `factor`."""
+    saved_shape, shape = displacement.magnified(0), displacement.magnified(factor)
+    picture = _displaced_picture(shape)
+    for ends in zip(saved_shape.points, shape.points, strict=True):
         picture.strokes.append(Stroke(np.array(ends), INK, 2.0, (0, 1)))
-    change = f"{'+' * (value > r.nominal)}{words.amount(r, value - r.nominal)}"
+    sign = "+" if value > requirement.nominal else ""
+    change = f"{sign}{words.amount(requirement, value - requirement.nominal)}"
     lines = [
         translate("Tolerance", "{}, which is {} from nominal").format(
-            words.amount(r, value), change
+            words.amount(requirement, value), change
         ),
         translate("Tolerance", "Displacements are drawn ×{:,}").format(factor),
     ]
-    picture.labels.append(Label(displaced_shape.points.mean(axis=0), "", BLUE, r.name, lines))
+    picture.labels.append(Label(shape.points.mean(axis=0), "", BLUE, requirement.name, lines))
     return picture
 
 
 def paths(displaced_shapes: DisplacedShapes, sweep: Sweep) -> list[Stroke]:
-    """Of the measured point, through the poses that follow each other along the last driver."""
-    runs: list[list[Array]] = [[]]
-    others = [value[:-1] if isinstance(value, tuple) else () for value in sweep.values]
+    """Return the paths of the measured point along a sweep.
+
+    Each path joins the poses that follow each other along the last driver.
+    """
+    segments: list[list[Array]] = [[]]
+    outer_values = [value[:-1] if isinstance(value, tuple) else () for value in sweep.values]
     for index, posture in enumerate(sweep._postures):
-        if posture is None or others[index] != others[index - 1]:
-            runs.append([])
+        if posture is None or outer_values[index] != outer_values[index - 1]:
+            segments.append([])
         if posture is not None:
-            runs[-1].append(displaced_shapes.posed(posture).points[-1])
-    return [Stroke(np.array(run), GREY, 1.5, is_dashed=True) for run in runs if len(run) > 1]
+            segments[-1].append(displaced_shapes.posed(posture).points[-1])
+    return [
+        Stroke(np.array(points), GREY, 1.5, is_dashed=True)
+        for points in segments
+        if len(points) > 1
+    ]
 
 
 def pose(
-    r: RequirementResult,
+    requirement: RequirementResult,
     sweep: Sweep,
     index: int,
     displaced_shapes: DisplacedShapes,
     trail: Sequence[Stroke],
 ) -> Picture:
+    """Return a picture of one pose of a sweep, with the `trail` of the measured point."""
     posture, rss = sweep._postures[index], sweep.rss[index]
-    displaced_shape = None if posture is None else displaced_shapes.posed(posture)
-    picture = _displaced_shape(displaced_shape) if displaced_shape else Picture()
+    shape = None if posture is None else displaced_shapes.posed(posture)
+    picture = _displaced_picture(shape) if shape else Picture()
     picture.strokes[:0] = trail
     passed = sweep._passed[index]
     lines = [
-        words.about_middle(r, rss) if rss else words.status(sweep, index),
-        words.pose(r, sweep, index),
+        words.about_middle(requirement, rss) if rss else words.status(sweep, index),
+        words.pose(requirement, sweep, index),
     ]
-    anchor = displaced_shape.points[-1] if displaced_shape else np.array(r._measured_point)
-    picture.labels.append(Label(anchor, words.verdict(passed), VERDICTS[passed], r.name, lines))
+    anchor = shape.points[-1] if shape else np.array(requirement._measured_point)
+    picture.labels.append(
+        Label(anchor, words.verdict(passed), VERDICTS[passed], requirement.name, lines)
+    )
     return picture
 
 
 def _curve_of(location: Location) -> str:
-    """The one curve that a dimension is on, or between whose points it runs."""
+    """Return the one curve that a dimension is on, or whose points it runs between.
+
+    Return an empty text if there is no single such curve.
+    """
     if len(location.elements) == 1:
         return location.elements[0]
     owners = {element.rpartition(".")[0] for element in location.elements}
     return owners.pop() if len(owners) == 1 else ""
 
 
-def _displaced_shape(displaced_shape: DisplacedShape) -> Picture:
-    moved = {
-        n: m for n, m in displaced_shape.motions.items() if not np.allclose(m, np.eye(4), atol=1e-9)
-    }
+def _displaced_picture(shape: DisplacedShape) -> Picture:
+    """Return a picture of a displaced shape, with its curves and each part that has moved."""
+    moved = {n: m for n, m in shape.motions.items() if not np.allclose(m, np.eye(4), atol=1e-9)}
     return Picture(
-        [Stroke(points, BLUE, 2.5) for points in displaced_shape.strokes.values()],
+        [Stroke(points, BLUE, 2.5) for points in shape.strokes.values()],
         copies=[Copy(name, _DISPLACED, motion) for name, motion in moved.items()],
     )
 
 
-def _add_requirement(picture: Picture, r: RequirementResult) -> None:
-    lines = [f"{words.about_middle(r, r.rss)} ({wording.spread(r)})"]
-    if r.sweep:
+def _add_requirement(picture: Picture, requirement: RequirementResult) -> None:
+    """Add the dimension lines and the label of a requirement to a picture."""
+    lines = [f"{words.about_middle(requirement, requirement.rss)} ({wording.spread(requirement)})"]
+    if requirement.sweep:
         lines[0] = translate("Tolerance", "{} at this pose").format(lines[0])
-    lines += filter(None, [words.grounds(r)])
-    if r.limits:
+    lines += filter(None, [words.grounds(requirement)])
+    if requirement.limits:
         text = (
             translate("Tolerance", "Limits {}, over the sweep")
-            if r.sweep
+            if requirement.sweep
             else translate("Tolerance", "Limits {}")
         )
-        lines.append(text.format(words.limits(r)) + r._criterion)
-    colour = BLUE if r.passed is None else VERDICTS[r.passed]
-    picture.strokes += _dimension_lines(r._location, colour)
-    anchor = np.array(r._location.middle or r._measured_point)
-    picture.labels.append(Label(anchor, words.verdict(r.passed), colour, r.name, lines))
+        lines.append(text.format(words.limits(requirement)) + requirement._criterion)
+    colour = BLUE if requirement.passed is None else VERDICTS[requirement.passed]
+    picture.strokes += _dimension_lines(requirement._location, colour)
+    anchor = np.array(requirement._location.middle or requirement._measured_point)
+    picture.labels.append(
+        Label(anchor, words.verdict(requirement.passed), colour, requirement.name, lines)
+    )
 
 
-def _add_dimension(picture: Picture, r: RequirementResult, c: Contributor, colour: str) -> None:
-    if middle := c._location.middle:
-        size = f"{words.nominal(c)} {words.tolerance(c)}".strip()
-        if not c.tolerance:
-            size = translate("Tolerance", "No tolerance")
-        elif words.is_assumed(c):
-            size = translate("Tolerance", "{}, assumed").format(size)
-        picture.strokes += _dimension_lines(c._location, colour)
+def _add_dimension(
+    picture: Picture, requirement: RequirementResult, contributor: Contributor, colour: str
+) -> None:
+    """Add the dimension lines and the label of a contributor, if it has a location."""
+    if middle := contributor._location.middle:
+        text = f"{words.nominal(contributor)} {words.tolerance(contributor)}".strip()
+        if not contributor.tolerance:
+            text = translate("Tolerance", "No tolerance")
+        elif words.is_assumed(contributor):
+            text = translate("Tolerance", "{}, assumed").format(text)
+        picture.strokes += _dimension_lines(contributor._location, colour)
         picture.labels.append(
-            Label(np.array(middle), words.share(c.percent), colour, c.name, [size])
+            Label(
+                np.array(middle), words.share(contributor.percent), colour, contributor.name, [text]
+            )
         )
 
 
 def _dimension_lines(location: Location, colour: str) -> Iterator[Stroke]:
+    """Yield the dashed extension lines of a location, and the arrow between its two points."""
     for ends in np.array(list(zip(location.feet, location.points, strict=False))):
         if length(ends[1] - ends[0]) > SAME_PLACE:
             yield Stroke(ends, colour, 1.0, is_dashed=True)
@@ -215,7 +256,12 @@ def _dimension_lines(location: Location, colour: str) -> Iterator[Stroke]:
 
 
 def _force_words(force: Force) -> str:
-    pull, turn = (length(np.array(vector)) for vector in (force.force, force.moment))
-    arm = units.shown("mm")
-    texts = f"{pull:.3g} N" * bool(pull), f"{turn / arm.size:,.4g} N·{arm.symbol}" * (turn > 1e-4)
-    return ", ".join(filter(None, texts))
+    """Return the magnitudes of a force and its moment as text, without any that is zero."""
+    force_size, moment_size = (length(np.array(vector)) for vector in (force.force, force.moment))
+    length_unit = units.shown("mm")
+    texts = []
+    if force_size:
+        texts.append(f"{force_size:.3g} N")
+    if moment_size > 1e-4:
+        texts.append(f"{moment_size / length_unit.size:,.4g} N·{length_unit.symbol}")
+    return ", ".join(texts)

@@ -1,4 +1,4 @@
-"""One analysis with its result, and what can be drawn from the two."""
+"""Pairs an analysis with its result, and derives from them what the 3D view draws."""
 
 from __future__ import annotations
 
@@ -19,30 +19,41 @@ from ...study.analysis import Analysis
 
 @dataclass(frozen=True, eq=False)
 class Run:
+    """One analysis together with its full result."""
+
     analysis: Analysis
     result: Result
 
     def matches(self, other: Result) -> bool:
-        """Whether a result of the saved pose alone has the same figures, notes and places."""
-        if not results_agree(self.result, other) or _notes(self._glance) != _notes(other):
+        """Return whether a result at the saved pose has the same values, notes and locations."""
+        if not results_agree(self.result, other):
             return False
-        ours, theirs = _places(self.result), _places(other)
-        return len(ours) == len(theirs) and np.allclose(ours, theirs, rtol=0, atol=SAME_PLACE)
+        if _notes(self._saved_pose_result) != _notes(other):
+            return False
+        points, other_points = _location_points(self.result), _location_points(other)
+        if len(points) != len(other_points):
+            return False
+        return np.allclose(points, other_points, rtol=0, atol=SAME_PLACE)
 
     @cached_property
-    def _glance(self) -> Result:
-        has_more = any(r.sweep or r.monte_carlo for r in self.result.requirements)
-        return self.analysis.result() if has_more else self.result
+    def _saved_pose_result(self) -> Result:
+        """The result at the saved pose, without a sweep or Monte Carlo samples."""
+        has_sweep_or_samples = any(r.sweep or r.monte_carlo for r in self.result.requirements)
+        return self.analysis.result() if has_sweep_or_samples else self.result
 
     def is_of_a_point(self, requirement: RequirementResult) -> bool:
-        asked = (q for q in self.analysis.setup.requirement_specs if q.key == requirement._key)
-        return any(q.component in TRANSLATIONS and not q.rate for q in asked)
+        """Return whether a requirement is a position along a world axis, and not its rate."""
+        specs = (s for s in self.analysis.setup.requirement_specs if s.key == requirement._key)
+        return any(spec.component in TRANSLATIONS and not spec.rate for spec in specs)
 
     def displaced_shapes(self, requirement: RequirementResult) -> DisplacedShapes | None:
         return self.analysis.displaced_shapes(requirement._key)
 
     def has_worst_case(self, requirement: RequirementResult) -> bool:
-        """A speed has no displacement to show."""
+        """Return whether the requirement's worst case can be drawn as a displaced shape.
+
+        A speed, for example, has no displacement to show.
+        """
         low, high = requirement.worst_case
         return (
             requirement.unit in (MM, DEG)
@@ -53,6 +64,7 @@ class Run:
     def worst_case(
         self, displaced_shapes: DisplacedShapes, requirement: RequirementResult, sense: float
     ) -> tuple[float, Displacement]:
+        """Return a requirement's value and displacement at its highest (1) or lowest (-1)."""
         return self.analysis.worst_case(displaced_shapes, requirement._key, sense)
 
 
@@ -60,7 +72,7 @@ def _notes(result: Result) -> list[tuple[str, ...]]:
     return [result.notes, *(r.notes for r in result.requirements)]
 
 
-def _places(result: Result) -> list[Point]:
+def _location_points(result: Result) -> list[Point]:
     locations = [r._location for r in result.requirements]
     locations += [c._location for r in result.requirements for c in r.contributors]
     return [point for location in locations for point in location.points]

@@ -1,4 +1,4 @@
-"""The controls of what the 3D view shows."""
+"""Provides the controls that choose what the 3D view shows."""
 
 from __future__ import annotations
 
@@ -24,54 +24,54 @@ from .run import Run
 
 SHARES, FORCES, SWEEP, NOTHING = "shares", "forces", "sweep", "nothing"
 HIGHEST, LOWEST = "highest", "lowest"
-_FACTORS = [step * 10**power for power in range(6) for step in (1, 2, 5)]
-# The share of the model's size by which the worst case is first shown to move.
-_VISIBLE = 0.1
+_MAGNIFICATIONS = [step * 10**power for power in range(6) for step in (1, 2, 5)]
+# At first, the worst case is magnified to move by up to this fraction of the model's size.
+_FIRST_TRAVEL = 0.1
 
 
-class _Subject:
-    """A requirement with what is worked out only once for its pictures."""
+class _SceneData:
+    """A requirement, with the data for its pictures that is computed only once."""
 
     def __init__(self, run: Run, requirement: RequirementResult) -> None:
-        self.run, self.requirement, self.displaced_shapes = (
-            run,
-            requirement,
-            run.displaced_shapes(requirement),
-        )
-        self._ends: dict[str, tuple[float, Displacement]] = {}
+        self.run, self.requirement = run, requirement
+        self.displaced_shapes = run.displaced_shapes(requirement)
+        self._worst_cases: dict[str, tuple[float, Displacement]] = {}
 
     @cached_property
     def curves(self) -> dict[str, Array]:
-        return (
-            dict(self.displaced_shapes.displaced({}, {}).magnified(0).strokes)
-            if self.displaced_shapes
-            else {}
-        )
+        """The points of each curve of a sketch at the saved pose, by name."""
+        shapes = self.displaced_shapes
+        return dict(shapes.displaced({}, {}).magnified(0).strokes) if shapes else {}
 
     @cached_property
     def trail(self) -> list[Stroke]:
-        sweep = self.requirement.sweep
-        return (
-            pictures.paths(self.displaced_shapes, sweep) if self.displaced_shapes and sweep else []
-        )
+        """The paths of the measured point along the sweep."""
+        shapes, sweep = self.displaced_shapes, self.requirement.sweep
+        return pictures.paths(shapes, sweep) if shapes and sweep else []
 
-    def end(self, which: str) -> tuple[float, Displacement]:
-        if which not in self._ends and self.displaced_shapes:
+    def worst_case(self, which: str) -> tuple[float, Displacement]:
+        """Return the value and the displacement of the `HIGHEST` or the `LOWEST` worst case."""
+        if which not in self._worst_cases and self.displaced_shapes:
             sense = 1.0 if which == HIGHEST else -1.0
-            self._ends[which] = self.run.worst_case(self.displaced_shapes, self.requirement, sense)
-        return self._ends[which]
+            self._worst_cases[which] = self.run.worst_case(
+                self.displaced_shapes, self.requirement, sense
+            )
+        return self._worst_cases[which]
 
 
 class SceneChooser(QtWidgets.QWidget):
+    """The row of controls that chooses a picture of a requirement, and shows it in `overlay`."""
+
     def __init__(self, study: Study) -> None:
         super().__init__()
         self._study, self.overlay = study, Overlay()
-        self._subject: _Subject | None = None
+        self._data: _SceneData | None = None
         self._solids: Solids | None = None
         self._is_withdrawn = False
         self._picked: Contributor | RequirementResult | None = None
         self._choice, self._body = Choice(), Choice()
-        self._slider, self._reading = QtWidgets.QSlider(QtCore.Qt.Horizontal), QtWidgets.QLabel()
+        self._slider = QtWidgets.QSlider(QtCore.Qt.Horizontal)
+        self._slider_text = QtWidgets.QLabel()
         self._choice.setSizeAdjustPolicy(QtWidgets.QComboBox.AdjustToContents)
         self._slider.setPageStep(1)
         row = QtWidgets.QHBoxLayout(self)
@@ -84,34 +84,39 @@ class SceneChooser(QtWidgets.QWidget):
         ):
             widget.setObjectName(f"results_{name}")
             row.addWidget(widget, 1)
-        row.addWidget(self._reading)
-        self._choice.currentIndexChanged.connect(self._choose)
+        row.addWidget(self._slider_text)
+        self._choice.currentIndexChanged.connect(self._show_controls)
         self._body.currentIndexChanged.connect(self._draw)
         self._slider.valueChanged.connect(self._draw)
 
-    def present(self, run: Run, r: RequirementResult, picked: Contributor | None) -> None:
-        self._subject = subject = _Subject(run, r)
+    def present(self, run: Run, requirement: RequirementResult, picked: Contributor | None) -> None:
+        """Offer the pictures that this requirement has, and draw the chosen one."""
+        self._data = data = _SceneData(run, requirement)
         self._picked, self._is_withdrawn = picked, False
-        bodies = sorted({force.on for force in r.free_body if force.point})
-        has_worst_case = run.has_worst_case(r)
+        bodies = sorted({force.on for force in requirement.free_body if force.point})
+        has_worst_case = run.has_worst_case(requirement)
         choices = (
             (SHARES, translate("Tolerance", "Shares"), True),
             (FORCES, translate("Tolerance", "Forces"), bodies),
             (HIGHEST, translate("Tolerance", "Worst case, high"), has_worst_case),
             (LOWEST, translate("Tolerance", "Worst case, low"), has_worst_case),
-            (SWEEP, translate("Tolerance", "Sweep"), r.sweep and subject.displaced_shapes),
+            (SWEEP, translate("Tolerance", "Sweep"), requirement.sweep and data.displaced_shapes),
             (NOTHING, translate("Tolerance", "Stored labels"), True),
         )
         self._choice.offer({name: text for name, text, is_possible in choices if is_possible})
         self._body.offer({"": translate("Tolerance", "On every part"), **{b: b for b in bodies}})
-        self._choose()
+        self._show_controls()
 
     def pick(self, picked: Contributor | RequirementResult | None) -> None:
+        """Highlight a contributor or the requirement's features, or nothing for None."""
         self._picked = picked
         self._draw()
 
     def withdraw(self) -> None:
-        """Until `present` or `resume`. By then the parts may have moved."""
+        """Hide the overlay until `present` or `resume` is called.
+
+        The meshes are dropped, because the parts may have moved by then.
+        """
         self._solids, self._is_withdrawn = None, True
         self.overlay.hide()
 
@@ -119,57 +124,69 @@ class SceneChooser(QtWidgets.QWidget):
         self._is_withdrawn = False
         self._draw()
 
-    def _choose(self, *_: Any) -> None:
-        if not self._subject or self._is_withdrawn:
+    def _show_controls(self, *_: Any) -> None:
+        """Show the controls that the chosen picture needs, reset the slider, and draw."""
+        if not self._data or self._is_withdrawn:
             return
-        choice, sweep = self._choice.currentData(), self._subject.requirement.sweep
+        choice, sweep = self._choice.currentData(), self._data.requirement.sweep
         self._slider.blockSignals(True)
         if choice == SWEEP and sweep:
             self._slider.setRange(0, len(sweep.values) - 1)
             self._slider.setValue(sweep.worst_pose or 0)
         elif choice in (HIGHEST, LOWEST):
-            travel, room = self._subject.end(choice)[1].travel, _VISIBLE * self._size(self._subject)
-            fitting = sum(factor * travel <= room for factor in _FACTORS[1:])
-            self._slider.setRange(0, min(fitting + 2, len(_FACTORS) - 1))
-            self._slider.setValue(fitting)
+            travel = self._data.worst_case(choice)[1].travel
+            most_travel = _FIRST_TRAVEL * self._model_size(self._data)
+            fitting_index = sum(factor * travel <= most_travel for factor in _MAGNIFICATIONS[1:])
+            self._slider.setRange(0, min(fitting_index + 2, len(_MAGNIFICATIONS) - 1))
+            self._slider.setValue(fitting_index)
         self._slider.blockSignals(False)
         self._body.setVisible(choice == FORCES)
-        for widget in (self._slider, self._reading):
+        for widget in (self._slider, self._slider_text):
             widget.setVisible(choice in (HIGHEST, LOWEST, SWEEP))
         self._draw()
 
     def _draw(self, *_: Any) -> None:
-        subject, picked = self._subject, self._picked
-        if not subject or self._is_withdrawn or self._choice.currentData() == NOTHING:
+        data, picked = self._data, self._picked
+        if not data or self._is_withdrawn or self._choice.currentData() == NOTHING:
             self.overlay.hide()
             return
-        picture = self._picture(subject)
+        picture = self._picture(data)
         if picked:
-            own = picked if isinstance(picked, Contributor) else None
-            pictures.pick(picture, subject.requirement, own, subject.curves)
-        self.overlay.show(self._study.object, self._read(), picture)
+            contributor = picked if isinstance(picked, Contributor) else None
+            pictures.pick(picture, data.requirement, contributor, data.curves)
+        self.overlay.show(self._study.object, self._current_solids(), picture)
 
-    def _picture(self, subject: _Subject) -> Picture:
-        r, choice, place = subject.requirement, self._choice.currentData(), self._slider.value()
+    def _picture(self, data: _SceneData) -> Picture:
+        requirement = data.requirement
+        choice, position = self._choice.currentData(), self._slider.value()
         leading = preferences.LEADING.get()
         if choice == FORCES:
             return pictures.forces(
-                r, self._body.currentData() or None, self._size(subject), leading
+                requirement, self._body.currentData() or None, self._model_size(data), leading
             )
         if choice in (HIGHEST, LOWEST):
-            self._reading.setText(f"×{_FACTORS[place]:,}")
-            return pictures.worst_case(r, *subject.end(choice), _FACTORS[place])
-        if choice == SWEEP and r.sweep and subject.displaced_shapes:
-            self._reading.setText(f"{place + 1}/{len(r.sweep.values)}")
-            return pictures.pose(r, r.sweep, place, subject.displaced_shapes, subject.trail)
-        return pictures.shares(r, self._read().parts, subject.curves, leading)
+            self._slider_text.setText(f"×{_MAGNIFICATIONS[position]:,}")
+            return pictures.worst_case(
+                requirement, *data.worst_case(choice), _MAGNIFICATIONS[position]
+            )
+        if choice == SWEEP and requirement.sweep and data.displaced_shapes:
+            self._slider_text.setText(f"{position + 1}/{len(requirement.sweep.values)}")
+            return pictures.pose(
+                requirement, requirement.sweep, position, data.displaced_shapes, data.trail
+            )
+        return pictures.shares(requirement, self._current_solids().parts, data.curves, leading)
 
-    def _read(self) -> Solids:
+    def _current_solids(self) -> Solids:
+        """Return the model's meshes, which are read again after each `withdraw`."""
         self._solids = self._solids or Solids(StudyStore(self._study.object).source())
         return self._solids
 
-    def _size(self, subject: _Subject) -> float:
-        r = subject.requirement
-        places = [r._measured_point, *(force.point for force in r.free_body if force.point)]
-        clouds = (mesh.samples for mesh in self._read().parts.values())
-        return length(np.ptp(np.vstack([places, *clouds, *subject.curves.values()]), axis=0)) or 1.0
+    def _model_size(self, data: _SceneData) -> float:
+        """Return the diagonal of a box around the model, its forces and the measured point."""
+        requirement = data.requirement
+        points = [
+            requirement._measured_point,
+            *(force.point for force in requirement.free_body if force.point),
+        ]
+        clouds = (mesh.samples for mesh in self._current_solids().parts.values())
+        return length(np.ptp(np.vstack([points, *clouds, *data.curves.values()]), axis=0)) or 1.0

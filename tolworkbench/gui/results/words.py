@@ -1,7 +1,7 @@
-"""A result's figures as the window writes them: translated, and in the user's units.
+"""Writes a result's values for the window, translated and in the user's units.
 
-Each function has the name of its like in `report/wording.py`, which writes what is stored and so
-keeps to English and millimetres. That module decides the digits for both.
+Each function has the same name as its counterpart in `report/wording.py`. That module writes what
+is stored, and so always uses English and millimetres. It decides the number of digits for both.
 """
 
 from __future__ import annotations
@@ -18,26 +18,30 @@ from .. import units
 from ..text import translate
 
 
-def figure(r: RequirementResult, value: float) -> str:
-    return units.figure(value, r.unit, wording.decimals(r))
+def figure(requirement: RequirementResult, value: float) -> str:
+    """Return a value of the requirement as a number, without its unit."""
+    return units.figure(value, requirement.unit, wording.decimals(requirement))
 
 
-def amount(r: RequirementResult, value: float) -> str:
-    return units.amount(value, r.unit, wording.decimals(r))
+def amount(requirement: RequirementResult, value: float) -> str:
+    """Return a value of the requirement, followed by its unit."""
+    return units.amount(value, requirement.unit, wording.decimals(requirement))
 
 
 def brief(value: float, unit: str, sign: str = "") -> str:
-    """With no unit, and no more digits than it has."""
+    """Return a value in the user's unit, without the unit's symbol or trailing zeros."""
     return f"{round(value / units.shown(unit).size, 6) + 0.0:{sign}.10g}"
 
 
-def about_middle(r: RequirementResult, interval: tuple[float, float]) -> str:
+def about_middle(requirement: RequirementResult, interval: tuple[float, float]) -> str:
+    """Return an interval as its middle ± half its width."""
     low, high = interval
-    return f"{figure(r, (low + high) / 2)} ±{amount(r, (high - low) / 2)}"
+    return f"{figure(requirement, (low + high) / 2)} ±{amount(requirement, (high - low) / 2)}"
 
 
-def span(r: RequirementResult, interval: tuple[float, float]) -> str:
-    return translate("Tolerance", "{} to {}").format(figure(r, interval[0]), amount(r, interval[1]))
+def span(requirement: RequirementResult, interval: tuple[float, float]) -> str:
+    low, high = figure(requirement, interval[0]), amount(requirement, interval[1])
+    return translate("Tolerance", "{} to {}").format(low, high)
 
 
 def verdict(passed: bool | None) -> str:
@@ -46,8 +50,11 @@ def verdict(passed: bool | None) -> str:
     return translate("Tolerance", "PASS") if passed else translate("Tolerance", "FAIL")
 
 
-def limits(r: RequirementResult | Outlook) -> str:
-    lower, upper = (None if x is None else brief(x, r.unit) for x in r.limits or (None, None))
+def limits(requirement: RequirementResult | Outlook) -> str:
+    lower, upper = (
+        None if x is None else brief(x, requirement.unit)
+        for x in requirement.limits or (None, None)
+    )
     if lower and upper:
         text = translate("Tolerance", "{} to {}").format(lower, upper)
     elif lower:
@@ -56,19 +63,23 @@ def limits(r: RequirementResult | Outlook) -> str:
         text = translate("Tolerance", "at most {}").format(upper)
     else:
         return translate("Tolerance", "none")
-    return text + units.shown(r.unit).suffix
+    return text + units.shown(requirement.unit).suffix
 
 
-def is_assumed(c: Contributor) -> bool:
-    return c.origin in ("general", "none")
+def is_assumed(contributor: Contributor) -> bool:
+    """Return whether a contributor has only a general tolerance, or no tolerance."""
+    return contributor.origin in ("general", "none")
 
 
-def tolerance(c: Contributor) -> str:
-    return deviations(c.tolerance, c.lower, c.upper, c.unit)
+def tolerance(contributor: Contributor) -> str:
+    return deviations(contributor.tolerance, contributor.lower, contributor.upper, contributor.unit)
 
 
 def deviations(text: str, lower: float, upper: float, unit: str) -> str:
-    """A class or a zone as it was written, and deviations in the user's unit."""
+    """Return a tolerance as text.
+
+    A class or a zone is shown as it was written. Deviations are converted to the user's unit.
+    """
     if not text:
         return translate("Tolerance", "none")
     if any(map(str.isalpha, text.replace(MM, "").replace(units.INCH, ""))):
@@ -79,46 +90,60 @@ def deviations(text: str, lower: float, upper: float, unit: str) -> str:
     return f"{brief(upper, unit, '+')}/{brief(lower, unit, '+') if lower else '-0'}{suffix}"
 
 
-def nominal(c: Contributor) -> str:
-    """Empty for an error that is nominally nil."""
-    sign = {"diameter": "⌀", "radius": "R"}.get(c.kind, "")
-    return sign + units.short_figure(c.nominal, c.unit, 2) if c.nominal else ""
+def nominal(contributor: Contributor) -> str:
+    """Return a contributor's nominal size, or an empty text if it is nominally zero."""
+    if not contributor.nominal:
+        return ""
+    symbol = {"diameter": "⌀", "radius": "R"}.get(contributor.kind, "")
+    return symbol + units.short_figure(contributor.nominal, contributor.unit, 2)
 
 
 def share(percent: float) -> str:
     return f"{percent:.1f} %"
 
 
-def sensitivity(r: RequirementResult, c: Contributor | Section) -> float:
-    return c.sensitivity * units.shown(c.unit).size / units.shown(r.unit).size
+def sensitivity(requirement: RequirementResult, contributor: Contributor | Section) -> float:
+    """Return a sensitivity, converted to the user's units."""
+    return (
+        contributor.sensitivity
+        * units.shown(contributor.unit).size
+        / units.shown(requirement.unit).size
+    )
 
 
-def per(r: RequirementResult, c: Contributor | Section) -> str:
-    """The unit of a sensitivity."""
-    symbols = (units.shown(own.unit).symbol or "1" for own in (r, c))
+def per(requirement: RequirementResult, contributor: Contributor | Section) -> str:
+    """Return the unit of a sensitivity."""
+    symbols = (units.shown(item.unit).symbol or "1" for item in (requirement, contributor))
     return translate("Tolerance", "{} per {}").format(*symbols)
 
 
-def grounds(r: RequirementResult) -> str:
-    if wording.is_by_worst_case(r):
-        return translate("Tolerance", "Worst case {}").format(span(r, r.worst_case))
-    return wording.grounds(r)
+def grounds(requirement: RequirementResult) -> str:
+    """Return the values on which the verdict is based, as a line for the requirement's label."""
+    if wording.is_by_worst_case(requirement):
+        return translate("Tolerance", "Worst case {}").format(
+            span(requirement, requirement.worst_case)
+        )
+    return wording.grounds(requirement)
 
 
-def table_comes_first(c: Contributor) -> str:
+def table_comes_first(contributor: Contributor) -> str:
+    """Return the message that a tolerance from a table can be changed only in that table."""
     text = translate(
         "Tolerance", "{} has its tolerance from {}, which comes first. Change it there."
     )
-    return text.format(c.name, c.source)
+    return text.format(contributor.name, contributor.source)
 
 
-def pose(r: RequirementResult, sweep: Sweep, index: int) -> str:
-    offsets = ((d.heading, d.values[index] or 0.0, d.unit or "") for d in poses.offsets(r, sweep))
+def pose(requirement: RequirementResult, sweep: Sweep, index: int) -> str:
+    """Return each driver's offset from the saved pose, at one pose of a sweep."""
+    offsets = (
+        (d.heading, d.values[index] or 0.0, d.unit or "") for d in poses.offsets(requirement, sweep)
+    )
     return ", ".join(f"{n} {brief(x, u, '+')}{units.shown(u).suffix}" for n, x, u in offsets)
 
 
 def status(sweep: Sweep, index: int) -> str:
-    """Why a pose has no figures."""
+    """Return the reason why a pose of a sweep has no stack-up."""
     return {
         "dead centre": translate("Tolerance", "At a dead centre"),
         "unreachable": translate("Tolerance", "It cannot get there"),
@@ -126,23 +151,24 @@ def status(sweep: Sweep, index: int) -> str:
     }[sweep.status[index]]
 
 
-def gear_tables(r: RequirementResult) -> Iterator[tuple[str, list[tuple[str, ...]]]]:
-    """Each with its heading."""
+def gear_tables(requirement: RequirementResult) -> Iterator[tuple[str, list[tuple[str, ...]]]]:
+    """Yield the heading and the rows of each table on the Gear train tab."""
     for by, heading in (
         ("feature", translate("Tolerance", "Shares by feature")),
         ("shaft", translate("Tolerance", "Shares by shaft")),
     ):
-        yield heading, [(name, share(percent)) for name, percent in r.shares(by).items()]
+        yield heading, [(name, share(percent)) for name, percent in requirement.shares(by).items()]
     rows: list[tuple[str, ...]] = [
-        (own.name, own.shaft, f"{sensitivity(r, own):.4g} {per(r, own)}") for own in r.sections
+        (s.name, s.shaft, f"{sensitivity(requirement, s):.4g} {per(requirement, s)}")
+        for s in requirement.sections
     ]
     yield translate("Tolerance", "Sections, their shafts and sensitivities"), rows
 
 
-def figures(r: RequirementResult) -> Iterator[tuple[str, str]]:
-    """Each with its heading."""
-    yield translate("Tolerance", "Measures"), r.description
-    yield translate("Tolerance", "Limits"), limits(r)
+def figures(requirement: RequirementResult) -> Iterator[tuple[str, str]]:
+    """Yield the heading and the text of each row on the Figures tab."""
+    yield translate("Tolerance", "Measures"), requirement.description
+    yield translate("Tolerance", "Limits"), limits(requirement)
     labels = {
         "Nominal": translate("Tolerance", "Nominal"),
         "Mean": translate("Tolerance", "Mean"),
@@ -152,15 +178,24 @@ def figures(r: RequirementResult) -> Iterator[tuple[str, str]]:
         "Outside": translate("Tolerance", "Outside"),
     }
     for reported in REPORTED_VALUES:
-        if numbers := reported.shown(r):
-            text = as_words(reported.form, numbers, partial(amount, r), partial(span, r))
+        if numbers := reported.shown(requirement):
+            text = as_words(
+                reported.form, numbers, partial(amount, requirement), partial(span, requirement)
+            )
             yield labels.get(reported.label, reported.label), text
         if numbers and reported is PLAY:
-            yield from (("", f"±{amount(r, half)}  {j}") for j, half in r.play_shares.items())
-    if (run := r.monte_carlo) and run.mean is not None and run.sigma is not None:
+            yield from (
+                ("", f"±{amount(requirement, half)}  {joint}")
+                for joint, half in requirement.play_shares.items()
+            )
+    run = requirement.monte_carlo
+    if run and run.mean is not None and run.sigma is not None:
         text = translate("Tolerance", "{:,} samples: mean {}, σ {}")
-        yield "Monte Carlo", text.format(run.samples, amount(r, run.mean), amount(r, run.sigma))
+        mean, sigma = amount(requirement, run.mean), amount(requirement, run.sigma)
+        yield "Monte Carlo", text.format(run.samples, mean, sigma)
         if run.ppm is not None:
             yield "", translate("Tolerance", "{} ppm outside").format(wording.count(run.ppm))
-    if r.sweep and (index := r.sweep.worst_pose) is not None and (rss := r.sweep.rss[index]):
-        yield translate("Tolerance", "Worst pose"), f"{pose(r, r.sweep, index)}: {span(r, rss)}"
+    sweep = requirement.sweep
+    if sweep and (index := sweep.worst_pose) is not None and (rss := sweep.rss[index]):
+        text = f"{pose(requirement, sweep, index)}: {span(requirement, rss)}"
+        yield translate("Tolerance", "Worst pose"), text
