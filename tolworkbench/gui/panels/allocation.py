@@ -1,4 +1,4 @@
-"""The task panel that proposes tolerances which meet the limits, and applies them."""
+"""Provides the task panel for tolerance allocation."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ from .. import macro, units
 from ..command_info import CommandInfo, has_study
 from ..icons import icon
 from ..messages import tooltip
-from ..progress import worked
+from ..progress import run_with_progress
 from ..results import words
 from ..results.verdicts import faint
 from ..text import translate
@@ -44,7 +44,11 @@ _TIGHTER, _LOOSER = "#e69f00", "#2ecc71"
 
 
 class AllocationPanel(Panel):
-    """It proposes once on opening. After that only when asked to, as that may take long."""
+    """The panel that proposes tolerances which meet the limits, and applies them.
+
+    It makes one proposal when it opens. After that it proposes only on request, because that can
+    take a long time.
+    """
 
     command = CommandInfo(
         "Tolerance_Allocate",
@@ -78,13 +82,13 @@ class AllocationPanel(Panel):
         button = QtWidgets.QPushButton(QtGui.QIcon(icon(self.command.icon_name)), text)
         self.add_row("", "propose", button).clicked.connect(lambda: self._try(self._propose))
         self.place_refusal()
-        beside = translate("Tolerance", "Today"), translate("Tolerance", "Proposed")
-        self._outlook = self.add_row("", "outlook", Table("", *beside))
+        headings = translate("Tolerance", "Today"), translate("Tolerance", "Proposed")
+        self._outlook = self.add_row("", "outlook", Table("", *headings))
         self._outlook.setSelectionMode(QtWidgets.QAbstractItemView.NoSelection)
-        table = Table(translate("Tolerance", "Tick to lock"), *beside)
+        table = Table(translate("Tolerance", "Tick to lock"), *headings)
         self._table = self.add_row("", "proposals", table)
-        self._table.setItemDelegateForColumn(_NAME, _Names(table))
-        self._table.itemChanged.connect(self._ticked)
+        self._table.setItemDelegateForColumn(_NAME, _TwoLineNames(table))
+        self._table.itemChanged.connect(self._on_ticked)
         self._table.currentItemChanged.connect(lambda *_: self._show_process())
         self._selected = self.add_text("", "selected")
         self._process = self.add_field(translate("Tolerance", "Process"), "process")
@@ -95,7 +99,7 @@ class AllocationPanel(Panel):
                 "Its cost a + b / T^k, with T in mm or degrees: a=1 b=0.5 k=2",
             )
         )
-        self._process.textEdited.connect(lambda text: self._set_process(self._name(), text))
+        self._process.textEdited.connect(lambda text: self._set_process(self._current_name(), text))
         self._to_drawings = self.add_tick(
             translate("Tolerance", "Write to the drawings too"), "drawings"
         )
@@ -105,77 +109,84 @@ class AllocationPanel(Panel):
         self._notes = self.add_text("", "notes")
         self._processes: dict[str, str] = {}
         self._allocation: Allocation | None = None
-        self._proposed: list[str] | None = None
+        self._proposed_lines: list[str] | None = None
         self._present(None)
 
     def load(self) -> None:
         self._criterion.show(self.setting("cpk"), self.setting("worst_case"))
-        self._processes, self._proposed = {}, None
+        self._processes, self._proposed_lines = {}, None
         self._table.clear()
         self._present(None)
 
     def show_preview(self) -> None:
-        if self._proposed is None:
+        if self._proposed_lines is None:
             self._propose()
-        elif self._asked() != self._proposed:
+        elif self._proposal_lines() != self._proposed_lines:
             self._present(None)
             raise InputError(translate("Tolerance", "Click Propose to see what this gives."))
 
     def lines(self) -> list[str]:
-        if not self._allocation or self._asked() != self._proposed:
+        if not self._allocation or self._proposal_lines() != self._proposed_lines:
             raise InputError(translate("Tolerance", "There is no proposal yet. Click Propose."))
-        *settings, allocating = self._asked()
+        *settings, allocate_call = self._proposal_lines()
         self.computed = {"proposal": self._allocation}
-        to_drawings = ", to_drawings=True" * self._to_drawings.isChecked()
-        return [*settings, f"proposal = {allocating}", f"study.apply(proposal{to_drawings})"]
+        to_drawings = ", to_drawings=True" if self._to_drawings.isChecked() else ""
+        return [*settings, f"proposal = {allocate_call}", f"study.apply(proposal{to_drawings})"]
 
-    def _asked(self) -> list[str]:
-        """The lines that lead to a proposal."""
+    def _proposal_lines(self) -> list[str]:
+        """Return the macro lines that lead to a proposal. The last is the call of `allocate`."""
         return [
             *self.changes(**self._criterion.settings()),
-            *(macro.call("set_process", *own) for own in self._edits().items()),
+            *(macro.call("set_process", *edit) for edit in self._edited_processes().items()),
             macro.call("allocate", self._method.chosen(), snap=self._snap.chosen() or None),
         ]
 
-    def _edits(self) -> dict[str, str]:
-        """`free` also overrules a process that a dimension has from its part."""
+    def _edited_processes(self) -> dict[str, str]:
+        """Return the processes that the user has changed, by the name of their dimension.
+
+        An empty process becomes `free`, which also overrides a process that the dimension has from
+        its part.
+        """
         return {
             name: units.process_from_user(text, self.preview.analysis.dimensions[name].unit)
             or "free"
             for name, text in self._processes.items()
-            if text != self._stored(name)
+            if text != self._stored_process(name)
         }
 
-    def _stored(self, name: str) -> str:
+    def _stored_process(self, name: str) -> str:
+        """Return a dimension's stored process as its field shows it, which is empty for `free`."""
         text, unit = self.preview.process(name), self.preview.analysis.dimensions[name].unit
         return "" if text == "free" else units.process_for_user(text, unit)
 
     def _propose(self) -> None:
-        self._previewing.stop()
-        self._proposed = []
+        """Run the allocation with the panel's settings, and show its proposal."""
+        self._preview_timer.stop()
+        self._proposed_lines = []
         self._present(None)
-        self._proposed = self._asked()
+        self._proposed_lines = self._proposal_lines()
         if not self._table.topLevelItemCount():
-            # A lock may be what keeps the limits from being met, so the rows come first.
+            # The rows are listed first, so that the user can remove a lock that makes this fail.
             toleranced = (c for c in self.preview.contributors.values() if c.upper > c.lower)
-            self._list({c.name: words.tolerance(c) for c in toleranced})
-        allocating = self.preview.allocating(
+            self._list_tolerances({c.name: words.tolerance(c) for c in toleranced})
+        allocation_run = self.preview.allocating(
             self._method.chosen(),
             self._snap.chosen() or None,
-            self._edits(),
+            self._edited_processes(),
             **self._criterion.settings(),
         )
-        self._present(worked(allocating.run, self._action))
+        self._present(run_with_progress(allocation_run.run, self._action))
 
-    def _list(self, today: dict[str, str]) -> None:
-        current = self._name()
+    def _list_tolerances(self, tolerances: dict[str, str]) -> None:
+        """Fill the table with the current tolerances, and keep the same row selected."""
+        current = self._current_name()
         self._table.blockSignals(True)
         self._table.clear()
-        for name, text in today.items():
-            item = QtWidgets.QTreeWidgetItem(self._table, [name, _short(text)])
+        for name, text in tolerances.items():
+            item = QtWidgets.QTreeWidgetItem(self._table, [name, _short_tolerance(text)])
             item.setToolTip(_NAME, tooltip(name))
             item.setToolTip(_TODAY, tooltip(text))
-            self._mark(item)
+            self._mark_process(item)
             if name == current:
                 self._table.setCurrentItem(item)
         self._table.blockSignals(False)
@@ -183,9 +194,10 @@ class AllocationPanel(Panel):
         self._show_process()
 
     def _present(self, allocation: Allocation | None) -> None:
+        """Show an allocation's proposals, outlook and notes, or clear them if it is None."""
         self._allocation, proposals = allocation, allocation.proposals if allocation else ()
         if allocation:
-            self._list(
+            self._list_tolerances(
                 {
                     p.name: words.deviations(p.before, *p.deviations_before, p.unit)
                     for p in proposals
@@ -196,14 +208,15 @@ class AllocationPanel(Panel):
             _show_proposal(self._table.topLevelItem(row), proposals[row] if proposals else None)
         self._table.blockSignals(False)
         self._outlook.clear()
-        for cells in _outlook(allocation) if allocation else ():
-            item = QtWidgets.QTreeWidgetItem(self._outlook, cells)
-            if not cells[1:]:
-                item.setFirstColumnSpanned(True)
-                item.setToolTip(_NAME, tooltip(*cells))
-                font = QtGui.QFont(self._outlook.font())
-                font.setBold(True)
-                item.setFont(_NAME, font)
+        if allocation:
+            for cells in _outlook_rows(allocation):
+                item = QtWidgets.QTreeWidgetItem(self._outlook, cells)
+                if not cells[1:]:
+                    item.setFirstColumnSpanned(True)
+                    item.setToolTip(_NAME, tooltip(*cells))
+                    font = QtGui.QFont(self._outlook.font())
+                    font.setBold(True)
+                    item.setFont(_NAME, font)
         self._outlook.fit()
         self.show_rows([self._outlook], allocation)
         self.tell(
@@ -211,15 +224,15 @@ class AllocationPanel(Panel):
         )
         self._show_process()
 
-    def _name(self) -> str:
+    def _current_name(self) -> str:
         item = self._table.currentItem()
         return str(item.text(_NAME)) if item else ""
 
     def _process_of(self, name: str) -> str:
-        return self._processes.get(name, self._stored(name))
+        return self._processes.get(name, self._stored_process(name))
 
-    def _mark(self, item: Any) -> None:
-        """One that has a process of its own is in bold."""
+    def _mark_process(self, item: Any) -> None:
+        """Show a row in bold if its dimension has a process, and tick it if it is locked."""
         process, font = self._process_of(item.text(_NAME)), QtGui.QFont(self._table.font())
         font.setBold(bool(process))
         was_blocked = self._table.blockSignals(True)
@@ -227,21 +240,22 @@ class AllocationPanel(Panel):
         item.setFont(_NAME, font)
         self._table.blockSignals(was_blocked)
 
-    def _ticked(self, item: Any) -> None:
-        """Unlocking goes back to the process that it had."""
+    def _on_ticked(self, item: Any) -> None:
+        """Lock or unlock a row's dimension. Unlocking restores its stored process."""
         name, is_locked = item.text(_NAME), item.checkState(_NAME) == Qt.Checked
-        before = self._stored(name) * (self._stored(name).lower() != LOCKED)
+        stored = self._stored_process(name)
+        unlocked = "" if stored.lower() == LOCKED else stored
         self._table.setCurrentItem(item)
-        self._set_process(name, LOCKED if is_locked else before)
+        self._set_process(name, LOCKED if is_locked else unlocked)
         self._show_process()
 
     def _set_process(self, name: str, text: str) -> None:
         self._processes[name] = text.strip()
-        self._mark(self._table.currentItem())
+        self._mark_process(self._table.currentItem())
         self._changed()
 
     def _show_process(self) -> None:
-        name = self._name()
+        name = self._current_name()
         self._process.blockSignals(True)
         self._process.setText(self._process_of(name) if name else "")
         self._process.blockSignals(False)
@@ -251,8 +265,11 @@ class AllocationPanel(Panel):
         self._process.setPlaceholderText(hint if name else translate("Tolerance", "select a row"))
 
 
-class _Names(QtWidgets.QStyledItemDelegate):
-    """Two lines, the part and then its dimension. On one, too little of either would show."""
+class _TwoLineNames(QtWidgets.QStyledItemDelegate):
+    """A delegate that shows a name on two lines, first the part and then its dimension.
+
+    On one line, too little of either would be visible.
+    """
 
     def displayText(self, name: str, _locale: Any) -> str:
         return name.replace(".", ".\u2028", 1)
@@ -261,68 +278,79 @@ class _Names(QtWidgets.QStyledItemDelegate):
         return QtCore.QSize(0, 2 * option.fontMetrics.lineSpacing() + 4)
 
 
-def _short(tolerance: str) -> str:
-    """The names need the room. A zone's characteristic and datums are left to the tooltip, and the
-    unit of lengths to the notes."""
+def _short_tolerance(tolerance: str) -> str:
+    """Return a tolerance in a short form, which leaves more room for the names.
+
+    The tooltip shows a zone's characteristic and datums, and the notes give the unit of lengths.
+    """
     width = re.sub(r"\b[a-z]{4,} | *\|.*", "", tolerance)
     return width.removesuffix(units.shown(MM).suffix)
 
 
-def _show_proposal(item: Any, p: Proposal | None) -> None:
+def _show_proposal(item: Any, proposal: Proposal | None) -> None:
+    """Fill in the Proposed cell of a row, or clear it if there is no proposal."""
     text, status, brush = "", "", QtGui.QBrush()
-    if p:
-        text = words.deviations(p.after, *p.deviations_after, p.unit)
+    if proposal:
+        text = words.deviations(proposal.after, *proposal.deviations_after, proposal.unit)
         status = {
             LOCKED: translate("Tolerance", "locked"),
             FINEST: translate("Tolerance", "The finest that its process allows"),
             COARSEST: translate("Tolerance", "The coarsest that its process allows"),
-        }.get(p.status, "")
-        if p.status == LOCKED:
+        }.get(proposal.status, "")
+        if proposal.status == LOCKED:
             text, status = status, ""
-        elif abs(p.cost_after - p.cost_before) > 1e-9:
-            is_tighter = p.cost_after > p.cost_before
+        elif abs(proposal.cost_after - proposal.cost_before) > 1e-9:
+            is_tighter = proposal.cost_after > proposal.cost_before
             brush = QtGui.QBrush(faint(_TIGHTER if is_tighter else _LOOSER, 70))
             text = f"{'▼' if is_tighter else '▲'} {text}"
-    item.setText(_PROPOSED, _short(text))
+    item.setText(_PROPOSED, _short_tolerance(text))
     item.setBackground(_PROPOSED, brush)
     item.setToolTip(_PROPOSED, tooltip(text, status))
 
 
-def _outlook(allocation: Allocation) -> Iterator[list[str]]:
+def _outlook_rows(allocation: Allocation) -> Iterator[list[str]]:
+    """Yield the rows that compare the cost and each requirement before and after allocation.
+
+    A row with one cell is a heading.
+    """
     costs = (f"{cost:.2f}" for cost in (allocation.cost_before, allocation.cost_after))
     yield [translate("Tolerance", "Cost"), *costs]
-    for own in allocation.requirements:
-        yield [f"{own.name}: {words.limits(own)}"]
-        ranges = (_span(own, *ends) for ends in (own.before, own.after))
+    for outlook in allocation.requirements:
+        yield [f"{outlook.name}: {words.limits(outlook)}"]
+        ranges = (_span(outlook, *ends) for ends in (outlook.before, outlook.after))
         yield [translate("Tolerance", "Range"), *ranges]
-        yield [translate("Tolerance", "Yield"), *map(per_cent, (own.yield_before, own.yield_after))]
-        if own.monte_carlo:
-            yield [translate("Tolerance", "Sampled"), "", sampled(own)]
+        yields = map(per_cent, (outlook.yield_before, outlook.yield_after))
+        yield [translate("Tolerance", "Yield"), *yields]
+        if outlook.monte_carlo:
+            yield [translate("Tolerance", "Sampled"), "", sampled(outlook)]
 
 
-def _span(own: Outlook, low: float, high: float) -> str:
-    spread = own.after[1] - own.after[0]
+def _span(outlook: Outlook, low: float, high: float) -> str:
+    """Return a range as text, with more decimals the narrower the proposed range is."""
+    spread = outlook.after[1] - outlook.after[0]
     places = 2 if spread > 2 else 3 if spread > 0.1 else 4
-    ends = (units.figure(end, own.unit, places) for end in (low, high))
+    ends = (units.figure(end, outlook.unit, places) for end in (low, high))
     return translate("Tolerance", "{} to {}").format(*ends)
 
 
 def _notes(allocation: Allocation) -> Iterator[str]:
+    """Yield the notes below the table: the legend, advice on centring, and other remarks."""
+
     def signed(value: float, unit: str) -> str:
-        return "+" * (value > 0) + units.trimmed(value, unit)
+        return ("+" if value > 0 else "") + units.trimmed(value, unit)
 
     yield translate(
         "Tolerance", "▼ is tighter than today, and ▲ looser. Lengths are in {}."
     ).format(units.shown(MM).symbol)
-    for own in allocation.requirements:
-        if found := own.centring:
+    for outlook in allocation.requirements:
+        if centring := outlook.centring:
             text = translate("Tolerance", "{} is best placed if it moves by {}.")
             remedy = translate("Tolerance", "No one dimension does that without harm.")
-            if found.dimension and found.change is not None:
+            if centring.dimension and centring.change is not None:
                 remedy = translate("Tolerance", "Change the nominal of {} by {} in the model.")
-                remedy = remedy.format(found.dimension, signed(found.change, found.unit))
-            yield f"{text.format(own.name, signed(found.offset, own.unit))} {remedy}"
-    for run in [own.monte_carlo for own in allocation.requirements if own.monte_carlo][:1]:
+                remedy = remedy.format(centring.dimension, signed(centring.change, centring.unit))
+            yield f"{text.format(outlook.name, signed(centring.offset, outlook.unit))} {remedy}"
+    for run in [r.monte_carlo for r in allocation.requirements if r.monte_carlo][:1]:
         yield translate(
             "Tolerance", "The sampled yield is that of Monte Carlo, with {:,} samples."
         ).format(run.samples)

@@ -1,4 +1,4 @@
-"""What every task panel does: it follows the selection, previews, and acts on OK alone."""
+"""Defines what every task panel does: follow the selection, preview, and edit only on OK."""
 
 from __future__ import annotations
 
@@ -35,25 +35,29 @@ _LINES_WIDE = 22
 
 
 class Panel(Form, ABC):
-    """A subclass adds its rows in `build`, and says in `lines` what OK does.
+    """The base class of the task panels.
 
-    `load`, `recall`, `follow` and `preview` are there to be overridden. A `ToleranceError` from
-    them shows in the panel, which keeps what was typed. `edited` is the object that the panel was
-    opened on, if any. `features` and `joints` are what is selected. `computed` has the variables of
-    `lines` whose values the panel has already.
+    A subclass adds its rows in `build`, and returns from `lines` the macro lines that OK runs. It
+    can also override `load`, `recall`, `follow` and `show_preview`. A `ToleranceError` from any of
+    these is shown in the panel, which keeps what the user has typed.
+
+    `edited` is the object that the panel was opened on, if any. `features` and `joints` hold the
+    selection. `computed` holds those variables of `lines` whose values the panel already has.
     """
 
     command: ClassVar[CommandInfo]
-    # One more click starts the selection again.
+    # Once this many items are selected, the next click starts a new selection.
     most_picks: int | None = None
 
     def __init__(self, action: str, edited: DocumentObject | None = None) -> None:
         self.form = QtWidgets.QWidget(windowTitle=action, objectName="tolerance panel")
         self.form.setWindowIcon(QtGui.QIcon(icon(self.command.icon_name)))
         self.form.setMinimumWidth(_LINES_WIDE * self.form.fontMetrics().height())
-        self._following = self._timer(0, self._follow)
-        self._previewing = self._timer(_PAUSE_MS, lambda: self._try(self.show_preview))
-        super().__init__(self._previewing.start)
+        self._selection_timer = self._single_shot_timer(0, self._follow_selection)
+        self._preview_timer = self._single_shot_timer(
+            _PAUSE_MS, lambda: self._try(self.show_preview)
+        )
+        super().__init__(self._preview_timer.start)
         self.edited = edited
         self.features: list[str] = []
         self.joints: list[DocumentObject] = []
@@ -68,20 +72,20 @@ class Panel(Form, ABC):
         self.column = QtWidgets.QVBoxLayout(self.form)
         self.column.addLayout(self.rows)
         self.column.addWidget(self._refusal)
-        self._study = self.add_text("", "study")
-        self._loss = self.add_row("", "loss", notice("loss"))
+        self._study_label = self.add_text("", "study")
+        self._loss_notice = self.add_row("", "loss", notice("loss"))
         self._prompt = self.add_text("", "prompt")
         self._picks = plain_label()
         self._picks.setObjectName("picks")
         self._picks.setMinimumWidth(1)
         self._picks.setStyleSheet("font-weight: bold")
-        self._clear = QtWidgets.QToolButton(
+        self._clear_button = QtWidgets.QToolButton(
             text=translate("Tolerance", "Clear"), objectName="clear"
         )
-        self._clear.clicked.connect(lambda: self._clear_picks())
+        self._clear_button.clicked.connect(lambda: self._clear_picks())
         row = QtWidgets.QHBoxLayout()
         row.addWidget(self._picks, 1)
-        row.addWidget(self._clear, 0, QtCore.Qt.AlignTop)
+        row.addWidget(self._clear_button, 0, QtCore.Qt.AlignTop)
         self.rows.addLayout(row, self.rows.rowCount(), 0, 1, 2)
         self.ask("")
         self.build()
@@ -96,37 +100,40 @@ class Panel(Form, ABC):
 
     @abstractmethod
     def lines(self) -> list[str]:
-        """The macro lines that do what the panel now says."""
+        """Return the macro lines that apply what the panel now shows."""
 
     def load(self) -> None:
-        """The study is now known, or is another than before."""
+        """Update the panel when its study is first known, or changes to another study."""
 
     def recall(self, edited: DocumentObject) -> None:
-        """Fill the panel in from the object that is edited."""
+        """Fill in the panel from the object that is edited."""
 
     def follow(self) -> None:
-        """The selection has changed, and perhaps the study with it."""
+        """Update the panel after the selection, and perhaps the study, has changed."""
 
     def show_preview(self) -> None:
-        """The user has changed something, and paused."""
+        """Show the effect of the user's changes, once the user has paused."""
 
     def find_context(self) -> Context:
+        """Return the model and the study that the current selection refers to."""
         return selection.context()
 
     def place_refusal(self) -> None:
-        """Show faults after the rows so far, as the end of a long panel is out of sight."""
+        """Show errors below the rows added so far, as the end of a long panel is out of sight."""
         self.column.removeWidget(self._refusal)
         self.rows.addWidget(self._refusal, self.rows.rowCount(), 0, 1, 2)
 
     @property
     def context(self) -> Context:
+        """The model that the panel acts on, and its study if it has one."""
         return self._context or self.find_context()
 
     @property
     def preview(self) -> Preview:
+        """The preview of the study, or of the new study that OK will create."""
         if self._preview is None:
             source, study = self.context
-            preferred = {name: own.get() for name, own in preferences.OF_NEW_STUDIES.items()}
+            preferred = {name: pref.get() for name, pref in preferences.OF_NEW_STUDIES.items()}
             self._preview = (
                 Preview(StudyStore(study.object).setup())
                 if study
@@ -136,7 +143,7 @@ class Panel(Form, ABC):
 
     @property
     def subject(self) -> Subject:
-        """The thing under study, read without the entries, so that a faulty one can be fixed."""
+        """The model under study, read without the entries so that a faulty entry can be fixed."""
         if self._subject is None:
             study = self.context.study
             self._subject = (
@@ -147,7 +154,7 @@ class Panel(Form, ABC):
         return self._subject
 
     def setting(self, name: str) -> Any:
-        """That of the study, or of the one that OK will make."""
+        """Return a setting of the study, or of the new study that OK will create."""
         if self.context.study:
             return getattr(self.context.study, name)
         if name in preferences.OF_NEW_STUDIES:
@@ -155,28 +162,32 @@ class Panel(Form, ABC):
         return Settings().cpk if name == "cpk" else 0
 
     def changes(self, **settings: object) -> list[str]:
+        """Return a macro line for each of these settings that differs from the study's."""
         return [macro.assign(k, value) for k, value in settings.items() if value != self.setting(k)]
 
     def ask(self, text: str, shows_picks: bool = False) -> None:
-        """What the user is to do, and under it a list of `features` and `joints`."""
+        """Show an instruction, and with `shows_picks` the selected features and joints below it."""
         self.tell(self._prompt, text)
-        self.show_rows([self._picks, self._clear], shows_picks)
+        self.show_rows([self._picks, self._clear_button], shows_picks)
 
     def highlight(self, references: Iterable[Reference]) -> list[str]:
-        """Select these in the 3D view, which the panel does not take for the user's doing."""
+        """Select elements in the 3D view, and return the names of those that still exist.
+
+        The panel does not treat this as a selection by the user.
+        """
         names = selection.highlight(self.context.source, references)
-        self._following.stop()
+        self._selection_timer.stop()
         return names
 
     def highlight_joints(self, names: Collection[str]) -> None:
-        """A joint is mostly hidden, so the elements that it is on stand for it."""
+        """Select the elements that these joints are on, as a joint is usually hidden."""
         joints = (
             joint for name, joint in selection.all_joints(self.context).items() if name in names
         )
         self.highlight(reference for joint in joints for reference in selection.references(joint))
 
     def recall_picks(self, edited: DocumentObject) -> None:
-        """Select what an object is on, as if the user had."""
+        """Select the elements that an object refers to, as if the user had selected them."""
         features = self.highlight(selection.references(edited))
         if len(features) < getattr(edited, "Features", 2):
             self.highlight([])
@@ -184,15 +195,19 @@ class Panel(Form, ABC):
             raise InputError(refusal.format(edited.Label))
         self.features = features
 
-    def stay_on(self, subject: str, chooser: QtWidgets.QWidget) -> None:
-        """What is edited keeps its joint or dimension, whose name takes the place of the prompt."""
+    def stay_on(self, name: str, chooser: QtWidgets.QWidget) -> None:
+        """Stop following the selection, and show `name` in place of the prompt and the `chooser`.
+
+        An object that is being edited keeps its joint or dimension.
+        """
         self._observer.is_following = False
-        self._prompt.setText(subject)
+        self._prompt.setText(name)
         self._prompt.setStyleSheet("font-weight: bold")
-        for part in (chooser, self._picks, self._clear):
-            part.hide()
+        for widget in (chooser, self._picks, self._clear_button):
+            widget.hide()
 
     def show(self) -> None:
+        """Open the panel in FreeCAD's task view, and start to follow the selection."""
         # FreeCAD 1.1 hides its task panel while a spreadsheet is in front.
         FreeCADGui.activateView("Gui::View3DInventor", True)
         dialog = FreeCADGui.Control.showDialog(self)
@@ -202,79 +217,91 @@ class Panel(Form, ABC):
         self.form.destroyed.connect(self._observer.stop)
         self._observer.start()
         if self.edited:
-            self._try(partial(self._recall, self.edited))
+            self._try(partial(self._load_edited, self.edited))
             self._show_picks()
         else:
-            self._follow()
+            self._follow_selection()
 
     def accept(self) -> bool:
-        if self._following.isActive():
-            self._follow()
-        self._previewing.stop()
+        """Run the panel's macro lines, and return whether the panel can close."""
+        if self._selection_timer.isActive():
+            self._follow_selection()
+        self._preview_timer.stop()
         self._observer.stop()
         try:
             lines = self.lines()
-            if self._loss.text():
+            if self._loss_notice.text():
                 lines = [macro.assign("Witness", "", macro.reference(self.edited)), *lines]
             if lines or not self.context.study:
                 macro.run(self._action, self.context, lines, self.computed)
-        except ToleranceError as fault:
-            notify(self._refusal, str(fault), REFUSAL)
+        except ToleranceError as error:
+            notify(self._refusal, str(error), REFUSAL)
             self._observer.start()
             return False
         FreeCADGui.Selection.clearSelection()
         return True
 
     def reject(self) -> bool:
-        self._following.stop()
-        self._previewing.stop()
+        self._selection_timer.stop()
+        self._preview_timer.stop()
         self._observer.stop()
         return True
 
     def _clear_picks(self) -> None:
         FreeCADGui.Selection.clearSelection()
-        self._follow()
+        self._follow_selection()
 
-    def _recall(self, edited: DocumentObject) -> None:
+    def _load_edited(self, edited: DocumentObject) -> None:
+        """Find the edited object's study, warn of any lost reference, and fill in the panel."""
         study = next(s for s in studies(self._document) if edited in s.object.Group)
         self._set_context(Context.of(study))
-        # A study that cannot be read may still be mended here.
+        # A study that cannot be read may still be fixed here.
         with suppress(ToleranceError):
             if loss := self.preview.loss(edited.Name):
                 advice = translate(
                     "Tolerance", "Or mend it here: OK accepts what this panel shows."
                 )
-                notify(self._loss, f"{loss}\n{advice}", CAUTION)
+                notify(self._loss_notice, f"{loss}\n{advice}", CAUTION)
         self.recall(edited)
-        self._previewing.start()
+        self._preview_timer.start()
 
-    def _follow(self) -> None:
+    def _follow_selection(self) -> None:
+        """Read the selection, update the panel from it, and schedule a preview."""
         if FreeCAD.ActiveDocument == self._document:
-            before, most = len(self.features) + len(self.joints), self.most_picks
-            if most and self._observer.newest and before >= most < len(list(selection.picks())):
+            count_before, most = len(self.features) + len(self.joints), self.most_picks
+            newest = self._observer.newest
+            if most and newest and count_before >= most < len(list(selection.picks())):
                 FreeCADGui.Selection.clearSelection()
                 FreeCADGui.Selection.addSelection(*self._observer.newest)
-            self._following.stop()
+            self._selection_timer.stop()
             self.features, self.joints = [], []
             is_read = self._try(self._read_selection)
             self._show_picks()
             if is_read and self._try(self.follow):
-                self._previewing.start()
+                self._preview_timer.start()
 
     def _read_selection(self) -> None:
-        """A study that was selected stays in use while its model is picked from."""
+        """Read the selected joints and features, and change the context if they require it.
+
+        A study that was selected stays in use while the user picks from its model.
+        """
         if not (self._context and (self.edited or not any(selection.picks()))):
-            found, old = self.find_context(), self._context
-            is_other = selection.selected_studies() and _key(found) != _key(old or found)
-            if old is None or found.source != old.source or is_other:
-                self._set_context(found)
+            selected, current = self.find_context(), self._context
+            is_other_study = selection.selected_studies() and (
+                _study_name(selected) != _study_name(current or selected)
+            )
+            if current is None or selected.source != current.source or is_other_study:
+                self._set_context(selected)
         self.joints, self.features = selection.joints(), selection.features(self.context.source)
 
     def _set_context(self, context: Context) -> None:
         self._context, self._preview, self._subject = context, None, None
-        old, new = translate("Tolerance", "In: {}"), translate("Tolerance", "In: a new study of {}")
+        existing_text = translate("Tolerance", "In: {}")
+        new_text = translate("Tolerance", "In: a new study of {}")
         source, study = context
-        self._study.setText(old.format(study.name) if study else new.format(title(source)))
+        self._study_label.setText(
+            existing_text.format(study.name) if study else new_text.format(title(source))
+        )
         self.load()
 
     def _show_picks(self) -> None:
@@ -282,34 +309,39 @@ class Panel(Form, ABC):
         self._picks.setText("\n".join(names) or translate("Tolerance", "Nothing is selected"))
 
     def _try(self, act: Callable[[], object]) -> bool:
+        """Call `act`, show any `ToleranceError` in the panel, and return whether it succeeded."""
         self._refusal.hide()
         try:
             act()
-        except ToleranceError as fault:
-            self._previewing.stop()
-            notify(self._refusal, str(fault), CAUTION)
+        except ToleranceError as error:
+            self._preview_timer.stop()
+            notify(self._refusal, str(error), CAUTION)
             return False
         return True
 
-    def _timer(self, milliseconds: int, act: Callable[[], object]) -> QtCore.QTimer:
+    def _single_shot_timer(self, milliseconds: int, act: Callable[[], object]) -> QtCore.QTimer:
         timer = QtCore.QTimer(self.form, singleShot=True, interval=milliseconds)
         timer.timeout.connect(act)
         return timer
 
 
 def variable_words(variable: Variable) -> str:
-    """Return how a list shows a joint, or a sketch's dimension with its value."""
+    """Return the text that a list shows for a joint, or for a sketch's dimension with its value."""
     if variable.value is None:
         return variable.title
     return f"{variable.title} ({units.trimmed(variable.value, variable.units[''])})"
 
 
-def _key(context: Context) -> str:
+def _study_name(context: Context) -> str:
     return str(context.study.object.Name) if context.study else ""
 
 
 class _Observer:
-    """Tells a panel of the selection, and closes it if an object of its document is deleted."""
+    """An observer that tells a panel when the selection changes.
+
+    It also closes the panel if an object of the panel's document is deleted. `newest` is the item
+    that was selected last.
+    """
 
     def __init__(self, panel: Panel) -> None:
         self._panel, self._is_started, self.is_following = panel, False, True
@@ -336,7 +368,7 @@ class _Observer:
 
     def _changed(self, *_: object) -> None:
         if self.is_following:
-            self._panel._following.start()
+            self._panel._selection_timer.start()
 
     removeSelection = clearSelection = setSelection = _changed  # noqa: N815
 

@@ -1,4 +1,4 @@
-"""The task panel that lists the clearance of every joint, and sets that of those with none."""
+"""Provides the task panel for the clearances of all joints."""
 
 from __future__ import annotations
 
@@ -14,6 +14,8 @@ from .fit import clearance_words, origin_words
 
 
 class ClearancePanel(Panel):
+    """The panel that lists each joint's clearance, and sets the default for joints with none."""
+
     command = CommandInfo(
         "Tolerance_Clearances",
         translate("Tolerance", "Clearances"),
@@ -45,7 +47,7 @@ class ClearancePanel(Panel):
         self._table = self.add_row("", "fits", table)
         self._table.setFocusPolicy(QtCore.Qt.NoFocus)
         self._table.itemClicked.connect(lambda item, _column: self._show_joint(item))
-        self._joints: list[tuple[str, ...]] = []
+        self._row_joints: list[tuple[str, ...]] = []
 
     def load(self) -> None:
         self._clearance.set_value(self.setting("clearance") or None)
@@ -53,13 +55,14 @@ class ClearancePanel(Panel):
 
     def follow(self) -> None:
         picked = {joint.Name for joint in self.joints}
-        for row in (row for row, joints in enumerate(self._joints) if picked & set(joints)):
-            self._table.setCurrentItem(self._table.topLevelItem(row))
+        for row, joints in enumerate(self._row_joints):
+            if picked & set(joints):
+                self._table.setCurrentItem(self._table.topLevelItem(row))
 
     def show_preview(self) -> None:
         self._table.clear()
-        fits = self.preview.fits(self._default())
-        self._joints = [fit.joints for fit in fits]
+        fits = self.preview.fits(self._default_clearance())
+        self._row_joints = [fit.joints for fit in fits]
         for fit in fits:
             QtWidgets.QTreeWidgetItem(
                 self._table, [fit.name, clearance_words(fit), origin_words(fit)]
@@ -68,10 +71,10 @@ class ClearancePanel(Panel):
         self.follow()
 
     def lines(self) -> list[str]:
-        return self.changes(clearance=self._default(), centred=self._centred.isChecked())
+        return self.changes(clearance=self._default_clearance(), centred=self._centred.isChecked())
 
-    def _default(self) -> float:
+    def _default_clearance(self) -> float:
         return checked_clearance(self._clearance.value() or 0.0)
 
     def _show_joint(self, item: QtWidgets.QTreeWidgetItem) -> None:
-        self.highlight_joints(self._joints[self._table.indexOfTopLevelItem(item)])
+        self.highlight_joints(self._row_joints[self._table.indexOfTopLevelItem(item)])

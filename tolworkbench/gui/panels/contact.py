@@ -1,4 +1,4 @@
-"""The task panel that says that two selected elements touch."""
+"""Provides the task panel for contacts."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from .base import Panel
 
 
 class ContactPanel(Panel):
+    """The panel that states that two selected elements touch."""
+
     command = CommandInfo(
         "Tolerance_AddContact",
         translate("Tolerance", "Add contact"),
@@ -34,12 +36,12 @@ class ContactPanel(Panel):
         )
         self._name = self.add_field(translate("Tolerance", "Name"), "name", "Contact")
         self._verdict = self.add_text("", "verdict")
-        self._stored: list[str] = []
+        self._stored_features: list[str] = []
 
     def recall(self, edited: DocumentObject) -> None:
         self._name.setText(edited.Label)
         self.recall_picks(edited)
-        self._stored = self.features
+        self._stored_features = self.features
 
     def follow(self) -> None:
         self.tell(self._verdict, "")
@@ -54,23 +56,23 @@ class ContactPanel(Panel):
             return [
                 macro.call("add_contact", *self._ends(), name=self._name.text().strip() or None)
             ]
-        # The object stays, as holds, fits and requirements refer to it.
-        contact, own = (
-            self.preview.subject.contact(self._label(), self._ends()),
-            macro.reference(self.edited),
-        )
+        # The object is edited in place, because holds, fits and requirements refer to it.
+        contact = self.preview.subject.contact(self._label(), self._ends())
+        owner = macro.reference(self.edited)
         lines = [
-            f"{own}.Reference{number} = {macro.reference(root)}, {[path]!r}"
+            f"{owner}.Reference{number} = {macro.reference(root)}, {[path]!r}"
             for number, (root, path) in enumerate(contact.references, 1)
-            if self.features != self._stored
+            if self.features != self._stored_features
         ]
-        is_renamed = self._label() != self.edited.Label
-        return lines + [macro.assign("Label", self._label(), own)] * is_renamed
+        if self._label() != self.edited.Label:
+            lines.append(macro.assign("Label", self._label(), owner))
+        return lines
 
     def _label(self) -> str:
         return str(self._name.text().strip() or "Contact")
 
     def _ends(self) -> list[str]:
+        """Return the two selected features, or raise `InputError` if there are not exactly two."""
         if len(self.features) != 2:
             raise InputError(
                 translate("Tolerance", "Select two faces, edges or vertices, one on each part.")

@@ -1,4 +1,4 @@
-"""The task panel that lets contributors vary together."""
+"""Provides the task panel for correlations."""
 
 from __future__ import annotations
 
@@ -15,6 +15,8 @@ from .base import Panel
 
 
 class CorrelationPanel(Panel):
+    """The panel that makes contributors vary together."""
+
     command = CommandInfo(
         "Tolerance_Correlate",
         translate("Tolerance", "Correlate"),
@@ -61,18 +63,22 @@ class CorrelationPanel(Panel):
         return [*removal, macro.call("correlate", names, coefficient=coefficient)]
 
     def _offer(self, ticked: list[str]) -> None:
+        """List the contributors that vary, and the specifications that several of them share.
+
+        If parts are selected, only their contributors are listed. The `ticked` names come first.
+        """
         options = {name: name for name in ticked}
         self._names.offer(options, ticked)
-        found = [c for c in self.preview.contributors.values() if c.sigma]
-        if not found:
+        varying = [c for c in self.preview.contributors.values() if c.sigma]
+        if not varying:
             raise InputError(
                 translate("Tolerance", "Add a requirement first, so that there are contributors.")
             )
         parts = {feature.partition(".")[0] for feature in self.features}
-        options |= {c.name: c.name for c in found if not parts or c.owner in parts}
+        options |= {c.name: c.name for c in varying if not parts or c.owner in parts}
         text = translate("Tolerance", "All {} with {}")
-        shared = Counter(c.specification for c in found).items()
-        groups = {name: text.format(count, name) for name, count in shared if count > 1}
+        counts = Counter(c.specification for c in varying).items()
+        groups = {name: text.format(count, name) for name, count in counts if count > 1}
         options |= groups
         order = sorted(options, key=lambda name: (name not in ticked, name in groups, name))
         self._names.offer({name: options[name] for name in order}, ticked)

@@ -1,4 +1,4 @@
-"""The task panel that says which parts stay put."""
+"""Provides the task panel for grounded parts."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from .base import Panel
 
 
 class GroundPanel(Panel):
+    """The panel that chooses the parts that do not move in the study."""
+
     command = CommandInfo(
         "Tolerance_Ground",
         translate("Tolerance", "Ground parts"),
@@ -28,8 +30,8 @@ class GroundPanel(Panel):
             )
         )
         self._parts = self.add_checklist("parts")
-        self._freed: set[str] = set()
-        self._parts.changed.connect(lambda: self._ticked())
+        self._unticked: set[str] = set()
+        self._parts.changed.connect(lambda: self._on_ticked())
 
     def follow(self) -> None:
         if is_sketch(self.context.source):
@@ -38,11 +40,11 @@ class GroundPanel(Panel):
             )
         parts = [part for part, _ in Tree(self.context.source).parts.values() if not is_datum(part)]
         picked = (feature.partition(".")[0] for feature in self.features)
-        ticked = {*self._parts.ticked(), *(set(self._stored()) - self._freed), *picked}
+        ticked = {*self._parts.ticked(), *(set(self._stored_parts()) - self._unticked), *picked}
         self._parts.offer({part.Name: title(part) for part in parts}, ticked)
 
     def lines(self) -> list[str]:
-        stored, ticked = self._stored(), self._parts.ticked()
+        stored, ticked = self._stored_parts(), self._parts.ticked()
         if not (stored or ticked):
             raise InputError(translate("Tolerance", "Select the parts that stay put."))
         lines = [macro.call("ground", name) for name in ticked if name not in stored]
@@ -51,10 +53,11 @@ class GroundPanel(Panel):
             lines.insert(0, f"study.object.Grounded = [{', '.join(map(macro.reference, parts))}]")
         return lines
 
-    def _stored(self) -> list[str]:
+    def _stored_parts(self) -> list[str]:
         study = self.context.study
         return [part.Name for part in study.object.Grounded] if study else []
 
-    def _ticked(self) -> None:
+    def _on_ticked(self) -> None:
+        """Clear the selection, and remember the grounded parts that the user has unticked."""
         self.highlight([])
-        self._freed = set(self._stored()) - set(self._parts.ticked())
+        self._unticked = set(self._stored_parts()) - set(self._parts.ticked())

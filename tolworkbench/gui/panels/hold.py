@@ -1,4 +1,4 @@
-"""The task panel that holds joints, or dimensions of a sketch, as the drivers, and sweeps them."""
+"""Provides the task panel for drivers and sweeps."""
 
 from __future__ import annotations
 
@@ -23,8 +23,11 @@ _USUAL_POSES = 21
 
 
 class _Driver(NamedTuple):
-    """`spec` is what `Study.hold` takes, and `name` its contributor. With no `unit`, it is held in
-    several freedoms."""
+    """A ticked joint, shaft or dimension, with its `hold` if the study already holds it.
+
+    `spec` is the text that `Study.hold` takes, and `name` is the name of the driver's contributor.
+    A driver with no `unit` is held in several freedoms.
+    """
 
     spec: str
     name: str
@@ -34,13 +37,18 @@ class _Driver(NamedTuple):
 
 
 class _Values(NamedTuple):
+    """The tolerance, speed and sweep of a driver."""
+
     tolerance: str = ""
     speed: float = 0.0
     span: Span | None = None
 
 
 class HoldPanel(Panel):
-    """It starts from what the ticked drivers have in common, and changes only what is edited."""
+    """The panel that holds joints, shafts or a sketch's dimensions as drivers, and sweeps them.
+
+    It starts from the values that the ticked drivers share, and changes only what the user edits.
+    """
 
     command = CommandInfo(
         "Tolerance_HoldJoint",
@@ -64,7 +72,7 @@ class HoldPanel(Panel):
             )
         )
         self._list = self.add_checklist("drivers")
-        self._list.changed.connect(lambda: self._ticked())
+        self._list.changed.connect(lambda: self._on_ticked())
         freedoms = {
             "": translate("Tolerance", "Angle and travel"),
             "angle": translate("Tolerance", "Angle only"),
@@ -84,12 +92,12 @@ class HoldPanel(Panel):
         self._poses = self.add_count(translate("Tolerance", "Poses"), "poses", 1, MOST_POSES)
         self._poses.setValue(_USUAL_POSES)
         self._note = self.add_text("", "note")
-        self._sweeps.toggled.connect(lambda _is_on: self._enable())
-        self._shown = _Values()
+        self._sweeps.toggled.connect(lambda _is_on: self._enable_fields())
+        self._shown_values = _Values()
         self.show_rows([self._freedom], False)
 
     def recall(self, edited: DocumentObject) -> None:
-        options = self._options()
+        options = self._driver_texts()
         by_place = {variable.hold.place: variable.name for variable in self.subject.drivers()}
         dimension = (
             by_place.get(edited.Place, edited.Dimension) if edited.Place else edited.Dimension
@@ -97,14 +105,14 @@ class HoldPanel(Panel):
         name = edited.Joint.Name if edited.Joint else dimension
         self._list.offer({key: words for key, words in options.items() if key == name}, [name])
         self.stay_on(name, self._list)
-        self._ticked()
+        self._on_ticked()
         self._freedom.choose(edited.Coordinate.strip().lower())
 
     def follow(self) -> None:
-        options, picked = self._options(), [joint.Name for joint in self.joints]
+        options, picked = self._driver_texts(), [joint.Name for joint in self.joints]
         train = self.preview.train
-        parts = (gear_names.find(train, feature.partition(".")[0]) for feature in self.features)
-        picked += [gear_names.shaft_of(train, own).name for own in parts if own]
+        members = (gear_names.find(train, feature.partition(".")[0]) for feature in self.features)
+        picked += [gear_names.shaft_of(train, member).name for member in members if member]
         self._list.offer(options, picked or self._list.ticked())
         self._show_freedom()
         if not options:
@@ -116,7 +124,8 @@ class HoldPanel(Panel):
             raise InputError(translate("Tolerance", "Tick the joints or dimensions that drive."))
         if self.edited and not drivers[0].hold:
             lines.append(macro.remove(self.edited))
-        old, new = self._shown, self._values() if self._unit() is not None else self._shown
+        old = self._shown_values
+        new = self._entered_values() if self._common_unit() is not None else old
         for driver in drivers:
             tolerance = new.tolerance if new.tolerance != old.tolerance else None
             speed = new.speed if new.speed != old.speed else None
@@ -127,35 +136,38 @@ class HoldPanel(Panel):
                 lines.append(macro.call("sweep", driver.spec, *(new.span or (0.0, 0.0, 0))))
         return lines
 
-    def _values(self) -> _Values:
-        unit, typed, span = self._unit() or "", self._tolerance.text().strip(), None
+    def _entered_values(self) -> _Values:
+        unit, typed, span = self._common_unit() or "", self._tolerance.text().strip(), None
         if self._sweeps.isChecked():
             if self._start.value() is None and self._stop.value() is None:
                 raise InputError(translate("Tolerance", "A sweep needs an end. Fill in To."))
             span = Span(self._start.value() or 0.0, self._stop.value() or 0.0, self._poses.value())
-        is_kept = typed == units.for_user(self._shown.tolerance, unit)
-        tolerance = self._shown.tolerance if is_kept else units.from_user(typed, unit)
+        is_unchanged = typed == units.for_user(self._shown_values.tolerance, unit)
+        tolerance = self._shown_values.tolerance if is_unchanged else units.from_user(typed, unit)
         return _Values(tolerance, self._speed.value() or 0.0, span)
 
     def _variables(self) -> dict[str, Variable]:
-        """Return all that can be held by name: shafts first, and then joints or dimensions."""
-        words = translate("Tolerance", "{}, a shaft")
+        """Return everything that can be held, by name: shafts, and then joints or dimensions."""
+        template = translate("Tolerance", "{}, a shaft")
         shafts = (
-            Variable(shaft.name, words.format(shaft.name), Hold(shaft.name, is_of_shaft=True), {})
+            Variable(
+                shaft.name, template.format(shaft.name), Hold(shaft.name, is_of_shaft=True), {}
+            )
             for shaft in self.preview.train.shafts
             if shaft.motion != FIXED
         )
         return {variable.name: variable for variable in (*shafts, *self.subject.drivers())}
 
-    def _options(self) -> dict[str, str]:
-        mark, options = translate("Tolerance", "{}, held"), {}
+    def _driver_texts(self) -> dict[str, str]:
+        """Return the text of each row of the list, which says if the driver is already held."""
+        held_template, texts = translate("Tolerance", "{}, held"), {}
         for name, variable in self._variables().items():
             text = variable_words(variable)
-            options[name] = mark.format(text) if self._holds_of(variable) else text
-        return options
+            texts[name] = held_template.format(text) if self._holds_of(variable) else text
+        return texts
 
     def _holds_of(self, variable: Variable) -> list[Hold]:
-        """Return the study's holds of any of its freedoms."""
+        """Return the study's holds on any freedom of a variable."""
         holds = self.preview.setup.holds
         return [h for h in holds if replace(h, coordinate="").is_same_driver(variable.hold)]
 
@@ -165,6 +177,7 @@ class HoldPanel(Panel):
         return [variables[name] for name in ticked if name in variables]
 
     def _drivers(self) -> list[_Driver]:
+        """Return a driver for each ticked row, in the chosen freedom if the row has several."""
         drivers = []
         for variable in self._ticked_variables():
             name, holds = variable.name, self._holds_of(variable)
@@ -179,12 +192,12 @@ class HoldPanel(Panel):
                 drivers.append(_Driver(spec, f"{name}.{freedom}", freedom_unit, hold=hold))
         return drivers
 
-    def _unit(self) -> str | None:
-        """None if no one value could suit all that is ticked."""
-        found = {driver.unit for driver in self._drivers()}
-        return found.pop() if len(found) == 1 else None
+    def _common_unit(self) -> str | None:
+        """Return the unit that all the ticked drivers share, or None if no one value suits all."""
+        driver_units = {driver.unit for driver in self._drivers()}
+        return driver_units.pop() if len(driver_units) == 1 else None
 
-    def _stored(self, driver: _Driver) -> _Values:
+    def _stored_values(self, driver: _Driver) -> _Values:
         texts = (
             entry.specification.text
             for entry in self.preview.setup.entries
@@ -193,24 +206,29 @@ class HoldPanel(Panel):
         hold = driver.hold or Hold("")
         return _Values(next(texts, ""), hold.speed, hold.span)
 
-    def _ticked(self) -> None:
+    def _on_ticked(self) -> None:
         self.highlight_joints(self._list.ticked())
         self._show_freedom()
 
     def _show_freedom(self) -> None:
-        twofold = [v.name for v in self._ticked_variables() if len(v.units) > 1]
-        self.show_rows([self._freedom], twofold)
-        for hold in (hold for hold in self.preview.setup.holds if hold.pair in twofold[:1]):
-            self._freedom.choose(hold.coordinate)
+        """Show the choice of freedom if a ticked joint has two, and choose the one that is held."""
+        with_two_freedoms = [v.name for v in self._ticked_variables() if len(v.units) > 1]
+        self.show_rows([self._freedom], with_two_freedoms)
+        for hold in self.preview.setup.holds:
+            if hold.pair in with_two_freedoms[:1]:
+                self._freedom.choose(hold.coordinate)
         self._show_stored()
 
     def _show_stored(self) -> None:
-        """What was typed stays until the unit changes, or there is something else to show."""
-        unit, each = self._unit(), list(map(self._stored, self._drivers()))
-        found = ((name, {getattr(own, name) for own in each}) for name in _Values._fields)
-        stored = _Values(**{name: values.pop() for name, values in found if len(values) == 1})
-        if unit is not None and (stored != self._shown or unit != self._start.unit):
-            self._shown = stored
+        """Fill in the fields from the stored values that all the ticked drivers share.
+
+        Typed text stays until the unit changes, or until there are different values to show.
+        """
+        unit, per_driver = self._common_unit(), list(map(self._stored_values, self._drivers()))
+        distinct = ((name, {getattr(v, name) for v in per_driver}) for name in _Values._fields)
+        stored = _Values(**{name: values.pop() for name, values in distinct if len(values) == 1})
+        if unit is not None and (stored != self._shown_values or unit != self._start.unit):
+            self._shown_values = stored
             self._speed.set_unit(f"{unit}/s")
             self._speed.set_value(stored.speed or None)
             self._tolerance.setText(units.for_user(stored.tolerance, unit))
@@ -230,11 +248,11 @@ class HoldPanel(Panel):
                 "Tolerance", "A held shaft stands still while the backlash of another is measured."
             )
         self.tell(self._note, note if unit is None and self._list.ticked() else "")
-        self._enable()
+        self._enable_fields()
 
-    def _enable(self) -> None:
-        is_single = self._unit() is not None
+    def _enable_fields(self) -> None:
+        has_common_unit = self._common_unit() is not None
         for field in (self._tolerance, self._speed, self._sweeps):
-            field.setEnabled(is_single)
+            field.setEnabled(has_common_unit)
         for field in (self._start, self._stop, self._poses):
-            field.setEnabled(is_single and self._sweeps.isChecked())
+            field.setEnabled(has_common_unit and self._sweeps.isChecked())

@@ -1,4 +1,4 @@
-"""The task panel that shows the gear train that was found, completes it, or lays one out."""
+"""Provides the task panel for gear layouts."""
 
 from __future__ import annotations
 
@@ -25,11 +25,13 @@ from ..text import translate
 from ..widgets.layout_table import LayoutTable, Member
 from .base import Panel
 
-# A sheet keeps an amount with a unit, such as 3 mm, as an expression too.
+# A sheet also stores an amount with a unit, such as 3 mm, as an expression. Those do not match.
 _EXPRESSION = re.compile(r"=(?!-?[\d.]+ ?[^\W\d]*$)")
 
 
 class LayoutPanel(Panel):
+    """The panel that shows the gear train of a model, completes it, or lays out a new one."""
+
     command = CommandInfo(
         "Tolerance_GearLayout",
         translate("Tolerance", "Gear layout"),
@@ -41,9 +43,9 @@ class LayoutPanel(Panel):
 
     def build(self) -> None:
         self._members: list[Member] = []
-        self._stored: list[dict[str, Any]] = []
-        self._checked: list[dict[str, Any]] | None = None
-        self._fault = ""
+        self._stored_rows: list[dict[str, Any]] = []
+        self._checked_rows: list[dict[str, Any]] | None = None
+        self._errors = ""
         titles = {
             SHAFT: translate("Tolerance", "Shafts"),
             BEARING: translate("Tolerance", "Bearings"),
@@ -65,22 +67,22 @@ class LayoutPanel(Panel):
             row.addWidget(button := QtWidgets.QPushButton(text, objectName=name))
             button.clicked.connect(lambda *_, act=act: self._try(act))
         self.place_refusal()
-        self._found = self.add_text("", "found")
+        self._findings = self.add_text("", "found")
 
     def find_context(self) -> Context:
-        """With no solids, it is the document that is studied."""
+        """Return the usual context, or the whole document if it has no assembly or solid part."""
         document = FreeCAD.ActiveDocument
         if selection.selected_studies() or any(
             is_assembly(obj) or is_solid_part(obj) for obj in document.Objects
         ):
             return super().find_context()
-        whole = TopLevel(document)
-        return Context(whole, selection.newest_study(whole))
+        top_level = TopLevel(document)
+        return Context(top_level, selection.newest_study(top_level))
 
     def load(self) -> None:
-        self._members, self._stored, self._checked = [], [], None
+        self._members, self._stored_rows, self._checked_rows = [], [], None
         self._present()
-        # A sheet that cannot be read must not be written over.
+        # A sheet that cannot be read must not be overwritten.
         self._buttons.setEnabled(False)
         rows, modelled = self.preview.setup.layout, self.preview.laid_out([])
         members = {
@@ -93,15 +95,15 @@ class LayoutPanel(Panel):
             key = key if key in members else aliases.get(key, key)
             members.setdefault(key, Member(row.kind, row.name)).stored = row.values
         self._members = list(members.values())
-        self._stored = self._rows()
+        self._stored_rows = self._rows()
         study = self.context.study
-        is_fixed = bool(study and _is_kept_by_hand(study.object))
+        is_read_only = bool(study and _is_kept_by_hand(study.object))
         triggers = QtWidgets.QAbstractItemView
-        usual = triggers.DoubleClicked | triggers.EditKeyPressed | triggers.AnyKeyPressed
+        usual_triggers = triggers.DoubleClicked | triggers.EditKeyPressed | triggers.AnyKeyPressed
         for table in self._tables:
-            table.setEditTriggers(triggers.NoEditTriggers if is_fixed else usual)
-        self._buttons.setEnabled(not is_fixed)
-        if study and is_fixed:
+            table.setEditTriggers(triggers.NoEditTriggers if is_read_only else usual_triggers)
+        self._buttons.setEnabled(not is_read_only)
+        if study and is_read_only:
             text = translate(
                 "Tolerance", "{} has expressions or notes, or is your own sheet. Edit it there."
             )
@@ -117,43 +119,52 @@ class LayoutPanel(Panel):
         self._present()
 
     def show_preview(self) -> None:
-        """The model is read again only if a cell has changed."""
+        """Show the train that the tables describe. The model is read only if a cell has changed."""
         try:
-            if (rows := self._rows()) != self._checked:
-                self._checked = None
-                self.tell(self._found, "")
+            if (rows := self._rows()) != self._checked_rows:
+                self._checked_rows = None
+                self.tell(self._findings, "")
                 self._show_train(self.preview.laid_out(rows))
-                self._checked = rows
+                self._checked_rows = rows
         finally:
             self._present()
-        if self._fault:
-            raise InputError(self._fault)
+        if self._errors:
+            raise InputError(self._errors)
 
     def lines(self) -> list[str]:
-        if not self._members and not self._stored:
+        if not self._members and not self._stored_rows:
             raise InputError(translate("Tolerance", "Add a shaft, its bearings and its gears."))
-        if (rows := self._rows()) == self._stored:
+        if (rows := self._rows()) == self._stored_rows:
             return []
         return [macro.call("lay_out", rows or None)]
 
     def accept(self) -> bool:
-        is_first = not (self._stored or any(member.is_modelled for member in self._members))
-        if (is_accepted := super().accept()) and is_first:
+        """Store the layout, and fit the view if the train is new."""
+        is_new_train = not (
+            self._stored_rows or any(member.is_modelled for member in self._members)
+        )
+        if (is_accepted := super().accept()) and is_new_train:
             fit_view()
         return is_accepted
 
     def _show_train(self, train: Train) -> None:
-        found = {_key(row["kind"], row["name"]): row for row in layout_rows(train)}
+        """Update the members' derived values, and show the train's meshes and notes.
+
+        The train's errors are kept for `show_preview` to raise.
+        """
+        rows = {_key(row["kind"], row["name"]): row for row in layout_rows(train)}
         for member in self._members:
-            member.found = found.get(_key(member.kind, member.name), member.found)
-        meshes, notes, faults = findings(train)
-        words = translate("Tolerance", "These mesh: {}").format("; ".join(meshes))
+            member.derived = rows.get(_key(member.kind, member.name), member.derived)
+        meshes, notes, errors = findings(train)
+        mesh_text = translate("Tolerance", "These mesh: {}").format("; ".join(meshes))
         none = translate("Tolerance", "No gears mesh.")
         start = translate("Tolerance", "Start with a shaft. Then add its bearings and its gears.")
-        self.tell(self._found, "\n".join([words if meshes else none if found else start, *notes]))
-        self._fault = "\n".join(faults)
+        summary = mesh_text if meshes else none if rows else start
+        self.tell(self._findings, "\n".join([summary, *notes]))
+        self._errors = "\n".join(errors)
 
     def _rows(self) -> list[dict[str, Any]]:
+        """Return the rows to store, without modelled members that have no specified cell."""
         rows = ((member, member.row()) for member in self._members)
         return [row for member, row in rows if len(row) > 2 or not member.is_modelled]
 
@@ -165,7 +176,10 @@ class LayoutPanel(Panel):
             table.present(self._members)
 
     def _add(self) -> None:
-        """It starts on the shaft of the one before it."""
+        """Add a member to the current table.
+
+        Any member but a shaft starts on the same shaft as the member before it.
+        """
         table = self._tabs.currentWidget()
         taken = {member.name.lower() for member in self._members}
         names = (f"{table.kind}{number}" for number in itertools.count(1))
@@ -173,7 +187,7 @@ class LayoutPanel(Panel):
         if table.kind == SHAFT:
             member.typed["axis"] = "z"
         else:
-            shafts = [*self._shafts()[:1], *(own.given("shaft") for own in table.members)]
+            shafts = [*self._shafts()[:1], *(m.specified("shaft") for m in table.members)]
             member.typed["shaft"] = next(filter(None, reversed(shafts)), "")
         self._members.append(member)
         self._present()
@@ -182,7 +196,7 @@ class LayoutPanel(Panel):
         self._changed()
 
     def _remove(self) -> None:
-        """What the model has can only be left out."""
+        """Remove the current member. A member of the model can only be marked as left out."""
         table = self._tabs.currentWidget()
         if table.currentColumn() < 0:
             raise InputError(translate("Tolerance", "Click what is to be removed."))
@@ -201,21 +215,23 @@ class LayoutPanel(Panel):
 
 
 def _key(kind: str, name: str) -> tuple[str, str]:
+    """Return the key that identifies a member, whatever the case of its name."""
     return kind, name.strip().lower()
 
 
 def _aliases(train: Train) -> dict[tuple[str, str], tuple[str, str]]:
+    """Return the key of each member of a train, by the key of each of its aliases."""
     kinds: dict[str, Any] = {SHAFT: train.shafts, BEARING: train.bearings, GEAR: train.gears}
     return {
-        _key(kind, alias): _key(kind, own.name)
+        _key(kind, alias): _key(kind, member.name)
         for kind, members in (kinds | {JOURNAL: train.journals}).items()
-        for own in members
-        for alias in own.aliases
+        for member in members
+        for alias in member.aliases
     }
 
 
 def _is_kept_by_hand(study: DocumentObject) -> bool:
-    """Whether the layout's sheet has anything that would be lost if it were written anew."""
+    """Return whether the layout's sheet has anything that would be lost if it were rewritten."""
     if (sheet := study.Layout) is None:
         return False
     heading, *rows = read_sheet(sheet)

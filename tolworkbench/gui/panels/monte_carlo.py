@@ -1,4 +1,4 @@
-"""The task panel that sets a study's samples and seed."""
+"""Provides the task panel for Monte Carlo simulation."""
 
 from __future__ import annotations
 
@@ -10,11 +10,13 @@ from ..command_info import CommandInfo, ToolGroup
 from ..text import translate
 from .base import Panel
 
-# As large as a spin box allows.
+# A spin box cannot hold a larger number.
 _LARGEST_SEED = 2**31 - 1
 
 
 class MonteCarloPanel(Panel):
+    """The panel that sets a study's number of samples and its seed."""
+
     command = CommandInfo(
         "Tolerance_MonteCarlo",
         translate("Tolerance", "Monte Carlo"),
@@ -38,7 +40,7 @@ class MonteCarloPanel(Panel):
         self._samples.setSingleStep(10_000)
         self._seed = self.add_count(translate("Tolerance", "Seed"), "seed", 0, _LARGEST_SEED)
         self._seed.setToolTip(translate("Tolerance", "The same seed gives the same samples"))
-        self._work = self.add_text("", "work")
+        self._poses_note = self.add_text("", "work")
         for field in (self._samples, self._seed):
             self._is_on.toggled.connect(field.setEnabled)
         self._is_on.setChecked(True)
@@ -50,7 +52,9 @@ class MonteCarloPanel(Panel):
     def show_preview(self) -> None:
         poses = math.prod(hold.span.poses for hold in self.preview.setup.holds if hold.span)
         text = translate("Tolerance", "Each sample is solved at {:,} poses of the sweep.")
-        self.tell(self._work, text.format(poses) if poses > 1 and self._is_on.isChecked() else "")
+        self.tell(
+            self._poses_note, text.format(poses) if poses > 1 and self._is_on.isChecked() else ""
+        )
 
     def lines(self) -> list[str]:
         samples = self._samples.value() if self._is_on.isChecked() else 0

@@ -1,4 +1,4 @@
-"""The task panel that presses the joints home with a force, or with gravity."""
+"""Provides the task panel for the loads that take up play."""
 
 from __future__ import annotations
 
@@ -17,6 +17,8 @@ _AS_STORED = "stored"
 
 
 class PressPanel(Panel):
+    """The panel that presses the joints home with a force, or with gravity."""
+
     command = CommandInfo(
         "Tolerance_Press",
         translate("Tolerance", "Press home"),
@@ -48,25 +50,25 @@ class PressPanel(Panel):
             self.add_quantity(label.format(axis.upper()), axis, units.NEWTON, "0", 10)
             for axis in TRANSLATIONS
         ]
-        self._show_kind()
+        self._show_load_rows()
 
     def recall(self, edited: DocumentObject) -> None:
         force = tuple(edited.Force)
         if edited.Features or edited.Subject:
-            for field, part in zip(self._force, force, strict=True):
-                field.set_value(part)
+            for field, component in zip(self._force, force, strict=True):
+                field.set_value(component)
             self.features = [edited.Subject] if edited.Subject else []
-        elif known := [key for key in self._directions if checked_force(key) == force]:
-            self._direction.choose(known[0])
+        elif matching := [key for key in self._directions if checked_force(key) == force]:
+            self._direction.choose(matching[0])
         else:
             self._direction.offer({_AS_STORED: vector_words(force)} | self._directions)
             self._direction.choose(_AS_STORED)
         if edited.Features:
             self.recall_picks(edited)
-        self._show_kind()
+        self._show_load_rows()
 
     def follow(self) -> None:
-        self._show_kind()
+        self._show_load_rows()
 
     def lines(self) -> list[str]:
         removal, points = [macro.remove(self.edited)] if self.edited else [], self._points()
@@ -79,9 +81,10 @@ class PressPanel(Panel):
         return [] if direction == _AS_STORED else [*removal, macro.call("press", direction)]
 
     def _points(self) -> list[str]:
-        """A whole part is no place for a force."""
+        """Return the selected elements, without whole parts, as a force needs a place to act."""
         return [feature for feature in self.features if "." in feature]
 
-    def _show_kind(self) -> None:
+    def _show_load_rows(self) -> None:
+        """Show the force fields if an element is selected, or else the direction of gravity."""
         self.show_rows([self._direction], not self._points())
         self.show_rows(self._force, self._points())

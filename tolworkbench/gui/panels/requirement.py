@@ -1,4 +1,4 @@
-"""The task panel that makes a requirement of the selection, and shows its value at once."""
+"""Provides the task panel for requirements."""
 
 from __future__ import annotations
 
@@ -26,13 +26,14 @@ from ..text import translate
 from ..widgets.gear_measures import GearMeasures
 from .base import Panel, variable_words
 
-_GEARED = "gears:"
+_GEAR_PREFIX = "gears:"
 
 
 class Measure(NamedTuple):
-    """One entry of the list. It stays chosen while the selection offers one with its `key`.
+    """One entry of the Measure list.
 
-    One of a gear train has only its `gearing`, which other rows complete.
+    The entry stays chosen while the selection offers one with the same `key`. An entry for a gear
+    train has only its `gearing`, and other rows complete its SPEC.
     """
 
     key: str
@@ -44,6 +45,8 @@ class Measure(NamedTuple):
 
 
 class RequirementPanel(Panel):
+    """The panel that makes a requirement from the selection, and previews its stack-up."""
+
     command = CommandInfo(
         "Tolerance_AddRequirement",
         translate("Tolerance", "Add requirement"),
@@ -62,10 +65,10 @@ class RequirementPanel(Panel):
             shows_picks=True,
         )
         self._measures: dict[str, Measure] = {}
-        self._wanted: str | None = None
-        self._stored = self._previewed = ""
+        self._wanted_key: str | None = None
+        self._stored_spec = self._previewed_spec = ""
         self._component = self.add_choice(translate("Tolerance", "Measure"), "component", {})
-        self._component.currentIndexChanged.connect(lambda _index: self._chose())
+        self._component.currentIndexChanged.connect(lambda _index: self._on_chosen())
         self._gears = GearMeasures(self, self._show_unit)
         rates = {
             "": translate("Tolerance", "Value"),
@@ -84,8 +87,8 @@ class RequirementPanel(Panel):
         self._nominal.setStyleSheet("font-weight: bold")
         self._range = self.add_text(translate("Tolerance", "Likely range"), "range")
         self._range.setToolTip(translate("Tolerance", "The mean ± (play + 3σ), at the saved pose"))
-        self._leader = self.add_text(translate("Tolerance", "Largest share"), "leader")
-        self._forget_figures()
+        self._largest_share = self.add_text(translate("Tolerance", "Largest share"), "leader")
+        self._clear_stack_up()
         text = translate("Tolerance", "OK and analyse")
         button = QtWidgets.QPushButton(QtGui.QIcon(icon("analyze")), text, objectName="analyze")
         button.clicked.connect(lambda: self._accept_and_analyze())
@@ -101,16 +104,18 @@ class RequirementPanel(Panel):
     def recall(self, edited: DocumentObject) -> None:
         self._name.setText(schema.name_of(edited))
         self._rate.choose(edited.Rate.strip().lower())
-        self._wanted = edited.Component.strip().lower()
+        self._wanted_key = edited.Component.strip().lower()
         if edited.Gearing:
             self.highlight([])
-            self._wanted = _GEARED + edited.Gearing.strip().lower()
+            self._wanted_key = _GEAR_PREFIX + edited.Gearing.strip().lower()
         elif edited.Joint:
             self.highlight([])
-            self.joints, self._wanted = [edited.Joint], self._wanted or None
+            self.joints, self._wanted_key = [edited.Joint], self._wanted_key or None
         elif edited.Place:
             dimensions = self.subject.measures()
-            self._wanted = next((d.name for d in dimensions if d.hold.place == edited.Place), "?")
+            self._wanted_key = next(
+                (d.name for d in dimensions if d.hold.place == edited.Place), "?"
+            )
         elif edited.Subject:
             self.features = edited.Subject.split(",")
         try:
@@ -122,20 +127,25 @@ class RequirementPanel(Panel):
         finally:
             self._lower.set_value(edited.LowerLimit if edited.HasLowerLimit else None)
             self._upper.set_value(edited.UpperLimit if edited.HasUpperLimit else None)
-        if self._wanted not in (None, self._component.chosen()):
+        if self._wanted_key not in (None, self._component.chosen()):
             self._component.setCurrentIndex(-1)
-        self._stored = self._spec()
+        self._stored_spec = self._spec()
 
     def follow(self) -> None:
-        self._forget_figures()
+        self._clear_stack_up()
         self._measures = {}
         try:
             kinds = {} if self.joints else self._gears.kinds(self._train(), self.features)
-            geared = [Measure(_GEARED + kind, "", text, "", kind) for kind, text in kinds.items()]
+            geared = [
+                Measure(_GEAR_PREFIX + kind, "", text, "", kind) for kind, text in kinds.items()
+            ]
             others = [m for source in MEASURES for m in source(self)]
-            # A vertex or an edge is picked for its own sake, and a face also to pick its part.
-            is_fine = any(re.search(r"\.(Vertex|Edge)\d+$", name) for name in self.features)
-            self._measures = {m.key: m for m in (others + geared if is_fine else geared + others)}
+            # A face may be picked to select its part, but a vertex or an edge is meant as itself.
+            has_vertex_or_edge = any(
+                re.search(r"\.(Vertex|Edge)\d+$", name) for name in self.features
+            )
+            measures = others + geared if has_vertex_or_edge else geared + others
+            self._measures = {m.key: m for m in measures}
         finally:
             self._component.offer({key: m.words for key, m in self._measures.items()})
         self._component.blockSignals(True)
@@ -144,42 +154,46 @@ class RequirementPanel(Panel):
         self._show_unit()
 
     def show_preview(self) -> None:
-        if self._measure() and self._spec() != self._previewed:
-            self._forget_figures()
-            found = self.preview.requirement(self._spec(), self.edited.Name if self.edited else "")
-            self._previewed = self._spec()
-            self._nominal.setText(words.amount(found, found.nominal))
-            self._range.setText(words.span(found, found.rss))
-            for leader in (c for c in found.contributors[:1] if c.percent):
-                self._leader.setText(f"{words.share(leader.percent)}, {leader.name}")
+        if self._chosen_measure() and self._spec() != self._previewed_spec:
+            self._clear_stack_up()
+            result = self.preview.requirement(self._spec(), self.edited.Name if self.edited else "")
+            self._previewed_spec = self._spec()
+            self._nominal.setText(words.amount(result, result.nominal))
+            self._range.setText(words.span(result, result.rss))
+            if result.contributors and (largest := result.contributors[0]).percent:
+                self._largest_share.setText(f"{words.share(largest.percent)}, {largest.name}")
         self._limits()
 
     def lines(self) -> list[str]:
         spec, limits, name = self._spec(), self._limits(), self._name.text().strip() or None
-        if not (self.edited and spec == self._stored):
+        if not (self.edited and spec == self._stored_spec):
             removal = [macro.remove(self.edited)] if self.edited else []
             return [*removal, macro.call("add_requirement", spec, name=name, limits=limits)]
-        # The object stays, and with it the sheets that the user's expressions may refer to.
-        wanted: dict[str, object] = {}
+        # Editing the object in place keeps its sheets, which the user's expressions may refer to.
+        values: dict[str, object] = {}
         if (name or spec) != schema.name_of(self.edited):
-            wanted["Label"] = name or spec
+            values["Label"] = name or spec
         for side, limit in zip(("Lower", "Upper"), limits or (None, None), strict=True):
-            wanted |= {f"Has{side}Limit": limit is not None, f"{side}Limit": limit or 0.0}
-        changed = (key for key, value in wanted.items() if getattr(self.edited, key) != value)
-        return [macro.assign(key, wanted[key], macro.reference(self.edited)) for key in changed]
+            values |= {f"Has{side}Limit": limit is not None, f"{side}Limit": limit or 0.0}
+        changed = (key for key, value in values.items() if getattr(self.edited, key) != value)
+        return [macro.assign(key, values[key], macro.reference(self.edited)) for key in changed]
 
     def _train(self) -> Train:
-        """A study that cannot be read may be mended here, by editing the requirement at fault."""
+        """Return the study's gear train, or an empty train if the study cannot be read.
+
+        The user may be here to fix such a study, by editing the requirement that causes the error.
+        """
         with suppress(ToleranceError):
             return self.preview.train
         return Train()
 
-    def _measure(self) -> Measure | None:
+    def _chosen_measure(self) -> Measure | None:
         is_chosen = self._component.currentIndex() >= 0
         return self._measures.get(self._component.chosen()) if is_chosen else None
 
     def _spec(self) -> str:
-        if not (measure := self._measure()):
+        """Return the SPEC that the panel describes."""
+        if not (measure := self._chosen_measure()):
             raise InputError(
                 translate("Tolerance", "Select what to measure, or choose it under Measure.")
             )
@@ -196,32 +210,36 @@ class RequirementPanel(Panel):
         return checks.checked_limits(self._name.text(), (lower, upper))
 
     def _index_of_wanted(self) -> int:
-        """With nothing selected, an assembly's list is no more than an offer."""
-        if self._wanted in self._measures:
-            return int(self._component.findData(self._wanted))
-        is_only = not any(measure.is_of_joint for measure in self._measures.values())
-        return 0 if self.features or self.joints or is_only else -1
+        """Return the index of the measure to choose, or -1 for none.
 
-    def _chose(self) -> None:
-        self._wanted = self._component.chosen()
+        With nothing selected, the joints of an assembly are listed, but none is chosen.
+        """
+        if self._wanted_key in self._measures:
+            return int(self._component.findData(self._wanted_key))
+        has_no_joints = not any(measure.is_of_joint for measure in self._measures.values())
+        return 0 if self.features or self.joints or has_no_joints else -1
+
+    def _on_chosen(self) -> None:
+        self._wanted_key = self._component.chosen()
         self._show_unit()
 
     def _show_unit(self) -> None:
-        self._forget_figures()
-        measure = self._measure()
+        """Show the rows that the chosen measure needs, and set the unit of the limits."""
+        self._clear_stack_up()
+        measure = self._chosen_measure()
         self._gears.show(measure.gearing if measure else "")
         self.show_rows([self._rate], not self._gears.kind)
         if self._gears.kind:
             for field in (self._lower, self._upper):
                 field.set_unit(self._gears.unit())
         elif measure:
-            unit = {"": measure.unit, "speed": f"{measure.unit}/s", "ratio": RATIO}
+            unit_by_rate = {"": measure.unit, "speed": f"{measure.unit}/s", "ratio": RATIO}
             for field in (self._lower, self._upper):
-                field.set_unit(unit[self._rate.chosen()])
+                field.set_unit(unit_by_rate[self._rate.chosen()])
 
-    def _forget_figures(self) -> None:
-        self._previewed = ""
-        for label in (self._nominal, self._range, self._leader):
+    def _clear_stack_up(self) -> None:
+        self._previewed_spec = ""
+        for label in (self._nominal, self._range, self._largest_share):
             label.setText("\u2013")
 
     def _accept_and_analyze(self) -> None:
@@ -237,7 +255,8 @@ class RequirementPanel(Panel):
             QtCore.QTimer.singleShot(0, analyze)
 
 
-def _of_features(panel: Panel) -> Iterator[Measure]:
+def _feature_measures(panel: Panel) -> Iterator[Measure]:
+    """Yield the measures of the one or two selected features."""
     features, options = panel.features, {}
     if len(features) > 2 or (features and panel.joints) or panel.joints[1:]:
         raise InputError(
@@ -259,8 +278,8 @@ def _of_features(panel: Panel) -> Iterator[Measure]:
         yield Measure(key, f"{','.join(features)}:{key}".rstrip(":"), text, unit)
 
 
-def _of_joints(panel: Panel) -> Iterator[Measure]:
-    """Those of the selected joint, or of every joint while nothing is selected."""
+def _joint_measures(panel: Panel) -> Iterator[Measure]:
+    """Yield the measures of the selected joint, or of every joint while nothing is selected."""
     texts = {
         "angle": translate("Tolerance", "Angle of {}"),
         "travel": translate("Tolerance", "Travel of {}"),
@@ -277,20 +296,24 @@ def _of_joints(panel: Panel) -> Iterator[Measure]:
             )
             raise InputError(refusal.format(title(picked)))
     selected = {picked.Name for picked in panel.joints}
-    for joint in (joint for joint in joints.values() if joint.name in selected or not selected):
+    for joint in joints.values():
+        if selected and joint.name not in selected:
+            continue
         for name, unit in joint.units.items():
             spec, text = f"{joint.name}:{name}", texts[name].format(joint.title)
             yield Measure(name if selected else spec, spec, text, unit, is_of_joint=True)
 
 
-def _of_dimensions(panel: Panel) -> Iterator[Measure]:
+def _dimension_measures(panel: Panel) -> Iterator[Measure]:
     """Yield a sketch's reference dimensions, while none of its elements is selected."""
     edited_place = panel.edited.Place if panel.edited else ""
-    for dimension in () if panel.features else panel.subject.measures():
+    if panel.features:
+        return
+    for dimension in panel.subject.measures():
         if not dimension.is_driving or (edited_place and edited_place == dimension.hold.place):
             name = dimension.name
             yield Measure(name, name, variable_words(dimension), dimension.units[""])
 
 
-# Each gives what it can measure of the panel's selection. Their order is that of the list.
-MEASURES = [_of_features, _of_joints, _of_dimensions]
+# Each function yields its measures for the panel's selection. The list shows them in this order.
+MEASURES = [_feature_measures, _joint_measures, _dimension_measures]

@@ -1,4 +1,4 @@
-"""The task panel for what holds in a whole study."""
+"""Provides the task panel for the settings of a whole study."""
 
 from __future__ import annotations
 
@@ -25,13 +25,16 @@ class Assumptions:
             translate("Tolerance", "coarse"),
             translate("Tolerance", "very coarse"),
         )
-        sizes = {c: f"ISO 2768-{c}, {name}" for c, name in zip(CLASSES, names, strict=True)}
+        sizes = {
+            letter: f"ISO 2768-{letter}, {name}"
+            for letter, name in zip(CLASSES, names, strict=True)
+        }
         self._sizes = form.add_choice(translate("Tolerance", "Sizes"), "general", sizes)
         self._sizes.setToolTip(
             translate("Tolerance", "For lengths and angles that have no tolerance of their own")
         )
         zones = {"": translate("Tolerance", "Exact")} | {
-            c: f"ISO 2768-{c}" for c in GEOMETRIC_CLASSES
+            letter: f"ISO 2768-{letter}" for letter in GEOMETRIC_CLASSES
         }
         self._zones = form.add_choice(translate("Tolerance", "Geometry"), "geometry", zones)
         self._zones.setToolTip(translate("Tolerance", "For parallelism, squareness and coaxiality"))
@@ -48,6 +51,7 @@ class Assumptions:
         self._inflation.set_value(inflation)
 
     def general(self) -> str:
+        """Return the ISO 2768 class, such as `m` or `mK`."""
         return self._sizes.chosen() + self._zones.chosen()
 
     def inflation(self) -> float:
@@ -56,7 +60,7 @@ class Assumptions:
 
 
 class Criterion:
-    """The rows for what must keep within a requirement's limits."""
+    """The rows that choose which range must stay within a requirement's limits."""
 
     def __init__(self, form: Form) -> None:
         bases = {"": translate("Tolerance", "RSS"), "worst": translate("Tolerance", "Worst case")}
@@ -68,16 +72,19 @@ class Criterion:
         self._basis.currentIndexChanged.connect(lambda index: self._cpk.setEnabled(not index))
 
     def show(self, cpk: float, is_worst_case: bool) -> None:
-        self._basis.choose("worst" * is_worst_case)
+        self._basis.choose("worst" if is_worst_case else "")
         self._cpk.set_value(cpk)
 
     def settings(self) -> dict[str, Any]:
+        """Return the chosen settings, by their names in `Study`."""
         cpk = self._cpk.value()
         cpk = checked_cpk(1.0 if cpk is None else cpk)
         return {"cpk": cpk, "worst_case": bool(self._basis.chosen())}
 
 
 class SettingsPanel(Panel):
+    """The panel that sets a study's name, table, pass criterion and assumptions."""
+
     command = CommandInfo(
         "Tolerance_Settings",
         translate("Tolerance", "Study settings"),
@@ -107,8 +114,8 @@ class SettingsPanel(Panel):
         self._assumptions.show(self.setting("general"), self.setting("inflation"))
 
     def lines(self) -> list[str]:
-        (source, study), assumed = self.context, self._assumptions
-        lines = self.changes(general=assumed.general(), inflation=assumed.inflation())
+        (source, study), assumptions = self.context, self._assumptions
+        lines = self.changes(general=assumptions.general(), inflation=assumptions.inflation())
         lines += self.changes(**self._criterion.settings())
         if (name := self._name.text().strip()) and not (study and name == study.name):
             lines.append(macro.assign("Label", name, "study.object"))

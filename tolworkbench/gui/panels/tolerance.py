@@ -1,4 +1,4 @@
-"""The task panel that gives a dimension its tolerance and its distribution."""
+"""Provides the task panel for the tolerances of dimensions."""
 
 from __future__ import annotations
 
@@ -26,6 +26,8 @@ _WITH_SHIFT = ("normal", "truncated", "triangular")
 
 
 class TolerancePanel(Panel):
+    """The panel that gives a dimension its tolerance and its distribution."""
+
     command = CommandInfo(
         "Tolerance_SetTolerance",
         translate("Tolerance", "Set tolerance"),
@@ -64,7 +66,7 @@ class TolerancePanel(Panel):
         between |= {f":{axis}": along.format(axis.upper()) for axis in "xyz"}
         self._between = self.add_choice(translate("Tolerance", "Measured as"), "component", between)
         self._nominal = self.add_text(translate("Tolerance", "Nominal"), "nominal")
-        self._now = self.add_text(translate("Tolerance", "Now"), "now")
+        self._current_tolerance = self.add_text(translate("Tolerance", "Now"), "now")
         self._tolerance = self.add_field(translate("Tolerance", "Tolerance"), "tolerance")
         self._tolerance.setToolTip(
             translate(
@@ -74,48 +76,50 @@ class TolerancePanel(Panel):
             )
         )
         self._limits = self.add_text(translate("Tolerance", "Limits"), "limits")
-        self._distribution = _Distribution(self)
-        self._found: dict[str, Toleranced] = {}
+        self._distribution = _DistributionRows(self)
+        self._toleranced_by_name: dict[str, Toleranced] = {}
         self._shown: Toleranced | None = None
         self.show_rows([self._between], False)
 
     def load(self) -> None:
-        self._found = {}
+        self._toleranced_by_name = {}
 
     def recall(self, edited: DocumentObject) -> None:
         self.features = self.highlight(selection.references(edited))
         self._dimension.setEditText(self.preview.tolerance_name(edited.Name, edited.Dimension))
         self.stay_on(self._dimension.currentText(), self._dimension)
-        self._toleranced()
+        self._load_dimension()
 
     def follow(self) -> None:
         elements = [feature for feature in self.features if _ELEMENT.search(feature)]
         self.show_rows([self._between], len(elements) == 2)
         self._dimension.clear()
-        self._forget_figures()
+        self._clear_values()
         if elements[2:]:
             raise InputError(
                 translate("Tolerance", "Too much is selected. Take one or two features.")
             )
-        offers = [",".join(elements)] if elements else self._offers()
-        geared = self._of_train()
+        offers = [",".join(elements)] if elements else self._likely_names()
+        geared = self._train_names()
         offers = offers + geared if elements else geared + offers
         self._dimension.offer({name: name for name in offers})
 
     def show_preview(self) -> None:
-        self._forget_figures()
+        self._clear_values()
         if not self._dimension.currentText().strip():
             return
-        found = self._toleranced()
-        if contributor := self._contributors().get(found.name):
-            self._now.setText(f"{words.tolerance(contributor)} ({_source(contributor)})")
-        dimension, text = found.dimension, self._typed(found)
+        toleranced = self._load_dimension()
+        if contributor := self._contributors().get(toleranced.name):
+            self._current_tolerance.setText(
+                f"{words.tolerance(contributor)} ({_source(contributor)})"
+            )
+        dimension, text = toleranced.dimension, self._typed_tolerance(toleranced)
         if dimension and (dimension.nominal or not dimension.gearing):
             self._nominal.setText(units.trimmed(dimension.nominal, dimension.unit))
-        # What is shared, or is not drawn, has no one size to count from.
+        # A shared specification, or a size that is not modelled, has no nominal for the limits.
         if text and dimension and dimension.nominal:
             size, unit = dimension.nominal, dimension.unit
-            lower, upper = parse_tolerance(text, found.name, size, unit, dimension.is_hole)
+            lower, upper = parse_tolerance(text, toleranced.name, size, unit, dimension.is_hole)
             self._limits.setText(units.span(size + lower, size + upper, unit))
         elif text:
             self._limits.setText(text)
@@ -125,82 +129,94 @@ class TolerancePanel(Panel):
     def lines(self) -> list[str]:
         if not self._dimension.currentText().strip():
             raise InputError(translate("Tolerance", "Select a feature, or choose a dimension."))
-        found, lines = self._toleranced(), []
-        if (text := self._typed(found)) != found.tolerance:
-            lines.append(macro.call("set_tolerance", self._name(), text or None))
+        toleranced, lines = self._load_dimension(), []
+        if (text := self._typed_tolerance(toleranced)) != toleranced.tolerance:
+            lines.append(macro.call("set_tolerance", self._dimension_name(), text or None))
         if self._distribution.is_edited():
-            scatter = self._distribution.text()
-            lines.append(macro.call("set_distribution", self._name(), scatter or None))
-        if not (lines or found.tolerance or found.distribution):
+            distribution = self._distribution.text()
+            lines.append(
+                macro.call("set_distribution", self._dimension_name(), distribution or None)
+            )
+        if not (lines or toleranced.tolerance or toleranced.distribution):
             raise InputError(translate("Tolerance", "Give a tolerance, a distribution, or both."))
         return lines
 
-    def _forget_figures(self) -> None:
-        for label in (self._nominal, self._now, self._limits):
+    def _clear_values(self) -> None:
+        for label in (self._nominal, self._current_tolerance, self._limits):
             label.setText("\u2013")
 
-    def _name(self) -> str:
+    def _dimension_name(self) -> str:
+        """Return the dimension's name, with the chosen component if it is between two features."""
         text = self._dimension.currentText().strip()
         is_between = not self._between.isHidden() and text == self._dimension.itemText(0)
-        return str(text + self._between.chosen() * is_between)
+        return str(text + self._between.chosen() if is_between else text)
 
-    def _toleranced(self) -> Toleranced:
-        """Also fills the fields in. What the user has edited stays."""
-        name = self._name()
-        if name not in self._found:
-            self._found[name] = self.preview.toleranced(name)
-        found = self._found[name]
-        unit, is_edited = _unit(found), self._distribution.is_edited()
+    def _load_dimension(self) -> Toleranced:
+        """Return what the chosen name stands for, and fill in the fields from it.
+
+        A field that the user has edited keeps its text.
+        """
+        name = self._dimension_name()
+        if name not in self._toleranced_by_name:
+            self._toleranced_by_name[name] = self.preview.toleranced(name)
+        toleranced = self._toleranced_by_name[name]
+        unit, is_edited = _unit(toleranced), self._distribution.is_edited()
         self._distribution.set_unit(unit)
-        examples = f"±{units.example(unit)}" + ", H7" * found.is_length
+        examples = f"±{units.example(unit)}"
+        if toleranced.is_length:
+            examples += ", H7"
         features = self.preview.train_features.values()
-        for d in [d for d in features if found.name in (d.name, *d.shares)][:1]:
-            if d.gearing and d.gearing.is_radial:
+        for feature in [f for f in features if toleranced.name in (f.name, *f.shares)][:1]:
+            if feature.gearing and feature.gearing.is_radial:
                 examples = f"runout {units.example(unit)}"
-            elif d.kind == DimensionKind.CLEARANCE:
+            elif feature.kind == DimensionKind.CLEARANCE:
                 examples = f"0..{units.example(unit)}"
         self._tolerance.setPlaceholderText(translate("Tolerance", "such as {}").format(examples))
-        if not self._tolerance.isModified() and found is not self._shown:
-            self._tolerance.setText(units.for_user(found.tolerance, unit))
-        if not is_edited and found is not self._shown:
-            self._distribution.show(found.distribution)
-        self._shown = found
-        return found
+        if not self._tolerance.isModified() and toleranced is not self._shown:
+            self._tolerance.setText(units.for_user(toleranced.tolerance, unit))
+        if not is_edited and toleranced is not self._shown:
+            self._distribution.show(toleranced.distribution)
+        self._shown = toleranced
+        return toleranced
 
-    def _typed(self, found: Toleranced) -> str:
-        typed, unit = self._tolerance.text().strip(), _unit(found)
-        is_kept = typed == units.for_user(found.tolerance, unit)
-        return found.tolerance if is_kept else units.from_user(typed, unit)
+    def _typed_tolerance(self, toleranced: Toleranced) -> str:
+        """Return the field's tolerance for the engine, or the stored text if it is unchanged."""
+        typed, unit = self._tolerance.text().strip(), _unit(toleranced)
+        is_unchanged = typed == units.for_user(toleranced.tolerance, unit)
+        return toleranced.tolerance if is_unchanged else units.from_user(typed, unit)
 
-    def _offers(self) -> list[str]:
-        """The parameters of what is selected, then the contributors, with the largest first."""
+    def _likely_names(self) -> list[str]:
+        """Return the parameters of the selected objects, then the contributors, largest first."""
         parts = {feature.partition(".")[0] for feature in self.features}
-        found = [c for c in self._contributors().values() if not parts or c.owner in parts]
+        contributors = [c for c in self._contributors().values() if not parts or c.owner in parts]
         picked = (pick.chain[-1] for pick in selection.picks() if self.features)
-        names = self.preview.likely_names(picked, [c.name for c in found])
-        shared = (c.specification for c in found if c.specification in (HOLES, PINS))
+        names = self.preview.likely_names(picked, [c.name for c in contributors])
+        shared = (c.specification for c in contributors if c.specification in (HOLES, PINS))
         return list(dict.fromkeys([*names, *shared]))
 
-    def _of_train(self) -> list[str]:
-        """A train's features and their types: those of the selected parts, or else all."""
+    def _train_names(self) -> list[str]:
+        """Return the names of a gear train's features and of their types.
+
+        If parts are selected, only their features are included.
+        """
         parts = {feature.partition(".")[0] for feature in self.features}
-        found = [
+        features = [
             d
             for d in self.preview.train_features.values()
             if not parts or parts & {d.owner, d.name.partition(".")[0]}
         ]
-        types, names = [name for d in found for name in d.shares], [d.name for d in found]
+        types, names = [name for d in features for name in d.shares], [d.name for d in features]
         return names + types if parts else types + names
 
     def _contributors(self) -> dict[str, Contributor]:
-        """A study that cannot be analysed yet has none."""
+        """Return the contributors by name, or none if the study cannot be analysed yet."""
         with suppress(ToleranceError):
             return self.preview.contributors
         return {}
 
 
-class _Distribution:
-    """The rows for a distribution."""
+class _DistributionRows:
+    """The rows that specify a distribution: its shape, Cp, shift and measured sizes."""
 
     def __init__(self, form: Form) -> None:
         shapes = {
@@ -229,6 +245,7 @@ class _Distribution:
         self._shift.set_unit(unit)
 
     def show(self, text: str) -> None:
+        """Fill in the rows from the stored text of a distribution."""
         unit, text = self._shift.unit, re.sub(r"\s*=\s*", "=", text.lower())
         shape, *rest = [word for word in re.split(r"[,:;]?\s+|;", text) if word] or ["normal"]
         options = dict(word.partition("=")[::2] for word in rest)
@@ -244,15 +261,15 @@ class _Distribution:
         return self.text() != self._shown
 
     def text(self) -> str:
-        """Empty for the default."""
-        shape, found = self._shape.chosen(), []
+        """Return the distribution as text to store, which is empty for the default."""
+        shape, arguments = self._shape.chosen(), []
         if shape == "measured":
             sizes = filter(None, re.split(r"[,;]?\s+|;", self._values.text()))
-            found = [units.from_user(size, self._shift.unit).replace(" ", "") for size in sizes]
+            arguments = [units.from_user(size, self._shift.unit).replace(" ", "") for size in sizes]
         for key, field, shapes in (("cp", self._cp, _WITH_CP), ("shift", self._shift, _WITH_SHIFT)):
             if shape in shapes and (value := field.value()) is not None:
-                found.append(f"{key}={units.stored(value)}")
-        return " ".join([shape, *found]) if found or shape != "normal" else ""
+                arguments.append(f"{key}={units.stored(value)}")
+        return " ".join([shape, *arguments]) if arguments or shape != "normal" else ""
 
     def _show_rows(self) -> None:
         shape = self._shape.chosen()
@@ -261,10 +278,13 @@ class _Distribution:
         self._form.show_rows([self._values], shape == "measured")
 
 
-def _unit(found: Toleranced) -> str:
-    return MM if found.is_length else found.dimension.unit if found.dimension else DEG
+def _unit(toleranced: Toleranced) -> str:
+    if toleranced.is_length:
+        return MM
+    return toleranced.dimension.unit if toleranced.dimension else DEG
 
 
 def _source(contributor: Contributor) -> str:
+    """Return the text that says where a contributor's tolerance comes from."""
     assumed = words.is_assumed(contributor)
     return translate("Tolerance", "assumed") if assumed else contributor.source

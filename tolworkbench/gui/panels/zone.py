@@ -1,4 +1,4 @@
-"""The task panel that gives a face a geometric tolerance."""
+"""Provides the task panel for geometric tolerances."""
 
 from __future__ import annotations
 
@@ -16,6 +16,8 @@ from .base import Panel
 
 
 class ZonePanel(Panel):
+    """The panel that gives a face a tolerance zone and its datums."""
+
     command = CommandInfo(
         "Tolerance_GeometricTolerance",
         translate("Tolerance", "Geometric tolerance"),
@@ -104,7 +106,7 @@ class ZonePanel(Panel):
         return [*removal, macro.call("set_tolerance", self.features[0], str(zone))]
 
     def _datum_faces(self) -> list[str]:
-        """Without the path that they share with the face."""
+        """Return the selected datum faces, without the path that they share with the first face."""
         path = "".join(self.features[:1]).rpartition(".")[0]
         return [feature.removeprefix(f"{path}.") for feature in self.features[1:]]
 
