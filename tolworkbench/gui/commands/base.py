@@ -1,4 +1,4 @@
-"""What a toolbar command is, and which study it acts on."""
+"""Defines a toolbar command, and finds the study that a command acts on."""
 
 from __future__ import annotations
 
@@ -19,7 +19,10 @@ from ..text import translate
 
 @dataclass
 class Command:
-    """`act` is given the command's text, which names its undo step."""
+    """A command in the form that FreeCAD registers.
+
+    `act` receives the command's text, which names its undo step.
+    """
 
     info: CommandInfo
     act: Callable[[str], None]
@@ -34,8 +37,8 @@ class Command:
     def Activated(self) -> None:
         try:
             self.act(self.info.text)
-        except ToleranceError as fault:
-            show_error(self.info.text, fault)
+        except ToleranceError as error:
+            show_error(self.info.text, error)
 
 
 @dataclass
@@ -56,8 +59,9 @@ class Group:
 
 
 def active_study() -> Study:
-    found = studies(FreeCAD.ActiveDocument)
-    study = found[0] if len(found) == 1 else selection.context().study
+    """Return the only study of the active document, or else the study of the selection."""
+    all_studies = studies(FreeCAD.ActiveDocument)
+    study = all_studies[0] if len(all_studies) == 1 else selection.context().study
     if study is None:
         raise InputError(
             translate(

@@ -1,4 +1,4 @@
-"""The commands of the Examples menu. Each makes a new document with a study."""
+"""Provides the commands of the Examples menu, which each create a document with a study."""
 
 from __future__ import annotations
 
@@ -19,13 +19,18 @@ from .base import Command
 
 
 def _build(name: str, _action: str) -> None:
-    _show("from tolworkbench.examples import catalogue", f"study = catalogue.build({name!r})")
+    _run_and_show(
+        "from tolworkbench.examples import catalogue", f"study = catalogue.build({name!r})"
+    )
 
 
 def _open_excavator(_action: str) -> None:
-    """With no file name, so that Save cannot write over FreeCAD's own example."""
+    """Open FreeCAD's excavator example, and add a study to it.
+
+    The document has no file name, so that Save cannot overwrite FreeCAD's copy.
+    """
     path = str(excavator.shipped_file())
-    _show(
+    _run_and_show(
         "from tolworkbench.examples import excavator",
         "document = App.newDocument('Excavator')",
         f"document.load({path!r})",
@@ -34,7 +39,8 @@ def _open_excavator(_action: str) -> None:
     )
 
 
-def _show(*lines: str) -> None:
+def _run_and_show(*lines: str) -> None:
+    """Run the macro lines that create an example, clear its undo history, and fit the view."""
     for line in lines:
         FreeCADGui.doCommand(line)
     document = FreeCAD.ActiveDocument
@@ -47,7 +53,7 @@ _EXAMPLES: dict[str, tuple[str, Callable[[str], None]]] = {
         translate("Tolerance", "The height of a tooth on the excavator that comes with FreeCAD"),
         _open_excavator,
     ),
-    **{name: (own.words, partial(_build, name)) for name, own in catalogue.EXAMPLES.items()},
+    **{name: (entry.words, partial(_build, name)) for name, entry in catalogue.EXAMPLES.items()},
 }
 
 

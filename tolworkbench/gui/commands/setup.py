@@ -1,4 +1,4 @@
-"""The commands that set a study up."""
+"""Provides the commands that set up a study."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ def _new_study(action: str) -> None:
 
 
 def _edit_table(action: str) -> None:
+    """Open the study's tolerance table, and first create it if the study has none."""
     study = active_study()
     if study.object.Table is None:
         _run_on_study(action, ["study.import_tolerances(study.export_tolerances())"])
@@ -41,9 +42,10 @@ def _export_table(action: str) -> None:
 
 
 def _choose_file(action: str, mode: object) -> str:
+    """Ask for the file of a tolerance table, and return an empty text if the user cancels."""
     folder = str(Path(FreeCAD.ActiveDocument.FileName).parent)
-    kinds = translate("Tolerance", "Tables") + " (*.csv *.xlsx)"
-    dialog = QtWidgets.QFileDialog(FreeCADGui.getMainWindow(), action, folder, kinds)
+    name_filter = translate("Tolerance", "Tables") + " (*.csv *.xlsx)"
+    dialog = QtWidgets.QFileDialog(FreeCADGui.getMainWindow(), action, folder, name_filter)
     dialog.setAcceptMode(mode)
     dialog.setDefaultSuffix("csv")
     return str(dialog.selectedFiles()[0]) if dialog.exec_() else ""
@@ -54,7 +56,10 @@ def _run_on_study(action: str, lines: list[str]) -> None:
 
 
 def _warn_of_millimetres(action: str) -> None:
-    """A table is read at each analysis, whose result must not depend on the unit system."""
+    """Warn a user of imperial units that bare lengths in a table are in millimetres.
+
+    A table is read at each analysis, and the result must not depend on the unit system.
+    """
     if units.is_imperial():
         text = translate(
             "Tolerance",
@@ -64,13 +69,13 @@ def _warn_of_millimetres(action: str) -> None:
         show_warning(action, text)
 
 
-def _opening(panel: type[Panel]) -> Command:
+def _panel_command(panel: type[Panel]) -> Command:
     """Return the command that opens a task panel."""
     return Command(panel.command, lambda action: panel(action).show())
 
 
 COMMANDS = [
-    *map(_opening, PANELS),
+    *map(_panel_command, PANELS),
     Command(
         CommandInfo(
             "Tolerance_NewStudy",
