@@ -1,1 +1,4 @@
-"""The toolbar, its task panels and the tree's icons. Every edit goes through the public API."""
+"""Provides the toolbar, the task panels and the icons of the tree.
+
+Every edit goes through the public API.
+"""

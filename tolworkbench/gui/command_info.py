@@ -12,7 +12,10 @@ from ..objects import schema
 
 
 def has_model() -> object:
-    """FreeCAD asks several times a second, so the objects are sifted in C++."""
+    """Return a true value if the active document has a shape or a link.
+
+    FreeCAD calls this several times a second, so `findObjects` filters the objects in C++.
+    """
     document = FreeCAD.ActiveDocument
     return document and any(map(document.findObjects, ("Part::Feature", "App::Link")))
 
@@ -24,7 +27,10 @@ def has_study() -> object:
 
 
 class ToolGroup(Enum):
-    """A button of the toolbar that lists related commands. The value is part of its name."""
+    """A toolbar button that lists related commands.
+
+    The value is part of the button's command name.
+    """
 
     TOLERANCES = "Tolerances"
     PLAY = "Play"
@@ -33,7 +39,10 @@ class ToolGroup(Enum):
 
 
 class CommandInfo(NamedTuple):
-    """What FreeCAD shows of a command. `name` is public, as macros can run a command by it."""
+    """The texts, icon and toolbar group of a command, and the test of whether it can be used.
+
+    `name` is public, because macros can run a command by its name.
+    """
 
     name: str
     text: str

@@ -1,4 +1,4 @@
-"""Where the icons are."""
+"""Locates the workbench's icons."""
 
 from __future__ import annotations
 
@@ -8,4 +8,5 @@ ICONS = ADDON_ROOT / "icons"
 
 
 def icon(name: str) -> str:
+    """Return the path of the icon file with this name."""
     return str(ICONS / f"{name}.svg")

@@ -5,5 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-# Each is a study's object, and what to tell of its saved pose's result, or None if it has none.
+# Each item is a study's object and a callback. The callback receives the study's result at the
+# saved pose, or None if the study cannot be analysed.
 listeners: list[tuple[Any, Callable[[Any], None]]] = []

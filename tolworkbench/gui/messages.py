@@ -12,12 +12,15 @@ from ..errors import ToleranceError
 CAUTION, REFUSAL = "#ffe3a3", "#fac2bd"
 
 
-def show_error(action: str, fault: ToleranceError) -> None:
-    show_warning(action, str(fault))
+def show_error(action: str, error: ToleranceError) -> None:
+    show_warning(action, str(error))
 
 
 def show_warning(action: str, text: str) -> None:
-    """The box does not block, so that the user can look up the objects that it names."""
+    """Show a warning in a message box.
+
+    The box is not modal, so that the user can look up the objects that it names.
+    """
     box = QtWidgets.QMessageBox(FreeCADGui.getMainWindow())
     box.setIcon(QtWidgets.QMessageBox.Warning)
     box.setWindowTitle(action)
@@ -29,7 +32,10 @@ def show_warning(action: str, text: str) -> None:
 
 
 def plain_label(text: str = "") -> QtWidgets.QLabel:
-    """Qt would take a part's label such as `<b>` for markup."""
+    """Return a label that wraps its text and never reads it as markup.
+
+    Qt would otherwise read a part's label such as `<b>` as markup.
+    """
     label = QtWidgets.QLabel(text)
     label.setTextFormat(QtCore.Qt.PlainText)
     label.setWordWrap(True)
@@ -37,7 +43,7 @@ def plain_label(text: str = "") -> QtWidgets.QLabel:
 
 
 def notice(name: str) -> QtWidgets.QLabel:
-    """A label for `notify`."""
+    """Return a hidden label with this object name, for use with `notify`."""
     label = plain_label()
     label.setObjectName(name)
     # A long name must not widen its panel.
@@ -47,12 +53,17 @@ def notice(name: str) -> QtWidgets.QLabel:
 
 
 def notify(label: QtWidgets.QLabel, text: str, colour: str) -> None:
+    """Show text in a notice on a background colour, or hide the notice if the text is empty."""
     label.setStyleSheet(f"color: black; background: {colour}; padding: 4px")
     label.setText(text)
     label.setVisible(bool(text))
 
 
 def tooltip(*lines: str) -> str:
-    """A tooltip is markup whenever it looks like it, so it is made so for certain."""
+    """Return the lines that are not empty as the escaped markup of a tooltip.
+
+    Qt reads a tooltip as markup whenever it looks like markup. Always using markup removes that
+    guess.
+    """
     text = "<br>".join(map(html.escape, filter(None, lines)))
     return text and f"<qt>{text}</qt>"

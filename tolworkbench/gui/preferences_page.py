@@ -1,4 +1,4 @@
-"""The workbench's page in FreeCAD's preferences."""
+"""Provides the workbench's page in FreeCAD's preferences."""
 
 from __future__ import annotations
 
@@ -20,44 +20,46 @@ _MOST_LEADING = 20
 
 
 class PreferencesPage:
+    """The preferences page, with the settings of new studies and of the 3D view."""
+
     def __init__(self, _parent: object = None) -> None:
         self.form = QtWidgets.QWidget(windowTitle=translate("Tolerance", "General"))
-        new, shown = Form(), Form()
+        study_form, view_form = Form(), Form()
         note = translate(
             "Tolerance", "Each study keeps its own copy, so no existing result depends on these."
         )
-        new.add_text("", "note", note)
-        self._assumptions = Assumptions(new)
-        self._clearance = new.add_quantity(
+        study_form.add_text("", "note", note)
+        self._assumptions = Assumptions(study_form)
+        self._clearance = study_form.add_quantity(
             translate("Tolerance", "Default clearance"),
             "clearance",
             MM,
             translate("Tolerance", "none"),
             0.01,
         )
-        self._samples = new.add_count(
+        self._samples = study_form.add_count(
             translate("Tolerance", "Samples offered"), "samples", 1, MOST_SAMPLES
         )
-        self._leading = shown.add_count(
+        self._leading = view_form.add_count(
             translate("Tolerance", "Contributors drawn"), "leading", 1, _MOST_LEADING
         )
         column = QtWidgets.QVBoxLayout(self.form)
         titles = translate("Tolerance", "New studies"), translate("Tolerance", "3D view")
-        for title, form in zip(titles, (new, shown), strict=True):
+        for title, form in zip(titles, (study_form, view_form), strict=True):
             box = QtWidgets.QGroupBox(title)
             box.setLayout(form.rows)
             column.addWidget(box)
         column.addStretch()
 
     def loadSettings(self) -> None:
-        new = {name: own.get() for name, own in preferences.OF_NEW_STUDIES.items()}
-        self._assumptions.show(new["general"], new["inflation"])
-        self._clearance.set_value(new["clearance"] or None)
+        values = {name: pref.get() for name, pref in preferences.OF_NEW_STUDIES.items()}
+        self._assumptions.show(values["general"], values["inflation"])
+        self._clearance.set_value(values["clearance"] or None)
         self._samples.setValue(preferences.SAMPLES.get())
         self._leading.setValue(preferences.LEADING.get())
 
     def saveSettings(self) -> None:
-        """A value that is refused stays as it was."""
+        """Store the page's values. An invalid value is reported, and is not stored."""
         preferences.SAMPLES.set(self._samples.value())
         preferences.LEADING.set(self._leading.value())
         readers: dict[str, Callable[[], object]] = {
@@ -68,5 +70,5 @@ class PreferencesPage:
         for name, read in readers.items():
             try:
                 preferences.OF_NEW_STUDIES[name].set(read())
-            except ToleranceError as fault:
-                show_error(translate("Tolerance", "Tolerance preferences"), fault)
+            except ToleranceError as error:
+                show_error(translate("Tolerance", "Tolerance preferences"), error)

@@ -1,4 +1,4 @@
-"""Long work, with a dialog that shows how far it has come and cancels it."""
+"""Runs long work with a dialog that shows its progress and can cancel it."""
 
 from __future__ import annotations
 
@@ -24,25 +24,30 @@ T = TypeVar("T")
 
 
 class _Progress:
-    """All that the two threads share."""
+    """The only state that the worker thread and the GUI thread share."""
 
-    done, is_wanted = 0.0, True
+    done, should_continue = 0.0, True
 
     def report(self, done: float) -> bool:
+        """Store the fraction that is done, and return whether the work should continue."""
         self.done = done
-        return self.is_wanted
+        return self.should_continue
 
 
-def solved(analysis: Analysis, action: str) -> Result:
+def solve_with_progress(analysis: Analysis, action: str) -> Result:
+    """Return the full result of an analysis, which is computed on a worker thread."""
     analysis.detach()
-    return worked(analysis.result, action)
+    return run_with_progress(analysis.result, action)
 
 
-def worked(work: Callable[[RunOptions], T], action: str) -> T:
-    """`work` runs on another thread, and so must need nothing of FreeCAD. Raises `Cancelled` if the
-    user does, and shows no dialog if it is quick."""
+def run_with_progress(work: Callable[[RunOptions], T], action: str) -> T:
+    """Run `work` on a worker thread, and return its result.
+
+    `work` must not use FreeCAD, because it runs on another thread. No dialog is shown if it
+    finishes quickly. Raise `Cancelled` if the user cancels.
+    """
     progress, executor = _Progress(), ThreadPoolExecutor(1, "tolworkbench")
-    # Garbage is collected on whichever thread is busy, and a widget must not die on the worker.
+    # Garbage is collected on whichever thread is busy, and the worker must not destroy a widget.
     gc.freeze()
     future = executor.submit(work, RunOptions(progress.report))
     future.add_done_callback(lambda _future: gc.unfreeze())
@@ -54,38 +59,42 @@ def worked(work: Callable[[RunOptions], T], action: str) -> T:
     timer.timeout.connect(loop.quit)
     timer.start()
     try:
-        with stepping(action, translate("Tolerance", "Solving poses and samples…")) as tell:
-            while tell(progress.done):
+        text = translate("Tolerance", "Solving poses and samples…")
+        with progress_dialog(action, text) as show_progress:
+            while show_progress(progress.done):
                 if future.done():
                     return future.result()
                 (getattr(loop, "exec", None) or loop.exec_)()
         raise Cancelled(translate("Tolerance", "The analysis was cancelled."))
     finally:
-        # The worker has only plain data, so it can be left to notice this by itself.
-        progress.is_wanted = False
+        # The worker uses only plain data, so there is no need to wait for it to stop.
+        progress.should_continue = False
         timer.stop()
 
 
 @contextmanager
-def stepping(action: str, text: str) -> Iterator[Callable[[float], bool]]:
-    """Gives a function that shows the share that is done, and says whether to go on."""
+def progress_dialog(action: str, text: str) -> Iterator[Callable[[float], bool]]:
+    """Show a modal progress dialog, and yield a function that updates it.
+
+    The function takes the fraction that is done, and returns whether to continue.
+    """
     cancel = translate("Tolerance", "Cancel")
     dialog = QtWidgets.QProgressDialog(text, cancel, 0, _STEPS, FreeCADGui.getMainWindow())
     dialog.setWindowTitle(action)
-    # It keeps the document from being edited, while the window is still drawn.
+    # A modal dialog prevents edits to the document, while the window is still redrawn.
     dialog.setWindowModality(QtCore.Qt.ApplicationModal)
     dialog.setAutoReset(False)
     dialog.show()
 
-    def tell(done: float) -> bool:
+    def show_progress(done: float) -> bool:
         dialog.setValue(int(done * _STEPS))
         QtWidgets.QApplication.processEvents()
         return bool(dialog.isVisible() and not dialog.wasCanceled())
 
     try:
-        yield tell
+        yield show_progress
     finally:
-        # Reset stops the timer with which it would show itself again.
+        # Resetting stops the timer with which the dialog would show itself again.
         dialog.reset()
         dialog.hide()
         dialog.deleteLater()

@@ -14,5 +14,5 @@ def translate(context: str, text: str) -> str:
 
 
 def QT_TRANSLATE_NOOP(_context: str, text: str) -> str:
-    """Marks a text that FreeCAD translates itself."""
+    """Mark a text that FreeCAD translates itself, and return it unchanged."""
     return text

@@ -1,4 +1,4 @@
-"""The order of the commands, in the toolbar and in the menu."""
+"""Arranges the commands in the toolbar and in the menu."""
 
 from __future__ import annotations
 
@@ -14,8 +14,9 @@ from .preferences_page import PreferencesPage
 from .text import QT_TRANSLATE_NOOP, translate
 
 _SEPARATOR = "Separator"
-# From a question to a report, and then what refines the answer. Each of those is one button.
-_FIRST = ("AddRequirement", "Analyze", "Results", "Allocate", "Report", "Pages")
+# The main commands lead from a requirement to a report. The commands that refine the study follow
+# them, with one button for each group.
+_MAIN_COMMANDS = ("AddRequirement", "Analyze", "Results", "Allocate", "Report", "Pages")
 _GROUPS = {
     ToolGroup.TOLERANCES: translate("Tolerance", "Tolerances"),
     ToolGroup.PLAY: translate("Tolerance", "Fits and play"),
@@ -25,26 +26,25 @@ _GROUPS = {
 
 
 def install(workbench: Any) -> None:
+    """Register the commands, and add the toolbar, the menu and the preferences page."""
     tools = _by_name([*setup.COMMANDS, *results.COMMANDS, *reports.COMMANDS])
-    of_examples = _by_name(examples.COMMANDS)
+    example_commands = _by_name(examples.COMMANDS)
     groups = {
         f"Tolerance_{group.value}Group": Group(
             text, {name: tool for name, tool in tools.items() if tool.info.group is group}
         )
         for group, text in _GROUPS.items()
     }
-    for name, command in (tools | of_examples | groups).items():
+    for name, command in (tools | example_commands | groups).items():
         FreeCADGui.addCommand(name, command)
-    first, menu = (
-        [f"Tolerance_{name}" for name in _FIRST],
-        QT_TRANSLATE_NOOP("Workbench", "T&olerance"),
-    )
+    main_names = [f"Tolerance_{name}" for name in _MAIN_COMMANDS]
+    menu = QT_TRANSLATE_NOOP("Workbench", "T&olerance")
     workbench.appendToolbar(
-        QT_TRANSLATE_NOOP("Workbench", "Tolerance"), [*first, _SEPARATOR, *groups]
+        QT_TRANSLATE_NOOP("Workbench", "Tolerance"), [*main_names, _SEPARATOR, *groups]
     )
-    listed = [name for group in groups.values() for name in (*group.commands, _SEPARATOR)]
-    workbench.appendMenu(menu, [*first, _SEPARATOR, *listed])
-    workbench.appendMenu([menu, QT_TRANSLATE_NOOP("Workbench", "Examples")], list(of_examples))
+    grouped_names = [name for group in groups.values() for name in (*group.commands, _SEPARATOR)]
+    workbench.appendMenu(menu, [*main_names, _SEPARATOR, *grouped_names])
+    workbench.appendMenu([menu, QT_TRANSLATE_NOOP("Workbench", "Examples")], list(example_commands))
     # FreeCAD finds the page's icon by its name, preferences-tolerance.
     FreeCADGui.addIconPath(str(ICONS))
     FreeCADGui.addPreferencePage(PreferencesPage, QT_TRANSLATE_NOOP("QObject", "Tolerance"))

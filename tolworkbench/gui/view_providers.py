@@ -1,4 +1,4 @@
-"""How a study's objects look in the tree and in the 3D view."""
+"""Defines how a study's objects look in the tree and in the 3D view."""
 
 from __future__ import annotations
 
@@ -17,7 +17,10 @@ _ICONS = {name: kind.icon for name, kind in KINDS.items() if kind.icon}
 
 
 class ViewProvider:
-    """Keeps no state, so that a file which was saved without the workbench loses nothing."""
+    """The view provider of a study and of each of its objects.
+
+    It saves no state, so that a file loses nothing if it is saved without the workbench.
+    """
 
     def __init__(self) -> None:
         self._icon = icon("study")
@@ -34,7 +37,7 @@ class ViewProvider:
         return self._icon
 
     def doubleClicked(self, view: Any) -> bool:
-        """A study opens its results, and any other object its panel."""
+        """Open the results of a study, or the task panel of any other object."""
         if "Tolerance_Results" not in FreeCADGui.listCommands():
             FreeCADGui.activateWorkbench("ToleranceWorkbench")
         if schema.STUDY.has(view.Object):
@@ -45,7 +48,7 @@ class ViewProvider:
         return edit(view.Object)
 
     def onDelete(self, view: Any, _elements: Any) -> bool:
-        """A study takes its own objects with it."""
+        """Delete a study's objects together with the study."""
         if schema.STUDY.has(view.Object):
             for member in filter(schema.kind_of, view.Object.Group):
                 member.Document.removeObject(member.Name)
@@ -64,17 +67,18 @@ def _icon_of(obj: DocumentObject) -> str:
 
 
 def attach(obj: DocumentObject) -> None:
-    """Give an object of a study its view provider, unless it has it."""
+    """Give an object of a study its view provider, unless it already has one."""
     view = obj.ViewObject
     if schema.kind_of(obj) in _ICONS and not isinstance(view.Proxy, ViewProvider):
         provider, was_modified = ViewProvider(), view.Document.Modified
         provider.attach(view)
         view.Proxy = provider
-        # If it were saved, a FreeCAD without the workbench would report an error for each object.
+        # A saved proxy would make a FreeCAD without the workbench report an error for each object.
         view.setPropertyStatus("Proxy", "Transient")
         view.Document.Modified = was_modified
         view.signalChangeIcon()
 
 
-# Here, since any document with a study loads this, whether or not the workbench is ever chosen.
+# The observer is added here because any document with a study loads this module, even if the
+# workbench is never activated.
 FreeCAD.addDocumentObserver(PageKeeper())

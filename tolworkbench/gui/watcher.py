@@ -1,4 +1,4 @@
-"""Keeps the studies of open documents honest, in whichever workbench the model is edited."""
+"""Checks the studies of open documents after each edit, in whichever workbench it is made."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from .listeners import listeners
 
 # Checking a study costs an analysis, so it waits until the user pauses.
 _PAUSE_MS = 700
-# This is `schema.MARKER`. The watcher loads at every start of FreeCAD, and the schema need not.
+# This repeats `schema.MARKER`, so that the schema is not imported at every start of FreeCAD.
 _MARKER = "TolworkbenchType"
 
 
@@ -45,8 +45,9 @@ class Watcher:
     slotChangedDocument = _changed  # noqa: N815
 
     def _check(self) -> None:
+        """Refresh every document that has a study, or try again later if an edit is in progress."""
         documents = FreeCAD.listDocuments().values()
-        # In the middle of an edit the model is not what the user means it to be.
+        # During an edit, the model is not yet in the state that the user intends.
         is_editing = FreeCADGui.Control.activeDialog() or QtWidgets.QApplication.activeModalWidget()
         if is_editing or any(map(_is_busy, documents)):
             self._timer.start()
@@ -66,6 +67,7 @@ def _is_busy(document: Any) -> bool:
 
 
 def _refresh(document: Any) -> None:
+    """Update the reference records, stale marks, listeners and icons of a document's studies."""
     from ..errors import ToleranceError
     from ..objects import outputs
     from ..study.api import studies
@@ -75,16 +77,16 @@ def _refresh(document: Any) -> None:
     for study in studies(document):
         # A link may have been picked again in the property editor.
         StudyStore(study.object).record_references()
-        told = [tell for obj, tell in listeners if obj == study.object]
+        callbacks = [callback for obj, callback in listeners if obj == study.object]
         try:
-            glance = (
-                StudyStore(study.object).at_saved_pose() if told or study.object.Written else None
-            )
+            is_needed = callbacks or study.object.Written
+            saved_pose_result = StudyStore(study.object).at_saved_pose() if is_needed else None
         except ToleranceError:
-            glance = None
+            saved_pose_result = None
         if study.object.Written:
-            outputs.mark(study.object, not (glance and outputs.matches(study.object, glance)))
-        for tell in told:
-            tell(glance)
+            is_current = saved_pose_result and outputs.matches(study.object, saved_pose_result)
+            outputs.mark(study.object, not is_current)
+        for callback in callbacks:
+            callback(saved_pose_result)
         for obj in (study.object, *study.object.Group):
             attach(obj)

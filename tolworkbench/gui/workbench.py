@@ -1,4 +1,7 @@
-"""The workbench. This module loads at every start of FreeCAD, so it imports little."""
+"""Defines the workbench, and registers it with FreeCAD.
+
+This module loads at every start of FreeCAD, so it imports little.
+"""
 
 from __future__ import annotations
 
@@ -13,6 +16,8 @@ from .watcher import Watcher
 
 
 class ToleranceWorkbench(FreeCADGui.Workbench):
+    """The Tolerance workbench, which loads its commands when it is first activated."""
+
     MenuText = QT_TRANSLATE_NOOP("Workbench", "Tolerance")
     ToolTip = QT_TRANSLATE_NOOP(
         "Workbench", "How much a gap or position varies, and which dimensions are to blame"
@@ -22,10 +27,10 @@ class ToleranceWorkbench(FreeCADGui.Workbench):
     def Initialize(self) -> None:
         try:
             require("numpy")
-        except SetupError as fault:
+        except SetupError as error:
             from .messages import show_error
 
-            show_error(self.MenuText, fault)
+            show_error(self.MenuText, error)
             return
         FreeCADGui.addLanguagePath(str(ICONS.parent / "translations"))
         FreeCADGui.updateLocale()
@@ -39,5 +44,6 @@ class ToleranceWorkbench(FreeCADGui.Workbench):
 
 
 def register() -> None:
+    """Add the workbench to FreeCAD, and start to watch the open documents."""
     FreeCADGui.addWorkbench(ToleranceWorkbench())
     FreeCAD.addDocumentObserver(Watcher())
