@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-# Real or complex. A point has x and y in its first axis, and any batch in the others.
+# The numbers are real or complex. A point has x and y in its first axis, and a batch in the others.
 Numbers = Any
 
 
 def arctan2(y: Numbers, x: Numbers) -> Numbers:
+    """Return `numpy.arctan2`, with its derivative in the imaginary part if x or y is complex."""
     angle = np.arctan2(y.real, x.real)
     if not (np.iscomplexobj(x) or np.iscomplexobj(y)):
         return angle

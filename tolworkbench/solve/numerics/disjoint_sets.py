@@ -9,10 +9,13 @@ T = TypeVar("T", bound=Hashable)
 
 
 class DisjointSets(Generic[T]):
-    """A group is known by the first of its members in `items`."""
+    """A partition of items into groups, which can be joined.
+
+    `sets[item]` is the leader of the item's group, which is the member that comes first in `items`.
+    """
 
     def __init__(self, items: Iterable[T]) -> None:
-        self._order = {item: place for place, item in enumerate(dict.fromkeys(items))}
+        self._order = {item: index for index, item in enumerate(dict.fromkeys(items))}
         self._leader = {item: item for item in self._order}
 
     def __getitem__(self, item: T) -> T:
@@ -25,14 +28,15 @@ class DisjointSets(Generic[T]):
         return item in self._order
 
     def join(self, *items: T) -> bool:
-        """Return whether any of them were apart."""
+        """Merge the groups of these items, and return whether any were in different groups."""
         leaders = sorted({self[item] for item in items}, key=self._order.__getitem__)
         for leader in leaders[1:]:
             self._leader[leader] = leaders[0]
         return len(leaders) > 1
 
     def members(self) -> dict[T, list[T]]:
-        found: dict[T, list[T]] = {}
+        """Return the members of each group, by its leader."""
+        groups: dict[T, list[T]] = {}
         for item in self._order:
-            found.setdefault(self[item], []).append(item)
-        return found
+            groups.setdefault(self[item], []).append(item)
+        return groups

@@ -1,6 +1,7 @@
-"""The joints' equations of a block, factorised: its free motions, self-stresses and pseudo-inverse.
+"""Factorises a block's joint equations into free motions, self-stresses and a pseudo-inverse.
 
-A singular value of `least` or less counts as nil. Vectors are columns, alone or side by side.
+A singular value of `threshold` or less counts as zero. Vectors are columns, and several may be
+passed side by side. An opening is the amount by which the equation of one row is not met.
 """
 
 from __future__ import annotations
@@ -18,42 +19,52 @@ from .matrices import Matrix, dense, factorised
 from .thresholds import NEGLIGIBLE
 
 _PROBES = 8
-_SWEEPS = 4
+_INVERSE_ITERATIONS = 4
 
 
 class Factors(Protocol):
-    """`free_motions` and `self_stresses` are orthonormal. `weakest` is the least singular value
-    that counts, with the forces in the rows that go with it."""
+    """The factorised Jacobian of a block's joint equations.
+
+    Attributes:
+        free_motions: Orthonormal columns that span the motions that no row resists.
+        redundancy: The number of independent self-stresses.
+        weakest: The smallest singular value that does not count as zero, and the forces in the rows
+            that belong to it. It is None if there is no such value.
+    """
 
     free_motions: Array
     redundancy: int
     weakest: tuple[float, Array] | None
 
     @property
-    def self_stresses(self) -> Array: ...
+    def self_stresses(self) -> Array:
+        """Orthonormal columns that span the forces in the rows that balance with no load."""
 
     def motion(self, openings: Array) -> Array:
-        """The least motion that comes nearest to opening the rows so."""
+        """Return the smallest motion that comes nearest to producing these openings."""
 
     def reactions(self, loads: Array) -> Array:
-        """The least forces in the rows that balance the loads."""
+        """Return the smallest forces in the rows that balance the loads."""
 
     def misfit(self, openings: Array) -> Array:
-        """The part of the openings that no motion gives."""
+        """Return the part of the openings that no motion can produce."""
 
     def misfit_sizes(self, openings: Matrix) -> Array:
-        """The length of each one's misfit, well enough to tell it from round-off."""
+        """Return the norm of each column's misfit, accurately enough to tell it from round-off."""
 
     def relieved(self, reactions: Array, rows: Sequence[int]) -> Array | None:
-        """The least forces that balance the same loads with none in these rows, if any do."""
+        """Return the smallest forces that balance the same loads with no force in `rows`.
+
+        Return None if there are no such forces.
+        """
 
 
 class DenseFactors:
-    """By singular values, whose cost grows with the cube of the block."""
+    """Factors from a singular value decomposition, whose cost is cubic in the block's size."""
 
-    def __init__(self, jacobian: Matrix, least: float) -> None:
+    def __init__(self, jacobian: Matrix, threshold: float) -> None:
         left, singular, right = np.linalg.svd(dense(jacobian))
-        rank = int((singular > least).sum())
+        rank = int((singular > threshold).sum())
         self.free_motions: Array = right[rank:].T
         self.self_stresses: Array = left[:, rank:]
         self.redundancy = len(left) - rank
@@ -88,123 +99,142 @@ class DenseFactors:
             return None
         compliance = np.zeros(len(reactions))
         compliance[rows] = 1.0
-        found = self.shared(reactions, compliance)
-        return found if np.abs(found[rows]).max() <= NEGLIGIBLE * np.abs(reactions).max() else None
+        forces = self.shared(reactions, compliance)
+        is_relieved = np.abs(forces[rows]).max() <= NEGLIGIBLE * np.abs(reactions).max()
+        return forces if is_relieved else None
 
 
 class SparseFactors:
-    """By a sparse LU, whose cost grows about as the block does.
+    """Factors from a sparse LU decomposition, whose cost is about linear in the block's size.
 
-    scipy has no sparse factorisation that tells the rank. So the equations are damped by `least`,
-    which makes them regular, and inverse iteration then finds the motions that they barely resist.
+    scipy has no sparse factorisation that reveals the rank. The equations are therefore damped by
+    `threshold`, which makes them regular. Inverse iteration then finds the motions that they barely
+    resist.
     """
 
-    def __init__(self, jacobian: Matrix, least: float) -> None:
+    def __init__(self, jacobian: Matrix, threshold: float) -> None:
         self._jacobian = jacobian = require("scipy.sparse").csr_array(jacobian)
-        self._least, self._system = least, _Damped(jacobian, least)
+        self._threshold, self._system = threshold, _DampedSystem(jacobian, threshold)
         self._rng = np.random.default_rng(0)
-        singular, motions = self._softest()
-        free = int((singular <= least).sum())
+        singular, motions = self._softest_motions()
+        free = int((singular <= threshold).sum())
         self.free_motions: Array = motions[:, :free]
         self.redundancy = jacobian.shape[0] - jacobian.shape[1] + free
-        self.weakest, self._steps = None, 1
+        self.weakest, self._refinements = None, 1
         if free < len(singular):
             weakest = float(singular[free])
             self.weakest = weakest, jacobian @ motions[:, free] / weakest
-            # Each step leaves 1 / (1 + (weakest / least)²) of what the damping did.
-            self._steps += math.ceil(math.log(1e14) / math.log1p((weakest / least) ** 2))
+            # Each step leaves 1 / (1 + (weakest / threshold)²) of the error due to the damping.
+            self._refinements += math.ceil(math.log(1e14) / math.log1p((weakest / threshold) ** 2))
 
     @cached_property
     def self_stresses(self) -> Array:
-        """These are dense, so only play and the search for the worst misfit ask for them."""
+        """The orthonormal self-stresses, computed on first use.
+
+        They form a dense matrix, so only play and the search for the worst misfit ask for them.
+        """
         rows, count = self._jacobian.shape[0], self.redundancy
-        found = self._rng.standard_normal((rows, count))
-        # The second round takes off the round-off that an ill-conditioned draw has magnified.
+        stresses = self._rng.standard_normal((rows, count))
+        # The second pass removes the round-off that an ill-conditioned draw has magnified.
         for _ in range(2):
             for start in range(0, count, 64):
-                found[:, start : start + 64] = self.misfit(found[:, start : start + 64])
-            found = np.linalg.qr(found)[0]
-        return found
+                stresses[:, start : start + 64] = self.misfit(stresses[:, start : start + 64])
+            stresses = np.linalg.qr(stresses)[0]
+        return stresses
 
     def motion(self, openings: Array) -> Array:
-        nil = np.zeros((self._jacobian.shape[1], *openings.shape[1:]))
-        return self._system.refined(openings, nil, self.free_motions, self._steps)[1]
+        no_loads = np.zeros((self._jacobian.shape[1], *openings.shape[1:]))
+        return self._system.refined(openings, no_loads, self.free_motions, self._refinements)[1]
 
     def reactions(self, loads: Array) -> Array:
-        nil = np.zeros((self._jacobian.shape[0], *loads.shape[1:]))
-        return self._system.refined(nil, loads, self.free_motions, self._steps)[0]
+        no_openings = np.zeros((self._jacobian.shape[0], *loads.shape[1:]))
+        return self._system.refined(no_openings, loads, self.free_motions, self._refinements)[0]
 
     def misfit(self, openings: Array) -> Array:
         return openings - self._jacobian @ self.motion(openings)
 
     def misfit_sizes(self, openings: Matrix) -> Array:
-        """A random self-stress does work on each in proportion to its misfit."""
+        """Estimate the norm of each column's misfit from a few random self-stresses.
+
+        A random self-stress does work on a column in proportion to that column's misfit.
+        """
         probes = self.misfit(self._rng.standard_normal((self._jacobian.shape[0], _PROBES)))
         return np.sqrt(((openings.T @ probes) ** 2).mean(axis=1))
 
     def relieved(self, reactions: Array, rows: Sequence[int]) -> Array | None:
-        unit = np.zeros(len(reactions))
-        unit[rows] = self._rng.standard_normal(len(rows))
-        if np.abs(self.misfit(unit)).max() < NEGLIGIBLE:
+        probe = np.zeros(len(reactions))
+        probe[rows] = self._rng.standard_normal(len(rows))
+        if np.abs(self.misfit(probe)).max() < NEGLIGIBLE:
             return None
         kept = np.setdiff1d(np.arange(len(reactions)), rows)
-        rest, loads = self._jacobian[kept], self._jacobian.T @ reactions
-        found = np.zeros(reactions.shape)
-        found[kept], _ = _Damped(rest, self._least).refined(
-            found[kept], loads, self.free_motions, self._steps + 1
+        kept_jacobian, loads = self._jacobian[kept], self._jacobian.T @ reactions
+        forces = np.zeros(reactions.shape)
+        forces[kept], _ = _DampedSystem(kept_jacobian, self._threshold).refined(
+            forces[kept], loads, self.free_motions, self._refinements + 1
         )
-        uncarried = self.reactions(loads - self._jacobian.T @ found)
-        return found if np.abs(uncarried).max() <= NEGLIGIBLE * np.abs(reactions).max() else None
+        uncarried = self.reactions(loads - self._jacobian.T @ forces)
+        return forces if np.abs(uncarried).max() <= NEGLIGIBLE * np.abs(reactions).max() else None
 
-    def _softest(self) -> tuple[Array, Array]:
-        """The least singular values in rising order, to well beyond `least`, and their motions."""
+    def _softest_motions(self) -> tuple[Array, Array]:
+        """Return the smallest singular values in rising order, and their motions.
+
+        The values reach well beyond the threshold.
+        """
         rows, columns = self._jacobian.shape
         count = max(columns - rows, 0) + _PROBES
         while True:
             motions = self._rng.standard_normal((columns, count := min(count, columns)))
-            for _ in range(_SWEEPS):
+            for _ in range(_INVERSE_ITERATIONS):
                 motions = np.linalg.qr(self._system.solve(np.zeros((rows, count)), motions)[1])[0]
             opened = np.vstack([self._jacobian @ motions, np.zeros((max(count - rows, 0), count))])
             _, singular, right = np.linalg.svd(opened, full_matrices=False)
-            if count == columns or singular[_PROBES // 4] > 100 * self._least:
+            if count == columns or singular[_PROBES // 4] > 100 * self._threshold:
                 return singular[::-1], motions @ right[::-1].T
             count *= 2
 
 
 def pseudo_inverse(matrix: Array) -> Array:
-    """For rows of orthonormal columns. Unlike numpy's, it takes a matrix of round-off for nil."""
+    """Return the pseudo-inverse of some rows of a matrix that has orthonormal columns.
+
+    The cut-off is absolute, unlike numpy's, so a matrix that holds only round-off counts as zero.
+    """
     left, singular, right = np.linalg.svd(matrix, full_matrices=False)
     kept = singular > NEGLIGIBLE
     return (right[kept].T / singular[kept]) @ left[:, kept].T
 
 
-class _Damped:
-    """The system d f + J x = openings, Jᵀ f - d x = loads, in the forces f and the motion x.
+class _DampedSystem:
+    """The damped system d f + J x = openings, Jᵀ f - d x = loads.
 
-    Unlike the normal equations, it does not square the condition of J.
+    Its unknowns are the forces f and the motion x, and d is the damping. Unlike the normal
+    equations, it does not square the condition number of J.
     """
 
     def __init__(self, jacobian: Matrix, damping: float) -> None:
         sparse, (rows, columns) = require("scipy.sparse"), jacobian.shape
         self._jacobian, self._damping = jacobian, damping
-        give, drag = damping * sparse.identity(rows), -damping * sparse.identity(columns)
-        self._lu = factorised(sparse.bmat([[give, jacobian], [jacobian.T, drag]]))
+        on_forces, on_motion = damping * sparse.identity(rows), -damping * sparse.identity(columns)
+        self._lu = factorised(sparse.bmat([[on_forces, jacobian], [jacobian.T, on_motion]]))
 
     def solve(self, openings: Array, loads: Array) -> tuple[Array, Array]:
-        both = self._lu.solve(np.concatenate([openings, loads]))
-        return both[: len(openings)], both[len(openings) :]
+        """Return the forces and the motion that solve the damped system."""
+        solution = self._lu.solve(np.concatenate([openings, loads]))
+        return solution[: len(openings)], solution[len(openings) :]
 
     def refined(
         self, openings: Array, loads: Array, free: Array, steps: int
     ) -> tuple[Array, Array]:
-        """Without the term d x, and with no part of x or of the loads along the `free` motions."""
+        """Return the forces and the motion without the term d x, by iterative refinement.
+
+        Any part of the motion or of the loads that lies along the `free` motions is removed.
+        """
         forces, motion = np.zeros(openings.shape), np.zeros(loads.shape)
         for _ in range(steps):
             unbalanced = loads - self._jacobian.T @ forces
-            more, further = self.solve(
+            force_step, motion_step = self.solve(
                 openings - self._damping * forces - self._jacobian @ motion,
                 unbalanced - free @ (free.T @ unbalanced),
             )
-            forces += more
-            motion += further - free @ (free.T @ further)
+            forces += force_step
+            motion += motion_step - free @ (free.T @ motion_step)
         return forces, motion

@@ -1,5 +1,8 @@
-"""Matrices with few entries a row. They are arrays while they are small, as numpy is then quicker
-than scipy. Either kind can be multiplied, transposed and sliced."""
+"""Builds and uses matrices that have few entries in each row.
+
+A small matrix is a numpy array, because numpy is then quicker than scipy. A large one is a sparse
+array of scipy. Either kind can be multiplied, transposed and sliced.
+"""
 
 from __future__ import annotations
 
@@ -23,21 +26,27 @@ _SIX = np.arange(6)
 def assembled(
     rows: ArrayLike, columns: ArrayLike, values: ArrayLike, shape: tuple[int, int]
 ) -> Matrix:
-    """The three are broadcast together, and entries in one place add up."""
+    """Return the matrix that has `values` at `rows` and `columns`.
+
+    The three arguments are broadcast together. Values at the same position are added up.
+    """
     rows, columns = np.asarray(rows, np.intp), np.asarray(columns, np.intp)
     if math.prod(shape) <= _MOST_DENSE:
         matrix = np.zeros(shape)
         np.add.at(matrix, (rows, columns), values)
         return matrix
-    rows, columns, values = (own.ravel() for own in np.broadcast_arrays(rows, columns, values))
-    found = require("scipy.sparse").csr_array((values, (rows, columns)), shape, float)
-    found.eliminate_zeros()
-    return found
+    rows, columns, values = (array.ravel() for array in np.broadcast_arrays(rows, columns, values))
+    sparse = require("scipy.sparse").csr_array((values, (rows, columns)), shape, float)
+    sparse.eliminate_zeros()
+    return sparse
 
 
 def on_ends(wrenches: Array, ends: Indices, count: int) -> Matrix:
-    """A row for each wrench, with six columns for each of `count` things. The wrench acts on its
-    second end, and its opposite on the first. An end of `count` stands for none."""
+    """Return a matrix with a row for each wrench, and six columns for each of `count` bodies.
+
+    Each row of `ends` holds the indices of two bodies. The wrench acts on the second body, and its
+    opposite on the first. The index `count` stands for no body.
+    """
     rows = np.arange(len(ends))
     if 6 * len(ends) * count <= _MOST_DENSE:
         matrix = np.zeros((len(ends), count + 1, 6))
@@ -50,7 +59,7 @@ def on_ends(wrenches: Array, ends: Indices, count: int) -> Matrix:
 
 
 def widened(matrix: Matrix, columns: int) -> Matrix:
-    """With columns of zeros after its own, to this many."""
+    """Return the matrix with columns of zeros appended, so that it has `columns` in all."""
     if isinstance(matrix, np.ndarray):
         return np.hstack([matrix, np.zeros((len(matrix), columns - matrix.shape[1]))])
     wide = matrix.copy()
@@ -59,7 +68,7 @@ def widened(matrix: Matrix, columns: int) -> Matrix:
 
 
 def factorised(matrix: Matrix) -> Any:
-    """The LU of a sparse matrix."""
+    """Return the LU decomposition of a sparse matrix."""
     matrix = matrix.tocsc()
     # SuperLU takes only 32-bit indices, and older scipy does not convert them.
     matrix.indices, matrix.indptr = matrix.indices.astype(np.intc), matrix.indptr.astype(np.intc)
@@ -67,6 +76,7 @@ def factorised(matrix: Matrix) -> Any:
 
 
 def inverse_columns(matrix: Matrix, columns: Sequence[int]) -> Iterator[Array]:
+    """Yield these columns of the inverse of a square matrix."""
     if isinstance(matrix, np.ndarray):
         yield from np.linalg.inv(matrix).T[columns]
         return
@@ -79,4 +89,5 @@ def dense(matrix: Matrix) -> Array:
 
 
 def column_peaks(matrix: Matrix) -> Array:
+    """Return the largest absolute value in each column."""
     return dense(abs(matrix).max(axis=0)).ravel() if matrix.shape[1] else np.zeros(0)
