@@ -1,4 +1,4 @@
-"""What each kind of pair holds, as equations, and what it leaves free."""
+"""States the equations that each kind of pair keeps, and the freedoms that it leaves."""
 
 from __future__ import annotations
 
@@ -15,11 +15,17 @@ from .gauges import Marks, Reading, Term, along, angle, apart, orbit, square, tu
 
 
 class Equation(NamedTuple):
-    """A sum of terms that a pair keeps at `target`, or at its saved value if that is None.
+    """A sum of terms that a pair keeps at a target value.
 
-    `setting` is the joint's own value with the rate at which it raises the target, and `growth`
-    the rate at which each feature's radius does. A shoulder holds a pair along its axis, and a
-    key stops it from turning.
+    Attributes:
+        terms: The weighted gauges that are added up.
+        unit: The unit in which the user sees the sum.
+        target: The value of the sum, or None to keep the value that it has in the saved pose.
+        setting: The dimension for the joint's own value, and the rate at which it raises the
+            target.
+        growth: The rate at which the radius of each feature raises the target.
+        is_shoulder: Whether the equation holds the pair along its axis.
+        is_key: Whether the equation stops the pair from turning about its axis.
     """
 
     terms: tuple[Term, ...]
@@ -32,11 +38,12 @@ class Equation(NamedTuple):
 
 
 def spin_lock(pair: Pair, axis: Array) -> Equation:
-    """The equation that stops the two parts of a pair from turning about `axis`."""
+    """Return the equation that stops the two parts of a pair from turning about `axis`."""
     return Equation((_spin(pair, axis),), DEG)
 
 
 def centre(pair: Pair) -> Array:
+    """Return the point midway between the origins of the pair's two frames."""
     return 0.5 * (pair.frames[0].origin + pair.frames[1].origin)
 
 
@@ -49,36 +56,44 @@ def _term(pair: Pair, gauge: Callable[[Marks], Reading], marks: Marks, weight: f
 
 
 def _level(pair: Pair, axis: Array, origin: Array, point: Array) -> Equation:
+    """Return the equation that keeps `point` level with `origin`, measured along `axis`."""
     return Equation((_term(pair, along, Marks(origin, axis, point=point)),), MM, 0.0)
 
 
-def _square(pair: Pair, axis: Array, pointer: Array) -> Equation:
+def _right_angle(pair: Pair, axis: Array, pointer: Array) -> Equation:
+    """Return the equation that keeps `pointer` at a right angle to `axis`."""
     return Equation((_term(pair, square, Marks(axis=axis, pointer=pointer)),), DEG, 0.0)
 
 
-def _on_axes(pair: Pair) -> tuple[Array, Array]:
-    """Each axis' point beside the pair's centre, so that it does not matter which end is first."""
+def _points_on_axes(pair: Pair) -> tuple[Array, Array]:
+    """Return the point on each Z axis that is nearest to the pair's centre.
+
+    With these points, it does not matter which end of the pair is the first.
+    """
     middle = centre(pair)
     first, second = (middle - across(middle - f.origin, f.z) for f in pair.frames)
     return first, second
 
 
 def parallel(pair: Pair) -> list[Equation]:
+    """Return the two equations that keep the Z axes parallel."""
     a, b = pair.frames
-    return [_square(pair, a.x, b.z), _square(pair, a.y, b.z)]
+    return [_right_angle(pair, a.x, b.z), _right_angle(pair, a.y, b.z)]
 
 
 def _on_line(pair: Pair, origin: Array, point: Array) -> list[Equation]:
+    """Return the two equations that keep `point` on the first frame's Z through `origin`."""
     a = pair.frames[0]
     return [_level(pair, a.x, origin, point), _level(pair, a.y, origin, point)]
 
 
 def cylindrical(pair: Pair) -> list[Equation]:
-    return [*_on_line(pair, *_on_axes(pair)), *parallel(pair)]
+    return [*_on_line(pair, *_points_on_axes(pair)), *parallel(pair)]
 
 
-def _keyed(pair: Pair) -> Equation:
-    return _square(pair, pair.frames[0].y, pair.frames[1].x)._replace(is_key=True)
+def _key(pair: Pair) -> Equation:
+    """Return the equation that stops the pair from turning about Z."""
+    return _right_angle(pair, pair.frames[0].y, pair.frames[1].x)._replace(is_key=True)
 
 
 def ball(pair: Pair) -> list[Equation]:
@@ -87,17 +102,21 @@ def ball(pair: Pair) -> list[Equation]:
 
 
 def revolute(pair: Pair) -> list[Equation]:
+    """Return the five equations of a revolute joint.
+
+    An axial offset between the two features becomes a dimension that can take a tolerance.
+    """
     *radial, axial = ball(pair)
     gap = float((pair.features[1].origin - pair.features[0].origin) @ pair.frames[0].z)
     if abs(gap) > SAME_PLACE:
-        words = f"axial offset of {pair}"
+        description = f"axial offset of {pair}"
         offset = Dimension(
             f"{pair.name}.offset",
             DimensionKind.DRIVER,
             pair.name,
             abs(gap),
             MM,
-            words,
+            description,
             location=pair_location(pair),
         )
         axial = axial._replace(setting=(offset, math.copysign(1, gap)))
@@ -105,38 +124,44 @@ def revolute(pair: Pair) -> list[Equation]:
 
 
 def fixed(pair: Pair) -> list[Equation]:
-    return [*revolute(pair), _keyed(pair)]
+    return [*revolute(pair), _key(pair)]
 
 
 def slider(pair: Pair) -> list[Equation]:
-    return [*cylindrical(pair), _keyed(pair)]
+    return [*cylindrical(pair), _key(pair)]
 
 
 def at_right_angles(pair: Pair) -> list[Equation]:
-    return [_square(pair, pair.frames[0].z, pair.frames[1].z)]
+    return [_right_angle(pair, pair.frames[0].z, pair.frames[1].z)]
 
 
 def at_angle(pair: Pair) -> list[Equation]:
-    words = f"angle set in {pair}"
-    value = Dimension(
+    """Return the equation that keeps the angle between the Z axes at the pair's value."""
+    description = f"angle set in {pair}"
+    dimension = Dimension(
         pair.name,
         DimensionKind.DRIVER,
         pair.name,
         math.degrees(pair.value),
         DEG,
-        words,
+        description,
         location=pair_location(pair),
     )
     term = _term(pair, angle, Marks(axis=pair.frames[0].z, pointer=pair.frames[1].z))
-    return [Equation((term,), DEG, pair.value, (value, math.radians(1)))]
+    return [Equation((term,), DEG, pair.value, (dimension, math.radians(1)))]
 
 
 def _separation(pair: Pair) -> float:
+    """Return the distance between the two frames: that between the surfaces, plus the radii."""
     return pair.value + sum(pair.radii)
 
 
-def _spaced(pair: Pair, equation: Equation, growth: tuple[float, float]) -> Equation:
-    value = Dimension(
+def _at_separation(pair: Pair, equation: Equation, growth: tuple[float, float]) -> Equation:
+    """Return the equation with the pair's separation as its target.
+
+    The distance of a joint becomes a dimension that can take a tolerance. A contact has none.
+    """
+    dimension = Dimension(
         pair.name,
         DimensionKind.DRIVER,
         pair.name,
@@ -145,16 +170,17 @@ def _spaced(pair: Pair, equation: Equation, growth: tuple[float, float]) -> Equa
         f"distance set in {pair}",
         location=pair_location(pair),
     )
-    setting = None if pair.is_contact else (value, 1.0)
+    setting = None if pair.is_contact else (dimension, 1.0)
     return equation._replace(target=_separation(pair), setting=setting, growth=growth)
 
 
 def _above_plane(pair: Pair, origin: Array, point: Array) -> Equation:
+    """Return the equation that keeps `point` at the pair's separation from the first plane."""
     # FreeCAD always adds the radius, so a roller behind the plane's Z is drawn with a negative
     # distance. A larger roller still moves away from the plane, whichever side it is on.
     height = _separation(pair)
     side = 0.0 if abs(height) < SAME_PLACE else math.copysign(1, height)
-    return _spaced(pair, _level(pair, pair.frames[0].z, origin, point), (0.0, side))
+    return _at_separation(pair, _level(pair, pair.frames[0].z, origin, point), (0.0, side))
 
 
 def plane_plane(pair: Pair) -> list[Equation]:
@@ -171,26 +197,33 @@ def plane_axis(pair: Pair) -> list[Equation]:
 
 
 def _radial(pair: Pair, origin: Array, axis: Array, point: Array) -> list[Equation]:
-    first, second = pair.radii
+    """Return the equation that keeps `point` at the pair's separation from a line.
+
+    The line passes through `origin` along `axis`. If `axis` is zero, the distance is from `origin`.
+    """
+    first_radius, second_radius = pair.radii
     # A pin inside a hole is also drawn with a negative distance. It touches from within, so a
     # larger pin brings the centres together.
-    nested = _separation(pair) < max(first, second)
-    growth = ((1.0, -1.0) if first >= second else (-1.0, 1.0)) if nested else (1.0, 1.0)
+    nested = _separation(pair) < max(first_radius, second_radius)
+    growth = (
+        ((1.0, -1.0) if first_radius >= second_radius else (-1.0, 1.0)) if nested else (1.0, 1.0)
+    )
     if length(across(point - origin, axis)) < SAME_PLACE:
-        # The joint is open and has no direction; any will do to measure by how much.
-        return [_spaced(pair, _level(pair, pair.frames[0].x, origin, point), growth)]
-    gauge = _term(pair, apart, Marks(origin, axis, point=point))
-    return [_spaced(pair, Equation((gauge,), MM), growth)]
+        # The joint is open and has no radial direction. Any direction can measure the opening.
+        return [_at_separation(pair, _level(pair, pair.frames[0].x, origin, point), growth)]
+    term = _term(pair, apart, Marks(origin, axis, point=point))
+    return [_at_separation(pair, Equation((term,), MM), growth)]
 
 
 def _is_centred(pair: Pair) -> bool:
+    """Return whether the two axes or centres are meant to coincide."""
     return abs(_separation(pair)) < SAME_PLACE
 
 
 def axis_axis(pair: Pair) -> list[Equation]:
     if _is_centred(pair):
         return cylindrical(pair)
-    origin, point = _on_axes(pair)
+    origin, point = _points_on_axes(pair)
     return [*_radial(pair, origin, pair.frames[0].z, point), *parallel(pair)]
 
 
@@ -207,7 +240,10 @@ def point_point(pair: Pair) -> list[Equation]:
 
 
 def gears(pair: Pair) -> list[Equation]:
-    """Each wheel's turn counts from the line of centres, so the carrier may move too."""
+    """Return the equation that couples the rotations of two wheels.
+
+    Each rotation is measured from the line of centres, so the carrier may move too.
+    """
     a, b = pair.frames
     line = b.origin - a.origin
     scale = length(line) / (abs(pair.value) + 1)
@@ -221,11 +257,13 @@ def gears(pair: Pair) -> list[Equation]:
 
 
 def _travel(pair: Pair) -> Term:
+    """Return the term that measures the pair's travel along the first frame's Z."""
     a, b = pair.frames
     return _term(pair, along, Marks(a.origin, a.z, point=b.origin))
 
 
 def _spin(pair: Pair, axis: Array, weight: float = 1) -> Term:
+    """Return the term that measures the pair's rotation about `axis` from the saved pose."""
     zero = perpendicular(axis)
     return _term(pair, turn, Marks(axis=axis, zero=zero, pointer=zero), weight)
 
@@ -249,11 +287,17 @@ def coordinate(pair: Pair, name: str) -> Equation:
 def unnamed_freedoms(
     slides: str, spins: str, symmetric: bool = False
 ) -> Callable[..., dict[str, Equation]]:
-    """Freedoms with no coordinate of their own, along and about lettered directions.
+    """Return a function that gives the equations to hold freedoms that have no coordinate.
 
-    x, y and z are the first frame's, w is the second frame's Z, and u and v lie across the line
-    between the two features. Those of a symmetric pair go by the part whose name comes first, so
-    that it does not matter which end was picked first.
+    Each letter of `slides` names a direction of translation, and each letter of `spins` an axis of
+    rotation:
+
+    - x, y and z are the axes of the first frame.
+    - w is the Z axis of the second frame.
+    - u and v lie across the line between the two features.
+
+    For a `symmetric` pair, the first frame is that of the part whose name comes first, so that it
+    does not matter which end was picked first.
     """
 
     def build(pair: Pair) -> dict[str, Equation]:
@@ -268,9 +312,9 @@ def unnamed_freedoms(
             directions.update(u=unit(side), v=cross(radial, unit(side)))
         elif "u" in slides and length(across(line, a.z)) > SAME_PLACE:
             directions["u"] = unit(cross(a.z, line))
-        at = centre(pair) if symmetric else b.origin
-        free = {n: _level(pair, directions[n], at, at) for n in slides if n in directions}
-        free |= {f"r{n}": spin_lock(pair, directions[n]) for n in spins}
-        return {name: equation._replace(target=None) for name, equation in free.items()}
+        point = centre(pair) if symmetric else b.origin
+        holding = {n: _level(pair, directions[n], point, point) for n in slides if n in directions}
+        holding |= {f"r{n}": spin_lock(pair, directions[n]) for n in spins}
+        return {name: equation._replace(target=None) for name, equation in holding.items()}
 
     return build

@@ -34,9 +34,10 @@ _AXIS_WORDS = {Shape.PLANE: "{}", Shape.LINE: "{}", Shape.FRAME: "the Z axis of 
 
 @dataclass(frozen=True)
 class Measure:
-    """`offset` plus the sum of `terms`. `edges` are the same gap at the rim of two faces.
+    """The quantity that a requirement measures, which is `offset` plus the sum of `terms`.
 
-    A length is drawn between its `ends`.
+    For the gap between two faces, `edges` measure the same gap at points on the rim of their
+    overlap. A length is drawn between its `ends`.
     """
 
     description: str
@@ -50,11 +51,12 @@ class Measure:
 
 
 def measure(requirement: Requirement) -> Measure:
+    """Return the measure of a requirement, or raise `InputError` if it does not define one."""
     features, component = requirement.features, requirement.component
     if requirement.pair is not None:
         return _joint_coordinate(requirement.pair, component)
     if component in TRANSLATIONS:
-        return _coordinate(requirement)
+        return _world_coordinate(requirement)
     if component in ROTATIONS:
         return _rotation(features, ROTATIONS.index(component))
     if len(features) == 2 and component == "angle":
@@ -72,31 +74,37 @@ def _joint_coordinate(pair: Pair, coordinate: str) -> Measure:
     return Measure(f"{coordinate} of {pair}", equation.unit, equation.terms, centre(pair))
 
 
-def _centre_of(feature: Feature) -> str:
+def _centre_words(feature: Feature) -> str:
+    """Return the words that name the centre of a feature in a description."""
     return _CENTRE_WORDS.get(feature.shape, "the centre of {}").format(feature.element)
 
 
-def _axis_of(feature: Feature) -> str:
+def _axis_words(feature: Feature) -> str:
+    """Return the words that name the axis or plane of a feature in a description."""
     return _AXIS_WORDS.get(feature.shape, "the axis of {}").format(feature.element)
 
 
-def _relative(features: tuple[Feature, ...]) -> list[tuple[Feature, float]]:
-    """One feature counts from the world, and a second from the first."""
+def _signed_features(features: tuple[Feature, ...]) -> list[tuple[Feature, float]]:
+    """Return each feature with its sign in the measured sum.
+
+    A single feature is measured from the world. Of two, the second is measured from the first.
+    """
     return list(zip(features, (-1.0, 1.0)[-len(features) :], strict=True))
 
 
-def _coordinate(requirement: Requirement) -> Measure:
+def _world_coordinate(requirement: Requirement) -> Measure:
+    """Return the measure of a world coordinate, or of its difference between two features."""
     features, letter = requirement.features, requirement.component
     axis = _WORLD[TRANSLATIONS.index(letter)]
     points = [feature.origin for feature in features]
-    words = " to ".join(map(_centre_of, features))
+    words = " to ".join(map(_centre_words, features))
     if requirement.overlap and is_parallel(features[0].direction, axis):
         middle = requirement.overlap.middle
-        points = [middle, _facing(features[0], features[1], middle)]
+        points = [middle, _facing_point(features[0], features[1], middle)]
         words = " to ".join(feature.element for feature in features)
     terms = tuple(
         Term(along, None, feature, Marks(axis=axis, point=point), sign)
-        for (feature, sign), point in zip(_relative(features), points, strict=True)
+        for (feature, sign), point in zip(_signed_features(features), points, strict=True)
     )
     description = f"world {letter} {'of' if len(features) == 1 else 'from'} {words}"
     ends = [points[1] - axis * ((points[1] - points[0]) @ axis), points[1]] if points[1:] else []
@@ -104,14 +112,18 @@ def _coordinate(requirement: Requirement) -> Measure:
 
 
 def _rotation(features: tuple[Feature, ...], index: int) -> Measure:
+    """Return the measure of a rotation from the saved pose, about the world axis `index`."""
     marks = Marks(axis=_WORLD[index], zero=_WORLD[index - 1], pointer=_WORLD[index - 1])
-    terms = tuple(Term(turn, None, feature, marks, sign) for feature, sign in _relative(features))
+    terms = tuple(
+        Term(turn, None, feature, marks, sign) for feature, sign in _signed_features(features)
+    )
     words = " relative to ".join(feature.element for feature in reversed(features))
     description = f"rotation of {words} about world {TRANSLATIONS[index]}, from the saved pose"
     return Measure(description, DEG, terms, features[-1].origin)
 
 
 def _angle(first: Feature, second: Feature) -> Measure:
+    """Return the measure of the angle between two axes, two planes, or an axis and a plane."""
     for feature in (first, second):
         if feature.shape in _UNDIRECTED:
             raise InputError(
@@ -123,21 +135,22 @@ def _angle(first: Feature, second: Feature) -> Measure:
             f"{first.element} and {second.element} are parallel or square to each other, so "
             "their angle changes alike whichever way they tilt. Say which way: use :rx, :ry or :rz."
         )
-    planes = [first.shape, second.shape].count(Shape.PLANE)
+    plane_count = [first.shape, second.shape].count(Shape.PLANE)
     # An axis has no sense of its own, so the acute angle is the one meant.
-    flip = planes < 2 and first.direction @ second.direction < -SAME_DIRECTION
+    flip = plane_count < 2 and first.direction @ second.direction < -SAME_DIRECTION
     marks = Marks(axis=first.direction, pointer=-second.direction if flip else second.direction)
-    normals = "the outward normals of " if planes == 2 else ""
+    normals = "the outward normals of " if plane_count == 2 else ""
     return Measure(
-        f"angle between {normals}{_axis_of(first)} and {_axis_of(second)}",
+        f"angle between {normals}{_axis_words(first)} and {_axis_words(second)}",
         DEG,
-        (Term(angle, first, second, marks, -1.0 if planes == 1 else 1.0),),
+        (Term(angle, first, second, marks, -1.0 if plane_count == 1 else 1.0),),
         (first.origin + second.origin) / 2,
-        offset=np.pi / 2 if planes == 1 else 0.0,
+        offset=np.pi / 2 if plane_count == 1 else 0.0,
     )
 
 
 def _distance(requirement: Requirement) -> Measure:
+    """Return the measure of the distance between two points, axes or planes."""
     for feature in requirement.features:
         if feature.shape in _FREE_FORM:
             raise InputError(
@@ -148,8 +161,8 @@ def _distance(requirement: Requirement) -> Measure:
         requirement.features, key=lambda f: (f.shape is not Shape.PLANE, f.shape not in AXIAL)
     )
     if first.shape is Shape.PLANE:
-        return _from_plane(requirement, first, second)
-    words = [_axis_of(f) if f.shape in AXIAL else _centre_of(f) for f in (first, second)]
+        return _distance_from_plane(requirement, first, second)
+    words = [_axis_words(f) if f.shape in AXIAL else _centre_words(f) for f in (first, second)]
     axis = first.direction if first.shape in AXIAL else ZERO
     if second.shape in AXIAL and not is_parallel(axis, second.direction):
         marks = Marks(first.origin, axis, point=second.origin, pointer=second.direction)
@@ -157,10 +170,10 @@ def _distance(requirement: Requirement) -> Measure:
         term = Term(skew, first, second, marks, np.sign(gap))
         normal = unit(cross(axis, second.direction))
         side = cross(axis, normal)
-        reach = (first.origin - second.origin) @ side / (second.direction @ side)
-        point = second.origin + reach * second.direction
+        distance_along = (first.origin - second.origin) @ side / (second.direction @ side)
+        point = second.origin + distance_along * second.direction
     else:
-        point = _beside(first, second) if second.shape in AXIAL else second.origin
+        point = _middle_of_overlap(first, second) if second.shape in AXIAL else second.origin
         gap = length(across(point - first.origin, axis))
         term = Term(apart, first, second, Marks(first.origin, axis, point=point))
     if abs(gap) < SAME_PLACE:
@@ -175,42 +188,43 @@ def _distance(requirement: Requirement) -> Measure:
     )
 
 
-def _beside(first: Feature, second: Feature) -> Array:
-    """The point on the second of two parallel axes at the middle of their overlap."""
+def _middle_of_overlap(first: Feature, second: Feature) -> Array:
+    """Return the point on the second of two parallel axes at the middle of their overlap."""
     spans = [(f.outline - second.origin) @ second.direction for f in (first, second)]
     middle = (max(span.min() for span in spans) + min(span.max() for span in spans)) / 2
     return second.origin + middle * second.direction
 
 
-def _facing(first: Feature, second: Feature, point: Array) -> Array:
-    """Where the first plane's normal through `point` meets the second plane."""
-    reach = (second.origin - point) @ second.direction / (first.direction @ second.direction)
-    return point + reach * first.direction
+def _facing_point(first: Feature, second: Feature, point: Array) -> Array:
+    """Return the point where the first plane's normal through `point` meets the second plane."""
+    distance = (second.origin - point) @ second.direction / (first.direction @ second.direction)
+    return point + distance * first.direction
 
 
-def _from_plane(requirement: Requirement, plane: Feature, other: Feature) -> Measure:
-    # A part cannot interfere with itself, so there a thickness or a depth is positive.
+def _distance_from_plane(requirement: Requirement, plane: Feature, other: Feature) -> Measure:
+    """Return the measure of the distance from a plane to another feature, along its normal."""
+    # A part cannot interfere with itself, so a thickness or a depth on one part is positive.
     is_inward = plane.body is other.body and (other.origin - plane.origin) @ plane.direction < 0
 
     def height(point: Array) -> Term:
         marks = Marks(plane.origin, plane.direction, point=point)
         return Term(along, plane, other, marks, -1.0 if is_inward else 1.0)
 
-    askew = (
+    misalignment = (
         length(cross(plane.direction, other.direction))
         if other.shape is Shape.PLANE
         else abs(plane.direction @ other.direction) * (other.shape in AXIAL)
     )
-    if askew > SAME_DIRECTION:
+    if misalignment > SAME_DIRECTION:
         raise InputError(
             f"{plane.element} and {other.element} are not parallel, so they have no one distance. "
             "Measure to a vertex, or ask for their :angle."
         )
     point, edges, notes = other.origin, [], []
-    words = _axis_of(other) if other.shape in AXIAL else _centre_of(other)
+    words = _axis_words(other) if other.shape in AXIAL else _centre_words(other)
     if requirement.overlap:
-        point = _facing(plane, other, requirement.overlap.middle)
-        edges = [height(_facing(plane, other, rim)) for rim in requirement.overlap.outline]
+        point = _facing_point(plane, other, requirement.overlap.middle)
+        edges = [height(_facing_point(plane, other, rim)) for rim in requirement.overlap.outline]
         words = f"{other.element}, at the middle of their overlap"
     elif other.shape is Shape.PLANE:
         notes = [

@@ -1,7 +1,8 @@
-"""What of a feature has to be located on its part: this depends on the joint, not on the shape.
+"""Says which aspects of a feature must be located on its part.
 
-A flat is a point, a line or a plane through the feature's origin. A revolute needs a line (its
-axis) and a plane (its shoulder); a face that another rests on needs only its plane.
+This depends on the joint, and not on the feature's shape. A flat is a point, a line or a plane
+through the feature's origin. A revolute joint needs a line (its axis) and a plane (its shoulder). A
+face on which another face rests needs only its plane.
 """
 
 from __future__ import annotations
@@ -16,19 +17,30 @@ from ...model.mechanism import AXIAL, Feature, Shape
 
 
 class Flat(IntEnum):
+    """A point, a line or a plane through a feature's origin. The value is its dimension."""
+
     POINT = 0
     LINE = 1
     PLANE = 2
 
 
 class Located(NamedTuple):
+    """One flat of a feature, which has been located on its part."""
+
     feature: Feature
     flat: Flat
 
 
 class Role(NamedTuple):
-    """`late` flats matter only once the joint's freedom is held or measured, so they are the last
-    choice for a datum. A `keyed` feature also has its turn about its own direction located."""
+    """The aspects of a feature that must be located for a joint, a requirement or a callout.
+
+    Attributes:
+        flats: The flats that are always needed.
+        late: The flats that matter only once the joint's freedom is held or measured. They are
+            therefore the last choice for a datum.
+        directed: Whether the feature's direction matters.
+        keyed: Whether the feature's rotation about its own direction is located too.
+    """
 
     flats: tuple[Flat, ...]
     late: tuple[Flat, ...] = ()
@@ -47,14 +59,21 @@ RACK = Role(())
 
 
 def measured(feature: Feature) -> Role:
-    """The same for every requirement, so that a dimension means one thing throughout a study."""
+    """Return the role of a feature that a requirement measures.
+
+    The role is the same for every requirement, so that a dimension has one meaning throughout a
+    study.
+    """
     if feature.shape in (Shape.POINT, Shape.SPHERE, Shape.CURVE, Shape.SURFACE):
         return POINT
     return Role((Flat.PLANE, Flat.LINE)) if feature.shape is Shape.PLANE else SEAT
 
 
 def called_out(feature: Feature) -> Role:
-    """A drawing locates the surface itself, and says nothing of where on it the face ends."""
+    """Return the role of a feature that a callout refers to.
+
+    A drawing locates the surface itself, and says nothing of where on that surface the face ends.
+    """
     if feature.shape is Shape.PLANE:
         return Role((Flat.PLANE,))
     is_axial = feature.shape in AXIAL
@@ -62,7 +81,7 @@ def called_out(feature: Feature) -> Role:
 
 
 def normals(flat: Flat, direction: Array) -> Array:
-    """Orthonormal rows that span the directions in which a flat can be out of place."""
+    """Return orthonormal rows that span the directions in which a flat can be displaced."""
     if flat is Flat.POINT:
         return np.eye(3)
     if flat is Flat.PLANE:
@@ -71,23 +90,27 @@ def normals(flat: Flat, direction: Array) -> Array:
     return np.array([side, cross(direction, side)])
 
 
-def lies_in(inner: Feature, small: Flat, outer: Feature, large: Flat) -> bool:
+def lies_in(inner: Feature, inner_flat: Flat, outer: Feature, outer_flat: Flat) -> bool:
+    """Return whether a flat of `inner` lies in a flat of `outer`.
+
+    `inner_flat` must not have more dimensions than `outer_flat`.
+    """
     gap = inner.origin - outer.origin
-    if large is Flat.POINT:
+    if outer_flat is Flat.POINT:
         return length(gap) < SAME_PLACE
-    if large is Flat.LINE:
-        on_it = length(gap - (gap @ outer.direction) * outer.direction) < SAME_PLACE
+    if outer_flat is Flat.LINE:
+        has_origin_on = length(gap - (gap @ outer.direction) * outer.direction) < SAME_PLACE
     else:
-        on_it = bool(abs(gap @ outer.direction) < SAME_PLACE)
-    if not on_it or small is Flat.POINT:
-        return on_it
-    if small is large:
+        has_origin_on = bool(abs(gap @ outer.direction) < SAME_PLACE)
+    if not has_origin_on or inner_flat is Flat.POINT:
+        return has_origin_on
+    if inner_flat is outer_flat:
         return is_parallel(inner.direction, outer.direction)
     return bool(abs(inner.direction @ outer.direction) < 1e-6)
 
 
 def touches(a: Feature, b: Feature) -> bool:
-    """Whether one lies on the other, or is parted from it by no more than a chamfer."""
+    """Return whether two features touch, or are separated by no more than a chamfer."""
     if not (a.element and b.element):
         return False
     low, high = np.maximum(a.box[0], b.box[0]), np.minimum(a.box[1], b.box[1])
@@ -96,7 +119,7 @@ def touches(a: Feature, b: Feature) -> bool:
 
 
 def is_same_surface(a: Feature, b: Feature) -> bool:
-    """Whether two features are one element, or the halves and rims of one cylinder."""
+    """Return whether two features are one element, or halves or rims of one cylinder."""
     if a.element and a.element == b.element:
         return True
     if not {a.shape, b.shape} <= {Shape.CYLINDER, Shape.CIRCLE}:

@@ -28,7 +28,7 @@ class HoldOrder(IntEnum):
 
 @dataclass(frozen=True)
 class JointType:
-    """What one kind of pair holds, what it leaves free, and what fit it can have.
+    """The record of one kind of pair: what it holds, what it leaves free, and its possible fit.
 
     Attributes:
         equations: Gives the equations that the pair keeps.
@@ -71,7 +71,7 @@ class JointType:
 
     @property
     def is_pivot(self) -> bool:
-        """Whether it turns against a shoulder, which is then taken to have end float."""
+        """Whether it turns against a shoulder, which is then taken to have end play."""
         return self.has_shoulder and "angle" in self.coordinates
 
 
