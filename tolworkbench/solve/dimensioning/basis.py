@@ -17,30 +17,40 @@ from ...model.mechanism import Feature
 from ..joints.roles import touches
 from .datums import Coordinate
 
-# With less than this left over from the others, a dimension is taken to follow from them.
-_DEPENDENT = 0.02
-# A default gives way only to a dimension that lies at least this much along it.
-_ALONG = 0.2
+# A dimension is taken to follow from the specified ones if its largest rate with a remaining
+# default is no more than this share of its largest rate with any dimension.
+_DEPENDENT_SHARE = 0.02
+# A new dimension replaces a default only if its rate with that default is at least this share of
+# its largest rate with any remaining default.
+_LEAST_PIVOT_SHARE = 0.2
 
 
 class Basis:
-    """`dimensions[j]` causes the motions of the defaults in column j of `_mix`."""
+    """A complete, independent set of dimensions of one part, which starts as its defaults.
+
+    Column j of `_to_defaults` has the change of each default per unit of `dimensions[j]`, and so
+    gives that dimension's motions.
+    """
 
     def __init__(
         self,
         defaults: Sequence[Dimension],
         coordinates: Mapping[str, Coordinate],
-        extra: Collection[Feature],
+        called: Collection[Feature],
     ) -> None:
-        """`extra` are the features that only callouts touch."""
+        """Start from the defaults. `called` are the features that callouts refer to."""
         self.defaults = list(defaults)
         self.dimensions = list(defaults)
         self.is_default = [True] * len(defaults)
-        self._mix = np.eye(len(defaults))
-        self._reluctance = [_reluctance(d, coordinates.get(d.name), extra) for d in defaults]
+        self._to_defaults = np.eye(len(defaults))
+        self._ranks = [_replacement_rank(d, coordinates.get(d.name), called) for d in defaults]
 
     def gradient(self, wrenches: Mapping[Feature, Array], radii: Mapping[Feature, float]) -> Array:
-        """The change of a quantity per unit of each of the defaults."""
+        """Return the change of a quantity per unit of each default dimension.
+
+        The quantity changes by the work of `wrenches`, and by `radii` times the change of each
+        radius.
+        """
         return np.array(
             [
                 sum(wrench @ d.motions[f] for f, wrench in wrenches.items() if f in d.motions)
@@ -51,51 +61,55 @@ class Basis:
         )
 
     def rates(self, gradient: Array) -> Array:
-        """The same per unit of each of the present dimensions."""
-        rates = gradient @ self._mix
+        """Convert a gradient to the change of its quantity per unit of each present dimension."""
+        rates = gradient @ self._to_defaults
         return np.where(np.abs(rates) < 1e-9, 0.0, rates)
 
     def changes(self, of_defaults: Mapping[str, float]) -> Array:
-        """The change of each present dimension that goes with these of the defaults."""
+        """Return the change of each present dimension, for these changes of the defaults."""
         changes = [of_defaults.get(d.name, 0.0) for d in self.defaults]
-        return np.linalg.solve(self._mix, changes).astype(float)
+        return np.linalg.solve(self._to_defaults, changes).astype(float)
 
     def adopt(self, dimension: Dimension, gradient: Array, is_turn: bool) -> list[Dimension] | None:
-        """Take a dimension in. If it follows from some that were taken before, return those."""
+        """Put a dimension in the place of a default, and return None.
+
+        If the dimension follows from some that were adopted before, change nothing and return
+        those. `is_turn` says whether it measures a rotation.
+        """
         rates = self.rates(gradient)
-        # A length also depends on tilts, by its lever, but is never what sets them.
-        alike = np.array([(d.unit == DEG) == is_turn for d in self.defaults], dtype=bool)
-        strength = np.abs(rates) * alike
-        free = strength * self.is_default
-        if not free.max(initial=0) > _DEPENDENT * strength.max(initial=0):
-            involved = np.flatnonzero(strength > _DEPENDENT * strength.max(initial=0))
+        # A length also depends on tilts, through its lever arm, but must never replace one.
+        is_same_unit = np.array([(d.unit == DEG) == is_turn for d in self.defaults], dtype=bool)
+        strength = np.abs(rates) * is_same_unit
+        replaceable = strength * self.is_default
+        if not replaceable.max(initial=0) > _DEPENDENT_SHARE * strength.max(initial=0):
+            involved = np.flatnonzero(strength > _DEPENDENT_SHARE * strength.max(initial=0))
             return [self.dimensions[index] for index in involved]
         pivot = min(
-            np.flatnonzero(free >= _ALONG * free.max()).tolist(),
+            np.flatnonzero(replaceable >= _LEAST_PIVOT_SHARE * replaceable.max()).tolist(),
             key=lambda i: (
                 self.defaults[i].name != dimension.name,
-                self._reluctance[i],
-                -round(float(free[i] / free.max()), 3),
+                self._ranks[i],
+                -round(float(replaceable[i] / replaceable.max()), 3),
                 -round(self.defaults[i].nominal, 6),
                 -i,
             ),
         )
-        column = self._mix[:, pivot] / rates[pivot]
-        self._mix -= np.outer(column, rates)
-        self._mix[:, pivot] = column
+        column = self._to_defaults[:, pivot] / rates[pivot]
+        self._to_defaults -= np.outer(column, rates)
+        self._to_defaults[:, pivot] = column
         self.dimensions[pivot], self.is_default[pivot] = dimension, False
         return None
 
     def finished(self) -> list[Dimension]:
-        """The present dimensions with their motions."""
+        """Return the present dimensions with their motions."""
         return [
             combined(dimension, self.defaults, column)
-            for dimension, column in zip(self.dimensions, self._mix.T, strict=True)
+            for dimension, column in zip(self.dimensions, self._to_defaults.T, strict=True)
         ]
 
 
 def combined(dimension: Dimension, terms: Sequence[Dimension], weights: Array) -> Dimension:
-    """The dimension, with the motions and the growth of a weighted sum of others."""
+    """Return the dimension with the motions and the growth of a weighted sum of `terms`."""
     motions: dict[Feature, Array] = {}
     growth: dict[Feature, float] = {}
     for index in np.flatnonzero(np.abs(weights) > 1e-12).tolist():
@@ -110,19 +124,19 @@ def combined(dimension: Dimension, terms: Sequence[Dimension], weights: Array) -
     )
 
 
-def _reluctance(
-    dimension: Dimension, coordinate: Coordinate | None, extra: Collection[Feature]
+def _replacement_rank(
+    dimension: Dimension, coordinate: Coordinate | None, called: Collection[Feature]
 ) -> int:
-    """The default with the least gives way first.
+    """Return the rank of a default dimension. The lowest rank is replaced first.
 
-    A size gives way before an error that is nominally nil, so that features in one plane or on one
-    axis stay together, and last of all a face leaves the joint that sits on it.
+    A size is replaced before an error that is nominally zero, so that features in one plane or on
+    one axis stay together. The error between a face and the joint that sits on it is replaced last.
     """
     if coordinate is None:
         return 2
     feature, parent = coordinate.feature, coordinate.parent
     if dimension.kind in (DimensionKind.LENGTH, DimensionKind.ANGLE):
-        return 0 if feature in extra else 1
-    if feature not in extra:
+        return 0 if feature in called else 1
+    if feature not in called:
         return 4
     return 5 if parent and touches(feature, parent) else 3

@@ -2,8 +2,8 @@
 
 Features are taken in order. Each coordinate of a feature is one of three things:
 
-- shared with an earlier feature (coaxial, coplanar, parallel): a nominally nil error from it;
-- able to stop a rigid motion of the part that is still open: a datum, which stays put;
+- shared with an earlier feature (coaxial, coplanar, parallel): an error from it, nominally zero;
+- able to stop a rigid motion of the part that is still free: a datum, which does not move;
 - otherwise: a length or an angle from the datums.
 
 Every coordinate is a wrench, whose work on the feature's twist is the coordinate's change. Six
@@ -51,17 +51,22 @@ from ..joints.roles import (
 from ..numerics.matrices import assembled, inverse_columns
 from .neighbours import may_lie_with, may_meet, parallel_to
 
-# A face that is less steep than this to an open slide of the part makes a poor datum for it: its
-# thickness would be told as the place of a far-away apex.
-_STEEP = 0.25
+# A face that is less steep than this to a free translation of the part is a poor datum for it. The
+# part's thickness would be dimensioned as the position of a distant apex.
+_LEAST_STEEPNESS = 0.25
 
 
 @dataclass(frozen=True)
 class Coordinate:
-    """`wrench` on `feature`, less the same on `parent`. With no dimension, it has no error.
+    """One coordinate of a feature: the work of `wrench` on it, less that on its `parent`.
 
-    `characteristic` is the general geometric tolerance that governs it, if any does. A `lever`
-    is a moment on the parent, less the same on the face that it names.
+    Attributes:
+        feature: The feature that is located.
+        wrench: The wrench whose work on the feature's twist is the change of the coordinate.
+        parent: The feature from which it is measured, or None if it is measured from the datums.
+        dimension: The dimension of the coordinate, or None if it has no error.
+        characteristic: The general geometric tolerance that governs it, if any does.
+        lever: A face and a moment. The moment acts on the parent, and its opposite on that face.
     """
 
     feature: Feature
@@ -72,16 +77,21 @@ class Coordinate:
     lever: tuple[Feature, Array] | None = None
 
     def wrenches(self) -> list[tuple[Feature, Array]]:
-        found = [(self.feature, self.wrench)]
+        """Return the wrenches whose work adds up to the coordinate, each with its feature."""
+        wrenches = [(self.feature, self.wrench)]
         if self.parent:
-            found.append((self.parent, -self.wrench))
+            wrenches.append((self.parent, -self.wrench))
         if self.parent and self.lever:
-            found += [(self.parent, self.lever[1]), (self.lever[0], -self.lever[1])]
-        return found
+            wrenches += [(self.parent, self.lever[1]), (self.lever[0], -self.lever[1])]
+        return wrenches
 
 
 class _Axis(NamedTuple):
-    """A direction to dimension along, and the length of the side that it gives an angle."""
+    """A direction to dimension along.
+
+    `words` names it in descriptions. `leg` is the length of the side that it gives an angle. If
+    `is_across` is set, the direction lies across the one that `words` names.
+    """
 
     direction: Array
     words: str
@@ -93,7 +103,8 @@ class DatumScheme:
     """The coordinates of the features of one body, as far as they have been added.
 
     `leading` are the features and directions that a drawing measures along. They set the part's
-    axes, so that the default dimensions lie as the drawing's do and can give way to them.
+    axes, so that the default dimensions lie as those of the drawing do, and can be replaced by
+    them.
     """
 
     def __init__(
@@ -107,26 +118,28 @@ class DatumScheme:
         self.features: list[Feature] = []
         self._located: list[Located] = []
         self._directions: dict[Feature, Array] = {}
-        # The flat face that each round feature's tilt is told from.
+        # This maps each round feature to the flat face from which its tilt is measured.
         self._square_to: dict[Feature, Feature] = {}
         self._axes: list[_Axis] = []
-        self._anchors: list[tuple[Array, Feature]] = []
+        # Each entry is a direction, and the datum feature from which lengths along it start.
+        self._origins: list[tuple[Array, Feature]] = []
         self._titles: dict[Feature, str] = {}
         self._names: set[str] = set()
         self._centre = jointed[0][0].origin if jointed else np.zeros(3)
         self._size = max([1.0, *(length(f.origin - self._centre) for f, _ in jointed)])
-        # The rigid motions that no datum stops yet: orthonormal rows of (velocity at the centre,
-        # rotation times size).
-        self._open: Array = np.eye(6)
+        # These are the rigid motions that no datum stops yet, as orthonormal rows of (velocity at
+        # the centre, rotation times size).
+        self._free_motions: Array = np.eye(6)
 
-        for entry in leading:
-            self._lead(entry)
+        for reference in leading:
+            self._add_leading(reference)
         postponed = []
         for feature, role in jointed:
             self._orient(feature, role)
-            # Flat keyed joints fix the part's turn at once. Round ones leave it to the next hole.
+            # A flat keyed joint stops the part's rotation at once. A round one leaves that to the
+            # next hole.
             if role.keyed and not feature.on_round:
-                self._key(feature)
+                self._add_key(feature)
             for flat in role.flats:
                 if self._is_poor_datum(feature, flat):
                     postponed.append((feature, flat))
@@ -136,12 +149,12 @@ class DatumScheme:
             self._locate(feature, flat)
         for feature, role in jointed:
             if role.keyed and feature.on_round:
-                self._key(feature)
+                self._add_key(feature)
             elif role.flats == (Flat.PLANE,) and not feature.on_round:
-                self._stop(self._open[:, 3:] @ feature.direction[:, None])
+                self._make_datums(self._free_motions[:, 3:] @ feature.direction[:, None])
 
     def branch(self) -> DatumScheme:
-        """A copy to add one requirement's features to, so that requirements do not interact."""
+        """Return a copy for the features of one requirement, so requirements do not interact."""
         other = copy.copy(self)
         for name, value in vars(self).items():
             setattr(
@@ -151,30 +164,31 @@ class DatumScheme:
 
     def add(self, feature: Feature, role: Role, title: str) -> bool:
         """Add a measured feature, named `title`. Return whether it became a datum."""
-        before = len(self._open)
+        free_before = len(self._free_motions)
         self._titles[feature] = title
         self._orient(feature, role)
         for flat in role.flats:
             self._locate(feature, flat)
-        return len(self._open) < before
+        return len(self._free_motions) < free_before
 
     def dimensions(self) -> list[Dimension]:
+        """Return the scheme's dimensions, each with the motions that it causes."""
         coordinates = [*self.coordinates]
         located = defaultdict(list)
         for coordinate in coordinates:
             located[coordinate.feature].append(coordinate.wrench)
         for feature in self.features:
-            rest = _unlocated(feature, np.array(located[feature]))
-            coordinates += [Coordinate(feature, wrench) for wrench in rest]
+            remaining = _missing_wrenches(feature, np.array(located[feature]))
+            coordinates += [Coordinate(feature, wrench) for wrench in remaining]
         start = {feature: 6 * index for index, feature in enumerate(self.features)}
         entries = ((n, start[f], w) for n, c in enumerate(coordinates) for f, w in c.wrenches())
         rows, starts, wrenches = map(np.array, zip(*entries, strict=True))
         shape = len(coordinates), len(coordinates)
         system = assembled(rows[:, None], starts[:, None] + np.arange(6), wrenches, shape)
-        wanted = {n: c.dimension for n, c in enumerate(coordinates) if c.dimension}
+        by_row = {n: c.dimension for n, c in enumerate(coordinates) if c.dimension}
         dimensions = []
         for dimension, mode in zip(
-            wanted.values(), inverse_columns(system, [*wanted]), strict=True
+            by_row.values(), inverse_columns(system, [*by_row]), strict=True
         ):
             twists = mode.reshape(-1, 6) * UNIT_SIZE[dimension.unit]
             moved = np.flatnonzero(np.abs(twists).max(axis=1) > 1e-10)
@@ -183,30 +197,41 @@ class DatumScheme:
         return dimensions
 
     def changes(self, motions: Mapping[Feature, Array]) -> dict[str, float]:
-        """How much each dimension changes when the features move so, the datums perhaps too."""
-        still = np.zeros(6)
+        """Return the change of each dimension when the features make these motions, by name.
+
+        The datums may move too. The rigid motion that they make is subtracted.
+        """
+        no_motion = np.zeros(6)
         datums = [c for c in self.coordinates if not c.parent and not c.dimension]
         wrenches = np.array([c.wrench for c in datums]).reshape(-1, 6)
-        moved = np.array([c.wrench @ motions.get(c.feature, still) for c in datums])
-        rigid = np.linalg.lstsq(wrenches, moved, rcond=None)[0]
+        datum_changes = np.array([c.wrench @ motions.get(c.feature, no_motion) for c in datums])
+        rigid = np.linalg.lstsq(wrenches, datum_changes, rcond=None)[0]
         return {
             c.dimension.name: float(
-                sum(wrench @ (motions.get(f, still) - rigid) for f, wrench in c.wrenches())
+                sum(wrench @ (motions.get(f, no_motion) - rigid) for f, wrench in c.wrenches())
             )
             / UNIT_SIZE[c.dimension.unit]
             for c in self.coordinates
             if c.dimension
         }
 
-    def _lead(self, entry: Feature | Array) -> None:
-        if isinstance(entry, Feature):
-            self._orient(entry, called_out(entry))
-        elif len(self._stop(self._open[:, 3:] @ normals(Flat.LINE, entry).T)[0]):
+    def _add_leading(self, reference: Feature | Array) -> None:
+        """Let a feature or a direction of the drawing set an axis of the part, if one is free."""
+        if isinstance(reference, Feature):
+            self._orient(reference, called_out(reference))
+        elif len(self._make_datums(self._free_motions[:, 3:] @ normals(Flat.LINE, reference).T)[0]):
             axes = zip(self.body.axes, "XYZ", strict=True)
-            words = next((f"the part's {n}" for a, n in axes if is_parallel(a, entry)), "the view")
-            self._axes.append(_Axis(entry, words, math.inf))
+            words = next(
+                (f"the part's {n}" for a, n in axes if is_parallel(a, reference)), "the view"
+            )
+            self._axes.append(_Axis(reference, words, math.inf))
 
     def _orient(self, feature: Feature, role: Role) -> None:
+        """Add a feature if it is new, with the two coordinates of its direction if it has one.
+
+        A feature that is parallel to an earlier one gets errors of parallelism to it. Otherwise
+        each tilt becomes a datum if it can, and an angle from the datums if it cannot.
+        """
         if feature in self.features:
             return
         self.features.append(feature)
@@ -220,48 +245,57 @@ class DatumScheme:
         if parallel:
             flat = (*role.flats, *role.late, Flat.LINE)[0]
             near = may_lie_with(feature, flat, [Located(f, flat) for f in parallel])
-            level = (f for f, _ in _nearest_first(feature, near) if lies_in(feature, flat, f, flat))
-            parent = next(level, None)
-            same = parent is not None and is_same_surface(parent, feature)
+            aligned = (
+                f for f, _ in _nearest_first(feature, near) if lies_in(feature, flat, f, flat)
+            )
+            parent = next(aligned, None)
+            is_same = parent is not None and is_same_surface(parent, feature)
             parent = parent or parallel[0]
             face = parent if parent.shape is Shape.PLANE else self._square_to.get(parent)
             if face and feature.shape is not Shape.PLANE:
                 self._square_to[feature] = face
-            for axis in self._basis(tilts):
-                words = f"parallelism of {_words(feature)} to {_words(parent)}"
-                error = None if same else self._tilt(feature, axis.direction, 0.0, words, parent)
+            for axis in self._spanning_axes(tilts):
+                words = f"parallelism of {_label(feature)} to {_label(parent)}"
+                error = (
+                    None
+                    if is_same
+                    else self._tilt_dimension(feature, axis.direction, 0.0, words, parent)
+                )
                 wrench = moment(axis.direction)
                 self.coordinates.append(
                     Coordinate(feature, wrench, parent, error, PARALLELISM.name)
                 )
             return
-        held, free = self._stop(self._open[:, 3:] @ tilts.T)
+        held, free = self._make_datums(self._free_motions[:, 3:] @ tilts.T)
         self.coordinates += [Coordinate(feature, moment(axis)) for axis in held @ tilts]
         if len(free):
-            self._slope(feature, tilts, both=len(free) == 2)
+            self._add_angles(feature, tilts, with_azimuth=len(free) == 2)
         if len(held):
             leg = _leg(feature, None)
-            self._axes.append(_Axis(direction, f"the Z of {_words(feature)}", leg or math.inf))
+            self._axes.append(_Axis(direction, f"the Z of {_label(feature)}", leg or math.inf))
 
-    def _slope(self, feature: Feature, tilts: Array, both: bool) -> None:
-        """A direction by its angle to the first datum axis and, if `both`, its bearing about it."""
-        direction, title = self._directions[feature], _words(feature)
-        pole = self._candidates()[0]
+    def _add_angles(self, feature: Feature, tilts: Array, with_azimuth: bool) -> None:
+        """Dimension a feature's direction by its angle to the first datum axis.
+
+        If `with_azimuth` is set, also dimension its azimuth about that axis.
+        """
+        direction, title = self._directions[feature], _label(feature)
+        pole = self._candidate_axes()[0]
         if is_parallel(pole.direction, direction):
-            angles = [(axis.direction, 0.0, pole) for axis in self._basis(tilts)]
+            angles = [(axis.direction, 0.0, pole) for axis in self._spanning_axes(tilts)]
         else:
             hinge = cross(pole.direction, direction)
             angles = [(unit(hinge), math.atan2(length(hinge), pole.direction @ direction), pole)]
-            if both:
-                zero = self._basis(normals(Flat.LINE, pole.direction))[0]
-                bearing = math.atan2(hinge @ -zero.direction, direction @ zero.direction)
-                angles.append((cross(direction, hinge) / (hinge @ hinge), bearing, zero))
+            if with_azimuth:
+                zero = self._spanning_axes(normals(Flat.LINE, pole.direction))[0]
+                azimuth = math.atan2(hinge @ -zero.direction, direction @ zero.direction)
+                angles.append((cross(direction, hinge) / (hinge @ hinge), azimuth, zero))
         for gradient, angle, reference in angles:
             sense = math.copysign(1, math.sin(angle) * math.cos(angle))
             acute = math.acos(min(abs(math.cos(angle)), 1.0))
             oblique = SAME_DIRECTION < acute < math.pi / 2 - SAME_DIRECTION
             words = f"{'angle' if oblique else 'squareness'} of {title} to {reference.words}"
-            error = self._tilt(feature, gradient, acute if oblique else 0.0, words)
+            error = self._tilt_dimension(feature, gradient, acute if oblique else 0.0, words)
             if oblique:
                 gradient = sense * gradient
                 error = replace(error, leg=min(_leg(feature, unit(gradient)), reference.leg))
@@ -270,69 +304,84 @@ class DatumScheme:
                 Coordinate(feature, moment(gradient), None, error, characteristic)
             )
 
-    def _key(self, feature: Feature) -> None:
+    def _add_key(self, feature: Feature) -> None:
+        """Add the coordinate for a feature's rotation about its own direction."""
         direction = self._directions[feature]
-        held, _ = self._stop(self._open[:, 3:] @ direction[:, None])
-        words = f"turn of {_words(feature)} about its own axis"
-        error = None if len(held) else self._tilt(feature, direction, 0.0, words)
+        held, _ = self._make_datums(self._free_motions[:, 3:] @ direction[:, None])
+        words = f"turn of {_label(feature)} about its own axis"
+        error = None if len(held) else self._tilt_dimension(feature, direction, 0.0, words)
         self.coordinates.append(Coordinate(feature, moment(direction), None, error))
 
     def _is_poor_datum(self, feature: Feature, flat: Flat) -> bool:
+        """Return whether a flat is a face that slopes only slightly to the part's free motions."""
         if flat is not Flat.PLANE:
             return False
         steepness = length(self._velocities(feature.origin) @ self._directions[feature])
-        return SAME_DIRECTION < steepness < _STEEP and feature.shape is Shape.PLANE
+        return SAME_DIRECTION < steepness < _LEAST_STEEPNESS and feature.shape is Shape.PLANE
 
     def _locate(self, feature: Feature, flat: Flat) -> None:
+        """Add the coordinates that locate one flat of a feature.
+
+        They are shared with earlier flats where possible. The others become datums or lengths.
+        """
         space = normals(flat, self._directions.get(feature, feature.direction))
-        space = self._follow(feature, flat, space)
+        space = self._locate_from_earlier(feature, flat, space)
         self._located.append(Located(feature, flat))
         if not len(space):
             return
-        held, free = self._stop(self._velocities(feature.origin) @ space.T)
+        held, free = self._make_datums(self._velocities(feature.origin) @ space.T)
         datums = held @ space
         self.coordinates += [Coordinate(feature, force(d, feature.origin)) for d in datums]
-        for axis in self._basis(free @ space):
+        for axis in self._spanning_axes(free @ space):
             nominal = self._add_length(feature, flat, axis)
             if len(held) and not any(is_parallel(a.direction, axis.direction) for a in self._axes):
-                words = f"the line to {_words(feature)}"
+                words = f"the line to {_label(feature)}"
                 self._axes.append(_Axis(axis.direction, words, nominal))
         for direction in datums:
-            known = np.array([*(anchor for anchor, _ in self._anchors), direction])
-            if np.linalg.matrix_rank(known, SAME_DIRECTION) == len(known):
-                self._anchors.append((direction, feature))
+            directions = np.array([*(along for along, _ in self._origins), direction])
+            if np.linalg.matrix_rank(directions, SAME_DIRECTION) == len(directions):
+                self._origins.append((direction, feature))
 
-    def _follow(self, feature: Feature, flat: Flat, space: Array) -> Array:
-        """Tie a flat to earlier ones that it lies in or contains; return the directions left."""
+    def _locate_from_earlier(self, feature: Feature, flat: Flat, space: Array) -> Array:
+        """Locate a flat from the earlier flats that it lies in or contains.
+
+        The rows of `space` are the directions that must be located. Return those that remain.
+        """
         earlier = [entry for entry in self._located if entry.feature is not feature]
         # Where a line and a plane are both located, so is the point where they meet.
-        planes = {other for other, kind in earlier if kind is Flat.PLANE and not other.on_round}
+        planes = {
+            other
+            for other, parent_flat in earlier
+            if parent_flat is Flat.PLANE and not other.on_round
+        }
         points = [
-            Located(f, Flat.POINT) for f, kind in earlier if kind is Flat.LINE and f in planes
+            Located(f, Flat.POINT)
+            for f, parent_flat in earlier
+            if parent_flat is Flat.LINE and f in planes
         ]
         earlier = [
             entry
-            for own in (earlier, points)
-            for entry in _nearest_first(feature, may_lie_with(feature, flat, own))
+            for candidates in (earlier, points)
+            for entry in _nearest_first(feature, may_lie_with(feature, flat, candidates))
         ]
-        for parent, kind in earlier:
+        for parent, parent_flat in earlier:
             if not len(space):
                 break
-            (inner, small), (outer, large) = sorted(
-                [(feature, flat), (parent, kind)], key=lambda entry: entry[1]
+            (inner, inner_flat), (outer, outer_flat) = sorted(
+                [(feature, flat), (parent, parent_flat)], key=lambda entry: entry[1]
             )
-            if not lies_in(inner, small, outer, large):
+            if not lies_in(inner, inner_flat, outer, outer_flat):
                 continue
-            shared = normals(large, self._directions.get(outer, outer.direction))
-            for axis in self._basis(shared):
-                part = space @ axis.direction
-                if length(part) < _STEEP:
+            shared = normals(outer_flat, self._directions.get(outer, outer.direction))
+            for axis in self._spanning_axes(shared):
+                component = space @ axis.direction
+                if length(component) < _LEAST_STEEPNESS:
                     continue
-                space = np.linalg.svd(part[None])[2][1:] @ space
+                space = np.linalg.svd(component[None])[2][1:] @ space
                 error = None
                 if not is_same_surface(parent, feature):
-                    words = f"position of {_words(feature)} on {_words(parent)}"
-                    name = self._name(parent, feature, axis.direction)
+                    words = f"position of {_label(feature)} on {_label(parent)}"
+                    name = self._unique_name(parent, feature, axis.direction)
                     location = location_of((parent, feature))
                     error = Dimension(
                         name,
@@ -344,42 +393,45 @@ class DatumScheme:
                         location=location,
                     )
                 wrench = force(axis.direction, inner.origin)
-                is_coaxial = flat is kind is Flat.LINE and feature.on_round and parent.on_round
+                is_coaxial = (
+                    flat is parent_flat is Flat.LINE and feature.on_round and parent.on_round
+                )
                 characteristic = COAXIALITY.name if is_coaxial else ""
                 lever = None
-                if outer is parent and kind is Flat.PLANE and parent in self._square_to:
-                    # A bore that leans does not take along the face on which its rim lies.
+                if outer is parent and parent_flat is Flat.PLANE and parent in self._square_to:
+                    # When a bore tilts, the face on which its rim lies does not tilt with it.
                     lever = self._square_to[parent], wrench - force(axis.direction, parent.origin)
-                found = Coordinate(feature, wrench, parent, error, characteristic, lever)
-                self.coordinates.append(found)
+                coordinate = Coordinate(feature, wrench, parent, error, characteristic, lever)
+                self.coordinates.append(coordinate)
         return space
 
     def _add_length(self, feature: Feature, flat: Flat, axis: _Axis) -> float:
+        """Add the dimension that locates a flat along an axis, and return its nominal."""
         direction, parent = axis.direction, None
-        known = np.array([anchor for anchor, _ in self._anchors])
-        weights = np.linalg.lstsq(known.T, direction, rcond=None)[0]
-        sources = [f for w, (_, f) in zip(weights, self._anchors, strict=True) if abs(w) > 1e-3]
-        nominal = float(weights @ [a @ (feature.origin - f.origin) for a, f in self._anchors])
+        datum_directions = np.array([along for along, _ in self._origins])
+        weights = np.linalg.lstsq(datum_directions.T, direction, rcond=None)[0]
+        sources = [f for w, (_, f) in zip(weights, self._origins, strict=True) if abs(w) > 1e-3]
+        nominal = float(weights @ [a @ (feature.origin - f.origin) for a, f in self._origins])
         if flat is Flat.PLANE and not any(
-            is_parallel(direction, known.direction) for known in self._candidates()
+            is_parallel(direction, candidate.direction) for candidate in self._candidate_axes()
         ):
-            # An oblique slab is given its thickness, not two distances from a corner.
+            # An oblique slab is dimensioned by its thickness, not by two distances from a corner.
             planes = (f for f, kind in self._located if kind is Flat.PLANE and f is not feature)
             parent = next((f for f in planes if is_parallel(f.direction, direction)), None)
         if parent:
             sources, nominal = [parent], float(direction @ (feature.origin - parent.origin))
-        source, is_nil = sources[0], abs(nominal) < SAME_PLACE
-        if nominal < 0 and not is_nil:
+        source, is_zero = sources[0], abs(nominal) < SAME_PLACE
+        if nominal < 0 and not is_zero:
             direction, nominal = -direction, -nominal
-        is_distance = not is_nil and self._spans_the_gap(source, feature, flat, direction)
-        words = f"{_words(source)} to {_words(feature)}"
+        is_distance = not is_zero and self._is_whole_distance(source, feature, flat, direction)
+        words = f"{_label(source)} to {_label(feature)}"
         if axis.words and not is_distance:
             words += f", {'across' if axis.is_across else 'along'} {axis.words}"
         dimension = Dimension(
-            self._name(source, feature, None if is_distance else direction),
-            DimensionKind.POSITION if is_nil else DimensionKind.LENGTH,
+            self._unique_name(source, feature, None if is_distance else direction),
+            DimensionKind.POSITION if is_zero else DimensionKind.LENGTH,
             self.body.name,
-            0.0 if is_nil else nominal,
+            0.0 if is_zero else nominal,
             MM,
             words,
             location=location_between(
@@ -390,8 +442,10 @@ class DatumScheme:
         self.coordinates.append(Coordinate(feature, wrench, parent, dimension))
         return nominal
 
-    def _spans_the_gap(self, source: Feature, feature: Feature, flat: Flat, along: Array) -> bool:
-        """Whether a coordinate is the whole distance between two like, parallel flats."""
+    def _is_whole_distance(
+        self, source: Feature, feature: Feature, flat: Flat, along: Array
+    ) -> bool:
+        """Return whether a coordinate is the whole distance between two like, parallel flats."""
         span = feature.origin - source.origin
         if flat is Flat.POINT:
             return length(across(span, along)) < SAME_PLACE
@@ -401,10 +455,11 @@ class DatumScheme:
             return feature.shape is source.shape is Shape.PLANE and not feature.on_round
         return length(across(across(span, feature.direction), along)) < SAME_PLACE
 
-    def _tilt(
+    def _tilt_dimension(
         self, feature: Feature, axis: Array, angle: float, words: str, parent: Feature | None = None
     ) -> Dimension:
-        name = self._name(parent, feature, axis, "r")
+        """Return the dimension for a rotation about `axis`, whose nominal is `angle` radians."""
+        name = self._unique_name(parent, feature, axis, "r")
         kind = DimensionKind.ANGLE if angle else DimensionKind.ORIENTATION
         location = location_of((parent or feature, feature))
         return Dimension(
@@ -412,63 +467,77 @@ class DatumScheme:
         )
 
     def _velocities(self, point: Array) -> Array:
-        """The velocity of a point in each open motion."""
-        return self._open[:, :3] + cross(self._open[:, 3:], (point - self._centre) / self._size)
+        """Return the velocity of a point in each rigid motion that is still free."""
+        arm = (point - self._centre) / self._size
+        return self._free_motions[:, :3] + cross(self._free_motions[:, 3:], arm)
 
-    def _stop(self, rates: Array) -> tuple[Array, Array]:
-        """Make datums of the coordinates that open motions change, at the given rates.
+    def _make_datums(self, rates: Array) -> tuple[Array, Array]:
+        """Make datums of the coordinates that the free motions change, and stop those motions.
 
-        Returns the combinations of coordinates that became datums, and those that did not.
+        `rates` has a row for each free motion and a column for each coordinate. Return the
+        combinations of coordinates that became datums, and those that did not.
         """
-        if not len(self._open):
+        if not len(self._free_motions):
             return np.empty((0, rates.shape[1])), np.eye(rates.shape[1])
         left, singular, right = np.linalg.svd(rates)
         count = int((singular > SAME_DIRECTION).sum())
-        self._open = left[:, count:].T @ self._open
+        self._free_motions = left[:, count:].T @ self._free_motions
         return right[:count], right[count:]
 
-    def _candidates(self) -> list[_Axis]:
-        own = zip(self.body.axes, "XYZ", strict=True)
-        return [*self._axes, *(_Axis(a, f"the part's {letter}", math.inf) for a, letter in own)]
+    def _candidate_axes(self) -> list[_Axis]:
+        """Return the directions to dimension along: those of the datums, then the part's axes."""
+        part_axes = zip(self.body.axes, "XYZ", strict=True)
+        return [
+            *self._axes,
+            *(_Axis(a, f"the part's {letter}", math.inf) for a, letter in part_axes),
+        ]
 
-    def _basis(self, space: Array) -> list[_Axis]:
-        """Directions that span a space: those of the datums if they lie in it, then the part's."""
+    def _spanning_axes(self, space: Array) -> list[_Axis]:
+        """Return orthonormal directions that span the rows of `space`.
+
+        The directions of the datums are preferred if they lie in the space, and then the part's
+        axes.
+        """
         basis: list[_Axis] = []
         projector = space.T @ space
-        candidates = self._candidates()
+        candidates = self._candidate_axes()
         if len(self._axes) > 1:
             first, second = self._axes[:2]
             third = unit(cross(first.direction, second.direction))
             candidates.insert(2, second._replace(direction=third, is_across=True))
         for _ in space:
-            parts = [projector @ candidate.direction for candidate in candidates]
-            sizes = [length(part) for part in parts]
+            projections = [projector @ candidate.direction for candidate in candidates]
+            sizes = [length(projection) for projection in projections]
             inside = [i for i, size in enumerate(sizes) if size > 1 - 1e-9]
             index = inside[0] if inside else next(i for i, size in enumerate(sizes) if size > 0.5)
-            direction = parts[index] / sizes[index]
+            direction = projections[index] / sizes[index]
             words = candidates[index].words if inside else ""
             basis.append(candidates[index]._replace(direction=direction, words=words))
             projector = projector - np.outer(direction, direction)
         return basis
 
-    def _name(
+    def _unique_name(
         self, source: Feature | None, feature: Feature, direction: Array | None, prefix: str = ""
     ) -> str:
-        """`Part.From-To`, and for a coordinate the nearest of the part's axes not yet used."""
+        """Return and reserve a unique name for a dimension, of the form `Part.From-To`.
+
+        With a `direction`, the name ends in `prefix` and the letter of the nearest of the part's
+        axes that is not yet used.
+        """
         ends = "-".join(self._titles.get(end, end.name) for end in (source, feature) if end)
         names = [f"{self.body.name}.{ends}"]
         if direction is not None:
             nearness = np.round(np.abs(self.body.axes @ direction), 6)
             order = np.argsort(-nearness, kind="stable")
             names = [f"{names[0]}.{prefix}{'xyz'[index]}" for index in order]
-        spare = (f"{names[0]}_{count}" for count in itertools.count(2))
-        name = next(name for name in itertools.chain(names, spare) if name not in self._names)
+        numbered = (f"{names[0]}_{count}" for count in itertools.count(2))
+        name = next(name for name in itertools.chain(names, numbered) if name not in self._names)
         self._names.add(name)
         return name
 
 
 def _nearest_first(feature: Feature, others: Sequence[Located]) -> list[Located]:
-    """Those on the feature's own surface, then those that touch it, then the rest."""
+    """Sort flats: first those on the feature's surface, then those that touch it, then the rest."""
     if len(others) < 2:
         return list(others)
     near = may_meet(feature, [other for other, _ in others])
@@ -476,12 +545,15 @@ def _nearest_first(feature: Feature, others: Sequence[Located]) -> list[Located]
     return sorted(others, key=lambda entry: ranks.get(entry.feature, (True, True)))
 
 
-def _words(feature: Feature) -> str:
+def _label(feature: Feature) -> str:
     return feature.label or feature.name
 
 
-def _unlocated(feature: Feature, wrenches: Array) -> list[Array]:
-    """Forces through a feature's origin and moments that complete its wrenches to six."""
+def _missing_wrenches(feature: Feature, wrenches: Array) -> list[Array]:
+    """Return the wrenches that complete those of a feature to six independent ones.
+
+    They are forces through the feature's origin, and pure moments.
+    """
     wrenches = wrenches.reshape(-1, 6)
     is_force = np.abs(wrenches[:, :3]).sum(axis=1) > 0
     forces, moments = wrenches[is_force, :3], wrenches[~is_force, 3:]
@@ -492,11 +564,12 @@ def _unlocated(feature: Feature, wrenches: Array) -> list[Array]:
 
 
 def _complement(vectors: Array) -> Array:
+    """Return orthonormal rows that span the directions perpendicular to independent `vectors`."""
     return np.linalg.svd(np.vstack([vectors, np.zeros(3)]))[2][len(vectors) :]
 
 
 def _leg(feature: Feature, hinge: Array | None) -> float:
-    """The length of the side that a feature gives an angle, or 0 if it has none."""
+    """Return the length of the side that a feature gives an angle, or 0 if it has none."""
     if feature.shape in AXIAL:
         return float(np.ptp(feature.outline @ feature.direction))
     if feature.shape is not Shape.PLANE:

@@ -1,4 +1,4 @@
-"""The zones that ISO 2768-2 puts around the errors of a part that are nominally nil."""
+"""Builds the general zones of ISO 2768-2, which limit the errors that are nominally zero."""
 
 from __future__ import annotations
 
@@ -20,7 +20,11 @@ from .zones import bound_rows, limited_points
 def general_bounds(
     dimensions: Sequence[Dimension], coordinates: Mapping[str, Coordinate], callouts: Callouts
 ) -> Iterator[Bound]:
-    """One for each feature and characteristic. A frame on no geometry has no size to go by."""
+    """Yield one bound for each feature and general characteristic.
+
+    A dimension that has a specified tolerance gets none. Nor does a frame that stands on no
+    geometry, because it has no size from which to take the tolerance.
+    """
     groups: defaultdict[tuple[str, str], list[Dimension]] = defaultdict(list)
     for d in dimensions:
         coordinate = coordinates.get(d.name)
@@ -36,8 +40,8 @@ def general_bounds(
     for (stem, characteristic), members in groups.items():
         first = coordinates[members[0].name]
         feature, parent = first.feature, first.parent
-        # A round edge is steadied by its bore, or by its own width if that is more.
-        own, other = (
+        # The tilt of a round edge is limited over its bore, or over its own width if that is more.
+        surface, parent_surface = (
             max(f, callouts.bores.get(f, f), key=_extent) for f in (feature, parent or feature)
         )
         wrenches = np.array([coordinates[d.name].wrench / UNIT_SIZE[d.unit] for d in members])
@@ -45,8 +49,8 @@ def general_bounds(
             points = force(normals(Flat.LINE, feature.direction), feature.origin)[None]
             free = np.zeros((6, 0))
         else:
-            points, free = limited_points(own), np.eye(6)[:, :3]
-        is_parallel = characteristic == PARALLELISM.name and parent is not None
+            points, free = limited_points(surface), np.eye(6)[:, :3]
+        is_parallelism = characteristic == PARALLELISM.name and parent is not None
         yield Bound(
             Dimension(
                 f"{stem}.{characteristic}",
@@ -55,17 +59,18 @@ def general_bounds(
                 0.0,
                 MM,
                 members[0].description,
-                leg=max(_extent(own), _extent(other) if is_parallel else 0.0),
+                leg=max(_extent(surface), _extent(parent_surface) if is_parallelism else 0.0),
                 location=members[0].location,
             ),
             characteristic,
             tuple(d.name for d in members),
             bound_rows(points, wrenches, free, np.eye(len(members))),
-            spacing=_spacing(feature, parent, dimensions) if parent and is_parallel else {},
+            spacing=_spacing(feature, parent, dimensions) if parent and is_parallelism else {},
         )
 
 
 def _extent(feature: Feature) -> float:
+    """Return the length of an axis or the width of a flat feature, or 0 if it has neither."""
     if feature.shape in AXIAL:
         return float(np.ptp(feature.outline @ feature.direction))
     if feature.shape not in (Shape.PLANE, Shape.CIRCLE) or not feature.element:
@@ -76,14 +81,16 @@ def _extent(feature: Feature) -> float:
 def _spacing(
     feature: Feature, parent: Feature, dimensions: Sequence[Dimension]
 ) -> dict[str, float]:
-    """The rate of the distance between two parallel features with each length of the part."""
+    """Return the rate of the distance between two parallel features with each length, by name."""
     gap = feature.origin - parent.origin
     sideways = across(gap, feature.direction)
     is_axial = feature.shape is not Shape.PLANE and length(sideways) > SAME_PLACE
     wrench = force(unit(sideways) if is_axial else feature.direction, feature.origin)
-    still = np.zeros(6)
+    no_motion = np.zeros(6)
     return {
-        d.name: float(wrench @ (d.motions.get(feature, still) - d.motions.get(parent, still)))
+        d.name: float(
+            wrench @ (d.motions.get(feature, no_motion) - d.motions.get(parent, no_motion))
+        )
         for d in dimensions
         if d.kind == DimensionKind.LENGTH
     }
