@@ -1,4 +1,7 @@
-"""Draws the errors of built assemblies: dimensions by their distributions, and zones whole."""
+"""Draws the random deviations of built assemblies.
+
+A dimension is drawn from its distribution. The coordinates of a zone are drawn together.
+"""
 
 from __future__ import annotations
 
@@ -11,112 +14,138 @@ from ...model.geometry import Array
 from .variation import Variation
 from .zone_extremes import Cluster
 
-_REDRAWS = 20
+_MOST_REDRAWS = 20
 
 
-class _Zones(NamedTuple):
-    """A cluster's unknowns are `spread` times normal numbers. `stops` scale each zone to 1.
+class _ClusterSampling(NamedTuple):
+    """The data that are needed to sample one cluster of zones.
 
-    The first zone's half-width grows by the share `bonus` per unit of the sizes off their means.
+    Attributes:
+        rows: The rows of a draw that belong to the cluster.
+        members: The index among the cluster's unknowns for each of `rows`.
+        spread: The matrix that turns standard normal numbers into the cluster's unknowns.
+        to_zones: For each zone, the array that turns those numbers into the offsets of its points.
+            They are scaled so that the zone's limit is 1.
+        shape: The shape of the first zone's distribution.
+        sizes: The rows of a draw that hold the sizes that give a bonus.
+        bonus: The relative growth of the first zone's half-width, per unit by which each size
+            differs from its mean.
     """
 
     rows: list[int]
     members: list[int]
     spread: Array
-    stops: list[Array]
+    to_zones: list[Array]
     shape: str
     sizes: list[int]
     bonus: Array
 
 
 class DeviationSampler:
-    """Plain data. The rows of a draw are `names`, in each dimension's unit."""
+    """A sampler of the deviations of dimensions. It holds only plain data, so it can be pickled.
+
+    The rows of a draw belong to `names`, and are in each dimension's unit. `names` starts with the
+    requested dimensions, and continues with any other sizes that give their zones a bonus.
+    """
 
     def __init__(self, names: Sequence[str], variation: Variation, inflation: float) -> None:
         clusters = variation.clusters_of(names)
         self.names = list(dict.fromkeys([*names, *(size for c in clusters for size in c.sizes)]))
-        row = {name: index for index, name in enumerate(self.names)}
-        own = [variation.tolerances[name] for name in self.names]
+        row_of = {name: index for index, name in enumerate(self.names)}
+        tolerances = [variation.tolerances[name] for name in self.names]
         self._inflation = inflation
-        self._means, self._sigmas = (np.array([[t.mean, t.sigma] for t in own]).reshape(-1, 2).T)[
-            :, :, None
-        ]
-        self._shaped = [
-            (i, t.scatter) for i, t in enumerate(own) if t.scatter and t.scatter.shape != "normal"
+        moments = np.array([[t.mean, t.sigma] for t in tolerances]).reshape(-1, 2).T
+        self._means, self._sigmas = moments[:, :, None]
+        self._non_normal = [
+            (i, t.scatter)
+            for i, t in enumerate(tolerances)
+            if t.scatter and t.scatter.shape != "normal"
         ]
         self._correlated = [
-            ([row[n] for n in names], np.array([[c.sense(n)] for n in names]), c.coefficient)
+            ([row_of[n] for n in names], np.array([[c.sense(n)] for n in names]), c.coefficient)
             for c in variation.correlations
-            if (names := [name for name in c.names if name in row])
+            if (names := [name for name in c.names if name in row_of])
         ]
-        self._zones = [_zones(cluster, variation, row) for cluster in clusters]
+        self._clusters = [_cluster_sampling(cluster, variation, row_of) for cluster in clusters]
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:
+        """Return the deviations of `count` assemblies, with the shape (names, count)."""
         normals = rng.standard_normal((len(self.names), count))
         for rows, senses, coefficient in self._correlated:
             common = senses * rng.standard_normal(count)
             normals[rows] = coefficient**0.5 * common + (1 - coefficient) ** 0.5 * normals[rows]
         errors = normals * self._sigmas
-        for index, scatter in self._shaped:
-            errors[index] = scatter.draw(normals[index]) - self._means[index]
-        for zones in self._zones:
-            growth = np.maximum(1 + zones.bonus @ errors[zones.sizes], 0.0)
-            errors[zones.rows] = (_in_zones(zones, rng, count) * growth)[zones.members]
+        for index, distribution in self._non_normal:
+            errors[index] = distribution.draw(normals[index]) - self._means[index]
+        for cluster in self._clusters:
+            growth = np.maximum(1 + cluster.bonus @ errors[cluster.sizes], 0.0)
+            errors[cluster.rows] = (_draw_in_zones(cluster, rng, count) * growth)[cluster.members]
         return errors * self._inflation + self._means
 
 
-def _zones(cluster: Cluster, variation: Variation, row: dict[str, int]) -> _Zones:
-    """The errors are normal, as widely as lets no point of a feature scatter more than its σ."""
-    own = [variation.tolerances[bound.dimension.name] for bound in cluster.bounds]
+def _cluster_sampling(
+    cluster: Cluster, variation: Variation, row_of: dict[str, int]
+) -> _ClusterSampling:
+    """Return the data for sampling a cluster.
+
+    The errors are normal. They are as wide as they can be without any point of a feature varying by
+    more than the σ of its zone.
+    """
+    tolerances = [variation.tolerances[bound.dimension.name] for bound in cluster.bounds]
     means = [variation.tolerances[name].mean for name in cluster.sizes]
-    halves = np.maximum(cluster.half_widths(means), 1e-12)
-    stops = [rows / half for rows, half in zip(cluster.limited(), halves, strict=True)]
-    shares = [t.sigma / t.upper if t.upper else 1 / 3 for t in own]
-    flat = np.vstack(
+    half_widths = np.maximum(cluster.half_widths(means), 1e-12)
+    to_zones = [rows / half for rows, half in zip(cluster.limited(), half_widths, strict=True)]
+    relative_sigmas = [t.sigma / t.upper if t.upper else 1 / 3 for t in tolerances]
+    weighted_rows = np.vstack(
         [
-            (s / share / len(s) ** 0.5).reshape(-1, s.shape[2])
-            for s, share in zip(stops, shares, strict=True)
+            (s / sigma / len(s) ** 0.5).reshape(-1, s.shape[2])
+            for s, sigma in zip(to_zones, relative_sigmas, strict=True)
         ]
     )
-    _, singular, right = np.linalg.svd(flat, full_matrices=False)
+    _, singular, right = np.linalg.svd(weighted_rows, full_matrices=False)
     kept = singular > 1e-9 * singular[0]
     spread = right[kept].T / singular[kept]
     # The symmetric root is unique, so a seed gives the same samples with any build of numpy.
     spread = spread @ right if kept.all() else spread
     spread /= max(
-        np.linalg.norm(s @ spread, 2, axis=(1, 2)).max() / share
-        for s, share in zip(stops, shares, strict=True)
+        np.linalg.norm(s @ spread, 2, axis=(1, 2)).max() / sigma
+        for s, sigma in zip(to_zones, relative_sigmas, strict=True)
     )
-    members = [place for place, name in enumerate(cluster.members) if name in row]
+    members = [index for index, name in enumerate(cluster.members) if name in row_of]
     bonus = [
-        (cluster.half_widths((means + step).tolist())[0] - halves[0]) / halves[0]
+        (cluster.half_widths((means + step).tolist())[0] - half_widths[0]) / half_widths[0]
         for step in np.eye(len(means))
     ]
-    return _Zones(
-        [row[cluster.members[place]] for place in members],
+    return _ClusterSampling(
+        [row_of[cluster.members[index]] for index in members],
         members,
         spread,
-        [s @ spread for s in stops],
-        own[0].scatter.shape if own[0].scatter else "normal",
-        [row[name] for name in cluster.sizes],
+        [s @ spread for s in to_zones],
+        tolerances[0].scatter.shape if tolerances[0].scatter else "normal",
+        [row_of[name] for name in cluster.sizes],
         np.array(bonus),
     )
 
 
-def _in_zones(zones: _Zones, rng: np.random.Generator, count: int) -> Array:
+def _draw_in_zones(cluster: _ClusterSampling, rng: np.random.Generator, count: int) -> Array:
+    """Return `count` draws of a cluster's unknowns, with the bonus of the mean sizes.
+
+    Uniform, triangular and truncated draws stay within every zone.
+    """
+
     def extent(normals: Array) -> Array:
         return np.max(
-            [np.linalg.norm(s @ normals, axis=1).max(axis=0) for s in zones.stops], axis=0
+            [np.linalg.norm(s @ normals, axis=1).max(axis=0) for s in cluster.to_zones], axis=0
         )
 
-    freedoms = zones.spread.shape[1]
+    freedoms = cluster.spread.shape[1]
     normals = rng.standard_normal((freedoms, count))
-    if zones.shape in ("uniform", "triangular"):
-        normals *= rng.beta(freedoms, 1 + (zones.shape == "triangular"), count) / extent(normals)
-    elif zones.shape == "truncated":
-        for _ in range(_REDRAWS):
+    if cluster.shape in ("uniform", "triangular"):
+        normals *= rng.beta(freedoms, 1 + (cluster.shape == "triangular"), count) / extent(normals)
+    elif cluster.shape == "truncated":
+        for _ in range(_MOST_REDRAWS):
             if not (outside := extent(normals) > 1).any():
                 break
             normals[:, outside] = rng.standard_normal((freedoms, int(outside.sum())))
         normals /= np.maximum(extent(normals), 1.0)
-    return zones.spread @ normals
+    return cluster.spread @ normals
