@@ -1,4 +1,4 @@
-"""What a stack-up is made from, whether an assembly or a sketch gave it."""
+"""Defines the linear model of a requirement, from which every kind of problem is stacked up."""
 
 from __future__ import annotations
 
@@ -18,7 +18,10 @@ from ..tolerances.variation import Variation
 
 
 class NonlinearFigures(NamedTuple):
-    """Figures that are no linear sum of the tolerances. With no `sigma`, that one is."""
+    """The results for a requirement that are not a linear sum of the tolerances.
+
+    If `sigma` is None, σ is taken from the linear sum as usual.
+    """
 
     mean: float
     worst_case: tuple[float, float]
@@ -26,13 +29,19 @@ class NonlinearFigures(NamedTuple):
 
 
 class LinearModel(NamedTuple):
-    """One requirement under its unit load.
+    """The linear model of one requirement, which comes from the statics of its unit load.
 
-    `sensitivities` are in `unit` per unit of each of `dimensions`. Those that are `is_acting` lie
-    on the load path, loaded or not. `load_cases` has the forces on the fits, and `is_defined` says
-    which of the six components they hold for. `notes` gives the warnings that depend on the
-    tolerances. An error with no direction of its own has in `directions` the one in which it acts,
-    as a unit complex number.
+    Attributes:
+        sensitivities: The change of the requirement, in `unit`, per unit of each of `dimensions`.
+        is_acting: Whether each dimension lies on the load path, even if it carries no load.
+        is_misfit: Whether each dimension can cause a misfit that no motion of the parts closes.
+        load_cases: The loads on the fits.
+        is_defined: Which of the six components the load cases are valid for.
+        forces: Gives the entries of the free-body diagram.
+        notes: Gives the warnings that depend on the tolerances.
+        directions: For an error that has no direction of its own, the direction in which it acts,
+            as a unit complex number.
+        nonlinear: The results that replace those of the linear sum, if there are any.
     """
 
     key: str
@@ -59,7 +68,7 @@ class LinearModel(NamedTuple):
 def force_at(
     name: str, kind: str, on: str, point: Array, force: Array, moment: Array
 ) -> Iterator[Force]:
-    """One entry of a free-body diagram, unless it is only round-off."""
+    """Yield one entry of a free-body diagram, or nothing if the load is only round-off."""
     force = np.where(np.abs(force) < 1e-10, 0.0, force)
     moment = np.where(np.abs(moment) < 1e-7, 0.0, moment)
     if force.any() or moment.any():

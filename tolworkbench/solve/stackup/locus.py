@@ -1,4 +1,4 @@
-"""The outlines of a point's play and scatter, from stack-ups in many directions."""
+"""Finds the outlines of a point's play and variation, from stack-ups in many directions."""
 
 from __future__ import annotations
 
@@ -16,12 +16,16 @@ from .stackup import Stacker
 
 _FIRST_DIRECTIONS = 8
 # Directions are added until a new one trims no outline by more than this share of its size.
-_CLOSE = 4e-3
-_FINEST = math.radians(0.2)
+_OUTLINE_ACCURACY = 4e-3
+_FINEST_ANGLE = math.radians(0.2)
 
 
 class Plane(NamedTuple):
-    """`linear_models` are a point's coordinates along two world axes, by their letters."""
+    """A point's coordinates in one world plane.
+
+    `linear_models` has the models of the two coordinates, by the letters of their axes. `measured`
+    is the letter of the requirement's own axis.
+    """
 
     stacker: Stacker
     linear_models: Mapping[str, LinearModel]
@@ -29,16 +33,20 @@ class Plane(NamedTuple):
 
 
 def widest_locus(planes: Sequence[Plane]) -> Locus | None:
-    """None if the point stays put. Between two faces, each axis may be taken at another point."""
+    """Return the point's locus in the plane in which it varies most, or None if it cannot move.
+
+    Between two faces, each coordinate may be measured at a different point. A plane is left out if
+    its two coordinates are not those of one point.
+    """
 
     def extent(plane: Plane) -> float:
-        spans = (own.rss for own in plane.stacker.stack_ups(list(plane.linear_models.values())))
+        spans = (
+            stack_up.rss for stack_up in plane.stacker.stack_ups(list(plane.linear_models.values()))
+        )
         return round(sum(high - low for low, high in spans), 9)
 
     def is_one_point(plane: Plane) -> bool:
-        first, second = (
-            linear_model.measured_point for linear_model in plane.linear_models.values()
-        )
+        first, second = (model.measured_point for model in plane.linear_models.values())
         return length(first - second) < SAME_PLACE
 
     widest = max(filter(is_one_point, planes), key=extent, default=None)
@@ -46,47 +54,52 @@ def widest_locus(planes: Sequence[Plane]) -> Locus | None:
 
 
 def _locus(stacker: Stacker, linear_models: Mapping[str, LinearModel], measured: str) -> Locus:
-    """A covariance would do for lengths, but zones and fits do not scatter as an ellipse."""
+    """Return the outlines of the play, the RSS range and the worst case in one plane.
+
+    A covariance would be enough for lengths, but zones and fits do not vary within an ellipse.
+    """
     (across, first), (up, second) = sorted(linear_models.items())
 
     def ranges(angle: float) -> Array:
-        (found,) = stacker.stack_ups([_towards(first, second, angle)])
-        play = found.mean - found.play, found.mean + found.play
-        return np.array([play, found.rss, found.worst_case]) * [-1, 1]
+        (stack_up,) = stacker.stack_ups([_model_along(first, second, angle)])
+        play = stack_up.mean - stack_up.play, stack_up.mean + stack_up.play
+        return np.array([play, stack_up.rss, stack_up.worst_case]) * [-1, 1]
 
-    # For each angle and outline: how far it reaches backwards and forwards.
+    # For each angle, this holds how far each outline reaches backwards and forwards.
     reaches = {a: ranges(a) for a in np.linspace(0, math.pi, _FIRST_DIRECTIONS + 1).tolist()}
-    sizes = np.max([own.sum(axis=1) for own in reaches.values()], axis=0) / 2
-    gaps = list(itertools.pairwise(reaches))
-    while gaps:
-        low, high = gaps.pop()
+    sizes = np.max([reach.sum(axis=1) for reach in reaches.values()], axis=0) / 2
+    intervals = list(itertools.pairwise(reaches))
+    while intervals:
+        low, high = intervals.pop()
         middle, half = (low + high) / 2, (high - low) / 2
         reaches[middle] = ranges(middle)
         corners = (reaches[low] + reaches[high]) / (2 * math.cos(half))
         trimmed = (corners - reaches[middle]).max(axis=1)
-        if half > _FINEST and (trimmed > _CLOSE * sizes + 1e-9).any():
-            gaps += [(low, middle), (middle, high)]
-    outlines = (_within({a: own[row] for a, own in reaches.items()}) for row in range(3))
+        if half > _FINEST_ANGLE and (trimmed > _OUTLINE_ACCURACY * sizes + 1e-9).any():
+            intervals += [(low, middle), (middle, high)]
+    outlines = (_outline({a: reach[row] for a, reach in reaches.items()}) for row in range(3))
     return Locus((across, up), int(measured == up), (first.nominal, second.nominal), *outlines)
 
 
-def _towards(first: LinearModel, second: LinearModel, angle: float) -> LinearModel:
-    """The deviation from nominal in a direction between two. Statics is linear in the load."""
+def _model_along(first: LinearModel, second: LinearModel, angle: float) -> LinearModel:
+    """Return the model of the deviation from nominal, in a direction between two coordinates.
+
+    `angle` is measured from the first towards the second. The models can be added, because statics
+    is linear in the load.
+    """
     cosine, sine = math.cos(angle), math.sin(angle)
     rates = dict.fromkeys([*first.dimensions, *second.dimensions], 0.0)
-    for weight, linear_model in ((cosine, first), (sine, second)):
-        for dimension, rate in zip(
-            linear_model.dimensions, linear_model.sensitivities.tolist(), strict=True
-        ):
+    for weight, model in ((cosine, first), (sine, second)):
+        for dimension, rate in zip(model.dimensions, model.sensitivities.tolist(), strict=True):
             rates[dimension] += weight * rate
-    nil = np.zeros(len(rates), dtype=bool)
+    all_false = np.zeros(len(rates), dtype=bool)
     return first._replace(
         nominal=0.0,
         limits=None,
         dimensions=list(rates),
         sensitivities=np.array(list(rates.values())),
-        is_acting=nil,
-        is_misfit=nil,
+        is_acting=all_false,
+        is_misfit=all_false,
         load_cases=[
             a._replace(cases=cosine * a.cases + sine * b.cases)
             for a, b in zip(first.load_cases, second.load_cases, strict=True)
@@ -94,17 +107,21 @@ def _towards(first: LinearModel, second: LinearModel, angle: float) -> LinearMod
     )
 
 
-def _within(reaches: Mapping[float, Array]) -> Array:
-    """What is left of a large square when it is cut off at each reach."""
+def _outline(reaches: Mapping[float, Array]) -> Array:
+    """Return the corners of the convex polygon that has these reaches.
+
+    A large square is cut off at the backward and the forward reach of each angle.
+    """
     size = 2 * float(np.abs(list(reaches.values())).max())
     corners = size * np.array([[1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0], [1.0, -1.0]])
-    for angle, own in reaches.items():
-        for sense, reach in zip((-1, 1), own.tolist(), strict=True):
+    for angle, both_ways in reaches.items():
+        for sense, reach in zip((-1, 1), both_ways.tolist(), strict=True):
             # The margin keeps an outline with no width from being cut away by round-off.
             beyond = sense * corners @ [math.cos(angle), math.sin(angle)] - reach - 1e-6 * size
             kept = []
             for a, b in itertools.pairwise([*range(len(corners)), 0][: 2 * len(corners)]):
-                kept += [corners[a]] * bool(beyond[a] <= 0)
+                if beyond[a] <= 0:
+                    kept.append(corners[a])
                 if (beyond[a] <= 0) != (beyond[b] <= 0):
                     share = beyond[a] / (beyond[a] - beyond[b])
                     kept.append(corners[a] + share * (corners[b] - corners[a]))

@@ -1,4 +1,4 @@
-"""Where any stack-up is less sure than it looks, says so in words."""
+"""Writes the notes that warn where a stack-up is less certain than it looks."""
 
 from __future__ import annotations
 
@@ -14,23 +14,28 @@ from ...model.words import listed
 
 # An effect that the linear model leaves out is reported from this share of its half-range.
 NOTICEABLE = 0.05
-# ... and from this size, in mm or degrees, where that half-range is nil.
+# The effect must also reach this size in mm or degrees, because the half-range can be zero.
 MEASURABLE = 1e-4
 NONLINEAR = "It is not linear over these tolerances"
 
 
 def noticeable(sensitivities: Array, lower: Array, upper: Array) -> float:
+    """Return the smallest neglected effect that is worth a note, in the requirement's unit."""
     return max(NOTICEABLE * float(np.abs(sensitivities) @ (upper - lower) / 2), MEASURABLE)
 
 
 def contributor_notes(
     contributors: Sequence[Contributor], of_fits: Collection[str], has_limits: bool
 ) -> Iterator[str]:
+    """Yield notes on contributors that have no tolerance, or that dominate and are not normal.
+
+    `contributors` are sorted with the largest first. `of_fits` has the names of the sizes of fits.
+    """
     exact = [c for c in contributors if c.sensitivity and c.origin == "none" and not c.sigma]
-    if geared := [c for c in exact if c.feature]:
-        kinds = sorted({c.specification for c in geared})
+    if of_train := [c for c in exact if c.feature]:
+        kinds = sorted({c.specification for c in of_train})
         yield (
-            f"It depends on {len(geared)} features of the train that have no tolerance, and are "
+            f"It depends on {len(of_train)} features of the train that have no tolerance, and are "
             f"taken as exact. Give them one by name, or all of a type at once: {listed(kinds)}."
         )
     exact = [c for c in exact if not c.feature]
@@ -49,7 +54,8 @@ def contributor_notes(
         )
     if not any(c.sensitivity * c.sigma for c in contributors):
         yield "No toleranced dimension acts on it, so no scatter is shown. Give some a tolerance."
-    for leading in contributors[:has_limits]:
+    if has_limits and contributors:
+        leading = contributors[0]
         if leading.percent > 50 and not leading.distribution.lower().startswith("normal"):
             yield (
                 f"{leading.name} dominates and is not normal, but Cpk and ppm assume that the "
@@ -60,10 +66,14 @@ def contributor_notes(
 def curvature_note(
     change: Callable[[Array], float], sensitivities: Array, lower: Array, upper: Array, unit: str
 ) -> Iterator[str]:
-    """`change` gives that of the requirement with some deviations, right to the second order."""
-    sense = (sensitivities >= 0) == (sensitivities @ (upper + lower) >= 0)
-    corner = np.where(sense, upper, lower)
-    with np.errstate(invalid="ignore", divide="ignore"):  # a vast error may degenerate a joint
+    """Yield a note if the linear model is noticeably wrong at the worst case.
+
+    `change` gives the change of the requirement for some deviations, correct to the second order.
+    """
+    takes_upper = (sensitivities >= 0) == (sensitivities @ (upper + lower) >= 0)
+    corner = np.where(takes_upper, upper, lower)
+    # A very large deviation may make a joint degenerate.
+    with np.errstate(invalid="ignore", divide="ignore"):
         error = abs(change(corner) - sensitivities @ corner)
     if not error <= noticeable(sensitivities, lower, upper):
         yield Note(

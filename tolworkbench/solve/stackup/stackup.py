@@ -1,4 +1,4 @@
-"""Adds tolerances up: worst case, root sum square, shares, capability."""
+"""Adds tolerances up to the worst case, the root sum square, the shares and the capability."""
 
 from __future__ import annotations
 
@@ -26,15 +26,19 @@ from ..tolerances.variation import Source, Variation
 from .linear_model import LinearModel
 from .notes import contributor_notes
 
-# A stack that meets its limit exactly must not fail on round-off.
-_SLACK = 1e-9
+# A stack-up that meets its limit exactly must not fail on round-off.
+_ROUND_OFF = 1e-9
 
 
 class StackUp(NamedTuple):
     """The numbers of one stack-up, which are all that a pose of a sweep needs.
 
-    `variances` are those of the `sources`. `play_rates` are the parts of their sensitivities that
-    only widen the play. `spares` are how far it stays inside each limit, as it is judged.
+    Attributes:
+        play: The half-width of the play at the mean sizes.
+        variances: The part of the variance that comes from each of `sources`.
+        play_rates: The part of each source's sensitivity that only widens the play, by name.
+        spares: The margins by which the judged range stays inside the lower and the upper limit. A
+            margin is infinite where there is no limit.
     """
 
     nominal: float
@@ -49,6 +53,7 @@ class StackUp(NamedTuple):
 
     @property
     def rss(self) -> tuple[float, float]:
+        """The range of the mean ± (play + 3σ)."""
         return self.mean - self.play - 3 * self.sigma, self.mean + self.play + 3 * self.sigma
 
     def judged(self, settings: Settings) -> tuple[float, float]:
@@ -60,21 +65,24 @@ class StackUp(NamedTuple):
 
     @property
     def passed(self) -> bool:
-        return min(self.spares) >= -_SLACK
+        return min(self.spares) >= -_ROUND_OFF
 
     @property
     def sensitivities(self) -> dict[str, float]:
+        """The sensitivities that are not zero, by the contributor's name."""
         return {s.dimension.name: s.sensitivity for s in self.sources if s.sensitivity}
 
 
-# By the id of an answer, which is kept so that no other takes its id: the clearances and the play.
+# This cache maps the id of a linear model to that model, the sizes of the clearances, and the play.
+# The model is kept so that no other object can take its id.
 Plays = dict[int, tuple[LinearModel, object, Play]]
 
 
 class Stacker:
-    """Stacks up the answers of one model, at any of its poses.
+    """A calculator of the stack-ups of one problem, at any of its poses.
 
-    Stackers that share `plays` find the play of a pose once, while their fits are alike.
+    Stackers that share the cache `plays` find the play of a pose only once, as long as their fits
+    have the same sizes.
     """
 
     def __init__(
@@ -89,25 +97,34 @@ class Stacker:
         self.clearances = Clearances(fits, variation.tolerances, settings.clearance)
 
     def stack_ups(self, linear_models: Sequence[LinearModel]) -> list[StackUp]:
-        """Without the play of their components, which costs as much again."""
+        """Return the stack-up of each linear model.
+
+        The play of the six components is left out, because it would double the cost.
+        """
         sizes, plays = self.clearances.sizes, {} if self._plays is None else self._plays
-        fresh = [own for own in linear_models if id(own) not in plays or plays[id(own)][1] != sizes]
-        load_cases = [() if self.settings.is_centred else own.load_cases for own in fresh]
-        for linear_model, own in zip(fresh, prepared(load_cases, self.clearances), strict=True):
-            plays[id(linear_model)] = linear_model, sizes, self._play(own)
-        found = ((linear_model, plays[id(linear_model)][2]) for linear_model in linear_models)
-        return [self._stack_up(_pressed(linear_model, play), play) for linear_model, play in found]
+        fresh = [m for m in linear_models if id(m) not in plays or plays[id(m)][1] != sizes]
+        load_cases = [() if self.settings.is_centred else model.load_cases for model in fresh]
+        for model, cases in zip(fresh, prepared(load_cases, self.clearances), strict=True):
+            plays[id(model)] = model, sizes, self._play(cases)
+        with_play = ((model, plays[id(model)][2]) for model in linear_models)
+        return [
+            self._stack_up(_with_pressed_diameters(model, play), play) for model, play in with_play
+        ]
 
     def result_of(self, linear_model: LinearModel) -> RequirementResult:
-        play, members = self._play(linear_model.load_cases), list(_members(linear_model))
-        linear_model = _pressed(linear_model, play)
-        found, limits = self._stack_up(linear_model, play), linear_model.limits
+        """Return the full result of a requirement, with its contributors, notes and forces."""
+        play = self._play(linear_model.load_cases)
+        member_forces = list(_member_forces(linear_model))
+        linear_model = _with_pressed_diameters(linear_model, play)
+        stack_up, limits = self._stack_up(linear_model, play), linear_model.limits
         cpk, ppm = (
-            capability(found.mean, found.sigma, limits, found.play) if limits else (None, None)
+            capability(stack_up.mean, stack_up.sigma, limits, stack_up.play)
+            if limits
+            else (None, None)
         )
-        # Rounded, so that round-off does not reorder equals from one run to the next.
+        # The keys are rounded, so that round-off does not reorder equal contributors between runs.
         contributors = sorted(
-            _contributors(linear_model, found.sources, found.variances),
+            _contributors(linear_model, stack_up.sources, stack_up.variances),
             key=lambda c: (
                 -round(c.percent, 9),
                 c.kind != DimensionKind.DRIVER,
@@ -121,25 +138,25 @@ class Stacker:
             name=linear_model.name,
             description=linear_model.description,
             unit=linear_model.unit,
-            nominal=found.nominal,
-            mean=found.mean,
-            sigma=found.sigma,
-            play=found.play,
-            worst_case=found.worst_case,
-            rss=found.rss,
+            nominal=stack_up.nominal,
+            mean=stack_up.mean,
+            sigma=stack_up.sigma,
+            play=stack_up.play,
+            worst_case=stack_up.worst_case,
+            rss=stack_up.rss,
             limits=limits,
             cpk=cpk,
             ppm=ppm,
-            passed=found.passed if limits else None,
+            passed=stack_up.passed if limits else None,
             notes=(
                 *contributor_notes(contributors, of_fits, bool(limits)),
                 *play.notes(),
                 *linear_model.notes(self.variation),
             ),
             contributors=tuple(contributors),
-            free_body=(*forces, *members) if linear_model.unit in (MM, *ANGLES) else (),
+            free_body=(*forces, *member_forces) if linear_model.unit in (MM, *ANGLES) else (),
             play_shares=play.shares(UNIT_SIZE[linear_model.unit]),
-            play_components=dict(_components(linear_model, play)),
+            play_components=dict(_component_plays(linear_model, play)),
             contact_state=tuple(sorted(play.states, key=lambda state: state.fit)),
             _key=linear_model.key,
             _measured_point=tuple(linear_model.measured_point.tolist()),
@@ -151,112 +168,128 @@ class Stacker:
     def _play(self, load_cases: Sequence[FitLoadCases]) -> Play:
         return Play(() if self.settings.is_centred else load_cases, self.clearances)
 
-    def _stack_up(self, linear_model: LinearModel, play: Play) -> StackUp:
-        variation, unit_size, limits = (
-            self.variation,
-            UNIT_SIZE[linear_model.unit],
-            linear_model.limits,
+    def _stack_up(self, model: LinearModel, play: Play) -> StackUp:
+        variation, unit_size, limits = self.variation, UNIT_SIZE[model.unit], model.limits
+        sources = list(variation.sources(model.dimensions, model.sensitivities))
+        # The shift is found at the mean sizes, but deviations count from the nominal sizes.
+        shift_of_means = sum(
+            rate * variation.tolerances[d.name].mean for d, rate in play.direct.items()
         )
-        sources = list(variation.sources(linear_model.dimensions, linear_model.sensitivities))
-        # The shift is at the mean sizes, and the limits count from the nominal ones.
-        sizes = sum(rate * variation.tolerances[d.name].mean for d, rate in play.direct.items())
-        seated = linear_model.nominal + (play.shift - sizes) / unit_size
+        seated = model.nominal + (play.shift - shift_of_means) / unit_size
         mean = seated + sum(s.sensitivity * s.tolerance.mean for s in sources)
-        half, worst = float(play.halves[0]) / unit_size, play.worst / unit_size
-        sources = _with_fits(sources, play, variation, unit_size)
-        variances = variation.variances(sources, linear_model.directions or {})
+        mean_play, worst_play = float(play.halves[0]) / unit_size, play.worst / unit_size
+        sources = _with_fit_diameters(sources, play, variation, unit_size)
+        variances = variation.variances(sources, model.directions or {})
         sigma = self.settings.inflation * math.sqrt(sum(variances))
-        low, high = variation.extremes(linear_model.dimensions, linear_model.sensitivities)
-        worst_case = seated + low - worst, seated + high + worst
-        if nonlinear := linear_model.nonlinear:
+        low, high = variation.extremes(model.dimensions, model.sensitivities)
+        worst_case = seated + low - worst_play, seated + high + worst_play
+        if nonlinear := model.nonlinear:
             mean, worst_case = nonlinear.mean, nonlinear.worst_case
             sigma = sigma if nonlinear.sigma is None else nonlinear.sigma
         rates = {dimension.name: rate / unit_size for dimension, rate in play.rates.items()}
-        found = StackUp(
-            linear_model.nominal, mean, sigma, half, worst_case, sources, variances, rates
+        stack_up = StackUp(
+            model.nominal, mean, sigma, mean_play, worst_case, sources, variances, rates
         )
-        (low, high), (lower, upper) = found.judged(self.settings), limits or (None, None)
-        below = math.inf if lower is None else low - lower
-        return found._replace(spares=(below, math.inf if upper is None else upper - high))
+        (low, high), (lower, upper) = stack_up.judged(self.settings), limits or (None, None)
+        lower_margin = math.inf if lower is None else low - lower
+        return stack_up._replace(spares=(lower_margin, math.inf if upper is None else upper - high))
 
 
 def capability(
     mean: float, sigma: float, limits: Limits, play: float = 0.0
 ) -> tuple[float | None, float]:
-    """Cpk, and the parts per million outside, of a normal distribution shifted to each limit."""
-    own = _margins(mean, limits, play)
+    """Return the Cpk of a normal distribution, and its parts per million outside the limits.
+
+    For each limit, the mean is shifted towards that limit by `play`. The Cpk is None if σ is zero.
+    """
+    margins = _margins(mean, limits, play)
     if sigma == 0:
-        return None, 0.0 if min(own) >= -_SLACK else 1e6
-    tails = (math.erfc(margin / (sigma * math.sqrt(2))) / 2 for margin in own)
-    return min(own) / (3 * sigma), 1e6 * min(sum(tails), 1.0)
+        return None, 0.0 if min(margins) >= -_ROUND_OFF else 1e6
+    tails = (math.erfc(margin / (sigma * math.sqrt(2))) / 2 for margin in margins)
+    return min(margins) / (3 * sigma), 1e6 * min(sum(tails), 1.0)
 
 
 def _margins(mean: float, limits: Limits, play: float) -> list[float]:
+    """Return the distance from the mean to each limit that is set, less the play."""
     sides = zip(limits, (1, -1), strict=True)
     return [sense * (mean - limit) - play for limit, sense in sides if limit is not None]
 
 
-def _components(linear_model: LinearModel, play: Play) -> Iterator[tuple[str, float | None]]:
+def _component_plays(model: LinearModel, play: Play) -> Iterator[tuple[str, float | None]]:
+    """Yield the name and the play of each component, or None where it is not defined."""
     halves = play.halves[1:].tolist()
     for name, half, is_defined in zip(
-        (*TRANSLATIONS, *ROTATIONS), halves, linear_model.is_defined, strict=True
+        (*TRANSLATIONS, *ROTATIONS), halves, model.is_defined, strict=True
     ):
         yield name, half / UNIT_SIZE[DEG if name in ROTATIONS else MM] if is_defined else None
 
 
-def _pressed(linear_model: LinearModel, play: Play) -> LinearModel:
-    """The diameters of joints that are pressed home act as any other dimension does."""
-    more = [dimension for dimension in play.direct if dimension not in linear_model.dimensions]
-    dimensions, nil = [*linear_model.dimensions, *more], np.zeros(len(more), dtype=bool)
+def _with_pressed_diameters(model: LinearModel, play: Play) -> LinearModel:
+    """Return the model with the sensitivities to the diameters of pressed joints added.
+
+    The diameters of a joint that a load presses into contact act as any other dimension does.
+    """
+    added = [dimension for dimension in play.direct if dimension not in model.dimensions]
+    dimensions, padding = [*model.dimensions, *added], np.zeros(len(added), dtype=bool)
     direct = np.array([play.direct.get(dimension, 0.0) for dimension in dimensions])
-    return linear_model._replace(
+    return model._replace(
         dimensions=dimensions,
-        sensitivities=np.append(linear_model.sensitivities, nil)
-        + direct / UNIT_SIZE[linear_model.unit],
-        is_acting=np.append(linear_model.is_acting, nil),
-        is_misfit=np.append(linear_model.is_misfit, nil),
+        sensitivities=np.append(model.sensitivities, padding) + direct / UNIT_SIZE[model.unit],
+        is_acting=np.append(model.is_acting, padding),
+        is_misfit=np.append(model.is_misfit, padding),
     )
 
 
-def _members(linear_model: LinearModel) -> Iterator[Force]:
-    rates = zip(linear_model.dimensions, linear_model.sensitivities.tolist(), strict=True)
+def _member_forces(model: LinearModel) -> Iterator[Force]:
+    """Yield each length as a member of the free-body diagram, with its tension."""
+    rates = zip(model.dimensions, model.sensitivities.tolist(), strict=True)
     for d, sensitivity in sorted(rates, key=lambda entry: entry[0].name):
         if d.kind == DimensionKind.LENGTH and sensitivity and not d.zone:
-            tension = sensitivity * UNIT_SIZE[linear_model.unit] * math.copysign(1, d.nominal)
+            tension = sensitivity * UNIT_SIZE[model.unit] * math.copysign(1, d.nominal)
             yield Force(d.name, "member", d.owner, tension)
 
 
-def _with_fits(
+def _with_fit_diameters(
     sources: Sequence[Source], play: Play, variation: Variation, unit_size: float
 ) -> list[Source]:
-    """A diameter may also act directly, on a contact. Then the worse limit of play counts."""
-    found = {source.dimension: source for source in sources}
+    """Return the sources with the diameters that widen the play added.
+
+    A diameter may also act directly, on a contact. The worse limit of the play then counts, so the
+    magnitudes of its two rates are added.
+    """
+    by_dimension = {source.dimension: source for source in sources}
     for dimension, rate in play.rates.items():
-        known = found.get(dimension, Source(dimension, variation.tolerances[dimension.name], 0, []))
-        total = math.copysign(
-            abs(rate) / unit_size + abs(known.sensitivity), known.sensitivity or rate
+        direct = by_dimension.get(
+            dimension, Source(dimension, variation.tolerances[dimension.name], 0, [])
         )
-        found[dimension] = known._replace(sensitivity=total)
-    return list(found.values())
+        total = math.copysign(
+            abs(rate) / unit_size + abs(direct.sensitivity), direct.sensitivity or rate
+        )
+        by_dimension[dimension] = direct._replace(sensitivity=total)
+    return list(by_dimension.values())
 
 
 def _contributors(
-    linear_model: LinearModel, sources: Sequence[Source], variances: Sequence[float]
+    model: LinearModel, sources: Sequence[Source], variances: Sequence[float]
 ) -> Iterator[Contributor]:
-    """Those that matter, and those on the load path that a reader would look for."""
-    total, sections = sum(variances), {own.name: own.sensitivity for own in linear_model.sections}
+    """Yield the contributors that have an effect or cause a misfit.
+
+    A toleranced dimension or a driver on the load path is yielded even if it has no effect, because
+    a reader would look for it.
+    """
+    total, sections = sum(variances), {s.name: s.sensitivity for s in model.sections}
     for (dimension, tolerance, sensitivity, columns), variance in zip(
         sources, variances, strict=True
     ):
-        given = tolerance.specification
-        misfit = bool(linear_model.is_misfit[columns].any())
-        is_expected = given.origin != "none" or dimension.kind == DimensionKind.DRIVER
+        spec = tolerance.specification
+        misfit = bool(model.is_misfit[columns].any())
+        is_expected = spec.origin != "none" or dimension.kind == DimensionKind.DRIVER
         if (
             dimension.kind in (DimensionKind.WIDTH, DimensionKind.ENGAGEMENT)
-            and given.origin == "none"
+            and spec.origin == "none"
         ):
             continue
-        if sensitivity or misfit or (is_expected and linear_model.is_acting[columns].any()):
+        if sensitivity or misfit or (is_expected and model.is_acting[columns].any()):
             gearing = dimension.gearing or Gearing("", "", "")
             composite = sections.get(gearing.section)
             yield Contributor(
@@ -267,20 +300,20 @@ def _contributors(
                 lower=tolerance.lower,
                 upper=tolerance.upper,
                 unit=dimension.unit,
-                origin=given.origin,
+                origin=spec.origin,
                 sensitivity=sensitivity,
                 percent=100 * variance / total if total else 0.0,
                 misfit=misfit,
                 description=dimension.description,
-                tolerance=given.text,
+                tolerance=spec.text,
                 distribution=tolerance.distribution or "normal",
                 sigma=tolerance.sigma,
-                source=given.source,
-                specification=given.key,
+                source=spec.source,
+                specification=spec.key,
                 feature=gearing.feature,
                 shaft=gearing.shaft,
                 section=gearing.section,
                 factor=sensitivity / composite if composite else None,
                 _location=dimension.location,
-                _is_assumed=given.is_assumed,
+                _is_assumed=spec.is_assumed,
             )
