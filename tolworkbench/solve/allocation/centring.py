@@ -1,4 +1,4 @@
-"""The change of one nominal that puts a requirement in the middle of its limits."""
+"""Finds the change of one nominal that puts a requirement in the middle of its limits."""
 
 from __future__ import annotations
 
@@ -20,24 +20,25 @@ _SIZES = (
     DimensionKind.DIAMETER,
     DimensionKind.TOOTH_THICKNESS,
 )
-# An offset of less than this share of the limits' distance is not worth a change.
-_CENTRED = 0.005
+# An offset of less than this share of the distance between the limits is not worth a change.
+_LEAST_OFFSET = 0.005
 
 
 def centring(
     key: str, stacks: Sequence[Stacked], variables: Sequence[Variable], slopes: Array
 ) -> Centring | None:
-    """`slopes` has each stack's sensitivity to each member. With one limit, the requirement only
-    moves as far as to meet it."""
-    own = np.array([stack.linear_model.key == key for stack in stacks])
-    spares = np.array([stack.stack_up.spares for stack in stacks])
-    below, above = spares[own].min(axis=0).tolist()
-    lower, upper = next(s.linear_model.limits for s in stacks if s.linear_model.key == key) or (
-        None,
-        None,
-    )
+    """Return the change that centres the requirement `key`, or None if it needs no change.
+
+    `slopes` has the sensitivity of each stack-up to each member. A requirement that has only one
+    limit is moved just far enough to meet it.
+    """
+    is_target = np.array([stack.linear_model.key == key for stack in stacks])
+    margins = np.array([stack.stack_up.spares for stack in stacks])
+    below, above = margins[is_target].min(axis=0).tolist()
+    limits = next(s.linear_model.limits for s in stacks if s.linear_model.key == key)
+    lower, upper = limits or (None, None)
     if lower is not None and upper is not None:
-        offset = (above - below) / 2 * (abs(above - below) / 2 > _CENTRED * (upper - lower))
+        offset = (above - below) / 2 * (abs(above - below) / 2 > _LEAST_OFFSET * (upper - lower))
     else:
         offset = min(above, 0.0) - min(below, 0.0)
     if abs(offset) < 1e-9:
@@ -52,27 +53,21 @@ def centring(
             ]
         )
         rates = slopes[:, start : (start := start + len(members))] @ (senses / senses[0])
-        usual = float(np.median(rates[own]))
-        is_one = (
-            len(
-                {
-                    round(abs(m.dimension.nominal / s), 6)
-                    for m, s in zip(members, senses, strict=True)
-                }
-            )
-            == 1
-        )
+        median_rate = float(np.median(rates[is_target]))
+        nominals = {
+            round(abs(m.dimension.nominal / s), 6) for m, s in zip(members, senses, strict=True)
+        }
         if (
             variable.is_locked
             or first.dimension.kind not in _SIZES
-            or abs(usual) < 1e-6
-            or not is_one
+            or abs(median_rate) < 1e-6
+            or len(nominals) != 1
         ):
             continue
-        change = offset / usual
-        moved = (spares + np.outer(rates * change, [1, -1])).min(axis=1)
-        is_harmless = (moved >= np.minimum(spares.min(axis=1), 0.0) - 1e-9)[~own].all()
-        gain = round((moved[own].min() - min(below, above)) / abs(offset), 2)
+        change = offset / median_rate
+        new_margins = (margins + np.outer(rates * change, [1, -1])).min(axis=1)
+        is_harmless = (new_margins >= np.minimum(margins.min(axis=1), 0.0) - 1e-9)[~is_target].all()
+        gain = round((new_margins[is_target].min() - min(below, above)) / abs(offset), 2)
         if is_harmless and abs(change) < 0.2 * abs(first.dimension.nominal):
             name = first.dimension.name
             best = max(
