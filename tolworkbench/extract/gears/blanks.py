@@ -1,4 +1,4 @@
-"""Makes gears of a Gears joint whose parts have no teeth, where its radii are true pitch radii."""
+"""Makes gears for a Gears joint whose parts have no teeth, if its radii are true pitch radii."""
 
 from __future__ import annotations
 
@@ -10,26 +10,35 @@ from ...solve.gears.meshes import find_meshes
 
 
 def with_blanks(train: Train) -> Train:
-    """A belt stays only if it stands for a mesh, as it does for an internal gear."""
+    """Return the train with a blank gear on each toothless part that a Gears joint couples.
+
+    A belt is kept only if it stands for a mesh, as it does for an internal gear. Any other belt is
+    removed, with a remark.
+    """
     meshed = [set(mesh.shafts) for mesh in find_meshes(train)[0]]
-    for coupling in (own for own in train.couplings if set(own.shafts) not in meshed):
+    for coupling in (c for c in train.couplings if set(c.shafts) not in meshed):
         if coupling.is_belt:
-            words = f"The belt {coupling.joint} is no mesh, so nothing is followed through it."
-            remark = Remark(coupling.shafts, words)
-            couplings = tuple(own for own in train.couplings if own is not coupling)
+            text = f"The belt {coupling.joint} is no mesh, so nothing is followed through it."
+            remark = Remark(coupling.shafts, text)
+            couplings = tuple(c for c in train.couplings if c is not coupling)
             train = replace(train, couplings=couplings, remarks=(*train.remarks, remark))
         elif blanks := _blanks(train, coupling):
-            words = (
+            text = (
                 f"No teeth are known on {' or '.join(gear.name for gear in blanks)}, so the radii "
                 f"of {coupling.joint} are taken as pitch radii, with a pressure angle of "
                 f"{blanks[0].pressure_angle:g}°. Give the teeth in the gear layout."
             )
-            remarks = *train.remarks, Remark(coupling.shafts, words)
+            remarks = *train.remarks, Remark(coupling.shafts, text)
             train = replace(train, gears=(*train.gears, *blanks), remarks=remarks)
     return train
 
 
 def _blanks(train: Train, coupling: Coupling) -> list[Gear]:
+    """Return a blank gear for each end of the coupling that has no gear of the joint's radius.
+
+    The list is empty unless the shafts are parallel and the radii add up to their distance. It is
+    also empty if one of the parts has teeth of another radius.
+    """
     first, second = shafts = [train.shaft(name) for name in coupling.shafts]
     distance = length(across(second.origin - first.origin, first.axis))
     if not (coupling.points and is_parallel(first.axis, second.axis)):
@@ -37,22 +46,22 @@ def _blanks(train: Train, coupling: Coupling) -> list[Gear]:
     if min(coupling.radii) <= 0 or abs(sum(coupling.radii) - distance) > SAME_PLACE:
         return []
     ends = list(zip(coupling.parts, coupling.radii, shafts, strict=True))
-    known = {
+    existing = {
         part: gear
         for part, radius, shaft in ends
         for gear in train.gears
         if gear.shaft == shaft.name and abs(gear.radius - radius) < SAME_PLACE
         if gear.teeth or gear.part == part
     }
-    toothed = {gear.part for gear in train.gears if gear.teeth}
-    if any(part in toothed and part not in known for part in coupling.parts):
+    toothed_parts = {gear.part for gear in train.gears if gear.teeth}
+    if any(part in toothed_parts and part not in existing for part in coupling.parts):
         return []
-    mate = next(iter(known.values()), Gear("", "", 0.0, "", EXTERNAL))
-    point = train.point(mate) if known else (coupling.points[0] + coupling.points[1]) / 2
-    taken = {gear.name for gear in train.gears}
+    mate = next(iter(existing.values()), Gear("", "", 0.0, "", EXTERNAL))
+    point = train.point(mate) if existing else (coupling.points[0] + coupling.points[1]) / 2
+    used_names = {gear.name for gear in train.gears}
     return [
         Gear(
-            f"{part}.{coupling.joint}" if part in taken else part,
+            f"{part}.{coupling.joint}" if part in used_names else part,
             shaft.name,
             float((point - shaft.origin) @ shaft.axis),
             part,
@@ -62,5 +71,5 @@ def _blanks(train: Train, coupling: Coupling) -> list[Gear]:
             blank=radius,
         )
         for part, radius, shaft in ends
-        if part not in known
+        if part not in existing
     ]

@@ -40,40 +40,45 @@ GEAR_NUMBERS = ("at", "module", "pressure_angle", "helix", "shift", "width", "th
 
 
 def completed(train: Train, rows: Sequence[LayoutRow]) -> Train:
-    """A row that names what the train has changes only the cells that it fills in."""
+    """Return the train with the rows of a gear layout applied.
+
+    A row that names something which the train already has changes only the cells that it fills in.
+    """
     for row in (row for row in rows if row.kind == SHAFT):
-        old = _same(train.shafts, row)
-        train = replace(train, shafts=_with(train.shafts, old, _shaft(row, old)))
+        old = _named_by(train.shafts, row)
+        train = replace(train, shafts=_replaced(train.shafts, old, _shaft(row, old)))
     for row in rows:
         if row.kind == BEARING:
-            bearing = _same(train.bearings, row)
-            made = None if _is_struck(row, bearing) else _bearing(train, row, bearing)
+            bearing = _named_by(train.bearings, row)
+            new_bearing = None if _is_left_out(row, bearing) else _bearing(train, row, bearing)
             others = [
-                replace(own, is_locating=False)
-                if made
+                replace(b, is_locating=False)
+                if new_bearing
                 and row.values.get("locating")
-                and own.shaft == made.shaft
-                and own is not bearing
-                else own
-                for own in train.bearings
+                and b.shaft == new_bearing.shaft
+                and b is not bearing
+                else b
+                for b in train.bearings
             ]
-            train = replace(train, bearings=_with(others, bearing, made))
+            train = replace(train, bearings=_replaced(others, bearing, new_bearing))
         elif row.kind == GEAR:
-            gear = _same(train.gears, row)
-            cut = None if _is_struck(row, gear) else _gear(train, row, gear)
-            remarks = (r for r in train.remarks if cut or not gear or r.subject != gear.name)
-            train = replace(train, gears=_with(train.gears, gear, cut), remarks=tuple(remarks))
+            gear = _named_by(train.gears, row)
+            new_gear = None if _is_left_out(row, gear) else _gear(train, row, gear)
+            remarks = (r for r in train.remarks if new_gear or not gear or r.subject != gear.name)
+            train = replace(
+                train, gears=_replaced(train.gears, gear, new_gear), remarks=tuple(remarks)
+            )
         elif row.kind == JOURNAL:
-            journal = _same(train.journals, row)
-            end = None if _is_struck(row, journal) else _journal(train, row, journal)
-            train = replace(train, journals=_with(train.journals, journal, end))
+            journal = _named_by(train.journals, row)
+            new_journal = None if _is_left_out(row, journal) else _journal(train, row, journal)
+            train = replace(train, journals=_replaced(train.journals, journal, new_journal))
     return _checked(train, rows)
 
 
 def rows_of(train: Train) -> Iterator[dict[str, Any]]:
-    """The rows that would lay the train out as it is."""
+    """Yield the rows of a gear layout that describes the train as it is."""
     for s in train.shafts:
-        origin, axis = (tuple((own.round(9) + 0.0).tolist()) for own in (s.origin, s.axis))
+        origin, axis = (tuple((v.round(9) + 0.0).tolist()) for v in (s.origin, s.axis))
         yield {"kind": SHAFT, "name": s.name, "origin": origin, "axis": axis, "type": s.motion}
     for b in train.bearings:
         yield _row(BEARING, b) | {
@@ -84,40 +89,55 @@ def rows_of(train: Train) -> Iterator[dict[str, Any]]:
             "locating": b is train.locating(b.shaft),
         }
     for g in train.gears:
-        own = {key: round(getattr(g, key), 9) for key in GEAR_NUMBERS}
-        own |= {"teeth": g.teeth or None, "module": own["module"] or None, "meshes": g.mates}
-        seat = g.seat.pin.diameter or None if g.seat else None
-        yield _row(GEAR, g) | {"type": DOUBLE if g.is_double else g.form, "diameter": seat, **own}
+        cells = {key: round(getattr(g, key), 9) for key in GEAR_NUMBERS}
+        cells |= {"teeth": g.teeth or None, "module": cells["module"] or None, "meshes": g.mates}
+        seat_diameter = g.seat.pin.diameter or None if g.seat else None
+        yield _row(GEAR, g) | {
+            "type": DOUBLE if g.is_double else g.form,
+            "diameter": seat_diameter,
+            **cells,
+        }
     for j in train.journals:
         yield _row(JOURNAL, j) | {"diameter": j.surface.diameter}
 
 
-def _row(kind: str, own: Bearing | Gear | Journal) -> dict[str, Any]:
-    return {"kind": kind, "name": own.name, "shaft": own.shaft, "at": round(own.at, 9) + 0.0}
+def _row(kind: str, section: Bearing | Gear | Journal) -> dict[str, Any]:
+    return {
+        "kind": kind,
+        "name": section.name,
+        "shaft": section.shaft,
+        "at": round(section.at, 9) + 0.0,
+    }
 
 
-def _same(known: Sequence[T], row: LayoutRow) -> T | None:
+def _named_by(items: Sequence[T], row: LayoutRow) -> T | None:
+    """Return the item that the row names, by its name or else by an alias, or None."""
     name = row.name.lower()
-    found = [own for own in known if own.name.lower() == name]
-    aliased = [own for own in known if name in (alias.strip().lower() for alias in own.aliases)]
-    if not found and aliased[1:]:
-        names = ", ".join(own.name for own in aliased)
+    by_name = [item for item in items if item.name.lower() == name]
+    by_alias = [item for item in items if name in (alias.strip().lower() for alias in item.aliases)]
+    if not by_name and by_alias[1:]:
+        names = ", ".join(item.name for item in by_alias)
         raise InputError(f"In {row.place}, '{row.name}' may be any of {names}. Name one of those.")
-    return next(iter(found or aliased), None)
+    return next(iter(by_name or by_alias), None)
 
 
-def _with(known: Sequence[T], old: T | None, new: T | None) -> tuple[T, ...]:
-    place = known.index(old) if old else len(known)
-    return (*known[:place], *([new] if new else []), *known[place + 1 :])
+def _replaced(items: Sequence[T], old: T | None, new: T | None) -> tuple[T, ...]:
+    """Return the items with `new` in place of `old`.
+
+    If `old` is None, `new` is appended. If `new` is None, `old` is removed.
+    """
+    index = items.index(old) if old else len(items)
+    return (*items[:index], *([new] if new else []), *items[index + 1 :])
 
 
-def _is_struck(row: LayoutRow, old: object) -> bool:
+def _is_left_out(row: LayoutRow, old: object) -> bool:
+    """Return whether the row has the type none. Raise InputError if it then names nothing."""
     if row.values.get("type") == NONE and not old:
         raise InputError(f"In {row.place}, there is no {row.name} to leave out. Delete the row.")
     return row.values.get("type") == NONE
 
 
-def _need(row: LayoutRow, *columns: str) -> None:
+def _require_columns(row: LayoutRow, *columns: str) -> None:
     if missing := [column for column in columns if column not in row.values]:
         raise InputError(
             f"In {row.place}, the {row.kind} {row.name} is new, and has no {' or '.join(missing)}. "
@@ -126,34 +146,41 @@ def _need(row: LayoutRow, *columns: str) -> None:
 
 
 def _shaft_named(train: Train, row: LayoutRow, column: str, default: str) -> str:
+    """Return the name of the shaft that a cell of the row names, or empty for the housing.
+
+    The cell may also name a gear on the shaft. `default` is for a cell that is not filled in.
+    """
     if column not in row.values:
         return default
     text = row.values[column]
-    own = find(replace(train, bearings=(), journals=()), text)
-    if own is None:
+    item = find(replace(train, bearings=(), journals=()), text)
+    if item is None:
         if column == "in" and text.lower() == HOUSING:
             return ""
         raise InputError(f"In {row.place}: {why_unknown(Train(train.shafts), text)}")
-    return own.name if isinstance(own, Shaft) else own.shaft
+    return item.name if isinstance(item, Shaft) else item.shaft
 
 
-def _picked(values: Mapping[str, Any], *columns: str) -> dict[str, Any]:
+def _cells(values: Mapping[str, Any], *columns: str) -> dict[str, Any]:
+    """Return the values of those columns that are filled in."""
     return {column: values[column] for column in columns if column in values}
 
 
 def _shaft(row: LayoutRow, old: Shaft | None) -> Shaft:
+    """Return `old` as the row changes it, or a new shaft if `old` is None."""
     if old is None:
-        _need(row, "axis")
-    own = old or Shaft(row.name, ZERO, ZERO)
+        _require_columns(row, "axis")
+    shaft = old or Shaft(row.name, ZERO, ZERO)
     return replace(
-        own, motion=row.values.get("type", own.motion), **_picked(row.values, "origin", "axis")
+        shaft, motion=row.values.get("type", shaft.motion), **_cells(row.values, "origin", "axis")
     )
 
 
 def _bearing(train: Train, row: LayoutRow, old: Bearing | None) -> Bearing:
+    """Return `old` as the row changes it, or a new bearing if `old` is None."""
     values = row.values
     if old is None:
-        _need(row, "shaft", "at")
+        _require_columns(row, "shaft", "at")
     shaft = _shaft_named(train, row, "shaft", old.shaft if old else "")
     host = _shaft_named(train, row, "in", old.host if old else "")
     is_rolling = values.get("type", ROLLING if not old or old.is_rolling else PLAIN) == ROLLING
@@ -165,67 +192,81 @@ def _bearing(train: Train, row: LayoutRow, old: Bearing | None) -> Bearing:
             old or Bearing(row.name, "", 0, hole, pin, hole), hole=hole, pin=pin, carrying=carrying
         )
     hole, pin = _sized(old.hole, old.pin, values.get("diameter", old.pin.diameter))
-    own = replace(old, shaft=shaft, host=host, hole=hole, pin=pin, is_rolling=is_rolling)
-    is_locating = values.get("locating", own.is_locating)
-    return replace(own, is_locating=is_locating, **_picked(values, "at", "width"))
+    bearing = replace(old, shaft=shaft, host=host, hole=hole, pin=pin, is_rolling=is_rolling)
+    is_locating = values.get("locating", bearing.is_locating)
+    return replace(bearing, is_locating=is_locating, **_cells(values, "at", "width"))
 
 
 def _sized(hole: Surface, pin: Surface, diameter: float) -> tuple[Surface, Surface]:
-    """A modelled gap stays, unless another size is given."""
+    """Return the hole and the pin, both with this diameter.
+
+    If the pin already has this diameter, neither changes, so that a modelled gap is kept.
+    """
     if abs(diameter - pin.diameter) < 1e-6:
         return hole, pin
     return hole._replace(diameter=diameter), pin._replace(diameter=diameter)
 
 
 def _gear(train: Train, row: LayoutRow, old: Gear | None) -> Gear:
+    """Return `old` as the row changes it, or a new gear if `old` is None."""
     values = row.values
     if old is None:
         is_rack = values.get("type") == RACK
-        _need(row, "shaft", "module", *(("meshes",) if is_rack else ("at", "teeth")))
+        _require_columns(row, "shaft", "module", *(("meshes",) if is_rack else ("at", "teeth")))
     shaft = _shaft_named(train, row, "shaft", old.shaft if old else "")
-    own = old or Gear(row.name, shaft, 0.0, shaft)
+    gear = old or Gear(row.name, shaft, 0.0, shaft)
     if "type" in values:
         is_double = values["type"] == DOUBLE
-        form = (own.form if old else EXTERNAL) if is_double else values["type"]
-        own = replace(own, form=form, is_double=is_double)
+        form = (gear.form if old else EXTERNAL) if is_double else values["type"]
+        gear = replace(gear, form=form, is_double=is_double)
     if "diameter" in values:
         journal = Surface(shaft)
-        seat = own.seat or GearSeat(own.name, Surface(own.name), journal, journal)
+        seat = gear.seat or GearSeat(gear.name, Surface(gear.name), journal, journal)
         hole, pin = _sized(seat.hole, seat.pin, values["diameter"])
         seat = seat._replace(hole=hole, pin=pin)
-        part = own.part if old else own.name
-        own = replace(own, seat=seat, part=part) if values["diameter"] else replace(own, seat=None)
-    if own.form == RACK and not old and not train.shaft(shaft).aliases:
+        part = gear.part if old else gear.name
+        gear = (
+            replace(gear, seat=seat, part=part) if values["diameter"] else replace(gear, seat=None)
+        )
+    if gear.form == RACK and not old and not train.shaft(shaft).aliases:
         # A rack that is only laid out has its pitch line on its shaft's axis.
-        own = replace(own, offset=ZERO)
-    teeth, mates = int(values.get("teeth", own.teeth)), values.get("meshes", own.mates)
-    return replace(own, shaft=shaft, teeth=teeth, mates=mates, **_picked(values, *GEAR_NUMBERS))
+        gear = replace(gear, offset=ZERO)
+    teeth, mates = int(values.get("teeth", gear.teeth)), values.get("meshes", gear.mates)
+    return replace(gear, shaft=shaft, teeth=teeth, mates=mates, **_cells(values, *GEAR_NUMBERS))
 
 
 def _journal(train: Train, row: LayoutRow, old: Journal | None) -> Journal:
+    """Return `old` as the row changes it, or a new journal if `old` is None."""
     if old is None:
-        _need(row, "shaft", "at")
+        _require_columns(row, "shaft", "at")
     shaft = _shaft_named(train, row, "shaft", old.shaft if old else "")
-    own = old or Journal(row.name, shaft, 0.0, Surface(shaft))
-    surface = own.surface._replace(diameter=row.values.get("diameter", own.surface.diameter))
-    return replace(own, shaft=shaft, surface=surface, **_picked(row.values, "at"))
+    journal = old or Journal(row.name, shaft, 0.0, Surface(shaft))
+    diameter = row.values.get("diameter", journal.surface.diameter)
+    surface = journal.surface._replace(diameter=diameter)
+    return replace(journal, shaft=shaft, surface=surface, **_cells(row.values, "at"))
 
 
 def _checked(train: Train, rows: Sequence[LayoutRow]) -> Train:
-    """With each gear's mates by their proper names, and each rack's shaft sliding."""
+    """Return the train with each gear's mates under their proper names, and each rack sliding.
+
+    Raise InputError for an unknown mate, for a name that two sections share, and for a bearing
+    whose shaft is fixed or carries that bearing.
+    """
     places = {row.name.lower(): f"In {row.place}" for row in rows}
-    geared, gears = Train(gears=train.gears), []
+    gears_only, gears = Train(gears=train.gears), []
     for gear in train.gears:
-        mates = {text: find(geared, text) for text in gear.mates}
-        for text in (text for text, own in mates.items() if own is None):
-            raise InputError(
-                f"{places.get(gear.name.lower(), gear.name)}: {why_unknown(geared, text)}"
-            )
-        gears.append(replace(gear, mates=tuple(own.name for own in mates.values() if own)))
+        mates = {text: find(gears_only, text) for text in gear.mates}
+        for text, mate in mates.items():
+            if mate is None:
+                raise InputError(
+                    f"{places.get(gear.name.lower(), gear.name)}: {why_unknown(gears_only, text)}"
+                )
+        gears.append(replace(gear, mates=tuple(mate.name for mate in mates.values() if mate)))
     sections: list[Bearing | Gear | Journal] = [*train.bearings, *train.gears, *train.journals]
-    names = [own.name.lower() for own in sections]
-    for name in (name for name in places if names.count(name) > 1):
-        raise InputError(f"{places[name]}, the name {name} is that of another section. Rename it.")
+    names = [section.name.lower() for section in sections]
+    for name, place in places.items():
+        if names.count(name) > 1:
+            raise InputError(f"{place}, the name {name} is that of another section. Rename it.")
     for b in train.bearings:
         if b.shaft in (b.host, *_carriers(train, b.host)) or train.shaft(b.shaft).motion == FIXED:
             raise InputError(
@@ -241,7 +282,10 @@ def _checked(train: Train, rows: Sequence[LayoutRow]) -> Train:
 
 
 def _carriers(train: Train, shaft: str) -> list[str]:
-    found = [shaft] if shaft else []
-    for name in found:
-        found += [own for own in [train.carrier(name)] if own and own not in found]
-    return found
+    """Return the shaft, the shaft that carries it, the one that carries that, and so on."""
+    chain = [shaft] if shaft else []
+    for name in chain:
+        carrier = train.carrier(name)
+        if carrier and carrier not in chain:
+            chain.append(carrier)
+    return chain

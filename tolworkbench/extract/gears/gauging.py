@@ -14,39 +14,49 @@ from ...model.train import EXTERNAL, INTERNAL, Gear
 from ...solve.gears.meshes import involute
 from ..geometry.elements import vector
 
-# Splines draw an involute no better than this share of a module, or this many degrees.
-_THICKNESS, _HELIX = 0.01, 0.25
-_STEPS = 12
+# A spline follows an involute only to within this share of a module, and this many degrees.
+_THICKNESS_RESOLUTION, _HELIX_RESOLUTION = 0.01, 0.25
+_NEWTON_STEPS = 12
 
 
-class _Spot(NamedTuple):
-    """A point of a flank: which way it lies from the axis, and its normal outward, round the axis
-    and along it."""
+class _FlankPoint(NamedTuple):
+    """A point on a tooth flank.
+
+    `outward` is the direction from the axis to the point. `normal` is the flank's normal, as its
+    radial, tangential and axial components.
+    """
 
     outward: Array
     normal: Array
 
     @property
     def lead(self) -> float:
+        """The tangent of the helix angle at this point."""
         return -float(self.normal[2] / self.normal[1])
 
 
-def as_made(gear: Gear, faces: Sequence[Any], centre: Array, axis: Array) -> tuple[Gear, list[str]]:
-    """The gear that has these flanks at `centre`, and what the solid has that its data lack."""
+def measured_gear(
+    gear: Gear, faces: Sequence[Any], centre: Array, axis: Array
+) -> tuple[Gear, list[str]]:
+    """Return the gear as measured on these flanks at `centre`, and how it differs from its data.
+
+    The differences are phrases for a remark to the user.
+    """
     radius = gear.radius + gear.shift * gear.module
-    spot = _spot(faces[0], centre, axis, radius)
-    if spot is None:
+    point = _flank_point(faces[0], centre, axis, radius)
+    if point is None:
         return gear, ["its flanks cannot be measured, so its data are believed"]
-    form, found = EXTERNAL if spot.normal[0] > 0 else INTERNAL, []
-    # What thins the teeth of a cutter thickens those that it leaves.
+    form, differences = EXTERNAL if point.normal[0] > 0 else INTERNAL, []
+    # If the generated gear was used as a cutting tool, thinner teeth on it leave thicker teeth.
     gear = replace(gear, form=form, thinning=gear.thinning * (1 if form == gear.form else -1))
-    helix = _HELIX * round(math.degrees(math.atan(spot.lead * gear.radius / radius)) / _HELIX)
+    measured_helix = math.degrees(math.atan(point.lead * gear.radius / radius))
+    helix = _HELIX_RESOLUTION * round(measured_helix / _HELIX_RESOLUTION)
     if gear.helix and not gear.is_double:
-        gear = replace(gear, helix=math.copysign(gear.helix, spot.lead))
-    elif not gear.helix and abs(helix) > _HELIX:
+        gear = replace(gear, helix=math.copysign(gear.helix, point.lead))
+    elif not gear.helix and abs(helix) > _HELIX_RESOLUTION:
         gear = twisted(gear, helix)
-        found.append(f"its teeth have a helix angle of {helix:g}°")
-    sense = -math.copysign(1, spot.normal[1])
+        differences.append(f"its teeth have a helix angle of {helix:g}°")
+    sense = -math.copysign(1, point.normal[1])
 
     def turn(outward: Array, start: Array) -> float:
         return sense * math.atan2(cross(start, outward) @ axis, start @ outward) % math.tau
@@ -55,24 +65,23 @@ def as_made(gear: Gear, faces: Sequence[Any], centre: Array, axis: Array) -> tup
         across(np.mean([vector(v.Point) for v in f.Vertexes], 0) - centre, axis) for f in faces
     ]
     behind = min(range(1, len(faces)), key=lambda index: turn(middles[index], middles[0]))
-    if not gear.thinning and (other := _spot(faces[behind], centre, axis, radius)):
+    if not gear.thinning and (opposite := _flank_point(faces[behind], centre, axis, radius)):
         alpha = math.atan(gear.slope)
-        rolled = involute(math.acos(min(gear.radius * math.cos(alpha) / radius, 1))) - involute(
-            alpha
-        )
+        alpha_at_radius = math.acos(min(gear.radius * math.cos(alpha) / radius, 1))
+        rolled = involute(alpha_at_radius) - involute(alpha)
         side = 1 if form == EXTERNAL else -1
-        thickness = gear.radius * (turn(other.outward, spot.outward) + 2 * side * rolled)
+        thickness = gear.radius * (turn(opposite.outward, point.outward) + 2 * side * rolled)
         thinning = round(gear.thickness - thickness, 3)
-        if _THICKNESS < abs(thinning) / gear.module < 1:
+        if _THICKNESS_RESOLUTION < abs(thinning) / gear.module < 1:
             gear = replace(gear, thinning=thinning)
-            found.append(
+            differences.append(
                 f"its teeth are {abs(thinning):g} mm {'thinner' if thinning > 0 else 'thicker'}"
             )
-    return gear, found
+    return gear, differences
 
 
 def twisted(gear: Gear, helix: float) -> Gear:
-    """The helical gear whose transverse section is this spur gear."""
+    """Return the helical gear whose transverse section is this spur gear. `helix` is in degrees."""
     cosine = math.cos(math.radians(helix))
     angle = math.degrees(math.atan(gear.slope * cosine))
     return replace(
@@ -84,19 +93,22 @@ def twisted(gear: Gear, helix: float) -> Gear:
     )
 
 
-def _spot(face: Any, centre: Array, axis: Array, radius: float) -> _Spot | None:
-    """Where the face is at this radius in the plane through `centre`, by Newton's method."""
-    place = np.reshape(face.ParameterRange, (2, 2)).mean(axis=1)
-    for _ in range(_STEPS):
-        point = vector(face.valueAt(*place.tolist())) - centre
+def _flank_point(face: Any, centre: Array, axis: Array, radius: float) -> _FlankPoint | None:
+    """Return the point of the face at this radius, in the transverse plane through `centre`.
+
+    The point is found by Newton's method. The result is None if that does not converge.
+    """
+    uv = np.reshape(face.ParameterRange, (2, 2)).mean(axis=1)
+    for _ in range(_NEWTON_STEPS):
+        point = vector(face.valueAt(*uv.tolist())) - centre
         outward = unit(across(point, axis))
-        miss = np.array([point @ outward - radius, point @ axis])
-        if length(miss) < SAME_PLACE / 100:
-            normal = vector(face.normalAt(*place.tolist()))
-            return _Spot(outward, np.array([outward, cross(axis, outward), axis]) @ normal)
-        slopes = (
+        residual = np.array([point @ outward - radius, point @ axis])
+        if length(residual) < SAME_PLACE / 100:
+            normal = vector(face.normalAt(*uv.tolist()))
+            return _FlankPoint(outward, np.array([outward, cross(axis, outward), axis]) @ normal)
+        jacobian = (
             np.array([outward, axis])
-            @ np.array([vector(d) for d in face.derivative1At(*place.tolist())]).T
+            @ np.array([vector(d) for d in face.derivative1At(*uv.tolist())]).T
         )
-        place = place - np.linalg.lstsq(slopes, miss, rcond=None)[0]
+        uv = uv - np.linalg.lstsq(jacobian, residual, rcond=None)[0]
     return None

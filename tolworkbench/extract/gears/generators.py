@@ -1,4 +1,4 @@
-"""The objects that make teeth, known by their properties, so that no addon needs to be there."""
+"""Recognises gear generators by their properties, so that no addon needs to be installed."""
 
 from __future__ import annotations
 
@@ -14,8 +14,11 @@ from .gauging import twisted
 
 
 class GearGenerator(NamedTuple):
-    """`gear` has the data, with `at` and `apex` along the object's own Z. It cannot be analysed if
-    there is a `problem`. `placement` is where the object probably stands in the world."""
+    """A document object that makes gear teeth.
+
+    `gear` has the gear data, with `at` and `apex` along the object's own Z axis. The gear cannot be
+    analysed if there is a `problem`. `placement` is where the object probably stands in the world.
+    """
 
     obj: DocumentObject
     gear: Gear
@@ -28,21 +31,26 @@ def has_generators(source: DocumentObject) -> bool:
 
 
 def generators_in(definition: DocumentObject, placement: Any) -> Iterator[GearGenerator]:
-    """Those that a solid is made from, the nearest first."""
+    """Yield the gear generators that a solid is made from, the nearest first."""
     queue, seen = [(definition, placement)], {definition}
-    for obj, own in queue:
+    for obj, in_world in queue:
         if generator := read_generator(obj):
-            yield generator._replace(placement=own)
-        is_replacing = obj.TypeId == "App::Link" and not obj.LinkTransform
+            yield generator._replace(placement=in_world)
+        replaces_placement = obj.TypeId == "App::Link" and not obj.LinkTransform
         # A feature's sketches and base stand in the coordinates of its body.
-        around = own * obj.Placement.inverse() if obj.isDerivedFrom("PartDesign::Feature") else own
+        parent = (
+            in_world * obj.Placement.inverse()
+            if obj.isDerivedFrom("PartDesign::Feature")
+            else in_world
+        )
         for child in (child for child in obj.OutList if hasattr(child, "Placement")):
             if child not in seen:
                 seen.add(child)
-                queue.append((child, own if is_replacing else around * child.Placement))
+                queue.append((child, in_world if replaces_placement else parent * child.Placement))
 
 
 def read_generator(obj: DocumentObject) -> GearGenerator | None:
+    """Return the object as a gear generator, or None if it does not have the properties of one."""
     # A link shows the properties of what it links to.
     names = set() if obj.TypeId == "App::Link" else set(obj.PropertiesList)
 
@@ -65,8 +73,8 @@ def read_generator(obj: DocumentObject) -> GearGenerator | None:
         return generator._replace(problem="a spiral bevel gear" if helix else "")
     form = RACK if "add_endings" in names else INTERNAL if "outside_diameter" in names else EXTERNAL
     gear = Gear(obj.Name, "", height / 2, "", form, teeth, module, angle, shift=value("shift"))
-    # Unless they are the tool's, the addon's module and pressure angle are the transverse ones.
-    # Either way, it thickens a tooth by its shift in transverse modules.
+    # The addon's module and pressure angle are the transverse ones, unless they are the tool's.
+    # In both cases the addon thickens a tooth by its shift in transverse modules.
     helical = twisted(gear, helix)
     if getattr(obj, "properties_from_tool", False):
         helical = replace(helical, module=module, pressure_angle=angle)
@@ -77,8 +85,13 @@ def read_generator(obj: DocumentObject) -> GearGenerator | None:
 
 
 def _bevel(obj: DocumentObject, gear: Gear, cone: float, height: float) -> GearGenerator:
-    """Its earliest versions, which have no `version`, put the pitch circle half way up."""
-    apex, beyond = gear.radius / math.tan(cone), 0.0 if hasattr(obj, "version") else height / 2
-    at, apex = (beyond, apex) if getattr(obj, "reset_origin", True) else (apex, -apex)
+    """Return the generator of a bevel gear whose pitch cone angle is `cone`, in radians.
+
+    The addon's earliest versions, which have no property `version`, put the pitch circle at half
+    the height.
+    """
+    apex = gear.radius / math.tan(cone)
+    pitch_height = 0.0 if hasattr(obj, "version") else height / 2
+    at, apex = (pitch_height, apex) if getattr(obj, "reset_origin", True) else (apex, -apex)
     width = height / math.cos(cone)
     return GearGenerator(obj, replace(gear, at=at, apex=apex, width=width))

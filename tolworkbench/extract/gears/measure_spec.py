@@ -5,18 +5,15 @@ from __future__ import annotations
 from ...errors import InputError
 from ...model.dimension import ANGLES, MM
 from ...model.requirement import COMPONENTS
-from ...model.train import (
-    CENTRE,
-    REQUIREMENT_FORMS,
-    GearRequirement,
-)
+from ...model.train import CENTRE, REQUIREMENT_FORMS, GearRequirement
 from ..setup import RequirementSpec
 
 
 def split_kind(text: str) -> tuple[str, str]:
-    """The kind of gear requirement if the text starts with one, and the rest.
+    """Return the kind of gear requirement that the text starts with, and the rest of the text.
 
-    A part may be called Offset, so that `Offset:z` is one of its coordinates.
+    If the text starts with no kind, the kind is empty and the rest is the whole text. A part may be
+    called Offset, so `Offset:z` is a coordinate of that part and not a gear requirement.
     """
     kind, colon, rest = text.partition(":")
     kind = kind.strip().lower().replace("center", CENTRE)
@@ -24,31 +21,29 @@ def split_kind(text: str) -> tuple[str, str]:
     return (kind, rest) if is_kind else ("", text)
 
 
-def gear_requirement(requirement_spec: RequirementSpec) -> GearRequirement:
-    """Its `subject` has the names, and its `component` the options with colons between."""
-    kind, what = requirement_spec.gearing, f"'{requirement_spec.name}' cannot be analysed."
-    if kind not in REQUIREMENT_FORMS or requirement_spec.rate:
+def gear_requirement(spec: RequirementSpec) -> GearRequirement:
+    """Return the gear requirement that a spec describes, or raise InputError if it is malformed.
+
+    The spec's `subject` has the names, separated by commas. Its `component` has the options,
+    separated by colons.
+    """
+    kind, refusal = spec.gearing, f"'{spec.name}' cannot be analysed."
+    if kind not in REQUIREMENT_FORMS or spec.rate:
         raise InputError(
-            f"{what} Ask for one of {', '.join(REQUIREMENT_FORMS)}, with no speed or ratio."
+            f"{refusal} Ask for one of {', '.join(REQUIREMENT_FORMS)}, with no speed or ratio."
         )
     least, most, allowed = REQUIREMENT_FORMS[kind]
-    names = tuple(name.strip() for name in requirement_spec.subject.split(","))
+    names = tuple(name.strip() for name in spec.subject.split(","))
     if not (least <= len(names) <= most and all(names)):
         forms = f"{kind}:Pinion,Wheel" if least == 2 else f"{kind}:Output or {kind}:Output,Input"
-        raise InputError(f"{what} Write {forms}.")
-    options = [own for own in map(str.strip, requirement_spec.component.lower().split(":")) if own]
+        raise InputError(f"{refusal} Write {forms}.")
+    options = [word for word in map(str.strip, spec.component.lower().split(":")) if word]
     units = [option for option in options if option in (*ANGLES, MM)]
     if units[1:] or not set(options) <= set(allowed):
         raise InputError(
-            f"{what} After the names, {kind} takes :{', :'.join(allowed)}, with one unit."
+            f"{refusal} After the names, {kind} takes :{', :'.join(allowed)}, with one unit."
         )
-    others = tuple(option for option in options if option not in units)
+    other_options = tuple(option for option in options if option not in units)
     return GearRequirement(
-        requirement_spec.key,
-        requirement_spec.name,
-        kind,
-        names,
-        "".join(units),
-        others,
-        requirement_spec.limits,
+        spec.key, spec.name, kind, names, "".join(units), other_options, spec.limits
     )

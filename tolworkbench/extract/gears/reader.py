@@ -32,19 +32,24 @@ from .tolerances import TrainTolerances
 
 
 class TrainReading(NamedTuple):
-    """`own` are the entries that mean nothing but a feature of the train, and `named` the
-    features and types of feature that they name."""
+    """A gear train with its dimensions and their tolerances.
+
+    `entries` are the tolerances that apply only to features of the train. `named` has the features
+    and the types of feature that those entries name.
+    """
 
     train: Train
     dimensions: Mapping[str, Dimension]
     distances: Distances
     callouts: Callouts
-    own: Sequence[ToleranceEntry]
+    entries: Sequence[ToleranceEntry]
     named: Sequence[str]
     notes: Sequence[str]
 
 
 class TrainReader:
+    """The reader of the gear train in an assembly, as the rows of a gear layout complete it."""
+
     def __init__(
         self, source: DocumentObject, rows: Sequence[LayoutRow] = (), grounded: Iterable[str] = ()
     ) -> None:
@@ -55,38 +60,49 @@ class TrainReader:
         for solid in solids.all:
             placement = parts.tree.placement(solid.target.outer + solid.target.inner)
             toothed[solid.body] += gears_on(solid, placement)
-        for body, own in list(self._stated(rows, toothed)):
-            toothed[body].append(own)
+        for body, gear in list(self._gears_from_rows(rows, toothed)):
+            toothed[body].append(gear)
         self.train = with_blanks(completed(Shafting(parts, solids, toothed).train(), rows))
 
     def with_tolerances(self, entries: Sequence[ToleranceEntry], general: str) -> TrainReading:
-        given = TrainTolerances(self.train)
-        known = {n.lower(): n for d in given.dimensions.values() for n in (d.name, *d.shares)}
-        own = [entry for entry in entries if entry.dimension.lower() in known]
-        # The weakest first, so that the stronger take their places.
-        ranked = sorted(own, key=lambda entry: -ORIGINS.index(entry.specification.origin))
-        by_name = {known[entry.dimension.lower()]: entry.specification for entry in ranked}
-        given.add_fits(fit_texts(entries))
-        others = [e for e in entries if e not in own and e.joint not in given.fitted]
+        """Return the train with the tolerances of these entries and of the drawings.
+
+        `general` is the study's class of general tolerances.
+        """
+        tolerances = TrainTolerances(self.train)
+        spellings = {
+            n.lower(): n for d in tolerances.dimensions.values() for n in (d.name, *d.shares)
+        }
+        train_entries = [entry for entry in entries if entry.dimension.lower() in spellings]
+        # The entries of the lowest priority come first, so that the others replace them.
+        ranked = sorted(train_entries, key=lambda entry: -ORIGINS.index(entry.specification.origin))
+        by_name = {spellings[entry.dimension.lower()]: entry.specification for entry in ranked}
+        tolerances.add_fits(fit_texts(entries))
+        other_entries = [
+            e for e in entries if e not in train_entries and e.joint not in tolerances.fitted
+        ]
         bores = dict(self._bores())
-        specifications = Specifications(self._parts, self._solids, others, general)
+        specifications = Specifications(self._parts, self._solids, other_entries, general)
         specifications.interpret({c.dimension.name for c in specifications.callouts().dimensions})
         callouts = specifications.callouts()
-        given.add_callouts(callouts, bores)
-        classes = {d.owner: callouts.general[d.owner] for d in given.distances}
+        tolerances.add_callouts(callouts, bores)
+        classes = {d.owner: callouts.general[d.owner] for d in tolerances.distances}
         joints = set(map(str.lower, self._parts.tree.joints))
         return TrainReading(
             self.train,
-            given.dimensions,
-            given.distances,
+            tolerances.dimensions,
+            tolerances.distances,
             replace(callouts, named={**callouts.named, **by_name}, general=classes),
-            [*own, *(e for e in entries if e.joint in given.fitted - joints)],
+            [*train_entries, *(e for e in entries if e.joint in tolerances.fitted - joints)],
             list(by_name),
-            [*specifications.notes, *given.notes],
+            [*specifications.notes, *tolerances.notes],
         )
 
     def _bores(self) -> Iterator[tuple[Feature, Bearing]]:
-        """Each bearing's own face in its host, entered where parameters look for features."""
+        """Yield each bearing's face in its host as a feature, together with the bearing.
+
+        The feature is also added to the seats of the parts, where parameters look for features.
+        """
         for bearing in self.train.bearings:
             for solid in self._solids.all:
                 for title in bearing.carrying.elements[:1]:
@@ -96,10 +112,13 @@ class TrainReader:
                         self._parts.seats[feature] = Seat(replace(solid.target, element=element))
                         yield feature, bearing
 
-    def _stated(
+    def _gears_from_rows(
         self, rows: Sequence[LayoutRow], toothed: Mapping[Body, Sequence[Toothed]]
     ) -> Iterator[tuple[Body, Toothed]]:
-        """The teeth that a row gives to a part which has no gear data, as an imported one."""
+        """Yield the gears that layout rows specify on parts with no gear data, as imported parts.
+
+        Raise InputError if a part does not have the teeth that its row specifies.
+        """
         objects = [part for part, _ in self._parts.tree.parts.values()]
         for row in (row for row in rows if row.kind == GEAR and "at" not in row.values):
             part, values = named(objects, row.name), row.values
@@ -113,13 +132,13 @@ class TrainReader:
                 solids = (
                     s for s in self._solids.all if s.body is body and values.get("type") != BEVEL
                 )
-                if found := [own for solid in solids for own in Flanks(solid).find(gear, [])]:
-                    if found[0].gear.helix and not gear.helix:
+                if matches := [t for solid in solids for t in Flanks(solid).find(gear, [])]:
+                    if matches[0].gear.helix and not gear.helix:
                         raise InputError(
                             f"In {row.place}, {body} has helical teeth, of about "
-                            f"{found[0].gear.helix:g}°. Give its helix, and its normal module."
+                            f"{matches[0].gear.helix:g}°. Give its helix, and its normal module."
                         )
-                    yield body, found[0]
+                    yield body, matches[0]
                     continue
             raise InputError(
                 f"In {row.place}, {body} has no such teeth to be found. Give its teeth and module, "
@@ -128,5 +147,5 @@ class TrainReader:
 
 
 def is_of_train(name: str) -> bool:
-    """Whether a tolerance of this name may be on a feature of a gear train."""
+    """Return whether a tolerance of this name may be on a feature of a gear train."""
     return name.rpartition(".")[2].lower() in ENDINGS

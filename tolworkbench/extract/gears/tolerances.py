@@ -1,4 +1,4 @@
-"""Gives a train's features the tolerances that drawings, picked faces and fits have for them."""
+"""Gives a gear train's features their tolerances from drawings, picked faces and fits."""
 
 from __future__ import annotations
 
@@ -19,12 +19,16 @@ from ...solve.gears.features import dimension_train, pin_name, seats_of
 from ...standards.fit_text import FitText
 from ...standards.gear_text import ROUND_ZONES
 
-# A face that is no bore yields this little, so that a dimension moves the bores if it can.
-_FIRM = 1e-4
+# A face that is not a bore has this small weight, so that a dimension moves the bores if it can.
+_FACE_WEIGHT = 1e-4
 
 
 class TrainTolerances:
-    """`distances` has the dimensions that move bearings, and `fitted` the fits in use."""
+    """The dimensions of a gear train, to which fits and callouts add their specifications.
+
+    `distances` has the dimensions that move bearings, each with the motion of those bearings per
+    unit of the dimension. `fitted` has the lower-case names of the fits that belong to the train.
+    """
 
     def __init__(self, train: Train) -> None:
         self._train = train
@@ -34,7 +38,7 @@ class TrainTolerances:
         self.notes: list[str] = []
 
     def add_fits(self, texts: Mapping[str, FitText]) -> None:
-        """A section takes the fit of its own name, else that of its joint."""
+        """Give each bearing and gear seat the fit under its own name, or else that of its joint."""
         train = self._train
         sections = [(b.name, b.joints, pin_name(b)) for b in train.bearings]
         sections += [(seat.name, seat.joints, f"{seat.name}.journal") for seat in seats_of(train)]
@@ -42,9 +46,8 @@ class TrainTolerances:
             keys = [key for key in map(str.lower, (name, *joints)) if key in texts]
             self.fitted.update(keys)
             if keys:
-                self._add_fit(
-                    name, pin, texts[keys[0]], is_own=keys[0] == name.lower() and name not in joints
-                )
+                is_section_fit = keys[0] == name.lower() and name not in joints
+                self._add_fit(name, pin, texts[keys[0]], is_section_fit)
 
         for b in train.bearings:
             for joint in (joint for joint in b.tight_joints if joint.lower() in texts):
@@ -55,7 +58,11 @@ class TrainTolerances:
                 )
 
     def add_callouts(self, callouts: Callouts, bores: Mapping[Feature, Bearing]) -> None:
-        """`bores` has the features on which the parameters' motions were read."""
+        """Apply the sizes, zones and distances of the callouts, and note those that are not used.
+
+        `bores` has the features on which the motions of the parameters were read, each with its
+        bearing.
+        """
         used = {*self._add_sizes(callouts), *self._add_zones(callouts)}
         by_part: defaultdict[str, list[Callout]] = defaultdict(list)
         for callout in callouts.dimensions:
@@ -67,8 +74,10 @@ class TrainTolerances:
                 and not is_exact
             ):
                 by_part[callout.body.name].append(callout)
-        for part, own in by_part.items():
-            self._add_distances(own, [b for b in self._train.bearings if b.carrying.part == part])
+        for part, part_callouts in by_part.items():
+            self._add_distances(
+                part_callouts, [b for b in self._train.bearings if b.carrying.part == part]
+            )
         for d in callouts.parameters:
             moves = {
                 b.name: d.motions[f][:3] + np.cross(d.motions[f][3:], self._train.point(b))
@@ -78,9 +87,11 @@ class TrainTolerances:
             self._add_distance(d, moves)
         used |= {d.name for d in self.distances}
         parts = {d.owner for d in self.dimensions.values()}
-        given = [*(c.dimension for c in callouts.dimensions), *callouts.parameters]
+        specified = [*(c.dimension for c in callouts.dimensions), *callouts.parameters]
         names = [
-            d.name for d in given if d.owner in parts and d.specification and d.specification.text
+            d.name
+            for d in specified
+            if d.owner in parts and d.specification and d.specification.text
         ]
         names += [zone.name for zone in callouts.zones if zone.feature.body.name in parts]
         if unused := [name for name in names if name not in used]:
@@ -89,9 +100,14 @@ class TrainTolerances:
                 f"requirements: {listed(unused)}."
             )
 
-    def _add_fit(self, name: str, pin_name: str, text: FitText, is_own: bool) -> None:
+    def _add_fit(self, name: str, pin_name: str, text: FitText, is_section_fit: bool) -> None:
+        """Specify the bore, the pin and the end play of one section from the text of a fit.
+
+        `is_section_fit` says that the fit was specified for the section itself, and not for a
+        joint.
+        """
         hole, pin = self.dimensions[f"{name}.bore"], self.dimensions[pin_name]
-        if is_own and set(text.options) - {"axial"}:
+        if is_section_fit and set(text.options) - {"axial"}:
             raise InputError(
                 f"The fit of {name} takes only sizes and axial=. Give its width and its place in "
                 "the gear layout."
@@ -100,26 +116,34 @@ class TrainTolerances:
             pin = self.dimensions[pin_name] = text.of_pin(pin)
         if text.hole or text.clearance:
             self.dimensions[hole.name] = text.of_hole(hole, pin.nominal, 1.0)
-        end = self.dimensions.get(f"{name}.end_float")
+        end_play = self.dimensions.get(f"{name}.end_float")
         if (
-            is_own
+            is_section_fit
             and "axial" in text.options
-            and not end
+            and not end_play
             and any(g.has_thrust for g in self._train.gears)
         ):
             raise InputError(
                 f"{name} does not take its shaft's thrust, so it has no axial play. Give axial= to "
                 "the bearing that does, or make this one locating in the gear layout."
             )
-        if "axial" in text.options and end:
-            given = replace(text.given, text=f"{text.options['axial']:.9f}".rstrip("0").rstrip("."))
-            self.dimensions[end.name] = replace(end, specification=given, shares=())
+        if "axial" in text.options and end_play:
+            size = f"{text.options['axial']:.9f}".rstrip("0").rstrip(".")
+            specification = replace(text.given, text=size)
+            self.dimensions[end_play.name] = replace(
+                end_play, specification=specification, shares=()
+            )
 
-    def _specify(self, d: Dimension, given: Specification, name: str) -> None:
-        self.dimensions[d.name] = replace(d, specification=given, shares=(name, *d.shares))
+    def _specify(self, d: Dimension, specification: Specification, name: str) -> None:
+        """Give a dimension the specification of the callout with this name."""
+        self.dimensions[d.name] = replace(d, specification=specification, shares=(name, *d.shares))
 
     def _add_sizes(self, callouts: Callouts) -> Iterator[str]:
-        """One on another land of the same bore or journal counts too, as `2× ⌀47 H7` means."""
+        """Apply the toleranced diameters, and yield the name of each one that is used.
+
+        A diameter on another land of the same bore or journal counts too, as `2× ⌀47 H7` means. One
+        on the face itself is preferred.
+        """
         sizes = [
             (feature, c.dimension)
             for c in callouts.dimensions
@@ -132,18 +156,19 @@ class TrainTolerances:
             d for d in self.dimensions.values() if d.kind == DimensionKind.DIAMETER and d.gearing
         ]:
             shaft = self._train.shaft(d.gearing.shaft if d.gearing else "")
-            own = [
-                (feature.element not in d.location.elements, called)
-                for feature, called in sizes
-                if called.owner == d.owner and abs(called.nominal - d.nominal) < SAME_PLACE
+            matches = [
+                (feature.element not in d.location.elements, size)
+                for feature, size in sizes
+                if size.owner == d.owner and abs(size.nominal - d.nominal) < SAME_PLACE
                 if shaft.is_on(feature.origin, feature.direction)
                 and feature.is_hole in (None, d.is_hole)
             ]
-            if own and (called := min(own, key=lambda entry: entry[0])[1]).specification:
-                self._specify(d, called.specification, called.name)
-                yield called.name
+            if matches and (size := min(matches, key=lambda match: match[0])[1]).specification:
+                self._specify(d, size.specification, size.name)
+                yield size.name
 
     def _add_zones(self, callouts: Callouts) -> Iterator[str]:
+        """Apply the round zones to the radial dimensions on their faces, and yield their names."""
         for zone in (zone for zone in callouts.zones if zone.characteristic in ROUND_ZONES):
             for d in list(self.dimensions.values()):
                 if (
@@ -157,46 +182,55 @@ class TrainTolerances:
                     yield zone.name
 
     def _add_distances(self, callouts: Sequence[Callout], bearings: Sequence[Bearing]) -> None:
-        """Each moves what it must while the others keep their values. Bores in line move as one."""
+        """Find how each linear dimension of one part moves the bearings in that part.
+
+        Each dimension moves what it must while the others keep their values. Bores on one axis move
+        together. A dimension that follows from the earlier ones is left out.
+        """
         shafts = [self._train.shaft(bearing.shaft) for bearing in bearings]
 
-        def line(origin: Array, axis: Array) -> int | None:
+        def shaft_index(origin: Array, axis: Array) -> int | None:
             return next((n for n, shaft in enumerate(shafts) if shaft.is_on(origin, axis)), None)
 
         features = list(dict.fromkeys(f for callout in callouts for f in callout.wrenches))
-        rounds = (Shape.CYLINDER, Shape.CIRCLE, Shape.CONE)
-        lines = {f: line(f.origin, f.direction) if f.shape in rounds else None for f in features}
+        round_shapes = (Shape.CYLINDER, Shape.CIRCLE, Shape.CONE)
+        shaft_indices = {
+            f: shaft_index(f.origin, f.direction) if f.shape in round_shapes else None
+            for f in features
+        }
         rows = np.zeros((len(callouts), len(shafts) + len(features), 3))
         for row, callout in zip(rows, callouts, strict=True):
             for feature, wrench in callout.wrenches.items():
-                if (index := lines[feature]) is None:
-                    row[len(shafts) + features.index(feature)] += _FIRM * wrench[:3]
+                if (index := shaft_indices[feature]) is None:
+                    row[len(shafts) + features.index(feature)] += _FACE_WEIGHT * wrench[:3]
                 else:
                     row[index] += across(wrench[:3], shafts[index].axis)
-        kept: list[int] = []
+        independent: list[int] = []
         for index, callout in enumerate(callouts):
-            tried = rows[[*kept, index]].reshape(len(kept) + 1, -1)
-            if np.linalg.matrix_rank(tried, 1e-3 * _FIRM) > len(kept):
-                kept.append(index)
+            extended = rows[[*independent, index]].reshape(len(independent) + 1, -1)
+            if np.linalg.matrix_rank(extended, 1e-3 * _FACE_WEIGHT) > len(independent):
+                independent.append(index)
             elif rows[index, : len(shafts)].any():
                 self.notes.append(
                     f"{callout.dimension.name} closes a chain of dimensions, and is set aside."
                 )
         motions: Iterable[Array] = (
-            np.linalg.pinv(rows[kept].reshape(len(kept), -1)).T if kept else []
+            np.linalg.pinv(rows[independent].reshape(len(independent), -1)).T if independent else []
         )
-        for index, motion in zip(kept, motions, strict=True):
-            own = motion.reshape(-1, 3)
+        for index, motion in zip(independent, motions, strict=True):
+            translations = motion.reshape(-1, 3)
             moves = {
-                b.name: own[line(s.origin, s.axis)] for b, s in zip(bearings, shafts, strict=True)
+                b.name: translations[shaft_index(s.origin, s.axis)]
+                for b, s in zip(bearings, shafts, strict=True)
             }
             self._add_distance(callouts[index].dimension, moves)
 
     def _add_distance(self, dimension: Dimension, moves: Mapping[str, Array]) -> None:
+        """Record the dimension as a distance if it moves any bearing across its shaft."""
         axes = {b.name: self._train.shaft(b.shaft).axis for b in self._train.bearings}
-        if own := {n: m for n, m in moves.items() if length(across(m, axes[n])) > 1e-6}:
-            gearing = self.dimensions[f"{next(iter(own))}.position"].gearing
+        if radial_moves := {n: m for n, m in moves.items() if length(across(m, axes[n])) > 1e-6}:
+            gearing = self.dimensions[f"{next(iter(radial_moves))}.position"].gearing
             between = gearing and gearing._replace(
                 section="", shaft=dimension.owner, is_radial=False
             )
-            self.distances[replace(dimension, gearing=between)] = own
+            self.distances[replace(dimension, gearing=between)] = radial_moves
