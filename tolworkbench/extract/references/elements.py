@@ -1,7 +1,8 @@
 """Tells whether a face, an edge or a vertex is still the one that was picked.
 
-FreeCAD numbers elements anew at each recompute, and can follow only some. A change of dimension
-leaves an element's form, and its order among those like it; a renumbering seldom does.
+FreeCAD renumbers elements at each recompute, and can follow only some of them. A change of
+dimension keeps an element's form and its order among its peers, which a renumbering seldom does.
+The peers of an element are the elements with the same form, direction and facing, itself included.
 """
 
 from __future__ import annotations
@@ -17,13 +18,17 @@ from ...model.geometry import SAME_PLACE
 from .signatures import Signature, SolidSignatures, is_near, kind_of
 from .status import SAME, ReferenceCheck, ReferenceRecord, ReferenceStatus, is_replaced
 
-_NEIGHBOURS = 8
-# An angle that is edited turns a face by less than this, as a rule.
+_MOST_NEIGHBOURS = 8
+# Editing an angle usually turns a face by less than this.
 _SLIGHT_TURN = math.radians(30)
 
 
-class _Place(NamedTuple):
-    """`objects` lead from the part to what has the element, and `solid` is what that shows."""
+class _Resolved(NamedTuple):
+    """A reference, resolved to its objects and its element.
+
+    `objects` lead from the part to the object that has the element. `solid` is the last of them, or
+    the object that it links to.
+    """
 
     target: Target
     objects: list[DocumentObject]
@@ -32,120 +37,141 @@ class _Place(NamedTuple):
 
     @property
     def ids(self) -> list[int]:
-        # A sub-assembly makes its own links anew as it pleases.
-        own = (obj for obj in self.objects if not _is_generated(obj))
-        return [obj.ID for obj in (*own, self.solid)]
+        """The ids of the objects, by which a replaced object is noticed."""
+        # A sub-assembly recreates its links at any time, so their ids are left out.
+        lasting = (obj for obj in self.objects if not _is_generated(obj))
+        return [obj.ID for obj in (*lasting, self.solid)]
 
     def title(self, element: str) -> str:
         return replace(self.target, element=element).title
 
 
 class Elements:
-    """For one reading of the document: it keeps what it has measured."""
+    """The recorder and checker of references to faces, edges and vertices.
+
+    It keeps what it has measured, so it is valid for only one reading of the document.
+    """
 
     def __init__(self, tree: Tree) -> None:
         self._tree = tree
-        self._surveys: dict[DocumentObject, SolidSignatures] = {}
+        self._signatures_by_solid: dict[DocumentObject, SolidSignatures] = {}
 
     def record(self, reference: Reference) -> ReferenceRecord | None:
-        """None if the reference leads nowhere."""
-        if not (place := self._place(reference)):
+        """Return the reference record of an element, or None if the reference leads nowhere."""
+        if not (resolved := self._resolve(reference)):
             return None
-        found: ReferenceRecord = {"ids": place.ids, "solid": place.solid.Name}
-        element, survey = place.element, self._survey(place)
-        if not (survey and kind_of(element.lstrip("?"))):
-            return found
-        if not survey.has(element):
+        record: ReferenceRecord = {"ids": resolved.ids, "solid": resolved.solid.Name}
+        element, signatures = resolved.element, self._signatures(resolved)
+        if not (signatures and kind_of(element.lstrip("?"))):
+            return record
+        if not signatures.has(element):
             return None
-        signature, facing = survey.signature(element), survey.facing(element)
-        peers = _facing(survey, survey.alike(kind_of(element), signature), facing)
-        others = [own for name, own in peers.items() if name != element]
-        others.sort(key=lambda own: math.dist(own.place, signature.place))
-        return found | {
+        signature, facing = signatures.signature(element), signatures.facing(element)
+        peers = _with_facing(signatures, signatures.alike(kind_of(element), signature), facing)
+        others = [peer for name, peer in peers.items() if name != element]
+        others.sort(key=lambda peer: math.dist(peer.place, signature.place))
+        return record | {
             "element": element,
             "look": signature._asdict(),
             "facing": facing,
-            "counts": survey.counts,
-            "lineage": survey.lineage(element),
+            "counts": signatures.counts,
+            "lineage": signatures.lineage(element),
             "order": _order(signature, peers.values()),
-            "neighbours": [[own.place, own.surface] for own in others[:_NEIGHBOURS]],
+            "neighbours": [[peer.place, peer.surface] for peer in others[:_MOST_NEIGHBOURS]],
         }
 
-    def verdict(self, was: ReferenceRecord, reference: Reference) -> ReferenceCheck:
-        """A reference that leads nowhere passes: whatever reads it refuses it."""
-        if not (place := self._place(reference)):
+    def verdict(self, recorded: ReferenceRecord, reference: Reference) -> ReferenceCheck:
+        """Return whether the reference still leads to the recorded element.
+
+        A reference that leads nowhere passes here, because the code that reads it refuses it.
+        """
+        if not (resolved := self._resolve(reference)):
             return SAME
-        if is_replaced(was, place.ids):
-            return ReferenceCheck(ReferenceStatus.LOST, _replacement(place, was["solid"]))
-        if "look" not in was or not (survey := self._survey(place)):
+        if is_replaced(recorded, resolved.ids):
+            return ReferenceCheck(
+                ReferenceStatus.LOST, _replacement_reason(resolved, recorded["solid"])
+            )
+        if "look" not in recorded or not (signatures := self._signatures(resolved)):
             return SAME
-        signature, element = Signature(**was["look"]), place.element
-        is_there = survey.has(element)
-        if is_there and survey.signature(element).is_as(signature):
+        signature, element = Signature(**recorded["look"]), resolved.element
+        exists = signatures.has(element)
+        if exists and signatures.signature(element).is_same_as(signature):
             return SAME
-        alike = survey.alike(kind_of(was["element"]), signature)
+        alike = signatures.alike(kind_of(recorded["element"]), signature)
         successor = _successor(signature, alike)
-        if is_there:
-            if not (status := _status(was, signature, survey, element, alike)):
+        if exists:
+            if not (status := _status(recorded, signature, signatures, element, alike)):
                 return SAME
-            peers = _facing(survey, alike, was["facing"])
-            left = [name for name in peers if not successor and _is_left_over(was, name, peers)]
-            successor = left[0] if len(left) == 1 else successor
-            now = f"{place.title(element)} is now {survey.signature(element)}"
+            peers = _with_facing(signatures, alike, recorded["facing"])
+            left_over = [
+                name for name in peers if not successor and _is_left_over(recorded, name, peers)
+            ]
+            successor = left_over[0] if len(left_over) == 1 else successor
+            change = f"{resolved.title(element)} is now {signatures.signature(element)}"
         else:
             status = ReferenceStatus.LOST if successor else ReferenceStatus.SAME
-            now = f"FreeCAD has lost its link to {place.title(element.lstrip('?'))}"
-        reason = f"it was on {signature}, in the part's own axes, and {now}"
+            change = f"FreeCAD has lost its link to {resolved.title(element.lstrip('?'))}"
+        reason = f"it was on {signature}, in the part's own axes, and {change}"
         if successor and successor != element:
-            reason += f". What it was on seems to be {place.title(successor)} now"
+            reason += f". What it was on seems to be {resolved.title(successor)} now"
         return ReferenceCheck(status, reason) if status else SAME
 
-    def _place(self, reference: Reference) -> _Place | None:
-        """FreeCAD puts a question mark before an element that it has lost."""
+    def _resolve(self, reference: Reference) -> _Resolved | None:
+        """Return the resolved reference, or None if it leads nowhere.
+
+        FreeCAD puts a question mark before an element that it has lost, and the result keeps it.
+        """
         root, path = reference
         try:
             target = self._tree.shortest(self._tree.resolve(root, path.replace("?", "")))
         except Unresolved:
             return None
         objects = list(self._tree.objects(target))
-        element = "?" * ("?" in path) + target.element
-        return _Place(target, objects, objects[-1].getLinkedObject(True), element)
+        element = "?" + target.element if "?" in path else target.element
+        return _Resolved(target, objects, objects[-1].getLinkedObject(True), element)
 
-    def _survey(self, place: _Place) -> SolidSignatures | None:
-        solid = place.solid
-        if solid not in self._surveys:
+    def _signatures(self, resolved: _Resolved) -> SolidSignatures | None:
+        """Return the signatures of the reference's solid, or None if that has no shape."""
+        solid = resolved.solid
+        if solid not in self._signatures_by_solid:
             if not solid.isDerivedFrom("Part::Feature") or solid.Shape.isNull():
                 return None
-            self._surveys[solid] = SolidSignatures(solid)
-        return self._surveys[solid]
+            self._signatures_by_solid[solid] = SolidSignatures(solid)
+        return self._signatures_by_solid[solid]
 
 
-def _replacement(place: _Place, solid: str) -> str:
-    if place.solid.Name != solid and place.solid.isDerivedFrom("PartDesign::Feature"):
-        return f"{place.title('')} is no longer the finished shape of {solid}"
-    if place.solid.Name != solid and place.solid != place.objects[-1]:
-        return f"{place.title('')} linked to {solid}, and now links to {title(place.solid)}"
-    return f"{place.title('')} is now another object than the one that had that name"
+def _replacement_reason(resolved: _Resolved, solid: str) -> str:
+    """Return words that say how the recorded object, named `solid`, was replaced."""
+    if resolved.solid.Name != solid and resolved.solid.isDerivedFrom("PartDesign::Feature"):
+        return f"{resolved.title('')} is no longer the finished shape of {solid}"
+    if resolved.solid.Name != solid and resolved.solid != resolved.objects[-1]:
+        return f"{resolved.title('')} linked to {solid}, and now links to {title(resolved.solid)}"
+    return f"{resolved.title('')} is now another object than the one that had that name"
 
 
 def _status(
-    was: ReferenceRecord,
+    recorded: ReferenceRecord,
     signature: Signature,
-    survey: SolidSignatures,
+    signatures: SolidSignatures,
     element: str,
     alike: dict[str, Signature],
 ) -> ReferenceStatus:
-    """Of an element that is not just as it was. The surer evidence comes first."""
-    now, peers = survey.signature(element), _facing(survey, alike, was["facing"])
-    is_remodelled = survey.counts != was["counts"]
-    is_traced = _is_traced(was, survey, element, peers)
-    is_in_order = element in peers and _order(now, peers.values()) == was["order"]
-    is_a_neighbour = now.is_like(signature) and any(
-        is_near(now.place, place) or (is_near(now.surface, surface) and not now.lies_on(signature))
-        for place, surface in was["neighbours"]
+    """Return the status of an element that no longer has its recorded `signature`.
+
+    The more reliable evidence is tested first.
+    """
+    current = signatures.signature(element)
+    peers = _with_facing(signatures, alike, recorded["facing"])
+    is_remodelled = signatures.counts != recorded["counts"]
+    is_traced = _is_traced(recorded, signatures, element, peers)
+    is_in_order = element in peers and _order(current, peers.values()) == recorded["order"]
+    is_a_neighbour = current.is_like(signature) and any(
+        is_near(current.place, place)
+        or (is_near(current.surface, surface) and not current.lies_on(signature))
+        for place, surface in recorded["neighbours"]
     )
     successor = _successor(signature, peers)
-    if not is_remodelled and is_traced and now.form == signature.form:
+    if not is_remodelled and is_traced and current.form == signature.form:
         return ReferenceStatus.SAME
     if not is_remodelled and is_in_order:
         # A row of holes that is shifted by its pitch looks just like one that has lost its first.
@@ -154,7 +180,7 @@ def _status(
             if is_a_neighbour or successor not in ("", element)
             else ReferenceStatus.SAME
         )
-    if any(own.is_as(signature) for own in alike.values()):
+    if any(other.is_same_as(signature) for other in alike.values()):
         return ReferenceStatus.LOST
     if is_traced and element in alike:
         return ReferenceStatus.SAME
@@ -162,14 +188,16 @@ def _status(
         # An edge stays itself when a face beside it changes.
         if _successor(signature, alike) == element and not successor:
             return ReferenceStatus.SAME
-        if now.form != signature.form or is_remodelled or peers:
+        if current.form != signature.form or is_remodelled or peers:
             return ReferenceStatus.LOST
         return (
-            ReferenceStatus.SAME if now.turn_to(signature) < _SLIGHT_TURN else ReferenceStatus.DOUBT
+            ReferenceStatus.SAME
+            if current.angle_to(signature) < _SLIGHT_TURN
+            else ReferenceStatus.DOUBT
         )
     if is_a_neighbour:
         return ReferenceStatus.LOST
-    if successor == element or _is_left_over(was, element, peers):
+    if successor == element or _is_left_over(recorded, element, peers):
         return ReferenceStatus.SAME
     if is_remodelled:
         return ReferenceStatus.SAME if is_in_order and not successor else ReferenceStatus.LOST
@@ -177,47 +205,59 @@ def _status(
 
 
 def _is_traced(
-    was: ReferenceRecord, survey: SolidSignatures, element: str, peers: Mapping[str, Signature]
+    recorded: ReferenceRecord,
+    signatures: SolidSignatures,
+    element: str,
+    peers: Mapping[str, Signature],
 ) -> bool:
-    """A long name may change with other features, so an origin that no peer has will do."""
-    old, now = was["lineage"], survey.lineage(element)
-    if not old or old[:1] != now[:1]:
+    """Return whether FreeCAD traces the element back to the recorded origin.
+
+    A long name may change when other features change, so an origin that no other peer has is
+    enough.
+    """
+    old, new = recorded["lineage"], signatures.lineage(element)
+    if not old or old[:1] != new[:1]:
         return False
-    kin = (name for name in peers if name != element and survey.lineage(name)[:1] == old[:1])
-    return bool(old == now or (element in peers and not any(kin)))
+    same_origin = (
+        name for name in peers if name != element and signatures.lineage(name)[:1] == old[:1]
+    )
+    return bool(old == new or (element in peers and not any(same_origin)))
 
 
-def _is_left_over(was: ReferenceRecord, element: str, peers: Mapping[str, Signature]) -> bool:
-    """Whether there are as many as before, and all others are known to have stayed put."""
-    others = [own.place for name, own in peers.items() if name != element]
-    return len(peers) == was["order"][0] == len(was["neighbours"]) + 1 and all(
-        any(is_near(old, own) for own in others) for old, _ in was["neighbours"]
+def _is_left_over(recorded: ReferenceRecord, element: str, peers: Mapping[str, Signature]) -> bool:
+    """Return whether there are as many peers as before, and all others are known to be unmoved."""
+    others = [peer.place for name, peer in peers.items() if name != element]
+    return len(peers) == recorded["order"][0] == len(recorded["neighbours"]) + 1 and all(
+        any(is_near(old, place) for place in others) for old, _ in recorded["neighbours"]
     )
 
 
 def _successor(signature: Signature, among: Mapping[str, Signature]) -> str:
-    return _nearest(signature, {name: own for name, own in among.items() if own.lies_on(signature)})
+    """Return the name of the nearest element on the signature's surface or curve, or else empty."""
+    return _nearest(signature, {name: s for name, s in among.items() if s.lies_on(signature)})
 
 
 def _nearest(signature: Signature, among: Mapping[str, Signature]) -> str:
     return min(among, key=lambda name: math.dist(among[name].place, signature.place), default="")
 
 
-def _facing(
-    survey: SolidSignatures, signatures: Mapping[str, Signature], facing: list[float]
+def _with_facing(
+    signatures: SolidSignatures, candidates: Mapping[str, Signature], facing: list[float]
 ) -> dict[str, Signature]:
-    return {name: own for name, own in signatures.items() if is_near(survey.facing(name), facing)}
+    """Return the candidates that have this facing, as `SolidSignatures.facing` defines it."""
+    return {name: s for name, s in candidates.items() if is_near(signatures.facing(name), facing)}
 
 
 def _order(signature: Signature, peers: Collection[Signature]) -> list[int]:
-    """How many peers there are, and how many come before it along each axis and by size."""
-    places = [own.place for own in peers]
+    """Return the number of peers, and how many precede the element along each axis and by size."""
+    places = [peer.place for peer in peers]
     before = (
-        sum(own[axis] < value - SAME_PLACE for own in places)
+        sum(place[axis] < value - SAME_PLACE for place in places)
         for axis, value in enumerate(signature.place)
     )
     return [len(places), *before]
 
 
 def _is_generated(obj: DocumentObject) -> bool:
+    """Return whether the object is one that a sub-assembly has generated."""
     return getattr(obj.getParentGeoFeatureGroup(), "TypeId", "") == "Assembly::AssemblyLink"

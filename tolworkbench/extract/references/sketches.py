@@ -1,7 +1,8 @@
 """Tells whether a point, a curve or a dimension of a sketch is still the one that was named.
 
-A curve keeps its id when it is trimmed or filleted, and once a file is reopened a new curve may get
-the id of a deleted one. So one that has moved must still be tied to what it was tied to.
+A curve keeps its id when it is trimmed or filleted. After a file is reopened, a new curve may get
+the id of a deleted one. So a curve that has moved must still be constrained to the same things as
+before.
 """
 
 from __future__ import annotations
@@ -17,6 +18,8 @@ from .status import SAME, ReferenceCheck, ReferenceRecord, ReferenceStatus
 
 
 class Picks:
+    """The recorder and checker of references to the points and curves of sketches."""
+
     def __init__(self, sketches: Sketches) -> None:
         self.sketches = sketches
 
@@ -27,60 +30,73 @@ class Picks:
         }
 
     def record(self, name: str) -> ReferenceRecord | None:
+        """Return the reference record of a point or a curve, or None if none has this name."""
         if not (pick := self._by_name.get(name)):
             return None
         joined, constraints = self._ties(pick)
-        return {"at": _at(pick), "joined": joined, "constraints": constraints}
+        return {"at": _coordinates(pick), "joined": joined, "constraints": constraints}
 
-    def verdict(self, was: ReferenceRecord, name: str) -> ReferenceCheck:
-        """One that is gone passes: whatever reads it refuses it."""
+    def verdict(self, recorded: ReferenceRecord, name: str) -> ReferenceCheck:
+        """Return whether the point or curve with this name is still the recorded one.
+
+        One that no longer exists passes here, because the code that reads it refuses it.
+        """
         pick = self._by_name.get(name)
-        if pick is None or (len(was["at"]) == len(_at(pick)) and is_near(was["at"], _at(pick))):
+        if pick is None or (
+            len(recorded["at"]) == len(_coordinates(pick))
+            and is_near(recorded["at"], _coordinates(pick))
+        ):
             return SAME
         joined, constraints = self._ties(pick)
-        parted = [own for own in was["joined"] if own not in joined]
-        ties = [*was["joined"], *was["constraints"]]
-        if parted:
+        separated = [curve for curve in recorded["joined"] if curve not in joined]
+        old_ties = [*recorded["joined"], *recorded["constraints"]]
+        if separated:
             status = (
-                ReferenceStatus.DOUBT if len(parted) < len(was["joined"]) else ReferenceStatus.LOST
+                ReferenceStatus.DOUBT
+                if len(separated) < len(recorded["joined"])
+                else ReferenceStatus.LOST
             )
             return ReferenceCheck(
-                status, f"{name} has moved, and no longer meets {', '.join(parted)}"
+                status, f"{name} has moved, and no longer meets {', '.join(separated)}"
             )
-        if ties and {*joined, *constraints}.isdisjoint(ties):
+        if old_ties and {*joined, *constraints}.isdisjoint(old_ties):
             return ReferenceCheck(
                 ReferenceStatus.DOUBT, f"{name} has moved, and has none of its former constraints"
             )
         return SAME
 
     def _ties(self, pick: Pick) -> tuple[list[str], list[str]]:
-        """The curves that constraints join it to, and the places of all its constraints."""
+        """Return the curves that are constrained to meet the pick, and its constraints' places."""
         points = [pick] if pick.is_point else pick.curve.points
-        cited = [c for c in self.sketches.constraints if {pick, *points} & set(c.picks)]
+        constraints = [c for c in self.sketches.constraints if {pick, *points} & set(c.picks)]
         joined = {
             str(other.curve)
-            for c in cited
+            for c in constraints
             for other in c.picks
             if other.curve is not pick.curve
             and other.is_point
-            and any(length(other.at - own.at) < SAME_PLACE for own in points)
+            and any(length(other.at - point.at) < SAME_PLACE for point in points)
             and c.type in ("Coincident", "Tangent", "Perpendicular")
         }
-        return sorted(joined), sorted(c.place for c in cited if c.place)
+        return sorted(joined), sorted(c.place for c in constraints if c.place)
 
 
 def moved_name(
-    name: str, was: Collection[str], now: Collection[str], successor: str
+    name: str, old_places: Collection[str], new_places: Collection[str], successor: str
 ) -> ReferenceCheck:
-    """Of a dimension's name, with the places that it had and has. `successor` has the old place."""
-    if not was or not now or not set(was).isdisjoint(now):
+    """Return whether a dimension's name has moved from its old places to other geometry.
+
+    `successor` is the name of the dimension that now has the old place, or empty if none has.
+    """
+    if not old_places or not new_places or not set(old_places).isdisjoint(new_places):
         return SAME
-    reason = f"{name} was the name of {min(was)}, and is now that of {min(now)}"
+    reason = f"{name} was the name of {min(old_places)}, and is now that of {min(new_places)}"
     if successor:
         return ReferenceCheck(ReferenceStatus.LOST, f"{reason}. What it was on is {successor} now")
     return ReferenceCheck(ReferenceStatus.DOUBT, reason)
 
 
-def _at(pick: Pick) -> list[float]:
+def _coordinates(pick: Pick) -> list[float]:
+    """Return the coordinates of a point, or of the points that define a curve, in one flat list."""
     spots = [pick.at] if pick.is_point else list(pick.curve.spots.values())
     return [round(value, 6) + 0.0 for spot in spots for value in spot.tolist()]

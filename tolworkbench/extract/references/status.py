@@ -1,16 +1,19 @@
-"""What a comparison of the model with a witness finds."""
+"""Defines the results of comparing the model with a reference record."""
 
 from __future__ import annotations
 
 from enum import IntEnum
 from typing import Any, NamedTuple
 
-# Plain data that JSON keeps. Its keys are part of the stored format.
+# A reference record is plain data that is stored as JSON. Its keys are part of the stored format.
 ReferenceRecord = dict[str, Any]
 
 
 class ReferenceStatus(IntEnum):
-    """What is in `DOUBT` is analysed with a note, and what is `LOST` is refused."""
+    """The state of a reference, in order of severity.
+
+    A reference in `DOUBT` is analysed with a note. A reference that is `LOST` is refused.
+    """
 
     SAME = 0
     DOUBT = 1
@@ -18,6 +21,8 @@ class ReferenceStatus(IntEnum):
 
 
 class ReferenceCheck(NamedTuple):
+    """The status of a reference, with the reason in words for the user."""
+
     status: ReferenceStatus = ReferenceStatus.SAME
     reason: str = ""
 
@@ -25,6 +30,10 @@ class ReferenceCheck(NamedTuple):
 SAME = ReferenceCheck()
 
 
-def is_replaced(was: ReferenceRecord, ids: object) -> bool:
-    """FreeCAD gives a deleted object's name to a new one, but not its id. A copy has no ids."""
-    return bool(was.get("ids", ids) != ids)
+def is_replaced(recorded: ReferenceRecord, ids: object) -> bool:
+    """Return whether the recorded objects were replaced by others of the same names.
+
+    FreeCAD gives a deleted object's name to a new object, but not its id. The record of a copied
+    object has no ids, and passes.
+    """
+    return bool(recorded.get("ids", ids) != ids)
