@@ -1,1 +1,1 @@
-"""A study's document objects. All state is in properties, and there is no proxy to lose."""
+"""Stores a study in document objects. All state is in properties, so no proxy can be lost."""

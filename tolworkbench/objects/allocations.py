@@ -1,4 +1,4 @@
-"""Stores a proposal's tolerances where today's stand: in the table, the study or a drawing."""
+"""Stores each proposed tolerance where the current one is: in the table, study or drawing."""
 
 from __future__ import annotations
 
@@ -24,17 +24,21 @@ def store(
     stored: Callable[[str], Sequence[ToleranceEntry]],
     to_drawings: bool,
 ) -> list[str]:
-    """`stored` gives the study's own entries of a name. Returns the drawings' dimensions that were
-    to be written and could not be."""
-    limits = {own.name: own.deviations_after for own in allocation.proposals}
+    """Store the proposed tolerances, and return the drawing dimensions that could not be written.
+
+    `stored` returns the study's own entries for the name of a dimension. Drawings are written only
+    with `to_drawings`.
+    """
+    limits = {proposal.name: proposal.deviations_after for proposal in allocation.proposals}
     rows: dict[str, str] = {}
-    left = []
+    unwritten = []
     for edit in allocation._edits:
-        (name, text), is_one = next(iter(edit.texts.items())), len(set(edit.texts.values())) == 1
+        name, text = next(iter(edit.texts.items()))
+        has_one_text = len(set(edit.texts.values())) == 1
         if to_drawings and edit.drawn:
-            if is_one and write_tolerance(study.Document, edit.drawn, text, limits[name]):
+            if has_one_text and write_tolerance(study.Document, edit.drawn, text, limits[name]):
                 continue
-            left.append(edit.drawn)
+            unwritten.append(edit.drawn)
         texts = {edit.key: edit.shared} if edit.shared else edit.texts
         if edit.origin == "table":
             rows |= texts
@@ -48,20 +52,23 @@ def store(
                 set_tolerance(study, (), entry)
     if rows:
         set_tolerances(study.Table, rows)
-    # A distribution that went by the general class would be lost with that.
+    # A distribution that was specified for the general class would be lost when a dimension gets
+    # a tolerance of its own, so it is stored under the dimension's name.
     for edit in (edit for edit in allocation._edits if edit.origin == "general"):
         for name, text in edit.distributions.items():
             set_text(study, DISTRIBUTION, name, text)
-    return list(dict.fromkeys(left))
+    return list(dict.fromkeys(unwritten))
 
 
-def record(study: DocumentObject, allocation: Allocation, left: Sequence[str]) -> None:
+def record(study: DocumentObject, allocation: Allocation, unwritten: Sequence[str]) -> None:
+    """Write the allocation to its sheet, with a note on any `unwritten` drawing dimensions."""
     sheet = next(iter(schema.ALLOCATION.members(study)), None)
     if sheet is None:
         sheet = schema.ALLOCATION.create(study.Document, "Spreadsheet::Sheet", "Allocation")
         study.addObject(sheet)
-    words = (
+    note = (
         "These dimensions of drawings still show the old tolerances, as they are in other files, "
-        f"or have text of their own. The study has the new ones: {'; '.join(left)}."
+        f"or have text of their own. The study has the new ones: {'; '.join(unwritten)}."
     )
-    write_allocation(sheet, replace(allocation, notes=(*[words] * bool(left), *allocation.notes)))
+    notes = (note, *allocation.notes) if unwritten else allocation.notes
+    write_allocation(sheet, replace(allocation, notes=notes))

@@ -15,11 +15,12 @@ from ..model.dimension import Correlation
 from ..model.mechanism import Span
 from ..model.requirement import Limits
 
-# The most that a property of FreeCAD holds.
+# This is the greatest integer that a property of FreeCAD can hold.
 MOST_SEED = 2**31 - 1
 
 
 def checked_limits(name: str, limits: Sequence[float | None] | None) -> Limits | None:
+    """Return the lower and the upper limit of a requirement, or None if it has neither."""
     if limits is None:
         return None
     sides = list(limits) if isinstance(limits, tuple | list) else []
@@ -37,6 +38,7 @@ def checked_limits(name: str, limits: Sequence[float | None] | None) -> Limits |
 
 
 def checked_span(driver: str, start: object, stop: object, poses: object) -> Span | None:
+    """Return the span of a driver's sweep, or None if it has zero poses."""
     count = checked_count(f"The number of poses of {driver}", poses, MOST_POSES)
     first, last = (checked_number(f"An end of the sweep of {driver}", end) for end in (start, stop))
     if count == 1 and first != last:
@@ -65,21 +67,21 @@ def checked_seed(number: object) -> int:
 
 
 def checked_force(force: object) -> tuple[float, ...]:
-    """Three numbers, or a direction such as `-z`."""
+    """Return a force as three numbers, from three numbers or from a direction such as `-z`."""
     if isinstance(force, str) and (match := re.fullmatch(r"([+-]?)([xyz])", force.strip().lower())):
         return tuple(float(f"{match[1]}1") * (letter == match[2]) + 0.0 for letter in "xyz")
-    parts = (
+    components = (
         list(force) if isinstance(force, Iterable | Vector) and not isinstance(force, str) else []
     )
     if (
-        len(parts) != 3
-        or not all(isinstance(p, Real) and math.isfinite(p) for p in parts)
-        or not any(parts)
+        len(components) != 3
+        or not all(isinstance(p, Real) and math.isfinite(p) for p in components)
+        or not any(components)
     ):
         raise InputError(
             f"A force is three numbers, not all 0, or a direction such as -z; got {force!r}."
         )
-    return tuple(map(float, parts))
+    return tuple(map(float, components))
 
 
 def checked_correlation(names: Sequence[str], coefficient: object) -> Correlation:

@@ -19,23 +19,21 @@ from ..extract.setup import Setup
 from ..extract.sketches.layout import Sketches
 from ..model.dimension import Dimension
 
-# The first word of a witness's key.
+# These are the categories of claims. The category is the first word of a reference record's key.
 LINK, JOINT, PICK, CONSTRAINT, NAME = "link", "joint", "pick", "constraint", "name"
-
-
 ROW, LAYOUT_ROW = "row", "layout"
-
-
 TABLE, LAYOUT, GROUNDED = "Table", "Layout", "Grounded"
 
-
+# Each link has a hidden twin, which keeps the link as it was recorded.
 TWINS = {"Reference1": "Witnessed1", "Reference2": "Witnessed2", "References": "Witnessed1"}
 
 
 class Claim(NamedTuple):
-    """One thing that an object refers to. `record` gives None while there is nothing to record.
+    """One thing in the model that an object of a study refers to.
 
-    An assumed one is never refused, as the user did not ask for it.
+    `words` name the owner of the claim in a message. `record` returns the reference record, or None
+    while there is nothing to record. `verdict` compares a stored record with the model. A claim
+    that `is_assumed` is never refused, because the user did not ask for it.
     """
 
     key: str
@@ -51,8 +49,10 @@ class Claim(NamedTuple):
 
 
 def links_of(obj: DocumentObject) -> Iterator[tuple[str, Reference, bool]]:
-    """Each with its key, and whether the user has changed it. FreeCAD renumbers a link and its
-    hidden twin alike, and the user changes only the link."""
+    """Yield the key and the reference of each link of the object, and whether the user changed it.
+
+    FreeCAD renumbers a link and its hidden twin together, but the user changes only the link.
+    """
     for name, twin in TWINS.items():
         root, paths = getattr(obj, name, None) or (None, [])
         old_root, old_paths = (root and getattr(obj, twin)) or (None, [])
@@ -62,19 +62,22 @@ def links_of(obj: DocumentObject) -> Iterator[tuple[str, Reference, bool]]:
 
 
 class Claims:
-    """Makes claims on the model as it now stands. Without `dimensions`, names are not checked.
+    """A factory of claims on the model as it is now.
 
-    In each method, `words` say in a message whose claim it is.
+    Without `dimensions`, the names of dimensions are not checked. In each method, `words` name the
+    owner of the claim in a message.
     """
 
     def __init__(
         self, study: DocumentObject, setup: Setup, dimensions: Sequence[Dimension] | None
     ) -> None:
-        self._study, self._setup, self._known = study, setup, dimensions
+        self._study, self._setup, self._known_dimensions = study, setup, dimensions
 
     def of_links(self, words: str, obj: DocumentObject) -> Iterator[Claim]:
         """Yield a claim on each face, edge or vertex that an entry links to."""
-        for key, reference, _ in () if is_sketch(self._setup.source) else links_of(obj):
+        if is_sketch(self._setup.source):
+            return
+        for key, reference, _ in links_of(obj):
             record = partial(self._elements.record, reference)
             yield Claim(key, words, record, partial(self._elements.verdict, reference=reference))
 
@@ -98,80 +101,93 @@ class Claims:
         return self._of_name(NAME, words, name)
 
     def of_study(self) -> Iterator[Claim]:
+        """Yield claims on the study's table, layout and grounded parts, and on each row."""
         study = self._study
         linked = {TABLE: study.Table, LAYOUT: study.Layout}
         linked |= {f"{GROUNDED} {part.Name}": part for part in study.Grounded}
         for key, obj in linked.items():
             if obj:
-                # Whatever stands in a link was put there by the user.
+                # Any object in such a link was put there by the user, so it always passes.
                 yield Claim(key, "", partial(self._objects.record, obj), lambda _: SAME)
         for row in self._setup.rows:
             claim = self._of_name(ROW, f"{row.dimension} in {row.place}", row.dimension)
             yield claim._replace(is_assumed=row.is_assumed and not row.distribution)
-        for own in self._setup.layout:
-            yield self._of_part(LAYOUT_ROW, f"{own.name} in {own.place}", own.name)
+        for layout_row in self._setup.layout:
+            yield self._of_part(
+                LAYOUT_ROW, f"{layout_row.name} in {layout_row.place}", layout_row.name
+            )
 
     def _of_object(self, key: str, words: str, obj: DocumentObject) -> Claim:
         objects = self._objects
         return Claim(key, words, partial(objects.record, obj), partial(objects.verdict, obj=obj))
 
-    def _of_part(self, word: str, words: str, name: str) -> Claim:
-        """A row whose part is gone would lay out a gear that the assembly does not have."""
+    def _of_part(self, category: str, words: str, name: str) -> Claim:
+        """Return the claim that a name still stands for the same part or joint.
+
+        The claim is lost if the part no longer exists. Otherwise its row would lay out a gear that
+        the assembly does not have.
+        """
         obj = self._objects.named(name)
         if obj and (is_joint(obj) or hasattr(obj, "Placement")):
-            return self._of_object(f"{word} {name}", words, obj)
+            return self._of_object(f"{category} {name}", words, obj)
 
-        def verdict(was: ReferenceRecord) -> ReferenceCheck:
+        def verdict(recorded: ReferenceRecord) -> ReferenceCheck:
             return ReferenceCheck(
-                ReferenceStatus.LOST, f"{was['object']} was deleted, or has another label now"
+                ReferenceStatus.LOST, f"{recorded['object']} was deleted, or has another label now"
             )
 
-        return Claim(f"{word} {name}", words, lambda: None, verdict)
+        return Claim(f"{category} {name}", words, lambda: None, verdict)
 
     def _of_constraint(self, words: str, name: str, place: str) -> Claim:
-        def record() -> ReferenceRecord | None:
-            found = self._picks and self._picks.sketches.constraint(name, place)
-            return {"places": [found.place]} if found else None
+        """Return the claim that a sketch's dimension is still on the same geometry."""
 
-        def verdict(was: ReferenceRecord) -> ReferenceCheck:
-            if not (self._picks and (now := record())):
+        def record() -> ReferenceRecord | None:
+            constraint = self._picks and self._picks.sketches.constraint(name, place)
+            return {"places": [constraint.place]} if constraint else None
+
+        def verdict(recorded: ReferenceRecord) -> ReferenceCheck:
+            if not (self._picks and (current := record())):
                 return SAME
-            successor = self._picks.sketches.constraint("", was["places"][0])
+            successor = self._picks.sketches.constraint("", recorded["places"][0])
             return moved_name(
-                name, was["places"], now["places"], successor.name if successor else ""
+                name, recorded["places"], current["places"], successor.name if successor else ""
             )
 
         return Claim(f"{CONSTRAINT} {name}", words, record, verdict)
 
-    def _of_name(self, word: str, words: str, name: str) -> Claim:
-        """One whose dimension is gone passes: the analysis tells that it is not used."""
+    def _of_name(self, category: str, words: str, name: str) -> Claim:
+        """Return the claim that a name still stands for the same object and the same dimension.
+
+        A name whose dimension no longer exists passes, because the analysis reports it as unused.
+        The exception is an entry's dimension that is found under a new name.
+        """
         obj, dimensions = self._objects.named(name), self._dimensions
         dimension = dimensions.named(name) if dimensions else None
-        # A joint's own values stay its own, wherever on its parts it is moved to.
+        # The dimensions of a joint stay the same ones, wherever the joint is moved to on its parts.
         is_on_elements = not (obj and is_joint(obj))
 
         def record() -> ReferenceRecord | None:
             if dimensions is None:
                 return None
-            found = {"head": self._objects.record(obj)} if obj else {}
+            records = {"head": self._objects.record(obj)} if obj else {}
             if dimension and is_on_elements:
-                found["dimension"] = dimensions.record(name, dimension)
-            return found or None
+                records["dimension"] = dimensions.record(name, dimension)
+            return records or None
 
-        def verdict(was: ReferenceRecord) -> ReferenceCheck:
-            found = [SAME]
-            if obj and "head" in was:
-                found.append(self._objects.verdict(was["head"], obj))
-            if dimensions and (old := was.get("dimension")):
+        def verdict(recorded: ReferenceRecord) -> ReferenceCheck:
+            checks = [SAME]
+            if obj and "head" in recorded:
+                checks.append(self._objects.verdict(recorded["head"], obj))
+            if dimensions and (old_record := recorded.get("dimension")):
                 if dimension:
-                    found.append(dimensions.verdict(old, name, dimension))
-                elif word == NAME and (new := dimensions.successor(old, name)):
-                    found.append(
-                        ReferenceCheck(ReferenceStatus.LOST, f"{name} is called {new} now")
+                    checks.append(dimensions.verdict(old_record, name, dimension))
+                elif category == NAME and (new_name := dimensions.successor(old_record, name)):
+                    checks.append(
+                        ReferenceCheck(ReferenceStatus.LOST, f"{name} is called {new_name} now")
                     )
-            return max(found, key=lambda own: own.status)
+            return max(checks, key=lambda check: check.status)
 
-        return Claim(f"{word} {name}", words, record, verdict)
+        return Claim(f"{category} {name}", words, record, verdict)
 
     @cached_property
     def _tree(self) -> Tree:
@@ -187,7 +203,10 @@ class Claims:
 
     @cached_property
     def _picks(self) -> Picks | None:
-        """A sketch that cannot be read is refused by its own reading."""
+        """The points and curves of the sketch under study, or None if there is no readable sketch.
+
+        A sketch that cannot be read is refused by the code that reads it for the analysis.
+        """
         with suppress(ToleranceError):
             if is_sketch(self._setup.source):
                 return Picks(Sketches(self._setup.source, self._setup.numbering))
@@ -195,6 +214,6 @@ class Claims:
 
     @cached_property
     def _dimensions(self) -> Dimensions | None:
-        if self._known is None:
+        if self._known_dimensions is None:
             return None
-        return Dimensions(self._study.Document, self._known, self._elements, self._picks)
+        return Dimensions(self._study.Document, self._known_dimensions, self._elements, self._picks)

@@ -15,16 +15,22 @@ from .transaction import remove
 
 
 def store(study: DocumentObject, sheet: DocumentObject | None, grid: Grid | None) -> None:
-    """Use a sheet as it is, or else write the grid. The user's own sheet is never rewritten."""
-    own = study.Layout if study.Layout in schema.TABLE.members(study) else None
+    """Make a sheet the study's gear layout, or else write the grid to a sheet of the study.
+
+    The user's own sheet is never rewritten. With neither a sheet nor a grid, the layout is unset.
+    """
+    study_sheet = study.Layout if study.Layout in schema.TABLE.members(study) else None
     if sheet is None and grid is not None:
-        sheet = own or schema.new_table(study, "Gear layout", "GearLayout")
+        sheet = study_sheet or schema.new_table(study, "Gear layout", "GearLayout")
         write_sheet(sheet, with_numbers(grid), layout_header)
     study.Layout = sheet
 
 
 def draw(study: DocumentObject, train: Train, rows: Sequence[LayoutRow]) -> None:
-    """A layout that only completes an assembly needs no skeleton."""
+    """Draw the skeleton of the train, or remove the skeleton if none is needed.
+
+    A layout that only completes an assembly needs no skeleton.
+    """
     drawn = schema.SKELETON.members(study)
     is_laid_out = any(row.kind == SHAFT for row in rows)
     if not (is_laid_out and any(not shaft.aliases for shaft in train.shafts)):

@@ -41,6 +41,7 @@ def upgrade(study: DocumentObject) -> None:
 
 
 def _missing(study: DocumentObject) -> Iterator[tuple[DocumentObject, schema.Property]]:
+    """Yield each object of the study with each property of its kind that it lacks."""
     for obj in (study, *study.Group):
         if kind := KINDS.get(schema.kind_of(obj)):
             yield from ((obj, d) for d in kind.properties if not hasattr(obj, d.name))

@@ -1,4 +1,4 @@
-"""The sheets, labels and pages that a study owns, and whether they still match the model."""
+"""Writes a study's sheets, labels and pages, and marks them when they are out of date."""
 
 from __future__ import annotations
 
@@ -23,7 +23,10 @@ _LABEL = "App::AnnotationLabel"
 
 
 def write(study: DocumentObject, result: Result) -> None:
-    """Objects are reused, so that expressions which refer to a sheet's aliases stay valid."""
+    """Write the sheets and 3D labels of a result into the study, and remove those no longer used.
+
+    Existing objects are reused, so that expressions which refer to a sheet's aliases stay valid.
+    """
     requirements = {obj.Name for obj in REQUIREMENT.members(study)}
     for requirement in result.requirements:
         if requirement._key not in requirements:
@@ -65,7 +68,10 @@ def write(study: DocumentObject, result: Result) -> None:
 
 
 def write_pages(study: DocumentObject, subject: ReportSubject) -> None:
-    """Pages are reused too, and keep whatever the user has added to them."""
+    """Write a TechDraw page for each requirement, and remove the pages no longer used.
+
+    Existing pages are reused, and keep whatever the user has added to them.
+    """
     unused = {page.Shows: page for page in schema.PAGE.members(study)}
     picture = subject.picture(pages.VIEW)
     for requirement in subject.result.requirements:
@@ -78,20 +84,23 @@ def write_pages(study: DocumentObject, subject: ReportSubject) -> None:
             page.Visibility = False
         page.Shows, page.Written = requirement._key, record_of(subject.result)
         _relabel(page, f"{requirement.name} page")
-        old = _parts(page)
-        pages.write_page(page, partial(_part, page, old), subject, requirement, picture)
-        for obj in old.values():
+        old_parts = _page_parts(page)
+        pages.write_page(page, partial(_page_part, page, old_parts), subject, requirement, picture)
+        for obj in old_parts.values():
             remove(obj)
     for page in unused.values():
-        # Balloons first, which would otherwise go with their view.
-        for obj in list(filter(None, (*reversed(_parts(page).values()), page.Template, page))):
+        # The balloons are removed first, because removing their view would remove them too.
+        for obj in list(filter(None, (*reversed(_page_parts(page).values()), page.Template, page))):
             remove(obj)
     remove_strays(study.Document)
     _mark_pages(study)
 
 
 def remove_strays(document: Any) -> None:
-    """When a page is deleted, TechDraw skips every other view, and leaves it in the document."""
+    """Remove the parts of the workbench's pages that are no longer on any page.
+
+    When a page is deleted, TechDraw skips every second view and leaves it in the document.
+    """
     pages_left = [obj for obj in document.Objects if hasattr(obj, "KeepUpdated")]
     placed = {obj for page in pages_left for obj in (*page.Views, page.Template)}
     parts = [obj for obj in document.Objects if schema.PAGE_PART.has(obj)]
@@ -100,7 +109,7 @@ def remove_strays(document: Any) -> None:
 
 
 def main_sheet(study: DocumentObject) -> DocumentObject:
-    """The stack-up of the only requirement, else the summary."""
+    """Return the stack-up sheet if the study has one requirement, or else the summary sheet."""
     keys = [obj.Name for obj in REQUIREMENT.members(study)]
     shows = keys[0] if len(keys) == 1 else ""
     written = schema.OUTPUT.members(study)
@@ -108,10 +117,12 @@ def main_sheet(study: DocumentObject) -> DocumentObject:
 
 
 def matches(study: DocumentObject, result: Result) -> bool:
+    """Return whether the study's written results agree with this result."""
     return records_agree(study.Written, record_of(result))
 
 
 def mark(study: DocumentObject, stale: bool) -> None:
+    """Mark the study's written results, if it has any, as out of date or as current."""
     if study.Written and study.Stale != stale:
         study.Stale = stale
         for obj in schema.OUTPUT.members(study):
@@ -121,22 +132,29 @@ def mark(study: DocumentObject, stale: bool) -> None:
 
 
 def _mark_pages(study: DocumentObject) -> None:
-    """An analysis rewrites the sheets alone, so a page may be older than they are."""
+    """Show on each page whether it is out of date.
+
+    An analysis rewrites only the sheets, so a page may be older than they are.
+    """
     for page in schema.PAGE.members(study):
         is_older = not records_agree(page.Written, study.Written)
-        if status := _parts(page).get(pages.STATUS):
+        if status := _page_parts(page).get(pages.STATUS):
             pages.set_stale(status, study.Stale or is_older)
-        for obj in filter(None, (*_parts(page).values(), page.Template, page)):
+        for obj in filter(None, (*_page_parts(page).values(), page.Template, page)):
             obj.purgeTouched()
 
 
-def _parts(page: DocumentObject) -> dict[str, DocumentObject]:
+def _page_parts(page: DocumentObject) -> dict[str, DocumentObject]:
+    """Return the views that the workbench has put on a page, by their roles."""
     return {view.Role: view for view in page.Views if schema.PAGE_PART.has(view)}
 
 
-def _part(page: DocumentObject, old: dict[str, DocumentObject], role: str, type_id: str) -> Any:
-    if role in old:
-        return old.pop(role)
+def _page_part(
+    page: DocumentObject, old_parts: dict[str, DocumentObject], role: str, type_id: str
+) -> Any:
+    """Take the part with this role out of `old_parts` and return it, or else create one."""
+    if role in old_parts:
+        return old_parts.pop(role)
     obj = schema.PAGE_PART.create(page.Document, type_id, f"StackUp{role.split()[0].title()}")
     obj.Role = role
     view_settings.apply(obj)
@@ -144,6 +162,6 @@ def _part(page: DocumentObject, old: dict[str, DocumentObject], role: str, type_
 
 
 def _relabel(obj: DocumentObject, label: str) -> None:
-    """FreeCAD has numbered it if it was taken."""
+    """Set the label, unless it differs only by the number that FreeCAD adds to a label in use."""
     if obj.Label.rstrip("0123456789") != label:
         obj.Label = label

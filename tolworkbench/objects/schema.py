@@ -17,7 +17,7 @@ MARKER, GROUP = "TolworkbenchType", "Tolerance"
 NO_CLASS = "none"
 
 # These are the values that FreeCAD gives a new property. Any other type of property is a link.
-_BLANKS: dict[str, Any] = {
+_INITIAL_VALUES: dict[str, Any] = {
     **{"String": "", "Bool": False, "Integer": 0, "Float": 0.0, "Vector": (0.0, 0.0, 0.0)},
     **{"StringList": (), "LinkListHidden": (), "Map": {}},
 }
@@ -40,7 +40,7 @@ class Property(NamedTuple):
     def initial(self) -> Any:
         """The value that the property has when it has just been added."""
         if self.default is None:
-            return _BLANKS.get(self.type)
+            return _INITIAL_VALUES.get(self.type)
         return self.default[0] if self.type == "Enumeration" else self.default
 
     def add_to(self, obj: DocumentObject) -> None:
@@ -67,6 +67,7 @@ class Kind:
     icon: str = ""
 
     def create(self, document: Any, type_id: str, name: str) -> DocumentObject:
+        """Add an object of this kind to the document, with all its properties, and return it."""
         obj = document.addObject(type_id, name)
         for definition in (_MARKER, *self.properties):
             definition.add_to(obj)
@@ -91,6 +92,8 @@ class Kind:
 
 @dataclass(frozen=True)
 class _WithDefaults:
+    """A read-only view of an object, which supplies defaults for the properties that it lacks."""
+
     _obj: DocumentObject
     _defaults: dict[str, Any]
 
@@ -160,10 +163,12 @@ def kind_of(obj: DocumentObject) -> str:
 
 
 def source_of(study: DocumentObject) -> DocumentObject | None:
+    """Return the object that the study analyses, or the top level of its document."""
     return TopLevel(study.Document) if study.IsOfDocument else study.Source
 
 
 def new_table(study: DocumentObject, label: str, name: str = "ToleranceTable") -> DocumentObject:
+    """Add an empty spreadsheet to the study, and return it."""
     sheet = TABLE.create(study.Document, "Spreadsheet::Sheet", name)
     sheet.Label = label
     study.addObject(sheet)
@@ -171,10 +176,15 @@ def new_table(study: DocumentObject, label: str, name: str = "ToleranceTable") -
 
 
 def set_name(obj: DocumentObject, name: str) -> None:
+    """Store the name that the user specified, and the label that FreeCAD makes of it."""
     obj.Title = obj.Label = name
     obj.TitleLabel = obj.Label
 
 
 def name_of(obj: DocumentObject) -> str:
-    """FreeCAD numbers a label that is taken; the name stays as given until the user renames it."""
+    """Return the name that the user specified for the object.
+
+    FreeCAD adds a number to a label that is already in use. The name stays as specified until the
+    user changes the label.
+    """
     return str(obj.Title if obj.Label == obj.TitleLabel else obj.Label)

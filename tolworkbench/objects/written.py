@@ -35,7 +35,10 @@ def train_plan_text(plan: Plan, settings: Settings) -> str:
 
 
 def _settings_text(settings: Settings) -> str:
-    """A setting that is newer than format 1 appears only where it is not at its default."""
+    """Return the text that stands for the settings.
+
+    A setting that is newer than format 1 appears only if it is not at its default.
+    """
     later = (
         name
         for name, default in settings._field_defaults.items()
@@ -64,13 +67,16 @@ def records_agree(record: str, other: str) -> bool:
 
 
 def results_agree(result: Result, other: Result) -> bool:
-    """Return whether two results have the same requirements, with the same figures."""
+    """Return whether two results have the same requirements, with the same values."""
     keys, other_keys = ([r._key for r in each.requirements] for each in (result, other))
     return keys == other_keys and records_agree(record_of(result), record_of(other))
 
 
 def _agree(a: Any, b: Any) -> bool:
-    """Saving and solving change the last digits, which must not count as a change of design."""
+    """Return whether two nested lists or values are equal, apart from rounding.
+
+    Saving and solving change the last digits, which must not count as a change of design.
+    """
     if isinstance(a, list) and isinstance(b, list):
         return len(a) == len(b) and all(map(_agree, a, b))
     if isinstance(a, float) and isinstance(b, float):

@@ -30,7 +30,7 @@ def _read(obj: DocumentObject) -> Hold:
 
 
 def _write(obj: DocumentObject, hold: Hold) -> None:
-    """Store what is held. The sweep and the speed are set apart, each by its own edit."""
+    """Store what is held. The sweep and the speed are stored separately, each by its own edit."""
     if hold.is_of_shaft:
         obj.Dimension, obj.Place = hold.pair, _shaft_place(hold.pair)
     elif hold.place:

@@ -51,5 +51,6 @@ def link(obj: DocumentObject, references: Sequence[Reference]) -> None:
 
 
 def linked(obj: DocumentObject, number: int) -> Reference:
+    """Return the reference in the property `Reference<number>`. An empty link gives (None, "")."""
     root, paths = getattr(obj, f"Reference{number}") or (None, [])
     return root, paths[0] if paths else ""

@@ -58,10 +58,10 @@ def _write(obj: DocumentObject, spec: RequirementSpec) -> None:
 
 
 def _references(obj: DocumentObject, claims: Claims) -> Iterator[Claim]:
-    words = f"'{schema.name_of(obj)}'"
-    yield from claims.of_links(words, obj)
-    yield from claims.of_joint(words, obj.Joint)
-    yield from claims.of_subject(words, obj.Subject, obj.Place)
+    label = f"'{schema.name_of(obj)}'"
+    yield from claims.of_links(label, obj)
+    yield from claims.of_joint(label, obj.Joint)
+    yield from claims.of_subject(label, obj.Subject, obj.Place)
 
 
 REQUIREMENT: EntryKind[RequirementSpec] = EntryKind(

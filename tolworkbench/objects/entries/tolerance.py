@@ -67,7 +67,7 @@ TOLERANCE: EntryKind[ToleranceEntry] = EntryKind(
 
 
 def tolerances(study: DocumentObject) -> list[ToleranceEntry]:
-    """Return the study's tolerances. Two that differ on one dimension are refused."""
+    """Return the study's tolerances. Raise InputError if two on one dimension differ."""
     distinct: dict[str, ToleranceEntry] = {}
     for entry in TOLERANCE.entries(study):
         first = distinct.setdefault(entry.key if entry.references else entry.dimension, entry)
