@@ -77,6 +77,7 @@ class Analysis:
         return self._tolerancing.sharing(name)
 
     def why_unknown(self, name: str) -> str:
+        """Return the message for a name that is not a dimension of the study."""
         others = (
             "a driving dimension such as Sketch.Width, or a variable that sets one"
             if is_sketch(self.setup.source)
@@ -92,9 +93,9 @@ class Analysis:
         """Evaluate every problem. With no `options`, there is no sweep and no Monte Carlo."""
         refuse_losses(self.reading.findings)
         setup, notes, results = self.setup, self._notes(), []
-        for part in self.reading.problems:
-            evaluator = self._evaluator(part, is_whole=options is not None)
-            stacker = self._stacker(part.problem)
+        for study_problem in self.reading.problems:
+            evaluator = self._evaluator(study_problem, is_whole=options is not None)
+            stacker = self._stacker(study_problem.problem)
             results.append(evaluator.evaluate(stacker, options or RunOptions(), setup.name, notes))
         keys = [spec.key for spec in setup.requirement_specs]
         result = _joined(results, keys) if len(results) > 1 else results[0]
@@ -104,18 +105,17 @@ class Analysis:
 
     def poses(self, options: RunOptions) -> Iterator[tuple[str, SweepPose]]:
         """Yield the poses of the sweep, each after words that say where it is."""
-        for part in self.reading.problems:
-            evaluator = self._evaluator(part, is_whole=True)
-            yield from evaluator.swept_poses(self._stacker(part.problem), options)
+        for study_problem in self.reading.problems:
+            evaluator = self._evaluator(study_problem, is_whole=True)
+            yield from evaluator.swept_poses(self._stacker(study_problem.problem), options)
 
     def stack_ups(self, with_sweep: bool) -> Iterator[Stacked]:
         """Yield the stack-up of each requirement at the saved pose, and maybe along the sweep."""
-        for part in self.reading.problems:
+        for study_problem in self.reading.problems:
             # The saved pose need not be solved again if it has been solved for a sweep.
-            evaluator = self._evaluator(
-                part, with_sweep or (part.problem, True) in self._evaluators
-            )
-            stacker = self._stacker(part.problem)
+            is_whole = with_sweep or (study_problem.problem, True) in self._evaluators
+            evaluator = self._evaluator(study_problem, is_whole)
+            stacker = self._stacker(study_problem.problem)
             poses = [("", evaluator.saved_pose(stacker))]
             if with_sweep:
                 poses += evaluator.swept_poses(stacker, RunOptions())
@@ -125,12 +125,15 @@ class Analysis:
                 yield Stacked(model, stack_up, where)
 
     def may_not_assemble(self) -> bool:
-        """Return whether a check finds that the parts may not go together, or may jam."""
+        """Return whether a check finds that the parts may fail to assemble, or may jam."""
         problems = (problem for problem, _ in self.reading.problems)
         return any(p.assembles(self._stacker(p)).goes_together is False for p in problems)
 
     def with_tolerances(self, tolerances: Mapping[str, Tolerance]) -> Analysis:
-        """Return a copy with these tolerances in place of today's. It shares the solved poses."""
+        """Return a copy in which these tolerances replace the current ones.
+
+        The copy shares the solved poses.
+        """
         other = copy.copy(self)
         other.tolerances = {**self.tolerances, **tolerances}
         return other
@@ -138,8 +141,8 @@ class Analysis:
     def without_exact(self) -> Analysis:
         """Return a copy that is quicker to stack up again and again, as allocation does."""
         problems = [
-            part._replace(problem=part.problem.without_exact(self._stacker(part.problem)))
-            for part in self.reading.problems
+            p._replace(problem=p.problem.without_exact(self._stacker(p.problem)))
+            for p in self.reading.problems
         ]
         other = copy.copy(self)
         other.reading = self.reading._replace(problems=problems)
@@ -155,8 +158,10 @@ class Analysis:
         for axis in (axis for axis in TRANSLATIONS if axis != spec.component):
             # The other requirements stay, as their features take part in the dimensioning.
             specs = [*setup.requirement_specs, spec._replace(key=axis, component=axis)]
-            with suppress(ToleranceError):  # the point is free that way, or lies in a sketch
-                stacker, models = Analysis(replace(setup, requirement_specs=specs))._solved(key)
+            # An axis cannot be measured if the point is free along it, or if it leaves a sketch.
+            with suppress(ToleranceError):
+                analysis = Analysis(replace(setup, requirement_specs=specs))
+                stacker, models = analysis._linear_models(key)
                 by_axis = {spec.component: models[key], axis: models[axis]}
                 planes.append(Plane(stacker, by_axis, spec.component))
         return planes
@@ -169,7 +174,7 @@ class Analysis:
         self, shapes: DisplacedShapes, key: str, sense: float
     ) -> tuple[float, Displacement]:
         """Return a requirement's value and displacement at its highest (1) or lowest (-1)."""
-        stacker, models = self._solved(key)
+        stacker, models = self._linear_models(key)
         return worst_case_displacement(shapes, stacker, models[key], sense)
 
     def detach(self) -> None:
@@ -227,12 +232,13 @@ class Analysis:
             )
         return notes
 
-    def _evaluator(self, part: StudyProblem, is_whole: bool) -> Evaluator:
-        key = part.problem, is_whole
+    def _evaluator(self, study_problem: StudyProblem, is_whole: bool) -> Evaluator:
+        """Return the problem's cached evaluator. `is_whole` includes the sweep and the samples."""
+        key = study_problem.problem, is_whole
         if key not in self._evaluators:
-            plan = plan_for(*part)
+            plan = plan_for(*study_problem)
             self._evaluators[key] = Evaluator(
-                part.problem, plan if is_whole else plan.at_saved_pose
+                study_problem.problem, plan if is_whole else plan.at_saved_pose
             )
         return self._evaluators[key]
 
@@ -247,7 +253,7 @@ class Analysis:
             if any(spec.key == key for spec in setup.requirement_specs)
         )
 
-    def _solved(self, key: str) -> tuple[Stacker, dict[str, LinearModel]]:
+    def _linear_models(self, key: str) -> tuple[Stacker, dict[str, LinearModel]]:
         """Return the stacker and the linear models of the problem that has this requirement."""
         problem = self._problem_of(key)
         stacker = self._stacker(problem)

@@ -1,4 +1,4 @@
-"""The macro interface. The toolbar and the command line edit and run a study only through it."""
+"""Provides the macro interface, through which the toolbar and the command line also use a study."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ from ..tables.files import read_file, write_file
 from ..tables.layout import layout_grid, layout_header, read_layout
 from ..tables.rows import as_grid, read_rows
 from ..tables.sheets import read_sheet, write_sheet
-from .allocation import AllocationRun, allocatable, is_as, process_of
+from .allocation import AllocationRun, allocatable, has_fingerprint, process_of
 from .analysis import Analysis
 from .problems import read_train
 from .store import StudyStore
@@ -44,18 +44,18 @@ from .subjects.choice import checked_requirement, subject_of
 
 
 def create_study(source: DocumentObject, name: str = "Tolerance study") -> Study:
-    """Add a study of an assembly, a sketch or a single part to its document.
+    """Add a study of an assembly, a sketch or a single part to its document, and return the study.
 
-    For parts that were placed by hand, give their container, or the document if they have none.
+    For parts that were placed by hand, pass their container, or the document if they have none.
     """
     is_document = getattr(source, "TypeId", "") == "App::Document"
     if not (is_document or can_be_studied(source)):
-        given = title(source) if hasattr(source, "InList") else repr(source)
+        description = title(source) if hasattr(source, "InList") else repr(source)
         raise InputError(
-            f"{given} is neither an assembly nor a solid part, nor a sketch. Give one of those, or "
-            "a container or a document of parts."
+            f"{description} is neither an assembly nor a solid part, nor a sketch. Give one of "
+            "those, or a container or a document of parts."
         )
-    name = _text(name, "A study's name")
+    name = _checked_text(name, "A study's name")
     document = source if is_document else source.Document
     with transaction(document, "New tolerance study"):
         obj = schema.STUDY.create(document, "App::DocumentObjectGroupPython", "ToleranceStudy")
@@ -70,123 +70,126 @@ def create_study(source: DocumentObject, name: str = "Tolerance study") -> Study
 
 
 def studies(document: Any) -> list[Study]:
-    """The studies that are stored in a document."""
+    """Return the studies that are stored in a document."""
     return [Study(obj) for obj in document.Objects if schema.STUDY.has(obj)]
 
 
 class Study:
     """A handle on a study in a document. Every change that it makes is one undo step."""
 
-    # A mistyped setting is then an error, and not a study that is quietly run without it.
+    # With slots, a mistyped setting is an error. Otherwise the study would silently run without it.
     __slots__ = ("object",)
 
     def __init__(self, obj: DocumentObject) -> None:
         self.object = obj
 
     @property
-    def _stored(self) -> StudyStore:
+    def _store(self) -> StudyStore:
         return StudyStore(self.object)
 
     @property
     def name(self) -> str:
-        return self._stored.name
+        return self._store.name
 
     @property
     def general(self) -> str:
-        """The class of ISO 2768 for parts whose drawing gives none: f, m, c or v, or such as mK."""
-        return self._stored.general
+        """The class of ISO 2768 for parts whose drawing specifies none.
+
+        It is f, m, c or v, and may be followed by a geometric class, as in mK.
+        """
+        return self._store.general
 
     @general.setter
     def general(self, text: str) -> None:
         letters = parse_class(text)
-        with self._stored.editing("Set general tolerance"):
+        with self._store.editing("Set general tolerance"):
             self.object.General = letters[0]
             self.object.GeneralGeometry = letters[1:] or schema.NO_CLASS
 
     @property
     def inflation(self) -> float:
-        """The factor on each requirement's σ, for processes that drift; 1 leaves it as it is."""
-        return float(self._stored.values.Inflation)
+        """The factor on each requirement's σ, for processes that drift; 1 has no effect."""
+        return float(self._store.values.Inflation)
 
     @inflation.setter
     def inflation(self, factor: float) -> None:
         factor = checks.checked_inflation(factor)
-        with self._stored.editing("Set inflation factor"):
+        with self._store.editing("Set inflation factor"):
             self.object.Inflation = factor
 
     @property
     def clearance(self) -> float:
         """The total diametral clearance, in mm, of joints with no fit and no modelled gap."""
-        return float(self._stored.values.Clearance)
+        return float(self._store.values.Clearance)
 
     @clearance.setter
     def clearance(self, size: float) -> None:
         size = checks.checked_clearance(size)
-        with self._stored.editing("Set default clearance"):
+        with self._store.editing("Set default clearance"):
             self.object.Clearance = size
 
     @property
     def centred(self) -> bool:
         """Whether every pin is taken to stay in the middle of its hole, with no play."""
-        return bool(self._stored.values.Centred)
+        return bool(self._store.values.Centred)
 
     @centred.setter
     def centred(self, is_centred: bool) -> None:
-        is_centred = _truth(is_centred, "centred")
-        with self._stored.editing("Centre joints"):
+        is_centred = _checked_bool(is_centred, "centred")
+        with self._store.editing("Centre joints"):
             self.object.Centred = is_centred
 
     @property
     def cpk(self) -> float:
         """The capability with which a requirement passes, and which allocation aims for."""
-        return float(self._stored.values.Cpk)
+        return float(self._store.values.Cpk)
 
     @cpk.setter
     def cpk(self, target: float) -> None:
         target = checks.checked_cpk(target)
-        with self._stored.editing("Set target Cpk"):
+        with self._store.editing("Set target Cpk"):
             self.object.Cpk = target
 
     @property
     def worst_case(self) -> bool:
-        """Whether pass or fail, and allocation, go by the worst case in place of RSS."""
-        return bool(self._stored.values.WorstCase)
+        """Whether pass or fail, and allocation, are decided by the worst case instead of RSS."""
+        return bool(self._store.values.WorstCase)
 
     @worst_case.setter
     def worst_case(self, is_worst_case: bool) -> None:
-        is_worst_case = _truth(is_worst_case, "worst_case")
-        with self._stored.editing("Judge by worst case"):
+        is_worst_case = _checked_bool(is_worst_case, "worst_case")
+        with self._store.editing("Judge by worst case"):
             self.object.WorstCase = is_worst_case
 
     @property
     def samples(self) -> int:
-        """How many assemblies Monte Carlo builds; 0 for no Monte Carlo."""
-        return int(self._stored.values.Samples)
+        """The number of assemblies that Monte Carlo builds; 0 for no Monte Carlo."""
+        return int(self._store.values.Samples)
 
     @samples.setter
     def samples(self, count: int) -> None:
         count = checks.checked_samples(count)
-        with self._stored.editing("Set Monte Carlo samples"):
+        with self._store.editing("Set Monte Carlo samples"):
             self.object.Samples = count
 
     @property
     def seed(self) -> int:
-        """The same seed gives the same samples, however the work is dealt out."""
-        return int(self._stored.values.Seed)
+        """The seed of Monte Carlo, which fixes the samples however the work is divided."""
+        return int(self._store.values.Seed)
 
     @seed.setter
     def seed(self, number: int) -> None:
         number = checks.checked_seed(number)
-        with self._stored.editing("Set Monte Carlo seed"):
+        with self._store.editing("Set Monte Carlo seed"):
             self.object.Seed = number
 
     @property
     def stale(self) -> bool:
-        """Whether results were written, and the model or the study now gives others."""
+        """Whether results were written, and the model or the study now gives different results."""
         if not self.object.Written:
             return False
         try:
-            return not outputs.matches(self.object, self._stored.at_saved_pose())
+            return not outputs.matches(self.object, self._store.at_saved_pose())
         except ToleranceError:
             return True
 
@@ -196,155 +199,160 @@ class Study:
         name: str | None = None,
         limits: Sequence[float | None] | None = None,
     ) -> None:
-        """Ask for `Part.Vertex4:z`, `Lid.Face2,Box.Face8`, `Sketch.Gap` or a joint's coordinate.
+        """Add a requirement on the quantity that `spec` names.
 
-        With `speed:` before it, it is the speed of that, and with `ratio:` its ratio to the driver.
+        `spec` is for example `Part.Vertex4:z`, `Lid.Face2,Box.Face8`, `Sketch.Gap` or a joint's
+        coordinate. The prefix `speed:` measures its speed, and `ratio:` its ratio to the driver.
         A gear train has `backlash:Wheel`, `flank:Wheel`, `transmission:Wheel`,
         `centre:Pinion,Wheel`, `offset:Input,Output` and `angle:Input,Output`.
-        `limits` are the lower and the upper, in the requirement's unit; either may be None.
+        `limits` are the lower and the upper limit, in the requirement's unit. Either may be None.
         """
-        spec = _text(spec, "What to measure")
-        name = _text(spec if name is None else name, "A requirement's name")
+        spec = _checked_text(spec, "What to measure")
+        name = _checked_text(spec if name is None else name, "A requirement's name")
         blank = RequirementSpec("", name, limits=checks.checked_limits(name, limits))
-        requirement_spec = checked_requirement(self._stored.bare_setup(), spec, blank)
-        with self._stored.editing("Add requirement"):
+        requirement_spec = checked_requirement(self._store.bare_setup(), spec, blank)
+        with self._store.editing("Add requirement"):
             REQUIREMENT.add(self.object, requirement_spec)
 
     def add_contact(self, first: str, second: str, name: str = "Contact") -> str:
-        """Say that two parts touch at these faces, edges or vertices; return the contact's name.
+        """Add a contact between two parts at these faces, edges or vertices, and return its name.
 
         A pin that is drawn in the middle of a hole floats in it.
         """
-        ends = [_text(end, "Each end of a contact") for end in (first, second)]
-        contact = subject_of(self._stored.bare_setup()).contact(
-            _text(name, "A contact's name"), ends
-        )
-        with self._stored.editing("Add contact"):
+        ends = [_checked_text(end, "Each end of a contact") for end in (first, second)]
+        subject = subject_of(self._store.bare_setup())
+        contact = subject.contact(_checked_text(name, "A contact's name"), ends)
+        with self._store.editing("Add contact"):
             return str(CONTACT.add(self.object, contact, contact.name).Name)
 
     def ground(self, part: str) -> None:
-        """Let a part stay put in this study, as if it had a grounded joint."""
-        found = subject_of(self._stored.bare_setup()).part(_text(part, "The part to ground"))
-        with self._stored.editing("Ground part"):
+        """Ground a part in this study only, as if it had a grounded joint."""
+        subject = subject_of(self._store.bare_setup())
+        part_object = subject.part(_checked_text(part, "The part to ground"))
+        with self._store.editing("Ground part"):
             references.forget(self.object, claims.GROUNDED)
-            self.object.Grounded = list(dict.fromkeys([*self.object.Grounded, found]))
+            self.object.Grounded = list(dict.fromkeys([*self.object.Grounded, part_object]))
 
     def hold(self, joint: str, tolerance: str | None = None, speed: float | None = None) -> None:
-        """Keep a joint, a contact or a sketch's dimension as it is, within `tolerance` if given.
+        """Hold a joint, a contact or a sketch's dimension at its saved position.
 
-        `Cylindrical:angle` and `Cylindrical:travel` hold one of that joint's two freedoms.
-        `speed`, in mm or degrees a second, is for requirements that are speeds. In a gear train,
-        a shaft or a gear may be named: it is held while the lost motion of another is measured.
+        If a `tolerance` is specified, the held position varies within it. `Cylindrical:angle` and
+        `Cylindrical:travel` hold one of that joint's two freedoms. `speed`, in mm or degrees a
+        second, is for requirements that are speeds. In a gear train, a shaft or a gear may be
+        named: it is held while the lost motion of another is measured.
         """
         speed = None if speed is None else checks.checked_number(f"The speed of {joint}", speed)
-        setup = replace(self._stored.setup(with_table=False), requirement_specs=(), correlations=())
+        setup = replace(self._store.setup(with_table=False), requirement_specs=(), correlations=())
         subject = subject_of(setup)
         try:
-            hold, drivers = subject.hold(_text(joint, "The joint to hold"))
+            hold, drivers = subject.hold(_checked_text(joint, "The joint to hold"))
         except ToleranceError:
-            is_plain = isinstance(joint, str) and tolerance is None and not speed
-            if not (is_plain and (shaft := subject.shaft(joint))):
+            may_be_shaft = isinstance(joint, str) and tolerance is None and not speed
+            if not (may_be_shaft and (shaft := subject.shaft(joint))):
                 raise
             hold, drivers = shaft, []
         entry, reading = None, None
         if speed:
-            _check_single(hold.pair, drivers)
+            _check_single_driver(hold.pair, drivers)
         if tolerance is not None:
             if len(drivers) != 1:
                 raise InputError(
                     f"{hold.pair} is held in {len(drivers)} freedoms, so one tolerance does not "
                     f"fit. Hold it with none, then give one to {' or '.join(drivers)}."
                 )
-            entry = replace(_entry(drivers[0], tolerance), place=hold.place)
+            entry = replace(_checked_entry(drivers[0], tolerance), place=hold.place)
             reading = Analysis(replace(setup, holds=[*setup.holds, hold], entries=[entry])).reading
         replaced = subject.stored(drivers[0]) if entry else []
-        with self._stored.editing("Hold joint", reading):
+        with self._store.editing("Hold joint", reading):
             obj = add_hold(self.object, hold)
             obj.Speed = obj.Speed if speed is None else speed
             set_tolerance(self.object, replaced, entry)
 
     def sweep(self, driver: str, start: float, stop: float, poses: int) -> None:
-        """Hold a driver, and also analyse it at these offsets from the saved pose.
+        """Hold a driver, and also analyse the mechanism at these offsets from the saved pose.
 
-        Both ends are included. Several drivers make a grid, and 0 `poses` ends a sweep.
+        Both ends are included. Several drivers make a grid. Zero `poses` removes the sweep.
         """
         span = checks.checked_span(driver, start, stop, poses)
-        setup = replace(self._stored.setup(with_table=False), requirement_specs=())
-        hold, drivers = subject_of(setup).hold(_text(driver, "The driver to sweep"))
-        _check_single(hold.pair, drivers)
-        with self._stored.editing("Sweep driver"):
+        setup = replace(self._store.setup(with_table=False), requirement_specs=())
+        hold, drivers = subject_of(setup).hold(_checked_text(driver, "The driver to sweep"))
+        _check_single_driver(hold.pair, drivers)
+        with self._store.editing("Sweep driver"):
             obj = add_hold(self.object, hold)
             obj.SweepFrom, obj.SweepTo, obj.SweepPoses = span or (0.0, 0.0, 0)
 
     def set_tolerance(self, dimension: str, tolerance: str | None) -> None:
-        """Give a tolerance such as `+0.1/-0.05` or `H7`; None takes the study's own off again.
+        """Set a tolerance such as `+0.1/-0.05` or `H7`. None removes the study's own tolerance.
 
         `dimension` is a contributor's name, a round face (`Shaft.Face2`), two elements of one part
         (`Shaft.Face1,Shaft.Face3`), or a parameter (`Pad.Length`, `Sketch.Width`, `Sheet.alias`).
-        `holes` and `pins` stand for all those of pin joints.
+        `holes` and `pins` stand for all holes and all pins of pin joints.
         A face also takes a geometric tolerance: `position ⌀0.2 M | Face5 | Face1 | Face3`.
         """
-        entry = _entry(dimension, "±0" if tolerance is None else tolerance)
-        setup = self._stored.setup(with_table=False)
+        entry = _checked_entry(dimension, "±0" if tolerance is None else tolerance)
+        setup = self._store.setup(with_table=False)
         subject = subject_of(setup)
         replaced, reading = subject.stored(dimension), None
         if tolerance is not None or not replaced:
             entry = subject.entry(entry, [e for e in setup.entries if e not in replaced])
             replaced += subject.stored(entry.dimension)
             kept = [e for e in setup.entries if e not in replaced]
-            trial = Analysis(replace(setup, entries=[*kept, entry]))
-            reading = trial.reading
-            if not trial.has(entry.dimension, is_toleranced=True):
-                raise InputError(trial.why_unknown(dimension))
+            analysis = Analysis(replace(setup, entries=[*kept, entry]))
+            reading = analysis.reading
+            if not analysis.has(entry.dimension, is_toleranced=True):
+                raise InputError(analysis.why_unknown(dimension))
             if tolerance is None and not replaced:
                 raise InputError(
                     f"{self.name} has no tolerance of its own on '{dimension}' to take off. Use "
                     "the name that it was given with, or change its drawing or table."
                 )
-        with self._stored.editing("Set tolerance", reading):
+        with self._store.editing("Set tolerance", reading):
             set_tolerance(self.object, replaced, None if tolerance is None else entry)
 
     def set_fit(self, joint: str, fit: str | None) -> None:
-        """Give a joint a fit such as `8 H7/g6`, or a total clearance such as `0.1`; None ends that.
+        """Give a joint a fit such as `8 H7/g6`, or a total clearance such as `0.1`.
 
-        After it, or alone, `length=20 middle=5 axial=0.1 shoulder=16 width=8` correct what the
-        faces say.
+        None removes the fit. The options `length=20 middle=5 axial=0.1 shoulder=16 width=8` may
+        follow the fit or stand alone. They override the sizes that are read from the faces.
         """
-        name = subject_of(self._stored.setup(with_table=False)).joint(_text(joint, "The joint"))
+        subject = subject_of(self._store.setup(with_table=False))
+        name = subject.joint(_checked_text(joint, "The joint"))
         self.set_tolerance(name + ENDING, fit)
 
     def press(self, force: str | Sequence[float], at: str | None = None) -> None:
-        """Press the joints home with a force in N at a vertex, edge or face, in world axes.
+        """Take up the play of the joints with a force at a vertex, an edge or a face.
 
-        With no `at` it is gravity, in that direction. A direction may be written as `-z`.
+        The force is in N and in world axes. With no `at`, it is gravity in that direction. A
+        direction may be written as `-z`.
         """
         press = Press(checks.checked_force(force))
-        where = None if at is None else _text(at, "Where the force acts")
-        press = subject_of(self._stored.bare_setup()).press(press, where)
-        with self._stored.editing("Press joints home"):
+        where = None if at is None else _checked_text(at, "Where the force acts")
+        press = subject_of(self._store.bare_setup()).press(press, where)
+        with self._store.editing("Press joints home"):
             PRESS.add(self.object, press)
 
     def correlate(self, dimensions: str | Sequence[str], coefficient: float | None = 1.0) -> None:
         """Let contributors vary together, as links do that are bored in one stack.
 
         Each of `dimensions` is a contributor's name, or a `specification` for all that share it.
-        With a `coefficient` of 1 they are always off alike; None makes them independent again.
+        With a `coefficient` of 1 they always deviate together. None makes them independent again.
         """
-        given = dimensions if isinstance(dimensions, list | tuple) else [dimensions]
-        setup = replace(self._stored.setup(), correlations=())
-        trial = Analysis(setup)
-        texts = (_text(name, "A dimension's name") for name in given)
-        names = [self._stored.lasting_name(name) for name in texts]
+        specified = dimensions if isinstance(dimensions, list | tuple) else [dimensions]
+        setup = replace(self._store.setup(), correlations=())
+        analysis = Analysis(setup)
+        texts = (_checked_text(name, "A dimension's name") for name in specified)
+        names = [self._store.lasting_name(name) for name in texts]
         stored = CORRELATION.entries(self.object)
-        members = {member for name in names for member in trial.sharing(name)}
+        members = {member for name in names for member in analysis.sharing(name)}
         kept = [
             old
             for old in stored
-            if not any(n in names or members.intersection(trial.sharing(n)) for n in old.names)
+            if not any(n in names or members.intersection(analysis.sharing(n)) for n in old.names)
         ]
         if coefficient is not None or kept == stored:
-            for name in (name for name in names if not trial.sharing(name)):
-                raise InputError(trial.why_unknown(name))
+            for name in names:
+                if not analysis.sharing(name):
+                    raise InputError(analysis.why_unknown(name))
         added = []
         if coefficient is not None:
             if len(members) < 2:
@@ -353,31 +361,32 @@ class Study:
                     "a specification that several share."
                 )
             added.append(checks.checked_correlation(names, coefficient))
-        with self._stored.editing("Correlate dimensions", trial.reading):
+        with self._store.editing("Correlate dimensions", analysis.reading):
             set_correlations(self.object, kept, added)
 
     def set_distribution(self, dimension: str, distribution: str | None) -> None:
-        """Say how a contributor scatters, wherever its tolerance is from; None makes it normal.
+        """Set the distribution of a contributor, wherever its tolerance comes from.
 
-        For example `uniform`, `triangular`, `normal cp=1.33 shift=0.02`, `truncated cp=0.8` or
-        `measured 10.02 9.98 10.01`. `dimension` may also be a contributor's `specification`.
+        Examples are `uniform`, `triangular`, `normal cp=1.33 shift=0.02`, `truncated cp=0.8` and
+        `measured 10.02 9.98 10.01`. None makes the distribution normal. `dimension` may also be a
+        contributor's `specification`.
         """
-        dimension, reading = _text(dimension, "A dimension's name"), None
+        dimension, reading = _checked_text(dimension, "A dimension's name"), None
         if dimension not in dict(DISTRIBUTION.entries(self.object)):
-            dimension = self._stored.lasting_name(dimension)
+            dimension = self._store.lasting_name(dimension)
         if distribution is not None or dimension not in dict(DISTRIBUTION.entries(self.object)):
             text = (
                 "normal"
                 if distribution is None
-                else _text(distribution, f"The distribution of {dimension}")
+                else _checked_text(distribution, f"The distribution of {dimension}")
             )
-            setup = self._stored.setup()
+            setup = self._store.setup()
             rows = [row._replace(distribution="") for row in setup.rows if row.tolerance]
-            trial = Analysis(replace(setup, distributions={dimension: text}, rows=rows))
-            reading = trial.reading
-            if not trial.has(dimension, is_toleranced=False):
-                raise InputError(trial.why_unknown(dimension))
-        with self._stored.editing("Set distribution", reading):
+            analysis = Analysis(replace(setup, distributions={dimension: text}, rows=rows))
+            reading = analysis.reading
+            if not analysis.has(dimension, is_toleranced=False):
+                raise InputError(analysis.why_unknown(dimension))
+        with self._store.editing("Set distribution", reading):
             set_text(self.object, DISTRIBUTION, dimension, distribution)
 
     def set_process(self, dimension: str, process: str | None) -> None:
@@ -386,33 +395,34 @@ class Study:
         `locked` keeps its tolerance, as that of a bought part. `min=0.02 max=IT11` limit the whole
         width T, and `a=1 b=0.5 k=2` give its cost a + b / T^k. None goes back to the defaults.
         """
-        name = _text(dimension, "A dimension's name")
+        name = _checked_text(dimension, "A dimension's name")
         stored, reading = dict(PROCESS.entries(self.object)), None
         if process is not None or name not in stored:
-            setup = replace(self._stored.setup(), processes={})
-            name = subject_of(setup).part_name(name) or self._stored.lasting_name(name)
-            text = "free" if process is None else _text(process, f"The process of {name}")
+            setup = replace(self._store.setup(), processes={})
+            name = subject_of(setup).part_name(name) or self._store.lasting_name(name)
+            text = "free" if process is None else _checked_text(process, f"The process of {name}")
             rows = [row._replace(process="") for row in setup.rows]
-            trial = Analysis(replace(setup, processes={name: text}, rows=rows))
-            allocatable(trial)
-            reading = trial.reading
-        with self._stored.editing("Set process", reading):
+            analysis = Analysis(replace(setup, processes={name: text}, rows=rows))
+            allocatable(analysis)
+            reading = analysis.reading
+        with self._store.editing("Set process", reading):
             set_text(self.object, PROCESS, name, process)
 
     def import_tolerances(self, table: str | os.PathLike[str] | DocumentObject | None) -> None:
-        """Use a table, whose tolerances come before all others; None stops using it.
+        """Use a table whose tolerances override all others. None stops using the table.
 
-        A spreadsheet of the document is read at each analysis. A CSV or xlsx file is copied to one.
+        A spreadsheet of the document is read at each analysis. A CSV or xlsx file is copied to a
+        new spreadsheet.
         """
         is_file, reading = isinstance(table, str | os.PathLike), None
         if table is not None:
-            name = Path(table).name if is_file else self._stored.sheet(table).Label
+            name = Path(table).name if is_file else self._store.sheet(table).Label
             grid = read_file(Path(table)) if is_file else read_sheet(table)
             rows = read_rows(grid, name)
             if is_file and not rows:
                 raise InputError(f"{name} has no tolerance under its headings. Fill some in.")
-            reading = Analysis(replace(self._stored.setup(with_table=False), rows=rows)).reading
-        with self._stored.editing("Import tolerances", reading):
+            reading = Analysis(replace(self._store.setup(with_table=False), rows=rows)).reading
+        with self._store.editing("Import tolerances", reading):
             references.forget(self.object, claims.TABLE, claims.ROW)
             if is_file:
                 table = schema.new_table(self.object, name)
@@ -423,7 +433,7 @@ class Study:
         self, table: str | os.PathLike[str] | None = None
     ) -> DocumentObject | None:
         """Write the tolerances in use to a CSV or xlsx file, or else return a new sheet of them."""
-        analysis = Analysis(self._stored.setup())
+        analysis = Analysis(self._store.setup())
         grid = as_grid((d, t, process_of(analysis, d, t)) for d, t in analysis.table())
         if table is not None:
             if not isinstance(table, str | os.PathLike):
@@ -440,32 +450,32 @@ class Study:
     def lay_out(
         self, rows: Iterable[Mapping[str, Any]] | str | os.PathLike[str] | DocumentObject | None
     ) -> None:
-        """Give the shafts, bearings and gears of a train, or complete those of the assembly.
+        """Specify the shafts, bearings and gears of a train, or complete those of the assembly.
 
-        `rows` are dictionaries, a CSV or xlsx file, or a spreadsheet of the document; None ends
-        the layout. A row such as `{"kind": "gear", "name": "Wheel", "teeth": 60}` that names what
-        the assembly has changes only what it gives.
+        `rows` are dictionaries, a CSV or xlsx file, or a spreadsheet of the document. None removes
+        the layout. A row such as `{"kind": "gear", "name": "Wheel", "teeth": 60}` that names
+        something in the assembly changes only the values that it specifies.
         """
         sheet, grid, name = None, None, "the gear layout"
         if isinstance(rows, str | os.PathLike):
             grid, name = read_file(Path(rows), layout_header), Path(rows).name
         elif hasattr(rows, "TypeId"):
-            sheet = self._stored.sheet(rows)
+            sheet = self._store.sheet(rows)
             grid, name = read_sheet(sheet), sheet.Label
         elif isinstance(rows, Iterable) and not isinstance(rows, Mapping):
             grid = layout_grid(rows)
         elif rows is not None:
             raise InputError(f"lay_out takes a list of rows, a file or a sheet, not {rows!r}.")
         parsed = read_layout(grid, name) if grid is not None else []
-        train = read_train(replace(self._stored.bare_setup(with_layout=False), layout=parsed)).train
-        with self._stored.editing("Lay out gear train"):
+        train = read_train(replace(self._store.bare_setup(with_layout=False), layout=parsed)).train
+        with self._store.editing("Lay out gear train"):
             references.forget(self.object, claims.LAYOUT, claims.LAYOUT_ROW)
             layout.store(self.object, sheet, grid)
             layout.draw(self.object, train, parsed)
 
     def layout(self) -> list[dict[str, Any]]:
-        """The gear train as it is found and completed, in rows that `lay_out` takes."""
-        return list(rows_of(read_train(self._stored.bare_setup()).train))
+        """Return the gear train as it is found and completed, in rows that `lay_out` takes."""
+        return list(rows_of(read_train(self._store.bare_setup()).train))
 
     def analyze(
         self,
@@ -473,13 +483,14 @@ class Study:
         executor: Executor | None = None,
         chunk: int | None = None,
     ) -> Result:
-        """Solve the saved pose, any sweep, and any samples. The document is not changed.
+        """Return the result for the saved pose, any sweep and any samples.
 
-        `progress` is called with the share that is done, and cancels by returning False. Samples
-        run on `executor`, or on threads, about `chunk` at a time; neither changes the result.
+        The document is not changed. `progress` is called with the share that is done, and cancels
+        by returning False. Samples run on `executor`, or on threads, about `chunk` at a time.
+        Neither of those two changes the result.
         """
         options = _run_options(progress, executor, chunk)
-        return self._stored.analysis().result(options)
+        return self._store.analysis().result(options)
 
     def allocate(
         self,
@@ -491,30 +502,30 @@ class Study:
         """Propose tolerances that meet all limits at every pose. The document is not changed.
 
         `method` may also be `proportional` or `equal-grade`, and `snap` may be `grades` or `round`.
-        Monte Carlo checks the proposal with this many `samples`, or with 0 not at all.
+        Monte Carlo checks the proposal with this many `samples`, and 0 skips the check.
         """
         options = _run_options(progress)
         if samples is not None:
             samples = checks.checked_samples(samples)
-        return AllocationRun(self._stored.setup(), method, snap, samples).run(options)
+        return AllocationRun(self._store.setup(), method, snap, samples).run(options)
 
     def apply(self, allocation: Allocation, to_drawings: bool = False) -> None:
         """Give the study the proposed tolerances, and keep a sheet of what changed.
 
-        With `to_drawings`, those that came from TechDraw dimensions are written to those.
+        With `to_drawings`, a tolerance that came from a TechDraw dimension is written back to it.
         """
         if not isinstance(allocation, Allocation):
             raise InputError(f"apply takes what allocate() returns, not {allocation!r}.")
-        to_drawings, analysis = _truth(to_drawings, "to_drawings"), self._stored.analysis()
-        if not is_as(analysis, allocation._before):
+        to_drawings, analysis = _checked_bool(to_drawings, "to_drawings"), self._store.analysis()
+        if not has_fingerprint(analysis, allocation._before):
             raise InputError(f"{self.name} has changed since this was proposed. Allocate again.")
-        stored = subject_of(self._stored.setup(with_table=False)).stored
-        with self._stored.editing("Apply allocation", analysis.reading):
-            left = allocations.store(
+        stored = subject_of(self._store.setup(with_table=False)).stored
+        with self._store.editing("Apply allocation", analysis.reading):
+            unwritten = allocations.store(
                 self.object, allocation, analysis.dimensions, stored, to_drawings
             )
-            allocations.record(self.object, allocation, left)
-            if not is_as(self._stored.analysis(), allocation._after):
+            allocations.record(self.object, allocation, unwritten)
+            if not has_fingerprint(self._store.analysis(), allocation._after):
                 raise ModelError(
                     f"The proposal cannot be stored in {self.name}: with it, other tolerances "
                     "would change too. Give those their own, and allocate again."
@@ -523,16 +534,16 @@ class Study:
     def write_results(self, result: Result) -> None:
         """Write spreadsheets and 3D labels into the study, in place of the previous ones."""
         _check_result(result, "write_results")
-        with self._stored.editing("Write tolerance results"):
-            self._stored.redraw_skeleton()
+        with self._store.editing("Write tolerance results"):
+            self._store.redraw_skeleton()
             outputs.write(self.object, result)
-            self._stored.check_written()
+            self._store.check_written()
 
     def write_pages(self, result: Result) -> None:
         """Write the results, and with them a TechDraw page for each requirement."""
         _check_result(result, "write_pages")
-        subject = self._stored.report_subject(result, with_display_mesh=True)
-        with self._stored.editing("Write tolerance pages"):
+        subject = self._store.report_subject(result, with_display_mesh=True)
+        with self._store.editing("Write tolerance pages"):
             self.write_results(result)
             outputs.write_pages(self.object, subject)
 
@@ -544,20 +555,20 @@ class Study:
     ) -> None:
         """Write a report as PDF, HTML, xlsx or CSV, by the ending of `path`. It needs no screen.
 
-        `progress` is as that of `analyze`. Any earlier file stays until the new one is whole.
+        `progress` works as in `analyze`. Any earlier file stays until the new one is complete.
         """
         _check_progress(progress)
         _check_result(result, "write_report")
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"write_report takes a file's path, not {path!r}.")
         has_pictures = format_of(Path(path)).has_pictures
-        subject = self._stored.report_subject(result, has_pictures, has_pictures)
+        subject = self._store.report_subject(result, has_pictures, has_pictures)
         write_report(Path(path), [subject], tell=RunOptions(progress).report)
 
 
-def _entry(dimension: str, tolerance: str) -> ToleranceEntry:
-    name = _text(dimension, "A dimension's name")
-    return study_tolerance(name, _text(tolerance, f"The tolerance of {name}"))
+def _checked_entry(dimension: str, tolerance: str) -> ToleranceEntry:
+    name = _checked_text(dimension, "A dimension's name")
+    return study_tolerance(name, _checked_text(tolerance, f"The tolerance of {name}"))
 
 
 def _check_progress(progress: object) -> None:
@@ -570,7 +581,7 @@ def _check_result(result: object, method: str) -> None:
         raise InputError(f"{method} takes what analyze() returns, not {result!r}.")
 
 
-def _check_single(joint: str, drivers: Sequence[str]) -> None:
+def _check_single_driver(joint: str, drivers: Sequence[str]) -> None:
     if len(drivers) != 1:
         raise InputError(
             f"{joint} has {len(drivers)} freedoms, and only one can be moved. Write {joint}:angle "
@@ -578,7 +589,7 @@ def _check_single(joint: str, drivers: Sequence[str]) -> None:
         )
 
 
-def _truth(value: object, what: str) -> bool:
+def _checked_bool(value: object, what: str) -> bool:
     if not isinstance(value, bool):
         raise InputError(f"{what} must be True or False, not {value!r}.")
     return value
@@ -592,7 +603,7 @@ def _run_options(progress: Any, executor: Any = None, chunk: object = None) -> R
     return RunOptions(progress, executor, count)
 
 
-def _text(value: object, what: str) -> str:
+def _checked_text(value: object, what: str) -> str:
     if not isinstance(value, str) or not value.strip():
         raise InputError(f"{what} must be some text, not {value!r}.")
     return value

@@ -1,4 +1,4 @@
-"""What an edit of a study would give, found without making it. The study need not exist yet."""
+"""Finds what an edit of a study would give, without making it. The study need not exist yet."""
 
 from __future__ import annotations
 
@@ -36,9 +36,10 @@ from .subjects.choice import checked_requirement, subject_of
 
 
 class Toleranced(NamedTuple):
-    """What a name stands for, and the `tolerance` and `distribution` that the study gives it.
+    """The dimension that a name stands for, with the study's `tolerance` and `distribution` on it.
 
-    It has no `dimension` if it is a parameter, or a specification that several share.
+    `dimension` is None if the name is that of a parameter, or of a specification that several
+    dimensions share.
     """
 
     name: str
@@ -49,10 +50,12 @@ class Toleranced(NamedTuple):
 
 
 def findings(train: Train) -> tuple[list[str], list[str], list[str]]:
-    """Its meshes, the notes on it, and its faults."""
+    """Return the train's meshes, the notes on it, and its errors, each as a list of texts."""
     meshes, remarks = survey(train)
-    notes, faults = ([r.text for r in remarks if r.is_fault == own] for own in (False, True))
-    return list(map(str, meshes)), notes, faults
+    notes, errors = (
+        [r.text for r in remarks if r.is_fault == is_error] for is_error in (False, True)
+    )
+    return list(map(str, meshes)), notes, errors
 
 
 def layout_rows(train: Train) -> list[dict[str, Any]]:
@@ -69,6 +72,8 @@ def is_geometric(entry: ToleranceEntry) -> bool:
 
 
 class Preview:
+    """The queries that a panel makes of a study's setup. None of them changes the document."""
+
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
 
@@ -76,6 +81,7 @@ class Preview:
     def of_new_study(
         cls, source: DocumentObject, general: str, inflation: float, clearance: float
     ) -> Preview:
+        """Return the preview of a study that has not been created yet."""
         offsets = numbering(source.Document) if is_sketch(source) else {}
         settings = Settings(inflation, clearance)
         return cls(Setup("The study", source, general, settings, numbering=offsets))
@@ -90,7 +96,11 @@ class Preview:
 
     @cached_property
     def train(self) -> Train:
-        """Empty with no sign of gears, or with a fault, which the layout's panel tells of."""
+        """The gear train of the study.
+
+        It is empty if there is no sign of gears. It is also empty if reading it gives an error,
+        which the panel of the gear layout reports.
+        """
         setup = self.setup
         if not is_sketch(setup.source):
             types = {joint.JointType for joint in Tree(setup.source).joints.values()}
@@ -102,21 +112,26 @@ class Preview:
 
     @cached_property
     def train_features(self) -> dict[str, Dimension]:
+        """The dimensions of the gear train, by name."""
         return dimension_train(self.train)
 
     @property
     def train_fits(self) -> dict[str, tuple[str, ...]]:
         """The bearings and the gears' seats, each with the joints that stand for its fit."""
-        bearings = {own.name: own.joints for own in self.train.bearings}
-        return bearings | {own.name: own.joints for own in seats_of(self.train)}
+        bearings = {bearing.name: bearing.joints for bearing in self.train.bearings}
+        return bearings | {seat.name: seat.joints for seat in seats_of(self.train)}
 
     def laid_out(self, rows: Iterable[Mapping[str, object]]) -> Train:
+        """Return the gear train as it would be with these rows as its layout."""
         layout = read_layout(layout_grid(rows), "the gear layout")
         named = [row._replace(place=f"the {row.kind}s") for row in layout]
         return read_train(replace(self.setup, layout=named)).train
 
     def loss(self, key: str) -> str:
-        """What an object of the study has lost or may have; empty if nothing."""
+        """Return the messages on an object's lost or doubtful references, or an empty text.
+
+        `key` is the name of that object in the study.
+        """
         try:
             findings = self.analysis.reading.findings
         except ToleranceError:
@@ -124,7 +139,7 @@ class Preview:
         return "\n".join(finding.text for finding in findings if finding.key == key)
 
     def process(self, name: str) -> str:
-        """That which a dimension has, by its own name or by any other."""
+        """Return the process that a dimension has, under its own name or under any other."""
         analysis = self.analysis
         return process_of(analysis, analysis.dimensions[name], analysis.tolerances[name])
 
@@ -136,53 +151,54 @@ class Preview:
         cpk: float,
         worst_case: bool,
     ) -> AllocationRun:
+        """Return an allocation, ready to run, with these processes and settings."""
         setup = self.setup
-        for row in (row for row in setup.rows if row.process and row.dimension in processes):
-            raise InputError(
-                f"{row.dimension} has its process from {row.place}, which comes first. Change it "
-                "there."
-            )
+        for row in setup.rows:
+            if row.process and row.dimension in processes:
+                raise InputError(
+                    f"{row.dimension} has its process from {row.place}, which comes first. Change "
+                    "it there."
+                )
         settings = setup.settings._replace(cpk=cpk, is_worst_case=worst_case)
         setup = replace(setup, settings=settings, processes={**setup.processes, **processes})
         return AllocationRun(setup, method, snap, None)
 
     @cached_property
     def contributors(self) -> dict[str, Contributor]:
-        """By name, with the largest shares first."""
+        """The contributors to all requirements, by name, with the largest shares first."""
         requirements = self.analysis.result().requirements if self.setup.requirement_specs else ()
-        found = sorted((c for r in requirements for c in r.contributors), key=lambda c: -c.percent)
-        return {c.name: c for c in found}
+        ranked = sorted((c for r in requirements for c in r.contributors), key=lambda c: -c.percent)
+        return {c.name: c for c in ranked}
 
     def requirement(self, spec: str, in_place_of: str = "") -> RequirementResult:
-        """At the saved pose. The others stay, as their features take part in the dimensioning."""
-        asked = checked_requirement(self.setup, spec, RequirementSpec("trial", spec))
-        others = [
-            requirement_spec
-            for requirement_spec in self.setup.requirement_specs
-            if requirement_spec.key != in_place_of
-        ]
-        return (
-            Analysis(replace(self.setup, requirement_specs=[*others, asked]))
-            .result()
-            .requirements[-1]
-        )
+        """Return the result that a new requirement would have at the saved pose.
+
+        `in_place_of` is the key of a requirement that it replaces. The other requirements stay,
+        because their features take part in the dimensioning.
+        """
+        new_spec = checked_requirement(self.setup, spec, RequirementSpec("trial", spec))
+        others = [other for other in self.setup.requirement_specs if other.key != in_place_of]
+        analysis = Analysis(replace(self.setup, requirement_specs=[*others, new_spec]))
+        return analysis.result().requirements[-1]
 
     def proper_name(self, name: str) -> str:
-        """What the results now call a sketch's dimension that is stored by its place."""
+        """Return what the results now call a sketch's dimension that is stored by its place."""
         if not is_sketch(self.setup.source):
             return name
         return self.subject.entry(study_tolerance(name, "±0"), ()).dimension
 
     def toleranced(self, name: str) -> Toleranced:
+        """Return what a name stands for, or raise InputError if the model has no such dimension."""
         setup = replace(self.setup, rows=(), correlations=(), distributions={})
         subject = subject_of(setup)
-        own = subject.stored(name)
+        stored = subject.stored(name)
         entry = subject.entry(
-            study_tolerance(name, "±0"), [e for e in setup.entries if e not in own]
+            study_tolerance(name, "±0"), [e for e in setup.entries if e not in stored]
         )
-        own = own or subject.stored(entry.dimension)
-        others = [e for e in setup.entries if e not in own]
-        # A parameter that is a length may set only angles, so their unit does not tell.
+        stored = stored or subject.stored(entry.dimension)
+        others = [e for e in setup.entries if e not in stored]
+        # A parameter that is a length may set only angles, so their unit does not show whether it
+        # is one. A tolerance in mm is tried instead.
         in_mm = replace(entry, specification=replace(entry.specification, text="±0 mm"))
         try:
             analysis, is_length = Analysis(replace(setup, entries=[*others, in_mm])), True
@@ -194,30 +210,33 @@ class Preview:
             entry.dimension,
             is_length,
             analysis.dimensions.get(entry.dimension),
-            own[0].specification.text if own else "",
+            stored[0].specification.text if stored else "",
             self.setup.distributions.get(entry.place or entry.dimension, ""),
         )
 
     def fits(self, clearance: float | None = None) -> tuple[JointFit, ...]:
-        """With `clearance` as the default, if it is given."""
-        own = self.setup.settings
-        settings = own if clearance is None else own._replace(clearance=clearance)
+        """Return the fits of the joints, with `clearance` as the default if it is specified."""
+        current = self.setup.settings
+        settings = current if clearance is None else current._replace(clearance=clearance)
         setup = replace(self.setup, settings=settings)
-        if may_have_train(setup) and not any(
-            requirement_spec.gearing for requirement_spec in setup.requirement_specs
-        ):
-            # A train is solved, and so has fits, only if something is asked of it.
+        if may_have_train(setup) and not any(spec.gearing for spec in setup.requirement_specs):
+            # A train is solved, and so has fits, only if it has a requirement.
             for gear in self.train.gears[:1]:
-                asked = RequirementSpec("trial", "The train", subject=gear.name, gearing=BACKLASH)
-                setup = replace(setup, requirement_specs=[*setup.requirement_specs, asked])
+                backlash = RequirementSpec(
+                    "trial", "The train", subject=gear.name, gearing=BACKLASH
+                )
+                setup = replace(setup, requirement_specs=[*setup.requirement_specs, backlash])
         analysis = Analysis(setup)
         return analysis.result().fits if analysis.reading.problems else ()
 
     def with_fit(self, joints: Sequence[str], text: str) -> Preview:
-        """An empty text takes the study's own fit off them."""
+        """Return a preview in which these joints have the fit `text`.
+
+        An empty text removes the study's own fit from them.
+        """
         kept = [e for e in self.setup.entries if e.joint not in map(str.lower, joints)]
-        given = [study_tolerance(joint + ENDING, text) for joint in joints if text]
-        return Preview(replace(self.setup, entries=[*kept, *given]))
+        added = [study_tolerance(joint + ENDING, text) for joint in joints if text]
+        return Preview(replace(self.setup, entries=[*kept, *added]))
 
     def tolerance_name(self, key: str, stored_name: str) -> str:
         """Return what the results now call the dimension of the study's object with this key."""

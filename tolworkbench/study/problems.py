@@ -33,7 +33,7 @@ from ..solve.gears.problem import TrainProblem
 from ..solve.problem import Problem
 from ..solve.sketches.problem import SketchProblem
 
-_MOST_LOSSES_TOLD = 5
+_MOST_LOSSES_LISTED = 5
 
 
 class StudyProblem(NamedTuple):
@@ -44,7 +44,7 @@ class StudyProblem(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """What was read from the document.
+    """The problems, dimensions and fits that were read from the document.
 
     `problems` has the assembly or the sketch, and then the gear train. Either is left out if only
     the other has requirements. `dimensions` and `fits` are those of both. `findings` say which of
@@ -73,7 +73,7 @@ def read(setup: Setup) -> Reading:
     try:
         reading = _read(setup)
     except ToleranceError:
-        # A reference that points elsewhere is the cause of whatever fault it leads to.
+        # A reference that points elsewhere is reported first, as it causes the errors that follow.
         refuse_losses(setup.examine(setup, None))
         raise
     return reading._replace(findings=setup.examine(setup, reading.on_elements))
@@ -82,8 +82,8 @@ def read(setup: Setup) -> Reading:
 def refuse_losses(findings: Sequence[Finding]) -> None:
     """Raise ModelError if any of the study's references is lost."""
     lost = list(dict.fromkeys(finding.text for finding in findings if finding.is_lost))
-    if len(lost) > _MOST_LOSSES_TOLD:
-        lost[_MOST_LOSSES_TOLD:] = [f"{len(lost) - _MOST_LOSSES_TOLD} more are lost."]
+    if len(lost) > _MOST_LOSSES_LISTED:
+        lost[_MOST_LOSSES_LISTED:] = [f"{len(lost) - _MOST_LOSSES_LISTED} more are lost."]
     if lost:
         raise ModelError("\n".join(lost)) from None
 
@@ -103,6 +103,7 @@ def may_have_train(setup: Setup) -> bool:
 
 
 def read_train(setup: Setup) -> TrainReader:
+    """Return the reader of the study's gear train. Raise InputError for a study of a sketch."""
     if is_sketch(setup.source):
         raise InputError(
             f"{title(setup.source)} is a sketch, which has no gears. Study an assembly, or the "
@@ -126,10 +127,11 @@ def sketch_problem(setup: Setup, sketches: Sketches) -> SketchProblem:
 
 
 def _read(setup: Setup) -> Reading:
+    """Read the assembly or the sketch, and the gear train if the study may have one."""
     if not may_have_train(setup):
         return _read_mechanism(setup.without_train())
     train = read_train(setup).with_tolerances(setup.given, setup.general)
-    rest = setup.without_train(train.own)
+    rest = setup.without_train(train.entries)
     reading = Reading((), train.callouts, (), ())
     if rest.requirement_specs:
         reading = _read_mechanism(rest)
@@ -139,9 +141,9 @@ def _read(setup: Setup) -> Reading:
             reading = _read_mechanism(rest)
     named = {name: train.callouts.named[name] for name in train.named}
     dimensions = (*train.dimensions.values(), *train.distances, *reading.dimensions)
-    of_train = [_train_problem(setup, train)] if setup.has_gear_requirements else []
+    train_problems = [_train_problem(setup, train)] if setup.has_gear_requirements else []
     return reading._replace(
-        problems=[*reading.problems, *of_train],
+        problems=[*reading.problems, *train_problems],
         callouts=replace(reading.callouts, named={**reading.callouts.named, **named}),
         dimensions=list({d.name: d for d in dimensions}.values()),
         fits=[*reading.fits, *fit_train(train.train, train.dimensions).values()],

@@ -1,4 +1,4 @@
-"""Finds what in a document the requirements of the command line are about."""
+"""Finds the object in a document that the requirements of the command line refer to."""
 
 from __future__ import annotations
 
@@ -27,12 +27,12 @@ from ..extract.sketches.measure_spec import ask
 
 
 def source_for(document: Any, specs: Sequence[str], contacts: Sequence[str]) -> Any:
-    """The sketch, assembly, container or single part that has everything which is named."""
+    """Return the sketch, assembly, container, part or document that has everything named."""
     specs = [split_rate(spec)[1] for spec in specs]
     assemblies = [obj for obj in document.Objects if is_assembly(obj)]
-    geared = [rest.partition(":")[0] for kind, rest in map(split_kind, specs) if kind]
+    gear_specs = [rest.partition(":")[0] for kind, rest in map(split_kind, specs) if kind]
     if not (specs := [spec for spec in specs if not split_kind(spec)[0]]):
-        return _train_for(assemblies, geared) or document
+        return _train_for(assemblies, gear_specs) or document
     if not contacts and (sketch := _sketch_for(document, specs, assemblies)):
         return sketch
     # A part that an assembly places is not analysed alone: its world is the assembly's.
@@ -60,7 +60,7 @@ def source_for(document: Any, specs: Sequence[str], contacts: Sequence[str]) -> 
 
 
 def _train_for(assemblies: Sequence[DocumentObject], specs: Sequence[str]) -> DocumentObject | None:
-    """The assembly that has most of the parts which are named."""
+    """Return the assembly that has the most of the named parts, or None if there is no assembly."""
     names = [name.partition(".")[0] for spec in specs for name in spec.split(",")]
 
     def count(assembly: DocumentObject) -> int:
@@ -73,7 +73,11 @@ def _train_for(assemblies: Sequence[DocumentObject], specs: Sequence[str]) -> Do
 def _sketch_for(
     document: Any, specs: Sequence[str], assemblies: Sequence[DocumentObject]
 ) -> DocumentObject | None:
-    """Of the sketches that are named, the one that builds on the others."""
+    """Return the sketch that the specs refer to, or None if they name no sketch.
+
+    If they name several, it is the one that builds on the others. A sketch that is a jointed part
+    of an assembly does not count.
+    """
     sketches = [obj for obj in document.Objects if is_sketch(obj)]
     steps = (
         head

@@ -1,6 +1,6 @@
-"""A study as its document stores it: what it asks of the model, and the editing of it.
+"""Reads a study from its document into a `Setup`, and wraps each edit of the study.
 
-This is what the workbench's own panels and commands need beyond the public `Study`.
+The workbench's own panels and commands use this for what the public `Study` does not offer.
 """
 
 from __future__ import annotations
@@ -45,7 +45,10 @@ from .subjects.choice import subject_of
 
 
 class StudyStore:
-    """Keeps nothing: each method reads the document as it stands."""
+    """The access to a study's document object.
+
+    It caches nothing: each method reads the document as it is now.
+    """
 
     def __init__(self, obj: DocumentObject) -> None:
         self.object = obj
@@ -61,19 +64,24 @@ class StudyStore:
 
     @property
     def general(self) -> str:
+        """The class of ISO 2768, such as m or mK."""
         return f"{self.object.General}{self.object.GeneralGeometry}".removesuffix(schema.NO_CLASS)
 
     def report_subject(
         self, result: Result, with_display_mesh: bool, with_loci: bool = False
     ) -> ReportSubject:
-        """The pictures are of the model as it stands, so the result must be of that too."""
+        """Return all that a report of this result needs.
+
+        The pictures show the model as it is now, so InputError is raised if the result is not of
+        that model.
+        """
         analysis = self.analysis()
-        glance = analysis.result()
-        if not results_agree(result, glance):
+        current = analysis.result()
+        if not results_agree(result, current):
             raise InputError(
                 f"The result is not that of {self.name} as it now stands. Analyse it again."
             )
-        # The whole model may have been moved since, which changes no figure.
+        # The whole model may have been moved since, which changes locations but no stack-up.
         moved = (
             replace(
                 r,
@@ -81,7 +89,7 @@ class StudyStore:
                 _location=now._location,
                 _measured_point=now._measured_point,
             )
-            for r, now in zip(result.requirements, glance.requirements, strict=True)
+            for r, now in zip(result.requirements, current.requirements, strict=True)
         )
         result = replace(result, requirements=tuple(moved))
         source, document, setup = self.source(), self.object.Document, analysis.setup
@@ -97,31 +105,38 @@ class StudyStore:
             "Date": datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z"),
         }
         planes = {r._key: analysis.planes(r._key) for r in result.requirements if with_loci}
-        loci = {key: cache(partial(widest_locus, own)) for key, own in planes.items()}
+        loci = {
+            key: cache(partial(widest_locus, requirement_planes))
+            for key, requirement_planes in planes.items()
+        }
         return ReportSubject(
             result, facts, self._display_mesh() if with_display_mesh else DisplayMesh(), loci
         )
 
     def _display_mesh(self) -> DisplayMesh:
-        """A stored skeleton may be older than its layout."""
+        """Return the display mesh of the model and of any gear skeleton.
+
+        The skeleton is built again, because the stored one may be older than its layout.
+        """
         stored = schema.SKELETON.members(self.object)
         skeletons = (skeleton(read_train(self.bare_setup()).train) for _ in stored)
         return read_display_mesh(self.source(), skeletons)
 
     def locus(self, requirement: RequirementResult) -> Locus | None:
-        """Where the point of a coordinate can be, as the model now stands; for its chart."""
+        """Return where the point of a coordinate can be in the current model, for its chart."""
         return widest_locus(self.analysis().planes(requirement._key))
 
     def redraw_skeleton(self) -> None:
-        """The layout's sheet may have been edited by hand."""
-        if (basis := self.bare_setup()).layout:
-            layout.draw(self.object, read_train(basis).train, basis.layout)
+        """Draw the gear skeleton again, because the layout's sheet may have been edited by hand."""
+        if (setup := self.bare_setup()).layout:
+            layout.draw(self.object, read_train(setup).train, setup.layout)
 
     def at_saved_pose(self) -> Result:
-        """With no sweep and no samples, which is quick."""
+        """Return the result with no sweep and no samples, which is quick to compute."""
         return self.analysis().result()
 
     def analysis(self) -> Analysis:
+        """Return the study's analysis. Refuse a study with no requirement or a lost reference."""
         setup = self.setup()
         if not setup.requirement_specs:
             raise InputError(f"{self.name} has no requirement. Add one, and analyse again.")
@@ -130,6 +145,7 @@ class StudyStore:
         return analysis
 
     def source(self) -> DocumentObject:
+        """Return the object under study, after checking that it exists and the format is known."""
         migration.check_format(self.object)
         source = schema.source_of(self.object)
         if not can_be_studied(source):
@@ -140,7 +156,7 @@ class StudyStore:
         return source
 
     def bare_setup(self, with_layout: bool = True) -> Setup:
-        """What is studied, without requirements, holds and tolerances, which may be at fault."""
+        """Return the setup without requirements, holds and tolerances, which may have errors."""
         obj, source = self.values, self.source()
         sheet = obj.Layout if with_layout else None
         return Setup(
@@ -154,10 +170,11 @@ class StudyStore:
         )
 
     def setup(self, with_table: bool = True) -> Setup:
-        obj, basis = self.values, self.bare_setup()
+        """Return all that the study specifies. `with_table` includes its tolerance table."""
+        obj, bare = self.values, self.bare_setup()
         sheet = obj.Table if with_table else None
         return replace(
-            basis,
+            bare,
             settings=Settings(
                 checks.checked_inflation(obj.Inflation),
                 checks.checked_clearance(obj.Clearance),
@@ -179,12 +196,13 @@ class StudyStore:
         )
 
     def lasting_name(self, dimension: str) -> str:
-        """One that outlasts the renaming of a sketch's dimension."""
+        """Return a name for a dimension that stays valid if a sketch's dimension is renamed."""
         setup = self.setup(with_table=False)
         entry = subject_of(setup).entry(study_tolerance(dimension, "±0"), setup.entries)
         return entry.place or entry.dimension
 
     def sheet(self, table: Any) -> DocumentObject:
+        """Return `table`, after checking that it is a spreadsheet in the study's document."""
         is_sheet = getattr(table, "TypeId", "") == "Spreadsheet::Sheet"
         if not is_sheet or table.Document != self.object.Document:
             raise InputError(
@@ -193,7 +211,10 @@ class StudyStore:
         return table
 
     def check_written(self) -> None:
-        """Mark the written results if they are not those of the model, else renew the witnesses."""
+        """Mark the written results as current or out of date, by comparing them with the model.
+
+        If they are current, the reference records are renewed too.
+        """
         try:
             analysis = self.analysis()
             is_current = outputs.matches(self.object, analysis.result())
@@ -206,9 +227,9 @@ class StudyStore:
     def record_references(self, reading: Reading | None = None, renews: bool = False) -> None:
         """Record what the study refers to, where that is new or was picked again.
 
-        Only with a `reading` are the names of contributors, and the rows of the table, recorded.
+        The names of contributors and the rows of the table are recorded only with a `reading`.
         """
-        # A study that cannot be read may still be edited, and so be mended.
+        # A study that cannot be read must still be editable, so that the user can fix it.
         with suppress(ToleranceError):
             setup = self.setup() if reading else self.bare_setup()
             dimensions = reading.on_elements if reading else None
@@ -216,7 +237,12 @@ class StudyStore:
 
     @contextmanager
     def editing(self, action: str, reading: Reading | None = None) -> Iterator[None]:
-        """`reading` is that of the study as it will be, for an edit that stores a name."""
+        """Run an edit of the study as one undo step named `action`.
+
+        The study's format is upgraded, its written results are marked as out of date, and its new
+        references are recorded. An edit that stores a name passes the `reading` of the study as it
+        will be after the edit.
+        """
         migration.check_format(self.object)
         with transaction(self.object.Document, action):
             migration.upgrade(self.object)

@@ -89,38 +89,39 @@ class AssemblySubject:
         self._check_parts("contacts")
         try:
             first, second = (self._reference(find_target(self._tree, end)) for end in ends)
-        except Unresolved as fault:
-            raise InputError(f"{' and '.join(ends)} make no contact: {fault}.") from None
+        except Unresolved as error:
+            raise InputError(f"{' and '.join(ends)} make no contact: {error}.") from None
         contact = Contact(name, name, (first, second))
-        for broken in read_contacts(Parts(self._tree), [contact])[1]:
-            raise InputError(broken.problem)
+        if broken := read_contacts(Parts(self._tree), [contact])[1]:
+            raise InputError(broken[0].problem)
         return contact
 
     def joint(self, text: str) -> str:
         try:
             return str(find_joint(self._tree, text, self._contacts).Name)
         except InputError:
-            own = gear_names.find(replace(self._train(), shafts=(), journals=()), text)
-            if isinstance(own, Bearing):
-                return own.name
-            if isinstance(own, Gear) and own.seat:
-                return own.seat.name
+            section = gear_names.find(replace(self._train(), shafts=(), journals=()), text)
+            if isinstance(section, Bearing):
+                return section.name
+            if isinstance(section, Gear) and section.seat:
+                return section.seat.name
             raise
 
     def shaft(self, text: str) -> Hold | None:
-        own = gear_names.find(train := self._train(), text)
-        return Hold(gear_names.shaft_of(train, own).name, is_of_shaft=True) if own else None
+        item = gear_names.find(train := self._train(), text)
+        return Hold(gear_names.shaft_of(train, item).name, is_of_shaft=True) if item else None
 
     def _train(self) -> Train:
+        """Return the gear train, which is empty if there is no sign of gears."""
         is_geared = may_have_train(self._setup) or has_generators(self._setup.source)
         return read_train(self._setup).train if is_geared else Train()
 
     def press(self, press: Press, at: str | None) -> Press:
         try:
             targets = [find_target(self._tree, at)] if at else []
-        except Unresolved as fault:
+        except Unresolved as error:
             raise InputError(
-                f"No force can act at '{at}': {fault}. Name a vertex, an edge or a face of a part."
+                f"No force can act at '{at}': {error}. Name a vertex, an edge or a face of a part."
             ) from None
         return press._replace(references=[self._reference(target) for target in targets])
 
@@ -128,15 +129,15 @@ class AssemblySubject:
         self._check_parts("ground")
         try:
             return find_target(self._tree, text).part
-        except Unresolved as fault:
-            raise InputError(f"'{text}' cannot be grounded: {fault}. Name a part.") from None
+        except Unresolved as error:
+            raise InputError(f"'{text}' cannot be grounded: {error}. Name a part.") from None
 
     def part_name(self, text: str) -> str:
         part = named((part for part, _ in self._tree.parts.values()), text)
         return str(part.Name) if part else ""
 
     def entry(self, entry: ToleranceEntry, others: Sequence[ToleranceEntry]) -> ToleranceEntry:
-        """Elements that were picked go by the name of the dimension that they make."""
+        """Return the entry to store. Picked elements get the name of the dimension they make."""
         setup = replace(self._setup, entries=others, distributions={}, correlations=())
         if entry.joint:
             return entry
@@ -152,10 +153,11 @@ class AssemblySubject:
         ]
 
     def _reference(self, target: Target) -> Reference:
-        """On a body, and not on the feature that is its tip for now."""
+        """Return a reference on the body, and not on the feature that is currently its tip."""
         return self._tree.reference(self._tree.shortest(target))
 
     def _check_parts(self, what: str) -> None:
+        """Raise InputError if the study is of a single part, which needs no contacts or ground."""
         if self._tree.is_single:
             raise InputError(
                 f"{title(self._setup.source)} is one part, so it needs no {what}. Study the "

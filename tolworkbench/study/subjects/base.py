@@ -34,7 +34,10 @@ class FitJoint(NamedTuple):
 
 
 class Subject(Protocol):
-    """The thing under study. A method that takes the user's text raises InputError on a fault."""
+    """The assembly or the sketch under study.
+
+    A method that takes the user's text raises InputError if that text is not valid.
+    """
 
     def requirement_spec(self, text: str, blank: RequirementSpec, /) -> RequirementSpec:
         """Return `blank`, filled in with what the text says to measure."""

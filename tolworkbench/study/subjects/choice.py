@@ -20,29 +20,30 @@ def subject_of(setup: Setup) -> Subject:
     return SketchSubject(setup) if is_sketch(setup.source) else AssemblySubject(setup)
 
 
-def checked_requirement(setup: Setup, spec: str, blank: RequirementSpec) -> RequirementSpec:
-    """The question that a SPEC puts, once it is known to have an answer."""
-    rate, spec = split_rate(spec)
-    gearing, spec = split_kind(spec)
+def checked_requirement(setup: Setup, text: str, blank: RequirementSpec) -> RequirementSpec:
+    """Return `blank`, filled in from the text, after checking that it can be measured."""
+    rate, text = split_rate(text)
+    gearing, text = split_kind(text)
     blank = blank._replace(rate=rate, gearing=gearing)
     return (
-        _checked_gear_requirement(setup, spec, blank)
+        _checked_gear_requirement(setup, text, blank)
         if gearing
-        else subject_of(setup).requirement_spec(spec, blank)
+        else subject_of(setup).requirement_spec(text, blank)
     )
 
 
-def _checked_gear_requirement(
-    setup: Setup, spec: str, requirement_spec: RequirementSpec
-) -> RequirementSpec:
-    """Gears and shafts are stored by their names, which outlast a change of label."""
-    names, _, options = spec.partition(":")
-    requirement_spec = requirement_spec._replace(subject=names, component=options.strip())
-    asked = gear_requirement(requirement_spec)
-    found = gear_names.named(read_train(setup).train, asked)
-    requirement_spec = requirement_spec._replace(subject=",".join(own.name for own in found))
-    trial = replace(
-        setup, requirement_specs=[requirement_spec], holds=(), entries=(), rows=(), correlations=()
+def _checked_gear_requirement(setup: Setup, text: str, blank: RequirementSpec) -> RequirementSpec:
+    """Return the spec of a gear requirement, after checking that it can be analysed.
+
+    Gears and shafts are stored by their names, which stay the same when a label changes.
+    """
+    names, _, options = text.partition(":")
+    spec = blank._replace(subject=names, component=options.strip())
+    requirement = gear_requirement(spec)
+    items = gear_names.named(read_train(setup).train, requirement)
+    spec = spec._replace(subject=",".join(item.name for item in items))
+    bare_setup = replace(
+        setup, requirement_specs=[spec], holds=(), entries=(), rows=(), correlations=()
     )
-    Analysis(replace(trial, distributions={})).result()
-    return requirement_spec
+    Analysis(replace(bare_setup, distributions={})).result()
+    return spec

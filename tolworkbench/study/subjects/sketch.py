@@ -32,24 +32,24 @@ class SketchSubject:
     def __init__(self, setup: Setup) -> None:
         self._setup, self._sketches = setup, read_sketches(setup)
 
-    def requirement_spec(self, spec: str, requirement_spec: RequirementSpec) -> RequirementSpec:
-        requirement_spec = sketch_specs.ask(self._sketches, spec, requirement_spec)
+    def requirement_spec(self, text: str, blank: RequirementSpec) -> RequirementSpec:
+        spec = sketch_specs.ask(self._sketches, text, blank)
         layout = self._sketches.layout()
         nodes = Nodes(layout.curves, layout.constraints)
-        measure_sketch(sketch_specs.requirement(self._sketches, requirement_spec), layout, nodes)
-        return requirement_spec
+        measure_sketch(sketch_specs.requirement(self._sketches, spec), layout, nodes)
+        return spec
 
     def hold(self, text: str) -> tuple[Hold, list[str]]:
-        found = sketch_specs.find_dimension(self._sketches, text)
-        if found is None:
+        dimension = sketch_specs.find_dimension(self._sketches, text)
+        if dimension is None:
             names = (constraint.name for constraint in self._sketches.constraints)
             raise InputError(
                 f"{title(self._setup.source)} has no dimension '{text}'{nearest(text, names)}. "
                 "Name the dimension that drives it."
             )
-        hold = Hold(found.name, place=found.place)
+        hold = Hold(dimension.name, place=dimension.place)
         sketch_problem(replace(self._setup, holds=[*self._setup.holds, hold]), self._sketches)
-        return hold, [found.name]
+        return hold, [dimension.name]
 
     def contact(self, _name: str, _ends: Sequence[str]) -> Contact:
         raise InputError(
@@ -59,8 +59,8 @@ class SketchSubject:
 
     def joint(self, text: str) -> str:
         names = self._solution.fit_loads.names
-        found = (names.get(name.lower()) for name in sketch_specs.spelled(self._sketches, text))
-        if name := next(filter(None, found), None):
+        matches = (names.get(name.lower()) for name in sketch_specs.spelled(self._sketches, text))
+        if name := next(filter(None, matches), None):
             return name
         raise InputError(
             f"{title(self._setup.source)} has no joint '{text}'{nearest(text, names.values())}. "
@@ -76,10 +76,10 @@ class SketchSubject:
                 f"{title(self._setup.source)} is a sketch, and has no weight. Give a force "
                 "and its point."
             )
-        requirement_spec = sketch_specs.ask(self._sketches, at, RequirementSpec("", at))
-        if requirement_spec.place or "," in requirement_spec.subject:
+        spec = sketch_specs.ask(self._sketches, at, RequirementSpec("", at))
+        if spec.place or "," in spec.subject:
             raise InputError(f"No force can act at '{at}'. Name one point or edge.")
-        return press._replace(subject=requirement_spec.subject)
+        return press._replace(subject=spec.subject)
 
     def part(self, _text: str) -> DocumentObject:
         raise InputError(
@@ -91,7 +91,7 @@ class SketchSubject:
         return ""
 
     def entry(self, entry: ToleranceEntry, _others: Sequence[ToleranceEntry]) -> ToleranceEntry:
-        name = sketch_specs.dimension_name(self._sketches, entry.dimension, self._known)
+        name = sketch_specs.dimension_name(self._sketches, entry.dimension, self._spellings)
         places = (alias for d in self._solution.dimensions if d.name == name for alias in d.aliases)
         return replace(entry, dimension=name, place=next(places, ""))
 
@@ -99,7 +99,7 @@ class SketchSubject:
         return [
             entry
             for entry in self._setup.entries
-            if name.lower() == (proper_name(self._known, entry) or entry.dimension).lower()
+            if name.lower() == (proper_name(self._spellings, entry) or entry.dimension).lower()
         ]
 
     def drivers(self) -> list[Variable]:
@@ -134,5 +134,5 @@ class SketchSubject:
         return sketch_problem(replace(self._setup, requirement_specs=()), self._sketches)
 
     @cached_property
-    def _known(self) -> dict[str, str]:
+    def _spellings(self) -> dict[str, str]:
         return spellings(self._solution.dimensions)
