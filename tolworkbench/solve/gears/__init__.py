@@ -1,1 +1,1 @@
-"""Gear trains: shafts on their bearings, meshes between them, and what their errors do."""
+"""Solves gear trains: shafts on their bearings, their meshes, and the effects of errors."""

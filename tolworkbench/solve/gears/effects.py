@@ -1,4 +1,4 @@
-"""How each feature acts on a train's forces: as an error that they work on, or as a gap."""
+"""Describes each feature of a train as an error on which the forces do work, or as a gap."""
 
 from __future__ import annotations
 
@@ -14,15 +14,16 @@ from ...model.train import BEVEL, RACK, Bearing, Gear
 from .features import seats_of
 from .statics import RADIAL_FORCE, SIDES, THRUST, TILT, TORQUE, Flank, TrainStatics
 
-# How far a drawing's dimension moves each bearing, by its name, per unit.
+# For each dimension of a drawing, this has the motion of each bearing per unit, by bearing name.
 Distances = Mapping[Dimension, Mapping[str, Array]]
 
 
 class Error(NamedTuple):
-    """Each of `rows` gives the work of the forces on one independent part of it.
+    """An error of a feature, with the work that the forces do on it.
 
-    It turns with the shaft `body`, or stands still if that is empty. A gear that runs out is also
-    tilted, by its runout over its width; `tilt` gives the work on that.
+    Each of `rows` gives the work on one independent component of the error. The error turns with
+    the shaft `body`, or stands still if that is empty. A gear that has runout is also tilted, by
+    its runout divided by its width; `tilt` gives the work on that tilt.
     """
 
     dimension: Dimension
@@ -36,9 +37,12 @@ class Error(NamedTuple):
 
 
 class Gap(NamedTuple):
-    """Half its clearance is taken up by each of the forces that `terms` pick: (terms, 2, forces).
+    """A clearance that the forces take up.
 
-    The gear of a seat is clamped there, and turns with the shaft `body`.
+    `terms` picks forces from the force vector, and has the shape (terms, 2, forces). Each of those
+    forces takes up the radial clearance, which is half of the clearance. `rates` has the change of
+    the clearance per unit of each dimension. If the gap is a seat, its gear is clamped there, and
+    turns with the shaft `body`.
     """
 
     terms: Array
@@ -49,8 +53,11 @@ class Gap(NamedTuple):
 
 
 class Place(NamedTuple):
-    """A section. Its load is the sum of the sizes of `terms`. Where it `is_loose`, each load case
-    takes it up anew; elsewhere the cases' forces add as vectors."""
+    """A section of a shaft for which a sensitivity is reported.
+
+    Its load is the sum of the magnitudes of the forces that `terms` picks. With `is_loose`, each
+    load case takes up the clearance again. Otherwise the forces of the cases add as vectors.
+    """
 
     name: str
     kind: str
@@ -61,7 +68,10 @@ class Place(NamedTuple):
 
 
 class Effects:
-    """`drawn` gives the work on the backlash that the model has at its nominal sizes."""
+    """The errors, gaps and sections of a train, each in terms of the train's force vector.
+
+    `nominal_backlash` gives the work on the backlash that the model has at its nominal sizes.
+    """
 
     def __init__(
         self,
@@ -75,101 +85,114 @@ class Effects:
         self.gaps: list[Gap] = []
         self.places: list[Place] = []
         train, rows = statics.train, statics.rows
-        self.drawn: Array = np.zeros(statics.size)
+        self.nominal_backlash: Array = np.zeros(statics.size)
         for flank in statics.flanks:
-            self.drawn += flank.mesh.gap / 2 * rows(flank)[0]
+            self.nominal_backlash += flank.mesh.modelled_backlash / 2 * rows(flank)[0]
         for bearing in dict.fromkeys(support.bearing for support in statics.supports):
             self._add_bearing(bearing)
         for gear in train.gears:
             self._add_gear(gear)
         for seat, gears in seats_of(train).items():
-            shaft, own = gears[0].shaft, np.sum([rows(g, RADIAL_FORCE) for g in gears], axis=0)
-            self._error(f"{seat.name}.journal_runout", own, shaft)
+            shaft, on_seat = gears[0].shaft, np.sum([rows(g, RADIAL_FORCE) for g in gears], axis=0)
+            self._add_error(f"{seat.name}.journal_runout", on_seat, shaft)
             fit = fits[seat.name]
-            self.gaps.append(Gap(own[None], fit.rates, fit, is_seat=True, body=shaft))
+            self.gaps.append(Gap(on_seat[None], fit.rates, fit, is_seat=True, body=shaft))
             if all(seat.name != gear.name for gear in gears):
-                self.places.append(Place(seat.name, "gear", shaft, own[None]))
+                self.places.append(Place(seat.name, "gear", shaft, on_seat[None]))
             self._add_key(seat.name, shaft, np.sum([rows(g, TORQUE) for g in gears], axis=0))
         for journal in train.journals:
-            own = rows(journal, RADIAL_FORCE)
-            self._error(f"{journal.name}.runout", own, journal.shaft)
-            self.places.append(Place(journal.name, "journal", journal.shaft, own[None]))
+            on_journal = rows(journal, RADIAL_FORCE)
+            self._add_error(f"{journal.name}.runout", on_journal, journal.shaft)
+            self.places.append(Place(journal.name, "journal", journal.shaft, on_journal[None]))
             self._add_key(journal.name, journal.shaft, rows(journal, TORQUE))
         for dimension, motions in distances.items():
             work = np.zeros((1, statics.size))
-            for support in (
-                support for support in statics.supports if support.bearing.name in motions
-            ):
+            for support in (s for s in statics.supports if s.bearing.name in motions):
                 frame, motion = statics.frame(support), motions[support.bearing.name]
                 work += np.array([frame.x @ motion, frame.y @ motion]) @ rows(support, RADIAL_FORCE)
             self.errors.append(Error(dimension, work))
 
     def strained_by(self, stresses: Array) -> set[Dimension]:
-        """The errors that work against any of these self-stresses."""
+        """Return the dimensions whose errors do work against any of these self-stresses."""
         works = ((e.dimension, np.abs(e.rows @ stresses.T).max(initial=0)) for e in self.errors)
         return {dimension for dimension, work in works if work > 1e-7}
 
-    def _error(self, name: str, rows: Array, body: str = "", tilt: Array | None = None) -> None:
+    def _add_error(self, name: str, rows: Array, body: str = "", tilt: Array | None = None) -> None:
         if name in self._dimensions:
             self.errors.append(Error(self._dimensions[name], rows, body, tilt))
 
-    def _gap(self, name: str, terms: Array) -> None:
+    def _add_gap(self, name: str, terms: Array) -> None:
         if fit := self._fits.get(name):
             self.gaps.append(Gap(terms, fit.rates, fit))
 
-    def _add_bearing(self, b: Bearing) -> None:
-        supports = [support for support in self.statics.supports if support.bearing is b]
+    def _add_bearing(self, bearing: Bearing) -> None:
+        supports = [support for support in self.statics.supports if support.bearing is bearing]
         terms = np.array([self.statics.rows(support, RADIAL_FORCE) for support in supports])
-        self._error(f"{b.name}.position", terms.sum(axis=0), b.host)
-        self._error(
-            f"{b.name}.eccentricity", terms.sum(axis=0), b.shaft if b.is_inverted else b.host
+        self._add_error(f"{bearing.name}.position", terms.sum(axis=0), bearing.host)
+        self._add_error(
+            f"{bearing.name}.eccentricity",
+            terms.sum(axis=0),
+            bearing.shaft if bearing.is_inverted else bearing.host,
         )
-        self._gap(b.name, terms)
-        self._gap(f"{b.name}.clearance", terms)
-        self.places.append(Place(b.name, "bearing", b.shaft, terms, is_loose=True))
-        if f"{b.name}.end_float" in self._fits:
-            thrust = _single(self.statics.rows(supports[0], THRUST))
-            self._gap(f"{b.name}.end_float", thrust)
-            self.places.append(Place(f"{b.name}.axial", "axial", b.shaft, thrust, is_loose=True))
+        self._add_gap(bearing.name, terms)
+        self._add_gap(f"{bearing.name}.clearance", terms)
+        self.places.append(Place(bearing.name, "bearing", bearing.shaft, terms, is_loose=True))
+        if f"{bearing.name}.end_float" in self._fits:
+            thrust = _as_terms(self.statics.rows(supports[0], THRUST))
+            self._add_gap(f"{bearing.name}.end_float", thrust)
+            self.places.append(
+                Place(f"{bearing.name}.axial", "axial", bearing.shaft, thrust, is_loose=True)
+            )
 
-    def _add_gear(self, g: Gear) -> None:
+    def _add_gear(self, gear: Gear) -> None:
         rows, train = self.statics.rows, self.statics.train
-        own, tilt = rows(g, RADIAL_FORCE), rows(g, TILT)
-        # A bevel gear's runout is measured square to its cone, so it has the tilt in it.
-        is_tilted = bool(g.width) and g.form not in (BEVEL, RACK)
-        self._error(f"{g.name}.runout", own, g.shaft, tilt / g.width if is_tilted else None)
-        self.places.append(Place(g.name, "gear", g.shaft, own[None]))
+        radial, tilt = rows(gear, RADIAL_FORCE), rows(gear, TILT)
+        # A bevel gear's runout is measured square to its cone, so it already includes the tilt.
+        is_tilted = bool(gear.width) and gear.form not in (BEVEL, RACK)
+        self._add_error(
+            f"{gear.name}.runout", radial, gear.shaft, tilt / gear.width if is_tilted else None
+        )
+        self.places.append(Place(gear.name, "gear", gear.shaft, radial[None]))
         if is_tilted:
-            self.places.append(Place(f"{g.name}.tilt", "tilt", g.shaft, tilt[None], unit=DEG))
-        flanks = np.array(list(self._flanks(g))).reshape(-1, self.statics.size)
+            self.places.append(Place(f"{gear.name}.tilt", "tilt", gear.shaft, tilt[None], unit=DEG))
+        flanks = np.array(list(self._flank_rows(gear))).reshape(-1, self.statics.size)
         if len(flanks):
-            self._error(f"{g.name}.thickness", -flanks.sum(axis=0, keepdims=True) / 2)
-            self._error(f"{g.name}.profile", flanks)
-            self.places.append(Place(f"{g.name}.pitch", "pitch point", g.shaft, _single(flanks)))
-        if f"{g.name}.mounting" in self._dimensions:
+            self._add_error(f"{gear.name}.thickness", -flanks.sum(axis=0, keepdims=True) / 2)
+            self._add_error(f"{gear.name}.profile", flanks)
+            self.places.append(
+                Place(f"{gear.name}.pitch", "pitch point", gear.shaft, _as_terms(flanks))
+            )
+        if f"{gear.name}.mounting" in self._dimensions:
             # A greater mounting distance draws a bevel gear back from its apex.
-            mates = (m.point for m in self.statics.meshes if g in m.gears and g.form == BEVEL)
-            axis = train.shaft(g.shaft).axis
-            sense = next((np.sign((train.point(g) - p) @ axis) or 1.0 for p in mates), 1.0)
-            self._error(f"{g.name}.mounting", sense * rows(g, THRUST))
-            self.places.append(Place(f"{g.name}.axial", "axial", g.shaft, _single(rows(g, THRUST))))
+            contact_points = (
+                m.point for m in self.statics.meshes if gear in m.gears and gear.form == BEVEL
+            )
+            axis = train.shaft(gear.shaft).axis
+            sense = next(
+                (np.sign((train.point(gear) - p) @ axis) or 1.0 for p in contact_points), 1.0
+            )
+            self._add_error(f"{gear.name}.mounting", sense * rows(gear, THRUST))
+            self.places.append(
+                Place(f"{gear.name}.axial", "axial", gear.shaft, _as_terms(rows(gear, THRUST)))
+            )
 
-    def _flanks(self, gear: Gear) -> Iterator[Array]:
+    def _flank_rows(self, gear: Gear) -> Iterator[Array]:
+        """Yield the row that picks each flank's tangential force, taken at the pitch circle."""
         for mesh in (mesh for mesh in self.statics.meshes if gear in mesh.gears):
             for side in SIDES:
                 yield mesh.scales[mesh.gears.index(gear)] * self.statics.rows(Flank(mesh, side))[0]
 
     def _add_key(self, name: str, shaft: str, torque: Array) -> None:
-        key, terms = self._dimensions[f"{name}.keyway"], _single(torque)
+        key, terms = self._dimensions[f"{name}.keyway"], _as_terms(torque)
         self.gaps.append(Gap(terms * UNIT_SIZE[DEG], {key: 1.0}))
         self.places.append(Place(f"{name}.torsion", "torsion", shaft, terms, True, DEG))
 
 
-def _single(rows: Array) -> Array:
-    """Each row as a term, which has two parts."""
+def _as_terms(rows: Array) -> Array:
+    """Return each row as a term of two components, of which the second is zero."""
     return np.stack([rows, np.zeros(rows.shape)], axis=1)
 
 
-def sizes(terms: Array, forces: Array) -> float:
-    """The sum of the sizes of the forces that the terms pick."""
+def total_magnitude(terms: Array, forces: Array) -> float:
+    """Return the sum of the magnitudes of the forces that the terms pick."""
     return float(np.hypot(*(terms @ forces).T).sum())

@@ -1,4 +1,4 @@
-"""Whether a train still turns with every error at its worst and every fit at its tightest."""
+"""Checks whether a train turns with every error at its worst and every fit at its tightest."""
 
 from __future__ import annotations
 
@@ -12,11 +12,14 @@ from .driving import Drive
 from .stack import GearStack, LoadCase, TolerancedTrain, TrainSamples
 from .statics import RADIAL_FORCE, SIDES
 
-_NIL = 1e-7
+_ZERO = 1e-7
 
 
 class Jamming:
-    """Each check is a stack that may not be negative, with the words for when it can be."""
+    """The checks for meshes that jam, load paths that jam, and bearings that bind.
+
+    Each check is a stack whose value must not be negative.
+    """
 
     def __init__(self, toleranced: TolerancedTrain, drives: Iterable[Drive]) -> None:
         statics = toleranced.effects.statics
@@ -34,49 +37,54 @@ class Jamming:
             for drive in {(d.shaft, *d.held): d for d in drives}.values()
         ]
         self._bearings: dict[str, GearStack] = {}
-        for stress in _apart(statics.stresses):
-            loads = {p: np.hypot(*statics.rows(p, RADIAL_FORCE) @ stress) for p in statics.supports}
-            most = max(loads.values())
-            names = dict.fromkeys(p.bearing.name for p, load in loads.items() if load > 1e-6 * most)
+        for stress in _localised_stresses(statics.stresses):
+            loads = {s: np.hypot(*statics.rows(s, RADIAL_FORCE) @ stress) for s in statics.supports}
+            largest = max(loads.values())
+            names = dict.fromkeys(
+                s.bearing.name for s, load in loads.items() if load > 1e-6 * largest
+            )
             if names:
-                stack = GearStack(toleranced, [LoadCase(stress / most, statics.stresses[:0])])
+                stack = GearStack(toleranced, [LoadCase(stress / largest, statics.stresses[:0])])
                 self._bearings[listed(names)] = stack
 
     def notes(self) -> Iterator[str]:
-        jammed = [(m, s, low) for m, s in self._meshes if (low := s.lowest()) < -_NIL]
+        """Yield a note for each check that fails in the tightest case."""
+        jammed = [(m, s, low) for m, s in self._meshes if (low := s.lowest()) < -_ZERO]
         for mesh, stack, low in jammed:
-            mean = float(stack.values(stack.toleranced.usual("mean"), -1.0)[0][0])
+            mean = float(stack.values(stack.toleranced.typical_train("mean"), -1.0)[0][0])
             yield (
                 f"{mesh} JAM in the tightest case, where their backlash is {low:.3g} mm at the "
                 f"pitch circle; at 3σ it is {mean - 3 * stack.sigma():.3g} mm. Thin the teeth by "
                 "that much more, or tighten the runouts and positions."
             )
-        for drive, stack in () if jammed else self._drives:
-            if stack.lowest() < -_NIL / drive.ratios.scales.max():
-                yield (
-                    f"The train JAMS in the tightest case: {drive.shaft.name} has no lost motion "
-                    "left, although each mesh alone has. Thin the teeth, or tighten the positions."
-                )
+        if not jammed:
+            for drive, stack in self._drives:
+                if stack.lowest() < -_ZERO / drive.ratios.scales.max():
+                    yield (
+                        f"The train JAMS in the tightest case: {drive.shaft.name} has no lost "
+                        "motion left, although each mesh alone has. Thin the teeth, or tighten "
+                        "the positions."
+                    )
         for names, stack in self._bearings.items():
-            if (low := stack.lowest()) < -_NIL:
+            if (low := stack.lowest()) < -_ZERO:
                 yield (
                     f"The bearings {names} BIND in the tightest case: they are {-low:.3g} mm more "
                     "out of line than their clearances allow. Loosen one, or bore them in line."
                 )
 
-    def of(self, state: TrainSamples) -> Array:
-        """Which built trains jam somewhere in their turn."""
+    def is_jammed(self, trains: TrainSamples) -> Array:
+        """Return which of the built trains jam somewhere in their revolution."""
         stacks = [stack for _, stack in (*self._meshes, *self._drives)]
-        found = (stack.values(state, -1.0) for stack in stacks)
-        jams = [(values < -1e-9) | (is_strained > 0) for values, is_strained in found]
-        return np.any([np.zeros(state.rooms.shape[1], dtype=bool), *jams], axis=0)
+        results = (stack.values(trains, -1.0) for stack in stacks)
+        jams = [(values < -1e-9) | (is_strained > 0) for values, is_strained in results]
+        return np.any([np.zeros(trains.radial_clearances.shape[1], dtype=bool), *jams], axis=0)
 
 
-def _apart(stresses: Array) -> Array:
-    """Self-stresses that each load few bearings, by elimination."""
-    found = stresses.copy()
-    for index, row in enumerate(found):
+def _localised_stresses(stresses: Array) -> Array:
+    """Return combinations of the self-stresses that each load few bearings, by elimination."""
+    reduced = stresses.copy()
+    for index, row in enumerate(reduced):
         row /= row[column := np.argmax(np.abs(row) > 1e-3 * np.abs(row).max())]
-        others = np.arange(len(found)) != index
-        found[others] -= np.outer(found[others, column], row)
-    return found
+        others = np.arange(len(reduced)) != index
+        reduced[others] -= np.outer(reduced[others, column], row)
+    return reduced

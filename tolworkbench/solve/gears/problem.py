@@ -77,16 +77,16 @@ class _TrainStacks:
     """The parts of a train's solution that depend on its tolerances, each made on first use."""
 
     def __init__(self, solution: TrainSolution, stacker: Stacker) -> None:
-        self._asked = solution.asked
+        self._requirement_loads = solution.requirement_loads
         self.toleranced = TolerancedTrain(
             solution.effects, stacker.variation, stacker.clearances, stacker.settings
         )
 
     @cached_property
     def requirements(self) -> list[SolvedRequirement]:
-        return [solve_requirement(self.toleranced, *asked) for asked in self._asked]
+        return [solve_requirement(self.toleranced, *entry) for entry in self._requirement_loads]
 
     @cached_property
     def jamming(self) -> Jamming:
-        drives = (load for _, _, load in self._asked if isinstance(load, Drive))
+        drives = (load for _, _, load in self._requirement_loads if isinstance(load, Drive))
         return Jamming(self.toleranced, drives)

@@ -1,4 +1,4 @@
-"""What each kind of gear requirement makes of its loads and the train's tolerances."""
+"""Makes the linear model and the sampler of each kind of gear requirement."""
 
 from __future__ import annotations
 
@@ -38,12 +38,16 @@ from .stack import GearStack, LoadCase, TolerancedTrain
 from .statics import SIDES, Support, TrainStatics
 from .transmission import Revolution
 
-# The figures of a transmission error are those of this many trains, the same ones in every run.
-_TRAINS = 16384
+# A transmission error has no closed form, so its stack-up comes from this many random trains. They
+# are the same trains in every run.
+_TRANSMISSION_SAMPLES = 16384
 
 
 class SolvedRequirement(NamedTuple):
-    """`sample` gives the value of each built train, and whether that is strained."""
+    """The linear model of a gear requirement, and its sampler.
+
+    `sample` returns the value in each built train, and whether that train is strained.
+    """
 
     linear_model: LinearModel
     sample: RequirementSampler
@@ -56,35 +60,36 @@ def solve_requirement(
     load: Drive | Gauging,
 ) -> SolvedRequirement:
     if isinstance(load, Gauging):
-        return _position(toleranced, requirement, load)
-    turning = _Turning(toleranced, requirement, named[0], load)
+        return _solve_position(toleranced, requirement, load)
+    turning = _TurningRequirement(toleranced, requirement, named[0], load)
     return turning.transmission() if requirement.kind == TRANSMISSION else turning.backlash()
 
 
-def _position(
+def _solve_position(
     toleranced: TolerancedTrain, requirement: GearRequirement, gauging: Gauging
 ) -> SolvedRequirement:
+    """Solve a centre distance, an offset or an angle."""
     effects, statics = toleranced.effects, toleranced.effects.statics
     unit = requirement.unit or (DEG if requirement.kind == ANGLE else MM)
-    size = UNIT_SIZE[unit]
+    unit_size = UNIT_SIZE[unit]
     stack = GearStack(toleranced, [LoadCase(gauging.forces, statics.stresses[:0])])
     gaps = [gap for gap in effects.gaps if gap.fit]
     fits = [gap.fit for gap in gaps if gap.fit]
 
     def wrenches(forces: Array) -> Array:
-        """On each hole, about the middle of its fit."""
-        found = np.zeros((len(gaps), 6))
-        for own, gap, fit in zip(found, gaps, fits, strict=True):
+        """Return the wrench on each hole, about the middle of its fit."""
+        on_holes = np.zeros((len(gaps), 6))
+        for wrench, gap, fit in zip(on_holes, gaps, fits, strict=True):
             ends = gap.terms @ forces * (1 if gap.is_seat else -1)
-            own[:2] = ends.sum(axis=0)
+            wrench[:2] = ends.sum(axis=0)
             if len(ends) == 2:
-                own[3:5] = cross(np.eye(3)[2], np.append(ends[1] - ends[0], 0.0))[:2]
-                own[3:5] *= fit.engagement.length / 2
-        return np.where(np.abs(found) > 1e-11, found, 0.0)
+                wrench[3:5] = cross(np.eye(3)[2], np.append(ends[1] - ends[0], 0.0))[:2]
+                wrench[3:5] *= fit.engagement.length / 2
+        return np.where(np.abs(on_holes) > 1e-11, on_holes, 0.0)
 
-    stresses = np.array([wrenches(own) for own in statics.stresses]).reshape(-1, len(fits), 6)
+    stresses = np.array([wrenches(s) for s in statics.stresses]).reshape(-1, len(fits), 6)
     notes = []
-    if gauging.is_nil:
+    if gauging.is_zero:
         notes.append(
             "It is nominally nil, so it is taken in one plane, where it may have either sign. In "
             "any direction at once, its scatter stays within 3σ for 98.9 %, and within 3.44σ for "
@@ -101,18 +106,18 @@ def _position(
         requirement, gauging.description, unit, gauging.points, rates, strained, notes
     )
     linear_model = linear_model._replace(
-        nominal=gauging.nominal / size,
+        nominal=gauging.nominal / unit_size,
         load_cases=[FitLoadCases(FitGroup(fits, lambda: stresses), wrenches(gauging.forces)[None])],
         forces=lambda: _free_body(statics, gauging.forces, gauging.loads, gauging.points),
-        sections=list(stack.sections(size)),
+        sections=list(stack.sections(unit_size)),
         directions=stack.directions(),
     )
 
-    sample = partial(sample_position, stack, linear_model.nominal, size)
+    sample = partial(sample_position, stack, linear_model.nominal, unit_size)
     return SolvedRequirement(linear_model, sample)
 
 
-class _Turning:
+class _TurningRequirement:
     """A requirement on how far a shaft turns, or a rack slides."""
 
     def __init__(
@@ -122,7 +127,7 @@ class _Turning:
         train, shaft = toleranced.effects.statics.train, drive.shaft
         gears = [gear for gear in train.gears if gear.shaft == shaft.name]
         self._unit = requirement.unit or (MM if shaft.motion == SLIDES else DEG)
-        self._size, self._load = UNIT_SIZE[self._unit], 1.0
+        self._unit_size, self._load = UNIT_SIZE[self._unit], 1.0
         self._sense = -1.0 if REVERSE in requirement.options else 1.0
         self._where = shaft.name
         if shaft.motion == SLIDES and self._unit != MM:
@@ -137,64 +142,68 @@ class _Turning:
                     f"{len(gears)} gears. Name one gear."
                 )
             self._load, self._where = gears[0].radius, f"the pitch circle of {gears[0].name}"
-        others: list[Gear | Bearing] = [*gears, *train.bearings_of(shaft.name)]
-        self._point = train.point(named if isinstance(named, Gear | Journal) else others[0])
+        sections: list[Gear | Bearing] = [*gears, *train.bearings_of(shaft.name)]
+        self._point = train.point(named if isinstance(named, Gear | Journal) else sections[0])
 
     def backlash(self) -> SolvedRequirement:
-        is_whole, is_radial = (
-            self._requirement.kind == BACKLASH,
-            RADIAL in self._requirement.options,
-        )
-        stack = self._stack(SIDES if is_whole else [self._sense], is_radial)
-        toleranced, size = self._toleranced, self._size
+        """Solve the lost motion on reversal, or the backlash of one flank."""
+        is_lost_motion = self._requirement.kind == BACKLASH
+        is_radial = RADIAL in self._requirement.options
+        stack = self._stack(SIDES if is_lost_motion else [self._sense], is_radial)
+        toleranced, unit_size = self._toleranced, self._unit_size
         nominal, mean = (
-            float(stack.values(toleranced.usual(w))[0][0]) / size for w in ("nominal", "mean")
+            float(stack.values(toleranced.typical_train(level))[0][0]) / unit_size
+            for level in ("nominal", "mean")
         )
-        nonlinear = NonlinearFigures(mean, (stack.lowest() / size, stack.highest() / size))
-        notes = list(self._notes(stack))
-        if seats := stack.clamped_work() / size:
+        nonlinear = NonlinearFigures(
+            mean, (stack.lowest() / unit_size, stack.highest() / unit_size)
+        )
+        notes = list(self._backlash_notes(stack))
+        if seat_work := stack.clamped_work() / unit_size:
             notes.append(
                 "A loose gear is clamped off centre, and the mean takes it at the point of its "
                 "turn where that loosens the mesh. Half a turn on, the mean is up to "
-                f"{2 * seats:.3g} {self._unit} less; the worst case has both."
+                f"{2 * seat_work:.3g} {self._unit} less; the worst case has both."
             )
         if is_radial:
             notes.append(
                 "By the radial convention, only the force that parts a mesh counts at a gear. This "
                 "is half the width of the gap, and less than the flank's own movement."
             )
-        words = "lost motion" if is_whole else f"one-flank backlash, {self._direction()},"
+        words = "lost motion" if is_lost_motion else f"one-flank backlash, {self._direction()},"
         linear_model = self._linear_model(words, stack, stack.rates(), nonlinear, notes)
 
-        sample = partial(sample_backlash, stack, size)
+        sample = partial(sample_backlash, stack, unit_size)
         return SolvedRequirement(
             linear_model._replace(nominal=nominal, directions=stack.directions()), sample
         )
 
     def transmission(self) -> SolvedRequirement:
-        toleranced, size, effects = self._toleranced, self._size, self._toleranced.effects
+        """Solve the peak-to-peak transmission error over one revolution."""
+        toleranced, unit_size, effects = self._toleranced, self._unit_size, self._toleranced.effects
         revolution = Revolution(toleranced, self._drive, self._sense, self._load)
-        of_errors, of_rooms = revolution.spans()
-        rates = [(e.dimension, float(s)) for e, s in zip(effects.errors, of_errors, strict=True)]
-        for gap, span in zip(effects.gaps, of_rooms * toleranced.is_free, strict=True):
+        error_spans, clearance_spans = revolution.spans()
+        rates = [(e.dimension, float(s)) for e, s in zip(effects.errors, error_spans, strict=True)]
+        for gap, span in zip(effects.gaps, clearance_spans * toleranced.is_free, strict=True):
             rates += [(dimension, rate * float(span) / 2) for dimension, rate in gap.rates.items()]
 
-        sample = partial(sample_transmission, revolution, size)
+        sample = partial(sample_transmission, revolution, unit_size)
         rng = np.random.default_rng(0)
-        values = sample(toleranced.draw(rng, _TRAINS), rng)[0]
-        most = (
-            of_errors @ [t.upper for t in toleranced.tolerances]
-            + of_rooms @ toleranced.rooms["most"]
+        values = sample(toleranced.draw(rng, _TRANSMISSION_SAMPLES), rng)[0]
+        highest = (
+            error_spans @ [t.upper for t in toleranced.tolerances]
+            + clearance_spans @ toleranced.radial_clearances["most"]
         )
         nonlinear = NonlinearFigures(
-            float(values.mean()), (0.0, float(most) / size), float(values.std())
+            float(values.mean()), (0.0, float(highest) / unit_size), float(values.std())
         )
         stack = self._stack([self._sense], is_radial=False)
         notes = [
             f"It is peak to peak, on one flank, as {self._drive.held[0]} drives. It has runouts "
             "and loose seats at random phases, and no tooth errors or deflection.",
-            f"Its mean and σ are those of {_TRAINS:,} random trains, good to about 1 %. It is "
-            f"skewed: 99.865 % of them stay below {np.quantile(values, 0.99865):.3g} {self._unit}.",
+            f"Its mean and σ are those of {_TRANSMISSION_SAMPLES:,} random trains, good to about "
+            "1 %. It is skewed: 99.865 % of them stay below "
+            f"{np.quantile(values, 0.99865):.3g} {self._unit}.",
         ]
         if stack.is_redundant:
             notes.append(
@@ -202,29 +211,34 @@ class _Turning:
                 "runouts cancel. That is optimistic at a light load, where one path touches alone."
             )
         words = "transmission error over a revolution,"
-        linear_model = self._linear_model(words, stack, rates, nonlinear, [*notes, *self._chosen()])
+        linear_model = self._linear_model(
+            words, stack, rates, nonlinear, [*notes, *self._input_notes()]
+        )
         return SolvedRequirement(linear_model, sample)
 
     def _stack(self, senses: Iterable[float], is_radial: bool) -> GearStack:
+        """Return the stack that has one load case for each of these senses of the load."""
         cases = [self._drive.case(sense, is_radial) for sense in senses]
         scaled = [case._replace(forces=self._load * case.forces) for case in cases]
         return GearStack(self._toleranced, scaled, is_clamped=len(cases) > 1)
 
     def _direction(self) -> str:
+        """Return the direction of the load in words, such as "about (0, 0, 1)"."""
         axis = ", ".join(
             f"{part + 0.0:.3g}" for part in (self._sense * self._drive.shaft.axis).round(6)
         )
         return f"{'along' if self._drive.shaft.motion == SLIDES else 'about'} ({axis})"
 
-    def _chosen(self) -> Iterator[str]:
+    def _input_notes(self) -> Iterator[str]:
+        """Yield a note if the solver, and not the user, chose an input shaft."""
         if self._drive.chosen:
             yield (
                 f"{listed(self._drive.chosen)} was taken as the input. If another shaft drives, "
                 "hold that."
             )
 
-    def _notes(self, stack: GearStack) -> Iterator[str]:
-        yield from self._chosen()
+    def _backlash_notes(self, stack: GearStack) -> Iterator[str]:
+        yield from self._input_notes()
         if self._drive.unkeyed:
             yield (
                 f"{listed(self._drive.unkeyed)} has several end journals, so the play of no key "
@@ -254,7 +268,7 @@ class _Turning:
         linear_model = _linear_model(
             self._requirement, description, self._unit, points[:1], rates, strained, notes
         )
-        sections: list[Section] = list(stack.sections(self._size))
+        sections: list[Section] = list(stack.sections(self._unit_size))
         return linear_model._replace(
             forces=lambda: _free_body(statics, stack.forces[0], loads, points),
             sections=sections,
@@ -271,16 +285,17 @@ def _linear_model(
     strained: set[Dimension],
     notes: Sequence[str],
 ) -> LinearModel:
+    """Return a linear model with these sensitivities, in `unit`, and with a nominal of zero."""
     dimensions, values = zip(*rates, strict=True)
     sensitivities = np.where(np.abs(values) > 1e-11, values, 0.0) / UNIT_SIZE[unit]
-    is_apart = requirement.kind != "offset" and len(points) == 2
+    is_between_points = requirement.kind != "offset" and len(points) == 2
     return LinearModel(
         requirement.key,
         requirement.name,
         requirement.limits,
         description,
         unit,
-        np.mean(points, axis=0) if is_apart else points[-1],
+        np.mean(points, axis=0) if is_between_points else points[-1],
         0.0,
         dimensions,
         sensitivities,
@@ -288,7 +303,7 @@ def _linear_model(
         np.array([dimension in strained for dimension in dimensions]),
         notes=lambda _variation: notes,
         location=Location(
-            points=tuple(tuple(p.tolist()) for p in (points if is_apart else points[-1:]))
+            points=tuple(tuple(p.tolist()) for p in (points if is_between_points else points[-1:]))
         ),
     )
 
@@ -299,13 +314,13 @@ def _free_body(
     loads: Sequence[tuple[str, Array]],
     points: Sequence[Array],
 ) -> Iterator[Force]:
-    """What acts on each shaft that moves."""
+    """Yield the forces that act on each moving shaft."""
     train, moving = statics.train, {shaft.name for shaft in statics.moving}
 
     def acting(
-        name: str, kind: str, on: str, at: Array, push: Array, turn: Array
+        name: str, kind: str, on: str, at: Array, force: Array, couple: Array
     ) -> Iterator[Force]:
-        return force_at(name, kind, on, at, push, turn) if on in moving else iter(())
+        return force_at(name, kind, on, at, force, couple) if on in moving else iter(())
 
     for (shaft, wrench), at in zip(loads, [*points, *points], strict=False):
         yield from acting("load", "load", shaft, at, wrench[:3], wrench[3:] - cross(at, wrench[:3]))
@@ -316,11 +331,15 @@ def _free_body(
     held += [(s, s.name, "driver", s.name, train.carrier(s.name)) for s in statics.moving]
     for slot, name, kind, shaft, host in held:
         frame = statics.frame(slot)
-        own = (statics.rows(slot, slice(6)) @ forces).reshape(2, 3) @ [frame.x, frame.y, frame.z]
-        yield from acting(name, kind, shaft, frame.origin, *-own)
-        yield from acting(name, kind, host, frame.origin, *own)
+        reaction = (statics.rows(slot, slice(6)) @ forces).reshape(2, 3) @ [
+            frame.x,
+            frame.y,
+            frame.z,
+        ]
+        yield from acting(name, kind, shaft, frame.origin, *-reaction)
+        yield from acting(name, kind, host, frame.origin, *reaction)
     for flank in statics.flanks:
         mesh = flank.mesh
-        push = float(statics.rows(flank)[0] @ forces) * (flank.side * mesh.drive + mesh.spread)
+        force = float(statics.rows(flank)[0] @ forces) * (flank.side * mesh.drive + mesh.spread)
         for shaft, sign in zip(mesh.shafts, (-1, 1), strict=True):
-            yield from acting(str(mesh), "contact", shaft, mesh.point, sign * push, ZERO)
+            yield from acting(str(mesh), "contact", shaft, mesh.point, sign * force, ZERO)

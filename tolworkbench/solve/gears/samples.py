@@ -14,7 +14,7 @@ from .jamming import Jamming
 from .stack import GearStack, TolerancedTrain, TrainSamples
 from .transmission import Revolution
 
-# Returns the value of a requirement in each train, and whether each train is strained.
+# A sampler returns the value of a requirement in each train, and whether each train is strained.
 RequirementSampler = Callable[[TrainSamples, np.random.Generator], tuple[Array, Array]]
 
 
@@ -25,15 +25,19 @@ def sample_position(
     trains: TrainSamples,
     rng: np.random.Generator,
 ) -> tuple[Array, Array]:
-    # Each fit touches, in a direction of its own.
-    rooms = trains.rooms * np.cos(2 * np.pi * rng.random(trains.rooms.shape))
-    values, is_strained = stack.values(trains._replace(rooms=rooms))
+    """Return the centre distance, offset or angle in each train, and which trains are strained."""
+    # Each fit touches in a random direction, and only the part along its force counts.
+    shifts = trains.radial_clearances * np.cos(
+        2 * np.pi * rng.random(trains.radial_clearances.shape)
+    )
+    values, is_strained = stack.values(trains._replace(radial_clearances=shifts))
     return nominal + values / unit_size, is_strained
 
 
 def sample_backlash(
     stack: GearStack, unit_size: float, trains: TrainSamples, _rng: np.random.Generator
 ) -> tuple[Array, Array]:
+    """Return the backlash of each train, and which trains are strained."""
     values, is_strained = stack.values(trains)
     return values / unit_size, is_strained
 
@@ -41,6 +45,7 @@ def sample_backlash(
 def sample_transmission(
     revolution: Revolution, unit_size: float, trains: TrainSamples, rng: np.random.Generator
 ) -> tuple[Array, Array]:
+    """Return the transmission error of each train, and flags that mark no train as strained."""
     values = revolution.values(trains, rng) / unit_size
     return values, np.zeros(len(values), dtype=bool)
 
@@ -60,13 +65,16 @@ class _TrainSource(NamedTuple):
         rng = np.random.default_rng([self.seed, number + 1])
         trains = self.toleranced.draw(rng, count)
         values, is_strained = zip(*(sample(trains, rng) for sample in self.samplers), strict=True)
-        strained = np.array([self.jamming.of(trains), *is_strained]).any(axis=0, keepdims=True)
+        strained = np.array([self.jamming.is_jammed(trains), *is_strained]).any(
+            axis=0, keepdims=True
+        )
         yield SampleBlock(slice(0, 1), np.array(values)[:, None], np.asarray(strained))
 
 
 def train_sampling(
     toleranced: TolerancedTrain, samplers: Sequence[RequirementSampler], jamming: Jamming, seed: int
 ) -> Sampling:
+    """Return the Monte Carlo sampling of a train, with its pilot samples already drawn."""
     rng = np.random.default_rng(seed)
     trains = toleranced.draw(rng, PILOT)
     pilot = np.array([sample(trains, rng)[0] for sample in samplers])[:, None]

@@ -33,9 +33,10 @@ from .statics import TrainStatics, is_alone
 
 
 class TrainSolution:
-    """All that does not depend on tolerances. `asked` has what each question names, and its load.
+    """The part of a train's solution that does not depend on tolerances.
 
-    `holds` are the shafts that the user holds.
+    `requirement_loads` has each requirement, with the shafts or sections that it names and its
+    load. `holds` are the shafts that the user holds.
     """
 
     def __init__(
@@ -49,12 +50,12 @@ class TrainSolution:
         meshes, remarks = survey(train)
         subjects = [gear_names.named(train, requirement) for requirement in requirements]
         needed: set[str] = set()
-        for requirement, own in zip(requirements, subjects, strict=True):
-            shafts = _connected(
-                train, meshes, [gear_names.shaft_of(train, one).name for one in own]
+        for requirement, named in zip(requirements, subjects, strict=True):
+            shafts = _connected_shafts(
+                train, meshes, [gear_names.shaft_of(train, item).name for item in named]
             )
-            if faults := [r.text for r in remarks if r.is_fault and shafts.intersection(r.shafts)]:
-                raise ModelError(f"'{requirement.name}' cannot be analysed. {' '.join(faults)}")
+            if errors := [r.text for r in remarks if r.is_fault and shafts.intersection(r.shafts)]:
+                raise ModelError(f"'{requirement.name}' cannot be analysed. {' '.join(errors)}")
             needed |= shafts
         self._remarks = [
             f"Off every load path, and left out: {r.text}" if r.is_fault else r.text
@@ -71,7 +72,7 @@ class TrainSolution:
             for gear in train.gears
             if gear.shaft in needed and gear not in meshed
         }
-        self.train = train = _part(train, needed)
+        self.train = train = _subtrain(train, needed)
         if all(shaft.motion == FIXED for shaft in train.shafts):
             raise ModelError(
                 f"'{requirements[0].name}' cannot be analysed: {listed(sorted(needed))} is fixed, "
@@ -82,9 +83,9 @@ class TrainSolution:
         self.fits: list[Fit] = list(fits.values())
         self.effects = Effects(self.statics, dimensions, fits, distances)
         self.ratios = Ratios(self.statics)
-        self.asked = [
-            (requirement, own, self._load(requirement, own))
-            for requirement, own in zip(requirements, subjects, strict=True)
+        self.requirement_loads = [
+            (requirement, named, self._load(requirement, named))
+            for requirement, named in zip(requirements, subjects, strict=True)
         ]
 
     @property
@@ -97,12 +98,13 @@ class TrainSolution:
 
     @property
     def held(self) -> list[str]:
-        drives = (load for _, _, load in self.asked if isinstance(load, Drive))
+        drives = (load for _, _, load in self.requirement_loads if isinstance(load, Drive))
         return sorted({name for drive in drives for name in drive.held})
 
     def assumptions(self) -> Iterator[str]:
+        """Yield the warnings about the train, and then the assumptions of its analysis."""
         train = self.train
-        yield from self._doubts()
+        yield from self._warnings()
         if self.statics.meshes:
             yield f"These mesh: {'; '.join(map(str, self.statics.meshes))}."
         alone = [b for b in train.bearings if is_alone(train, b)]
@@ -126,29 +128,33 @@ class TrainSolution:
             "shaft at its middle, and its inner ring is tight and true."
         )
 
-    def _doubts(self) -> Iterator[str]:
+    def _warnings(self) -> Iterator[str]:
         yield from self._remarks
         for gear, words in self._idle.items():
             yield f"{gear.name} meshes with nothing, so the train ends there. {words}"
 
     def _load(self, requirement: GearRequirement, named: Sequence[Named]) -> Drive | Gauging:
-        what, train = f"'{requirement.name}'", self.train
-        shafts = [gear_names.shaft_of(train, own) for own in named]
+        """Return the unit load that measures a requirement, or raise an error that says why not."""
+        title, train = f"'{requirement.name}'", self.train
+        shafts = [gear_names.shaft_of(train, item) for item in named]
         if shafts[0] in shafts[1:]:
-            raise InputError(f"{what} names {shafts[0].name} twice. Name two different shafts.")
+            raise InputError(f"{title} names {shafts[0].name} twice. Name two different shafts.")
         if requirement.kind == CENTRE:
-            return alignment.centre_distance(self.statics, self._mesh(what, named))
+            return alignment.centre_distance(self.statics, self._mesh(title, named))
         if requirement.kind in (OFFSET, ANGLE):
             gauge = alignment.offset if requirement.kind == OFFSET else alignment.angle
             return gauge(self.statics, named)
-        for shaft in (shaft for shaft in shafts if shaft.motion == FIXED):
-            raise InputError(f"{what} cannot be analysed: {shaft.name} is fixed. Name what turns.")
+        for shaft in shafts:
+            if shaft.motion == FIXED:
+                raise InputError(
+                    f"{title} cannot be analysed: {shaft.name} is fixed. Name what turns."
+                )
         if len(self.ratios.steps_from(shafts[0].name)) == 1:
-            own = (words for gear, words in self._idle.items() if gear.shaft == shafts[0].name)
+            reasons = (words for gear, words in self._idle.items() if gear.shaft == shafts[0].name)
             raise ModelError(
-                f"{what} cannot be analysed: no gear of {shafts[0].name} meshes with another. "
+                f"{title} cannot be analysed: no gear of {shafts[0].name} meshes with another. "
                 + (
-                    " ".join(own)
+                    " ".join(reasons)
                     or "Fix its gears to it, or give them in the gear layout; if it is a carrier, "
                     "give its planets bearings that are in it."
                 )
@@ -156,7 +162,7 @@ class TrainSolution:
         drive = Drive(self.ratios, shafts[0], [*(s.name for s in shafts[1:]), *self._holds], named)
         if not drive.held:
             raise ModelError(
-                f"{what} cannot be analysed: {shafts[0].name} cannot turn, as two paths of its "
+                f"{title} cannot be analysed: {shafts[0].name} cannot turn, as two paths of its "
                 "train have different ratios, or it meshes with a fixed gear. Check the teeth."
             )
         if (
@@ -166,53 +172,60 @@ class TrainSolution:
             and shafts[0].name not in self._holds
         ):
             raise ModelError(
-                f"{what} cannot be analysed: the held {listed(self._holds)} does not drive "
+                f"{title} cannot be analysed: the held {listed(self._holds)} does not drive "
                 f"{shafts[0].name}. Mend the train between them, or name the input, as in "
-                f"backlash:{shafts[0].name},{drive.held[0]}. {' '.join(self._doubts())}".rstrip()
+                f"backlash:{shafts[0].name},{drive.held[0]}. {' '.join(self._warnings())}".rstrip()
             )
-        for shaft in (shaft for shaft in shafts[1:] if shaft.name not in drive.held):
-            raise InputError(
-                f"{what} cannot be analysed: {shaft.name} does not drive {shafts[0].name}. Name a "
-                "shaft that does."
-            )
+        for shaft in shafts[1:]:
+            if shaft.name not in drive.held:
+                raise InputError(
+                    f"{title} cannot be analysed: {shaft.name} does not drive {shafts[0].name}. "
+                    "Name a shaft that does."
+                )
         return drive
 
-    def _mesh(self, what: str, named: Sequence[Named]) -> Mesh:
-        def has(mesh: Mesh, own: Named) -> bool:
-            return own in mesh.gears or (isinstance(own, Shaft) and own.name in mesh.shafts)
+    def _mesh(self, title: str, named: Sequence[Named]) -> Mesh:
+        """Return the one mesh between the named gears or shafts."""
 
-        found = [mesh for mesh in self.statics.meshes if all(has(mesh, own) for own in named)]
-        if len(found) == 1:
-            return found[0]
-        names = " and ".join(own.name for own in named)
-        if found:
-            raise InputError(f"{names} have several meshes. Name the two gears of one for {what}.")
-        pair = replace(self.train, gears=tuple(own for own in named if isinstance(own, Gear)))
+        def includes(mesh: Mesh, item: Named) -> bool:
+            return item in mesh.gears or (isinstance(item, Shaft) and item.name in mesh.shafts)
+
+        meshes = [
+            mesh for mesh in self.statics.meshes if all(includes(mesh, item) for item in named)
+        ]
+        if len(meshes) == 1:
+            return meshes[0]
+        names = " and ".join(item.name for item in named)
+        if meshes:
+            raise InputError(f"{names} have several meshes. Name the two gears of one for {title}.")
+        pair = replace(self.train, gears=tuple(item for item in named if isinstance(item, Gear)))
         why = nearest_miss(pair, pair.gears[0]) if len(pair.gears) == 2 else "Name two gears."
-        raise ModelError(f"{what} cannot be analysed: {names} do not mesh. {why}")
+        raise ModelError(f"{title} cannot be analysed: {names} do not mesh. {why}")
 
 
 def survey(train: Train) -> tuple[list[Mesh], list[Remark]]:
-    """Its meshes, and every remark on it."""
+    """Return the meshes of a train, and every remark on the train."""
     meshes, remarks = find_meshes(train)
-    return meshes, [*train.remarks, *remarks, *_unsupported(train)]
+    return meshes, [*train.remarks, *remarks, *_unsupported_shafts(train)]
 
 
-def _unsupported(train: Train) -> Iterator[Remark]:
+def _unsupported_shafts(train: Train) -> Iterator[Remark]:
+    """Yield an error for each moving shaft that has no bearing."""
     for shaft in train.shafts:
         if shaft.motion != FIXED and not train.bearings_of(shaft.name):
             gears = [g.name for g in train.gears if g.shaft == shaft.name != g.name]
+            with_gears = f", with {listed(gears)}," if gears else ""
             yield Remark(
                 (shaft.name,),
-                f"{shaft.name}{f', with {listed(gears)},' * bool(gears)} has no support. Joint it "
+                f"{shaft.name}{with_gears} has no support. Joint it "
                 "to its housing or its shaft, or give it bearings in the gear layout. If it "
                 "floats, give it two with the clearance that it has.",
                 is_fault=True,
             )
 
 
-def _connected(train: Train, meshes: Sequence[Mesh], names: Sequence[str]) -> set[str]:
-    """All that is geared to these shafts, or carries one of those."""
+def _connected_shafts(train: Train, meshes: Sequence[Mesh], names: Sequence[str]) -> set[str]:
+    """Return the named shafts, and all shafts that are linked to them by meshes or bearings."""
     groups = DisjointSets(shaft.name for shaft in train.shafts)
     for mesh in meshes:
         groups.join(*mesh.shafts)
@@ -226,7 +239,8 @@ def _connected(train: Train, meshes: Sequence[Mesh], names: Sequence[str]) -> se
     return {shaft.name for shaft in train.shafts if groups[shaft.name] in leaders}
 
 
-def _part(train: Train, shafts: set[str]) -> Train:
+def _subtrain(train: Train, shafts: set[str]) -> Train:
+    """Return a train of only these shafts, with their bearings, gears and end journals."""
     return Train(
         tuple(shaft for shaft in train.shafts if shaft.name in shafts),
         tuple(bearing for bearing in train.bearings if bearing.shaft in shafts),

@@ -1,4 +1,4 @@
-"""One quantity of a train under its load cases, at any errors and clearances."""
+"""Evaluates one quantity of a train under its load cases, for any errors and clearances."""
 
 from __future__ import annotations
 
@@ -16,10 +16,10 @@ from ..numerics.one_sided import least_work
 from ..play.clearances import Clearance, Clearances
 from ..tolerances.sampler import DeviationSampler
 from ..tolerances.variation import Source, Variation
-from .effects import Effects, Error, Gap, sizes
+from .effects import Effects, Error, Gap, total_magnitude
 from .statics import SIDES, Flank
 
-_NIL = 1e-11
+_ZERO = 1e-11
 _SEARCH_STEPS = 3
 
 
@@ -31,15 +31,23 @@ class LoadCase(NamedTuple):
 
 
 class TrainSamples(NamedTuple):
-    """Some built trains, one a column: each part of each error, and each gap's room."""
+    """The errors and clearances of some built trains, with one column for each train.
+
+    `errors` has a row for each component of each error. `radial_clearances` has a row for each gap.
+    """
 
     errors: Array
-    rooms: Array
+    radial_clearances: Array
 
 
 class TolerancedTrain:
-    """A train's effects with their tolerances. `rooms` has the `nominal`, `least`, `mean` and
-    `most` of half of each gap's clearance."""
+    """The errors and gaps of a train, together with their tolerances.
+
+    The radial clearance of a gap is half of its clearance. The term is also used for half of an end
+    play or of the play of a key. `radial_clearances` has it for each gap, under the keys `nominal`,
+    `least`, `mean` and `most`. It is zero for a gap that is not marked in `is_free`. `counts` has
+    the number of components of each error.
+    """
 
     def __init__(
         self, effects: Effects, variation: Variation, clearances: Clearances, settings: Settings
@@ -47,50 +55,60 @@ class TolerancedTrain:
         self.effects, self.variation, self.settings = effects, variation, settings
         self.tolerances = [variation.tolerances[e.dimension.name] for e in effects.errors]
         self.counts = [len(error.rows) for error in effects.errors]
-        own = [self._clearance(gap, clearances) for gap in effects.gaps]
-        self._nominal = np.array([nominal for nominal, _ in own])
+        gap_clearances = [self._clearance(gap, clearances) for gap in effects.gaps]
+        self._nominal = np.array([nominal for nominal, _ in gap_clearances])
         self.is_free = np.array(
             [
                 not (clearance.is_pressed or (settings.is_centred and gap.fit is not None))
-                for gap, (_, clearance) in zip(effects.gaps, own, strict=True)
+                for gap, (_, clearance) in zip(effects.gaps, gap_clearances, strict=True)
             ]
         )
-        table = np.array([[nominal, *clearance[:3]] for nominal, clearance in own]).T
-        self.rooms = dict(zip(("nominal", "least", "mean", "most"), self._room(table), strict=True))
+        table = np.array([[nominal, *clearance[:3]] for nominal, clearance in gap_clearances]).T
+        self.radial_clearances = dict(
+            zip(("nominal", "least", "mean", "most"), self._radial_clearances(table), strict=True)
+        )
 
-    def usual(self, which: str) -> TrainSamples:
-        """The one train that has every size `nominal`, or at its `mean`."""
-        means = [t.mean * (which == "mean") for t in self.tolerances]
-        return TrainSamples(np.repeat(means, self.counts)[:, None], self.rooms[which][:, None])
+    def typical_train(self, level: str) -> TrainSamples:
+        """Return the one train that has every size at this level, which is `nominal` or `mean`."""
+        means = [t.mean * (level == "mean") for t in self.tolerances]
+        return TrainSamples(
+            np.repeat(means, self.counts)[:, None], self.radial_clearances[level][:, None]
+        )
 
     def draw(self, rng: np.random.Generator, count: int) -> TrainSamples:
+        """Return `count` random trains."""
         effects = self.effects
-        sized = (d.name for gap in effects.gaps for d in gap.rates)
-        names = [*(error.dimension.name for error in effects.errors), *sized]
+        gap_sizes = (d.name for gap in effects.gaps for d in gap.rates)
+        names = [*(error.dimension.name for error in effects.errors), *gap_sizes]
         sampler = DeviationSampler(names, self.variation, self.settings.inflation)
         draws = [sampler.draw(rng, count) for _ in range(max(self.counts))]
         row = {name: index for index, name in enumerate(sampler.names)}
         errors = [draws[part][index] for index, n in enumerate(self.counts) for part in range(n)]
-        off = [
+        clearance_changes = [
             sum(rate * draws[0][row[d.name]] for d, rate in g.rates.items()) for g in effects.gaps
         ]
-        return TrainSamples(np.array(errors), self._room(np.array(off).T + self._nominal).T)
+        return TrainSamples(
+            np.array(errors),
+            self._radial_clearances(np.array(clearance_changes).T + self._nominal).T,
+        )
 
-    def _room(self, clearances: Array) -> Array:
+    def _radial_clearances(self, clearances: Array) -> Array:
+        """Return half of each clearance, or zero where the gap interferes or is not free."""
         return np.maximum(clearances, 0.0) * self.is_free / 2
 
     def _clearance(self, gap: Gap, clearances: Clearances) -> tuple[float, Clearance]:
+        """Return the nominal clearance of a gap, and the range of its clearance."""
         if gap.fit:
             return clearances.nominal(gap.fit), clearances.of(gap.fit)
-        (own,) = (self.variation.tolerances[dimension.name] for dimension in gap.rates)
-        return 0.0, Clearance(own.lower, own.mean, own.upper, "")
+        (tolerance,) = (self.variation.tolerances[dimension.name] for dimension in gap.rates)
+        return 0.0, Clearance(tolerance.lower, tolerance.mean, tolerance.upper, "")
 
 
 class GearStack:
-    """The sum of how far the train yields in each case, with its gaps pressed home.
+    """The sum over load cases of how far a train yields, with its gaps pressed home.
 
-    If it `is_clamped`, a gear stays where it was put on its seat, as it does when the load turns.
-    `forces` are those of each case, shared among redundant paths as the clearances allow.
+    With `is_clamped`, a gear stays where it was put on its seat, as it does when the load reverses.
+    `forces` has the forces of each case, shared among redundant paths as the clearances allow.
     """
 
     def __init__(
@@ -99,180 +117,226 @@ class GearStack:
         self.toleranced, self.cases, self._effects = toleranced, cases, toleranced.effects
         gaps = toleranced.effects.gaps
         self._is_clamped = np.array([is_clamped and gap.is_seat for gap in gaps])
-        self._owners = np.repeat(range(len(gaps)), [len(gap.terms) for gap in gaps])
+        self._gap_of_term = np.repeat(range(len(gaps)), [len(gap.terms) for gap in gaps])
         self._terms = np.concatenate([gap.terms for gap in gaps])
         self.forces = np.array([case.forces for case in cases])
         self.rows = np.vstack(
-            [leaning(e, self.forces.sum(axis=0)) for e in toleranced.effects.errors]
+            [rows_with_tilt(e, self.forces.sum(axis=0)) for e in toleranced.effects.errors]
         )
         self.is_redundant = any(len(case.stresses) for case in cases)
         if self.is_redundant:
-            # Paths that differ by much less than the scatter are equally likely to touch first.
-            state, blur = toleranced.usual("mean"), 0.3 * self.sigma()
-            self.forces = self._balanced(state.rooms, self._costs(state, self.forces, 1.0), blur)[
-                0
-            ][0]
+            # Paths that differ by much less than the variation are equally likely to touch first.
+            mean_train, blur = toleranced.typical_train("mean"), 0.3 * self.sigma()
+            costs = self._costs(mean_train, self.forces, 1.0)
+            self.forces = self._solve_contacts(mean_train.radial_clearances, costs, blur)[0][0]
 
     def parts(self, forces: Array | None = None) -> list[Array]:
-        """The work on each part of each error."""
+        """Return, for each error, the work of the forces per unit of each of its components."""
         total = (self.forces if forces is None else forces).sum(axis=0)
         return np.split(self.rows @ total, np.cumsum(self.toleranced.counts)[:-1])
 
     def loads(self, forces: Array | None = None) -> Array:
-        """The work on each gap's room."""
+        """Return the work of the forces per unit of each gap's radial clearance."""
         forces = self.forces if forces is None else forces
         return np.array(
             [
-                sizes(gap.terms, forces.sum(axis=0))
+                total_magnitude(gap.terms, forces.sum(axis=0))
                 if is_clamped
-                else sum(sizes(gap.terms, own) for own in forces)
+                else sum(total_magnitude(gap.terms, case_forces) for case_forces in forces)
                 for gap, is_clamped in zip(self._effects.gaps, self._is_clamped, strict=True)
             ]
         )
 
     def rates(self) -> Iterator[tuple[Dimension, float]]:
-        """Those of the errors, and then those of the sizes that make the gaps."""
-        for error, own in zip(self._effects.errors, self.parts(), strict=True):
-            yield error.dimension, float(own[0]) if len(own) == 1 else length(own)
+        """Yield the sensitivity to each error, and then to each size that makes a gap."""
+        for error, works in zip(self._effects.errors, self.parts(), strict=True):
+            yield error.dimension, float(works[0]) if len(works) == 1 else length(works)
         for gap, load in zip(
             self._effects.gaps, self.loads() * self.toleranced.is_free, strict=True
         ):
             yield from ((d, rate * float(load) / 2) for d, rate in gap.rates.items())
 
     def sigma(self) -> float:
+        """Return the standard deviation of the linear model, including the study's inflation."""
         variation = self.toleranced.variation
         sources = [Source(d, variation.tolerances[d.name], rate, []) for d, rate in self.rates()]
         variance = sum(variation.variances(sources, self.directions()))
         return self.toleranced.settings.inflation * math.sqrt(variance)
 
     def directions(self) -> Mapping[str, complex]:
+        """Return the direction of the force on each loaded radial error, as a complex number."""
         return {
-            error.dimension.name: complex(*own) / length(own)
-            for error, own in zip(self._effects.errors, self.parts(), strict=True)
-            if error.is_radial and length(own) > _NIL
+            error.dimension.name: complex(*works) / length(works)
+            for error, works in zip(self._effects.errors, self.parts(), strict=True)
+            if error.is_radial and length(works) > _ZERO
         }
 
     def sections(self, unit_size: float) -> Iterator[Section]:
+        """Yield the sensitivity of each section, leaving out minor sections that have no load."""
         for place in self._effects.places:
             cases = self.forces if place.is_loose else [self.forces.sum(axis=0)]
-            load = sum(sizes(place.terms, own) for own in cases) * UNIT_SIZE[place.unit]
-            if load > _NIL or place.kind in ("bearing", "gear", "journal", "pitch point"):
-                rate = load / unit_size * (load > _NIL)
+            load = sum(total_magnitude(place.terms, f) for f in cases) * UNIT_SIZE[place.unit]
+            if load > _ZERO or place.kind in ("bearing", "gear", "journal", "pitch point"):
+                rate = load / unit_size * (load > _ZERO)
                 yield Section(place.name, place.kind, place.shaft, rate, place.unit)
 
-    def values(self, state: TrainSamples, sense: float = 1.0) -> tuple[Array, Array]:
-        """With which trains are strained. A clamped gear is off centre towards a greater value, or
-        with a `sense` of -1 towards a lesser."""
+    def values(self, trains: TrainSamples, sense: float = 1.0) -> tuple[Array, Array]:
+        """Return the value in each train, and which trains are strained.
+
+        A clamped gear is off centre in the direction that increases the value, or with a `sense` of
+        -1 in the direction that decreases it.
+        """
         if not self.is_redundant:
-            values = self._linear(state, self.forces, sense)
+            values = self._work(trains, self.forces, sense)
             return values, np.zeros(len(values), dtype=bool)
-        return self._balanced(state.rooms, self._costs(state, self.forces, sense))[1:]
+        costs = self._costs(trains, self.forces, sense)
+        return self._solve_contacts(trains.radial_clearances, costs)[1:]
 
     def highest(self) -> float:
-        """No forces that balance do less work than the true ones, so each set gives a bound."""
-        sets = [self.forces]
+        """Return an upper bound of the value within the tolerances.
+
+        No forces that balance the load do less work than the true forces, so each set of them gives
+        a bound.
+        """
+        force_sets = [self.forces]
         if self.is_redundant:
-            sets += [np.array([case.forces for case in self.cases]), *self._at_corners(sets, 1.0)]
-        return min(self._bound(forces, 1.0) for forces in sets)
+            force_sets += [
+                np.array([case.forces for case in self.cases]),
+                *self._forces_in_worst_trains(force_sets, 1.0),
+            ]
+        return min(self._worst_work(forces, 1.0) for forces in force_sets)
 
     def lowest(self) -> float:
-        """With redundancy, the least that is found from each path's touching first."""
-        sets, statics = [self.forces], self._effects.statics
+        """Return the lowest value within the tolerances.
+
+        In a redundant train this is the lowest value that a search finds. The search starts from
+        each path in turn touching first.
+        """
+        force_sets, statics = [self.forces], self._effects.statics
         if self.is_redundant:
             stresses = np.vstack([case.stresses for case in self.cases])
-            picks = [sum(statics.rows(Flank(m, side))[0] for side in SIDES) for m in statics.meshes]
-            if tight := [pick for pick in picks if np.abs(stresses @ pick).max() > _NIL]:
-                state = self.toleranced.usual("mean")
-                costs = self._costs(state, self.forces, -1.0) - np.array(tight)
-                sets += list(self._balanced(state.rooms.repeat(len(tight), axis=1), costs)[0])
+            mesh_rows = [
+                sum(statics.rows(Flank(m, side))[0] for side in SIDES) for m in statics.meshes
+            ]
+            if redundant_rows := [row for row in mesh_rows if np.abs(stresses @ row).max() > _ZERO]:
+                mean_train = self.toleranced.typical_train("mean")
+                costs = self._costs(mean_train, self.forces, -1.0) - np.array(redundant_rows)
+                radial_clearances = mean_train.radial_clearances.repeat(len(redundant_rows), axis=1)
+                force_sets += list(self._solve_contacts(radial_clearances, costs)[0])
             for _ in range(_SEARCH_STEPS):
-                sets = self._at_corners(sets, -1.0)
-        return min(self._bound(forces, -1.0) for forces in sets)
+                force_sets = self._forces_in_worst_trains(force_sets, -1.0)
+        return min(self._worst_work(forces, -1.0) for forces in force_sets)
 
     def clamped_work(self) -> float:
-        """What the gears' standing off centre adds to the mean."""
-        return float((self.loads() * self._is_clamped) @ self.toleranced.rooms["mean"])
+        """Return how much the mean increases because clamped gears stand off centre."""
+        return float((self.loads() * self._is_clamped) @ self.toleranced.radial_clearances["mean"])
 
-    def _linear(self, state: TrainSamples, forces: Array, sense: float) -> Array:
+    def _work(self, trains: TrainSamples, forces: Array, sense: float) -> Array:
+        """Return the work of these forces on the backlash, errors and gaps of each train."""
         total, signs = forces.sum(axis=0), np.where(self._is_clamped, sense, 1.0)
-        gaps = (signs * self.loads(forces)) @ state.rooms
-        return self._effects.drawn @ total + self.rows @ total @ state.errors + gaps
+        gap_work = (signs * self.loads(forces)) @ trains.radial_clearances
+        return self._effects.nominal_backlash @ total + self.rows @ total @ trains.errors + gap_work
 
-    def _corner(self, forces: Array, sense: float) -> TrainSamples:
+    def _worst_train(self, forces: Array, sense: float) -> TrainSamples:
+        """Return the train in which these forces do most work, or least with a `sense` of -1."""
         errors = []
-        for error, t, own in zip(
+        for error, tolerance, works in zip(
             self._effects.errors, self.toleranced.tolerances, self.parts(forces), strict=True
         ):
             if error.is_radial:
-                errors.append(sense * t.upper * own / max(length(own), _NIL))
+                errors.append(sense * tolerance.upper * works / max(length(works), _ZERO))
             else:
-                errors.append(np.where(sense * own > 0, t.upper, t.lower))
-        rooms = self.toleranced.rooms
-        chosen = np.where(self._is_clamped | (sense > 0), rooms["most"], rooms["least"])
+                errors.append(np.where(sense * works > 0, tolerance.upper, tolerance.lower))
+        radial_clearances = self.toleranced.radial_clearances
+        chosen = np.where(
+            self._is_clamped | (sense > 0), radial_clearances["most"], radial_clearances["least"]
+        )
         return TrainSamples(np.concatenate(errors)[:, None], chosen[:, None])
 
-    def _bound(self, forces: Array, sense: float) -> float:
-        return float(self._linear(self._corner(forces, sense), forces, sense)[0])
+    def _worst_work(self, forces: Array, sense: float) -> float:
+        """Return the work of these forces in the train that is worst for them."""
+        return float(self._work(self._worst_train(forces, sense), forces, sense)[0])
 
-    def _at_corners(self, sets: Sequence[Array], sense: float) -> list[Array]:
-        """The true forces in the train that is worst for each set of forces."""
-        states = [self._corner(forces, sense) for forces in sets]
-        costs = [self._costs(state, own, sense) for state, own in zip(states, sets, strict=True)]
-        rooms = np.hstack([state.rooms for state in states])
-        found, _, is_strained = self._balanced(rooms, np.vstack(costs))
+    def _forces_in_worst_trains(self, force_sets: Sequence[Array], sense: float) -> list[Array]:
+        """Return, for each set of forces, the true forces in the train that is worst for that set.
+
+        A set is returned unchanged if that train is strained.
+        """
+        trains = [self._worst_train(forces, sense) for forces in force_sets]
+        costs = [
+            self._costs(train, forces, sense)
+            for train, forces in zip(trains, force_sets, strict=True)
+        ]
+        radial_clearances = np.hstack([train.radial_clearances for train in trains])
+        true_forces, _, is_strained = self._solve_contacts(radial_clearances, np.vstack(costs))
         return [
             old if failed else new
-            for old, new, failed in zip(sets, found, is_strained, strict=True)
+            for old, new, failed in zip(force_sets, true_forces, is_strained, strict=True)
         ]
 
-    def _costs(self, state: TrainSamples, forces: Array, sense: float) -> Array:
-        """Each train's work per unit of each force. Clamped gears are off along these forces."""
+    def _costs(self, trains: TrainSamples, forces: Array, sense: float) -> Array:
+        """Return the work in each train per unit of each force.
+
+        Clamped gears are taken to be off centre along `forces`.
+        """
         offsets = np.zeros((len(self._is_clamped), forces.shape[1]))
         for index in np.flatnonzero(self._is_clamped).tolist():
             (rows,) = self._effects.gaps[index].terms
             pull = rows @ forces.sum(axis=0)
-            offsets[index] = sense * pull @ rows / max(length(pull), _NIL)
-        return self._effects.drawn + state.errors.T @ self.rows + state.rooms.T @ offsets
+            offsets[index] = sense * pull @ rows / max(length(pull), _ZERO)
+        return (
+            self._effects.nominal_backlash
+            + trains.errors.T @ self.rows
+            + trains.radial_clearances.T @ offsets
+        )
 
-    def _balanced(
-        self, rooms: Array, costs: Array, blur: float = 0.0
+    def _solve_contacts(
+        self, radial_clearances: Array, costs: Array, blur: float = 0.0
     ) -> tuple[Array, Array, Array]:
-        """The true forces (trains, cases, forces), the values, and which trains are strained."""
+        """Return the true forces, the value in each train, and which trains are strained.
+
+        The forces have the shape (trains, cases, forces). Paths whose work differs by less than
+        `blur` share the load.
+        """
         statics = self._effects.statics
-        rooms = (rooms.T * ~self._is_clamped)[:, self._owners]
+        term_clearances = (radial_clearances.T * ~self._is_clamped)[:, self._gap_of_term]
         flanks = np.array([statics.rows(flank)[0] for flank in statics.flanks])
         flanks = flanks.reshape(-1, statics.size)
-        # A flank cannot pull: that costs more than any difference between two paths.
-        dear = 10 * (np.abs(costs).max(axis=1, keepdims=True) + rooms.max()) + 1e-6
+        # A flank cannot pull, so pulling is made to cost more than any difference between paths.
+        penalty = 10 * (np.abs(costs).max(axis=1, keepdims=True) + term_clearances.max()) + 1e-6
         terms = np.concatenate([self._terms, np.stack([flanks, 0 * flanks], axis=1)])
-        widths = np.hstack([rooms, dear.repeat(len(flanks), axis=1)])
-        found, values, is_strained = [], np.zeros(len(costs)), np.zeros(len(costs), dtype=bool)
+        widths = np.hstack([term_clearances, penalty.repeat(len(flanks), axis=1)])
+        true_forces = []
+        values, is_strained = np.zeros(len(costs)), np.zeros(len(costs), dtype=bool)
         for forces, stresses in self.cases:
-            own = np.repeat(forces[None], len(costs), axis=0)
+            case_forces = np.repeat(forces[None], len(costs), axis=0)
             if len(stresses):
                 size = np.abs(terms @ forces).max()
                 stresses = stresses * size / np.abs(terms @ stresses.T).max(axis=(0, 1))[:, None]
-                used = np.abs(terms @ stresses.T).max(axis=(1, 2)) > _NIL * size
+                used = np.abs(terms @ stresses.T).max(axis=(1, 2)) > _ZERO * size
                 used &= widths.any(axis=0)
-                aims = np.maximum(blur, 1e-8 * size * dear[:, 0])
+                resolutions = np.maximum(blur, 1e-8 * size * penalty[:, 0])
                 weights, failed = least_work(
                     (terms @ forces)[used],
                     (terms @ stresses.T)[used],
                     widths[:, used],
-                    (costs - dear * flanks.sum(axis=0)) @ stresses.T,
-                    aims,
+                    (costs - penalty * flanks.sum(axis=0)) @ stresses.T,
+                    resolutions,
                 )
-                own += weights @ stresses
+                case_forces += weights @ stresses
                 is_strained |= failed
-            taken = np.hypot(*(own @ self._terms.swapaxes(0, 1).swapaxes(1, 2)))
-            values += (costs * own).sum(axis=1) + (rooms * taken).sum(axis=1)
-            found.append(own)
-        return np.stack(found, axis=1), values, is_strained
+            magnitudes = np.hypot(*(case_forces @ self._terms.swapaxes(0, 1).swapaxes(1, 2)))
+            values += (costs * case_forces).sum(axis=1) + (term_clearances * magnitudes).sum(axis=1)
+            true_forces.append(case_forces)
+        return np.stack(true_forces, axis=1), values, is_strained
 
 
-def leaning(error: Error, forces: Array) -> Array:
-    """The error's rows with the tilt that goes with it, taken to lean the way that adds most."""
+def rows_with_tilt(error: Error, forces: Array) -> Array:
+    """Return the rows of an error, increased by the tilt that goes with the error.
+
+    The tilt is taken in the direction that adds most work.
+    """
     radial = length(error.rows @ forces)
-    if error.tilt is None or radial < _NIL:
+    if error.tilt is None or radial < _ZERO:
         return error.rows
     return error.rows * (1 + length(error.tilt @ forces) / radial)

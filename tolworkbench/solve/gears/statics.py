@@ -1,6 +1,7 @@
-"""The shafts on their bearings, each with its spin locked: the forces at every section.
+"""Finds the forces at every section of a train whose shafts are locked against turning.
 
-Meshes are loads on that structure, and the torques in the locks say which of them balance.
+The shafts on their bearings form a structure, and the meshes are loads on it. The torques in the
+locks show which combinations of those loads balance.
 """
 
 from __future__ import annotations
@@ -26,13 +27,19 @@ RADIAL_FORCE, THRUST, TILT, TORQUE = slice(0, 2), slice(2, 3), slice(3, 5), slic
 
 
 class Support(NamedTuple):
-    """Where a bearing carries its shaft: at its middle, or if it is alone, at each of its ends."""
+    """A point at which a bearing carries its shaft.
+
+    That is the middle of the bearing. A bearing that carries its shaft alone, and has a known
+    width, has a support at each of its ends instead.
+    """
 
     bearing: Bearing
     at: float
 
 
 class Flank(NamedTuple):
+    """One of the two ways in which the teeth of a mesh can touch; `side` is 1 or -1."""
+
     mesh: Mesh
     side: int
 
@@ -41,10 +48,14 @@ Slot = Support | Flank | Gear | Journal | Shaft
 
 
 class TrainStatics:
-    """Forces are one vector, which has a wrench for each slot, in its shaft's axes at its place.
+    """The statics of a train's shafts on their bearings, each with its rotation locked.
 
-    For a prop that is what the shaft puts on its host, and for a shaft what it puts on its lock.
-    For a gear or a journal it is the load on that. A flank has only its tangential force.
+    All forces form one vector, which has a wrench for each slot. The wrench is in the axes of the
+    slot's shaft, about the slot's position. For a support it is what the shaft puts on its host,
+    and for a shaft what the shaft puts on its lock. For a gear or a journal it is the load on that
+    section. A flank has only its tangential force.
+
+    `stresses` has the self-stresses of redundant bearings, one force vector in each row.
     """
 
     def __init__(self, train: Train, meshes: Sequence[Mesh]) -> None:
@@ -67,11 +78,11 @@ class TrainStatics:
                 f"{listed(loose)} can move on the bearings, which do not lead to the housing or "
                 "stand at one place. Give each shaft two bearings apart, or one with its width."
             )
-        self._of_rows = np.zeros((kinematics.joint_count, self.size))
+        self._forces_of_rows = np.zeros((kinematics.joint_count, self.size))
         for index, row in enumerate(kinematics.rows[: kinematics.joint_count]):
             if (slot := pairs[row.pair]) is not None:
-                self._of_rows[index] = self.placed(slot, kinematics.wrenches[index])
-        self.stresses: Array = kinematics.factors.self_stresses.T @ self._of_rows
+                self._forces_of_rows[index] = self.placed(slot, kinematics.wrenches[index])
+        self.stresses: Array = kinematics.factors.self_stresses.T @ self._forces_of_rows
 
     def frame(self, slot: Support | Gear | Journal | Shaft) -> Frame:
         if isinstance(slot, Shaft):
@@ -80,31 +91,37 @@ class TrainStatics:
         return frame_at(self.train.shaft(shaft), slot.at)
 
     def rows(self, slot: Slot, part: slice = slice(0, 1)) -> Array:
-        """The matrix that picks some of a slot's wrench from the forces."""
+        """Return the matrix that picks some components of a slot's wrench from the force vector."""
         return np.eye(6, self.size, self._start[slot])[part]
 
     def placed(self, slot: Support | Gear | Journal | Shaft, wrench: Array) -> Array:
-        own = self.frame(slot)
-        about = np.array([wrench[:3], wrench[3:] - cross(own.origin, wrench[:3])])
-        return (about @ np.array([own.x, own.y, own.z]).T).ravel() @ self.rows(slot, slice(6))
+        """Return a force vector that has only this world wrench, converted to the slot's frame."""
+        frame = self.frame(slot)
+        about_slot = np.array([wrench[:3], wrench[3:] - cross(frame.origin, wrench[:3])])
+        return (about_slot @ np.array([frame.x, frame.y, frame.z]).T).ravel() @ self.rows(
+            slot, slice(6)
+        )
 
     def under(self, loads: Iterable[tuple[str, Array]]) -> Array:
-        """The forces on the bearings and the locks, under a wrench on each of some shafts."""
+        """Return the forces on the bearings and the locks, under wrenches on the named shafts."""
         applied, names = np.zeros((len(self._bodies), 6)), list(self._bodies)
         for shaft, wrench in loads:
             if shaft in names:
                 applied[names.index(shaft)] += wrench
         kinematics = self._kinematics
-        return kinematics.factors.reactions((applied @ kinematics.to_twist).ravel()) @ self._of_rows
+        return (
+            kinematics.factors.reactions((applied @ kinematics.to_twist).ravel())
+            @ self._forces_of_rows
+        )
 
     def between(self, gears: Sequence[Gear], wrench: Array) -> Array:
-        """The forces under a wrench on the second gear, and its opposite on the first."""
+        """Return the forces under a wrench on the second gear, and its opposite on the first."""
         loads = list(zip(gears, (-wrench, wrench), strict=True))
-        on_gears = sum(self.placed(gear, own) for gear, own in loads)
-        return self.under((gear.shaft, own) for gear, own in loads) + on_gears
+        on_gears = sum(self.placed(gear, load) for gear, load in loads)
+        return self.under((gear.shaft, load) for gear, load in loads) + on_gears
 
     def driving(self, shaft: Shaft) -> Array:
-        """The wrench that turns the shaft about its axis, or slides it along that."""
+        """Return the unit wrench that turns the shaft about its axis, or slides it along it."""
         return force(shaft.axis, shaft.origin) if shaft.motion == SLIDES else moment(shaft.axis)
 
     @cached_property
@@ -125,31 +142,35 @@ class TrainStatics:
         )
 
     def wedge(self, mesh: Mesh) -> Array:
-        """The forces when both flanks press."""
+        """Return the forces when both flanks of a mesh carry a unit tangential force."""
         return self.flanks[Flank(mesh, 1)] + self.flanks[Flank(mesh, -1)]
 
     def _pairs(self, shaft: Shaft) -> Iterator[tuple[Pair, Support | Shaft | None]]:
+        """Yield the pairs that support and lock a shaft, each with the slot for its reaction."""
         supports = [support for support in self.supports if support.bearing.shaft == shaft.name]
         for support in supports:
             yield self._pair(PairKind.AXIS_POINT, shaft, support.bearing.host, support.at), support
-        first = next(p for p in supports if p.bearing is self.train.locating(shaft.name))
-        host, carrier = first.bearing.host, self.train.carrier(shaft.name)
+        locating = next(s for s in supports if s.bearing is self.train.locating(shaft.name))
+        host, carrier = locating.bearing.host, self.train.carrier(shaft.name)
         if len(supports) == 1:
-            yield self._pair(PairKind.PARALLEL, shaft, host, first.at), first
+            yield self._pair(PairKind.PARALLEL, shaft, host, locating.at), locating
         kept, locked = PairKind.PLANE_POINT, PairKind.PERPENDICULAR
         if shaft.motion == SLIDES:
             kept, locked = locked, kept
-        yield self._pair(kept, shaft, host, first.at), first
-        yield self._pair(locked, shaft, carrier, first.at), shaft
+        yield self._pair(kept, shaft, host, locating.at), locating
+        yield self._pair(locked, shaft, carrier, locating.at), shaft
 
     def _pair(self, kind: PairKind, shaft: Shaft, host: str, at: float) -> Pair:
-        own = frame_at(shaft, at)
-        frames = own, own
+        frame = frame_at(shaft, at)
+        frames = frame, frame
         if kind is PairKind.PERPENDICULAR:
-            frames = Frame(own.origin, own.y, own.z, own.x), Frame(own.origin, own.z, own.x, own.y)
+            frames = (
+                Frame(frame.origin, frame.y, frame.z, frame.x),
+                Frame(frame.origin, frame.z, frame.x, frame.y),
+            )
         first, second = (
             Feature(
-                shaft.name, self._bodies.get(name, self._ground), Shape.FRAME, own.origin, own.z
+                shaft.name, self._bodies.get(name, self._ground), Shape.FRAME, frame.origin, frame.z
             )
             for name in (host, shaft.name)
         )
@@ -157,13 +178,16 @@ class TrainStatics:
 
 
 def frame_at(shaft: Shaft, at: float) -> Frame:
-    """Parallel shafts have the same X, so that errors which go together can be added."""
+    """Return the frame at a position along a shaft, with Z along its axis.
+
+    Parallel shafts have the same X axis, so that correlated errors can be added.
+    """
     side = perpendicular(shaft.axis)
     return Frame(shaft.point(at), side, cross(shaft.axis, side), shaft.axis)
 
 
 def is_alone(train: Train, bearing: Bearing) -> bool:
-    """Whether it carries its shaft with no other, so that it also stops that from tilting."""
+    """Return whether a bearing is the only one of its shaft, so that it also resists tilting."""
     return len(train.bearings_of(bearing.shaft)) == 1
 
 
