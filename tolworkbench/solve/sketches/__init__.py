@@ -1,1 +1,1 @@
-"""The static model of a sketch, made from its own constraints."""
+"""Builds and solves the static model of a sketch from the sketch's constraints."""

@@ -1,4 +1,4 @@
-"""The contributors of a sketch: its driving dimensions, and the sizes that Equal repeats."""
+"""Makes the contributors of a sketch: its driving dimensions, and sizes that Equal repeats."""
 
 from __future__ import annotations
 
@@ -30,24 +30,33 @@ _KINDS = {
 
 
 class Size(NamedTuple):
-    """A curve's length or radius is off by `rate` times the error in `dimension`."""
+    """The dimension that sets a curve's length or radius.
+
+    The error of that length or radius is `rate` times the error of `dimension`.
+    """
 
     dimension: Dimension
     rate: float
 
 
 class Copy(NamedTuple):
-    """A curve that only Equal sizes, and the constraint that sizes its fellows, if one does."""
+    """A curve that has its size only from Equal constraints.
+
+    `master` is the constraint that sizes the curves to which it is equal, if there is one.
+    """
 
     curve: Curve
     master: Constraint | None
 
 
 class SketchDimensions:
-    """`of` has the dimension of each constraint that has one, and `sizes` those that Equal ties.
+    """The dimensions of a sketch that can have tolerances.
 
-    Curves that are drawn equal are machined apart. So an Equal does not hold their actual sizes
-    alike, but each size less its own error.
+    `of` has the dimension of each constraint that has one. `sizes` has the size of each curve that
+    an Equal constraint ties, and `copies` has the dimensions that exist only through such a tie.
+
+    Curves that are drawn equal are machined separately. So an Equal constraint does not make their
+    actual sizes equal, but each size minus its own error.
     """
 
     def __init__(self, layout: Layout, constraints: Sequence[Constraint], nodes: Nodes) -> None:
@@ -67,17 +76,17 @@ class SketchDimensions:
     def all(self) -> list[Dimension]:
         return [*self.of.values(), *self.copies]
 
-    def settings(self, constraint: Constraint) -> Iterator[tuple[Dimension, float]]:
-        """How fast each dimension raises the constraint's value, per unit of its own."""
+    def target_rates(self, constraint: Constraint) -> Iterator[tuple[Dimension, float]]:
+        """Yield each dimension that raises the constraint's value, with its rate per unit."""
         if dimension := self.of.get(constraint):
             yield dimension, UNIT_SIZE[dimension.unit]
         if constraint.type == "Equal":
             for pick, sign in zip(constraint.picks, (1, -1), strict=True):
-                if own := self.sizes.get(pick.curve):
-                    yield own.dimension, sign * own.rate
+                if curve_size := self.sizes.get(pick.curve):
+                    yield curve_size.dimension, sign * curve_size.rate
 
     def _share_expressions(self) -> None:
-        """An expression that only cites another dimension shares the specification of that one."""
+        """Let a dimension whose expression only cites another share that one's specification."""
         by_name = {c.name: c for c in self.of}
         for constraint, dimension in self.of.items():
             chain, cited = [], constraint.expression
@@ -91,13 +100,17 @@ class SketchDimensions:
                 self.of[constraint] = replace(dimension, shares=(dimension.name,))
 
     def _tie(self, curves: Sequence[Curve], equals: Sequence[Constraint]) -> None:
-        masters = {curve: found for curve in curves if (found := self._master(curve))}
+        """Store the size of each curve in one group of equal curves.
+
+        A curve that has no dimension and is not anchored gets a copy of the group's dimension.
+        """
+        masters = {curve: sizing for curve in curves if (sizing := self._master(curve))}
         for curve, (constraint, rate) in masters.items():
             dimension = self.of[constraint]
             self.of[constraint] = replace(dimension, shares=dimension.shares or (dimension.name,))
             self.sizes[curve] = Size(self.of[constraint], rate)
         master = next((constraint for constraint, _ in masters.values()), None)
-        like = self.of[master] if master else None
+        original = self.of[master] if master else None
         reached: dict[Curve, Constraint | None] = dict.fromkeys(masters or curves[:1])
         queue = list(reached)
         for curve in queue:
@@ -105,27 +118,30 @@ class SketchDimensions:
                 for other in (other for other in equal.curves if other not in reached):
                     reached[other] = equal
                     queue.append(other)
-        for curve, reason in reached.items():
+        for curve, via_equal in reached.items():
             if curve not in masters and curve.anchor is Anchor.NONE:
-                copy = _copy(self._layout, curve, reason, like)
-                like = like or copy.dimension
+                copy = _copy(self._layout, curve, via_equal, original)
+                original = original or copy.dimension
                 self.sizes[curve], self.copies[copy.dimension] = copy, Copy(curve, master)
 
     def _master(self, curve: Curve) -> tuple[Constraint, float] | None:
-        """The dimension that is the curve's own size, and the rate of that size with it."""
-        own = value(size(curve))
+        """Return the constraint that sets a curve's size directly, and the rate of that size.
+
+        Return None if there is no such constraint.
+        """
+        curve_size = value(size(curve))
         for constraint in self.of:
             if curve.is_round:
-                is_own = constraint.type in ("Radius", "Diameter") and curve in constraint.curves
+                is_master = constraint.type in ("Radius", "Diameter") and curve in constraint.curves
             else:
-                is_own = (
+                is_master = (
                     constraint.type.startswith("Distance")
-                    and abs(abs(constraint.value) - own) < SAME_PLACE / 10
+                    and abs(abs(constraint.value) - curve_size) < SAME_PLACE / 10
                     and self._nodes.spans(curve, constraint.picks)
                 )
-            if is_own:
-                half = 0.5 if constraint.type == "Diameter" else 1.0
-                return constraint, math.copysign(half, constraint.value)
+            if is_master:
+                rate = 0.5 if constraint.type == "Diameter" else 1.0
+                return constraint, math.copysign(rate, constraint.value)
         return None
 
 
@@ -144,7 +160,7 @@ def _dimension(layout: Layout, constraint: Constraint) -> Dimension:
         constraint.sketch,
         constraint.value / UNIT_SIZE[unit],
         unit,
-        f"{constraint.words}{', held' * constraint.is_held}",
+        f"{constraint.words}{', held' if constraint.is_held else ''}",
         leg=min(legs, default=0.0) if unit == DEG else 0.0,
         aliases=(constraint.place,),
         location=constraint_location(layout, constraint),
@@ -152,27 +168,33 @@ def _dimension(layout: Layout, constraint: Constraint) -> Dimension:
     )
 
 
-def _copy(layout: Layout, curve: Curve, equal: Constraint | None, like: Dimension | None) -> Size:
-    measure = DimensionKind.RADIUS if curve.is_round else DimensionKind.LENGTH
-    if (like.kind == DimensionKind.DIAMETER) if like else curve.form is Form.CIRCLE:
-        measure = DimensionKind.DIAMETER
+def _copy(
+    layout: Layout, curve: Curve, equal: Constraint | None, original: Dimension | None
+) -> Size:
+    """Return the size of a curve that is drawn equal to others, with a new dimension.
+
+    `original` is the dimension whose specification it shares, if there is one.
+    """
+    kind = DimensionKind.RADIUS if curve.is_round else DimensionKind.LENGTH
+    if (original.kind == DimensionKind.DIAMETER) if original else curve.form is Form.CIRCLE:
+        kind = DimensionKind.DIAMETER
     # It takes the sign of a negative coordinate, so that one tolerance means the same for both.
     rate = math.copysign(
-        0.5 if measure == DimensionKind.DIAMETER else 1.0, like.nominal if like else 1.0
+        0.5 if kind == DimensionKind.DIAMETER else 1.0, original.nominal if original else 1.0
     )
-    place = f"{curve}.{measure}"
+    place = f"{curve}.{kind}"
     name = equal.name if equal and equal.name != equal.place else place
     return Size(
         Dimension(
             name,
-            DimensionKind.DRIVER if like and like.kind == DimensionKind.DRIVER else measure,
+            DimensionKind.DRIVER if original and original.kind == DimensionKind.DRIVER else kind,
             curve.sketch,
             value(size(curve)) / rate,
             MM,
-            f"{measure} of {curve.name}, drawn equal to {like.name if like else 'others'}",
-            shares=tuple(dict.fromkeys([like.name, *like.shares])) if like else (name,),
+            f"{kind} of {curve.name}, drawn equal to {original.name if original else 'others'}",
+            shares=tuple(dict.fromkeys([original.name, *original.shares])) if original else (name,),
             aliases=(place,),
-            location=size_location(layout, curve, measure),
+            location=size_location(layout, curve, kind),
         ),
         rate,
     )

@@ -18,13 +18,15 @@ _POINTS_ON_A_ROUND = 49
 
 
 class SketchShapes:
+    """The displaced shapes of a sketch, for the requirement with this key."""
+
     def __init__(self, solution: SketchSolution, key: str) -> None:
         self._solution, self._columns = solution, solution.statics.nodes.columns
-        picks = next(own.picks for own in solution.measures if own.key == key)
+        picks = next(r.picks for r in solution.measures if r.key == key)
         self._picks = [pick for pick in picks if not pick.curve.is_axis] or list(picks)
 
     def posed(self, posture: Array) -> DisplacedShape:
-        """The posture is the sketch's coordinates."""
+        """Return the shape at a posture, which is the vector of the sketch's coordinates."""
         curves = (c for c in self._solution.layout.curves if not c.is_axis)
         strokes = {
             str(curve): self._in_world(curve, self._stroke(curve, posture))
@@ -39,11 +41,11 @@ class SketchShapes:
     ) -> Displacement:
         statics = self._solution.statics
         deviations = np.array([errors.get(d, 0.0) for d in statics.dimensions])
-        opened = statics.settings @ deviations + self._solution.fit_loads.opened(fits)
+        target_changes = statics.target_rates @ deviations + self._solution.fit_loads.opened(fits)
         motion = np.zeros(len(statics.coordinates))
-        motion[statics.in_use] = statics.inverse @ opened
+        motion[statics.in_use] = statics.inverse @ target_changes
         return Displacement(
-            max(length(motion[list(own)]) for own in self._columns.values()),
+            max(length(motion[list(columns)]) for columns in self._columns.values()),
             lambda factor: self.posed(statics.coordinates + factor * motion),
         )
 
@@ -53,9 +55,10 @@ class SketchShapes:
     def _middle(self, pick: Pick, posture: Array) -> Array:
         curve = pick.curve
         picks = [pick] if pick.is_point else [curve.centre] if curve.is_round else curve.points
-        return np.mean([self._at(own, posture) for own in picks], axis=0)
+        return np.mean([self._at(point, posture) for point in picks], axis=0)
 
     def _stroke(self, curve: Curve, posture: Array) -> Array:
+        """Return the points of a polyline that draws a curve, in the plane of the sketch."""
         if curve.form is Form.LINE:
             return np.array([self._at(end, posture) for end in curve.ends])
         centre, start, turn = self._at(curve.centre, posture), 0.0, math.tau

@@ -1,4 +1,4 @@
-"""The fits of a sketch: holes on their pins and sliders in their guides, and the forces on them."""
+"""Makes the fits of a sketch, for holes on pins and sliders in guides, and finds their loads."""
 
 from __future__ import annotations
 
@@ -24,8 +24,11 @@ from .statics import SketchStatics
 
 
 class SketchFitLoads:
-    """`texts` has the fits that the user gave, by joints' names in lower case. `names` has the
-    proper name for each that a joint answers to. `guides` has those of sliders, by row."""
+    """The fits of a sketch, and the wrenches that the reactions in its rows put on them.
+
+    `texts` has the fits that the user specified, by joint name in lower case. `names` maps each
+    name of a joint, in lower case, to its proper name. `guides` has the fits of sliders, by row.
+    """
 
     def __init__(
         self,
@@ -40,14 +43,14 @@ class SketchFitLoads:
         self.names: dict[str, str] = {}
         self.guides: dict[int, Fit] = {}
         self._holes = {key: index for index, key in enumerate(pins.holes)}
-        fits = [fit for node in pins.at for fit in self._of_joint(node)]
+        fits = [fit for node in pins.at for fit in self._joint_fits(node)]
         shares = list(statics.terms.shares(statics.coordinates))
         guides = [
             (row, pick, gradient)
             for row, pick, gradient in shares
             if length(gradient) > 0.5 and pins.slides(statics.rows[row], pick)
         ]
-        # The wrench on each fit of a unit force in each row.
+        # This is the wrench on each fit that a unit force in each row causes.
         self._wrenches = np.zeros((len(statics.rows), len(fits) + len(guides), 6))
         for row, pick, gradient in shares:
             key = statics.nodes[pick], pins.bearer(statics.rows[row].source, pick)
@@ -55,7 +58,7 @@ class SketchFitLoads:
                 self._wrenches[row, self._holes[key], :2] -= gradient * statics.scale[row]
         for row, pick, gradient in guides:
             self._wrenches[row, len(fits), 0] = statics.scale[row]
-            fits.append(self.guides.setdefault(row, self._of_guide(pick, gradient)))
+            fits.append(self.guides.setdefault(row, self._guide_fit(pick, gradient)))
         self.fit_group = FitGroup(
             fits, lambda: np.tensordot(statics.self_stresses.T, self._wrenches, 1)
         )
@@ -65,13 +68,15 @@ class SketchFitLoads:
         return list(dict.fromkeys(d for fit in self.fit_group.fits for d in fit.rates))
 
     def hole_at(self, source: Constraint | Curve, pick: Pick) -> Fit | None:
-        """The hole through which a constraint acts at one of its picks."""
+        """Return the fit of the hole through which a constraint acts at a pick, if any."""
         return self._hole(pick, self._pins.bearer(source, pick))
 
     def hole_under(self, requirement: SketchRequirement, pick: Pick) -> Fit | None:
+        """Return the fit of the hole through which a requirement's load acts at a pick, if any."""
         return self._hole(pick, self._links[pick.curve]) if is_on_edge(requirement, pick) else None
 
     def wrenches(self, reactions: Array, load: list[Push]) -> Array:
+        """Return the wrench on each fit from a load and its reactions, with shape (fits, 6)."""
         wrenches = np.tensordot(reactions, self._wrenches, 1)
         for push in (push for push in load if push.is_on_edge):
             key = self._statics.nodes[push.pick], self._links[push.pick.curve]
@@ -80,14 +85,15 @@ class SketchFitLoads:
         return np.where(np.abs(wrenches) < 1e-11, 0.0, wrenches)
 
     def opened(self, twists: Mapping[Fit, Array]) -> Array:
-        """How far the fits open each row, with these twists."""
+        """Return how far these twists of the fits shift the target of each row."""
         return np.tensordot(self._wrenches, self.fit_group.closed(twists), 2)
 
     def misfit(self) -> Misfit:
+        """Return the misfit of the redundant dimensions, with the joints that it loads."""
         statics, fit_group = self._statics, self.fit_group
-        errors = statics.self_stresses.T @ statics.settings * statics.is_misfit
+        errors = statics.self_stresses.T @ statics.target_rates * statics.is_misfit
         is_loaded = np.abs(fit_group.stresses).max(axis=(0, 2), initial=0) > NEGLIGIBLE
-        loaded = (fit for fit, own in zip(fit_group.fits, is_loaded, strict=True) if own)
+        loaded = (fit for fit, has_load in zip(fit_group.fits, is_loaded, strict=True) if has_load)
         joints = list(dict.fromkeys(joint for fit in loaded for joint in fit.joints))
         return Misfit(joints or ["The redundant dimensions"], fit_group, errors, statics.dimensions)
 
@@ -95,7 +101,8 @@ class SketchFitLoads:
         index = self._holes.get((self._statics.nodes[pick], body))
         return None if index is None else self.fit_group.fits[index]
 
-    def _text(self, names: list[str]) -> FitText | None:
+    def _fit_text(self, names: list[str]) -> FitText | None:
+        """Store the names of a joint, and return the fit that is specified under any of them."""
         self.names |= {name.lower(): names[0] for name in names}
         text = next(filter(None, (self._texts.get(name.lower()) for name in names)), None)
         if text and text.options:
@@ -105,19 +112,20 @@ class SketchFitLoads:
             )
         return text
 
-    def _of_joint(self, node: Pick) -> Iterator[Fit]:
+    def _joint_fits(self, node: Pick) -> Iterator[Fit]:
         pin = self._pins.at[node]
         names = self._pins.names(node)
-        text, engagement = self._text(names), self._engagement(Guide.JOURNAL, node, np.eye(2)[0])
+        text = self._fit_text(names)
+        engagement = self._engagement(Guide.JOURNAL, node, np.eye(2)[0])
         pin = text.of_pin(pin) if text and text.pin else pin
         for hole in (hole for key, hole in self._pins.holes.items() if key[0] == node):
             yield _fit(hole.name, names[0], engagement, hole, pin, text, 0.5)
 
-    def _of_guide(self, pick: Pick, normal: Array) -> Fit:
+    def _guide_fit(self, pick: Pick, normal: Array) -> Fit:
         names = [f"{name}.guide" for name in self._pins.names(self._statics.nodes[pick])]
         while names[0].lower() in self.names:
             names = [f"{name}_" for name in names]
-        text = self._text(names)
+        text = self._fit_text(names)
         hole, pin = (
             Dimension(
                 name,
@@ -149,6 +157,7 @@ def _fit(
     text: FitText | None,
     share: float,
 ) -> Fit:
+    """Return the fit of a hole and a pin, with the specified `text` applied to the hole."""
     if text:
         hole = text.of_hole(hole, pin.nominal, share)
     rates = {hole: 1.0} if text and text.clearance else {hole: 1.0, pin: -1.0}

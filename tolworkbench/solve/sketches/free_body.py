@@ -1,4 +1,4 @@
-"""The forces that a unit load puts on each body of a sketch."""
+"""Finds the forces that a unit load puts on each body of a sketch."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from .pins import Pins
 
 
 class Push(NamedTuple):
-    """A force at a pick, from a constraint or a curve's own rules.
+    """A force at a pick, from a constraint, from the equations of a curve, or from the load.
 
     The load has no `source`. At a joint it acts on the pin, unless it `is_on_edge`.
     """
@@ -30,11 +30,16 @@ class Push(NamedTuple):
 
 
 def is_on_edge(requirement: SketchRequirement, pick: Pick) -> bool:
+    """Return whether a requirement's load at a pick acts on the curve itself, and not on a pin."""
     return pick.curve.is_axis or Pick(pick.curve) in requirement.picks
 
 
 class FreeBody:
-    """The force of a pin on a body is all that the body's constraints put there, reversed."""
+    """The free-body diagram of every body of a sketch.
+
+    The force of a pin on a body is the opposite of the sum of the forces that the body's
+    constraints put at that point.
+    """
 
     def __init__(
         self, layout: Layout, nodes: Nodes, links: Links, pins: Pins, pushes: Iterable[Push]
@@ -64,6 +69,7 @@ class FreeBody:
                 yield from self._in_world(name, "joint", body, node.at, force, 0.0)
 
     def _bearer(self, push: Push, nodes: Nodes) -> Link | str:
+        """Return the body on which a force acts, or else the name of the pin or the point."""
         if push.source:
             return self._pins.bearer(push.source, push.pick)
         if push.is_on_edge:
@@ -76,7 +82,7 @@ class FreeBody:
     def _resultant(
         self, name: str, kind: str, body: Link | str, pushes: list[Push]
     ) -> Iterator[Force]:
-        """One force through a point on its line of action, or else a couple."""
+        """Yield the resultant: one force at a point on its line of action, or else a couple."""
         points = [push for push in pushes if push.pick.is_point]
         if not points:
             return
@@ -86,7 +92,7 @@ class FreeBody:
         couple = sum(_cross(push.pick.at - at, push.force) for push in points)
         if length(force) > 1e-6 * sizes.max():
             at, couple = at + couple * np.array([force[1], -force[0]]) / (force @ force), 0.0
-            # A force on a rim is one on the centre and one on the radius.
+            # A force on a rim appears as one force on the centre and one on the radius.
             for rim in (push for push in pushes if not push.pick.is_point):
                 at = at + rim.pick.at[0] * rim.force[0] * force / (force @ force)
         yield from self._in_world(name, kind, body, at, force, couple)
@@ -94,10 +100,10 @@ class FreeBody:
     def _in_world(
         self, name: str, kind: str, body: Link | str, at: Array, force: Array, couple: float
     ) -> Iterator[Force]:
-        turn = self._layout.placement[:3, :3]
+        rotation = self._layout.placement[:3, :3]
         point = self._layout.in_world(at)
         return force_at(
-            name, kind, self._title(body), point, turn[:, :2] @ force, turn[:, 2] * couple
+            name, kind, self._title(body), point, rotation[:, :2] @ force, rotation[:, 2] * couple
         )
 
     def _title(self, body: Link | str) -> str:

@@ -1,7 +1,8 @@
-"""Scalar quantities of points in a plane. Every constraint and requirement is a sum of these.
+"""Defines the gauges: scalar quantities of points in a plane.
 
-A gauge gives only its value. Its gradient comes from a complex step, which is exact to round-off,
-so a gauge must be analytic: no `abs`, and no comparison but of real parts.
+Every constraint and requirement is a sum of gauges. A gauge gives only its value. Its gradient
+comes from a complex step, which is exact to round-off, so a gauge must be analytic: it may not use
+`abs`, and may compare only real parts.
 """
 
 from __future__ import annotations
@@ -15,46 +16,51 @@ from ...model.geometry import Array
 from ...model.sketch import Pick
 from ..numerics.complex_step import Numbers, arctan2
 
-_STEP = 1e-30
+_COMPLEX_STEP = 1e-30
 
 
 def first(p: Numbers) -> Numbers:
-    """The x of a point, or a radius."""
+    """Return the x of a point, or a radius, which is stored as the pair (r, 0)."""
     return p[0]
 
 
 def second(p: Numbers) -> Numbers:
+    """Return the y of a point."""
     return p[1]
 
 
 def span(a: Numbers, b: Numbers) -> Numbers:
+    """Return the distance between two points."""
     return np.sqrt(_dot(b - a, b - a))
 
 
 def along(a: Numbers, b: Numbers, p: Numbers, q: Numbers) -> Numbers:
-    """How far q lies from p, in the direction from a to b."""
+    """Return how far q lies from p, in the direction from a to b."""
     return _dot(b - a, q - p) / span(a, b)
 
 
 def beside(a: Numbers, b: Numbers, p: Numbers, q: Numbers) -> Numbers:
-    """How far q lies from p, to the left of that direction."""
+    """Return how far q lies from p, to the left of the direction from a to b."""
     return _cross(b - a, q - p) / span(a, b)
 
 
 def cosine(a: Numbers, b: Numbers, p: Numbers, q: Numbers) -> Numbers:
+    """Return the cosine of the angle from the line a-b to the line p-q."""
     return along(a, b, p, q) / span(p, q)
 
 
 def sine(a: Numbers, b: Numbers, p: Numbers, q: Numbers) -> Numbers:
+    """Return the sine of the anticlockwise angle from the line a-b to the line p-q."""
     return beside(a, b, p, q) / span(p, q)
 
 
 def bearing(a: Numbers, b: Numbers) -> Numbers:
+    """Return the angle of the direction from a to b, anticlockwise from the X axis."""
     return arctan2(*(b - a)[::-1])
 
 
 def sweep(centre: Numbers, start: Numbers, end: Numbers) -> Numbers:
-    """The anticlockwise angle of an arc, from 0 to 2π."""
+    """Return the anticlockwise angle of an arc, from 0 to 2π."""
     u, v = start - centre, end - centre
     return np.pi + arctan2(-_cross(u, v), -_dot(u, v))
 
@@ -72,13 +78,16 @@ def _cross(u: Numbers, v: Numbers) -> Numbers:
 
 
 class SketchTerm(NamedTuple):
+    """One term of a sum: a gauge applied to some picks, multiplied by a weight."""
+
     gauge: Callable[..., Numbers]
     picks: tuple[Pick, ...]
     weight: float = 1.0
 
 
 def value(terms: Sequence[SketchTerm], at: Callable[[Pick], Array] = lambda pick: pick.at) -> float:
-    with np.errstate(invalid="ignore", divide="ignore"):  # a line may have no length
+    """Return the sum of the terms, with each pick where `at` puts it; by default, as drawn."""
+    with np.errstate(invalid="ignore", divide="ignore"):  # A line may have no length.
         return float(sum(t.weight * t.gauge(*map(at, t.picks)) for t in terms))
 
 
@@ -96,7 +105,10 @@ class _Batch(NamedTuple):
 
 
 class SketchTermSet:
-    """Sums of terms, as functions of one vector in which `columns` places each pick."""
+    """Several sums of terms, as functions of one vector of coordinates.
+
+    `columns` gives the two indices of each pick in that vector.
+    """
 
     def __init__(
         self, sums: Sequence[Sequence[SketchTerm]], columns: Mapping[Pick, tuple[int, int]]
@@ -119,25 +131,29 @@ class SketchTermSet:
         }
 
     def read(self, coordinates: Array) -> tuple[Array, Array]:
-        """Each sum, and its gradient."""
+        """Return the value of each sum, and the Jacobian of the sums."""
         values, jacobian = np.zeros(self._count), np.zeros((self._count, len(coordinates)))
-        for batch, own, gradients in self._differentiated(coordinates):
-            np.add.at(values, batch.rows, own)
+        for batch, term_values, gradients in self._differentiated(coordinates):
+            np.add.at(values, batch.rows, term_values)
             np.add.at(jacobian, (batch.rows, batch.columns), gradients)
         return values, jacobian
 
     def shares(self, coordinates: Array) -> Iterator[tuple[int, Pick, Array]]:
-        """The gradients pick by pick, even where several picks are one point."""
+        """Yield the row, the pick and the gradient for each pick of each term.
+
+        The gradients stay separate even where several picks are one point.
+        """
         for batch, _, gradients in self._differentiated(coordinates):
-            for row, term, own in zip(
+            for row, term, pick_gradients in zip(
                 batch.rows.tolist(), batch.terms, gradients.transpose(2, 0, 1), strict=True
             ):
-                yield from ((row, *share) for share in zip(term.picks, own, strict=True))
+                yield from ((row, *share) for share in zip(term.picks, pick_gradients, strict=True))
 
     def _differentiated(self, coordinates: Array) -> Iterator[tuple[_Batch, Array, Array]]:
+        """Yield each batch, with the values of its terms and their gradients."""
         for gauge, batch in self._batches.items():
             count = 2 * len(batch.columns)
-            steps = 1j * _STEP * np.eye(count).reshape(-1, 2, count, 1)
-            with np.errstate(invalid="ignore", divide="ignore"):  # a line may have no length
-                found = batch.weights * gauge(*(coordinates[batch.columns][:, :, None] + steps))
-            yield batch, found[0].real, found.imag.reshape(batch.columns.shape) / _STEP
+            steps = 1j * _COMPLEX_STEP * np.eye(count).reshape(-1, 2, count, 1)
+            with np.errstate(invalid="ignore", divide="ignore"):  # A line may have no length.
+                stepped = batch.weights * gauge(*(coordinates[batch.columns][:, :, None] + steps))
+            yield batch, stepped[0].real, stepped.imag.reshape(batch.columns.shape) / _COMPLEX_STEP

@@ -1,4 +1,4 @@
-"""Where the dimensions and the requirements of a sketch are in the world."""
+"""Finds where the dimensions and the requirements of a sketch are in the world."""
 
 from __future__ import annotations
 
@@ -19,7 +19,10 @@ _UNIT_X = np.array([1.0, 0.0])
 def location_at(
     layout: Layout, picks: Sequence[Pick], points: Sequence[Array] = (), feet: Sequence[Array] = ()
 ) -> Location:
-    """With no points, it is amid the picks."""
+    """Return the location of some picks, with `points` and `feet` placed in the world.
+
+    If there are no points, the location is in the middle of the picks.
+    """
     drawn = [pick for pick in picks if not pick.curve.is_axis]
     depth = (drawn or picks)[0].curve.depth
     rows = layout.placement[:3].tolist()
@@ -34,7 +37,7 @@ def location_at(
 
 
 def size_location(layout: Layout, curve: Curve, kind: DimensionKind) -> Location:
-    """Its `length`, `radius` or `diameter`."""
+    """Return the location of a curve's length, radius or diameter."""
     if curve.form is Form.LINE:
         return location_at(layout, [Pick(curve)], [end.at for end in curve.ends])
     if not curve.is_round or kind == DimensionKind.LENGTH:
@@ -87,13 +90,17 @@ def _is_line(pick: Pick) -> bool:
 
 
 def _along(layout: Layout, picks: Sequence[Pick], direction: Array) -> Location:
+    """Return the location of the distance between two picks, measured along a direction."""
     start, end = map(_middle, picks)
     ends = end - direction * ((end - start) @ direction), end
     return location_at(layout, picks, ends, (start, end))
 
 
 def _between(layout: Layout, picks: Sequence[Pick], size: float | None) -> Location:
-    """With a `size`, an end on a round curve is on the side of its rim that gives that."""
+    """Return the location of the distance between two picks.
+
+    With a `size`, an end on a round curve is put on the side of its rim that gives that size.
+    """
     if all(pick.is_point for pick in picks):
         return location_at(layout, picks, [pick.at for pick in picks])
     first, second = sorted(picks, key=lambda pick: not _is_line(pick))
@@ -106,16 +113,19 @@ def _between(layout: Layout, picks: Sequence[Pick], size: float | None) -> Locat
         for p in (first, second)
     ]
     if size is not None and any(radii):
-        apart = length(end - start)
-        direction = (end - start) / apart if apart > SAME_PLACE else _UNIT_X
+        distance = length(end - start)
+        direction = (end - start) / distance if distance > SAME_PLACE else _UNIT_X
         sides = itertools.product(*((radius, -radius) for radius in radii))
-        near, far = min(sides, key=lambda own: abs(abs(apart + own[1] - own[0]) - size))
+        near, far = min(sides, key=lambda side: abs(abs(distance + side[1] - side[0]) - size))
         start, end = start + near * direction, end + far * direction
     return location_at(layout, picks, (start, end))
 
 
 def _at_corner(layout: Layout, picks: Sequence[Pick]) -> Location:
-    """Where two lines meet, if that is within the sketch."""
+    """Return the location where two lines meet, or else the middle of the picks.
+
+    The corner is used only if it is near an end of one of the lines.
+    """
     if len(picks) == 2 and all(map(_is_line, picks)):
         (a, b), (c, d) = ([end.at for end in pick.curve.ends] for pick in picks)
         runs = np.array([b - a, c - d]).T

@@ -18,7 +18,10 @@ from .nodes import Nodes
 
 
 class SketchMeasure(NamedTuple):
-    """`offset` plus the sum of `terms`. With no terms, only FreeCAD's solver can read it."""
+    """The value of a requirement, as `offset` plus the sum of `terms`.
+
+    If there are no terms, only FreeCAD's solver can find the value.
+    """
 
     description: str
     unit: str
@@ -27,6 +30,7 @@ class SketchMeasure(NamedTuple):
 
 
 def measure(requirement: SketchRequirement, layout: Layout, nodes: Nodes) -> SketchMeasure:
+    """Return the measure of a requirement, or raise an error if it cannot be measured."""
     picks, component = requirement.picks, requirement.component
     if requirement.constraint:
         if component:
@@ -49,7 +53,7 @@ def measure(requirement: SketchRequirement, layout: Layout, nodes: Nodes) -> Ske
 
 
 def measured_point(requirement: SketchRequirement, layout: Layout) -> Array:
-    """Where the result is shown in the world."""
+    """Return the point in the world at which the result is shown."""
     picks = [pick for pick in requirement.picks if not pick.curve.is_axis] or requirement.picks
     middles = [
         pick.at if pick.is_point else np.mean([p.at for p in pick.curve.points], axis=0)
@@ -69,10 +73,10 @@ def _of_dimension(constraint: Constraint, nodes: Nodes) -> SketchMeasure:
         ends = [
             p.curve.centre if p.curve.is_round and not p.is_point else p for p in constraint.picks
         ]
-        is_central = (
+        is_concentric = (
             all(end.is_point for end in ends) and length(ends[0].at - ends[1].at) < SAME_PLACE
         )
-        if is_central and (nodes[ends[0]] != nodes[ends[1]] or ends == list(constraint.picks)):
+        if is_concentric and (nodes[ends[0]] != nodes[ends[1]] or ends == list(constraint.picks)):
             raise _no_direction(*ends)
     equation = dimension_equation(constraint)
     return SketchMeasure(str(constraint), unit, equation.terms, constraint.value - equation.target)
@@ -82,8 +86,8 @@ def _is_line(pick: Pick) -> bool:
     return not pick.is_point and pick.curve.form is Form.LINE
 
 
-def _centre(pick: Pick) -> list[Pick]:
-    """The points whose mean stands for a pick."""
+def _centre_points(pick: Pick) -> list[Pick]:
+    """Return the points whose mean stands for a pick."""
     if pick.is_point:
         return [pick]
     if _is_line(pick):
@@ -97,8 +101,11 @@ def _words(pick: Pick) -> str:
     return str(pick) if pick.is_point else f"the centre of {pick}"
 
 
-def _signed(picks: tuple[Pick, ...]) -> list[tuple[Pick, float]]:
-    """One pick counts from the world, and a second from the first."""
+def _signed_picks(picks: tuple[Pick, ...]) -> list[tuple[Pick, float]]:
+    """Return each pick with its sign in a measurement.
+
+    A single pick is measured from the world. Of two picks, the second is measured from the first.
+    """
     return list(zip(picks, (-1.0, 1.0)[-len(picks) :], strict=True))
 
 
@@ -109,32 +116,32 @@ def _coordinate(requirement: SketchRequirement, layout: Layout) -> SketchMeasure
         others = " or :".join(other for other in TRANSLATIONS if other != letter)
         raise InputError(f"World {letter} is square to {layout.name}. Use :{others}.")
     terms = tuple(
-        SketchTerm(gauge, (point,), sign * rate / len(_centre(pick)))
-        for pick, sign in _signed(requirement.picks)
-        for point in _centre(pick)
+        SketchTerm(gauge, (point,), sign * rate / len(_centre_points(pick)))
+        for pick, sign in _signed_picks(requirement.picks)
+        for point in _centre_points(pick)
         for gauge, rate in ((first, x), (second, y))
     )
-    offset = sum(s * (origin + normal * p.curve.depth) for p, s in _signed(requirement.picks))
+    offset = sum(s * (origin + normal * p.curve.depth) for p, s in _signed_picks(requirement.picks))
     words = " to ".join(map(_words, requirement.picks))
     start = "of" if len(requirement.picks) == 1 else "from"
     return SketchMeasure(f"world {letter} {start} {words}", MM, terms, offset)
 
 
-def _lines(requirement: SketchRequirement) -> None:
+def _check_lines(requirement: SketchRequirement) -> None:
     for pick in requirement.picks:
         if not _is_line(pick):
             raise InputError(f"{pick} has no direction, so it makes no angle. Pick a line.")
 
 
 def _rotation(requirement: SketchRequirement, layout: Layout) -> SketchMeasure:
-    _lines(requirement)
+    _check_lines(requirement)
     index = ROTATIONS.index(requirement.component)
     rate = float(layout.placement[index, 2])
     if abs(rate) < SAME_DIRECTION:
         best = ROTATIONS[int(np.abs(layout.placement[:3, 2]).argmax())]
         raise InputError(f"Nothing in {layout.name} turns about that axis. Use :{best}.")
     terms = tuple(
-        SketchTerm(bearing, p.curve.ends, s * rate) for p, s in _signed(requirement.picks)
+        SketchTerm(bearing, p.curve.ends, s * rate) for p, s in _signed_picks(requirement.picks)
     )
     words = " relative to ".join(map(str, reversed(requirement.picks)))
     description = f"rotation of {words} about world {TRANSLATIONS[index]}, from the saved pose"
@@ -142,7 +149,7 @@ def _rotation(requirement: SketchRequirement, layout: Layout) -> SketchMeasure:
 
 
 def _angle(requirement: SketchRequirement, layout: Layout) -> SketchMeasure:
-    _lines(requirement)
+    _check_lines(requirement)
     lines = [pick.curve for pick in requirement.picks]
     if len(lines) == 1:
         axis = next(c for c in layout.curves if c.is_axis and c.sketch == lines[0].sketch)
@@ -171,18 +178,17 @@ def _distance(*picks: Pick) -> SketchMeasure:
     if _is_line(b):
         terms, words = _between_lines(a, b), f"{a} and {b}, at the middle of their overlap"
     elif _is_line(a):
-        terms, words = height(_centre(b)[0], a.curve), f"{a} and {_words(b)}"
+        terms, words = height(_centre_points(b)[0], a.curve), f"{a} and {_words(b)}"
     else:
-        terms, words = (
-            (SketchTerm(span, (*_centre(a), *_centre(b))),),
-            f"{_words(a)} and {_words(b)}",
-        )
+        terms = (SketchTerm(span, (*_centre_points(a), *_centre_points(b))),)
+        words = f"{_words(a)} and {_words(b)}"
     if abs(value(terms)) < SAME_PLACE:
         raise _no_direction(a, b)
     return SketchMeasure(f"distance between {words}", MM, terms)
 
 
 def _between_lines(a: Pick, b: Pick) -> tuple[SketchTerm, ...]:
+    """Return the terms of the distance between parallel lines, at the middle of their overlap."""
     start, end = b.curve.ends
     run = end.at - start.at
     low, high = sorted(float((p.at - start.at) @ run / (run @ run)) for p in a.curve.ends)
@@ -191,6 +197,7 @@ def _between_lines(a: Pick, b: Pick) -> tuple[SketchTerm, ...]:
 
 
 def _no_direction(a: Pick, b: Pick) -> InputError:
+    """Return the error for a distance that is nominally zero."""
     return InputError(
         f"The distance between {a} and {b} is nominally zero, so it grows whichever way they "
         f"move. Say which way: measure {a},{b} with :x, :y or :z."

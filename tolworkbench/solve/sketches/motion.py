@@ -1,4 +1,4 @@
-"""The exact equations of a sketch: its own, with each link's ends shifted in their holes."""
+"""Records the exact equations of a sketch, with the ends of each link shifted in their holes."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from .solution import SketchSolution
 
 
 class MovingSketch:
-    """The posture is the sketch's coordinates."""
+    """A sketch with the methods that `Moving` describes. Its posture is its coordinates."""
 
     def __init__(self, solution: SketchSolution) -> None:
         self.saved, self.size = solution, solution.layout.size
@@ -34,21 +34,23 @@ class MovingSketch:
             def at(pick: Pick) -> Any:
                 fit = fit_at(pick)
                 shift = recorder.state(fit)[:2] if fit else (0.0, 0.0)
-                own = zip(statics.nodes.columns[pick], shift, strict=True)
-                return np.array([coordinates[column] + by for column, by in own], dtype=object)
+                shifts = zip(statics.nodes.columns[pick], shift, strict=True)
+                return np.array([coordinates[column] + by for column, by in shifts], dtype=object)
 
             return sum((t.gauge(*map(at, t.picks)) * t.weight for t in terms), recorder.nil)
 
         for index, row in enumerate(statics.rows):
-            found = read(row.equation.terms, partial(fit_loads.hole_at, row.source))
-            found -= found.value + sum(recorder.deviation(d) * rate for d, rate in row.settings)
+            residual = read(row.equation.terms, partial(fit_loads.hole_at, row.source))
+            residual -= residual.value + sum(
+                recorder.deviation(d) * rate for d, rate in row.target_rates
+            )
             if guide := fit_loads.guides.get(index):
-                found -= recorder.state(guide)[0]
-            recorder.close(found, float(statics.scale[index]))
+                residual -= recorder.state(guide)[0]
+            recorder.close(residual, float(statics.scale[index]))
         outputs = []
         for requirement, measure in solution.measures.items():
-            found = read(measure.terms, partial(fit_loads.hole_under, requirement))
-            outputs.append((found + measure.offset) / UNIT_SIZE[measure.unit])
+            measured = read(measure.terms, partial(fit_loads.hole_under, requirement))
+            outputs.append((measured + measure.offset) / UNIT_SIZE[measure.unit])
         return Traced(outputs, coordinates)
 
     def at(self, posture: Array) -> SketchSolution:
@@ -61,11 +63,19 @@ class MovingSketch:
         return []
 
     def _unknown_columns(self, recorder: Recorder) -> list[int]:
-        """Axes that no dimension places stay put, and so does a tight pin at their origin."""
+        """Return the indices of the coordinates that the solver has to find.
+
+        Axes that no dimension places do not move, and neither does a tight pin at their origin.
+        """
         layout, statics = self.saved.layout, self.saved.statics
         placing = (constraint for constraint in layout.constraints if constraint.index < 0)
         if any(c.name or not all(curve.is_axis for curve in c.curves) for c in placing):
             return statics.in_use
         ends = (curve.ends[bool(recorder.states) :] for curve in layout.curves if curve.is_axis)
-        still = {column for own in ends for end in own for column in statics.nodes.columns[end]}
+        still = {
+            column
+            for axis_ends in ends
+            for end in axis_ends
+            for column in statics.nodes.columns[end]
+        }
         return [column for column in statics.in_use if column not in still]

@@ -1,4 +1,4 @@
-"""The unknowns of a sketch. Points that constraints have brought together are one node."""
+"""Numbers the unknowns of a sketch. Points that constraints have joined are one node."""
 
 from __future__ import annotations
 
@@ -14,15 +14,20 @@ from ..numerics.thresholds import OPEN_LENGTH
 
 
 def joins_points(constraint: Constraint) -> bool:
+    """Return whether a constraint makes two points coincide."""
     joining = constraint.type in ("Coincident", "Tangent", "Perpendicular")
     return joining and [pick.is_point for pick in constraint.picks] == [True, True]
 
 
 class Nodes:
-    """A node goes by its first pick. `columns` places every pick in `coordinates`.
+    """The nodes of a sketch, and their coordinates as one vector.
 
-    The last of `coordinates` is no unknown, but the 0 that makes a pair of each radius. `through`
-    has the curves that pass through each node, and `on` those of them that do not end there.
+    A node is identified by its first pick. `columns` gives the indices of every pick in
+    `coordinates`. The last entry of `coordinates` is not an unknown, but the zero that makes each
+    radius a pair.
+
+    `through` has the curves that pass through each node, and `on` those of them that do not end
+    there.
     """
 
     def __init__(self, curves: Sequence[Curve], constraints: Sequence[Constraint]) -> None:
@@ -43,15 +48,14 @@ class Nodes:
 
         self.on: defaultdict[Pick, list[Curve]] = defaultdict(list)
         for constraint in constraints:
-            spots = [pick.is_point for pick in constraint.picks]
-            lying = constraint.type in ("PointOnObject", "Tangent", "Perpendicular")
-            if lying and spots == [True, False]:
+            are_points = [pick.is_point for pick in constraint.picks]
+            can_lie_on_edge = constraint.type in ("PointOnObject", "Tangent", "Perpendicular")
+            if can_lie_on_edge and are_points == [True, False]:
                 self.on[self[constraint.picks[0]]].append(constraint.picks[1].curve)
-            elif constraint.type == "Symmetric" and spots == [True] * 3:
+            elif constraint.type == "Symmetric" and are_points == [True] * 3:
                 line = constraint.picks[0].curve
-                self.on[self[constraint.picks[2]]] += [line] * (
-                    line.form is Form.LINE and self.spans(line, constraint.picks[:2])
-                )
+                if line.form is Form.LINE and self.spans(line, constraint.picks[:2]):
+                    self.on[self[constraint.picks[2]]].append(line)
         self.through = {
             node: [*(p.curve for p in picks if p.spot in (Spot.START, Spot.END)), *self.on[node]]
             for node, picks in self.members.items()
@@ -61,10 +65,10 @@ class Nodes:
         return self._groups[pick]
 
     def meeting(self, a: Curve, b: Curve) -> list[Pick]:
-        """The points that are held on both curves."""
+        """Return the nodes that are held on both curves."""
         return [node for node, curves in self.through.items() if a in curves and b in curves]
 
     def spans(self, curve: Curve, picks: Sequence[Pick]) -> bool:
-        """Whether these are the two ends of the curve."""
+        """Return whether the picks are at the two ends of the curve."""
         is_pair = len(picks) == 2 and all(p.is_point for p in picks) and Spot.END in curve.spots
         return is_pair and {self[pick] for pick in picks} == {self[end] for end in curve.ends}

@@ -1,4 +1,4 @@
-"""The pin joints of a sketched linkage, each with a pin and a hole for every body on it."""
+"""Finds the pin joints of a sketched linkage, each with a pin and a hole for every body on it."""
 
 from __future__ import annotations
 
@@ -17,9 +17,10 @@ from .statics import SketchRow
 
 
 class Pins:
-    """`holes` has each by its node and its body. `at` has the pin of each joint.
+    """The pins and holes of a sketched linkage, as dimensions.
 
-    `ties` has the bodies at each node where several are joined, with or without a pin.
+    `holes` has each hole by its node and its body. `at` has the pin of each joint, by node. `ties`
+    has the bodies at each node where several are joined, with or without a pin.
     """
 
     def __init__(
@@ -29,11 +30,11 @@ class Pins:
         nodes: Nodes,
         acting: Iterable[tuple[Constraint | Curve, Pick]],
     ) -> None:
-        """`acting` has every pick of every equation."""
+        """Find the joints. `acting` has the source and the picks of every equation, in pairs."""
         self._layout, self._links, self._nodes = layout, links, nodes
         # Construction lines only help to measure, unless the whole linkage is drawn in them.
         lines = (p.curve for picks in nodes.members.values() for p in picks if not p.curve.is_axis)
-        self._has_aids = any(c.form is Form.LINE and not c.is_construction for c in lines)
+        self._has_ordinary_lines = any(c.form is Form.LINE and not c.is_construction for c in lines)
         self._owners = {entry: links.owner(*entry) for entry in acting}
         meeting: dict[Pick, dict[Link, None]] = {}
         self._acting: defaultdict[Pick, list[tuple[Constraint | Curve, Pick]]] = defaultdict(list)
@@ -46,18 +47,21 @@ class Pins:
         self.ties: dict[Pick, list[Link]] = {}
         for node, owners in meeting.items():
             bodies = list(dict.fromkeys([*(links[c] for c in links.drawn_at(node)), *owners]))
-            real = [body for body in bodies if not self._is_aid(node, body)]
-            if self._is_joint(node, real):
-                self._add(node, real)
+            real_bodies = [body for body in bodies if not self._is_aid(node, body)]
+            if self._is_joint(node, real_bodies):
+                self._add(node, real_bodies)
             if node in self.at or self._is_shared(node):
                 self.ties[node] = bodies
 
     def bearer(self, source: Constraint | Curve, pick: Pick) -> Link:
-        """The body that takes a constraint's force at a pick; at a corner, that of the corner."""
+        """Return the body that takes a constraint's force at a pick.
+
+        At a corner, that is the body to which the corner belongs.
+        """
         return self.body_at(pick) or self._owners[source, pick]
 
     def body_at(self, pick: Pick) -> Link | None:
-        """The one body that a pick is a point of; None at a tie, or for a lone point."""
+        """Return the one body to which a pick belongs, or None at a tie or for a lone point."""
         node = self._nodes[pick]
         if not pick.is_point:
             return self._links[pick.curve]
@@ -68,10 +72,14 @@ class Pins:
         return next((self._links[curve] for curve in self._links.drawn_at(node)), None)
 
     def names(self, node: Pick) -> list[str]:
+        """Return the names of the points at a node, without repeats."""
         return list(dict.fromkeys(map(str, self._members(node))))
 
     def slides(self, row: SketchRow, pick: Pick) -> bool:
-        """Whether a row holds this end of a link on a guide, along which nothing else holds it."""
+        """Return whether a row holds this end of a link on a guide, along which it can slide.
+
+        The end can slide if nothing else holds it to the guide.
+        """
         source, links, node = row.source, self._links, self._nodes[pick]
         if not isinstance(source, Constraint) or source.type not in ("PointOnObject", "Tangent"):
             return False
@@ -84,9 +92,9 @@ class Pins:
         is_lone = len(sides) == 1 and not self._is_aid(node, links[sides[0]])
         holding = {
             other
-            for other, own in self._acting[node]
+            for other, other_pick in self._acting[node]
             if other is not source
-            and self._owners[other, own] is guide
+            and self._owners[other, other_pick] is guide
             and not getattr(other, "is_held", False)
         }
         is_on_itself = any(links[curve] is guide for curve in sides) or (
@@ -95,18 +103,23 @@ class Pins:
         return (node in self.at or is_lone) and not holding and not is_on_itself
 
     def _members(self, node: Pick) -> list[Pick]:
-        own = (pick for pick in self._nodes.members[node] if pick.curve in self._links)
-        return [pick for pick in own if pick.curve is not self._links.frame]
+        """Return the picks at a node that belong to the linkage, except the ground line's."""
+        picks = (pick for pick in self._nodes.members[node] if pick.curve in self._links)
+        return [pick for pick in picks if pick.curve is not self._links.frame]
 
     def _is_aid(self, node: Pick, body: Link) -> bool:
-        own = [
+        """Return whether a body has only construction lines at a node, and so needs no hole."""
+        lines = [
             c for c in self._links.drawn_at(node) if c.form is Form.LINE and self._links[c] is body
         ]
-        is_construction = bool(own) and all(curve.is_construction for curve in own)
-        return self._has_aids and is_construction and body is not self._links.frame
+        is_construction = bool(lines) and all(curve.is_construction for curve in lines)
+        return self._has_ordinary_lines and is_construction and body is not self._links.frame
 
     def _is_joint(self, node: Pick, bodies: list[Link]) -> bool:
-        """A corner, a lone point or a disc that only rests on something has no pin."""
+        """Return whether the bodies at a node are joined by a pin.
+
+        A corner, a lone point or a disc that only rests on something has no pin.
+        """
         links, drawn = self._links, self._links.drawn_at(node)
         sides = [curve for curve in drawn if curve.form is not Form.CIRCLE]
         if not links.can_turn(bodies) or (drawn and not sides):
@@ -117,36 +130,44 @@ class Pins:
         return self._is_shared(node) or has_bar or (is_end and bool(is_held_up))
 
     def _is_shared(self, node: Pick) -> bool:
+        """Return whether more than one body, counting the frame, is drawn at a node."""
         links = self._links
         frame = {links.frame} if node in links.fixed else set()
         return len(frame.union(links[curve] for curve in links.drawn_at(node))) > 1
 
     def _add(self, node: Pick, bodies: list[Link]) -> None:
+        """Store the pin of a joint, and a hole for each of its bodies."""
         members = self._members(node)
-        spot = _Spot(
+        place = _PinLocation(
             location_at(self._layout, members[:1], [node.at]),
             members,
             "at ({:g}, {:g})".format(*(node.at.round(3) + 0.0)),
         )
-        self.at[node] = spot.diameter("pin", "pin", PINS)
+        self.at[node] = place.diameter("pin", "pin", PINS)
         names: set[str] = set()
         for body in bodies:
-            own = [p for p in members if p.curve.form is not Form.POINT]
-            own = [pick for pick in own if self._links[pick.curve] is body]
+            body_picks = [p for p in members if p.curve.form is not Form.POINT]
+            body_picks = [pick for pick in body_picks if self._links[pick.curve] is body]
             if body is self._links.frame and node in self._links.fixed:
-                hole = spot.diameter("support", "hole in the frame", HOLES)
-            elif own:
-                part = own[0].curve.sketch if own[0].curve.is_axis else own[0].curve.name
-                hole = spot._replace(members=own).diameter("hole", f"hole in {part}", HOLES)
+                hole = place.diameter("support", "hole in the frame", HOLES)
+            elif body_picks:
+                part = (
+                    body_picks[0].curve.sketch
+                    if body_picks[0].curve.is_axis
+                    else body_picks[0].curve.name
+                )
+                hole = place._replace(members=body_picks).diameter("hole", f"hole in {part}", HOLES)
             else:
                 what = "bar" if isinstance(body, Constraint) else "slider"
                 ending = what + "_" * sum(name.rstrip("_").endswith(what) for name in names)
-                hole = spot.diameter(ending, f"hole in the {what}", HOLES)
+                hole = place.diameter(ending, f"hole in the {what}", HOLES)
             names.add(hole.name)
             self.holes[node, body] = hole
 
 
-class _Spot(NamedTuple):
+class _PinLocation(NamedTuple):
+    """The place of a pin joint, with the picks after which its diameters are named."""
+
     location: Location
     members: list[Pick]
     words: str

@@ -1,4 +1,4 @@
-"""Under a unit load on a requirement, the force in each dimension of a sketch."""
+"""Finds the force in each dimension of a sketch under a unit load on a requirement."""
 
 from __future__ import annotations
 
@@ -24,7 +24,10 @@ _MOST_NAMED = 6
 
 
 class SketchResponse:
-    """`sensitivities` are in the requirement's unit per unit of each of the statics' dimensions."""
+    """The reactions and the sensitivities of a sketch for one requirement.
+
+    `sensitivities` are in the requirement's unit, per unit of each dimension of the statics.
+    """
 
     def __init__(
         self, requirement: SketchRequirement, measure: SketchMeasure, statics: SketchStatics
@@ -36,16 +39,18 @@ class SketchResponse:
         self._check_freedom(gradient)
         self._unit_size = UNIT_SIZE[measure.unit]
         self.nominal = float(self._value + measure.offset) / self._unit_size
-        forces = self.reactions @ statics.settings / self._unit_size
+        forces = self.reactions @ statics.target_rates / self._unit_size
         self.sensitivities: Array = np.where(np.abs(forces) < 1e-9, 0.0, forces)
 
     def load(self) -> list[Push]:
+        """Return the unit load, as a force at each pick of the requirement's measure."""
         return [
             Push(None, pick, gradient, is_on_edge(self._requirement, pick))
             for _, pick, gradient in self._load.shares(self._statics.coordinates)
         ]
 
     def pushes(self) -> Iterator[Push]:
+        """Yield the forces of the unit load, and then those of every reaction."""
         statics = self._statics
         yield from self.load()
         reactions = self.reactions * statics.scale
@@ -53,12 +58,13 @@ class SketchResponse:
             yield Push(statics.rows[row].source, pick, -reactions[row] * gradient)
 
     def notes(self, variation: Variation) -> Iterator[str]:
+        """Yield warnings about redundant dimensions, exact right angles and curvature."""
         statics = self._statics
         lower, upper = variation.box(statics.dimensions)
         is_felt = statics.is_misfit & (self.sensitivities != 0)
-        if strainers := [statics.dimensions[index].name for index in np.flatnonzero(is_felt)]:
+        if redundant := [statics.dimensions[index].name for index in np.flatnonzero(is_felt)]:
             yield (
-                f"Its load passes through the redundant dimensions {listed(strainers)}. It is "
+                f"Its load passes through the redundant dimensions {listed(redundant)}. It is "
                 "shared as if all were equally stiff, which is optimistic. Make those that are "
                 "not machined references."
             )
@@ -77,18 +83,20 @@ class SketchResponse:
         )
 
     def _second_order_change(self, deviations: Array) -> float:
-        motion, openings = self._statics.openings(deviations)
+        """Return the requirement's change under these deviations, correct to second order."""
+        motion, residuals = self._statics.residuals(deviations)
         change = float(self._statics.gradient(self._load, motion)[0][0] - self._value)
         if self._measure.unit == DEG:
             change = math.remainder(change, math.pi)
-        return (change - float(self.reactions @ openings)) / self._unit_size
+        return (change - float(self.reactions @ residuals)) / self._unit_size
 
     def _check_freedom(self, gradient: Array) -> None:
+        """Raise an error if the requirement depends on a dead centre or on a free motion."""
         statics, name = self._statics, self._requirement.name
         typical = max(length(gradient), length(self.reactions))
         free = gradient @ statics.free_motions
         if length(free) <= 10 * NEGLIGIBLE * length(gradient):
-            # At the end of its stroke a free link changes nothing at first, and then does.
+            # At the end of its stroke, a free link changes the requirement only to second order.
             drift = statics.drift(self._load, self.reactions)
             free = drift * (length(drift) > FIRST_ORDER * typical)
         motion = statics.free_motions @ free
@@ -105,6 +113,7 @@ class SketchResponse:
 
 
 def free_motion_fault(name: str, curves: list[Curve]) -> str:
+    """Return the error message for a requirement that changes when these curves move freely."""
     moved = listed(map(titled_curve, curves), _MOST_NAMED)
     return (
         f"'{name}' changes with a free motion of {moved}. Add the dimension or constraint that "
@@ -113,4 +122,5 @@ def free_motion_fault(name: str, curves: list[Curve]) -> str:
 
 
 def titled_curve(curve: Curve) -> str:
+    """Return the name of a curve, with its element number in Sketcher if it has one."""
     return f"{curve} (element {curve.index + 1})" if curve.index >= 0 else str(curve)

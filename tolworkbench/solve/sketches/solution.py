@@ -1,4 +1,4 @@
-"""Solves a sketch for every sensitivity, or says why a requirement has no trustworthy answer."""
+"""Solves a sketch for every sensitivity, or says why a requirement has no reliable result."""
 
 from __future__ import annotations
 
@@ -38,7 +38,10 @@ from .statics import SketchStatics
 
 
 class Differences(NamedTuple):
-    """What FreeCAD's solver finds for one requirement, and the sketches' freedom by its count."""
+    """The result of finite differences through FreeCAD's solver, for one requirement.
+
+    `mobility` is the number of freedoms of the sketches, as FreeCAD counts them.
+    """
 
     nominal: float
     dimensions: list[Dimension]
@@ -47,16 +50,17 @@ class Differences(NamedTuple):
     mobility: int
 
 
-# Takes a requirement, with the constraints that are connected to it.
+# A fallback takes a requirement, with the constraints that are connected to it.
 Fallback = Callable[
     [SketchRequirement, SketchMeasure, Sequence[Constraint], SketchDimensions], Differences
 ]
 
 
 class SketchSolution:
-    """Geometry that is tied to a curve with no equations here is left to `fallback`.
+    """The statics, fits and requirements of a sketch at one pose.
 
-    `texts` are the fits that the user gave, and `presses` the forces that press the joints home.
+    Geometry that is tied to a curve with no equations here is left to `fallback`. `texts` are the
+    fits that the user specified, and `presses` the forces that press the joints home.
     """
 
     def __init__(
@@ -70,18 +74,20 @@ class SketchSolution:
         self.layout, self._fallback = layout, fallback
         self._in_force = [c for c in layout.constraints if c.is_driving or c.is_held]
         self._nodes = nodes = Nodes(layout.curves, self._in_force)
-        self._sized = SketchDimensions(layout, self._in_force, nodes)
+        self._sketch_dimensions = SketchDimensions(layout, self._in_force, nodes)
         self._connected = _connected(layout.curves, self._in_force)
         unstated = (c for k in self._in_force if not is_stated(k) for c in k.curves)
         others = (curve for curve in layout.curves if curve.form is Form.OTHER)
-        self._foreign = {self._connected[c] for c in (*unstated, *others) if not c.is_axis}
-        curves = [curve for curve in layout.curves if not self._is_foreign([curve])]
-        constraints = [c for c in self._in_force if not self._is_foreign([*c.curves, c.axis])]
+        self._fallback_groups = {self._connected[c] for c in (*unstated, *others) if not c.is_axis}
+        curves = [curve for curve in layout.curves if not self._is_left_to_fallback([curve])]
+        constraints = [
+            c for c in self._in_force if not self._is_left_to_fallback([*c.curves, c.axis])
+        ]
         self._links = links = Links(curves, constraints, nodes)
         equals = (constraint for constraint in constraints if constraint.type == "Equal")
-        within = {c for c in equals if len({links[curve] for curve in c.curves}) == 1}
+        equals_in_one_body = {c for c in equals if len({links[curve] for curve in c.curves}) == 1}
         self.statics = statics = SketchStatics(
-            layout, curves, constraints, nodes, self._sized, within
+            layout, curves, constraints, nodes, self._sketch_dimensions, equals_in_one_body
         )
         acting = ((r.source, p) for r in statics.rows for t in r.equation.terms for p in t.picks)
         self._pins = Pins(layout, self._links, nodes, acting)
@@ -106,8 +112,8 @@ class SketchSolution:
 
     @property
     def dimensions(self) -> list[Dimension]:
-        everything = (self._sized.all, self.statics.dimensions, self.fit_loads.dimensions)
-        return list(dict.fromkeys(dimension for some in everything for dimension in some))
+        groups = (self._sketch_dimensions.all, self.statics.dimensions, self.fit_loads.dimensions)
+        return list(dict.fromkeys(dimension for group in groups for dimension in group))
 
     @property
     def fits(self) -> Sequence[Fit]:
@@ -115,10 +121,11 @@ class SketchSolution:
 
     @property
     def needs_fallback(self) -> bool:
-        return any(self._is_beyond(*entry) for entry in self.measures.items())
+        """Whether any requirement needs FreeCAD's solver."""
+        return any(self._needs_differences(*entry) for entry in self.measures.items())
 
     def at(self, coordinates: Array) -> SketchSolution:
-        """The same at another pose."""
+        """Return a copy of this solution at another pose."""
         other = copy.copy(self)
         other.__dict__.pop("_pressing", None)
         other.statics, other._is_saved = self.statics.at(coordinates), False
@@ -135,30 +142,36 @@ class SketchSolution:
             yield self.fit_loads.misfit()
 
     def respond(self) -> Iterator[LinearModel]:
+        """Yield the linear model of each requirement."""
         for requirement in self.measures:
-            is_foreign = requirement in self.differences
-            yield self._by_differences(requirement) if is_foreign else self._by_forces(requirement)
+            has_differences = requirement in self.differences
+            yield (
+                self._by_differences(requirement)
+                if has_differences
+                else self._by_forces(requirement)
+            )
 
     def assumptions(self) -> Iterator[str]:
+        """Yield the notes on what the analysis assumes about the sketch."""
         statics = self.statics
         stressed = statics.sources(np.linalg.norm(statics.self_stresses, axis=1))
         if sources := [*stressed, *statics.set_aside]:
             yield f"These are redundant, each following from others: {listed(sources)}."
         if free := statics.free_motions.shape[1]:
             yield f"Free motions, which change no requirement and were left free: {free}."
-        if self._foreign and not self.differences:
+        if self._fallback_groups and not self.differences:
             yield "Ellipses, B-splines and what is tied to them change no requirement: left out."
         if self._links.hinges and self._pins.holes:
             yield (
                 "No dimension is held as a driver, so these angles count as machined ones: "
                 f"{listed(angle.name for angle in self._links.hinges)}. Hold any that drives."
             )
-        copies = self._sized.copies
+        copies = self._sketch_dimensions.copies
         acting = set(statics.dimensions)
-        if loose := [d.name for d, copy in copies.items() if not copy.master and d in acting]:
+        if unsized := [d.name for d, copy in copies.items() if not copy.master and d in acting]:
             yield (
-                f"These are drawn equal, but none has a dimension: {listed(loose)}. Each is taken "
-                "to be off their common size by a tolerance of its own."
+                f"These are drawn equal, but none has a dimension: {listed(unsized)}. Each is "
+                "taken to be off their common size by a tolerance of its own."
             )
         if fixed := dict.fromkeys(r.source for r in statics.rows if _is_anchored(r.source)):
             yield (
@@ -172,23 +185,32 @@ class SketchSolution:
 
     @cached_property
     def differences(self) -> dict[SketchRequirement, Differences]:
-        found = {}
-        for requirement, own in self.measures.items():
-            if self._is_beyond(requirement, own):
+        """The result of the fallback for each requirement that needs it."""
+        results = {}
+        for requirement, sketch_measure in self.measures.items():
+            if self._needs_differences(requirement, sketch_measure):
                 groups = {self._connected[pick.curve] for pick in requirement.picks}
                 tied = [
                     constraint
                     for constraint in self._in_force
                     if any(self._connected[curve] in groups for curve in constraint.curves)
                 ]
-                found[requirement] = self._fallback(requirement, own, tied, self._sized)
-        return found
+                results[requirement] = self._fallback(
+                    requirement, sketch_measure, tied, self._sketch_dimensions
+                )
+        return results
 
-    def _is_beyond(self, requirement: SketchRequirement, own: SketchMeasure) -> bool:
-        return not own.terms or self._is_foreign([pick.curve for pick in requirement.picks])
+    def _needs_differences(
+        self, requirement: SketchRequirement, sketch_measure: SketchMeasure
+    ) -> bool:
+        """Return whether a requirement can be found only through FreeCAD's solver."""
+        return not sketch_measure.terms or self._is_left_to_fallback(
+            [pick.curve for pick in requirement.picks]
+        )
 
-    def _is_foreign(self, curves: Sequence[Curve]) -> bool:
-        return any(self._connected[curve] in self._foreign for curve in curves)
+    def _is_left_to_fallback(self, curves: Sequence[Curve]) -> bool:
+        """Return whether any of the curves is tied to something that has no equations here."""
+        return any(self._connected[curve] in self._fallback_groups for curve in curves)
 
     def _linear_model(
         self,
@@ -197,13 +219,13 @@ class SketchSolution:
         dimensions: Sequence[Dimension],
         sensitivities: Array,
     ) -> LinearModel:
-        own = self.measures[requirement]
+        sketch_measure = self.measures[requirement]
         return LinearModel(
             requirement.key,
             requirement.name,
             requirement.limits,
-            own.description,
-            own.unit,
+            sketch_measure.description,
+            sketch_measure.unit,
             measured_point(requirement, self.layout),
             nominal,
             dimensions,
@@ -214,45 +236,57 @@ class SketchSolution:
         )
 
     def _by_forces(self, requirement: SketchRequirement) -> LinearModel:
+        """Return a requirement's linear model, from the reactions to its unit load."""
         statics, pins = self.statics, self._pins
         response = SketchResponse(requirement, self.measures[requirement], statics)
         linear_model = self._linear_model(
             requirement, response.nominal, statics.dimensions, response.sensitivities
         )
-        own = self.fit_loads.wrenches(response.reactions, response.load())
-        six = [self._component(requirement, name) for name in (*TRANSLATIONS, *ROTATIONS)]
-        cases = np.array([own, *(0 * own if found is None else found for found in six)])
+        wrenches = self.fit_loads.wrenches(response.reactions, response.load())
+        components = [
+            self._component_wrenches(requirement, name) for name in (*TRANSLATIONS, *ROTATIONS)
+        ]
+        cases = np.array([wrenches, *(0 * wrenches if c is None else c for c in components)])
+        fit_group = self.fit_loads.fit_group
         return linear_model._replace(
             is_misfit=statics.is_misfit,
-            load_cases=[FitLoadCases(self.fit_loads.fit_group, cases, self._pressing)]
-            * bool(self.fits),
-            is_defined=[found is not None for found in six],
+            load_cases=[FitLoadCases(fit_group, cases, self._pressing)] if self.fits else [],
+            is_defined=[c is not None for c in components],
             forces=lambda: FreeBody(
                 self.layout, self._nodes, self._links, pins, response.pushes()
             ).forces(),
             notes=response.notes,
         )
 
-    def _component(self, requirement: SketchRequirement, name: str) -> Array | None:
-        """The wrenches on the fits under a unit load along or about a world axis."""
+    def _component_wrenches(self, requirement: SketchRequirement, name: str) -> Array | None:
+        """Return the wrenches on the fits for one world component, or None if they are undefined.
+
+        They are calculated only at the saved pose.
+        """
         try:
             return self._wrenches(requirement, name) if self._is_saved else None
         except ToleranceError:
             return None
 
     def _wrenches(self, requirement: SketchRequirement, name: str) -> Array:
+        """Return the wrenches on the fits under a unit load along or about a world axis."""
         index, plane = TRANSLATIONS.index(name[-1]), self.layout.placement
         is_in_plane = (
             length(plane[index, 2:3] if name in ROTATIONS else plane[index, :2]) > SAME_DIRECTION
         )
         if not (is_in_plane and self.fits):
             return np.zeros((len(self.fits), 6))
-        asked = replace(requirement, picks=requirement.picks[-2:], constraint=None, component=name)
-        response = SketchResponse(asked, measure(asked, self.layout, self._nodes), self.statics)
+        component = replace(
+            requirement, picks=requirement.picks[-2:], constraint=None, component=name
+        )
+        response = SketchResponse(
+            component, measure(component, self.layout, self._nodes), self.statics
+        )
         return self.fit_loads.wrenches(response.reactions, response.load())
 
     @cached_property
     def _pressing(self) -> Array | None:
+        """The wrenches on the fits from all presses together, or None if there is no press."""
         if not self._presses:
             return None
         parts = (
@@ -264,11 +298,12 @@ class SketchSolution:
         return np.sum(list(parts), axis=0)
 
     def _by_differences(self, requirement: SketchRequirement) -> LinearModel:
-        found = self.differences[requirement]
+        """Return a requirement's linear model, from the result of the fallback."""
+        differences = self.differences[requirement]
         linear_model = self._linear_model(
-            requirement, found.nominal, found.dimensions, found.sensitivities
+            requirement, differences.nominal, differences.dimensions, differences.sensitivities
         )
-        return linear_model._replace(notes=lambda _variation: found.notes)
+        return linear_model._replace(notes=lambda _variation: differences.notes)
 
 
 def _is_anchored(source: Constraint | Curve) -> bool:
@@ -276,11 +311,14 @@ def _is_anchored(source: Constraint | Curve) -> bool:
 
 
 def _connected(curves: Sequence[Curve], constraints: Sequence[Constraint]) -> DisjointSets[Curve]:
-    """Nothing passes through the axes of a sketch, unless they ride on another's geometry."""
+    """Return the groups of curves that constraints connect.
+
+    The axes of a sketch connect nothing, unless a sketch is attached to the geometry of another.
+    """
     groups = DisjointSets(curves)
     placing = [constraint for constraint in constraints if constraint.index < 0]
     is_riding = any(not curve.is_axis for constraint in placing for curve in constraint.curves)
     for constraint in constraints:
-        own = (c for c in (*constraint.curves, constraint.axis) if c.anchor is not Anchor.GROUND)
-        groups.join(*(curve for curve in own if is_riding or not curve.is_axis))
+        tied = (c for c in (*constraint.curves, constraint.axis) if c.anchor is not Anchor.GROUND)
+        groups.join(*(curve for curve in tied if is_riding or not curve.is_axis))
     return groups
