@@ -1,4 +1,4 @@
-"""Reads a sketch's constraints, and names each so that it outlasts edits of the others."""
+"""Reads a sketch's constraints, and gives each a name that survives edits of the others."""
 
 from __future__ import annotations
 
@@ -21,7 +21,10 @@ _CITATION = re.compile(r"(?:<<(.+)>>\.|(\w+)\.|\.)?Constraints\.(?:<<(.+)>>|(\w+
 
 
 def read_constraints(plane: Plane) -> Iterator[tuple[Constraint, bool]]:
-    """Each with whether it is active. A Block is no constraint here, but a state of its curve."""
+    """Yield each constraint of a sketch, and whether it is active.
+
+    A Block is not a constraint here, but a state of its curve.
+    """
     sketch = plane.sketch
     expressions = {path.lstrip("."): text for path, text in sketch.ExpressionEngine}
     places: set[str] = set()
@@ -30,8 +33,8 @@ def read_constraints(plane: Plane) -> Iterator[tuple[Constraint, bool]]:
             continue
         cited = f"constraint {index + 1} of {sketch.Name}"
         picks = _picks(plane, raw, cited)
-        spelled = _spelled(picks, raw.Type, sketch.Name)
-        place = f"{sketch.Name}.{spelled}.{_ending(picks, raw.Type)}"
+        geometry_name = _geometry_name(picks, raw.Type, sketch.Name)
+        place = f"{sketch.Name}.{geometry_name}.{_ending(picks, raw.Type)}"
         while place in places:
             place += "_"
         places.add(place)
@@ -43,7 +46,7 @@ def read_constraints(plane: Plane) -> Iterator[tuple[Constraint, bool]]:
         )
         path = next((path for path in spellings if path in expressions), "")
         if path and raw.Driving and raw.IsActive:
-            _check_current(sketch, path, expressions[path], cited)
+            _check_up_to_date(sketch, path, expressions[path], cited)
         is_named = bool(raw.Name) or raw.Type in DIMENSIONS
         constraint = Constraint(
             raw.Type,
@@ -58,13 +61,14 @@ def read_constraints(plane: Plane) -> Iterator[tuple[Constraint, bool]]:
             index,
             is_driving=raw.Driving or raw.Type not in (*DIMENSIONS, "Weight"),
             setter=(sketch.Name, path),
-            expression=_canonical(sketch, expressions.get(path, "")),
-            label=name if is_named else f"{raw.Type} on {spelled}",
+            expression=_canonical_expression(sketch, expressions.get(path, "")),
+            label=name if is_named else f"{raw.Type} on {geometry_name}",
         )
         yield constraint, bool(raw.IsActive)
 
 
 def _picks(plane: Plane, raw: Any, cited: str) -> tuple[Pick, ...]:
+    """Return the picks of a Sketcher constraint, including an origin or axis that it implies."""
     slots = [(raw.First, raw.FirstPos), (raw.Second, raw.SecondPos), (raw.Third, raw.ThirdPos)]
     slots = [slot for slot in slots if slot[0] != _UNUSED]
     if raw.Type == "Angle" or (len(slots) == 3 and raw.Type in ("Tangent", "Perpendicular")):
@@ -84,7 +88,8 @@ def _picks(plane: Plane, raw: Any, cited: str) -> tuple[Pick, ...]:
     return tuple(filter(None, picks))
 
 
-def _spelled(picks: Sequence[Pick], kind: str, sketch: str) -> str:
+def _geometry_name(picks: Sequence[Pick], kind: str, sketch: str) -> str:
+    """Return the part of a constraint's name that says which geometry it is on."""
     if kind in DIMENSIONS and len(picks) > 1 and picks[0].name in ("origin", "XAxis"):
         picks = picks[kind in ("DistanceX", "DistanceY", "Angle") :]
     elif kind in _OF_TWO_POINTS and len(picks) == 2 and picks == picks[0].curve.ends:
@@ -93,27 +98,31 @@ def _spelled(picks: Sequence[Pick], kind: str, sketch: str) -> str:
 
 
 def _ending(picks: Sequence[Pick], kind: str) -> str:
-    is_own = len(picks) == 1 or (picks[0].curve.form is Form.LINE and picks == picks[0].curve.ends)
-    return "length" if kind == "Distance" and is_own else _ENDINGS.get(kind, kind.lower())
+    """Return the last part of a constraint's name, such as `length` or `angle`."""
+    is_whole_curve = len(picks) == 1 or (
+        picks[0].curve.form is Form.LINE and picks == picks[0].curve.ends
+    )
+    return "length" if kind == "Distance" and is_whole_curve else _ENDINGS.get(kind, kind.lower())
 
 
-def _canonical(sketch: DocumentObject, expression: str) -> str:
-    """An expression that is only another dimension goes by the name of that one."""
+def _canonical_expression(sketch: DocumentObject, expression: str) -> str:
+    """Return an expression, or the full name of the dimension if it only cites that dimension."""
     if not (match := _CITATION.fullmatch(expression)):
         return expression
     document, owner = sketch.Document, match[1] or match[2] or sketch.Name
-    found = filter(None, [document.getObject(owner), *document.getObjectsByLabel(owner)])
-    return f"{next(found, sketch).Name}.{match[3] or match[4]}"
+    owners = filter(None, [document.getObject(owner), *document.getObjectsByLabel(owner)])
+    return f"{next(owners, sketch).Name}.{match[3] or match[4]}"
 
 
-def _check_current(sketch: DocumentObject, path: str, expression: str, cited: str) -> None:
+def _check_up_to_date(sketch: DocumentObject, path: str, expression: str, cited: str) -> None:
+    """Raise an error if a constraint's stored value differs from that of its expression."""
     stored = value_of(Parameter(sketch, path))
     try:
-        wanted = sketch.evalExpression(expression)
-    except Exception:  # what it cites may need an addon; the stored value is then all there is
+        evaluated = sketch.evalExpression(expression)
+    except Exception:  # The expression may need an addon. Only the stored value is then known.
         return
-    if stored and not math.isclose(getattr(wanted, "Value", wanted), stored[0], abs_tol=1e-7):
+    if stored and not math.isclose(getattr(evaluated, "Value", evaluated), stored[0], abs_tol=1e-7):
         raise ModelError(
-            f"The {cited} is {stored[0]:g}, but its expression now gives {wanted}. Recompute "
+            f"The {cited} is {stored[0]:g}, but its expression now gives {evaluated}. Recompute "
             f"{title(sketch)}."
         )

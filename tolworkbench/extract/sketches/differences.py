@@ -1,4 +1,4 @@
-"""Sensitivities by finite differences through FreeCAD's solver, on a copy of the sketches."""
+"""Finds sensitivities by finite differences through FreeCAD's solver, on copied sketches."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from ...solve.sketches.solution import Differences
 from ..tolerances.perturbation import scratch_document
 from .layout import Sketches
 
-# In mm or degrees: the solver closes to about 1e-10.
+# The step is in mm or degrees. It is far above the solver's residual, which is about 1e-10.
 _STEP = 1e-3
 _JOG = 0.02
 _SIZES = {"diameter": "Diameter", "radius": "Radius"}
@@ -36,14 +36,17 @@ def by_differences(
     constraints: Sequence[Constraint],
     dimensions: SketchDimensions,
 ) -> Differences:
+    """Return the nominal value and the sensitivities of a requirement, by finite differences."""
     with scratch_document() as scratch:
         scratch.copyObject(sketches.sketch, True)
-        copy = _Copy(scratch, sketches, requirement, measure)
-        dials = copy.untie(constraints, dimensions)
+        copy = _ScratchSketches(scratch, sketches, requirement, measure)
+        controls = copy.untie(constraints, dimensions)
         nominal = copy.read()
-        rates = np.array([copy.rate(dimension, *dial) for dimension, dial in dials.items()])
+        rates = np.array(
+            [copy.rate(dimension, *control) for dimension, control in controls.items()]
+        )
         mobility = sum(sketch.DoF for sketch in copy.sketches.values())
-        picks = (*requirement.picks, *(pick for own in constraints for pick in own.picks))
+        picks = (*requirement.picks, *(pick for c in constraints for pick in c.picks))
         curves = dict.fromkeys(pick.curve for pick in picks)
         copy.check_freedom([c for c in curves if c.index >= 0 and c.anchor is Anchor.NONE])
     notes = [
@@ -58,10 +61,15 @@ def by_differences(
         )
     unit_size = UNIT_SIZE[measure.unit]
     rates = np.where(np.abs(rates) < 1e-6 * unit_size, 0.0, rates) / unit_size
-    return Differences(nominal / unit_size, list(dials), rates, notes, mobility)
+    return Differences(nominal / unit_size, list(controls), rates, notes, mobility)
 
 
-class _Copy:
+class _ScratchSketches:
+    """A copy of the sketches in a scratch document, whose dimensions can be changed freely.
+
+    `set_aside` has the constraints that were switched off because FreeCAD finds them redundant.
+    """
+
     def __init__(
         self,
         scratch: Any,
@@ -78,8 +86,8 @@ class _Copy:
     def untie(
         self, constraints: Sequence[Constraint], dimensions: SketchDimensions
     ) -> dict[Dimension, tuple[Any, int]]:
-        """Let each dimension be set on its own; return the sketch and the constraint of each."""
-        dials = {}
+        """Make the dimensions independent, and return the sketch and constraint index of each."""
+        controls = {}
         for constraint in (c for c in constraints if c.index >= 0):
             sketch = self.sketches[constraint.sketch]
             for path, _ in sketch.ExpressionEngine:
@@ -88,42 +96,43 @@ class _Copy:
             if not constraint.is_driving:
                 sketch.setDriving(constraint.index, True)
             if constraint in dimensions.of:
-                dials[dimensions.of[constraint]] = sketch, constraint.index
+                controls[dimensions.of[constraint]] = sketch, constraint.index
         for dimension, (curve, master) in dimensions.copies.items():
             equals = [c for c in constraints if c.type == "Equal" and curve in c.curves]
-            for equal in equals if master else ():
-                self.sketches[equal.sketch].setActive(equal.index, False)
             if master and equals:
+                for equal in equals:
+                    self.sketches[equal.sketch].setActive(equal.index, False)
                 kind = _SIZES.get(dimension.aliases[0].rpartition(".")[2], "Distance")
-                sketch, own = (
-                    self.sketches[curve.sketch],
-                    (kind, curve.index, abs(dimension.nominal)),
-                )
-                dials[dimension] = sketch, sketch.addConstraint(Sketcher.Constraint(*own))
+                sketch = self.sketches[curve.sketch]
+                size = Sketcher.Constraint(kind, curve.index, abs(dimension.nominal))
+                controls[dimension] = sketch, sketch.addConstraint(size)
         dropped = {
             (sketch, index) for sketch in self.sketches.values() for index in self._solve(sketch)
         }
-        return {dimension: dial for dimension, dial in dials.items() if dial not in dropped}
+        return {
+            dimension: control for dimension, control in controls.items() if control not in dropped
+        }
 
     def read(self) -> float:
-        """The requirement, in mm or radians."""
+        """Return the present value of the requirement, in mm or radians."""
         if len(self.sketches) > 1:
             self._scratch.recompute()
         if constraint := self._requirement.constraint:
-            found = self.sketches[constraint.sketch].Constraints[constraint.index].Value
+            measured = self.sketches[constraint.sketch].Constraints[constraint.index].Value
         else:
             curves = self._curves()
 
             def moved(pick: Pick) -> Array:
                 return curves[pick.curve].spots[pick.spot]
 
-            found = value(self._measure.terms, moved) + self._measure.offset
-        change = found - self._saved
+            measured = value(self._measure.terms, moved) + self._measure.offset
+        change = measured - self._saved
         return self._saved + (
             math.remainder(change, math.pi) if self._measure.unit == DEG else change
         )
 
     def rate(self, dimension: Dimension, sketch: Any, index: int) -> float:
+        """Return the requirement's change per unit of a dimension, by a central difference."""
         readings = []
         start = sketch.Constraints[index].Value
         unit = UNIT_SIZE[dimension.unit] * (-1 if start * dimension.nominal < 0 else 1)
@@ -144,7 +153,11 @@ class _Copy:
         return (readings[0] - readings[1]) / (2 * _STEP)
 
     def check_freedom(self, curves: Sequence[Curve]) -> None:
-        """Jog each curve and solve again: only what can move freely fails to come back."""
+        """Raise an error if the requirement changes with a free motion of these curves.
+
+        Each curve is moved a little, and the sketch is solved again. Only geometry that can move
+        freely fails to come back.
+        """
         before = self.read()
         loose = [curve for curve in curves if self.sketches[curve.sketch].DoF]
         for sketch in {self.sketches[curve.sketch] for curve in loose}:
@@ -170,27 +183,32 @@ class _Copy:
             raise ModelError(free_motion_fault(self._requirement.name, moved or loose))
 
     def _curves(self) -> dict[Curve, Curve]:
-        """Each curve as the copy now has it."""
-        again = Sketches(self.sketches[self._original.sketch.Name], self._original.offsets)
+        """Return a map from each original curve to that curve as the copy now has it."""
+        reread = Sketches(self.sketches[self._original.sketch.Name], self._original.offsets)
         return {
-            curve: again.planes[name].curves[index]
+            curve: reread.planes[name].curves[index]
             for name, plane in self._original.planes.items()
             for index, curve in plane.curves.items()
         }
 
     def _solve(self, sketch: Any) -> Iterator[int]:
-        """FreeCAD sets no value while a constraint is redundant, so each such is switched off."""
-        own = {c.index: c for c in self._original.constraints if c.sketch == sketch.Name}
+        """Solve a sketch, and yield the index of each redundant constraint that is switched off.
+
+        FreeCAD sets no value while a constraint is redundant.
+        """
+        by_index = {c.index: c for c in self._original.constraints if c.sketch == sketch.Name}
         failed = sketch.solve()
         if numbers := sketch.ConflictingConstraints:
             raise ModelError(
-                f"These conflict: {listed(own[n - 1] for n in numbers if n - 1 in own)}. Delete "
-                "one of them, or make a dimension a reference."
+                "These conflict: "
+                f"{listed(by_index[n - 1] for n in numbers if n - 1 in by_index)}. Delete one of "
+                "them, or make a dimension a reference."
             )
-        for index in (number - 1 for number in sketch.RedundantConstraints if failed):
-            sketch.setActive(index, False)
-            self.set_aside += filter(None, [own.get(index)])
-            yield index
+        if failed:
+            for index in (number - 1 for number in sketch.RedundantConstraints):
+                sketch.setActive(index, False)
+                self.set_aside += filter(None, [by_index.get(index)])
+                yield index
         if sketch.solve():
             raise ModelError(
                 f"FreeCAD cannot solve {sketch.Name}. Edit it, and see what it reports."

@@ -23,19 +23,22 @@ from .plane import ELEMENT, Plane, world_matrix
 
 
 def numbering(document: Any) -> dict[str, int]:
-    """What to take off the ids of each sketch's geometry, so that its names are always the same.
+    """Return what to subtract from the ids of each sketch's geometry, to keep its names stable.
 
-    A file older than 1.0 stores no ids. FreeCAD then counts on from the last that it gave to
-    any geometry, in any document.
+    A file older than FreeCAD 1.0 stores no ids. FreeCAD then counts on from the last id that it
+    gave to any geometry, in any document.
     """
     if not re.match(r"0\.(1\d|2[01])", document.getProgramVersion()):
         return {}
     ids = ((s, [g.Id for g in s.GeometryFacadeList]) for s in filter(is_sketch, document.Objects))
-    return {sketch.Name: min(own, default=1) - 1 for sketch, own in ids}
+    return {sketch.Name: min(geometry_ids, default=1) - 1 for sketch, geometry_ids in ids}
 
 
 class Sketches:
-    """`planes` has the sketch under study first. `constraints` includes those that are inactive."""
+    """A sketch and the parallel sketches that it builds on, as read from the document.
+
+    `planes` has the sketch under study first. `constraints` includes those that are inactive.
+    """
 
     def __init__(self, sketch: DocumentObject, offsets: Mapping[str, int]) -> None:
         self.sketch, self.offsets = sketch, offsets
@@ -57,16 +60,21 @@ class Sketches:
         self.constraints = [*(constraint for constraint, _ in read), *placed]
 
     def constraint(self, name: str, place: str = "") -> Constraint | None:
-        """By its name, else by the geometry that it was on when it had that name."""
+        """Return the dimensional constraint with this name, or None.
+
+        If no constraint has the name, it is found by `place`: the geometry that it was on when it
+        had that name.
+        """
         dimensions = [c for c in self.constraints if c.type in DIMENSIONS and c.name]
-        found = (
+        matches = (
             [c for c in dimensions if c.name == name]
             or [c for c in dimensions if c.name.lower() == name.lower()]
             or [c for c in dimensions if c.place.lower() in (name.lower(), place.lower())]
         )
-        return found[0] if found else None
+        return matches[0] if matches else None
 
     def layout(self, holds: Sequence[Hold] = ()) -> Layout:
+        """Return the layout of the active constraints, with those in `holds` marked as held."""
         held = {self._held(hold) for hold in holds}
         return Layout(
             title(self.sketch),
@@ -83,26 +91,32 @@ class Sketches:
         )
 
     def _held(self, hold: Hold) -> Constraint:
-        found = self.constraint(hold.pair, hold.place)
-        if found is None or found in self._inactive:
+        """Return the constraint that a hold names, or raise an error if it is inactive or gone."""
+        constraint = self.constraint(hold.pair, hold.place)
+        if constraint is None or constraint in self._inactive:
             raise ModelError(
                 f"The held dimension {hold.pair} is inactive or no longer in the sketch. Activate "
                 "it, or delete its hold from the study."
             )
-        return found
+        return constraint
 
     def _upstream(self) -> list[DocumentObject]:
-        found = [self.sketch]
-        for sketch in found:
+        """Return the sketch under study, and every parallel sketch that it builds on."""
+        sketches = [self.sketch]
+        for sketch in sketches:
             cited = [owner for owner, _ in (*sketch.ExternalGeometry, *supports(chain(sketch)[-1]))]
             for other in dict.fromkeys(filter(is_sketch, cited)):
-                is_level = is_parallel(world_matrix(other)[:3, 2], self._placement[:3, 2])
-                found += [other] * (is_level and other not in found)
-        return found
+                is_parallel_sketch = is_parallel(world_matrix(other)[:3, 2], self._placement[:3, 2])
+                if is_parallel_sketch and other not in sketches:
+                    sketches.append(other)
+        return sketches
 
     def _follow_externals(self, plane: Plane) -> None:
+        """Replace external geometry that comes from the other sketches by its source."""
         for owner, names in plane.sketch.ExternalGeometry:
-            for name in names if owner.Name in self.planes else ():
+            if owner.Name not in self.planes:
+                continue
+            for name in names:
                 source = self.planes[owner.Name].element(name) if ELEMENT.fullmatch(name) else None
                 if not (source and plane.follow(source)):
                     raise ModelError(
@@ -111,16 +125,22 @@ class Sketches:
                     )
 
     def _place(self) -> tuple[Curve, list[Constraint]]:
-        """The first sketch that rides on no other is the datum, and stays put."""
+        """Return the ground line, and the constraints that place each sketch.
+
+        The first sketch that is attached to no other is the datum, and does not move.
+        """
         carriers = {plane: carrier(plane.sketch, self.planes) for plane in self.planes.values()}
-        datum = next((plane for plane, own in carriers.items() if not own), next(iter(carriers)))
+        datum = next(
+            (plane for plane, carried_by in carriers.items() if not carried_by),
+            next(iter(carriers)),
+        )
         ground = Curve(
             "", "ground", Form.LINE, datum.x_axis.spots, is_axis=True, anchor=Anchor.GROUND
         )
         placed: list[Constraint] = []
-        for plane, own in carriers.items():
-            placed += placing(plane, own or Carrier(ground.ends[0], None), ground)
-            if not own and (reason := why_unfollowed(plane.sketch)):
+        for plane, carried_by in carriers.items():
+            placed += placing(plane, carried_by or Carrier(ground.ends[0], None), ground)
+            if not carried_by and (reason := why_unfollowed(plane.sketch)):
                 self._notes.append(f"{title(plane.sketch)} is taken to stay put, despite {reason}.")
         return ground, placed
 

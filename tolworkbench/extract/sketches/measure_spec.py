@@ -17,17 +17,17 @@ from .plane import ELEMENT, Plane
 _EXAMPLES = "Write Sketch.Gap for a dimension, Sketch.Vertex3:x, or Sketch.Edge1,Sketch.Vertex3."
 
 
-def ask(sketches: Sketches, text: str, requirement_spec: RequirementSpec) -> RequirementSpec:
-    """The question on what the text names, by names that outlast edits of the sketch."""
+def ask(sketches: Sketches, text: str, spec: RequirementSpec) -> RequirementSpec:
+    """Return `spec` with what the text names, under names that survive edits of the sketch."""
     subject, component = split_component(text)
-    requirement_spec = requirement_spec._replace(component=component)
+    spec = spec._replace(component=component)
     if constraint := find_dimension(sketches, subject):
-        return requirement_spec._replace(subject=constraint.name, place=constraint.place)
-    commas = [place for place, character in enumerate(subject) if character == ","]
-    for reading in ([subject], *([subject[:place], subject[place + 1 :]] for place in commas)):
+        return spec._replace(subject=constraint.name, place=constraint.place)
+    commas = [index for index, character in enumerate(subject) if character == ","]
+    for reading in ([subject], *([subject[:index], subject[index + 1 :]] for index in commas)):
         picks = [_find_pick(sketches, part) for part in reading]
         if all(picks):
-            return requirement_spec._replace(subject=",".join(map(str, picks)))
+            return spec._replace(subject=",".join(map(str, picks)))
     unknown = next(
         part for part in subject.split(",") if not _find_pick(sketches, part) or commas[1:]
     )
@@ -39,43 +39,47 @@ def ask(sketches: Sketches, text: str, requirement_spec: RequirementSpec) -> Req
     )
 
 
-def requirement(sketches: Sketches, requirement_spec: RequirementSpec) -> SketchRequirement:
-    constraint = (
-        sketches.constraint(requirement_spec.subject, requirement_spec.place)
-        if requirement_spec.place
-        else None
-    )
-    parts = [] if requirement_spec.place else requirement_spec.subject.split(",")
+def requirement(sketches: Sketches, spec: RequirementSpec) -> SketchRequirement:
+    """Return the requirement that a stored spec describes, or raise an error if it is gone."""
+    constraint = sketches.constraint(spec.subject, spec.place) if spec.place else None
+    parts = [] if spec.place else spec.subject.split(",")
     picks = constraint.picks if constraint else [_find_pick(sketches, part) for part in parts]
     if not picks or not all(picks):
         raise ModelError(
-            f"'{requirement_spec.name}' has lost what it measures: {requirement_spec.subject} is "
+            f"'{spec.name}' has lost what it measures: {spec.subject} is "
             "no longer in the sketch. Delete the requirement and add it again."
         )
     return SketchRequirement(
-        requirement_spec.key,
-        requirement_spec.name,
+        spec.key,
+        spec.name,
         tuple(filter(None, picks)),
         constraint,
-        requirement_spec.component,
-        requirement_spec.limits,
+        spec.component,
+        spec.limits,
     )
 
 
 def find_dimension(sketches: Sketches, text: str) -> Constraint | None:
-    """By its name, or as `Sketch.Constraint12` by the number that Sketcher now shows."""
-    plane, rest = _split(sketches, text)
-    found = sketches.constraint(f"{plane.sketch.Name}.{rest}")
-    if found is None and (match := re.fullmatch(r"Constraint(\d+)", rest, re.I)):
-        own = (c for c in sketches.constraints if c.sketch == plane.sketch.Name)
-        found = next((c for c in own if c.index == int(match[1]) - 1 >= 0), None)
-        if found and found.type not in DIMENSIONS:
-            raise InputError(f"{found} has no value. Name a dimension.")
-    return found
+    """Return the dimensional constraint that the text names, or None.
+
+    The text is the constraint's name, or has the number that Sketcher now shows, as in
+    `Sketch.Constraint12`.
+    """
+    plane, rest = _split_path(sketches, text)
+    constraint = sketches.constraint(f"{plane.sketch.Name}.{rest}")
+    if constraint is None and (match := re.fullmatch(r"Constraint(\d+)", rest, re.I)):
+        in_sketch = (c for c in sketches.constraints if c.sketch == plane.sketch.Name)
+        constraint = next((c for c in in_sketch if c.index == int(match[1]) - 1 >= 0), None)
+        if constraint and constraint.type not in DIMENSIONS:
+            raise InputError(f"{constraint} has no value. Name a dimension.")
+    return constraint
 
 
 def dimension_name(sketches: Sketches, text: str, known: Mapping[str, str]) -> str:
-    """The name of the dimension that a constraint's number or a picked edge stands for."""
+    """Return the name of the dimension that a constraint's number or a picked edge stands for.
+
+    `known` maps spellings to proper names. Text that names no dimension is returned unchanged.
+    """
     if constraint := find_dimension(sketches, text):
         if not constraint.is_driving and constraint.name not in known:
             raise InputError(
@@ -83,7 +87,7 @@ def dimension_name(sketches: Sketches, text: str, known: Mapping[str, str]) -> s
                 "requirement, or hold it as a driver."
             )
         return constraint.name
-    plane, rest = _split(sketches, text)
+    plane, rest = _split_path(sketches, text)
     pick = _find_pick(sketches, text)
     sizes = [f"{pick}.{size}" for size in ("length", "diameter", "radius") if pick]
     names = (
@@ -95,27 +99,30 @@ def dimension_name(sketches: Sketches, text: str, known: Mapping[str, str]) -> s
 
 
 def spelled(sketches: Sketches, text: str) -> list[str]:
-    """The full names that text can stand for, if it starts with a point."""
+    """Return the full names that the text can stand for, if it starts with the name of a point."""
     point, dot, ending = text.strip().partition(".guide")
     pick = _find_pick(sketches, point)
     return [text.strip(), *([f"{pick}{dot}{ending}"] if pick else [])]
 
 
 def _find_pick(sketches: Sketches, text: str) -> Pick | None:
-    plane, rest = _split(sketches, text)
+    plane, rest = _split_path(sketches, text)
     if ELEMENT.fullmatch(rest):
         return plane.element(rest)
     return next((pick for pick in plane.picks() if pick.name.lower() == rest.lower()), None)
 
 
-def _split(sketches: Sketches, text: str) -> tuple[Plane, str]:
-    """The sketch that a path leads to, else the one under study, and the rest of the path."""
+def _split_path(sketches: Sketches, text: str) -> tuple[Plane, str]:
+    """Return the sketch to which a path leads, and the rest of the path.
+
+    If the path names no sketch, the sketch under study is returned.
+    """
     objects = [plane.sketch for plane in sketches.planes.values()]
     for head, rest in heads(text):
-        if rest and (found := named(objects, head)):
-            return sketches.planes[found.Name], rest.strip()
+        if rest and (named_sketch := named(objects, head)):
+            return sketches.planes[named_sketch.Name], rest.strip()
     holders = (obj for sketch in objects for obj in sketch.InListRecursive if hasattr(obj, "Group"))
     head, _, rest = text.partition(".")
     if rest and named(set(holders), head):
-        return _split(sketches, rest)
+        return _split_path(sketches, rest)
     return sketches.planes[sketches.sketch.Name], text.strip()

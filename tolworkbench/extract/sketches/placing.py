@@ -1,4 +1,4 @@
-"""Where a sketch lies among the others, as constraints on its axes."""
+"""States where a sketch lies among the others, as constraints on its axes."""
 
 from __future__ import annotations
 
@@ -27,34 +27,40 @@ class Carrier(NamedTuple):
 
 
 def chain(obj: DocumentObject) -> list[DocumentObject]:
-    """The object, and each datum that carries it whole."""
-    found = [obj]
+    """Return the object, followed by each datum that carries it as a whole."""
+    objects = [obj]
     while (
-        getattr(found[-1], "MapMode", "") in _WHOLE_MODES and len(own := supports(found[-1])) == 1
+        getattr(objects[-1], "MapMode", "") in _WHOLE_MODES
+        and len(links := supports(objects[-1])) == 1
     ):
-        support = own[0][0]
-        if is_sketch(support) or not support.isDerivedFrom("Part::Datum") or support in found:
+        support = links[0][0]
+        if is_sketch(support) or not support.isDerivedFrom("Part::Datum") or support in objects:
             break
-        found.append(support)
-    return found
+        objects.append(support)
+    return objects
 
 
 def supports(obj: DocumentObject) -> list[tuple[DocumentObject, str]]:
+    """Return each object and element to which an object is attached."""
     if getattr(obj, "MapMode", "Deactivated") == "Deactivated":
         return []
     return [(owner, name) for owner, names in obj.AttachmentSupport for name in names or [""]]
 
 
 def carrier(sketch: DocumentObject, planes: Mapping[str, Plane]) -> Carrier | None:
-    """None if it stays put, or if the way in which it is attached cannot be followed."""
+    """Return the geometry of another sketch that a sketch moves with.
+
+    Return None if the sketch does not move, or if the way in which it is attached cannot be
+    followed.
+    """
     attached = chain(sketch)[-1]
-    own = supports(attached)
-    if not own or not all(owner.Name in planes for owner, _ in own):
+    links = supports(attached)
+    if not links or not all(owner.Name in planes for owner, _ in links):
         return None
-    first = planes[own[0][0].Name]
+    first = planes[links[0][0].Name]
     if attached.MapMode in _WHOLE_MODES:
         return Carrier(first.origin, first.x_axis)
-    picks = [planes[o.Name].element(name) if ELEMENT.fullmatch(name) else None for o, name in own]
+    picks = [planes[o.Name].element(name) if ELEMENT.fullmatch(name) else None for o, name in links]
     start, second, *_ = *picks, None
     if start and start.is_point and attached.MapMode == "Translate":
         return Carrier(start, None)
@@ -67,16 +73,19 @@ def carrier(sketch: DocumentObject, planes: Mapping[str, Plane]) -> Carrier | No
 
 
 def why_unfollowed(sketch: DocumentObject) -> str:
-    """What could move a sketch that has no carrier."""
+    """Return words for what could move a sketch that has no carrier, or an empty string."""
     objects = chain(sketch)
     if owners := [owner.Name for owner, _ in supports(objects[-1]) if is_sketch(owner)]:
         return f"its attachment to {owners[0]} in the mode {objects[-1].MapMode}"
     paths = (path.lstrip(".") for obj in objects for path, _ in obj.ExpressionEngine)
-    return "the expression on its placement" * ("Placement" in paths)
+    return "the expression on its placement" if "Placement" in paths else ""
 
 
 def placing(plane: Plane, on: Carrier, ground: Curve) -> Iterator[Constraint]:
-    """An offset from the carrier is a dimension. A turn that an expression sets is a driver."""
+    """Yield the constraints that place the axes of a sketch on its carrier.
+
+    An offset from the carrier is a dimension. A rotation that an expression sets is a driver.
+    """
     name, line = plane.sketch.Name, on.line or ground
     x_axis, y_axis = plane.x_axis, plane.curves[Y_AXIS]
     exact = Constraint("Coincident", (), name, f"placement of {name}", line)
@@ -92,29 +101,30 @@ def placing(plane: Plane, on: Carrier, ground: Curve) -> Iterator[Constraint]:
     else:
         for letter in "XY":
             offset = value(coordinate(line, 1.0, letter, *ends))
-            own = f"{name}.origin.{letter.lower()}" * (abs(offset) > SAME_PLACE)
-            words = f"{letter.lower()} of the origin of {name} from {on.point}".replace(
-                " .", " the "
-            )
-            found = replace(exact, type=f"Distance{letter}", picks=ends, value=offset)
-            yield replace(found, name=own, place=own, words=words)
+            dimension_name = f"{name}.origin.{letter.lower()}" if abs(offset) > SAME_PLACE else ""
+            words = f"{letter.lower()} of the origin of {name} from {on.point}"
+            words = words.replace(" .", " the ")
+            distance = replace(exact, type=f"Distance{letter}", picks=ends, value=offset)
+            yield replace(distance, name=dimension_name, place=dimension_name, words=words)
 
     angle = math.remainder(plane.sense * value(turn(line, x_axis)), math.tau)
     turned = replace(
         exact, type="Angle", picks=(Pick(line), Pick(x_axis)), value=angle, sense=plane.sense
     )
-    for owner, path, expression in _turners(plane.sketch):
-        own, words = f"{name}.rotation", f"rotation of {name}, set by {expression}"
-        turned = replace(turned, name=own, place=own, words=words, is_held=True)
+    for owner, path, expression in _rotation_expressions(plane.sketch):
+        dimension_name, words = f"{name}.rotation", f"rotation of {name}, set by {expression}"
+        turned = replace(
+            turned, name=dimension_name, place=dimension_name, words=words, is_held=True
+        )
         turned = replace(turned, setter=(owner, path), expression=expression)
     yield turned
 
 
-def _turners(sketch: DocumentObject) -> Iterator[tuple[str, str, str]]:
-    """The expressions that turn a sketch about its own origin."""
+def _rotation_expressions(sketch: DocumentObject) -> Iterator[tuple[str, str, str]]:
+    """Yield the object, path and text of each expression that turns a sketch about its origin."""
     origin, normal = world_matrix(sketch)[:3, [3, 2]].T
     for obj in reversed(chain(sketch)):
         offset = world_matrix(obj)[:3, 3] - origin
         if length(offset - (offset @ normal) * normal) < SAME_PLACE:
-            found = ((obj.Name, path.lstrip("."), text) for path, text in obj.ExpressionEngine)
-            yield from (entry for entry in found if ".Rotation" in entry[1])
+            entries = ((obj.Name, path.lstrip("."), text) for path, text in obj.ExpressionEngine)
+            yield from (entry for entry in entries if ".Rotation" in entry[1])

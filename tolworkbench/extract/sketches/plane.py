@@ -1,4 +1,4 @@
-"""The curves of one sketch, in the coordinates of the sketch under study."""
+"""Reads the curves of one sketch, in the coordinates of the sketch under study."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from ...model.geometry import SAME_PLACE, Array, length
 from ...model.sketch import Anchor, Curve, Form, Pick, Spot
 
 X_AXIS, Y_AXIS, FIRST_EXTERNAL = -1, -2, -3
-# FreeCAD 1.1 crashes on a huge number.
+# The digits are limited because FreeCAD 1.1 crashes on a huge number.
 ELEMENT = re.compile(r"(Vertex|Edge)[1-9][0-9]{0,7}", re.I)
 _ENDS, _CENTRE = (Spot.START, Spot.END), (Spot.CENTRE,)
 _TYPES = {
@@ -31,12 +31,16 @@ _CONIC = (Form.OTHER, "Conic", _ENDS + _CENTRE)
 
 
 def world_matrix(obj: DocumentObject) -> Array:
+    """Return the global placement of an object as a 4 × 4 matrix."""
     return np.array(obj.getGlobalPlacement().toMatrix().A).reshape(4, 4)
 
 
 class Plane:
-    """`matrix` leads from the sketch's coordinates to those of the study. `offset` is taken off
-    its geometry's ids to number it."""
+    """The curves of one sketch, by Sketcher's index.
+
+    `matrix` converts the sketch's coordinates to those of the study. `offset` is subtracted from
+    the ids of its geometry to give the numbers in the names of the curves.
+    """
 
     def __init__(self, sketch: DocumentObject, matrix: Array, offset: int, size: float) -> None:
         self.sketch, self._matrix = sketch, matrix
@@ -59,7 +63,7 @@ class Plane:
             self._add(index, facade.Geometry, "", facade.Id - offset, anchor, facade.Construction)
         for count, geometry in enumerate(sketch.ExternalGeo[2:]):
             facade = Sketcher.ExternalGeometryFacade(geometry)
-            # One with no reference gets a new id whenever it is projected.
+            # External geometry with no reference gets a new id whenever it is projected.
             number = facade.Id if facade.Ref else f"_{count + 1}"
             self._add(FIRST_EXTERNAL - count, geometry, "External", number, Anchor.EXTERNAL, True)
 
@@ -68,7 +72,7 @@ class Plane:
         return self.x_axis.ends[0]
 
     def pick(self, index: int, position: int) -> Pick | None:
-        """What a constraint cites; None if it is not there."""
+        """Return the pick that a constraint cites by index and position, or None if it is gone."""
         spot = Spot(position)
         if index in self._followed:
             return self._followed[index].get(spot)
@@ -76,79 +80,97 @@ class Plane:
         return Pick(curve, spot) if curve and (not spot or spot in curve.spots) else None
 
     def follow(self, source: Pick) -> bool:
-        """Let external geometry be the very curve or point of another sketch that it shows."""
+        """Replace external geometry by the curve or point of another sketch that it shows.
+
+        Return whether any external geometry matches `source`.
+        """
         for index, curve in self.curves.items():
-            if curve.anchor is Anchor.EXTERNAL and (spots := _matched(curve, source)):
+            if curve.anchor is Anchor.EXTERNAL and (spots := _matching_picks(curve, source)):
                 self._followed[index] = spots
                 del self.curves[index]
                 return True
         return False
 
     def element(self, name: str) -> Pick | None:
-        """What `Vertex3` or `Edge2` of the sketch's shape, as the 3D view has it, is drawn from."""
+        """Return the pick from which an element of the sketch's shape is drawn.
+
+        `name` is the element's name in the 3D view, such as `Vertex3` or `Edge2`. Return None if
+        the shape has no such element.
+        """
         try:
             shape = self.sketch.Shape.getElement(name.capitalize())
-        except Exception:  # FreeCAD raises several unrelated types
+        except Exception:  # FreeCAD raises several unrelated types.
             return None
-        own = self.sketch.Placement.inverse()
+        to_sketch = self.sketch.Placement.inverse()
         drawn = [c for c in self.curves.values() if not c.is_construction and not c.is_axis]
         if shape.ShapeType == "Vertex":
-            point = self._placed(own.multVec(shape.Point))
+            point = self._placed(to_sketch.multVec(shape.Point))
             ends = (p for curve in drawn for p in curve.points if p.spot is not Spot.CENTRE)
-            found = [pick for pick in ends if length(pick.at - point) < SAME_PLACE]
+            matches = [pick for pick in ends if length(pick.at - point) < SAME_PLACE]
         else:
-            centre, geometry = own.multVec(shape.CenterOfMass), self.sketch.Geometry
+            centre, geometry = to_sketch.multVec(shape.CenterOfMass), self.sketch.Geometry
             edges = ((c, geometry[c.index].toShape()) for c in drawn if c.form is not Form.POINT)
-            found = [
+            matches = [
                 Pick(curve)
                 for curve, edge in edges
                 if (edge.CenterOfMass - centre).Length + abs(edge.Length - shape.Length)
                 < SAME_PLACE
             ]
         closed = (edge for edge in self.sketch.Shape.Edges if edge.isClosed())
-        if not found and any(edge.Vertexes[0].isSame(shape) for edge in closed):
+        if not matches and any(edge.Vertexes[0].isSame(shape) for edge in closed):
             raise InputError(
                 f"{name} of {title(self.sketch)} is only where a closed curve starts. Pick the "
                 "curve's edge instead."
             )
-        if not found:
+        if not matches:
             raise ModelError(
                 f"{name} of {title(self.sketch)} is not where the sketch now has its geometry. "
                 "Recompute the document."
             )
-        return found[0]
+        return matches[0]
 
     def picks(self) -> Iterator[Pick]:
+        """Yield every point and every edge of the sketch."""
         for curve in self.curves.values():
             yield from curve.points
-            yield from [Pick(curve)] * (curve.form is not Form.POINT)
+            if curve.form is not Form.POINT:
+                yield Pick(curve)
 
     def _add(
-        self, index: int, geometry: Any, word: str, number: object, anchor: Anchor, is_aid: bool
+        self,
+        index: int,
+        geometry: Any,
+        prefix: str,
+        number: object,
+        anchor: Anchor,
+        is_construction: bool,
     ) -> None:
-        form, own_word, points = _TYPES.get(geometry.TypeId.removeprefix("Part::Geom"), _CONIC)
+        form, type_name, points = _TYPES.get(geometry.TypeId.removeprefix("Part::Geom"), _CONIC)
         spots = {spot: self._placed(self.sketch.getPoint(index, int(spot))) for spot in points}
         if form in (Form.CIRCLE, Form.ARC):
             spots[Spot.RADIUS] = np.array([geometry.Radius, 0.0])
         self.curves[index] = self._curve(
-            f"{word or own_word}{number}",
+            f"{prefix or type_name}{number}",
             form,
             spots,
             index=index,
-            is_construction=is_aid,
+            is_construction=is_construction,
             anchor=anchor,
         )
 
-    def _curve(self, name: str, form: Form, spots: dict[Spot, Array], **more: Any) -> Curve:
+    def _curve(self, name: str, form: Form, spots: dict[Spot, Array], **fields: Any) -> Curve:
         depth = float(self._matrix[2, 3])
-        return Curve(self.sketch.Name, name, form, spots, sense=self.sense, depth=depth, **more)
+        return Curve(self.sketch.Name, name, form, spots, sense=self.sense, depth=depth, **fields)
 
     def _placed(self, point: Any) -> Array:
         return self._matrix[:2] @ np.array([point.x, point.y, 0.0, 1.0])
 
 
-def _matched(external: Curve, source: Pick) -> dict[Spot, Pick]:
-    """The source's pick for each spot of an external curve, if that is its projection."""
+def _matching_picks(external: Curve, source: Pick) -> dict[Spot, Pick]:
+    """Return the source's pick for each spot of an external curve.
+
+    The result is empty unless the curve is the projection of the source.
+    """
     if source.is_point != (external.form is Form.POINT):
         return {}
     if source.is_point:
