@@ -1,4 +1,4 @@
-"""The pieces that a report is made of, whatever kind of file it becomes."""
+"""Defines the blocks that a report is made of, whatever kind of file it is written to."""
 
 from __future__ import annotations
 
@@ -9,23 +9,29 @@ from . import wording
 from .charts import Figure, Style
 
 INK, MUTED, RULE, HEADING = Style().ink, "#5b6673", "#d3d9e0", "#e4ebf4"
-# The text and the fill for a requirement that passes, fails, or has no limits.
+# These are the text and fill colours for a requirement that passes, fails, or has no limits.
 VERDICTS = {True: ("#14632e", "#dcf3e1"), False: ("#a11d18", "#fce0de"), None: (INK, HEADING)}
 
 
-# Is given the share of a report that is written.
-Tell = Callable[[float], None]
+# The callback receives the fraction of the report that has been written, from 0 to 1.
+Progress = Callable[[float], None]
 Item = TypeVar("Item")
 
 
-def told(items: Sequence[Item], tell: Tell, start: float = 0.0, end: float = 1.0) -> Iterator[Item]:
+def with_progress(
+    items: Sequence[Item], progress: Progress, start: float = 0.0, end: float = 1.0
+) -> Iterator[Item]:
+    """Yield the items, and before each one report a progress that runs from `start` to `end`."""
     for index, item in enumerate(items):
-        tell(start + (end - start) * index / len(items))
+        progress(start + (end - start) * index / len(items))
         yield item
 
 
 class Number(NamedTuple):
-    """A spreadsheet gets the whole `value`, and a reader so many `places`."""
+    """A number in a table.
+
+    A spreadsheet stores the full `value`. A reader sees it rounded to `places` decimals.
+    """
 
     value: float
     places: int
@@ -35,7 +41,7 @@ class Number(NamedTuple):
 
 
 class Verdict(NamedTuple):
-    """A banner, or a cell of a table."""
+    """A text that is coloured by its verdict, shown as a banner or as a cell of a table."""
 
     passed: bool | None
     text: str
@@ -48,33 +54,39 @@ Cell = str | Number | Verdict
 
 
 class Heading(NamedTuple):
+    """A heading within a chapter."""
+
     text: str
 
 
 class Paragraph(NamedTuple):
+    """A paragraph of text. If `is_aside` is true, it is a side remark and is shown in grey."""
+
     text: str
     is_aside: bool = False
 
 
 class Bullets(NamedTuple):
+    """A bulleted list."""
+
     items: Sequence[str]
 
 
 class Table(NamedTuple):
-    """With no `headings`, the first cell of each row names it."""
+    """A table of cells. If it has no `headings`, the first cell of each row names that row."""
 
     headings: Sequence[str]
     rows: Sequence[Sequence[Cell]]
 
     @property
     def is_numeric(self) -> list[bool]:
-        """For each column."""
+        """A flag for each column that says whether the column contains a number."""
         columns = zip(*filter(None, [self.headings]), *self.rows, strict=True)
         return [any(isinstance(cell, Number) for cell in column) for column in columns]
 
 
 class Plot(NamedTuple):
-    """`size` is in mm."""
+    """A chart or a picture with its caption. `size` is its width and height, in mm."""
 
     caption: str
     size: tuple[float, float]
@@ -82,7 +94,7 @@ class Plot(NamedTuple):
 
 
 class Plots(NamedTuple):
-    """Side by side."""
+    """A row of plots that are shown side by side."""
 
     plots: Sequence[Plot]
 
@@ -91,7 +103,10 @@ Block = Heading | Paragraph | Bullets | Verdict | Table | Plots
 
 
 class Chapter(NamedTuple):
-    """In a workbook, it is a sheet. The first of a study `is_opening`."""
+    """A titled part of a report. In a workbook, each chapter is one sheet.
+
+    `is_opening` is true for the first chapter of each study.
+    """
 
     title: str
     blocks: Sequence[Block]

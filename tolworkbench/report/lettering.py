@@ -1,4 +1,4 @@
-"""Makes a user's text safe for matplotlib to letter, in whatever script it is written."""
+"""Prepares a user's text so that matplotlib can draw it safely, in any writing system."""
 
 from __future__ import annotations
 
@@ -15,37 +15,46 @@ _RIGHT_TO_LEFT = re.compile(r"(?:(?!\d)[\u0590-\u08ff](?: +(?=[\u0590-\u08ff]))?
 
 
 def lettered(text: str, is_bold: bool = False) -> tuple[str, list[str]]:
-    """The text to give matplotlib, and the font families that it needs.
+    """Return the text to pass to matplotlib, and the font families that it needs.
 
     A character that no installed font has is written as its code, such as <U+4E2D>.
     """
     lines = [printable(line) for line in text.split("\n")]
-    families = {letter: _family_of(letter, is_bold) for line in lines for letter in line}
+    families = {character: _family_of(character, is_bold) for line in lines for character in line}
     text = "\n".join(
-        "".join(letter if families[letter] else _code(letter) for letter in line) for line in lines
+        "".join(character if families[character] else _code(character) for character in line)
+        for line in lines
     )
-    if require("matplotlib").__version_info__ < (3, 11):  # which sets all text left to right
+    # Before version 3.11, matplotlib draws all text from left to right.
+    if require("matplotlib").__version_info__ < (3, 11):
         text = _RIGHT_TO_LEFT.sub(lambda run: run[0][::-1], text)
+    needed_families = list(dict.fromkeys([_FAMILY, *filter(None, families.values())]))
     # Between two dollar signs, text would be read as a formula.
-    return text.replace("$", r"\$"), list(
-        dict.fromkeys([_FAMILY, *filter(None, families.values())])
-    )
+    return text.replace("$", r"\$"), needed_families
 
 
-def letter(artist: Any) -> Any:
-    """Treat a matplotlib Text that holds a user's words. Do it once for each."""
+def prepare_artist(artist: Any) -> Any:
+    """Apply `lettered` to a matplotlib Text that holds a user's words, and return that Text.
+
+    Call this only once for each Text, because a second call would escape its text again.
+    """
     text, families = lettered(artist.get_text(), artist.get_fontweight() == BOLD)
     artist.set(text=text, fontfamily=families, usetex=False, parse_math=True)
     return artist
 
 
-def shortened(text: str, most: int) -> str:
-    """From the middle, because the names of dimensions differ at both ends."""
-    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - (most + 1) // 2 :]}"
+def shortened(text: str, max_length: int) -> str:
+    """Return the text cut to `max_length` characters, with an ellipsis in the middle.
+
+    The middle is removed because the names of dimensions differ at both ends.
+    """
+    if len(text) <= max_length:
+        return text
+    return f"{text[: max_length // 2]}…{text[1 - (max_length + 1) // 2 :]}"
 
 
 def advance(text: str, is_bold: bool) -> float:
-    """Its width, in units of the font's size."""
+    """Return the width of the text, as a multiple of the font size."""
     return sum(_advance(character, is_bold) for character in text)
 
 
@@ -68,16 +77,17 @@ def _code(character: str) -> str:
 
 def _font(family: str, is_bold: bool = False) -> Any:
     manager = require("matplotlib.font_manager")
-    wanted = manager.FontProperties(family=[family], weight=BOLD if is_bold else REGULAR)
-    return manager.get_font(manager.findfont(wanted))
+    properties = manager.FontProperties(family=[family], weight=BOLD if is_bold else REGULAR)
+    return manager.get_font(manager.findfont(properties))
 
 
 @cache
 def _family_of(character: str, is_bold: bool) -> str:
+    """Return an installed font family that has the character, or an empty string if none has."""
     manager = require("matplotlib.font_manager")
     if ord(character) in _characters(_FAMILY, is_bold):
         return _FAMILY
-    # The last resort has a box for every character, and the TeX fonts have codes of their own.
+    # The Last Resort font draws a box for every character, and the TeX fonts use other codes.
     names = {
         font.name
         for font in manager.fontManager.ttflist
@@ -89,8 +99,9 @@ def _family_of(character: str, is_bold: bool) -> str:
 
 @cache
 def _characters(family: str, is_bold: bool) -> frozenset[int]:
+    """Return the code points that a font family can draw."""
     try:
         font = _font(family, is_bold)
         return frozenset(font.get_charmap() if font.scalable else ())
-    except (OSError, RuntimeError):  # a font that was removed or cannot be read
+    except (OSError, RuntimeError):  # The font was removed, or cannot be read.
         return frozenset()

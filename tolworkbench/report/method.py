@@ -1,4 +1,4 @@
-"""The part of a report that says how its figures were found, and with what."""
+"""Writes the part of a report that explains the method and lists the software versions."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from .blocks import Block, Bullets, Heading, Table
 
 
 def blocks(results: Sequence[Result]) -> Iterator[Block]:
+    """Yield the blocks that explain the methods used for these results, and the versions."""
     requirements = [r for result in results for r in result.requirements]
     steps = [
         "Parts are rigid. With the drivers locked, a unit load is put on each requirement, and the "
@@ -49,19 +50,20 @@ def blocks(results: Sequence[Result]) -> Iterator[Block]:
         )
     yield Bullets(steps)
     yield Heading("Versions")
-    found = versions()
-    yield Table(list(found), [list(found.values())])
+    version_of = versions()
+    yield Table(list(version_of), [list(version_of.values())])
 
 
 def versions() -> dict[str, str]:
-    found = {
+    """Return the versions of the workbench, FreeCAD, Python and the libraries, by name."""
+    version_of = {
         "tolworkbench": VERSION,
         "FreeCAD": ".".join(FreeCAD.Version()[:3]),
         "Python": platform.python_version(),
     }
     for library in ("numpy", "scipy", "matplotlib"):
         try:
-            found[library] = metadata.version(library)
+            version_of[library] = metadata.version(library)
         except metadata.PackageNotFoundError:
-            found[library] = "unknown"
-    return found
+            version_of[library] = "unknown"
+    return version_of

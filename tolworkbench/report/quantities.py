@@ -15,7 +15,7 @@ from .wording import count
 
 
 class Form(Enum):
-    """How a figure is written. The first three are in the requirement's unit."""
+    """The way in which a figure is written. The first three are in the requirement's unit."""
 
     VALUE = auto()
     # A half range is written with ±, and is left out where it is zero, except in the sheet.
@@ -58,15 +58,16 @@ class ReportedValue:
         return self._for_each_number(self.alias, "_")
 
     def headings(self, separator: str) -> list[str]:
-        """Return a heading for each of its numbers. `separator` stands before low and high."""
+        """Return a heading for each number. `separator` stands before "low" and "high"."""
         return self._for_each_number(self.heading or self.label, separator)
 
     def shown(self, requirement: RequirementResult) -> list[float]:
-        """Return its numbers, or none if it says nothing about this requirement."""
+        """Return the numbers to show, or an empty list if the figure does not apply."""
         numbers = [number for number in self.numbers(requirement) if number is not None]
         return [] if self.form is Form.HALF_RANGE and not any(numbers) else numbers
 
     def _for_each_number(self, name: str, separator: str) -> list[str]:
+        """Return the name alone or, for a range, the names of its low and high ends."""
         is_range = self.form is Form.RANGE
         return [f"{name}{separator}{end}" for end in ("low", "high")] if is_range else [name]
 

@@ -1,4 +1,4 @@
-"""A result as a table for the terminal."""
+"""Formats a result or an allocation as text for the terminal."""
 
 from __future__ import annotations
 
@@ -17,19 +17,25 @@ from .quantities import NOMINAL, REPORTED_VALUES, RSS, as_words
 _WIDTH = 100
 # Contributors are listed down to this share; the sheets and the JSON have them all.
 _LEAST_PERCENT = 0.5
-_AT_LEAST = 12
+_ALWAYS_LISTED = 12
 _MOST_POSES = 40
 # The nominal has at least this many decimals, so that it can be checked against the model.
 _NOMINAL_PLACES = 5
 
 
 def as_text(result: Result, groupings: Sequence[str] = (), with_forces: bool = False) -> str:
+    """Return the whole result as text.
+
+    `groupings` name the extra tables of shares, such as "part". `with_forces` adds the free-body
+    diagram of each requirement.
+    """
     held = f", held: {', '.join(result.held)}" if result.held else ""
     lines = [f"{result.name}: mobility {result.mobility}, redundancy {result.redundancy}{held}"]
     lines += filter(None, [wording.assembling(result)])
     for requirement in result.requirements:
         lines += ["", *_requirement(requirement, groupings)]
-        lines += _free_body(requirement) if with_forces and requirement.free_body else ()
+        if with_forces and requirement.free_body:
+            lines += _free_body(requirement)
     lines += _fits([fit for fit in result.fits if fit.origin != "none"])
     lines += ["", "Notes", *_bullets(result.notes)]
     return "\n".join(printable(line).rstrip() for line in lines)
@@ -40,10 +46,14 @@ def allocation_text(allocation: Allocation) -> str:
     outlooks = map(allocation_words.outlook_row, allocation.requirements)
     rows = [
         (
-            *(p.name, f"{wording.figure(p.nominal, 3)} {p.unit:3}", p.before.partition(" |")[0]),
-            *(p.after.partition(" |")[0], allocation_words.change(p), p.status),
+            proposal.name,
+            f"{wording.figure(proposal.nominal, 3)} {proposal.unit:3}",
+            proposal.before.partition(" |")[0],
+            proposal.after.partition(" |")[0],
+            allocation_words.change(proposal),
+            proposal.status,
         )
-        for p in allocation.proposals
+        for proposal in allocation.proposals
     ]
     lines = [
         *(f"Allocation by {allocation.method}: cost {costs}", ""),
@@ -57,125 +67,139 @@ def allocation_text(allocation: Allocation) -> str:
 
 
 def printable(text: str) -> str:
-    """A label must not be able to steer the terminal."""
+    """Replace control characters by spaces, so that a label cannot control the terminal."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
 
 
-def _figures(r: RequirementResult) -> Iterator[str]:
-    amount, span = partial(wording.amount, r), partial(wording.span, r)
+def _figures(requirement: RequirementResult) -> Iterator[str]:
+    """Yield a line for each figure of the stack-up that the terminal shows."""
+    amount, span = partial(wording.amount, requirement), partial(wording.span, requirement)
     for reported in REPORTED_VALUES:
-        if reported.in_terminal and (numbers := reported.shown(r)):
+        if reported.in_terminal and (numbers := reported.shown(requirement)):
             label, words = reported.label, as_words(reported.form, numbers, amount, span)
             if reported is NOMINAL:
-                places = max(wording.decimals(r), _NOMINAL_PLACES)
-                words = wording.figure(r.nominal, places) + wording.unit_suffix(r.unit)
+                places = max(wording.decimals(requirement), _NOMINAL_PLACES)
+                unit = wording.unit_suffix(requirement.unit)
+                words = wording.figure(requirement.nominal, places) + unit
             elif reported is RSS:
-                label = "Play + 3σ" if r.play else "RSS (3σ)"
+                label = "Play + 3σ" if requirement.play else "RSS (3σ)"
             yield f"  {label:11} {words}"
 
 
-def _requirement(r: RequirementResult, groupings: Sequence[str]) -> Iterator[str]:
-    places, unit = wording.decimals(r), wording.unit_suffix(r.unit)
-    yield f"{r.name}: {r.description}"
-    yield from _figures(r)
-    if r.exact_worst_case:
-        yield f"  Exact worst {wording.exact_span(r)}"
-    if r.limits:
-        cpk = "" if r.cpk is None else f"Cpk {r.cpk:.2f}, "
-        scope = " over the sweep; at the saved pose" if r.sweep else ","
-        verdict = f"{wording.verdict(r)}{scope} {cpk}{r.ppm:,.0f} ppm"
-        yield f"  Limits      {wording.limits(r)}{unit}: {verdict}"
+def _requirement(requirement: RequirementResult, groupings: Sequence[str]) -> Iterator[str]:
+    """Yield all the lines of one requirement."""
+    places, unit = wording.decimals(requirement), wording.unit_suffix(requirement.unit)
+    yield f"{requirement.name}: {requirement.description}"
+    yield from _figures(requirement)
+    if requirement.exact_worst_case:
+        yield f"  Exact worst {wording.exact_span(requirement)}"
+    if requirement.limits:
+        cpk = "" if requirement.cpk is None else f"Cpk {requirement.cpk:.2f}, "
+        scope = " over the sweep; at the saved pose" if requirement.sweep else ","
+        verdict = f"{wording.verdict(requirement)}{scope} {cpk}{requirement.ppm:,.0f} ppm"
+        yield f"  Limits      {wording.limits(requirement)}{unit}: {verdict}"
     shown = [
-        c
-        for rank, c in enumerate(r.contributors)
-        if c.percent >= _LEAST_PERCENT
-        or c.kind == DimensionKind.DRIVER
-        or (rank < _AT_LEAST and (c.sensitivity or c.origin != "none"))
+        contributor
+        for rank, contributor in enumerate(requirement.contributors)
+        if contributor.percent >= _LEAST_PERCENT
+        or contributor.kind == DimensionKind.DRIVER
+        or (rank < _ALWAYS_LISTED and (contributor.sensitivity or contributor.origin != "none"))
     ]
     rows = [
         (
-            c.name + (" *" if c.misfit else ""),
-            c.kind,
-            f"{wording.figure(c.nominal, 3)} {c.unit:3}",
-            c.tolerance.partition(" |")[0],
-            c.origin,
-            f"{c.sensitivity:+.6f}",
-            f"{c.percent:.1f} %",
+            contributor.name + (" *" if contributor.misfit else ""),
+            contributor.kind,
+            f"{wording.figure(contributor.nominal, 3)} {contributor.unit:3}",
+            contributor.tolerance.partition(" |")[0],
+            contributor.origin,
+            f"{contributor.sensitivity:+.6f}",
+            f"{contributor.percent:.1f} %",
         )
-        for c in shown
+        for contributor in shown
     ]
     if rows:
         header = ("Dimension", "Kind", "Nominal    ", "Tolerance", "Origin", "Sensitivity", "Share")
         yield ""
         yield from aligned([header, *rows], "<<><<>>")
-    if left := len(r.contributors) - len(shown):
-        share = sum(c.percent for c in r.contributors) - sum(c.percent for c in shown)
-        yield f"  and {left} more, with {abs(share):.1f} % together; --json and --save list all"
+    if omitted := len(requirement.contributors) - len(shown):
+        total_share = sum(c.percent for c in requirement.contributors)
+        share = abs(total_share - sum(c.percent for c in shown))
+        yield f"  and {omitted} more, with {share:.1f} % together; --json and --save list all"
     if any(c.misfit for c in shown):
         yield "  * an error here strains the assembly (misfit)"
     if sources := [(c.name, _source(c)) for c in shown if _source(c)]:
         yield ""
         yield from aligned([("Dimension", "Source"), *sources], "<<")
-    if r.play:
+    if requirement.play:
         yield ""
-        rows_of_play = [
-            (joint, f"±{wording.figure(half, places)}{unit}", f"{100 * half / r.play:.1f} %")
-            for joint, half in r.play_shares.items()
-        ]
-        yield from aligned([("Joint", "Play", "Share"), *rows_of_play], "<>>")
-        if components := wording.play_components(r):
-            yield f"  {components}"
-    if r.sections:
-        yield ""
-        composites = [
+        play_rows = [
             (
-                s.name,
-                s.kind,
-                s.shaft,
-                f"{s.sensitivity:.6f}",
-                f"{sum(c.percent for c in own):.1f} %",
+                joint,
+                f"±{wording.figure(half_range, places)}{unit}",
+                f"{100 * half_range / requirement.play:.1f} %",
             )
-            for s, own in wording.loaded_sections(r)
+            for joint, half_range in requirement.play_shares.items()
+        ]
+        yield from aligned([("Joint", "Play", "Share"), *play_rows], "<>>")
+        if components := wording.play_components(requirement):
+            yield f"  {components}"
+    if requirement.sections:
+        yield ""
+        section_rows = [
+            (
+                section.name,
+                section.kind,
+                section.shaft,
+                f"{section.sensitivity:.6f}",
+                f"{sum(c.percent for c in features):.1f} %",
+            )
+            for section, features in wording.loaded_sections(requirement)
         ]
         yield from aligned(
-            [("Section", "Kind", "Shaft", "Sensitivity", "Share"), *composites], "<<<>>"
+            [("Section", "Kind", "Shaft", "Sensitivity", "Share"), *section_rows], "<<<>>"
         )
-    for by in (by for by in groupings if by in r._groupings):
+    for grouping in groupings:
+        if grouping in requirement._groupings:
+            yield ""
+            shares = requirement.shares(grouping)
+            share_rows = [(name, f"{percent:.1f} %") for name, percent in shares.items()]
+            yield from aligned([(grouping.capitalize(), "Share"), *share_rows], "<>")
+    if requirement.monte_carlo:
+        yield from _monte_carlo(requirement, requirement.monte_carlo)
+    if requirement.sweep:
+        yield from _sweep(requirement, requirement.sweep)
+    if requirement.notes:
         yield ""
-        shares = [(name, f"{percent:.1f} %") for name, percent in r.shares(by).items()]
-        yield from aligned([(by.capitalize(), "Share"), *shares], "<>")
-    if r.monte_carlo:
-        yield from _monte_carlo(r, r.monte_carlo)
-    if r.sweep:
-        yield from _sweep(r, r.sweep)
-    if r.notes:
-        yield ""
-        yield from _bullets(r.notes)
+        yield from _bullets(requirement.notes)
 
 
-def _monte_carlo(r: RequirementResult, run: MonteCarlo) -> Iterator[str]:
+def _monte_carlo(requirement: RequirementResult, run: MonteCarlo) -> Iterator[str]:
     yield ""
-    yield f"  Monte Carlo {wording.counts(run)}{', at the saved pose' * bool(r.sweep)}"
-    yield f"  Scatter     {wording.scatter(r, run)}"
-    yield f"  Extremes    {wording.extremes(r, run)}"
-    if r.limits:
+    yield f"  Monte Carlo {wording.counts(run)}{', at the saved pose' if requirement.sweep else ''}"
+    yield f"  Scatter     {wording.scatter(requirement, run)}"
+    yield f"  Extremes    {wording.extremes(requirement, run)}"
+    if requirement.limits:
         yield f"  Outside     {wording.outside(run)}"
     if run.percentiles:
-        values = [wording.figure(v, wording.decimals(r)) for v in run.percentiles.values()]
+        values = [
+            wording.figure(v, wording.decimals(requirement)) for v in run.percentiles.values()
+        ]
         rows = ("Percentile", *(f"{p} %" for p in run.percentiles)), ("", *values)
         yield from aligned(rows, "<" + ">" * len(values))
 
 
-def _sweep(r: RequirementResult, sweep: Sweep) -> Iterator[str]:
+def _sweep(requirement: RequirementResult, sweep: Sweep) -> Iterator[str]:
+    """Yield the table of a sweep's poses, and then its findings."""
+
     def cell(column: poses.Column, index: int) -> str:
         value = column.values[index]
         if value is None:
             return ""
         return wording.count(value) if column.unit is None else wording.figure(value, places)
 
-    total, places = len(sweep.values), wording.decimals(r)
-    offsets = poses.offsets(r, sweep)
-    figures = [*poses.stack_ups(r, sweep), *poses.samples(r, sweep)]
+    total, places = len(sweep.values), wording.decimals(requirement)
+    offsets = poses.offsets(requirement, sweep)
+    figures = [*poses.stack_ups(requirement, sweep), *poses.samples(requirement, sweep)]
     shown = poses.selection(sweep, _MOST_POSES)
     header = (*(c.heading for c in offsets), "Status", *(c.heading for c in figures))
     rows = [
@@ -186,11 +210,12 @@ def _sweep(r: RequirementResult, sweep: Sweep) -> Iterator[str]:
         )
         for index in shown
     ]
-    yield from ("", f"  Along the {wording.extent(sweep)}{f', in {r.unit}' * bool(r.unit)}")
+    in_unit = f", in {requirement.unit}" if requirement.unit else ""
+    yield from ("", f"  Along the {wording.extent(sweep)}{in_unit}")
     yield from aligned([header, *rows], ">" * len(offsets) + "<" + ">" * len(figures))
-    if left := total - len(shown):
-        yield f"  and {left:,} more between these; --json and --save list all"
-    for sentence in wording.sweep_findings(r, sweep):
+    if omitted := total - len(shown):
+        yield f"  and {omitted:,} more between these; --json and --save list all"
+    for sentence in wording.sweep_findings(requirement, sweep):
         yield from textwrap.wrap(sentence, _WIDTH, initial_indent="  ", subsequent_indent="  ")
 
 
@@ -210,26 +235,36 @@ def _fits(fits: Sequence[JointFit]) -> Iterator[str]:
         )
 
 
-def _free_body(r: RequirementResult) -> Iterator[str]:
+def _free_body(requirement: RequirementResult) -> Iterator[str]:
     def triple(vector: Sequence[float] | None) -> str:
         return " ".join(f"{value + 0.0:.4g}" for value in vector) if vector and any(vector) else ""
 
     rows = [
-        (f.on, f.name, f.kind, f"{abs(f.value):.5g}", wording.force_words(f), triple(f.force))
-        for f in r.free_body
+        (
+            force.on,
+            force.name,
+            force.kind,
+            f"{abs(force.value):.5g}",
+            wording.force_words(force),
+            triple(force.force),
+        )
+        for force in requirement.free_body
     ]
-    yield from ("", f"  Free-body diagram under a load of {wording.unit_load(r)}")
+    yield from ("", f"  Free-body diagram under a load of {wording.unit_load(requirement)}")
     yield from aligned([("On", "From", "Kind", "Size", "", "Force x y z"), *rows], "<<<><<")
 
 
-def _source(c: Contributor) -> str:
-    """What the column of origins leaves unsaid."""
-    is_plain = c.source in ("", "the study") or c._is_assumed
-    words = [c.source] * (not is_plain) + [c.distribution[:40]] * (c.distribution != "normal")
+def _source(contributor: Contributor) -> str:
+    """Return what the Origin column does not say: the source, and a distribution if not normal."""
+    is_obvious = contributor.source in ("", "the study") or contributor._is_assumed
+    words = [] if is_obvious else [contributor.source]
+    if contributor.distribution != "normal":
+        words.append(contributor.distribution[:40])
     return "; ".join(words)
 
 
 def aligned(rows: Sequence[Sequence[str]], alignments: str) -> Iterator[str]:
+    """Yield the rows as lines with aligned columns. `alignments` has "<" or ">" for each column."""
     widths = [max(map(breadth, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         cells = zip(row, alignments, widths, strict=True)

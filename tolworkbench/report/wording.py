@@ -1,4 +1,4 @@
-"""The words and figures that every form of report shares."""
+"""Provides the words and figures that every form of report shares."""
 
 from __future__ import annotations
 
@@ -24,77 +24,93 @@ STALE = "OUT OF DATE: the model or the study has changed. Analyse again."
 
 
 def decimals(requirement: RequirementResult) -> int:
-    """Enough to show three digits of the spread, and at least three."""
-    half = requirement.rss[1] - requirement.mean
-    return min(max(3, 2 - math.floor(math.log10(half))), 6) if half > 0 else 3
+    """Return the decimals, from 3 to 6, that show three digits of the requirement's variation."""
+    half_range = requirement.rss[1] - requirement.mean
+    return min(max(3, 2 - math.floor(math.log10(half_range))), 6) if half_range > 0 else 3
 
 
 def figure(value: float, places: int) -> str:
+    """Format a number with `places` decimals. A zero never has a minus sign."""
     return f"{round(value, places) + 0.0:.{places}f}"
 
 
 def unit_suffix(unit: str) -> str:
-    """What follows a number."""
+    """Return the unit as it is written after a number, such as " mm" or "°"."""
     symbol = unit.replace(DEG, "°")
     return symbol if symbol.startswith("°") else f" {symbol}".rstrip()
 
 
 def amount(requirement: RequirementResult, value: float) -> str:
+    """Format a value with the requirement's decimals and unit."""
     return figure(value, decimals(requirement)) + unit_suffix(requirement.unit)
 
 
 def headline(requirement: RequirementResult) -> str:
+    """Return the requirement's RSS range in the form "12.000 ±0.150 mm"."""
     return about_middle(requirement, requirement.rss)
 
 
 def about_middle(requirement: RequirementResult, interval: tuple[float, float]) -> str:
+    """Format an interval as its middle ± its half range, with the requirement's unit."""
     places = decimals(requirement)
-    mean, half = sum(interval) / 2, (interval[1] - interval[0]) / 2
-    return f"{figure(mean, places)} ±{figure(half, places)}{unit_suffix(requirement.unit)}"
+    mean, half_range = sum(interval) / 2, (interval[1] - interval[0]) / 2
+    return f"{figure(mean, places)} ±{figure(half_range, places)}{unit_suffix(requirement.unit)}"
 
 
 def spread(requirement: RequirementResult) -> str:
-    """What the headline's ± stands for."""
+    """Return the words that say what the ± of the headline stands for."""
     return "play + 3σ" if requirement.play else "3σ"
 
 
 def unit_load(requirement: RequirementResult) -> str:
+    """Return the load of the free-body diagram: a moment for an angle, and otherwise a force."""
     return "1 N·mm" if requirement.unit in ANGLES else "1 N"
 
 
 def force_words(force: Force) -> str:
-    """What its value is."""
+    """Return the unit of a force's value, with "tension" or "compression" for a member."""
     if force.force is None:
         return "N tension" if force.value > 0 else "N compression"
     return "N" if any(force.force) else "N·mm"
 
 
 def assembling(result: Result) -> str:
-    """Whether a redundant assembly goes together, or a gear train turns; empty for any other."""
+    """Say whether an overconstrained assembly can be assembled, or whether a gear train turns.
+
+    The text is empty for any other model, and for an assembly that needs no clearance.
+    """
     if result.goes_together is None or result.least_clearance == 0:
         return ""
     if all(r.sections for r in result.requirements):
         return "Turns in the tightest case." if result.goes_together else "MAY JAM; see the notes."
-    least = result.least_clearance
-    needs = "" if least is None else f"; it needs a clearance of {least:.4g} mm"
+    least_clearance = result.least_clearance
+    needs = "" if least_clearance is None else f"; it needs a clearance of {least_clearance:.4g} mm"
     return f"{'Goes together' if result.goes_together else 'MAY NOT GO TOGETHER'}{needs}."
 
 
 def play_components(requirement: RequirementResult) -> str:
-    """Empty where the play has no direction, as that of a speed has none."""
+    """Return a line that gives the play along and about the world axes.
 
-    def words(name: str, half: float | None) -> str:
+    The text is empty if the play has no direction, as is the case for a speed.
+    """
+
+    def words(name: str, half_range: float | None) -> str:
         unit = "°" if name in ROTATIONS else " mm"
-        return "free" if half is None else f"±{figure(half, decimals(requirement))}{unit}"
+        if half_range is None:
+            return "free"
+        return f"±{figure(half_range, decimals(requirement))}{unit}"
 
-    halves = requirement.play_components
-    if all(half is None for half in halves.values()):
+    components = requirement.play_components
+    if all(half_range is None for half_range in components.values()):
         return ""
-    return "Play in world axes: " + ", ".join(f"{n} {words(n, h)}" for n, h in halves.items())
+    return "Play in world axes: " + ", ".join(f"{n} {words(n, h)}" for n, h in components.items())
 
 
 def loaded_sections(requirement: RequirementResult) -> list[tuple[Section, list[Contributor]]]:
-    """Those of a gear train that the requirement feels, shaft by shaft, with their features."""
+    """Return the sections of a gear train that affect the requirement, each with its features.
+
+    The sections are sorted by shaft, and then by name.
+    """
     loaded = sorted(
         (s for s in requirement.sections if s.sensitivity), key=lambda s: (s.shaft, s.name)
     )
@@ -102,20 +118,22 @@ def loaded_sections(requirement: RequirementResult) -> list[tuple[Section, list[
 
 
 def clearance(fit: JointFit) -> str:
+    """Format the clearance of a fit as one number, or as a range if it varies."""
     least, _, most = fit.clearance
     return f"{least:.4g}" if least == most else f"{least:.4g} to {most:.4g}"
 
 
 def span(requirement: RequirementResult, interval: tuple[float, float]) -> str:
-    low, high, half = (
+    """Format an interval in the form "11.850 to 12.150 mm (±0.150)"."""
+    low, high, half_range = (
         figure(value, decimals(requirement))
         for value in (*interval, (interval[1] - interval[0]) / 2)
     )
-    return f"{low} to {high}{unit_suffix(requirement.unit)} (±{half})"
+    return f"{low} to {high}{unit_suffix(requirement.unit)} (±{half_range})"
 
 
 def exact_span(requirement: RequirementResult) -> str:
-    """The corners of the worst case, solved exactly."""
+    """Format the two corners of the worst case, as they were solved on the exact geometry."""
     low, high = requirement.exact_worst_case or (None, None)
     if low is not None and high is not None:
         return span(requirement, (low, high))
@@ -124,6 +142,7 @@ def exact_span(requirement: RequirementResult) -> str:
 
 
 def limits(requirement: RequirementResult | Outlook) -> str:
+    """Format the requirement's limits, without their unit."""
     lower, upper = requirement.limits or (None, None)
     if lower is None:
         return "none" if upper is None else f"at most {upper:.10g}"
@@ -131,15 +150,20 @@ def limits(requirement: RequirementResult | Outlook) -> str:
 
 
 def verdict(requirement: RequirementResult) -> str:
+    """Return "PASS", "FAIL" or "no limits", followed by the criterion if that is not 3σ."""
     word = {True: "PASS", False: "FAIL", None: "no limits"}[requirement.passed]
     return word + requirement._criterion
 
 
 def verdict_and_limits(requirement: RequirementResult) -> str:
-    """After a criterion, bare limits would read as the range by that criterion."""
+    """Return the verdict, followed by the limits if there are any.
+
+    After a criterion, the word "limits" is added. Bare numbers would read as the range that the
+    criterion gives.
+    """
     if not requirement.limits:
         return verdict(requirement)
-    noun = "limits " * bool(requirement._criterion)
+    noun = "limits " if requirement._criterion else ""
     return f"{verdict(requirement)}: {noun}{limits(requirement)}"
 
 
@@ -148,7 +172,10 @@ def is_by_worst_case(requirement: RequirementResult) -> bool:
 
 
 def grounds(requirement: RequirementResult) -> str:
-    """The saved pose's figures by which it passes or fails, unless those are its headline."""
+    """Return the figures at the saved pose that decide the verdict: the worst case or the Cpk.
+
+    The text is empty if the figures of the headline decide it.
+    """
     if is_by_worst_case(requirement):
         return f"worst case {span(requirement, requirement.worst_case)}"
     is_by_cpk = requirement._criterion and requirement.cpk is not None
@@ -156,28 +183,31 @@ def grounds(requirement: RequirementResult) -> str:
 
 
 def largest(requirement: RequirementResult) -> str:
+    """Return the name and share of the largest contributor, or an empty string if none varies."""
     return next(
         (f"{c.name} ({c.percent:.0f} %)" for c in requirement.contributors if c.percent), ""
     )
 
 
 def source(contributor: Contributor) -> str:
-    """Where its tolerance is from, with its distribution unless that is normal."""
+    """Return the source of a contributor's tolerance, and its distribution if not normal."""
     is_normal = contributor.distribution == "normal"
-    return "; ".join(
-        filter(None, [contributor.source, contributor.distribution[:40] * (not is_normal)])
-    )
+    distribution = "" if is_normal else contributor.distribution[:40]
+    return "; ".join(filter(None, [contributor.source, distribution]))
 
 
 def sentence(words: str) -> str:
+    """Return the words with a capital first letter and a full stop."""
     return f"{words[:1].upper()}{words[1:]}." if words else ""
 
 
 def counts(run: MonteCarlo) -> str:
+    """Say how many samples were drawn, how many failed and how many were strained."""
     return f"{run.samples:,} samples, {run.failed:,} failed, {run.strained:,} strained"
 
 
 def scatter(requirement: RequirementResult, run: MonteCarlo) -> str:
+    """Format the mean and the standard deviation of the samples."""
     if run.mean is None or run.sigma is None:
         return "no sample can be assembled"
     sigma = figure(run.sigma, decimals(requirement) + 1) + unit_suffix(requirement.unit)
@@ -185,13 +215,17 @@ def scatter(requirement: RequirementResult, run: MonteCarlo) -> str:
 
 
 def extremes(requirement: RequirementResult, run: MonteCarlo) -> str:
+    """Format the range from the lowest sample to the highest."""
     if run.min is None or run.max is None:
         return "none"
     return f"{figure(run.min, decimals(requirement))} to {amount(requirement, run.max)}"
 
 
 def outside(run: MonteCarlo) -> str:
-    """Empty without limits."""
+    """Format the ppm outside the limits with its confidence interval.
+
+    The text is empty if the requirement has no limits.
+    """
     if run.ppm is None or run.ppm_interval is None:
         return ""
     ppm, low, high = map(count, (run.ppm, *run.ppm_interval))
@@ -199,25 +233,33 @@ def outside(run: MonteCarlo) -> str:
 
 
 def count(value: float) -> str:
-    """A few samples in many millions must not read as 0 ppm."""
+    """Format a count or a ppm. A value below 10 keeps two significant digits.
+
+    A few samples in many millions must not read as 0 ppm.
+    """
     return f"{value:,.0f}" if value >= 10 else f"{value:.2g}"
 
 
 def sample_findings(requirement: RequirementResult, run: MonteCarlo) -> str:
+    """Return one sentence that sums up a Monte Carlo run."""
     beyond = f"; outside the limits {outside(run)}" if requirement.limits else ""
     return f"Monte Carlo: {counts(run)}; {scatter(requirement, run)}{beyond}."
 
 
 def extent(sweep: Sweep) -> str:
+    """Name the drivers of a sweep and its number of poses."""
     total = len(sweep.values)
-    return f"sweep of {sweep.driver.replace(',', ' and ')}, {total:,} pose{'s' * (total > 1)}"
+    plural = "s" if total > 1 else ""
+    return f"sweep of {sweep.driver.replace(',', ' and ')}, {total:,} pose{plural}"
 
 
 def status(sweep: Sweep, index: int) -> str:
+    """Return the status of the pose at `index`, or "worst" if it is the worst pose."""
     return "worst" if index == sweep.worst_pose else sweep.status[index]
 
 
 def pose(drivers: Iterable[poses.Column], index: int) -> str:
+    """Describe the pose at `index` by the offset of each driver."""
     return ", ".join(
         f"{driver.heading} {driver.values[index]:+.6g}{unit_suffix(driver.unit or '')}"
         for driver in drivers
@@ -225,6 +267,7 @@ def pose(drivers: Iterable[poses.Column], index: int) -> str:
 
 
 def worst_pose(requirement: RequirementResult, sweep: Sweep) -> str:
+    """Describe the worst pose of a sweep and its RSS range, without a final full stop."""
     index = sweep.worst_pose
     rss = None if index is None else sweep.rss[index]
     if index is None or rss is None:
@@ -234,22 +277,26 @@ def worst_pose(requirement: RequirementResult, sweep: Sweep) -> str:
 
 
 def everywhere(requirement: RequirementResult, run: MonteCarlo) -> str:
-    whole = f"Over all poses: {counts(run)}; extremes {extremes(requirement, run)}."
+    """Sum up a Monte Carlo run in which each sample is checked at every pose of the sweep."""
+    overview = f"Over all poses: {counts(run)}; extremes {extremes(requirement, run)}."
     if run.ppm is None:
-        return whole
-    # Enough decimals that one sample outside does not round to 100 %.
+        return overview
+    # With this many decimals, a run with one sample outside does not round to 100 %.
     inside = figure(100 - run.ppm / 1e4, max(math.ceil(math.log10(run.samples)) - 2, 0))
-    return f"{whole} Inside the limits everywhere: {inside} %; outside somewhere: {outside(run)}."
+    return (
+        f"{overview} Inside the limits everywhere: {inside} %; outside somewhere: {outside(run)}."
+    )
 
 
 def sweep_findings(requirement: RequirementResult, sweep: Sweep) -> Iterator[str]:
+    """Yield the sentences on the worst pose of a sweep, and on its samples if it has any."""
     yield f"{worst_pose(requirement, sweep)}."
     if sweep.everywhere:
         yield everywhere(requirement, sweep.everywhere)
 
 
 def motion_findings(requirement: RequirementResult) -> Iterator[str]:
-    """What a sweep and samples add to the stack-up, in sentences."""
+    """Yield the sentences that a sweep and Monte Carlo add to the linear stack-up."""
     if requirement.exact_worst_case:
         yield f"Exact worst case: {exact_span(requirement)}."
     if requirement.monte_carlo:

@@ -1,4 +1,4 @@
-"""An allocation as a spreadsheet: a record of what was applied."""
+"""Writes an allocation into a spreadsheet, as a record of what was applied."""
 
 from __future__ import annotations
 
@@ -10,36 +10,37 @@ from .. import allocation_words as words
 
 
 def write_allocation(sheet: Any, allocation: Allocation) -> None:
-    out = SheetWriter(sheet, (330, 190, 210, 210, 120, 120, 130, 100, 260))
-    out.line(f"Allocation by {allocation.method}, as it was applied", bold=True)
-    out.add()
-    out.add("Cost before", allocation.cost_before, aliases=["cost_before"])
-    out.add("Cost after", allocation.cost_after, aliases=["cost_after"])
-    out.add()
-    out.heading(*words.OUTLOOK_HEADINGS)
-    for own in allocation.requirements:
-        out.add(*words.outlook_row(own))
-    out.add()
-    out.heading(
+    writer = SheetWriter(sheet, (330, 190, 210, 210, 120, 120, 130, 100, 260))
+    writer.line(f"Allocation by {allocation.method}, as it was applied", bold=True)
+    writer.add()
+    writer.add("Cost before", allocation.cost_before, aliases=["cost_before"])
+    writer.add("Cost after", allocation.cost_after, aliases=["cost_after"])
+    writer.add()
+    writer.heading(*words.OUTLOOK_HEADINGS)
+    for outlook in allocation.requirements:
+        writer.add(*words.outlook_row(outlook))
+    writer.add()
+    writer.heading(
         *("Dimension", "Nominal", "Before", "After", "Cost before", "Cost after", "Change"),
         *("Status", "Specification"),
     )
-    for p in allocation.proposals:
-        costs, change = (p.cost_before, p.cost_after), words.change(p)
-        out.add(
-            p.name,
-            Quantity(p.nominal, p.unit),
-            p.before,
-            p.after,
+    for proposal in allocation.proposals:
+        costs, change = (proposal.cost_before, proposal.cost_after), words.change(proposal)
+        writer.add(
+            proposal.name,
+            Quantity(proposal.nominal, proposal.unit),
+            proposal.before,
+            proposal.after,
             *costs,
             change,
-            p.status,
-            p.specification,
+            proposal.status,
+            proposal.specification,
         )
         if change:
-            fill(sheet, out.address(6), BAD if p.cost_after > p.cost_before else GOOD)
-    out.add()
-    out.heading("Notes")
+            colour = BAD if proposal.cost_after > proposal.cost_before else GOOD
+            fill(sheet, writer.address(6), colour)
+    writer.add()
+    writer.heading("Notes")
     for note in words.notes(allocation):
-        out.paragraph(note)
-    out.finish()
+        writer.paragraph(note)
+    writer.finish()

@@ -1,4 +1,4 @@
-"""The summary sheet of a study, and the stack-up sheet of each requirement."""
+"""Writes the summary sheet of a study, and the stack-up sheet of each requirement."""
 
 from __future__ import annotations
 
@@ -22,117 +22,141 @@ from .. import wording
 from ..poses import per
 from ..quantities import REPORTED_VALUES, ReportedValue
 
-_STATUS = "A2"
+_STATUS_CELL = "A2"
 _CURRENT = "Up to date. Each analysis rewrites this sheet."
 
 
 def write_summary(sheet: Any, result: Result) -> None:
-    out = start(sheet, result.name, (260, 80, 190, 105, 105, 105, 130, 70, 100, 400))
-    out.add("Mobility", result.mobility, aliases=["mobility"])
-    out.add("Redundancy", result.redundancy, aliases=["redundancy"])
-    out.paragraph(f"{_held(result)} {wording.assembling(result)}")
-    out.add()
-    out.heading(
+    writer = start(sheet, result.name, (260, 80, 190, 105, 105, 105, 130, 70, 100, 400))
+    writer.add("Mobility", result.mobility, aliases=["mobility"])
+    writer.add("Redundancy", result.redundancy, aliases=["redundancy"])
+    writer.paragraph(f"{_held(result)} {wording.assembling(result)}")
+    writer.add()
+    writer.heading(
         *("Requirement", "Verdict", "Mean ±(play + 3σ)", "Nominal", "Worst, low", "Worst, high"),
         *("Limits", "Cpk", "ppm", "Largest contributor"),
     )
-    for r in result.requirements:
-        values = (Quantity(value, r.unit) for value in (r.nominal, *r.worst_case))
-        first = wording.largest(r)
-        verdict, limits = wording.verdict(r), wording.limits(r)
-        out.add(r.name, verdict, wording.headline(r), *values, limits, r.cpk, r.ppm, first)
-        _colour_verdict(out, r, 1)
-    if found := [f"{r.name}: {s}" for r in result.requirements for s in wording.motion_findings(r)]:
-        _notes(out, "Sweeps and Monte Carlo", found)
-    _fits(out, result.fits)
-    own = (f"{r.name}: {note}" for r in result.requirements for note in r.notes)
-    _notes(out, "Notes", [*own, *result.notes])
-    out.finish()
+    for requirement in result.requirements:
+        values = (
+            Quantity(value, requirement.unit)
+            for value in (requirement.nominal, *requirement.worst_case)
+        )
+        largest = wording.largest(requirement)
+        verdict, limits = wording.verdict(requirement), wording.limits(requirement)
+        writer.add(
+            requirement.name,
+            verdict,
+            wording.headline(requirement),
+            *values,
+            limits,
+            requirement.cpk,
+            requirement.ppm,
+            largest,
+        )
+        _colour_verdict(writer, requirement, 1)
+    findings = [f"{r.name}: {s}" for r in result.requirements for s in wording.motion_findings(r)]
+    if findings:
+        _notes(writer, "Sweeps and Monte Carlo", findings)
+    _fits(writer, result.fits)
+    requirement_notes = (f"{r.name}: {note}" for r in result.requirements for note in r.notes)
+    _notes(writer, "Notes", [*requirement_notes, *result.notes])
+    writer.finish()
 
 
-def write_stack_up(sheet: Any, r: RequirementResult, result: Result) -> None:
+def write_stack_up(sheet: Any, requirement: RequirementResult, result: Result) -> None:
     widths = (190, 330, 105, 125, 105, 130, 105, 105, 105, 100, 100, 110, 330, 420)
-    out = start(sheet, f"{r.name}: {r.description}", widths)
+    writer = start(sheet, f"{requirement.name}: {requirement.description}", widths)
     columns = sorted(REPORTED_VALUES, key=lambda reported: reported.sheet_column)
-    out.heading(
+    writer.heading(
         "Verdict",
-        "Mean ±(play + 3σ)" if r.play else "Mean ±3σ",
+        "Mean ±(play + 3σ)" if requirement.play else "Mean ±3σ",
         *(heading for reported in columns for heading in reported.headings(", ")),
     )
-    out.add(
-        wording.verdict_and_limits(r),
-        wording.headline(r),
-        *(cell for reported in columns for cell in _cells(reported, r)),
+    writer.add(
+        wording.verdict_and_limits(requirement),
+        wording.headline(requirement),
+        *(cell for reported in columns for cell in _cells(reported, requirement)),
         aliases=[alias for reported in columns for alias in reported.aliases],
     )
-    _colour_verdict(out, r, 0)
-    # A cell shows only as many decimals as FreeCAD's preferences say, which is two at first.
-    spans = f"RSS: {wording.span(r, r.rss)}. Worst case: {wording.span(r, r.worst_case)}."
-    out.paragraph(f"{spans} {_held(result)}")
-    if r.sweep:
-        out.paragraph(f"These figures are of the saved pose. {wording.worst_pose(r, r.sweep)}.")
-    for note in r.notes:
-        out.paragraph(note)
-    out.add()
-    out.heading(
+    _colour_verdict(writer, requirement, 0)
+    # A cell shows only as many decimals as FreeCAD's preferences say, which is two by default.
+    rss = wording.span(requirement, requirement.rss)
+    worst_case = wording.span(requirement, requirement.worst_case)
+    spans = f"RSS: {rss}. Worst case: {worst_case}."
+    writer.paragraph(f"{spans} {_held(result)}")
+    if requirement.sweep:
+        worst_pose = wording.worst_pose(requirement, requirement.sweep)
+        writer.paragraph(f"These figures are of the saved pose. {worst_pose}.")
+    for note in requirement.notes:
+        writer.paragraph(note)
+    writer.add()
+    writer.heading(
         *("Part", "Dimension", "Share, %", "Sensitivity", "Nominal", "Tolerance", "Origin"),
         *("Lower", "Upper", "Kind", "Misfit", "Distribution", "Source", "Description"),
     )
-    for c in r.contributors:
-        out.add(
-            *(c.owner, c.name, c.percent, Bare(c.sensitivity, per(r.unit, c.unit))),
-            Quantity(c.nominal, c.unit),
-            *(c.tolerance, c.origin, Quantity(c.lower, c.unit), Quantity(c.upper, c.unit)),
-            *(c.kind, "misfit" if c.misfit else "", c.distribution, c.source, c.description),
+    for contributor in requirement.contributors:
+        writer.add(
+            *(contributor.owner, contributor.name, contributor.percent),
+            Bare(contributor.sensitivity, per(requirement.unit, contributor.unit)),
+            Quantity(contributor.nominal, contributor.unit),
+            *(contributor.tolerance, contributor.origin),
+            Quantity(contributor.lower, contributor.unit),
+            Quantity(contributor.upper, contributor.unit),
+            *(contributor.kind, "misfit" if contributor.misfit else "", contributor.distribution),
+            *(contributor.source, contributor.description),
         )
-    _play(out, r)
-    _sections(out, r)
-    for by in r._groupings:
-        out.add()
-        out.heading("Shares by", by, "Share, %")
-        for name, percent in r.shares(by).items():
-            out.add("", name, percent)
-    if r.free_body:
-        _free_body(out, r)
-    _notes(out, "Assumptions", result.notes)
-    out.finish()
+    _play(writer, requirement)
+    _sections(writer, requirement)
+    for grouping in requirement._groupings:
+        writer.add()
+        writer.heading("Shares by", grouping, "Share, %")
+        for name, percent in requirement.shares(grouping).items():
+            writer.add("", name, percent)
+    if requirement.free_body:
+        _free_body(writer, requirement)
+    _notes(writer, "Assumptions", result.notes)
+    writer.finish()
 
 
 def set_stale(sheet: Any, stale: bool) -> None:
-    sheet.set(_STATUS, content(wording.STALE if stale else _CURRENT))
-    fill(sheet, _STATUS, BAD if stale else HEADING)
+    """Make the sheet's status line say whether the sheet is out of date."""
+    sheet.set(_STATUS_CELL, content(wording.STALE if stale else _CURRENT))
+    fill(sheet, _STATUS_CELL, BAD if stale else HEADING)
     sheet.recompute()
 
 
 def start(sheet: Any, title: str, widths: Sequence[int]) -> SheetWriter:
-    """Every sheet of results opens with its title, and the line that `set_stale` rewrites."""
-    out = SheetWriter(sheet, widths)
-    out.line(title, bold=True)
-    out.line(_CURRENT)
-    fill(sheet, _STATUS, HEADING)
-    out.add()
-    return out
+    """Begin a sheet of results, and return its writer.
+
+    Every such sheet opens with its title and the status line that `set_stale` rewrites.
+    """
+    writer = SheetWriter(sheet, widths)
+    writer.line(title, bold=True)
+    writer.line(_CURRENT)
+    fill(sheet, _STATUS_CELL, HEADING)
+    writer.add()
+    return writer
 
 
-def _cells(reported: ReportedValue, r: RequirementResult) -> Iterator[Cell]:
-    for number in reported.numbers(r):
+def _cells(reported: ReportedValue, requirement: RequirementResult) -> Iterator[Cell]:
+    for number in reported.numbers(requirement):
         if number is None:
             yield "none"
         else:
-            yield Quantity(number, r.unit) if reported.has_unit else number
+            yield Quantity(number, requirement.unit) if reported.has_unit else number
 
 
-def _fits(out: SheetWriter, fits: Sequence[JointFit]) -> None:
+def _fits(writer: SheetWriter, fits: Sequence[JointFit]) -> None:
     if fits:
-        out.add()
-        out.heading(
+        writer.add()
+        writer.heading(
             *("Fit", "Kind", "Clearance, mm", "Hole", "Pin", "Length", "Origin", "Axial", ""),
             "Middle: x, y, z",
         )
     for fit in fits:
         sizes = (size and Quantity(size, MM) for size in (fit.hole, fit.pin, fit.length))
         axial = Quantity(fit.axial, MM) if fit.axial else None
-        out.add(
+        writer.add(
             fit.name,
             fit.kind,
             wording.clearance(fit),
@@ -144,72 +168,95 @@ def _fits(out: SheetWriter, fits: Sequence[JointFit]) -> None:
         )
 
 
-def _sections(out: SheetWriter, r: RequirementResult) -> None:
-    """Each with its features under it, whose sensitivities are their factors times its own."""
-    if r.sections:
-        out.add()
-        out.heading(
+def _sections(writer: SheetWriter, requirement: RequirementResult) -> None:
+    """Write each section of a gear train, with its features under it.
+
+    The sensitivity of a feature is its factor times the sensitivity of its section.
+    """
+    if requirement.sections:
+        writer.add()
+        writer.heading(
             "Shaft", "Section, and its features", "Share, %", "Sensitivity", "Factor", "Kind"
         )
-    for s, features in wording.loaded_sections(r):
-        rate, share = Bare(s.sensitivity, per(r.unit, s.unit)), sum(c.percent for c in features)
-        out.add(s.shaft, s.name, share, rate, None, s.kind)
-        out.embolden()
-        for c in features:
-            rate = Bare(c.sensitivity, per(r.unit, c.unit))
-            out.add("", f"    {c.name}", c.percent, rate, c.factor, c.feature)
+    for section, features in wording.loaded_sections(requirement):
+        sensitivity = Bare(section.sensitivity, per(requirement.unit, section.unit))
+        share = sum(c.percent for c in features)
+        writer.add(section.shaft, section.name, share, sensitivity, None, section.kind)
+        writer.embolden()
+        for feature in features:
+            sensitivity = Bare(feature.sensitivity, per(requirement.unit, feature.unit))
+            writer.add(
+                "",
+                f"    {feature.name}",
+                feature.percent,
+                sensitivity,
+                feature.factor,
+                feature.feature,
+            )
 
 
-def _play(out: SheetWriter, r: RequirementResult) -> None:
-    if not r.play:
+def _play(writer: SheetWriter, requirement: RequirementResult) -> None:
+    """Write each joint's share of the play, and where each hole is at the top of the play."""
+    if not requirement.play:
         return
-    out.add()
-    out.heading("Play by", "joint", "Share, %", "Play, ±")
-    for joint, half in r.play_shares.items():
-        out.add("", joint, 100 * half / r.play, Quantity(half, r.unit))
-    out.paragraph(wording.play_components(r))
-    out.add()
-    out.heading(
+    writer.add()
+    writer.heading("Play by", "joint", "Share, %", "Play, ±")
+    for joint, half_range in requirement.play_shares.items():
+        share = 100 * half_range / requirement.play
+        writer.add("", joint, share, Quantity(half_range, requirement.unit))
+    writer.paragraph(wording.play_components(requirement))
+    writer.add()
+    writer.heading(
         "At the top of the play",
         "the hole of",
         *(f"{w} {a}" for w in ("Shift", "Tilt") for a in "xyz"),
     )
-    for state in r.contact_state:
-        shifts, tilts = (
-            (Quantity(x, MM) for x in state.shift),
-            (Quantity(x, DEG) for x in state.tilt),
-        )
-        out.add("", state.fit, *shifts, *tilts)
+    for state in requirement.contact_state:
+        shifts = (Quantity(x, MM) for x in state.shift)
+        tilts = (Quantity(x, DEG) for x in state.tilt)
+        writer.add("", state.fit, *shifts, *tilts)
 
 
 def _triple(vector: Sequence[float]) -> str:
     return ", ".join(f"{round(part, 9) + 0.0:.6g}" for part in vector)
 
 
-def _free_body(out: SheetWriter, r: RequirementResult) -> None:
-    out.add()
-    out.line(f"Free-body diagram under a load of {wording.unit_load(r)}, in world axes", bold=True)
-    out.heading(
+def _free_body(writer: SheetWriter, requirement: RequirementResult) -> None:
+    writer.add()
+    writer.line(
+        f"Free-body diagram under a load of {wording.unit_load(requirement)}, in world axes",
+        bold=True,
+    )
+    writer.heading(
         *("On", "From", "Kind", "Size", "", "Force x", "Force y", "Force z"),
         *("At x", "At y", "At z", "", "Moment x, y, z"),
     )
-    for f in r.free_body:
-        moment = _triple(f.moment) if f.moment and any(f.moment) else ""
-        where: Sequence[Cell] = (*f.force, *f.point, "", moment) if f.force and f.point else ()
-        out.add(f.on, f.name, f.kind, abs(f.value), wording.force_words(f), *where)
+    for force in requirement.free_body:
+        moment = _triple(force.moment) if force.moment and any(force.moment) else ""
+        vector_cells: Sequence[Cell] = (
+            (*force.force, *force.point, "", moment) if force.force and force.point else ()
+        )
+        writer.add(
+            force.on,
+            force.name,
+            force.kind,
+            abs(force.value),
+            wording.force_words(force),
+            *vector_cells,
+        )
 
 
 def _held(result: Result) -> str:
     return f"Held: {', '.join(result.held) or 'none'}."
 
 
-def _colour_verdict(out: SheetWriter, requirement: RequirementResult, column: int) -> None:
+def _colour_verdict(writer: SheetWriter, requirement: RequirementResult, column: int) -> None:
     if requirement.passed is not None:
-        fill(out.sheet, out.address(column), GOOD if requirement.passed else BAD)
+        fill(writer.sheet, writer.address(column), GOOD if requirement.passed else BAD)
 
 
-def _notes(out: SheetWriter, heading: str, notes: Sequence[str]) -> None:
-    out.add()
-    out.heading(heading)
+def _notes(writer: SheetWriter, heading: str, notes: Sequence[str]) -> None:
+    writer.add()
+    writer.heading(heading)
     for note in notes:
-        out.paragraph(note)
+        writer.paragraph(note)

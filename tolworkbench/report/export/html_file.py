@@ -1,4 +1,4 @@
-"""A report as one HTML file, which needs no other and runs no script."""
+"""Writes a report as one HTML file, which needs no other file and runs no script."""
 
 from __future__ import annotations
 
@@ -20,10 +20,10 @@ from ..blocks import (
     Heading,
     Paragraph,
     Plots,
+    Progress,
     Table,
-    Tell,
     Verdict,
-    told,
+    with_progress,
 )
 from ..figures import drawn, image, plain_settings
 from ..text import printable
@@ -58,15 +58,15 @@ img {{ width: 100%; }}
 )
 
 
-def write(path: Path, chapters: Sequence[Chapter], tell: Tell) -> None:
+def write(path: Path, chapters: Sequence[Chapter], progress: Progress) -> None:
     lines = [
         '<!DOCTYPE html>\n<html lang="en-GB">\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>{_text(chapters[0].title)}</title>\n<style>{_STYLE}</style>",
+        f"<title>{_escaped(chapters[0].title)}</title>\n<style>{_STYLE}</style>",
         "<main>\n<header>Tolerance report</header>",
     ]
     with plain_settings():
-        for chapter in told(chapters, tell):
+        for chapter in with_progress(chapters, progress):
             lines += ["<section>", _tag("h1" if chapter.is_opening else "h2", chapter.title)]
             lines += [*(line for block in chapter.blocks for line in _lines(block)), "</section>"]
     path.write_text("\n".join([*lines, "</main>\n</html>\n"]), "utf-8", "replace")
@@ -77,7 +77,7 @@ def _lines(block: Block) -> Iterator[str]:
         case Heading(text):
             yield _tag("h3", text)
         case Paragraph(text, is_aside):
-            yield _tag("p", text, "aside" * is_aside)
+            yield _tag("p", text, "aside" if is_aside else "")
         case Verdict(passed, text):
             yield _tag("p", text, f"banner {_CLASSES[passed]}")
         case Bullets(items):
@@ -89,35 +89,35 @@ def _lines(block: Block) -> Iterator[str]:
             for plot in plots:
                 data = base64.b64encode(image(drawn(plot), "svg")).decode()
                 yield '<figure class="wide">' if plot.size[0] > 100 else "<figure>"
-                yield f'<img alt="{_text(plot.caption)}" src="data:image/svg+xml;base64,{data}">'
+                yield f'<img alt="{_escaped(plot.caption)}" src="data:image/svg+xml;base64,{data}">'
                 yield f"{_tag('figcaption', plot.caption)}</figure>"
             yield "</div>"
 
 
 def _rows(table: Table) -> Iterator[str]:
-    sides = ["number" * own for own in table.is_numeric]
+    column_classes = ["number" if is_numeric else "" for is_numeric in table.is_numeric]
 
-    def row(cells: Sequence[Cell], names: int) -> str:
-        """The first so many cells are `names` of others."""
+    def row(cells: Sequence[Cell], header_count: int) -> str:
+        """Return one row as HTML. Its first `header_count` cells are header cells."""
         tags = (
             _tag(
-                "th" if column < names else "td",
+                "th" if column < header_count else "td",
                 str(cell),
-                _CLASSES[cell.passed] if isinstance(cell, Verdict) else sides[column],
+                _CLASSES[cell.passed] if isinstance(cell, Verdict) else column_classes[column],
             )
             for column, cell in enumerate(cells)
         )
         return f"<tr>{''.join(tags)}</tr>"
 
     if table.headings:
-        yield f"<thead>{row(table.headings, len(sides))}</thead>"
+        yield f"<thead>{row(table.headings, len(column_classes))}</thead>"
     yield from (row(cells, int(not table.headings)) for cells in table.rows)
 
 
 def _tag(name: str, text: str, classes: str = "") -> str:
-    attribute = f' class="{classes}"' * bool(classes)
-    return f"<{name}{attribute}>{_text(text)}</{name}>"
+    attribute = f' class="{classes}"' if classes else ""
+    return f"<{name}{attribute}>{_escaped(text)}</{name}>"
 
 
-def _text(text: str) -> str:
+def _escaped(text: str) -> str:
     return escape(printable(text))
