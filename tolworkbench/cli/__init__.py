@@ -1,1 +1,1 @@
-"""The commands of `tolwb`, as they run inside FreeCAD."""
+"""Implements the commands of `tolwb`, which run inside FreeCAD."""

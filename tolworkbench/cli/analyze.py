@@ -26,35 +26,40 @@ from .outcome import Outcome, Studied
 Progress = Callable[[float], None]
 
 
-def outcome_of(given: Input, options: argparse.Namespace, progress: Progress) -> Outcome:
-    outcome = Outcome(given.file)
+def outcome_of(source: Input, options: argparse.Namespace, progress: Progress) -> Outcome:
+    """Analyse one document. An error is not raised, but recorded in the outcome."""
+    outcome = Outcome(source.file)
     try:
         # Most files of a project are parts with no study, and are slow to open.
-        if options.measure or mentions(Path(given.file), MARKER):
-            with open_document(given.file) as document:
+        if options.measure or mentions(Path(source.file), MARKER):
+            with open_document(source.file) as document:
                 _analyze(document, options, outcome, progress)
-        if given.is_named and not outcome.studies:
+        if source.is_named and not outcome.studies:
             raise InputError("It has no tolerance study. Say what to measure with --measure.")
-    except ToleranceError as fault:
-        outcome.error = str(fault)
-    except Exception as fault:  # a fault of ours must not cost the other documents
+    except ToleranceError as error:
+        outcome.error = str(error)
+    except Exception as error:  # A bug here must not stop the analysis of the other documents.
         outcome.trace = traceback.format_exc()
-        outcome.error = f"An internal error stopped the analysis: {fault!r}. Please report it."
+        outcome.error = f"An internal error stopped the analysis: {error!r}. Please report it."
     return outcome
 
 
 def _analyze(
     document: Any, options: argparse.Namespace, outcome: Outcome, progress: Progress
 ) -> None:
-    """Results are appended as they come, so that one faulty study does not lose the others."""
-    faults, results = [], outcome.studies
+    """Analyse each study of the document, and write the outputs that the options ask for.
+
+    Each result is added to `outcome` at once, so that an error in one study does not lose the
+    results of the others.
+    """
+    errors, results = [], outcome.studies
     chosen = [_new_study(document, options)] if options.measure else studies(document)
     if options.export_tolerances and len(chosen) > 1:
         raise InputError("It has several studies, and a table holds one. Export each by a macro.")
     for study in chosen:
         try:
-            _apply(study, options)
-            results.append(_studied(study, options, progress))
+            _apply_options(study, options)
+            results.append(_allocate_and_analyze(study, options, progress))
             if options.export_tolerances and not results[-1].obstacle:
                 study.export_tolerances(options.export_tolerances)
             if options.report:
@@ -62,41 +67,44 @@ def _analyze(
                 subject = StudyStore(study.object).report_subject(
                     results[-1].result, has_pictures, has_pictures
                 )
-                outcome.subjects.append(_portable(subject))
+                outcome.subjects.append(_picklable(subject))
             if options.save:
                 (study.write_pages if options.pages else study.write_results)(results[-1].result)
-        except ToleranceError as fault:
-            faults.append(str(fault))
-    if faults:
-        raise ToleranceError(" ".join(faults))
+        except ToleranceError as error:
+            errors.append(str(error))
+    if errors:
+        raise ToleranceError(" ".join(errors))
     if options.save and results:
         save_copy(document, Path(options.save))
 
 
-def _portable(subject: ReportSubject) -> ReportSubject:
-    """With its loci worked out, so that it can go to the process that writes the report."""
-    loci = {key: partial(_known, locus()) for key, locus in subject.loci.items()}
+def _picklable(subject: ReportSubject) -> ReportSubject:
+    """Return a copy with its loci computed, to send to the process that writes the report."""
+    loci = {key: partial(_stored_locus, locus()) for key, locus in subject.loci.items()}
     return subject._replace(loci=loci)
 
 
-def _known(locus: Locus | None) -> Locus | None:
+def _stored_locus(locus: Locus | None) -> Locus | None:
+    """Return the argument. Unlike a lambda, a partial of this function can be pickled."""
     return locus
 
 
-def _studied(study: Study, options: argparse.Namespace, progress: Progress) -> Studied:
+def _allocate_and_analyze(study: Study, options: argparse.Namespace, progress: Progress) -> Studied:
+    """Analyse the study, after allocating and applying tolerances if the options ask for that."""
     allocation = obstacle = None
     if options.allocate:
         try:
             allocation = study.allocate(options.allocate, options.snap, options.samples, progress)
             study.apply(allocation, options.to_drawings)
-        except AllocationError as fault:
-            obstacle = str(fault)
+        except AllocationError as error:
+            obstacle = str(error)
     return Studied(study.analyze(progress), allocation, obstacle)
 
 
-def _apply(study: Study, options: argparse.Namespace) -> None:
+def _apply_options(study: Study, options: argparse.Namespace) -> None:
+    """Apply the settings, holds, fits and tolerances of the command line to the study."""
     if not options.measure:
-        _connect(study, options)
+        _add_connections(study, options)
     for setting in ("general", "inflation", "clearance", "samples", "seed", "cpk"):
         if getattr(options, setting) is not None:
             setattr(study, setting, getattr(options, setting))
@@ -123,15 +131,17 @@ def _apply(study: Study, options: argparse.Namespace) -> None:
 
 
 def _new_study(document: Any, options: argparse.Namespace) -> Study:
+    """Create a study with a requirement for each `--measure`."""
     study = create_study(source_for(document, options.measure, options.contact))
-    _connect(study, options)
+    _add_connections(study, options)
     limits = options.limits or [None]
     for index, spec in enumerate(options.measure):
         study.add_requirement(spec, limits=limits[index % len(limits)])
     return study
 
 
-def _connect(study: Study, options: argparse.Namespace) -> None:
+def _add_connections(study: Study, options: argparse.Namespace) -> None:
+    """Apply the options that say how the parts are connected: grounds, layout and contacts."""
     for part in options.ground:
         study.ground(part)
     if options.layout:

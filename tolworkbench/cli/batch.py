@@ -1,4 +1,4 @@
-"""`tolwb analyze`: has every document analysed, and prints and saves the results."""
+"""Implements `tolwb analyze`: has every document analysed, and prints and saves the results."""
 
 from __future__ import annotations
 
@@ -27,27 +27,28 @@ _NO_STUDY = "No document has a tolerance study. Save one, or say what to measure
 
 
 def run(options: argparse.Namespace, job: Mapping[str, Any]) -> int:
+    """Analyse the documents, print and write their results, and return the exit status."""
     inputs = expanded(options.files)
     _check_outputs(options, inputs)
     outcomes = []
     with (
-        closing(ProgressLine(len(inputs))) as line,
-        closing(outcomes_of(inputs, job, options.jobs, options.timeout, line.show)) as coming,
+        closing(ProgressLine(len(inputs))) as progress,
+        closing(outcomes_of(inputs, job, options.jobs, options.timeout, progress.show)) as incoming,
     ):
-        for outcome in coming:
-            line.close()
+        for outcome in incoming:
+            progress.close()
             _print(outcome, options)
             outcomes.append(outcome)
     if len(inputs) > 1 or not inputs[0].is_named:
         print(summary(outcomes))
-    faults = [f"{outcome.file}: {outcome.error}" for outcome in outcomes if outcome.error]
+    errors = [f"{outcome.file}: {outcome.error}" for outcome in outcomes if outcome.error]
     # A check that has checked nothing must not pass.
-    if not (faults or any(outcome.studies for outcome in outcomes)):
-        faults = [_NO_STUDY]
+    if not (errors or any(outcome.studies for outcome in outcomes)):
+        errors = [_NO_STUDY]
         print(f"tolwb: {_NO_STUDY}", file=sys.stderr)
-    _write(outcomes, faults, options)
-    has_failed = any(r.passed is False for own in outcomes for _, r in own.requirements())
-    return NOT_DONE if faults else OUT_OF_LIMITS if has_failed else 0
+    _write(outcomes, errors, options)
+    has_failed = any(r.passed is False for outcome in outcomes for _, r in outcome.requirements())
+    return NOT_DONE if errors else OUT_OF_LIMITS if has_failed else 0
 
 
 def _print(outcome: Outcome, options: argparse.Namespace) -> None:
@@ -63,7 +64,8 @@ def _print(outcome: Outcome, options: argparse.Namespace) -> None:
         print(printable(f"tolwb: {outcome.file}: {outcome.error}"), file=sys.stderr)
 
 
-def _write(outcomes: Sequence[Outcome], faults: Sequence[str], options: argparse.Namespace) -> None:
+def _write(outcomes: Sequence[Outcome], errors: Sequence[str], options: argparse.Namespace) -> None:
+    """Write the JSON file and the reports that the options ask for."""
     if options.json:
         documents = [outcome.to_dict() for outcome in outcomes]
         text = json.dumps(
@@ -71,28 +73,31 @@ def _write(outcomes: Sequence[Outcome], faults: Sequence[str], options: argparse
         )
         with replacing(Path(options.json)) as scratch:
             scratch.write_text(text + "\n")
-    # Documents in different folders may have one name.
+    # Documents in different folders may have the same name, so several are named by their paths.
     subjects = [
-        own._replace(facts={**own.facts, "Document": outcome.file}) if len(outcomes) > 1 else own
+        subject._replace(facts={**subject.facts, "Document": outcome.file})
+        if len(outcomes) > 1
+        else subject
         for outcome in outcomes
-        for own in outcome.subjects
+        for subject in outcome.subjects
     ]
     for report in options.report:
-        write_report(Path(report), subjects, faults)
+        write_report(Path(report), subjects, errors)
 
 
 def _check_outputs(options: argparse.Namespace, inputs: Sequence[Input]) -> None:
-    files = [given.file for given in inputs]
+    """Raise an error if an output cannot be written, or is an input or another output."""
+    files = [source.file for source in inputs]
     taken = [Path(file) for file in filter(None, (*files, options.tolerances, options.layout))]
     outputs = options.json, options.save, options.export_tolerances, *options.report
     for report in options.report:
         format_of(Path(report))
     for output in map(Path, filter(None, outputs)):
-        if any(_is_same(output, other) for other in taken):
+        if any(_is_same_file(output, other) for other in taken):
             raise InputError(f"{output} is an input or another output. Choose another name.")
         check_writable(output)
         taken.append(output)
 
 
-def _is_same(a: Path, b: Path) -> bool:
+def _is_same_file(a: Path, b: Path) -> bool:
     return a.samefile(b) if a.exists() and b.exists() else a.resolve() == b.resolve()

@@ -1,4 +1,4 @@
-"""`tolwb bench`: prints each figure beside its target."""
+"""Implements `tolwb bench`, which prints each measured figure beside its target."""
 
 from __future__ import annotations
 
@@ -12,6 +12,11 @@ from ..bench.figures import FASTER
 
 
 def run(peers: Mapping[str, float], window: Sequence[str]) -> int:
+    """Run every benchmark. Return 1 if a target is missed or `peers` is empty, and otherwise 0.
+
+    `peers` has the poses per second of pylinkage's functions. `window` is the command that starts
+    FreeCAD's window.
+    """
     print(f"FreeCAD {'.'.join(FreeCAD.Version()[:3])}")
     missed = not peers
     # Memory comes first, as only the peak of the whole process can be read.

@@ -19,25 +19,25 @@ _VIEWS = "GuiDocument.xml"
 
 
 def save_copy(document: Any, path: Path) -> None:
-    """The objects keep their looks.
+    """Save a copy of the document in which the objects keep their appearance.
 
-    A save with no window drops the view data, and the copy would open with every part hidden, so
-    that data is carried over from the original file.
+    A save without a window drops the view data, and the copy would open with every part hidden.
+    That data is therefore carried over from the original file.
     """
     for source in document.getDependentDocuments(False):
         if os.path.exists(path) and path.samefile(source.FileName):
             raise InputError(f"{path} is the document or a file of its parts. Choose another name.")
     with replacing(path) as scratch, tempfile.TemporaryDirectory() as folder:
-        bare = Path(folder) / f"{path.stem}.FCStd"
-        document.saveCopy(str(bare))
+        bare_copy = Path(folder) / f"{path.stem}.FCStd"
+        document.saveCopy(str(bare_copy))
         # FreeCAD reports no error when the disk runs full.
-        if not zipfile.is_zipfile(bare):
+        if not zipfile.is_zipfile(bare_copy):
             raise InputError(
                 f"{path} cannot be written: FreeCAD's save broke off. Free some space."
             )
         with (
             zipfile.ZipFile(document.FileName) as original,
-            zipfile.ZipFile(bare) as saved,
+            zipfile.ZipFile(bare_copy) as saved,
             zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED) as copy,
         ):
             for name in saved.namelist():
@@ -49,21 +49,25 @@ def save_copy(document: Any, path: Path) -> None:
                 names = original.namelist()
                 views = original.read(_VIEWS) if _VIEWS in names else None
                 copy.writestr(_VIEWS, view_settings.completed(views, document))
-                # FreeCAD reads the archive in order, and the files of the views follow their index.
-                for name in names[names.index(_VIEWS) + 1 :] if views else ():
-                    if name not in saved.namelist():
-                        copy.writestr(name, original.read(name))
+                if views:
+                    # FreeCAD reads the archive in order, so the view files follow their index.
+                    for name in names[names.index(_VIEWS) + 1 :]:
+                        if name not in saved.namelist():
+                            copy.writestr(name, original.read(name))
 
 
 def _relinked(objects: bytes, source: Path, destination: Path) -> bytes:
-    """FreeCAD leaves the paths of linked files relative to the original's folder."""
+    """Return the document's XML with the paths of linked files made relative to `destination`.
 
-    def moved(match: re.Match[str]) -> str:
+    FreeCAD leaves those paths relative to `source`, the folder of the original.
+    """
+
+    def relink(match: re.Match[str]) -> str:
         target = source / html.unescape(match[1])
         try:
             path = os.path.relpath(target, destination.resolve())
-        except ValueError:  # on another drive
+        except ValueError:  # The target is on another drive.
             path = str(target)
         return f'<XLink file="{html.escape(Path(path).as_posix())}"'
 
-    return re.sub(r'<XLink file="([^"]+)"', moved, objects.decode()).encode()
+    return re.sub(r'<XLink file="([^"]+)"', relink, objects.decode()).encode()

@@ -1,4 +1,7 @@
-"""`tolwb demo`: the tip height of the excavator that ships with FreeCAD, or another example."""
+"""Implements `tolwb demo`, which analyses an example.
+
+The default example is the tip height of the excavator that ships with FreeCAD.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""`tolwb install`: makes FreeCAD load this copy of the workbench."""
+"""Implements `tolwb install`, which makes FreeCAD load this copy of the workbench."""
 
 from __future__ import annotations
 
@@ -13,28 +13,29 @@ from ..launcher.host import ADDON_ROOT, IS_CHECKOUT
 
 
 def install() -> int:
-    place = Path(FreeCAD.getUserAppDataDir()) / "Mod" / "tolworkbench"
-    if place.resolve() != ADDON_ROOT:
+    """Link or copy the workbench into the user's Mod folder, and return the exit status."""
+    target = Path(FreeCAD.getUserAppDataDir()) / "Mod" / "tolworkbench"
+    if target.resolve() != ADDON_ROOT:
         try:
-            _clear(place)
+            _remove_earlier_install(target)
             if IS_CHECKOUT:
-                place.parent.mkdir(parents=True, exist_ok=True)
-                place.symlink_to(ADDON_ROOT, target_is_directory=True)
+                target.parent.mkdir(parents=True, exist_ok=True)
+                target.symlink_to(ADDON_ROOT, target_is_directory=True)
             else:
-                addon.gather(place)
-        except OSError as fault:
+                addon.gather(target)
+        except OSError as error:
             raise SetupError(
-                f"{place} cannot be made ({fault.strerror}). Copy or clone the repository there."
+                f"{target} cannot be made ({error.strerror}). Copy or clone the repository there."
             ) from None
-    print(f"Installed as {place}. Restart FreeCAD and choose the Tolerance workbench.")
+    print(f"Installed as {target}. Restart FreeCAD and choose the Tolerance workbench.")
     return 0
 
 
-def _clear(place: Path) -> None:
-    """Only what an earlier `tolwb install` made is removed."""
-    if place.is_symlink():
-        place.unlink()
-    elif addon.is_gathered(place):
-        shutil.rmtree(place)
-    elif place.exists():
-        raise SetupError(f"{place} holds another copy. Remove that, and install again.")
+def _remove_earlier_install(target: Path) -> None:
+    """Remove what an earlier `tolwb install` created. Anything else there raises an error."""
+    if target.is_symlink():
+        target.unlink()
+    elif addon.is_gathered(target):
+        shutil.rmtree(target)
+    elif target.exists():
+        raise SetupError(f"{target} holds another copy. Remove that, and install again.")

@@ -20,6 +20,7 @@ from ..libraries import require
 
 
 def main(job: dict[str, Any]) -> None:
+    """Run the job, write its exit status to the scratch folder, and end the process."""
     scratch = Path(job["scratch"])
     options = parse(job["arguments"])
     # A macro may well print through FreeCAD's console, and pytest captures output itself.
@@ -27,8 +28,8 @@ def main(job: dict[str, Any]) -> None:
     _open_streams(None if keeps_console else scratch / "console")
     try:
         status = _dispatch(options, job)
-    except ToleranceError as fault:
-        print(f"tolwb: {fault}", file=sys.stderr)
+    except ToleranceError as error:
+        print(f"tolwb: {error}", file=sys.stderr)
         status = NOT_DONE
     except KeyboardInterrupt:
         status = 130
@@ -38,24 +39,28 @@ def main(job: dict[str, Any]) -> None:
         traceback.print_exc()
         status = NOT_DONE
     for stream in (sys.stdout, sys.stderr):
-        with contextlib.suppress(OSError, ValueError):  # the reader of a pipe may have gone
+        with contextlib.suppress(OSError, ValueError):  # The reader of a pipe may have closed it.
             stream.flush()
     (scratch / "status").write_text(str(status))
     # FreeCAD's own shut-down would write the user's preferences, and sometimes crashes.
     os._exit(0)
 
 
-def _open_streams(noise: Path | None) -> None:
-    """Give Python the terminal. What FreeCAD writes to descriptors 1 and 2 goes to `noise`."""
+def _open_streams(log: Path | None) -> None:
+    """Connect Python's stdout and stderr to the terminal.
+
+    If `log` is specified, what FreeCAD itself writes to the descriptors 1 and 2 goes to that file.
+    """
     for name, descriptor in (("stdout", 1), ("stderr", 2)):
-        own = os.dup(descriptor) if noise else descriptor
-        stream = os.fdopen(own, "w", 1, encoding="utf-8", errors="replace", closefd=False)
+        terminal = os.dup(descriptor) if log else descriptor
+        stream = os.fdopen(terminal, "w", 1, encoding="utf-8", errors="replace", closefd=False)
         setattr(sys, name, stream)
-        if noise:
-            os.dup2(os.open(noise, os.O_WRONLY | os.O_CREAT | os.O_APPEND), descriptor)
+        if log:
+            os.dup2(os.open(log, os.O_WRONLY | os.O_CREAT | os.O_APPEND), descriptor)
 
 
 def _dispatch(options: argparse.Namespace, job: dict[str, Any]) -> int:
+    """Run the command that the options name, and return its exit status."""
     if options.command == "run":
         return _run_macro(options.rest)
     if options.command == "test":
@@ -81,6 +86,7 @@ def _dispatch(options: argparse.Namespace, job: dict[str, Any]) -> int:
 
 
 def _run_macro(arguments: list[str]) -> int:
+    """Run a script as `__main__` with its arguments, and return its exit status."""
     script = arguments[0]
     if not Path(script).is_file():
         print(f"tolwb: there is no script {script}.", file=sys.stderr)
@@ -90,10 +96,10 @@ def _run_macro(arguments: list[str]) -> int:
     freecad = require("FreeCAD")
     try:
         runpy.run_path(script, {"App": freecad, "FreeCAD": freecad}, "__main__")
-    except SystemExit as stop:
-        if stop.code is None or isinstance(stop.code, int):
-            return int(stop.code or 0)
-        print(stop.code, file=sys.stderr)
+    except SystemExit as exit_request:
+        if exit_request.code is None or isinstance(exit_request.code, int):
+            return int(exit_request.code or 0)
+        print(exit_request.code, file=sys.stderr)
         return 1
     except Exception:
         traceback.print_exc()

@@ -1,4 +1,4 @@
-"""What came of one document, as plain data that can pass between processes."""
+"""Holds the outcome of analysing one document, as plain data that can pass between processes."""
 
 from __future__ import annotations
 
@@ -12,7 +12,11 @@ from ..report.contents import ReportSubject
 
 
 class Studied(NamedTuple):
-    """With an `allocation`, the result is that of its tolerances. `obstacle` says why none fit."""
+    """The result of one study, with its allocation if one was made.
+
+    If there is an `allocation`, the result is for the allocated tolerances. If no tolerances could
+    be allocated, `obstacle` says why.
+    """
 
     result: Result
     allocation: Allocation | None = None
@@ -25,7 +29,11 @@ class Studied(NamedTuple):
 
 @dataclass
 class Outcome:
-    """With neither `error` nor `studies`, it was skipped. `trace` is for a report of a bug."""
+    """The results of one document's studies, and the error if there was one.
+
+    A document with neither `error` nor `studies` was skipped. `subjects` has the data for reports.
+    `trace` is a traceback or FreeCAD's last output, for a bug report.
+    """
 
     file: str
     error: str | None = None
@@ -34,7 +42,8 @@ class Outcome:
     trace: str = ""
 
     def requirements(self) -> Iterator[tuple[Result, RequirementResult]]:
-        return ((own.result, r) for own in self.studies for r in own.result.requirements)
+        """Yield each requirement of each study, paired with the result of that study."""
+        return ((study.result, r) for study in self.studies for r in study.result.requirements)
 
     def to_dict(self) -> dict[str, Any]:
         studies = [study.to_dict() for study in self.studies]

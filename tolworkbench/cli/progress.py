@@ -13,11 +13,14 @@ _QUIET_SECONDS = 0.5
 
 
 class ProgressLine:
+    """One line on the terminal that is rewritten to show the progress."""
+
     def __init__(self, documents: int) -> None:
         self._documents, self._start, self._shown = documents, time.monotonic(), ""
 
     def show(self, finished: int, done: float) -> None:
-        count = f", {finished} of {self._documents} documents done" * (self._documents > 1)
+        """Show the number of `finished` documents, and the fraction of the work that is `done`."""
+        count = f", {finished} of {self._documents} documents done" if self._documents > 1 else ""
         line = f"Analysing: {int(100 * done):3d} %{count}. Ctrl+C stops it."
         is_due = time.monotonic() - self._start > _QUIET_SECONDS
         if line != self._shown and is_due and sys.stderr.isatty():
@@ -25,12 +28,13 @@ class ProgressLine:
             print(f"\r{line}", end="", file=sys.stderr, flush=True)
 
     def close(self) -> None:
-        """Wipes it until it is next shown, so that a report or an error starts on a clean line."""
+        """Erase the line until it is next shown, so that other output starts on a clean line."""
         if self._shown:
             print(f"\r{' ' * len(self._shown)}\r", end="", file=sys.stderr, flush=True)
             self._shown = ""
 
 
 def analyzed(study: Study) -> Result:
+    """Analyse the study while a progress line is shown, and return the result."""
     with closing(ProgressLine(1)) as line:
         return study.analyze(lambda done: line.show(0, done))

@@ -1,4 +1,4 @@
-"""The one table that ends a run over many documents."""
+"""Formats the summary table that ends a run over many documents."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ _HEADINGS = "Verdict", "Document", "Requirement", "RSS", "Worst case", "Limits",
 
 
 def summary(outcomes: Sequence[Outcome]) -> str:
+    """Return a table with a row for each requirement and each error, followed by the totals."""
     rows = [row for outcome in outcomes for row in _rows(outcome)]
     lines = ["Summary", *aligned([_HEADINGS, *rows], "<<<<<<>"), ""] if rows else []
     requirements = [r for outcome in outcomes for _, r in outcome.requirements()]
@@ -31,14 +32,16 @@ def summary(outcomes: Sequence[Outcome]) -> str:
 
 
 def _rows(outcome: Outcome) -> Iterator[tuple[str, ...]]:
-    for result, r in outcome.requirements():
+    for result, requirement in outcome.requirements():
+        unit = wording.unit_suffix(requirement.unit)
+        intervals = requirement.rss, requirement.worst_case
         yield (
-            wording.verdict(r) + " *" * bool(r.sweep),
+            wording.verdict(requirement) + (" *" if requirement.sweep else ""),
             outcome.file,
-            f"{result.name}: {r.name}" if len(outcome.studies) > 1 else r.name,
-            *(wording.span(r, interval) for interval in (r.rss, r.worst_case)),
-            f"{wording.limits(r)}{wording.unit_suffix(r.unit)}" if r.limits else "",
-            "" if r.cpk is None else f"{r.cpk:.2f}",
+            f"{result.name}: {requirement.name}" if len(outcome.studies) > 1 else requirement.name,
+            *(wording.span(requirement, interval) for interval in intervals),
+            f"{wording.limits(requirement)}{unit}" if requirement.limits else "",
+            "" if requirement.cpk is None else f"{requirement.cpk:.2f}",
         )
     if outcome.error:
         yield "ERROR", outcome.file, "not analysed; see above", "", "", "", ""

@@ -1,6 +1,7 @@
-"""A FreeCAD that analyses documents for the pool, and that can be lost without harm.
+"""Analyses documents for the pool, in a FreeCAD process that can crash without harm to the run.
 
-It is given one document on each line of its standard input, and answers in its scratch folder.
+The process receives one document on each line of its standard input. It writes its progress and
+each outcome to files in its scratch folder.
 """
 
 from __future__ import annotations
@@ -21,6 +22,7 @@ _PR_SET_PDEATHSIG = 1
 
 
 def serve(options: argparse.Namespace, scratch: Path) -> int:
+    """Analyse each document that arrives on the standard input, until that input is closed."""
     if sys.platform == "linux":
         # A FreeCAD that hangs would otherwise outlive a pool that is killed outright.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
@@ -28,12 +30,12 @@ def serve(options: argparse.Namespace, scratch: Path) -> int:
         for request in requests:
             with (scratch / PROGRESS).open("wb", buffering=0) as progress:
 
-                def tell(done: float) -> None:
-                    """In one byte, which cannot be read half written."""
+                def write_progress(done: float) -> None:
+                    """Write the percentage as a single byte, which cannot be read half written."""
                     progress.seek(0)
                     progress.write(bytes([int(100 * done)]))
 
-                outcome = outcome_of(Input(*json.loads(request)), options, tell)
+                outcome = outcome_of(Input(*json.loads(request)), options, write_progress)
             unfinished = scratch / f"{OUTCOME}.part"
             unfinished.write_bytes(pickle.dumps(outcome))
             unfinished.replace(scratch / OUTCOME)
