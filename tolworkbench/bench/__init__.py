@@ -1,1 +1,1 @@
-"""Our speed and memory, as ratios to references that are timed in the same run."""
+"""Measures our speed and memory, as ratios to references that are timed in the same run."""

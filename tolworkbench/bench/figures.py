@@ -1,4 +1,4 @@
-"""A figure with its target, and the timing behind it."""
+"""Defines a measured figure with its target, and reads the peak memory of the process."""
 
 from __future__ import annotations
 
@@ -9,7 +9,10 @@ SOLVES, FASTER, MEGABYTES, GROWTH = "solves", "times faster", "MB", "times as mu
 
 
 class Figure(NamedTuple):
-    """`value` is to be under `target`, or at least that if it says how much faster we are."""
+    """One measured figure, with its target and the time that was measured.
+
+    `value` must be under `target`. If the unit is `FASTER`, it must instead be at least `target`.
+    """
 
     words: str
     seconds: float
@@ -23,7 +26,7 @@ class Figure(NamedTuple):
 
 
 def peak_megabytes() -> float:
-    """Of this process so far. Windows does not tell."""
+    """Return the peak memory of this process so far, in MB. This is not available on Windows."""
     import resource
 
     used = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

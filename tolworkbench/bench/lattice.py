@@ -1,4 +1,4 @@
-"""A sketched cantilever truss with a hundred bars."""
+"""Sketches a cantilever truss with a hundred bars."""
 
 from __future__ import annotations
 
@@ -14,7 +14,10 @@ _BARS = 100
 
 
 def build(document: Any) -> tw.Study:
-    """Each joint hangs on the two before it, so every length counts at the tip."""
+    """Draw the truss, and return a study of the height of its tip.
+
+    Each joint is connected to the two joints before it, so every length affects the tip.
+    """
     draw = SketchBuilder(document)
     count = _BARS // 2 + 2
     joints = [(20.0 * n * (n > 1), 60.0 * (n % 2)) for n in range(count)]
@@ -24,8 +27,8 @@ def build(document: Any) -> tw.Study:
         line = draw.line(joints[bar[0]], joints[bar[1]])
         for joint, end in zip(bar, (START, END), strict=True):
             ends[joint].append((line, end))
-    for meeting in ends.values():
-        draw.join(*meeting)
+    for coincident_ends in ends.values():
+        draw.join(*coincident_ends)
     draw.join(ends[0][0], ORIGIN)
     draw.constrain("PointOnObject", ends[1][0], Y_AXIS)
     draw.constrain("DistanceY", ends[1][0], value=joints[1][1])

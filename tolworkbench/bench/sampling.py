@@ -1,4 +1,8 @@
-"""Monte Carlo. Each time is of a whole `analyze()`: reading, drawing, closing and statistics."""
+"""Measures the speed and memory of Monte Carlo.
+
+Each time is that of a whole `analyze()`: reading the model, drawing the samples, closing the loops
+and computing the statistics.
+"""
 
 from __future__ import annotations
 
@@ -17,6 +21,7 @@ _ROUNDS, _SOLVES = 3, 15
 
 
 def memory() -> Iterator[Figure]:
+    """Yield the memory that ten million samples of the excavator need. Windows is skipped."""
     if sys.platform == "win32":
         return
     with open_document(excavator.shipped_file()) as document:
@@ -28,7 +33,10 @@ def memory() -> Iterator[Figure]:
 
 
 def speeds(peers: Mapping[str, float]) -> Iterator[Figure]:
-    """`peers` has the poses a second of pylinkage's two functions."""
+    """Yield our speed of sampling, relative to FreeCAD's solver and to pylinkage.
+
+    `peers` has the poses per second of pylinkage's two functions.
+    """
     study = motion.four_bar(FreeCAD.newDocument("FourBar"))
     seconds, rate = yield from _against_solver("four-bar", study, 500_000, 36, 3000)
     for name, target in (("analyze_tolerance", 10), ("Ensemble.simulate", None)):
@@ -42,13 +50,15 @@ def speeds(peers: Mapping[str, float]) -> Iterator[Figure]:
 def _against_solver(
     name: str, study: Study, samples: int, poses: int, target: int
 ) -> Generator[Figure, None, tuple[float, float]]:
-    """Returns our time and our poses a second. The solver has it easy: nothing has to move."""
+    """Yield our speed relative to FreeCAD's solver, and return our seconds and poses per second.
+
+    The comparison favours the solver, because it does not have to move any part.
+    """
     study.samples, assembly = samples, study.object.Source
     jobs = study.analyze, lambda: [assembly.solve() for _ in range(_SOLVES)]
-    seconds, reference = medians(jobs, _ROUNDS)
-    rate, theirs = samples * poses / seconds, _SOLVES / reference
+    seconds, solver_seconds = medians(jobs, _ROUNDS)
+    rate, solver_rate = samples * poses / seconds, _SOLVES / solver_seconds
     print(f"The {name}, {samples:,} samples at {poses} poses: {rate:,.0f} poses a second")
-    yield Figure(
-        f"Assembly.solve(), {theirs:,.0f} a second", seconds, rate / theirs, target, FASTER
-    )
+    words = f"Assembly.solve(), {solver_rate:,.0f} a second"
+    yield Figure(words, seconds, rate / solver_rate, target, FASTER)
     return seconds, rate

@@ -1,4 +1,4 @@
-"""What the workbench adds to the start of FreeCAD's window."""
+"""Measures the time that the workbench adds to the start of FreeCAD's window."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ os._exit(0)
 
 
 def figures(window: Sequence[str]) -> Iterator[Figure]:
-    """`window` is the command that starts FreeCAD."""
+    """Yield the time that the workbench takes to load. `window` is the command to start FreeCAD."""
     with tempfile.TemporaryDirectory() as folder:
         addon, times = Path(folder, "Stopwatch"), Path(folder, "times")
         addon.mkdir()
@@ -42,11 +42,11 @@ def figures(window: Sequence[str]) -> Iterator[Figure]:
         homes = dict.fromkeys(("FREECAD_USER_HOME", "XDG_CACHE_HOME", "TMPDIR"), folder)
         environment = {**os.environ, **homes, "QT_QPA_PLATFORM": "offscreen"}
         for _ in range(_ROUNDS):
-            done = subprocess.run(
+            process = subprocess.run(
                 [*window, "-M", str(addon)], env=environment, capture_output=True, timeout=120
             )
             if not times.exists():
-                log = done.stderr.decode(errors="replace")[-1000:]
+                log = process.stderr.decode(errors="replace")[-1000:]
                 raise SetupError(f"FreeCAD's window did not load the workbench.\n{log}")
         seconds = statistics.median(map(float, times.read_text().split()))
     print(f"The start of FreeCAD's window, median of {_ROUNDS} rounds")

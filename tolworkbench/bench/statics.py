@@ -1,4 +1,4 @@
-"""The linear analysis, against FreeCAD's own solvers."""
+"""Measures the speed of the linear analysis against FreeCAD's own solvers."""
 
 from __future__ import annotations
 
@@ -40,11 +40,11 @@ def _excavator() -> Iterator[Figure]:
         study = excavator.add_study(document)
         model = read_assembly(StudyStore(study.object).setup())
         jobs = document.Assembly.solve, lambda: AssemblySolution(model), study.analyze
-        reference, solve, whole = medians(jobs, _ROUNDS)
+        reference, solve_time, total_time = medians(jobs, _ROUNDS)
     print(f"The excavator, medians of {_ROUNDS} rounds")
     print(f"  {'One Assembly.solve()':38}{1000 * reference:8.1f} ms")
-    yield Figure("Solving for all sensitivities", solve, solve / reference, 0.2)
-    yield Figure("Reading, solving and stacking up", whole, whole / reference, 15)
+    yield Figure("Solving for all sensitivities", solve_time, solve_time / reference, 0.2)
+    yield Figure("Reading, solving and stacking up", total_time, total_time / reference, 15)
 
 
 def _play() -> Iterator[Figure]:
@@ -62,10 +62,11 @@ def _play() -> Iterator[Figure]:
             for linear_model in solution.respond():
                 Play(linear_model.load_cases, Clearances(solution.fits, exact, study.clearance))
 
-        reference, own, whole = medians([document.Assembly.solve, play, study.analyze], _ROUNDS)
+        jobs = [document.Assembly.solve, play, study.analyze]
+        reference, play_time, total_time = medians(jobs, _ROUNDS)
     print("The same with a clearance of 0.1")
-    yield Figure("Finding the fits, solving for play", own, own / reference, 3)
-    yield Figure("Reading, solving and stacking up", whole, whole / reference, 15)
+    yield Figure("Finding the fits, solving for play", play_time, play_time / reference, 3)
+    yield Figure("Reading, solving and stacking up", total_time, total_time / reference, 15)
 
 
 def _allocation() -> Iterator[Figure]:
@@ -74,14 +75,14 @@ def _allocation() -> Iterator[Figure]:
         study.sweep("Slider", -10, 10, _POSES)
         study.object.Group[0].LowerLimit, study.object.Group[0].UpperLimit = _swept_limits(study)
         jobs = document.Assembly.solve, lambda: study.allocate(samples=0), study.allocate
-        reference, own, checked = medians(jobs, _SLOW_ROUNDS)
+        reference, unchecked_time, checked_time = medians(jobs, _SLOW_ROUNDS)
     print(f"The same over {_POSES} poses, medians of {_SLOW_ROUNDS} rounds")
-    yield Figure("Reading, sweeping and allocating", own, own / reference, 30)
-    yield Figure("With the check by Monte Carlo", checked, checked / reference, None)
+    yield Figure("Reading, sweeping and allocating", unchecked_time, unchecked_time / reference, 30)
+    yield Figure("With the check by Monte Carlo", checked_time, checked_time / reference, None)
 
 
 def _swept_limits(study: Study) -> tuple[float, float]:
-    """They leave half of today's scatter at both ends of the stroke."""
+    """Return limits that allow half of the present variation at both ends of the stroke."""
     sweep = study.analyze().requirements[0].sweep
     assert sweep
     poses = [
@@ -91,7 +92,11 @@ def _swept_limits(study: Study) -> tuple[float, float]:
 
 
 def _sketch() -> Iterator[Figure]:
-    """The reference is the cheapest there is: one-sided, and with one solve a dimension."""
+    """Yield our speed on a sketch, relative to finite differences through FreeCAD's solver.
+
+    This reference is the cheapest possible: one-sided differences, with one solve for each
+    dimension.
+    """
     study = lattice.build(FreeCAD.newDocument("Lattice"))
     sketch = study.object.Source
     values = {n: c.Value for n, c in enumerate(sketch.Constraints) if c.Driving and c.Value}
@@ -104,7 +109,7 @@ def _sketch() -> Iterator[Figure]:
             sketch.setDatum(index, values[index])
             sketch.getDatum(tip)
 
-    reference, whole = medians([differences, study.analyze], _SKETCH_ROUNDS)
+    reference, total_time = medians([differences, study.analyze], _SKETCH_ROUNDS)
     print(f"A sketch of {len(values)} dimensions, medians of {_SKETCH_ROUNDS} rounds")
     print(f"  {'Differences through its solver':38}{1000 * reference:8.1f} ms")
-    yield Figure("Reading, solving and stacking up", whole, reference / whole, 30, FASTER)
+    yield Figure("Reading, solving and stacking up", total_time, reference / total_time, 30, FASTER)
