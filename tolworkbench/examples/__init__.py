@@ -1,1 +1,1 @@
-"""Scripts that build example documents through the public interface."""
+"""Builds example documents by script, through the public interface."""

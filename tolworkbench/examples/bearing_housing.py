@@ -1,4 +1,7 @@
-"""The end float of a bearing between two spacers, toleranced only on the parts' drawings."""
+"""Builds a bearing between two spacers, for a study of its end play.
+
+The parts are toleranced only on their drawings.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +18,7 @@ from .drafting import DraftedView, add_page
 _X = Vector(1, 0, 0)
 _FRONT = (0, -1, 0), (1, 0, 0)
 _BORE = 23.5
-# Each ring's start and width along the axis, and the deviations of its width.
+# Each ring has its start and its width along the axis, and then the deviations of its width.
 _RINGS = {
     "InnerSpacer": (15, 12, 0.05, -0.05),
     "Bearing": (27, 14, 0, -0.12),
@@ -24,7 +27,10 @@ _RINGS = {
 
 
 def build(document: Any) -> Any:
-    """Everything lies along X, with the housing's back at 0. Returns the assembly."""
+    """Build the parts and their drawings, and return the assembly.
+
+    All parts lie along X, with the back of the housing at 0.
+    """
     builder = AssemblyBuilder(document)
     housing = builder.part("Housing", _ring(35, 12, 0, 60).cut(_disc(_BORE, 15, 45)))
     cover = builder.part("Cover", _disc(35, 60, 6).fuse(_disc(_BORE, 56, 4)).removeSplitter())
@@ -54,10 +60,8 @@ def build(document: Any) -> Any:
 
 def add_study(assembly: Any) -> tw.Study:
     document = assembly.Document
-    spacer, spigot = (
-        face_at(document.OuterSpacer, (55.5, 0, 21)),
-        face_at(document.Cover, (56, 0, 0)),
-    )
+    spacer = face_at(document.OuterSpacer, (55.5, 0, 21))
+    spigot = face_at(document.Cover, (56, 0, 0))
     study = tw.create_study(assembly)
     study.add_requirement(
         f"OuterSpacer.{spacer},Cover.{spigot}", name="End float", limits=(0.3, 0.8)
@@ -66,17 +70,20 @@ def add_study(assembly: Any) -> tw.Study:
 
 
 def _draw_housing(housing: Any) -> None:
-    """The depth of the bore is not on the drawing: it follows from the length and the wall."""
+    """Add the drawing of the housing.
+
+    The depth of the bore is not dimensioned. It follows from the length and the wall thickness.
+    """
     page = add_page(housing.Document, "Housing drawing")
-    end = DraftedView(page, housing, (1, 0, 0), (0, 1, 0), X=70, Y=110)
-    end.dimension("Diameter", end.edge((0, 0, _BORE)), FormatSpec="⌀%.2w H7", X=45, Y=45)
-    cut = {
-        "BaseView": end.view,
+    end_view = DraftedView(page, housing, (1, 0, 0), (0, 1, 0), X=70, Y=110)
+    end_view.dimension("Diameter", end_view.edge((0, 0, _BORE)), FormatSpec="⌀%.2w H7", X=45, Y=45)
+    section_properties = {
+        "BaseView": end_view.view,
         "SectionNormal": Vector(_FRONT[0]),
         "SectionOrigin": Vector(30, 0, 0),
     }
     section = DraftedView(
-        page, housing, *_FRONT, "DrawViewSection", (30, 0, 0), X=200, Y=110, **cut
+        page, housing, *_FRONT, "DrawViewSection", (30, 0, 0), X=200, Y=110, **section_properties
     )
     back, front, wall = (section.vertex(p) for p in ((0, 0, 35), (60, 0, 35), (15, 0, _BORE)))
     section.dimension("DistanceX", back, front, over=0.1, Y=62)

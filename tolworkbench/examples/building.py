@@ -10,12 +10,16 @@ import FreeCAD
 import JointObject
 import Part
 
-# A part, then the path of an element in it, then optionally that of the joint's origin on it.
+# An end of a joint is a part, the path of an element in that part, and optionally the path of the
+# element that gives the joint's origin.
 End = tuple[Any, ...]
 
 
 class AssemblyBuilder:
-    """Nothing is solved, so every part stays where it was put."""
+    """A builder that adds parts and joints to a new assembly.
+
+    The assembly is not solved, so every part stays where it was put.
+    """
 
     def __init__(self, document: Any, name: str = "Assembly") -> None:
         self.document = document
@@ -42,14 +46,17 @@ class AssemblyBuilder:
         return joint
 
     def joint(self, kind: str, name: str, first: End, second: End, **values: Any) -> Any:
-        """`values` sets the joint's properties, such as `Distance` or `Offset1`."""
+        """Add a joint of this kind between two ends, and return it.
+
+        `values` sets the joint's properties, such as `Distance` or `Offset1`.
+        """
         joint = self._joints.newObject("App::FeaturePython", name)
         with not_solving():
             JointObject.Joint(joint, JointObject.JointTypes.index(kind))
             if FreeCAD.GuiUp:
                 JointObject.ViewProviderJoint(joint.ViewObject)
             for key, value in values.items():
-                # 1.0 keeps an Angle joint's value in Distance.
+                # FreeCAD 1.0 keeps an Angle joint's value in Distance.
                 setattr(joint, key if hasattr(joint, key) else "Distance", value)
             joint.Reference1, joint.Reference2 = (
                 self._reference(joint, e) for e in (first, second)
@@ -58,9 +65,11 @@ class AssemblyBuilder:
         return joint
 
     def _reference(self, joint: Any, end: End) -> tuple[Any, list[str]]:
+        """Return an end in the form that this version of FreeCAD stores in a joint."""
         part, element, *origin = end
         paths = [element, *(origin or [element])]
-        # 1.1, which brought suppression, starts a reference at the part and not at the assembly.
+        # FreeCAD 1.1 starts a reference at the part, and 1.0 starts it at the assembly. Only 1.1
+        # has the property Suppressed.
         if hasattr(joint, "Suppressed"):
             return part, paths
         return self.assembly, [f"{part.Name}.{path}" for path in paths]
@@ -74,11 +83,15 @@ def detach(joint: Any, first: Any, second: Any) -> None:
 
 
 def face_at(part: Any, point: tuple[float, float, float]) -> str:
-    """The name of the face nearest to a point: faces are numbered as the CAD kernel pleases."""
+    """Return the name of the part's face that is nearest to a point.
+
+    A script cannot rely on face numbers, because the CAD kernel chooses them.
+    """
     return _nearest(part.Shape.Faces, "Face", point)
 
 
 def edge_at(part: Any, point: tuple[float, float, float]) -> str:
+    """Return the name of the part's edge that is nearest to a point."""
     return _nearest(part.Shape.Edges, "Edge", point)
 
 
@@ -90,10 +103,11 @@ def _nearest(elements: list[Any], kind: str, point: tuple[float, float, float]) 
 
 @contextmanager
 def not_solving() -> Iterator[None]:
+    """Stop FreeCAD from solving the assembly while joints are created within this context."""
     preferences = FreeCAD.ParamGet("User parameter:BaseApp/Preferences/Mod/Assembly")
-    before = preferences.GetBool("SolveInJointCreation", True)
+    was_solving = preferences.GetBool("SolveInJointCreation", True)
     preferences.SetBool("SolveInJointCreation", False)
     try:
         yield
     finally:
-        preferences.SetBool("SolveInJointCreation", before)
+        preferences.SetBool("SolveInJointCreation", was_solving)

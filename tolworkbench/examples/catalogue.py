@@ -1,4 +1,4 @@
-"""The examples that the Tolerance menu and `tolwb demo` build."""
+"""Lists the examples that the Tolerance menu and `tolwb demo` build."""
 
 from __future__ import annotations
 
@@ -22,6 +22,8 @@ from . import (
 
 
 class Example(NamedTuple):
+    """An example's description, and the function that builds it in a document."""
+
     words: str
     build: Callable[[Any], tw.Study]
 

@@ -25,7 +25,10 @@ def add_page(document: Any, label: str) -> Any:
 
 
 class DraftedView:
-    """`centre` is the point of the model that the view has at its origin."""
+    """A view on a drawing page, to which dimensions can be added.
+
+    `centre` is the point of the model that lies at the origin of the view.
+    """
 
     def __init__(
         self,
@@ -49,9 +52,11 @@ class DraftedView:
         self._centre = Vector(centre) if centre else view.getGeometricCenter()
 
     def vertex(self, point: Point) -> str:
+        """Return the name of the view's vertex that is nearest to a point of the model."""
         return self._nearest("Vertex", point)
 
     def edge(self, point: Point) -> str:
+        """Return the name of the view's edge that is nearest to a point of the model."""
         return self._nearest("Edge", point)
 
     def dimension(
@@ -62,6 +67,11 @@ class DraftedView:
         under: float | None = None,
         **values: Any,
     ) -> Any:
+        """Add a dimension with the upper deviation `over` and the lower deviation `under`.
+
+        Without `under`, the tolerance is symmetric. `values` sets other properties of the
+        dimension.
+        """
         dimension = self.page.Document.addObject("TechDraw::DrawViewDimension", "Dimension")
         dimension.Type, dimension.MeasureType = kind, "Projected"
         dimension.References2D = [(self.view, references)]
@@ -78,13 +88,15 @@ class DraftedView:
 
     def _nearest(self, kind: str, point: Point) -> str:
         view, offset = self.view, Vector(point) - self._centre
-        flat = Vector(
+        projected = Vector(
             offset.dot(view.XDirection), offset.dot(view.Direction.cross(view.XDirection))
         )
-        probe = Part.Vertex(FreeCAD.Rotation(Vector(0, 0, 1), view.Rotation.Value).multVec(flat))
+        rotation = FreeCAD.Rotation(Vector(0, 0, 1), view.Rotation.Value)
+        probe = Part.Vertex(rotation.multVec(projected))
         return min(self._elements(kind), key=lambda entry: entry[1].distToShape(probe)[0])[0]
 
     def _elements(self, kind: str) -> Iterator[tuple[str, Any]]:
+        """Yield the name and the shape of each vertex or each edge of the view."""
         for name in (f"{kind}{index}" for index in itertools.count()):
             try:
                 yield name, getattr(self.view, f"get{kind}BySelection")(name)

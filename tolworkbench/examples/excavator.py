@@ -1,4 +1,4 @@
-"""The height of a bucket tooth on the excavator that ships with FreeCAD."""
+"""Studies the height of a bucket tooth on the excavator that ships with FreeCAD."""
 
 from __future__ import annotations
 
@@ -13,7 +13,8 @@ _FILE = "AssemblyExample.FCStd"
 
 
 def shipped_file() -> Path:
-    # Debian keeps the examples outside the resource folder, and its 1.0 one level deeper.
+    """Return the path of the excavator's file in this installation of FreeCAD."""
+    # Debian keeps the examples outside the resource folder, and for 1.0 one level deeper still.
     roots = (Path(FreeCAD.getResourceDir()), Path("/usr/share/freecad"))
     for root in roots:
         for folder in ("examples", "examples/examples"):

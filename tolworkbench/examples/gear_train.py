@@ -1,6 +1,6 @@
-"""The reverted spur train of Armillotta 2019, as solids and as a table.
+"""Builds the reverted spur train of Armillotta 2019, as solids and as a table.
 
-Input and output are coaxial, along Y, and the intermediate shaft stands 84 mm beside them.
+The input and output shafts are coaxial, along Y. The intermediate shaft is 84 mm beside them.
 """
 
 from __future__ import annotations
@@ -22,7 +22,15 @@ _UPRIGHT = Rotation(Vector(0, 0, 1), _Y)
 
 
 class _Shaft(NamedTuple):
-    """`bearings` has each one's Y, and `gears` each one's Y and teeth. `end` is a journal's Y."""
+    """The layout of one shaft, in mm.
+
+    Attributes:
+        x: The X coordinate of its axis.
+        span: The Y coordinates of its two ends.
+        bearings: The Y coordinate of each bearing, by name.
+        gears: The Y coordinate and the number of teeth of each gear, by name.
+        end: The Y coordinate of the journal at its end, if it has one.
+    """
 
     x: float
     span: tuple[float, float]
@@ -56,61 +64,70 @@ TOLERANCES = {
 
 
 def reverted_train(document: Any) -> tw.Study:
-    return _ask(tw.create_study(build(document), "Reverted train"))
+    """Build the train as an assembly of solids, and return its study."""
+    return _specify(tw.create_study(build(document), "Reverted train"))
 
 
 def reverted_train_table(document: Any) -> tw.Study:
+    """Return a study of the train that is laid out by a table, with no solids."""
     study = tw.create_study(document, "Reverted train")
     study.lay_out(rows())
-    return _ask(study)
+    return _specify(study)
 
 
 def rows() -> list[dict[str, Any]]:
-    found: list[dict[str, Any]] = []
-    for shaft, own in SHAFTS.items():
-        found.append({"kind": "shaft", "name": shaft, "origin": (own.x, 0, 0), "axis": "y"})
-        for name, at in own.bearings.items():
-            found.append(
-                {"kind": "bearing", "name": name, "shaft": shaft, "at": at, "diameter": RING}
+    """Return the train's layout as the rows that `Study.lay_out` takes."""
+    table: list[dict[str, Any]] = []
+    for shaft, layout in SHAFTS.items():
+        table.append({"kind": "shaft", "name": shaft, "origin": (layout.x, 0, 0), "axis": "y"})
+        for name, y in layout.bearings.items():
+            table.append(
+                {"kind": "bearing", "name": name, "shaft": shaft, "at": y, "diameter": RING}
             )
-        for name, (at, teeth) in own.gears.items():
-            gear = {"kind": "gear", "name": name, "shaft": shaft, "at": at, "teeth": teeth}
+        for name, (y, teeth) in layout.gears.items():
+            gear = {"kind": "gear", "name": name, "shaft": shaft, "at": y, "teeth": teeth}
             seat = {} if name == shaft else {"diameter": SEAT}
-            found.append({**gear, "module": MODULE, "width": WIDTH, **seat})
-        if own.end is not None:
-            found.append({"kind": "journal", "name": f"{shaft}.end", "shaft": shaft, "at": own.end})
-    return found
+            table.append({**gear, "module": MODULE, "width": WIDTH, **seat})
+        if layout.end is not None:
+            table.append(
+                {"kind": "journal", "name": f"{shaft}.end", "shaft": shaft, "at": layout.end}
+            )
+    return table
 
 
 def build(document: Any) -> Any:
+    """Build the housing, shafts, bearings and gears, and return their assembly."""
     builder = AssemblyBuilder(document)
     housing = builder.part("Housing", _housing())
     builder.ground(housing)
-    parts, places = {}, {}
-    for shaft, own in SHAFTS.items():
-        parts[shaft] = body = _shaft(builder, shaft, own)
-        for kind, (name, at) in zip(("Revolute", "Cylindrical"), own.bearings.items(), strict=True):
+    parts, gears = {}, {}
+    for shaft, layout in SHAFTS.items():
+        parts[shaft] = body = _shaft(builder, shaft, layout)
+        for kind, (name, y) in zip(
+            ("Revolute", "Cylindrical"), layout.bearings.items(), strict=True
+        ):
             ring = builder.part(
-                name, _disc(own.x, at, RING, RING_WIDTH).cut(_disc(own.x, at, JOURNAL, 99))
+                name, _disc(layout.x, y, RING, RING_WIDTH).cut(_disc(layout.x, y, JOURNAL, 99))
             )
-            _join(builder, "Fixed", f"{name}Seat", housing, ring, Vector(own.x, at, 0), RING)
-            _join(builder, kind, f"{shaft}{kind}", ring, body, Vector(own.x, at, 0), JOURNAL)
-        for name, (at, teeth) in own.gears.items():
-            places[name] = Vector(own.x, at, 0), teeth
+            _join(builder, "Fixed", f"{name}Seat", housing, ring, Vector(layout.x, y, 0), RING)
+            _join(builder, kind, f"{shaft}{kind}", ring, body, Vector(layout.x, y, 0), JOURNAL)
+        for name, (y, teeth) in layout.gears.items():
+            gears[name] = Vector(layout.x, y, 0), teeth
             if name != shaft:
-                parts[name] = builder.link(name, _toothed(builder, name, *places[name], SEAT))
-                _join(builder, "Fixed", f"{name}Seat", body, parts[name], places[name][0], SEAT)
+                parts[name] = builder.link(name, _gear_solid(builder, name, *gears[name], SEAT))
+                _join(builder, "Fixed", f"{name}Seat", body, parts[name], gears[name][0], SEAT)
     for number, names in enumerate(MESHES, 1):
-        first, second = (MODULE * places[name][1] / 2 for name in names)
+        first, second = (MODULE * gears[name][1] / 2 for name in names)
         ends = [(parts[name], "") for name in names]
         joint = builder.joint("Gears", f"Mesh{number}", *ends, Distance=first, Distance2=second)
-        detach(joint, *(_local(parts[name], places[name][0]) for name in names))
+        detach(joint, *(_local_placement(parts[name], gears[name][0]) for name in names))
     for obj in document.Objects:
         obj.purgeTouched()
     return builder.assembly
 
 
-def _ask(study: tw.Study) -> tw.Study:
+def _specify(study: tw.Study) -> tw.Study:
+    """Add the tolerances and the requirements to the study, and return it."""
     for name, tolerance in TOLERANCES.items():
         study.set_tolerance(name, tolerance)
     study.add_requirement("backlash:Output:mrad", "Lost motion", (None, 3.5))
@@ -128,25 +145,26 @@ def _disc(x: float, y: float, diameter: float, width: float) -> Any:
 
 
 def _housing() -> Any:
-    """A wall at each station, on a base."""
-    bores = [(own.x, at) for own in SHAFTS.values() for at in own.bearings.values()]
+    """Return the shape of the housing: a base with a wall at each bearing position."""
+    bores = [(layout.x, y) for layout in SHAFTS.values() for y in layout.bearings.values()]
     walls = []
-    for at in sorted({y for _, y in bores}):
-        reach = max(x for x, y in bores if y == at) + 64
-        walls.append(Part.makeBox(reach, RING_WIDTH, 102, Vector(-32, at - RING_WIDTH / 2, -70)))
+    for wall_y in sorted({y for _, y in bores}):
+        reach = max(x for x, y in bores if y == wall_y) + 64
+        corner = Vector(-32, wall_y - RING_WIDTH / 2, -70)
+        walls.append(Part.makeBox(reach, RING_WIDTH, 102, corner))
     solid = Part.makeBox(200, 350, 12, Vector(-52, 85, -82)).fuse(walls).removeSplitter()
     return solid.cut([_disc(x, y, RING, 2 * RING_WIDTH) for x, y in bores])
 
 
-def _toothed(builder: AssemblyBuilder, name: str, centre: Any, teeth: int, bore: float) -> Any:
-    """An extrusion of PartDesign's involute profile, round a bore."""
+def _gear_solid(builder: AssemblyBuilder, name: str, centre: Any, teeth: int, bore: float) -> Any:
+    """Return a gear that is extruded from PartDesign's involute profile, with a bore."""
     document, start = builder.document, centre - _Y * (WIDTH / 2)
     profile = InvoluteGearFeature.makeInvoluteGear(f"{name}Profile")
     profile.NumberOfTeeth, profile.Modules, profile.HighPrecision = teeth, MODULE, False
-    # A tooth lies along +X. Those of the intermediate shaft turn by half a pitch, to meet a gap.
-    profile.Placement = Placement(
-        start, _UPRIGHT * Rotation(Vector(0, 0, 1), 180 / teeth * bool(centre.x))
-    )
+    # A tooth lies along +X. The gears of the intermediate shaft are turned by half a pitch, so that
+    # each tooth meets a gap.
+    angle = 180 / teeth if centre.x else 0.0
+    profile.Placement = Placement(start, _UPRIGHT * Rotation(Vector(0, 0, 1), angle))
     circle = document.addObject("Part::Circle", f"{name}Bore")
     circle.Radius, circle.Placement = bore / 2, Placement(start, _UPRIGHT)
     outline = document.addObject("Part::Compound", f"{name}Outline")
@@ -154,36 +172,43 @@ def _toothed(builder: AssemblyBuilder, name: str, centre: Any, teeth: int, bore:
     extrusion = document.addObject("Part::Extrusion", f"{name}Teeth")
     extrusion.Base, extrusion.Dir, extrusion.LengthFwd, extrusion.Solid = outline, _Y, WIDTH, True
     extrusion.FaceMakerClass = "Part::FaceMakerCheese"
-    return _made(profile, circle, outline, extrusion)
+    return _recompute_and_hide(profile, circle, outline, extrusion)
 
 
-def _made(*steps: Any) -> Any:
-    """The last of them, once each is computed. Only its link in the assembly is shown."""
+def _recompute_and_hide(*steps: Any) -> Any:
+    """Recompute and hide each object, and return the last one.
+
+    Only the link to it in the assembly is shown.
+    """
     for obj in steps:
         obj.recompute()
         obj.Visibility = False
     return steps[-1]
 
 
-def _shaft(builder: AssemblyBuilder, name: str, own: _Shaft) -> Any:
-    low, high = own.span
-    shape = _disc(own.x, (low + high) / 2, JOURNAL, high - low)
-    if name not in own.gears:
-        seats = [_disc(own.x, at, SEAT, WIDTH) for at, _ in own.gears.values()]
+def _shaft(builder: AssemblyBuilder, name: str, layout: _Shaft) -> Any:
+    """Add a shaft to the assembly, with seats for its gears or with a pinion cut on it."""
+    low, high = layout.span
+    shape = _disc(layout.x, (low + high) / 2, JOURNAL, high - low)
+    if name not in layout.gears:
+        seats = [_disc(layout.x, y, SEAT, WIDTH) for y, _ in layout.gears.values()]
         return builder.part(name, shape.fuse(seats).removeSplitter())
-    at, teeth = own.gears[name]
+    y, teeth = layout.gears[name]
     blank = builder.document.addObject("Part::Feature", f"{name}Blank")
     blank.Shape = shape
-    whole = builder.document.addObject("Part::Fuse", f"{name}Solid")
-    whole.Base, whole.Tool = _toothed(builder, name, Vector(own.x, at, 0), teeth, JOURNAL), blank
-    return builder.link(name, _made(blank, whole))
+    solid = builder.document.addObject("Part::Fuse", f"{name}Solid")
+    pinion = _gear_solid(builder, name, Vector(layout.x, y, 0), teeth, JOURNAL)
+    solid.Base, solid.Tool = pinion, blank
+    return builder.link(name, _recompute_and_hide(blank, solid))
 
 
-def _local(part: Any, centre: Any) -> Any:
+def _local_placement(part: Any, centre: Any) -> Any:
+    """Return the placement, in the part's coordinates, of a frame at `centre` with Z along Y."""
     return part.Placement.inverse() * Placement(centre, _UPRIGHT)
 
 
 def _round_face(part: Any, centre: Any, diameter: float) -> str:
+    """Return the name of the part's cylindrical face of this diameter around `centre`."""
     return next(
         f"Face{number}"
         for number, face in enumerate(part.Shape.Faces, 1)
@@ -199,7 +224,9 @@ def _join(
     first: Any,
     second: Any,
     centre: Any,
-    size: float,
+    diameter: float,
 ) -> None:
-    ends = [(part, _round_face(part, centre, size)) for part in (first, second)]
-    detach(builder.joint(kind, name, *ends), _local(first, centre), _local(second, centre))
+    """Join two parts at their cylindrical faces of this diameter, with the joint at `centre`."""
+    ends = [(part, _round_face(part, centre, diameter)) for part in (first, second)]
+    joint = builder.joint(kind, name, *ends)
+    detach(joint, _local_placement(first, centre), _local_placement(second, centre))

@@ -1,6 +1,6 @@
-"""Planar linkages with pins that float in their holes: the cases of Armillotta (2015).
+"""Builds planar linkages with pins that float in their holes: the cases of Armillotta (2015).
 
-Each function draws one in a document and returns its study.
+Each function draws one linkage in a document and returns its study.
 """
 
 from __future__ import annotations
@@ -18,17 +18,19 @@ import tolworkbench as tw
 from .building import face_at
 from .sketching import END, ORIGIN, START, X_AXIS, XY, SketchBuilder
 
-# The Peaucellier's links, by the joints that they join. Those in one row are made to one drawing.
+# Each link of the Peaucellier linkage is named after its two joints. Links of the same length are
+# made to one drawing.
 _LINKS = {1000.0: ("13",), 3000.0: ("24", "25"), 1500.0: ("34", "35", "46", "56")}
-_BASE, _BORE, _EYE, _THICK = 1000.0, 20.0, 50.0, 20.0
+_BASE, _BORE, _EYE, _THICKNESS = 1000.0, 20.0, 50.0, 20.0
 
 
 def truss(document: Any) -> tw.Study:
+    """Sketch a truss of three bars with fits at their pins, and study the position of its apex."""
     draw = SketchBuilder(document)
     joints = {"1": (400, 300), "2": (0, 0), "3": (400, 0)}
     links, ends = _draw_links(draw, joints, ["23", "13", "12"])
-    for name, link, size in zip("ABC", links.values(), (400, 300, 500), strict=True):
-        draw.constrain("Distance", link, value=size, name=f"Link{name}")
+    for name, link, length in zip("ABC", links.values(), (400, 300, 500), strict=True):
+        draw.constrain("Distance", link, value=length, name=f"Link{name}")
     draw.join(ends["2"], ORIGIN)
     draw.constrain("PointOnObject", ends["3"], X_AXIS)
     draw.refer("DistanceX", ends["1"], value=400, name="Apex")
@@ -40,16 +42,17 @@ def truss(document: Any) -> tw.Study:
 
 
 def crank_slider(document: Any, degrees: float = 60) -> tw.Study:
+    """Sketch a crank and a slider, with the crank at `degrees`, and study the slider's position."""
     draw = SketchBuilder(document)
-    turn = math.radians(degrees)
-    pin = 50 * math.cos(turn), 50 * math.sin(turn)
+    angle = math.radians(degrees)
+    pin = 50 * math.cos(angle), 50 * math.sin(angle)
     reach = pin[0] + math.sqrt(150**2 - pin[1] ** 2)
     links, ends = _draw_links(draw, {"1": (0, 0), "2": pin, "3": (reach, 0)}, ["12", "23"])
     draw.join(ends["1"], ORIGIN)
     draw.constrain("PointOnObject", ends["3"], X_AXIS)
     draw.constrain("Distance", links["12"], value=50, name="Crank")
     draw.constrain("Distance", links["23"], value=150, name="Rod")
-    draw.constrain("Angle", links["12"], value=turn, name="Beta")
+    draw.constrain("Angle", links["12"], value=angle, name="Beta")
     draw.refer("DistanceX", ends["3"], value=reach, name="Slider")
     study = tw.create_study(draw.finish())
     study.add_requirement(f"{draw.sketch.Name}.Slider", name="Slider position")
@@ -58,7 +61,10 @@ def crank_slider(document: Any, degrees: float = 60) -> tw.Study:
 
 
 def peaucellier(document: Any, degrees: float = 30) -> tw.Study:
-    """The lengths have the general tolerance, ISO 2768-m."""
+    """Sketch a Peaucellier straight-line linkage, and study the position of its tracer point.
+
+    The lengths have the general tolerance, ISO 2768-m.
+    """
     draw = SketchBuilder(document)
     links, ends = _draw_links(
         draw, _peaucellier_joints(degrees), [name for row in _LINKS.values() for name in row]
@@ -66,8 +72,8 @@ def peaucellier(document: Any, degrees: float = 30) -> tw.Study:
     draw.join(ends["1"], ORIGIN)
     draw.constrain("PointOnObject", ends["2"], X_AXIS)
     draw.constrain("Distance", ends["2"], ORIGIN, value=_BASE, name="L12")
-    for size, (first, *others) in _LINKS.items():
-        draw.constrain("Distance", links[first], value=size, name=f"L{first}")
+    for length, (first, *others) in _LINKS.items():
+        draw.constrain("Distance", links[first], value=length, name=f"L{first}")
         for other in others:
             draw.constrain("Equal", links[first], links[other], name=f"L{other}")
     draw.constrain("Angle", links["13"], value=math.radians(degrees), name="Alpha")
@@ -76,13 +82,14 @@ def peaucellier(document: Any, degrees: float = 30) -> tw.Study:
     study.hold(f"{sketch.Name}.Alpha", tolerance="±1 mrad")
     study.set_tolerance(f"{sketch.Name}.L12", "±0.8")
     study.set_tolerance(f"{sketch.Name}.L13", "±0.8")
-    return _traced(study, f"{sketch.Name}.Line{links['46'] + 1}.end")
+    return _add_tracer_requirements(study, f"{sketch.Name}.Line{links['46'] + 1}.end")
 
 
 def peaucellier_parts(document: Any, degrees: float = 30) -> tw.Study:
-    """The same as a frame, seven links and six pins, with each pin in each hole as a contact.
+    """Build the Peaucellier linkage as a frame, seven links and six pins.
 
-    Each link is two plates, one on each side of the middle plane, so that no load tilts a pin.
+    Each pin has a contact with each of its holes. Each link is two plates, one on each side of the
+    middle plane, so that no load tilts a pin.
     """
     joints = _peaucellier_joints(degrees)
     container = document.addObject("App::Part", "Peaucellier")
@@ -91,13 +98,13 @@ def peaucellier_parts(document: Any, degrees: float = 30) -> tw.Study:
     for level, name in enumerate(names):
         start, end = (Vector(*joints[joint]) for joint in name)
         part = container.newObject("Part::Feature", f"Link{name}" if level else "Frame")
-        part.Shape = _fork((end - start).Length, level * _THICK)
+        part.Shape = _forked_link((end - start).Length, level * _THICKNESS)
         heading = math.degrees(math.atan2(end.y - start.y, end.x - start.x))
         part.Placement = Placement(start, Rotation(Vector(0, 0, 1), heading))
         for joint, centre in zip(name, (start, end), strict=True):
-            wall = tuple(centre + Vector(_BORE, 0, (level + 0.5) * _THICK))
+            wall = tuple(centre + Vector(_BORE, 0, (level + 0.5) * _THICKNESS))
             holes[part.Name, joint] = f"{part.Name}.{face_at(part, wall)}"
-    reach = len(names) * _THICK
+    reach = len(names) * _THICKNESS
     for joint, centre in joints.items():
         pin = container.newObject("Part::Feature", f"Pin{joint}")
         pin.Shape = Part.makeCylinder(_BORE, 2 * reach, Vector(0, 0, -reach))
@@ -111,10 +118,11 @@ def peaucellier_parts(document: Any, degrees: float = 30) -> tw.Study:
     # The crank is turned through its pin.
     study.hold("FrameAt1:angle")
     study.hold("Link13At1:angle", tolerance="±1 mrad")
-    return _traced(study, "Pin6.Face1")
+    return _add_tracer_requirements(study, "Pin6.Face1")
 
 
-def _traced(study: tw.Study, point: str) -> tw.Study:
+def _add_tracer_requirements(study: tw.Study, point: str) -> tw.Study:
+    """Add the x and y of the tracer point as requirements, and tolerance the holes and pins."""
     for letter in "xy":
         study.add_requirement(f"{point}:{letter}", name=f"Tracer {letter}")
     study.set_tolerance("holes", "±0.2")
@@ -125,18 +133,22 @@ def _traced(study: tw.Study, point: str) -> tw.Study:
 def _draw_links(
     draw: SketchBuilder, joints: Mapping[str, XY], names: Sequence[str]
 ) -> tuple[dict[str, int], dict[str, tuple[int, int]]]:
-    """A line for each pair of joints; returns those, and one end at each joint."""
+    """Draw a line for each link, and join the lines that meet. A link's name is its two joints.
+
+    Return the index of each link's line, and the end of one line at each joint.
+    """
     links = {name: draw.line(joints[name[0]], joints[name[1]]) for name in names}
     ends = defaultdict(list)
     for name, link in links.items():
         ends[name[0]].append((link, START))
         ends[name[1]].append((link, END))
-    for meeting in ends.values():
-        draw.join(*meeting)
-    return links, {joint: meeting[0] for joint, meeting in ends.items()}
+    for joint_ends in ends.values():
+        draw.join(*joint_ends)
+    return links, {joint: joint_ends[0] for joint, joint_ends in ends.items()}
 
 
 def _peaucellier_joints(degrees: float) -> dict[str, XY]:
+    """Return the position of each joint, with the crank at this angle."""
     crank, long, short = _LINKS
     pivot = complex(-_BASE, 0)
     pin = crank * complex(math.cos(math.radians(degrees)), math.sin(math.radians(degrees)))
@@ -148,7 +160,8 @@ def _peaucellier_joints(degrees: float) -> dict[str, XY]:
     return {str(number): (point.real, point.imag) for number, point in enumerate(points, 1)}
 
 
-def _fork(size: float, height: float) -> Any:
-    plate = Part.makeBox(size + 2 * _EYE, 2 * _EYE, _THICK, Vector(-_EYE, -_EYE, 0))
-    plate = plate.cut([Part.makeCylinder(_BORE, _THICK, Vector(x, 0, 0)) for x in (0, size)])
-    return Part.makeCompound([plate.translated((0, 0, z)) for z in (height, -height - _THICK)])
+def _forked_link(length: float, height: float) -> Any:
+    """Return a link of two plates, each at the distance `height` from the middle plane."""
+    plate = Part.makeBox(length + 2 * _EYE, 2 * _EYE, _THICKNESS, Vector(-_EYE, -_EYE, 0))
+    plate = plate.cut([Part.makeCylinder(_BORE, _THICKNESS, Vector(x, 0, 0)) for x in (0, length)])
+    return Part.makeCompound([plate.translated((0, 0, z)) for z in (height, -height - _THICKNESS)])

@@ -1,6 +1,6 @@
-"""Redundant assemblies, and whether their clearances let them go together.
+"""Builds overconstrained assemblies, to check whether their clearances let them be assembled.
 
-Each function builds one in a document and returns its study.
+Each function builds one assembly in a document and returns its study.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ _CORNERS = [(x, y) for x in (20, 80) for y in (20, 60)]
 def bolt_pattern(
     document: Any, hole: float = 6.6, zone: float = 0.25, has_studs: bool = False
 ) -> tw.Study:
-    """Two plates with four M6 bolts, or with studs that stand in the lower one."""
+    """Build two plates that are joined by four M6 bolts, or by studs in the lower plate."""
     builder = AssemblyBuilder(document)
     drills = [Part.makeCylinder(hole / 2, 20, Vector(*corner, -10)) for corner in _CORNERS]
     studs = [Part.makeCylinder(3, 10, Vector(*corner)) for corner in _CORNERS]
@@ -36,28 +36,32 @@ def bolt_pattern(
     study = tw.create_study(builder.assembly)
     sides = {}
     for part, radius in radii.items():
-        height = 5 if part is plate or has_studs else -5
-        level = 5 if part is plate else -5
-        datums = [face_at(part, point) for point in ((50, 40, 0), (0, 40, level), (50, 0, level))]
+        hole_z = 5 if part is plate or has_studs else -5
+        side_z = 5 if part is plate else -5
+        datums = [face_at(part, point) for point in ((50, 40, 0), (0, 40, side_z), (50, 0, side_z))]
         sides[part] = f"{part.Name}.{datums[1]}"
         for x, y in _CORNERS:
-            face = f"{part.Name}.{face_at(part, (x, y + radius, height))}"
+            face = f"{part.Name}.{face_at(part, (x, y + radius, hole_z))}"
             study.set_tolerance(face, " | ".join([f"position ⌀{zone}", *datums]))
-    for number in range(1, 5) if not has_studs else ():
-        study.set_fit(f"Bolt{number}", "±0 | 6 ±0")
+    if not has_studs:
+        for number in range(1, 5):
+            study.set_fit(f"Bolt{number}", "±0 | 6 ±0")
     study.add_requirement(f"{sides[base]},{sides[plate]}:x", name="Step at the edge")
     return study
 
 
 def hinge(document: Any) -> tw.Study:
-    """A leaf on two knuckles, each 12 long and 80 apart, whose axes may be out of line."""
+    """Build a leaf on two knuckles whose axes may be out of line.
+
+    The knuckles are 12 mm long and 80 mm apart.
+    """
     build = PivotBuilder(document)
     build.add("Post", Part.makeBox(20, 4, 92, Vector(-25, -2, -46)))
-    edge = build.add("Leaf", Part.makeBox(60, 4, 92, Vector(5, -2, -46)), 1)
+    outer_face = build.add("Leaf", Part.makeBox(60, 4, 92, Vector(5, -2, -46)), 1)
     for name, height in (("Lower", -40), ("Upper", 40)):
         build.pivot(name, "Leaf", "Post", Z * height, Z, 6, 12)
     study = tw.create_study(build.finish())
-    study.add_requirement(f"Leaf.{edge}:z", name="Sag")
+    study.add_requirement(f"Leaf.{outer_face}:z", name="Sag")
     for name in ("Lower", "Upper"):
         study.set_fit(name, "6 H9/d9")
     for part in ("Post", "Leaf"):
@@ -68,7 +72,10 @@ def hinge(document: Any) -> tw.Study:
 
 
 def tilted_four_bar(document: Any, tilt: float = 0.05) -> tw.Study:
-    """The rocker's pivot in the frame may lean by `tilt` degrees, either way about X and Y."""
+    """Build a four-bar linkage in which the rocker's pivot in the frame may be tilted.
+
+    The tilt is up to `tilt` degrees in either direction, about X and about Y.
+    """
     build = PivotBuilder(document)
     corners = Vector(0, 0), Vector(0, 30), Vector(100, 30), Vector(100, 0)
     parts = "Frame", "Crank", "Coupler", "Rocker"

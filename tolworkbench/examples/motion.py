@@ -1,4 +1,4 @@
-"""Mechanisms that are followed through their motion, and sampled exactly."""
+"""Builds mechanisms that are swept through their motion and sampled on their exact geometry."""
 
 from __future__ import annotations
 
@@ -18,7 +18,8 @@ FOUR_BAR = {"Frame": 100.0, "Crank": 30.0, "Coupler": 90.0, "Rocker": 70.0}
 _PIVOTS = "CrankPivot", "CrankPin", "RockerPin", "RockerPivot"
 _X = Vector(1, 0, 0)
 _LINKS, _TWISTS = ("Input", "Cross", "Output", "Frame"), (90.0, 90.0, 90.0, 135.0)
-# Of each link: the twist and the distance between its axes, and where its joints lie along them.
+# Each row names the dimensions of one link: the twist and the distance between its axes, and the
+# positions of its two joints along those axes.
 CARDAN_LINKS = (
     ("Input.Joint2.rx", *(f"Input.Joint1-Joint2.{axis}" for axis in "xyz")),
     ("Cross.Joint3.rx", "Cross.Joint2-Joint3.x", "Cross.Joint2-Joint3.y", "Cross.Joint3-Joint2.z"),
@@ -34,7 +35,10 @@ _RADIUS_SHARES = (*[(1, 1)] * 3, (0.5**0.5, 1 + 0.5**0.5))
 
 
 def four_bar(document: Any) -> tw.Study:
-    """The crank is saved along X, and each length is ±0.1."""
+    """Build a four-bar linkage, and return a study of the rocker pin over a turn of the crank.
+
+    The crank is saved along X, and each length has a tolerance of ±0.1 mm.
+    """
     assembly, pin = four_bar_parts(document)
     study = tw.create_study(assembly)
     study.add_requirement(f"{pin}:x", name="Rocker pin x")
@@ -49,7 +53,10 @@ def four_bar(document: Any) -> tw.Study:
 def four_bar_parts(
     document: Any, lengths: Iterable[float] = FOUR_BAR.values(), angle: float = 0
 ) -> tuple[Any, str]:
-    """The assembly with its crank at this angle, and the rocker's face at its pin."""
+    """Build the four-bar with its crank at `angle`, in degrees.
+
+    Return the assembly, and the path of the rocker's face at its pin.
+    """
     ground, crank, coupler, rocker = lengths
     start, end = Rotation(Z, angle).multVec(_X * crank), _X * ground
     span = end - start
@@ -64,7 +71,7 @@ def four_bar_parts(
 
 
 def cardan_joint(document: Any) -> tw.Study:
-    """The RCCC loop with the tolerances of Cecchini et al. (2004), table 1."""
+    """Return the study of the RCCC loop with the tolerances of Cecchini et al. (2004), table 1."""
     study = cardan_loop(document)
     for (twist, offset, *lengths), shares in zip(CARDAN_LINKS, _RADIUS_SHARES, strict=True):
         study.set_tolerance(twist, "±0.1°")
@@ -82,19 +89,22 @@ def cardan_joint(document: Any) -> tw.Study:
 
 
 def cardan_loop(document: Any) -> tw.Study:
-    """The shafts are 45° out of line, and the joints stand 1 from the centre of the cross."""
+    """Build a Cardan joint as an RCCC loop, and return a study of its joints' motion.
+
+    The shafts are 45° out of line, and the joints are 1 mm from the centre of the cross.
+    """
     builder = AssemblyBuilder(document)
-    links, turn = [], Rotation()
+    links, orientation = [], Rotation()
     for name, twist, angle in zip(_LINKS, _TWISTS, (0, 90, -45, 90), strict=True):
-        turn = turn * Rotation(Z, angle)
+        orientation = orientation * Rotation(Z, angle)
         links.append(builder.part(name, _link(twist)))
-        links[-1].Placement = Placement(Vector(), turn)
-        turn = turn * Rotation(_X, twist)
+        links[-1].Placement = Placement(Vector(), orientation)
+        orientation = orientation * Rotation(_X, twist)
     builder.ground(links[-1])
     for index, link in enumerate(links):
         kind = "Cylindrical" if index else "Revolute"
         joint = builder.joint(
-            kind, f"Joint{index + 1}", (links[index - 1], "Face1"), (link, _bore(link))
+            kind, f"Joint{index + 1}", (links[index - 1], "Face1"), (link, _bore_face(link))
         )
         twist = Rotation(_X, _TWISTS[index - 1])
         detach(joint, Placement(twist.multVec(Z), twist), Placement(Z, Rotation()))
@@ -110,12 +120,15 @@ def cardan_loop(document: Any) -> tw.Study:
 
 
 def _link(twist: float) -> Any:
-    """A pin on the next joint's axis, and a sleeve on its own Z. Both are 1 long."""
+    """Return a link's shape: a pin on the next joint's axis, and a sleeve on the link's Z axis.
+
+    Both are 1 mm long.
+    """
     axis = Rotation(_X, twist).multVec(Z)
     pin = Part.makeCylinder(0.2, 1, axis * 0.5, axis)
     sleeve = Part.makeCylinder(0.35, 1, Z * 0.5).cut(Part.makeCylinder(0.2, 1, Z * 0.5))
     return Part.makeCompound([pin, sleeve])
 
 
-def _bore(link: Any) -> str:
+def _bore_face(link: Any) -> str:
     return face_at(link, (0.2, 0, 1))

@@ -1,6 +1,6 @@
-"""Parts that rest on each other in a plane: the cases of Armillotta (2014), and a clutch.
+"""Builds parts that rest on each other in a plane: the cases of Armillotta (2014), and a clutch.
 
-Each function draws one in a document and returns its study.
+Each function draws one case in a document and returns its study.
 """
 
 from __future__ import annotations
@@ -17,7 +17,8 @@ import tolworkbench as tw
 from .building import edge_at, face_at
 from .sketching import CENTRE, END, ORIGIN, START, X_AXIS, XY, Y_AXIS, SketchBuilder
 
-# The geometric block: the disc's radius, the block's thickness, and the steps of the frame.
+# In the geometric block, a is the disc's radius, b the block's thickness, and c to f are the steps
+# of the frame.
 _BLOCK = {"a": 6.62, "b": 6.805, "c": 10.675, "d": 4.06, "e": 24.22, "f": 3.905}
 _BLOCK_TOLERANCES = {"a": 0.2, "b": 0.075, "c": 0.125, "d": 0.15, "e": 0.35, "f": 0.125}
 _BLOCK_LENGTH, _FRAME_WIDTH, _FRAME_HEIGHT, _DEPTH = 35.0, 40.0, 30.0, 10.0
@@ -26,6 +27,7 @@ _BLOCK_LENGTH, _FRAME_WIDTH, _FRAME_HEIGHT, _DEPTH = 35.0, 40.0, 30.0, 10.0
 def two_circles(
     document: Any, height: float = 80, width: float = 50, radii: XY = (20, 20)
 ) -> tw.Study:
+    """Sketch two discs in a box, and study the gap under the lid."""
     draw = SketchBuilder(document)
     floor, right, lid, left = _box(draw, width, height)
     r1, r2 = radii
@@ -38,9 +40,10 @@ def two_circles(
 
 
 def four_circles(document: Any) -> tw.Study:
+    """Sketch four discs in a box, and study the gap under the lid."""
     draw = SketchBuilder(document)
     floor, right, lid, left = _box(draw, 75, 90)
-    # The solver of 1.0 leaves alone what is off by a millionth, so these have more digits.
+    # The solver of FreeCAD 1.0 does not correct an error of a millionth, so these have more digits.
     centres = (10, 73.1191729060), (15, 15), (26.4925813413, 48.0593492694), (55, 20)
     top, corner, middle, other = (
         _disc(draw, centre, radius, f"r{number}")
@@ -55,6 +58,7 @@ def four_circles(document: Any) -> tw.Study:
 
 
 def geometric_block(document: Any) -> tw.Study:
+    """Sketch a disc on a block that rests on two steps, and study the height of the disc."""
     draw = SketchBuilder(document)
     steps, block, centre = _block_shapes()
     frame = draw.outline([(0, _FRAME_HEIGHT), (0, 0), *steps], is_closed=False)
@@ -87,7 +91,7 @@ def geometric_block(document: Any) -> tw.Study:
 
 
 def geometric_block_parts(document: Any) -> tw.Study:
-    """The same as three solids that are placed by hand, with the contacts in the study."""
+    """Build the geometric block as three solids placed by hand, with the contacts in the study."""
     steps, outline, centre = _block_shapes()
     a, _, c, d, e, f = _BLOCK.values()
     back = [(_FRAME_WIDTH, -5), (-5, -5), (-5, _FRAME_HEIGHT), (0, _FRAME_HEIGHT), (0, 0)]
@@ -101,11 +105,11 @@ def geometric_block_parts(document: Any) -> tw.Study:
     document.recompute()
 
     def face(part: str, *corners: XY) -> str:
-        x, y = (sum(own) / len(corners) for own in zip(*corners, strict=True))
+        x, y = (sum(coordinates) / len(corners) for coordinates in zip(*corners, strict=True))
         return f"{part}.{face_at(document.getObject(part), (x, y, _DEPTH / 2))}"
 
-    def corner(part: str, at: XY) -> str:
-        return f"{part}.{edge_at(document.getObject(part), (at[0], at[1], _DEPTH / 2))}"
+    def corner(part: str, point: XY) -> str:
+        return f"{part}.{edge_at(document.getObject(part), (point[0], point[1], _DEPTH / 2))}"
 
     wall, floor, disc = face("Frame", (0, 20)), face("Frame", (f / 2, 0)), "Disc.Face1"
     low_riser, low_tread, high_riser, high_tread = (
@@ -134,7 +138,10 @@ def geometric_block_parts(document: Any) -> tw.Study:
 
 
 def pin_in_two_holes(document: Any) -> tw.Study:
-    """The links are pulled apart, so the pin touches one hole on each side."""
+    """Sketch the holes of two links on one pin, and study the shift between the holes.
+
+    The links are pulled apart, so the pin touches one hole on each side.
+    """
     draw = SketchBuilder(document)
     circles = []
     for name, x, diameter in (("D1", 0, 10.2), ("d", 0.1, 10), ("D2", 0.25, 10.3)):
@@ -150,6 +157,7 @@ def pin_in_two_holes(document: Any) -> tw.Study:
 
 
 def one_way_clutch(document: Any) -> tw.Study:
+    """Sketch the roller of a one-way clutch, and study its wedge angle and its position."""
     draw = SketchBuilder(document)
     a, c, e = 27.645, 11.43, 50.8
     wedge = math.acos((a + c) / (e - c))
@@ -171,6 +179,7 @@ def one_way_clutch(document: Any) -> tw.Study:
 
 
 def _box(draw: SketchBuilder, width: float, height: float) -> list[int]:
+    """Draw a dimensioned box, and return its floor, right side, lid and left side."""
     sides = draw.outline([(0, 0), (width, 0), (width, height), (0, height)])
     draw.join((sides[0], START), ORIGIN)
     for number, side in enumerate(sides):
@@ -187,16 +196,17 @@ def _disc(draw: SketchBuilder, centre: XY, radius: float, name: str) -> int:
 
 
 def _study(draw: SketchBuilder, reference: str, tolerances: Mapping[str, float]) -> tw.Study:
+    """Return a study of the sketch's `reference` dimension, with these ± tolerances."""
     sketch = draw.finish()
     study = tw.create_study(sketch)
     study.add_requirement(f"{sketch.Name}.{reference}", name=reference)
-    for name, half in tolerances.items():
-        study.set_tolerance(f"{sketch.Name}.{name}", f"±{half}")
+    for name, half_range in tolerances.items():
+        study.set_tolerance(f"{sketch.Name}.{name}", f"±{half_range}")
     return study
 
 
 def _block_shapes() -> tuple[list[XY], list[XY], XY]:
-    """The frame's steps, the block's corners from the lower left, and the disc's centre."""
+    """Return the frame's steps, the block's corners from the lower left, and the disc's centre."""
     a, b, c, d, e, f = _BLOCK.values()
     slope = math.atan2(c - d, e)
     cos, sin, tan = math.cos(slope), math.sin(slope), math.tan(slope)

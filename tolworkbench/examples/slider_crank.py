@@ -1,4 +1,4 @@
-"""An in-line slider-crank: where the piston stands, and which link is to blame."""
+"""Builds an in-line slider-crank, to show how each link affects the position of the piston."""
 
 from __future__ import annotations
 
@@ -12,22 +12,25 @@ import tolworkbench as tw
 
 from .building import AssemblyBuilder, edge_at, face_at
 
-_THICK = 4.0
+_THICKNESS = 4.0
 _BORE = 3.0
 
 
 def build(document: Any, crank: float = 30, rod: float = 100, degrees: float = 90) -> Any:
-    """The crank turns about world Z, and the piston slides along X. Returns the assembly."""
+    """Build the slider-crank, and return its assembly.
+
+    The crank turns about world Z, and the piston slides along X.
+    """
     axle = Vector()
     pin = Vector(math.cos(math.radians(degrees)), math.sin(math.radians(degrees))) * crank
     wrist = Vector(pin.x + math.sqrt(rod**2 - pin.y**2), 0)
     builder = AssemblyBuilder(document)
 
-    guide = Part.makeCylinder(2, 150, Vector(10, 0, -_THICK / 2), Vector(1, 0, 0))
-    block = Part.makeBox(20, 20, _THICK, Vector(-10, -10, -_THICK)).cut(_bore(axle))
+    guide = Part.makeCylinder(2, 150, Vector(10, 0, -_THICKNESS / 2), Vector(1, 0, 0))
+    block = Part.makeBox(20, 20, _THICKNESS, Vector(-10, -10, -_THICKNESS)).cut(_bore(axle))
     frame = builder.part("Frame", block.fuse(guide))
     crank_part = builder.part("Crank", _link(axle, pin, 0))
-    rod_part = builder.part("Rod", _link(pin, wrist, _THICK))
+    rod_part = builder.part("Rod", _link(pin, wrist, _THICKNESS))
     body = Part.makeBox(20, 16, 10, wrist + Vector(-10, -8, -6))
     seat = Part.makeCylinder(_BORE, 3, wrist + Vector(0, 0, 1))
     piston = builder.part("Piston", body.cut(seat).cut(guide))
@@ -37,10 +40,14 @@ def build(document: Any, crank: float = 30, rod: float = 100, degrees: float = 9
 
     builder.ground(frame)
     builder.joint("Revolute", "Axle", rim(frame, axle, 0), rim(crank_part, axle, 0))
-    builder.joint("Revolute", "CrankPin", rim(crank_part, pin, _THICK), rim(rod_part, pin, _THICK))
-    builder.joint("Revolute", "Gudgeon", rim(rod_part, wrist, _THICK), rim(piston, wrist, _THICK))
-    ways = [(part, face_at(part, (wrist.x, 2, -_THICK / 2))) for part in (frame, piston)]
-    builder.joint("Slider", "Guide", *ways)
+    builder.joint(
+        "Revolute", "CrankPin", rim(crank_part, pin, _THICKNESS), rim(rod_part, pin, _THICKNESS)
+    )
+    builder.joint(
+        "Revolute", "Gudgeon", rim(rod_part, wrist, _THICKNESS), rim(piston, wrist, _THICKNESS)
+    )
+    guide_faces = [(part, face_at(part, (wrist.x, 2, -_THICKNESS / 2))) for part in (frame, piston)]
+    builder.joint("Slider", "Guide", *guide_faces)
     return builder.assembly
 
 
@@ -59,8 +66,9 @@ def _bore(centre: Any) -> Any:
 
 
 def _link(start: Any, end: Any, height: float) -> Any:
+    """Return the shape of a link with a bore at each end, whose underside is at `height`."""
     lift, side = Vector(0, 0, height), Vector(0, 0, 1).cross(end - start).normalize() * 6
     corners = [start + side, end + side, end - side, start - side, start + side]
-    bar = Part.Face(Part.makePolygon([c + lift for c in corners])).extrude(Vector(0, 0, _THICK))
-    eyes = [Part.makeCylinder(6, _THICK, centre + lift) for centre in (start, end)]
+    bar = Part.Face(Part.makePolygon([c + lift for c in corners])).extrude(Vector(0, 0, _THICKNESS))
+    eyes = [Part.makeCylinder(6, _THICKNESS, centre + lift) for centre in (start, end)]
     return bar.fuse(eyes).removeSplitter().cut([_bore(start), _bore(end)])
