@@ -21,21 +21,24 @@ VERDICTS = {True: "PASS", False: "FAIL", None: "no limits"}
 
 
 def requirements_of(path: Path) -> dict[str, tw.RequirementResult]:
-    """By the names of the study and the requirement. What the user has open stays open."""
-    found, seen = {}, Counter[str]()
+    """Analyse a file, and return its requirements by the names of the study and the requirement.
+
+    A document that the user has open stays open.
+    """
+    by_name, seen = {}, Counter[str]()
     with tw.open_document(path) as document:
         if not (studies := tw.studies(document)):
             raise tw.InputError(f"{path} has no tolerance study. Save one in each revision.")
         for study in studies:
             try:
                 requirements = study.analyze().requirements
-            except tw.ToleranceError as fault:
-                raise tw.InputError(f"{path}: {fault}") from None
-            for r in requirements:
-                name = f"{study.name}: {r.name}"
+            except tw.ToleranceError as error:
+                raise tw.InputError(f"{path}: {error}") from None
+            for requirement in requirements:
+                name = f"{study.name}: {requirement.name}"
                 seen[name] += 1
-                found[name if seen[name] == 1 else f"{name} ({seen[name]})"] = r
-    return found
+                by_name[name if seen[name] == 1 else f"{name} ({seen[name]})"] = requirement
+    return by_name
 
 
 def number(value: float | None) -> str:
@@ -46,67 +49,73 @@ def span(ends: tuple[float | None, float | None], unit: str) -> str:
     return f"{number(ends[0])} to {number(ends[1])} {unit}".rstrip()
 
 
-def figures_of(r: tw.RequirementResult) -> dict[str, str]:
+def figures_of(requirement: tw.RequirementResult) -> dict[str, str]:
+    """Return the figures of a requirement that are compared, as text."""
     figures = {
-        "Verdict": VERDICTS[r.passed],
-        "Measures": r.description,
-        "Limits": span(r.limits, r.unit) if r.limits else "none",
-        "Nominal": f"{number(r.nominal)} {r.unit}".rstrip(),
-        "Play": f"±{number(r.play)} {r.unit}".rstrip(),
-        "RSS": span(r.rss, r.unit),
-        "Worst case": span(r.worst_case, r.unit),
-        "Cpk": "none" if r.cpk is None else f"{r.cpk:.2f}",
+        "Verdict": VERDICTS[requirement.passed],
+        "Measures": requirement.description,
+        "Limits": span(requirement.limits, requirement.unit) if requirement.limits else "none",
+        "Nominal": f"{number(requirement.nominal)} {requirement.unit}".rstrip(),
+        "Play": f"±{number(requirement.play)} {requirement.unit}".rstrip(),
+        "RSS": span(requirement.rss, requirement.unit),
+        "Worst case": span(requirement.worst_case, requirement.unit),
+        "Cpk": "none" if requirement.cpk is None else f"{requirement.cpk:.2f}",
     }
-    if r.sweep and (poses := [ends for ends in r.sweep.rss if ends]):
+    if requirement.sweep and (poses := [ends for ends in requirement.sweep.rss if ends]):
         ends = min(low for low, _ in poses), max(high for _, high in poses)
-        figures["RSS over the sweep"] = span(ends, r.unit)
+        figures["RSS over the sweep"] = span(ends, requirement.unit)
     return figures
 
 
-def facts_of(c: tw.Contributor) -> dict[str, str]:
+def facts_of(contributor: tw.Contributor) -> dict[str, str]:
+    """Return the facts of a contributor that are compared, as text."""
     return {
-        "nominal": f"{number(c.nominal)} {c.unit}".rstrip(),
-        "deviations": span((c.lower, c.upper), c.unit),
-        "distribution": c.distribution,
-        "sensitivity": number(c.sensitivity),
+        "nominal": f"{number(contributor.nominal)} {contributor.unit}".rstrip(),
+        "deviations": span((contributor.lower, contributor.upper), contributor.unit),
+        "distribution": contributor.distribution,
+        "sensitivity": number(contributor.sensitivity),
     }
 
 
 def differences(old: dict[str, str], new: dict[str, str]) -> Iterator[tuple[str, str]]:
+    """Yield each key whose value has changed, with the text "old → new"."""
     for key in old | new:
         if old.get(key) != new.get(key):
             yield key, f"{old.get(key, 'none')} → {new.get(key, 'none')}"
 
 
 def changes(old: tw.RequirementResult, new: tw.RequirementResult) -> Iterator[str]:
-    """The figures, and then the contributors in order of their new share."""
+    """Yield a line for each change: first the figures, then the contributors by their new share."""
     for key, change in differences(figures_of(old), figures_of(new)):
         yield f"{key:11} {change}"
     earlier = {c.name: c for c in old.contributors}
-    for c in new.contributors:
-        if (was := earlier.pop(c.name, None)) is None:
-            yield f"{c.name}: added, with a share of {c.percent:.1f} %"
-        elif found := [" ".join(pair) for pair in differences(facts_of(was), facts_of(c))]:
-            yield f"{c.name}: {'; '.join(found)}; share {was.percent:.1f} → {c.percent:.1f} %"
-    for c in earlier.values():
-        yield f"{c.name}: removed, with a share of {c.percent:.1f} %"
+    for contributor in new.contributors:
+        name, share = contributor.name, contributor.percent
+        if (before := earlier.pop(name, None)) is None:
+            yield f"{name}: added, with a share of {share:.1f} %"
+        elif changed := [" ".join(d) for d in differences(facts_of(before), facts_of(contributor))]:
+            yield f"{name}: {'; '.join(changed)}; share {before.percent:.1f} → {share:.1f} %"
+    for contributor in earlier.values():
+        yield f"{contributor.name}: removed, with a share of {contributor.percent:.1f} %"
     yield from (f"New note: {note}" for note in new.notes if note not in old.notes)
 
 
 def comparison(old_file: Path, new_file: Path) -> str:
+    """Analyse both files, and return the whole comparison as text."""
     old, new = requirements_of(old_file), requirements_of(new_file)
     lines = [f"{old_file} → {new_file}"]
     for name in new | old:
         if name not in new:
             lines += ["", f"{name}: removed"]
         elif name not in old:
-            r = new[name]
-            lines += ["", f"{name}: added, {VERDICTS[r.passed]}, RSS {span(r.rss, r.unit)}"]
+            added = new[name]
+            rss = span(added.rss, added.unit)
+            lines += ["", f"{name}: added, {VERDICTS[added.passed]}, RSS {rss}"]
         else:
-            found = [f"  {line}" for line in changes(old[name], new[name])]
-            state = "changed" if found else "unchanged"
-            lines += ["", f"{name}: {state}, {VERDICTS[new[name].passed]}", *found]
-    # A label must not be able to steer the terminal.
+            change_lines = [f"  {line}" for line in changes(old[name], new[name])]
+            state = "changed" if change_lines else "unchanged"
+            lines += ["", f"{name}: {state}, {VERDICTS[new[name].passed]}", *change_lines]
+    # Control characters are replaced, so that a label cannot control the terminal.
     return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
 
 
@@ -142,7 +151,7 @@ def without_window() -> None:
 if __name__ == "__main__":
     try:
         in_window() if FreeCAD.GuiUp else without_window()
-    except tw.ToleranceError as fault:
-        print(fault, file=sys.stderr)
+    except tw.ToleranceError as error:
+        print(error, file=sys.stderr)
         if not FreeCAD.GuiUp:
             sys.exit(2)

@@ -40,34 +40,41 @@ def rows_of_folder(folder: Path) -> list[Row]:
 
 
 def rows_of_file(path: Path) -> Iterator[Row]:
-    """A document that the user has open is analysed as it stands, and stays open."""
+    """Yield the rows of every study in a file, or a row with the error if it cannot be analysed.
+
+    A document that the user has open is analysed in its current state, and stays open.
+    """
     try:
         with tw.open_document(path) as document:
             for study in tw.studies(document):
                 yield from ({"Study": study.name, **row} for row in rows_of_study(study))
-    except Exception as fault:  # one document must not cost the others
-        yield {"Verdict": "ERROR", "Remark": str(fault)}
+    except Exception as error:  # An error in one document must not stop the others.
+        yield {"Verdict": "ERROR", "Remark": str(error)}
 
 
 def rows_of_study(study: tw.Study) -> Iterator[Row]:
     try:
         result = study.analyze()
-    except tw.ToleranceError as fault:
-        yield {"Verdict": "ERROR", "Remark": str(fault)}
+    except tw.ToleranceError as error:
+        yield {"Verdict": "ERROR", "Remark": str(error)}
         return
-    for r in result.requirements:
-        largest = next((f"{c.name} ({c.percent:.0f} %)" for c in r.contributors if c.percent), None)
-        remarks = ["The verdict covers a sweep; the figures are of the saved pose."] * bool(r.sweep)
+    for requirement in result.requirements:
+        shares = (f"{c.name} ({c.percent:.0f} %)" for c in requirement.contributors if c.percent)
+        largest = next(shares, None)
+        remarks = []
+        if requirement.sweep:
+            remarks.append("The verdict covers a sweep; the figures are of the saved pose.")
         cells = (
-            *(r.name, VERDICTS[r.passed], r.unit, r.nominal, *r.rss, *r.worst_case),
-            *(*(r.limits or (None, None)), r.cpk, largest),
-            " ".join([*remarks, *r.notes, *result.notes]),
+            *(requirement.name, VERDICTS[requirement.passed], requirement.unit),
+            *(requirement.nominal, *requirement.rss, *requirement.worst_case),
+            *(*(requirement.limits or (None, None)), requirement.cpk, largest),
+            " ".join([*remarks, *requirement.notes, *result.notes]),
         )
         yield dict(zip(COLUMNS[2:], cells, strict=True))
 
 
 def cells_of(rows: list[Row]) -> Iterator[tuple[str, int, str | float]]:
-    """Each by its column's letter and its row's number, the headings included."""
+    """Yield the column letter, row number and value of each filled cell, headings included."""
     headings: Row = {name: name for name in COLUMNS}
     for number, row in enumerate([headings, *rows], 1):
         for index, name in enumerate(COLUMNS):
@@ -79,7 +86,7 @@ def cells_of(rows: list[Row]) -> Iterator[tuple[str, int, str | float]]:
 
 
 def widths_of(rows: list[Row]) -> dict[str, int]:
-    """In characters, by the column's letter."""
+    """Return the width of each column in characters, by the column's letter."""
     widths: dict[str, int] = {}
     for column, _, value in cells_of(rows):
         width = len(value) + 3 if isinstance(value, str) else 11
@@ -88,6 +95,7 @@ def widths_of(rows: list[Row]) -> dict[str, int]:
 
 
 def new_sheet(rows: list[Row]) -> Any:
+    """Return a spreadsheet that holds the rows, in a new FreeCAD document."""
     sheet = FreeCAD.newDocument("StackUps").addObject("Spreadsheet::Sheet", "StackUps")
     for column, number, value in cells_of(rows):
         # The apostrophe keeps a name such as =A1 from being computed.
@@ -111,7 +119,7 @@ def write_workbook(rows: list[Row], path: Path) -> None:
         cell = sheet[f"{column}{number}"]
         cell.value = value
         if isinstance(value, str):
-            cell.data_type = "s"  # or a name such as =A1 would be computed
+            cell.data_type = "s"  # Otherwise a name such as =A1 would be computed.
         else:
             cell.number_format = "0.0000"
     for column, width in widths_of(rows).items():
@@ -145,7 +153,7 @@ def without_window() -> None:
     if is_workbook and not importlib.util.find_spec("openpyxl"):
         parser.error("an .xlsx file needs openpyxl; install that, or name a .FCStd document")
     rows = rows_of_folder(options.folder)
-    # Written beside its place and then moved, so that a failure leaves an earlier file whole.
+    # The file is written nearby and then moved, so that a failure leaves an earlier file intact.
     with tempfile.TemporaryDirectory(prefix=".", dir=path.resolve().parent) as folder:
         scratch = Path(folder, path.name)
         if is_workbook:
@@ -163,7 +171,7 @@ def without_window() -> None:
 if __name__ == "__main__":
     try:
         in_window() if FreeCAD.GuiUp else without_window()
-    except (tw.ToleranceError, OSError) as fault:
-        print(fault, file=sys.stderr)
+    except (tw.ToleranceError, OSError) as error:
+        print(error, file=sys.stderr)
         if not FreeCAD.GuiUp:
             sys.exit(2)
