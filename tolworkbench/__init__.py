@@ -1,4 +1,6 @@
-"""Tolerance analysis for FreeCAD. The names in `__all__` are the public interface.
+"""Provides tolerance analysis for FreeCAD.
+
+The names in `__all__` are the public interface. For example:
 
 study = tolworkbench.create_study(doc.Assembly)
 study.add_requirement("Bucket.Vertex41:z", name="Tip height", limits=(825, 836))
@@ -56,21 +58,26 @@ __all__ = [
     "studies",
 ]
 
-_IN_FREECAD = {
+_FREECAD_MODULES = {
     **dict.fromkeys(("Study", "create_study", "studies"), ".study.api"),
     "open_document": ".cad.opening",
 }
-_OF_ALLOCATIONS = ("Allocation", "Centring", "Outlook", "Proposal")
+_ALLOCATION_NAMES = ("Allocation", "Centring", "Outlook", "Proposal")
 
 
 def __getattr__(name: str) -> Any:
-    """Load on first use: the launcher has neither FreeCAD nor numpy, and start-up stays quick."""
+    """Import a public name when it is first used.
+
+    The launcher has neither FreeCAD nor numpy, and FreeCAD starts faster this way.
+    """
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from .libraries import require
 
     require("numpy")
-    if name in _IN_FREECAD:
+    if name in _FREECAD_MODULES:
         require("FreeCAD")
-    plain = ".model.allocation" if name in _OF_ALLOCATIONS else ".model.result"
-    return getattr(importlib.import_module(_IN_FREECAD.get(name, plain), __name__), name)
+    model_module = ".model.allocation" if name in _ALLOCATION_NAMES else ".model.result"
+    return getattr(
+        importlib.import_module(_FREECAD_MODULES.get(name, model_module), __name__), name
+    )

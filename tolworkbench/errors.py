@@ -1,8 +1,8 @@
-"""The faults that a user can cause. Each message names the object and the remedy."""
+"""Defines the errors that a user can cause. Each message names the object and the remedy."""
 
 
 class ToleranceError(Exception):
-    """Base of every error that the input, and not the program, is to blame for."""
+    """The base class of every error that is caused by the input, and not by the program."""
 
 
 class InputError(ToleranceError):
@@ -10,11 +10,11 @@ class InputError(ToleranceError):
 
 
 class ModelError(ToleranceError):
-    """The document, as it stands, gives no trustworthy answer."""
+    """The document cannot be analysed reliably in its present state."""
 
 
 class AllocationError(ToleranceError):
-    """No tolerances that are allowed meet the limits."""
+    """No permitted set of tolerances meets the limits of the requirements."""
 
 
 class SetupError(ToleranceError):

@@ -1,4 +1,4 @@
-"""Imports what an installation may lack, and says how to get it."""
+"""Imports the libraries that an installation may lack, and says how to install them."""
 
 from __future__ import annotations
 
@@ -9,9 +9,10 @@ from .errors import SetupError
 
 
 def require(name: str) -> ModuleType:
+    """Return the imported module, or raise a SetupError that says how to install it."""
     try:
         return importlib.import_module(name)
-    except ImportError as fault:
+    except ImportError as error:
         name = name.partition(".")[0]
         if name == "FreeCAD":
             remedy = "Run this as a macro in FreeCAD 1.0 or later, or with `tolwb run SCRIPT`."
@@ -21,4 +22,4 @@ def require(name: str) -> ModuleType:
                 f"environment, `apt install python3-{name}` on Debian or Ubuntu, otherwise "
                 f"`python -m pip install {name}` with the python in FreeCAD's bin folder."
             )
-        raise SetupError(f"{name} is needed but cannot be imported ({fault}). {remedy}") from None
+        raise SetupError(f"{name} is needed but cannot be imported ({error}). {remedy}") from None
