@@ -1,6 +1,6 @@
-"""Tells, without FreeCAD, whether a file is a sound FreeCAD document.
+"""Checks, without FreeCAD, whether a file is an intact FreeCAD document.
 
-FreeCAD opens many damaged files as empty or partial documents, with no error.
+FreeCAD opens many damaged files as empty or partial documents, and reports no error.
 """
 
 from __future__ import annotations
@@ -15,28 +15,29 @@ from ..errors import InputError
 
 OBJECTS = "Document.xml"
 _LFS_POINTER = b"version https://git-lfs"
-_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-_MEMBERS = {"Objects": "Object", "ObjectData": "Object", "Properties": "Property"}
+_COMPRESSIONS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+_CHILD_TAGS = {"Objects": "Object", "ObjectData": "Object", "Properties": "Property"}
 
 
 def check_document(path: Path) -> None:
-    """The files that it links to are checked too, as FreeCAD opens those with it.
+    """Raise an InputError unless the document and the files that it links to are intact.
 
-    One that is missing is no fault here: the analysis says whether it matters.
+    FreeCAD opens the linked files together with the document. A missing linked file is not an error
+    here, because the analysis reports whether it matters.
     """
-    seen, waiting = {path.resolve()}, _links_of(path)
-    while waiting:
-        linked = waiting.pop().resolve()
+    seen, unchecked = {path.resolve()}, _checked_links(path)
+    while unchecked:
+        linked = unchecked.pop().resolve()
         if linked not in seen and linked.is_file():
             seen.add(linked)
             try:
-                waiting += _links_of(linked)
-            except InputError as fault:
-                raise InputError(f"{path} links to a file that cannot be opened. {fault}") from None
+                unchecked += _checked_links(linked)
+            except InputError as error:
+                raise InputError(f"{path} links to a file that cannot be opened. {error}") from None
 
 
 def saved_objects(file: Path) -> bytes:
-    """The XML of the objects in a file; nothing if it cannot be read."""
+    """Return the XML of the objects in a file, or empty bytes if it cannot be read."""
     try:
         with zipfile.ZipFile(file) as archive:
             return archive.read(OBJECTS)
@@ -45,27 +46,30 @@ def saved_objects(file: Path) -> bytes:
 
 
 def mentions(path: Path, text: str) -> bool:
-    """Whether the text is anywhere in the document's objects."""
-    _links_of(path)
+    """Return whether the text occurs in the XML of the document's objects.
+
+    Raise an InputError if the file is not an intact document.
+    """
+    _checked_links(path)
     return text.encode() in saved_objects(path)
 
 
-def _links_of(path: Path) -> list[Path]:
-    """Raises unless the file is sound."""
+def _checked_links(path: Path) -> list[Path]:
+    """Return the files that a document links to. Raise an InputError if it is not intact."""
     if not path.is_file():
         raise InputError(f"There is no file {path}. Give the path of a FreeCAD document.")
     try:
         with zipfile.ZipFile(path) as archive:
             members = archive.infolist()
-            # FreeCAD reads from the first byte on, and takes the first member for the objects.
+            # FreeCAD reads from the first byte on, and expects the objects in the first member.
             is_in_order = (members[0].filename, members[0].header_offset) == (OBJECTS, 0)
-            is_readable = is_in_order and all(own.compress_type in _METHODS for own in members)
+            is_readable = is_in_order and all(m.compress_type in _COMPRESSIONS for m in members)
             if is_readable and archive.testzip() is None:
                 with archive.open(OBJECTS) as objects:
-                    return [path.resolve().parent / name for name in _Index(objects).links]
+                    return [path.resolve().parent / name for name in _DocumentIndex(objects).links]
     except PermissionError:
         raise InputError(f"{path} may not be read. Change its permissions.") from None
-    except Exception:  # a damaged archive fails in zipfile, zlib, expat or the system
+    except Exception:  # A damaged archive can fail in zipfile, zlib, expat or the system.
         pass
     with path.open("rb") as stream:
         if stream.read(len(_LFS_POINTER)) == _LFS_POINTER:
@@ -73,33 +77,38 @@ def _links_of(path: Path) -> list[Path]:
     raise InputError(f"{path} is damaged or no FreeCAD document. Give an intact .FCStd file.")
 
 
-class _Index:
-    """Reads Document.xml, and raises ValueError unless it has all that it announces."""
+class _DocumentIndex:
+    """A reader of Document.xml that collects the linked files in `links`.
+
+    The constructor raises ValueError if a section is missing, if an element has fewer children than
+    its Count attribute states, or if the XML declares a document type.
+    """
 
     def __init__(self, objects: IO[bytes]) -> None:
         self.links: set[str] = set()
-        self._lacking = {"Objects", "ObjectData"}
-        # Each element that is open, with how many members it has yet to show.
-        self._open: list[tuple[str, int]] = [("", 0)]
+        self._missing_sections = {"Objects", "ObjectData"}
+        # This stack holds each open element, with the number of children that are still expected.
+        self._open_elements: list[tuple[str, int]] = [("", 0)]
         parser = expat.ParserCreate()
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
         parser.StartDoctypeDeclHandler = self._refuse
         parser.ParseFile(objects)
-        if self._lacking:
+        if self._missing_sections:
             self._refuse()
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
-        outer, due = self._open[-1]
-        if name == _MEMBERS.get(outer):
-            self._open[-1] = outer, due - 1
+        parent, expected_count = self._open_elements[-1]
+        if name == _CHILD_TAGS.get(parent):
+            self._open_elements[-1] = parent, expected_count - 1
         elif name == "XLink" and attributes.get("file"):
             self.links.add(attributes["file"])
-        elif outer == "Document":
-            self._lacking.discard(name)
-        self._open.append((name, int(attributes.get("Count", 0)) if name in _MEMBERS else 0))
+        elif parent == "Document":
+            self._missing_sections.discard(name)
+        child_count = int(attributes.get("Count", 0)) if name in _CHILD_TAGS else 0
+        self._open_elements.append((name, child_count))
 
     def _end(self, _name: str) -> None:
-        if self._open.pop()[1] > 0:
+        if self._open_elements.pop()[1] > 0:
             self._refuse()
 
     def _refuse(self, *_details: object) -> None:
