@@ -1,1 +1,4 @@
-"""Immutable data shared by every layer. Positions are world millimetres at the saved pose."""
+"""Defines the immutable data that every layer shares.
+
+Positions are in world coordinates, in mm, at the saved pose.
+"""

@@ -1,4 +1,4 @@
-"""A proposal of tolerances, beside those of today. Values are in millimetres and degrees."""
+"""Describes proposed tolerances beside the current ones. Values are in mm and degrees."""
 
 from __future__ import annotations
 
@@ -15,10 +15,11 @@ LOCKED, FINEST, COARSEST = "locked", "finest", "coarsest"
 
 @dataclass(frozen=True)
 class Proposal:
-    """One dimension's tolerance `before` and `after`, as text and as deviations.
+    """The tolerance of one dimension `before` and `after` allocation, as text and as deviations.
 
-    Those with one `specification` change together. `status` says what kept it from going further:
-    it is `locked`, or the `finest` or the `coarsest` that its process allows.
+    Dimensions with the same `specification` change together. `status` says what kept the tolerance
+    from changing further: it is `locked`, or it is the `finest` or the `coarsest` that its process
+    allows.
     """
 
     name: str
@@ -37,8 +38,12 @@ class Proposal:
 
 @dataclass(frozen=True)
 class Centring:
-    """The requirement is centred once it has moved by `offset`, which a `change` of the nominal of
-    `dimension` does. Those two are None if no dimension does it without harm."""
+    """The change of a nominal that would centre a requirement between its limits.
+
+    The requirement is centred when it has moved by `offset`. Adding `change` to the nominal of
+    `dimension` moves it that far. `dimension` and `change` are None if no single dimension can do
+    this without harm to the other requirements.
+    """
 
     offset: float
     dimension: str | None
@@ -48,9 +53,12 @@ class Centring:
 
 @dataclass(frozen=True)
 class Outlook:
-    """A requirement `before` and `after`: the range that must keep within its limits, over all
-    poses, and the per cent of assemblies that do at the worst pose. `monte_carlo` checks the
-    proposal, and counts a sample that is outside at any pose."""
+    """The state of one requirement before and after allocation.
+
+    `before` and `after` are the range, over all poses, that must stay within the limits. The yields
+    are the percentage of assemblies within the limits at the worst pose. `monte_carlo` checks the
+    proposal, and counts a sample that is outside the limits at any pose.
+    """
 
     name: str
     unit: str
@@ -64,9 +72,12 @@ class Outlook:
 
 
 class Edit(NamedTuple):
-    """How a proposal is stored: on each dimension by name, or if `shared` is some text, on `key`.
+    """The new tolerances of one specification, in the form in which they are stored.
 
-    `origin` is where the tolerance stands today. `drawn` is the drawing's dimension, in words.
+    If `shared` is not empty, it is stored once, under `key`. Otherwise each of `texts` is stored
+    under the name of its dimension. `origin` is where the current tolerance comes from. `drawn`
+    names the dimension on a drawing in words, if there is one. `distributions` holds the text of
+    each distribution that must be kept, by the name of its dimension.
     """
 
     key: str
@@ -79,7 +90,10 @@ class Edit(NamedTuple):
 
 @dataclass(frozen=True)
 class Allocation:
-    """`proposals` has every toleranced dimension that a requirement with limits depends on."""
+    """The result of a tolerance allocation.
+
+    `proposals` has every toleranced dimension on which a requirement with limits depends.
+    """
 
     method: str
     cost_before: float
@@ -95,8 +109,12 @@ class Allocation:
         return plain(self)
 
 
-def centring_words(requirement: str, unit: str, found: Centring) -> str:
-    words = f"'{requirement}' is best placed if it moves by {found.offset:+.4g} {unit}".rstrip()
-    if found.dimension is None:
+def centring_words(requirement: str, unit: str, centring: Centring) -> str:
+    """Return the sentence that tells the user how to centre a requirement."""
+    words = f"'{requirement}' is best placed if it moves by {centring.offset:+.4g} {unit}".rstrip()
+    if centring.dimension is None:
         return f"{words}, but no one dimension does that without harm."
-    return f"{words}: change the nominal of {found.dimension} by {found.change:+.4g} {found.unit}."
+    return (
+        f"{words}: change the nominal of {centring.dimension} by "
+        f"{centring.change:+.4g} {centring.unit}."
+    )

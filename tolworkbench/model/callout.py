@@ -1,4 +1,4 @@
-"""Dimensions that someone has written down for a part: in the study, on a drawing, in the model."""
+"""Describes the dimensions that are specified in the study, on a drawing or in the model."""
 
 from __future__ import annotations
 
@@ -12,8 +12,10 @@ from .mechanism import Body, Feature
 
 @dataclass(frozen=True, eq=False)
 class Callout:
-    """A size, distance or angle. It changes by the work of `wrenches` on the features' twists,
-    and by `radii` times the change of their radii.
+    """A specified size, distance or angle on a part.
+
+    Its value changes by the work of `wrenches` on the twists of the features, plus `radii` times
+    the change of their radii.
 
     `direction` is set for a coordinate, whose direction belongs to the part and not to its ends.
     """
@@ -31,7 +33,11 @@ class Callout:
 
 @dataclass(frozen=True, eq=False)
 class Zone:
-    """A geometric tolerance. A common datum has several features; `modifier` is MMC or LMC."""
+    """A geometric tolerance on a feature.
+
+    Each entry of `datums` is one datum, and a common datum has several features. `modifier` is MMC,
+    LMC or empty.
+    """
 
     name: str
     characteristic: str
@@ -46,9 +52,10 @@ class Zone:
 class Callouts:
     """Everything that is specified for the parts of a model.
 
-    Each of `parameters` has the motions that the model really makes. `named` has the tolerances
-    that were given to a contributor by its name. `general` has each part's class of ISO 2768.
-    `bores` has the whole cylinder of each round edge to which a general zone may apply.
+    Each of `parameters` has the motions that the CAD model really makes when it changes. `named`
+    has the tolerances that are specified by the name of a contributor. `general` has the ISO 2768
+    class of each part. `bores` has the whole cylinder of each round edge to which a general zone
+    may apply.
     """
 
     dimensions: tuple[Callout, ...] = ()

@@ -1,4 +1,4 @@
-"""Dimensions, and the tolerances on them."""
+"""Describes dimensions and their tolerances."""
 
 from __future__ import annotations
 
@@ -18,25 +18,28 @@ DEG = "deg"
 RATIO = ""
 ARCMIN, MRAD = "arcmin", "mrad"
 ANGLES = (DEG, ARCMIN, MRAD)
-# The solver works in millimetres and radians; this is one of each user's unit in those.
-# Speeds are worked out in the user's units.
+# The solver works in mm and radians, and this table gives the size of each user unit in those.
+# Speeds are computed in the user's units, so their size is 1.
 UNIT_SIZE = {MM: 1.0, DEG: math.pi / 180, RATIO: 1.0, f"{MM}/s": 1.0, f"{DEG}/s": 1.0}
 UNIT_SIZE |= {ARCMIN: math.pi / 180 / 60, MRAD: 1e-3}
 
-# The specifications that all holes, and all pins, of pin joints share.
+# All holes of pin joints share one specification, and all their pins share another.
 HOLES, PINS = "holes", "pins"
 
-# Where a tolerance can come from, the first winning.
+# A tolerance comes from one of these origins. An earlier origin overrides a later one.
 ORIGINS = ("table", "study", "drawing", "general", "none")
 
 
 @dataclass(frozen=True)
 class Specification:
-    """A tolerance as it is written. Without `text`, the part's general class applies.
+    """A tolerance as it is written.
 
-    `source` says in words where it stands. Dimensions that share one have the same `key`. For one
-    that comes from a variable, `sense` is the dimension's rate with that. One that `is_fit` is
-    that of a joint, and one that `is_assumed` is the study's general class.
+    If `text` is empty, the general class of the part applies. `source` says in words where it is
+    written. Dimensions that share a specification have the same `key`. `is_exact` marks a
+    theoretically exact dimension.
+
+    If the tolerance comes from a variable, `sense` is the change of the dimension per unit of that
+    variable. `is_fit` marks the fit of a joint, and `is_assumed` marks the study's general class.
     """
 
     text: str
@@ -76,8 +79,10 @@ SIZES = (DimensionKind.LENGTH, *ROUND_SIZES)
 
 
 class Gearing(NamedTuple):
-    """Where a dimension stands in a gear train, and what type of feature it is. One that
-    `is_radial` is an offset of an axis, in any direction."""
+    """The place of a dimension in a gear train, and the type of its feature.
+
+    `is_radial` marks the offset of an axis, which may be in any direction.
+    """
 
     section: str
     shaft: str
@@ -87,15 +92,18 @@ class Gearing(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Dimension:
-    """A quantity that can be off its nominal.
+    """A quantity that can deviate from its nominal.
 
-    `motions` gives the twist of each feature on its body, and `growth` the change of each radius,
-    per unit of this dimension while all others keep their values. `leg` is the shorter side of an
-    angle, on which its general tolerance depends. `zone` names the geometric tolerance of which
-    this is one coordinate. With no tolerance of its own, it takes that of the first name in
-    `shares` that has one. It also answers to its `aliases`. A size that a fit gives is that of
-    its `surface`, if the hole or pin is modelled. A default dimension `has_lost_name` if a
-    specified one took that.
+    `motions` gives the twist of each feature on its body, and `growth` the change of each radius.
+    Both are per unit of this dimension, while all other dimensions keep their values.
+
+    `leg` is the length of the shorter side of an angle, on which its general tolerance depends.
+    `zone` names the geometric tolerance of which this dimension is one coordinate. A dimension
+    without a tolerance takes that of the first name in `shares` that has one. `aliases` are other
+    names by which it can be addressed.
+
+    For a size that comes from a fit, `surface` is the hole or the pin, if that is modelled.
+    `has_lost_name` marks a default dimension whose name was taken by a specified dimension.
     """
 
     name: str
@@ -120,16 +128,17 @@ class Dimension:
 
     @property
     def is_of_fit(self) -> bool:
-        is_of_train = self.gearing is not None and self.kind == "diameter"
-        return is_of_train or HOLES in self.shares or PINS in self.shares
+        """Whether this is the size of a hole or a pin in a joint, or a diameter in a gear train."""
+        is_train_diameter = self.gearing is not None and self.kind == "diameter"
+        return is_train_diameter or HOLES in self.shares or PINS in self.shares
 
 
 @dataclass(frozen=True)
 class Correlation:
-    """The errors of any two of these dimensions have this coefficient.
+    """A group of dimensions in which the errors of any two have the same correlation coefficient.
 
-    Those in `opposed` are off alike with the others when their errors have the other sign, as a
-    negative coordinate is when it grows.
+    The errors of the dimensions in `opposed` count with the opposite sign. For example, a negative
+    coordinate grows in size when its error is negative.
     """
 
     names: tuple[str, ...]
@@ -137,17 +146,21 @@ class Correlation:
     opposed: tuple[str, ...] = ()
 
     def sense(self, name: str) -> float:
+        """Return -1 for an opposed dimension, and 1 for any other."""
         return -1.0 if name in self.opposed else 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class Bound:
-    """What a geometric tolerance allows: each of `rows @ x` is no longer than half its width.
+    """The limit that a geometric tolerance puts on the errors of its feature.
 
-    `rows` has the shape (points, 1 or 2, unknowns). The unknowns are the dimensions `members`, and
-    then motions that the zone is free to make. `dimension` stands for the zone in a result. With a
-    `modifier`, the zone widens as the dimension `size` leaves that condition. A general parallelism
-    is at least as wide as the tolerance of the distance, which `spacing` gives as a sum.
+    For the unknowns x, each vector of `rows @ x` must be no longer than half the width of the zone.
+    `rows` has the shape (points, 1 or 2, unknowns). The unknowns are the dimensions in `members`,
+    followed by the motions that the zone is free to make.
+
+    `dimension` represents the zone in a result. With a `modifier`, the zone gains a bonus as the
+    dimension `size` departs from that material condition. A general parallelism is at least as wide
+    as the tolerance of the distance, which `spacing` gives as a weighted sum of dimensions.
     """
 
     dimension: Dimension
@@ -161,10 +174,11 @@ class Bound:
 
 @dataclass(frozen=True)
 class Tolerance:
-    """Deviations from nominal, with the mean deviation and the standard deviation.
+    """The lower and upper deviation of a dimension, with its mean deviation and its σ.
 
-    `size` is the nominal that the text states for a hole or pin that is not drawn. With no
-    `scatter`, it is normal.
+    `size` is the nominal that the text states for a hole or a pin that is not modelled.
+    `distribution` is the distribution as it is written, and `scatter` is its parsed form. If
+    `scatter` is None, the distribution is normal.
     """
 
     lower: float = 0.0

@@ -11,8 +11,11 @@ from .geometry import Array
 
 
 class DisplacedShape(NamedTuple):
-    """`points` are where a requirement's features go. `motions` has each part's 4 × 4 matrix from
-    the saved pose, and `strokes` the points along each curve of a sketch. All are in the world."""
+    """The positions of the parts or the sketch curves in a displaced state, in world coordinates.
+
+    `points` are the displaced positions of a requirement's features. `motions` has the 4 × 4 matrix
+    that moves each part from the saved pose. `strokes` has the points along each curve of a sketch.
+    """
 
     points: Array
     motions: Mapping[str, Array] = {}
@@ -20,9 +23,10 @@ class DisplacedShape(NamedTuple):
 
 
 class Displacement(NamedTuple):
-    """The linear model with some errors. No joint or measured point moves further than `travel`.
+    """The displacement that a set of errors causes in the linear model.
 
-    `magnified` gives it with every displacement times a factor; 0 is the saved pose.
+    No joint or measured point moves further than `travel`. `magnified` returns the shape with every
+    displacement multiplied by a factor. A factor of 0 gives the saved pose.
     """
 
     travel: float

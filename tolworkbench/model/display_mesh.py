@@ -1,4 +1,4 @@
-"""What a model looks like, in world axes, for a picture that needs no screen."""
+"""Describes the appearance of a model in world coordinates, for pictures drawn without a GUI."""
 
 from __future__ import annotations
 
@@ -11,7 +11,10 @@ from .geometry import Array
 
 
 class Skin(NamedTuple):
-    """A solid of the part `owner`. Each of its `triangles` has the number of its face."""
+    """The triangulated surface of one solid of the part `owner`.
+
+    `faces` has the number of the face to which each of the `triangles` belongs.
+    """
 
     owner: str
     points: Array
@@ -20,14 +23,14 @@ class Skin(NamedTuple):
 
 
 class Stroke(NamedTuple):
-    """A curve, or with one point a dot."""
+    """A curve through some points, or a dot if there is only one point."""
 
     points: Array
     is_construction: bool = False
 
 
 class DisplayMesh(NamedTuple):
-    """The rows of `plane` are the axes of a sketch."""
+    """The surfaces and curves that show a model. For a sketch, the rows of `plane` are its axes."""
 
     skins: tuple[Skin, ...] = ()
     strokes: tuple[Stroke, ...] = ()

@@ -1,4 +1,4 @@
-"""How a dimension scatters between its limits."""
+"""Describes how a dimension varies between its limits."""
 
 from __future__ import annotations
 
@@ -13,10 +13,11 @@ from .geometry import Array
 
 
 class Distribution(NamedTuple):
-    """Deviations are `middle` plus `half` times a variate whose limits are -1 and 1.
+    """The distribution of the deviations of a dimension.
 
-    That has its mode at `peak`, and its limits 6 `cp` σ apart. A `measured` one has `values`, which
-    are the deviations themselves.
+    A deviation is `middle` plus `half` times a variate whose limits are -1 and 1. The variate has
+    its mode at `peak`, and its limits are 6 × `cp` × σ apart. For the shape `measured`, `values`
+    holds the deviations themselves.
     """
 
     shape: str
@@ -27,16 +28,16 @@ class Distribution(NamedTuple):
     values: tuple[float, ...] = ()
 
     def moments(self) -> tuple[float, float]:
-        """The mean deviation, and σ."""
+        """Return the mean deviation and the standard deviation."""
         if self.values:
             return statistics.fmean(self.values), statistics.stdev(self.values)
         peak, sigma = self.peak, 1 / (3 * self.cp)
         if self.shape == "truncated":
-            unit, (low, high) = statistics.NormalDist(), self._cuts()
-            kept = unit.cdf(high) - unit.cdf(low)
-            lean = (unit.pdf(low) - unit.pdf(high)) / kept
-            variance = 1 + (low * unit.pdf(low) - high * unit.pdf(high)) / kept - lean**2
-            peak, sigma = peak + sigma * lean, sigma * math.sqrt(variance)
+            normal, (low, high) = statistics.NormalDist(), self._truncation_limits()
+            mass = normal.cdf(high) - normal.cdf(low)
+            mean_shift = (normal.pdf(low) - normal.pdf(high)) / mass
+            variance = 1 + (low * normal.pdf(low) - high * normal.pdf(high)) / mass - mean_shift**2
+            peak, sigma = peak + sigma * mean_shift, sigma * math.sqrt(variance)
         elif self.shape == "half-normal":
             peak, sigma = (
                 2 * sigma * math.sqrt(2 / math.pi) - 1,
@@ -49,28 +50,30 @@ class Distribution(NamedTuple):
         return self.middle + self.half * peak, self.half * sigma
 
     def draw(self, normals: Array) -> Array:
-        """The deviations at the same quantiles as these standard normal numbers."""
+        """Return the deviations at the same quantiles as these standard normal numbers."""
         special, peak, sigma = require("scipy.special"), self.peak, 1 / (3 * self.cp)
-        below = special.ndtr(normals)
+        probabilities = special.ndtr(normals)
         if self.values:
-            # Spread a little, so that σ is that of the sample and not of its few values.
+            # The values are spread slightly, so that the draws have the sample standard deviation
+            # (divisor n - 1) that `moments` reports.
             mean, count = statistics.fmean(self.values), len(self.values)
-            drawn = np.sort(self.values)[np.minimum((below * count).astype(int), count - 1)]
+            drawn = np.sort(self.values)[np.minimum((probabilities * count).astype(int), count - 1)]
             return mean + (drawn - mean) * math.sqrt(count / (count - 1))
         if self.shape == "truncated":
-            low, high = special.ndtr(self._cuts())
-            variate = peak + sigma * special.ndtri(low + below * (high - low))
+            low, high = special.ndtr(self._truncation_limits())
+            variate = peak + sigma * special.ndtri(low + probabilities * (high - low))
         elif self.shape == "half-normal":
             variate = -2 * sigma * special.ndtri(special.ndtr(-normals) / 2) - 1
         elif self.shape == "uniform":
-            variate = 2 * below - 1
+            variate = 2 * probabilities - 1
         elif self.shape == "triangular":
-            rising, falling = np.sqrt(2 * below * (1 + peak)), np.sqrt(2 * (1 - below) * (1 - peak))
-            variate = np.where(2 * below < 1 + peak, rising - 1, 1 - falling)
+            rising = np.sqrt(2 * probabilities * (1 + peak))
+            falling = np.sqrt(2 * (1 - probabilities) * (1 - peak))
+            variate = np.where(2 * probabilities < 1 + peak, rising - 1, 1 - falling)
         else:
             variate = peak + sigma * normals
         return self.middle + self.half * variate
 
-    def _cuts(self) -> tuple[float, float]:
-        """The limits of a truncated process, in its own σ from its peak."""
+    def _truncation_limits(self) -> tuple[float, float]:
+        """Return the limits of a truncated normal, measured from its peak in σ of the process."""
         return (-1 - self.peak) * 3 * self.cp, (1 - self.peak) * 3 * self.cp

@@ -1,4 +1,4 @@
-"""The clearance in joints: which hole sits on which pin, and how it can move there."""
+"""Describes the clearance in joints: which hole sits on which pin, and how it can move there."""
 
 from __future__ import annotations
 
@@ -14,7 +14,11 @@ from .geometry import Array, Frame, cross
 
 
 class Guide(Enum):
-    """A bolt is a journal whose parts are clamped flat. A slot is a prism with only two walls."""
+    """The form of the surfaces that guide the parts of a fit.
+
+    A bolt is a journal whose parts are clamped flat together. A slot is a prism with only two
+    walls.
+    """
 
     JOURNAL = "journal"
     BOLT = "bolt"
@@ -25,11 +29,14 @@ class Guide(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Engagement:
-    """`frame` stands at its middle, with Z along it. With no end to its `length` it cannot tilt.
+    """The geometry of the region in which a hole and its pin engage.
 
-    `axial` is a journal's whole end float, between shoulders of the diameter `shoulder`. A prism
-    has `widths` along X and Y, and along Y is `looser` than along X. `state` prescribes a
-    journal's contact, as the angles ξ and β in degrees.
+    `frame` is at the middle of the region, with Z along it. If `length` is infinite, the fit cannot
+    tilt.
+
+    `axial` is the total end play of a journal, between shoulders of the diameter `shoulder`. A
+    prism has `widths` along X and Y, and its clearance along Y exceeds that along X by `looser`.
+    `state` prescribes the contact state of a journal, as the angles ξ and β in degrees.
     """
 
     guide: Guide
@@ -43,10 +50,11 @@ class Engagement:
 
     @property
     def axes(self) -> Array:
+        """The X, Y and Z axes of the frame, as the rows of a matrix."""
         return np.array([self.frame.x, self.frame.y, self.frame.z])
 
     def own(self, wrenches: Array) -> Array:
-        """World wrenches, about its middle and in its axes."""
+        """Return world wrenches in the axes of the engagement, with moments about its middle."""
         forces = wrenches[..., :3]
         moments = wrenches[..., 3:] - cross(self.frame.origin, forces)
         return np.concatenate([forces @ self.axes.T, moments @ self.axes.T], -1)
@@ -54,13 +62,17 @@ class Engagement:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A hole on its pin. Their diametral clearance is `gap`, and grows with each of `rates`.
+    """A hole on its pin.
 
-    `joints` has the sign with which its motion opens each joint. It has `share` of a joint's total
-    clearance: a half, where another hole sits on the same loose pin. `sizes` are those of the hole
-    and the pin, 0 if unknown. The engagement moves with the body `carrier`, and `length` is the
-    dimension that takes a tolerance on its length. `owner` is the joint that sets its clearance,
-    where the others only pass through it. The joints in `unkeyed` are free to turn in it.
+    The nominal diametral clearance is `gap`. `rates` gives its change per unit of each dimension.
+    `joints` has the sign with which a motion in the fit opens each joint. The fit has the fraction
+    `share` of a joint's total clearance, which is a half if another hole sits on the same loose
+    pin.
+
+    `sizes` are the sizes of the hole and the pin, or 0 if unknown. The engagement moves with the
+    body `carrier`. `length` is the dimension that takes a tolerance on the engaged length. `owner`
+    is the joint that sets the clearance, if the other joints only pass through the fit. The joints
+    in `unkeyed` are free to turn in the fit.
     """
 
     name: str
@@ -77,12 +89,13 @@ class Fit:
 
     @property
     def owners(self) -> list[str]:
+        """The names of the joints that set the clearance of this fit."""
         return [self.owner] if self.owner else list(self.joints)
 
 
 @dataclass(frozen=True, eq=False)
 class Load:
-    """A force that presses the joints home, on the body of this name."""
+    """A force on the named body, which presses the joints to one side of their clearance."""
 
     body: str
     force: Array

@@ -1,4 +1,4 @@
-"""Finds the shaft or the section that a user names."""
+"""Finds the shaft or the section of a gear train that a user names."""
 
 from __future__ import annotations
 
@@ -11,41 +11,48 @@ from .train import CENTRE, OFFSET, Gear, GearRequirement, Named, Shaft, Train
 
 
 def find(train: Train, text: str, prefers_gears: bool = False) -> Named | None:
-    """By name, else by alias. A part may be both a shaft and the pinion that is cut on it."""
+    """Return the shaft or section that has this name, or else this alias, or else None.
+
+    A part may be both a shaft and the pinion that is cut on it, and `prefers_gears` chooses between
+    them. Raise an InputError if the text is ambiguous.
+    """
     gears, shafts = list[Named](train.gears), list[Named](train.shafts)
-    known = [
+    items = [
         *(gears + shafts if prefers_gears else shafts + gears),
         *train.bearings,
         *train.journals,
     ]
-    folded = text.strip().lower()
+    lowercase = text.strip().lower()
     for matches in (
-        [own for own in known if own.name == text.strip()],
-        [own for own in known if own.name.lower() == folded],
-        [own for own in known if folded in (alias.strip().lower() for alias in own.aliases)],
+        [item for item in items if item.name == text.strip()],
+        [item for item in items if item.name.lower() == lowercase],
+        [item for item in items if lowercase in (alias.strip().lower() for alias in item.aliases)],
     ):
-        if prefers_gears or any(isinstance(own, Gear) and own.name != own.part for own in matches):
-            matches = [own for own in matches if isinstance(own, Gear)] or matches
-        if len(alike := [own.name for own in matches if type(own) is type(matches[0])]) > 1:
-            raise InputError(f"'{text}' may be any of {', '.join(alike)}. Name one of those.")
+        if prefers_gears or any(isinstance(m, Gear) and m.name != m.part for m in matches):
+            matches = [m for m in matches if isinstance(m, Gear)] or matches
+        if len(candidates := [m.name for m in matches if type(m) is type(matches[0])]) > 1:
+            raise InputError(f"'{text}' may be any of {', '.join(candidates)}. Name one of those.")
         if matches:
             return matches[0]
     return None
 
 
 def named(train: Train, requirement: GearRequirement) -> list[Named]:
+    """Return the shafts or sections that a requirement names, or raise an InputError."""
     prefers_gears = requirement.kind == CENTRE or (
         requirement.unit == MM and requirement.kind != OFFSET
     )
-    found = {text: find(train, text, prefers_gears) for text in requirement.names}
-    for text in (text for text, own in found.items() if own is None):
-        raise InputError(f"'{requirement.name}' cannot be analysed. {why_unknown(train, text)}")
-    return [own for text in requirement.names if (own := found[text])]
+    item_by_name = {text: find(train, text, prefers_gears) for text in requirement.names}
+    for text, item in item_by_name.items():
+        if item is None:
+            raise InputError(f"'{requirement.name}' cannot be analysed. {why_unknown(train, text)}")
+    return [item for text in requirement.names if (item := item_by_name[text])]
 
 
 def why_unknown(train: Train, text: str) -> str:
-    known: list[Named] = [*train.gears, *train.shafts, *train.bearings, *train.journals]
-    names = [own.name for own in known]
+    """Return the message for a name that the train does not have, with the closest names."""
+    items: list[Named] = [*train.gears, *train.shafts, *train.bearings, *train.journals]
+    names = [item.name for item in items]
     if not names:
         return (
             f"No gear train was found, so there is no '{text}'. Lay the train out, or give its "
@@ -56,12 +63,16 @@ def why_unknown(train: Train, text: str) -> str:
 
 
 def held_shaft(train: Train, hold: Hold) -> str:
-    """Empty for a joint that is no bearing of the train."""
-    own = find(train, hold.pair)
-    if own is None and hold.is_of_shaft:
+    """Return the name of the shaft that a hold refers to.
+
+    The name is empty if the hold is on a joint that is not a bearing of the train.
+    """
+    item = find(train, hold.pair)
+    if item is None and hold.is_of_shaft:
         raise InputError(f"A hold has lost its shaft. {why_unknown(train, hold.pair)}")
-    return shaft_of(train, own).name if own else ""
+    return shaft_of(train, item).name if item else ""
 
 
-def shaft_of(train: Train, own: Named) -> Shaft:
-    return own if isinstance(own, Shaft) else train.shaft(own.shaft)
+def shaft_of(train: Train, item: Named) -> Shaft:
+    """Return the shaft that a section is on, or the item itself if it is a shaft."""
+    return item if isinstance(item, Shaft) else train.shaft(item.shaft)

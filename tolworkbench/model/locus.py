@@ -1,4 +1,4 @@
-"""Where a measured point can be, seen along a world axis."""
+"""Describes where a measured point can be, seen along a world axis."""
 
 from __future__ import annotations
 
@@ -8,10 +8,11 @@ from .geometry import Array
 
 
 class Locus(NamedTuple):
-    """Each outline is a convex polygon in mm from `nominal`, along the two world `axes`.
+    """The outlines of the regions in which a measured point can lie.
 
-    In every direction it reaches as far as a requirement in that direction would. `measured` is the
-    index of the requirement's own axis. With no play, `rss` is the error ellipse at 3σ.
+    Each outline is a convex polygon in mm from `nominal`, along the two world `axes`. In every
+    direction it reaches as far as a requirement in that direction would. `measured` is the index of
+    the axis that the requirement measures. Without play, `rss` is the error ellipse at 3σ.
     """
 
     axes: tuple[str, str]

@@ -1,4 +1,4 @@
-"""Rigid bodies, the features on them, and the pairs between features."""
+"""Describes rigid bodies, the features on them, and the pairs between features."""
 
 from __future__ import annotations
 
@@ -16,7 +16,10 @@ from .words import titled
 
 @dataclass(frozen=True, eq=False)
 class Body:
-    """One part. `axes` holds its own X, Y and Z as rows; an `exact` body has no dimensions."""
+    """One rigid part.
+
+    The rows of `axes` are the part's X, Y and Z axes. An `exact` body has no dimensions.
+    """
 
     name: str
     label: str
@@ -44,20 +47,21 @@ class Shape(Enum):
     FRAME = auto()
 
 
-# The shapes that stand for an axis of some length.
+# These shapes define an axis that has a length.
 AXIAL = frozenset({Shape.LINE, Shape.CYLINDER, Shape.CONE})
 
 
 @dataclass(frozen=True, eq=False)
 class Feature:
-    """A place on a body that a joint or a requirement touches.
+    """A place on a body that a joint or a requirement refers to.
 
-    `name` and `label` are the joint's; a measured feature is named after its element. `element`
-    is its path in the document, empty for a frame that stands on no geometry. `direction` is the
-    axis or the normal.
-    `outline` holds points that bound it. `arc` marks a round shape of less than half a turn, which
-    is dimensioned by its radius. `on_round` marks an origin that is the centre of a round shape.
-    `is_hole` is known for a round face.
+    `name` and `label` are those of the joint. A measured feature is named after its element.
+    `element` is its path in the document, and is empty for a frame that is not on any geometry.
+    `direction` is the axis or the normal, and `outline` holds points that bound the feature.
+
+    `arc` marks a round shape of less than half a turn, which is dimensioned by its radius.
+    `on_round` marks an origin that is the centre of a round shape. `is_hole` is known only for a
+    round face.
     """
 
     name: str
@@ -75,12 +79,14 @@ class Feature:
 
     @cached_property
     def box(self) -> Array:
-        """The least and the greatest corner of its bounds, along its body's axes."""
+        """The lowest and the highest corner of the bounding box, in the axes of the body."""
         points = (self.outline if len(self.outline) else self.origin[None]) @ self.body.axes.T
         return np.array([points.min(axis=0), points.max(axis=0)])
 
 
 class PairKind(Enum):
+    """The type of constraint that a pair puts between its two features."""
+
     FIXED = auto()
     REVOLUTE = auto()
     CYLINDRICAL = auto()
@@ -109,13 +115,18 @@ class PairOrigin(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Pair:
-    """A joint. Each frame is carried rigidly by its feature, from which an offset may part it.
+    """A joint or a contact between two features.
 
-    `value` is the distance between the surfaces, the angle in radians, the pinion's pitch radius,
-    the screw's lead, or for gears the first radius over the second, negative for a belt. `radii`
-    are those that a distance is measured from. A rack comes before its pinion. `contact_point` is
-    set for a contact of the study, and is where its parts touch. `limits` are those of its
-    coordinates, in mm and degrees. `open_by` is a gap along a pivot that no solve can close.
+    Each frame is fixed to its feature, but may be offset from it. A rack comes before its pinion.
+
+    The meaning of `value` depends on the kind. It is the distance between the surfaces, the angle
+    in radians, the pinion's pitch radius, or the screw's lead. For gears it is the first radius
+    over the second, and is negative for a belt. `radii` are the radii from which a distance is
+    measured.
+
+    `contact_point` is set for a contact of the study, and is where its parts touch. `limits` has
+    the limits of the joint's coordinates, in mm and degrees. `open_by` is a gap along the axis of a
+    pivot that no motion of the mechanism can close.
     """
 
     name: str
@@ -136,7 +147,7 @@ class Pair:
 
     @property
     def is_pin(self) -> bool:
-        """Whether it is a pin that floats in a hole."""
+        """Whether this is a contact in which a pin floats in a hole."""
         return self.is_contact and self.kind is PairKind.CYLINDRICAL
 
     @property
@@ -149,7 +160,7 @@ class Pair:
 
 @dataclass(frozen=True, eq=False)
 class BrokenPair:
-    """A joint that could not be read. `bodies` has the ends that are still known."""
+    """A joint that could not be read. `bodies` has the bodies at the ends that are still known."""
 
     name: str
     bodies: tuple[Body, ...]
@@ -166,11 +177,13 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True)
 class Hold:
-    """A joint that the user keeps at its saved position: one coordinate, or all if it is empty.
+    """A joint that the user keeps at its saved position.
 
-    In a sketch it is a dimension, whose `place` is its name by geometry. It may be swept over a
-    `span`, and have a `speed` in its unit per second. If it `is_of_shaft`, `pair` names a shaft
-    of a gear train.
+    `coordinate` names the one coordinate that is held. If it is empty, all are held. In a sketch,
+    the hold is on a dimension, and `place` is the name that the dimension gets from its geometry.
+    If `is_of_shaft` is set, `pair` names a shaft of a gear train.
+
+    The driver may be swept over a `span`, and may have a `speed` in its unit per second.
     """
 
     pair: str

@@ -1,4 +1,4 @@
-"""What the user wants to know, and the model that holds everything needed to answer."""
+"""Describes the requirements of an assembly, and the model that is needed to analyse them."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ COMPONENTS = (*TRANSLATIONS, *ROTATIONS, "angle", "travel")
 
 @dataclass(frozen=True, eq=False)
 class Overlap:
-    """Where two parallel faces cover each other, in the plane of the first."""
+    """The region in which two parallel faces cover each other, in the plane of the first."""
 
     middle: Array
     outline: Array
@@ -28,10 +28,10 @@ class Overlap:
 
 @dataclass(frozen=True, eq=False)
 class Requirement:
-    """A quantity of one or two features, or a coordinate of `pair`, whose features it then has.
+    """A quantity to analyse, which is measured on one or two features or on a joint.
 
-    `component` is one of `COMPONENTS`, or empty for a distance. `key` identifies the requirement
-    in its study.
+    For a coordinate of the joint `pair`, `features` are the features of that joint. `component` is
+    one of `COMPONENTS`, or is empty for a distance. `key` identifies the requirement in its study.
     """
 
     key: str
@@ -45,7 +45,7 @@ class Requirement:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """An assembly and the questions put to it. Pairs are in order of name."""
+    """An assembly with its dimensions and its requirements. The pairs are sorted by name."""
 
     name: str
     bodies: tuple[Body, ...]

@@ -1,4 +1,4 @@
-"""The answers. Values are in millimetres and degrees."""
+"""Describes the results of an analysis. Values are in mm and degrees."""
 
 from __future__ import annotations
 
@@ -18,15 +18,15 @@ GEAR_GROUPINGS = {"feature": "feature", "shaft": "shaft"}
 
 @dataclass(frozen=True)
 class Contributor:
-    """One dimension's part in one requirement.
+    """The contribution of one dimension to one requirement.
 
-    `sensitivity` is in the requirement's unit per `unit`, `lower` and `upper` are deviations from
-    `nominal`, and `percent` is the share of the variance. `misfit` says that an error here strains
-    a redundant assembly. `tolerance` and `distribution` are as written, and `source` says where.
-    Contributors that share one specification have the same `specification`.
+    `sensitivity` is in the requirement's unit per `unit`. `lower` and `upper` are deviations from
+    `nominal`, and `percent` is the share of the variance. `misfit` says that an error in this
+    dimension strains an overconstrained assembly. `tolerance` and `distribution` are as written,
+    and `source` says where. Contributors that share a specification have the same `specification`.
 
-    In a gear train it is a `feature` of some type on a `shaft`, and its sensitivity is `factor`
-    times that of its `section`.
+    In a gear train, `feature` is the type of the feature and `shaft` is the shaft that it is on.
+    The sensitivity is then `factor` times the sensitivity of its `section`.
     """
 
     name: str
@@ -56,8 +56,10 @@ class Contributor:
 
 @dataclass(frozen=True)
 class Section:
-    """A place in a gear train, and the size of the sensitivity to all its errors together, in the
-    requirement's unit per `unit`."""
+    """A place in a gear train, with the sensitivity to all its errors together.
+
+    `sensitivity` is a magnitude, in the requirement's unit per `unit`.
+    """
 
     name: str
     kind: str
@@ -70,8 +72,9 @@ class Section:
 class Force:
     """One entry of a free-body diagram, under a load of 1 N, or of 1 N·mm for an angle.
 
-    `force` and `moment` act `on` a body at `point`, in world axes, and `value` is the size of the
-    force, or of a pure couple. A `member` has only a `value`: its tension, negative in compression.
+    `force` and `moment` are in world axes, and act at `point` on the body that `on` names. `value`
+    is the magnitude of the force, or of a pure couple. An entry of the kind `member` has only a
+    `value`, which is its tension and is negative in compression.
     """
 
     name: str
@@ -85,10 +88,10 @@ class Force:
 
 @dataclass(frozen=True)
 class JointFit:
-    """One hole on its pin, or one slider in its guide, as it was found or given.
+    """One hole on its pin, or one slider in its guide, as it was detected or specified.
 
-    `hole`, `pin` and `length` are None where unknown. `clearance` is the least, the mean and the
-    most, across the diameter, and negative for interference. `axial` is the whole end float.
+    `hole`, `pin` and `length` are None if unknown. `clearance` has the minimum, the mean and the
+    maximum diametral clearance, which is negative for interference. `axial` is the total end play.
     """
 
     name: str
@@ -105,8 +108,11 @@ class JointFit:
 
 @dataclass(frozen=True)
 class ContactState:
-    """How the hole of a fit stands on its pin when a requirement is at the top of its play: the
-    shift of its middle and its tilt, in world axes."""
+    """The position of a hole on its pin when a requirement is at the upper end of its play.
+
+    `shift` is the displacement of the middle of the hole, and `tilt` is its rotation. Both are in
+    world axes.
+    """
 
     fit: str
     shift: tuple[float, ...]
@@ -115,10 +121,13 @@ class ContactState:
 
 @dataclass(frozen=True)
 class MonteCarlo:
-    """Samples of the exact geometry. Those that `failed` to assemble count in `ppm` alone; those
-    that were `strained` have misfit beyond their clearances.
+    """The statistics of a Monte Carlo run on the exact geometry.
 
-    `ppm_interval` has 95 % confidence. `histogram` has `edges`, and `counts` between them.
+    `failed` counts the samples that cannot be assembled, which are included only in `ppm`.
+    `strained` counts the samples whose misfit exceeds their clearances.
+
+    `ppm_interval` is the 95 % confidence interval. `histogram` has `edges`, and the `counts`
+    between them.
     """
 
     samples: int
@@ -136,11 +145,12 @@ class MonteCarlo:
 
 @dataclass(frozen=True)
 class Sweep:
-    """One entry for each pose, and None where its `status` is not `ok`.
+    """The results of one requirement over the poses of a sweep.
 
-    `values` are the driver's offsets from the saved pose. For a grid, `driver` has the names with
-    commas between, and each value an offset for each. `worst_pose` is an index. `everywhere` counts
-    a sample that fails at any pose.
+    Each series has one entry for each pose, which is None if the `status` of the pose is not `ok`.
+    `values` are the driver's offsets from the saved pose. For a grid, `driver` has the names
+    separated by commas, and each value has one offset for each driver. `worst_pose` is an index.
+    `everywhere` counts a sample as failing if it fails at any pose.
     """
 
     driver: str
@@ -162,13 +172,15 @@ class Sweep:
 
 @dataclass(frozen=True)
 class RequirementResult:
-    """The stack-up of one requirement, with its contributors in order of falling share.
+    """The stack-up of one requirement, with its contributors sorted by share, largest first.
 
-    `cpk`, `ppm` and `passed` are None without limits, and `cpk` also when nothing varies.
+    `cpk`, `ppm` and `passed` are None without limits, and `cpk` is also None if nothing varies.
     `play_shares` has each joint's part of `play`, largest first. `play_components` has the play of
-    the measured place along and about the world axes, None where a free motion changes it.
-    With a sweep or samples, `exact_worst_case` has the corners of `worst_case` solved exactly.
-    A requirement of a gear train has `sections`.
+    the measured place along and about the world axes. A component is None if a free motion changes
+    it.
+
+    With a sweep or with samples, `exact_worst_case` has the corners of `worst_case` solved exactly.
+    Only a requirement of a gear train has `sections`.
     """
 
     name: str
@@ -200,9 +212,10 @@ class RequirementResult:
     _location: Location = field(default=NOWHERE, compare=False, repr=False)
 
     def shares(self, by: str) -> dict[str, float]:
-        """Per cent of the variance for each `part`, `kind` or `specification`, largest first.
+        """Return the percentage of the variance for each group of contributors, largest first.
 
-        In a gear train, also for each type of `feature` or each `shaft`.
+        `by` is `part`, `kind` or `specification`. In a gear train, it may also be `feature` or
+        `shaft`.
         """
         if by not in self._groupings:
             known = ", ".join(self._groupings)
@@ -222,22 +235,26 @@ class RequirementResult:
 
     @property
     def _criterion(self) -> str:
-        """The words that follow the verdict, if that does not go by the 3σ range."""
+        """The words that follow the verdict, if the verdict is not based on the 3σ range."""
         return self._settings.criterion if self.limits else ""
 
     @property
     def _groupings(self) -> dict[str, str]:
+        """The field of `Contributor` for each grouping that `shares` accepts."""
         return GEAR_GROUPINGS | GROUPINGS if self.sections else GROUPINGS
 
 
 @dataclass(frozen=True)
 class Result:
-    """The answers to one study. `mobility` is counted before any joint is held.
+    """The results of one study.
 
-    `goes_together` says whether the tightest fits absorb the worst misfit, and `least_clearance`
-    what total clearance in every joint would. Both are None without redundancy or with too
-    much of it, and the second also if no clearance would do.
-    Of a gear train, the first says whether it turns at its tightest.
+    `mobility` is counted before any joint is held.
+
+    `goes_together` says whether the parts can be assembled, which means that the tightest fits
+    absorb the worst misfit. For a gear train, it says whether the train turns at its tightest.
+    `least_clearance` is the total clearance that every joint would need to absorb that misfit. Both
+    are None if there is no redundancy or too much of it. `least_clearance` is also None if no
+    clearance would be enough.
     """
 
     name: str
@@ -252,13 +269,14 @@ class Result:
     _plan: str = ""
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain data: one study of the command line's JSON."""
+        """Return the result as plain data, in the form of one study in the command line's JSON."""
         return plain(self)
 
 
-def plain(record: Any) -> dict[str, Any]:
-    names = (entry.name for entry in fields(record) if not entry.name.startswith("_"))
-    return {name: _plain_value(getattr(record, name)) for name in names}
+def plain(instance: Any) -> dict[str, Any]:
+    """Return the public fields of a dataclass as dictionaries, lists and plain values."""
+    names = (entry.name for entry in fields(instance) if not entry.name.startswith("_"))
+    return {name: _plain_value(getattr(instance, name)) for name in names}
 
 
 def _plain_value(value: Any) -> Any:

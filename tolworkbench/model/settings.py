@@ -11,9 +11,12 @@ from .mechanism import Span
 
 
 class Settings(NamedTuple):
-    """`inflation` multiplies each σ. `clearance` is for joints with no fit, and `is_centred` says
-    that every pin stays in the middle of its hole. A requirement passes with this `cpk`, or if it
-    `is_worst_case`, by that."""
+    """The settings of a study that affect its stack-ups and verdicts.
+
+    `inflation` multiplies each σ. `clearance` applies to joints that have no fit. `is_centred` says
+    that every pin stays in the middle of its hole. A requirement passes if its Cpk reaches `cpk`.
+    If `is_worst_case` is set, it passes only if its worst case is within its limits.
+    """
 
     inflation: float = 1.0
     clearance: float = 0.0
@@ -23,12 +26,13 @@ class Settings(NamedTuple):
 
     @property
     def criterion(self) -> str:
-        """What follows a verdict that does not go by the 3σ range shown beside it."""
+        """The words that follow a verdict that is not based on the 3σ range shown beside it."""
         if self.is_worst_case:
             return " (by worst case)"
         return "" if self.cpk == 1 else f" (by Cpk {self.cpk:g})"
 
     def notes(self) -> Iterator[str]:
+        """Yield the notes that tell the user which settings affect the stack-up or the verdict."""
         if self.inflation != 1:
             yield f"Each σ, and so RSS, Cpk and ppm, is inflated by {self.inflation:g}."
         if self.is_centred:
@@ -40,19 +44,27 @@ class Settings(NamedTuple):
 
 
 class RunOptions(NamedTuple):
-    """How to run. `progress` is given the share that is done, and cancels by returning False."""
+    """The options that control how an analysis runs.
+
+    `progress` is called with the fraction that is done, and cancels the run by returning False.
+    """
 
     progress: Callable[[float], object] | None = None
     executor: Executor | None = None
     chunk: int | None = None
 
     def report(self, done: float) -> None:
+        """Pass the fraction done to `progress`, and raise Cancelled if that returns False."""
         if self.progress and self.progress(done) is False:
             raise Cancelled("The analysis was cancelled. Nothing was changed.")
 
 
 class Plan(NamedTuple):
-    """`spans` and `speeds` are by drivers' names. `rates` has an entry for each requirement."""
+    """The sweep, the speeds and the Monte Carlo samples that an analysis must compute.
+
+    The keys of `spans` and `speeds` are the names of drivers. `rates` has an entry for each
+    requirement, which is `speed`, `ratio` or empty.
+    """
 
     spans: Mapping[str, Span]
     speeds: Mapping[str, float]
@@ -72,4 +84,5 @@ class Plan(NamedTuple):
 
     @property
     def is_empty(self) -> bool:
+        """Whether the plan has no sweep, no samples, and no speed or ratio to compute."""
         return not (self.spans or self.samples or any(self.rates))

@@ -1,4 +1,7 @@
-"""Sketches as plain data. All lie in one plane, and in the coordinates of the one under study."""
+"""Describes sketches as plain data.
+
+All sketches lie in one plane, and use the coordinates of the sketch that is studied.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +20,10 @@ DIMENSIONS = ("Distance", "DistanceX", "DistanceY", "Angle", "Radius", "Diameter
 
 
 class Form(Enum):
-    """`OTHER` is a conic or a B-spline, which only FreeCAD's solver can follow."""
+    """The type of a curve.
+
+    `OTHER` is a conic or a B-spline, which only FreeCAD's solver can handle.
+    """
 
     POINT = auto()
     LINE = auto()
@@ -27,7 +33,7 @@ class Form(Enum):
 
 
 class Spot(IntEnum):
-    """What of a curve is meant. The first four are numbered as Sketcher does."""
+    """The part of a curve that is referred to. The first four have Sketcher's numbers."""
 
     EDGE = 0
     START = 1
@@ -37,7 +43,7 @@ class Spot(IntEnum):
 
 
 class Anchor(Enum):
-    """Why a curve stays where it is, other than by constraints."""
+    """The reason, other than constraints, why a curve cannot move."""
 
     NONE = auto()
     GROUND = auto()
@@ -47,10 +53,11 @@ class Anchor(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """`name`, such as `Line7`, outlasts edits of the sketch; `index` is its place there now.
+    """One geometric element of a sketch.
 
-    `spots` has its points, and its radius as (r, 0). An arc with a `sense` of -1 runs clockwise.
-    `depth` is the height of its sketch above the plane.
+    `name`, such as `Line7`, stays the same when the sketch is edited. `index` is its current index
+    in the sketch. `spots` has its points, and its radius as (r, 0). An arc with a `sense` of -1
+    runs clockwise. `depth` is the height of its sketch above the plane.
     """
 
     sketch: str
@@ -85,11 +92,14 @@ class Curve:
 
 
 class Pick(NamedTuple):
+    """A reference to a whole curve, to one of its points, or to its radius."""
+
     curve: Curve
     spot: Spot = Spot.EDGE
 
     @property
     def at(self) -> Array:
+        """The coordinates of the point, or (r, 0) for a radius."""
         return self.curve.spots[self.spot]
 
     @property
@@ -109,12 +119,16 @@ class Pick(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Constraint:
-    """`type` is Sketcher's. A line's length or direction is given by its two ends as `picks`.
+    """One constraint of a sketch.
 
-    `name` is the one in results, and `place` one made of its geometry alone; a dimension with
-    neither is exact. `value` is in mm or radians. `axis` is the X axis that it goes by, and `sense`
-    is -1 where its sketch is seen from behind. `setter` is the object and the property that hold
-    the value, and `expression` what drives them. `words` say where it is, and `label` what.
+    `type` is Sketcher's name for the type. For the length or the direction of a line, `picks` has
+    the two ends of the line. `value` is in mm or radians. `axis` is the X axis that the constraint
+    refers to, and `sense` is -1 if its sketch is seen from behind.
+
+    `name` is its name in results, and `place` is a name that is made from its geometry alone. A
+    dimension with neither name is exact. `setter` is the object and the property that hold the
+    value, and `expression` is the expression that drives them. In messages, `words` says where the
+    constraint is, and `label` says what it is.
     """
 
     type: str
@@ -148,7 +162,10 @@ class Constraint:
 
 @dataclass(frozen=True, eq=False)
 class SketchRequirement:
-    """The value of `constraint`, or else `component` of one or two `picks`."""
+    """A requirement in a sketch: the value of `constraint`, or a `component` of the `picks`.
+
+    `picks` has one or two entries if there is no constraint.
+    """
 
     key: str
     name: str
@@ -160,9 +177,10 @@ class SketchRequirement:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """A sketch and those that it builds on. `ground` is a line that stays put.
+    """A sketch together with the sketches that it depends on.
 
-    `placement` is the 4 × 4 matrix from the plane to the world. `size` is about its extent.
+    `ground` is a line that does not move. `placement` is the 4 × 4 matrix from the plane to the
+    world. `size` is the approximate extent of the geometry.
     """
 
     name: str
@@ -174,4 +192,5 @@ class Layout:
     notes: tuple[str, ...] = ()
 
     def in_world(self, point: Array) -> Array:
+        """Return the world coordinates of a point in the plane."""
         return self.placement[:3] @ np.array([*point, 0.0, 1.0])

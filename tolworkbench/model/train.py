@@ -1,6 +1,7 @@
-"""A gear train: shafts, and the bearings, gears and end journals along them.
+"""Describes a gear train: its shafts, and the bearings, gears and end journals along them.
 
-Angles are in degrees. A section's `at` runs along its shaft's axis, from the shaft's origin.
+Angles are in degrees. A section is a bearing, a gear or a journal. Its `at` is its distance along
+the axis of its shaft, from the origin of the shaft.
 """
 
 from __future__ import annotations
@@ -32,7 +33,10 @@ class Surface(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Shaft:
-    """All that turns or slides as one. It also answers to its `aliases`, such as its joints."""
+    """A group of parts that turn or slide together.
+
+    `aliases` are other names by which it can be addressed, such as the names of its joints.
+    """
 
     name: str
     origin: Array
@@ -41,20 +45,25 @@ class Shaft:
     aliases: tuple[str, ...] = ()
 
     def point(self, at: float) -> Array:
+        """Return the point on the axis at the distance `at` from the origin."""
         return self.origin + at * self.axis
 
     def is_on(self, origin: Array, axis: Array) -> bool:
-        off = length(across(origin - self.origin, self.axis))
-        return is_parallel(self.axis, axis) and off < SAME_PLACE
+        """Return whether the shaft's axis lies on the line through `origin` along `axis`."""
+        distance = length(across(origin - self.origin, self.axis))
+        return is_parallel(self.axis, axis) and distance < SAME_PLACE
 
 
 @dataclass(frozen=True, eq=False)
 class Bearing:
-    """It sits in the shaft `host`, or in the housing if that is empty.
+    """A bearing that supports `shaft` in the shaft `host`, or in the housing if `host` is empty.
 
-    `hole` and `pin` are the loose fit, which in a rolling bearing is that of its outer ring. If it
-    `is_inverted`, the hole is in the shaft, as in a planet. `carrying` is the host's own face.
-    A fit on one of `joints` is that fit. The `tight_joints` are at a ring that is taken as tight.
+    `hole` and `pin` form the loose fit, which in a rolling bearing is the fit of the outer ring. If
+    `is_inverted` is set, the hole is in the shaft, as in a planet gear. `carrying` is the face of
+    the host that carries the bearing.
+
+    A fit that is specified on one of `joints` applies to the loose fit. The `tight_joints` are at a
+    ring that is assumed to be tight.
     """
 
     name: str
@@ -74,7 +83,10 @@ class Bearing:
 
 
 class GearSeat(NamedTuple):
-    """How a part with gears is clamped on its shaft. `carrying` is the shaft's own face."""
+    """The seat on which a part with gears is clamped to its shaft.
+
+    `carrying` is the face of the shaft that carries the part.
+    """
 
     name: str
     hole: Surface
@@ -85,13 +97,17 @@ class GearSeat(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Gear:
-    """`module` and `pressure_angle` are normal ones, and a right-hand `helix` is positive.
+    """A gear or a rack on a shaft.
 
-    A positive `shift` moves the profile outward, on an internal gear too. `thinning` is drawn into
-    the teeth. One that is known only by its pitch radius has that as `blank`. A bevel gear stands
-    at its outer pitch circle, and a modelled one has its `apex` that far along the axis. A rack's
-    pitch line is `offset` from its shaft's axis, or touches its pinion if that is None. `mates` are
-    the gears that it is said to mesh with.
+    `module` and `pressure_angle` are in the normal plane, and a right-hand `helix` is positive. A
+    positive `shift` moves the profile outward, also on an internal gear. `thinning` is the
+    reduction of the tooth thickness that is part of the nominal design. If only the pitch radius of
+    a gear is known, `blank` holds it.
+
+    A bevel gear is located at its outer pitch circle. If it is modelled, `apex` is the distance
+    from there to its apex, along the axis. The pitch line of a rack is at `offset` from the axis of
+    its shaft, or touches its pinion if `offset` is None. `mates` are the gears with which it is
+    specified to mesh.
     """
 
     name: str
@@ -121,6 +137,7 @@ class Gear:
 
     @property
     def radius(self) -> float:
+        """The pitch radius, in mm."""
         return self.teeth * self.transverse_module / 2 or self.blank
 
     @property
@@ -130,7 +147,7 @@ class Gear:
 
     @property
     def thickness(self) -> float:
-        """Of a tooth, along the pitch circle."""
+        """The thickness of a tooth along the pitch circle, in mm."""
         shifted = 2 * self.shift * self.module * self.slope * (-1 if self.form == INTERNAL else 1)
         return math.pi * self.transverse_module / 2 + shifted - self.thinning
 
@@ -151,8 +168,11 @@ class Journal:
 
 
 class Coupling(NamedTuple):
-    """A joint that says two shafts drive each other: the radii that it gives, and the parts and
-    places of its ends, where those are known. A belt may stand for an internal mesh."""
+    """A joint that says that two shafts drive each other.
+
+    `radii` are the radii that the joint specifies. `parts` and `points` are the parts and the
+    positions of its ends, if those are known. A belt may represent an internal mesh.
+    """
 
     joint: str
     shafts: tuple[str, ...]
@@ -163,9 +183,10 @@ class Coupling(NamedTuple):
 
 
 class Remark(NamedTuple):
-    """Words about some shafts. A fault stops the requirements that depend on one of them.
+    """A note or an error message about some shafts.
 
-    One that has a gear as its `subject` goes when that gear is left out.
+    If `is_fault` is set, the requirements that depend on one of the shafts cannot be analysed. A
+    remark that has a gear as its `subject` is dropped when that gear is left out.
     """
 
     shafts: tuple[str, ...]
@@ -176,6 +197,8 @@ class Remark(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Train:
+    """A gear train, with the remarks that were made while it was read."""
+
     shafts: tuple[Shaft, ...] = ()
     bearings: tuple[Bearing, ...] = ()
     gears: tuple[Gear, ...] = ()
@@ -187,22 +210,27 @@ class Train:
         return next(shaft for shaft in self.shafts if shaft.name == name)
 
     def point(self, section: Bearing | Gear | Journal) -> Array:
+        """Return the position of a section on the axis of its shaft."""
         return self.shaft(section.shaft).point(section.at)
 
     def bearings_of(self, shaft: str) -> list[Bearing]:
+        """Return the bearings of a shaft, in order along its axis."""
         return sorted((b for b in self.bearings if b.shaft == shaft), key=lambda b: b.at)
 
     def locating(self, shaft: str) -> Bearing | None:
-        """The bearing that takes the shaft's thrust."""
+        """Return the bearing that takes the shaft's thrust, or None if the shaft has no bearing."""
         return min(self.bearings_of(shaft), key=lambda b: not b.is_locating, default=None)
 
     def carrier(self, name: str) -> str:
-        """The shaft that carries this one's axis round, or empty if that stands still."""
+        """Return the name of the shaft that moves this shaft's axis, as a planet carrier does.
+
+        The name is empty if the axis stands still.
+        """
         shaft, seen = self.shaft(name), {name}
         hosts = [bearing.host for bearing in self.bearings_of(name)]
         for host in hosts:
-            if host and host not in seen and (own := self.shaft(host)).motion != FIXED:
-                if own.motion == SLIDES or not shaft.is_on(own.origin, own.axis):
+            if host and host not in seen and (outer := self.shaft(host)).motion != FIXED:
+                if outer.motion == SLIDES or not shaft.is_on(outer.origin, outer.axis):
                     return host
                 seen.add(host)
                 hosts += [bearing.host for bearing in self.bearings_of(host)]
@@ -210,7 +238,11 @@ class Train:
 
 
 class GearRequirement(NamedTuple):
-    """`names` are those of sections or shafts. An empty `unit` is that of the quantity."""
+    """A requirement of a gear train.
+
+    `names` are the names of sections or shafts. If `unit` is empty, the default unit of the
+    quantity applies.
+    """
 
     key: str
     name: str
@@ -224,7 +256,7 @@ class GearRequirement(NamedTuple):
 Named = Shaft | Bearing | Gear | Journal
 
 
-# For each kind: how many names it takes, at least and at most, and what may follow them.
+# Each kind takes a minimum and a maximum number of names, which these words may follow.
 REQUIREMENT_FORMS = {
     BACKLASH: (1, 2, (*ANGLES, MM)),
     FLANK: (1, 2, (*ANGLES, MM, REVERSE, RADIAL)),

@@ -1,4 +1,4 @@
-"""How messages name things."""
+"""Formats names, lists and vectors for messages."""
 
 from __future__ import annotations
 
@@ -7,20 +7,30 @@ from collections.abc import Iterable
 
 
 def titled(name: str, label: str) -> str:
-    """An object as messages give it: commands take the name, but the tree shows the label."""
+    """Return the name of an object, followed by its label if that differs.
+
+    Messages give both, because commands take the name but the tree view shows the label.
+    """
     return name if label == name else f'{name} ("{label}")'
 
 
 def listed(items: Iterable[object], most: int = 50, between: str = ", ") -> str:
-    """A note that named every one of a thousand parts would be read by nobody."""
+    """Return the first `most` items as one text, followed by the number of those left out.
+
+    Nobody would read a note that named every one of a thousand parts.
+    """
     names = list(map(str, items))
-    return between.join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+    remainder = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return between.join(names[:most]) + remainder
 
 
 def breadth(text: str) -> int:
-    """In Latin letters. A Chinese character or an emoji takes two, and an accent none."""
-    spacing = (own for own in text if unicodedata.category(own) not in ("Mn", "Me", "Cf"))
-    return sum(1 + (unicodedata.east_asian_width(own) in "WF") for own in spacing)
+    """Return the display width of a text, counted in Latin letters.
+
+    A Chinese character or an emoji counts as two, and a combining accent as zero.
+    """
+    visible = (char for char in text if unicodedata.category(char) not in ("Mn", "Me", "Cf"))
+    return sum(1 + (unicodedata.east_asian_width(char) in "WF") for char in visible)
 
 
 def vector_words(vector: Iterable[float]) -> str:
