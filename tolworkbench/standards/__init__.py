@@ -1,1 +1,1 @@
-"""Tolerances as standards define them and as engineers write them."""
+"""Reads tolerances as engineers write them, and evaluates them as the standards define them."""

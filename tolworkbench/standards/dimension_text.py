@@ -1,4 +1,4 @@
-"""What the text around a drawing's dimension says: a count, a fit, or a tolerance."""
+"""Reads the text around a dimension on a drawing, which may give a count, a fit or a tolerance."""
 
 from __future__ import annotations
 
@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from . import iso286
 
-# The patterns are slow on much more, and the parser of tolerances refuses it anyway.
-_LONGEST = 300
-_VALUE = re.compile(r"%[-+ 0#]*\d*\.?\d*[a-zA-Z]")
+# The patterns are slow on much longer text, which the tolerance parser refuses anyway.
+_MAX_LENGTH = 300
+_PLACEHOLDER = re.compile(r"%[-+ 0#]*\d*\.?\d*[a-zA-Z]")
 _COUNT_BEFORE = re.compile(r"\s*\(?(\d+)\s*[xX×]\)?\s*(?=\S)")
 _COUNT_AFTER = re.compile(
     r"\(?(?:(?<![\w.,])(\d+)\s*(?:[xX×]|places|plcs?|pl)|×\s*(\d+))\)?\.?\s*$", re.I
@@ -22,8 +22,12 @@ _LOOKS_TOLERANCED = re.compile(
 
 
 class DimensionText(NamedTuple):
-    """`rest` is all that is neither count nor sign nor the measured value: a tolerance, a size that
-    was typed, or nothing. A reference dimension and a thread specify no size."""
+    """The parts of the text of a dimension on a drawing.
+
+    `times` is the count, as in 4x. `rest` is what remains without the count, a sign such as ⌀, and
+    the measured value. It is a tolerance, a size that was typed, or empty. `is_information` marks a
+    reference dimension or a thread, which specifies no size.
+    """
 
     times: int
     rest: str
@@ -31,8 +35,11 @@ class DimensionText(NamedTuple):
 
 
 def read_dimension_text(text: str, is_literal: bool) -> DimensionText:
-    """`text` has a placeholder such as %.2f for the measured value, unless it `is_literal`."""
-    if len(text) > _LONGEST:
+    """Split the text of a dimension into its parts.
+
+    Unless `is_literal` is set, `text` has a placeholder such as %.2f for the measured value.
+    """
+    if len(text) > _MAX_LENGTH:
         return DimensionText(1, text, False)
     count = 1
     text = _REMARK.sub("", text).strip()
@@ -44,7 +51,7 @@ def read_dimension_text(text: str, is_literal: bool) -> DimensionText:
         count, text = int(after[1] or after[2]), text[: after.start()].strip()
     is_information = bool(re.fullmatch(r"\(.*\)|.*\bREF\.?|M\s*[%\d].*", text))
     text = _SIGN.sub("", re.sub(r"^\((.*)\)$", r"\1", text), count=1)
-    if not is_literal and (value := _VALUE.search(text)):
+    if not is_literal and (value := _PLACEHOLDER.search(text)):
         text = re.sub(r"^\s*(?:°|mm\b)", "", text[value.end() :])
     return DimensionText(max(count, 1), text.strip(), is_information)
 

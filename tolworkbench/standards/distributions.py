@@ -1,4 +1,4 @@
-"""Reads from text how a dimension scatters between its limits."""
+"""Reads the distribution of a dimension from text."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _OPTIONS = {
     "triangular": ("shift",),
     "measured": (),
 }
-_FORMS = (
+_SYNTAX_HELP = (
     "Write normal, truncated, half-normal, uniform or triangular, with cp=1.33 or shift=0.02 "
     "where they apply, or measured and its values."
 )
@@ -26,36 +26,43 @@ _FORMS = (
 def scatter(
     text: str, name: str, nominal: float, unit: str, lower: float, upper: float
 ) -> Distribution:
-    """`shift` moves the peak from the middle of the limits, and `cp` is their distance over 6σ."""
+    """Return the distribution that a text specifies, or a normal one if the text is empty.
+
+    In the text, `shift` moves the peak away from the middle of the limits, and `cp` is the distance
+    between the limits divided by 6σ. `name` is the name of the dimension, for error messages.
+    """
     if not text:
         return Distribution("normal", (upper + lower) / 2, (upper - lower) / 2)
-    what = f"The distribution '{text[:60]}' of {name}"
+    subject = f"The distribution '{text[:60]}' of {name}"
     words = " ".join(text.lower().split()).replace("truncated normal", "truncated")
     words = re.sub(" ?= ?", "=", words)
-    shape, *rest = [word for word in re.split(r"[,:;]?\s+|;", words.strip()) if word] or ["normal"]
+    tokens = [word for word in re.split(r"[,:;]?\s+|;", words.strip()) if word]
+    shape, *arguments = tokens or ["normal"]
     if shape not in _OPTIONS:
-        raise InputError(f"{what} cannot be used. {_FORMS}")
+        raise InputError(f"{subject} cannot be used. {_SYNTAX_HELP}")
 
     def amount(word: str, unit: str = unit) -> float:
         return parse_amount(word, f"In the distribution of {name},", unit)
 
     if shape == "measured":
-        return _measured([amount(word) - nominal for word in rest], what, nominal, lower, upper)
-    options = dict(word.partition("=")[::2] for word in rest)
-    if len(options) < len(rest) or not set(options) <= set(_OPTIONS[shape]):
-        raise InputError(f"{what} cannot be used. {_FORMS}")
+        deviations = [amount(word) - nominal for word in arguments]
+        return _measured(deviations, subject, nominal, lower, upper)
+    options = dict(word.partition("=")[::2] for word in arguments)
+    if len(options) < len(arguments) or not set(options) <= set(_OPTIONS[shape]):
+        raise InputError(f"{subject} cannot be used. {_SYNTAX_HELP}")
     cp, shift = amount(options.get("cp", "1"), RATIO), amount(options.get("shift", "0"))
     middle, half = (upper + lower) / 2, (upper - lower) / 2
     if cp < 0.01 or abs(shift) > half * (1 + 1e-9):
-        raise InputError(f"{what} needs a cp above 0, and a shift of at most ±{half:g} {unit}.")
+        raise InputError(f"{subject} needs a cp above 0, and a shift of at most ±{half:g} {unit}.")
     return Distribution(shape, middle, half, shift / half if half else 0.0, cp)
 
 
 def _measured(
-    errors: list[float], what: str, nominal: float, lower: float, upper: float
+    deviations: list[float], subject: str, nominal: float, lower: float, upper: float
 ) -> Distribution:
-    if len(errors) < 2:
-        raise InputError(f"{what} needs at least two values, with spaces between them.")
-    if max(map(abs, errors)) > max(0.1 * abs(nominal), 10 * (upper - lower)) > 0:
-        raise InputError(f"{what} has values far from {nominal:g}. Give sizes, not deviations.")
-    return Distribution("measured", 0.0, 0.0, values=tuple(errors))
+    """Return the distribution of measured deviations, after checking that they are plausible."""
+    if len(deviations) < 2:
+        raise InputError(f"{subject} needs at least two values, with spaces between them.")
+    if max(map(abs, deviations)) > max(0.1 * abs(nominal), 10 * (upper - lower)) > 0:
+        raise InputError(f"{subject} has values far from {nominal:g}. Give sizes, not deviations.")
+    return Distribution("measured", 0.0, 0.0, values=tuple(deviations))

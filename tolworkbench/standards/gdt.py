@@ -9,7 +9,7 @@ from ..model.dimension import DimensionKind
 
 
 class Lie(Enum):
-    """How a feature must lie to its primary datum."""
+    """The orientation that a feature must have relative to its primary datum."""
 
     ANY = auto()
     PARALLEL = auto()

@@ -1,4 +1,4 @@
-"""The tolerances of a gear train's features, where they are not written as those of a size are."""
+"""Reads the tolerances of a gear train, which may also be written as zones or clearances."""
 
 from __future__ import annotations
 
@@ -14,7 +14,10 @@ ROUND_ZONES = tuple(c.name for c in CHARACTERISTICS.values() if c.can_locate_axi
 
 
 def gear_limits(text: str, name: str, dimension: Dimension) -> tuple[float, float]:
-    """The lower and the upper deviation. `name` is the dimension's, for a refusal."""
+    """Return the lower and the upper deviation that a text gives a dimension of a gear train.
+
+    `name` is the name of the dimension, for error messages.
+    """
     refusal = f"The tolerance '{text}' of {name} cannot be used:"
     is_radial = bool(dimension.gearing and dimension.gearing.is_radial)
     if is_radial and characteristic_of(text) in ROUND_ZONES:
@@ -26,7 +29,7 @@ def gear_limits(text: str, name: str, dimension: Dimension) -> tuple[float, floa
     lower, upper = parse_tolerance(text, name, dimension.nominal, dimension.unit, dimension.is_hole)
     if dimension.kind == DimensionKind.CLEARANCE and lower < 0:
         raise InputError(f"{refusal} it is a clearance, so write 0.05, or limits as 0.02..0.08.")
-    # A bare number could be the zone or the offset, which is half of that.
+    # A bare number could be the width of the zone, or the offset, which is half of that.
     if is_radial and upper and (lower != -upper or not re.search("[±+]", text)):
         raise InputError(
             f"{refusal} write the zone as 'runout 0.02' or 'position ⌀0.02', or the offset of the "

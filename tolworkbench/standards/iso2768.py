@@ -1,4 +1,4 @@
-"""General tolerances of ISO 2768-1 (lengths and angles) and ISO 2768-2 (geometry)."""
+"""Gives the general tolerances of ISO 2768-1 (lengths and angles) and ISO 2768-2 (geometry)."""
 
 from __future__ import annotations
 
@@ -44,8 +44,11 @@ _STANDARD = r"2768(?:-[12])?\s*[-\u2013:/]?\s*"
 
 
 def parse_class(text: str) -> str:
-    """The class in `m`, `mK` or `ISO 2768-mK`: its letter for sizes, then any for geometry."""
-    match = re.fullmatch(rf"(?:(?:iso\s*)?{_STANDARD})?{_CLASS}", _plain(str(text)))
+    """Return the class in a text such as `m`, `mK` or `ISO 2768-mK`.
+
+    The result is the letter for sizes, followed by the letter for geometry if there is one.
+    """
+    match = re.fullmatch(rf"(?:(?:iso\s*)?{_STANDARD})?{_CLASS}", _normalised(str(text)))
     if not match:
         raise InputError(
             f"'{text}' is not a general tolerance class of ISO 2768. Use f, m, c or v, and for "
@@ -55,36 +58,36 @@ def parse_class(text: str) -> str:
 
 
 def find_class(text: str) -> str | None:
-    """The class that a title block's text cites, if it cites one."""
-    match = re.search(rf"{_STANDARD}({_CLASS})(?![a-z])", _plain(text))
+    """Return the class that the text of a title block cites, or None if it cites none."""
+    match = re.search(rf"{_STANDARD}({_CLASS})(?![a-z])", _normalised(text))
     return parse_class(match[1]) if match else None
 
 
-def _plain(text: str) -> str:
+def _normalised(text: str) -> str:
     return " ".join(text.lower().split())
 
 
 def length_tolerance(size: float, general: str) -> float | None:
-    """The ± deviation of a length in mm, or None where the standard gives none."""
+    """Return the ± deviation of a length in mm, or None where the standard defines none."""
     size = as_drawn(size)
     return None if size < _SHORTEST else _LENGTH[general[0]][bisect_left(_LENGTH_UP_TO, size)]
 
 
 def angle_tolerance(leg: float, general: str) -> float:
-    """The ± deviation in degrees of an angle whose shorter side is `leg` mm long."""
+    """Return the ± deviation in degrees of an angle whose shorter side is `leg` mm long."""
     return _ARC_MINUTES[general[0]][bisect_left(_LEG_UP_TO, as_drawn(leg))] / 60
 
 
 def flatness(size: float, letter: str) -> float | None:
-    """The width of the zone for a face or line whose longer side is `size`."""
+    """Return the width of the flatness zone for a face or line whose longer side is `size`."""
     return _FLATNESS[letter][bisect_left(_FLAT_UP_TO, as_drawn(size))]
 
 
 def perpendicularity(leg: float, letter: str) -> float | None:
-    """The width of the zone for a right angle whose shorter side is `leg`."""
+    """Return the width of the zone for a right angle whose shorter side is `leg`."""
     return _PERPENDICULARITY[letter][bisect_left(_SQUARE_UP_TO, as_drawn(leg))]
 
 
 def as_drawn(size: float) -> float:
-    """Round-off must not push a size of exactly 30 into the next range."""
+    """Return a size rounded, so that round-off cannot push exactly 30 into the next range."""
     return round(size, 4)

@@ -1,4 +1,4 @@
-"""Limits and fits of ISO 286-1: a class such as H7 or g6, and a size, give two deviations."""
+"""Computes the deviations of ISO 286-1 from a size and a class such as H7 or g6."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ CLASS = rf"(?:{'|'.join(_SPELLINGS)})(?:01|1[0-8]|[0-9])"
 
 
 def standard_tolerance(size: float, grade: str) -> float | None:
-    """IT in micrometres, or None where the standard gives none."""
+    """Return the standard tolerance IT in µm, or None where the standard defines none."""
     if grade in GRADES:
         return GRADES[grade].at(size)
     finer = standard_tolerance(size, str(int(grade) - 5))
@@ -21,46 +21,54 @@ def standard_tolerance(size: float, grade: str) -> float | None:
 
 
 def deviations(size: float, code: str) -> tuple[float, float] | None:
-    """The lower and upper deviation in mm, or None where the standard does not define the class."""
+    """Return the lower and upper deviation in mm, or None if the class is undefined at the size."""
     letter, grade = re.findall(r"\D+|\d+", code)
     width = standard_tolerance(size, grade)
     if width is None or (letter.lower() in ("a", "b") and as_drawn(size) <= 1):
         return None
     if letter.lower() == "js":
         return -width / 2000, width / 2000
-    limit = _shaft(size, letter, grade) if letter.islower() else _hole(size, letter.lower(), grade)
-    if limit is None:
+    if letter.islower():
+        fundamental = _shaft_deviation(size, letter, grade)
+    else:
+        fundamental = _hole_deviation(size, letter.lower(), grade)
+    if fundamental is None:
         return None
     # The fundamental deviation is the upper for shafts a to h and for holes J to ZC.
     is_upper = letter.islower() == (letter.lower() in UNDERSIZE)
-    lower = limit - width if is_upper else limit
+    lower = fundamental - width if is_upper else fundamental
     return round(lower / 1000, 7) + 0.0, round((lower + width) / 1000, 7) + 0.0
 
 
-def _shaft(size: float, letter: str, grade: str) -> float | None:
+def _shaft_deviation(size: float, letter: str, grade: str) -> float | None:
+    """Return the fundamental deviation of a shaft in µm, or None if it is undefined."""
     if letter == "j":
         return J_CLASSES[f"j{grade}"].at(size) if f"j{grade}" in J_CLASSES else None
     if letter in UNDERSIZE:
-        below = UNDERSIZE[letter].at(size)
-        return None if below is None else -below
+        undersize = UNDERSIZE[letter].at(size)
+        return None if undersize is None else -undersize
     return 0.0 if letter == "k" and not 4 <= int(grade) <= 7 else OVERSIZE[letter].at(size)
 
 
-def _hole(size: float, letter: str, grade: str) -> float | None:
+def _hole_deviation(size: float, letter: str, grade: str) -> float | None:
+    """Return the fundamental deviation of a hole in µm, or None if it is undefined.
+
+    `letter` is in lower case.
+    """
     if letter == "j":
         return J_CLASSES[f"J{grade}"].at(size) if f"J{grade}" in J_CLASSES else None
     if letter in UNDERSIZE:
         return UNDERSIZE[letter].at(size)
-    above, number, size = OVERSIZE[letter].at(size), int(grade), as_drawn(size)
+    oversize, number, size = OVERSIZE[letter].at(size), int(grade), as_drawn(size)
     is_fine = number <= (8 if letter in ("k", "m", "n") else 7)
-    if above is None or (not is_fine and (letter, size > 3) == ("k", True)):
+    if oversize is None or (not is_fine and (letter, size > 3) == ("k", True)):
         return None
     if not is_fine and letter == "n" and (size <= 1 or 3 < size <= 500):
         return None if size <= 1 else 0.0
     if not is_fine or not 3 < size <= 500:
-        return -above
+        return -oversize
     if (letter, number) == ("m", 6) and 250 < size <= 315:
-        return -9.0  # the standard's one exception
+        return -9.0  # This is the only exception in the standard.
     # A fine hole is raised by Δ, so that P7/h6 fits as H7/p6 does. Δ exists from grade 3.
-    own, finer = (standard_tolerance(size, str(max(n, 0))) for n in (number, number - 1))
-    return own - finer - above if number >= 3 and own and finer else None
+    width, finer_width = (standard_tolerance(size, str(max(n, 0))) for n in (number, number - 1))
+    return width - finer_width - oversize if number >= 3 and width and finer_width else None

@@ -1,4 +1,7 @@
-"""The tables of ISO 286-1:2010, in micrometres. A row ends where the standard's column does."""
+"""Holds the tables of ISO 286-1:2010, in µm.
+
+Each row here is a column of the standard, and ends where that column does.
+"""
 
 from __future__ import annotations
 
@@ -7,23 +10,33 @@ from typing import NamedTuple
 
 from .iso2768 import as_drawn
 
+# These are the upper ends of the main and the intermediate size ranges, in mm.
 _MAIN = "3 6 10 18 30 50 80 120 180 250 315 400 500 630 800 1000 1250 1600 2000 2500 3150"
 _FINE = """3 6 10 14 18 24 30 40 50 65 80 100 120 140 160 180 200 225 250 280 315 355 400 450 500
     560 630 710 800 900 1000 1120 1250 1400 1600 1800 2000 2240 2500 2800 3150"""
 
 
 class Column(NamedTuple):
-    """`values[i]` holds over `up_to[i - 1]`, up to and including `up_to[i]`."""
+    """One column of a table, which has a value for each range of sizes.
+
+    `values[i]` applies to sizes over `up_to[i - 1]`, up to and including `up_to[i]`.
+    """
 
     up_to: tuple[float, ...]
     values: tuple[float | None, ...]
 
     def at(self, size: float) -> float | None:
+        """Return the value for a size in mm, or None where the standard defines none."""
         index = bisect_left(self.up_to, as_drawn(size))
         return self.values[index] if size > 0 and index < len(self.values) else None
 
 
 def _columns(steps: str, **rows: str) -> dict[str, Column]:
+    """Return a column for each text of values, in which a dot marks an undefined value.
+
+    `steps` has the upper ends of the size ranges. A name that is a number starts with an
+    underscore, which is removed.
+    """
     up_to = tuple(map(float, steps.split()))
     return {
         name.strip("_"): Column(up_to, tuple(None if v == "." else float(v) for v in row.split()))
@@ -49,7 +62,7 @@ GRADES = _columns(
     _11="60 75 90 110 130 160 190 220 250 290 320 360 400 440 500 560 660 780 920 1100 1350",
 )
 
-# How far a shaft's upper limit lies below the nominal size.
+# A shaft's upper limit lies this far below the nominal size.
 UNDERSIZE = _columns(
     _FINE,
     a="""270 270 280 290 290 300 300 310 320 340 360 380 410 460 520 580 660 740 820 920 1050 1200
@@ -70,7 +83,7 @@ UNDERSIZE = _columns(
     h="0 " * 21,
 )
 
-# How far a shaft's lower limit lies above the nominal size. That of k holds for grades 4 to 7.
+# A shaft's lower limit lies this far above the nominal size. The row k applies to grades 4 to 7.
 OVERSIZE = _columns(
     _MAIN,
     k="0 1 1 1 2 2 2 3 3 4 4 4 5 0 0 0 0 0 0 0 0",
@@ -100,7 +113,7 @@ OVERSIZE = _columns(
         1900 2100 2400 2600""",
 )
 
-# These follow no rule: the lower deviation of a shaft, and the upper of a hole.
+# These classes follow no rule. A value is the lower deviation of a shaft, or the upper of a hole.
 J_CLASSES = _columns(
     _MAIN,
     j5="-2 -2 -2 -3 -4 -5 -7 -9 -11 -13 -16 -18 -20",

@@ -1,4 +1,4 @@
-"""What a tolerance costs to hold, and how fine or coarse it may be: `min=0.02 b=0.5 k=2`."""
+"""Reads the cost and the achievable range of a tolerance from text such as `min=0.02 b=0.5 k=2`."""
 
 from __future__ import annotations
 
@@ -12,15 +12,18 @@ from . import iso286
 from .tolerance_text import parse_amount, split_options
 
 FINEST_GRADE, COARSEST_GRADE = 4, 16
-# A hole on a pin, or a gear, is no fit beyond this.
-_COARSEST_FIT = 11
+# Above this grade, a hole on a pin, or a gear, no longer works as a fit.
+_COARSEST_FIT_GRADE = 11
 # At this grade, holding the tolerance costs as much as making the feature at all.
 _COSTING_GRADE = 9
-_FORMS = "Write locked, free, or any of min=, max=, a=, b= and k=, as in min=0.02 b=0.5."
+_SYNTAX_HELP = "Write locked, free, or any of min=, max=, a=, b= and k=, as in min=0.02 b=0.5."
 
 
 class Process(NamedTuple):
-    """A tolerance of the whole width T costs `a` + `b` / T^`k`, and lies from `min` to `max`."""
+    """The cost model and the achievable range of a manufacturing process.
+
+    A tolerance of the total width T costs `a` + `b` / T^`k`. T must lie between `min` and `max`.
+    """
 
     a: float
     b: float
@@ -33,7 +36,11 @@ class Process(NamedTuple):
 
 
 def grade_width(size: float, unit: str, grade: int) -> float:
-    """The standard tolerance of ISO 286. For an angle, it is taken across the end of its leg."""
+    """Return the standard tolerance of ISO 286 for a size and a grade, in mm or degrees.
+
+    For an angle, `size` is the length of its leg, and the tolerance applies across the end of the
+    leg.
+    """
     size = min(max(size, 1.001), 3150.0)
     width = (iso286.standard_tolerance(size, str(grade)) or math.nan) / 1000
     return math.degrees(width / size) if unit == DEG else width
@@ -42,17 +49,20 @@ def grade_width(size: float, unit: str, grade: int) -> float:
 def read_process(
     text: str, name: str, size: float, unit: str, width: float, is_fit: bool
 ) -> Process | None:
-    """None if it is locked. Unless they are given, the limits take in today's `width`."""
-    what = f"The process '{text[:60]}' of {name}"
+    """Return the process that a text specifies, or None if the tolerance is locked.
+
+    Unless the text specifies `min` or `max`, the range includes the current `width`.
+    """
+    subject = f"The process '{text[:60]}' of {name}"
     if text.strip().lower() == "locked":
         return None
     head, options = split_options(text)
-    given = dict(options)
-    is_known = head.lower() in ("", "free") and set(given) <= set(Process._fields)
-    if not is_known or len(given) < len(options):
-        raise InputError(f"{what} cannot be used. {_FORMS}")
+    option_texts = dict(options)
+    is_known = head.lower() in ("", "free") and set(option_texts) <= set(Process._fields)
+    if not is_known or len(option_texts) < len(options):
+        raise InputError(f"{subject} cannot be used. {_SYNTAX_HELP}")
     values = {}
-    for key, value in given.items():
+    for key, value in option_texts.items():
         if key in ("min", "max") and (grade := re.fullmatch(r"(?i)IT\s*(1[0-8]|[1-9])", value)):
             values[key] = grade_width(size, unit, int(grade[1]))
         else:
@@ -60,11 +70,11 @@ def read_process(
                 value, f"In the process of {name},", unit if key in ("min", "max") else RATIO
             )
     k = values.get("k", 1.0)
-    coarsest = grade_width(size, unit, _COARSEST_FIT if is_fit else COARSEST_GRADE)
+    coarsest = grade_width(size, unit, _COARSEST_FIT_GRADE if is_fit else COARSEST_GRADE)
     finest = min(grade_width(size, unit, FINEST_GRADE), width, values.get("max", math.inf))
     least = values.get("min", finest)
     most = values.get("max", max(coarsest, width, least))
     if not (0 < least <= most and 0.1 <= k <= 5 and values.get("b", 1) > 0 <= values.get("a", 1)):
-        raise InputError(f"{what} needs 0 < min ≤ max, a ≥ 0, b > 0, and a k from 0.1 to 5.")
+        raise InputError(f"{subject} needs 0 < min ≤ max, a ≥ 0, b > 0, and a k from 0.1 to 5.")
     b = values.get("b", grade_width(size, unit or MM, _COSTING_GRADE) ** k)
     return Process(values.get("a", 1.0), b, k, least, most)

@@ -1,4 +1,4 @@
-"""The one parser for tolerances written as text."""
+"""Parses tolerances and amounts that are written as text. No other module parses them."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ _SPELLINGS = (
     (r"\s+", " "),
 )
 _NUMBER = r"(?:[0-9]+(?:[.,][0-9]+)?|[.,][0-9]+)"
-_PIECE = re.compile(rf"({_NUMBER})\s*([a-z]+|[°'\"])?")
+_NUMBER_AND_UNIT = re.compile(rf"({_NUMBER})\s*([a-z]+|[°'\"])?")
 # Only minutes and seconds may follow a first number, as in 1°30'.
 _AMOUNT = rf"{_NUMBER}(?:\s*(?:[a-z]+|[°'\"]))?(?:(?<=[°'])\s*{_NUMBER}\s*['\"]){{0,2}}"
 _SYMMETRIC = re.compile(rf"(?:({_AMOUNT})\s*(?=±))?±?\s*({_AMOUNT})")
@@ -43,20 +43,20 @@ _DEVIATIONS = re.compile(
     rf"(?:({_AMOUNT})\s*(?=[+-]))??([+-]?)\s*({_AMOUNT})(?:\s*/\s*|\s+|(?=[+-]))([+-]?)\s*({_AMOUNT})"
 )
 _RANGE = re.compile(rf"([+-]?)\s*({_AMOUNT})\s*\.\.\s*([+-]?)\s*({_AMOUNT})")
-_LONGEST = 100
-# A thousand kilometres. Powers of much larger numbers would overflow in the stack-up.
-_LARGEST = 1e9
+_MAX_LENGTH = 100
+# This is 1,000 km in mm. Powers of much larger numbers would overflow in the stack-up.
+_MAX_NUMBER = 1e9
 _OPTION = re.compile(r"(?<![a-z])([a-z]+) ?=", re.I)
 _FIT = re.compile(rf"(.*?)\s*({iso286.CLASS})(?:\s*/\s*({iso286.CLASS}))?")
 _DIAMETER_SIGNS = "\u2300\u00d8\u00f8\u2205"
 
 
 class _Unreadable(Exception):
-    """Carries the remedy to where the dimension's name is known."""
+    """An error that carries the remedy up to the function that knows the dimension's name."""
 
 
 class Classes(NamedTuple):
-    """The classes of ISO 286 that a text gives; either may be empty."""
+    """The ISO 286 classes of the hole and the shaft that a text gives. Either may be empty."""
 
     hole: str
     shaft: str
@@ -65,14 +65,14 @@ class Classes(NamedTuple):
 def parse_tolerance(
     text: str, name: str, nominal: float, unit: str, is_hole: bool | None = None
 ) -> tuple[float, float]:
-    """The lower and upper deviation, in `unit`, that `text` gives the dimension `name`.
+    """Return the lower and upper deviation, in `unit`, that `text` gives the dimension `name`.
 
     `is_hole` chooses between the two classes of a fit such as H7/k6.
     """
     try:
         plain = _normalised(text)
         if fit := fit_in(text):
-            lower, upper = _fitted(text, fit, nominal, unit, is_hole)
+            lower, upper = _class_deviations(text, fit, nominal, unit, is_hole)
         elif text.strip().startswith(tuple(_DIAMETER_SIGNS)) and re.fullmatch(_AMOUNT, plain):
             raise _Unreadable("that is a size. Add its deviations, as in ⌀10 ±0.1.")
         else:
@@ -89,16 +89,20 @@ def parse_tolerance(
 
 
 def fit_in(text: str) -> Classes | None:
-    match = _FIT.fullmatch(text.strip()) if len(text) <= _LONGEST else None
-    size = rf"[{_DIAMETER_SIGNS}]*\s*({_NUMBER}\s*(mm)?)?"
-    if not match or not re.fullmatch(size, match[1].lower()):
+    """Return the ISO 286 classes in a text such as `H7` or `10 H7/g6`, or None for other text."""
+    match = _FIT.fullmatch(text.strip()) if len(text) <= _MAX_LENGTH else None
+    size_pattern = rf"[{_DIAMETER_SIGNS}]*\s*({_NUMBER}\s*(mm)?)?"
+    if not match or not re.fullmatch(size_pattern, match[1].lower()):
         return None
     first, second = match[2], match[3] or ""
     return Classes("", first) if first.islower() and not second else Classes(first, second)
 
 
 def stated_size(text: str, name: str) -> float:
-    """The size in mm that `10 H7`, `10 ±0.1` or `9.9..10.1` gives; 0 if it gives none."""
+    """Return the size in mm that `10 H7`, `10 ±0.1` or `9.9..10.1` states, or 0 if it has none.
+
+    A class without a size raises an InputError, in which `name` names the dimension.
+    """
     try:
         plain = _normalised(text)
         if fit_in(text):
@@ -120,7 +124,7 @@ def stated_size(text: str, name: str) -> float:
 
 
 def as_text(lower: float, upper: float) -> str:
-    """The text that reads back as these deviations."""
+    """Return the text that `parse_tolerance` reads as these deviations."""
     low, high = (
         f"{round(value, 9) + 0.0:+.9f}".rstrip("0").rstrip(".") for value in (lower, upper)
     )
@@ -130,7 +134,11 @@ def as_text(lower: float, upper: float) -> str:
 
 
 def parse_amount(text: str, what: str, unit: str) -> float:
-    """A signed number, with a unit if it is not in `unit`. `what` names it in a refusal."""
+    """Return the signed number in a text, converted to `unit`.
+
+    The text needs a unit only if that differs from `unit`. `what` names the value in an error
+    message.
+    """
     try:
         if match := re.fullmatch(rf"([+-]?)\s*({_AMOUNT})", _normalised(text)):
             return _signed((match[1],), (match[2],), unit)[0]
@@ -140,7 +148,10 @@ def parse_amount(text: str, what: str, unit: str) -> float:
 
 
 def parse_range(text: str, unit: str) -> tuple[float, float] | None:
-    """The ends of `0.05..0.1`, or one amount twice. None for all else, and if it runs backward."""
+    """Return the two ends of a range such as `0.05..0.1`, or a single amount twice.
+
+    Return None for any other text, and for a range whose first end is above its second.
+    """
     with suppress(InputError):
         ends = [parse_amount(end, "", unit) for end in text.split("..", 1)]
         if ends[0] <= ends[-1] and "..." not in text:
@@ -149,32 +160,34 @@ def parse_range(text: str, unit: str) -> tuple[float, float] | None:
 
 
 def split_options(text: str) -> tuple[str, list[tuple[str, str]]]:
-    """What stands before any `key=value`, and each key, in small letters, with its value."""
+    """Return the text before the first `key=value`, and each lower-case key with its value."""
     head, *rest = (piece.strip(" ,;") for piece in _OPTION.split(" ".join(text.split())))
     return head, list(zip(map(str.lower, rest[::2]), rest[1::2], strict=True))
 
 
-def _fitted(
-    text: str, fit: Classes, nominal: float, unit: str, is_hole: bool | None
+def _class_deviations(
+    text: str, classes: Classes, nominal: float, unit: str, is_hole: bool | None
 ) -> tuple[float, float]:
+    """Return the deviations of the ISO 286 class that applies to this hole or shaft."""
     if unit != MM:
         raise _Unreadable("a class of ISO 286 is for a size, and this is none.")
     if size := re.match(_NUMBER, _normalised(text)):
         _check_size(size[0], "0", nominal, unit)
-    if all(fit):
-        if not (fit.hole[0].isupper() and fit.shaft.islower()):
+    if all(classes):
+        if not (classes.hole[0].isupper() and classes.shaft.islower()):
             raise _Unreadable("write a fit with the hole's class first and in capitals: H7/k6.")
         if is_hole is None:
             raise _Unreadable("it is neither a hole nor a shaft. Give just one of the two classes.")
-    for code in filter(None, fit):
+    for code in filter(None, classes):
         if iso286.deviations(nominal, code) is None:
             raise _Unreadable(f"ISO 286 has no {code} for {nominal:g} mm. Give the deviations.")
-    code = fit.hole if fit.hole and (is_hole or not fit.shaft) else fit.shaft
+    code = classes.hole if classes.hole and (is_hole or not classes.shaft) else classes.shaft
     return iso286.deviations(nominal, code) or (0.0, 0.0)
 
 
 def _normalised(text: str) -> str:
-    if len(text) > _LONGEST:
+    """Return the text in lower case, with no diameter sign and one spelling for each symbol."""
+    if len(text) > _MAX_LENGTH:
         raise _Unreadable("it is too long. Write it as ±0.1, +0.2/-0.1 or 9.9..10.1.")
     if "..." in text:
         raise _Unreadable("three points in a row are unclear. Write limits as 0.5..1.5.")
@@ -187,6 +200,7 @@ def _normalised(text: str) -> str:
 
 
 def _deviations(text: str, nominal: float, unit: str) -> tuple[float, float]:
+    """Return the deviations from normalised text such as `±0.1`, `9.9..10.1` or `+0.2/-0.1`."""
     if match := _SYMMETRIC.fullmatch(text):
         size, amount = match.groups()
         half = _amounts([size or amount, amount], unit)[1]
@@ -207,7 +221,7 @@ def _deviations(text: str, nominal: float, unit: str) -> tuple[float, float]:
 
 
 def _check_size(size: str | None, deviation: str, nominal: float, unit: str) -> None:
-    """A size written before the deviations must be this dimension's, to the digits shown."""
+    """Check that a size written before the deviations equals the nominal, apart from rounding."""
     if size is None:
         return
     readings = (_amounts([size], unit)[0], _amounts([size, deviation], unit)[0])
@@ -218,7 +232,11 @@ def _check_size(size: str | None, deviation: str, nominal: float, unit: str) -> 
 
 
 def _check_limits(low: float, high: float, nominal: float, unit: str) -> None:
-    """`-0.1..0.1` on a length of 30 is a slip for deviations, and would shift the mean by 30."""
+    """Refuse limits of size that are far from the nominal.
+
+    On a length of 30, `-0.1..0.1` is meant as deviations. Read as limits, it would shift the mean
+    by 30.
+    """
     if low <= high and max(low - nominal, nominal - high) > max(0.1 * abs(nominal), high - low):
         raise _Unreadable(
             f"those limits are far from the model's {nominal:g} {unit}. Give limits of size, or "
@@ -227,16 +245,20 @@ def _check_limits(low: float, high: float, nominal: float, unit: str) -> None:
 
 
 def _signed(signs: tuple[str, ...], amounts: tuple[str, ...], unit: str) -> list[float]:
+    """Return the value of each amount in `unit`, with its sign applied."""
     values = _amounts(list(amounts), unit)
     return [-value if sign == "-" else value for sign, value in zip(signs, values, strict=True)]
 
 
 def _amounts(texts: list[str], unit: str) -> list[float]:
-    """A unit written once holds for the amounts that have none."""
-    pieces = [_PIECE.findall(text) for text in texts]
-    shared = next((amount[0][1] for amount in reversed(pieces) if amount[0][1]), unit)
+    """Return the value of each text in `unit`.
+
+    A unit that is written once also applies to the amounts that have none.
+    """
+    pieces = [_NUMBER_AND_UNIT.findall(text) for text in texts]
+    shared_unit = next((amount[0][1] for amount in reversed(pieces) if amount[0][1]), unit)
     return [
-        sum(_number(digits) * _factor(symbol or shared, unit) for digits, symbol in amount)
+        sum(_number(digits) * _factor(symbol or shared_unit, unit) for digits, symbol in amount)
         for amount in pieces
     ]
 
@@ -244,12 +266,13 @@ def _amounts(texts: list[str], unit: str) -> list[float]:
 def _number(digits: str) -> float:
     if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", digits):
         raise _Unreadable(f"the comma in {digits} may mark thousands or decimals. Use a point.")
-    if (number := float(digits.replace(",", "."))) > _LARGEST:
+    if (number := float(digits.replace(",", "."))) > _MAX_NUMBER:
         raise _Unreadable(f"{number:g} is too large. Check its digits.")
     return number
 
 
 def _factor(symbol: str, unit: str) -> float:
+    """Return the factor that converts from the unit `symbol` to `unit`."""
     if symbol not in _UNITS[unit]:
         if unit == RATIO:
             raise _Unreadable("it is a ratio, so give no unit.")

@@ -1,4 +1,7 @@
-"""A geometric tolerance as text, in the order of its frame: `position ⌀0.2 M | Face5 | Face1`."""
+"""Reads a geometric tolerance from text such as `position ⌀0.2 M | Face5 | Face1`.
+
+The text has the same order as a feature control frame.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +20,11 @@ _EXAMPLE = "Write it as 'position ⌀0.2 M | Face5 | Face1 | Face3'."
 
 
 class ZoneText(NamedTuple):
-    """`datums` name elements; a common datum has two. `modifier` is MMC, LMC or empty."""
+    """A geometric tolerance, as it is written.
+
+    Each entry of `datums` has the name of one element, or two names for a common datum. `modifier`
+    is MMC, LMC or empty.
+    """
 
     characteristic: str
     width: float
@@ -27,18 +34,23 @@ class ZoneText(NamedTuple):
 
     def __str__(self) -> str:
         width = f"{self.width:.9f}".rstrip("0").rstrip(".")
-        frame = f"{self.characteristic} {'⌀' * self.is_round}{width} {self.modifier[:1]}".strip()
+        sign = "⌀" if self.is_round else ""
+        frame = f"{self.characteristic} {sign}{width} {self.modifier[:1]}".strip()
         return " | ".join([frame, *map("-".join, self.datums)])
 
 
 def characteristic_of(text: str) -> str | None:
+    """Return the characteristic whose name or symbol starts the text, or None."""
     word = re.match(r"\s*([A-Za-z]+|\S)", text)
     name = _SYMBOLS.get(word[1], word[1].lower()) if word else None
     return name if name in CHARACTERISTICS else None
 
 
 def parse_zone(text: str, name: str) -> ZoneText:
-    """`name` is the feature or dimension that it is given to, for a refusal."""
+    """Return the geometric tolerance that a text specifies, or raise an InputError.
+
+    `name` is the feature or the dimension that has the tolerance, for error messages.
+    """
     characteristic = characteristic_of(text)
     if characteristic is None:
         raise InputError(
