@@ -1,6 +1,6 @@
-"""What differs between FreeCAD versions and between the files they write.
+"""Handles the differences between FreeCAD versions and between the files that they write.
 
-Each difference is told by the data, because either version may open either's files.
+Each difference is detected from the data, because either version may open the files of the other.
 """
 
 from __future__ import annotations
@@ -11,12 +11,15 @@ import FreeCAD
 
 # FreeCAD's objects are built in C++ and have no type stubs.
 DocumentObject = Any
-# An object, and a path from it.
+# A reference is an object and a path that starts from it.
 Reference = tuple[DocumentObject | None, str]
 
 
 def number(value: Any) -> float:
-    """1.0 stores a joint's lengths and angles as floats, 1.1 as quantities."""
+    """Return a joint's length or angle as a float.
+
+    FreeCAD 1.0 stores these as floats, and 1.1 stores them as quantities.
+    """
     return float(getattr(value, "Value", value))
 
 
@@ -25,7 +28,11 @@ def is_active(joint: DocumentObject) -> bool:
 
 
 def offset(joint: DocumentObject, end: int) -> Any:
-    """Before 1.0 only the second end had one. FreeCAD converts that unless the proxy is lost."""
+    """Return the offset of end 1 or 2 of a joint, as a placement.
+
+    Before FreeCAD 1.0, only the second end had an offset. FreeCAD converts that old form, unless
+    the joint's proxy is lost.
+    """
     if hasattr(joint, f"Offset{end}"):
         return getattr(joint, f"Offset{end}")
     if end == 1 or not hasattr(joint, "Offset"):
@@ -34,7 +41,7 @@ def offset(joint: DocumentObject, end: int) -> Any:
 
 
 def is_too_new(joint: DocumentObject) -> bool:
-    """Whether 1.0 has opened a joint in the layout of 1.1, which it can neither solve nor edit."""
+    """Return whether FreeCAD 1.0 has opened a joint of 1.1, which it can neither solve nor edit."""
     is_new = joint.getTypeIdOfProperty("Reference1") == "App::PropertyXLinkSub"
     return is_new and hasattr(joint, "Activated")
 

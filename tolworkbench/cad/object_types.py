@@ -1,4 +1,4 @@
-"""What can be studied: an assembly, parts placed by hand, a single part, or a sketch."""
+"""Recognises what can be studied: an assembly, parts placed by hand, a single part or a sketch."""
 
 from __future__ import annotations
 
@@ -10,7 +10,10 @@ from .compat import DocumentObject
 
 @dataclass(frozen=True)
 class TopLevel:
-    """The parts that lie loose in a document, as A2plus leaves them, passing for a container."""
+    """A stand-in container for the parts at the top level of a document, as A2plus leaves them.
+
+    It has the attributes and methods of a FreeCAD container that this package uses.
+    """
 
     Document: Any
 
@@ -24,8 +27,8 @@ class TopLevel:
     def Group(self) -> list[DocumentObject]:
         objects = self.Document.Objects
         lists = (getattr(obj, name, ()) for obj in objects for name in ("Group", "ElementList"))
-        inside = {member for members in lists for member in members}
-        return [obj for obj in objects if obj not in inside]
+        contained = {member for members in lists for member in members}
+        return [obj for obj in objects if obj not in contained]
 
     OutList = Group
 
@@ -43,7 +46,10 @@ def is_assembly(obj: DocumentObject) -> bool:
 
 
 def is_folder(obj: DocumentObject | None) -> bool:
-    """A plain group, or an addon's. The Assembly workbench's own groups hold no parts."""
+    """Return whether the object is a plain group or an addon's group, other than one of ours.
+
+    The groups of the Assembly workbench do not count, because they hold no parts.
+    """
     kinds = ("App::DocumentObjectGroup", "App::DocumentObjectGroupPython")
     return getattr(obj, "TypeId", "") in kinds and not hasattr(obj, "TolworkbenchType")
 
@@ -53,7 +59,10 @@ def is_sketch(obj: DocumentObject) -> bool:
 
 
 def is_solid_part(obj: DocumentObject) -> bool:
-    """A body, a solid, a part container, or a link or an array of links to one of those."""
+    """Return whether the object is a body, a solid or a part container.
+
+    A link to one of those, or an array of such links, counts too.
+    """
     definition = (getattr(obj, "ElementList", None) or [obj])[0].getLinkedObject(True)
     is_shape = definition.isDerivedFrom("Part::Feature") and not definition.Shape.isNull()
     is_part = (is_shape and bool(definition.Shape.Faces)) or definition.TypeId == "App::Part"
@@ -63,7 +72,11 @@ def is_solid_part(obj: DocumentObject) -> bool:
 
 
 def is_hand_placed(obj: DocumentObject) -> bool:
-    """A document, or a part container with several parts in it, such as Assembly4 makes."""
+    """Return whether the object holds parts that are placed without an Assembly object.
+
+    This is the top level of a document, or a part container with several parts, such as Assembly4
+    makes.
+    """
     if isinstance(obj, TopLevel):
         return True
     parts = loose_parts(obj) if obj.TypeId == "App::Part" else []
@@ -71,7 +84,10 @@ def is_hand_placed(obj: DocumentObject) -> bool:
 
 
 def loose_parts(container: DocumentObject) -> list[DocumentObject]:
-    """Its solid parts, in folders too, less those that only go to make another."""
+    """Return the solid parts in a container and in its folders.
+
+    A solid that is only an input to another solid is left out.
+    """
     members = list(container.Group)
     for member in members:
         if is_folder(member):

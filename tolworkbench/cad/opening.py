@@ -16,30 +16,31 @@ from ..files.fcstd import check_document
 
 @contextmanager
 def open_document(path: str | os.PathLike[str]) -> Iterator[Any]:
-    """For a `with` statement: the document, which is then closed with those that it links to.
+    """Open a document for a `with` statement, and close it and its linked documents afterwards.
 
-    A damaged file is refused before FreeCAD sees it. A document that is already open is given as
-    it stands, and stays open.
+    A damaged file is refused before FreeCAD reads it. A document that is already open is used in
+    its current state, and stays open.
     """
     path = Path(path)
-    before, active = FreeCAD.listDocuments(), FreeCAD.ActiveDocument
+    already_open, active = FreeCAD.listDocuments(), FreeCAD.ActiveDocument
     active_name = active.Name if active else ""
-    # To open a document twice would make FreeCAD forget that it has unsaved changes.
-    whole = (own for own in before.values() if own.FileName and not own.Partial)
-    document = next((own for own in whole if Path(own.FileName).resolve() == path.resolve()), None)
+    # Opening a document twice would make FreeCAD forget that it has unsaved changes.
+    loaded = (doc for doc in already_open.values() if doc.FileName and not doc.Partial)
+    document = next((doc for doc in loaded if Path(doc.FileName).resolve() == path.resolve()), None)
     try:
-        yield document or _opened(path)
+        yield document or _open_checked(path)
     finally:
-        for name in set(FreeCAD.listDocuments()) - set(before):
+        for name in set(FreeCAD.listDocuments()) - set(already_open):
             if name in FreeCAD.listDocuments():
                 FreeCAD.closeDocument(name)
         if active_name in FreeCAD.listDocuments():
             FreeCAD.setActiveDocument(active_name)
 
 
-def _opened(path: Path) -> Any:
+def _open_checked(path: Path) -> Any:
+    """Check the file, and return it as a newly opened document that is hidden in the GUI."""
     check_document(path)
     try:
         return FreeCAD.openDocument(str(path.resolve()), True)
-    except Exception as fault:  # FreeCAD raises several unrelated types
-        raise InputError(f"FreeCAD cannot open {path}: {fault}. Restore a backup.") from None
+    except Exception as error:  # FreeCAD raises several unrelated exception types.
+        raise InputError(f"FreeCAD cannot open {path}: {error}. Restore a backup.") from None

@@ -1,4 +1,4 @@
-"""What a document's file says that FreeCAD does not pass on."""
+"""Reads data that is saved in a document's file but that FreeCAD's API does not expose."""
 
 from __future__ import annotations
 
@@ -9,6 +9,9 @@ from .compat import DocumentObject
 
 
 def linked_file(link: DocumentObject) -> str:
-    """The path that a link has stored, which outlasts the file; empty within one document."""
-    found = re.search(r'name="LinkedObject"[^>]*>\s*<XLink file="([^"]*)"', link.Content)
-    return html.unescape(found[1]) if found else ""
+    """Return the file path that a link has stored, even if that file no longer exists.
+
+    The path is empty for a link within one document.
+    """
+    match = re.search(r'name="LinkedObject"[^>]*>\s*<XLink file="([^"]*)"', link.Content)
+    return html.unescape(match[1]) if match else ""
