@@ -1,1 +1,1 @@
-"""Tolerance tables, as CSV, xlsx or a spreadsheet in the document."""
+"""Reads and writes tolerance tables as CSV, as xlsx or as a spreadsheet in the document."""

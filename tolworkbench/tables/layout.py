@@ -1,4 +1,4 @@
-"""What the cells of a gear layout mean, wherever they came from."""
+"""Interprets the cells of a gear layout, whether they come from a file or a spreadsheet."""
 
 from __future__ import annotations
 
@@ -34,8 +34,8 @@ TYPES = {
     GEAR: (EXTERNAL, INTERNAL, BEVEL, RACK, DOUBLE, NONE),
     JOURNAL: (NONE,),
 }
-HEADER = ("kind", "name", *dict.fromkeys(column for own in COLUMNS.values() for column in own))
-# The unit of each number, and the limits within which it must lie.
+HEADER = ("kind", "name", *dict.fromkeys(column for names in COLUMNS.values() for column in names))
+# Each numeric column has a unit, a lowest value and a highest value.
 NUMBERS = {
     "at": (MM, -1e6, 1e6),
     "diameter": (MM, 0, 1e5),
@@ -47,13 +47,17 @@ NUMBERS = {
     "shift": (RATIO, -2, 2),
     "thinning": (MM, -100, 100),
 }
-_SPELLINGS = {"helix_angle": "helix", "profile_shift": "shift", "face_width": "width"}
-_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
-_TRUTHS = {"yes": True, "true": True, "1": True, "x": True, "no": False, "false": False, "0": False}
+_COLUMN_ALIASES = {"helix_angle": "helix", "profile_shift": "shift", "face_width": "width"}
+_COMMENT_COLUMNS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
+_YES_NO = {"yes": True, "true": True, "1": True, "x": True, "no": False, "false": False, "0": False}
 
 
 class LayoutRow(NamedTuple):
-    """`values` has the cells that are filled in. `place` names the row in words."""
+    """One row of a gear layout.
+
+    `values` has the parsed value of each filled cell, by column. `place` names the row for
+    messages.
+    """
 
     place: str
     kind: str
@@ -62,12 +66,17 @@ class LayoutRow(NamedTuple):
 
 
 def layout_header(grid: Grid) -> int | None:
+    """Return the index of the first row with the headings `kind` and `name`, or None."""
     headings = ({_heading(cell) for cell in cells} for cells in grid)
-    return next((n for n, own in enumerate(headings) if {"kind", "name"} <= own), None)
+    return next((n for n, row in enumerate(headings) if {"kind", "name"} <= row), None)
 
 
 def read_layout(grid: Grid, name: str) -> list[LayoutRow]:
-    """A column that is not known is refused: a misspelt one would leave a default in force."""
+    """Return the rows of a gear layout, or raise an InputError.
+
+    An unknown column is refused, because a misspelt heading would silently leave a default in
+    force.
+    """
     start = layout_header(grid)
     if start is None:
         raise InputError(f"{name} has no row with the headings 'kind' and 'name'. Add one.")
@@ -75,7 +84,7 @@ def read_layout(grid: Grid, name: str) -> list[LayoutRow]:
     for cell, heading in zip(grid[start], headings, strict=True):
         if (
             heading
-            and heading not in _REMARKS
+            and heading not in _COMMENT_COLUMNS
             and (heading not in HEADER or headings.count(heading) > 1)
         ):
             raise InputError(
@@ -89,11 +98,12 @@ def read_layout(grid: Grid, name: str) -> list[LayoutRow]:
         if heading in NUMBERS
     ]
     if any("," in text for text in numbers):
-        for text in (text for text in numbers if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text)):
-            raise InputError(
-                f"{name} has decimal commas, so the point in {text} may mark thousands. Write it "
-                "without."
-            )
+        for text in numbers:
+            if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text):
+                raise InputError(
+                    f"{name} has decimal commas, so the point in {text} may mark thousands. "
+                    "Write it without."
+                )
     rows: dict[tuple[bool, str], LayoutRow] = {}
     for number, cells in enumerate(grid[start + 1 :], start + 2):
         place, texts = f"row {number} of {name}", list(map(clean, cells))
@@ -106,8 +116,8 @@ def read_layout(grid: Grid, name: str) -> list[LayoutRow]:
             raise InputError(
                 f"In {place}, a cell has no heading. Quote a value that has a comma in it."
             )
-        given = {h: text for h, text in zip(headings, texts, strict=False) if text and h in HEADER}
-        row = _row(place, given)
+        filled = {h: text for h, text in zip(headings, texts, strict=False) if text and h in HEADER}
+        row = _row(place, filled)
         first = rows.setdefault((row.kind == SHAFT, row.name.lower()), row)
         if first is not row:
             raise InputError(f"{row.name} is in {first.place}, and in row {number}. Rename one.")
@@ -119,22 +129,26 @@ def read_layout(grid: Grid, name: str) -> list[LayoutRow]:
 
 
 def layout_grid(rows: Iterable[object]) -> list[list[str]]:
-    """The table of some dictionaries, with every column that the layout knows."""
+    """Return a table with one row for each dictionary, and with every column of a layout."""
     grid = [list(HEADER)]
     for number, row in enumerate(rows, 1):
         if not isinstance(row, Mapping):
             raise InputError(f"Row {number} of the gear layout must be a dictionary, not {row!r}.")
         cells = {_heading(str(key)): _text(value) for key, value in row.items()}
-        for key in (key for key in cells if key not in HEADER):
-            raise InputError(
-                f"Row {number} of the gear layout has '{key}'. Use {', '.join(HEADER)}."
-            )
+        for key in cells:
+            if key not in HEADER:
+                raise InputError(
+                    f"Row {number} of the gear layout has '{key}'. Use {', '.join(HEADER)}."
+                )
         grid.append([cells.get(column, "") for column in HEADER])
     return grid
 
 
 def with_numbers(grid: Grid) -> list[list[str | float]]:
-    """Plain numbers as numbers, so that a sheet can calculate with them. Names stay text."""
+    """Return the grid with plain numbers as floats, so that a sheet can calculate with them.
+
+    Only the numeric columns are converted, so names stay text.
+    """
     headings = [_heading(cell) for cell in grid[layout_header(grid) or 0]]
     return [
         [
@@ -146,6 +160,7 @@ def with_numbers(grid: Grid) -> list[list[str | float]]:
 
 
 def _text(value: object) -> str:
+    """Return a Python value as the text of a cell."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, Real):
@@ -157,61 +172,66 @@ def _text(value: object) -> str:
     return (", " if all(isinstance(part, str) for part in parts) else " ").join(map(_text, parts))
 
 
-def _row(place: str, given: dict[str, str]) -> LayoutRow:
-    kind, name = given.pop("kind", "").lower(), given.pop("name", "")
+def _row(place: str, texts: dict[str, str]) -> LayoutRow:
+    """Return the row that these texts describe. `texts` has the filled cells, by column."""
+    kind, name = texts.pop("kind", "").lower(), texts.pop("name", "")
     if kind not in COLUMNS:
         raise InputError(f"In {place}, the kind is '{kind}'. Write one of {', '.join(COLUMNS)}.")
     if not name or re.search("[,:]", name):
         raise InputError(
             f"In {place}, the {kind} needs a name, with no comma or colon. Give it one."
         )
-    for column in (column for column in given if column not in COLUMNS[kind]):
-        raise InputError(
-            f"In {place}, the {kind} {name} takes no {column}. Use {', '.join(COLUMNS[kind])}."
-        )
+    for column in texts:
+        if column not in COLUMNS[kind]:
+            raise InputError(
+                f"In {place}, the {kind} {name} takes no {column}. Use {', '.join(COLUMNS[kind])}."
+            )
     values = {
         key: _value(kind, key, text, f"In {place}, the {key} of {name}")
-        for key, text in given.items()
+        for key, text in texts.items()
     }
     return LayoutRow(place, kind, name, values)
 
 
-def _value(kind: str, column: str, text: str, what: str) -> object:
+def _value(kind: str, column: str, text: str, subject: str) -> object:
+    """Return the parsed value of one cell. `subject` names the cell in an error message."""
     if column in NUMBERS:
         unit, low, high = NUMBERS[column]
         is_scientific = re.fullmatch(r"[+-]?\d(\.\d+)?[eE][+-]?\d{1,2}", text)
-        number = float(text) if is_scientific else parse_amount(text, what, unit)
+        number = float(text) if is_scientific else parse_amount(text, subject, unit)
         if not low <= number <= high or (column == "teeth" and number % 1):
-            whole = "whole " * (column == "teeth")
-            raise InputError(f"{what} is {text}. Give a {whole}number from {low:g} to {high:g}.")
+            whole = "whole " if column == "teeth" else ""
+            raise InputError(f"{subject} is {text}. Give a {whole}number from {low:g} to {high:g}.")
         return number
     if column in ("origin", "axis"):
-        return _vector(column, text, what)
+        return _vector(column, text, subject)
     if column in ("type", "locating"):
-        choices = TYPES[kind] if column == "type" else _TRUTHS
+        choices = TYPES[kind] if column == "type" else _YES_NO
         if text.lower() not in choices:
             offered = " or ".join(TYPES[kind]) if column == "type" else "yes or no"
-            raise InputError(f"{what} is '{text}'. Write {offered}.")
-        return text.lower() if column == "type" else _TRUTHS[text.lower()]
+            raise InputError(f"{subject} is '{text}'. Write {offered}.")
+        return text.lower() if column == "type" else _YES_NO[text.lower()]
     return (
         tuple(filter(None, map(str.strip, re.split("[,;]", text)))) if column == "meshes" else text
     )
 
 
-def _vector(column: str, text: str, what: str) -> object:
+def _vector(column: str, text: str, subject: str) -> object:
+    """Return an origin, or a unit axis, from three numbers. An axis may also be x, y or z."""
     if column == "axis" and (match := re.fullmatch(r"([+-]?)([xyz])", text.lower())):
         return float(f"{match[1]}1") * np.eye(3)["xyz".index(match[2])] + 0.0
     parts = re.split(r"\s*;\s*|,\s+|\s+(?=[-+\u2212.\d])", text.strip("()[] "))
     parts = parts if len(parts) == 3 else text.strip("()[] ").split(",")
     if len(parts) == 3:
-        vector = np.array([parse_amount(part, what, MM) for part in parts])
+        vector = np.array([parse_amount(part, subject, MM) for part in parts])
         if np.abs(vector).max() <= 1e6 and (column == "origin" or vector.any()):
             return vector / length(vector) if column == "axis" else vector
-    letters = ", or x, y or z" * (column == "axis")
-    raise InputError(f"{what} is '{text}'. Write three numbers, such as 0 1 0{letters}.")
+    letters = ", or x, y or z" if column == "axis" else ""
+    raise InputError(f"{subject} is '{text}'. Write three numbers, such as 0 1 0{letters}.")
 
 
 def _heading(cell: str) -> str:
+    """Return the standard name of a column, without a default unit or a final colon."""
     text = re.sub(r"\s*[(\[](mm|deg|degrees|°)[)\]]|:$", "", clean(cell).lower())
     text = re.sub(r"[\s-]+", "_", text)
-    return _SPELLINGS.get(text, text)
+    return _COLUMN_ALIASES.get(text, text)

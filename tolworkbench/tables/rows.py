@@ -1,4 +1,4 @@
-"""What the cells of a tolerance table mean, wherever they came from."""
+"""Interprets the cells of a tolerance table, whether they come from a file or a spreadsheet."""
 
 from __future__ import annotations
 
@@ -12,24 +12,18 @@ from ..model.dimension import Dimension, Tolerance
 Grid = Sequence[Sequence[str]]
 Header = Callable[[Grid], int | None]
 HEADER = (
-    *(
-        "dimension",
-        "tolerance",
-        "distribution",
-        "process",
-        "part",
-        "kind",
-        "nominal",
-        "unit",
-        "origin",
-    ),
-    *("assumed", "source", "description"),
+    *("dimension", "tolerance", "distribution", "process"),
+    *("part", "kind", "nominal", "unit", "origin", "assumed", "source", "description"),
 )
-_READ = ("dimension", "tolerance", "distribution", "process", "assumed")
+_INPUT_COLUMNS = ("dimension", "tolerance", "distribution", "process", "assumed")
 
 
 class Row(NamedTuple):
-    """`place` names the row in words. An `assumed` tolerance is a general one, left as exported."""
+    """One row of a tolerance table.
+
+    `place` names the row for messages. `is_assumed` marks a general tolerance that is unchanged
+    since it was exported.
+    """
 
     place: str
     dimension: str
@@ -40,12 +34,16 @@ class Row(NamedTuple):
 
 
 def header_row(grid: Grid) -> int | None:
+    """Return the index of the first row with the headings `dimension` and `tolerance`, or None."""
     headings = ({_heading(cell) for cell in cells} for cells in grid)
-    return next((n for n, own in enumerate(headings) if {"dimension", "tolerance"} <= own), None)
+    return next((n for n, row in enumerate(headings) if {"dimension", "tolerance"} <= row), None)
 
 
 def read_rows(grid: Grid, name: str) -> list[Row]:
-    """Rows are numbered as a spreadsheet program shows them."""
+    """Return the rows that specify something, one for each dimension.
+
+    `name` names the table in messages, where rows are numbered as a spreadsheet program shows them.
+    """
     start = header_row(grid)
     if start is None:
         raise InputError(
@@ -53,7 +51,7 @@ def read_rows(grid: Grid, name: str) -> list[Row]:
         )
     headings = [_heading(cell) for cell in grid[start]]
     for cell, heading in zip(grid[start], headings, strict=True):
-        if heading in _READ and headings.count(heading) > 1:
+        if heading in _INPUT_COLUMNS and headings.count(heading) > 1:
             raise InputError(f"{name} has two columns '{heading}'. Rename or delete one.")
         if heading == "tolerance" and re.search(r"[(\[](?!mm)", cell):
             raise InputError(f"{name} has a unit in the heading '{cell}'. Write it in each cell.")
@@ -63,7 +61,7 @@ def read_rows(grid: Grid, name: str) -> list[Row]:
         place = f"row {number} of {name}"
         values = dict(zip(headings, map(clean, cells), strict=False))
         dimension, tolerance, distribution, process, assumed = (
-            values.get(key, "") for key in _READ
+            values.get(key, "") for key in _INPUT_COLUMNS
         )
         if (
             dimension.startswith("#")
@@ -78,14 +76,8 @@ def read_rows(grid: Grid, name: str) -> list[Row]:
             )
         if not dimension:
             raise InputError(f"In {place}, the tolerance has no dimension. Name one.")
-        row = Row(
-            place,
-            dimension,
-            tolerance,
-            distribution,
-            process,
-            bool(assumed) and tolerance == assumed,
-        )
+        is_assumed = bool(assumed) and tolerance == assumed
+        row = Row(place, dimension, tolerance, distribution, process, is_assumed)
         first = rows.setdefault(dimension.lower(), row)
         if first[2:] != row[2:]:
             raise InputError(
@@ -96,51 +88,54 @@ def read_rows(grid: Grid, name: str) -> list[Row]:
 
 
 def tolerance_cells(grid: Grid, texts: Mapping[str, str]) -> Iterator[tuple[int, int, str]]:
-    """The row, column and text of each cell to write, so that these names have these tolerances."""
+    """Yield the row, column and text of each cell that must be written to set some tolerances.
+
+    `texts` has the tolerances by name. A name that is not yet in the table gets a new row.
+    """
     start = header_row(grid) or 0
-    names, tolerances = map([_heading(cell) for cell in grid[start]].index, _READ[:2])
-    known = [clean("".join(cells[names : names + 1])).lower() for cells in grid]
+    headings = [_heading(cell) for cell in grid[start]]
+    name_column, tolerance_column = map(headings.index, _INPUT_COLUMNS[:2])
+    row_names = [clean("".join(cells[name_column : name_column + 1])).lower() for cells in grid]
     for name, text in texts.items():
-        if name.lower() not in known[start + 1 :]:
-            known.append(name.lower())
-            yield len(known) - 1, names, name
-        yield from ((row, tolerances, text) for row, own in enumerate(known) if own == name.lower())
+        if name.lower() not in row_names[start + 1 :]:
+            row_names.append(name.lower())
+            yield len(row_names) - 1, name_column, name
+        for row, row_name in enumerate(row_names):
+            if row_name == name.lower():
+                yield row, tolerance_column, text
 
 
 def as_grid(entries: Iterable[tuple[Dimension, Tolerance, str]]) -> list[list[str | float]]:
-    """Each entry ends with its process."""
+    """Return a table with a header, and a row for each dimension with its tolerance and process."""
     grid: list[list[str | float]] = [list(HEADER)]
-    for d, tolerance, process in entries:
-        given = tolerance.specification
-        text = "" if given.is_exact else given.text
-        assumed = text if given.origin == "general" else ""
+    for dimension, tolerance, process in entries:
+        specification = tolerance.specification
+        text = "" if specification.is_exact else specification.text
+        assumed = text if specification.origin == "general" else ""
         grid.append(
             [
-                *(
-                    d.name,
-                    text,
-                    tolerance.distribution,
-                    process,
-                    d.owner,
-                    d.kind,
-                    round(d.nominal, 6),
-                    d.unit,
-                ),
-                *(given.origin, assumed, given.source, d.description),
+                *(dimension.name, text, tolerance.distribution, process),
+                *(dimension.owner, dimension.kind, round(dimension.nominal, 6), dimension.unit),
+                *(specification.origin, assumed, specification.source, dimension.description),
             ]
         )
     return grid
 
 
 def clean(cell: str) -> str:
-    """An apostrophe, or `="..."`, is how text is kept from being taken for a formula."""
+    """Return the text of a cell without extra spaces, invisible characters or formula guards.
+
+    A formula guard is a leading apostrophe or `="..."`, which keeps a spreadsheet program from
+    treating the text as a formula.
+    """
     text = " ".join(re.sub("[\ufeff\u200b]", "", cell).split())
     guarded = re.fullmatch(r'="(.*)"', text)
     return (guarded[1] if guarded else text.removeprefix("'")).strip()
 
 
 def _heading(cell: str) -> str:
-    text = re.sub(r"\s*[(\[].*|:$", "", clean(cell).lower()).removesuffix(
-        "es" * ("processes" in cell.lower())
-    )
+    """Return a heading in lower case and in the singular, without a unit or a final colon."""
+    text = re.sub(r"\s*[(\[].*|:$", "", clean(cell).lower())
+    if "processes" in cell.lower():
+        text = text.removesuffix("es")
     return text if text == "process" else text.removesuffix("s")

@@ -15,14 +15,17 @@ Colour = tuple[float, float, float]
 HEADING: Colour = (0.82, 0.87, 0.94)
 GOOD: Colour = (0.76, 0.92, 0.76)
 BAD: Colour = (0.98, 0.76, 0.74)
-_PIXELS_A_CHARACTER = 7.5
-_SCREEN, _WIDEST = 1200, 480
-# A cell shows two decimals unless FreeCAD's preferences say otherwise, but may show another unit.
-_FINE = 0.1
+_PIXELS_PER_CHARACTER = 7.5
+_SCREEN_WIDTH, _MAX_COLUMN_WIDTH = 1200, 480
+# A cell shows two decimals unless FreeCAD's preferences say otherwise, so values below this are
+# shown in a smaller unit.
+_SMALL = 0.1
 _FINER_UNITS = {"mm": "µm", "deg": "\u2032"}
 
 
 class Quantity(NamedTuple):
+    """A number whose unit is stored with it in its cell."""
+
     value: float
     unit: str
 
@@ -38,34 +41,39 @@ Cell = str | float | Quantity | Bare | None
 
 
 class SheetWriter:
-    """`widths` are in pixels. A column grows to fit its text, which FreeCAD would cut off."""
+    """A writer that clears a spreadsheet and fills it row by row.
+
+    `widths` are the minimum widths of the columns, in pixels. A column grows to fit its text, which
+    FreeCAD would otherwise cut off.
+    """
 
     def __init__(self, sheet: Any, widths: Sequence[int]) -> None:
         self.sheet, self._widths = sheet, widths
-        self._needs = dict(enumerate(widths))
+        self._needed_widths = dict(enumerate(widths))
         self.row = 0
-        self._headings: dict[int, str] = {}  # of the columns that have had no number yet
-        # clearAll would take the sheet's own properties with it in 1.0. Named cells are kept,
-        # because FreeCAD cannot undo their removal whole.
-        self._left_over = set()
+        # These are the heading cells of the columns that have had no number yet.
+        self._headings: dict[int, str] = {}
+        # In FreeCAD 1.0, clearAll would also delete the sheet's own properties. Cells with an alias
+        # are kept, because FreeCAD cannot fully undo their removal.
+        self._stale_cells = set()
         for address in sheet.getUsedCells():
             if sheet.getAlias(address):
-                self._left_over.add(address)
+                self._stale_cells.add(address)
                 sheet.setDisplayUnit(address, "")
             else:
                 sheet.splitCell(address)
                 sheet.clear(address)
 
     def add(self, *cells: Cell, aliases: Sequence[str] = ()) -> None:
-        """A new row. `aliases` name its last cells."""
+        """Add a row. `aliases` are the aliases of its last cells."""
         self.row += 1
         for column, cell in enumerate(cells):
             if cell is not None and cell != "":
                 self.sheet.set(self.address(column), content(cell))
-                self._left_over.discard(self.address(column))
+                self._stale_cells.discard(self.address(column))
             if isinstance(cell, str) and cells[1:]:
-                need = min(round(_PIXELS_A_CHARACTER * breadth(cell)) + 10, _WIDEST)
-                self._needs[column] = max(self._needs.get(column, 0), need)
+                width = min(round(_PIXELS_PER_CHARACTER * breadth(cell)) + 10, _MAX_COLUMN_WIDTH)
+                self._needed_widths[column] = max(self._needed_widths.get(column, 0), width)
             if isinstance(cell, Quantity | Bare):
                 self.show_finely(self.address(column), abs(cell.value), cell.unit)
             if not isinstance(cell, str | None) and column in self._headings:
@@ -74,7 +82,10 @@ class SheetWriter:
             self.sheet.setAlias(self.address(column), alias)
 
     def heading(self, *cells: str, units: Sequence[str] = ()) -> None:
-        """Those over numbers go to the right, as the numbers do."""
+        """Add a row of headings, and a row of units if there are any.
+
+        A heading is aligned to the right once its column gets a number, as the numbers are.
+        """
         for row in filter(None, (cells, units)):
             self.add(*row)
             self.embolden()
@@ -85,33 +96,40 @@ class SheetWriter:
         }
 
     def show_finely(self, cells: str, size: float, unit: str) -> None:
-        """Keep values of this size from showing as 0.00. The values themselves stay as they are."""
+        """Show the cells in a smaller unit if values of this size would lose digits.
+
+        Small values then do not show as 0.00. The stored values do not change.
+        """
         first, *rest = unit.replace(" per ", "/").partition("/")
-        if first in _FINER_UNITS and 1e-7 < size < _FINE and abs(size - round(size, 2)) > 1e-12:
+        if first in _FINER_UNITS and 1e-7 < size < _SMALL and abs(size - round(size, 2)) > 1e-12:
             self.sheet.setDisplayUnit(cells, "".join([_FINER_UNITS[first], *rest]))
 
     def embolden(self) -> None:
+        """Make the current row bold."""
         self.sheet.setStyle(self._whole_row(), "bold")
 
     def line(self, text: str, bold: bool = False) -> None:
-        """Text across the whole sheet; a cell alone would cut it off."""
+        """Add a row of text in merged cells, because a single cell would cut the text off."""
         self.add(text)
         self.sheet.mergeCells(self._whole_row())
         if bold:
             self.sheet.setStyle(self.address(0), "bold")
 
     def paragraph(self, text: str) -> None:
-        width = int(min(sum(self._widths), _SCREEN) / _PIXELS_A_CHARACTER)
+        """Add text that is wrapped into as many rows as it needs."""
+        width = int(min(sum(self._widths), _SCREEN_WIDTH) / _PIXELS_PER_CHARACTER)
         for line in textwrap.wrap(text, width, subsequent_indent="   ", break_on_hyphens=False):
             self.line(line)
 
     def address(self, column: int, above: int = 0) -> str:
+        """Return the address of a cell in the current row, or `above` rows higher."""
         return f"{column_letter(column)}{self.row - above}"
 
     def finish(self) -> None:
-        for address in self._left_over:
+        """Clear the old cells that were not overwritten, set the column widths, and recompute."""
+        for address in self._stale_cells:
             self.sheet.clear(address)
-        for column, width in self._needs.items():
+        for column, width in self._needed_widths.items():
             self.sheet.setColumnWidth(column_letter(column), width)
         self.sheet.recompute()
 
@@ -120,7 +138,9 @@ class SheetWriter:
 
 
 def content(cell: str | float | Quantity | Bare) -> str:
-    # FreeCAD knows neither of these by that name, and limits are given in them.
+    """Return the text that FreeCAD's `Sheet.set` needs to store this value."""
+    # FreeCAD does not know arcmin and mrad by these names. They are not converted, because the
+    # limits are specified in them.
     if isinstance(cell, Bare) or (isinstance(cell, Quantity) and cell.unit in (ARCMIN, MRAD)):
         return content(cell.value)
     if isinstance(cell, Quantity):
@@ -130,9 +150,11 @@ def content(cell: str | float | Quantity | Bare) -> str:
 
 
 def fill(sheet: Any, cells: str, colour: Colour) -> None:
+    """Give the cells a background colour and black text."""
     sheet.setBackground(cells, colour)
     sheet.setForeground(cells, (0.0, 0.0, 0.0))
 
 
 def column_letter(column: int) -> str:
+    """Return the letters of a column, where 0 is A and 26 is AA."""
     return (column_letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

@@ -34,33 +34,35 @@ def read_sheet(sheet: DocumentObject) -> Grid:
 def write_sheet(
     sheet: DocumentObject, grid: Sequence[Sequence[str | float]], header: Header = header_row
 ) -> None:
+    """Replace the contents of a spreadsheet with the grid. `header` finds the row of headings."""
     texts = bounded(([str(cell) for cell in cells] for cells in grid), sheet.Label)
     start = header(texts) or 0
     columns = zip_longest(*texts[start:], fillvalue="")
-    out = SheetWriter(sheet, [min(max(8 * max(map(len, c)) + 20, 110), 420) for c in columns])
+    writer = SheetWriter(sheet, [min(max(8 * max(map(len, c)) + 20, 110), 420) for c in columns])
     for row, cells in enumerate(grid):
         if row == start:
-            out.heading(*texts[row])
+            writer.heading(*texts[row])
         else:
-            out.add(*cells)
-    out.finish()
+            writer.add(*cells)
+    writer.finish()
 
 
 def set_tolerances(sheet: DocumentObject, texts: Mapping[str, str]) -> None:
-    """All else in the sheet stays as it is."""
+    """Write the tolerances of the named dimensions, and leave all other cells unchanged."""
     for row, column, text in tolerance_cells(read_sheet(sheet), texts):
         sheet.set(f"{column_letter(column)}{row + 1}", content(text))
     sheet.recompute()
 
 
 def _cell_text(sheet: DocumentObject, address: str) -> str:
+    """Return the text of a cell. A formula is evaluated, unless it looks like two deviations."""
     written = str(sheet.getContents(address))
     if written.startswith("'"):
         return written[1:]
     try:
-        # A number, or the sheet's own formula, which may have been edited since its recompute.
+        # The number or formula is evaluated now, as it may have changed since the last recompute.
         value = sheet.evalExpression(written.removeprefix("="))
-    except Exception:  # FreeCAD raises several unrelated types
+    except Exception:  # FreeCAD raises several unrelated exception types.
         raise InputError(f"The cell {address} of {sheet.Label} has an error. Correct it.") from None
     if isinstance(value, str) or re.fullmatch(r"=[+\-\d.\s]+/[+\-\d.\s]+", written):
         return value if isinstance(value, str) else written[1:]
