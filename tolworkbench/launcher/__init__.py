@@ -1,1 +1,1 @@
-"""Finds or sets up FreeCAD and runs the package in it. Standard library only."""
+"""Finds or sets up FreeCAD, and runs the package in it. It uses the standard library only."""

@@ -1,4 +1,7 @@
-"""The command line's grammar. The launcher checks it, so that a slip costs no start of FreeCAD."""
+"""Defines the arguments of the command line.
+
+The launcher checks them, so that a mistake is reported without the delay of starting FreeCAD.
+"""
 
 from __future__ import annotations
 
@@ -12,16 +15,20 @@ from ..limits import MOST_POSES, MOST_SAMPLES
 from ..version import VERSION
 from .inputs import expanded
 
-_PASSED_ON = ("test", "run")
+_PASS_THROUGH_COMMANDS = ("test", "run")
 
 
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    """Return the parsed command line, or exit with a usage message.
+
+    The arguments of `test` and `run` are not parsed, and are returned in `rest`.
+    """
     parser = _parser()
-    if arguments and arguments[0] in _PASSED_ON:
+    if arguments and arguments[0] in _PASS_THROUGH_COMMANDS:
         if arguments[0] == "run" and (len(arguments) < 2 or arguments[1].startswith("-")):
             parser.parse_args(arguments[:2])
         return argparse.Namespace(command=arguments[0], rest=list(arguments[1:]))
-    # argparse would take the value of `--limits -1:1` for an option.
+    # argparse would treat the value of `--limits -1:1` as an option.
     joined: list[str] = []
     for argument in arguments:
         if joined and joined[-1] in ("--limits", "--press"):
@@ -37,6 +44,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
 
 
 def _check_analyze(options: argparse.Namespace, refuse: Callable[[str], NoReturn]) -> None:
+    """Call `refuse` if the options of `analyze` conflict, are incomplete or exceed a limit."""
     if len(options.limits) not in (0, min(1, len(options.measure)), len(options.measure)):
         refuse("give --limits with --measure: once for all of them, or once for each")
     if (options.save or options.export_tolerances) and len(expanded(options.files)) > 1:
@@ -49,10 +57,11 @@ def _check_analyze(options: argparse.Namespace, refuse: Callable[[str], NoReturn
         refuse("--to-drawings writes to the saved copy; give --save too")
     if options.cpk is not None and options.worst_case:
         refuse("--cpk and --worst-case are two ways to judge; give one")
-    for flag, given in (("--sweep", options.sweep), ("--speed", options.speed)):
-        drivers = [driver for driver, *_ in given]
-        for driver in (driver for driver in drivers if drivers.count(driver) > 1):
-            refuse(f"{flag} names {driver} twice; give it once for each driver")
+    for flag, values in (("--sweep", options.sweep), ("--speed", options.speed)):
+        drivers = [driver for driver, *_ in values]
+        for driver in drivers:
+            if drivers.count(driver) > 1:
+                refuse(f"{flag} names {driver} twice; give it once for each driver")
     if math.prod(poses or 1 for *_, poses in options.sweep) > MOST_POSES:
         refuse(f"--sweep takes at most {MOST_POSES:,} poses in all; give fewer")
     if (options.samples or 0) > MOST_SAMPLES:
@@ -94,7 +103,7 @@ def _press(text: str) -> tuple[str | list[float], str | None]:
 
 def _sweep(text: str) -> tuple[str, float, float, int]:
     try:
-        # From the right, because the driver may be `Cylindrical:angle`.
+        # The text is split from the right, because the driver may be `Cylindrical:angle`.
         driver, start, stop, poses = text.rsplit(":", 3)
         return driver, float(start), float(stop), _count(poses)
     except ValueError:
@@ -121,7 +130,7 @@ def _process(text: str) -> tuple[str, str]:
 
 
 def _count(text: str) -> int:
-    """Also as `1e6`."""
+    """Return a whole number of 0 or more, which may also be written as `1e6`."""
     with contextlib.suppress(ValueError):
         if (number := float(text)) >= 0 and number.is_integer():
             return int(number)
@@ -135,6 +144,7 @@ def _jobs(text: str) -> int:
 
 
 def _seconds(text: str) -> float:
+    """Return a time limit in seconds, which is infinite if the text is 0."""
     with contextlib.suppress(ValueError):
         if (number := float(text)) >= 0:
             return number or math.inf
@@ -151,9 +161,9 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_subparsers(dest="command", required=True, metavar="COMMAND").add_parser
 
     demo = add("demo", help="analyse the excavator that ships with FreeCAD, or another example")
-    either = demo.add_mutually_exclusive_group()
-    either.add_argument("example", nargs="?", metavar="EXAMPLE", help="such as peaucellier")
-    either.add_argument(
+    exclusive = demo.add_mutually_exclusive_group()
+    exclusive.add_argument("example", nargs="?", metavar="EXAMPLE", help="such as peaucellier")
+    exclusive.add_argument(
         "--save", metavar="COPY.FCStd", default="excavator-study.FCStd", help="default: %(default)s"
     )
 
@@ -187,12 +197,12 @@ def _parser() -> argparse.ArgumentParser:
         "speed: or ratio: may come first; for gears backlash:Wheel, flank:Wheel, "
         "transmission:Wheel, centre:Pinion,Wheel, offset:In,Out or angle:In,Out; repeatable",
     )
-    for flag, metavar, words in (
+    for flag, metavar, help_text in (
         ("--hold", "JOINT", "a driver: a joint, a dimension of a sketch, or a shaft"),
         ("--contact", "A,B", "two elements that touch, as in Box.Face2,Disc.Face1"),
         ("--ground", "PART", "a part that stays put"),
     ):
-        option(flag, action="append", default=[], metavar=metavar, help=f"{words}; repeatable")
+        option(flag, action="append", default=[], metavar=metavar, help=f"{help_text}; repeatable")
     option(
         "--correlate",
         action="append",

@@ -22,7 +22,7 @@ PACKAGES = (
     "xauth",
     "libgl1-mesa-dri",
     "fonts-dejavu-core",
-    "qt6-svg-plugins",  # FreeCAD on Qt 6 draws blank icons without it, yet does not depend on it
+    "qt6-svg-plugins",  # FreeCAD on Qt 6 draws blank icons without it, but does not require it.
 )
 SYSTEM_PATH = "/usr/sbin:/usr/bin:/sbin:/bin"
 
@@ -30,7 +30,7 @@ SYSTEM_PATH = "/usr/sbin:/usr/bin:/sbin:/bin"
 _BOOTSTRAPPED = ".tolwb-bootstrapped"
 _READY = ".tolwb-ready"
 
-_INSTALL = """
+_INSTALL_SCRIPT = """
 set -e
 tree=$1; shift
 mount --rbind /proc "$tree/proc"
@@ -49,6 +49,7 @@ def tree_folder(series: str) -> Path:
 
 
 def is_ready(series: str) -> bool:
+    """Return whether the tree is complete and has all of `PACKAGES`."""
     marker = tree_folder(series) / _READY
     return marker.is_file() and set(PACKAGES) <= set(marker.read_text().split())
 
@@ -58,8 +59,8 @@ def can_build() -> bool:
 
 
 def build(series: str) -> None:
-    """Build the tree for a FreeCAD series, resuming one that was interrupted."""
-    import fcntl  # absent on Windows, where this module is imported but nothing is built
+    """Build the tree for a FreeCAD series, resuming a build that was interrupted."""
+    import fcntl  # Windows lacks fcntl, and imports this module without building anything.
 
     tree = tree_folder(series)
     tree.parent.mkdir(parents=True, exist_ok=True)
@@ -85,6 +86,7 @@ def build(series: str) -> None:
 
 
 def _bootstrap(series: str, tree: Path, log: Path) -> None:
+    """Create a minimal Debian tree in place of any earlier one."""
     if not _tool("debootstrap"):
         say("installing the package debootstrap on this computer.")
         # One unreachable third-party source fails the update but leaves Debian's lists usable.
@@ -97,8 +99,9 @@ def _bootstrap(series: str, tree: Path, log: Path) -> None:
 
 
 def _install(tree: Path, log: Path) -> None:
-    # No `apt-get update`: debootstrap has just left verified package lists in the tree.
-    _as_root(["unshare", "-m", "sh", "-c", _INSTALL, "sh", str(tree), *PACKAGES], log)
+    """Install `PACKAGES` in the tree, and mark it as ready."""
+    # `apt-get update` is not needed, because debootstrap leaves verified package lists in the tree.
+    _as_root(["unshare", "-m", "sh", "-c", _INSTALL_SCRIPT, "sh", str(tree), *PACKAGES], log)
     if os.geteuid() != 0:
         # The user enters it through a user namespace, and must be able to add mount points.
         _as_root(["chown", "-hR", f"{os.getuid()}:{os.getgid()}", str(tree)], log)
@@ -106,6 +109,7 @@ def _install(tree: Path, log: Path) -> None:
 
 
 def _as_root(command: Sequence[str], log: Path) -> None:
+    """Run a command as root with its output in the log, and raise a LaunchError if it fails."""
     prefix = ["env", f"PATH={SYSTEM_PATH}"]
     if os.geteuid() != 0:
         if not _tool("sudo"):
@@ -127,4 +131,5 @@ def _as_root(command: Sequence[str], log: Path) -> None:
 
 
 def _tool(name: str) -> str | None:
+    """Return the path of a program, which may also be in a system folder, or None."""
     return shutil.which(name, path=f"{os.environ.get('PATH', '')}:{SYSTEM_PATH}")

@@ -18,7 +18,10 @@ PEERS = ("pylinkage==1.3.*", "numba")
 
 
 def obtain(requirements: Sequence[str]) -> Path:
-    """The folder that has them; it does not exist if pip failed."""
+    """Return a cached folder that has these libraries, and fetch them with pip if necessary.
+
+    The folder does not exist if pip failed.
+    """
     key = hashlib.sha256(" ".join([sys.version, *requirements]).encode()).hexdigest()[:12]
     folder = cache_folder() / "libraries" / key
     if folder.exists():
@@ -27,9 +30,9 @@ def obtain(requirements: Sequence[str]) -> Path:
     folder.parent.mkdir(parents=True, exist_ok=True)
     unfinished = Path(tempfile.mkdtemp(dir=folder.parent))
     pip = [sys.executable, "-m", "pip", "install", "--quiet", "--target", str(unfinished)]
-    attempt = subprocess.run([*pip, *requirements], capture_output=True, text=True, check=False)
-    if attempt.returncode:
-        say(f"pip failed, so what needs them will fail too.\n{attempt.stderr.strip()}")
+    process = subprocess.run([*pip, *requirements], capture_output=True, text=True, check=False)
+    if process.returncode:
+        say(f"pip failed, so what needs them will fail too.\n{process.stderr.strip()}")
     elif not folder.exists():
         unfinished.rename(folder)
     shutil.rmtree(unfinished, ignore_errors=True)

@@ -1,4 +1,4 @@
-"""What the launcher's parts share: places on this computer, and how to speak to the user."""
+"""Provides the folders, the error class and the messages that the launcher's modules share."""
 
 from __future__ import annotations
 
@@ -7,7 +7,8 @@ import sys
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parents[1]
-# A wheel has inside the package what the repository has beside it; pyproject.toml lists that.
+# The addon's files are beside the package in the repository, but inside the package in a wheel.
+# pyproject.toml lists them.
 IS_CHECKOUT = not (PACKAGE / "addon").is_dir()
 ADDON_ROOT = PACKAGE.parent if IS_CHECKOUT else PACKAGE / "addon"
 
@@ -17,7 +18,7 @@ class LaunchError(Exception):
 
 
 def cache_folder() -> Path:
-    """Where the FreeCAD that the launcher sets up is kept."""
+    """Return the folder in which the launcher keeps the FreeCAD that it sets up."""
     if chosen := os.environ.get("TOLWB_CACHE"):
         return Path(chosen).expanduser().resolve()
     base = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
@@ -25,5 +26,5 @@ def cache_folder() -> Path:
 
 
 def say(message: str) -> None:
-    """Progress goes to standard error, so that standard output holds results alone."""
+    """Print a message to standard error, so that standard output holds only results."""
     print(f"tolwb: {message}", file=sys.stderr, flush=True)

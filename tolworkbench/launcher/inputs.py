@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 
 class Input(NamedTuple):
-    """One that `is_named`, and not found in a folder, must have a study.
+    """One document to analyse, or a folder that gave no documents.
 
-    A folder that gives no documents stands for itself, with an `error`.
+    `is_named` marks a document that was named directly and not found in a folder. Such a document
+    must have a study. For a folder, `error` says why it gave no documents.
     """
 
     file: str
@@ -19,29 +20,38 @@ class Input(NamedTuple):
 
 
 def expanded(paths: Sequence[str]) -> list[Input]:
-    """In the order given, and each document once, however many paths lead to it."""
+    """Return the documents that these files and folders lead to, in the order of `paths`.
+
+    Each document appears once, however many paths lead to it.
+    """
     inputs: dict[str, Input] = {}
     for path in paths:
-        found = list(_within(path, set())) if os.path.isdir(path) else [Input(path, is_named=True)]
-        empty = Input(path, error="There is no .FCStd file in this folder. Check its path.")
-        for given in found or [empty]:
-            key = os.path.realpath(given.file)
-            first = inputs.get(key, given)
-            inputs[key] = first._replace(is_named=first.is_named or given.is_named)
+        if os.path.isdir(path):
+            entries = list(_documents_in(path, set()))
+        else:
+            entries = [Input(path, is_named=True)]
+        empty_folder = Input(path, error="There is no .FCStd file in this folder. Check its path.")
+        for entry in entries or [empty_folder]:
+            key = os.path.realpath(entry.file)
+            first = inputs.get(key, entry)
+            inputs[key] = first._replace(is_named=first.is_named or entry.is_named)
     return list(inputs.values())
 
 
-def _within(folder: str, seen: set[str]) -> Iterator[Input]:
-    """`seen` keeps links to folders from leading round in a circle."""
+def _documents_in(folder: str, seen: set[str]) -> Iterator[Input]:
+    """Yield the documents in a folder and its subfolders.
+
+    `seen` has the folders that were already visited, so that a cycle of links ends.
+    """
     seen.add(os.path.realpath(folder))
     try:
         names = sorted(os.listdir(folder), key=lambda name: (name.casefold(), name))
-    except OSError as fault:
-        yield Input(folder, error=f"It cannot be read: {fault.strerror}. Check its permissions.")
+    except OSError as error:
+        yield Input(folder, error=f"It cannot be read: {error.strerror}. Check its permissions.")
         return
     for path in (os.path.join(folder, name) for name in names if not name.startswith(".")):
         if not os.path.isdir(path):
             if path.lower().endswith(".fcstd"):
                 yield Input(path)
         elif os.path.realpath(path) not in seen:
-            yield from _within(path, seen)
+            yield from _documents_in(path, seen)

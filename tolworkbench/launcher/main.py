@@ -22,7 +22,7 @@ from .installation import Installation, obtain
 NOT_DONE = 2
 _SECONDS_TO_STOP = 5
 
-# The job travels in the environment, because freecadcmd would act on arguments itself.
+# The job is passed in the environment, because freecadcmd would act on arguments itself.
 START = (
     "import json, os, sys; job = json.loads(os.environ.pop('TOLWB_JOB')); "
     "sys.path.insert(0, job['root']); from tolworkbench.cli.main import main; main(job)"
@@ -30,6 +30,7 @@ START = (
 
 
 def main(words: Sequence[str] | None = None) -> int:
+    """Run the command line `words`, or else that of this process, and return the exit status."""
     words = sys.argv[1:] if words is None else words
     options = arguments.parse(words)
     try:
@@ -41,14 +42,15 @@ def main(words: Sequence[str] | None = None) -> int:
                 paths = map(freecad.path, [root, *options.files])
                 return subprocess.call(freecad.command([*freecad.window, "-M", *paths]))
             return _in_freecad(freecad, words, root, Path(folder))
-    except (LaunchError, InputError, OSError) as fault:
-        say(str(fault))
+    except (LaunchError, InputError, OSError) as error:
+        say(str(error))
         return NOT_DONE
     except KeyboardInterrupt:
         return 130
 
 
 def _check(options: argparse.Namespace) -> None:
+    """Refuse, before FreeCAD starts, a command that this copy cannot run or a damaged document."""
     if options.command in ("test", "bench") and not IS_CHECKOUT:
         raise LaunchError(
             f"`tolwb {options.command}` needs the repository, and this copy was installed by pip. "
@@ -61,14 +63,21 @@ def _check(options: argparse.Namespace) -> None:
 
 
 def stop_as_on_ctrl_c() -> None:
-    """A cancelled CI job or a closed terminal then tidies up too. `nohup` is respected."""
+    """Make SIGTERM and SIGHUP act like Ctrl+C.
+
+    A cancelled CI job or a closed terminal then cleans up too. A signal that is ignored, as under
+    `nohup`, stays ignored.
+    """
     for name in ("SIGTERM", "SIGHUP"):
         if (number := getattr(signal, name, None)) and signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, signal.default_int_handler)
 
 
 def _call(command: Sequence[str], environment: dict[str, str]) -> int:
-    """When it is interrupted, FreeCAD is given time to end the processes that it has started."""
+    """Run a command, and return its exit status.
+
+    After an interrupt, FreeCAD gets time to end the processes that it has started.
+    """
     stop_as_on_ctrl_c()
     with subprocess.Popen(command, env=environment) as process:
         try:
@@ -83,6 +92,7 @@ def _call(command: Sequence[str], environment: dict[str, str]) -> int:
 
 
 def _in_freecad(freecad: Installation, words: Sequence[str], root: Path, scratch: Path) -> int:
+    """Run the command line in FreeCAD without a window, and return the status that it reports."""
     job: dict[str, object] = {
         "root": freecad.path(root),
         "scratch": freecad.path(scratch),
@@ -96,11 +106,12 @@ def _in_freecad(freecad: Installation, words: Sequence[str], root: Path, scratch
     if words[0] == "bench":
         job["peers"] = peers.rates()
     if words[0] in ("test", "bench"):
-        # Keeps the user's preferences and addons out, and theirs safe.
+        # The user's preferences and addons must not affect the run, or be changed by it.
         environment["FREECAD_USER_HOME"] = freecad.path(scratch)
     environment["TOLWB_JOB"] = json.dumps(job)
     code = _call(freecad.command([*freecad.console, "-c", START]), environment)
-    # FreeCAD ends with 1 when it crashes, which would read as a requirement out of limits.
+    # The status is read from a file, because FreeCAD exits with 1 when it crashes, and 1 means
+    # that a requirement is outside its limits.
     if (scratch / "status").exists():
         return int((scratch / "status").read_text())
     log = scratch / "console"

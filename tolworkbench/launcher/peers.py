@@ -1,5 +1,8 @@
-"""Times pylinkage on the benchmark's four-bar. It runs in the launcher's own Python, for which
-numba can be fetched, and in a process of its own, where it has the numpy that numba wants."""
+"""Times pylinkage on the four-bar linkage of the benchmark.
+
+The timing uses the launcher's Python, for which numba can be fetched. It runs in a separate
+process, which has the version of numpy that numba needs.
+"""
 
 from __future__ import annotations
 
@@ -19,26 +22,27 @@ _POSES, _ROUNDS = 36, 3
 
 
 def rates() -> dict[str, float]:
-    """Poses a second by function, or nothing if it cannot be run."""
+    """Return the poses per second of each pylinkage function, or nothing if it cannot be run."""
     path = os.pathsep.join(map(str, (downloads.obtain(downloads.PEERS), ADDON_ROOT)))
-    attempt = subprocess.run(
+    process = subprocess.run(
         [sys.executable, "-m", __name__],
         env={**os.environ, "PYTHONPATH": path},
         capture_output=True,
         text=True,
         check=False,
     )
-    if attempt.returncode:
-        say(f"pylinkage cannot be timed, so its target is missed.\n{attempt.stderr.strip()}")
+    if process.returncode:
+        say(f"pylinkage cannot be timed, so its target is missed.\n{process.stderr.strip()}")
         return {}
-    return dict(json.loads(attempt.stdout))
+    return dict(json.loads(process.stdout))
 
 
 def _module(name: str) -> Any:
     return importlib.import_module(f"pylinkage.{name}")
 
 
-def _timed() -> dict[str, float]:
+def _measure_rates() -> dict[str, float]:
+    """Build the four-bar in pylinkage, and return the poses per second of each function."""
     np = importlib.import_module("numpy")
     pivots = [_module("components").Ground(x, 0.0, name=f"Pivot{x:.0f}") for x in (0.0, 100.0)]
     crank = _module("actuators").Crank(
@@ -52,7 +56,7 @@ def _timed() -> dict[str, float]:
     starts = np.tile(linkage.get_coords(), (many, 1, 1))
     ensemble = _module("population").Ensemble(linkage, sizes, starts)
     analyze = _module("linkage.sensitivity").analyze_tolerance
-    # The first call compiles.
+    # The first call compiles the code, so it is not timed.
     if not np.isfinite(ensemble.simulate(_POSES, store=False)).all():
         raise RuntimeError("pylinkage did not assemble the four-bar.")
     slow, fast = medians(
@@ -66,4 +70,4 @@ def _timed() -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    print(json.dumps(_timed()))
+    print(json.dumps(_measure_rates()))

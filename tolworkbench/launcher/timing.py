@@ -8,11 +8,14 @@ from collections.abc import Callable, Sequence
 
 
 def medians(jobs: Sequence[Callable[[], object]], rounds: int) -> list[float]:
-    """The jobs take turns, so that a busy spell of the computer slows them all alike."""
+    """Return the median time of each job, in seconds.
+
+    The jobs take turns, so that a period of high load on the computer slows them all equally.
+    """
     times: list[list[float]] = [[] for _ in jobs]
     for _ in range(rounds):
-        for own, job in zip(times, jobs, strict=True):
+        for job_times, job in zip(times, jobs, strict=True):
             start = time.perf_counter()
             job()
-            own.append(time.perf_counter() - start)
-    return [statistics.median(own) for own in times]
+            job_times.append(time.perf_counter() - start)
+    return [statistics.median(job_times) for job_times in times]
