@@ -17,7 +17,7 @@ from triangles import plain_part, save, triangle
 import tolworkbench as tw
 from tolworkbench.cli import batch
 from tolworkbench.cli.copies import save_copy
-from tolworkbench.cli.outcome import Outcome, Studied
+from tolworkbench.cli.outcome import Outcome, StudyOutcome
 
 resource = pytest.importorskip("resource", reason="only POSIX can limit the size of a file")
 
@@ -47,7 +47,7 @@ def report(study, path):
 
 
 def as_json(study, path):
-    outcome = Outcome("triangle", studies=[Studied(study.analyze())])
+    outcome = Outcome("triangle", studies=[StudyOutcome(study.analyze())])
     batch._write([outcome], [], argparse.Namespace(json=path, report=[]))
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from tolworkbench.model.settings import RunOptions
 from tolworkbench.solve.allocation.allocator import Allocator
-from tolworkbench.solve.allocation.budget import Stacked
+from tolworkbench.solve.allocation.budget import PoseStackUp
 from tolworkbench.solve.assembly.problem import AssemblyProblem
 from tolworkbench.solve.evaluate import Evaluator
 from tolworkbench.solve.gears.problem import TrainProblem
@@ -63,7 +63,7 @@ def test_allocation(name):
         stacker = Stacker(problem.fits, Variation({**today, **changed}, *ties), settings)
         models = problem.linear_models(stacker)
         stacks = zip(models, stacker.stack_ups(models), strict=True)
-        return [Stacked(model, stack_up) for model, stack_up in stacks if model.limits]
+        return [PoseStackUp(model, stack_up) for model, stack_up in stacks if model.limits]
 
     allocator = Allocator(case["groups"], restack({}), restack, settings)
     proposals = allocator.allocate("least-cost", None)[0].to_dict()["proposals"]

@@ -23,7 +23,7 @@ def test_a_bare_length_is_in_the_unit_that_is_shown(system):
     FreeCAD.Units.setSchema(system)
     size, symbol = (25.4, "in") if system in IMPERIAL else (1, "mm")
     assert units.read("0.002", "", "mm") == pytest.approx(0.002 * size, rel=1e-14)
-    assert units.trimmed(2000 * size, "mm") == f"2000 {symbol}"
+    assert units.short_amount(2000 * size, "mm") == f"2000 {symbol}"
     assert parse_tolerance(units.from_user("0.002", "mm"), "", 1, "mm")[1] == 0.002 * size
 
 

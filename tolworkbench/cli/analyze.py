@@ -21,7 +21,7 @@ from ..study.api import Study, create_study, studies
 from ..study.sources import source_for
 from ..study.store import StudyStore
 from .copies import save_copy
-from .outcome import Outcome, Studied
+from .outcome import Outcome, StudyOutcome
 
 Progress = Callable[[float], None]
 
@@ -89,7 +89,9 @@ def _stored_locus(locus: Locus | None) -> Locus | None:
     return locus
 
 
-def _allocate_and_analyze(study: Study, options: argparse.Namespace, progress: Progress) -> Studied:
+def _allocate_and_analyze(
+    study: Study, options: argparse.Namespace, progress: Progress
+) -> StudyOutcome:
     """Analyse the study, after allocating and applying tolerances if the options ask for that."""
     allocation = obstacle = None
     if options.allocate:
@@ -98,7 +100,7 @@ def _allocate_and_analyze(study: Study, options: argparse.Namespace, progress: P
             study.apply(allocation, options.to_drawings)
         except AllocationError as error:
             obstacle = str(error)
-    return Studied(study.analyze(progress), allocation, obstacle)
+    return StudyOutcome(study.analyze(progress), allocation, obstacle)
 
 
 def _apply_options(study: Study, options: argparse.Namespace) -> None:

@@ -11,7 +11,7 @@ from ..model.result import RequirementResult, Result
 from ..report.contents import ReportSubject
 
 
-class Studied(NamedTuple):
+class StudyOutcome(NamedTuple):
     """The result of one study, with its allocation if one was made.
 
     If there is an `allocation`, the result is for the allocated tolerances. If no tolerances could
@@ -37,7 +37,7 @@ class Outcome:
 
     file: str
     error: str | None = None
-    studies: list[Studied] = field(default_factory=list)
+    studies: list[StudyOutcome] = field(default_factory=list)
     subjects: list[ReportSubject] = field(default_factory=list)
     trace: str = ""
 

@@ -12,7 +12,7 @@ from ..cad.compat import DocumentObject
 from ..cad.object_types import is_sketch
 from ..cad.paths import Target, Tree, is_datum
 from ..model.display_mesh import DisplayMesh, Skin, Stroke
-from .geometry.solids import leaves
+from .geometry.solids import solids_in
 from .sketches.layout import Sketches
 from .sketches.plane import world_matrix
 
@@ -34,7 +34,7 @@ def read_display_mesh(source: DocumentObject, skeletons: Iterable[Any] = ()) -> 
         Target(part, outer, inner, "")
         for part, outer in tree.parts.values()
         if not is_datum(part)
-        for inner, _ in leaves(part)
+        for inner, _ in solids_in(part)
     ]
     visible = [target for target in targets if target.part.Visibility]
     shapes = [(target.part.Name, tree.shape(target)) for target in visible or targets]

@@ -135,7 +135,7 @@ class Setup:
     examine: Callable[[Setup, Sequence[Dimension] | None], Sequence[Finding]] | None = None
 
     @property
-    def given(self) -> list[ToleranceEntry]:
+    def specified_entries(self) -> list[ToleranceEntry]:
         """All specified tolerances: the study's entries, then the table rows that have one."""
         return [*self.entries, *(_entry_from_row(row) for row in self.rows if row.tolerance)]
 

@@ -89,7 +89,7 @@ def short_figure(value: float, unit: str, places: int = 4) -> str:
     return figure(value, unit, places).rstrip("0").rstrip(".")
 
 
-def trimmed(value: float, unit: str, places: int = 4) -> str:
+def short_amount(value: float, unit: str, places: int = 4) -> str:
     """Return the text of `short_figure`, followed by the user's unit."""
     return short_figure(value, unit, places) + shown(unit).suffix
 

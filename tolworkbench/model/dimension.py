@@ -177,8 +177,8 @@ class Tolerance:
     """The lower and upper deviation of a dimension, with its mean deviation and its σ.
 
     `size` is the nominal that the text states for a hole or a pin that is not modelled.
-    `distribution` is the distribution as it is written, and `scatter` is its parsed form. If
-    `scatter` is None, the distribution is normal.
+    `distribution` is the text of the distribution, and `parsed_distribution` is what that means.
+    If that is None, the distribution is normal.
     """
 
     lower: float = 0.0
@@ -188,4 +188,4 @@ class Tolerance:
     specification: Specification = Specification("", "none", "")
     distribution: str = ""
     size: float = 0.0
-    scatter: Distribution | None = None
+    parsed_distribution: Distribution | None = None

@@ -53,7 +53,7 @@ class Engagement:
         """The X, Y and Z axes of the frame, as the rows of a matrix."""
         return np.array([self.frame.x, self.frame.y, self.frame.z])
 
-    def own(self, wrenches: Array) -> Array:
+    def local_wrenches(self, wrenches: Array) -> Array:
         """Return world wrenches in the axes of the engagement, with moments about its middle."""
         forces = wrenches[..., :3]
         moments = wrenches[..., 3:] - cross(self.frame.origin, forces)

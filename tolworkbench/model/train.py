@@ -185,13 +185,13 @@ class Coupling(NamedTuple):
 class Remark(NamedTuple):
     """A note or an error message about some shafts.
 
-    If `is_fault` is set, the requirements that depend on one of the shafts cannot be analysed. A
+    If `is_error` is set, the requirements that depend on one of the shafts cannot be analysed. A
     remark that has a gear as its `subject` is dropped when that gear is left out.
     """
 
     shafts: tuple[str, ...]
     text: str
-    is_fault: bool = False
+    is_error: bool = False
     subject: str = ""
 
 

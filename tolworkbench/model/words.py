@@ -24,7 +24,7 @@ def listed(items: Iterable[object], most: int = 50, between: str = ", ") -> str:
     return between.join(names[:most]) + remainder
 
 
-def breadth(text: str) -> int:
+def display_width(text: str) -> int:
     """Return the display width of a text, counted in Latin letters.
 
     A Chinese character or an emoji counts as two, and a combining accent as zero.

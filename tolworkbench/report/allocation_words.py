@@ -22,11 +22,11 @@ def outlook_row(outlook: Outlook) -> tuple[str, ...]:
         " to ".join(wording.figure(end, places) for end in ends) + wording.unit_suffix(outlook.unit)
         for ends in (outlook.before, outlook.after)
     )
-    yields = per_cent(outlook.yield_before), per_cent(outlook.yield_after), sampled(outlook)
+    yields = per_cent(outlook.yield_before), per_cent(outlook.yield_after), sampled_yield(outlook)
     return outlook.name, wording.limits(outlook), *ranges, *yields
 
 
-def sampled(outlook: Outlook) -> str:
+def sampled_yield(outlook: Outlook) -> str:
     """Return the yield from Monte Carlo as text, or an empty string if there is none."""
     run = outlook.monte_carlo
     return "" if run is None or run.ppm is None else per_cent(100 - run.ppm / 1e4)

@@ -18,7 +18,7 @@ from ..model.geometry import Array
 from ..model.locus import Locus
 from ..model.result import RequirementResult, Sweep
 from . import poses, wording
-from .lettering import lettered, prepare_artist, shortened
+from .lettering import prepare_artist, safe_text, shortened
 
 # matplotlib is loaded only when a chart is drawn.
 Figure = Any
@@ -111,7 +111,7 @@ def _pareto(requirement: RequirementResult, figure: Figure, style: Style) -> Non
     rows, percents = range(len(bars)), [bar[1] for bar in bars]
     axes.plot(np.cumsum(percents), rows, ".-", color=style.ink, lw=0.8, ms=4, label="Running total")
     max_length = int(_width_in_points(figure) * 0.45 / (0.56 * style.size))
-    names = [lettered(shortened(" ".join(bar[0].split()), max_length)) for bar in bars]
+    names = [safe_text(shortened(" ".join(bar[0].split()), max_length)) for bar in bars]
     families = list(dict.fromkeys(family for _, needed in names for family in needed))
     axes.set_yticks(rows, [name for name, _ in names], fontfamily=families)
     # The numbers stand in a separate column, so that they cannot overlap the running total.

@@ -84,7 +84,7 @@ def outcome(requirement: RequirementResult) -> Verdict:
         return Verdict(None, f"{headline}; no limits are set")
     noun = "the limit is" if None in requirement.limits else "limits"
     limits = f"{noun} {wording.limits(requirement)}{wording.unit_suffix(requirement.unit)}"
-    grounds = wording.grounds(requirement)
+    grounds = wording.deciding_figures(requirement)
     if requirement.sweep:
         details = f" over the sweep; {limits}. Saved pose: {grounds or headline}"
     else:
@@ -148,8 +148,8 @@ def _summary(subject: ReportSubject, picture: Picture | None, in_full: bool) -> 
     result = subject.result
     yield Table((), list(subject.facts.items()))
     if result.goes_together is False:
-        yield Verdict(False, wording.assembling(result))
-    elif words := wording.assembling(result):
+        yield Verdict(False, wording.assembly_verdict(result))
+    elif words := wording.assembly_verdict(result):
         yield Paragraph(words)
     # A single requirement needs no summary table, except in a spreadsheet, where the summary sheet
     # would otherwise be empty.

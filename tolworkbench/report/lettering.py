@@ -14,7 +14,7 @@ _FAMILY = "DejaVu Sans"
 _RIGHT_TO_LEFT = re.compile(r"(?:(?!\d)[\u0590-\u08ff](?: +(?=[\u0590-\u08ff]))?)+")
 
 
-def lettered(text: str, is_bold: bool = False) -> tuple[str, list[str]]:
+def safe_text(text: str, is_bold: bool = False) -> tuple[str, list[str]]:
     """Return the text to pass to matplotlib, and the font families that it needs.
 
     A character that no installed font has is written as its code, such as <U+4E2D>.
@@ -34,11 +34,11 @@ def lettered(text: str, is_bold: bool = False) -> tuple[str, list[str]]:
 
 
 def prepare_artist(artist: Any) -> Any:
-    """Apply `lettered` to a matplotlib Text that holds a user's words, and return that Text.
+    """Apply `safe_text` to a matplotlib Text that holds a user's words, and return that Text.
 
     Call this only once for each Text, because a second call would escape its text again.
     """
-    text, families = lettered(artist.get_text(), artist.get_fontweight() == BOLD)
+    text, families = safe_text(artist.get_text(), artist.get_fontweight() == BOLD)
     artist.set(text=text, fontfamily=families, usetex=False, parse_math=True)
     return artist
 

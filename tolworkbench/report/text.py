@@ -10,7 +10,7 @@ from functools import partial
 from ..model.allocation import Allocation
 from ..model.dimension import DimensionKind
 from ..model.result import Contributor, JointFit, MonteCarlo, RequirementResult, Result, Sweep
-from ..model.words import breadth
+from ..model.words import display_width
 from . import allocation_words, poses, wording
 from .quantities import NOMINAL, REPORTED_VALUES, RSS, as_words
 
@@ -31,7 +31,7 @@ def as_text(result: Result, groupings: Sequence[str] = (), with_forces: bool = F
     """
     held = f", held: {', '.join(result.held)}" if result.held else ""
     lines = [f"{result.name}: mobility {result.mobility}, redundancy {result.redundancy}{held}"]
-    lines += filter(None, [wording.assembling(result)])
+    lines += filter(None, [wording.assembly_verdict(result)])
     for requirement in result.requirements:
         lines += ["", *_requirement(requirement, groupings)]
         if with_forces and requirement.free_body:
@@ -176,7 +176,7 @@ def _requirement(requirement: RequirementResult, groupings: Sequence[str]) -> It
 def _monte_carlo(requirement: RequirementResult, run: MonteCarlo) -> Iterator[str]:
     yield ""
     yield f"  Monte Carlo {wording.counts(run)}{', at the saved pose' if requirement.sweep else ''}"
-    yield f"  Scatter     {wording.scatter(requirement, run)}"
+    yield f"  Scatter     {wording.mean_and_sigma(requirement, run)}"
     yield f"  Extremes    {wording.extremes(requirement, run)}"
     if requirement.limits:
         yield f"  Outside     {wording.outside(run)}"
@@ -265,11 +265,11 @@ def _source(contributor: Contributor) -> str:
 
 def aligned(rows: Sequence[Sequence[str]], alignments: str) -> Iterator[str]:
     """Yield the rows as lines with aligned columns. `alignments` has "<" or ">" for each column."""
-    widths = [max(map(breadth, column)) for column in zip(*rows, strict=True)]
+    widths = [max(map(display_width, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         cells = zip(row, alignments, widths, strict=True)
         yield "  " + "  ".join(
-            f"{cell:{side}{width + len(cell) - breadth(cell)}}" for cell, side, width in cells
+            f"{cell:{side}{width + len(cell) - display_width(cell)}}" for cell, side, width in cells
         )
 
 

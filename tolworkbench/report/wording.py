@@ -74,7 +74,7 @@ def force_words(force: Force) -> str:
     return "N" if any(force.force) else "N·mm"
 
 
-def assembling(result: Result) -> str:
+def assembly_verdict(result: Result) -> str:
     """Say whether an overconstrained assembly can be assembled, or whether a gear train turns.
 
     The text is empty for any other model, and for an assembly that needs no clearance.
@@ -171,7 +171,7 @@ def is_by_worst_case(requirement: RequirementResult) -> bool:
     return bool(requirement.limits) and requirement._settings.is_worst_case
 
 
-def grounds(requirement: RequirementResult) -> str:
+def deciding_figures(requirement: RequirementResult) -> str:
     """Return the figures at the saved pose that decide the verdict: the worst case or the Cpk.
 
     The text is empty if the figures of the headline decide it.
@@ -206,7 +206,7 @@ def counts(run: MonteCarlo) -> str:
     return f"{run.samples:,} samples, {run.failed:,} failed, {run.strained:,} strained"
 
 
-def scatter(requirement: RequirementResult, run: MonteCarlo) -> str:
+def mean_and_sigma(requirement: RequirementResult, run: MonteCarlo) -> str:
     """Format the mean and the standard deviation of the samples."""
     if run.mean is None or run.sigma is None:
         return "no sample can be assembled"
@@ -243,7 +243,7 @@ def count(value: float) -> str:
 def sample_findings(requirement: RequirementResult, run: MonteCarlo) -> str:
     """Return one sentence that sums up a Monte Carlo run."""
     beyond = f"; outside the limits {outside(run)}" if requirement.limits else ""
-    return f"Monte Carlo: {counts(run)}; {scatter(requirement, run)}{beyond}."
+    return f"Monte Carlo: {counts(run)}; {mean_and_sigma(requirement, run)}{beyond}."
 
 
 def extent(sweep: Sweep) -> str:

@@ -46,7 +46,9 @@ def worst_pose(stack_ups: Sequence[StackUp | None], result: RequirementResult) -
     """
 
     def severity(stack_up: StackUp) -> float:
-        return round(-min(stack_up.spares) if result.limits else stack_up.rss[1] - stack_up.mean, 9)
+        return round(
+            -min(stack_up.margins) if result.limits else stack_up.rss[1] - stack_up.mean, 9
+        )
 
     severities = {index: severity(stack_up) for index, stack_up in enumerate(stack_ups) if stack_up}
     return max(severities, key=severities.__getitem__, default=None)

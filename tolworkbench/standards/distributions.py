@@ -23,7 +23,7 @@ _SYNTAX_HELP = (
 )
 
 
-def scatter(
+def parse_distribution(
     text: str, name: str, nominal: float, unit: str, lower: float, upper: float
 ) -> Distribution:
     """Return the distribution that a text specifies, or a normal one if the text is empty.

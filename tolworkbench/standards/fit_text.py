@@ -25,12 +25,12 @@ class FitText(NamedTuple):
     """The fit of a joint, as it is written.
 
     It has either the tolerances of `hole` and `pin`, or the limits of the total `clearance`, or
-    neither. `given` is the specification that it was read from. `is_alike` says that the hole and
-    the pin have the same basic size. `options` are in mm and degrees.
+    neither. It was read from `specification`. `is_alike` says that the hole and the pin have the
+    same basic size. `options` are in mm and degrees.
     """
 
     joint: str
-    given: Specification
+    specification: Specification
     options: Mapping[str, float]
     hole: str = ""
     pin: str = ""
@@ -54,8 +54,8 @@ class FitText(NamedTuple):
     def _specified(self, dimension: Dimension, text: str, size: float) -> Dimension:
         """Return the dimension with this tolerance. A size in the text overrides `size`."""
         if not (size and fit_in(text) and text[0].isalpha()):
-            size = stated_size(text, self.given.key) or size
-        specification = replace(self.given, text=text)
+            size = stated_size(text, self.specification.key) or size
+        specification = replace(self.specification, text=text)
         return replace(dimension, nominal=size, specification=specification, shares=())
 
 

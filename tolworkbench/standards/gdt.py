@@ -8,7 +8,7 @@ from enum import Enum, auto
 from ..model.dimension import DimensionKind
 
 
-class Lie(Enum):
+class DatumRelation(Enum):
     """The orientation that a feature must have relative to its primary datum."""
 
     ANY = auto()
@@ -29,7 +29,7 @@ class Characteristic:
     symbols: str
     family: DimensionKind
     mbd_names: tuple[str, ...] = ()
-    lie: Lie = Lie.ANY
+    datum_relation: DatumRelation = DatumRelation.ANY
     suits_flat_faces: bool = True
     suits_round_faces: bool = True
     needs_datum: bool = True
@@ -49,21 +49,29 @@ class Characteristic:
 
 POSITION = Characteristic("position", "⌖", DimensionKind.POSITION, ("Position",))
 COAXIALITY = Characteristic(
-    "coaxiality", "◎", DimensionKind.POSITION, lie=Lie.COAXIAL, suits_flat_faces=False
+    "coaxiality",
+    "◎",
+    DimensionKind.POSITION,
+    datum_relation=DatumRelation.COAXIAL,
+    suits_flat_faces=False,
 )
 RUNOUT = Characteristic(
     "runout",
     "↗⌰",
     DimensionKind.RUNOUT,
     ("CircularRunout", "TotalRunout"),
-    Lie.COAXIAL,
+    DatumRelation.COAXIAL,
     allows_modifier=False,
 )
 PARALLELISM = Characteristic(
-    "parallelism", "∥⫽", DimensionKind.ORIENTATION, ("Parallelism",), Lie.PARALLEL
+    "parallelism", "∥⫽", DimensionKind.ORIENTATION, ("Parallelism",), DatumRelation.PARALLEL
 )
 PERPENDICULARITY = Characteristic(
-    "perpendicularity", "⟂⊥⏊", DimensionKind.ORIENTATION, ("Perpendicularity",), Lie.PERPENDICULAR
+    "perpendicularity",
+    "⟂⊥⏊",
+    DimensionKind.ORIENTATION,
+    ("Perpendicularity",),
+    DatumRelation.PERPENDICULAR,
 )
 ANGULARITY = Characteristic("angularity", "∠", DimensionKind.ORIENTATION, ("Angularity",))
 PROFILE = Characteristic(

@@ -20,7 +20,7 @@ from ..model.dimension import (
 )
 from ..model.fit import Fit
 from . import iso2768
-from .distributions import scatter
+from .distributions import parse_distribution
 from .gdt import COAXIALITY, PERPENDICULARITY
 from .gear_text import gear_limits
 from .tolerance_text import as_text, fit_in, parse_tolerance, stated_size
@@ -280,7 +280,7 @@ class Tolerancing:
         names = _names(dimension, specification)
         self._used_names.update(names)
         text = next(filter(None, map(self._distributions.get, names)), "")
-        distribution = scatter(
+        distribution = parse_distribution(
             text, dimension.name, dimension.nominal, dimension.unit, lower, upper
         )
         mean, sigma = distribution.moments()

@@ -18,7 +18,7 @@ from ..model.dimension import Dimension, Tolerance
 from ..model.result import Result
 from ..model.settings import RunOptions
 from ..solve.allocation.allocator import Allocator
-from ..solve.allocation.budget import Stacked
+from ..solve.allocation.budget import PoseStackUp
 from ..solve.allocation.variables import Member, given_process, grouped, members_of, names_of
 from ..solve.motion.sweep import BEYOND_LIMITS, OK
 from .analysis import Analysis
@@ -87,7 +87,7 @@ class AllocationRun:
             _after=_fingerprint(proposed),
         )
 
-    def _allocator(self, before: list[Stacked], may_loosen: bool) -> Allocator:
+    def _allocator(self, before: list[PoseStackUp], may_loosen: bool) -> Allocator:
         settings = self._analysis.setup.settings
         return Allocator(self._groups, before, self._stack_ups, settings, may_loosen)
 
@@ -103,7 +103,7 @@ class AllocationRun:
                     f"has no figures ({pose.status}). End the sweep before it."
                 )
 
-    def _stack_ups(self, changed: Mapping[str, Tolerance]) -> list[Stacked]:
+    def _stack_ups(self, changed: Mapping[str, Tolerance]) -> list[PoseStackUp]:
         """Return the stack-ups at every pose with these tolerances, of requirements with limits.
 
         They are in the order of the requirements.
@@ -160,7 +160,7 @@ def _fingerprint(analysis: Analysis) -> tuple[float, ...]:
     stack_ups = (stacked.stack_up for stacked in stacks)
     return (
         *spans,
-        *(min(n, 1e300) for s in stack_ups for n in (s.mean, s.sigma, *s.worst_case, *s.spares)),
+        *(min(n, 1e300) for s in stack_ups for n in (s.mean, s.sigma, *s.worst_case, *s.margins)),
     )
 
 

@@ -11,14 +11,14 @@ from ..cad.names import nearest
 from ..cad.object_types import is_sketch
 from ..errors import InputError, ToleranceError
 from ..extract.setup import Setup, ToleranceEntry
-from ..extract.tolerances.entries import displaced_fits, fit_texts
+from ..extract.tolerances.entries import fit_texts, overridden_fit_notes
 from ..model.dimension import MM, Dimension, DimensionKind, Tolerance
 from ..model.displaced_shape import DisplacedShapes, Displacement
 from ..model.requirement import TRANSLATIONS
 from ..model.result import Result
 from ..model.settings import RunOptions
 from ..objects.written import plan_text, train_plan_text
-from ..solve.allocation.budget import Stacked
+from ..solve.allocation.budget import PoseStackUp
 from ..solve.evaluate import Evaluator
 from ..solve.motion.sweep import SweepPose
 from ..solve.problem import Problem
@@ -109,7 +109,7 @@ class Analysis:
             evaluator = self._evaluator(study_problem, is_whole=True)
             yield from evaluator.swept_poses(self._stacker(study_problem.problem), options)
 
-    def stack_ups(self, with_sweep: bool) -> Iterator[Stacked]:
+    def stack_ups(self, with_sweep: bool) -> Iterator[PoseStackUp]:
         """Yield the stack-up of each requirement at the saved pose, and maybe along the sweep."""
         for study_problem in self.reading.problems:
             # The saved pose need not be solved again if it has been solved for a sweep.
@@ -122,7 +122,7 @@ class Analysis:
             placed = [(model, where) for where, pose in poses for model in pose.linear_models]
             stack_ups = stacker.stack_ups([model for model, _ in placed])
             for (model, where), stack_up in zip(placed, stack_ups, strict=True):
-                yield Stacked(model, stack_up, where)
+                yield PoseStackUp(model, stack_up, where)
 
     def may_not_assemble(self) -> bool:
         """Return whether a check finds that the parts may fail to assemble, or may jam."""
@@ -213,18 +213,18 @@ class Analysis:
             )
             if is_wanted and not tolerance.specification.is_fit:
                 yield dimension, tolerance
-        for fit in fit_texts(self.setup.given).values():
-            name = fit.given.key
+        for fit in fit_texts(self.setup.specified_entries).values():
+            name = fit.specification.key
             if self.has(name, is_toleranced=True) and name not in self.dimensions:
                 yield (
                     Dimension(name, DimensionKind.FIT, fit.joint, 0.0, MM, f"fit of {fit.joint}"),
-                    Tolerance(specification=fit.given),
+                    Tolerance(specification=fit.specification),
                 )
 
     def _notes(self) -> list[str]:
         setup = self.setup
         notes = [finding.text for finding in self.reading.findings]
-        notes += [*displaced_fits(setup.given), *self._tolerancing.notes()]
+        notes += [*overridden_fit_notes(setup.specified_entries), *self._tolerancing.notes()]
         if setup.has_gear_requirements and (setup.presses or any(h.span for h in setup.holds)):
             notes.append(
                 "Sweeps and loads do not act on gear requirements. Backlash presses its own joints "

@@ -25,7 +25,7 @@ from ..model.settings import Settings
 from ..model.train import BACKLASH, Train
 from ..objects.entries.tolerance import study_tolerance
 from ..solve.gears.features import dimension_train, seats_of
-from ..solve.gears.solution import survey
+from ..solve.gears.solution import meshes_and_remarks
 from ..standards.fit_text import ENDING
 from ..tables.layout import layout_grid, read_layout
 from .allocation import AllocationRun, process_of
@@ -49,11 +49,11 @@ class Toleranced(NamedTuple):
     distribution: str
 
 
-def findings(train: Train) -> tuple[list[str], list[str], list[str]]:
+def survey_texts(train: Train) -> tuple[list[str], list[str], list[str]]:
     """Return the train's meshes, the notes on it, and its errors, each as a list of texts."""
-    meshes, remarks = survey(train)
+    meshes, remarks = meshes_and_remarks(train)
     notes, errors = (
-        [r.text for r in remarks if r.is_fault == is_error] for is_error in (False, True)
+        [r.text for r in remarks if r.is_error == is_error] for is_error in (False, True)
     )
     return list(map(str, meshes)), notes, errors
 
@@ -127,7 +127,7 @@ class Preview:
         named = [row._replace(place=f"the {row.kind}s") for row in layout]
         return read_train(replace(self.setup, layout=named)).train
 
-    def loss(self, key: str) -> str:
+    def reference_messages(self, key: str) -> str:
         """Return the messages on an object's lost or doubtful references, or an empty text.
 
         `key` is the name of that object in the study.
@@ -143,7 +143,7 @@ class Preview:
         analysis = self.analysis
         return process_of(analysis, analysis.dimensions[name], analysis.tolerances[name])
 
-    def allocating(
+    def allocation_run(
         self,
         method: str,
         snap: str | None,

@@ -91,12 +91,12 @@ def refuse_losses(findings: Sequence[Finding]) -> None:
 def may_have_train(setup: Setup) -> bool:
     """Return whether anything in the study refers to a gear train."""
     names = [
-        *(entry.dimension for entry in setup.given),
+        *(entry.dimension for entry in setup.specified_entries),
         *setup.distributions,
         *(row.dimension for row in setup.rows),
         *(name for correlation in setup.correlations for name in correlation.names),
     ]
-    is_named = any(map(is_of_train, names)) or any(entry.joint for entry in setup.given)
+    is_named = any(map(is_of_train, names)) or any(entry.joint for entry in setup.specified_entries)
     return not is_sketch(setup.source) and bool(
         setup.has_gear_requirements or setup.layout or (is_named and has_generators(setup.source))
     )
@@ -123,14 +123,16 @@ def sketch_problem(setup: Setup, sketches: Sketches) -> SketchProblem:
         point = RequirementSpec("", f"the force {press.words}", subject=press.subject)
         presses.append((requirement(sketches, point), np.array(press.force)))
     layout, fallback = sketches.layout(setup.holds), partial(by_differences, sketches)
-    return SketchProblem(layout, requirements, fallback, fit_texts(setup.given), presses)
+    return SketchProblem(
+        layout, requirements, fallback, fit_texts(setup.specified_entries), presses
+    )
 
 
 def _read(setup: Setup) -> Reading:
     """Read the assembly or the sketch, and the gear train if the study may have one."""
     if not may_have_train(setup):
         return _read_mechanism(setup.without_train())
-    train = read_train(setup).with_tolerances(setup.given, setup.general)
+    train = read_train(setup).with_tolerances(setup.specified_entries, setup.general)
     rest = setup.without_train(train.entries)
     reading = Reading((), train.callouts, (), ())
     if rest.requirement_specs:
@@ -163,7 +165,9 @@ def _read_assembly(setup: Setup) -> Reading:
 
 def _read_sketch(setup: Setup) -> Reading:
     problem = sketch_problem(setup, read_sketches(setup))
-    entries = [entry for entry in setup.given if entry.joint not in problem.fit_loads.names]
+    entries = [
+        entry for entry in setup.specified_entries if entry.joint not in problem.fit_loads.names
+    ]
     dimensions = problem.dimensions
     callouts = sketch_callouts(setup.source, problem.layout, dimensions, entries, setup.general)
     return Reading([StudyProblem(problem, setup)], callouts, dimensions, problem.fits)

@@ -23,7 +23,7 @@ from ..extract.geometry.parts import Parts
 from ..extract.measure_spec import parse_spec, split_rate
 from ..extract.setup import RequirementSpec
 from ..extract.sketches.layout import Sketches, numbering
-from ..extract.sketches.measure_spec import ask
+from ..extract.sketches.measure_spec import resolve_spec
 
 
 def source_for(document: Any, specs: Sequence[str], contacts: Sequence[str]) -> Any:
@@ -95,7 +95,7 @@ def _sketch_for(
     for sketch in cited[1:]:
         try:
             for spec in specs:
-                ask(Sketches(sketch, numbering(document)), spec, RequirementSpec("", spec))
+                resolve_spec(Sketches(sketch, numbering(document)), spec, RequirementSpec("", spec))
         except ToleranceError:
             continue
         return sketch

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..model.dimension import ARCMIN, MRAD
-from ..model.words import breadth
+from ..model.words import display_width
 
 Colour = tuple[float, float, float]
 
@@ -72,10 +72,12 @@ class SheetWriter:
                 self.sheet.set(self.address(column), content(cell))
                 self._stale_cells.discard(self.address(column))
             if isinstance(cell, str) and cells[1:]:
-                width = min(round(_PIXELS_PER_CHARACTER * breadth(cell)) + 10, _MAX_COLUMN_WIDTH)
+                width = min(
+                    round(_PIXELS_PER_CHARACTER * display_width(cell)) + 10, _MAX_COLUMN_WIDTH
+                )
                 self._needed_widths[column] = max(self._needed_widths.get(column, 0), width)
             if isinstance(cell, Quantity | Bare):
-                self.show_finely(self.address(column), abs(cell.value), cell.unit)
+                self.use_smaller_unit(self.address(column), abs(cell.value), cell.unit)
             if not isinstance(cell, str | None) and column in self._headings:
                 self.sheet.setAlignment(self._headings.pop(column), "right|vcenter")
         for column, alias in enumerate(aliases, len(cells) - len(aliases)):
@@ -95,7 +97,7 @@ class SheetWriter:
             for column in range(len(cells))
         }
 
-    def show_finely(self, cells: str, size: float, unit: str) -> None:
+    def use_smaller_unit(self, cells: str, size: float, unit: str) -> None:
         """Show the cells in a smaller unit if values of this size would lose digits.
 
         Small values then do not show as 0.00. The stored values do not change.

@@ -12,7 +12,7 @@ from tolworkbench import InputError
 from tolworkbench.model.dimension import Dimension, Specification
 from tolworkbench.standards import iso2768
 from tolworkbench.standards.dimension_text import looks_toleranced, read_dimension_text
-from tolworkbench.standards.distributions import scatter
+from tolworkbench.standards.distributions import parse_distribution
 from tolworkbench.standards.fit_text import parse_fit
 from tolworkbench.standards.gear_text import gear_limits
 from tolworkbench.standards.processes import read_process
@@ -86,7 +86,7 @@ def of_fit(text):
 
 
 def of_distribution(text):
-    found = scatter(text, "X", 10, "mm", -1, 1)
+    found = parse_distribution(text, "X", 10, "mm", -1, 1)
     return found, found.moments()
 
 

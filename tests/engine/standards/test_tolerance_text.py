@@ -8,7 +8,7 @@ from scipy import stats
 from tolworkbench import InputError
 from tolworkbench.standards import iso2768
 from tolworkbench.standards.dimension_text import read_dimension_text
-from tolworkbench.standards.distributions import scatter
+from tolworkbench.standards.distributions import parse_distribution
 from tolworkbench.standards.tolerance_text import as_text, parse_amount, parse_tolerance
 from tolworkbench.standards.zone_text import ZoneText, parse_zone
 
@@ -135,13 +135,13 @@ def test_bad_zones(text):
     ],
 )
 def test_distributions_against_scipy(text, reference):
-    assert scatter(text, "X", 10, "mm", -1, 5).moments() == pytest.approx(
+    assert parse_distribution(text, "X", 10, "mm", -1, 5).moments() == pytest.approx(
         (reference.mean(), reference.std())
     )
 
 
 def test_measured_values():
-    measured = scatter("measured: 10,1; 10.3 10.2", "X", 10, "mm", 0, 0.25)
+    measured = parse_distribution("measured: 10,1; 10.3 10.2", "X", 10, "mm", 0, 0.25)
     assert measured.moments() == pytest.approx((0.2, 0.1))
 
 
@@ -159,7 +159,7 @@ def test_measured_values():
 )
 def test_bad_distributions(text):
     with pytest.raises(InputError, match=r"Part\.X"):
-        scatter(text, "Part.X", 10, "mm", -0.1, 0.1)
+        parse_distribution(text, "Part.X", 10, "mm", -0.1, 0.1)
 
 
 @pytest.mark.parametrize(

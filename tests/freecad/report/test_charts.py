@@ -12,7 +12,7 @@ import tolworkbench as tw
 from tolworkbench.examples import clearance
 from tolworkbench.examples.sketching import END, ORIGIN, START, SketchBuilder
 from tolworkbench.report import charts
-from tolworkbench.report.lettering import lettered
+from tolworkbench.report.lettering import safe_text
 from tolworkbench.study.store import StudyStore
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -157,4 +157,4 @@ def test_a_requirement_that_cannot_vary_still_has_its_chart(arm):
 
 
 def test_text_is_no_formula_and_a_missing_letter_shows_its_code():
-    assert lettered("$x^$ \U0010fffd Вал")[0] == r"\$x^\$ <U+10FFFD> Вал"
+    assert safe_text("$x^$ \U0010fffd Вал")[0] == r"\$x^\$ <U+10FFFD> Вал"

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tolworkbench.examples import excavator as excavator_example
-from tolworkbench.gui.scene.spacing import spaced
+from tolworkbench.gui.scene.spacing import place_labels
 
 
 def overlap(a, b):
@@ -19,7 +19,9 @@ def test_every_label_gets_a_place_of_its_own(spread):
     for _ in range(10):
         anchors = np.clip(rng.uniform(0, view) + rng.uniform(-spread, spread, (8, 2)), 0, view)
         sizes = rng.uniform([100, 30], [260, 55], (8, 2))
-        boxes = np.array(list(spaced(anchors, sizes, view, [cube], rng.uniform(0, view, (200, 2)))))
+        boxes = np.array(
+            list(place_labels(anchors, sizes, view, [cube], rng.uniform(0, view, (200, 2))))
+        )
         assert boxes[:, 2:] - boxes[:, :2] == pytest.approx(sizes)
         assert (boxes[:, :2] >= 0).all()
         assert (boxes[:, 2:] <= view).all()
@@ -30,7 +32,7 @@ def test_every_label_gets_a_place_of_its_own(spread):
 
 def test_a_label_for_which_there_is_no_room_is_left_out():
     anchors, sizes = np.full((3, 2), 40.0), np.array([[200, 50], [200, 50], [400, 20]])
-    first, *others = spaced(anchors, sizes, np.array([250, 90]), [], np.empty((0, 2)))
+    first, *others = place_labels(anchors, sizes, np.array([250, 90]), [], np.empty((0, 2)))
     assert first is not None
     assert others == [None, None]
 

@@ -13,7 +13,7 @@ from tolworkbench.examples import excavator as excavator_example
 from tolworkbench.extract.assembly.reader import read_assembly
 from tolworkbench.model.fit import Engagement, Guide
 from tolworkbench.model.geometry import Frame
-from tolworkbench.solve.play.fit_group import Stops, by_programme, by_sum
+from tolworkbench.solve.play.fit_group import Stops, extreme_by_programme, extreme_by_sum
 from tolworkbench.solve.play.fit_limits import farthest
 from tolworkbench.study.store import StudyStore
 
@@ -114,7 +114,7 @@ def test_the_pair_table(document, pair):
     (fit,) = read_assembly(StudyStore(study.object).setup()).fits
     expected = {wrench: row[list(PAIRS).index(pair)] for wrench, row in PAIR_TABLE.items()}
     for wrench, most in expected.items():
-        own = fit.engagement.own(np.array(wrench, dtype=float))
+        own = fit.engagement.local_wrenches(np.array(wrench, dtype=float))
         assert own @ farthest(fit.engagement, 0.01, own) == pytest.approx(most, abs=1e-7)
 
     for number in range(len(marks)):
@@ -169,8 +169,10 @@ def test_the_programme_is_the_sum_where_nothing_is_redundant(seed):
     engagements, rooms, _ = zip(*(random_fit(rng, kind) for kind in KINDS * 2), strict=True)
     rooms, wrenches = np.array(rooms), rng.normal(size=(6, 10, 6)) * [1, 1, 1, 8, 8, 8]
     none = np.zeros((0, 10, 6))
-    found = by_programme(Stops(engagements, rooms, none), none, wrenches)
-    assert found.values == pytest.approx(by_sum(engagements, rooms, wrenches).values, rel=1e-5)
+    found = extreme_by_programme(Stops(engagements, rooms, none), none, wrenches)
+    assert found.values == pytest.approx(
+        extreme_by_sum(engagements, rooms, wrenches).values, rel=1e-5
+    )
     assert (found.twists * wrenches).sum(axis=(1, 2)) == pytest.approx(found.values, rel=1e-5)
     for twists in found.twists:
         assert (

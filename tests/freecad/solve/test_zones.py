@@ -95,7 +95,7 @@ def test_two_round_zones_under_a_skew_load_against_an_optimiser():
         best = minimize(
             lambda x, load=load: -load @ x, np.zeros(4), constraints=constraints, tol=1e-12
         )
-        reach = cluster.reach(load, np.zeros(0))
+        reach = cluster.extreme(load, np.zeros(0))
         assert reach.value == pytest.approx(-best.fun, rel=1e-5)
         assert reach.rates @ [0.1, 0.07] == pytest.approx(reach.value)
 
@@ -110,7 +110,7 @@ def test_a_lone_zone_has_its_closed_form():
         bound = Bound(Dimension("zone", "", "", 0, "mm", ""), "", members, rows)
         cluster = Cluster([bound], {"zone": Tolerance(-0.1, 0.1)})
         for load in np.random.default_rng(5).normal(size=(8, len(levers))):
-            reach, most = cluster.reach(load, np.zeros(0)), (0.2 * np.abs(load) / levers).max()
+            reach, most = cluster.extreme(load, np.zeros(0)), (0.2 * np.abs(load) / levers).max()
             assert (reach.value, reach.point @ load) == pytest.approx((most, most))
             assert reach.rates == pytest.approx([most / 0.1])
 

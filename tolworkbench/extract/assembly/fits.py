@@ -285,8 +285,8 @@ class FitReading:
                 for draft in drafts[name]:
                     _specify_pin(draft.pin, text)
             self.notes += (
-                f"{text.given.key} does not cover the hole that {other.given.key} sets, whose "
-                "clearance adds to it."
+                f"{text.specification.key} does not cover the hole that {other.specification.key} "
+                "sets, whose clearance adds to it."
                 for other in earlier_texts
                 if not (text.clearance and other.clearance) and other.hole != text.hole
             )
@@ -509,7 +509,8 @@ def _specify_pin(size: _Size, text: FitText) -> None:
     pin, earlier = text.of_pin(size.dimension), size.dimension.specification
     if earlier and (earlier.text, size.dimension.nominal) != (text.pin, pin.nominal):
         raise InputError(
-            f"{earlier.key} and {text.given.key} give one pin two tolerances. Make them alike."
+            f"{earlier.key} and {text.specification.key} give one pin two tolerances. Make them "
+            "alike."
         )
     size.dimension, size.feature = size.dimension if earlier else pin, None
 
@@ -541,11 +542,11 @@ def _with_remaining_clearance(
         return text
     low, high = np.round(np.subtract(text.clearance, np.sum(clearances, axis=0)), 9).tolist()
     if not 0 <= low <= high or (high and not has_holes):
-        keys = listed(dict.fromkeys(other.given.key for other in earlier_texts))
+        keys = listed(dict.fromkeys(other.specification.key for other in earlier_texts))
         raise InputError(
-            f"{text.given.key} gives a total clearance of {text.given.text}, which cannot include "
-            f"that of {keys} on the same pin. Make it the sum for both its holes, or give limits "
-            "for the hole and the pin."
+            f"{text.specification.key} gives a total clearance of {text.specification.text}, "
+            f"which cannot include that of {keys} on the same pin. Make it the sum for both its "
+            "holes, or give limits for the hole and the pin."
         )
     return text._replace(clearance=(low, high))
 
@@ -565,6 +566,6 @@ def _size_warning(draft: _DraftFit, text: FitText, modelled: Sequence[float], ha
     if is_alike or not (text.hole and all(modelled)):
         return ""
     return (
-        f"{text.given.key} is for {sizes[-1]:g} in {sizes[0]:g}, but the model has "
+        f"{text.specification.key} is for {sizes[-1]:g} in {sizes[0]:g}, but the model has "
         f"{modelled[-1]:g} in {modelled[0]:g}. The fit is used as written; check its size."
     )

@@ -17,9 +17,9 @@ from ...solve.dimensioning.parts import Dimensioning, dimension_parts, with_fitt
 from ...solve.joints.types import type_of
 from ..geometry.elements import overlap
 from ..geometry.parts import Parts, Seat
-from ..geometry.solids import Solids, failed_features
+from ..geometry.solids import Solids, failed_recompute_notes
 from ..setup import RequirementSpec, Setup, ToleranceEntry
-from ..tolerances.annotated import load_whole
+from ..tolerances.annotated import load_annotated_files
 from ..tolerances.entries import fit_texts
 from ..tolerances.reader import Specifications
 from .contacts import read_contacts
@@ -66,7 +66,7 @@ def read_assembly(setup: Setup) -> Model:
             *pair_notes,
             *fits.notes,
             *load_notes,
-            *failed_features(solids),
+            *failed_recompute_notes(solids),
             *_sub_assembly_notes(parts),
         ),
         fits=tuple(fits.fits(dimensioning.dimensions)),
@@ -76,7 +76,7 @@ def read_assembly(setup: Setup) -> Model:
 
 def _read_parts(setup: Setup) -> tuple[Parts, _Pairs]:
     """Return the parts with their joints, which decide where the parts are taken to stand."""
-    load_whole(setup.source)
+    load_annotated_files(setup.source)
     tree = Tree(setup.source)
     measured = [spec.references for spec in setup.requirement_specs]
     grounded, ground_notes = other_grounds(tree, setup.grounded, setup.contacts, measured)
@@ -112,7 +112,7 @@ def _read_fits(
     setup: Setup, parts: Parts, solids: Solids, pairs: Sequence[Pair]
 ) -> tuple[FitReading, list[ToleranceEntry]]:
     """Return the fits, and the tolerance entries that are not the fit of any pair."""
-    entries = setup.given
+    entries = setup.specified_entries
     texts_by_joint = fit_texts(entries)
     texts = {
         pair.name: texts_by_joint[pair.name.lower()]

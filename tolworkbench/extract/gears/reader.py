@@ -21,7 +21,7 @@ from ...tables.layout import GEAR, NONE, LayoutRow
 from ..geometry.parts import Parts, Seat
 from ..geometry.solids import Solids
 from ..setup import ToleranceEntry
-from ..tolerances.annotated import load_whole
+from ..tolerances.annotated import load_annotated_files
 from ..tolerances.entries import fit_texts
 from ..tolerances.reader import Specifications
 from .blanks import with_blanks
@@ -53,7 +53,7 @@ class TrainReader:
     def __init__(
         self, source: DocumentObject, rows: Sequence[LayoutRow] = (), grounded: Iterable[str] = ()
     ) -> None:
-        load_whole(source)
+        load_annotated_files(source)
         self._parts = parts = Parts(Tree(source), grounded)
         self._solids = solids = Solids(parts)
         toothed: defaultdict[Body, list[Toothed]] = defaultdict(list)

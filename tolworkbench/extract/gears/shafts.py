@@ -253,7 +253,7 @@ class Shafting:
                     f"{name} does not run true on {shaft.name}: it is {eccentricity:.4g} mm off "
                     "that axis, or tilted. Solve the assembly, or correct its joints."
                 )
-                self._remarks.append(Remark((shaft.name,), text, is_fault=True))
+                self._remarks.append(Remark((shaft.name,), text, is_error=True))
             yield self._gear_on_shaft(toothed, name, body, shaft)
 
     def _gear_on_shaft(self, toothed: Toothed, name: str, body: Body, shaft: Shaft) -> Gear:
@@ -263,7 +263,7 @@ class Shafting:
                 f"{name} is {toothed.problem}, which cannot be analysed. Leave it out, by giving "
                 "it the type none in the gear layout."
             )
-            self._remarks.append(Remark((shaft.name,), text, is_fault=True, subject=name))
+            self._remarks.append(Remark((shaft.name,), text, is_error=True, subject=name))
         if toothed.findings:
             text = (
                 f"{name} is taken as its solid is, and not as its data say: "
@@ -290,12 +290,12 @@ class Shafting:
                 self._parts.tree.joints[joint.name].JointType not in _COUPLING_TYPES
                 or len(joint.bodies) < 2
             ):
-                yield Remark((shaft.name,), joint.problem, is_fault=True)
+                yield Remark((shaft.name,), joint.problem, is_error=True)
         for pair in (pair for pair in self._inward_joints(group) if pair not in bearing_joints):
             first, second = pair.frames
             if not _shaft_through("", first.origin, first.z).is_on(second.origin, second.z):
                 text = f"The joint {pair} is open. Solve the assembly in the Assembly workbench."
-                yield Remark((shaft.name,), text, is_fault=True)
+                yield Remark((shaft.name,), text, is_error=True)
         ignored = [
             pair
             for pair in self._pairs

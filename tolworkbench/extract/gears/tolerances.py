@@ -129,7 +129,7 @@ class TrainTolerances:
             )
         if "axial" in text.options and end_play:
             size = f"{text.options['axial']:.9f}".rstrip("0").rstrip(".")
-            specification = replace(text.given, text=size)
+            specification = replace(text.specification, text=size)
             self.dimensions[end_play.name] = replace(
                 end_play, specification=specification, shares=()
             )

@@ -139,7 +139,7 @@ class Solids:
             used_paths.setdefault(seat.target.part.Name, set()).add(seat.target.inner)
         for part, outer in parts.tree.parts.values():
             if not is_datum(part):
-                for inner, definition in leaves(part, used_paths.get(part.Name, ())):
+                for inner, definition in solids_in(part, used_paths.get(part.Name, ())):
                     self._add(Target(part, outer, inner, ""), definition)
 
     def _add(self, target: Target, definition: DocumentObject) -> Solid:
@@ -161,13 +161,13 @@ class Solids:
         for solid in self.in_part(target.part):
             if solid.target.inner == target.inner:
                 return solid
-        for inner, definition in leaves(target.part, [target.inner]):
+        for inner, definition in solids_in(target.part, [target.inner]):
             if inner == target.inner:
                 return self._add(replace(target, element=""), definition)
         raise Unresolved(f"{target.title} is not on the finished shape of a solid")
 
 
-def leaves(
+def solids_in(
     obj: DocumentObject, used: Collection[tuple[str, ...]] = ()
 ) -> Iterator[tuple[tuple[str, ...], DocumentObject]]:
     """Yield the path to each solid in an object, and the definition it is an instance of.
@@ -187,10 +187,10 @@ def leaves(
             name = subname[:-1] if getattr(obj, "ShowElement", True) is False else child.Name
             used_below = [path[1:] for path in used if path[:1] == (name,)]
             if child.Visibility or used_below:
-                yield from (((name, *inner), leaf) for inner, leaf in leaves(child, used_below))
+                yield from (((name, *inner), leaf) for inner, leaf in solids_in(child, used_below))
 
 
-def failed_features(solids: Solids) -> Iterator[str]:
+def failed_recompute_notes(solids: Solids) -> Iterator[str]:
     """Yield a note that lists the objects in the solids that failed to recompute, if any did.
 
     An object that is only marked as touched is not listed, because opening a file can mark it so.
@@ -206,7 +206,7 @@ def failed_features(solids: Solids) -> Iterator[str]:
         )
 
 
-def finished(obj: DocumentObject) -> DocumentObject:
+def owning_body(obj: DocumentObject) -> DocumentObject:
     """Return the body of a PartDesign feature, or any other object unchanged."""
     is_feature = obj.isDerivedFrom("PartDesign::Feature")
     return (obj.getParentGeoFeatureGroup() or obj) if is_feature else obj

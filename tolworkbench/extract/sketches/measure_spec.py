@@ -17,7 +17,7 @@ from .plane import ELEMENT, Plane
 _EXAMPLES = "Write Sketch.Gap for a dimension, Sketch.Vertex3:x, or Sketch.Edge1,Sketch.Vertex3."
 
 
-def ask(sketches: Sketches, text: str, spec: RequirementSpec) -> RequirementSpec:
+def resolve_spec(sketches: Sketches, text: str, spec: RequirementSpec) -> RequirementSpec:
     """Return `spec` with what the text names, under names that survive edits of the sketch."""
     subject, component = split_component(text)
     spec = spec._replace(component=component)
@@ -98,7 +98,7 @@ def dimension_name(sketches: Sketches, text: str, known: Mapping[str, str]) -> s
     return next(filter(None, map(known.get, names)), text)
 
 
-def spelled(sketches: Sketches, text: str) -> list[str]:
+def possible_names(sketches: Sketches, text: str) -> list[str]:
     """Return the full names that the text can stand for, if it starts with the name of a point."""
     point, dot, ending = text.strip().partition(".guide")
     pick = _find_pick(sketches, point)

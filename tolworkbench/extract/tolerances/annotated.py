@@ -14,7 +14,7 @@ from ...files.fcstd import saved_objects
 _ANNOTATION_MARKERS = (b'type="TechDraw::DrawPage', b'name="IsSemanticPMI"')
 
 
-def load_whole(source: DocumentObject) -> None:
+def load_annotated_files(source: DocumentObject) -> None:
     """Load in full each partly loaded file of a part that has drawings or annotations.
 
     FreeCAD itself loads only the linked solids of a part's file, and leaves its drawings out.

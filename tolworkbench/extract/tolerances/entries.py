@@ -35,11 +35,11 @@ def fit_texts(entries: Sequence[ToleranceEntry]) -> dict[str, FitText]:
     return {entry.joint: parse_fit(entry.specification) for entry in ranked if entry.joint}
 
 
-def displaced_fits(entries: Sequence[ToleranceEntry]) -> Iterator[str]:
+def overridden_fit_notes(entries: Sequence[ToleranceEntry]) -> Iterator[str]:
     """Yield a note for each fit that another fit for the same joint overrides."""
     used = fit_texts(entries)
     for entry in (entry for entry in entries if entry.joint):
-        overridden, applied = entry.specification, used[entry.joint].given
+        overridden, applied = entry.specification, used[entry.joint].specification
         if overridden.text != applied.text:
             yield (
                 f"{entry.dimension} has {applied.text} from {applied.source}, in place of "

@@ -19,7 +19,7 @@ from ...solve.dimensioning.zones import control
 from ...standards.gdt import CHARACTERISTICS
 from ...standards.tolerance_text import as_text
 from ...standards.zone_text import ZoneText
-from ..geometry.solids import Solid, Solids, distinct, finished
+from ..geometry.solids import Solid, Solids, distinct, owning_body
 from . import callouts
 from .annotated import place
 from .callouts import SourceTolerances, Unmatched
@@ -58,7 +58,7 @@ def read_mbd(documents: Sequence[Any], solids: Solids) -> SourceTolerances:
 
 def _instances(owner: DocumentObject | None, solids: Solids) -> list[Solid]:
     """Return the instances of the solid that `owner` belongs to, or raise `Unmatched`."""
-    instances = solids.of(finished(owner).getLinkedObject(True)) if owner else []
+    instances = solids.of(owning_body(owner).getLinkedObject(True)) if owner else []
     if not instances:
         raise Unmatched("it is on no part of this study")
     return instances
@@ -68,9 +68,9 @@ def _feature_of(solid: Solid, owner: DocumentObject | None, element: str) -> Fea
     """Return the feature of a solid that an element, or an MBD datum, refers to."""
     if owner is not None and hasattr(owner, "DatumLabel") and not element:
         owner, element = owner.ReferencedObject, owner.ReferencedSubelement
-    if owner is None or finished(owner).getLinkedObject(True) != solid.definition or not element:
+    if owner is None or owning_body(owner).getLinkedObject(True) != solid.definition or not element:
         raise Unmatched("it refers to something that is no element of its part")
-    if finished(owner) != owner and solid.definition.Tip != owner:
+    if owning_body(owner) != owner and solid.definition.Tip != owner:
         raise Unmatched(f"it refers to {title(owner)}, which is not the finished body")
     return solid.feature(element)
 

@@ -25,7 +25,7 @@ from ...model.allocation import (
 )
 from ...model.dimension import MM
 from ...objects.entries.texts import PROCESS
-from ...report.allocation_words import per_cent, sampled
+from ...report.allocation_words import per_cent, sampled_yield
 from .. import macro, units
 from ..command_info import CommandInfo, has_study
 from ..icons import icon
@@ -169,7 +169,7 @@ class AllocationPanel(Panel):
             # The rows are listed first, so that the user can remove a lock that makes this fail.
             toleranced = (c for c in self.preview.contributors.values() if c.upper > c.lower)
             self._list_tolerances({c.name: words.tolerance(c) for c in toleranced})
-        allocation_run = self.preview.allocating(
+        allocation_run = self.preview.allocation_run(
             self._method.chosen(),
             self._snap.chosen() or None,
             self._edited_processes(),
@@ -322,7 +322,7 @@ def _outlook_rows(allocation: Allocation) -> Iterator[list[str]]:
         yields = map(per_cent, (outlook.yield_before, outlook.yield_after))
         yield [translate("Tolerance", "Yield"), *yields]
         if outlook.monte_carlo:
-            yield [translate("Tolerance", "Sampled"), "", sampled(outlook)]
+            yield [translate("Tolerance", "Sampled"), "", sampled_yield(outlook)]
 
 
 def _span(outlook: Outlook, low: float, high: float) -> str:
@@ -337,7 +337,7 @@ def _notes(allocation: Allocation) -> Iterator[str]:
     """Yield the notes below the table: the legend, advice on centring, and other remarks."""
 
     def signed(value: float, unit: str) -> str:
-        return ("+" if value > 0 else "") + units.trimmed(value, unit)
+        return ("+" if value > 0 else "") + units.short_amount(value, unit)
 
     yield translate(
         "Tolerance", "▼ is tighter than today, and ▲ looser. Lengths are in {}."

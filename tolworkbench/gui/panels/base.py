@@ -257,7 +257,7 @@ class Panel(Form, ABC):
         self._set_context(Context.of(study))
         # A study that cannot be read may still be fixed here.
         with suppress(ToleranceError):
-            if loss := self.preview.loss(edited.Name):
+            if loss := self.preview.reference_messages(edited.Name):
                 advice = translate(
                     "Tolerance", "Or mend it here: OK accepts what this panel shows."
                 )
@@ -329,7 +329,7 @@ def variable_words(variable: Variable) -> str:
     """Return the text that a list shows for a joint, or for a sketch's dimension with its value."""
     if variable.value is None:
         return variable.title
-    return f"{variable.title} ({units.trimmed(variable.value, variable.units[''])})"
+    return f"{variable.title} ({units.short_amount(variable.value, variable.units[''])})"
 
 
 def _study_name(context: Context) -> str:

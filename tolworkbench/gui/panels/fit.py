@@ -212,9 +212,11 @@ def _fit_words(fit: JointFit, is_named: bool) -> str:
     """Return the clearance, diameters and length of a fit, below its name if `is_named`."""
     words = [translate("Tolerance", "clearance {}").format(clearance_words(fit))]
     if fit.pin and fit.hole:
-        sizes = (units.trimmed(size, MM) for size in (fit.pin, fit.hole))
+        sizes = (units.short_amount(size, MM) for size in (fit.pin, fit.hole))
         words.append(translate("Tolerance", "pin {}, hole {}").format(*sizes))
     if fit.length:
-        words.append(translate("Tolerance", "{} long").format(units.trimmed(fit.length, MM, 2)))
+        words.append(
+            translate("Tolerance", "{} long").format(units.short_amount(fit.length, MM, 2))
+        )
     heading = f"{fit.name}:\n" if is_named else ""
     return heading + "\n".join(words)

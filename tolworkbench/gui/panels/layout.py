@@ -14,7 +14,7 @@ from ...cad.object_types import TopLevel, is_assembly, is_solid_part
 from ...errors import InputError
 from ...model.train import Train
 from ...objects import schema
-from ...study.preview import findings, layout_rows
+from ...study.preview import layout_rows, survey_texts
 from ...tables.layout import BEARING, GEAR, HEADER, JOURNAL, NONE, SHAFT
 from ...tables.sheets import read_sheet
 from .. import macro, selection
@@ -155,7 +155,7 @@ class LayoutPanel(Panel):
         rows = {_key(row["kind"], row["name"]): row for row in layout_rows(train)}
         for member in self._members:
             member.derived = rows.get(_key(member.kind, member.name), member.derived)
-        meshes, notes, errors = findings(train)
+        meshes, notes, errors = survey_texts(train)
         mesh_text = translate("Tolerance", "These mesh: {}").format("; ".join(meshes))
         none = translate("Tolerance", "No gears mesh.")
         start = translate("Tolerance", "Start with a shaft. Then add its bearings and its gears.")

@@ -115,7 +115,7 @@ class TolerancePanel(Panel):
             )
         dimension, text = toleranced.dimension, self._typed_tolerance(toleranced)
         if dimension and (dimension.nominal or not dimension.gearing):
-            self._nominal.setText(units.trimmed(dimension.nominal, dimension.unit))
+            self._nominal.setText(units.short_amount(dimension.nominal, dimension.unit))
         # A shared specification, or a size that is not modelled, has no nominal for the limits.
         if text and dimension and dimension.nominal:
             size, unit = dimension.nominal, dimension.unit

@@ -47,7 +47,7 @@ class Details(QtWidgets.QTabWidget):
         tables = words.gear_tables(requirement) if requirement.sections else ()
         self._train.setHtml("".join(_table_html(*table) for table in tables))
         requirement_notes = [*requirement.notes, *wording.motion_findings(requirement)]
-        study_notes = [*filter(None, [wording.assembling(result)]), *result.notes]
+        study_notes = [*filter(None, [wording.assembly_verdict(result)]), *result.notes]
         self._notes.setHtml(
             _notes_html(requirement.name, requirement_notes) + _notes_html(result.name, study_notes)
         )

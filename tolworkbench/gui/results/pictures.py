@@ -212,7 +212,7 @@ def _add_requirement(picture: Picture, requirement: RequirementResult) -> None:
     lines = [f"{words.about_middle(requirement, requirement.rss)} ({wording.spread(requirement)})"]
     if requirement.sweep:
         lines[0] = translate("Tolerance", "{} at this pose").format(lines[0])
-    lines += filter(None, [words.grounds(requirement)])
+    lines += filter(None, [words.deciding_figures(requirement)])
     if requirement.limits:
         text = (
             translate("Tolerance", "Limits {}, over the sweep")

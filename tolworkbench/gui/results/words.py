@@ -117,13 +117,13 @@ def per(requirement: RequirementResult, contributor: Contributor | Section) -> s
     return translate("Tolerance", "{} per {}").format(*symbols)
 
 
-def grounds(requirement: RequirementResult) -> str:
+def deciding_figures(requirement: RequirementResult) -> str:
     """Return the values on which the verdict is based, as a line for the requirement's label."""
     if wording.is_by_worst_case(requirement):
         return translate("Tolerance", "Worst case {}").format(
             span(requirement, requirement.worst_case)
         )
-    return wording.grounds(requirement)
+    return wording.deciding_figures(requirement)
 
 
 def table_comes_first(contributor: Contributor) -> str:

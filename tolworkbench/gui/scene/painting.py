@@ -10,7 +10,7 @@ from PySide import QtCore, QtGui
 
 from ...model.geometry import Array, length
 from .marks import GREY, INK, SHARES, Key, Label, Stroke
-from .spacing import spaced
+from .spacing import place_labels
 
 Qt = QtCore.Qt
 _PAD, _WIDEST, _ARROWHEAD = 6, 330, 11.0
@@ -60,7 +60,9 @@ class Painting:
         anchors = to_pixels(np.array([card.label.anchor for card in self._cards]))
         visible = np.flatnonzero(((anchors >= 0) & (anchors <= view_size)).all(axis=1)).tolist()
         sizes = np.array([self._cards[index].size for index in visible])
-        boxes = spaced(anchors[visible], sizes, view_size, occupied, to_pixels(self._model_points))
+        boxes = place_labels(
+            anchors[visible], sizes, view_size, occupied, to_pixels(self._model_points)
+        )
         placed = [(i, box) for i, box in zip(visible, boxes, strict=True) if box is not None]
         for index, box in placed:
             leader = np.array([anchors[index], np.clip(anchors[index], box[:2], box[2:])])

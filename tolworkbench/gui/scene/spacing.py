@@ -22,7 +22,7 @@ _MODEL_PENALTY, _LINE_PENALTY = 320.0, 400.0
 _LEADER_FRACTIONS = np.linspace(0, 1, 12)[:, None, None]
 
 
-def spaced(
+def place_labels(
     anchors: Array, sizes: Array, view_size: Array, occupied: Sequence[Array], model_points: Array
 ) -> Iterator[Array | None]:
     """Yield a box for each label, or None if there is no room for the label.

@@ -55,7 +55,7 @@ class QuantityField(QtWidgets.QWidget):
     def set_value(self, value: float | None) -> None:
         """Show a value, which `value` then returns with all its digits until the text is edited."""
         self._exact_value = value
-        self._text = "" if value is None else units.trimmed(value, self.unit, _PLACES)
+        self._text = "" if value is None else units.short_amount(value, self.unit, _PLACES)
         self._restore_text()
         self.changed.emit()
 

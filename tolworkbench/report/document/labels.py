@@ -93,7 +93,7 @@ def _labels(result: Result) -> Iterator[_Label]:
 def _lines(requirement: RequirementResult) -> Iterator[str]:
     yield requirement.name
     yield f"{wording.headline(requirement)} ({wording.spread(requirement)})"
-    yield from filter(None, [wording.grounds(requirement)])
+    yield from filter(None, [wording.deciding_figures(requirement)])
     if requirement.sweep:
         yield wording.worst_pose(requirement, requirement.sweep)
     if requirement.limits:

@@ -64,7 +64,9 @@ def write_sweep(sheet: Any, requirement: RequirementResult, sweep: Sweep) -> Non
         cells = f"{first_cell}:{writer.address(column_index)}"
         # Angles stay in degrees, as a sign for minutes would be overlooked under the heading deg.
         if column.unit and column.unit != DEG:
-            writer.show_finely(cells, max(abs(value or 0) for value in column.values), column.unit)
+            writer.use_smaller_unit(
+                cells, max(abs(value or 0) for value in column.values), column.unit
+            )
     writer.finish()
 
 

@@ -135,7 +135,9 @@ def _draw_notes(
     width = VIEW[0] - _PAD
     column = list(lines_of(picture.key() if picture else "", width, ASIDE))
     worst = [f"{wording.worst_pose(requirement, requirement.sweep)}."] if requirement.sweep else []
-    jamming = [wording.assembling(subject.result)] if subject.result.goes_together is False else []
+    jamming = (
+        [wording.assembly_verdict(subject.result)] if subject.result.goes_together is False else []
+    )
     notes = [*jamming, *worst, *requirement.notes, *subject.result.notes]
     while notes:
         note_strips = list(bullet(notes[0], width, ASIDE))

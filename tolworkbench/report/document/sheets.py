@@ -30,7 +30,7 @@ def write_summary(sheet: Any, result: Result) -> None:
     writer = start(sheet, result.name, (260, 80, 190, 105, 105, 105, 130, 70, 100, 400))
     writer.add("Mobility", result.mobility, aliases=["mobility"])
     writer.add("Redundancy", result.redundancy, aliases=["redundancy"])
-    writer.paragraph(f"{_held(result)} {wording.assembling(result)}")
+    writer.paragraph(f"{_held(result)} {wording.assembly_verdict(result)}")
     writer.add()
     writer.heading(
         *("Requirement", "Verdict", "Mean ±(play + 3σ)", "Nominal", "Worst, low", "Worst, high"),

@@ -25,7 +25,7 @@ from ...model.settings import Settings
 from ...model.words import listed
 from ...standards.processes import read_process
 from ..stackup.stackup import StackUp, capability
-from .budget import Budget, Stacked
+from .budget import Budget, PoseStackUp
 from .centring import centring
 from .methods import Chooser, scales_of
 from .variables import Member, Step, Variable
@@ -33,7 +33,7 @@ from .variables import Member, Step, Variable
 _MOST_ROUNDS = 12
 _BUDGET_ACCURACY = 1e-4
 
-Restack = Callable[[Mapping[str, Tolerance]], list[Stacked]]
+Restack = Callable[[Mapping[str, Tolerance]], list[PoseStackUp]]
 
 
 class Allocator:
@@ -46,7 +46,7 @@ class Allocator:
     def __init__(
         self,
         groups: Sequence[Sequence[Member]],
-        before: Sequence[Stacked],
+        before: Sequence[PoseStackUp],
         restack: Restack,
         settings: Settings,
         may_loosen: bool = True,
@@ -95,7 +95,9 @@ class Allocator:
         pairs = zip(self._variables, steps, strict=True)
         return {name: t for v, step in pairs for name, t in v.tolerances(step).items()}
 
-    def _verified_steps(self, chooser: Chooser, method: str) -> tuple[list[Step], list[Stacked]]:
+    def _verified_steps(
+        self, chooser: Chooser, method: str
+    ) -> tuple[list[Step], list[PoseStackUp]]:
         """Return steps that meet every limit, with their true stack-ups.
 
         The budget is corrected from the true stack-ups until it is accurate at its own optimum.
@@ -106,7 +108,7 @@ class Allocator:
             chosen = chooser.choose(method)
             steps = chosen or chooser.finest()
             after, scales = self._restack(self._tolerances(steps)), scales_of(steps)
-            margins, predicted = budget.spares(after), budget.allowance - budget.used(scales)
+            margins, predicted = budget.margins(after), budget.allowance - budget.used(scales)
             is_met = margins.min() >= -1e-9
             is_near = np.minimum(margins, predicted) < 0.05 * budget.scale
             agrees = np.abs(margins - predicted) <= _BUDGET_ACCURACY * budget.scale
@@ -121,14 +123,14 @@ class Allocator:
             raise AllocationError(" ".join(self._failure_reasons(after)))
         return best
 
-    def _failure_reasons(self, finest: Sequence[Stacked]) -> Iterator[str]:
+    def _failure_reasons(self, finest: Sequence[PoseStackUp]) -> Iterator[str]:
         """Yield sentences that explain why the finest tolerances do not meet the limits."""
-        worst: dict[str, Stacked] = {}
-        for stack in sorted(finest, key=lambda s: min(s.stack_up.spares)):
-            if min(stack.stack_up.spares) < -1e-9:
+        worst: dict[str, PoseStackUp] = {}
+        for stack in sorted(finest, key=lambda s: min(s.stack_up.margins)):
+            if min(stack.stack_up.margins) < -1e-9:
                 worst.setdefault(stack.linear_model.key, stack)
         for key, (model, stack_up, where) in worst.items():
-            low, high = self._judged_range([Stacked(model, stack_up)])
+            low, high = self._judged_range([PoseStackUp(model, stack_up)])
             yield (
                 f"'{model.name}' cannot meet its limits{where}: with every free tolerance "
                 f"at its finest, it runs from {low:.6g} to {high:.6g} {model.unit}."
@@ -166,12 +168,12 @@ class Allocator:
         if stack_up.play:
             yield f"Its play takes ±{stack_up.play:.4g}."
 
-    def _judged_range(self, stacks: Sequence[Stacked]) -> tuple[float, float]:
+    def _judged_range(self, stacks: Sequence[PoseStackUp]) -> tuple[float, float]:
         """Return the range that must lie within the limits, over all of these stack-ups."""
         ranges = [stack.stack_up.judged(self._settings) for stack in stacks]
         return min(low for low, _ in ranges), max(high for _, high in ranges)
 
-    def _outlook(self, key: str, after: Sequence[Stacked]) -> Outlook:
+    def _outlook(self, key: str, after: Sequence[PoseStackUp]) -> Outlook:
         """Return the range and the yield of one requirement, before and after the allocation."""
         old, new = (
             [s for s in stacks if s.linear_model.key == key] for stacks in (self._before, after)

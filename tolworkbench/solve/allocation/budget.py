@@ -17,7 +17,7 @@ from .variables import Variable
 SIDES = (-1.0, 1.0)
 
 
-class Stacked(NamedTuple):
+class PoseStackUp(NamedTuple):
     """The stack-up of a requirement that has limits, at one pose.
 
     `where` describes the pose in words.
@@ -44,13 +44,13 @@ class Budget:
     """
 
     def __init__(
-        self, stacks: Sequence[Stacked], variables: Sequence[Variable], settings: Settings
+        self, stacks: Sequence[PoseStackUp], variables: Sequence[Variable], settings: Settings
     ) -> None:
         self._rows = [
             (index, side)
             for index, stack in enumerate(stacks)
             for side in (0, 1)
-            if math.isfinite(stack.stack_up.spares[side])
+            if math.isfinite(stack.stack_up.margins[side])
         ]
         members = [(column, m) for column, v in enumerate(variables) for m in v.members]
         member_index = {m.dimension.name: index for index, (_, m) in enumerate(members)}
@@ -103,10 +103,10 @@ class Budget:
         """Return whether the tolerances at these scales meet every limit of the model."""
         return bool((self.used(scales) <= self.allowance + 1e-11).all())
 
-    def spares(self, stacks: Sequence[Stacked]) -> Array:
+    def margins(self, stacks: Sequence[PoseStackUp]) -> Array:
         """Return the true margin to each row's limit, from these stack-ups."""
-        return np.array([stacks[index].stack_up.spares[side] for index, side in self._rows])
+        return np.array([stacks[index].stack_up.margins[side] for index, side in self._rows])
 
-    def correct(self, scales: Array, stacks: Sequence[Stacked]) -> None:
+    def correct(self, scales: Array, stacks: Sequence[PoseStackUp]) -> None:
         """Set the allowance so that the model gives the margins of `stacks` at `scales`."""
-        self.allowance = self.spares(stacks) + self.used(scales)
+        self.allowance = self.margins(stacks) + self.used(scales)

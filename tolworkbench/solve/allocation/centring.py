@@ -10,7 +10,7 @@ import numpy as np
 from ...model.allocation import Centring
 from ...model.dimension import DimensionKind
 from ...model.geometry import Array
-from .budget import Stacked
+from .budget import PoseStackUp
 from .variables import Variable
 
 _SIZES = (
@@ -25,7 +25,7 @@ _LEAST_OFFSET = 0.005
 
 
 def centring(
-    key: str, stacks: Sequence[Stacked], variables: Sequence[Variable], slopes: Array
+    key: str, stacks: Sequence[PoseStackUp], variables: Sequence[Variable], slopes: Array
 ) -> Centring | None:
     """Return the change that centres the requirement `key`, or None if it needs no change.
 
@@ -33,7 +33,7 @@ def centring(
     limit is moved just far enough to meet it.
     """
     is_target = np.array([stack.linear_model.key == key for stack in stacks])
-    margins = np.array([stack.stack_up.spares for stack in stacks])
+    margins = np.array([stack.stack_up.margins for stack in stacks])
     below, above = margins[is_target].min(axis=0).tolist()
     limits = next(s.linear_model.limits for s in stacks if s.linear_model.key == key)
     lower, upper = limits or (None, None)

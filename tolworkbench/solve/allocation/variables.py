@@ -21,7 +21,7 @@ from ...model.dimension import (
     Tolerance,
 )
 from ...standards import iso286
-from ...standards.distributions import scatter
+from ...standards.distributions import parse_distribution
 from ...standards.iso286_tables import UNDERSIZE
 from ...standards.processes import (
     COARSEST_GRADE,
@@ -97,7 +97,7 @@ class Member(NamedTuple):
             text = "..".join(f"{end:.9f}".rstrip("0").rstrip(".") for end in (lower, upper))
         # A size that is not drawn is known only from its tolerance's text.
         text = f"{t.size:.9g} {text}" if t.size else text
-        distribution = scatter(t.distribution, d.name, d.nominal, d.unit, lower, upper)
+        distribution = parse_distribution(t.distribution, d.name, d.nominal, d.unit, lower, upper)
         spec = replace(t.specification, text=text)
         return Tolerance(
             lower, upper, *distribution.moments(), spec, t.distribution, t.size, distribution
@@ -361,7 +361,7 @@ def _would_tighten_its_fit(member: Member) -> bool:
 
 def _why_always_locked(d: Dimension, t: Tolerance) -> str:
     """Return the reason why a tolerance can never be scaled, or an empty text if it can be."""
-    if t.scatter and (t.scatter.values or t.scatter.peak):
+    if t.parsed_distribution and (t.parsed_distribution.values or t.parsed_distribution.peak):
         return "have measured values or a shift"
     if t.specification.sense and t.specification.source.count(";"):
         return "are set by several toleranced parameters"

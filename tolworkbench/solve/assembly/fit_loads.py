@@ -156,7 +156,7 @@ class FitLoads:
             for joint, sign in fit.joints.items():
                 rows += rows_of_joint[joint]
                 starts += [6 * index] * len(rows_of_joint[joint])
-                wrenches.append(sign * fit.engagement.own(loads[rows_of_joint[joint]]))
+                wrenches.append(sign * fit.engagement.local_wrenches(loads[rows_of_joint[joint]]))
         places = np.reshape(rows, (-1, 1)), np.add.outer(starts, np.arange(6))
         return assembled(*places, np.vstack(wrenches), (len(self._rows), 6 * len(self._fits)))
 

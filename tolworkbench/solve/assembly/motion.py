@@ -291,7 +291,7 @@ class _TracedBlock:
         held = {r.freedom: d for r, d in self._held.items() if r.pair is pair}
         settings = (r.equation.setting for r in self._structure.rows if r.pair is pair)
         travel = sum(recorder.deviation(d) * rate for d, rate in filter(None, settings))
-        half_angle = recorder.nil
+        half_angle = recorder.zero
         if "travel" in type_of(pair).coordinates:
             travel = (
                 recorder.deviation(held["travel"]) if "travel" in held else recorder.unknown(0, 1)
@@ -326,11 +326,13 @@ def _read_terms(
 
     The gauges are those of the static model, and read marks that move with the features.
     """
-    total = recorder.nil
+    total = recorder.zero
     for term in terms:
         first, second = Dual() if term.first is None else ends[term.first], ends[term.second]
         movers = first.point, first.direction, first.direction, second.point, second.direction
         moved = (move(_cleaned(axes @ mark)) for move, mark in zip(movers, term.marks, strict=True))
-        marks = (np.array([[recorder.nil + part for part in mark]], dtype=object) for mark in moved)
+        marks = (
+            np.array([[recorder.zero + part for part in mark]], dtype=object) for mark in moved
+        )
         total += term.gauge(Marks(*marks))[0][0] * float(term.weight)
     return total

@@ -11,7 +11,7 @@ from ...model.geometry import Array
 from ...model.words import listed
 from ..joints.types import type_of
 from ..numerics.thresholds import OPEN_ANGLE, OPEN_LENGTH
-from ..stackup.notes import curvature_note, noticeable
+from ..stackup.notes import curvature_note, least_noticeable_effect
 from ..tolerances.variation import Variation
 from .response import Response
 from .structure import Structure
@@ -54,7 +54,7 @@ def requirement_notes(response: Response, variation: Variation) -> Iterator[str]
     yield from curvature_note(
         response.second_order_change, rates, lower, upper, response.measure.unit
     )
-    yield from _tilt_notes(response, variation, noticeable(rates, lower, upper))
+    yield from _tilt_notes(response, variation, least_noticeable_effect(rates, lower, upper))
 
 
 def _straining_names(structure: Structure, lower: Array, upper: Array) -> list[str]:

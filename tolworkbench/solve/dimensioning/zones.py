@@ -23,7 +23,7 @@ from ...model.geometry import (
     unit,
 )
 from ...model.mechanism import AXIAL, Feature, Shape
-from ...standards.gdt import CHARACTERISTICS, Lie
+from ...standards.gdt import CHARACTERISTICS, DatumRelation
 from ..joints.roles import Flat, lies_in, normals
 
 _SLIDES = np.eye(6)[:, :3]
@@ -97,7 +97,7 @@ def control(zone: Zone) -> Control:
         free = np.zeros((6, 0))
     elif characteristic.is_orientation or is_axial_runout:
         free = np.hstack([free, _SLIDES])
-    is_round = zone.is_round or characteristic.lie is Lie.COAXIAL
+    is_round = zone.is_round or characteristic.datum_relation is DatumRelation.COAXIAL
     points = limited_points(feature, None if is_round else _zone_directions(zone))
 
     to_twist, size = _scaled_twists([feature])
@@ -215,7 +215,7 @@ def _check_zone(zone: Zone) -> None:
         problem = "has its own feature as a datum. Choose another."
     elif not all(_form_common_datum(features) for features in zone.datums):
         problem = "has a common datum whose faces are not coaxial or coplanar. Choose others."
-    elif not _lies_as_required(characteristic.lie, feature, datum):
+    elif not _lies_as_required(characteristic.datum_relation, feature, datum):
         problem = f"does not suit the way that its feature lies to {datum.element}. Choose another."
     if problem:
         raise InputError(f"The tolerance {zone.name} {problem}")
@@ -228,12 +228,14 @@ def _form_common_datum(features: Sequence[Feature]) -> bool:
     return not flats and all(lies_in(f, flat, features[0], flat) for f in features)
 
 
-def _lies_as_required(lie: Lie, feature: Feature, datum: Feature) -> bool:
+def _lies_as_required(datum_relation: DatumRelation, feature: Feature, datum: Feature) -> bool:
     """Return whether a feature lies to its primary datum as the characteristic requires."""
     is_alike = (feature.shape is Shape.PLANE) == (datum.shape is Shape.PLANE)
     is_along = is_parallel(feature.direction, datum.direction)
     is_square = bool(abs(feature.direction @ datum.direction) < SAME_DIRECTION)
-    if lie is Lie.COAXIAL:
+    if datum_relation is DatumRelation.COAXIAL:
         on_axis = feature.shape is Shape.PLANE or lies_in(feature, Flat.LINE, datum, Flat.LINE)
         return datum.shape is not Shape.PLANE and is_along and on_axis
-    return lie is Lie.ANY or (is_along if is_alike == (lie is Lie.PARALLEL) else is_square)
+    return datum_relation is DatumRelation.ANY or (
+        is_along if is_alike == (datum_relation is DatumRelation.PARALLEL) else is_square
+    )

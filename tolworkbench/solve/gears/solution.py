@@ -47,21 +47,21 @@ class TrainSolution:
         requirements: Sequence[GearRequirement],
         holds: Sequence[str] = (),
     ) -> None:
-        meshes, remarks = survey(train)
+        meshes, remarks = meshes_and_remarks(train)
         subjects = [gear_names.named(train, requirement) for requirement in requirements]
         needed: set[str] = set()
         for requirement, named in zip(requirements, subjects, strict=True):
             shafts = _connected_shafts(
                 train, meshes, [gear_names.shaft_of(train, item).name for item in named]
             )
-            if errors := [r.text for r in remarks if r.is_fault and shafts.intersection(r.shafts)]:
+            if errors := [r.text for r in remarks if r.is_error and shafts.intersection(r.shafts)]:
                 raise ModelError(f"'{requirement.name}' cannot be analysed. {' '.join(errors)}")
             needed |= shafts
         self._remarks = [
-            f"Off every load path, and left out: {r.text}" if r.is_fault else r.text
+            f"Off every load path, and left out: {r.text}" if r.is_error else r.text
             for r in remarks
             if needed.intersection(r.shafts)
-            or (r.is_fault and r.shafts[0] in {g.shaft for g in train.gears})
+            or (r.is_error and r.shafts[0] in {g.shaft for g in train.gears})
         ]
         geared = {gear.shaft for gear in train.gears}
         hosts = {b.host for b in train.bearings if b.shaft in geared}
@@ -203,7 +203,7 @@ class TrainSolution:
         raise ModelError(f"{title} cannot be analysed: {names} do not mesh. {why}")
 
 
-def survey(train: Train) -> tuple[list[Mesh], list[Remark]]:
+def meshes_and_remarks(train: Train) -> tuple[list[Mesh], list[Remark]]:
     """Return the meshes of a train, and every remark on the train."""
     meshes, remarks = find_meshes(train)
     return meshes, [*train.remarks, *remarks, *_unsupported_shafts(train)]
@@ -220,7 +220,7 @@ def _unsupported_shafts(train: Train) -> Iterator[Remark]:
                 f"{shaft.name}{with_gears} has no support. Joint it "
                 "to its housing or its shaft, or give it bearings in the gear layout. If it "
                 "floats, give it two with the clearance that it has.",
-                is_fault=True,
+                is_error=True,
             )
 
 

@@ -15,7 +15,7 @@ from ...model.geometry import Array
 from ..numerics.thresholds import OPEN_LENGTH
 from ..play.assemblability import Misfit, bolts_as_journals
 from ..play.clearances import NEAR_ZERO, Clearances
-from ..play.fit_group import Stops, reach
+from ..play.fit_group import Stops, play_extreme
 from ..play.fit_limits import can_tilt, touching
 from ..play.requirement import FitLoadCases
 
@@ -103,7 +103,7 @@ class ContactStates:
             group = _tied_fits(fit_group.engagements, fits, working, fit_group.stresses)
             binds = bool(group.stops.bound_fits)
             if pressing is not None and pressing.any():
-                twists = reach(fit_group, working, pressing[None]).twists[0]
+                twists = play_extreme(fit_group, working, pressing[None]).twists[0]
                 works = np.abs(twists * pressing).sum(axis=1)
                 for index in np.flatnonzero((works > 1e-3 * works.sum()) | binds).tolist():
                     self.pressed[fits[index]] = twists[index], float(working[index])

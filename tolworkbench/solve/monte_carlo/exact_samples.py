@@ -135,7 +135,7 @@ class ExactModel:
             self._varying.get(name) or Dimension(name, DimensionKind.LENGTH, "", 0, "", "")
             for name in names
         ]
-        corners = variation.farthest(dimensions, np.array([-rates, rates]), {})
+        corners = variation.maximising_deviations(dimensions, np.array([-rates, rates]), {})
         # A dimension with no effect to the first order has no worse limit either.
         lower, upper = variation.box(dimensions)
         is_idle = (rates == 0) & np.array([not d.zone for d in dimensions], dtype=bool)

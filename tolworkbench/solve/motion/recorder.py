@@ -21,7 +21,7 @@ class Recorder:
         self, varying: Sequence[str], drivers: Sequence[str], loose: Mapping[str, Sequence[int]]
     ) -> None:
         self.graph = Graph()
-        self.nil = self.graph.constant(0)
+        self.zero = self.graph.constant(0)
         self.errors = {name: self.graph.input(Stage.SAMPLE) for name in varying}
         self.offsets = {name: self.graph.input(Stage.POSE) for name in drivers}
         self.states = {
@@ -32,11 +32,11 @@ class Recorder:
 
     def deviation(self, dimension: Dimension) -> Any:
         """Return a dimension's error plus its offset as a driver, in the dimension's unit."""
-        return self.errors.get(dimension.name, self.nil) + self.offsets.get(dimension.name, 0.0)
+        return self.errors.get(dimension.name, self.zero) + self.offsets.get(dimension.name, 0.0)
 
     def state(self, fit: Fit) -> list[Expr]:
         """Return the six components of a fit's twist."""
-        return [self.states.get((fit.name, part), self.nil) for part in range(6)]
+        return [self.states.get((fit.name, part), self.zero) for part in range(6)]
 
     def unknown(self, start: float, reach: float) -> Expr:
         """Add an unknown with the value `start` at the saved pose, and return it.
@@ -51,5 +51,5 @@ class Recorder:
 
         `reach` is the factor that converts the residual to mm.
         """
-        if not (residual := self.nil + residual).is_constant:
+        if not (residual := self.zero + residual).is_constant:
             self.residuals.append((residual, reach))

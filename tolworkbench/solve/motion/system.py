@@ -36,11 +36,11 @@ class System:
         times the rate of the requirement.
         """
         graph, traced = recorder.graph, moving.trace(recorder)
-        outputs = [recorder.nil + output for output in traced.outputs]
+        outputs = [recorder.zero + output for output in traced.outputs]
         if any(rates):
             outputs = _with_rates(recorder, outputs, speeds, rates)
         residuals = [residual * reach for residual, reach in recorder.residuals]
-        posture = [recorder.nil + part for part in traced.posture]
+        posture = [recorder.zero + part for part in traced.posture]
         live = set(graph.needed([*residuals, *outputs, *posture]))
         phases = [(phase, angle) for phase, angle in graph.phases if phase.node in live]
         errors = {name: error for name, error in recorder.errors.items() if error.node in live}

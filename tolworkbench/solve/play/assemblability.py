@@ -206,7 +206,9 @@ class _WorstMisfitSearch:
         Each row of `senses` gives one row. Rows with no misfit are left out.
         """
         misfit = self._misfit
-        errors = self._variation.farthest(misfit.dimensions, senses, self._tight_senses)
+        errors = self._variation.maximising_deviations(
+            misfit.dimensions, senses, self._tight_senses
+        )
         openings = errors @ misfit.errors.T
         return openings[np.abs(openings).max(axis=1) > NEAR_ZERO]
 

@@ -138,7 +138,9 @@ class Stops:
         return left[:, kept], right[kept].T / singular[kept]
 
 
-def reach(fit_group: FitGroup, radials: Array, wrenches: Array, aim: float = 1e-7) -> PlayExtreme:
+def play_extreme(
+    fit_group: FitGroup, radials: Array, wrenches: Array, aim: float = 1e-7
+) -> PlayExtreme:
     """Return the extreme of play under each load case.
 
     `wrenches` has the shape (cases, fits, 6). `aim` is the relative accuracy that is aimed for
@@ -147,11 +149,13 @@ def reach(fit_group: FitGroup, radials: Array, wrenches: Array, aim: float = 1e-
     if fit_group.can_bind(radials):
         tied = Stops(fit_group.engagements, radials, fit_group.stresses)
         if tied.bound_fits:
-            return by_programme(tied, fit_group.stresses, wrenches, aim)
-    return by_sum(fit_group.engagements, radials, wrenches)
+            return extreme_by_programme(tied, fit_group.stresses, wrenches, aim)
+    return extreme_by_sum(fit_group.engagements, radials, wrenches)
 
 
-def by_sum(engagements: Sequence[Engagement], radials: Array, wrenches: Array) -> PlayExtreme:
+def extreme_by_sum(
+    engagements: Sequence[Engagement], radials: Array, wrenches: Array
+) -> PlayExtreme:
     """Return the extreme of play of independent fits, which is the sum of their own extremes."""
     twists = np.zeros(wrenches.shape)
     for index, (engagement, radial) in enumerate(zip(engagements, radials.tolist(), strict=True)):
@@ -160,7 +164,9 @@ def by_sum(engagements: Sequence[Engagement], radials: Array, wrenches: Array) -
     return PlayExtreme((wrenches * twists).sum(axis=(1, 2)), twists, wrenches)
 
 
-def by_programme(tied: Stops, stresses: Array, wrenches: Array, aim: float = 1e-7) -> PlayExtreme:
+def extreme_by_programme(
+    tied: Stops, stresses: Array, wrenches: Array, aim: float = 1e-7
+) -> PlayExtreme:
     """Return the extreme of play of fits that self-stresses tie, by a convex programme."""
     ties, combinations = tied.basis()
     loads = tied.work(wrenches)
@@ -168,10 +174,10 @@ def by_programme(tied: Stops, stresses: Array, wrenches: Array, aim: float = 1e-
     return _extreme_from(tied, stresses, wrenches, ties @ combinations[: len(stresses)].T, optimum)
 
 
-def reach_each(
+def play_extremes(
     fit_groups: Sequence[FitGroup], radials: Array, wrenches: Sequence[Array]
 ) -> list[PlayExtreme]:
-    """Return what `reach` returns, for the same fits at many poses with one load case each.
+    """Return what `play_extreme` returns, for the same fits at many poses with one load case each.
 
     Where possible, all poses are solved in one programme.
     """
@@ -183,7 +189,8 @@ def reach_each(
     bases = [at_pose.basis() for at_pose in by_pose if at_pose.bound_fits]
     if len(bases) < len(fit_groups) or len({ties.shape for ties, _ in bases}) > 1:
         return [
-            reach(group, radials, cases) for group, cases in zip(fit_groups, wrenches, strict=True)
+            play_extreme(group, radials, cases)
+            for group, cases in zip(fit_groups, wrenches, strict=True)
         ]
     loads = np.array(
         [

@@ -19,7 +19,7 @@ from ...model.geometry import Array
 from ...model.result import ContactState
 from ...model.words import listed
 from .clearances import NEAR_ZERO, Clearances
-from .fit_group import FitGroup, PlayExtreme, reach, reach_each
+from .fit_group import FitGroup, PlayExtreme, play_extreme, play_extremes
 from .fit_limits import farthest, touching
 
 # A joint that carries less than this share of the pressing load counts as unloaded.
@@ -212,7 +212,7 @@ class Play:
             self._no_shoulder.append(fit)
 
 
-def prepared(
+def with_known_extremes(
     load_cases: Sequence[Sequence[FitLoadCases]], clearances: Clearances
 ) -> list[list[FitLoadCases]]:
     """Return the load cases of many linear models, each cut to its first case and solved.
@@ -242,7 +242,7 @@ def prepared(
         )
         free_levels = (clearances.free_radial(fits, level) for level in levels)
         distinct = {level.tobytes(): level for level in free_levels}
-        reaches = {key: reach_each(fit_groups, level, cases) for key, level in distinct.items()}
+        reaches = {key: play_extremes(fit_groups, level, cases) for key, level in distinct.items()}
         for index, (row, column) in enumerate(places):
             known = {key: extremes[index] for key, extremes in reaches.items()}
             first_cases[row][column] = first_cases[row][column]._replace(known=known)
@@ -253,7 +253,7 @@ def _play_range(load_case: FitLoadCases, radials: Array) -> _PlayRange:
     """Return the range of play of one block with these radial clearances."""
     fit_group, cases, pressing, known = load_case
     if pressing is None or not pressing.any():
-        extreme = known.get(radials.tobytes()) or reach(fit_group, radials, cases)
+        extreme = known.get(radials.tobytes()) or play_extreme(fit_group, radials, cases)
         per_fit = zip(fit_group.engagements, radials.tolist(), extreme.wrenches[0], strict=True)
         shares = np.array([wrench @ farthest(e, radial, wrench) for e, radial, wrench in per_fit])
         return _PlayRange(extreme.values, shares, extreme.twists[0], extreme.wrenches[0])
@@ -268,12 +268,14 @@ def _pressed_range(
     A slight push either way, on top of the load, moves only what the load leaves free. A loaded pin
     also rolls a little, in proportion to the push. Two sizes of push are used to cancel that.
     """
-    free_play = reach(fit_group, radials, np.concatenate([cases, pressing[None]])).values
+    free_play = play_extreme(fit_group, radials, np.concatenate([cases, pressing[None]])).values
     push_sizes = (
         _LIGHT_LOAD * (free_play[-1] or 1.0) / np.where(free_play[:-1] > 0, free_play[:-1], 1.0)
     )
     pushes = np.array([1, -1, 2, -2])[:, None, None, None] * (cases * push_sizes[:, None, None])
-    extreme = reach(fit_group, radials, (pressing + pushes).reshape(-1, *pressing.shape), aim=1e-9)
+    extreme = play_extreme(
+        fit_group, radials, (pressing + pushes).reshape(-1, *pressing.shape), aim=1e-9
+    )
     up, down, far_up, far_down = extreme.twists.reshape(pushes.shape)
     middle, half = (up + down) / 2, (up - down) - (far_up - far_down) / 2
     half *= ((cases * half).sum(axis=(1, 2)) > _LIGHT_LOAD * free_play[:-1])[:, None, None]

@@ -26,7 +26,7 @@ class MovingSketch:
     def trace(self, recorder: Recorder) -> Traced:
         solution = self.saved
         statics, fit_loads = solution.statics, solution.fit_loads
-        coordinates = [recorder.nil + value for value in statics.coordinates.tolist()]
+        coordinates = [recorder.zero + value for value in statics.coordinates.tolist()]
         for column in self._unknown_columns(recorder):
             coordinates[column] = recorder.unknown(coordinates[column].value, 1.0)
 
@@ -37,7 +37,7 @@ class MovingSketch:
                 shifts = zip(statics.nodes.columns[pick], shift, strict=True)
                 return np.array([coordinates[column] + by for column, by in shifts], dtype=object)
 
-            return sum((t.gauge(*map(at, t.picks)) * t.weight for t in terms), recorder.nil)
+            return sum((t.gauge(*map(at, t.picks)) * t.weight for t in terms), recorder.zero)
 
         for index, row in enumerate(statics.rows):
             residual = read(row.equation.terms, partial(fit_loads.hole_at, row.source))

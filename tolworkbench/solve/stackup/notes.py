@@ -19,7 +19,7 @@ MEASURABLE = 1e-4
 NONLINEAR = "It is not linear over these tolerances"
 
 
-def noticeable(sensitivities: Array, lower: Array, upper: Array) -> float:
+def least_noticeable_effect(sensitivities: Array, lower: Array, upper: Array) -> float:
     """Return the smallest neglected effect that is worth a note, in the requirement's unit."""
     return max(NOTICEABLE * float(np.abs(sensitivities) @ (upper - lower) / 2), MEASURABLE)
 
@@ -75,7 +75,7 @@ def curvature_note(
     # A very large deviation may make a joint degenerate.
     with np.errstate(invalid="ignore", divide="ignore"):
         error = abs(change(corner) - sensitivities @ corner)
-    if not error <= noticeable(sensitivities, lower, upper):
+    if not error <= least_noticeable_effect(sensitivities, lower, upper):
         yield Note(
             f"{NONLINEAR}, as happens near a dead centre: the worst "
             f"case is off by about {error:.2g} {unit}.",

@@ -21,7 +21,7 @@ from ...model.requirement import ROTATIONS, TRANSLATIONS, Limits
 from ...model.result import Contributor, Force, RequirementResult
 from ...model.settings import Settings
 from ..play.clearances import Clearances
-from ..play.requirement import FitLoadCases, Play, prepared
+from ..play.requirement import FitLoadCases, Play, with_known_extremes
 from ..tolerances.variation import Source, Variation
 from .linear_model import LinearModel
 from .notes import contributor_notes
@@ -49,7 +49,7 @@ class StackUp(NamedTuple):
     sources: list[Source]
     variances: list[float]
     play_rates: Mapping[str, float]
-    spares: tuple[float, float] = (math.inf, math.inf)
+    margins: tuple[float, float] = (math.inf, math.inf)
 
     @property
     def rss(self) -> tuple[float, float]:
@@ -65,7 +65,7 @@ class StackUp(NamedTuple):
 
     @property
     def passed(self) -> bool:
-        return min(self.spares) >= -_ROUND_OFF
+        return min(self.margins) >= -_ROUND_OFF
 
     @property
     def sensitivities(self) -> dict[str, float]:
@@ -104,7 +104,9 @@ class Stacker:
         sizes, plays = self.clearances.sizes, {} if self._plays is None else self._plays
         fresh = [m for m in linear_models if id(m) not in plays or plays[id(m)][1] != sizes]
         load_cases = [() if self.settings.is_centred else model.load_cases for model in fresh]
-        for model, cases in zip(fresh, prepared(load_cases, self.clearances), strict=True):
+        for model, cases in zip(
+            fresh, with_known_extremes(load_cases, self.clearances), strict=True
+        ):
             plays[id(model)] = model, sizes, self._play(cases)
         with_play = ((model, plays[id(model)][2]) for model in linear_models)
         return [
@@ -192,7 +194,9 @@ class Stacker:
         )
         (low, high), (lower, upper) = stack_up.judged(self.settings), limits or (None, None)
         lower_margin = math.inf if lower is None else low - lower
-        return stack_up._replace(spares=(lower_margin, math.inf if upper is None else upper - high))
+        return stack_up._replace(
+            margins=(lower_margin, math.inf if upper is None else upper - high)
+        )
 
 
 def capability(

@@ -19,7 +19,7 @@ def worst_case_displacement(
     A `sense` of 1 selects the upper end, and -1 the lower end.
     """
     dimensions, rates = linear_model.dimensions, linear_model.sensitivities
-    (errors,) = stacker.variation.farthest(dimensions, sense * rates[None], {})
+    (errors,) = stacker.variation.maximising_deviations(dimensions, sense * rates[None], {})
     # A dimension with no effect has no worse limit, and its error would only clutter the picture.
     errors[(rates == 0) & np.array([not d.zone for d in dimensions], dtype=bool)] = 0.0
     load_cases = [] if stacker.settings.is_centred else linear_model.load_cases

@@ -57,9 +57,9 @@ class DeviationSampler:
         moments = np.array([[t.mean, t.sigma] for t in tolerances]).reshape(-1, 2).T
         self._means, self._sigmas = moments[:, :, None]
         self._non_normal = [
-            (i, t.scatter)
+            (i, t.parsed_distribution)
             for i, t in enumerate(tolerances)
-            if t.scatter and t.scatter.shape != "normal"
+            if t.parsed_distribution and t.parsed_distribution.shape != "normal"
         ]
         self._correlated = [
             ([row_of[n] for n in names], np.array([[c.sense(n)] for n in names]), c.coefficient)
@@ -121,7 +121,7 @@ def _cluster_sampling(
         members,
         spread,
         [s @ spread for s in to_zones],
-        tolerances[0].scatter.shape if tolerances[0].scatter else "normal",
+        tolerances[0].parsed_distribution.shape if tolerances[0].parsed_distribution else "normal",
         [row_of[name] for name in cluster.sizes],
         np.array(bonus),
     )

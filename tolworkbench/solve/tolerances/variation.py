@@ -77,9 +77,11 @@ class Variation:
                 np.array([remaining.pop(n, 0.0) for n in names])
                 for names in (cluster.members, cluster.sizes)
             )
-            greatest = cluster.reach(member_rates, size_rates).value
+            greatest = cluster.extreme(member_rates, size_rates).value
             high += greatest
-            low -= cluster.reach(-member_rates, -size_rates).value if size_rates.any() else greatest
+            low -= (
+                cluster.extreme(-member_rates, -size_rates).value if size_rates.any() else greatest
+            )
         for correlation in (c for c in self.correlations if c.coefficient == 1):
             # Fully correlated dimensions stand at the same point of their ranges. A smaller
             # coefficient allows every combination.
@@ -95,7 +97,7 @@ class Variation:
             low, high = low + min(ends), high + max(ends)
         return low, high
 
-    def farthest(
+    def maximising_deviations(
         self, dimensions: Sequence[Dimension], rates: Array, senses: Mapping[str, float]
     ) -> Array:
         """Return the deviations that make the sum greatest, for each row of `rates`.
@@ -134,7 +136,7 @@ class Variation:
                 yield Source(d, self.tolerances[d.name], float(rates[index]), [index])
         for cluster in self._clusters(dimensions):
             load = np.array([rates[column[n]] if n in column else 0.0 for n in cluster.members])
-            zone_rates = cluster.reach(load, np.zeros(len(cluster.sizes))).rates
+            zone_rates = cluster.extreme(load, np.zeros(len(cluster.sizes))).rates
             at_mean_size = cluster.half_widths(
                 [self.tolerances[name].mean for name in cluster.sizes]
             )

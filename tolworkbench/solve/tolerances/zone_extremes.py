@@ -97,7 +97,7 @@ class Cluster:
             [self._least_norm_bound(load)[0].value for load in np.eye(len(self.members))]
         )
 
-    def reach(self, on_members: Array, on_sizes: Array) -> ZoneExtreme:
+    def extreme(self, on_members: Array, on_sizes: Array) -> ZoneExtreme:
         """Return the greatest value of the sum that has these weights on the members and sizes.
 
         In general this is a linear programme. A round zone is approximated by tangents, which are
@@ -148,9 +148,9 @@ class Cluster:
         every size is free within its tolerance.
         """
         if not set(self.sizes) <= set(sizes):
-            return self.reach(on_members, np.zeros(len(self.sizes))).point
+            return self.extreme(on_members, np.zeros(len(self.sizes))).point
         fixed = self._at_sizes(tuple(sizes[name] for name in self.sizes))
-        return fixed.reach(on_members, ZERO[:0]).point
+        return fixed.extreme(on_members, ZERO[:0]).point
 
     def _at_sizes(self, sizes: Sequence[float]) -> Cluster:
         """Return a cluster of the same zones, whose bonus is fixed at that of these sizes."""

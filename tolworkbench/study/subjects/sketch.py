@@ -33,7 +33,7 @@ class SketchSubject:
         self._setup, self._sketches = setup, read_sketches(setup)
 
     def requirement_spec(self, text: str, blank: RequirementSpec) -> RequirementSpec:
-        spec = sketch_specs.ask(self._sketches, text, blank)
+        spec = sketch_specs.resolve_spec(self._sketches, text, blank)
         layout = self._sketches.layout()
         nodes = Nodes(layout.curves, layout.constraints)
         measure_sketch(sketch_specs.requirement(self._sketches, spec), layout, nodes)
@@ -59,7 +59,9 @@ class SketchSubject:
 
     def joint(self, text: str) -> str:
         names = self._solution.fit_loads.names
-        matches = (names.get(name.lower()) for name in sketch_specs.spelled(self._sketches, text))
+        matches = (
+            names.get(name.lower()) for name in sketch_specs.possible_names(self._sketches, text)
+        )
         if name := next(filter(None, matches), None):
             return name
         raise InputError(
@@ -76,7 +78,7 @@ class SketchSubject:
                 f"{title(self._setup.source)} is a sketch, and has no weight. Give a force "
                 "and its point."
             )
-        spec = sketch_specs.ask(self._sketches, at, RequirementSpec("", at))
+        spec = sketch_specs.resolve_spec(self._sketches, at, RequirementSpec("", at))
         if spec.place or "," in spec.subject:
             raise InputError(f"No force can act at '{at}'. Name one point or edge.")
         return press._replace(subject=spec.subject)

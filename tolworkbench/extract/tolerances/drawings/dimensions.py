@@ -15,7 +15,7 @@ from ....model.dimension import DimensionKind, Specification
 from ....model.geometry import across, cross, is_parallel, length, unit
 from ....model.mechanism import Shape
 from ....standards.zone_text import characteristic_of
-from ...geometry.solids import Solid, Solids, finished
+from ...geometry.solids import Solid, Solids, owning_body
 from .. import callouts
 from ..annotated import place
 from ..callouts import SourceTolerances, Unmatched
@@ -184,7 +184,7 @@ def _match_in_3d(
     for root, subnames in obj.References3D:
         for subname in subnames:
             owners.add(
-                finished(root.getSubObject(subname, retType=1) or root).getLinkedObject(True)
+                owning_body(root.getSubObject(subname, retType=1) or root).getLinkedObject(True)
             )
             elements.append(subname.rpartition(".")[2])
     owner = owners.pop()

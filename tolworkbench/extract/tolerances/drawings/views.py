@@ -17,7 +17,7 @@ from ....cad.compat import DocumentObject
 from ....cad.paths import matrix_of
 from ....model.geometry import Array, across, cross, unit
 from ...geometry.elements import columns_of, is_rigid, vector
-from ...geometry.solids import Solid, Solids, finished, leaves
+from ...geometry.solids import Solid, Solids, owning_body, solids_in
 from ..callouts import Unmatched
 
 _TIMEOUT_SECONDS = 30.0
@@ -88,8 +88,8 @@ class View:
         while not (view.Source or view.XSource) and getattr(view, "BaseView", None):
             view = view.BaseView
         shown = []
-        for source in map(finished, [*view.Source, *view.XSource]):
-            for inner, definition in leaves(source):
+        for source in map(owning_body, [*view.Source, *view.XSource]):
+            for inner, definition in solids_in(source):
                 shape = Part.getShape(source, "".join(f"{name}." for name in inner))
                 matrix = matrix_of(source, inner)
                 if not inner and source.isDerivedFrom("Part::Feature"):
