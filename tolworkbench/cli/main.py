@@ -26,24 +26,29 @@ def main(job: dict[str, Any]) -> None:
     # A macro may well print through FreeCAD's console, and pytest captures output itself.
     keeps_console = options.command in ("run", "test")
     _open_streams(None if keeps_console else scratch / "console")
-    try:
-        status = _dispatch(options, job)
-    except ToleranceError as error:
-        print(f"tolwb: {error}", file=sys.stderr)
-        status = NOT_DONE
-    except KeyboardInterrupt:
-        status = 130
-    except BrokenPipeError:
-        status = NOT_DONE
-    except Exception:
-        traceback.print_exc()
-        status = NOT_DONE
+    status = exit_status(options, job)
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(OSError, ValueError):  # The reader of a pipe may have closed it.
             stream.flush()
     (scratch / "status").write_text(str(status))
     # FreeCAD's own shut-down would write the user's preferences, and sometimes crashes.
     os._exit(0)
+
+
+def exit_status(options: argparse.Namespace, job: dict[str, Any]) -> int:
+    """Run the command, report any error, and return the exit status."""
+    try:
+        return _dispatch(options, job)
+    except ToleranceError as error:
+        print(f"tolwb: {error}", file=sys.stderr)
+        return NOT_DONE
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        return NOT_DONE
+    except Exception:
+        traceback.print_exc()
+        return NOT_DONE
 
 
 def _open_streams(log: Path | None) -> None:

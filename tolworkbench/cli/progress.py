@@ -4,10 +4,6 @@ from __future__ import annotations
 
 import sys
 import time
-from contextlib import closing
-
-from ..model.result import Result
-from ..study.api import Study
 
 _QUIET_SECONDS = 0.5
 
@@ -32,9 +28,3 @@ class ProgressLine:
         if self._shown:
             print(f"\r{' ' * len(self._shown)}\r", end="", file=sys.stderr, flush=True)
             self._shown = ""
-
-
-def analyzed(study: Study) -> Result:
-    """Analyse the study while a progress line is shown, and return the result."""
-    with closing(ProgressLine(1)) as line:
-        return study.analyze(lambda done: line.show(0, done))

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-import MeshPart
 import numpy as np
 
 from ..cad.compat import DocumentObject
 from ..cad.object_types import is_sketch
 from ..cad.paths import Target, Tree, is_datum
 from ..model.display_mesh import DisplayMesh, Skin, Stroke
+from .geometry.elements import vectors
 from .geometry.solids import solids_in
 from .sketches.layout import Sketches
 from .sketches.plane import world_matrix
@@ -48,6 +48,9 @@ def read_display_mesh(source: DocumentObject, skeletons: Iterable[Any] = ()) -> 
 
 def _skin(owner: str, shape: Any, model_size: float) -> Skin:
     """Return the faces of a shape as triangles. `model_size` sets how fine they are."""
+    # MeshPart takes up to half a second to load, and most analyses draw no picture.
+    import MeshPart
+
     # A copy is meshed, because a shape keeps its facets and shares them with the user's 3D view.
     mesh = MeshPart.meshFromShape(
         Shape=shape.copy(False),
@@ -59,7 +62,7 @@ def _skin(owner: str, shape: Any, model_size: float) -> Skin:
     faces = np.zeros(len(triangles), dtype=np.int64)
     for face in range(mesh.countSegments()):
         faces[mesh.getSegment(face)] = face
-    corners = np.array([tuple(point) for point in points]).reshape(-1, 3)
+    corners = vectors(points)
     return Skin(owner, corners, np.array(triangles, dtype=np.int64).reshape(-1, 3), faces)
 
 
@@ -78,4 +81,4 @@ def _polyline(shape: Any) -> Any:
     """Return points along an edge, or a single point for a vertex or an edge of zero length."""
     is_curve = shape.ShapeType == "Edge" and shape.Length > 1e-6
     points = shape.discretize(QuasiDeflection=shape.Length / 2e4) if is_curve else []
-    return np.array([tuple(point) for point in points or [shape.Vertexes[0].Point]])
+    return vectors(points or [shape.Vertexes[0].Point])

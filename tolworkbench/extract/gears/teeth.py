@@ -16,7 +16,7 @@ import numpy as np
 
 from ...model.geometry import SAME_PLACE, Array, across, dot, is_parallel, length, unit
 from ...model.train import BEVEL, RACK, Gear
-from ..geometry.elements import frame, vector
+from ..geometry.elements import frame, vector, vectors
 from ..geometry.face_index import remembered_index
 from ..geometry.mates import merged
 from ..geometry.solids import Solid
@@ -83,7 +83,7 @@ def _gears_of_generator(
         return
     generated = generator.obj.Shape.copy(False)
     generated.Placement = generator.placement
-    if flanks.has_vertices_at(np.array([tuple(vertex.Point) for vertex in generated.Vertexes])):
+    if flanks.has_vertices_at(vectors(vertex.Point for vertex in generated.Vertexes)):
         yield Toothed(gear, centre, axes.y if gear.form == RACK else axes.z)
 
 
@@ -98,7 +98,7 @@ class Flanks:
 
         Not all need be, because a hub or a chamfer removes some.
         """
-        vertices = np.array([tuple(vertex.Point) for vertex in self.solid.shape.Vertexes])
+        vertices = vectors(vertex.Point for vertex in self.solid.shape.Vertexes)
         sample = points[:: max(len(points) // 40, 1)]
         if not (len(vertices) and len(sample)):
             return False

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,12 @@ _POINTS_ON_A_CURVE = 13
 def vector(value: Any) -> Array:
     """Return a FreeCAD vector as an array."""
     return np.array([value.x, value.y, value.z])
+
+
+def vectors(values: Iterable[Any]) -> Array:
+    """Return FreeCAD vectors as the rows of an array, shape (n, 3)."""
+    # Reading the three attributes is several times faster than iterating over a vector.
+    return np.array([(value.x, value.y, value.z) for value in values]).reshape(-1, 3)
 
 
 def frame(placement: Any) -> Frame:
@@ -60,7 +67,7 @@ def read_element(
         return Feature(name, body, Shape.POINT, vector(element.Point), body.axes[2], title)
     is_face = element.ShapeType == "Face"
     geometry = _geometry(element, "Surface" if is_face else "Curve")
-    shape, outline = shape_of(element), _outline(element, points)
+    shape, outline = _shape_of_geometry(geometry, is_face), _outline(element, points)
     start, end = element.ParameterRange[:2]
     direction = body.axes[2]
     if shape in _ROUND:
@@ -95,7 +102,10 @@ def shape_of(element: Any) -> Shape:
     if element.ShapeType == "Vertex":
         return Shape.POINT
     is_face = element.ShapeType == "Face"
-    geometry = _geometry(element, "Surface" if is_face else "Curve")
+    return _shape_of_geometry(_geometry(element, "Surface" if is_face else "Curve"), is_face)
+
+
+def _shape_of_geometry(geometry: Any, is_face: bool) -> Shape:
     return _SHAPES.get(getattr(geometry, "TypeId", ""), Shape.SURFACE if is_face else Shape.CURVE)
 
 
@@ -137,4 +147,4 @@ def _outline(element: Any, count: int = _POINTS_ON_A_CURVE) -> Array:
         curve = None if edge.Degenerated else _geometry(edge, "Curve")
         if curve is not None and curve.TypeId != "Part::GeomLine":
             points += edge.discretize(count)
-    return np.array([tuple(point) for point in points]).reshape(-1, 3)
+    return vectors(points)

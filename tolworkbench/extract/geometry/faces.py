@@ -13,7 +13,7 @@ import numpy as np
 from ...cad.paths import Target
 from ...model.geometry import SAME_DIRECTION, SAME_PLACE, Array, Frame, across, cross, dot, length
 from ...model.mechanism import Body, Feature, Pair, Shape
-from .elements import vector
+from .elements import vector, vectors
 from .face_index import IndexedFace, remembered_index
 from .solids import Solid, Solids
 
@@ -138,7 +138,7 @@ class Faces:
         for plane in (plane for solid in self._solids[body] for plane in solid.face_index.planes):
             is_along = abs(vector(plane.surface.Axis) @ frame.z) < SAME_DIRECTION
             if is_along and len(vertices := plane.face.Vertexes) > 2:
-                corners = np.array([tuple(vertex.Point) for vertex in vertices])
+                corners = vectors(vertex.Point for vertex in vertices)
                 yield Wall(vector(plane.face.normalAt(0, 0)), corners - frame.origin)
 
     def _all_cylinders(self, body: Body) -> tuple[list[_SolidFace], Axes]:

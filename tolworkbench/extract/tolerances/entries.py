@@ -47,6 +47,11 @@ def overridden_fit_notes(entries: Sequence[ToleranceEntry]) -> Iterator[str]:
             )
 
 
+def may_name_elements(name: str) -> bool:
+    """Return whether a name is written like one of elements, such as `Shaft.Face1-Face3`."""
+    return bool(_ELEMENTS_NAME.fullmatch(name.strip()))
+
+
 def with_references(entry: ToleranceEntry, tree: Tree) -> ToleranceEntry | None:
     """Return the entry with references to the elements in its name, such as `Shaft.Face1-Face3`.
 

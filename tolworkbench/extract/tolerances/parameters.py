@@ -15,6 +15,7 @@ from ...model.dimension import MM, Dimension, DimensionKind, Specification
 from ...model.location import NOWHERE, location_of
 from ...model.mechanism import Feature
 from ...standards.tolerance_text import as_text, parse_tolerance
+from ..geometry.elements import vectors
 from ..geometry.parts import Seat
 from ..geometry.solids import Solid, Solids
 from .feature_tracking import FeatureTracker
@@ -162,5 +163,5 @@ def _changes_shape(effect: Effect) -> bool:
     """Return whether the vertices of the two variants differ, apart from their placements."""
     smaller, larger = (variant.shape.copy() for variant in effect.variants)
     smaller.Placement = larger.Placement = type(smaller.Placement)()
-    points = [np.array([tuple(v.Point) for v in shape.Vertexes]) for shape in (smaller, larger)]
+    points = [vectors(v.Point for v in shape.Vertexes) for shape in (smaller, larger)]
     return points[0].shape != points[1].shape or bool(np.abs(points[0] - points[1]).max() > 1e-9)

@@ -15,7 +15,7 @@ from ...extract.gears.generators import has_generators
 from ...extract.geometry.parts import Parts
 from ...extract.measure_spec import find_joint, parse_spec, split_component
 from ...extract.setup import Contact, Press, RequirementSpec, Setup, ToleranceEntry
-from ...extract.tolerances.entries import current_name, with_references
+from ...extract.tolerances.entries import current_name, may_name_elements, with_references
 from ...model import gear_names
 from ...model.dimension import DEG, MM
 from ...model.mechanism import Hold, PairKind
@@ -141,7 +141,9 @@ class AssemblySubject:
         setup = replace(self._setup, entries=others, distributions={}, correlations=())
         if entry.joint:
             return entry
-        if entry.is_zone or entry.dimension not in Analysis(setup).dimensions:
+        if may_name_elements(entry.dimension) and (
+            entry.is_zone or entry.dimension not in Analysis(setup).dimensions
+        ):
             entry = with_references(entry, self._tree) or entry
         return replace(entry, dimension=current_name(entry, setup.source))
 
