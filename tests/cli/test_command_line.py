@@ -1,4 +1,4 @@
-"""`tolwb`, as a process. The excavator's figures come from FreeCAD's solver."""
+"""The command `tolwb`. The excavator's figures come from FreeCAD's solver."""
 
 import json
 import math
@@ -14,6 +14,7 @@ import FreeCAD
 import Part
 import pytest
 from blocks import BOTTOM, TOP
+from commands import tolwb_here
 from processes import COMMANDS, ROOT, python, tolwb
 
 import tolworkbench as tw
@@ -77,8 +78,8 @@ def test_exit_status_follows_the_limits(stack_file, limits, status):
 def test_a_saved_copy_holds_the_study(stack_file, tmp_path):
     copy = tmp_path / "copy.FCStd"
     spec = f"A.{BOTTOM},C.{TOP}:z"
-    tolwb("analyze", stack_file, "--measure", spec, "--general", "c", "--save", copy)
-    assert "33.700 to 36.300" in tolwb("analyze", copy).stdout
+    tolwb_here("analyze", stack_file, "--measure", spec, "--general", "c", "--save", copy)
+    assert "33.700 to 36.300" in tolwb_here("analyze", copy).stdout
     assert FreeCAD.openDocument(str(copy)).StackUp.worst_high.Value == pytest.approx(36.3)
 
 
@@ -94,11 +95,11 @@ def test_a_copy_elsewhere_still_finds_its_linked_files(builder, tmp_path):
     builder.ground(base)
     builder.joint("Fixed", "Seat", (base, TOP), (link, BOTTOM))
     builder.document.save()
-    tolwb(
+    tolwb_here(
         "analyze", "main.FCStd", "--measure", f"Cube.{TOP}:z", "--save", "results/c.FCStd", cwd=home
     )
     moved = shutil.move(home, tmp_path / "moved")
-    assert "9.800 to 10.200" in tolwb("analyze", f"{moved}/results/c.FCStd").stdout
+    assert "9.800 to 10.200" in tolwb_here("analyze", f"{moved}/results/c.FCStd").stdout
     assert [path.name for path in (tmp_path / "moved/results").iterdir()] == ["c.FCStd"]
 
 
@@ -151,7 +152,9 @@ def test_install_links_the_workbench(tmp_path):
 def analyzed(document, tmp_path, *options, status=0):
     """The first study of a run on a saved copy, and what was printed."""
     document.saveAs(str(tmp_path / "input.FCStd"))
-    done = tolwb("analyze", tmp_path / "input.FCStd", "--json", tmp_path / "out.json", *options)
+    done = tolwb_here(
+        "analyze", tmp_path / "input.FCStd", "--json", tmp_path / "out.json", *options
+    )
     assert (done.returncode, done.stderr) == (status, "")
     written = json.loads((tmp_path / "out.json").read_text())
     return written["documents"][0]["studies"][0], done.stdout
@@ -186,8 +189,8 @@ def test_contacts_between_loose_parts(document, tmp_path):
 
 
 def test_the_demo_builds_other_examples():
-    assert "7.01839°" in tolwb("demo", "one-way-clutch").stdout
-    assert "Use one of bearing-housing" in tolwb("demo", "clutch").stderr
+    assert "7.01839°" in tolwb_here("demo", "one-way-clutch").stdout
+    assert "Use one of bearing-housing" in tolwb_here("demo", "clutch").stderr
 
 
 def test_play_of_the_excavator(excavator_file, tmp_path):
@@ -195,7 +198,7 @@ def test_play_of_the_excavator(excavator_file, tmp_path):
     asked = "analyze", excavator_file, "--measure", "Bucket.Vertex41:z", "--clearance", "0.1"
 
     def tip(*options):
-        done = tolwb(*asked, *options, "--json", tmp_path / "out.json")
+        done = tolwb_here(*asked, *options, "--json", tmp_path / "out.json")
         assert done.returncode == 0, done.stderr
         (study,) = json.loads((tmp_path / "out.json").read_text())["documents"][0]["studies"]
         return study["requirements"][0], done.stdout

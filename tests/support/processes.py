@@ -13,6 +13,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 # `./tolwb test` sets this. The tests of the engine also run without it.
 COMMANDS = json.loads(os.environ.get("TOLWB_COMMANDS", "{}"))
+_SCENARIOS = ROOT / "tests/window/scenarios"
 # Seconds. It only ends a process that hangs, so it is far above what a busy machine needs.
 _LONGEST = 1200
 
@@ -51,6 +52,16 @@ def screen():
             server.terminate()
 
 
+def _shared_caches(folder):
+    """Return the variables with which the windows of one run share fonts and compiled shaders."""
+    return {
+        "MPLCONFIGDIR": str(folder / "matplotlib"),
+        "MESA_SHADER_CACHE_DIR": str(folder / "shaders"),
+        # Handing each frame to other threads costs more than it saves while both cores are busy.
+        "LP_NUM_THREADS": "0",
+    }
+
+
 def in_window(scenario, folder, with_addon=True):
     """Run `tests/window/scenarios/<scenario>.py` in a FreeCAD window. It works in `folder`."""
     home = folder / "home"
@@ -59,8 +70,10 @@ def in_window(scenario, folder, with_addon=True):
     outcome.unlink(missing_ok=True)
     environment = {**os.environ, "FREECAD_USER_HOME": str(home), "TOLWB_SCENARIO": scenario}
     environment |= {"XDG_CACHE_HOME": str(home), "TMPDIR": str(home)}
+    environment |= _shared_caches(folder.parent)
+    preferences = shutil.copy(_SCENARIOS / "user.cfg", home)
     addon = ["-M", str(ROOT)] if with_addon else []
-    command = [*COMMANDS["window"], *addon, str(ROOT / "tests/window/scenarios/start.py")]
+    command = [*COMMANDS["window"], *addon, "-u", preferences, str(_SCENARIOS / "start.py")]
     with screen() as display:
         done = subprocess.run(
             command, env=environment | display, cwd=folder, capture_output=True, timeout=_LONGEST

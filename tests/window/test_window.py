@@ -64,3 +64,11 @@ def test_lupdate_can_find_every_text():
 def test_the_copy_that_the_demo_saves(tmp_path):
     assert tolwb("demo", "--save", tmp_path / "studied.FCStd").returncode == 0
     assert in_window("reopen", tmp_path) == "passed"
+
+
+def test_from_the_macro_dialog(tmp_path):
+    assert in_window("shipped_macros", tmp_path) == "passed"
+
+
+def test_picking_again_in_the_window(tmp_path):
+    assert in_window("losses", tmp_path) == "passed"

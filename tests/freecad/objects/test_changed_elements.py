@@ -9,7 +9,6 @@ from ageing import doubts, later_fixture, refusal, undoubted
 from blocks import TOP, box
 from drafts import solid
 from FreeCAD import Placement, Rotation, Vector
-from processes import in_window
 
 import tolworkbench as tw
 from tolworkbench.examples.building import edge_at, face_at
@@ -384,7 +383,3 @@ def test_no_hole_is_quietly_taken_for_another(document):
             assert found == ((x, y, 3) if (x, y, 3) in changed else others[0])
         outcomes.add(is_told)
     assert outcomes == {True, False}
-
-
-def test_picking_again_in_the_window(tmp_path):
-    assert in_window("losses", tmp_path) == "passed"

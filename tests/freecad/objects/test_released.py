@@ -39,11 +39,12 @@ def test_the_files_have_all_that_the_schema_has(saved):
     for study in studies.values():
         migration.check_format(study.object)
     own = [obj for obj in document.Objects if schema.kind_of(obj)]
-    assert set(map(schema.kind_of, own)) == set(KINDS)
+    (saved_format,) = {study.object.Format for study in studies.values()}
+    assert set(map(schema.kind_of, own)) == set(KINDS) or saved_format < schema.FORMAT
     for obj in own:
         names = (n for n in obj.PropertiesList if obj.getGroupOfProperty(n) == schema.GROUP)
         found = {name: obj.getTypeIdOfProperty(name) for name in names if name != schema.MARKER}
-        wanted = KINDS[schema.kind_of(obj)].properties
+        wanted = [p for p in KINDS[schema.kind_of(obj)].properties if p.since <= saved_format]
         assert found == {entry.name: f"App::Property{entry.type}" for entry in wanted}
 
 

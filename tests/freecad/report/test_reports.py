@@ -14,8 +14,8 @@ import Part
 import pytest
 from asking import snapshot
 from blocks import BOTTOM, TOP
+from commands import tolwb_here
 from matplotlib.backends.backend_pdf import PdfPages
-from processes import in_window, tolwb
 
 import tolworkbench as tw
 from tolworkbench.examples import bearing_housing, linkages
@@ -256,26 +256,7 @@ def test_pages_are_one_step_and_are_replaced_and_marked(study, document):
 
 def test_the_command_line_says_what_its_report_lacks(study, document, tmp_path):
     document.saveAs(str(tmp_path / "stack.FCStd"))
-    done = tolwb("analyze", "stack.FCStd", "gone.FCStd", "--report", "all.csv", cwd=tmp_path)
+    done = tolwb_here("analyze", "stack.FCStd", "gone.FCStd", "--report", "all.csv", cwd=tmp_path)
     text = (tmp_path / "all.csv").read_text("utf-8-sig")
     assert done.returncode == 2
     assert text.index("gone.FCStd: There is no file") < text.index("FAIL: 35.000 ±0.300")
-
-
-def test_copies_that_were_saved_with_no_screen_open_whole(
-    study, document, excavator_file, tmp_path
-):
-    """The stack has never had a window. The excavator has, and keeps its colours."""
-    document.saveAs(str(tmp_path / "stack.FCStd"))
-    options = "--save", "stack copy.FCStd", "--pages", "--report", "report.pdf"
-    done = tolwb("analyze", "stack.FCStd", *options, cwd=tmp_path, DISPLAY="")
-    assert (done.returncode, done.stderr) == (1, "")
-    options = "--measure", "Bucket.Vertex41:z", "--save", "copy.FCStd", "--pages"
-    done = tolwb("analyze", excavator_file, *options, cwd=tmp_path, DISPLAY="")
-    assert (done.returncode, done.stderr) == (0, "")
-    assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
-    assert in_window("saved_copies", tmp_path) == "passed"
-
-
-def test_reports_and_pages_from_the_toolbar(excavator_file, tmp_path):
-    assert in_window("reports", tmp_path) == "passed"

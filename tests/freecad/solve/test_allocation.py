@@ -6,8 +6,8 @@ import math
 import numpy as np
 import pytest
 from asking import contributor, snapshot
+from commands import tolwb_here
 from drafts import between, drawn, shoulder, stepped_shaft
-from processes import tolwb
 from scipy.optimize import NonlinearConstraint, minimize
 
 import tolworkbench as tw
@@ -354,11 +354,11 @@ def test_allocation_needs_limits_and_a_method(chain):
 def test_an_exported_allocation_meets_the_limits_over_the_sweep(excavator_file, tmp_path):
     asked = [excavator_file, "--measure", "Bucket.Vertex41:z", "--limits", "815:845"]
     asked += ["--hold", "Slider001", "--hold", "Slider002", "--sweep", "Slider:-1:1:5"]
-    assert tolwb("analyze", *asked).returncode == 1
+    assert tolwb_here("analyze", *asked).returncode == 1
     outputs = (
         "--allocate least-cost --export-tolerances t.csv --json out.json --process Bucket=locked"
     )
-    done = tolwb("analyze", *asked, *outputs.split(), cwd=tmp_path)
+    done = tolwb_here("analyze", *asked, *outputs.split(), cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert "Allocation by least-cost" in done.stdout
     allocation = json.loads((tmp_path / "out.json").read_text())["documents"][0]["studies"][0][
@@ -366,6 +366,6 @@ def test_an_exported_allocation_meets_the_limits_over_the_sweep(excavator_file, 
     ]
     assert {p["status"] for p in allocation["proposals"] if p["owner"] == "Bucket"} == {"locked"}
     assert allocation["requirements"][0]["monte_carlo"]["ppm"] < 6000
-    assert tolwb("analyze", *asked, "--tolerances", "t.csv", cwd=tmp_path).returncode == 0
-    blocked = tolwb("analyze", *asked[:4], "900:910", "--allocate", "equal-grade")
+    assert tolwb_here("analyze", *asked, "--tolerances", "t.csv", cwd=tmp_path).returncode == 0
+    blocked = tolwb_here("analyze", *asked[:4], "900:910", "--allocate", "equal-grade")
     assert (blocked.returncode, "cannot meet its limits" in blocked.stderr) == (1, True)

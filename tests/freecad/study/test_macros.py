@@ -5,11 +5,10 @@ import math
 import runpy
 
 import FreeCAD
-import matplotlib
 import openpyxl
 import pytest
 from blocks import BOTTOM, TOP
-from processes import ROOT, in_window, tolwb
+from processes import ROOT, tolwb
 from triangles import plain_part, save, triangle
 
 import tolworkbench as tw
@@ -133,9 +132,3 @@ def test_comparing_two_revisions(tmp_path):
     assert done.stdout.count(": unchanged") == 2
     done = macro("compare_revisions", "old/a.FCStd", "gone.FCStd", cwd=tmp_path)
     assert (done.returncode, "no file gone.FCStd" in done.stderr) == (2, True)
-
-
-def test_from_the_macro_dialog(tmp_path, monkeypatch):
-    # The window has a new home folder, where matplotlib would list all fonts again.
-    monkeypatch.setenv("MPLCONFIGDIR", matplotlib.get_cachedir())
-    assert in_window("shipped_macros", tmp_path) == "passed"

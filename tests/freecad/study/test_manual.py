@@ -12,16 +12,15 @@ import os
 import re
 import shlex
 import shutil
-import sys
 from pathlib import Path
 
 import FreeCAD
 import pytest
+from commands import run_command
 from manual import PAGES, anchors, blocks, links, prose, quoted, shows
 from processes import ROOT
 
 import tolworkbench as tw
-from tolworkbench.cli import analyze, batch, main
 from tolworkbench.examples import catalogue
 from tolworkbench.launcher import arguments
 
@@ -31,6 +30,7 @@ NOT_RUN = {
     "./tolwb install": "it changes the user's FreeCAD, and has a test of its own",
     "./tolwb test": "it is this run",
     "pyside6-": "Qt's tools for translators do not come with FreeCAD",
+    "flowchart": "it is a diagram",
     "on: [push": "it is a workflow for GitHub",
 }
 
@@ -45,21 +45,6 @@ def commands(code):
 
 def is_excused(text):
     return text.startswith(tuple(NOT_RUN))
-
-
-def run_command(words):
-    """As `tolwb` does, but in this FreeCAD, which saves starting two others."""
-
-    def outcomes_of(inputs, *_):
-        for given in inputs:
-            yield analyze.outcome_of(given, options, lambda _done: None)
-
-    options = arguments.parse(words)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(batch, "outcomes_of", outcomes_of)
-        patch.setattr(sys, "argv", [])
-        patch.setattr(sys, "path", list(sys.path))
-        return main._dispatch(options, {})
 
 
 def run_shell(code):

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 from asking import contributor, snapshot
 from blocks import BOTTOM, TOP
-from processes import tolwb
+from commands import tolwb_here
 
 import tolworkbench as tw
 from tolworkbench.examples import bearing_housing
@@ -179,7 +179,7 @@ def test_from_the_command_line(document, tmp_path):
     """The housing's gap has ±0.3475 at worst, of which ±0.06 is the bearing's."""
     bearing_housing.add_study(bearing_housing.build(document))
     document.saveAs(str(tmp_path / "housing.FCStd"))
-    done = tolwb(
+    done = tolwb_here(
         "analyze", "housing.FCStd", "--export-tolerances", "t.csv", "--group", "part", cwd=tmp_path
     )
     assert (done.returncode, done.stderr) == (0, "")
@@ -196,12 +196,12 @@ def test_from_the_command_line(document, tmp_path):
         "--save",
         "c.FCStd",
     )
-    assert tolwb("analyze", "housing.FCStd", *options, cwd=tmp_path).returncode == 0
+    assert tolwb_here("analyze", "housing.FCStd", *options, cwd=tmp_path).returncode == 0
     gap = json.loads((tmp_path / "o.json").read_text())["documents"][0]["studies"][0][
         "requirements"
     ][0]
     assert gap["worst_case"][1] - gap["mean"] == pytest.approx(0.2975)
-    assert "(±0.297" in tolwb("analyze", "c.FCStd", cwd=tmp_path).stdout.replace(
+    assert "(±0.297" in tolwb_here("analyze", "c.FCStd", cwd=tmp_path).stdout.replace(
         "(±0.298", "(±0.297"
     )
 
@@ -211,7 +211,7 @@ def test_a_single_part_from_the_command_line(document, tmp_path):
         document.addObject("Part::Box", name).recompute()
     document.saveAs(str(tmp_path / "part.FCStd"))
     (tmp_path / "t.csv").write_text("dimension,tolerance\nBlock.Height,h7\n")
-    done = tolwb(
+    done = tolwb_here(
         "analyze",
         "part.FCStd",
         "--measure",

@@ -2,6 +2,7 @@
 
 import FreeCAD
 import FreeCADGui
+import pivy.coin  # noqa: F401
 import user
 from PySide import QtCore, QtWidgets
 
@@ -48,6 +49,11 @@ assert user.until(first.isEnabled)
 clicks.on(toolbar.widgetForAction(first))
 user.panel()
 tip = document.Assembly.getSubObject("Bucket.Vertex41").Point
+# The user zooms in on the tooth. In the whole picture, its edges and corners share a few pixels.
+camera = view.getCameraNode()
+camera.position = tuple(tip - view.getViewDirection() * camera.focalDistance.getValue())
+camera.height = 100
+user.wait()
 x, y = view.getPointOnViewport(tip)
 canvas = view.graphicsView().viewport()
 clicks.on(canvas, QtCore.QPoint(x, canvas.height() - 1 - y))
