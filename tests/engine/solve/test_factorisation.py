@@ -28,16 +28,16 @@ def test_the_rank_and_the_pseudo_inverse(method, rows, rank, columns):
     rng = np.random.default_rng(rows)
     jacobian = banded(rng, rows, rank, columns)
     factors, inverse = method(jacobian, LEAST), np.linalg.pinv(jacobian, 1e-9)
-    openings, loads = rng.normal(size=(rows, 3)), rng.normal(size=(columns, 3))
+    gaps, loads = rng.normal(size=(rows, 3)), rng.normal(size=(columns, 3))
     free, stresses = factors.free_motions, factors.self_stresses
 
     assert (free.shape[1], factors.redundancy) == (columns - rank, rows - rank)
     assert free @ free.T == pytest.approx(np.eye(columns) - inverse @ jacobian, abs=1e-10)
     assert stresses @ stresses.T == pytest.approx(np.eye(rows) - jacobian @ inverse, abs=1e-10)
-    assert factors.motion(openings) == pytest.approx(inverse @ openings, abs=1e-10)
+    assert factors.motion(gaps) == pytest.approx(inverse @ gaps, abs=1e-10)
     assert factors.reactions(loads) == pytest.approx(inverse.T @ loads, abs=1e-10)
-    assert factors.misfit(openings) == pytest.approx(stresses @ stresses.T @ openings, abs=1e-10)
-    closing, straining = factors.misfit_sizes(np.column_stack([jacobian[:, 5], openings[:, 0]]))
+    assert factors.misfit(gaps) == pytest.approx(stresses @ stresses.T @ gaps, abs=1e-10)
+    closing, straining = factors.misfit_sizes(np.column_stack([jacobian[:, 5], gaps[:, 0]]))
     assert (closing < 1e-10, straining > 0.5) == (True, rows > rank)
 
 

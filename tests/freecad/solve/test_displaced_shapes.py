@@ -1,4 +1,4 @@
-"""The ghosts of the 3D view: at the poses of a sweep, and in the worst case."""
+"""The displaced shapes of the 3D view: at the poses of a sweep, and in the worst case."""
 
 import math
 
@@ -68,7 +68,7 @@ def test_the_worst_case_of_parts_is_the_derivative_of_the_closed_form(document, 
         1e-6 * sense,
     )
     rates = (joints(30 + 0.1 * step, 100 + 0.1 * step, 20 - 0.5 * step) - saved) / 1e-6
-    # A ghost is rigid, and is placed by its first joint.
+    # A displaced part is rigid, and is placed by its first joint.
     for part, joint in (("Rod", 0), ("Piston", 1)):
         shift = moved(displaced_shape.motions[part], saved[joint]) - saved[joint]
         assert shift == pytest.approx(50 * rates[joint], abs=1e-4)
