@@ -192,6 +192,8 @@ class Analysis:
             dimension is None
             or dimension not in self.reading.dimensions
             or (entry.is_zone and not dimension.gearing)
+            # The position of a bearing takes the place of a general centre distance.
+            or (dimension.gearing and dimension.kind == DimensionKind.POSITION)
             or dimension.has_lost_name
             or any(dimension.owner == parameter.owner for parameter in callouts.parameters)
         ):
