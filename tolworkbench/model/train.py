@@ -64,6 +64,9 @@ class Bearing:
 
     A fit that is specified on one of `joints` applies to the loose fit. The `tight_joints` are at a
     ring that is assumed to be tight.
+
+    `mounts` starts with `carrying`, and goes outward through each bore that holds the part before
+    it, as from a sleeve to the housing. It is empty if the shaft is only laid out.
     """
 
     name: str
@@ -80,6 +83,7 @@ class Bearing:
     joints: tuple[str, ...] = ()
     tight_joints: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
+    mounts: tuple[Surface, ...] = ()
 
 
 class GearSeat(NamedTuple):

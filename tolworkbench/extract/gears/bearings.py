@@ -83,12 +83,23 @@ class BearingFinder:
         bearings = list(
             _with_joints(sorted(bearings, key=lambda bearing: bearing.at), positions, self.rings)
         )
+        bearings = [replace(b, mounts=self._mounts(b.carrying, hosts)) for b in bearings]
         if len(bearings) > 2:
             self.notes.append(
                 f"All of {listed(b.name for b in bearings)} are taken as bearings of one shaft. "
                 "If one is a seal or a cover, give it the type none in the gear layout."
             )
         return bearings
+
+    def _mounts(self, carrying: Surface, hosts: Sequence[Body]) -> tuple[Surface, ...]:
+        """Return `carrying`, and then each bore on the axis that holds the part before it."""
+        mounts = [carrying]
+        for mount in mounts:
+            inner = [body for body in hosts if body.name == mount.part]
+            outer = [body for body in hosts if all(body.name != m.part for m in mounts)]
+            if mate := min(self._mates(outer, inner), key=lambda m: m.gap, default=None):
+                mounts.append(_surface(mate, mate.hole))
+        return tuple(mounts)
 
     def _plain_mates(self, candidates: Sequence[Mate], ring_count: int) -> list[Mate]:
         """Return the candidates that are plain bearings, and note the others as covers.

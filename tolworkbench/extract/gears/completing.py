@@ -44,6 +44,7 @@ def completed(train: Train, rows: Sequence[LayoutRow]) -> Train:
 
     A row that names something which the train already has changes only the cells that it fills in.
     """
+    read = train.bearings
     for row in (row for row in rows if row.kind == SHAFT):
         old = _named_by(train.shafts, row)
         train = replace(train, shafts=_replaced(train.shafts, old, _shaft(row, old)))
@@ -72,7 +73,15 @@ def completed(train: Train, rows: Sequence[LayoutRow]) -> Train:
             journal = _named_by(train.journals, row)
             new_journal = None if _is_left_out(row, journal) else _journal(train, row, journal)
             train = replace(train, journals=_replaced(train.journals, journal, new_journal))
-    return _checked(train, rows)
+    bearings = tuple(b if b.mounts else _mounted(b, read) for b in train.bearings)
+    return _checked(replace(train, bearings=bearings), rows)
+
+
+def _mounted(bearing: Bearing, read: Sequence[Bearing]) -> Bearing:
+    """Return a laid-out bearing in the same parts as the nearest one of its shaft that was read."""
+    others = [b for b in read if (b.shaft, b.host) == (bearing.shaft, bearing.host)]
+    nearest = min(others, key=lambda b: abs(b.at - bearing.at), default=bearing)
+    return replace(bearing, mounts=tuple(Surface(mount.part) for mount in nearest.mounts))
 
 
 def rows_of(train: Train) -> Iterator[dict[str, Any]]:
@@ -184,6 +193,8 @@ def _bearing(train: Train, row: LayoutRow, old: Bearing | None) -> Bearing:
     shaft = _shaft_named(train, row, "shaft", old.shaft if old else "")
     host = _shaft_named(train, row, "in", old.host if old else "")
     is_rolling = values.get("type", ROLLING if not old or old.is_rolling else PLAIN) == ROLLING
+    if old and host != old.host:
+        old = replace(old, mounts=())
     if old is None or (host, is_rolling) != (old.host, old.is_rolling):
         hole = Surface(host or HOUSING)
         pin = Surface((old.name if old else row.name) if is_rolling else shaft)

@@ -70,9 +70,11 @@ class TrainReader:
         `general` is the study's class of general tolerances.
         """
         tolerances = TrainTolerances(self.train)
-        spellings = {
-            n.lower(): n for d in tolerances.dimensions.values() for n in (d.name, *d.shares)
-        }
+        dimensions = [
+            *tolerances.dimensions.values(),
+            *(distance.dimension for distance in tolerances.bores.distances),
+        ]
+        spellings = {n.lower(): n for d in dimensions for n in (d.name, *d.shares)}
         train_entries = [entry for entry in entries if entry.dimension.lower() in spellings]
         # The entries of the lowest priority come first, so that the others replace them.
         ranked = sorted(train_entries, key=lambda entry: -ORIGINS.index(entry.specification.origin))
@@ -86,6 +88,9 @@ class TrainReader:
         specifications.interpret({c.dimension.name for c in specifications.callouts().dimensions})
         callouts = specifications.callouts()
         tolerances.add_callouts(callouts, bores)
+        # A table's row that was left as assumed is not a tolerance that the user gave.
+        given = {name for name, spec in by_name.items() if spec.origin != "general"}
+        tolerances.add_centre_distances(given, {d.name for d in callouts.parameters})
         classes = {d.owner: callouts.general[d.owner] for d in tolerances.distances}
         joints = set(map(str.lower, self._parts.tree.joints))
         return TrainReading(
@@ -99,13 +104,14 @@ class TrainReader:
         )
 
     def _bores(self) -> Iterator[tuple[Feature, Bearing]]:
-        """Yield each bearing's face in its host as a feature, together with the bearing.
+        """Yield each face that holds a bearing as a feature, together with the bearing.
 
         The feature is also added to the seats of the parts, where parameters look for features.
         """
         for bearing in self.train.bearings:
+            titles = [title for mount in bearing.mounts for title in mount.elements[:1]]
             for solid in self._solids.all:
-                for title in bearing.carrying.elements[:1]:
+                for title in titles:
                     path, _, element = title.rpartition(".")
                     if path == solid.target.title:
                         feature = replace(solid.feature(element))

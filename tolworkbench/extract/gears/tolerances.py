@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ...errors import InputError
-from ...model.callout import Callout, Callouts
+from ...model.callout import Callout, Callouts, Zone
 from ...model.dimension import Dimension, DimensionKind, Specification
 from ...model.geometry import SAME_PLACE, Array, across, length
-from ...model.mechanism import Feature, Shape
+from ...model.mechanism import Feature
 from ...model.train import Bearing, Train
 from ...model.words import listed
 from ...solve.gears.features import dimension_train, pin_name, seats_of
 from ...standards.fit_text import FitText
 from ...standards.gear_text import ROUND_ZONES
+from .bore_distances import BoreDistances
+from .general_distances import ROUND_SHAPES, GeneralDistances
 
 # A face that is not a bore has this small weight, so that a dimension moves the bores if it can.
 _FACE_WEIGHT = 1e-4
@@ -28,12 +30,15 @@ class TrainTolerances:
 
     `distances` has the dimensions that move bearings, each with the motion of those bearings per
     unit of the dimension. `fitted` has the lower-case names of the fits that belong to the train.
+    `bores` has the centre distances that `add_centre_distances` may add.
     """
 
     def __init__(self, train: Train) -> None:
         self._train = train
         self.dimensions = dimension_train(train)
         self.distances: dict[Dimension, dict[str, Array]] = {}
+        self.bores = BoreDistances(train)
+        self._zones: dict[str, Zone] = {}
         self.fitted: set[str] = set()
         self.notes: list[str] = []
 
@@ -75,18 +80,19 @@ class TrainTolerances:
             ):
                 by_part[callout.body.name].append(callout)
         for part, part_callouts in by_part.items():
-            self._add_distances(
-                part_callouts, [b for b in self._train.bearings if b.carrying.part == part]
-            )
+            bearings = [
+                b for b in self._train.bearings if part in (s.part for s in (b.carrying, *b.mounts))
+            ]
+            self._add_distances(part_callouts, bearings)
         for d in callouts.parameters:
-            moves = {
-                b.name: d.motions[f][:3] + np.cross(d.motions[f][3:], self._train.point(b))
-                for f, b in bores.items()
-                if f in d.motions
-            }
+            moves: defaultdict[str, Array] = defaultdict(lambda: np.zeros(3))
+            for feature, b in bores.items():
+                if (twist := d.motions.get(feature)) is not None:
+                    moves[b.name] += twist[:3] + np.cross(twist[3:], self._train.point(b))
             self._add_distance(d, moves)
         used |= {d.name for d in self.distances}
         parts = {d.owner for d in self.dimensions.values()}
+        parts |= {line.part for line in self.bores.lines}
         specified = [*(c.dimension for c in callouts.dimensions), *callouts.parameters]
         names = [
             d.name
@@ -99,6 +105,22 @@ class TrainTolerances:
                 "These tolerances set no feature of the gear train, and do not count in its "
                 f"requirements: {listed(unused)}."
             )
+
+    def add_centre_distances(self, named: Collection[str], parameters: Collection[str]) -> None:
+        """Add the centre distances that the bores' own tolerances leave open. Call this last.
+
+        `named` has the dimensions and the types of feature that were given a tolerance by name.
+        """
+        positions: dict[str, Sequence[Feature]] = {}
+        for bearing in self._train.bearings:
+            position = self.dimensions[f"{bearing.name}.position"]
+            if zone := self._zones.get(position.name):
+                positions[bearing.name] = [feature for datum in zone.datums for feature in datum]
+            elif any(name in named for name in (position.name, *position.shares)):
+                positions[bearing.name] = []
+        general = GeneralDistances(self.bores, self.distances, parameters, positions, named)
+        self.distances = general.distances
+        self.notes += general.notes
 
     def _add_fit(self, name: str, pin_name: str, text: FitText, is_section_fit: bool) -> None:
         """Specify the bore, the pin and the end play of one section from the text of a fit.
@@ -168,18 +190,21 @@ class TrainTolerances:
                 yield size.name
 
     def _add_zones(self, callouts: Callouts) -> Iterator[str]:
-        """Apply the round zones to the radial dimensions on their faces, and yield their names."""
-        for zone in (zone for zone in callouts.zones if zone.characteristic in ROUND_ZONES):
-            for d in list(self.dimensions.values()):
-                if (
-                    d.gearing
-                    and d.gearing.is_radial
-                    and zone.feature.element in d.location.elements
-                ):
-                    self._specify(d, zone.specification, zone.name)
-                    if zone.modifier:
-                        self.notes.append(f"The bonus of {zone.name} is not counted in {d.name}.")
-                    yield zone.name
+        """Apply the round zones to the radial dimensions on their faces, and yield their names.
+
+        A bearing whose own bore has no zone takes that of the bore which holds its sleeve or cap.
+        """
+        zones = [zone for zone in callouts.zones if zone.characteristic in ROUND_ZONES]
+        mounts = {f"{b.name}.position": b.mounts for b in self._train.bearings}
+        for d in [d for d in self.dimensions.values() if d.gearing and d.gearing.is_radial]:
+            faces = [d.location.elements, *(mount.elements for mount in mounts.get(d.name, ()))]
+            on_faces = ([zone for zone in zones if zone.feature.element in f] for f in faces)
+            for zone in next(filter(None, on_faces), []):
+                self._specify(self.dimensions[d.name], zone.specification, zone.name)
+                self._zones[d.name] = zone
+                if zone.modifier:
+                    self.notes.append(f"The bonus of {zone.name} is not counted in {d.name}.")
+                yield zone.name
 
     def _add_distances(self, callouts: Sequence[Callout], bearings: Sequence[Bearing]) -> None:
         """Find how each linear dimension of one part moves the bearings in that part.
@@ -193,9 +218,8 @@ class TrainTolerances:
             return next((n for n, shaft in enumerate(shafts) if shaft.is_on(origin, axis)), None)
 
         features = list(dict.fromkeys(f for callout in callouts for f in callout.wrenches))
-        round_shapes = (Shape.CYLINDER, Shape.CIRCLE, Shape.CONE)
         shaft_indices = {
-            f: shaft_index(f.origin, f.direction) if f.shape in round_shapes else None
+            f: shaft_index(f.origin, f.direction) if f.shape in ROUND_SHAPES else None
             for f in features
         }
         rows = np.zeros((len(callouts), len(shafts) + len(features), 3))

@@ -24,12 +24,13 @@ from .statics import frame_at, is_alone
 
 BORES, BEARINGS, ENDS = "housing bores", "bearings", "end journals"
 RUNOUTS, SEATS, TEETH, KEYWAYS = "pitch runout", "gear seats", "teeth", "keyways"
+CENTRE_DISTANCE = "centre_distance"
 # Every dimension's name ends in one of `ENDINGS`. A name such as `bearings.bore` stands for all the
 # dimensions of that type.
 _RADIAL_ENDINGS = ("position", "eccentricity", "runout", "journal_runout")
 ENDINGS = (
     *("bore", "ring", "journal", "clearance", "end_float", "keyway"),
-    *("thickness", "profile", "mounting", *_RADIAL_ENDINGS),
+    *("thickness", "profile", "mounting", CENTRE_DISTANCE, *_RADIAL_ENDINGS),
 )
 
 

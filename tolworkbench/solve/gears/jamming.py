@@ -55,7 +55,7 @@ class Jamming:
             yield (
                 f"{mesh} JAM in the tightest case, where their backlash is {low:.3g} mm at the "
                 f"pitch circle; at 3σ it is {mean - 3 * stack.sigma():.3g} mm. Thin the teeth by "
-                "that much more, or tighten the runouts and positions."
+                "that much more, or tighten the centre distance, runouts and positions."
             )
         if not jammed:
             for drive, stack in self._drives:
@@ -63,7 +63,7 @@ class Jamming:
                     yield (
                         f"The train JAMS in the tightest case: {drive.shaft.name} has no lost "
                         "motion left, although each mesh alone has. Thin the teeth, or tighten "
-                        "the positions."
+                        "the centre distances and positions."
                     )
         for names, stack in self._bearings.items():
             if (low := stack.lowest()) < -_ZERO:
