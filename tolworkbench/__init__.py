@@ -18,6 +18,7 @@ from .version import VERSION
 if TYPE_CHECKING:
     from .cad.opening import open_document
     from .model.allocation import Allocation, Centring, Outlook, Proposal
+    from .model.mate import Mate
     from .model.result import (
         ContactState,
         Contributor,
@@ -42,6 +43,7 @@ __all__ = [
     "Force",
     "InputError",
     "JointFit",
+    "Mate",
     "ModelError",
     "MonteCarlo",
     "Outlook",
@@ -62,7 +64,10 @@ _FREECAD_MODULES = {
     **dict.fromkeys(("Study", "create_study", "studies"), ".study.api"),
     "open_document": ".cad.opening",
 }
-_ALLOCATION_NAMES = ("Allocation", "Centring", "Outlook", "Proposal")
+_MODEL_MODULES = {
+    **dict.fromkeys(("Allocation", "Centring", "Outlook", "Proposal"), ".model.allocation"),
+    "Mate": ".model.mate",
+}
 
 
 def __getattr__(name: str) -> Any:
@@ -77,7 +82,7 @@ def __getattr__(name: str) -> Any:
     require("numpy")
     if name in _FREECAD_MODULES:
         require("FreeCAD")
-    model_module = ".model.allocation" if name in _ALLOCATION_NAMES else ".model.result"
+    model_module = _MODEL_MODULES.get(name, ".model.result")
     return getattr(
         importlib.import_module(_FREECAD_MODULES.get(name, model_module), __name__), name
     )

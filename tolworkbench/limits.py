@@ -17,3 +17,5 @@ MOST_LAYOUT_ROWS = 400
 MOST_COUPLING = 20_000_000
 # The time for an allocation grows with the cube of the number of free tolerances.
 MOST_VARIABLES = 600
+# The mates of one set of loops are weighed against each other with dense matrices.
+MOST_MATED_PARTS = 600

@@ -46,12 +46,15 @@ LAYERS = {
         problem
         evaluation_notes evaluate
         assembly
+        locating
         sketches gears""",
     "extract": """
         setup measure_spec
         geometry
+        mates
         tolerances
         assembly
+        locating
         sketches
         gears
         references
@@ -69,7 +72,7 @@ LAYERS = {
         entries
         registry migration references layout outputs allocations""",
     "study": """
-        problems plans analysis allocation sources
+        problems plans remarks analysis allocation sources mates
         subjects
         preview store api""",
     "gui": """

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..cad.compat import DocumentObject, Reference
 from ..model.dimension import Correlation, Dimension, Specification
+from ..model.mate import SOLIDS
 from ..model.mechanism import Hold
 from ..model.requirement import Limits
 from ..model.settings import Settings
@@ -93,6 +94,19 @@ class Contact(NamedTuple):
     references: tuple[Reference, Reference]
 
 
+class MateEntry(NamedTuple):
+    """What a study stores for the mate between two faces: the text of its setting, and its fit.
+
+    `name` is the name that the mate had when it was set. `key` identifies the entry in its study.
+    """
+
+    name: str
+    references: tuple[Reference, Reference]
+    setting: str = ""
+    fit: str = ""
+    key: str = ""
+
+
 class Finding(NamedTuple):
     """The result of checking one of the study's objects, as text for the user.
 
@@ -132,12 +146,25 @@ class Setup:
     numbering: Mapping[str, int] = field(default_factory=dict)
     layout: Sequence[LayoutRow] = ()
     processes: Mapping[str, str] = field(default_factory=dict)
+    locating: str = SOLIDS
+    mates: Sequence[MateEntry] = ()
     examine: Callable[[Setup, Sequence[Dimension] | None], Sequence[Finding]] | None = None
 
     @property
     def specified_entries(self) -> list[ToleranceEntry]:
         """All specified tolerances: the study's entries, then the table rows that have one."""
         return [*self.entries, *(_entry_from_row(row) for row in self.rows if row.tolerance)]
+
+    @property
+    def named_dimensions(self) -> list[str]:
+        """Every name by which the study or its table gives something to a dimension."""
+        return [
+            *(entry.dimension for entry in self.entries),
+            *(row.dimension for row in self.rows),
+            *self.distributions,
+            *self.processes,
+            *(name for correlation in self.correlations for name in correlation.names),
+        ]
 
     @property
     def has_gear_requirements(self) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 
 from .dimension import Dimension
 from .geometry import Array, Frame, cross
+from .mate import Position
 
 
 class Guide(Enum):
@@ -35,8 +36,8 @@ class Engagement:
     tilt.
 
     `axial` is the total end play of a journal, between shoulders of the diameter `shoulder`. A
-    prism has `widths` along X and Y, and its clearance along Y exceeds that along X by `looser`.
-    `state` prescribes the contact state of a journal, as the angles ξ and β in degrees.
+    prism has `widths` along X and Y, and its clearance along Y exceeds that along X by `looser`. A
+    slot can roll only if it has a `depth` along Y. `state` prescribes the contact state of a journal, as the angles ξ and β in degrees.
     """
 
     guide: Guide
@@ -47,6 +48,7 @@ class Engagement:
     widths: tuple[float, float] = (0.0, 0.0)
     looser: float = 0.0
     state: tuple[float, float] | None = None
+    depth: float = 0.0
 
     @property
     def axes(self) -> Array:
@@ -73,6 +75,10 @@ class Fit:
     body `carrier`. `length` is the dimension that takes a tolerance on the engaged length. `owner`
     is the joint that sets the clearance, if the other joints only pass through the fit. The joints
     in `unkeyed` are free to turn in the fit.
+
+    `position` says where the parts stand in the clearance. `centring` is the shift, along X and Y of
+    the engagement, from where they are drawn to its middle. The parts of a fit that `is_clamped` do
+    not run in it. One that `has_walls` takes its clearance from widths that also place its middle.
     """
 
     name: str
@@ -86,6 +92,15 @@ class Fit:
     length: Dimension | None = None
     owner: str = ""
     unkeyed: tuple[str, ...] = ()
+    position: Position = Position.FLOAT
+    centring: tuple[float, float] = (0.0, 0.0)
+    is_clamped: bool = False
+    has_walls: bool = False
+
+    @property
+    def stands_still(self) -> bool:
+        """Whether the parts are fixed together, so that the fit needs no running clearance."""
+        return self.is_clamped or self.engagement.guide is Guide.BOLT
 
     @property
     def owners(self) -> list[str]:

@@ -104,18 +104,34 @@ class PairKind(Enum):
     GEARS = auto()
     RACK_PINION = auto()
     SCREW = auto()
+    PIN = auto()
+    BOLT = auto()
+    WALLS = auto()
+    CONE = auto()
 
 
 class PairOrigin(Enum):
-    """Where a pair comes from: a joint of the document, or a contact that the user picked."""
+    """Where a pair comes from: a joint, a contact that the user picked, or the solids."""
 
     JOINT = auto()
     CONTACT = auto()
+    MATE = auto()
+
+
+class Compliance(NamedTuple):
+    """The surfaces of a pair that nothing presses together, such as a pin in its hole.
+
+    Their middle is `along` the Z axis of the pair's first frame. `levers` are the lengths over
+    which they carry a moment about each axis of that frame.
+    """
+
+    levers: tuple[float, float, float]
+    along: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
 class Pair:
-    """A joint or a contact between two features.
+    """A joint, a contact or a mate between two features.
 
     Each frame is fixed to its feature, but may be offset from it. A rack comes before its pinion.
 
@@ -127,6 +143,11 @@ class Pair:
     `contact_point` is set for a contact of the study, and is where its parts touch. `limits` has
     the limits of the joint's coordinates, in mm and degrees. `open_by` is a gap along the axis of a
     pivot that no motion of the mechanism can close.
+
+    The last four fields are set where the solids locate the parts. `kept` has the indices of the
+    equations that remain, if other pairs do the work of the rest. `ideal` has the indices of those
+    that no face backs. A pair with a `compliance` takes only the load that seats cannot. A pair with
+    `supports` can only push; they are its points of contact, in the X and Y of its first frame.
     """
 
     name: str
@@ -140,6 +161,18 @@ class Pair:
     limits: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     open_by: float = 0.0
     origin: PairOrigin = PairOrigin.JOINT
+    kept: tuple[int, ...] | None = None
+    ideal: tuple[int, ...] = ()
+    compliance: Compliance | None = None
+    supports: tuple[tuple[float, float], ...] = ()
+
+    @property
+    def is_joint(self) -> bool:
+        return self.origin is PairOrigin.JOINT
+
+    @property
+    def is_mate(self) -> bool:
+        return self.origin is PairOrigin.MATE
 
     @property
     def is_contact(self) -> bool:
@@ -154,8 +187,13 @@ class Pair:
     def bodies(self) -> tuple[Body, Body]:
         return self.features[0].body, self.features[1].body
 
+    @property
+    def title(self) -> str:
+        """The name by which users know it. A mate may share that with the joint picked on it."""
+        return self.label if self.is_mate else self.name
+
     def __str__(self) -> str:
-        return titled(self.name, self.label)
+        return titled(self.title, self.label)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,10 @@ from enum import Enum, auto
 
 
 class NoteCode(Enum):
-    """What a note is about. A note needs a code only if other code acts on it."""
+    """What a note is about. Every note that has a code is a reason to doubt a result."""
 
     NONLINEAR = auto()
+    WARNING = auto()
 
 
 class Note(str):
@@ -24,3 +25,7 @@ class Note(str):
 
 def has_code(note: str, code: NoteCode) -> bool:
     return isinstance(note, Note) and note.code is code
+
+
+def warning(text: str) -> Note:
+    return Note(text, NoteCode.WARNING)

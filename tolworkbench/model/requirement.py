@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from .callout import Callouts
@@ -45,7 +46,13 @@ class Requirement:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """An assembly with its dimensions and its requirements. The pairs are sorted by name."""
+    """An assembly with its dimensions and its requirements. The pairs are sorted by name.
+
+    `requirement_notes` has notes on each requirement, by its key. If the model `follows_loop`, its
+    default dimensions were chosen for its requirements. It then has only the parts that matter to
+    them. `riders` has the name of the body that each other part moves with, and `joint_counts` has
+    the mobility and the redundancy of the document's own joints.
+    """
 
     name: str
     bodies: tuple[Body, ...]
@@ -59,3 +66,7 @@ class Model:
     notes: tuple[str, ...] = ()
     fits: tuple[Fit, ...] = ()
     loads: tuple[Load, ...] = ()
+    requirement_notes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    follows_loop: bool = False
+    riders: Mapping[str, str] = field(default_factory=dict)
+    joint_counts: tuple[int, int] | None = None

@@ -175,6 +175,8 @@ class RequirementResult:
     """The stack-up of one requirement, with its contributors sorted by share, largest first.
 
     `cpk`, `ppm` and `passed` are None without limits, and `cpk` is also None if nothing varies.
+    `passed` is None instead of True if no tolerance acts on the requirement. `warnings` repeats
+    those of the `notes` that are a reason to doubt the figures or the verdict.
     `play_shares` has each joint's part of `play`, largest first. `play_components` has the play of
     the measured place along and about the world axes. A component is None if a free motion changes
     it.
@@ -208,6 +210,7 @@ class RequirementResult:
     monte_carlo: MonteCarlo | None = None
     sweep: Sweep | None = None
     sections: tuple[Section, ...] = ()
+    warnings: tuple[str, ...] = ()
     _settings: Settings = field(default_factory=Settings, compare=False, repr=False)
     _location: Location = field(default=NOWHERE, compare=False, repr=False)
 
@@ -255,6 +258,8 @@ class Result:
     `least_clearance` is the total clearance that every joint would need to absorb that misfit. Both
     are None if there is no redundancy or too much of it. `least_clearance` is also None if no
     clearance would be enough.
+
+    `unused` has the names of the specified tolerances that act on no requirement.
     """
 
     name: str
@@ -267,6 +272,7 @@ class Result:
     goes_together: bool | None
     least_clearance: float | None
     _plan: str = ""
+    unused: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as plain data, in the form of one study in the command line's JSON."""

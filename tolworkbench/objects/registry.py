@@ -9,6 +9,7 @@ from .entries.contact import CONTACT
 from .entries.correlation import CORRELATION
 from .entries.hold import HOLD
 from .entries.kind import EntryKind
+from .entries.mate import MATE
 from .entries.press import PRESS
 from .entries.requirement import REQUIREMENT
 from .entries.texts import DISTRIBUTION, PROCESS
@@ -18,6 +19,7 @@ _ENTRIES: tuple[EntryKind[Any], ...] = (
     REQUIREMENT,
     HOLD,
     CONTACT,
+    MATE,
     PRESS,
     TOLERANCE,
     DISTRIBUTION,

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 
 from ..cad.compat import DocumentObject
 from ..cad.object_types import TopLevel
+from ..model.mate import JOINTS, SOLIDS
 from ..standards.iso2768 import CLASSES, GEOMETRIC_CLASSES
 
-FORMAT = 1
+FORMAT = 2
 MARKER, GROUP = "TolworkbenchType", "Tolerance"
 NO_CLASS = "none"
 
@@ -145,6 +146,13 @@ STUDY = Kind(
         Property("Layout", "LinkHidden", "A spreadsheet of a train's shafts, bearings and gears"),
         Property("Stale", "Bool", "The written results are marked out of date", hidden=True),
         WITNESS,
+        Property(
+            "Locating",
+            "Enumeration",
+            "Whether parts are located by their joints, or by the faces of their solids that touch",
+            (JOINTS, SOLIDS),
+            since=2,
+        ),
     ),
     icon="study",
 )

@@ -41,7 +41,7 @@ class Evaluator:
         check = problem.assembles(stacker)
         return Result(
             name=name,
-            requirements=tuple(replace(r, notes=tuple(map(str, r.notes))) for r in requirements),
+            requirements=tuple(map(evaluation_notes.finished, requirements)),
             mobility=problem.mobility,
             redundancy=problem.redundancy,
             held=tuple(problem.held),
@@ -102,7 +102,7 @@ def _solved_exactly(
     exact = ExactModel(poses, stacker, [saved, *sampled])
     results = [
         evaluation_notes.with_corners(result, exact.corner_misses(index, model))
-        for index, (result, model) in enumerate(zip(results, saved.linear_models, strict=True))
+        for index, (result, model) in enumerate(zip(results, exact.saved_models, strict=True))
     ]
     runs: list[list[MonteCarlo]] = [[] for _ in results]
     if samples:

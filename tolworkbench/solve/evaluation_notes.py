@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.note import NoteCode, has_code
+from ..model.note import Note, NoteCode, has_code, warning
 from ..model.result import RequirementResult, Sweep
 from .motion.sweep import BEYOND_LIMITS, DEAD_CENTRE, OK, UNREACHABLE, SweepPose
 from .stackup.notes import MEASURABLE, NONLINEAR, NOTICEABLE
@@ -22,6 +22,25 @@ _REASON_OF_STATUS = {
 }
 
 
+def finished(result: RequirementResult) -> RequirementResult:
+    """Return the result with its warnings listed, and with no PASS if nothing can vary it."""
+    ranges = [(result.nominal, result.worst_case)]
+    if result.sweep:
+        at_poses = zip(result.sweep.nominal, result.sweep.worst_case, strict=True)
+        ranges += [(nominal, ends) for nominal, ends in at_poses if nominal is not None and ends]
+    varies = result.sigma or any(abs(e - nominal) > 1e-9 for nominal, ends in ranges for e in ends)
+    notes, passed = result.notes, result.passed
+    if passed and not varies:
+        text = "It has no verdict: its nominal is within the limits, but no tolerance acts on it."
+        notes, passed = (warning(text), *notes), None
+    return replace(
+        result,
+        passed=passed,
+        notes=tuple(map(str, notes)),
+        warnings=tuple(str(note) for note in notes if isinstance(note, Note)),
+    )
+
+
 def with_corners(result: RequirementResult, misses: Sequence[float]) -> RequirementResult:
     """Return the result with its exact worst case, and a note if that is not the linear one.
 
@@ -32,9 +51,13 @@ def with_corners(result: RequirementResult, misses: Sequence[float]) -> Requirem
     notes = [note for note in result.notes if not has_code(note, NoteCode.NONLINEAR)]
     half_range = (result.worst_case[1] - result.worst_case[0]) / 2
     if math.isnan(low + high):
-        notes.append("With its dimensions at the limits of the worst case, it cannot be assembled.")
+        notes.append(
+            warning("With its dimensions at the limits of the worst case, it cannot be assembled.")
+        )
     elif max(map(abs, misses)) > max(NOTICEABLE * half_range, MEASURABLE):
-        notes.append(f"{NONLINEAR}: solved exactly, the worst case is {low:.6g} to {high:.6g}.")
+        notes.append(
+            warning(f"{NONLINEAR}: solved exactly, the worst case is {low:.6g} to {high:.6g}.")
+        )
     exact = tuple(None if math.isnan(end) else end for end in (low, high))
     return replace(result, exact_worst_case=exact, notes=tuple(notes))
 

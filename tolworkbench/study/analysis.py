@@ -14,6 +14,7 @@ from ..extract.setup import Setup, ToleranceEntry
 from ..extract.tolerances.entries import fit_texts, overridden_fit_notes
 from ..model.dimension import MM, Dimension, DimensionKind, Tolerance
 from ..model.displaced_shape import DisplacedShapes, Displacement
+from ..model.mate import JOINTS, SOLIDS
 from ..model.requirement import TRANSLATIONS
 from ..model.result import Result
 from ..model.settings import RunOptions
@@ -29,7 +30,8 @@ from ..solve.stackup.worst_case import worst_case_displacement
 from ..solve.tolerances.variation import Variation
 from ..standards.tolerancing import Tolerancing
 from .plans import plan_for
-from .problems import Reading, StudyProblem, read, refuse_losses
+from .problems import Reading, StudyProblem, read, read_by_loops, refuse_losses
+from .remarks import with_other_answers, with_unused
 
 
 class Analysis:
@@ -53,6 +55,7 @@ class Analysis:
         self.tolerances = self._tolerancing.tolerances
         self.correlations = self._tolerancing.correlated(setup.correlations)
         self._plays: Plays | None = None
+        self._by_solids: Result | None = None
         # The key is a problem, and whether its evaluator has the sweep and the samples.
         self._evaluators: dict[tuple[Problem, bool], Evaluator] = {}
         for row in setup.rows:
@@ -93,21 +96,44 @@ class Analysis:
         """Evaluate every problem. With no `options`, there is no sweep and no Monte Carlo."""
         refuse_losses(self.reading.findings)
         setup, notes, results = self.setup, self._notes(), []
-        for study_problem in self.reading.problems:
+        problems = self.reading.problems
+        for index, study_problem in enumerate(problems):
             evaluator = self._evaluator(study_problem, is_whole=options is not None)
-            stacker = self._stacker(study_problem.problem)
-            results.append(evaluator.evaluate(stacker, options or RunOptions(), setup.name, notes))
+            share = _share_of(options or RunOptions(), index, len(problems))
+            results.append(
+                evaluator.evaluate(self._stacker(study_problem), share, setup.name, notes)
+            )
         keys = [spec.key for spec in setup.requirement_specs]
-        result = _joined(results, keys) if len(results) > 1 else results[0]
-        first = self.reading.problems[0]
-        as_text = train_plan_text if first.setup.has_gear_requirements else plan_text
-        return replace(result, _plan=as_text(plan_for(*first), setup.settings))
+        result = _joined(results, keys, problems[-1].setup.has_gear_requirements)
+        fits = (fit.specification.key for fit in fit_texts(setup.specified_entries).values())
+        unplaced = [*self._tolerancing.unused_tolerances, *fits]
+        result = with_unused(result, self.reading, self.tolerances, unplaced)
+        if self._by_solids:
+            result = with_other_answers(result, self._by_solids)
+        return replace(result, _plan=self._plan_text())
+
+    def compare_with_solids(self) -> None:
+        """Let `result` warn where the solids give another answer than the joints do."""
+        setup = self.setup
+        has_parts = any(not spec.gearing for spec in setup.requirement_specs)
+        if setup.locating == JOINTS and has_parts and not is_sketch(setup.source):
+            with suppress(ToleranceError):
+                self._by_solids = Analysis(replace(setup, locating=SOLIDS, examine=None)).result()
+
+    def _plan_text(self) -> str:
+        """Return the text of the plan, which is the same however many loops there are."""
+        problem, own, _ = self.reading.problems[0]
+        if own.has_gear_requirements:
+            return train_plan_text(plan_for(problem, own), self.setup.settings)
+        specs = [spec for spec in self.setup.requirement_specs if not spec.gearing]
+        plan = plan_for(problem, replace(own, requirement_specs=specs))
+        return plan_text(plan, self.setup.settings)
 
     def poses(self, options: RunOptions) -> Iterator[tuple[str, SweepPose]]:
         """Yield the poses of the sweep, each after words that say where it is."""
         for study_problem in self.reading.problems:
             evaluator = self._evaluator(study_problem, is_whole=True)
-            yield from evaluator.swept_poses(self._stacker(study_problem.problem), options)
+            yield from evaluator.swept_poses(self._stacker(study_problem), options)
 
     def stack_ups(self, with_sweep: bool) -> Iterator[PoseStackUp]:
         """Yield the stack-up of each requirement at the saved pose, and maybe along the sweep."""
@@ -115,7 +141,7 @@ class Analysis:
             # The saved pose need not be solved again if it has been solved for a sweep.
             is_whole = with_sweep or (study_problem.problem, True) in self._evaluators
             evaluator = self._evaluator(study_problem, is_whole)
-            stacker = self._stacker(study_problem.problem)
+            stacker = self._stacker(study_problem)
             poses = [("", evaluator.saved_pose(stacker))]
             if with_sweep:
                 poses += evaluator.swept_poses(stacker, RunOptions())
@@ -126,8 +152,8 @@ class Analysis:
 
     def may_not_assemble(self) -> bool:
         """Return whether a check finds that the parts may fail to assemble, or may jam."""
-        problems = (problem for problem, _ in self.reading.problems)
-        return any(p.assembles(self._stacker(p)).goes_together is False for p in problems)
+        checks = (p.problem.assembles(self._stacker(p)) for p in self.reading.problems)
+        return any(check.goes_together is False for check in checks)
 
     def with_tolerances(self, tolerances: Mapping[str, Tolerance]) -> Analysis:
         """Return a copy in which these tolerances replace the current ones.
@@ -141,7 +167,7 @@ class Analysis:
     def without_exact(self) -> Analysis:
         """Return a copy that is quicker to stack up again and again, as allocation does."""
         problems = [
-            p._replace(problem=p.problem.without_exact(self._stacker(p.problem)))
+            p._replace(problem=p.problem.without_exact(self._stacker(p)))
             for p in self.reading.problems
         ]
         other = copy.copy(self)
@@ -156,19 +182,28 @@ class Analysis:
         if spec.rate or spec.component not in TRANSLATIONS:
             return []
         for axis in (axis for axis in TRANSLATIONS if axis != spec.component):
-            # The other requirements stay, as their features take part in the dimensioning.
-            specs = [*setup.requirement_specs, spec._replace(key=axis, component=axis)]
+            both = replace(setup, requirement_specs=[spec, spec._replace(key=axis, component=axis)])
             # An axis cannot be measured if the point is free along it, or if it leaves a sketch.
             with suppress(ToleranceError):
-                analysis = Analysis(replace(setup, requirement_specs=specs))
+                analysis = Analysis(both, self._read_together(both))
                 stacker, models = analysis._linear_models(key)
                 by_axis = {spec.component: models[key], axis: models[axis]}
                 planes.append(Plane(stacker, by_axis, spec.component))
         return planes
 
+    def _read_together(self, both: Setup) -> Reading:
+        """Read a study's requirement and another coordinate of its point into one problem."""
+        if both.locating == SOLIDS and not is_sketch(both.source):
+            train_names = {d.name for d in self.reading.dimensions if d.gearing}
+            entries = [entry for entry in both.specified_entries if entry.dimension in train_names]
+            return read_by_loops(both.without_train(entries), is_one_loop=True)
+        # The other requirements stay, as their features take part in the dimensioning.
+        specs = [*self.setup.requirement_specs, both.requirement_specs[1]]
+        return read(replace(both, requirement_specs=specs))
+
     def displaced_shapes(self, key: str) -> DisplacedShapes | None:
         """Return the shapes that the 3D view can show for the requirement with this key."""
-        return self._problem_of(key).displaced_shapes(key)
+        return self._problem_of(key).problem.displaced_shapes(key)
 
     def worst_case(
         self, shapes: DisplacedShapes, key: str, sense: float
@@ -179,8 +214,8 @@ class Analysis:
 
     def detach(self) -> None:
         """Do now all work that needs FreeCAD. `result` may then run on any thread."""
-        for problem, _ in self.reading.problems:
-            problem.detach()
+        for study_problem in self.reading.problems:
+            study_problem.problem.detach()
 
     def retoleranced(self, entry: ToleranceEntry) -> Analysis | None:
         """Return a copy with one more tolerance of the study, without reading the document.
@@ -195,11 +230,22 @@ class Analysis:
             # The position of a bearing takes the place of a general centre distance.
             or (dimension.gearing and dimension.kind == DimensionKind.POSITION)
             or dimension.has_lost_name
+            or not self._is_alike_on_all_loops(dimension)
             or any(dimension.owner == parameter.owner for parameter in callouts.parameters)
         ):
             return None
         callouts = replace(callouts, named={**callouts.named, entry.dimension: entry.specification})
         return Analysis(self.setup, self.reading._replace(callouts=callouts))
+
+    def _is_alike_on_all_loops(self, dimension: Dimension) -> bool:
+        """Return whether a tolerance on a dimension leaves the mates and the defaults as they are."""
+        if self.setup.locating == JOINTS or is_sketch(self.setup.source) or dimension.gearing:
+            return True
+        # A named size may decide whether a pin floats in its slot, and a name reaches other loops.
+        problems = [p.problem for p in self.reading.problems if not p.setup.has_gear_requirements]
+        return bool(dimension.motions) and all(
+            any(d.name == dimension.name for d in problem.dimensions) for problem in problems
+        )
 
     def table(self) -> Iterator[tuple[Dimension, Tolerance]]:
         """Yield the contributors and all other specified dimensions by part, and then the fits."""
@@ -238,40 +284,57 @@ class Analysis:
         """Return the problem's cached evaluator. `is_whole` includes the sweep and the samples."""
         key = study_problem.problem, is_whole
         if key not in self._evaluators:
-            plan = plan_for(*study_problem)
+            plan = plan_for(study_problem.problem, study_problem.setup)
             self._evaluators[key] = Evaluator(
                 study_problem.problem, plan if is_whole else plan.at_saved_pose
             )
         return self._evaluators[key]
 
-    def _stacker(self, problem: Problem) -> Stacker:
-        variation = Variation(self.tolerances, self.reading.bounds, self.correlations)
-        return Stacker(problem.fits, variation, self.setup.settings, self._plays)
+    def _stacker(self, study_problem: StudyProblem) -> Stacker:
+        variation = Variation(self.tolerances, study_problem.bounds, self.correlations)
+        return Stacker(study_problem.problem.fits, variation, self.setup.settings, self._plays)
 
-    def _problem_of(self, key: str) -> Problem:
+    def _problem_of(self, key: str) -> StudyProblem:
         return next(
-            problem
-            for problem, setup in self.reading.problems
-            if any(spec.key == key for spec in setup.requirement_specs)
+            study_problem
+            for study_problem in self.reading.problems
+            if any(spec.key == key for spec in study_problem.setup.requirement_specs)
         )
 
     def _linear_models(self, key: str) -> tuple[Stacker, dict[str, LinearModel]]:
         """Return the stacker and the linear models of the problem that has this requirement."""
-        problem = self._problem_of(key)
-        stacker = self._stacker(problem)
-        return stacker, {model.key: model for model in problem.linear_models(stacker)}
+        study_problem = self._problem_of(key)
+        stacker = self._stacker(study_problem)
+        return stacker, {m.key: m for m in study_problem.problem.linear_models(stacker)}
 
 
-def _joined(results: Sequence[Result], keys: Sequence[str]) -> Result:
+def _share_of(options: RunOptions, index: int, count: int) -> RunOptions:
+    """Return options whose progress is that of one of `count` equal parts of the work."""
+    if options.progress is None or count == 1:
+        return options
+    progress = options.progress
+    return options._replace(progress=lambda done: progress((index + done) / count))
+
+
+def _joined(results: Sequence[Result], keys: Sequence[str], has_train: bool) -> Result:
     """Join the results of several problems. Mobility and redundancy stay those of the first."""
+    if len(results) == 1:
+        return results[0]
     requirements = {r._key: r for result in results for r in result.requirements}
     verdicts = [result.goes_together for result in results if result.goes_together is not None]
+    of_parts = results[:-1] if has_train else results
+    needs = [result.least_clearance for result in of_parts if result.goes_together is not None]
+    fits = {fit.name: fit for result in of_parts[::-1] for fit in result.fits}
+    # A train's notes come first, as they say whether it jams.
+    in_order = [*results[len(of_parts) :], *of_parts]
     return replace(
         results[0],
         requirements=tuple(requirements[key] for key in keys),
         held=tuple(sorted({name for result in results for name in result.held})),
-        # A train's notes come first, as they say whether it jams.
-        notes=tuple(dict.fromkeys(note for result in reversed(results) for note in result.notes)),
-        fits=tuple(fit for result in results for fit in result.fits),
+        notes=tuple(dict.fromkeys(note for result in in_order for note in result.notes)),
+        fits=(*(fit for _, fit in sorted(fits.items())), *(results[-1].fits if has_train else ())),
         goes_together=all(verdicts) if verdicts else None,
+        least_clearance=None
+        if None in needs
+        else max(filter(None, needs), default=0.0 if needs else None),
     )

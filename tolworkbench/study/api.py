@@ -18,6 +18,7 @@ from ..extract.setup import Press, RequirementSpec, ToleranceEntry
 from ..extract.sketches.layout import numbering
 from ..limits import MOST_SAMPLES
 from ..model.allocation import Allocation
+from ..model.mate import JOINTS, SOLIDS, Mate
 from ..model.result import Result
 from ..model.settings import RunOptions
 from ..objects import allocations, checks, claims, layout, outputs, references, schema
@@ -38,6 +39,7 @@ from ..tables.rows import as_grid, read_rows
 from ..tables.sheets import read_sheet, write_sheet
 from .allocation import AllocationRun, allocatable, has_fingerprint, process_of
 from .analysis import Analysis
+from .mates import find_mate, mates_of, store_mates, with_mate
 from .problems import read_train
 from .store import StudyStore
 from .subjects.choice import checked_requirement, subject_of
@@ -60,7 +62,7 @@ def create_study(source: DocumentObject, name: str = "Tolerance study") -> Study
     with transaction(document, "New tolerance study"):
         obj = schema.STUDY.create(document, "App::DocumentObjectGroupPython", "ToleranceStudy")
         schema.set_name(obj, name)
-        obj.General, obj.IsOfDocument = "m", is_document
+        obj.General, obj.IsOfDocument, obj.Locating = "m", is_document, SOLIDS
         if not is_document:
             obj.Source = source
             offsets = numbering(document) if is_sketch(source) else {}
@@ -105,6 +107,21 @@ class Study:
         with self._store.editing("Set general tolerance"):
             self.object.General = letters[0]
             self.object.GeneralGeometry = letters[1:] or schema.NO_CLASS
+
+    @property
+    def locating(self) -> str:
+        """What locates the parts: `solids`, by the faces that touch, or `joints`, as picked.
+
+        A study that release 0.1.0 saved has `joints`, and a new one has `solids`.
+        """
+        return str(self._store.values.Locating)
+
+    @locating.setter
+    def locating(self, way: str) -> None:
+        if way not in (SOLIDS, JOINTS):
+            raise InputError(f"locating must be '{SOLIDS}' or '{JOINTS}', not {way!r}.")
+        with self._store.editing(f"Locate parts by their {way}"):
+            self.object.Locating = way
 
     @property
     def inflation(self) -> float:
@@ -225,6 +242,24 @@ class Study:
         with self._store.editing("Add contact"):
             return str(CONTACT.add(self.object, contact, contact.name).Name)
 
+    def mates(self) -> list[Mate]:
+        """Return the mates that are found between the solids, each with the loops that it is on."""
+        return mates_of(self._store.setup())
+
+    def set_mate(self, mate: str, setting: str | None) -> None:
+        """Correct a mate, which is named as in `mates`. None goes back to what is found.
+
+        `setting` has any of `on` or `off`; `float`, `random`, `centred`, or `seated` and the
+        direction in which the mate's second part is pushed, such as `seated -z`; and a screw such
+        as `M5` or `1/4` for holes that have none. `set_fit` gives a mate its fit.
+        """
+        setup = self._store.setup()
+        listed = find_mate(setup, _checked_text(mate, "A mate's name"))
+        text = "" if setting is None else _checked_text(setting, f"The setting of {mate}")
+        entries = with_mate(setup, listed, setting=text)
+        with self._store.editing("Set mate"):
+            store_mates(self.object, entries)
+
     def ground(self, part: str) -> None:
         """Ground a part in this study only, as if it had a grounded joint."""
         subject = subject_of(self._store.bare_setup())
@@ -310,14 +345,24 @@ class Study:
             set_tolerance(self.object, replaced, None if tolerance is None else entry)
 
     def set_fit(self, joint: str, fit: str | None) -> None:
-        """Give a joint a fit such as `8 H7/g6`, or a total clearance such as `0.1`.
+        """Give a joint or a mate a fit such as `8 H7/g6`, or a total clearance such as `0.1`.
 
         None removes the fit. The options `length=20 middle=5 axial=0.1 shoulder=16 width=8` may
         follow the fit or stand alone. They override the sizes that are read from the faces.
         """
         subject = subject_of(self._store.setup(with_table=False))
-        name = subject.joint(_checked_text(joint, "The joint"))
-        self.set_tolerance(name + ENDING, fit)
+        if "/" not in _checked_text(joint, "The joint"):
+            self.set_tolerance(subject.joint(joint) + ENDING, fit)
+            return
+        setup = self._store.setup()
+        listed = find_mate(setup, joint)
+        if listed.joint:
+            self.set_tolerance(listed.joint + ENDING, fit)
+            return
+        text = "" if fit is None else _checked_text(fit, f"The fit of {joint}")
+        entries = with_mate(setup, listed, fit=text)
+        with self._store.editing("Set fit"):
+            store_mates(self.object, entries)
 
     def press(self, force: str | Sequence[float], at: str | None = None) -> None:
         """Take up the play of the joints with a force at a vertex, an edge or a face.
@@ -490,7 +535,9 @@ class Study:
         Neither of those two changes the result.
         """
         options = _run_options(progress, executor, chunk)
-        return self._store.analysis().result(options)
+        analysis = self._store.analysis()
+        analysis.compare_with_solids()
+        return analysis.result(options)
 
     def allocate(
         self,

@@ -17,6 +17,7 @@ from ..extract.assembly.reader import read_assembly
 from ..extract.gears.generators import has_generators
 from ..extract.gears.measure_spec import gear_requirement
 from ..extract.gears.reader import TrainReader, TrainReading, is_of_train
+from ..extract.locating.reader import read_loops
 from ..extract.setup import Finding, RequirementSpec, Setup
 from ..extract.sketches.differences import by_differences
 from ..extract.sketches.layout import Sketches
@@ -27,6 +28,7 @@ from ..model.callout import Callouts
 from ..model.dimension import Bound, Dimension
 from ..model.fit import Fit
 from ..model.gear_names import held_shaft
+from ..model.mate import SOLIDS
 from ..solve.assembly.problem import AssemblyProblem
 from ..solve.gears.features import fit_train
 from ..solve.gears.problem import TrainProblem
@@ -37,18 +39,23 @@ _MOST_LOSSES_LISTED = 5
 
 
 class StudyProblem(NamedTuple):
-    """A problem, with the setup cut down to the requirements and holds that belong to it."""
+    """A problem, with the setup cut down to the requirements and holds that belong to it.
+
+    `bounds` are the limits of its zones.
+    """
 
     problem: Problem
     setup: Setup
+    bounds: Sequence[Bound] = ()
 
 
 class Reading(NamedTuple):
     """The problems, dimensions and fits that were read from the document.
 
-    `problems` has the assembly or the sketch, and then the gear train. Either is left out if only
-    the other has requirements. `dimensions` and `fits` are those of both. `findings` say which of
-    the study's references are lost or in doubt.
+    `problems` has the sketch or each loop of the assembly, and then the gear train. Either is left
+    out if only the other has requirements. `dimensions`, `fits` and `bounds` are those of all.
+    `findings` say which of the study's references are lost or in doubt. `of_joints` has the
+    dimensions between joints that the study names.
     """
 
     problems: Sequence[StudyProblem]
@@ -57,13 +64,14 @@ class Reading(NamedTuple):
     fits: Sequence[Fit]
     bounds: Sequence[Bound] = ()
     findings: Sequence[Finding] = ()
+    of_joints: Sequence[Dimension] = ()
 
     @property
     def on_elements(self) -> list[Dimension]:
         """The dimensions and zones that stand on geometry, which leaves out model parameters."""
         parameters = {d.name for d in self.callouts.parameters}
-        everything = (*self.dimensions, *(bound.dimension for bound in self.bounds))
-        return [d for d in everything if d.name not in parameters]
+        everything = (*self.dimensions, *(b.dimension for b in self.bounds), *self.of_joints)
+        return list({d.name: d for d in everything if d.name not in parameters}.values())
 
 
 def read(setup: Setup) -> Reading:
@@ -157,10 +165,39 @@ def _read_mechanism(setup: Setup) -> Reading:
 
 
 def _read_assembly(setup: Setup) -> Reading:
-    model = read_assembly(setup)
+    if setup.locating == SOLIDS and setup.requirement_specs:
+        return read_by_loops(setup)
+    # With no requirement there is no loop, and the names of mates are not checked yet.
+    fits = (entry.joint for entry in setup.specified_entries if setup.locating == SOLIDS)
+    model = read_assembly(setup, (name for name in fits if "/" in name))
     problem = AssemblyProblem(model)
-    problems = [StudyProblem(problem, setup)]
+    problems = [StudyProblem(problem, setup, model.bounds)]
     return Reading(problems, model.callouts, problem.dimensions, problem.fits, model.bounds)
+
+
+def read_by_loops(setup: Setup, is_one_loop: bool = False) -> Reading:
+    """Return a problem for each loop of an assembly in which the solids locate the parts."""
+    loops, problems = read_loops(setup, is_one_loop), []
+    for model in loops.models:
+        specs = {spec.key: spec for spec in setup.requirement_specs}
+        own = replace(setup, requirement_specs=[specs[r.key] for r in model.requirements])
+        problems.append(StudyProblem(AssemblyProblem(model), own, model.bounds))
+    # A dimension that several loops have is one dimension, and has one tolerance.
+    dimensions: dict[str, Dimension] = {}
+    for dimension in (*(d for each in problems for d in each.problem.dimensions), *loops.of_joints):
+        dimensions.setdefault(dimension.name, dimension)
+    bounds: dict[str, Bound] = {}
+    for bound in (*(b for each in problems for b in each.bounds), *loops.bounds_of_joints):
+        bounds.setdefault(bound.dimension.name, bound)
+    fits = [fit for each in problems for fit in each.problem.fits]
+    return Reading(
+        problems,
+        loops.callouts,
+        [*dimensions.values()],
+        fits,
+        [*bounds.values()],
+        of_joints=loops.of_joints,
+    )
 
 
 def _read_sketch(setup: Setup) -> Reading:

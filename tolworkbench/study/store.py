@@ -27,6 +27,7 @@ from ..objects import checks, layout, migration, outputs, references, schema
 from ..objects.entries.contact import CONTACT
 from ..objects.entries.correlation import CORRELATION
 from ..objects.entries.hold import HOLD
+from ..objects.entries.mate import MATE
 from ..objects.entries.press import PRESS
 from ..objects.entries.requirement import REQUIREMENT
 from ..objects.entries.texts import DISTRIBUTION, PROCESS
@@ -164,6 +165,8 @@ class StudyStore:
             source,
             self.general,
             contacts=CONTACT.entries(obj),
+            locating=obj.Locating,
+            mates=MATE.entries(obj),
             grounded=[part.Name for part in obj.Grounded],
             numbering={sketch: int(offset) for sketch, offset in obj.Numbering.items()},
             layout=read_layout(read_sheet(self.sheet(sheet)), sheet.Label) if sheet else (),

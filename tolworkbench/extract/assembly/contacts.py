@@ -15,8 +15,8 @@ from ...model.mechanism import AXIAL, Body, BrokenPair, Feature, Pair, PairKind,
 from ...model.words import listed, titled
 from ...solve.numerics.thresholds import OPEN_LENGTH
 from ..geometry.elements import vector
-from ..geometry.mates import overlap
 from ..geometry.parts import Parts, Seat
+from ..geometry.pins import overlap
 from ..setup import Contact
 
 # Parts placed by hand seldom touch exactly. A gap up to this, in mm, is closed by the linear model.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ from ...model.geometry import (
 from ...model.mechanism import Body, Pair, PairKind
 from ...solve.joints.types import type_of
 from ..geometry.faces import Axes, Faces, Round, Span, Wall
-from ..geometry.mates import ANY_SIZE, FitRule, Mate, mate_of, overlaps
+from ..geometry.pins import ANY_SIZE, FitRule, PinInHole, overlaps, pin_in_hole
 
 _JOINT_FIT_RULE = FitRule(thinnest=0.5, thickest=1.3)
 # Two holes share a pin only if the smaller has at least this share of the size of the larger.
@@ -36,10 +36,14 @@ _GREATEST_BEARING_GAP = 0.05
 
 
 class Match(NamedTuple):
-    """The faces that guide a joint: a hole and its pin, or two holes whose pin is not modelled."""
+    """The faces that guide a joint: a hole and its pin, or two holes whose pin is not modelled.
+
+    If the diameter of that `screw` is known, the holes that are tapped for it are left out.
+    """
 
     holes: tuple[Round, ...]
-    mate: Mate | None = None
+    mate: PinInHole | None = None
+    screw: float = 0.0
 
     @property
     def pin(self) -> Round | None:
@@ -81,8 +85,12 @@ class Walls(NamedTuple):
     rider: int
 
 
-def match_all(pairs: Sequence[Pair], faces: Faces) -> dict[Pair, Match | None]:
+def match_all(
+    pairs: Sequence[Pair], faces: Faces, known: Mapping[Pair, Match | None] | None = None
+) -> dict[Pair, Match | None]:
     """Return the faces that guide each pair, or None for a pair that has no such faces.
+
+    The pairs in `known` are not searched for.
 
     The pair's own parts are searched first. The search is then repeated with any bushes and sleeves
     that are fixed to those parts.
@@ -90,6 +98,7 @@ def match_all(pairs: Sequence[Pair], faces: Faces) -> dict[Pair, Match | None]:
     pairs_by_bodies = defaultdict(list)
     for pair in pairs:
         pairs_by_bodies[frozenset(pair.bodies)].append(pair)
+    pairs = [pair for pair in pairs if pair not in (known or ())]
     rounds = {
         pair: _rounds_of_pair(pair, pairs_by_bodies[frozenset(pair.bodies)], faces)
         for pair in pairs
@@ -121,7 +130,7 @@ def match_all(pairs: Sequence[Pair], faces: Faces) -> dict[Pair, Match | None]:
             matches[pair] = _best_match(
                 pair, firsts, seconds, needs_pin=bool(direct and direct.pin)
             )
-    return matches
+    return {**matches, **(known or {})}
 
 
 def bearings(
@@ -237,7 +246,7 @@ def _candidate_match(pair: Pair, a: Round, b: Round) -> Match | None:
         if any(abs(f.radius * 2 - side.diameter) >= SAME_PLACE for f, side in picked):
             return None
     hole, pin = (a, b) if a.is_hole else (b, a)
-    mate = mate_of(hole, pin, ANY_SIZE if pair.is_pin else _JOINT_FIT_RULE, _is_ball(pair))
+    mate = pin_in_hole(hole, pin, ANY_SIZE if pair.is_pin else _JOINT_FIT_RULE, _is_ball(pair))
     return Match((hole,), mate) if mate else None
 
 

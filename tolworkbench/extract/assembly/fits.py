@@ -102,11 +102,17 @@ class _DraftFit:
 class FitReading:
     """The fits of an assembly's joints, with their dimensions and notes.
 
-    `texts` has the specified fits by joint name.
+    `texts` has the specified fits by joint name. Where the solids locate the parts, `known` has
+    the faces of the mates among the pairs.
     """
 
     def __init__(
-        self, parts: Parts, solids: Solids, pairs: Sequence[Pair], texts: Mapping[str, FitText]
+        self,
+        parts: Parts,
+        solids: Solids,
+        pairs: Sequence[Pair],
+        texts: Mapping[str, FitText],
+        known: Mapping[Pair, Match | None] | None = None,
     ) -> None:
         self._parts, self._faces = parts, Faces(solids)
         self.notes: list[str] = []
@@ -114,15 +120,16 @@ class FitReading:
         self._by_hole: defaultdict[frozenset[str], list[_DraftFit]] = defaultdict(list)
         self._by_pin: dict[tuple[frozenset[str], frozenset[str]], _DraftFit] = {}
         self._pins: dict[frozenset[str], _Size] = {}
+        self._titles = {pair.name: pair.title for pair in pairs}
         for pair in pairs:
             if pair.name in texts:
-                _check_text(pair, texts[pair.name])
+                check_fit_text(pair, texts[pair.name])
         guided = [pair for pair in pairs if type_of(pair).guide]
-        matches = match_all(guided, self._faces)
+        matches = match_all(guided, self._faces, known)
         self._round_sliders = [
             pair.name
             for pair, match in matches.items()
-            if match and _may_have_walls(pair)
+            if match and _may_have_walls(pair) and pair.kept is None
             if pair.name not in texts or "width" not in texts[pair.name].options
         ]
         self._loose_pins = _loose_pins(matches)
@@ -136,7 +143,9 @@ class FitReading:
                         self._pass_through(pair, liner, liner.via)
         self._specify_all(texts)
         self._drafts.sort(key=lambda draft: draft.name)
-        self.notes += [*self._omitted_bearing_notes(matches), *self._summary_notes(pairs)]
+        if known is None:
+            self.notes += self._omitted_bearing_notes(matches)
+        self.notes += self._summary_notes(pairs)
 
     @property
     def features(self) -> list[Feature]:
@@ -202,7 +211,7 @@ class FitReading:
             shortest = min(drafts, key=lambda draft: draft.engagement.length)
             holes = [hole for draft in drafts for hole in draft.holes]
             joints = {pair.name: 1.0} if drafts[1:] else shortest.joints
-            merged = replace(shortest, name=pair.name, holes=holes, share=1.0, joints=joints)
+            merged = replace(shortest, name=pair.title, holes=holes, share=1.0, joints=joints)
             self._drafts.append(_with_options(merged, pair, text))
 
     def _draft_for_hole(
@@ -227,7 +236,7 @@ class FitReading:
                 guide, _moved_along_z(frame, (low + high) / 2), high - low or math.inf
             )
             pin = self._pin_size(pair, match)
-            name = pair.name if match.pin else f"{pair.name} in {hole.body.name}"
+            name = pair.title if match.pin else f"{pair.title} in {hole.body.name}"
             # The engagement moves with the shorter of the two, which slides along the longer.
             is_pin_shorter = match.pin and np.ptp(match.pin.span) <= np.ptp(hole.span) + SAME_PLACE
             carrier = (match.pin if match.pin and is_pin_shorter else hole).host.name
@@ -237,11 +246,11 @@ class FitReading:
                 [self._size_on_faces(pair, hole)],
                 pin,
                 carrier,
-                1 if pin.feature else 0.5,
+                1 / len(match.holes),
             )
             # Aligned holes are often not bolt holes. If they are, the bolt has a smaller size.
-            draft.is_known = bool(pin.feature) or guide is not Guide.BOLT
-            draft.owner = pair.name if match.pin else ""
+            draft.is_known = bool(pin.feature or match.screw) or guide is not Guide.BOLT
+            draft.owner = pair.title if match.pin else ""
             if not has_options:
                 self._by_hole[hole.key].append(draft)
                 if match.pin:
@@ -294,7 +303,7 @@ class FitReading:
             loose = [draft for draft in unspecified if draft not in tight] or unspecified
             for draft in unspecified:
                 _specify_holes(draft, text, (draft in loose) / len(loose))
-                draft.owner = draft.owner and name
+                draft.owner = draft.owner and self._titles[name]
             warnings = (
                 _size_warning(draft, text, modelled_sizes[draft], draft in with_modelled_pin)
                 for draft in unspecified
@@ -340,7 +349,7 @@ class FitReading:
             )
         key, aligned_holes = self._loose_pins[match.holes[0].key]
         existing = (draft.pin for hole in aligned_holes for draft in self._by_hole[hole.key])
-        size = min(hole.diameter for hole in aligned_holes)
+        size = match.screw or min(hole.diameter for hole in aligned_holes)
         loose = _Size(
             _diameter_without_face(pair, "pin", f"pin of {pair}, which is not modelled", size)
         )
@@ -349,12 +358,13 @@ class FitReading:
     def _size_on_faces(self, pair: Pair, surface: Round) -> _Size:
         """Return the size of a modelled hole or pin, and record the seat of its feature."""
         shape = Shape.SPHERE if _guide(pair) is Guide.BALL else Shape.CYLINDER
-        feature = surface.feature(pair.name, pair.frames[0], shape)
+        name = pair.features[surface.body is pair.bodies[1]].name if pair.is_mate else pair.name
+        feature = surface.feature(name, pair.frames[0], shape)
         self._parts.seats[feature] = Seat(surface.lands[0].target)
         diameter = _diameter_without_face(
-            pair, "hole" if surface.is_hole else "pin", f"diameter at {pair.name}", surface.diameter
+            pair, "hole" if surface.is_hole else "pin", f"diameter at {name}", surface.diameter
         )
-        name = f"{surface.body.name}.{pair.name}.diameter"
+        name = f"{surface.body.name}.{name}.diameter"
         return _Size(
             replace(diameter, name=name, owner=surface.body.name, surface=feature), feature
         )
@@ -392,7 +402,7 @@ class FitReading:
                 for d, word in ((hole, "guide"), (pin, "slider"))
             )
         return _DraftFit(
-            pair.name,
+            pair.title,
             engagement,
             [_Size(hole)],
             _Size(pin),
@@ -412,7 +422,7 @@ class FitReading:
                 f"{listed(self._round_sliders)}. Give a second rail a Cylindrical joint."
             )
         fitted = {joint for draft in self._drafts for joint in draft.joints}
-        if others := [p.name for p in pairs if p.name not in fitted and not p.is_contact]:
+        if others := [p.name for p in pairs if p.name not in fitted and p.is_joint]:
             yield f"These joints have no hole or pin, and so no play: {listed(others)}."
 
 
@@ -455,7 +465,7 @@ def _diameter_without_face(pair: Pair, side: str, description: str, size: float)
     """Return a diameter that is on no face. `side` is `hole` or `pin`."""
     is_hole = side == "hole"
     shares = (HOLES if is_hole else PINS,)
-    name = f"{pair.name}.{side}"
+    name = f"{pair.title}.{side}"
     return Dimension(
         name,
         DimensionKind.DIAMETER,
@@ -474,7 +484,7 @@ def _moved_along_z(frame: Frame, along: float) -> Frame:
     return replace(frame, origin=frame.origin + along * frame.z)
 
 
-def _check_text(pair: Pair, text: FitText) -> None:
+def check_fit_text(pair: Pair, text: FitText) -> None:
     """Raise InputError if the pair takes no fit, or does not take an option in the text."""
     if not type_of(pair).guide:
         raise InputError(

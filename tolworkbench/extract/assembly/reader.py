@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 from ...cad.object_types import is_assembly
 from ...cad.paths import MissingFile, Tree, Unresolved, dependencies, is_joint, title
 from ...errors import InputError, ModelError
 from ...model.callout import Callouts
-from ...model.dimension import HOLES, PINS
-from ...model.mechanism import BrokenPair, Hold, Pair
+from ...model.dimension import HOLES, PINS, Dimension
+from ...model.fit import Load
+from ...model.mechanism import Body, BrokenPair, Hold, Pair
 from ...model.requirement import Model, Requirement
 from ...solve.assembly.out_of_plane import straighten
 from ...solve.dimensioning.parts import Dimensioning, dimension_parts, with_fitted_sizes
@@ -18,7 +21,7 @@ from ...solve.joints.types import type_of
 from ..geometry.elements import overlap
 from ..geometry.parts import Parts, Seat
 from ..geometry.solids import Solids, failed_recompute_notes
-from ..setup import RequirementSpec, Setup, ToleranceEntry
+from ..setup import RequirementSpec, Setup
 from ..tolerances.annotated import load_annotated_files
 from ..tolerances.entries import fit_texts
 from ..tolerances.reader import Specifications
@@ -40,38 +43,104 @@ class _Pairs(NamedTuple):
     notes: list[str]
 
 
-def read_assembly(setup: Setup) -> Model:
-    """Read the document in stages: parts, pairs, requirements, fits, dimensions and loads."""
-    parts, joints = _read_parts(setup)
-    pairs, broken, pair_notes = _read_pairs(setup, parts, joints)
-    requirements = _read_requirements(setup, parts, [*pairs, *broken])
-    solids = Solids(parts)
-    fits, other_entries = _read_fits(setup, parts, solids, pairs)
-    tolerances = Specifications(parts, solids, other_entries, setup.general)
-    callouts, dimensioning = _dimension_parts(tolerances, pairs, requirements, fits)
-    loads, load_notes = read_loads(parts, solids, setup.presses)
-    return Model(
-        name=title(setup.source),
-        bodies=tuple(body for _, body in sorted(parts.bodies.items())),
-        pairs=tuple(pairs),
-        broken=tuple(broken),
-        holds=tuple(setup.holds),
-        requirements=tuple(requirements),
-        dimensions=(*dimensioning.dimensions, *fits.dimensions),
-        bounds=tuple(with_fitted_sizes(dimensioning.bounds, fits.dimensions)),
-        callouts=callouts,
-        notes=(
-            *tolerances.notes,
-            *dimensioning.notes,
-            *pair_notes,
-            *fits.notes,
-            *load_notes,
-            *failed_recompute_notes(solids),
-            *_sub_assembly_notes(parts),
-        ),
-        fits=tuple(fits.fits(dimensioning.dimensions)),
-        loads=tuple(loads),
-    )
+class JointedAssembly:
+    """The parts of an assembly, with its joints, its contacts and its requirements."""
+
+    def __init__(self, setup: Setup) -> None:
+        self.setup = setup
+        self.parts, joints = _read_parts(setup)
+        self.pairs, self.broken, self._pair_notes = _read_pairs(setup, self.parts, joints)
+        self.requirements = _read_requirements(setup, self.parts, [*self.pairs, *self.broken])
+        self.solids = Solids(self.parts)
+        by_joint = fit_texts(setup.specified_entries)
+        self.fit_texts = {
+            pair.name: by_joint[pair.name.lower()]
+            for pair in self.pairs
+            if pair.name.lower() in by_joint
+        }
+
+    @property
+    def bodies(self) -> tuple[Body, ...]:
+        return tuple(body for _, body in sorted(self.parts.bodies.items()))
+
+    @cached_property
+    def fits(self) -> FitReading:
+        """The fits of the joints, where the joints locate the parts."""
+        return FitReading(self.parts, self.solids, self.pairs, self.fit_texts)
+
+    def specifications(self, other_fits: Iterable[str] = ()) -> Specifications:
+        """Return all specified tolerances but the fits of joints, and of the named mates."""
+        used = {name.lower() for name in (*self.fit_texts, *other_fits)}
+        others = [entry for entry in self.setup.specified_entries if entry.joint not in used]
+        return Specifications(self.parts, self.solids, others, self.setup.general)
+
+    def dimensioning(self, callouts: Callouts) -> Dimensioning:
+        """Return the dimensions that run from each part's first joint."""
+        return dimension_parts(self.pairs, self.requirements, callouts, self.fits.features)
+
+    def names(self, callouts: Callouts, dimensions: Iterable[Dimension]) -> set[str]:
+        """Return the names that a tolerance may be given by, with those of these dimensions."""
+        of_joints = (
+            f"{p.name}{suffix}" for p in self.pairs for suffix in _JOINT_DIMENSION_SUFFIXES
+        )
+        called = (callout.dimension for callout in callouts.dimensions)
+        return {*of_joints, HOLES, PINS, *(d.name for d in (*dimensions, *called))}
+
+    def skeleton(self) -> Model:
+        """Return a model of the bodies and the joints alone."""
+        name, holds = title(self.setup.source), tuple(self.setup.holds)
+        return Model(name, self.bodies, tuple(self.pairs), tuple(self.broken), holds)
+
+    def model(
+        self,
+        tolerances: Specifications,
+        callouts: Callouts,
+        dimensioning: Dimensioning,
+        fits: FitReading,
+    ) -> Model:
+        """Return the model with these dimensions and fits, and with the loads and all notes."""
+        loads, load_notes = self.loads
+        return replace(
+            self.skeleton(),
+            requirements=tuple(self.requirements),
+            dimensions=(*dimensioning.dimensions, *fits.dimensions),
+            bounds=tuple(with_fitted_sizes(dimensioning.bounds, fits.dimensions)),
+            callouts=callouts,
+            notes=(
+                *tolerances.notes,
+                *dimensioning.notes,
+                *self._pair_notes,
+                *fits.notes,
+                *load_notes,
+                *self._part_notes,
+            ),
+            fits=tuple(fits.fits(dimensioning.dimensions)),
+            loads=tuple(loads),
+        )
+
+    @cached_property
+    def loads(self) -> tuple[list[Load], list[str]]:
+        return read_loads(self.parts, self.solids, self.setup.presses)
+
+    @cached_property
+    def _part_notes(self) -> list[str]:
+        return [*failed_recompute_notes(self.solids), *_sub_assembly_notes(self.parts)]
+
+
+def read_assembly(setup: Setup, other_fits: Iterable[str] = ()) -> Model:
+    """Return the model in which the joints locate the parts.
+
+    A tolerance entry whose name matches no dimension may turn out to be a callout. The parts are
+    then dimensioned a second time.
+    """
+    assembly = JointedAssembly(setup)
+    fits, tolerances = assembly.fits, assembly.specifications(other_fits)
+    callouts = tolerances.callouts()
+    dimensioning = assembly.dimensioning(callouts)
+    if tolerances.interpret(assembly.names(callouts, [*dimensioning.named, *fits.dimensions])):
+        callouts = tolerances.callouts()
+        dimensioning = assembly.dimensioning(callouts)
+    return assembly.model(tolerances, callouts, dimensioning, fits)
 
 
 def _read_parts(setup: Setup) -> tuple[Parts, _Pairs]:
@@ -106,48 +175,6 @@ def _read_requirements(
     for hold in setup.holds:
         _check_hold(hold, by_name.get(hold.pair))
     return requirements
-
-
-def _read_fits(
-    setup: Setup, parts: Parts, solids: Solids, pairs: Sequence[Pair]
-) -> tuple[FitReading, list[ToleranceEntry]]:
-    """Return the fits, and the tolerance entries that are not the fit of any pair."""
-    entries = setup.specified_entries
-    texts_by_joint = fit_texts(entries)
-    texts = {
-        pair.name: texts_by_joint[pair.name.lower()]
-        for pair in pairs
-        if pair.name.lower() in texts_by_joint
-    }
-    used = {name.lower() for name in texts}
-    others = [entry for entry in entries if entry.joint not in used]
-    return FitReading(parts, solids, pairs, texts), others
-
-
-def _dimension_parts(
-    tolerances: Specifications,
-    pairs: Sequence[Pair],
-    requirements: Sequence[Requirement],
-    fits: FitReading,
-) -> tuple[Callouts, Dimensioning]:
-    """Return the callouts and the dimensioning of the parts.
-
-    A tolerance entry whose name matches no dimension may turn out to be a callout. The parts are
-    then dimensioned a second time.
-    """
-    callouts = tolerances.callouts()
-    dimensioning = dimension_parts(pairs, requirements, callouts, fits.features)
-    dimensions = (
-        *dimensioning.dimensions,
-        *(bound.dimension for bound in dimensioning.bounds),
-        *fits.dimensions,
-        *(callout.dimension for callout in callouts.dimensions),
-    )
-    joint_names = (f"{pair.name}{suffix}" for pair in pairs for suffix in _JOINT_DIMENSION_SUFFIXES)
-    if tolerances.interpret({*joint_names, HOLES, PINS, *(d.name for d in dimensions)}):
-        callouts = tolerances.callouts()
-        dimensioning = dimension_parts(pairs, requirements, callouts, fits.features)
-    return callouts, dimensioning
 
 
 def _read_straightened(

@@ -15,7 +15,7 @@ from ...model.words import listed
 from ...solve.gears.statics import frame_at
 from ...solve.joints.equations import centre
 from ..geometry.faces import Faces, Round
-from ..geometry.mates import FitRule, Mate, mates, overlap
+from ..geometry.pins import FitRule, PinInHole, mates, overlap
 
 # A pin is a fit from 20 % of clearance to just under 2 % of interference.
 _FIT = FitRule(0.8, math.nextafter(1.02, 0.0))
@@ -101,13 +101,13 @@ class BearingFinder:
                 mounts.append(_surface(mate, mate.hole))
         return tuple(mounts)
 
-    def _plain_mates(self, candidates: Sequence[Mate], ring_count: int) -> list[Mate]:
+    def _plain_mates(self, candidates: Sequence[PinInHole], ring_count: int) -> list[PinInHole]:
         """Return the candidates that are plain bearings, and note the others as covers.
 
         `ring_count` is the number of bearings that are parts of their own. With two or more of
         those, every bore is that of a cover. Otherwise the tightest bores carry the shaft.
         """
-        kept: list[Mate] = []
+        kept: list[PinInHole] = []
         if ring_count < 2:
             for mate in sorted(candidates, key=lambda m: m.gap):
                 is_as_tight = mate.gap <= max(kept[0].gap if kept else 0.0, 0.0) + _COVER_GAP
@@ -155,7 +155,7 @@ class BearingFinder:
         numbered = [replace(j, name=f"{j.name}{n}") for n, j in enumerate(journals, 1)]
         return numbered if journals[1:] else journals
 
-    def _mates(self, outer: Sequence[Body], inner: Sequence[Body]) -> Iterator[Mate]:
+    def _mates(self, outer: Sequence[Body], inner: Sequence[Body]) -> Iterator[PinInHole]:
         """Yield each stretch of the axis where a pin of `inner` is in a hole of `outer`."""
         for mate in mates(self._faces, outer, inner, _FIT, self._axis):
             yield from mate.each_span()
@@ -223,7 +223,7 @@ class BearingFinder:
         self,
         name: str,
         host: str,
-        mate: Mate,
+        mate: PinInHole,
         carrying: Surface,
         is_rolling: bool,
         is_inverted: bool,
@@ -259,7 +259,7 @@ def _with_joints(
         )
 
 
-def _surface(mate: Mate, side: Round) -> Surface:
+def _surface(mate: PinInHole, side: Round) -> Surface:
     """Return the faces of the mate's hole or pin that lie where the two are engaged."""
     lands = (land for land in side.lands if overlap(land.span, mate.span))
     return Surface(side.body.name, side.diameter, tuple(land.target.title for land in lands))

@@ -17,8 +17,7 @@ import numpy as np
 from ...model.geometry import SAME_PLACE, Array, across, dot, is_parallel, length, unit
 from ...model.train import BEVEL, RACK, Gear
 from ..geometry.elements import frame, vector, vectors
-from ..geometry.face_index import remembered_index
-from ..geometry.mates import merged
+from ..geometry.pins import merged
 from ..geometry.solids import Solid
 from .gauging import measured_gear
 from .generators import GearGenerator, generators_in
@@ -91,7 +90,7 @@ class Flanks:
     """A search for the tooth flanks among the faces of one solid."""
 
     def __init__(self, solid: Solid) -> None:
-        self.solid, self.index = solid, remembered_index(solid.shape)
+        self.solid, self.index = solid, solid.face_index
 
     def has_vertices_at(self, points: Array) -> bool:
         """Return whether at least a fifth of these points are vertices of the solid.

@@ -67,7 +67,7 @@ def read_element(
         return Feature(name, body, Shape.POINT, vector(element.Point), body.axes[2], title)
     is_face = element.ShapeType == "Face"
     geometry = _geometry(element, "Surface" if is_face else "Curve")
-    shape, outline = _shape_of_geometry(geometry, is_face), _outline(element, points)
+    shape, outline = shape_of_geometry(geometry, is_face), _outline(element, points)
     start, end = element.ParameterRange[:2]
     direction = body.axes[2]
     if shape in _ROUND:
@@ -102,10 +102,10 @@ def shape_of(element: Any) -> Shape:
     if element.ShapeType == "Vertex":
         return Shape.POINT
     is_face = element.ShapeType == "Face"
-    return _shape_of_geometry(_geometry(element, "Surface" if is_face else "Curve"), is_face)
+    return shape_of_geometry(_geometry(element, "Surface" if is_face else "Curve"), is_face)
 
 
-def _shape_of_geometry(geometry: Any, is_face: bool) -> Shape:
+def shape_of_geometry(geometry: Any, is_face: bool) -> Shape:
     return _SHAPES.get(getattr(geometry, "TypeId", ""), Shape.SURFACE if is_face else Shape.CURVE)
 
 

@@ -3,45 +3,98 @@
 from __future__ import annotations
 
 import math
-from collections import Counter, defaultdict, deque
-from dataclasses import dataclass
+from collections import Counter, defaultdict
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import Part
+from FreeCAD import Placement
 
-from ...model.geometry import Array
-from .elements import is_hole, vector
+from ...model.geometry import Array, across, unit
+from ...model.mechanism import Shape
+from .elements import is_hole, shape_of_geometry, vector, vectors
+from .splines import FREE_FORM, Recognised, recognised
 
-_MOST_REMEMBERED = 200
+_MOST_FACES_REMEMBERED = 50_000
+# The faces that are remembered are counted only after this many shapes, or faces of one shape.
+_BETWEEN_CHECKS = 50
 # A bore or a journal is split into no more faces than this.
 _MOST_PIECES = 6
+# A chord of a face's outline strays from its edge by no more than this, in mm.
+CHORD_ERROR = 0.01
 
 
-@dataclass(eq=False)
 class IndexedFace:
-    """A face of a solid with its surface. `number` counts from 1, as in `Face3`."""
+    """A face of a solid, which is read as far as it is needed. `number` counts from 1."""
 
-    number: int
-    face: Any
-    surface: Any
+    def __init__(self, number: int, face: Any) -> None:
+        self.number, self.face = number, face
+        self._recognised: Recognised | None = None
+        try:
+            self.surface = face.Surface
+        except TypeError:  # FreeCAD does not expose every type of surface.
+            self.surface = None
+        if getattr(self.surface, "TypeId", "") in FREE_FORM:
+            self._recognised = recognised(face, self.surface)
+            self.surface = self._recognised.surface if self._recognised else self.surface
+        self.shape = shape_of_geometry(self.surface, is_face=True)
+
+    @property
+    def is_recognised(self) -> bool:
+        """Whether the face is stored as a free-form one, but lies on a plane or a cylinder."""
+        return self._recognised is not None
+
+    @cached_property
+    def origin(self) -> Array:
+        """A point of a plane, or the centre of a round surface."""
+        return vector(self.surface.Position if self.shape is Shape.PLANE else self.surface.Center)
+
+    @cached_property
+    def direction(self) -> Array:
+        """The outward normal of a plane, or the axis of a round surface."""
+        if self.shape is not Shape.PLANE:
+            return vector(self.surface.Axis)
+        return vector(self.face.normalAt(*(self._range[::2] if self._recognised else (0, 0))))
 
     @cached_property
     def turn(self) -> float:
         """The angle, in radians, that a round face covers about its axis."""
-        start, end, _, _ = self.face.ParameterRange
-        return float(end - start)
+        return self._recognised.turn if self._recognised else float(self._range[1] - self._range[0])
+
+    @cached_property
+    def middle(self) -> Array:
+        """The direction from the axis of a cylinder to the middle of its face."""
+        if self._recognised:
+            return self._recognised.middle
+        start, end, low, _ = self._range
+        point = vector(self.surface.value((start + end) / 2, low))
+        return unit(across(point - self.origin, self.direction))
 
     @cached_property
     def ends(self) -> Array:
         """A point at each end of a round face."""
-        start, _, low, high = self.face.ParameterRange
-        return np.array([vector(self.face.valueAt(start, end)) for end in (low, high)])
+        if self._recognised:
+            return self._recognised.ends
+        start, _, low, high = self._range
+        return vectors(self.surface.value(start, end) for end in (low, high))
 
     @cached_property
     def size(self) -> tuple[float, bool]:
         """The diameter of a round face, and whether it is a hole."""
-        return round(2 * self.surface.Radius, 6), is_hole(self.face, vector(self.surface.Center))
+        return round(2 * self.surface.Radius, 6), is_hole(self.face, self.origin)
+
+    @cached_property
+    def chords(self) -> Array:
+        """The outline as straight pieces in any order, with the shape (pieces, 2, 3)."""
+        edges = (edge for edge in self.face.Edges if not edge.Degenerated)
+        runs = [vectors(edge.discretize(Deflection=CHORD_ERROR)) for edge in edges]
+        starts, ends = ([run[part] for run in runs] for part in (slice(-1), slice(1, None)))
+        return np.stack([np.vstack(starts), np.vstack(ends)], 1) if runs else np.zeros((0, 2, 3))
+
+    @cached_property
+    def _range(self) -> tuple[float, ...]:
+        return tuple(self.face.ParameterRange)
 
 
 class FaceIndex:
@@ -49,22 +102,36 @@ class FaceIndex:
 
     def __init__(self, shape: Any) -> None:
         self.shape = shape
+        self.count = int(shape.countElement("Face"))
+        self._read: dict[int, IndexedFace] = {}
 
     @cached_property
     def faces(self) -> list[Any]:
         return list(self.shape.Faces)
 
+    @cached_property
+    def boxes(self) -> Array:
+        """The lowest and the highest corner of each face, with the shape (faces, 2, 3)."""
+        boxes = (face.BoundBox for face in self.faces)
+        corners = [(b.XMin, b.YMin, b.ZMin, b.XMax, b.YMax, b.ZMax) for b in boxes]
+        return np.array(corners).reshape(-1, 2, 3)
+
+    def face(self, number: int) -> IndexedFace:
+        if number not in self._read:
+            self._read[number] = IndexedFace(number, self.faces[number - 1])
+        return self._read[number]
+
     @property
     def planes(self) -> list[IndexedFace]:
-        return self._by_surface["Part::GeomPlane"]
+        return self._by_shape[Shape.PLANE]
 
     @property
     def cylinders(self) -> list[IndexedFace]:
-        return self._by_surface["Part::GeomCylinder"]
+        return self._by_shape[Shape.CYLINDER]
 
     @property
     def spheres(self) -> list[IndexedFace]:
-        return self._by_surface["Part::GeomSphere"]
+        return self._by_shape[Shape.SPHERE]
 
     @cached_property
     def cylinders_without_teeth(self) -> list[IndexedFace]:
@@ -84,25 +151,31 @@ class FaceIndex:
         return np.array([point for points in by_face for point in points]).reshape(-1, 3), starts
 
     @cached_property
-    def _by_surface(self) -> defaultdict[str, list[IndexedFace]]:
-        by_surface = defaultdict(list)
-        for number, face in enumerate(self.faces, 1):
-            indexed = IndexedFace(number, face, face.Surface)
-            by_surface[indexed.surface.TypeId].append(indexed)
-        return by_surface
+    def _by_shape(self) -> defaultdict[Shape, list[IndexedFace]]:
+        by_shape = defaultdict(list)
+        for face in map(self.face, range(1, len(self.faces) + 1)):
+            by_shape[face.shape].append(face)
+        return by_shape
 
 
-_remembered: deque[FaceIndex] = deque(maxlen=_MOST_REMEMBERED)
+_remembered: dict[tuple[object, ...], FaceIndex] = {}
 
 
 def remembered_index(shape: Any) -> FaceIndex:
     """Return an index that is kept from one reading of the document to the next.
 
-    A gear has hundreds of faces, and every edit of a study reads the train. The kernel never
-    changes a shape that it has made, so the same shape in the same place has the same faces.
+    Every edit of a study reads the document. The kernel never changes a shape that it has made, so
+    the same shape in the same place has the same faces.
     """
-    for index in _remembered:
-        if index.shape.isPartner(shape) and index.shape.Placement == shape.Placement:
-            return index
-    _remembered.append(FaceIndex(shape))
-    return _remembered[-1]
+    placement, unplaced = shape.Placement, Part.Shape(shape)
+    unplaced.Placement = Placement()
+    key = unplaced.hashCode(), shape.Orientation, *placement.Base, *placement.Rotation.Q
+    index = _remembered.pop(key, None)
+    if index is None or not index.shape.isPartner(shape):
+        index = FaceIndex(shape)
+        if len(_remembered) % _BETWEEN_CHECKS == 0 or index.count > _BETWEEN_CHECKS:
+            excess = index.count + sum(each.count for each in _remembered.values())
+            while _remembered and excess > _MOST_FACES_REMEMBERED:
+                excess -= _remembered.pop(next(iter(_remembered))).count
+    _remembered[key] = index
+    return index

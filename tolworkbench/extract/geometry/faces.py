@@ -13,9 +13,11 @@ import numpy as np
 from ...cad.paths import Target
 from ...model.geometry import SAME_DIRECTION, SAME_PLACE, Array, Frame, across, cross, dot, length
 from ...model.mechanism import Body, Feature, Pair, Shape
-from .elements import vector, vectors
-from .face_index import IndexedFace, remembered_index
+from .elements import vectors
+from .face_index import IndexedFace
 from .solids import Solid, Solids
+
+OVER_HALF_A_TURN = math.pi + 1e-3
 
 Span = tuple[float, float]
 _SolidFace = tuple[Solid, IndexedFace]
@@ -54,6 +56,11 @@ class Round(NamedTuple):
     @property
     def span(self) -> Span:
         return min(land.span[0] for land in self.lands), max(land.span[1] for land in self.lands)
+
+    @property
+    def turn(self) -> float:
+        """The greatest angle, in radians, that the lands cover anywhere along the axis."""
+        return max(_covered_angle(land, self.lands) for land in self.lands)
 
     @property
     def key(self) -> frozenset[str]:
@@ -101,8 +108,7 @@ class Axes:
 class Faces:
     """A finder for the faces of each part, which uses the face indexes of its solids.
 
-    If `are_gears` is set, the faces of teeth are left out, and the indexes are kept from one
-    reading of the document to the next.
+    If `are_gears` is set, the faces of teeth are left out.
     """
 
     def __init__(self, solids: Solids, are_gears: bool = False) -> None:
@@ -118,7 +124,7 @@ class Faces:
         key = body, frame.origin.tobytes(), frame.z.tobytes()
         if key not in self._on_axis:
             faces, axes = self._all_cylinders(body)
-            self._on_axis[key] = _rounds_of(
+            self._on_axis[key] = rounds_of(
                 body, frame, [faces[index] for index in axes.along(frame)]
             )
         return self._on_axis[key]
@@ -129,50 +135,49 @@ class Faces:
             (solid, face)
             for solid in self._solids[body]
             for face in solid.face_index.spheres
-            if length(vector(face.surface.Center) - frame.origin) < SAME_PLACE
+            if length(face.origin - frame.origin) < SAME_PLACE
         ]
-        return _rounds_of(body, frame, centred)
+        return rounds_of(body, frame, centred)
 
     def walls(self, body: Body, frame: Frame) -> Iterator[Wall]:
         """Yield the flat faces of a part that are parallel to the Z axis of a frame."""
         for plane in (plane for solid in self._solids[body] for plane in solid.face_index.planes):
-            is_along = abs(vector(plane.surface.Axis) @ frame.z) < SAME_DIRECTION
+            is_along = abs(plane.direction @ frame.z) < SAME_DIRECTION
             if is_along and len(vertices := plane.face.Vertexes) > 2:
                 corners = vectors(vertex.Point for vertex in vertices)
-                yield Wall(vector(plane.face.normalAt(0, 0)), corners - frame.origin)
+                yield Wall(plane.direction, corners - frame.origin)
 
     def _all_cylinders(self, body: Body) -> tuple[list[_SolidFace], Axes]:
         """Return all cylindrical faces of a part, and their axes in the same order."""
         if body not in self._cylinders:
             faces = [(s, face) for s in self._solids[body] for face in self._cylinders_of(s)]
-            lines = ((vector(face.surface.Center), vector(face.surface.Axis)) for _, face in faces)
+            lines = ((face.origin, face.direction) for _, face in faces)
             self._cylinders[body] = faces, Axes(lines)
         return self._cylinders[body]
 
     def _cylinders_of(self, solid: Solid) -> list[IndexedFace]:
         if self._are_gears:
-            return remembered_index(solid.shape).cylinders_without_teeth
+            return solid.face_index.cylinders_without_teeth
         return solid.face_index.cylinders
 
 
-def _rounds_of(body: Body, frame: Frame, faces: list[_SolidFace]) -> list[Round]:
+def rounds_of(
+    body: Body, frame: Frame, faces: Iterable[_SolidFace], least_turn: float = OVER_HALF_A_TURN
+) -> list[Round]:
     """Return the faces grouped by size into holes and pins.
 
-    A group that covers no more than half a turn, such as a fillet, guides nothing and is left out.
+    A group that covers less than `least_turn`, such as a fillet, guides nothing and is left out.
     """
     groups: defaultdict[tuple[float, bool], list[Land]] = defaultdict(list)
     for solid, face in faces:
         low, high = sorted(((face.ends - frame.origin) @ frame.z).tolist())
         target = replace(solid.target, element=f"Face{face.number}")
         groups[face.size].append(Land(target, (low, high), face.turn))
-    return [
-        Round(body, diameter, is_hole, tuple(lands))
-        for (diameter, is_hole), lands in groups.items()
-        if max(_covered_angle(land, lands) for land in lands) > math.pi + 1e-3
-    ]
+    rounds = (Round(body, *size, tuple(lands)) for size, lands in groups.items())
+    return [candidate for candidate in rounds if candidate.turn > least_turn]
 
 
-def _covered_angle(land: Land, lands: list[Land]) -> float:
+def _covered_angle(land: Land, lands: Iterable[Land]) -> float:
     """Return the total angle, in radians, that the lands cover at the middle of `land`."""
     middle = sum(land.span) / 2
     return sum(other.turn for other in lands if other.span[0] <= middle <= other.span[1])

@@ -5,6 +5,7 @@ Drawings and parameters belong to the definition of a solid, and apply to each i
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import cached_property
@@ -18,7 +19,7 @@ from ...model.geometry import SAME_PLACE, Array, is_parallel
 from ...model.mechanism import Feature, Shape
 from ...solve.joints.roles import Flat, is_same_surface, lies_in
 from .elements import read_element, shape_of
-from .face_index import FaceIndex
+from .face_index import FaceIndex, IndexedFace, remembered_index
 from .parts import Parts
 
 # The extreme of a zone lies on the rim of its face. This many points trace a circle to 0.004 %.
@@ -45,7 +46,7 @@ class Solid:
 
     @cached_property
     def face_index(self) -> FaceIndex:
-        return FaceIndex(self.shape)
+        return remembered_index(self.shape)
 
     @cached_property
     def matrix(self) -> Any:
@@ -58,9 +59,10 @@ class Solid:
             target = replace(self.target, element=element)
             name = ".".join([*target.inner, element])
             shape = self.tree.shape(target)
-            self._features[element] = read_element(
-                shape, name, self.body, target.title, _POINTS_ON_A_RIM
-            )
+            feature = read_element(shape, name, self.body, target.title, _POINTS_ON_A_RIM)
+            if feature.shape is Shape.SURFACE:
+                feature = _as_recognised(feature, IndexedFace(0, shape))
+            self._features[element] = feature
         return self._features[element]
 
     def targets(self, features: Collection[Feature]) -> Iterator[tuple[Feature, Target]]:
@@ -119,10 +121,39 @@ class Solid:
         lands = [face for face in same_radius if lies_in(face, Flat.LINE, rim, Flat.LINE)]
         return replace(lands[0], outline=np.vstack([f.outline for f in lands])) if lands else None
 
+    def rims(self, face: str) -> list[Feature]:
+        """Return the round edges of a face such as `Face3`, with the largest first."""
+        own = [edge for edge in self.shape.getElement(face).Edges if shape_of(edge) is Shape.CIRCLE]
+        rims = (
+            self.feature(name)
+            for name, edge in self._elements("Edge", Shape.CIRCLE)
+            if any(map(edge.isSame, own))
+        )
+        return sorted(rims, key=lambda rim: -round(rim.radius, 6))
+
     def cylinder_at(self, feature: Feature) -> Feature:
         """Return the cylinder that a round edge bounds, or else the feature itself."""
         cylinders = self.all("Face", Shape.CYLINDER) if feature.shape is Shape.CIRCLE else []
         return next((face for face in cylinders if is_same_surface(face, feature)), feature)
+
+
+def _as_recognised(feature: Feature, face: IndexedFace) -> Feature:
+    """Return the feature of a free-form face as a plane or a cylinder, if it lies on one."""
+    if not face.is_recognised:
+        return feature
+    feature = replace(feature, shape=face.shape, direction=face.direction)
+    if face.shape is Shape.PLANE:
+        return feature
+    diameter, is_hole = face.size
+    along = (face.ends.mean(axis=0) - face.origin) @ face.direction
+    return replace(
+        feature,
+        origin=face.origin + along * face.direction,
+        radius=diameter / 2,
+        arc=face.turn < math.pi - 1e-3,
+        on_round=True,
+        is_hole=is_hole,
+    )
 
 
 class Solids:

@@ -138,6 +138,8 @@ def picked(solid: Solid, features: Sequence[Feature], component: str = "") -> Ca
     if len(features) == 1 and features[0].shape is Shape.LINE:
         return along(solid, ends_of(solid, features[0]), features[0].direction)
     if len(features) == 1:
+        if features[0].shape is Shape.CONE:
+            features = [_large_end(solid, features[0])]
         is_size = component in ("radius", "diameter")
         return size(solid.cylinder_at(features[0]), DimensionKind(component) if is_size else None)
     a, b = features
@@ -156,6 +158,11 @@ def picked(solid: Solid, features: Sequence[Feature], component: str = "") -> Ca
     if a.shape is b.shape is Shape.PLANE:  # A drawing gives the included angle of the faces.
         wrenches, radians = {f: -wrench for f, wrench in wrenches.items()}, math.pi - radians
     return angle(wrenches, radians, min(length(np.ptp(f.outline, axis=0)) for f in (a, b)))
+
+
+def _large_end(solid: Solid, cone: Feature) -> Feature:
+    """Return the rim at which a cone's diameter is measured, or the cone if it has no round rim."""
+    return next(iter(solid.rims(cone.name.rpartition(".")[2])), cone)
 
 
 def along(solid: Solid, features: Sequence[Feature], direction: Array) -> Callout:

@@ -88,10 +88,12 @@ class Specifications:
                 self._named_entries.append(entry)
         return is_changed
 
-    def callouts(self) -> Callouts:
+    def callouts(self, with_parameters: bool = True) -> Callouts:
+        """Return all that is specified. Parameters move only the features that are known by now."""
         named = {entry.dimension: entry.specification for entry in self._named_entries}
         callouts, zones = tuple(self._callouts.values()), tuple(self._zones.values())
-        return Callouts(callouts, zones, self._read_parameters(), named, self._general, self._bores)
+        parameters = self._read_parameters() if with_parameters else ()
+        return Callouts(callouts, zones, parameters, named, self._general, self._bores)
 
     def _with_references(self, entry: ToleranceEntry) -> ToleranceEntry | None:
         """Return the entry with references to the elements in its name, or None."""

@@ -37,7 +37,12 @@ class AssemblyShapes:
             )
             motions[body.name] = matrix
         points = [motions[f.body.name][:3] @ [*point, 1.0] for f, point in self._measured_points]
-        return DisplacedShape(np.array(points), motions)
+        return DisplacedShape(np.array(points), self._with_riders(motions))
+
+    def _with_riders(self, motions: dict[str, Array]) -> dict[str, Array]:
+        """Return the motions with those of the parts that the model leaves out."""
+        riders = self._solution.model.riders.items()
+        return motions | {rider: motions[carrier] for rider, carrier in riders}
 
     def displaced(
         self, errors: Mapping[Dimension, float], fits: Mapping[Fit, Array]
@@ -66,6 +71,6 @@ class AssemblyShapes:
             motions = {
                 b.name: small_motion(factor * twists[node(b)])[0] for b in solution.model.bodies
             }
-            return DisplacedShape(points + factor * shifts, motions)
+            return DisplacedShape(points + factor * shifts, self._with_riders(motions))
 
         return Displacement(max(map(length, (*shifts, *joint_shifts))), magnified)

@@ -10,7 +10,7 @@ from ...errors import ModelError
 from ...model.geometry import Array, length
 from ...model.mechanism import Hold, Pair
 from ...model.words import listed
-from ..joints.types import HoldOrder, type_of
+from ..joints.types import HoldOrder, is_left_loose, type_of
 from ..numerics.thresholds import FIRST_ORDER, NEGLIGIBLE
 from .kinematics import IDLE_SPIN, Kinematics
 from .topology import Node, node
@@ -21,11 +21,11 @@ class DriverChoice:
 
     `held` and `idle` are indices of the block's rows, and together they stop every free motion. The
     user's joints come first, then revolutes on a grounded part, then sliders, then the other joints
-    outward from the ground, and last the contacts.
+    outward from the ground, and last the contacts and mates.
 
     `dead_centres` has the joints that were passed over only because they stand at the end of their
     stroke. `turning` has the revolutes that some free motion turns. `loose` has the held rows of
-    contacts that the user did not name.
+    contacts and mates that the user did not name.
     """
 
     def __init__(self, kinematics: Kinematics, holds: Sequence[Hold], depth: Mapping[Node, int]):
@@ -61,7 +61,7 @@ class DriverChoice:
         for pair in sorted(kinematics.block.pairs, key=lambda pair: _priority(pair, depth)):
             if len(self.held) + len(self.idle) < kinematics.mobility:
                 self._hold_if_free(pair)
-        self.loose = [i for i in self.held[named_count:] if kinematics.rows[i].pair.is_contact]
+        self.loose = [i for i in self.held[named_count:] if is_left_loose(kinematics.rows[i].pair)]
 
     def _hold_named(self, pair: Pair, coordinate: str) -> None:
         """Hold a joint that the user named, or raise ModelError if it has no motion left."""
@@ -133,7 +133,7 @@ class DriverChoice:
 def _priority(pair: Pair, depth: Mapping[Node, int]) -> tuple[HoldOrder, int, str]:
     """Return the key that sorts pairs into the order in which they are tried as drivers."""
     from_ground = min(depth[node(body)] for body in pair.bodies)
-    if pair.is_contact:
+    if is_left_loose(pair):
         order = HoldOrder.PIN_CONTACT if pair.is_pin else HoldOrder.OTHER_CONTACT
     else:
         order = type_of(pair).hold_order[from_ground > 0]

@@ -3,24 +3,26 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache, cached_property, partial
 
 import numpy as np
 
 from ...errors import ModelError
 from ...limits import MOST_COUPLING
+from ...model.dimension import Dimension
 from ...model.fit import Fit, Load
 from ...model.geometry import Array, force, moment
 from ...model.mechanism import Body
 from ..numerics.disjoint_sets import DisjointSets
 from ..numerics.factorisation import pseudo_inverse
 from ..numerics.matrices import Matrix, assembled
-from ..numerics.thresholds import NEGLIGIBLE
+from ..numerics.thresholds import NEGLIGIBLE, SLIGHT
 from ..play.assemblability import NO_MISFIT, Misfit
-from ..play.fit_group import FitGroup
+from ..play.fit_group import FitGroup, PlayExtreme
 from ..play.requirement import FitLoadCases
 from ..tolerances.variation import Variation
+from .load_sharing import relief, stresses_without
 from .notes import misfit_note, straining
 from .response import Response
 from .structure import Structure
@@ -48,7 +50,64 @@ class FitLoads:
         ]
         self._redundancy = sum(structure.kinematics.redundancy for structure in structures)
         self._is_too_large = max(len(fits), 1) * self._redundancy**2 > MOST_COUPLING
-        self.fit_group = FitGroup(fits, self._tying_stresses, self._spins)
+        self._lean_rows = [index for index, row in enumerate(self._rows) if row.equation.is_lean]
+        self.has_mates = any(row.pair.is_mate for row in self._rows)
+        self._ties: dict[FitGroup, Callable[[], Array]] = {}
+        self.fit_group = self._group(lambda: [])
+        # In this group, no self-stress passes through the shoulder of a pivot that turns.
+        self.floating_group = self._group(lambda: self._floating_rows)
+
+    def _group(self, released: Callable[[], list[int]]) -> FitGroup:
+        """Return the fits, as tied by the self-stresses that put no force in the released rows."""
+        stresses = cache(lambda: self._tying_stresses(released()))
+        group = FitGroup(self._fits, lambda: self._fit_wrenches(stresses()), self._spins)
+        self._ties[group] = stresses
+        return group
+
+    def contact_stress(self, group: FitGroup, extreme: PlayExtreme) -> dict[Structure, Array]:
+        """Return the self-stress that turns the reactions into the contact forces at an extreme.
+
+        Among the joints that have no clearance, the load stays shared as it was.
+        """
+        assert extreme.relief is not None
+        assert extreme.stress_works is not None
+        stresses = self._ties[group]()
+        forces = -stresses @ extreme.relief[0]
+        if any(pair.compliance for s in self.structures for pair in s.block.pairs):
+            _, singular, right = np.linalg.svd(extreme.stress_works)
+            tight = stresses @ right[(singular > NEGLIGIBLE).sum() :].T
+            on_contacts = [self._in_all_rows(s, s.on_contacts.T).T for s in self.structures]
+            forces -= tight @ (relief(np.vstack(on_contacts), tight) @ forces)
+        return self._by_structure(forces)
+
+    def resharing(self, group: FitGroup, extreme: PlayExtreme) -> dict[Dimension, float]:
+        """Return what `contact_stress` adds to the sensitivity to each dimension."""
+        changes: defaultdict[Dimension, float] = defaultdict(float)
+        for structure, forces in self.contact_stress(group, extreme).items():
+            rates = -forces @ structure.errors
+            for index in np.flatnonzero(structure.is_misfit & (np.abs(rates) > 1e-9)).tolist():
+                changes[structure.dimensions[index]] += float(rates[index])
+        return changes
+
+    def _by_structure(self, values: Array) -> dict[Structure, Array]:
+        """Return a value for each of all rows as one for each row of each structure."""
+        return {
+            s: np.pad(values[place], (0, len(s.rows) - s.kinematics.joint_count))
+            for s, place in self._places.items()
+        }
+
+    @cached_property
+    def _floating_rows(self) -> list[int]:
+        """The rows of the shoulders of pivots that turn, and that have no specified end play."""
+        with_end_play = {j for fit in self._fits if fit.engagement.axial for j in fit.joints}
+        turning = {pair for s in self.structures for pair in s.driver_choice.turning}
+        return [
+            index
+            for index, row in enumerate(self._rows)
+            if row.equation.is_shoulder
+            and row.pair in turning
+            and row.pair.name not in with_end_play
+        ]
 
     def wrenches(self, reactions: Mapping[Structure, Array]) -> Array:
         """Return the wrenches on the fits, for reactions with the shape (cases, rows)."""
@@ -68,11 +127,7 @@ class FitLoads:
 
     def opened(self, twists: Mapping[Fit, Array]) -> dict[Structure, Array]:
         """Return how far the fits open the rows of each structure, when they have these twists."""
-        rows = self._wrenches @ self.fit_group.closed(twists).ravel()
-        return {
-            s: np.pad(rows[place], (0, len(s.rows) - s.kinematics.joint_count))
-            for s, place in self._places.items()
-        }
+        return self._by_structure(self._wrenches @ self.fit_group.closed(twists).ravel())
 
     def misfit(self, variation: Variation) -> Misfit:
         """Return the misfit that the toleranced dimensions can cause in these blocks."""
@@ -83,16 +138,9 @@ class FitLoads:
             return NO_MISFIT
         if self._is_too_large:
             return NO_MISFIT._replace(unsearched=self._size_words(), evenly=self._misfit_notes)
-        with_end_play = {j for fit in self._fits if fit.engagement.axial for j in fit.joints}
-        turning = {pair for s in self.structures for pair in s.driver_choice.turning}
-        floating = [
-            index
-            for index, row in enumerate(self._rows)
-            if row.equation.is_shoulder
-            and row.pair in turning
-            and row.pair.name not in with_end_play
-        ]
-        stresses = self._stresses_without([*self._unkeyed_rows, *floating])
+        stresses = self._stresses_without([*self._unkeyed_rows, *self._floating_rows])
+        floats = stresses.shape[1] < self._stresses_without(self._unkeyed_rows).shape[1]
+        stresses = self._not_relieved_by_gaps(stresses)
         column = {dimension: index for index, dimension in enumerate(dimensions)}
         errors = np.zeros((stresses.shape[1], len(dimensions)))
         for s, indices in causes.items():
@@ -106,22 +154,36 @@ class FitLoads:
             FitGroup(self._fits, lambda: self._fit_wrenches(stresses)),
             errors,
             dimensions,
-            stresses.shape[1] < self._stresses_without(self._unkeyed_rows).shape[1],
+            floats,
             self._misfit_notes,
         )
 
+    def _not_relieved_by_gaps(self, stresses: Array) -> Array:
+        """Return the self-stresses without those that a gap at a redundant support relieves."""
+        relieved = [
+            self._in_all_rows(s, seats.stresses)
+            for s in self.structures
+            for seats in s.supports
+            if not seats.states.is_wedged
+        ]
+        if not (relieved and stresses.size):
+            return stresses
+        _, singular, right = np.linalg.svd(np.hstack(relieved).T @ stresses)
+        return stresses @ right[(singular > NEGLIGIBLE).sum() :].T
+
     def _misfit_notes(self, variation: Variation) -> Iterator[str]:
         """Yield notes on how far the misfit opens each joint, if the joints share it evenly."""
-        return (note for s in self.structures for note in misfit_note(s, variation))
+        strained = (s for s in self.structures if not _only_rests(s))
+        return (note for s in strained for note in misfit_note(s, variation))
 
-    def _tying_stresses(self) -> Array:
-        """Return the wrench of each self-stress on each fit. Raise ModelError if too many."""
+    def _tying_stresses(self, released: Sequence[int]) -> Array:
+        """Return the self-stresses that limit the play. Raise ModelError if there are too many."""
         if self._is_too_large:
             raise ModelError(
                 f"{self._size_words()} to find their play. Take the joints as centred, or study a "
                 "smaller part of the assembly."
             )
-        return self._fit_wrenches(self._stresses_without(self._unkeyed_rows))
+        return self._stresses_without([*self._unkeyed_rows, *self._lean_rows, *released])
 
     def _size_words(self) -> str:
         return (
@@ -178,10 +240,14 @@ class FitLoads:
 
     def _stresses_without(self, rows: list[int]) -> Array:
         """Return a basis of the self-stresses that put no force in these rows."""
-        if not (rows and self._redundancy):
-            return self._stresses
-        _, singular, right = np.linalg.svd(self._stresses[rows])
-        return self._stresses @ right[(singular > NEGLIGIBLE).sum() :].T
+        return stresses_without(self._stresses, rows)
+
+
+def _only_rests(structure: Structure) -> bool:
+    """Return whether all redundancy of a structure is that of supports which can open."""
+    relieved = [seats.stresses for seats in structure.supports if not seats.states.is_wedged]
+    rank = np.linalg.matrix_rank(np.hstack(relieved), SLIGHT) if relieved else -1
+    return bool(rank == structure.kinematics.redundancy)
 
 
 def grouped(structures: Sequence[Structure], fits: Sequence[Fit]) -> list[FitLoads]:
@@ -220,15 +286,34 @@ def load_cases(
         carried = sizes[:, [structure.active.index(row) for row in free]].max(axis=1, initial=0)
         is_defined &= carried <= 10 * NEGLIGIBLE * sizes.max(axis=1)
     per_group = [
-        FitLoadCases(
-            group.fit_group,
-            group.wrenches(cases),
-            group.wrenches(pressing)[0] if pressing else None,
-        )
+        _load_cases_of(group, response, cases, pressing)
         for group in fit_loads
         if group.fit_group.fits and any(structure in cases for structure in group.structures)
     ]
     return per_group, is_defined.tolist()
+
+
+def _load_cases_of(
+    group: FitLoads,
+    response: Response,
+    cases: Mapping[Structure, Array],
+    pressing: Mapping[Structure, Array] | None,
+) -> FitLoadCases:
+    """Return the load cases on one group of fits.
+
+    A linkage whose pivots have end float is redundant only out of its plane, so its clearances
+    decide nothing, unless mates such as second bearings were found in it.
+    """
+    floats = any(structure in response.floating for structure in group.structures)
+    fit_group = group.floating_group if floats and group.has_mates else group.fit_group
+    is_redundant = any(structure.kinematics.redundancy for structure in group.structures)
+    is_reshared = is_redundant and (group.has_mates or not floats)
+    return FitLoadCases(
+        fit_group,
+        group.wrenches(cases),
+        group.wrenches(pressing)[0] if pressing else None,
+        resharing=partial(group.resharing, fit_group) if is_reshared else None,
+    )
 
 
 def pressing_reactions(

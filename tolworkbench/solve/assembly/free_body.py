@@ -23,17 +23,17 @@ def forces(response: Response) -> Iterator[Force]:
         )
     for structure in response.path:
         for (pair, is_held), wrenches in _pair_wrenches(response, structure).items():
-            kind = "driver" if is_held else "contact" if pair.is_contact else "joint"
+            kind = "driver" if is_held else "joint" if pair.is_joint else "contact"
             for feature, wrench in zip(pair.features, wrenches, strict=True):
                 if feature.body.grounded:
                     continue
                 if pair.contact_point is None or pair.is_pin:
                     yield from _force_at_point(
-                        pair.name, kind, feature.body.name, centre(pair), wrench
+                        pair.title, kind, feature.body.name, centre(pair), wrench
                     )
                 else:
                     yield from _force_on_line(
-                        pair.name, kind, feature.body.name, pair.contact_point, wrench
+                        pair.title, kind, feature.body.name, pair.contact_point, wrench
                     )
 
 

@@ -168,6 +168,8 @@ class Kinematics:
         """
         if not (self.mobility and self.redundancy):
             return
+        if all(pair.is_mate or pair.kind is PairKind.FIXED for pair in self.block.pairs):
+            return  # Clamped parts do not make the motions that their mates leave free.
         strain = self.factors.misfit(self.bend[: self.joint_count])
         if (strain**2).sum(axis=0).max() > FIRST_ORDER**2:
             stress = np.linalg.svd(strain, full_matrices=False)[0][:, 0]

@@ -20,7 +20,7 @@ from ...model.mechanism import Feature, Pair, PairKind, Shape
 from ...model.words import listed
 from ..joints.equations import centre
 from ..joints.gauges import Marks, Term
-from ..joints.types import freedoms, type_of
+from ..joints.types import equations, freedoms, type_of
 from ..motion.dual_quaternions import (
     Dual,
     about_axis,
@@ -131,6 +131,13 @@ class MovingAssembly:
                     self._ignored.append(pair.name)
 
 
+def _has_end_float(pair: Pair) -> bool:
+    """Return whether the pair is a pivot that leaves only its axial position to other pairs."""
+    if pair.kept is None or not type_of(pair).is_pivot:
+        return False
+    return sum(not equation.is_shoulder for equation in equations(pair)) == len(pair.kept) == 4
+
+
 def _cleaned(vector: Array) -> list[float]:
     """Return the vector as a list, with zero for each component that is only round-off."""
     return np.where(np.abs(vector) < _ROUND_OFF, 0.0, vector).tolist()
@@ -218,7 +225,7 @@ class _TracedBlock:
                 carrying.append(pair)
         for row in (*rows[: structure.kinematics.joint_count], *self._held):
             is_carried = row.pair in carrying and (not row.freedom or type_of(row.pair).coordinates)
-            if not is_carried:
+            if not (is_carried or row.equation.is_lean):
                 self._close(row)
 
     def in_world(self, body: Node) -> Dual:
@@ -245,8 +252,11 @@ class _TracedBlock:
         kinematics = self._structure.kinematics
         is_of_pair = [row.pair is pair for row in kinematics.rows]
         gaps = kinematics.shortfalls
-        return type_of(pair).in_spanning_tree and (
-            gaps is None or np.abs(gaps[is_of_pair]).max() < OPEN_LENGTH
+        is_whole = pair.kept is None or _has_end_float(pair)
+        return (
+            type_of(pair).in_spanning_tree
+            and is_whole
+            and (gaps is None or np.abs(gaps[is_of_pair]).max() < OPEN_LENGTH)
         )
 
     def _cost(self, pair: Pair) -> tuple[int, bool, str]:
@@ -292,7 +302,7 @@ class _TracedBlock:
         settings = (r.equation.setting for r in self._structure.rows if r.pair is pair)
         travel = sum(recorder.deviation(d) * rate for d, rate in filter(None, settings))
         half_angle = recorder.zero
-        if "travel" in type_of(pair).coordinates:
+        if "travel" in type_of(pair).coordinates or _has_end_float(pair):
             travel = (
                 recorder.deviation(held["travel"]) if "travel" in held else recorder.unknown(0, 1)
             )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
@@ -9,12 +10,14 @@ import numpy as np
 
 from ...errors import ModelError
 from ...model.dimension import DEG, UNIT_SIZE, Dimension
-from ...model.geometry import Array, rigid_motion, tidy_angle, wrapped
+from ...model.geometry import Array, rigid_motion, tidy_angle, unit, wrapped
 from ...model.mechanism import Feature
 from ...model.requirement import Requirement
+from ...model.words import vector_words
 from ..joints.gauges import GaugeSet
 from ..joints.measures import Measure
-from ..numerics.thresholds import NEGLIGIBLE
+from ..numerics.thresholds import NEGLIGIBLE, SLIGHT
+from ..play.resting import Supports
 from .structure import DimensionIndex, Structure
 from .topology import Node, node
 
@@ -67,24 +70,56 @@ class Response:
                 self.floating.append(structure)
             self._check_idle(structure, reactions[0])
             self._check_offsets(structure, reactions[0])
+            self._check_contacts(structure, reactions[0])
             self.reactions[structure] = reactions[0]
             if (shortfalls := structure.kinematics.shortfalls) is not None:
-                self._check_contacts(structure, reactions[0])
                 self.nominal -= float(reactions[0] @ shortfalls[structure.active]) / self._unit_size
             forces[:, self.columns[structure]] -= reactions @ structure.errors
             self.is_misfit[self.columns[structure]] |= structure.is_misfit
             self.is_acting[self.columns[structure]] |= structure.is_acting
 
+        for structure in path:
+            # What is left on a freedom of a mate comes from faces that are slightly out of line.
+            for row in structure.driver_choice.loose:
+                if not structure.kinematics.rows[row].pair.is_contact:
+                    forces[:, column[structure.drivers[row]]] = 0.0
         forces /= self._unit_size
         forces[np.abs(forces) < 1e-9] = 0.0
         self.sensitivities: Array = forces[0]
         self.edge_sensitivities: Array = forces[1:]
 
-    def is_loaded(self, structure: Structure, forces: Array) -> bool:
-        """Return whether any of these forces in a structure's rows is more than round-off."""
+    def with_self_stress(self, added: Mapping[Structure, Array]) -> Response:
+        """Return a copy in which these forces are added to the reactions on the load path."""
+        other = copy.copy(self)
+        other.reactions = {s: forces + added.get(s, 0.0) for s, forces in self.reactions.items()}
+        change = np.zeros(len(self.dimensions))
+        for structure in (s for s in self.path if s in added):
+            change[self.columns[structure]] -= added[structure] @ structure.errors
+        other.sensitivities = self.sensitivities + change / self._unit_size
+        other.edge_sensitivities = self.edge_sensitivities + change / self._unit_size
+        return other
+
+    def supports(self) -> list[Supports]:
+        """Return the groups of redundant seats whose opening changes the requirement."""
+        found = []
+        for structure in self.path:
+            forces = self.reactions[structure][: structure.kinematics.joint_count]
+            for pairs, states, openings, dimensions, gaps, _ in structure.supports:
+                effects = forces @ openings
+                if dimensions and self.is_loaded(structure, effects, SLIGHT) and states.is_solvable:
+                    names = [pair.name for pair in pairs]
+                    found.append(
+                        Supports(names, states, dimensions, gaps, effects / self._unit_size)
+                    )
+        return found
+
+    def is_loaded(
+        self, structure: Structure, forces: Array, least: float = 10 * NEGLIGIBLE
+    ) -> bool:
+        """Return whether any of these forces in a structure's rows is over `least` of the load."""
         # A unit moment is balanced by forces of about 1 / size.
         typical = 1 / structure.kinematics.size if self.measure.unit == DEG else 1.0
-        return bool(np.abs(forces).max(initial=0) > 10 * NEGLIGIBLE * typical)
+        return bool(np.abs(forces).max(initial=0) > least * typical)
 
     def second_order_change(self, deviations: Array) -> float:
         """Return the change in the requirement with these deviations, correct to second order.
@@ -134,21 +169,34 @@ class Response:
                 )
 
     def _check_contacts(self, structure: Structure, reactions: Array) -> None:
-        """Raise ModelError if the requirement changes with a motion that a contact leaves free.
+        """Raise ModelError if the requirement changes with a motion that nothing stops.
 
         A pin may be held as the driver. Any other motion that matters shows that a contact is
         missing.
         """
         for row in structure.driver_choice.loose:
             pair = structure.kinematics.rows[row].pair
-            if not pair.is_pin and self.is_loaded(
-                structure, reactions[[structure.active.index(row)]]
-            ):
+            forces = reactions[[structure.active.index(row)]]
+            if not pair.is_contact and self.is_loaded(structure, forces, SLIGHT):
+                raise ModelError(
+                    f"'{self.requirement.name}' changes as {pair.bodies[1]} "
+                    f"{_motion_words(structure.kinematics.wrenches[row])} on {pair.bodies[0]}, and "
+                    "no mate or joint stops that. Add the joint or the contact that does, or "
+                    "switch on a mate that is off."
+                )
+            if pair.is_contact and not pair.is_pin and self.is_loaded(structure, forces):
                 raise ModelError(
                     f"'{self.requirement.name}' changes as {pair.bodies[1]} moves freely on "
                     f"{pair.bodies[0]} at the contact {pair}. Add the contact that stops it, or "
                     f"hold {pair.name}."
                 )
+
+
+def _motion_words(wrench: Array) -> str:
+    """Return the words for the motion that a row with this wrench would hold."""
+    is_slide = bool(wrench[:3].any())
+    direction = np.round(unit(wrench[:3] if is_slide else wrench[3:]), 3) + 0.0
+    return f"{'slides along' if is_slide else 'turns about'} {vector_words(direction)}"
 
 
 def _feature_motions(

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
-from functools import cached_property, partial
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, cached_property, partial
 
 from ...errors import ModelError
 from ...model.dimension import Dimension
 from ...model.fit import Fit
+from ...model.geometry import Array
 from ...model.location import location_of
-from ...model.mechanism import Body
+from ...model.mechanism import Body, PairKind
 from ...model.requirement import Model, Requirement
 from ...model.words import listed
 from ..joints.measures import Measure, measure
 from ..play.assemblability import Misfit
-from ..play.fit_group import FitGroup
+from ..play.fit_group import FitGroup, PlayExtreme
 from ..stackup.linear_model import LinearModel
 from ..tolerances.variation import Variation
 from . import free_body
@@ -43,28 +44,32 @@ class AssemblySolution:
                 "in the Assembly workbench, or in the study."
             )
         self.model = model
-        self._topology = Topology(model)
+        self.topology = Topology(model)
         self._index = DimensionIndex(model.dimensions)
         self.structures: dict[Block, Structure] = {}
-        self._block_errors: dict[Block, str] = {}
+        self.block_errors: dict[Block, str] = {}
         known = {structure.block.pairs: structure for structure in solved}
-        for block in self._topology.blocks:
+        for block in self.topology.blocks:
             try:
                 self.structures[block] = known.get(block.pairs) or Structure(
-                    block, model.holds, self._topology.depth, self._index
+                    block, model.holds, self.topology.depth, self._index
                 )
             except ModelError as error:
-                self._block_errors[block] = str(error)
+                self.block_errors[block] = str(error)
         self.responses = list(
             itertools.starmap(self._respond, itertools.zip_longest(model.requirements, measures))
         )
 
     @property
     def mobility(self) -> int:
+        if self.model.joint_counts:
+            return self.model.joint_counts[0]
         return sum(structure.kinematics.mobility for structure in self.structures.values())
 
     @property
     def redundancy(self) -> int:
+        if self.model.joint_counts:
+            return self.model.joint_counts[1]
         return sum(structure.kinematics.redundancy for structure in self.structures.values())
 
     @property
@@ -97,10 +102,10 @@ class AssemblySolution:
 
     def drivers(self, pair: str, coordinate: str) -> list[Dimension]:
         """Return the drivers of a held pair: that of `coordinate` if it has one, and else all."""
-        for block in self._topology.blocks:
+        for block in self.topology.blocks:
             if any(joint.name == pair for joint in block.joints):
-                if block in self._block_errors:
-                    raise ModelError(self._block_errors[block])
+                if block in self.block_errors:
+                    raise ModelError(self.block_errors[block])
                 structure = self.structures[block]
                 rows = structure.kinematics.rows
                 held = [
@@ -134,7 +139,7 @@ class AssemblySolution:
         )
         for response in self.responses:
             requirement, measured = response.requirement, response.measure
-            yield LinearModel(
+            linear_model = LinearModel(
                 requirement.key,
                 requirement.name,
                 requirement.limits,
@@ -147,10 +152,35 @@ class AssemblySolution:
                 response.is_acting,
                 response.is_misfit,
                 *load_cases(response, self.fit_loads, pressing),
-                partial(free_body.forces, response),
-                partial(requirement_notes, response),
-                location_of(requirement.features, *(measured.ends or [measured.measured_point])),
+                location=location_of(
+                    requirement.features, *(measured.ends or [measured.measured_point])
+                ),
             )
+            explained = partial(self._explained, linear_model, response)
+            yield explained({})._replace(at_extremes=explained)
+
+    def _explained(
+        self,
+        linear_model: LinearModel,
+        response: Response,
+        extremes: Mapping[FitGroup, PlayExtreme],
+    ) -> LinearModel:
+        """Return the model with the forces, notes and supports that belong to these extremes."""
+        added: dict[Structure, Array] = {}
+        loose_joints: set[str] = set()
+        for loads in self.fit_loads if extremes else ():
+            for group in {loads.fit_group, loads.floating_group}.intersection(extremes):
+                added |= loads.contact_stress(group, extremes[group])
+                moved = zip(group.fits, extremes[group].is_loose, strict=True)
+                loose_joints |= {j for fit, is_loose in moved if is_loose for j in fit.joints}
+        if added:
+            response = response.with_self_stress(added)
+        notes = self.model.requirement_notes.get(response.requirement.key, ())
+        return linear_model._replace(
+            forces=partial(free_body.forces, response),
+            notes=partial(requirement_notes, response, notes, loose_joints),
+            supports=cache(response.supports),
+        )
 
     def assumptions(self) -> Iterator[str]:
         """Yield the notes on what the analysis held, left out or assumed."""
@@ -160,6 +190,11 @@ class AssemblySolution:
             "Parts are rigid. Dimensions that nobody specified run from each part's first jointed "
             "feature."
         )
+        if self.model.follows_loop:
+            words = (
+                "Parts are rigid. Dimensions that nobody specified run directly between the "
+                "features that each requirement's loop passes through."
+            )
         if any(len(general.text) == 1 for general in self.model.callouts.general.values()):
             words += (
                 " Errors that are nominally zero, such as parallelism, have no tolerance unless "
@@ -186,9 +221,9 @@ class AssemblySolution:
         outside_blocks = [
             joint.problem for joint in self.model.broken if not self._in_a_block(joint.name)
         ]
-        for problem in dict.fromkeys([*self._block_errors.values(), *outside_blocks]):
+        for problem in dict.fromkeys([*self.block_errors.values(), *outside_blocks]):
             yield f"Off every load path, and left out of the mobility and redundancy: {problem}"
-        if unconnected := [b for b in self.model.bodies if not self._topology.is_connected(b)]:
+        if unconnected := [b for b in self.model.bodies if not self.topology.is_connected(b)]:
             yield f"Not connected to the ground, and left out: {listed(unconnected)}."
         if unused := sorted(name for name in named if not self._in_a_block(name)):
             yield f"Not connected to the ground, so not held: {listed(unused)}."
@@ -197,22 +232,27 @@ class AssemblySolution:
             yield f"The grounded parts' datums are taken as exactly placed: {listed(grounded)}."
 
     def _in_a_block(self, name: str) -> bool:
-        return any(joint.name == name for block in self._topology.blocks for joint in block.joints)
+        return any(joint.name == name for block in self.topology.blocks for joint in block.joints)
 
     def _respond(self, requirement: Requirement, known_measure: Measure | None) -> Response:
         """Return the response to a requirement, or raise ModelError if it cannot be analysed."""
         measured = [feature.body for feature in requirement.features]
         refusal = f"'{requirement.name}' cannot be analysed."
         for body in measured:
-            if not self._topology.is_connected(body):
+            if not self.topology.is_connected(body):
                 raise ModelError(f"{refusal} {self._why_unconnected(body)}")
-        blocks = self._topology.load_path(measured)
-        if errors := [self._block_errors[block] for block in blocks if block in self._block_errors]:
+        blocks = self.topology.load_path(measured)
+        if errors := [self.block_errors[block] for block in blocks if block in self.block_errors]:
             raise ModelError(f"{refusal} {' '.join(dict.fromkeys(errors))}")
         path = [self.structures[block] for block in blocks]
         # A joint that has lost an end may have closed any loop. It is surely harmless only if the
         # path is rigid without it and it does not start there.
-        is_rigid = not any(structure.kinematics.mobility for structure in path)
+        is_rigid = not any(
+            not row.pair.is_mate and row.pair.kind is not PairKind.FIXED
+            for structure in path
+            for row in structure.rows
+            if row.freedom
+        )
         on_path = {body for block in blocks for body in block.bodies}
         for joint in self.model.broken:
             if len(joint.bodies) < 2 and (not is_rigid or on_path.intersection(joint.bodies)):

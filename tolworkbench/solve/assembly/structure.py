@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -12,11 +13,13 @@ from ...model.dimension import DEG, UNIT_SIZE, Dimension, DimensionKind
 from ...model.geometry import Array, tidy_angle, wrapped
 from ...model.mechanism import Feature, Hold
 from ..joints.equations import pair_location
-from ..joints.types import driver_name
+from ..joints.types import driver_name, is_left_loose
 from ..numerics.matrices import Matrix, assembled, column_peaks, dense, on_ends, widened
 from ..numerics.thresholds import NEGLIGIBLE
 from .drivers import DriverChoice
 from .kinematics import Kinematics
+from .load_sharing import contact_forces, relief
+from .supports import RedundantSeats, redundant_seats
 from .topology import Block, Node
 
 # The misfit of each dimension is a dense vector, so only so many are kept at a time.
@@ -67,7 +70,7 @@ class Structure:
     def __init__(
         self, block: Block, holds: Sequence[Hold], depth: Mapping[Node, int], index: DimensionIndex
     ) -> None:
-        self.block = block
+        self.block, self._depth = block, depth
         self.kinematics = kinematics = Kinematics(block)
         self.driver_choice = driver_choice = DriverChoice(kinematics, holds, depth)
         joint_count = kinematics.joint_count
@@ -98,6 +101,24 @@ class Structure:
             self.is_acting[self.dimensions.index(self.drivers[row])] = False
         self.is_misfit = kinematics.factors.misfit_sizes(self.errors[:joint_count]) > 10 * round_off
 
+    @cached_property
+    def on_contacts(self) -> Array:
+        """The matrix that gives the forces on the compliant contacts from those in the rows."""
+        return contact_forces(self.kinematics)
+
+    @cached_property
+    def supports(self) -> list[RedundantSeats]:
+        """The groups of seats of which some can open while the others carry the parts."""
+        errors = self.errors[: self.kinematics.joint_count]
+        return list(redundant_seats(self.kinematics, errors, self.dimensions, self._depth))
+
+    @cached_property
+    def _relief(self) -> Array | None:
+        """The matrix of `relief` for all self-stresses, or None if least norm shares the load."""
+        if not (self.kinematics.redundancy and any(p.compliance for p in self.block.pairs)):
+            return None
+        return relief(self.on_contacts, self.kinematics.factors.self_stresses)
+
     def carried(self, screw: Array, dimensions: Mapping[Dimension, Dimension]) -> Structure:
         """Return a copy of the structure after a rigid motion, which multiplies twists by `screw`.
 
@@ -116,9 +137,20 @@ class Structure:
         """
         applied = (loads @ self.kinematics.to_twist).reshape(len(loads), -1).T
         held = self._driven.T @ applied
-        return np.vstack(
-            [self.kinematics.factors.reactions(applied - self._locks.T @ held), held]
-        ).T
+        factors = self.kinematics.factors
+        forces = factors.reactions(applied - self._locks.T @ held)
+        if self._relief is not None:
+            forces = forces - factors.self_stresses @ (self._relief @ forces)
+        return np.vstack([forces, held]).T
+
+    def driven_twists(self, rows: Sequence[int]) -> Array:
+        """Return the twists of the bodies on the root, in a motion that moves these held rows.
+
+        The motion favours none of them, and keeps all other held rows shut.
+        """
+        places = [self.active.index(row) - self.kinematics.joint_count for row in rows]
+        motion = self._driven[:, places] @ np.sqrt(np.arange(2.0, len(places) + 2))
+        return motion.reshape(-1, 6) @ self.kinematics.to_twist.T
 
     def misfit(self, deviations: Array) -> Array:
         """Return how far these deviations leave each joint equation open, if shared evenly."""
@@ -168,6 +200,8 @@ class Structure:
         `opened` is how far the fits open each row.
         """
         gaps, joints = opened - self.errors @ deviations, self.kinematics.joint_count
+        if self._relief is not None:
+            gaps[:joints] -= gaps[:joints] @ self.kinematics.factors.self_stresses @ self._relief
         motion = self.kinematics.factors.motion(gaps[:joints])
         motion += self._driven @ (gaps[joints:] - self._locks @ motion)
         features = self._modes @ deviations[: self._modes.shape[1]]
@@ -225,5 +259,5 @@ class Structure:
             unit,
             description,
             location=pair_location(row.pair),
-            is_held=True,
+            is_held=row.pair.is_contact or not is_left_loose(row.pair),
         )

@@ -14,7 +14,7 @@ import numpy as np
 from ...model.dimension import DEG, Dimension, DimensionKind
 from ...model.geometry import Array
 from ...model.mechanism import Feature
-from ..joints.roles import touches
+from ..joints.roles import rests_on, touches
 from .datums import Coordinate
 
 # A dimension is taken to follow from the specified ones if its largest rate with a remaining
@@ -43,6 +43,9 @@ class Basis:
         self.dimensions = list(defaults)
         self.is_default = [True] * len(defaults)
         self._to_defaults = np.eye(len(defaults))
+        self._features = [
+            c.feature if c else None for c in (coordinates.get(d.name) for d in defaults)
+        ]
         self._ranks = [_replacement_rank(d, coordinates.get(d.name), called) for d in defaults]
 
     def gradient(self, wrenches: Mapping[Feature, Array], radii: Mapping[Feature, float]) -> Array:
@@ -70,11 +73,14 @@ class Basis:
         changes = [of_defaults.get(d.name, 0.0) for d in self.defaults]
         return np.linalg.solve(self._to_defaults, changes).astype(float)
 
-    def adopt(self, dimension: Dimension, gradient: Array, is_turn: bool) -> list[Dimension] | None:
+    def adopt(
+        self, dimension: Dimension, gradient: Array, is_turn: bool, face: Feature | None = None
+    ) -> list[Dimension] | None:
         """Put a dimension in the place of a default, and return None.
 
         If the dimension follows from some that were adopted before, change nothing and return
-        those. `is_turn` says whether it measures a rotation.
+        those. `is_turn` says whether it measures a rotation. If it belongs to the zone of a `face`,
+        it replaces a default of that face, so that the zone's datums do not move with it.
         """
         rates = self.rates(gradient)
         # A length also depends on tilts, through its lever arm, but must never replace one.
@@ -84,6 +90,13 @@ class Basis:
         if not replaceable.max(initial=0) > _DEPENDENT_SHARE * strength.max(initial=0):
             involved = np.flatnonzero(strength > _DEPENDENT_SHARE * strength.max(initial=0))
             return [self.dimensions[index] for index in involved]
+        if face:
+            of_face = [
+                bool(rate and feature and rests_on(feature, face))
+                for feature, rate in zip(self._features, replaceable.tolist(), strict=True)
+            ]
+            if (replaceable * of_face).max() > _DEPENDENT_SHARE * replaceable.max():
+                replaceable = replaceable * of_face
         pivot = min(
             np.flatnonzero(replaceable >= _LEAST_PIVOT_SHARE * replaceable.max()).tolist(),
             key=lambda i: (

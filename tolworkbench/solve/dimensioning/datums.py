@@ -22,6 +22,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...model.callout import Zone
 from ...model.dimension import DEG, MM, UNIT_SIZE, Dimension, DimensionKind
 from ...model.geometry import (
     SAME_DIRECTION,
@@ -46,6 +47,7 @@ from ..joints.roles import (
     is_same_surface,
     lies_in,
     normals,
+    rests_on,
     touches,
 )
 from ..numerics.matrices import assembled, inverse_columns
@@ -67,6 +69,7 @@ class Coordinate:
         dimension: The dimension of the coordinate, or None if it has no error.
         characteristic: The general geometric tolerance that governs it, if any does.
         lever: A face and a moment. The moment acts on the parent, and its opposite on that face.
+        side: The datum feature to which the coordinate keeps this one square.
     """
 
     feature: Feature
@@ -75,6 +78,7 @@ class Coordinate:
     dimension: Dimension | None = None
     characteristic: str = ""
     lever: tuple[Feature, Array] | None = None
+    side: Feature | None = None
 
     def wrenches(self) -> list[tuple[Feature, Array]]:
         """Return the wrenches whose work adds up to the coordinate, each with its feature."""
@@ -90,32 +94,37 @@ class _Axis(NamedTuple):
     """A direction to dimension along.
 
     `words` names it in descriptions. `leg` is the length of the side that it gives an angle. If
-    `is_across` is set, the direction lies across the one that `words` names.
+    `is_across` is set, the direction lies across the one that `words` names. `feature` is the datum
+    that gives it, if one does.
     """
 
     direction: Array
     words: str
     leg: float
     is_across: bool = False
+    feature: Feature | None = None
 
 
 class DatumScheme:
     """The coordinates of the features of one body, as far as they have been added.
 
-    `leading` are the features and directions that a drawing measures along. They set the part's
-    axes, so that the default dimensions lie as those of the drawing do, and can be replaced by
-    them.
+    `zones` are the part's geometric tolerances. A feature that has one moves within it, so other
+    features are not dimensioned from that feature. `taken` has the nominal of each length that
+    other schemes have named, whose name is not used for a different length.
     """
 
     def __init__(
         self,
         body: Body,
         jointed: Sequence[tuple[Feature, Role]],
-        leading: Sequence[Feature | Array] = (),
+        zones: Sequence[Zone] = (),
+        taken: Mapping[str, float] | None = None,
     ) -> None:
+        """Start an empty scheme, which is scaled for the `jointed` features."""
         self.body = body
         self.coordinates: list[Coordinate] = []
         self.features: list[Feature] = []
+        self.roles: dict[Feature, Role] = {}
         self._located: list[Located] = []
         self._directions: dict[Feature, Array] = {}
         # This maps each round feature to the flat face from which its tilt is measured.
@@ -125,14 +134,36 @@ class DatumScheme:
         self._origins: list[tuple[Array, Feature]] = []
         self._titles: dict[Feature, str] = {}
         self._names: set[str] = set()
+        self._taken = taken or {}
+        self._zone_faces = [zone.feature for zone in zones if zone.datums]
+        self._datum_faces = list({f: None for z in zones for datum in z.datums for f in datum})
+        self._zoned: set[Feature] = set()
         self._centre = jointed[0][0].origin if jointed else np.zeros(3)
         self._size = max([1.0, *(length(f.origin - self._centre) for f, _ in jointed)])
         # These are the rigid motions that no datum stops yet, as orthonormal rows of (velocity at
         # the centre, rotation times size).
         self._free_motions: Array = np.eye(6)
 
-        for reference in leading:
-            self._add_leading(reference)
+    def lead_with(self, references: Sequence[Feature | Array], words: str = "the view") -> None:
+        """Let features and directions set those axes of the part that are still free.
+
+        Default dimensions then lie as those of a drawing do, and can be replaced by them. `words`
+        name a direction that is no axis of the part.
+        """
+        for reference in references:
+            if isinstance(reference, Feature):
+                self._orient(reference, called_out(reference))
+                continue
+            rates = self._free_motions[:, 3:] @ normals(Flat.LINE, reference).T
+            if len(self._make_datums(rates)[0]):
+                axes = zip(self.body.axes, "XYZ", strict=True)
+                names = (f"the part's {n}" for a, n in axes if is_parallel(a, reference))
+                self._axes.append(_Axis(reference, next(names, words), math.inf))
+
+    def add_jointed(self, jointed: Sequence[tuple[Feature, Role]]) -> None:
+        """Add the features of pairs together, so that the best of them become the datums."""
+        jointed = [(feature, role) for feature, role in jointed if feature not in self.roles]
+        self.roles |= dict(jointed)
         postponed = []
         for feature, role in jointed:
             self._orient(feature, role)
@@ -150,7 +181,7 @@ class DatumScheme:
         for feature, role in jointed:
             if role.keyed and feature.on_round:
                 self._add_key(feature)
-            elif role.flats == (Flat.PLANE,) and not feature.on_round:
+            elif role.flats == (Flat.PLANE,) and role.late and not feature.on_round:
                 self._make_datums(self._free_motions[:, 3:] @ feature.direction[:, None])
 
     def branch(self) -> DatumScheme:
@@ -165,7 +196,9 @@ class DatumScheme:
     def add(self, feature: Feature, role: Role, title: str) -> bool:
         """Add a measured feature, named `title`. Return whether it became a datum."""
         free_before = len(self._free_motions)
-        self._titles[feature] = title
+        if feature in self.roles:
+            return False
+        self._titles[feature], self.roles[feature] = title, role
         self._orient(feature, role)
         for flat in role.flats:
             self._locate(feature, flat)
@@ -215,16 +248,54 @@ class DatumScheme:
             if c.dimension
         }
 
-    def _add_leading(self, reference: Feature | Array) -> None:
-        """Let a feature or a direction of the drawing set an axis of the part, if one is free."""
-        if isinstance(reference, Feature):
-            self._orient(reference, called_out(reference))
-        elif len(self._make_datums(self._free_motions[:, 3:] @ normals(Flat.LINE, reference).T)[0]):
-            axes = zip(self.body.axes, "XYZ", strict=True)
-            words = next(
-                (f"the part's {n}" for a, n in axes if is_parallel(a, reference)), "the view"
-            )
-            self._axes.append(_Axis(reference, words, math.inf))
+    def wrenches_of(self, coordinate: Coordinate) -> dict[Feature, Array]:
+        """Return wrenches whose work is a coordinate's change, however the whole part moves."""
+        wrenches: defaultdict[Feature, Array] = defaultdict(lambda: np.zeros(6))
+        for feature, wrench in coordinate.wrenches():
+            wrenches[feature] += wrench
+        datums = [c for c in self.coordinates if not c.parent and not c.dimension]
+        on_datums = np.array([c.wrench for c in datums]).reshape(-1, 6)
+        shares = np.linalg.lstsq(on_datums.T, np.sum([*wrenches.values()], axis=0), rcond=None)[0]
+        for datum, share in zip(datums, shares.tolist(), strict=True):
+            if abs(share) > 1e-9:
+                wrenches[datum.feature] -= share * datum.wrench
+        return dict(wrenches)
+
+    def _is_foreign_zone(self, parent: Feature, feature: Feature) -> bool:
+        """Return whether `parent` moves within a zone that has nothing to do with `feature`."""
+        return parent in self._zoned and not (
+            is_same_surface(parent, feature)
+            or rests_on(feature, parent)
+            or any(rests_on(feature, f) and rests_on(parent, f) for f in self._zone_faces)
+        )
+
+    def _parents(self, feature: Feature, others: Sequence[Located]) -> list[Located]:
+        """Return the flats from which a feature may be located, with the best first.
+
+        Only a round feature, an edge or a vertex falls back on one that has a zone, as a
+        counterbore follows its hole.
+        """
+        nearest = _nearest_first(feature, others)
+        if not self._zoned:
+            return nearest
+        foreign = [entry for entry in nearest if self._is_foreign_zone(entry.feature, feature)]
+        own = [entry for entry in nearest if entry not in foreign]
+        return own if feature.shape is Shape.PLANE else [*own, *foreign]
+
+    def _parallel_parent(
+        self, feature: Feature, flat: Flat, parallel: Sequence[Feature]
+    ) -> tuple[Feature | None, bool]:
+        """Return the feature that gives this one its direction, and whether they are one surface."""
+        near = may_lie_with(feature, flat, [Located(f, flat) for f in parallel])
+        for parent, _ in self._parents(feature, near):
+            if lies_in(feature, flat, parent, flat):
+                return parent, is_same_surface(parent, feature)
+        steady = (
+            f
+            for f in parallel
+            if f not in self._zoned or any(is_same_surface(f, d) for d in self._datum_faces)
+        )
+        return next(steady, None), False
 
     def _orient(self, feature: Feature, role: Role) -> None:
         """Add a feature if it is new, with the two coordinates of its direction if it has one.
@@ -235,6 +306,9 @@ class DatumScheme:
         if feature in self.features:
             return
         self.features.append(feature)
+        is_datum = any(is_same_surface(feature, datum) for datum in self._datum_faces)
+        if any((is_same_surface if is_datum else rests_on)(feature, f) for f in self._zone_faces):
+            self._zoned.add(feature)
         if not role.directed:
             return
         parallel = parallel_to(feature.direction, self._directions)
@@ -242,15 +316,9 @@ class DatumScheme:
         direction = self._directions[parallel[0]] if parallel else feature.direction
         self._directions[feature] = direction
         tilts = normals(Flat.LINE, direction)
-        if parallel:
-            flat = (*role.flats, *role.late, Flat.LINE)[0]
-            near = may_lie_with(feature, flat, [Located(f, flat) for f in parallel])
-            aligned = (
-                f for f, _ in _nearest_first(feature, near) if lies_in(feature, flat, f, flat)
-            )
-            parent = next(aligned, None)
-            is_same = parent is not None and is_same_surface(parent, feature)
-            parent = parent or parallel[0]
+        flat = (*role.flats, *role.late, Flat.LINE)[0]
+        parent, is_same = self._parallel_parent(feature, flat, parallel)
+        if parent:
             face = parent if parent.shape is Shape.PLANE else self._square_to.get(parent)
             if face and feature.shape is not Shape.PLANE:
                 self._square_to[feature] = face
@@ -272,7 +340,8 @@ class DatumScheme:
             self._add_angles(feature, tilts, with_azimuth=len(free) == 2)
         if len(held):
             leg = _leg(feature, None)
-            self._axes.append(_Axis(direction, f"the Z of {_label(feature)}", leg or math.inf))
+            words = f"the Z of {_label(feature)}"
+            self._axes.append(_Axis(direction, words, leg or math.inf, feature=feature))
 
     def _add_angles(self, feature: Feature, tilts: Array, with_azimuth: bool) -> None:
         """Dimension a feature's direction by its angle to the first datum axis.
@@ -301,7 +370,9 @@ class DatumScheme:
                 error = replace(error, leg=min(_leg(feature, unit(gradient)), reference.leg))
             characteristic = "" if oblique else PERPENDICULARITY.name
             self.coordinates.append(
-                Coordinate(feature, moment(gradient), None, error, characteristic)
+                Coordinate(
+                    feature, moment(gradient), None, error, characteristic, side=reference.feature
+                )
             )
 
     def _add_key(self, feature: Feature) -> None:
@@ -362,7 +433,7 @@ class DatumScheme:
         earlier = [
             entry
             for candidates in (earlier, points)
-            for entry in _nearest_first(feature, may_lie_with(feature, flat, candidates))
+            for entry in self._parents(feature, may_lie_with(feature, flat, candidates))
         ]
         for parent, parent_flat in earlier:
             if not len(space):
@@ -428,7 +499,7 @@ class DatumScheme:
         if axis.words and not is_distance:
             words += f", {'across' if axis.is_across else 'along'} {axis.words}"
         dimension = Dimension(
-            self._unique_name(source, feature, None if is_distance else direction),
+            self._unique_name(source, feature, None if is_distance else direction, nominal=nominal),
             DimensionKind.POSITION if is_zero else DimensionKind.LENGTH,
             self.body.name,
             0.0 if is_zero else nominal,
@@ -504,7 +575,7 @@ class DatumScheme:
         if len(self._axes) > 1:
             first, second = self._axes[:2]
             third = unit(cross(first.direction, second.direction))
-            candidates.insert(2, second._replace(direction=third, is_across=True))
+            candidates.insert(2, second._replace(direction=third, is_across=True, feature=None))
         for _ in space:
             projections = [projector @ candidate.direction for candidate in candidates]
             sizes = [length(projection) for projection in projections]
@@ -517,7 +588,12 @@ class DatumScheme:
         return basis
 
     def _unique_name(
-        self, source: Feature | None, feature: Feature, direction: Array | None, prefix: str = ""
+        self,
+        source: Feature | None,
+        feature: Feature,
+        direction: Array | None,
+        prefix: str = "",
+        nominal: float = 0.0,
     ) -> str:
         """Return and reserve a unique name for a dimension, of the form `Part.From-To`.
 
@@ -531,7 +607,12 @@ class DatumScheme:
             order = np.argsort(-nearness, kind="stable")
             names = [f"{names[0]}.{prefix}{'xyz'[index]}" for index in order]
         numbered = (f"{names[0]}_{count}" for count in itertools.count(2))
-        name = next(name for name in itertools.chain(names, numbered) if name not in self._names)
+        name = next(
+            name
+            for name in itertools.chain(names, numbered)
+            if name not in self._names
+            if prefix or abs(self._taken.get(name, nominal) - nominal) < SAME_PLACE
+        )
         self._names.add(name)
         return name
 

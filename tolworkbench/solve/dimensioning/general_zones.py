@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
@@ -25,7 +25,12 @@ def general_bounds(
     A dimension that has a specified tolerance gets none. Nor does a frame that stands on no
     geometry, because it has no size from which to take the tolerance.
     """
-    groups: defaultdict[tuple[str, str], list[Dimension]] = defaultdict(list)
+
+    def whole(feature: Feature) -> Feature:
+        # The tilt of a round edge is limited over its bore, or over its own width if that is more.
+        return max(feature, callouts.bores.get(feature, feature), key=_extent)
+
+    groups: defaultdict[tuple[str, str, Feature], list[Dimension]] = defaultdict(list)
     for d in dimensions:
         coordinate = coordinates.get(d.name)
         if (
@@ -33,17 +38,20 @@ def general_bounds(
             or not coordinate.characteristic
             or d.specification
             or d.name in callouts.named
+            or _extent(coordinate.feature) <= SAME_PLACE
         ):
             continue
-        if _extent(coordinate.feature) > SAME_PLACE:
-            groups[d.name.rpartition(".")[0], coordinate.characteristic].append(d)
-    for (stem, characteristic), members in groups.items():
+        # The longer of two sides is the datum, and the shorter carries the zone.
+        surface, other = whole(coordinate.feature), coordinate.side or coordinate.parent
+        is_tilt = coordinate.characteristic != COAXIALITY.name
+        if is_tilt and other and SAME_PLACE < _extent(whole(other)) < _extent(surface) - SAME_PLACE:
+            surface = whole(other)
+        groups[d.name.rpartition(".")[0], coordinate.characteristic, surface].append(d)
+    counts: Counter[str] = Counter()
+    for (stem, characteristic, surface), members in groups.items():
         first = coordinates[members[0].name]
         feature, parent = first.feature, first.parent
-        # The tilt of a round edge is limited over its bore, or over its own width if that is more.
-        surface, parent_surface = (
-            max(f, callouts.bores.get(f, f), key=_extent) for f in (feature, parent or feature)
-        )
+        counts[name := f"{stem}.{characteristic}"] += 1
         wrenches = np.array([coordinates[d.name].wrench / UNIT_SIZE[d.unit] for d in members])
         if characteristic == COAXIALITY.name:
             points = force(normals(Flat.LINE, feature.direction), feature.origin)[None]
@@ -53,13 +61,15 @@ def general_bounds(
         is_parallelism = characteristic == PARALLELISM.name and parent is not None
         yield Bound(
             Dimension(
-                f"{stem}.{characteristic}",
+                name if counts[name] == 1 else f"{stem}_{counts[name]}.{characteristic}",
                 members[0].kind,
                 members[0].owner,
                 0.0,
                 MM,
                 members[0].description,
-                leg=max(_extent(surface), _extent(parent_surface) if is_parallelism else 0.0),
+                leg=max(_extent(whole(f)) for f in (feature, parent))
+                if parent and is_parallelism
+                else _extent(surface),
                 location=members[0].location,
             ),
             characteristic,

@@ -3,57 +3,64 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from ...model.callout import Callout, Callouts, Zone
-from ...model.dimension import HOLES, MM, PINS, Bound, Dimension, DimensionKind
-from ...model.geometry import Array
+from ...model.callout import Callout, Callouts
+from ...model.dimension import HOLES, MM, PINS, UNIT_SIZE, Bound, Dimension, DimensionKind
+from ...model.geometry import Array, force
 from ...model.location import location_across
 from ...model.mechanism import Body, Feature, Pair, Shape
 from ...model.requirement import Requirement
-from ..joints.roles import Role, called_out, is_same_surface, measured
-from ..joints.types import type_of
+from ..joints.roles import called_out, is_same_surface
+from ..joints.types import roles
 from .basis import Basis
-from .datums import DatumScheme
+from .datums import Coordinate, DatumScheme
 from .general_zones import general_bounds
 from .neighbours import may_meet
+from .schemes import Borrowed, PartFeatures, along_loop, from_joints, zones_on
 from .specified import Specified
 from .zones import datum_frame
 
 
+class Loop(NamedTuple):
+    """The path of the load from one measured feature to the other, which the dimensions follow.
+
+    Attributes:
+        features: The features of the pairs that carry the load, in the order of dimensioning.
+        opposite_walls: The other wall of each feature that is one wall of a slot or of a tab.
+        sides: The directions of the faces of each part that is located by holes or pins.
+        borrowed: The default dimensions of other loops that the user has named.
+        taken: The nominal of each length that other loops have named.
+    """
+
+    features: Sequence[Feature]
+    opposite_walls: Mapping[Feature, Feature] = {}
+    sides: Mapping[Body, Sequence[Array]] = {}
+    borrowed: Sequence[Borrowed] = ()
+    taken: Mapping[str, float] = {}
+
+
 @dataclass
 class Dimensioning:
-    """The dimensions of all parts, the bounds of their zones, and the notes for the user."""
+    """The dimensions of all parts, the bounds of their zones, and the notes for the user.
+
+    `defaults` gives each default dimension, by name, in the form in which others can borrow it.
+    """
 
     dimensions: list[Dimension] = field(default_factory=list)
     bounds: list[Bound] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    defaults: dict[str, Callable[[], Borrowed]] = field(default_factory=dict)
 
-
-@dataclass
-class _Part:
-    """The features and callouts of one body that have to be dimensioned.
-
-    Attributes:
-        jointed: The features of pairs, each with its role.
-        round: The features of pairs whose distance is measured from a radius.
-        floating: The holes and pins of fits.
-        resting: The flat faces that have contacts.
-        measured: One list of features for each requirement that touches the body.
-        callouts: The specified sizes, distances and angles.
-        zones: The geometric tolerances.
-    """
-
-    jointed: list[tuple[Feature, Role]] = field(default_factory=list)
-    round: list[Feature] = field(default_factory=list)
-    floating: list[Feature] = field(default_factory=list)
-    resting: list[Feature] = field(default_factory=list)
-    measured: list[list[Feature]] = field(default_factory=list)
-    callouts: list[Callout] = field(default_factory=list)
-    zones: list[Zone] = field(default_factory=list)
+    @property
+    def named(self) -> list[Dimension]:
+        """All that has a name to give a tolerance by: the dimensions, and then the zones."""
+        return [*self.dimensions, *(bound.dimension for bound in self.bounds)]
 
 
 def dimension_parts(
@@ -61,19 +68,22 @@ def dimension_parts(
     requirements: Sequence[Requirement],
     callouts: Callouts,
     floating: Sequence[Feature],
+    loop: Loop | None = None,
 ) -> Dimensioning:
     """Return the dimensions of every part that is not exact.
 
-    `floating` are the holes and pins of fits, for which only the sizes are needed.
+    `floating` are the holes and pins of fits, for which only the sizes are needed. With no `loop`,
+    each part is dimensioned from its first joint.
     """
-    parts: defaultdict[Body, _Part] = defaultdict(_Part)
+    parts: defaultdict[Body, PartFeatures] = defaultdict(PartFeatures)
+    walls = loop.opposite_walls if loop else {}
     for feature in floating:
         parts[feature.body].floating.append(feature)
     for pair in pairs:
-        for feature, role, radius in zip(
-            pair.features, type_of(pair).roles, pair.radii, strict=True
-        ):
+        for feature, role, radius in zip(pair.features, roles(pair), pair.radii, strict=True):
             parts[feature.body].jointed.append((feature, role))
+            if feature in walls:
+                parts[feature.body].jointed.append((walls[feature], role))
             if radius:
                 parts[feature.body].round.append(feature)
             if pair.is_contact and feature.shape is Shape.PLANE:
@@ -87,10 +97,17 @@ def dimension_parts(
         parts[callout.body].callouts.append(callout)
     for zone in callouts.zones:
         parts[zone.feature.body].zones.append(zone)
+    for borrowed in loop.borrowed if loop else ():
+        parts[borrowed.callout.body].borrowed.append(borrowed)
+    on_loop: defaultdict[Body, list[Feature]] = defaultdict(list)
+    for feature in loop.features if loop else ():
+        on_loop[feature.body] += [feature, walls[feature]] if feature in walls else [feature]
     dimensioning = Dimensioning()
     for body, part in parts.items():
         if not body.exact:
-            _dimension_part(body, part, callouts, dimensioning)
+            _dimension_part(body, part, callouts, dimensioning, loop, on_loop[body])
+    if walls:
+        dimensioning.dimensions = [_with_widths(d, walls) for d in dimensioning.dimensions]
     return dimensioning
 
 
@@ -111,26 +128,44 @@ def with_fitted_sizes(bounds: Sequence[Bound], sizes: Sequence[Dimension]) -> It
 
 
 def _dimension_part(
-    body: Body, part: _Part, callouts: Callouts, dimensioning: Dimensioning
+    body: Body,
+    part: PartFeatures,
+    callouts: Callouts,
+    dimensioning: Dimensioning,
+    loop: Loop | None,
+    on_loop: Sequence[Feature],
 ) -> None:
     """Add the dimensions, bounds and notes of one part to `dimensioning`."""
-    called = _called_features(part)
-    schemes = list(_schemes(body, part, called))
-    sizes = list(
-        _sizes([*part.floating, *part.round, *(f for f in called if f.radius)], part.floating)
-    )
-    dimensions = [*_merged_dimensions(schemes), *sizes]
+    borrowed, zones = [entry.callout for entry in part.borrowed], part.zones
+    called = part.called
+    sized = [*(f for f in called if f.radius), *(f for c in borrowed for f in c.radii)]
+    if loop:
+        schemes = list(along_loop(body, part, on_loop, loop.sides.get(body, ()), loop.taken))
+        loop_features = [*on_loop, *(feature for each in part.measured for feature in each)]
+        called += [f for callout in borrowed for f in callout.features if f not in loop_features]
+        zones = zones_on(loop_features, zones)
+    else:
+        schemes = list(from_joints(body, part))
+    sizes = list(_sizes([*part.floating, *part.round, *sized], part.floating))
+    # Each branch includes the base scheme, so the base is needed only if there is no branch.
+    dimensions = [*_merged_dimensions(schemes if loop else schemes[1:] or schemes), *sizes]
     coordinates = {c.dimension.name: c for s in schemes for c in s.coordinates if c.dimension}
+    for scheme in schemes:
+        for coordinate in scheme.coordinates:
+            if coordinate.dimension:
+                lend = partial(_borrowed_coordinate, scheme, coordinate)
+                dimensioning.defaults[coordinate.dimension.name] = lend
+    dimensioning.defaults |= {size.name: partial(_borrowed_size, size) for size in sizes}
     parameters = [p for p in callouts.parameters if p.owner == body.name]
-    if called or parameters:
+    if called or parameters or borrowed:
         features = list(dict.fromkeys(f for scheme in schemes for f in scheme.features))
         basis = Basis(dimensions, coordinates, called)
-        specified = Specified(basis, part.callouts, part.zones, callouts.named, features)
+        specified = Specified(basis, part.callouts, part.zones, callouts.named, features, borrowed)
         specified.add_parameters([(p, _parameter_rates(p, schemes, sizes)) for p in parameters])
         dimensions = specified.dimensions
         dimensioning.bounds += specified.bounds
         dimensioning.notes += specified.notes
-        datums = max((zone.datums for zone in part.zones), key=len, default=())
+        datums = max((zone.datums for zone in zones), key=len, default=())
         if body.grounded and datums:
             follows = datum_frame(datums).follows
             dimensions = [_anchored_to_datums(d, follows, features) for d in dimensions]
@@ -141,56 +176,46 @@ def _dimension_part(
     general = callouts.general.get(body.name)
     if general and len(general.text) > 1:
         bounds = list(general_bounds(dimensions, coordinates, callouts))
-        zones = {name: bound.dimension.name for bound in bounds for name in bound.members}
-        dimensions = [replace(d, zone=zones[d.name]) if d.name in zones else d for d in dimensions]
+        zone_of = {name: bound.dimension.name for bound in bounds for name in bound.members}
+        dimensions = [
+            replace(d, zone=zone_of[d.name]) if d.name in zone_of else d for d in dimensions
+        ]
         dimensioning.bounds += bounds
     dimensioning.dimensions += dimensions
 
 
-def _called_features(part: _Part) -> list[Feature]:
-    """Return the features that the part's zones and callouts refer to, datums first."""
-    datums = [feature for zone in part.zones for datum in zone.datums for feature in datum]
-    others = [*(z.feature for z in part.zones), *(f for c in part.callouts for f in c.features)]
-    return list(dict.fromkeys([*datums, *others]))
+def _borrowed_coordinate(scheme: DatumScheme, coordinate: Coordinate) -> Borrowed:
+    dimension = coordinate.dimension
+    assert dimension
+    wrenches = {f: w / UNIT_SIZE[dimension.unit] for f, w in scheme.wrenches_of(coordinate).items()}
+    feature_roles = {f: scheme.roles.get(f, called_out(f)) for f in wrenches}
+    return Borrowed(Callout(scheme.body, dimension, wrenches), feature_roles)
 
 
-def _leading_references(part: _Part) -> list[Feature | Array]:
-    """Return the features and directions that set the part's axes, in order of priority.
-
-    The datums of zones come first. Next are the faces and directions from which a drawing locates a
-    hole. Last are the faces that have contacts, because the line between two corners would make
-    poor axes.
-    """
-    leading: list[Feature | Array] = [f for z in part.zones for datum in z.datums for f in datum]
-    for callout in part.callouts:
-        planes = [feature for feature in callout.wrenches if feature.shape is Shape.PLANE]
-        if len(planes) < len(callout.wrenches):
-            leading += planes
-    directions = (c.direction for c in part.callouts if c.direction is not None)
-    return [*leading, *directions, *part.resting]
+def _borrowed_size(size: Dimension) -> Borrowed:
+    feature, rate = next(iter(size.growth.items()))
+    return Borrowed(Callout(feature.body, replace(size, growth={}), radii={feature: 1 / rate}), {})
 
 
-def _schemes(body: Body, part: _Part, called: Sequence[Feature]) -> Iterator[DatumScheme]:
-    """Yield the datum scheme of the joints and callouts, then a branch for each requirement."""
-    base = DatumScheme(body, part.jointed, _leading_references(part))
-    for feature in called:
-        base.add(feature, called_out(feature), feature.name)
-    yield base
-    for features in part.measured:
-        scheme, qualifier = base.branch(), ""
-        for feature in features:
-            if scheme.add(feature, measured(feature), feature.name + qualifier):
-                # The next feature's coordinates depend on this one, and are not those that it
-                # would have in another requirement.
-                qualifier = f"@{feature.name}"
-        yield scheme
+def _with_widths(dimension: Dimension, opposite_walls: Mapping[Feature, Feature]) -> Dimension:
+    """Return the dimension with its change of each half-width, as the growth of the first wall."""
+    growth, no_motion = {}, np.zeros(6)
+    for wall, opposite in opposite_walls.items():
+        if wall in dimension.motions or opposite in dimension.motions:
+            apart = wall.direction * np.sign((wall.origin - opposite.origin) @ wall.direction)
+            motion = dimension.motions.get(wall, no_motion)
+            change = force(apart, wall.origin) @ (
+                motion - dimension.motions.get(opposite, no_motion)
+            )
+            if abs(change) > 1e-9:
+                growth[wall] = float(change) / 2
+    return replace(dimension, growth={**dimension.growth, **growth}) if growth else dimension
 
 
 def _merged_dimensions(schemes: Sequence[DatumScheme]) -> list[Dimension]:
     """Return the dimensions of all schemes, merging the motions of those that share a name."""
     dimensions: dict[str, Dimension] = {}
-    # Each branch includes the base scheme, so the base is needed only if there is no branch.
-    for scheme in schemes[1:] or schemes:
+    for scheme in schemes:
         if not scheme.features:
             continue
         for dimension in scheme.dimensions():

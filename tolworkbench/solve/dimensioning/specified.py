@@ -47,7 +47,9 @@ class Specified:
         zones: Sequence[Zone],
         named: Mapping[str, Specification],
         features: Sequence[Feature],
+        borrowed: Sequence[Callout] = (),
     ) -> None:
+        """Replace the defaults. `borrowed` are defaults of other loops that the user has named."""
         self._basis, self._named, self._features = basis, named, features
         self.notes: list[str] = []
         self.bounds: list[Bound] = []
@@ -59,12 +61,13 @@ class Specified:
             if d.name in named and d.name not in called
         ]
         steps += [(c.dimension, 0, partial(self._add_callout, c)) for c in callouts]
+        steps += [(c.dimension, 1, partial(self._add_borrowed, c)) for c in borrowed]
         # A joint that sits on both a bore and a face follows the bore, so the zones of bores come
         # first. A zone of orientation only refines the others, so it comes last.
         steps += [
             (
                 _zone_dimension(zone),
-                1
+                2
                 + (zone.feature.shape is Shape.PLANE)
                 + 2 * CHARACTERISTICS[zone.characteristic].is_orientation,
                 partial(self._add_zone, zone, zones),
@@ -196,6 +199,11 @@ class Specified:
         is_turn = not callout.radii and not any(w[:3].any() for w in callout.wrenches.values())
         self._adopt(callout.dimension, gradient, is_turn)
 
+    def _add_borrowed(self, callout: Callout) -> None:
+        """Adopt a dimension of another loop, unless those of this loop already settle it."""
+        gradient = self._basis.gradient(callout.wrenches, callout.radii)
+        self._basis.adopt(callout.dimension, gradient, callout.dimension.unit == DEG)
+
     def _adopt(self, dimension: Dimension, gradient: Array, is_turn: bool) -> None:
         """Put a dimension into the basis, or note why its tolerance is set aside."""
         chain = self._basis.adopt(dimension, gradient, is_turn)
@@ -243,7 +251,7 @@ class Specified:
                 wrenches = {f: -wrench @ matrix for f, matrix in frame.follows.items()}
                 wrenches[zone.feature] = wrenches.get(zone.feature, 0.0) + wrench
                 gradients.append(self._basis.gradient(wrenches, {}))
-                chain = self._basis.adopt(member, gradients[-1], member.unit == DEG)
+                chain = self._basis.adopt(member, gradients[-1], member.unit == DEG, zone.feature)
                 overriding += [d for d in chain or () if not d.zone]
             if overriding:
                 self.notes.append(

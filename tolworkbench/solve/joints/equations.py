@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ...model.dimension import DEG, MM, Dimension, DimensionKind
 from ...model.geometry import SAME_PLACE, ZERO, Array, across, cross, length, perpendicular, unit
 from ...model.location import Location, location_of
-from ...model.mechanism import Pair
+from ...model.mechanism import Pair, Shape
 from .gauges import Marks, Reading, Term, along, angle, apart, orbit, square, turn
 
 
@@ -26,6 +26,9 @@ class Equation(NamedTuple):
         growth: The rate at which the radius of each feature raises the target.
         is_shoulder: Whether the equation holds the pair along its axis.
         is_key: Whether the equation stops the pair from turning about its axis.
+        is_lean: Whether the equation stops a screw from leaning in its hole. That decides whether
+            the screw goes in, but it carries no load.
+        is_ideal: Whether no face backs the equation, so that it only holds the parts as drawn.
     """
 
     terms: tuple[Term, ...]
@@ -35,6 +38,8 @@ class Equation(NamedTuple):
     growth: tuple[float, float] = (0.0, 0.0)
     is_shoulder: bool = False
     is_key: bool = False
+    is_lean: bool = False
+    is_ideal: bool = False
 
 
 def spin_lock(pair: Pair, axis: Array) -> Equation:
@@ -89,6 +94,34 @@ def _on_line(pair: Pair, origin: Array, point: Array) -> list[Equation]:
 
 def cylindrical(pair: Pair) -> list[Equation]:
     return [*_on_line(pair, *_points_on_axes(pair)), *parallel(pair)]
+
+
+def bolt(pair: Pair) -> list[Equation]:
+    leans = (equation._replace(is_lean=True) for equation in parallel(pair))
+    return [*_on_line(pair, *_points_on_axes(pair)), *leans]
+
+
+def cone(pair: Pair) -> list[Equation]:
+    """Return the five equations of a cone in a cone, of which the first is the axial one.
+
+    The pair's value is the tangent of half the cone's angle, and Z points out of the socket. A
+    wider socket lets the plug sink, and a wider plug stands higher.
+    """
+    a, b = pair.frames
+    growth = -1 / pair.value, 1 / pair.value
+    return [_level(pair, a.z, a.origin, b.origin)._replace(growth=growth), *cylindrical(pair)]
+
+
+def walls(pair: Pair) -> list[Equation]:
+    """Return the equations that keep a tab or a pin midway between two walls.
+
+    The first feature is one of the walls, with its normal along X. The growth of each feature is
+    half that of its width. Of the two tilts, the first is the one along Z.
+    """
+    a, b = pair.frames
+    is_flat = pair.features[1].shape is Shape.PLANE
+    midway = _level(pair, a.x, a.origin, b.origin)._replace(growth=(1.0, -1.0 * is_flat))
+    return [midway, _right_angle(pair, a.x, b.z), _right_angle(pair, a.x, b.y)]
 
 
 def _key(pair: Pair) -> Equation:
@@ -159,7 +192,7 @@ def _separation(pair: Pair) -> float:
 def _at_separation(pair: Pair, equation: Equation, growth: tuple[float, float]) -> Equation:
     """Return the equation with the pair's separation as its target.
 
-    The distance of a joint becomes a dimension that can take a tolerance. A contact has none.
+    The distance of a joint becomes a dimension that can take a tolerance. No other pair has one.
     """
     dimension = Dimension(
         pair.name,
@@ -170,7 +203,7 @@ def _at_separation(pair: Pair, equation: Equation, growth: tuple[float, float]) 
         f"distance set in {pair}",
         location=pair_location(pair),
     )
-    setting = None if pair.is_contact else (dimension, 1.0)
+    setting = (dimension, 1.0) if pair.is_joint else None
     return equation._replace(target=_separation(pair), setting=setting, growth=growth)
 
 

@@ -119,12 +119,36 @@ def touches(a: Feature, b: Feature) -> bool:
 
 
 def is_same_surface(a: Feature, b: Feature) -> bool:
-    """Return whether two features are one element, or halves or rims of one cylinder."""
+    """Return whether two features are one element, or pieces of one cylinder or sphere.
+
+    The rims of a cylinder count as pieces of it.
+    """
     if a.element and a.element == b.element:
         return True
+    if a.shape is b.shape is Shape.SPHERE:
+        return max(abs(a.radius - b.radius), length(a.origin - b.origin)) < SAME_PLACE
     if not {a.shape, b.shape} <= {Shape.CYLINDER, Shape.CIRCLE}:
         return False
     if abs(a.radius - b.radius) > SAME_PLACE or not lies_in(a, Flat.LINE, b, Flat.LINE):
         return False
     spans = [feature.outline @ a.direction for feature in (a, b)]
     return bool(max(s.min() for s in spans) < min(s.max() for s in spans) + SAME_PLACE)
+
+
+def is_face(feature: Feature) -> bool:
+    return feature.shape in (Shape.PLANE, Shape.CYLINDER, Shape.CONE, Shape.SPHERE, Shape.TORUS)
+
+
+def rests_on(feature: Feature, face: Feature) -> bool:
+    """Return whether a feature is a face itself, or an edge or a vertex that goes with the face."""
+    if is_same_surface(feature, face):
+        return True
+    if is_face(feature) or not touches(feature, face):
+        return False
+    if face.shape is Shape.PLANE:
+        flat = Flat.LINE if feature.shape is Shape.LINE else Flat.POINT
+        is_flat = feature.shape is not Shape.CIRCLE or is_parallel(
+            feature.direction, face.direction
+        )
+        return is_flat and lies_in(feature, flat, face, Flat.PLANE)
+    return feature.shape is Shape.CIRCLE and lies_in(feature, Flat.LINE, face, Flat.LINE)

@@ -13,7 +13,7 @@ from ...model.fit import Guide
 from ...model.mechanism import Pair, PairKind
 from . import equations as eq
 from .equations import Equation
-from .roles import DIRECTION, FACE, GUIDE, POINT, RACK, SEAT, WHEEL, Role
+from .roles import DIRECTION, FACE, GUIDE, POINT, RACK, SEAT, WHEEL, Role, called_out
 
 
 class HoldOrder(IntEnum):
@@ -180,6 +180,26 @@ JOINT_TYPES: Mapping[PairKind, JointType] = {
         eq.rack_pinion, (RACK, WHEEL), freecad_names=("RackPinion",), is_coupling=True
     ),
     PairKind.SCREW: JointType(eq.screw, (WHEEL, WHEEL), freecad_names=("Screw",), is_coupling=True),
+    PairKind.PIN: JointType(
+        eq.cylindrical,
+        (GUIDE, GUIDE),
+        other_freedoms=eq.unnamed_freedoms("z", "z"),
+        is_axial=True,
+        guide=Guide.JOURNAL,
+        fit_options=(*_ENGAGEMENT, "xi", "beta"),
+    ),
+    PairKind.BOLT: JointType(
+        eq.bolt,
+        (GUIDE, GUIDE),
+        other_freedoms=eq.unnamed_freedoms("z", "z"),
+        is_axial=True,
+        guide=Guide.BOLT,
+        fit_options=_ENGAGEMENT,
+    ),
+    PairKind.WALLS: JointType(
+        eq.walls, (FACE, FACE), other_freedoms=eq.unnamed_freedoms("yz", "x")
+    ),
+    PairKind.CONE: JointType(eq.cone, (SEAT, SEAT), other_freedoms=eq.unnamed_freedoms("", "z")),
 }
 
 KIND_BY_FREECAD_NAME: Mapping[str, PairKind] = {
@@ -193,14 +213,47 @@ def type_of(pair: Pair) -> JointType:
 
 def equations(pair: Pair) -> list[Equation]:
     """Return the equations that the pair keeps."""
-    return type_of(pair).equations(pair)
+    every = _all_equations(pair)
+    return every if pair.kept is None else [every[index] for index in pair.kept]
+
+
+def _all_equations(pair: Pair) -> list[Equation]:
+    every = type_of(pair).equations(pair)
+    if pair.is_mate:
+        # Faces that were found to touch are taken to do so where they are drawn.
+        return [equation._replace(target=None) for equation in every]
+    for index in pair.ideal:
+        every[index] = every[index]._replace(is_ideal=True)
+    return every
+
+
+def roles(pair: Pair) -> tuple[Role, Role]:
+    """Return what each of the pair's features needs to have located on its part.
+
+    A mate is on a surface, so the centre of its face is no feature of the part.
+    """
+    if pair.is_mate:
+        return called_out(pair.features[0]), called_out(pair.features[1])
+    return type_of(pair).roles
+
+
+def is_left_loose(pair: Pair) -> bool:
+    """Return whether the pair's freedoms are merely not held, and are no motion of a mechanism."""
+    return not pair.is_joint or pair.kind is PairKind.FIXED
 
 
 def freedoms(pair: Pair) -> dict[str, Equation]:
     """Return the equation that would hold each freedom of the pair, by the freedom's name."""
     joint_type = type_of(pair)
     named = {name: eq.coordinate(pair, name) for name in joint_type.coordinates}
-    return named | joint_type.other_freedoms(pair) if joint_type.other_freedoms else named
+    if joint_type.other_freedoms:
+        named |= joint_type.other_freedoms(pair)
+    if pair.kept is not None and is_left_loose(pair):
+        # The pairs that took these equations over may be off the loop, and so left out.
+        released = (entry for entry in enumerate(_all_equations(pair)) if entry[0] not in pair.kept)
+        for index, equation in released:
+            named[f"released{index}"] = Equation(equation.terms, equation.unit)
+    return named
 
 
 def driver_name(pair: Pair, freedom: str) -> str:

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...model.fit import Engagement, Fit, Guide
 from ...model.geometry import Array
+from ...model.mate import Position
 from ..numerics.thresholds import OPEN_LENGTH
 from ..play.assemblability import Misfit, bolts_as_journals
 from ..play.clearances import NEAR_ZERO, Clearances
@@ -31,6 +32,8 @@ class RadialClearances:
     def __init__(self, fits: Sequence[Fit], clearances: Clearances, names: Sequence[str]) -> None:
         self.index = {fit.name: index for index, fit in enumerate(fits)}
         self.engagements = [fit.engagement for fit in fits]
+        self.positions = [fit.position for fit in fits]
+        self.centring = np.array([fit.centring for fit in fits]).reshape(-1, 2, 1)
         row = {name: index for index, name in enumerate(names)}
         self._rates = np.zeros((2, len(fits), len(names)))
         for index, fit in enumerate(fits):
@@ -94,7 +97,8 @@ class ContactStates:
         self.pressed: dict[int, tuple[Array, float]] = {}
         self._groups: list[_TiedFits] = []
         self._spins: list[tuple[list[int], Array]] = []
-        for fit_group, _, pressing, _ in load_cases:
+        self._is_random = [position is Position.RANDOM for position in fit_sizes.positions]
+        for fit_group, _, pressing, *_ in load_cases:
             fits = [fit_sizes.index[fit.name] for fit in fit_group.fits]
             if fit_group.spins is not None:
                 self._spins.append((fits, fit_group.spins))
@@ -114,7 +118,8 @@ class ContactStates:
         """Correct free twists in place, for the loads and the loops.
 
         `twists` has the shape (fits, 6, samples). Redundant joints keep the part of their twists
-        that closes the loops, scaled until the first of them touches.
+        that closes the loops, scaled until the first of them touches. If a position is random,
+        they need not touch.
         """
         for index, (twist, radial) in self.pressed.items():
             twists[index] = twist[:, None] * (radials[index] / radial if radial else 1.0)
@@ -126,7 +131,8 @@ class ContactStates:
             free[bound] = twists[fits]
             vectors = group.stops.probes @ free.reshape(-1, free.shape[2])
             vectors -= group.ties @ (group.ties.T @ vectors)
-            vectors /= (_extents(group.stops, vectors) / group.radii(radials)).max(axis=0) + 1e-9
+            reach = (_extents(group.stops, vectors) / group.radii(radials)).max(axis=0) + 1e-9
+            vectors /= np.maximum(reach, any(self._is_random[index] for index in fits))
             twists[fits] = group.stops.twists[bound] @ vectors
         for fits, spins in self._spins:
             twists[fits, 5] += spins @ twists[fits].reshape(-1, twists.shape[2])
@@ -146,13 +152,19 @@ def free_twists(
     twists = np.zeros((len(fit_sizes.engagements), 6, sizes[0].shape[1]))
     for index in fits:
         e, radial, length = fit_sizes.engagements[index], sizes[0][index], sizes[1][index]
-        if e.guide is Guide.BALL:
+        if fit_sizes.positions[index] is Position.CENTRED:
+            continue
+        if fit_sizes.positions[index] is Position.RANDOM:
+            count = {Guide.BALL: 3, Guide.SLOT: 1}.get(e.guide, 2)
+            shifts = rng.standard_normal((count, len(radial))) / 3
+            twists[index, :count] = radial * shifts / np.maximum(np.linalg.norm(shifts, axis=0), 1)
+        elif e.state:
+            twists[index] = touching(e, radial, length, *e.state, 0.0)
+        elif e.guide is Guide.BALL:
             directions = rng.standard_normal((3, len(radial)))
             twists[index, :3] = directions * radial / np.linalg.norm(directions, axis=0)
         elif e.guide in (Guide.PRISM, Guide.SLOT):
             twists[index] = _between_walls(e, radial, length, rng)
-        elif e.state:
-            twists[index] = touching(e, radial, length, *e.state, 0.0)
         else:
             xi, beta, side = rng.random((3, len(radial)))
             twists[index] = touching(e, radial, length, 360 * xi, 360 * beta, np.sign(side - 0.5))

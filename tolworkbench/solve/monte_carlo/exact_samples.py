@@ -14,6 +14,7 @@ from ...model.result import MonteCarlo, RequirementResult
 from ..motion.poses import Poses
 from ..motion.sweep import SweepPose
 from ..motion.system import System
+from ..play.resting import RestingStates
 from ..stackup.linear_model import LinearModel
 from ..stackup.stackup import Stacker
 from ..tolerances.sampler import DeviationSampler
@@ -29,10 +30,19 @@ _POSES_A_CHUNK = 100_000
 _PILOT_BLOCK = 2**40
 
 
+class _Rest(NamedTuple):
+    """One group of redundant supports under the requirement with this index."""
+
+    requirement: int
+    states: RestingStates
+    effects: Array
+    gaps: Array
+
+
 class ExactSamples(NamedTuple):
     """The `SampleSource` of a mechanism. The first rows of a draw are the system's errors.
 
-    `at`, `contact_states` and `strains` have an entry for each pose.
+    `at`, `contact_states`, `strains` and `supports` have an entry for each pose.
     """
 
     system: System
@@ -41,6 +51,7 @@ class ExactSamples(NamedTuple):
     clearances: RadialClearances
     contact_states: Sequence[ContactStates]
     strains: Sequence[Sequence[Strain]]
+    supports: Sequence[Sequence[_Rest]]
     seed: int
 
     @property
@@ -63,7 +74,10 @@ class ExactSamples(NamedTuple):
     def outputs(
         self, errors: Array, rng: np.random.Generator | None
     ) -> Iterator[tuple[slice, Array]]:
-        """Yield the requirements for these errors. With no `rng`, the joints are centred."""
+        """Yield the requirements for these errors.
+
+        With no `rng`, the joints are centred, and redundant supports share their misfit evenly.
+        """
         system, count = self.system, errors.shape[1]
         acting = errors[: len(system.errors)]
         with np.errstate(all="ignore"):
@@ -78,8 +92,13 @@ class ExactSamples(NamedTuple):
                 for place, contact_states in enumerate(self.contact_states[poses]):
                     twists = free_twists(self.clearances, list(dict.fromkeys(fits)), sizes, rng)
                     contact_states.settle(twists, sizes[0])
+                    twists[:, :2] += self.clearances.centring
                     states[:, place] = twists[fits, parts]
-            yield poses, close(system, self.at.part(poses), acting, sampled, states)
+            outputs = close(system, self.at.part(poses), acting, sampled, states)
+            for place, rests in enumerate(self.supports[poses] if rng else ()):
+                for index, resting, effects, gaps in rests:
+                    outputs[index, place] += resting.lifts(effects, gaps @ errors)
+            yield poses, outputs
 
     def _strained(self, poses: slice, errors: Array, radial: Array) -> NDArray[np.bool_]:
         """Return whether each sample is strained, with the shape (poses, samples)."""
@@ -103,7 +122,17 @@ class ExactModel:
         sampler = _sampler(poses, stacker)
         radial = RadialClearances(poses.moving.saved.fits, stacker.clearances, sampler.names)
         row = {name: index for index, name in enumerate(sampler.names)}
-        self._sensitivities = _sensitivities(sampled, system.errors)
+        models = [stacker.reshared(pose.linear_models) for pose in sampled]
+        self.saved_models = models[0]
+        self._sensitivities = _sensitivities(models, system.errors)
+        supports = [
+            [
+                _Rest(index, group.states, group.effects, group.gaps_by(sampler.names))
+                for index, model in enumerate(at_pose)
+                for group in model.open_supports(stacker.variation)
+            ]
+            for at_pose in models
+        ]
         contact_states, strains = [], []
         for pose in sampled:
             by_group = {
@@ -119,7 +148,9 @@ class ExactModel:
             strains.append([strain for strain in possible if strain.matters])
         solved = [pose.pose for pose in sampled if pose.pose]
         at = linearise(system, solved, list(self._sensitivities))
-        self._source = ExactSamples(system, at, sampler, radial, contact_states, strains, plan.seed)
+        self._source = ExactSamples(
+            system, at, sampler, radial, contact_states, strains, supports, plan.seed
+        )
 
     def corner_misses(self, index: int, linear_model: LinearModel) -> list[float]:
         """Solve the two corners of a requirement's linear worst case, with the joints centred.
@@ -169,12 +200,12 @@ def _sampler(poses: Poses, stacker: Stacker) -> DeviationSampler:
     return DeviationSampler(list(dict.fromkeys(names)), variation, stacker.settings.inflation)
 
 
-def _sensitivities(poses: Sequence[SweepPose], errors: Sequence[str]) -> Array:
+def _sensitivities(models: Sequence[Sequence[LinearModel]], errors: Sequence[str]) -> Array:
     """Return the static sensitivities, with the shape (poses, requirements, errors)."""
     column = {name: index for index, name in enumerate(errors)}
-    table = np.zeros((len(poses), len(poses[0].linear_models), len(errors)))
-    for at_pose, pose in zip(table, poses, strict=True):
-        for rates, model in zip(at_pose, pose.linear_models, strict=True):
+    table = np.zeros((len(models), len(models[0]), len(errors)))
+    for at_pose, models_at_pose in zip(table, models, strict=True):
+        for rates, model in zip(at_pose, models_at_pose, strict=True):
             for dimension, rate in zip(model.dimensions, model.sensitivities, strict=True):
                 if dimension.name in column:
                     rates[column[dimension.name]] = rate

@@ -48,4 +48,6 @@ def rate_model(
         is_defined=(False,) * 6,
         forces=tuple,
         notes=lambda _variation: (),
+        supports=tuple,
+        at_extremes=None,
     )

@@ -8,3 +8,6 @@ NEGLIGIBLE = 1e-6
 # A change of first order in a small motion is near 1 in scaled units, and one of second order near
 # the motion's size of 1e-6. This threshold lies well between the two.
 FIRST_ORDER = 1e-3
+# Faces that are found to touch may be out of line by 0.002 rad, so a force of up to this share of
+# the load may be due to that alone.
+SLIGHT = 5e-3

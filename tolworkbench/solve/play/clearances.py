@@ -12,6 +12,7 @@ import numpy as np
 from ...model.dimension import ORIGINS, Tolerance
 from ...model.fit import Fit, Guide
 from ...model.geometry import Array
+from ...model.mate import Position
 from ...model.result import JointFit
 from ...model.words import listed
 
@@ -55,9 +56,7 @@ class Clearances:
     def is_tight(self, fit: Fit) -> bool:
         """Return whether a fit is meant to have no clearance, like a press fit or a tapped hole."""
         clearance = self.of(fit)
-        return clearance.mean <= NEAR_ZERO and (
-            clearance.least < -NEAR_ZERO or fit.engagement.guide is Guide.BOLT
-        )
+        return clearance.mean <= NEAR_ZERO and (clearance.least < -NEAR_ZERO or fit.stands_still)
 
     def nominal(self, fit: Fit) -> float:
         """Return the diametral clearance of a fit with all its sizes at their nominals."""
@@ -70,8 +69,9 @@ class Clearances:
         return max(-tolerance.lower, tolerance.upper)
 
     def free_radial(self, fits: Sequence[Fit], radial_clearances: Array) -> Array:
-        """Return these radial clearances, with zero for each fit whose contact is prescribed."""
-        return radial_clearances * [fit.engagement.state is None for fit in fits]
+        """Return these radial clearances, with zero for each fit whose position is prescribed."""
+        is_free = [f.engagement.state is None and f.position is not Position.CENTRED for f in fits]
+        return radial_clearances * is_free
 
     def radial(self, fits: Sequence[Fit], which: str) -> Array:
         """Return the radial clearance of each fit: half of its `least`, `mean` or `most`.
@@ -141,7 +141,7 @@ class Clearances:
                     f"{fit.name}{sizes} always interferes, by up to {-clearance.least:.4g} mm, so "
                     "it has no play."
                 )
-            elif clearance.origin == "model" and fit.gap > max(limit, 0.1):
+            elif clearance.origin == "model" and not fit.has_walls and fit.gap > max(limit, 0.1):
                 yield (
                     f"{fit.name}{sizes} is too loose to be a fit, but its play is counted. If a "
                     "bush or a bearing is missing there, give the joint its fit."
@@ -158,7 +158,7 @@ class Clearances:
         origin = min((t.specification.origin for _, t in terms), key=ORIGINS.index, default="none")
         if origin == "none" and abs(gap) > NEAR_ZERO:
             origin = "model"
-        elif origin == "none" and fit.engagement.guide is not Guide.BOLT:
+        elif origin == "none" and not fit.stands_still:
             gap = self._default * fit.share
             origin = "default" if gap else origin
         least, most = (

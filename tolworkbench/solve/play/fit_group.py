@@ -73,11 +73,18 @@ class PlayExtreme(NamedTuple):
     For each case, `values` has that work, and `twists` has the twist of each fit that does it.
     `wrenches` has the wrench on each fit, including the self-stress that minimises the sum of the
     fits' separate maxima.
+
+    Where self-stresses tie loose fits, `relief` has the weight of each self-stress that is taken
+    off each case. `stress_works` then has the work of each on the motions that the fits allow, and
+    `is_loose` says which fits allow any.
     """
 
     values: Array
     twists: Array
     wrenches: Array
+    relief: Array | None = None
+    stress_works: Array | None = None
+    is_loose: Sequence[bool] = ()
 
 
 class Stops:
@@ -115,8 +122,9 @@ class Stops:
             same_twist.append(np.zeros((len(rows) - rank, 3 * len(loose))))
             same_twist[-1][:, columns] = left[:, rank:].T @ scaling
         self.ties = np.vstack([self.work(stresses), *same_twist]).T
+        self.largest_limit = max((stop.limit for stop in loose), default=0.0)
         # A self-stress has unit length, so this is what round-off in one would do.
-        self._round_off = NEGLIGIBLE * max(stop.limit for stop in loose) if loose else 0.0
+        self._round_off = NEGLIGIBLE * self.largest_limit
         loaded = np.abs(self.ties[:, : len(stresses)]).max(axis=1, initial=0) > self._round_off
         self.bound_fits = sorted({owners[row // 3] for row in np.flatnonzero(loaded).tolist()})
 
@@ -218,4 +226,13 @@ def _extreme_from(
     loads = tied.work(wrenches)
     relief = (loads - optimum.forces.reshape(loads.shape)) @ to_stresses
     twists = np.tensordot(optimum.state.reshape(loads.shape), tied.twists, (1, 2))
-    return PlayExtreme(optimum.bound, twists, wrenches - np.tensordot(relief, stresses, 1))
+    relieved = wrenches - np.tensordot(relief, stresses, 1)
+    works = tied.ties[:, : len(stresses)] / (tied.largest_limit or 1.0)
+    return PlayExtreme(
+        optimum.bound,
+        twists,
+        relieved,
+        relief,
+        works,
+        [bool(twists.any()) for twists in tied.twists],
+    )

@@ -46,7 +46,12 @@ def stops(engagement: Engagement, radial: float) -> list[Stop]:
             )
         return journal_stops
     if engagement.guide is Guide.SLOT:
-        return [Stop(np.array([t_x + z * r_y, zero, zero]), radial) for z in ends]
+        sides = [engagement.depth / 2, -engagement.depth / 2] if engagement.depth else [0.0]
+        return [
+            Stop(np.array([t_x + z * r_y + y * r_z, zero, zero]), radial)
+            for z in ends
+            for y in sides
+        ]
     wide, high = engagement.widths
     return [
         Stop(np.array([side + z * tilt + sign * width / 2 * r_z, zero, zero]), limit)
@@ -170,6 +175,8 @@ def _in_prism(engagement: Engagement, radial: float, wrench: list[float]) -> Arr
     twist, roll = np.zeros(6), 0.0
     if is_boxed and abs(wrench[5]) > rates[0] * high / 2 + rates[1] * wide / 2:
         roll = min(2 * clearances[0] / high, 2 * clearances[1] / wide)
+    elif engagement.depth and abs(wrench[5]) > rates[0] * engagement.depth / 2:
+        return np.eye(6)[5] * math.copysign(2 * radial / engagement.depth, wrench[5])
     twist[5] = math.copysign(roll, wrench[5])
     for (shift, tilt, arm), clearance in zip(walls, clearances, strict=True):
         remaining = clearance - roll * arm

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ import numpy as np
 from ...model.dimension import Dimension
 from ...model.fit import Fit, Guide
 from ...model.geometry import Array
+from ...model.mate import Position
 from ...model.result import ContactState
 from ...model.words import listed
 from .clearances import NEAR_ZERO, Clearances
@@ -33,12 +34,16 @@ class FitLoadCases(NamedTuple):
     loads of its six components. `pressing` is under the study's loads, if it has any. `known` has
     the extremes of `cases` that are already solved. Its keys are the bytes of the radial clearances
     for which they were solved.
+
+    `resharing` gives the change of the sensitivities, in mm or radians, when the contact forces at
+    an extreme take the place of those of least norm.
     """
 
     fit_group: FitGroup
     cases: Array
     pressing: Array | None = None
     known: Mapping[bytes, PlayExtreme] = {}
+    resharing: Callable[[PlayExtreme], Mapping[Dimension, float]] | None = None
 
 
 class _PlayRange(NamedTuple):
@@ -52,6 +57,7 @@ class _PlayRange(NamedTuple):
     shares: Array
     twists: Array
     wrenches: Array
+    extreme: PlayExtreme | None = None
 
 
 class Play:
@@ -64,6 +70,14 @@ class Play:
     Joints that are pressed home move the requirement instead: by `shift` at mean sizes, and by
     `direct` per unit of each diameter. `twists` has the twist of each fit at the upper end of the
     worst case.
+
+    Where clearances decide which joints carry the load, `extremes` has the state of their group,
+    and `reshared` what that adds to the sensitivities. `worst_reshared` is the same at the loosest
+    sizes, so that the worst case has one set of forces for both the errors and the play.
+
+    The widths of walls move the middle of the play too. `width_rates` has the rate of the worst play
+    with each, and `of_widths` the part of `worst` that is due to their deviations. `random` has the
+    play of each fit whose position is random, which is no part of `halves`.
     """
 
     def __init__(self, load_cases: Sequence[FitLoadCases], clearances: Clearances) -> None:
@@ -71,6 +85,12 @@ class Play:
         self.halves, self.worst, self.shift = np.zeros(7), 0.0, 0.0
         self.rates: defaultdict[Dimension, float] = defaultdict(float)
         self.direct: defaultdict[Dimension, float] = defaultdict(float)
+        self.extremes: dict[FitGroup, PlayExtreme] = {}
+        self.reshared: defaultdict[Dimension, float] = defaultdict(float)
+        self.worst_reshared: defaultdict[Dimension, float] = defaultdict(float)
+        self.width_rates: defaultdict[Dimension, float] = defaultdict(float)
+        self.of_widths = 0.0
+        self.random: dict[Fit, float] = {}
         self._pressed: list[Fit] = []
         self._shares: defaultdict[str, float] = defaultdict(float)
         self.states: list[ContactState] = []
@@ -92,6 +112,11 @@ class Play:
             yield (
                 "Play is added to 3σ at the mean sizes, and to the worst case at the loosest. "
                 "The sizes of holes and pins set it, and do not move the mean."
+            )
+        if self.width_rates:
+            yield (
+                "The widths of a slot and of what floats in it move the middle of the play by their "
+                "sensitivities, and widen the play as much again. σ and the shares count both."
             )
         if self._pressed:
             yield (
@@ -131,10 +156,19 @@ class Play:
         at_working = at_mean if (working == mean).all() else _play_range(first_case, working)
         self.halves[: len(at_mean.halves)] += at_mean.halves
         self.worst += float(loosest.halves[0])
+        self._add_resharing(load_case, at_working.extreme, loosest.extreme)
         for index, fit in enumerate(fits):
             wrench, radial = load_case.cases[0, index], float(working[index])
-            for joint in fit.owners:
-                self._shares[joint] += float(at_mean.shares[index]) / len(fit.owners)
+            if load_case.resharing:
+                wrench = at_working.wrenches[index]
+            self.shift += float(wrench[:2] @ fit.centring)
+            share = float(at_mean.shares[index])
+            if fit.position is Position.RANDOM and share > NEAR_ZERO:
+                self.random[fit] = share
+                self.halves[0] = max(self.halves[0] - share, 0.0)
+            else:
+                for joint in fit.owners:
+                    self._shares[joint] += share / len(fit.owners)
             if np.abs(at_mean.twists[index]).max() > NEAR_ZERO and np.abs(wrench).max() > NEAR_ZERO:
                 self.states.append(_contact_state(fit, at_mean.twists[index]))
             self.twists[fit] = loosest.twists[index]
@@ -147,13 +181,33 @@ class Play:
                 twist, half = at_working.twists[index], float(at_working.shares[index])
                 self._add_pressed(fit, radial, wrench * twist, half)
                 self.twists[fit] = self._seated(fit, twist, radial, wrench)
-            elif not clearances.of(fit).is_pressed:
-                self._add_rate(self.rates, fit, _work_rate(fit, radial, at_working.wrenches[index]))
+            elif not (clearances.of(fit).is_pressed or fit.position is Position.CENTRED):
+                if fit.position is not Position.RANDOM:
+                    rate = _work_rate(fit, radial, at_working.wrenches[index])
+                    self._add_rate(self.rates, fit, rate)
                 self._add_length_rate(fit, radial, at_working.wrenches[index])
+                if fit.has_walls:
+                    self._add_widths(fit, float(most[index]), loosest.wrenches[index])
             if most[index]:
                 self._check_assumptions(fit, at_working.wrenches[index])
         if load_case.pressing is not None and len(load_case.fit_group.stresses):
             self._is_load_shared = True
+
+    def _add_resharing(
+        self, load_case: FitLoadCases, working: PlayExtreme | None, loosest: PlayExtreme | None
+    ) -> None:
+        """Add what the contact forces at these extremes change in the sensitivities."""
+        for extreme, totals in ((working, self.reshared), (loosest, self.worst_reshared)):
+            if load_case.resharing and extreme and extreme.relief is not None:
+                self.extremes.setdefault(load_case.fit_group, extreme)
+                for dimension, change in load_case.resharing(extreme).items():
+                    totals[dimension] += change
+
+    def _add_widths(self, fit: Fit, radial: float, wrench: Array) -> None:
+        """Add the part of the worst play that comes from the widths of a fit between walls."""
+        rate, clearances = _work_rate(fit, radial, wrench), self._clearances
+        self._add_rate(self.width_rates, fit, rate)
+        self.of_widths += rate * (radial - clearances.nominal(fit) / 2)
 
     def _add_pressed(self, fit: Fit, radial: float, works: Array, half: float) -> None:
         """Add the shift and the rates of a fit that a load or a prescribed contact may hold.
@@ -200,7 +254,7 @@ class Play:
     def _check_assumptions(self, fit: Fit, wrench: Array) -> None:
         """Remember a fit that carries a moment with no known length, or thrust with no shoulder."""
         e, size = fit.engagement, float(np.abs(wrench).max())
-        if e.guide in (Guide.BALL, Guide.BOLT) or size < NEAR_ZERO:
+        if e.guide is Guide.BALL or fit.stands_still or size < NEAR_ZERO:
             return
         if math.isinf(e.length) and np.abs(wrench[3:5]).max() > 1e-4 * size:
             self._no_length.append(fit)
@@ -251,12 +305,12 @@ def with_known_extremes(
 
 def _play_range(load_case: FitLoadCases, radials: Array) -> _PlayRange:
     """Return the range of play of one block with these radial clearances."""
-    fit_group, cases, pressing, known = load_case
+    fit_group, cases, pressing, known, _ = load_case
     if pressing is None or not pressing.any():
         extreme = known.get(radials.tobytes()) or play_extreme(fit_group, radials, cases)
         per_fit = zip(fit_group.engagements, radials.tolist(), extreme.wrenches[0], strict=True)
         shares = np.array([wrench @ farthest(e, radial, wrench) for e, radial, wrench in per_fit])
-        return _PlayRange(extreme.values, shares, extreme.twists[0], extreme.wrenches[0])
+        return _PlayRange(extreme.values, shares, extreme.twists[0], extreme.wrenches[0], extreme)
     return _pressed_range(fit_group, cases, pressing, radials)
 
 

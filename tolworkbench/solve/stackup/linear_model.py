@@ -13,7 +13,9 @@ from ...model.geometry import Array, length
 from ...model.location import NOWHERE, Location
 from ...model.requirement import Limits
 from ...model.result import Force, Section
+from ..play.fit_group import FitGroup, PlayExtreme
 from ..play.requirement import FitLoadCases
+from ..play.resting import Supports
 from ..tolerances.variation import Variation
 
 
@@ -42,6 +44,9 @@ class LinearModel(NamedTuple):
         directions: For an error that has no direction of its own, the direction in which it acts,
             as a unit complex number.
         nonlinear: The results that replace those of the linear sum, if there are any.
+        supports: Gives the groups of redundant supports whose opening changes the requirement.
+        at_extremes: Gives a model whose `forces`, `notes` and `supports` are those with these
+            groups of fits at the extreme of their play.
     """
 
     key: str
@@ -63,6 +68,12 @@ class LinearModel(NamedTuple):
     sections: Sequence[Section] = ()
     directions: Mapping[str, complex] | None = None
     nonlinear: NonlinearFigures | None = None
+    supports: Callable[[], Iterable[Supports]] = tuple
+    at_extremes: Callable[[Mapping[FitGroup, PlayExtreme]], LinearModel] | None = None
+
+    def open_supports(self, variation: Variation) -> list[Supports]:
+        """Return the groups of redundant supports at which these tolerances can leave a gap."""
+        return [group for group in self.supports() if group.can_open(variation)]
 
 
 def force_at(

@@ -49,6 +49,9 @@ def widest_locus(planes: Sequence[Plane]) -> Locus | None:
         first, second = (model.measured_point for model in plane.linear_models.values())
         return length(first - second) < SAME_PLACE
 
+    # The gaps at redundant supports are not linear in the load, so two models cannot be added.
+    if any(m.open_supports(p.stacker.variation) for p in planes for m in p.linear_models.values()):
+        return None
     widest = max(filter(is_one_point, planes), key=extent, default=None)
     return _locus(*widest) if widest and extent(widest) else None
 
@@ -100,6 +103,7 @@ def _model_along(first: LinearModel, second: LinearModel, angle: float) -> Linea
         sensitivities=np.array(list(rates.values())),
         is_acting=all_false,
         is_misfit=all_false,
+        at_extremes=None,
         load_cases=[
             a._replace(cases=cosine * a.cases + sine * b.cases)
             for a, b in zip(first.load_cases, second.load_cases, strict=True)

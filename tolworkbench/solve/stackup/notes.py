@@ -8,9 +8,10 @@ import numpy as np
 
 from ...model.dimension import SIZES, DimensionKind
 from ...model.geometry import Array
-from ...model.note import Note, NoteCode
+from ...model.note import Note, NoteCode, warning
 from ...model.result import Contributor
 from ...model.words import listed
+from ..play.resting import Supports
 
 # An effect that the linear model leaves out is reported from this share of its half-range.
 NOTICEABLE = 0.05
@@ -61,6 +62,19 @@ def contributor_notes(
                 f"{leading.name} dominates and is not normal, but Cpk and ppm assume that the "
                 "result is. Take them as rough."
             )
+
+
+def resting_note(
+    supports: Sequence[Supports], resting: tuple[float, float] | None
+) -> Iterator[str]:
+    """Yield a warning with the sampled mean and σ, if parts rest on redundant supports."""
+    if resting:
+        yield warning(
+            "The parts have more supports than they need, and rest on the highest of "
+            f"{listed((name for group in supports for name in group.names), 8)}. The worst case "
+            "and the verdict allow for that, but the linear mean and σ do not. Use the sampled "
+            f"mean of {resting[0]:.6g} and σ of {resting[1]:.2g} in their place, or run Monte Carlo."
+        )
 
 
 def curvature_note(

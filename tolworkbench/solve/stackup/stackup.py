@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import copy
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
-
-import numpy as np
 
 from ...model.dimension import (
     ANGLES,
@@ -23,8 +23,9 @@ from ...model.settings import Settings
 from ..play.clearances import Clearances
 from ..play.requirement import FitLoadCases, Play, with_known_extremes
 from ..tolerances.variation import Source, Variation
+from .contact_effects import assembly_shifts, resting_change, with_contact_forces, worst_deviations
 from .linear_model import LinearModel
-from .notes import contributor_notes
+from .notes import contributor_notes, resting_note
 
 # A stack-up that meets its limit exactly must not fail on round-off.
 _ROUND_OFF = 1e-9
@@ -39,6 +40,7 @@ class StackUp(NamedTuple):
         play_rates: The part of each source's sensitivity that only widens the play, by name.
         spares: The margins by which the judged range stays inside the lower and the upper limit. A
             margin is infinite where there is no limit.
+        resting: The mean and the σ of parts that rest on the highest of their redundant supports.
     """
 
     nominal: float
@@ -50,6 +52,7 @@ class StackUp(NamedTuple):
     variances: list[float]
     play_rates: Mapping[str, float]
     margins: tuple[float, float] = (math.inf, math.inf)
+    resting: tuple[float, float] | None = None
 
     @property
     def rss(self) -> tuple[float, float]:
@@ -60,8 +63,13 @@ class StackUp(NamedTuple):
         """Return the range that must lie within the limits for the requirement to pass."""
         if settings.is_worst_case:
             return self.worst_case
-        half = self.play + 3 * settings.cpk * self.sigma
-        return self.mean - half, self.mean + half
+        figures = filter(None, [(self.mean, self.sigma), self.resting])
+        ends = [
+            mean + side * (self.play + 3 * settings.cpk * sigma)
+            for mean, sigma in figures
+            for side in (-1, 1)
+        ]
+        return min(ends), max(ends)
 
     @property
     def passed(self) -> bool:
@@ -92,32 +100,43 @@ class Stacker:
         settings: Settings,
         plays: Plays | None = None,
     ) -> None:
-        self._plays = plays
+        self._plays = {} if plays is None else plays
         self.variation, self.settings = variation, settings
         self.clearances = Clearances(fits, variation.tolerances, settings.clearance)
 
     def stack_ups(self, linear_models: Sequence[LinearModel]) -> list[StackUp]:
-        """Return the stack-up of each linear model.
+        """Return the stack-up of each linear model."""
+        with_play = zip(linear_models, self._plays_of(linear_models), strict=True)
+        return [self._stack_up(with_contact_forces(model, play), play) for model, play in with_play]
 
-        The play of the six components is left out, because it would double the cost.
-        """
-        sizes, plays = self.clearances.sizes, {} if self._plays is None else self._plays
+    def reshared(self, linear_models: Sequence[LinearModel]) -> list[LinearModel]:
+        """Return the models with the loads shared as the clearances of redundant fits decide."""
+        models = list(linear_models)
+        for index, model in enumerate(models):
+            if any(load_case.resharing for load_case in model.load_cases):
+                (play,) = self._plays_of([model])
+                # The exact equations move pressed joints themselves.
+                play = copy.copy(play)
+                play.direct = defaultdict(float)
+                models[index] = with_contact_forces(model, play)
+        return models
+
+    def _plays_of(self, linear_models: Sequence[LinearModel]) -> list[Play]:
+        """Return the play of each model, without the six components that would double the cost."""
+        sizes, plays = self.clearances.sizes, self._plays
         fresh = [m for m in linear_models if id(m) not in plays or plays[id(m)][1] != sizes]
         load_cases = [() if self.settings.is_centred else model.load_cases for model in fresh]
         for model, cases in zip(
             fresh, with_known_extremes(load_cases, self.clearances), strict=True
         ):
             plays[id(model)] = model, sizes, self._play(cases)
-        with_play = ((model, plays[id(model)][2]) for model in linear_models)
-        return [
-            self._stack_up(_with_pressed_diameters(model, play), play) for model, play in with_play
-        ]
+        return [plays[id(model)][2] for model in linear_models]
 
     def result_of(self, linear_model: LinearModel) -> RequirementResult:
         """Return the full result of a requirement, with its contributors, notes and forces."""
         play = self._play(linear_model.load_cases)
+        linear_model = with_contact_forces(linear_model, play)
         member_forces = list(_member_forces(linear_model))
-        linear_model = _with_pressed_diameters(linear_model, play)
         stack_up, limits = self._stack_up(linear_model, play), linear_model.limits
         cpk, ppm = (
             capability(stack_up.mean, stack_up.sigma, limits, stack_up.play)
@@ -126,7 +145,7 @@ class Stacker:
         )
         # The keys are rounded, so that round-off does not reorder equal contributors between runs.
         contributors = sorted(
-            _contributors(linear_model, stack_up.sources, stack_up.variances),
+            _contributors(linear_model, stack_up.sources, stack_up.variances, play),
             key=lambda c: (
                 -round(c.percent, 9),
                 c.kind != DimensionKind.DRIVER,
@@ -152,6 +171,7 @@ class Stacker:
             passed=stack_up.passed if limits else None,
             notes=(
                 *contributor_notes(contributors, of_fits, bool(limits)),
+                *resting_note(linear_model.open_supports(self.variation), stack_up.resting),
                 *play.notes(),
                 *linear_model.notes(self.variation),
             ),
@@ -179,12 +199,13 @@ class Stacker:
         )
         seated = model.nominal + (play.shift - shift_of_means) / unit_size
         mean = seated + sum(s.sensitivity * s.tolerance.mean for s in sources)
-        mean_play, worst_play = float(play.halves[0]) / unit_size, play.worst / unit_size
+        mean_play = float(play.halves[0]) / unit_size
         sources = _with_fit_diameters(sources, play, variation, unit_size)
+        sources += assembly_shifts(play, self.clearances, model.unit)
         variances = variation.variances(sources, model.directions or {})
         sigma = self.settings.inflation * math.sqrt(sum(variances))
-        low, high = variation.extremes(model.dimensions, model.sensitivities)
-        worst_case = seated + low - worst_play, seated + high + worst_play
+        low, high = worst_deviations(model, play, variation)
+        worst_case = seated + low, seated + high
         if nonlinear := model.nonlinear:
             mean, worst_case = nonlinear.mean, nonlinear.worst_case
             sigma = sigma if nonlinear.sigma is None else nonlinear.sigma
@@ -192,6 +213,10 @@ class Stacker:
         stack_up = StackUp(
             model.nominal, mean, sigma, mean_play, worst_case, sources, variances, rates
         )
+        if supports := model.open_supports(variation):
+            lift, spread = resting_change(model, supports, variation)
+            at_rest = self.settings.inflation * math.sqrt(max(sum(variances) + spread, 0.0))
+            stack_up = stack_up._replace(resting=(mean + lift, at_rest))
         (low, high), (lower, upper) = stack_up.judged(self.settings), limits or (None, None)
         lower_margin = math.inf if lower is None else low - lower
         return stack_up._replace(
@@ -204,13 +229,16 @@ def capability(
 ) -> tuple[float | None, float]:
     """Return the Cpk of a normal distribution, and its parts per million outside the limits.
 
-    For each limit, the mean is shifted towards that limit by `play`. The Cpk is None if σ is zero.
+    The mean is shifted by `play` towards one limit, the worse one. The Cpk is None if σ is zero.
     """
     margins = _margins(mean, limits, play)
     if sigma == 0:
         return None, 0.0 if min(margins) >= -_ROUND_OFF else 1e6
-    tails = (math.erfc(margin / (sigma * math.sqrt(2))) / 2 for margin in margins)
-    return min(margins) / (3 * sigma), 1e6 * min(sum(tails), 1.0)
+    outside = max(
+        sum(math.erfc(margin / (sigma * math.sqrt(2))) / 2 for margin in _margins(at, limits, 0.0))
+        for at in (mean - play, mean + play)
+    )
+    return min(margins) / (3 * sigma), 1e6 * outside
 
 
 def _margins(mean: float, limits: Limits, play: float) -> list[float]:
@@ -226,22 +254,6 @@ def _component_plays(model: LinearModel, play: Play) -> Iterator[tuple[str, floa
         (*TRANSLATIONS, *ROTATIONS), halves, model.is_defined, strict=True
     ):
         yield name, half / UNIT_SIZE[DEG if name in ROTATIONS else MM] if is_defined else None
-
-
-def _with_pressed_diameters(model: LinearModel, play: Play) -> LinearModel:
-    """Return the model with the sensitivities to the diameters of pressed joints added.
-
-    The diameters of a joint that a load presses into contact act as any other dimension does.
-    """
-    added = [dimension for dimension in play.direct if dimension not in model.dimensions]
-    dimensions, padding = [*model.dimensions, *added], np.zeros(len(added), dtype=bool)
-    direct = np.array([play.direct.get(dimension, 0.0) for dimension in dimensions])
-    return model._replace(
-        dimensions=dimensions,
-        sensitivities=np.append(model.sensitivities, padding) + direct / UNIT_SIZE[model.unit],
-        is_acting=np.append(model.is_acting, padding),
-        is_misfit=np.append(model.is_misfit, padding),
-    )
 
 
 def _member_forces(model: LinearModel) -> Iterator[Force]:
@@ -263,6 +275,8 @@ def _with_fit_diameters(
     """
     by_dimension = {source.dimension: source for source in sources}
     for dimension, rate in play.rates.items():
+        if dimension.zone:
+            continue
         direct = by_dimension.get(
             dimension, Source(dimension, variation.tolerances[dimension.name], 0, [])
         )
@@ -274,7 +288,7 @@ def _with_fit_diameters(
 
 
 def _contributors(
-    model: LinearModel, sources: Sequence[Source], variances: Sequence[float]
+    model: LinearModel, sources: Sequence[Source], variances: Sequence[float], play: Play
 ) -> Iterator[Contributor]:
     """Yield the contributors that have an effect or cause a misfit.
 
@@ -286,6 +300,8 @@ def _contributors(
         sources, variances, strict=True
     ):
         spec = tolerance.specification
+        if dimension in play.width_rates and columns:
+            sensitivity = float(model.sensitivities[columns[0]]) or sensitivity
         misfit = bool(model.is_misfit[columns].any())
         is_expected = spec.origin != "none" or dimension.kind == DimensionKind.DRIVER
         if (

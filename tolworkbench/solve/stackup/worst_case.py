@@ -18,6 +18,7 @@ def worst_case_displacement(
 
     A `sense` of 1 selects the upper end, and -1 the lower end.
     """
+    (linear_model,) = stacker.reshared([linear_model])
     dimensions, rates = linear_model.dimensions, linear_model.sensitivities
     (errors,) = stacker.variation.maximising_deviations(dimensions, sense * rates[None], {})
     # A dimension with no effect has no worse limit, and its error would only clutter the picture.
@@ -26,11 +27,12 @@ def worst_case_displacement(
     play = Play(
         [loads._replace(cases=sense * loads.cases[:1]) for loads in load_cases], stacker.clearances
     )
+    twists = {fit: twist + np.pad(fit.centring, (0, 4)) for fit, twist in play.twists.items()}
     work = sum(
-        float(wrench @ play.twists[fit])
+        float(wrench @ twists[fit])
         for loads in load_cases
         for fit, wrench in zip(loads.fit_group.fits, loads.cases[0], strict=True)
     )
     value = linear_model.nominal + float(rates @ errors) + work / UNIT_SIZE[linear_model.unit]
     deviations = dict(zip(dimensions, errors.tolist(), strict=True))
-    return value, displaced_shapes.displaced(deviations, play.twists)
+    return value, displaced_shapes.displaced(deviations, twists)

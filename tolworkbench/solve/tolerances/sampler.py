@@ -14,7 +14,7 @@ from ...model.geometry import Array
 from .variation import Variation
 from .zone_extremes import Cluster
 
-_MOST_REDRAWS = 20
+_MOST_REDRAWS, _MOST_REWEIGHTINGS = 20, 500
 
 
 class _ClusterSampling(NamedTuple):
@@ -98,7 +98,7 @@ def _cluster_sampling(
     relative_sigmas = [t.sigma / t.upper if t.upper else 1 / 3 for t in tolerances]
     weighted_rows = np.vstack(
         [
-            (s / sigma / len(s) ** 0.5).reshape(-1, s.shape[2])
+            (s / sigma * _point_weights(s)[:, None, None] ** 0.5).reshape(-1, s.shape[2])
             for s, sigma in zip(to_zones, relative_sigmas, strict=True)
         ]
     )
@@ -125,6 +125,24 @@ def _cluster_sampling(
         [row_of[name] for name in cluster.sizes],
         np.array(bonus),
     )
+
+
+def _point_weights(points: Array) -> Array:
+    """Return a weight for each limited point of a zone, such that only the outermost ones count.
+
+    These are the weights of the smallest ellipsoid round the points, by Titterington's iteration.
+    Equal weights would let a hole in a face, with the many points on its rim, change the scatter.
+    """
+    left, singular, _ = np.linalg.svd(points.reshape(-1, points.shape[2]), full_matrices=False)
+    rows = left[:, singular > 1e-9 * singular[0]].reshape(*points.shape[:2], -1)
+    squares = (rows.swapaxes(1, 2) @ rows).reshape(len(rows), -1)
+    weights, rank = np.full(len(rows), 1 / len(rows)), rows.shape[2]
+    for _ in range(_MOST_REWEIGHTINGS if rank else 0):
+        leverages = squares @ np.linalg.inv((weights @ squares).reshape(rank, rank)).ravel() / rank
+        if leverages.max() < 1 + 1e-4:
+            break
+        weights *= leverages
+    return weights
 
 
 def _draw_in_zones(cluster: _ClusterSampling, rng: np.random.Generator, count: int) -> Array:

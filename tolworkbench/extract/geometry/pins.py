@@ -23,7 +23,7 @@ class FitRule(NamedTuple):
 ANY_SIZE = FitRule(0.0, math.inf)
 
 
-class Mate(NamedTuple):
+class PinInHole(NamedTuple):
     """A pin in a hole. `spans` are the stretches of their axis along which they are engaged."""
 
     hole: Round
@@ -40,28 +40,28 @@ class Mate(NamedTuple):
         """The stretch from the first to the last place where the pin is in the hole."""
         return self.spans[0][0], self.spans[-1][1]
 
-    def each_span(self) -> Iterator[Mate]:
+    def each_span(self) -> Iterator[PinInHole]:
         """Yield a mate for each stretch, as for a shaft that passes through two walls."""
         return (self._replace(spans=(span,)) for span in self.spans)
 
 
 def mates(
     faces: Faces, outer: Iterable[Body], inner: Iterable[Body], rule: FitRule, axis: Frame
-) -> Iterator[Mate]:
+) -> Iterator[PinInHole]:
     """Yield each hole of the `outer` parts with each pin of the `inner` ones that fits in it."""
     holes = [hole for body in outer for hole in faces.cylinders(body, axis) if hole.is_hole]
     pins = [pin for body in inner for pin in faces.cylinders(body, axis) if not pin.is_hole]
     for hole, pin in itertools.product(holes, pins):
-        if hole.body is not pin.body and (mate := mate_of(hole, pin, rule)):
+        if hole.body is not pin.body and (mate := pin_in_hole(hole, pin, rule)):
             yield mate
 
 
-def mate_of(hole: Round, pin: Round, rule: FitRule, is_ball: bool = False) -> Mate | None:
+def pin_in_hole(hole: Round, pin: Round, rule: FitRule, is_ball: bool = False) -> PinInHole | None:
     """Return the mate of a hole and a pin on one axis, or of a socket and a ball, if they fit."""
     if not rule.thinnest <= pin.diameter / hole.diameter <= rule.thickest:
         return None
     spans = overlaps(hole, pin)
-    return Mate(hole, pin, spans) if spans or is_ball else None
+    return PinInHole(hole, pin, spans) if spans or is_ball else None
 
 
 def overlaps(first: Round, second: Round) -> tuple[Span, ...]:

@@ -1,0 +1,93 @@
+"""Lists a study's mates, and checks and stores what the user sets for one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from ..cad.compat import DocumentObject
+from ..cad.names import nearest
+from ..cad.object_types import is_sketch
+from ..cad.paths import Tree, Unresolved
+from ..errors import InputError, ModelError
+from ..extract.locating.listing import ListedMate, list_mates
+from ..extract.setup import MateEntry, Setup
+from ..model.mate import JOINTS, Mate
+from ..objects.entries.mate import MATE
+from ..objects.transaction import remove
+from .analysis import Analysis
+
+
+def mates_of(setup: Setup) -> list[Mate]:
+    """Return the mates of the study's parts. A sketch has none."""
+    return [listed.mate for listed in _listed(setup)]
+
+
+def find_mate(setup: Setup, text: str) -> ListedMate:
+    """Return the mate with this name, or between two faces that are given as `A.Face1/B.Face2`."""
+    mates = _listed(setup)
+    faces = {face.strip().lower() for face in text.replace(",", "/").split("/")}
+    by_name = (each for each in mates if each.mate.name.lower() == text.strip().lower())
+    by_faces = (
+        each for each in mates if len(faces) == 2 and faces <= set(map(str.lower, each.mate.faces))
+    )
+    if found := next(by_name, None) or next(by_faces, None):
+        return found
+    raise InputError(
+        f"{setup.name} has no mate '{text}'{nearest(text, [each.mate.name for each in mates])}. "
+        "Use a name from its list of mates."
+    )
+
+
+def with_mate(
+    setup: Setup, listed: ListedMate, setting: str | None = None, fit: str | None = None
+) -> list[MateEntry]:
+    """Return the study's entries with a new `setting` or `fit` for a mate, after checking them.
+
+    An empty text removes what was set, and None leaves it as it is.
+    """
+    if setup.locating == JOINTS:
+        raise InputError(
+            f"{setup.name} locates parts by their joints, so its mates take no settings. Let it "
+            "locate them by their solids first."
+        )
+    tree, faces = Tree(setup.source), set(listed.mate.faces)
+    old = [entry for entry in setup.mates if _titles(tree, entry) <= faces]
+    entry = MateEntry(
+        listed.mate.name,
+        listed.references,
+        next((each.setting for each in old), "") if setting is None else setting.strip(),
+        next((each.fit for each in old), "") if fit is None else fit.strip(),
+    )
+    entries = [each for each in setup.mates if each not in old]
+    entries += [entry] if entry.setting or entry.fit else []
+    changed = replace(setup, mates=entries, examine=None)
+    list_mates(changed)
+    # Switching a mate off may leave a part free, which the next setting or contact can mend.
+    with suppress(ModelError):
+        Analysis(changed)
+    return entries
+
+
+def store_mates(study: DocumentObject, entries: Sequence[MateEntry]) -> None:
+    """Make the study's stored entries these. Those that have a key are already stored."""
+    keys = {entry.key for entry in entries}
+    for obj in MATE.members(study):
+        if obj.Name not in keys:
+            remove(obj)
+    for entry in entries:
+        if not entry.key:
+            MATE.add(study, entry, "Mate")
+
+
+def _listed(setup: Setup) -> list[ListedMate]:
+    return [] if is_sketch(setup.source) else list_mates(setup.without_train())
+
+
+def _titles(tree: Tree, entry: MateEntry) -> set[str]:
+    """Return the paths of an entry's faces. That of a lost face is empty, and is in no mate."""
+    try:
+        return {tree.shortest(tree.resolve(*reference)).title for reference in entry.references}
+    except Unresolved:
+        return {""}
