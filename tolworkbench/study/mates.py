@@ -21,12 +21,19 @@ from .analysis import Analysis
 
 def mates_of(setup: Setup) -> list[Mate]:
     """Return the mates of the study's parts. A sketch has none."""
-    return [listed.mate for listed in _listed(setup)]
+    return [listed.mate for listed in listed_mates(setup)]
+
+
+def mates_on_loops(setup: Setup) -> list[Mate]:
+    """Return the mates through which the loop of a requirement passes."""
+    if setup.locating == JOINTS or all(spec.gearing for spec in setup.requirement_specs):
+        return []
+    return [mate for mate in mates_of(setup) if mate.requirements]
 
 
 def find_mate(setup: Setup, text: str) -> ListedMate:
     """Return the mate with this name, or between two faces that are given as `A.Face1/B.Face2`."""
-    mates = _listed(setup)
+    mates = listed_mates(setup)
     faces = {face.strip().lower() for face in text.replace(",", "/").split("/")}
     by_name = (each for each in mates if each.mate.name.lower() == text.strip().lower())
     by_faces = (
@@ -52,8 +59,26 @@ def with_mate(
             f"{setup.name} locates parts by their joints, so its mates take no settings. Let it "
             "locate them by their solids first."
         )
-    tree, faces = Tree(setup.source), set(listed.mate.faces)
-    old = [entry for entry in setup.mates if _titles(tree, entry) <= faces]
+    entries = changed_entries(setup, listed, setting, fit)
+    changed = replace(setup, mates=entries, examine=None)
+    list_mates(changed)
+    # Switching a mate off may leave a part free, which the next setting or contact can mend.
+    with suppress(ModelError):
+        Analysis(changed)
+    return entries
+
+
+def entries_on(setup: Setup, mate: Mate) -> list[MateEntry]:
+    """Return the study's entries whose two faces belong to this mate."""
+    tree, faces = Tree(setup.source), set(mate.faces)
+    return [entry for entry in setup.mates if _titles(tree, entry) <= faces]
+
+
+def changed_entries(
+    setup: Setup, listed: ListedMate, setting: str | None, fit: str | None
+) -> list[MateEntry]:
+    """Return what `with_mate` does, without checking it."""
+    old = entries_on(setup, listed.mate)
     entry = MateEntry(
         listed.mate.name,
         listed.references,
@@ -61,13 +86,7 @@ def with_mate(
         next((each.fit for each in old), "") if fit is None else fit.strip(),
     )
     entries = [each for each in setup.mates if each not in old]
-    entries += [entry] if entry.setting or entry.fit else []
-    changed = replace(setup, mates=entries, examine=None)
-    list_mates(changed)
-    # Switching a mate off may leave a part free, which the next setting or contact can mend.
-    with suppress(ModelError):
-        Analysis(changed)
-    return entries
+    return [*entries, entry] if entry.setting or entry.fit else entries
 
 
 def store_mates(study: DocumentObject, entries: Sequence[MateEntry]) -> None:
@@ -81,7 +100,8 @@ def store_mates(study: DocumentObject, entries: Sequence[MateEntry]) -> None:
             MATE.add(study, entry, "Mate")
 
 
-def _listed(setup: Setup) -> list[ListedMate]:
+def listed_mates(setup: Setup) -> list[ListedMate]:
+    """Return the mates, each with the faces by which the study refers to it."""
     return [] if is_sketch(setup.source) else list_mates(setup.without_train())
 
 

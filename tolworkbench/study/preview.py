@@ -2,24 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ..cad.compat import DocumentObject
+from ..cad.compat import DocumentObject, Reference
 from ..cad.object_types import is_sketch
 from ..cad.paths import Tree
 from ..errors import InputError, ToleranceError
 from ..extract.gears.completing import rows_of
 from ..extract.gears.generators import has_generators
 from ..extract.gears.reader import is_of_train
+from ..extract.locating.listing import ListedMate
 from ..extract.setup import RequirementSpec, Setup, ToleranceEntry
 from ..extract.sketches.layout import numbering
 from ..extract.tolerances.entries import current_name
 from ..extract.tolerances.parameters import likely_parameters
 from ..model.dimension import Dimension
+from ..model.mate import Mate
 from ..model.result import Contributor, JointFit, RequirementResult
 from ..model.settings import Settings
 from ..model.train import BACKLASH, Train
@@ -30,6 +32,7 @@ from ..standards.fit_text import ENDING
 from ..tables.layout import layout_grid, read_layout
 from .allocation import AllocationRun, process_of
 from .analysis import Analysis
+from .mates import changed_entries, entries_on, listed_mates
 from .problems import may_have_train, read_train
 from .subjects.base import Subject
 from .subjects.choice import checked_requirement, subject_of
@@ -237,6 +240,47 @@ class Preview:
         kept = [e for e in self.setup.entries if e.joint not in map(str.lower, joints)]
         added = [study_tolerance(joint + ENDING, text) for joint in joints if text]
         return Preview(replace(self.setup, entries=[*kept, *added]))
+
+    @cached_property
+    def _listed_mates(self) -> dict[tuple[str, ...], ListedMate]:
+        return {listed.mate.faces: listed for listed in listed_mates(self.setup)}
+
+    @property
+    def mates(self) -> dict[tuple[str, ...], Mate]:
+        """The mates by their faces, which stay the same when a setting changes a mate's name."""
+        return {faces: listed.mate for faces, listed in self._listed_mates.items()}
+
+    def mate_of(self, key: str) -> Mate | None:
+        """Return the mate that the study's object with this key is on, if it is still found."""
+        own = replace(self.setup, mates=[entry for entry in self.setup.mates if entry.key == key])
+        return next((mate for mate in self.mates.values() if entries_on(own, mate)), None)
+
+    def mate_references(self, names: Collection[str]) -> list[Reference]:
+        """Return a face of each part of the mates with these names."""
+        named = (each for each in self._listed_mates.values() if each.mate.name in names)
+        return [reference for listed in named for reference in listed.references]
+
+    def with_locating(self, locating: str) -> Preview:
+        """Return a preview in which the parts are located by their `solids` or their `joints`."""
+        is_same = locating == self.setup.locating
+        return self if is_same else Preview(replace(self.setup, locating=locating))
+
+    def with_mates(
+        self, settings: Mapping[tuple[str, ...], str], fits: Mapping[tuple[str, ...], str]
+    ) -> Preview:
+        """Return a preview in which the mates with these faces have new settings and fits."""
+        if not (settings or fits):
+            return self
+        setup = replace(self.setup, examine=None)
+        for faces in {**settings, **fits}:
+            listed, fit = self._listed_mates[faces], fits.get(faces)
+            name = listed.mate.name
+            # The fit of a mate that a joint was picked on is stored as a tolerance.
+            is_tolerance = listed.joint or any(e.joint == name.lower() for e in setup.entries)
+            if is_tolerance and fit is not None:
+                setup, fit = Preview(setup).with_fit([name], fit).setup, None
+            setup = replace(setup, mates=changed_entries(setup, listed, settings.get(faces), fit))
+        return Preview(setup)
 
     def tolerance_name(self, key: str, stored_name: str) -> str:
         """Return what the results now call the dimension of the study's object with this key."""
