@@ -225,6 +225,8 @@ class Analysis:
         callouts, dimension = self.reading.callouts, self.dimensions.get(entry.dimension)
         if (
             dimension is None
+            # The answer of the solids can only be renewed from the document.
+            or self._by_solids
             or dimension not in self.reading.dimensions
             or (entry.is_zone and not dimension.gearing)
             # The position of a bearing takes the place of a general centre distance.
