@@ -356,8 +356,9 @@ class Study:
             return
         setup = self._store.setup()
         listed = find_mate(setup, joint)
-        if listed.joint:
-            self.set_tolerance(listed.joint + ENDING, fit)
+        # A fit that is stored as a tolerance would override one in the mate's own entry.
+        if listed.joint or subject.stored(listed.mate.name + ENDING):
+            self.set_tolerance(listed.mate.name + ENDING, fit)
             return
         text = "" if fit is None else _checked_text(fit, f"The fit of {joint}")
         entries = with_mate(setup, listed, fit=text)
