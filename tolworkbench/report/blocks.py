@@ -9,7 +9,7 @@ from . import wording
 from .charts import Figure, Style
 
 INK, MUTED, RULE, HEADING = Style().ink, "#5b6673", "#d3d9e0", "#e4ebf4"
-# These are the text and fill colours for a requirement that passes, fails, or has no limits.
+# These are the text and fill colours for a requirement that passes, fails, or has no verdict.
 VERDICTS = {True: ("#14632e", "#dcf3e1"), False: ("#a11d18", "#fce0de"), None: (INK, HEADING)}
 
 

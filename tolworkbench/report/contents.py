@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ..model.display_mesh import DisplayMesh
 from ..model.locus import Locus
+from ..model.mate import Mate
 from ..model.result import (
     Contributor,
     JointFit,
@@ -46,13 +47,15 @@ class ReportSubject(NamedTuple):
     """Everything that a report shows about one study, as plain data.
 
     `facts` say what was analysed, and with which settings. `loci` maps the key of each requirement
-    to a function that computes its locus when it is called.
+    to a function that computes its locus when it is called. `mates` are those that are on the
+    loop of a requirement.
     """
 
     result: Result
     facts: Mapping[str, str]
     display_mesh: DisplayMesh
     loci: Mapping[str, Callable[[], Locus | None]]
+    mates: Sequence[Mate] = ()
 
     def picture(self, max_size: tuple[float, float]) -> Picture | None:
         """Return a picture that fits in `max_size`, in mm, or None if the model has no shape."""
@@ -138,9 +141,9 @@ def _study(subject: ReportSubject, in_full: bool) -> Iterator[Chapter]:
         ("Redundant constraints", str(result.redundancy)),
     ]
     fits = [fit for fit in result.fits if in_full or fit.origin != "none"]
-    yield Chapter(
-        "Assumptions", [Table((), settings), Bullets(result.notes), *_fits(fits, in_full)]
-    )
+    tables = [*_mates(subject.mates, in_full), *_fits(fits, in_full)]
+    notes = Bullets(wording.assumptions(result))
+    yield Chapter("Assumptions", [Table((), settings), notes, *tables])
 
 
 def _summary(subject: ReportSubject, picture: Picture | None, in_full: bool) -> Iterator[Block]:
@@ -151,14 +154,17 @@ def _summary(subject: ReportSubject, picture: Picture | None, in_full: bool) -> 
         yield Verdict(False, wording.assembly_verdict(result))
     elif words := wording.assembly_verdict(result):
         yield Paragraph(words)
+    if result.unused:
+        yield Verdict(None, wording.unused(result))
     # A single requirement needs no summary table, except in a spreadsheet, where the summary sheet
     # would otherwise be empty.
     if len(result.requirements) == 1 and not in_full:
         return
-    verdicts = [r.passed for r in result.requirements if r.passed is not None]
-    if verdicts:
-        words = f"{sum(verdicts)} of {len(verdicts)}"
-        yield Verdict(all(verdicts), f"Requirements that are within their limits: {words}")
+    if verdicts := [r.passed for r in result.requirements if r.limits]:
+        words = f"{verdicts.count(True)} of {len(verdicts)}"
+        words += f"; {verdicts.count(None)} with no verdict" if None in verdicts else ""
+        passed = False if False in verdicts else None if None in verdicts else True
+        yield Verdict(passed, f"Requirements that are within their limits: {words}")
     rows = [
         (
             *(requirement.name, Verdict(requirement.passed, wording.verdict(requirement))),
@@ -176,6 +182,9 @@ def _summary(subject: ReportSubject, picture: Picture | None, in_full: bool) -> 
     ]
     headings = "Requirement", "Verdict", "Mean", "RSS, ±", "At least", "At most", "Unit", "Cpk"
     yield Table((*headings, "Largest contributor"), rows)
+    warnings = [f"{r.name}: {text}" for r in result.requirements for text in r.warnings]
+    if warnings:
+        yield from (Heading("Warnings"), Bullets(warnings))
     if any(r.sweep for r in result.requirements):
         yield Paragraph("Verdicts cover the sweep. The figures are of the saved pose.", True)
     if picture:
@@ -190,13 +199,14 @@ def _requirement(
     """Yield the blocks of a requirement's chapter."""
     yield Paragraph(wording.sentence(requirement.description))
     yield outcome(requirement)
+    yield from (Verdict(None, warning) for warning in wording.warnings(requirement))
     yield figure_table(requirement)
     if picture:
         yield Plots([Plot(picture.key(), picture.size, partial(picture.draw, requirement))])
     if requirement.contributors:
         yield from _contributors(requirement)
-    if requirement.notes:
-        yield from (Heading("Notes"), Bullets(requirement.notes))
+    if notes := wording.other_notes(requirement):
+        yield from (Heading("Notes"), Bullets(notes))
     plots = [
         Plot(chart.caption, _CHART_SIZE, chart.draw) for chart in charts_of(requirement, locus)
     ]
@@ -333,6 +343,16 @@ def _sweep(requirement: RequirementResult, sweep: Sweep, in_full: bool) -> Itera
     if omitted := len(sweep.values) - len(shown):
         note += f" {omitted:,} more lie between these."
     yield Paragraph(note, True)
+
+
+def _mates(mates: Sequence[Mate], in_full: bool) -> Iterator[Block]:
+    rows = [
+        (mate.name, mate.description, wording.mate_state(mate), ", ".join(mate.requirements))
+        for mate in mates
+    ]
+    if rows:
+        yield Heading("Mates")
+        yield from _joint_table(("Mate", "What it is", "State", "On the loop of"), rows, in_full)
 
 
 def _fits(fits: Sequence[JointFit], in_full: bool) -> Iterator[Block]:

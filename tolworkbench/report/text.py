@@ -9,6 +9,7 @@ from functools import partial
 
 from ..model.allocation import Allocation
 from ..model.dimension import DimensionKind
+from ..model.mate import Mate
 from ..model.result import Contributor, JointFit, MonteCarlo, RequirementResult, Result, Sweep
 from ..model.words import display_width
 from . import allocation_words, poses, wording
@@ -32,12 +33,29 @@ def as_text(result: Result, groupings: Sequence[str] = (), with_forces: bool = F
     held = f", held: {', '.join(result.held)}" if result.held else ""
     lines = [f"{result.name}: mobility {result.mobility}, redundancy {result.redundancy}{held}"]
     lines += filter(None, [wording.assembly_verdict(result)])
+    lines += _wrapped(wording.unused(result), "", "  ")
     for requirement in result.requirements:
         lines += ["", *_requirement(requirement, groupings)]
         if with_forces and requirement.free_body:
             lines += _free_body(requirement)
     lines += _fits([fit for fit in result.fits if fit.origin != "none"])
-    lines += ["", "Notes", *_bullets(result.notes)]
+    lines += ["", "Notes", *_bullets(wording.assumptions(result))]
+    return "\n".join(printable(line).rstrip() for line in lines)
+
+
+def mates_text(study: str, mates: Sequence[Mate]) -> str:
+    """Return a list of a study's mates, with the loops that each is on, or why it is off."""
+    lines = [f"Mates of {study}: {len(mates) or 'none'}"]
+    rows = [(mate.name, mate.kind, wording.mate_state(mate), mate.description) for mate in mates]
+    for mate, line in zip(mates, aligned(rows, "<<<<") if rows else (), strict=True):
+        facts = (
+            f"Clearance as modelled: {mate.clearance:.4g} mm." if mate.clearance else "",
+            mate.fit and f"Fit: {mate.fit}.",
+            mate.setting and f"Setting: {mate.setting}.",
+            f"On the loop of: {', '.join(mate.requirements)}." if mate.requirements else "",
+            mate.reason,
+        )
+        lines += [line, *_wrapped(" ".join(filter(None, facts)), " " * 6, " " * 6)]
     return "\n".join(printable(line).rstrip() for line in lines)
 
 
@@ -97,7 +115,11 @@ def _requirement(requirement: RequirementResult, groupings: Sequence[str]) -> It
         cpk = "" if requirement.cpk is None else f"Cpk {requirement.cpk:.2f}, "
         scope = " over the sweep; at the saved pose" if requirement.sweep else ","
         verdict = f"{wording.verdict(requirement)}{scope} {cpk}{requirement.ppm:,.0f} ppm"
+        if requirement.passed is None:
+            verdict = wording.verdict(requirement)
         yield f"  Limits      {wording.limits(requirement)}{unit}: {verdict}"
+    for warning in requirement.warnings:
+        yield from _wrapped(warning, "  Warning     ", " " * 14)
     shown = [
         contributor
         for rank, contributor in enumerate(requirement.contributors)
@@ -168,9 +190,9 @@ def _requirement(requirement: RequirementResult, groupings: Sequence[str]) -> It
         yield from _monte_carlo(requirement, requirement.monte_carlo)
     if requirement.sweep:
         yield from _sweep(requirement, requirement.sweep)
-    if requirement.notes:
+    if notes := wording.other_notes(requirement):
         yield ""
-        yield from _bullets(requirement.notes)
+        yield from _bullets(notes)
 
 
 def _monte_carlo(requirement: RequirementResult, run: MonteCarlo) -> Iterator[str]:
@@ -275,6 +297,10 @@ def aligned(rows: Sequence[Sequence[str]], alignments: str) -> Iterator[str]:
 
 def _bullets(notes: Iterable[str]) -> Iterator[str]:
     for note in notes:
-        yield from textwrap.wrap(
-            note, _WIDTH, initial_indent="  - ", subsequent_indent="    ", break_on_hyphens=False
-        )
+        yield from _wrapped(note, "  - ", "    ")
+
+
+def _wrapped(text: str, opening: str, indent: str) -> list[str]:
+    return textwrap.wrap(
+        text, _WIDTH, initial_indent=opening, subsequent_indent=indent, break_on_hyphens=False
+    )

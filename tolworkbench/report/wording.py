@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from ..model.allocation import Outlook
 from ..model.dimension import ANGLES, DEG
+from ..model.mate import Mate
 from ..model.requirement import ROTATIONS
 from ..model.result import (
     Contributor,
@@ -18,9 +19,11 @@ from ..model.result import (
     Section,
     Sweep,
 )
+from ..model.words import listed
 from . import poses
 
 STALE = "OUT OF DATE: the model or the study has changed. Analyse again."
+_UNUSED = "These tolerances act on no requirement: "
 
 
 def decimals(requirement: RequirementResult) -> int:
@@ -150,9 +153,48 @@ def limits(requirement: RequirementResult | Outlook) -> str:
 
 
 def verdict(requirement: RequirementResult) -> str:
-    """Return "PASS", "FAIL" or "no limits", followed by the criterion if that is not 3σ."""
-    word = {True: "PASS", False: "FAIL", None: "no limits"}[requirement.passed]
-    return word + requirement._criterion
+    """Return "PASS" or "FAIL" with any criterion other than 3σ, or "no verdict" or "no limits"."""
+    if requirement.passed is None:
+        return "no verdict" if requirement.limits else "no limits"
+    return ("PASS" if requirement.passed else "FAIL") + requirement._criterion
+
+
+def lacks_verdict(requirement: RequirementResult) -> bool:
+    """Return whether a requirement has limits, and yet neither passes nor fails."""
+    return bool(requirement.limits) and requirement.passed is None
+
+
+def warnings(requirement: RequirementResult) -> list[str]:
+    """Return the requirement's warnings, each marked as one."""
+    return [f"Warning: {text}" for text in requirement.warnings]
+
+
+def warning_count(requirement: RequirementResult) -> str:
+    """Return "1 warning" or "2 warnings" where there is no room for them, or an empty text."""
+    total = len(requirement.warnings)
+    return f"{total} warning{'s' * (total > 1)}" if total else ""
+
+
+def other_notes(requirement: RequirementResult) -> list[str]:
+    """Return the requirement's notes without its warnings, which are shown beside the verdict."""
+    return [note for note in requirement.notes if note not in requirement.warnings]
+
+
+def unused(result: Result) -> str:
+    """Name the specified tolerances that act on no requirement, or return an empty text."""
+    return f"{_UNUSED}{listed(result.unused)}." if result.unused else ""
+
+
+def assumptions(result: Result) -> list[str]:
+    """Return the study's notes without that on unused tolerances, which is shown by itself."""
+    return [note for note in result.notes if not note.startswith(_UNUSED)]
+
+
+def mate_state(mate: Mate) -> str:
+    """Return "off", or else the position of a mate that has a clearance, or else "on"."""
+    if not mate.is_on:
+        return "off"
+    return "on" if mate.clearance is None else mate.position
 
 
 def verdict_and_limits(requirement: RequirementResult) -> str:
@@ -163,7 +205,7 @@ def verdict_and_limits(requirement: RequirementResult) -> str:
     """
     if not requirement.limits:
         return verdict(requirement)
-    noun = "limits " if requirement._criterion else ""
+    noun = "limits " if requirement._criterion or requirement.passed is None else ""
     return f"{verdict(requirement)}: {noun}{limits(requirement)}"
 
 

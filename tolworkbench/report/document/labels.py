@@ -98,3 +98,5 @@ def _lines(requirement: RequirementResult) -> Iterator[str]:
         yield wording.worst_pose(requirement, requirement.sweep)
     if requirement.limits:
         yield wording.verdict_and_limits(requirement)
+    if requirement.warnings:
+        yield f"{wording.warning_count(requirement)} in the stack-up sheet"

@@ -138,7 +138,9 @@ def _draw_notes(
     jamming = (
         [wording.assembly_verdict(subject.result)] if subject.result.goes_together is False else []
     )
-    notes = [*jamming, *worst, *requirement.notes, *subject.result.notes]
+    notes = [*jamming, *wording.warnings(requirement)]
+    notes += [*filter(None, [wording.unused(subject.result)]), *worst]
+    notes += [*wording.other_notes(requirement), *wording.assumptions(subject.result)]
     while notes:
         note_strips = list(bullet(notes[0], width, ASIDE))
         if top + height_of([*column, *note_strips]) > _FOOTER_TOP - 5:

@@ -13,6 +13,7 @@ from ...tables.sheet_writer import (
     HEADING,
     Bare,
     Cell,
+    Colour,
     Quantity,
     SheetWriter,
     content,
@@ -24,6 +25,7 @@ from ..quantities import REPORTED_VALUES, ReportedValue
 
 _STATUS_CELL = "A2"
 _CURRENT = "Up to date. Each analysis rewrites this sheet."
+_CAUTION: Colour = (1.0, 0.89, 0.64)
 
 
 def write_summary(sheet: Any, result: Result) -> None:
@@ -54,12 +56,14 @@ def write_summary(sheet: Any, result: Result) -> None:
             largest,
         )
         _colour_verdict(writer, requirement, 1)
+    warnings = (f"Warning on {r.name}: {text}" for r in result.requirements for text in r.warnings)
+    _cautions(writer, [*warnings, wording.unused(result)])
     findings = [f"{r.name}: {s}" for r in result.requirements for s in wording.motion_findings(r)]
     if findings:
         _notes(writer, "Sweeps and Monte Carlo", findings)
     _fits(writer, result.fits)
-    requirement_notes = (f"{r.name}: {note}" for r in result.requirements for note in r.notes)
-    _notes(writer, "Notes", [*requirement_notes, *result.notes])
+    notes = (f"{r.name}: {note}" for r in result.requirements for note in wording.other_notes(r))
+    _notes(writer, "Notes", [*notes, *wording.assumptions(result)])
     writer.finish()
 
 
@@ -87,7 +91,8 @@ def write_stack_up(sheet: Any, requirement: RequirementResult, result: Result) -
     if requirement.sweep:
         worst_pose = wording.worst_pose(requirement, requirement.sweep)
         writer.paragraph(f"These figures are of the saved pose. {worst_pose}.")
-    for note in requirement.notes:
+    _cautions(writer, [*wording.warnings(requirement), wording.unused(result)])
+    for note in wording.other_notes(requirement):
         writer.paragraph(note)
     writer.add()
     writer.heading(
@@ -114,7 +119,7 @@ def write_stack_up(sheet: Any, requirement: RequirementResult, result: Result) -
             writer.add("", name, percent)
     if requirement.free_body:
         _free_body(writer, requirement)
-    _notes(writer, "Assumptions", result.notes)
+    _notes(writer, "Assumptions", wording.assumptions(result))
     writer.finish()
 
 
@@ -251,8 +256,17 @@ def _held(result: Result) -> str:
 
 
 def _colour_verdict(writer: SheetWriter, requirement: RequirementResult, column: int) -> None:
-    if requirement.passed is not None:
-        fill(writer.sheet, writer.address(column), GOOD if requirement.passed else BAD)
+    if requirement.limits:
+        colour = {True: GOOD, False: BAD, None: _CAUTION}[requirement.passed]
+        fill(writer.sheet, writer.address(column), colour)
+
+
+def _cautions(writer: SheetWriter, texts: Sequence[str]) -> None:
+    """Write the texts that are not empty on a colour that draws the eye."""
+    for text in filter(None, texts):
+        first_row = writer.row + 1
+        writer.paragraph(text)
+        fill(writer.sheet, f"A{first_row}:{writer.address(0)}", _CAUTION)
 
 
 def _notes(writer: SheetWriter, heading: str, notes: Sequence[str]) -> None:
