@@ -41,6 +41,7 @@ from ..tables.layout import read_layout
 from ..tables.rows import read_rows
 from ..tables.sheets import read_sheet
 from .analysis import Analysis
+from .mates import mates_on_loops
 from .problems import Reading, read_train, refuse_losses
 from .subjects.choice import subject_of
 
@@ -110,9 +111,8 @@ class StudyStore:
             key: cache(partial(widest_locus, requirement_planes))
             for key, requirement_planes in planes.items()
         }
-        return ReportSubject(
-            result, facts, self._display_mesh() if with_display_mesh else DisplayMesh(), loci
-        )
+        display_mesh = self._display_mesh() if with_display_mesh else DisplayMesh()
+        return ReportSubject(result, facts, display_mesh, loci, mates_on_loops(setup))
 
     def _display_mesh(self) -> DisplayMesh:
         """Return the display mesh of the model and of any gear skeleton.
