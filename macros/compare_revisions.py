@@ -17,28 +17,33 @@ import FreeCAD
 
 import tolworkbench as tw
 
-VERDICTS = {True: "PASS", False: "FAIL", None: "no limits"}
+
+def verdict_of(requirement: tw.RequirementResult) -> str:
+    if requirement.passed is None:
+        return "no verdict" if requirement.limits else "no limits"
+    return "PASS" if requirement.passed else "FAIL"
 
 
-def requirements_of(path: Path) -> dict[str, tw.RequirementResult]:
-    """Analyse a file, and return its requirements by the names of the study and the requirement.
+def requirements_of(path: Path) -> tuple[dict[str, tw.RequirementResult], list[str]]:
+    """Analyse a file, and return its requirements and the tolerances that act on none of them.
 
-    A document that the user has open stays open.
+    Each name starts with that of the study. A document that the user has open stays open.
     """
-    by_name, seen = {}, Counter[str]()
+    by_name, seen, unused = {}, Counter[str](), []
     with tw.open_document(path) as document:
         if not (studies := tw.studies(document)):
             raise tw.InputError(f"{path} has no tolerance study. Save one in each revision.")
         for study in studies:
             try:
-                requirements = study.analyze().requirements
+                result = study.analyze()
             except tw.ToleranceError as error:
                 raise tw.InputError(f"{path}: {error}") from None
-            for requirement in requirements:
+            unused += [f"{study.name}: {name}" for name in result.unused]
+            for requirement in result.requirements:
                 name = f"{study.name}: {requirement.name}"
                 seen[name] += 1
                 by_name[name if seen[name] == 1 else f"{name} ({seen[name]})"] = requirement
-    return by_name
+    return by_name, unused
 
 
 def number(value: float | None) -> str:
@@ -52,7 +57,7 @@ def span(ends: tuple[float | None, float | None], unit: str) -> str:
 def figures_of(requirement: tw.RequirementResult) -> dict[str, str]:
     """Return the figures of a requirement that are compared, as text."""
     figures = {
-        "Verdict": VERDICTS[requirement.passed],
+        "Verdict": verdict_of(requirement),
         "Measures": requirement.description,
         "Limits": span(requirement.limits, requirement.unit) if requirement.limits else "none",
         "Nominal": f"{number(requirement.nominal)} {requirement.unit}".rstrip(),
@@ -97,12 +102,13 @@ def changes(old: tw.RequirementResult, new: tw.RequirementResult) -> Iterator[st
             yield f"{name}: {'; '.join(changed)}; share {before.percent:.1f} → {share:.1f} %"
     for contributor in earlier.values():
         yield f"{contributor.name}: removed, with a share of {contributor.percent:.1f} %"
-    yield from (f"New note: {note}" for note in new.notes if note not in old.notes)
+    known = {*old.notes, *new.warnings}
+    yield from (f"New note: {note}" for note in new.notes if note not in known)
 
 
 def comparison(old_file: Path, new_file: Path) -> str:
     """Analyse both files, and return the whole comparison as text."""
-    old, new = requirements_of(old_file), requirements_of(new_file)
+    (old, _), (new, unused) = requirements_of(old_file), requirements_of(new_file)
     lines = [f"{old_file} → {new_file}"]
     for name in new | old:
         if name not in new:
@@ -110,11 +116,16 @@ def comparison(old_file: Path, new_file: Path) -> str:
         elif name not in old:
             added = new[name]
             rss = span(added.rss, added.unit)
-            lines += ["", f"{name}: added, {VERDICTS[added.passed]}, RSS {rss}"]
+            lines += ["", f"{name}: added, {verdict_of(added)}, RSS {rss}"]
         else:
             change_lines = [f"  {line}" for line in changes(old[name], new[name])]
             state = "changed" if change_lines else "unchanged"
-            lines += ["", f"{name}: {state}, {VERDICTS[new[name].passed]}", *change_lines]
+            lines += ["", f"{name}: {state}, {verdict_of(new[name])}", *change_lines]
+        if name in new:
+            lines += [f"  Warning: {warning}" for warning in new[name].warnings]
+    if unused:
+        lines += ["", f"These tolerances of {new_file} act on no requirement:"]
+        lines += [f"  {name}" for name in unused]
     # Control characters are replaced, so that a label cannot control the terminal.
     return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
 

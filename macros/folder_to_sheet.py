@@ -26,7 +26,12 @@ COLUMNS = (
     *("Document", "Study", "Requirement", "Verdict", "Unit", "Nominal", "RSS low", "RSS high"),
     *("Worst low", "Worst high", "At least", "At most", "Cpk", "Largest contributor", "Remark"),
 )
-VERDICTS = {True: "PASS", False: "FAIL", None: "no limits"}
+
+
+def verdict_of(requirement: tw.RequirementResult) -> str:
+    if requirement.passed is None:
+        return "no verdict" if requirement.limits else "no limits"
+    return "PASS" if requirement.passed else "FAIL"
 
 
 def rows_of_folder(folder: Path) -> list[Row]:
@@ -61,14 +66,17 @@ def rows_of_study(study: tw.Study) -> Iterator[Row]:
     for requirement in result.requirements:
         shares = (f"{c.name} ({c.percent:.0f} %)" for c in requirement.contributors if c.percent)
         largest = next(shares, None)
-        remarks = []
+        remarks = [f"Warning: {warning}" for warning in requirement.warnings]
         if requirement.sweep:
             remarks.append("The verdict covers a sweep; the figures are of the saved pose.")
+        if result.unused:
+            remarks.append(f"Unused tolerances: {', '.join(result.unused)}.")
+        remarks += [note for note in requirement.notes if note not in requirement.warnings]
         cells = (
-            *(requirement.name, VERDICTS[requirement.passed], requirement.unit),
+            *(requirement.name, verdict_of(requirement), requirement.unit),
             *(requirement.nominal, *requirement.rss, *requirement.worst_case),
             *(*(requirement.limits or (None, None)), requirement.cpk, largest),
-            " ".join([*remarks, *requirement.notes, *result.notes]),
+            " ".join([*remarks, *result.notes]),
         )
         yield dict(zip(COLUMNS[2:], cells, strict=True))
 
@@ -165,7 +173,9 @@ def without_window() -> None:
                 raise tw.InputError(f"{path} cannot be written whole. Free some space.")
         scratch.replace(path.resolve())
     errors = sum(row["Verdict"] == "ERROR" for row in rows)
-    print(f"Written to {path}. Requirements: {len(rows) - errors}. Errors: {errors}.")
+    undecided = sum(row["Verdict"] == "no verdict" for row in rows)
+    remark = f", of which {undecided} with no verdict" if undecided else ""
+    print(f"Written to {path}. Requirements: {len(rows) - errors}{remark}. Errors: {errors}.")
 
 
 if __name__ == "__main__":

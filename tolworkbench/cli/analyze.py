@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -57,6 +58,7 @@ def _analyze(
     if options.export_tolerances and len(chosen) > 1:
         raise InputError("It has several studies, and a table holds one. Export each by a macro.")
     for study in chosen:
+        count_before = len(results)
         try:
             _apply_options(study, options)
             results.append(_allocate_and_analyze(study, options, progress))
@@ -72,6 +74,10 @@ def _analyze(
                 (study.write_pages if options.pages else study.write_results)(results[-1].result)
         except ToleranceError as error:
             errors.append(str(error))
+            # A mate that is off, or has another name, is often the reason for the refusal.
+            if options.mates and len(results) == count_before:
+                with suppress(ToleranceError):
+                    outcome.refused_mates.append((study.name, study.mates()))
     if errors:
         raise ToleranceError(" ".join(errors))
     if options.save and results:
@@ -100,7 +106,8 @@ def _allocate_and_analyze(
             study.apply(allocation, options.to_drawings)
         except AllocationError as error:
             obstacle = str(error)
-    return StudyOutcome(study.analyze(progress), allocation, obstacle)
+    result = study.analyze(progress)
+    return StudyOutcome(result, allocation, obstacle, study.mates() if options.mates else None)
 
 
 def _apply_options(study: Study, options: argparse.Namespace) -> None:
@@ -122,6 +129,8 @@ def _apply_options(study: Study, options: argparse.Namespace) -> None:
         study.hold(driver, speed=speed)
     for joint, fit in options.fit:
         study.set_fit(joint, fit)
+    for mate, text in options.mate:
+        study.set_mate(mate, text)
     for force, point in options.press:
         study.press(force, point)
     if options.tolerances:
@@ -143,7 +152,9 @@ def _new_study(document: Any, options: argparse.Namespace) -> Study:
 
 
 def _add_connections(study: Study, options: argparse.Namespace) -> None:
-    """Apply the options that say how the parts are connected: grounds, layout and contacts."""
+    """Apply the options that say how the parts are located and connected."""
+    if options.locating:
+        study.locating = options.locating
     for part in options.ground:
         study.ground(part)
     if options.layout:

@@ -15,7 +15,7 @@ from ..files.atomic import check_writable, replacing
 from ..launcher.inputs import Input, expanded
 from ..launcher.main import NOT_DONE
 from ..report.export.formats import format_of, write_report
-from ..report.text import allocation_text, as_text, printable
+from ..report.text import allocation_text, as_text, mates_text, printable
 from .outcome import Outcome
 from .pool import outcomes_of
 from .progress import ProgressLine
@@ -52,12 +52,16 @@ def run(options: argparse.Namespace, job: Mapping[str, Any]) -> int:
 
 
 def _print(outcome: Outcome, options: argparse.Namespace) -> None:
-    for result, allocation, obstacle in outcome.studies:
+    for result, allocation, obstacle, mates in outcome.studies:
         print(printable(outcome.file))
         print(f"{allocation_text(allocation)}\n\n" if allocation else "", end="")
         print(f"{as_text(result, options.group, options.forces)}\n")
+        if mates is not None:
+            print(f"{mates_text(result.name, mates)}\n")
         if obstacle:
             print(printable(f"tolwb: {outcome.file}: {obstacle}"), file=sys.stderr)
+    for name, mates in outcome.refused_mates:
+        print(f"{printable(outcome.file)}\n{mates_text(name, mates)}\n")
     for line in outcome.trace.splitlines():
         print(printable(line), file=sys.stderr)
     if outcome.error:

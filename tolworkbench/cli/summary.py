@@ -19,14 +19,24 @@ def summary(outcomes: Sequence[Outcome]) -> str:
     requirements = [r for outcome in outcomes for _, r in outcome.requirements()]
     if any(r.sweep for r in requirements):
         lines.append("* The verdict covers a sweep. The figures are of the saved pose.")
+    if any(r.warnings for r in requirements):
+        lines.append("! The requirement has a warning; see above.")
+    lines += [
+        f"{outcome.file}: {wording.unused(study.result)}"
+        for outcome in outcomes
+        for study in outcome.studies
+        if study.result.unused
+    ]
     verdicts = Counter(r.passed for r in requirements)
+    undecided = sum(map(wording.lacks_verdict, requirements))
     errors = sum(bool(outcome.error) for outcome in outcomes)
     analysed = sum(bool(outcome.studies and not outcome.error) for outcome in outcomes)
     lines += [
         f"Documents: {analysed} analysed, {errors} not analysed, "
         f"{len(outcomes) - analysed - errors} skipped for having no study.",
         f"Requirements: {verdicts[True]} within limits, {verdicts[False]} outside, "
-        f"{verdicts[None]} with no limits.",
+        + (f"{undecided} with limits but NO VERDICT, " if undecided else "")
+        + f"{verdicts[None] - undecided} with no limits.",
     ]
     return "\n".join(printable(line).rstrip() for line in lines)
 
@@ -35,8 +45,9 @@ def _rows(outcome: Outcome) -> Iterator[tuple[str, ...]]:
     for result, requirement in outcome.requirements():
         unit = wording.unit_suffix(requirement.unit)
         intervals = requirement.rss, requirement.worst_case
+        marks = (" *" if requirement.sweep else "") + (" !" if requirement.warnings else "")
         yield (
-            wording.verdict(requirement) + (" *" if requirement.sweep else ""),
+            wording.verdict(requirement) + marks,
             outcome.file,
             f"{result.name}: {requirement.name}" if len(outcome.studies) > 1 else requirement.name,
             *(wording.span(requirement, interval) for interval in intervals),

@@ -93,6 +93,13 @@ def _fit(text: str) -> tuple[str, str]:
     return joint, fit
 
 
+def _mate(text: str) -> tuple[str, str]:
+    name, _, setting = text.partition("=")
+    if not (name.strip() and setting.strip()):
+        raise argparse.ArgumentTypeError(f"write NAME=SETTING, as in Hole1=random, not '{text}'")
+    return name.strip(), setting
+
+
 def _press(text: str) -> tuple[str | list[float], str | None]:
     point, _, force = text.rpartition(":")
     try:
@@ -225,6 +232,21 @@ def _parser() -> argparse.ArgumentParser:
         "--export-tolerances", metavar="TABLE", help="write the tolerances in use as CSV or xlsx"
     )
     option("--layout", metavar="TABLE", help="a CSV or xlsx table of shafts, bearings and gears")
+    option(
+        "--locating",
+        choices=("solids", "joints"),
+        help="locate parts by the faces that touch, as a new study does, or by their joints",
+    )
+    option("--mates", action="store_true", help="also list the mates, in the text and the JSON")
+    option(
+        "--mate",
+        action="append",
+        default=[],
+        type=_mate,
+        metavar="NAME=SETTING",
+        help="correct a mate: on or off; float, random, centred or 'seated -z'; a screw such as "
+        "M5; repeatable",
+    )
     option("--clearance", type=float, metavar="MM", help="diametral, for joints with no fit")
     option(
         "--fit",
@@ -232,7 +254,7 @@ def _parser() -> argparse.ArgumentParser:
         default=[],
         type=_fit,
         metavar="JOINT=FIT",
-        help="such as 'Revolute=8 H7/g6' or 'Slider=0.1 length=30'; repeatable",
+        help="of a joint or a mate, as in 'Revolute=8 H7/g6' or 'Slider=0.1 length=30'; repeatable",
     )
     option(
         "--press",
