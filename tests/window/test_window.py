@@ -23,6 +23,10 @@ def test_fits_and_loads_from_the_toolbar(excavator_file, tmp_path):
     assert in_window("fits", tmp_path) == "passed"
 
 
+def test_mates_and_warnings_from_the_toolbar(tmp_path):
+    assert in_window("mates", tmp_path) == "passed"
+
+
 def test_a_sweep_and_samples_from_the_toolbar(tmp_path):
     assert in_window("motion", tmp_path) == "passed"
 

@@ -34,8 +34,13 @@ class _Progress:
         return self.should_continue
 
 
-def solve_with_progress(analysis: Analysis, action: str) -> Result:
-    """Return the full result of an analysis, which is computed on a worker thread."""
+def solve_with_progress(analysis: Analysis, action: str, is_newly_read: bool = True) -> Result:
+    """Return the full result of an analysis, which is computed on a worker thread.
+
+    Only an analysis that `is_newly_read` from the document can be compared with its solids.
+    """
+    if is_newly_read:
+        analysis.compare_with_solids()
     analysis.detach()
     return run_with_progress(analysis.result, action)
 

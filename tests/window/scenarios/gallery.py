@@ -6,6 +6,7 @@ import re
 
 import FreeCAD
 import FreeCADGui
+import located_parts
 import user
 from PySide import QtCore, QtWidgets
 
@@ -41,7 +42,7 @@ def untranslated(form):
             texts.append(widget.placeholderText())
         elif isinstance(widget, QtWidgets.QComboBox) and not widget.isEditable():
             texts += map(widget.itemText, range(widget.count()))
-    names = re.compile(r"Contact|Input|Slider|Revolute001|Frame\.Face.*")
+    names = re.compile(r"Contact|Corner|Input|Slider|Revolute001|Frame\.Face.*")
     return [
         t for t in texts if re.search("[a-z]{3}", t) and MARK not in t and not names.fullmatch(t)
     ]
@@ -105,7 +106,10 @@ block.correlate([first, second], 0.8)
 train = catalogue.build("gear-train-table")
 train.hold("Input")
 train.samples = 500
+bracket = located_parts.bracket()
+bracket.set_mate("Hole", "M6 seated -y")
 TOURS = {
+    bracket: (("Mates",), {"mate": "Mate Hole"}),
     train: (("GearLayout", "Allocate"), {"backlash": "Lost motion", "shaft": "Hold"}),
     digger: (
         ("AddRequirement", "HoldJoint", "SetFit", "Clearances", "MonteCarlo"),

@@ -15,6 +15,7 @@ from PySide import QtCore, QtGui, QtWidgets
 from ...cad.compat import DocumentObject, Reference
 from ...cad.paths import title
 from ...errors import InputError, ToleranceError
+from ...model.mate import SOLIDS
 from ...model.settings import Settings
 from ...study.api import studies
 from ...study.preview import Preview
@@ -159,7 +160,7 @@ class Panel(Form, ABC):
             return getattr(self.context.study, name)
         if name in preferences.OF_NEW_STUDIES:
             return preferences.OF_NEW_STUDIES[name].get()
-        return Settings().cpk if name == "cpk" else 0
+        return {"cpk": Settings().cpk, "locating": SOLIDS}.get(name, 0)
 
     def changes(self, **settings: object) -> list[str]:
         """Return a macro line for each of these settings that differs from the study's."""
@@ -180,11 +181,15 @@ class Panel(Form, ABC):
         return names
 
     def highlight_joints(self, names: Collection[str]) -> None:
-        """Select the elements that these joints are on, as a joint is usually hidden."""
-        joints = (
-            joint for name, joint in selection.all_joints(self.context).items() if name in names
-        )
-        self.highlight(reference for joint in joints for reference in selection.references(joint))
+        """Select the elements that these joints or mates are on, as a joint is usually hidden."""
+        joints = selection.all_joints(self.context)
+        references = [
+            r for name in names if name in joints for r in selection.references(joints[name])
+        ]
+        # Only a mate has a slash in its name, and the mates are slow to find.
+        if mates := [name for name in names if "/" in name]:
+            references += self.preview.mate_references(mates)
+        self.highlight(references)
 
     def recall_picks(self, edited: DocumentObject) -> None:
         """Select the elements that an object refers to, as if the user had selected them."""

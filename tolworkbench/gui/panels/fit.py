@@ -7,6 +7,7 @@ import math
 from ...cad.compat import DocumentObject
 from ...errors import InputError
 from ...model.dimension import DEG, MM
+from ...model.mate import SOLIDS
 from ...model.result import JointFit
 from ...objects.entries.tolerance import TOLERANCE
 from ...standards.fit_text import fit_joint, parse_fit
@@ -112,6 +113,12 @@ class FitPanel(Panel):
             ]
             joint_fits = joint_fits or [fit for fit in fits if fit.name in sections]
             none = translate("Tolerance", "No hole and pin were found")
+            setup = self.preview.setup
+            if not joint_fits and setup.locating == SOLIDS and setup.requirement_specs:
+                # A joint passes its fit on to a screw or to walls, which have their own names.
+                without = self.preview.with_fit(joints, "").fits()
+                joint_fits = [fit for fit in fits if fit not in without]
+                none = translate("Tolerance", "No hole and pin were found on a requirement's loop")
             text = "\n".join(_fit_words(fit, len(joint_fits) > 1) for fit in joint_fits)
             self.tell(self._resulting_fit, text or none)
 

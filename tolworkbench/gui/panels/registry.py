@@ -15,6 +15,7 @@ from .fit import FitPanel
 from .ground import GroundPanel
 from .hold import HoldPanel
 from .layout import LayoutPanel
+from .mates import MatesPanel
 from .monte_carlo import MonteCarloPanel
 from .press import PressPanel
 from .requirement import RequirementPanel
@@ -30,6 +31,7 @@ PANELS: tuple[type[Panel], ...] = (
     ZonePanel,
     CorrelationPanel,
     FitPanel,
+    MatesPanel,
     ClearancePanel,
     PressPanel,
     HoldPanel,

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
+from ...cad.object_types import is_sketch
 from ...model.dimension import RATIO
+from ...model.mate import JOINTS, SOLIDS
 from ...objects import schema
 from ...objects.checks import checked_cpk, checked_inflation
 from ...standards.iso2768 import CLASSES, GEOMETRIC_CLASSES
@@ -101,6 +103,14 @@ class SettingsPanel(Panel):
         )
         self._criterion = Criterion(self)
         self.add_heading(translate("Tolerance", "What is assumed"))
+        ways = {
+            SOLIDS: translate("Tolerance", "Solids that touch"),
+            JOINTS: translate("Tolerance", "Joints, as picked"),
+        }
+        self._locating = self.add_choice(translate("Tolerance", "Locate by"), "locating", ways)
+        self._locating.setToolTip(
+            translate("Tolerance", "Real parts sit on their faces, pins and screws, not on joints")
+        )
         self._assumptions = Assumptions(self)
 
     def load(self) -> None:
@@ -111,12 +121,14 @@ class SettingsPanel(Panel):
         self._table.offer({"": translate("Tolerance", "None")} | tables)
         self._table.choose(self._stored_table())
         self._criterion.show(self.setting("cpk"), self.setting("worst_case"))
+        self._locating.choose(self.setting("locating"))
+        self.show_rows([self._locating], not is_sketch(source))
         self._assumptions.show(self.setting("general"), self.setting("inflation"))
 
     def lines(self) -> list[str]:
         (source, study), assumptions = self.context, self._assumptions
         lines = self.changes(general=assumptions.general(), inflation=assumptions.inflation())
-        lines += self.changes(**self._criterion.settings())
+        lines += self.changes(**self._criterion.settings(), locating=self._locating.chosen())
         if (name := self._name.text().strip()) and not (study and name == study.name):
             lines.append(macro.assign("Label", name, "study.object"))
         if (table := self._table.chosen()) != self._stored_table():

@@ -75,6 +75,13 @@ class Dock(QtWidgets.QDockWidget):
         if self.panel and self._is_open:
             self.setVisible(document == self.panel.study.object.Document)
 
+    def lend_view(self, is_lent: bool) -> None:
+        """Take the picture off the 3D view while a task panel draws there, or put it back."""
+        if self.panel and is_lent:
+            self.panel.scene.withdraw()
+        elif self.panel and self._is_open and not self.panel.is_stale:
+            self.panel.scene.resume()
+
     def closeEvent(self, event: Any) -> None:
         self._is_open, listeners[:] = False, []
         if self.panel:

@@ -11,6 +11,7 @@ from PySide import QtCore, QtGui, QtWidgets
 
 from ...errors import Cancelled, InputError, ToleranceError
 from ...model.dimension import MM
+from ...model.mate import SOLIDS
 from ...model.result import Contributor, RequirementResult, Result
 from ...objects import outputs
 from ...objects.entries.tolerance import study_tolerance
@@ -25,7 +26,7 @@ from ..text import translate
 from . import words
 from .contributors import Contributors
 from .details import Details
-from .run import Run
+from .run import Run, advises_solids
 from .scene_chooser import SceneChooser
 from .verdicts import Verdicts
 
@@ -46,6 +47,10 @@ class ResultsPanel(QtWidgets.QWidget):
         self._banner, self._refusal = notice("results_stale"), notice("results_refusal")
         self._verdicts, self._table = Verdicts(), Contributors(self._edit)
         self._details, self.scene = Details(), SceneChooser(study)
+        self._warnings, self._unused = notice("results_warnings"), notice("results_unused")
+        self._switch = _button(
+            translate("Tolerance", "Locate parts by their solids"), "mates", self._switch_to_solids
+        )
         hint = plain_label(
             translate(
                 "Tolerance", "Tolerances in italics are assumed. Double-click one to change it."
@@ -75,7 +80,8 @@ class ResultsPanel(QtWidgets.QWidget):
         )
         column = QtWidgets.QVBoxLayout(self)
         column.setContentsMargins(6, 6, 6, 6)
-        _add_widgets(column, self._banner, self._verdicts, self.scene)
+        _add_widgets(column, self._banner, self._verdicts, self._warnings, self._switch)
+        _add_widgets(column, self._unused, self.scene)
         column.addWidget(splitter, 1)
         column.addLayout(buttons)
         self._verdicts.currentRowChanged.connect(lambda _row: self._present_requirement(keep=False))
@@ -94,6 +100,7 @@ class ResultsPanel(QtWidgets.QWidget):
             self._runs.appendleft(run)
         self._refusal.hide()
         self._verdicts.present(run.result.requirements, run.analysis.setup.settings, is_stale)
+        notify(self._unused, words.unused(run.result), CAUTION)
         self._present_requirement(keep=True)
         self._show_staleness()
 
@@ -118,6 +125,9 @@ class ResultsPanel(QtWidgets.QWidget):
 
     def _present_requirement(self, keep: bool) -> None:
         requirement = self.requirement
+        notify(self._warnings, "\n\n".join(requirement.warnings), CAUTION)
+        can_switch = not self.is_stale and any(map(advises_solids, requirement.warnings))
+        self._switch.setVisible(can_switch)
         self._table.present(requirement, keep)
         has_locus = self.run.is_of_a_point(requirement) and not self.is_stale
         locus = (
@@ -166,22 +176,35 @@ class ResultsPanel(QtWidgets.QWidget):
         document to check the tolerance.
         """
         name, action = contributor.name, translate("Tolerance", "Set tolerance")
-        if FreeCADGui.Control.activeDialog():
-            raise InputError(translate("Tolerance", "Close the open task first."))
+        _check_no_task()
         if contributor.origin == "table":
             raise InputError(words.table_comes_first(contributor))
         analysis = None
         if text and not self.is_stale:
             analysis = self.run.analysis.retoleranced(study_tolerance(name, text))
         if analysis:
-            self.present(Run(analysis, solve_with_progress(analysis, action)))
+            self.present(Run(analysis, solve_with_progress(analysis, action, is_newly_read=False)))
             self.repaint()
         macro.run(action, Context.of(self.study), [macro.call("set_tolerance", name, text)])
         if not analysis:
-            self.present(self.run, is_stale=True)
-            analysis = StudyStore(self.study.object).analysis()
-            self.present(Run(analysis, solve_with_progress(analysis, action)))
+            self._solve_again(action)
         self._show_staleness()
+
+    def _switch_to_solids(self) -> None:
+        """Let the study locate parts by their solids, and show the new results."""
+        action = translate("Tolerance", "Locate parts by their solids")
+        try:
+            _check_no_task()
+            macro.run(action, Context.of(self.study), [macro.assign("locating", SOLIDS)])
+            self._solve_again(action)
+        except ToleranceError as error:
+            notify(self._refusal, "" if isinstance(error, Cancelled) else str(error), REFUSAL)
+
+    def _solve_again(self, action: str) -> None:
+        """Read the edited study, and show its results. The old ones are stale until then."""
+        self.present(self.run, is_stale=True)
+        analysis = StudyStore(self.study.object).analysis()
+        self.present(Run(analysis, solve_with_progress(analysis, action)))
 
     def _open_sheet(self) -> None:
         outputs.main_sheet(self.study.object).ViewObject.showSheetMdi()
@@ -191,6 +214,11 @@ class ResultsPanel(QtWidgets.QWidget):
         FreeCADGui.Selection.clearSelection()
         FreeCADGui.Selection.addSelection(self.study.object)
         FreeCADGui.runCommand(command)
+
+
+def _check_no_task() -> None:
+    if FreeCADGui.Control.activeDialog():
+        raise InputError(translate("Tolerance", "Close the open task first."))
 
 
 def _button(text: str, icon_name: str, act: Any) -> Any:

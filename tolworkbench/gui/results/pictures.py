@@ -175,14 +175,14 @@ def pose(
     shape = None if posture is None else displaced_shapes.posed(posture)
     picture = _displaced_picture(shape) if shape else Picture()
     picture.strokes[:0] = trail
-    passed = sweep._passed[index]
+    passed = None if requirement.passed is None else sweep._passed[index]
     lines = [
         words.about_middle(requirement, rss) if rss else words.status(sweep, index),
         words.pose(requirement, sweep, index),
     ]
     anchor = shape.points[-1] if shape else np.array(requirement._measured_point)
     picture.labels.append(
-        Label(anchor, words.verdict(passed), VERDICTS[passed], requirement.name, lines)
+        Label(anchor, words.verdict(requirement, index), VERDICTS[passed], requirement.name, lines)
     )
     return picture
 
@@ -220,11 +220,12 @@ def _add_requirement(picture: Picture, requirement: RequirementResult) -> None:
             else translate("Tolerance", "Limits {}")
         )
         lines.append(text.format(words.limits(requirement)) + requirement._criterion)
+    lines += filter(None, [words.warning_count(requirement)])
     colour = BLUE if requirement.passed is None else VERDICTS[requirement.passed]
     picture.strokes += _dimension_lines(requirement._location, colour)
     anchor = np.array(requirement._location.middle or requirement._measured_point)
     picture.labels.append(
-        Label(anchor, words.verdict(requirement.passed), colour, requirement.name, lines)
+        Label(anchor, words.verdict(requirement), colour, requirement.name, lines)
     )
 
 

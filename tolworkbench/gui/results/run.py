@@ -15,6 +15,7 @@ from ...model.requirement import TRANSLATIONS
 from ...model.result import RequirementResult, Result
 from ...objects.written import results_agree
 from ...study.analysis import Analysis
+from ...study.remarks import SWITCH_TO_SOLIDS
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +69,15 @@ class Run:
         return self.analysis.worst_case(displaced_shapes, requirement._key, sense)
 
 
-def _notes(result: Result) -> list[tuple[str, ...]]:
-    return [result.notes, *(r.notes for r in result.requirements)]
+def advises_solids(note: str) -> bool:
+    """Return whether a note is the warning that the solids give another answer than the joints."""
+    return note.endswith(SWITCH_TO_SOLIDS)
+
+
+def _notes(result: Result) -> list[list[str]]:
+    # The check after each edit does not compare with the solids, which would cost two analyses.
+    groups = (result.notes, *(r.notes for r in result.requirements))
+    return [[note for note in notes if not advises_solids(note)] for notes in groups]
 
 
 def _location_points(result: Result) -> list[Point]:

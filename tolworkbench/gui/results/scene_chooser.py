@@ -154,7 +154,8 @@ class SceneChooser(QtWidgets.QWidget):
         if picked:
             contributor = picked if isinstance(picked, Contributor) else None
             pictures.pick(picture, data.requirement, contributor, data.curves)
-        self.overlay.show(self._study.object, self._current_solids(), picture)
+        study = self._study.object
+        self.overlay.show(study.Document, study, self._current_solids(), picture)
 
     def _picture(self, data: _SceneData) -> Picture:
         requirement = data.requirement

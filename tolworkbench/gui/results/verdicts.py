@@ -9,6 +9,7 @@ from PySide import QtCore, QtGui, QtWidgets
 
 from ...model.result import RequirementResult
 from ...model.settings import Settings
+from ..messages import CAUTION
 from ..scene.marks import BLUE, GREY, VERDICTS
 from ..text import translate
 from . import words
@@ -46,7 +47,7 @@ class Verdicts(QtWidgets.QListWidget):
         self._rows.requirements, self._rows.is_stale = requirements, is_stale
         self._rows.settings = settings
         for requirement in requirements:
-            verdict = words.verdict(requirement.passed)
+            verdict = words.verdict(requirement)
             range_text = _heading_range(requirement, settings)
             self.addItem(f"{verdict} {requirement.name} {range_text}".strip())
         ranks = [(r._key != previous_key, r.passed is not False) for r in requirements]
@@ -158,7 +159,7 @@ def faint(colour: Any, alpha: int) -> Any:
 def _paint_heading(
     painter: Any, box: Any, requirement: RequirementResult, range_text: str, ink: Any, font: Any
 ) -> None:
-    """Paint the first line of a row: the verdict, the name and the range."""
+    """Paint the first line of a row: the verdict, any warning mark, the name and the range."""
     painter.setFont(font)
     painter.setPen(ink)
     painter.drawText(box, Qt.AlignRight, range_text)
@@ -166,24 +167,27 @@ def _paint_heading(
     bold = QtGui.QFont(font)
     bold.setBold(True)
     painter.setFont(bold)
-    if verdict := words.verdict(requirement.passed):
-        badge = QtCore.QRectF(
-            box.x(),
-            box.y() - 1,
-            painter.fontMetrics().horizontalAdvance(verdict) + 12,
-            box.height(),
-        )
-        outline = QtGui.QPainterPath()
-        outline.addRoundedRect(badge, 3, 3)
-        painter.fillPath(outline, QtGui.QColor(VERDICTS[requirement.passed]))
-        painter.setPen(QtGui.QColor("white"))
-        painter.drawText(badge, Qt.AlignCenter, verdict)
-        box.setLeft(badge.right() + _PAD)
+    if verdict := words.verdict(requirement):
+        _paint_badge(painter, box, verdict, "white", VERDICTS[requirement.passed])
+    if requirement.warnings:
+        _paint_badge(painter, box, "!", "black", CAUTION)
     painter.setPen(ink)
     name = painter.fontMetrics().elidedText(
         " ".join(requirement.name.split()), Qt.ElideRight, int(box.width())
     )
     painter.drawText(box, Qt.AlignLeft, name)
+
+
+def _paint_badge(painter: Any, box: Any, text: str, ink: str, colour: str) -> None:
+    """Paint a short text on a colour at the left of `box`, and take that space off the box."""
+    width = painter.fontMetrics().horizontalAdvance(text) + 12
+    badge = QtCore.QRectF(box.x(), box.y() - 1, width, box.height())
+    outline = QtGui.QPainterPath()
+    outline.addRoundedRect(badge, 3, 3)
+    painter.fillPath(outline, QtGui.QColor(colour))
+    painter.setPen(QtGui.QColor(ink))
+    painter.drawText(badge, Qt.AlignCenter, text)
+    box.setLeft(badge.right() + _PAD)
 
 
 def _paint_ranges(

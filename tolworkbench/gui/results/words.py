@@ -11,11 +11,15 @@ from functools import partial
 
 from ...model.allocation import Outlook
 from ...model.dimension import MM
-from ...model.result import Contributor, RequirementResult, Section, Sweep
+from ...model.result import Contributor, RequirementResult, Result, Section, Sweep
+from ...model.words import listed
 from ...report import poses, wording
 from ...report.quantities import PLAY, REPORTED_VALUES, as_words
 from .. import units
 from ..text import translate
+
+# A longer list would crowd out the contributors. The notes have more.
+_MOST_UNUSED = 5
 
 
 def figure(requirement: RequirementResult, value: float) -> str:
@@ -44,10 +48,26 @@ def span(requirement: RequirementResult, interval: tuple[float, float]) -> str:
     return translate("Tolerance", "{} to {}").format(low, high)
 
 
-def verdict(passed: bool | None) -> str:
+def verdict(requirement: RequirementResult, pose: int | None = None) -> str:
+    """Return the verdict of a requirement, or of one `pose` of its sweep, if it has limits."""
+    if wording.lacks_verdict(requirement):
+        return translate("Tolerance", "no verdict")
+    sweep = requirement.sweep
+    passed = sweep._passed[pose] if sweep and pose is not None else requirement.passed
     if passed is None:
         return ""
     return translate("Tolerance", "PASS") if passed else translate("Tolerance", "FAIL")
+
+
+def warning_count(requirement: RequirementResult) -> str:
+    total = len(requirement.warnings)
+    several = translate("Tolerance", "{} warnings").format(total)
+    return several if total > 1 else translate("Tolerance", "1 warning") if total else ""
+
+
+def unused(result: Result) -> str:
+    text = translate("Tolerance", "These tolerances act on no requirement: {}.")
+    return text.format(listed(result.unused, _MOST_UNUSED)) if result.unused else ""
 
 
 def limits(requirement: RequirementResult | Outlook) -> str:

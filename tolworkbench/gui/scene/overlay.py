@@ -43,7 +43,9 @@ class Overlay:
         self._graphs: list[Any] = []
         self._hidden_labels: list[tuple[DocumentObject, Any, int]] = []
 
-    def show(self, study: DocumentObject, solids: Solids, picture: Picture) -> None:
+    def show(
+        self, document: Any, study: DocumentObject | None, solids: Solids, picture: Picture
+    ) -> None:
         self.hide()
         self.picture, strokes = picture, list(picture.strokes)
         clouds = [mesh.samples for mesh in solids.parts.values()]
@@ -64,11 +66,11 @@ class Overlay:
             strokes[:0] = [Stroke(rim, PICKED, 2.5) for rim in solids.outline(path)]
         points = _thinned_points([*clouds, *(_points_along(stroke.points) for stroke in strokes)])
         self.canvas.show(Painting(strokes, picture.labels, picture.key, points))
-        views = FreeCADGui.getDocument(study.Document.Name).mdiViewsOfType("Gui::View3DInventor")
+        views = FreeCADGui.getDocument(document.Name).mdiViewsOfType("Gui::View3DInventor")
         self._graphs = [view.getSceneGraph() for view in views]
         for graph in self._graphs:
             graph.addChild(self._root)
-        for obj in schema.OUTPUT.members(study):
+        for obj in schema.OUTPUT.members(study) if study else ():
             if obj.TypeId == "App::AnnotationLabel" and obj.Visibility:
                 # The label is hidden by its switch node, because its Visibility would be saved.
                 switch = obj.ViewObject.SwitchNode
