@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 
 import FreeCAD
 
-from ..bench import sampling, scale, startup, statics
+from ..bench import mates, sampling, scale, startup, statics
 from ..bench.figures import FASTER
 
 
@@ -25,6 +25,7 @@ def run(peers: Mapping[str, float], window: Sequence[str]) -> int:
         sampling.memory(),
         statics.figures(),
         sampling.speeds(peers),
+        mates.figures(),
         startup.figures(window),
     ):
         missed |= not figure.is_met

@@ -14,6 +14,7 @@ from . import (
     clearance,
     gear_train,
     linkages,
+    mated,
     misfit,
     motion,
     planar_contacts,
@@ -32,6 +33,10 @@ EXAMPLES = {
     "bearing-housing": Example(
         "An assembly that is toleranced only on its drawings",
         lambda document: bearing_housing.add_study(bearing_housing.build(document)),
+    ),
+    "bolted-bracket": Example("An arm on two screws, with one joint", mated.bolted_bracket),
+    "shaft-in-two-bearings": Example(
+        "An overhung shaft in two bushes, with one joint", mated.shaft_in_two_bearings
     ),
     "slider-crank-assembly": Example(
         "Three revolutes and a slider",

@@ -112,7 +112,8 @@ class FaceIndex:
     @cached_property
     def boxes(self) -> Array:
         """The lowest and the highest corner of each face, with the shape (faces, 2, 3)."""
-        boxes = (face.BoundBox for face in self.faces)
+        # FreeCAD's own lookup of an attribute takes ten times as long as computing the box does.
+        boxes = map(Part.Face.BoundBox.__get__, self.faces)
         corners = [(b.XMin, b.YMin, b.ZMin, b.XMax, b.YMax, b.ZMax) for b in boxes]
         return np.array(corners).reshape(-1, 2, 3)
 

@@ -27,7 +27,7 @@ from ..mates.flats import FlatMate
 from ..mates.found import TOUCHING
 from ..mates.rounds import RoundMate
 from ..tolerances import callouts
-from .locator import Located, Locator
+from .locator import Holding, Locator
 from .mate_pairs import Offer
 from .uses import MateUse
 
@@ -35,22 +35,22 @@ from .uses import MateUse
 class LoopFits:
     """The fits of one loop. `reading` has those of holes and pins, whether of joints or of mates."""
 
-    def __init__(self, locator: Locator, located: Located) -> None:
-        self._located = located
+    def __init__(self, locator: Locator, holding: Holding) -> None:
+        self._holding = holding
         mating = locator.mating
         assembly = mating.assembly
         joints = {joint.name: joint for joint in assembly.pairs}
-        self._uses: dict[str, MateUse] = {name: offer.use for name, offer in located.offers.items()}
+        self._uses: dict[str, MateUse] = {name: offer.use for name, offer in holding.offers.items()}
         self._walls = [
-            (p, located.offers[p.name]) for p in located.pairs if p.kind is PairKind.WALLS
+            (p, holding.offers[p.name]) for p in holding.pairs if p.kind is PairKind.WALLS
         ]
         guided: list[Pair] = []
         known: dict[Pair, Match | None] = {}
         texts: dict[str, FitText] = {}
-        for pair in located.pairs:
+        for pair in holding.pairs:
             text = None
             if pair.is_mate:
-                offer = located.offers[pair.name]
+                offer = holding.offers[pair.name]
                 if isinstance(offer.found, RoundMate) and (match := _match(pair, offer)):
                     known[pair] = match
                 elif offer.found.kind is not MateKind.BALL:
@@ -109,7 +109,7 @@ class LoopFits:
         names = [name for name in fit.joints if name in self._uses]
         for name in sorted(names, key=lambda name: bool(self._uses[name].setting_text)):
             use, sign = self._uses[name], fit.joints[name]
-            found = self._located.offers[name].found if name in self._located.offers else None
+            found = self._holding.offers[name].found if name in self._holding.offers else None
             if found:
                 is_fixed = use.joint is None or use.joint.kind is PairKind.FIXED
                 fit = replace(fit, is_clamped=is_fixed and not use.is_moving)
@@ -120,7 +120,7 @@ class LoopFits:
                     fit = replace(fit, centring=(x, y))
             fit = replace(fit, position=use.setting.position)
             if use.setting.position is Position.SEATED:
-                pair = next(pair for pair in self._located.pairs if pair.name == name)
+                pair = next(pair for pair in self._holding.pairs if pair.name == name)
                 sense = sign if pair.bodies[1] is use.found.bodies[1] else -sign
                 fit = _seated(fit, sense * np.array(use.setting.side), use.name)
         return fit

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -21,9 +22,10 @@ from ...solve.assembly.topology import Block, Topology
 from ...solve.joints.equations import centre
 from ...solve.joints.gauges import GaugeSet
 from ...solve.joints.measures import Measure, measure
+from ...solve.joints.roles import Located
 from ...solve.joints.types import type_of
 from ...solve.locating.holding import Candidate, holding_pairs
-from ...solve.locating.loop import carriers, pair_loads, wedged_seats, with_fasteners
+from ...solve.locating.loop import carriers, minor_flats, pair_loads, wedged_seats, with_fasteners
 from ...solve.numerics.thresholds import SLIGHT
 from ..mates.flats import FlatMate
 from ..mates.found import PARALLEL, TOUCHING
@@ -38,7 +40,7 @@ _LEAST_LOAD = 1e-4
 
 
 @dataclass
-class Located:
+class Holding:
     """The pairs that hold the parts for some requirements, and the loop that those share.
 
     Attributes:
@@ -48,6 +50,7 @@ class Located:
         riders: The name of the body that each part that is left out moves with.
         offers: The mate that each pair stands for, by the name of the pair.
         loop: The pairs that carry the load, in the order in which their features are dimensioned.
+        minor: The flats of their features that carry little or none of the load.
         uses: The mates on the loop.
         notes: The notes on each requirement, by its key.
     """
@@ -58,6 +61,7 @@ class Located:
     riders: dict[str, str]
     offers: dict[str, Offer]
     loop: list[Pair]
+    minor: list[Located]
     uses: list[MateUse]
     notes: dict[str, tuple[str, ...]]
 
@@ -75,7 +79,7 @@ class Locator:
         self._skeleton = mating.assembly.skeleton()
         self._always_kept = self._bodies_always_kept()
 
-    def locate(self, requirements: Sequence[Requirement]) -> Located:
+    def locate(self, requirements: Sequence[Requirement]) -> Holding:
         """Return the pairs for the first requirement, with a loop that is that of all of them."""
         measured = measure(requirements[0])
         thrust = _force_of(measured)
@@ -87,6 +91,7 @@ class Locator:
         ]
         grounded = [body for body in self._skeleton.bodies if body.grounded]
         notes: list[str] = []
+        offers, shoulder_notes = self._on_one_shoulder(offers, measured.measured_point)
         while True:
             candidates = {c.pair: c for c in (*joints, *(offer.candidate for offer in offers))}
             topology = Topology(replace(self._skeleton, pairs=tuple(candidates)))
@@ -94,7 +99,7 @@ class Locator:
                 feature.body for requirement in requirements for feature in requirement.features
             ]
             path = topology.load_path(filter(topology.is_connected, ends))
-            pairs = [pair for block in path for pair in self._holding(block, candidates)]
+            pairs = [pair for block in path for pair in self._pairs_of(block, candidates)]
             moved = [_on_pairs(requirement, pairs) for requirement in requirements]
             model = replace(self._skeleton, pairs=tuple(pairs), requirements=tuple(moved))
             responses = AssemblySolution(model).responses
@@ -126,18 +131,46 @@ class Locator:
             pairs = fewer
         bodies = [b for b in self._skeleton.bodies if b in kept or not topology.is_connected(b)]
         on_loop = [by_name[pair.name] for pair in loop if pair.is_mate]
+        notes += (note for offer, note in shoulder_notes if offer in on_loop)
         notes += self._wall_notes(on_loop)
         own = (use for pair in loop if not pair.is_mate for use in self._own_uses(pair))
-        return Located(
+        return Holding(
             moved,
             sorted(pairs, key=lambda pair: pair.name),
             bodies,
             _riders(list(candidates), [body for body in bodies if body in kept]),
             {pair.name: by_name[pair.name] for pair in pairs if pair.is_mate},
             loop,
+            minor_flats(responses, loop),
             list(dict.fromkeys([*own, *(offer.use for offer in on_loop)])),
             {requirement.key: (*notes, *_loop_notes(on_loop)) for requirement in requirements},
         )
+
+    def _on_one_shoulder(
+        self, offers: list[Offer], point: Array
+    ) -> tuple[list[Offer], list[tuple[Offer, str]]]:
+        """Return the offers without the farther of opposed shoulders, and a note for each nearer one.
+
+        A part that turns cannot be clamped between two shoulders, although it is often drawn so.
+        """
+        shoulders, notes = defaultdict(list), []
+        for offer in offers:
+            if offer.use.pivots and offer.found.kind is MateKind.SEAT:
+                shoulders[offer.use.pivots[0]].append(offer)
+        for pivot, own in shoulders.items():
+            nearest = min(own, key=lambda offer: _distance(offer.candidate.pair, point))
+            senses = {offer: self.mating.thrust_sense(pivot, offer.found) for offer in own}
+            if opposed := [offer for offer in own if senses[offer] != senses[nearest]]:
+                offers = [offer for offer in offers if offer not in opposed]
+                text = (
+                    f"The parts of {pivot} touch a shoulder on each side. They are taken to lie on "
+                    f"the nearer one, {nearest.use.name}, and their end play is not counted. If "
+                    "they lie on the other, switch that mate off."
+                )
+                faces = (face for offer in own for side in offer.found.faces for face in side)
+                is_toleranced = any(map(self.called.is_located, faces))
+                notes.append((nearest, warning(text) if is_toleranced else text))
+        return offers, notes
 
     def _own_uses(self, pair: Pair) -> list[MateUse]:
         joint = next((joint for joint in self._skeleton.pairs if joint.name == pair.name), None)
@@ -182,7 +215,7 @@ class Locator:
                 ]
             yield from self._offers[key]
 
-    def _holding(self, block: Block, candidates: dict[Pair, Candidate]) -> list[Pair]:
+    def _pairs_of(self, block: Block, candidates: dict[Pair, Candidate]) -> list[Pair]:
         """Return the pairs that hold a block. Joints with no mate among them stay as they are."""
         key = tuple(candidates[pair] for pair in block.pairs)
         if key not in self._held:
@@ -244,7 +277,7 @@ class Locator:
         """
         wanted = [body for body in (*loaded, *self._always_kept) if topology.is_connected(body)]
         blocks = [*topology.load_path(wanted), *(b for b in topology.blocks if not b.bodies)]
-        pairs = [pair for block in blocks for pair in self._holding(block, candidates)]
+        pairs = [pair for block in blocks for pair in self._pairs_of(block, candidates)]
         moving = [b for b in blocks if any(type_of(pair).coordinates for pair in b.pairs)]
         whole = topology.load_path(body for block in moving for body in block.bodies)
         grounded = [body for body in self._skeleton.bodies if body.grounded]

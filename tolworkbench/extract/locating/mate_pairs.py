@@ -13,7 +13,7 @@ from ...model.mechanism import Compliance, Feature, Pair, PairKind, PairOrigin, 
 from ...solve.locating.holding import Candidate
 from ..geometry.parts import Parts, Seat
 from ..mates.curved import ConeMate
-from ..mates.flats import Facing, FlatMate, between_walls, seat_on
+from ..mates.flats import FlatMate, between_walls, seat_on
 from ..mates.found import Face, FoundMate, frame_at
 from ..mates.rounds import RoundMate
 from .features import CalledFaces, mate_feature
@@ -62,10 +62,9 @@ class MatePairs:
             return [Offer(use, found, self._curved(use))]
         if not found.kind.can_have_play:
             return list(self._seats(use, found))
-        near, far = found.facings[wall], found.facings[1 - wall]
         if self.floats(use):
-            return [self._walls(use, between_walls(near, far) if wall else found)]
-        return [self._wall_as_seat(use, near)]
+            return [self._walls(use, _from_other_wall(found) if wall else found)]
+        return [self._wall_as_seat(use, _seat_at(found, wall))]
 
     def floats(self, use: MateUse) -> bool:
         """Return whether what lies between two walls has clearance, as drawn or as toleranced."""
@@ -189,9 +188,9 @@ class MatePairs:
             return Candidate(replace(pair, kept=(0,)))
         return Candidate(pair, None if kind is PairKind.PLANE_POINT else found.limits)
 
-    def _wall_as_seat(self, use: MateUse, facing: Facing) -> Offer:
+    def _wall_as_seat(self, use: MateUse, found: FlatMate) -> Offer:
         """Return one of two walls that both touch. Nothing presses on it, and it cannot open."""
-        seat = self._seat(use, found := seat_on([facing]))
+        seat = self._seat(use, found)
         x, y = np.maximum(np.ptp(found.limits, axis=0), _NO_LEVER).tolist()
         pair = replace(seat.pair, supports=(), compliance=Compliance((y, x, x)))
         return Offer(use, found, replace(seat, pair=pair))
@@ -224,6 +223,19 @@ class MatePairs:
         )
         is_loose = found.is_loose and not use.is_moving
         return Offer(use, found, Candidate(pair, is_loose=is_loose), tuple(walls))
+
+
+def _from_other_wall(found: FlatMate) -> FlatMate:
+    other = between_walls(found.facings[1], found.facings[0])
+    other.move_to(found.frame, 0.5)
+    return other
+
+
+def _seat_at(found: FlatMate, wall: int) -> FlatMate:
+    seat = seat_on([found.facings[wall]])
+    if found.kind is MateKind.WALLS:
+        seat.move_to(found.frame, 0.15)
+    return seat
 
 
 def nearer_wall(found: FoundMate, point: Array) -> int:

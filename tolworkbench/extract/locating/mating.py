@@ -12,7 +12,7 @@ from ...cad.paths import Unresolved
 from ...errors import InputError
 from ...model.callout import Callouts
 from ...model.dimension import Specification
-from ...model.geometry import SAME_PLACE, Array, across, length
+from ...model.geometry import SAME_PLACE, Array
 from ...model.mate import MateKind, Position
 from ...model.mechanism import Body, Pair, PairKind
 from ...solve.assembly.solution import AssemblySolution
@@ -28,7 +28,7 @@ from ..assembly.fits import check_fit_text
 from ..assembly.reader import JointedAssembly
 from ..geometry.faces import Faces
 from ..mates.flats import FlatMate
-from ..mates.found import PARALLEL, FoundMate
+from ..mates.found import FoundMate
 from ..mates.rounds import RoundMate
 from ..mates.search import find_mates
 from ..setup import MateEntry
@@ -97,6 +97,13 @@ class Mating:
         )
         least = min(speed_at(own - sign * theirs, point) for sign in (1, -1))
         return least < SLIGHT * speed_at(own, point)
+
+    def thrust_sense(self, pivot: Pair, shoulder: FoundMate) -> bool:
+        """Return whether a shoulder pushes the second part of a pivot along the pivot's Z."""
+        is_alike = float(self._relative(pivot.bodies)[3:] @ self._relative(shoulder.bodies)[3:]) > 0
+        if set(pivot.bodies) == set(shoulder.bodies):
+            is_alike = pivot.bodies == shoulder.bodies
+        return bool(is_alike == (shoulder.frame.z @ pivot.frames[0].z > 0))
 
     def _relative(self, bodies: Sequence[Body]) -> Array:
         first, second = (self._twists.get(body, np.zeros(6)) for body in bodies)
@@ -216,7 +223,7 @@ class Mating:
                 use.reason = self._why_no_screw(use)
             elif isinstance(found, FlatMate):
                 alike = direct or [j for j in moving if self.moves_as(j, found.bodies)]
-                use.pivots = [j for j in alike if type_of(j).is_pivot and _is_shoulder(j, found)]
+                use.pivots = [j for j in alike if type_of(j).is_pivot and _takes_thrust(j, found)]
                 slides = any(j.kind is PairKind.SLIDER and is_picked_on(j, found) for j in alike)
                 if not (use.pivots or slides):
                     use.reason = "Its parts move on each other, so they only happen to touch."
@@ -336,9 +343,10 @@ class Mating:
         return any(use.fit and use.fit.specification.key.lower() == key for use in self.uses)
 
 
-def _is_shoulder(pivot: Pair, found: FoundMate) -> bool:
+def _takes_thrust(pivot: Pair, found: FlatMate) -> bool:
+    """Return whether flat faces lie round a pivot's axis. If so, they are made to push along it."""
     is_flat = found.kind in (MateKind.SEAT, MateKind.WALLS)
-    return is_flat and length(across(found.frame.z, pivot.frames[0].z)) < PARALLEL
+    return is_flat and found.move_to(pivot.frames[0], 0.5)
 
 
 def _is_closed(joint: Pair) -> bool:

@@ -19,7 +19,7 @@ from ..setup import Setup
 from ..tolerances.reader import Specifications
 from .features import sides_of
 from .fits import LoopFits
-from .locator import Located, Locator
+from .locator import Holding, Locator
 from .mating import Mating
 
 
@@ -41,7 +41,7 @@ class Loops(NamedTuple):
 class _Reading:
     """One loop as far as it has been read."""
 
-    located: Located
+    holding: Holding
     fits: LoopFits
     borrowed: Sequence[Borrowed] = ()
 
@@ -101,17 +101,17 @@ class _LoopReader:
     def _readings(self, callouts: Callouts, may_share: bool = True) -> list[_Reading]:
         """Return the loops, with the requirements together that would get the same dimensions."""
         locator, requirements = Locator(self._mating, callouts), self._assembly.requirements
-        groups: dict[object, Located] = {}
+        groups: dict[object, Holding] = {}
         for each in [requirements] if self._is_one_loop else [[r] for r in requirements]:
-            located = locator.locate(each)
-            key = (*located.pairs, None, *located.loop)
+            holding = locator.locate(each)
+            key = (*holding.pairs, None, *holding.loop, *holding.minor)
             group = groups.setdefault(
-                key if may_share and _can_share(located, locator) else each[0], located
+                key if may_share and _can_share(holding, locator) else each[0], holding
             )
-            if group is not located:
-                group.requirements += located.requirements
-                group.notes |= located.notes
-        return [_Reading(located, LoopFits(locator, located)) for located in groups.values()]
+            if group is not holding:
+                group.requirements += holding.requirements
+                group.notes |= holding.notes
+        return [_Reading(holding, LoopFits(locator, holding)) for holding in groups.values()]
 
     def _taken(self, of_joints: Dimensioning) -> dict[str, float]:
         """Return the nominal of each length between joints that the study names."""
@@ -124,12 +124,19 @@ class _LoopReader:
         """Return the dimensions of each loop. Only the first has the parts that are on none."""
         taken, dimensionings = dict(taken), []
         for index, reading in enumerate(readings):
-            located, fits = reading.located, reading.fits
-            own = callouts if not index else _of_bodies(callouts, set(located.bodies))
-            features = [feature for pair in located.loop for feature in pair.features]
-            loop = Loop(features, fits.opposite_walls, _sides(located), reading.borrowed, taken)
+            holding, fits = reading.holding, reading.fits
+            own = callouts if not index else _of_bodies(callouts, set(holding.bodies))
+            features = [feature for pair in holding.loop for feature in pair.features]
+            loop = Loop(
+                features,
+                holding.minor,
+                fits.opposite_walls,
+                _sides(holding),
+                reading.borrowed,
+                taken,
+            )
             dimensioning = dimension_parts(
-                located.pairs, located.requirements, fits.with_widths(own), fits.features, loop
+                holding.pairs, holding.requirements, fits.with_widths(own), fits.features, loop
             )
             lengths = (d for d in dimensioning.dimensions if d.kind is DimensionKind.LENGTH)
             taken = {d.name: d.nominal for d in lengths} | taken
@@ -186,38 +193,38 @@ class _LoopReader:
         )
 
     def _model(self, reading: _Reading, callouts: Callouts, dimensioning: Dimensioning) -> Model:
-        located, fits, solution = reading.located, reading.fits, self._mating.joint_solution
+        holding, fits, solution = reading.holding, reading.fits, self._mating.joint_solution
         model = self._assembly.model(self._tolerances, callouts, dimensioning, fits.reading)
         return replace(
             model,
-            bodies=tuple(located.bodies),
-            pairs=tuple(located.pairs),
-            requirements=tuple(located.requirements),
+            bodies=tuple(holding.bodies),
+            pairs=tuple(holding.pairs),
+            requirements=tuple(holding.requirements),
             fits=fits.finished(model.fits, dimensioning.dimensions),
             notes=(*model.notes, *self._mating.notes),
-            requirement_notes=located.notes,
+            requirement_notes=holding.notes,
             follows_loop=True,
-            riders=located.riders,
+            riders=holding.riders,
             joint_counts=(solution.mobility, solution.redundancy),
         )
 
 
-def _measured_bodies(located: Located) -> set[Body]:
-    return {f.body for r in located.requirements if r.pair is None for f in r.features}
+def _measured_bodies(holding: Holding) -> set[Body]:
+    return {f.body for r in holding.requirements if r.pair is None for f in r.features}
 
 
-def _can_share(located: Located, locator: Locator) -> bool:
+def _can_share(holding: Holding, locator: Locator) -> bool:
     """Return whether nothing but the loop is dimensioned on the measured parts.
 
     Anything else is dimensioned after the measured features, and so differs by requirement.
     """
-    off_loop = {body for pair in located.pairs if pair not in located.loop for body in pair.bodies}
-    return not any(b in off_loop or locator.called.has_any(b) for b in _measured_bodies(located))
+    off_loop = {body for pair in holding.pairs if pair not in holding.loop for body in pair.bodies}
+    return not any(b in off_loop or locator.called.has_any(b) for b in _measured_bodies(holding))
 
 
 def _has_shared_borrowed(reading: _Reading) -> bool:
     """Return whether a loop of several requirements borrows a dimension of a measured part."""
-    measured = _measured_bodies(reading.located) if reading.located.requirements[1:] else ()
+    measured = _measured_bodies(reading.holding) if reading.holding.requirements[1:] else ()
     return any(borrowed.callout.body in measured for borrowed in reading.borrowed)
 
 
@@ -227,13 +234,13 @@ def _of_bodies(callouts: Callouts, bodies: Collection[Body]) -> Callouts:
     return replace(callouts, dimensions=dimensions, zones=zones)
 
 
-def _sides(located: Located) -> dict[Body, list[Array]]:
+def _sides(holding: Holding) -> dict[Body, list[Array]]:
     """Return the directions of the faces of each part that pins or screws clamp to another."""
     faces = {
         side[0].body: side[0]
-        for pair in located.loop
+        for pair in holding.loop
         if pair.kind in (PairKind.PIN, PairKind.BOLT)
-        if not located.offers[pair.name].use.is_moving
-        for side in located.offers[pair.name].found.faces
+        if not holding.offers[pair.name].use.is_moving
+        for side in holding.offers[pair.name].found.faces
     }
     return {body: sides_of(face) for body, face in faces.items()}

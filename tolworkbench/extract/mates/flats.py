@@ -93,6 +93,20 @@ class FlatMate(FoundMate):
     facings: tuple[Facing, ...]
     limits: Array
 
+    def move_to(self, axis: Frame, reach: float) -> bool:
+        """Move the middle onto an axis along the normal, and return whether it was near enough.
+
+        `reach` is a share of the contact's width. A shoulder then pushes along its shaft.
+        """
+        frame = self.frame
+        offset = across(axis.origin - frame.origin, frame.z)
+        steps = np.array([frame.x, frame.y]) @ offset
+        is_along = abs(axis.z @ frame.z) > 1 - PARALLEL**2 / 2
+        if not (is_along and (np.abs(steps) <= reach * np.ptp(self.limits, axis=0)).all()):
+            return False
+        self.frame, self.limits = replace(frame, origin=frame.origin + offset), self.limits - steps
+        return True
+
 
 def flat_mates(pairs: Sequence[FacePair], alignment: Alignment) -> Iterator[FlatMate]:
     """Yield the mates between two parts, from the pairs of their faces that are near each other."""

@@ -11,17 +11,19 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from ...model.geometry import Array, Frame
+from ...model.geometry import Array, Frame, across, dot
 from ...model.mechanism import Body, Shape
 from ..geometry.solids import Solid
 from .curved import curved_mates
-from .flats import flat_mates
+from .flats import FlatMate, flat_mates
 from .found import PARALLEL, TOUCHING, WIDEST_CLEARANCE, Alignment, Face, FacePair, FoundMate
-from .rounds import are_coaxial, round_mates
+from .rounds import RoundMate, are_coaxial, round_mates
 
 _SHAPES = (Shape.PLANE, Shape.CYLINDER, Shape.SPHERE, Shape.CONE)
 _PLANE, _CYLINDER, _SPHERE, _CONE = range(4)
 _AT_ONCE = 256
+# The middle of a shoulder with a flat or a keyway is off its axis by up to this share of its width.
+_OFF_CENTRE = 0.15
 
 
 def find_mates(solids: Iterable[Solid], joint_frames: Iterable[Frame] = ()) -> list[FoundMate]:
@@ -47,11 +49,28 @@ def find_mates(solids: Iterable[Solid], joint_frames: Iterable[Frame] = ()) -> l
                     coaxial.append(pair)
                 else:
                     curved[first.body, second.body].append(pair)
+    rounds = list(round_mates(coaxial, alignment))
+    flats = [mate for pairs in flat.values() for mate in flat_mates(pairs, alignment)]
+    _centre_shoulders(flats, rounds)
     return [
-        *round_mates(coaxial, alignment),
-        *(mate for pairs in flat.values() for mate in flat_mates(pairs, alignment)),
+        *rounds,
+        *flats,
         *(mate for pairs in curved.values() for mate in curved_mates(pairs, alignment)),
     ]
+
+
+def _centre_shoulders(flats: Iterable[FlatMate], rounds: Iterable[RoundMate]) -> None:
+    """Move the middle of each flat mate onto the axis of a pin that passes nearly through it."""
+    axes = defaultdict(list)
+    for mate in rounds:
+        for body in mate.bodies if mate.has_pin else ():
+            axes[body].append(mate.frame)
+    for flat in flats:
+        own = [frame for body in flat.bodies for frame in axes[body]]
+        if own and flat.facings[0].is_flat:
+            offsets = across(np.array([f.origin for f in own]) - flat.frame.origin, flat.frame.z)
+            is_across = np.abs(np.array([f.z for f in own]) @ flat.frame.z) < 0.5
+            flat.move_to(own[int((dot(offsets, offsets) + 1e12 * is_across).argmin())], _OFF_CENTRE)
 
 
 def _box(solid: Solid) -> Array:

@@ -15,6 +15,10 @@ from ...model.geometry import Array, cross
 from ..numerics.thresholds import NEGLIGIBLE
 from .kinematics import Kinematics, Row
 
+# A self-stress that puts less than this on the pins is one of seats that are not quite in line. To
+# relieve the pins with it would take absurd forces in those seats.
+_HARDLY_LOADED = 0.02
+
 
 def is_compliant(row: Row) -> bool:
     """Return whether a row yields to the seats of its block."""
@@ -51,8 +55,16 @@ def relief(on_contacts: Array, stresses: Array) -> Array:
     It takes the forces in the rows, and gives the weight of each of `stresses` to subtract.
     """
     left, singular, right = np.linalg.svd(on_contacts @ stresses, full_matrices=False)
-    kept = singular > 10 * NEGLIGIBLE
+    kept = singular > _HARDLY_LOADED
     return (right[kept].T / singular[kept]) @ left[:, kept].T @ on_contacts
+
+
+def seat_stresses(on_contacts: Array, stresses: Array) -> Array:
+    """Return a basis of those of the self-stresses that `relief` leaves to the seats."""
+    if not (on_contacts.size and stresses.size):
+        return stresses
+    _, singular, right = np.linalg.svd(on_contacts @ stresses)
+    return stresses @ right[(singular > _HARDLY_LOADED).sum() :].T
 
 
 def stresses_without(stresses: Array, rows: Sequence[int]) -> Array:

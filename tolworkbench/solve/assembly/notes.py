@@ -102,7 +102,7 @@ def _strain_notes(
         structure, reactions * strained / strained.max(), SLIGHT if loose_joints else _LEAST_LOAD
     ):
         yield warning(
-            f"Its load passes through joints that {listed(causes)} can strain. The misfit is "
+            f"Its load passes through joints that {listed(causes, 8)} can strain. The misfit is "
             "shared as if all joints were equally stiff, which is optimistic: a real part rests on "
             "its highest points."
         )

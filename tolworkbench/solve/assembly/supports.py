@@ -15,7 +15,7 @@ from ..numerics.disjoint_sets import DisjointSets
 from ..numerics.matrices import Matrix
 from ..play.resting import RestingStates
 from .kinematics import Kinematics
-from .load_sharing import is_compliant, stresses_without
+from .load_sharing import contact_forces, is_compliant, seat_stresses
 from .topology import Node, node
 
 # Faces are found to be parallel to about this angle, so a smaller force in a self-stress is noise.
@@ -50,8 +50,7 @@ def redundant_seats(
     if not (kinematics.redundancy and any(pair.supports for pair in kinematics.block.pairs)):
         return
     rows = kinematics.rows[: kinematics.joint_count]
-    compliant = [index for index, row in enumerate(rows) if is_compliant(row)]
-    stresses = stresses_without(kinematics.factors.self_stresses, compliant)
+    stresses = seat_stresses(contact_forces(kinematics), kinematics.factors.self_stresses)
     is_stressed = np.abs(stresses).max(axis=1, initial=0) > _NOISE
     rows_of_pair = defaultdict(list)
     for index, row in enumerate(rows):

@@ -160,8 +160,13 @@ class DatumScheme:
                 names = (f"the part's {n}" for a, n in axes if is_parallel(a, reference))
                 self._axes.append(_Axis(reference, next(names, words), math.inf))
 
-    def add_jointed(self, jointed: Sequence[tuple[Feature, Role]]) -> None:
-        """Add the features of pairs together, so that the best of them become the datums."""
+    def add_jointed(
+        self, jointed: Sequence[tuple[Feature, Role]], last: Sequence[Located] = ()
+    ) -> None:
+        """Add the features of pairs together, so that the best of them become the datums.
+
+        The flats in `last` are located after all others, in that order.
+        """
         jointed = [(feature, role) for feature, role in jointed if feature not in self.roles]
         self.roles |= dict(jointed)
         postponed = []
@@ -171,12 +176,13 @@ class DatumScheme:
             # next hole.
             if role.keyed and not feature.on_round:
                 self._add_key(feature)
-            for flat in role.flats:
+            for flat in (flat for flat in role.flats if (feature, flat) not in last):
                 if self._is_poor_datum(feature, flat):
                     postponed.append((feature, flat))
                 else:
                     self._locate(feature, flat)
-        for feature, flat in [*((f, flat) for f, r in jointed for flat in r.late), *postponed]:
+        late = [(f, flat) for f, r in jointed for flat in r.late if (f, flat) not in last]
+        for feature, flat in [*late, *postponed, *last]:
             self._locate(feature, flat)
         for feature, role in jointed:
             if role.keyed and feature.on_round:

@@ -16,7 +16,7 @@ from ...model.geometry import Array, force
 from ...model.location import location_across
 from ...model.mechanism import Body, Feature, Pair, Shape
 from ...model.requirement import Requirement
-from ..joints.roles import called_out, is_same_surface
+from ..joints.roles import Located, called_out, is_same_surface
 from ..joints.types import roles
 from .basis import Basis
 from .datums import Coordinate, DatumScheme
@@ -32,6 +32,7 @@ class Loop(NamedTuple):
 
     Attributes:
         features: The features of the pairs that carry the load, in the order of dimensioning.
+        minor: Those flats of the features that carry little or none of the load.
         opposite_walls: The other wall of each feature that is one wall of a slot or of a tab.
         sides: The directions of the faces of each part that is located by holes or pins.
         borrowed: The default dimensions of other loops that the user has named.
@@ -39,6 +40,7 @@ class Loop(NamedTuple):
     """
 
     features: Sequence[Feature]
+    minor: Sequence[Located] = ()
     opposite_walls: Mapping[Feature, Feature] = {}
     sides: Mapping[Body, Sequence[Array]] = {}
     borrowed: Sequence[Borrowed] = ()
@@ -140,7 +142,14 @@ def _dimension_part(
     called = part.called
     sized = [*(f for f in called if f.radius), *(f for c in borrowed for f in c.radii)]
     if loop:
-        schemes = list(along_loop(body, part, on_loop, loop.sides.get(body, ()), loop.taken))
+        minor = [
+            Located(feature, flat)
+            for own, flat in loop.minor
+            if own.body is body
+            for feature in filter(None, [own, loop.opposite_walls.get(own)])
+        ]
+        sides = loop.sides.get(body, ())
+        schemes = list(along_loop(body, part, on_loop, minor, sides, loop.taken))
         loop_features = [*on_loop, *(feature for each in part.measured for feature in each)]
         called += [f for callout in borrowed for f in callout.features if f not in loop_features]
         zones = zones_on(loop_features, zones)

@@ -13,7 +13,7 @@ from ...model.callout import Callout, Zone
 from ...model.geometry import Array
 from ...model.mechanism import Body, Feature, Shape
 from ...standards.gdt import CHARACTERISTICS
-from ..joints.roles import Role, called_out, measured, rests_on
+from ..joints.roles import Located, Role, called_out, measured, rests_on
 from .datums import DatumScheme
 
 
@@ -77,13 +77,14 @@ def along_loop(
     body: Body,
     part: PartFeatures,
     on_loop: Sequence[Feature],
+    minor: Sequence[Located],
     sides: Sequence[Array],
     taken: Mapping[str, float],
 ) -> Iterator[DatumScheme]:
     """Yield a scheme for each requirement, which starts from the features on the loop.
 
-    All else comes last, so that it changes no dimension between those features. `sides` are the
-    directions of the part's faces, along which holes are dimensioned.
+    All else comes last, so that it changes no dimension between those features. Of the loop, the
+    `minor` flats come last. `sides` are the directions of the part's faces, along which holes are dimensioned.
     """
     role_of = dict(part.jointed)
     jointed = [(feature, role_of[feature]) for feature in on_loop]
@@ -100,7 +101,7 @@ def along_loop(
     base.lead_with(sides, "a side of the part")
     locating = [zone for zone in zones if not CHARACTERISTICS[zone.characteristic].is_orientation]
     _add_called(base, datum_features(locating))
-    base.add_jointed(jointed)
+    base.add_jointed(jointed, minor)
     for of_requirement in part.measured or [[]]:
         scheme = _with_measured(base, of_requirement)
         scheme.add_jointed(part.jointed)

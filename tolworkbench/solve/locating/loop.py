@@ -8,10 +8,13 @@ from collections.abc import Collection, Iterable, Sequence
 import numpy as np
 
 from ...model.dimension import DEG
+from ...model.geometry import Array
 from ...model.mechanism import Body, Pair
 from ..assembly.response import Response
 from ..assembly.topology import Node, node
-from ..joints.types import is_left_loose, type_of
+from ..joints.roles import Flat, Located, normals
+from ..joints.types import is_left_loose, roles, type_of
+from ..numerics.thresholds import SLIGHT
 
 
 def pair_loads(response: Response) -> dict[Pair, float]:
@@ -31,6 +34,44 @@ def pair_loads(response: Response) -> dict[Pair, float]:
     if pair := response.requirement.pair:
         loads[pair] = max(loads[pair], 1.0)
     return dict(loads)
+
+
+def minor_flats(responses: Sequence[Response], loop: Sequence[Pair]) -> list[Located]:
+    """Return the flats of the loop's features that should not be datums, most loaded first.
+
+    A pair may be on the loop for its moment alone, or for its force in one direction. Its plane or
+    its axis then carries none of the load, or less than half of what a parallel plane does.
+    """
+    forces: defaultdict[Pair, Array] = defaultdict(lambda: np.zeros((len(responses), 3)))
+    for index, response in enumerate(responses):
+        for structure in response.path:
+            per_unit = structure.kinematics.size if response.measure.unit == DEG else 1.0
+            on_rows = response.reactions[structure][:, None] * per_unit
+            pushes = on_rows * structure.kinematics.wrenches[structure.active, :3]
+            for row, push in zip(structure.rows, pushes, strict=True):
+                forces[row.pair][index] += push
+    loads = {
+        Located(feature, flat): float(
+            np.abs(forces[pair] @ normals(flat, feature.direction).T).max()
+        )
+        for pair in loop
+        for feature, role in zip(pair.features, roles(pair), strict=True)
+        for flat in (*role.flats, *role.late)
+    }
+    planes = defaultdict(list)
+    for (feature, flat), load in loads.items():
+        if flat is Flat.PLANE:
+            planes[feature.body].append((feature.direction, load))
+
+    def is_minor(entry: Located) -> bool:
+        feature, flat = entry
+        rivals = planes[feature.body] if flat is Flat.PLANE else ()
+        most = max(
+            (load for normal, load in rivals if abs(normal @ feature.direction) > 0.99), default=0.0
+        )
+        return loads[entry] < max(SLIGHT, 0.499 * most)
+
+    return sorted(filter(is_minor, loads), key=lambda entry: -round(loads[entry], 2))
 
 
 def wedged_seats(response: Response) -> list[Pair]:
