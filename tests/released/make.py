@@ -22,6 +22,8 @@ from tolworkbench.examples.sketching import END, ORIGIN, START, SketchBuilder
 from tolworkbench.objects.schema import FORMAT
 
 FOLDER = Path(__file__).parent / f"format-{FORMAT}"
+# Tables are the same in every format so far.
+TABLES = FOLDER.with_name("format-1")
 
 
 def blocks(document):
@@ -32,13 +34,14 @@ def blocks(document):
     study = tw.create_study(builder.assembly, "Blocks")
     study.add_contact(f"C.{TOP}", f"Lid.{BOTTOM}")
     study.ground("Stop")
+    study.set_mate("OnB", "on")
     study.add_requirement(f"A.{BOTTOM},Lid.{TOP}:z", "Height", (36.5, 37.5))
     study.set_tolerance("B.OnA-OnB", "±0.2")
     study.set_process("B.OnA-OnB", "min=0.01")
     for part in ("A", "C", "Lid"):
         study.set_process(part, "locked")
     study.set_tolerance(f"A.{BOTTOM},A.{TOP}", "+0.1/-0")
-    study.import_tolerances(FOLDER / "tolerances.csv")
+    study.import_tolerances(TABLES / "tolerances.csv")
     study.set_distribution("C.Contact-OnB", "uniform")
     study.press((0, 0, -5), at=f"Lid.{TOP}")
     study.general, study.worst_case = "f", True
@@ -78,7 +81,7 @@ def sketch(document):
 
 def train(document):
     study = tw.create_study(document, "Gears")
-    study.lay_out(FOLDER / "layout.csv")
+    study.lay_out(TABLES / "layout.csv")
     study.add_requirement("centre:Pinion,Wheel", "Centres")
     study.add_requirement("backlash:Wheel:mm", "Backlash")
     study.hold("Input")

@@ -5,8 +5,9 @@ import numpy as np
 import tolworkbench as tw
 
 
-def analyze(assembly, *specs, holds=(), tolerances=None, limits=None):
+def analyze(assembly, *specs, holds=(), tolerances=None, limits=None, locating="solids"):
     study = tw.create_study(assembly)
+    study.locating = locating
     for spec in specs:
         study.add_requirement(spec, limits=limits)
     for joint in holds:

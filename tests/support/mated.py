@@ -4,7 +4,7 @@ import Part
 from FreeCAD import Placement, Rotation, Vector
 
 import tolworkbench as tw
-from tolworkbench.examples.building import AssemblyBuilder, detach, edge_at, face_at, not_solving
+from tolworkbench.examples.building import AssemblyBuilder, edge_at, face_at, not_solving
 
 
 def block(x, y, z):
@@ -62,18 +62,11 @@ class Shop:
             for (part, _), frame in zip(ends, (joint.Placement1, joint.Placement2), strict=True)
         )
         offset = other.inverse() * own
-        if kind in ("Fixed", "Slider") and not offset.isIdentity(1e-7):
+        if kind in ("Fixed", "Slider", "Revolute") and not offset.isIdentity(1e-7):
             with not_solving():
                 joint.Offset2 = offset
                 joint.Proxy.updateJCSPlacements(joint)
         return joint
-
-    def fix(self, name, first, second):
-        """Fix two parts to each other where they stand, with frames that are on no element."""
-        joint = self.builder.joint(
-            "Fixed", name, (self.parts[first], "Face1"), (self.parts[second], "Face1")
-        )
-        detach(joint, Placement(), Placement())
 
     def study(self, *specs, limits=None, tolerances=()):
         study = tw.create_study(self.assembly)

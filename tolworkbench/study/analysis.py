@@ -238,14 +238,11 @@ class Analysis:
         return Analysis(self.setup, self.reading._replace(callouts=callouts))
 
     def _is_alike_on_all_loops(self, dimension: Dimension) -> bool:
-        """Return whether a tolerance on a dimension leaves the mates and the defaults as they are."""
+        """Return whether all loops have a dimension. A tolerance on it would add it to the others."""
         if self.setup.locating == JOINTS or is_sketch(self.setup.source) or dimension.gearing:
             return True
-        # A named size may decide whether a pin floats in its slot, and a name reaches other loops.
         problems = [p.problem for p in self.reading.problems if not p.setup.has_gear_requirements]
-        return bool(dimension.motions) and all(
-            any(d.name == dimension.name for d in problem.dimensions) for problem in problems
-        )
+        return all(any(d.name == dimension.name for d in each.dimensions) for each in problems)
 
     def table(self) -> Iterator[tuple[Dimension, Tolerance]]:
         """Yield the contributors and all other specified dimensions by part, and then the fits."""

@@ -103,13 +103,18 @@ def test_a2plus_says_which_part_is_fixed(document):
     ).sensitivity == pytest.approx((1 + 50 / RISE) / 2)
 
 
-def test_a_missing_contact_is_named(document):
+def test_a_missing_contact_is_found_from_the_solids_or_else_named(document):
     contacts, spec = discs_in_a_box(document)
-    study = study_of(document, contacts[:3], spec)
-    with pytest.raises(tw.ModelError, match=r"moves freely on .* Add the contact that stops it"):
-        study.analyze()
-    with pytest.raises(tw.ModelError, match="connects Upper to the ground"):
-        study_of(document, contacts[:2], spec).analyze()
+    whole = study_of(document, contacts, spec).analyze().requirements[0].worst_case
+    for count, message in (
+        (3, r"moves freely on .* Add the contact that stops it"),
+        (2, "connects Upper to the ground"),
+    ):
+        study = study_of(document, contacts[:count], spec)
+        assert study.analyze().requirements[0].worst_case == pytest.approx(whole)
+        study.locating = "joints"
+        with pytest.raises(tw.ModelError, match=message):
+            study.analyze()
 
 
 def test_a_part_that_is_moved_or_deleted_breaks_its_contacts(document):
@@ -163,6 +168,9 @@ def test_a_pin_that_floats_in_two_holes(document):
     solid(document, "Pin", Part.makeCylinder(5, 8))
     study = study_of(document, [(first, "Pin.Face1"), ("Pin.Face1", second)], f"{second}:x")
     study.set_tolerance("Pin.Face1", "0/-0.06")
+    # The eyes lie on each other, so only the shifts count.
+    assert study.analyze().requirements[0].play == pytest.approx(0.115 + 0.165)
+    study.locating = "joints"
     (shift,) = study.analyze().requirements
     # The pin tilts in the first hole, which doubles its room at the middle of the second.
     assert (shift.mean, shift.play, shift.sigma) == pytest.approx((0, 0.23 + 0.165, 0.015))

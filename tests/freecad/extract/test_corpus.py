@@ -192,6 +192,8 @@ def test_robot_arm(opened):
     document = opened("robot-arm-6dof/6_dof_robot_arm")
     assembly = document.Assembly
     with pytest.raises(tw.ModelError, match=r'Link5 \("Link6_asm"\).*activate its joints'):
+        analyze(assembly, "Link5.Vertex1:z", locating="joints")
+    with pytest.raises(tw.ModelError, match=r"no mate or joint stops that.*activate"):
         analyze(assembly, "Link5.Vertex1:z")
     joints = [obj for obj in document.Objects if hasattr(obj, "JointType")]
     for joint in joints:
@@ -209,14 +211,20 @@ def test_robot_arm(opened):
 def test_enclosure_stack(opened):
     """The nut lies under a keypad of 3 ±0.1, which is clamped flat to the front plate."""
     document = opened("enclosure-stack/assembly")
-    result = analyze(document.Assembly, "Front_Plate.Body.Edge34,M2_Nut:z", "M2x8_Screw003:z")
+    specs = "Front_Plate.Body.Edge34,M2_Nut:z", "M2x8_Screw003:z"
+    assert ask(document.Assembly, specs[0]).worst_case == pytest.approx((-3.1, -2.9))
+    result = analyze(document.Assembly, *specs, locating="joints")
     assert (result.mobility, result.redundancy) == (32, 0)
     assert noted(result, "Not connected to the ground, and left out: M3x20_Screw")
     nut, screw = result.requirements
     assert nut.worst_case == pytest.approx((-3.1, -2.9))
     assert screw.play == 0
     with pytest.raises(tw.ModelError, match=r"connects Back_Plate .*add its contacts"):
-        analyze(document.Assembly, "Front_Plate.Body.Face1,Back_Plate.Body001.Face1:z")
+        analyze(
+            document.Assembly,
+            "Front_Plate.Body.Face1,Back_Plate.Body001.Face1:z",
+            locating="joints",
+        )
 
 
 def test_pin_in_slot(opened):
@@ -273,6 +281,9 @@ def test_check_valve(opened):
     assert result.requirements[0].worst_case == pytest.approx((0.9, 1.1))
     study = tw.create_study(assembly)
     study.add_requirement("Body004.Face10:z")
+    with pytest.raises(tw.ModelError, match=r"Body004 slides along \(0, 0, 1\) on Body001"):
+        study.analyze()
+    study.locating = "joints"
     with pytest.raises(tw.ModelError, match=r"connects Body004 to the ground.*add its contacts"):
         study.analyze()
 

@@ -76,6 +76,8 @@ def test_an_assembly_that_only_gathers_others(builder):
     assert noted(result, "stand exactly where they were placed: First, Second")
     study = tw.create_study(builder.assembly)
     study.add_requirement(f"Lower.{BOTTOM},TopUpper.{TOP}:z")
+    assert study.analyze().requirements[0].worst_case == pytest.approx((39.2, 40.8))
+    study.locating = "joints"
     with pytest.raises(tw.ModelError, match=r"connects TopUpper to the ground.*add its contacts"):
         study.analyze()
     study.add_contact(f"Upper.{TOP}", f"TopLower.{BOTTOM}")
@@ -152,8 +154,8 @@ def test_a_missing_file_stops_only_what_depends_on_it(builder, block, tmp_path):
         analyze(assembly, f"Hat.{TOP}:z")
 
 
-def test_a_screw_with_no_joint_is_a_note(builder, block):
-    builder.part("Screw", Part.makeCylinder(2, 10))
+def test_a_screw_with_no_joint_and_no_mate_is_a_note(builder, block):
+    builder.part("Screw", Part.makeCylinder(2, 10, Vector(90, 0, 0)))
     result = analyze(builder.assembly, HEIGHT)
     assert result.requirements[0].worst_case == TWENTY
     assert noted(result, "Not connected to the ground, and left out: Screw.")

@@ -86,7 +86,12 @@ def test_two_holes_are_not_fitted_by_their_counterbores(builder):
 @pytest.mark.parametrize("hole", [6.3, 6.6])
 def test_the_least_clearance_is_a_joints_total(builder, tapped, hole):
     """Two pitches of 60 ±0.3 differ by 0.6, and each end takes half its total clearance."""
-    result = screwed(builder, [-30, 30], tapped, hole).analyze()
+    study = screwed(builder, [-30, 30], tapped, hole)
+    # By the solids, each clearance hole on a screw is a fit of its own.
+    assert study.analyze().least_clearance == pytest.approx(0.3 if tapped > 6 else 0.6, rel=1e-4)
+    assert study.analyze().goes_together is (hole + max(tapped, 6) - 12 > 0.59)
+    study.locating = "joints"
+    result = study.analyze()
     assert result.least_clearance == pytest.approx(0.6, rel=1e-4)
     assert result.goes_together is (hole + max(tapped, 6) - 12 > 0.59)
     assert any("stay tight" in note for note in result.notes) is (tapped <= 6)
@@ -104,7 +109,10 @@ def test_a_tapped_hole_takes_no_share_of_a_total(builder):
 def test_a_shaft_runs_in_the_bush_of_its_housing(
     builder, outer, is_on_shaft, is_seat_swapped, is_swapped
 ):
-    """The tip, 90 from the middle, has 0.05 × 9 from the running fit and 0.02 from the seat."""
+    """The tip, 90 from the middle, has 0.05 × 9 from the running fit and 0.02 from the seat.
+
+    By the solids, nothing keeps the bush upright either, so the seat also counts nine times.
+    """
     gaps = (0.1, 0.04) if is_on_shaft else (0.04, 0.1)
     bore, inner = outer + gaps[0], 10 + gaps[1]
     housing = builder.part("Housing", block(0, 20, rod(bore, 0, 20)))
@@ -117,6 +125,8 @@ def test_a_shaft_runs_in_the_bush_of_its_housing(
     builder.joint("Revolute", "Run", *(ends[::-1] if is_swapped else ends))
     study = studied(builder, rim(shaft, 10, 100))
     study.add_requirement(f"Bush.{seat[1][1]},Shaft.{ends[1][1]}:x")
+    assert study.analyze().requirements[0].play_shares == pytest.approx({"Run": 0.45, "Seat": 0.18})
+    study.locating = "joints"
     tip, across = study.analyze().requirements
     assert tip.play_shares == pytest.approx({"Run": 0.45, "Seat": 0.02})
     # Between the bush and the shaft there is only one of the two fits.
@@ -127,7 +137,7 @@ def test_a_shaft_runs_in_the_bush_of_its_housing(
 
 
 @pytest.mark.parametrize("is_at_bush", [False, True])
-def test_a_second_bush_is_named_until_it_has_a_joint(builder, is_at_bush):
+def test_a_second_bush_needs_a_joint_only_where_the_joints_locate(builder, is_at_bush):
     """One bush gives 0.05 × 145 / 5 at the tip, and both 0.05 × 100 / 50."""
     housing = builder.part("Housing", block(0, 100, rod(12, 0, 100)))
     shaft = builder.part("Shaft", rod(10, 0, 150))
@@ -137,6 +147,8 @@ def test_a_second_bush_is_named_until_it_has_a_joint(builder, is_at_bush):
         builder.joint("Fixed", f"{bush.Name}Seat", rim(housing, 12, z), rim(bush, 12, z))
     builder.joint("Revolute", "Run", rim(near if is_at_bush else housing, 12, 0), rim(shaft, 10, 0))
     study = studied(builder, rim(shaft, 10, 150))
+    assert play(study) == pytest.approx(0.1, rel=1e-5)
+    study.locating = "joints"
     assert play(study) == pytest.approx(1.45)
     assert says(study, "Shaft also bears in Far.")
     builder.joint("Cylindrical", "Steady", rim(far, 10.1, 100), rim(shaft, 10, 150))
@@ -152,6 +164,8 @@ def test_a_stepped_shaft_is_fitted_at_its_joint(builder):
     builder.ground(housing)
     builder.joint("Revolute", "Run", rim(housing, 20.2, 0), rim(shaft, 20, 0))
     study = studied(builder, rim(shaft, 15, 150))
+    assert play(study) == pytest.approx(0.125, rel=1e-5)
+    study.locating = "joints"
     assert play(study) == pytest.approx(2.9)
     assert says(study, "(15 in 15.1) on the axis of Run. That is left out")
     builder.joint("Cylindrical", "Steady", rim(housing, 15.1, 90), rim(shaft, 15, 90))
@@ -172,6 +186,7 @@ def clevis(builder, kind="Fixed", bore=10.2):
 def test_a_total_clearance_on_a_modelled_pin(builder):
     """The link shifts by half the total, and each joint answers for what it sets."""
     study = clevis(builder)
+    study.locating = "joints"
 
     def shares():
         return study.analyze().requirements[0].play_shares
@@ -193,6 +208,8 @@ def test_a_default_that_counts_twice_is_named(builder):
     study = clevis(builder, "Revolute", 10)
     study.clearance = 0.1
     assert play(study) == pytest.approx(0.1)
+    study.locating = "joints"
+    assert play(study) == pytest.approx(0.1)
     assert says(study, "these have it twice: Run.")
 
 
@@ -206,6 +223,8 @@ def test_a_round_slider_rolls_as_far_as_its_second_rail_allows(builder, has_seco
     for kind, x in list(zip(("Slider", "Cylindrical"), places, strict=True))[: 1 + has_second]:
         builder.joint(kind, f"{kind}Rail", rim(frame, 10, 200, x), rim(carriage, 10.1, 120, x))
     study = studied(builder, (carriage, "Vertex1"), "rz")
+    assert math.radians(play(study)) == pytest.approx(0.1 / 60, rel=1e-5)
+    study.locating = "joints"
     assert math.radians(play(study)) == pytest.approx(roll, rel=1e-5)
     assert says(study, "Sliders are round")
     if has_second:

@@ -238,9 +238,10 @@ def test_a_slot_is_the_planar_prismatic_pair(builder):
     study = tw.create_study(builder.assembly)
     study.add_requirement("Slider.Vertex9:y")
     study.add_requirement("Slider.Face6:y")
-    result = study.analyze()
-    assert (result.fits[0].kind, result.fits[0].origin) == ("slot", "model")
-    assert [r.play for r in result.requirements] == pytest.approx([0.1 * 2 * 60 / 30, 0.1])
+    for study.locating, origin in (("solids", "general"), ("joints", "model")):
+        result = study.analyze()
+        assert (result.fits[0].kind, result.fits[0].origin) == ("slot", origin)
+        assert [r.play for r in result.requirements] == pytest.approx([0.1 * 2 * 60 / 30, 0.1])
 
 
 def test_one_bolt_shifts_and_does_not_tilt(builder):

@@ -147,9 +147,12 @@ def test_fits(builder, size, fit, words, is_at_a_joint):
     for tolerances in ({bore: f"{size} {fit}"}, {bore: hole, "Pin.Face1": shaft}):
         result = analyze(builder.assembly, f"{bore}:x", tolerances=tolerances)
         told = sum(f"has a clearance of {words}" in note for note in result.notes)
-        assert (told, len(result.fits)) == (not is_at_a_joint, is_at_a_joint)
+        assert (told, len(result.fits)) == (0, 1)
         for least, _, most in (own.clearance for own in result.fits):
             assert words.startswith(f"{least:+g} to {most:+g} mm")
+        result = analyze(builder.assembly, f"{bore}:x", tolerances=tolerances, locating="joints")
+        told = sum(f"has a clearance of {words}" in note for note in result.notes)
+        assert (told, len(result.fits)) == (not is_at_a_joint, is_at_a_joint)
 
 
 def test_a_holes_class_on_a_shaft_is_pointed_out(document):

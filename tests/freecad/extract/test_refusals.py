@@ -69,11 +69,14 @@ def test_a_joint_whose_part_is_deleted(study, document):
     document.removeObject("A")
     document.GroundedJoint.ObjectToGround = document.C
     document.removeObject("OnB")
+    refused(study, study.analyze, tw.ModelError, "OnA has a broken reference: A is not a part")
+    study.locating = "joints"
     refused(study, study.analyze, tw.ModelError, r"connects B to the ground.*OnA has a broken")
 
 
 def test_a_measured_part_that_is_not_connected(study, document):
     suppress(document.OnA)
+    document.A.Placement.Base = Vector(0, 0, -1)
     refused(study, study.analyze, tw.ModelError, "connects B to the ground. Joint it")
 
 

@@ -1,6 +1,6 @@
 """Studies of an earlier format are read as they are, and brought up to date by their first edit.
 
-No release has a format 2 yet, so these tests declare one. The files are those of release 0.1.0.
+These tests declare the next format, with a property of each type. The files are of release 0.1.0.
 """
 
 import json
@@ -23,12 +23,13 @@ from tolworkbench.objects.written import plan_text, train_plan_text
 from tolworkbench.study.store import StudyStore
 
 FILES = sorted((ROOT / "tests/released/format-1").glob("*.FCStd"))
+NEXT = schema.FORMAT + 1
 OF_STUDY = (
-    Property("Temperature", "Float", "", 20.0, since=2),
-    Property("Locating", "Enumeration", "", ("joints", "solids"), since=2),
+    Property("Temperature", "Float", "", 20.0, since=NEXT),
+    Property("Process", "Enumeration", "", ("milled", "cast"), since=NEXT),
 )
 OF_REQUIREMENT = tuple(
-    Property(f"New{name}", name, "", since=2)
+    Property(f"New{name}", name, "", since=NEXT)
     for name in ("String", "Bool", "Integer", "Float", "LinkHidden", "LinkSubHidden", "Map")
 )
 
@@ -39,8 +40,8 @@ def document(request, tmp_path):
 
 
 @pytest.fixture
-def format_2(monkeypatch):
-    monkeypatch.setattr(schema, "FORMAT", 2)
+def next_format(monkeypatch):
+    monkeypatch.setattr(schema, "FORMAT", NEXT)
     for kind, more in ((schema.STUDY, OF_STUDY), (REQUIREMENT, OF_REQUIREMENT)):
         monkeypatch.setattr(kind, "properties", (*kind.properties, *more))
 
@@ -48,7 +49,7 @@ def format_2(monkeypatch):
 @pytest.fixture(params=["today", "after a change of format"])
 def release(request):
     if request.param != "today":
-        request.getfixturevalue("format_2")
+        request.getfixturevalue("next_format")
 
 
 def blocks(document):
@@ -79,26 +80,37 @@ def test_released_studies_can_be_edited_and_saved_again(document, tmp_path):
     assert again == pytest.approx(sigmas)
 
 
+def test_a_study_of_format_1_keeps_its_joints_until_it_is_switched(document, tmp_path):
+    study = blocks(document)
+    study.cpk = 1.5
+    assert [study.locating for study in tw.studies(document)] == ["joints"] * 4
+    before = study.analyze().requirements[0].worst_case
+    study.locating = "solids"
+    study = blocks(reopened(document, tmp_path))
+    assert study.locating == "solids"
+    assert study.analyze().requirements[0].worst_case == pytest.approx(before)
+
+
 def new_values(study):
     requirement = REQUIREMENT.readable(REQUIREMENT.members(study.object)[0])
     of_study = [getattr(StudyStore(study.object).values, added.name) for added in OF_STUDY]
     return of_study, [getattr(requirement, added.name) for added in OF_REQUIREMENT]
 
 
-@pytest.mark.usefixtures("format_2")
+@pytest.mark.usefixtures("next_format")
 def test_a_newer_property_is_read_as_the_default_that_the_first_edit_gives_it(document):
     study, document.UndoMode = blocks(document), 1
     read = new_values(study)
-    assert read[0] == [20.0, "joints"]
+    assert read[0] == [20.0, "milled"]
     assert not hasattr(study.object, "Temperature")
     study.cpk = 1.5
-    assert (study.object.Format, study.object.Temperature) == (2, 20.0)
+    assert (study.object.Format, study.object.Temperature) == (NEXT, 20.0)
     assert new_values(study) == read
     document.undo()
     assert (study.object.Format, hasattr(study.object, "Temperature")) == (1, False)
 
 
-@pytest.mark.usefixtures("format_2")
+@pytest.mark.usefixtures("next_format")
 @pytest.mark.parametrize("is_inside", [False, True], ids=["alone", "in a transaction"])
 def test_a_first_edit_that_fails_leaves_the_old_format(document, is_inside):
     study, document.UndoMode = blocks(document), 1
@@ -111,10 +123,10 @@ def test_a_first_edit_that_fails_leaves_the_old_format(document, is_inside):
         raise KeyboardInterrupt
     FreeCAD.closeActiveTransaction()
     assert {obj.Name: obj.PropertiesList for obj in document.Objects} == properties
-    assert (study.object.Format, new_values(study)[0]) == (1, [20.0, "joints"])
+    assert (study.object.Format, new_values(study)[0]) == (1, [20.0, "milled"])
 
 
-@pytest.mark.usefixtures("format_2")
+@pytest.mark.usefixtures("next_format")
 def test_a_property_that_was_removed_from_a_newer_file_is_not_taken_as_its_default(document):
     study = blocks(document)
     study.cpk = 1.5

@@ -80,9 +80,14 @@ def test_lazy_tongs_in_one_block(document):
         assert sorted(c.sensitivity for c in lengths) == pytest.approx(sorted(expected), rel=1e-5)
 
 
-def test_sparse_and_dense_give_one_answer(document, monkeypatch):
-    """The dense solver is the one that the other tests check against FreeCAD's."""
+@pytest.mark.parametrize(("locating", "accuracy"), [("joints", 1e-8), ("solids", 1e-6)])
+def test_sparse_and_dense_give_one_answer(document, monkeypatch, locating, accuracy):
+    """The dense solver is the one that the other tests check against FreeCAD's.
+
+    By the solids, the sensitivities come from the programme of play, which is iterative.
+    """
     study = assemblies.tongs(document, 12)
+    study.locating = locating
     document.Assembly.Placement = Placement(Vector(300, -70, 20), Rotation(Vector(1, 2, 3), 50))
     study.clearance, study.general, study.samples = 0.05, "mK", 200
     dense = study.analyze()
@@ -92,7 +97,7 @@ def test_sparse_and_dense_give_one_answer(document, monkeypatch):
 
     (ours,), (theirs,) = sparse.requirements, dense.requirements
     assert any(c.misfit and c.sigma for c in theirs.contributors)
-    assert sensitivities(ours) == pytest.approx(sensitivities(theirs), abs=1e-8)
+    assert sensitivities(ours) == pytest.approx(sensitivities(theirs), abs=accuracy)
     assert {c.name: c.misfit for c in ours.contributors} == {
         c.name: c.misfit for c in theirs.contributors
     }
@@ -128,8 +133,12 @@ def test_a_plate_with_many_screws(builder):
         rim = rims[tuple(map(round, place))]
         builder.joint("Fixed", f"Seat{number:02}", (plate, rim), (link, head))
     study = tw.create_study(builder.assembly)
-    study.add_requirement(f"Screw59.{head}:x")
+    study.add_requirement(f"Screw00.{head},Screw59.{head}:x")
+    assert study.analyze().requirements[0].worst_case == pytest.approx((179.5, 180.5))
 
+    study = tw.create_study(builder.assembly)
+    study.locating = "joints"
+    study.add_requirement(f"Screw59.{head}:x")
     (found,) = study.analyze().requirements
     (leading,) = (c for c in found.contributors if c.percent)
     assert (leading.name, leading.sensitivity) == ("Plate.Seat00-Seat59.x", pytest.approx(1))

@@ -184,7 +184,7 @@ def test_the_programme_is_the_sum_where_nothing_is_redundant(seed):
 def test_the_redundant_excavator_against_a_linear_programme(excavator, seed):
     """With a seed, some joints get clearances and shoulders at random."""
     study = excavator_example.add_study(excavator)
-    study.clearance = 0.1
+    study.clearance, study.locating = 0.1, "joints"
     rng = np.random.default_rng(seed)
     for number in rng.choice(8, 4, replace=False) + 1 if seed else ():
         radial, axial, shoulder = rng.uniform([0.02, 0.05, 15], [0.3, 0.5, 30])

@@ -5,7 +5,7 @@ import math
 import blocks
 import Part
 import pytest
-from asking import analyze, ask, contributor, sensitivities, suppress
+from asking import analyze, ask, contributor, noted, sensitivities, suppress
 from blocks import BOTTOM, LEFT, RIGHT, TOP, box
 from FreeCAD import Placement, Rotation, Vector
 
@@ -134,7 +134,7 @@ def test_a_gap_between_faces_has_a_sign(builder, length, gap):
     for spec in (",".join(faces), ",".join(faces[::-1])):
         found = ask(builder.assembly, spec)
         assert found.nominal == pytest.approx(gap)
-        rates = {c.owner: c.sensitivity for c in found.contributors if c.kind == "length"}
+        rates = {c.owner: c.sensitivity for c in found.contributors if c.percent}
         assert rates == pytest.approx({"Case": 1, "Block": -1})
 
 
@@ -207,7 +207,7 @@ def test_misfit_is_shared_and_warned_of(builder, kind, freedoms):
         shift = Placement(Vector(x - 25, 0, 0), Rotation())
         builder.joint(kind, f"{name}Foot", (base, TOP), (spacer, BOTTOM), Offset1=shift)
         builder.joint(kind, f"{name}Head", (plate, BOTTOM), (spacer, TOP), Offset1=shift)
-    result = analyze(builder.assembly, f"Plate.{BOTTOM}:z")
+    result = analyze(builder.assembly, f"Plate.{BOTTOM}:z", locating="joints")
     (height,) = result.requirements
     assert (result.mobility, result.redundancy) == freedoms
     for name in ("Left.LeftFoot-LeftHead", "Right.RightFoot-RightHead"):
@@ -232,7 +232,10 @@ def test_several_grounds(builder):
 def test_a_joint_between_two_grounded_parts(builder):
     _, second, _ = blocks.stack(builder)
     builder.ground(second)
-    result = analyze(builder.assembly, f"C.{TOP}:z")
+    by_solids = ask(builder.assembly, f"C.{TOP}:z")
+    assert by_solids.worst_case == pytest.approx((34.9, 35.1))
+    assert noted(by_solids, "from where its loop meets the grounded part B")
+    result = analyze(builder.assembly, f"C.{TOP}:z", locating="joints")
     assert result.redundancy == 6
     assert result.requirements[0].worst_case == pytest.approx((34.7, 35.3))
 

@@ -255,14 +255,14 @@ def test_a_general_zone_runs_along_the_bore_of_a_joint(builder):
             "Revolute", f"{name}Seat", *((p, edge_at(p, (x, 13, 10))) for p in (plate, pin))
         )
     study = tw.create_study(builder.assembly)
-    study.add_requirement("Second.Face1:ry")
+    study.add_requirement("First.Face1,Second.Face1:ry")
     study.general = "mK"
     lean = contributor(study.analyze().requirements[0], "Plate.FirstSeat-SecondSeat.parallelism")
     assert lean.sensitivity * lean.upper == pytest.approx(math.degrees(0.6 / 10))
 
 
 def test_general_perpendicularity_and_coaxiality(document):
-    """ISO 2768-K: 0.4 for a side up to 100, and 0.2 of run-out."""
+    """ISO 2768-K: 0.4 over the shorter side, which is 20, and 0.2 of run-out."""
     block, shaft = solid(document, "Block", Part.makeBox(40, 30, 20)), stepped_shaft(document)
     halves = []
     for part, spec in (
@@ -275,7 +275,19 @@ def test_general_perpendicularity_and_coaxiality(document):
         (found,) = study.analyze().requirements
         halves.append(half_range(found))
         assert found.contributors[0].origin == "general"
-    assert halves == pytest.approx([math.degrees(0.4 / 40), 0.1])
+    assert halves == pytest.approx([math.degrees(0.4 / 20), 0.1])
+
+
+@pytest.mark.parametrize("long", range(3))
+def test_the_shorter_side_carries_the_general_squareness(document, long):
+    """ISO 2768-K: the end of a bar of 200 × 10 × 10 is square to its side within 0.4 over 10."""
+    bar = solid(document, "Bar", Part.makeBox(*(200 if axis == long else 10 for axis in range(3))))
+    end = f"Bar.Face{2 * long + 1}"
+    for axis in {0, 1, 2} - {long}:
+        study = tw.create_study(bar)
+        study.add_requirement(f"{end},Bar.Face{2 * axis + 1}:angle")
+        study.general = "mK"
+        assert half_range(study.analyze().requirements[0]) == pytest.approx(math.degrees(0.04))
 
 
 @pytest.mark.parametrize(

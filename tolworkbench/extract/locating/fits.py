@@ -172,11 +172,11 @@ def _seated(fit: Fit, direction: Array, name: str) -> Fit:
 
 def _wall_fit(pair: Pair, offer: Offer, dimensions: Sequence[Dimension]) -> Fit:
     """Return the fit of what floats between two walls."""
-    found = offer.found
+    found, joint = offer.found, offer.use.joint
     assert isinstance(found, FlatMate)
     along, deep = np.ptp(found.limits, axis=0).tolist()
     rates: defaultdict[Dimension, float] = defaultdict(float)
-    for dimension in dimensions:
+    for dimension in dimensions if offer.has_own_clearance else ():
         for feature, rate in zip(pair.features, (2.0, -2.0), strict=True):
             if feature in dimension.growth:
                 rates[dimension] += rate * dimension.growth[feature]
@@ -196,7 +196,7 @@ def _wall_fit(pair: Pair, offer: Offer, dimensions: Sequence[Dimension]) -> Fit:
         dict(rates),
         sizes=(found.size, found.size - found.clearance),
         carrier=pair.bodies[int(spans[1] <= spans[0] + SAME_PLACE)].name,
-        owner=pair.title,
+        owner=joint.name if joint and joint.kind is PairKind.SLIDER else pair.title,
         centring=(round(found.clearance / 2 - found.facings[0].gap, 6), 0.0),
         has_walls=True,
     )

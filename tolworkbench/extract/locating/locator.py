@@ -71,7 +71,7 @@ class Locator:
 
     def __init__(self, mating: Mating, callouts: Callouts) -> None:
         self.mating, self.called = mating, CalledFaces(callouts)
-        self._mate_pairs = MatePairs(mating.assembly.parts, self.called)
+        self._mate_pairs = MatePairs(mating.assembly, self.called)
         self.joint_pairs = JointPairs(mating, self.called)
         self._offers: dict[tuple[MateUse, int, bool], list[Offer]] = {}
         self._joints: dict[tuple[Pair, bool], Candidate] = {}
@@ -143,7 +143,7 @@ class Locator:
             loop,
             minor_flats(responses, loop),
             list(dict.fromkeys([*own, *(offer.use for offer in on_loop)])),
-            {requirement.key: (*notes, *_loop_notes(on_loop)) for requirement in requirements},
+            {r.key: (*notes, *_loop_notes(on_loop), *_start_notes(r, loop)) for r in requirements},
         )
 
     def _on_one_shoulder(
@@ -233,6 +233,8 @@ class Locator:
 
     def _bearings_in_line(self, pairs: Sequence[Pair]) -> set[Pair]:
         """Return the joints that carry one shaft together, if the block has no other joints."""
+        if not pairs[1:]:
+            return set()
         first = pairs[0]
         is_one_shaft = all(
             pair.compliance
@@ -240,7 +242,7 @@ class Locator:
             and self.mating.moves_as(first, pair.bodies)
             for pair in pairs
         )
-        return set(pairs) if is_one_shaft and pairs[1:] else set()
+        return set(pairs) if is_one_shaft else set()
 
     def _bodies_always_kept(self) -> set[Body]:
         """Return the parts that matter even off the loop.
@@ -380,6 +382,16 @@ def _wedge_warning(opened: Pair, wedged: Sequence[Pair]) -> str:
         f"with no room to spare, so they cannot all touch. {opened}, which is farthest from the "
         "measured place, is taken to open. If another one does, switch that mate off."
     )
+
+
+def _start_notes(requirement: Requirement, loop: Sequence[Pair]) -> Iterator[str]:
+    """Yield a note if a coordinate of one feature starts at a mate of a grounded part."""
+    starts = [f for pair in loop if pair.is_mate for f in pair.features if f.body.grounded]
+    if starts and len(requirement.features) == 1:
+        yield (
+            f"It has only one end, so it is measured from where its loop meets the grounded part "
+            f"{starts[0].body}. To count that part's dimensions, measure from one of its faces."
+        )
 
 
 def _loop_notes(on_loop: Sequence[Offer]) -> Iterator[str]:

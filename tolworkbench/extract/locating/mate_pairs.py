@@ -11,7 +11,8 @@ from ...model.geometry import SAME_PLACE, Array, Frame, across, cross, length
 from ...model.mate import MateKind
 from ...model.mechanism import Compliance, Feature, Pair, PairKind, PairOrigin, Shape
 from ...solve.locating.holding import Candidate
-from ..geometry.parts import Parts, Seat
+from ..assembly.reader import JointedAssembly
+from ..geometry.parts import Seat
 from ..mates.curved import ConeMate
 from ..mates.flats import FlatMate, between_walls, seat_on
 from ..mates.found import Face, FoundMate, frame_at
@@ -36,20 +37,23 @@ _KIND_BY_SHAPES = {
 class Offer:
     """A candidate that stands for a mate, or for one pad or one wall of it.
 
-    `found` is the mate as it is used. Between walls, `opposite` has the other wall of each feature.
+    `found` is the mate as it is used. Between walls, `opposite` has the other wall of each feature,
+    and `has_own_clearance` says that their widths give the clearance, and not the study's default.
     """
 
     use: MateUse
     found: FoundMate
     candidate: Candidate
     opposite: tuple[tuple[Feature, Feature], ...] = ()
+    has_own_clearance: bool = True
 
 
 class MatePairs:
     """A maker of the candidates of mates."""
 
-    def __init__(self, parts: Parts, called: CalledFaces) -> None:
-        self._parts, self._called = parts, called
+    def __init__(self, assembly: JointedAssembly, called: CalledFaces) -> None:
+        self._parts, self._called = assembly.parts, called
+        self._has_default_clearance = assembly.setup.settings.clearance > 0
 
     def offers(self, use: MateUse, wall: int = 0) -> list[Offer]:
         """Return the candidates of a mate. Between walls, `wall` is the index of the nearer one."""
@@ -67,7 +71,11 @@ class MatePairs:
         return [self._wall_as_seat(use, _seat_at(found, wall))]
 
     def floats(self, use: MateUse) -> bool:
-        """Return whether what lies between two walls has clearance, as drawn or as toleranced."""
+        """Return whether what lies between two walls has clearance, of its own or by default."""
+        is_slideway = use.is_moving and not use.pivots
+        return self._has_own_clearance(use) or (is_slideway and self._has_default_clearance)
+
+    def _has_own_clearance(self, use: MateUse) -> bool:
         if use.found.clearance > 2 * SAME_PLACE or use.fit:
             return True
         return any(map(self._called.has_width, use.found.faces))
@@ -222,7 +230,8 @@ class MatePairs:
             compliance=Compliance((along, along, deep)),
         )
         is_loose = found.is_loose and not use.is_moving
-        return Offer(use, found, Candidate(pair, is_loose=is_loose), tuple(walls))
+        candidate = Candidate(pair, is_loose=is_loose)
+        return Offer(use, found, candidate, tuple(walls), self._has_own_clearance(use))
 
 
 def _from_other_wall(found: FlatMate) -> FlatMate:

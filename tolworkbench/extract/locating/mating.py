@@ -209,7 +209,7 @@ class Mating:
 
     def _judge_motion(self) -> None:
         """Switch off the mates that the mechanism would break, and find the shoulders."""
-        trial = MatePairs(self.assembly.parts, CalledFaces(Callouts()))
+        trial = MatePairs(self.assembly, CalledFaces(Callouts()))
         moving = [p for p in self.assembly.pairs if type_of(p).coordinates and p.is_joint]
         pivots = defaultdict(list)
         for joint in moving:
@@ -254,8 +254,10 @@ class Mating:
         turning = [p for p in pairs if type_of(p).is_axial and p.kind is not PairKind.FIXED]
         matches = match_all([p for p in turning if self.between(p)], Faces(self.assembly.solids))
         running = [use for use in self.uses if use.is_moving and use.is_on]
-        # A contact comes before a joint, and a joint that moves before a Fixed one.
-        for joint in sorted(pairs, key=lambda pair: (pair.is_joint, pair.kind is PairKind.FIXED)):
+        direct = {p for p in pairs if any(is_on_axis(p, use.found) for use in self.between(p))}
+        # Contacts come first, then joints that move, and of those the ones with a pin of their own.
+        pairs.sort(key=lambda p: (p.is_joint, p.kind is PairKind.FIXED, p not in direct))
+        for joint in pairs:
             free = [use for use in self.between(joint) if use.joint is None]
             own = own_mates(matches.get(joint), free)
             picked = [use for use in free if is_picked_on(joint, use.found)]
@@ -281,8 +283,10 @@ class Mating:
     def _guides(self, joint: Pair, use: MateUse) -> bool:
         """Return whether a mate guides the motion of a joint, as a bush or a slideway does."""
         is_slideway = joint.kind is PairKind.SLIDER and not use.pivots
-        is_guide = is_slideway or is_on_axis(joint, use.found)
-        return is_guide and self.moves_as(joint, use.found.bodies)
+        bodies, is_coaxial = use.found.bodies, is_on_axis(joint, use.found)
+        if is_coaxial and type_of(joint).is_pivot and len({*bodies} & {*joint.bodies}) == 1:
+            return True  # A pin or a bush between the two parts may spin at any speed.
+        return (is_slideway or is_coaxial) and self.moves_as(joint, bodies)
 
     def _keep(self, joint: Pair, uses: Sequence[MateUse], match: Match | None) -> None:
         """Let a joint stand for these mates."""

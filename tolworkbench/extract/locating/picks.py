@@ -58,7 +58,7 @@ def is_picked_on(joint: Pair, found: FoundMate) -> bool:
             and length(joint.frames[0].origin - found.frame.origin) < TOUCHING
         )
     if not type_of(joint).is_axial:
-        is_zero = abs(joint.value) < TOUCHING or found.kind is MateKind.ROLLING
+        is_zero = joint.is_contact or abs(joint.value) < TOUCHING or found.kind is MateKind.ROLLING
         on_faces = all(_is_on_mate(feature, found) for feature in joint.features)
         is_flat = joint.kind is PairKind.PLANE_PLANE and found.kind is MateKind.SEAT
         return is_zero and (on_faces or (is_flat and _is_in_plane(joint, found)))

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ...model.callout import Callouts
-from ...model.dimension import Bound, Dimension, DimensionKind
-from ...model.geometry import Array
+from ...model.dimension import MM, Bound, Dimension, DimensionKind
+from ...model.geometry import Array, unit
 from ...model.mechanism import Body, PairKind
 from ...model.requirement import Model
+from ...solve.dimensioning.datums import Taken
 from ...solve.dimensioning.parts import Dimensioning, Loop, dimension_parts
 from ...solve.dimensioning.schemes import Borrowed
 from ...standards.fit_text import fit_joint
@@ -113,13 +114,20 @@ class _LoopReader:
                 group.notes |= holding.notes
         return [_Reading(holding, LoopFits(locator, holding)) for holding in groups.values()]
 
-    def _taken(self, of_joints: Dimensioning) -> dict[str, float]:
-        """Return the nominal of each length between joints that the study names."""
-        lengths = (d for d in of_joints.dimensions if d.kind is DimensionKind.LENGTH)
-        return {d.name: d.nominal for d in lengths if d.name.lower() in self._wanted}
+    def _taken(self, of_joints: Dimensioning) -> dict[str, Taken]:
+        """Return the meaning of each default dimension between joints that the study names."""
+        taken = {}
+        for name, lend in of_joints.defaults.items():
+            if name.lower() in self._wanted and (callout := lend().callout).wrenches:
+                wrench, dimension = next(iter(callout.wrenches.values())), callout.dimension
+                if dimension.unit == MM:
+                    taken[name] = Taken(dimension.nominal, unit(wrench[:3]))
+                else:
+                    taken[name] = Taken(None, unit(wrench[3:]))
+        return taken
 
     def _dimensioned(
-        self, readings: Sequence[_Reading], callouts: Callouts, taken: Mapping[str, float]
+        self, readings: Sequence[_Reading], callouts: Callouts, taken: Mapping[str, Taken]
     ) -> list[Dimensioning]:
         """Return the dimensions of each loop. Only the first has the parts that are on none."""
         taken, dimensionings = dict(taken), []
@@ -139,7 +147,7 @@ class _LoopReader:
                 holding.pairs, holding.requirements, fits.with_widths(own), fits.features, loop
             )
             lengths = (d for d in dimensioning.dimensions if d.kind is DimensionKind.LENGTH)
-            taken = {d.name: d.nominal for d in lengths} | taken
+            taken = {d.name: Taken(d.nominal) for d in lengths} | taken
             dimensionings.append(dimensioning)
         return dimensionings
 

@@ -181,8 +181,8 @@ class Response:
                 raise ModelError(
                     f"'{self.requirement.name}' changes as {pair.bodies[1]} "
                     f"{_motion_words(structure.kinematics.wrenches[row])} on {pair.bodies[0]}, and "
-                    "no mate or joint stops that. Add the joint or the contact that does, or "
-                    "switch on a mate that is off."
+                    "no mate or joint stops that. Add or activate the joint that does, add the "
+                    "contact, or switch on a mate that is off."
                 )
             if pair.is_contact and not pair.is_pin and self.is_loaded(structure, forces):
                 raise ModelError(

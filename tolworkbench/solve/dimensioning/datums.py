@@ -90,6 +90,19 @@ class Coordinate:
         return wrenches
 
 
+class Taken(NamedTuple):
+    """What a name stands for: a nominal, and the direction or the axis if that is known."""
+
+    nominal: float | None
+    direction: Array | None = None
+
+    def allows(self, nominal: float, direction: Array | None) -> bool:
+        """Return whether a dimension with this nominal and this direction may have the name."""
+        if self.nominal is not None and abs(self.nominal - nominal) > SAME_PLACE:
+            return False
+        return self.direction is None or direction is None or is_parallel(self.direction, direction)
+
+
 class _Axis(NamedTuple):
     """A direction to dimension along.
 
@@ -109,8 +122,8 @@ class DatumScheme:
     """The coordinates of the features of one body, as far as they have been added.
 
     `zones` are the part's geometric tolerances. A feature that has one moves within it, so other
-    features are not dimensioned from that feature. `taken` has the nominal of each length that
-    other schemes have named, whose name is not used for a different length.
+    features are not dimensioned from that feature. `taken` has the meaning of each name that
+    other schemes have given, which is not used for a different dimension.
     """
 
     def __init__(
@@ -118,7 +131,7 @@ class DatumScheme:
         body: Body,
         jointed: Sequence[tuple[Feature, Role]],
         zones: Sequence[Zone] = (),
-        taken: Mapping[str, float] | None = None,
+        taken: Mapping[str, Taken] | None = None,
     ) -> None:
         """Start an empty scheme, which is scaled for the `jointed` features."""
         self.body = body
@@ -617,7 +630,7 @@ class DatumScheme:
             name
             for name in itertools.chain(names, numbered)
             if name not in self._names
-            if prefix or abs(self._taken.get(name, nominal) - nominal) < SAME_PLACE
+            if name not in self._taken or self._taken[name].allows(nominal, direction)
         )
         self._names.add(name)
         return name

@@ -19,7 +19,7 @@ from ...model.requirement import Requirement
 from ..joints.roles import Located, called_out, is_same_surface
 from ..joints.types import roles
 from .basis import Basis
-from .datums import Coordinate, DatumScheme
+from .datums import Coordinate, DatumScheme, Taken
 from .general_zones import general_bounds
 from .neighbours import may_meet
 from .schemes import Borrowed, PartFeatures, along_loop, from_joints, zones_on
@@ -36,7 +36,7 @@ class Loop(NamedTuple):
         opposite_walls: The other wall of each feature that is one wall of a slot or of a tab.
         sides: The directions of the faces of each part that is located by holes or pins.
         borrowed: The default dimensions of other loops that the user has named.
-        taken: The nominal of each length that other loops have named.
+        taken: The meaning of each name that other loops have given.
     """
 
     features: Sequence[Feature]
@@ -44,7 +44,7 @@ class Loop(NamedTuple):
     opposite_walls: Mapping[Feature, Feature] = {}
     sides: Mapping[Body, Sequence[Array]] = {}
     borrowed: Sequence[Borrowed] = ()
-    taken: Mapping[str, float] = {}
+    taken: Mapping[str, Taken] = {}
 
 
 @dataclass
@@ -150,7 +150,7 @@ def _dimension_part(
         ]
         sides = loop.sides.get(body, ())
         schemes = list(along_loop(body, part, on_loop, minor, sides, loop.taken))
-        loop_features = [*on_loop, *(feature for each in part.measured for feature in each)]
+        loop_features = part.loop_features(on_loop)
         called += [f for callout in borrowed for f in callout.features if f not in loop_features]
         zones = zones_on(loop_features, zones)
     else:

@@ -14,7 +14,7 @@ from ...model.geometry import Array
 from ...model.mechanism import Body, Feature, Shape
 from ...standards.gdt import CHARACTERISTICS
 from ..joints.roles import Located, Role, called_out, measured, rests_on
-from .datums import DatumScheme
+from .datums import DatumScheme, Taken
 
 
 class Borrowed(NamedTuple):
@@ -57,6 +57,15 @@ class PartFeatures:
         others = [*(z.feature for z in self.zones), *(f for c in self.callouts for f in c.features)]
         return list(dict.fromkeys([*datum_features(self.zones), *others]))
 
+    def has_one_end(self, on_loop: Sequence[Feature]) -> bool:
+        """Return whether the loop is nothing but a coordinate of one feature of a grounded part."""
+        return not on_loop and bool(self.measured) and all(len(m) == 1 for m in self.measured)
+
+    def loop_features(self, on_loop: Sequence[Feature]) -> list[Feature]:
+        """Return the features on the loop. One with a single end starts where the drawing does."""
+        own = [*on_loop, *(feature for each in self.measured for feature in each)]
+        return [*own, *self.called] if self.has_one_end(on_loop) else own
+
 
 def datum_features(zones: Sequence[Zone]) -> list[Feature]:
     return [feature for zone in zones for datum in zone.datums for feature in datum]
@@ -79,7 +88,7 @@ def along_loop(
     on_loop: Sequence[Feature],
     minor: Sequence[Located],
     sides: Sequence[Array],
-    taken: Mapping[str, float],
+    taken: Mapping[str, Taken],
 ) -> Iterator[DatumScheme]:
     """Yield a scheme for each requirement, which starts from the features on the loop.
 
@@ -88,7 +97,7 @@ def along_loop(
     """
     role_of = dict(part.jointed)
     jointed = [(feature, role_of[feature]) for feature in on_loop]
-    features = [*on_loop, *(feature for each in part.measured for feature in each)]
+    features = part.loop_features(on_loop)
     zones = zones_on(features, part.zones)
     callouts = [
         callout
@@ -102,6 +111,8 @@ def along_loop(
     locating = [zone for zone in zones if not CHARACTERISTICS[zone.characteristic].is_orientation]
     _add_called(base, datum_features(locating))
     base.add_jointed(jointed, minor)
+    if part.has_one_end(on_loop):
+        _add_called(base, part.called)
     for of_requirement in part.measured or [[]]:
         scheme = _with_measured(base, of_requirement)
         scheme.add_jointed(part.jointed)

@@ -308,4 +308,4 @@ def _lies_on(feature: Feature, face: Feature) -> bool:
 
 def _listed_names(dimensions: Sequence[Dimension]) -> str:
     """Return the dimensions' names as text. Members of a zone are listed as that zone."""
-    return ", ".join(dict.fromkeys(d.zone or d.name for d in dimensions))
+    return ", ".join(sorted({d.zone or d.name for d in dimensions}))

@@ -40,8 +40,11 @@ def minor_flats(responses: Sequence[Response], loop: Sequence[Pair]) -> list[Loc
     """Return the flats of the loop's features that should not be datums, most loaded first.
 
     A pair may be on the loop for its moment alone, or for its force in one direction. Its plane or
-    its axis then carries none of the load, or less than half of what a parallel plane does.
+    its axis then carries none of the load, or less than half of what a parallel plane does. A link
+    that has nothing but moving joints on the loop has none, and is dimensioned from its first joint.
     """
+    others = (pair for pair in loop if not type_of(pair).coordinates or pair.kept is not None)
+    clamped = {body for pair in others for body in pair.bodies}
     forces: defaultdict[Pair, Array] = defaultdict(lambda: np.zeros((len(responses), 3)))
     for index, response in enumerate(responses):
         for structure in response.path:
@@ -56,6 +59,7 @@ def minor_flats(responses: Sequence[Response], loop: Sequence[Pair]) -> list[Loc
         )
         for pair in loop
         for feature, role in zip(pair.features, roles(pair), strict=True)
+        if feature.body in clamped
         for flat in (*role.flats, *role.late)
     }
     planes = defaultdict(list)

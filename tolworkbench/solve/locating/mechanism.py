@@ -16,6 +16,7 @@ from ..numerics.thresholds import NEGLIGIBLE, SLIGHT
 
 # A rotation is compared with a shift at this distance from its axis, in mm.
 _ARM = 10.0
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 def mechanism_twists(solution: AssemblySolution) -> dict[Body, Array]:
@@ -26,7 +27,7 @@ def mechanism_twists(solution: AssemblySolution) -> dict[Body, Array]:
     """
     named = {hold.pair for hold in solution.model.holds}
     twists = {body: np.zeros(6) for body in solution.model.bodies if body.grounded}
-    for block in solution.topology.blocks:
+    for number, block in enumerate(solution.topology.blocks):
         own = np.zeros((len(block.bodies), 6))
         if structure := solution.structures.get(block):
             rows, choice = structure.kinematics.rows, structure.driver_choice
@@ -35,7 +36,8 @@ def mechanism_twists(solution: AssemblySolution) -> dict[Body, Array]:
                 for index in choice.held
                 if index not in choice.loose and _is_driver(rows[index].pair, named)
             ]
-            own = structure.driven_twists(drivers)
+            # At one speed, two parts that turn freely on one axis would seem to be clamped.
+            own = structure.driven_twists(drivers) * (1 + number * _GOLDEN_RATIO % 1)
         for body, twist in zip(block.bodies, own, strict=True):
             twists[body] = twist + (twists[block.root] if block.root else 0.0)
     return twists
