@@ -11,9 +11,10 @@ from ...model.geometry import SAME_PLACE, Array, Frame, across, cross, length
 from ...model.mate import MateKind
 from ...model.mechanism import Compliance, Feature, Pair, PairKind, PairOrigin, Shape
 from ...solve.locating.holding import Candidate
-from ..geometry.parts import Parts, Seat
+from ..assembly.reader import JointedAssembly
+from ..geometry.parts import Seat
 from ..mates.curved import ConeMate
-from ..mates.flats import Facing, FlatMate, between_walls, seat_on
+from ..mates.flats import FlatMate, between_walls, seat_on
 from ..mates.found import Face, FoundMate, frame_at
 from ..mates.rounds import RoundMate
 from .features import CalledFaces, mate_feature
@@ -36,20 +37,23 @@ _KIND_BY_SHAPES = {
 class Offer:
     """A candidate that stands for a mate, or for one pad or one wall of it.
 
-    `found` is the mate as it is used. Between walls, `opposite` has the other wall of each feature.
+    `found` is the mate as it is used. Between walls, `opposite` has the other wall of each feature,
+    and `has_own_clearance` says that their widths give the clearance, and not the study's default.
     """
 
     use: MateUse
     found: FoundMate
     candidate: Candidate
     opposite: tuple[tuple[Feature, Feature], ...] = ()
+    has_own_clearance: bool = True
 
 
 class MatePairs:
     """A maker of the candidates of mates."""
 
-    def __init__(self, parts: Parts, called: CalledFaces) -> None:
-        self._parts, self._called = parts, called
+    def __init__(self, assembly: JointedAssembly, called: CalledFaces) -> None:
+        self._parts, self._called = assembly.parts, called
+        self._has_default_clearance = assembly.setup.settings.clearance > 0
 
     def offers(self, use: MateUse, wall: int = 0) -> list[Offer]:
         """Return the candidates of a mate. Between walls, `wall` is the index of the nearer one."""
@@ -62,13 +66,16 @@ class MatePairs:
             return [Offer(use, found, self._curved(use))]
         if not found.kind.can_have_play:
             return list(self._seats(use, found))
-        near, far = found.facings[wall], found.facings[1 - wall]
         if self.floats(use):
-            return [self._walls(use, between_walls(near, far) if wall else found)]
-        return [self._wall_as_seat(use, near)]
+            return [self._walls(use, _from_other_wall(found) if wall else found)]
+        return [self._wall_as_seat(use, _seat_at(found, wall))]
 
     def floats(self, use: MateUse) -> bool:
-        """Return whether what lies between two walls has clearance, as drawn or as toleranced."""
+        """Return whether what lies between two walls has clearance, of its own or by default."""
+        is_slideway = use.is_moving and not use.pivots
+        return self._has_own_clearance(use) or (is_slideway and self._has_default_clearance)
+
+    def _has_own_clearance(self, use: MateUse) -> bool:
         if use.found.clearance > 2 * SAME_PLACE or use.fit:
             return True
         return any(map(self._called.has_width, use.found.faces))
@@ -189,9 +196,9 @@ class MatePairs:
             return Candidate(replace(pair, kept=(0,)))
         return Candidate(pair, None if kind is PairKind.PLANE_POINT else found.limits)
 
-    def _wall_as_seat(self, use: MateUse, facing: Facing) -> Offer:
+    def _wall_as_seat(self, use: MateUse, found: FlatMate) -> Offer:
         """Return one of two walls that both touch. Nothing presses on it, and it cannot open."""
-        seat = self._seat(use, found := seat_on([facing]))
+        seat = self._seat(use, found)
         x, y = np.maximum(np.ptp(found.limits, axis=0), _NO_LEVER).tolist()
         pair = replace(seat.pair, supports=(), compliance=Compliance((y, x, x)))
         return Offer(use, found, replace(seat, pair=pair))
@@ -223,7 +230,21 @@ class MatePairs:
             compliance=Compliance((along, along, deep)),
         )
         is_loose = found.is_loose and not use.is_moving
-        return Offer(use, found, Candidate(pair, is_loose=is_loose), tuple(walls))
+        candidate = Candidate(pair, is_loose=is_loose)
+        return Offer(use, found, candidate, tuple(walls), self._has_own_clearance(use))
+
+
+def _from_other_wall(found: FlatMate) -> FlatMate:
+    other = between_walls(found.facings[1], found.facings[0])
+    other.move_to(found.frame, 0.5)
+    return other
+
+
+def _seat_at(found: FlatMate, wall: int) -> FlatMate:
+    seat = seat_on([found.facings[wall]])
+    if found.kind is MateKind.WALLS:
+        seat.move_to(found.frame, 0.15)
+    return seat
 
 
 def nearer_wall(found: FoundMate, point: Array) -> int:

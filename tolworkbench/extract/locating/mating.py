@@ -12,7 +12,7 @@ from ...cad.paths import Unresolved
 from ...errors import InputError
 from ...model.callout import Callouts
 from ...model.dimension import Specification
-from ...model.geometry import SAME_PLACE, Array, across, length
+from ...model.geometry import SAME_PLACE, Array
 from ...model.mate import MateKind, Position
 from ...model.mechanism import Body, Pair, PairKind
 from ...solve.assembly.solution import AssemblySolution
@@ -28,7 +28,7 @@ from ..assembly.fits import check_fit_text
 from ..assembly.reader import JointedAssembly
 from ..geometry.faces import Faces
 from ..mates.flats import FlatMate
-from ..mates.found import PARALLEL, FoundMate
+from ..mates.found import FoundMate
 from ..mates.rounds import RoundMate
 from ..mates.search import find_mates
 from ..setup import MateEntry
@@ -97,6 +97,13 @@ class Mating:
         )
         least = min(speed_at(own - sign * theirs, point) for sign in (1, -1))
         return least < SLIGHT * speed_at(own, point)
+
+    def thrust_sense(self, pivot: Pair, shoulder: FoundMate) -> bool:
+        """Return whether a shoulder pushes the second part of a pivot along the pivot's Z."""
+        is_alike = float(self._relative(pivot.bodies)[3:] @ self._relative(shoulder.bodies)[3:]) > 0
+        if set(pivot.bodies) == set(shoulder.bodies):
+            is_alike = pivot.bodies == shoulder.bodies
+        return bool(is_alike == (shoulder.frame.z @ pivot.frames[0].z > 0))
 
     def _relative(self, bodies: Sequence[Body]) -> Array:
         first, second = (self._twists.get(body, np.zeros(6)) for body in bodies)
@@ -202,7 +209,7 @@ class Mating:
 
     def _judge_motion(self) -> None:
         """Switch off the mates that the mechanism would break, and find the shoulders."""
-        trial = MatePairs(self.assembly.parts, CalledFaces(Callouts()))
+        trial = MatePairs(self.assembly, CalledFaces(Callouts()))
         moving = [p for p in self.assembly.pairs if type_of(p).coordinates and p.is_joint]
         pivots = defaultdict(list)
         for joint in moving:
@@ -216,7 +223,7 @@ class Mating:
                 use.reason = self._why_no_screw(use)
             elif isinstance(found, FlatMate):
                 alike = direct or [j for j in moving if self.moves_as(j, found.bodies)]
-                use.pivots = [j for j in alike if type_of(j).is_pivot and _is_shoulder(j, found)]
+                use.pivots = [j for j in alike if type_of(j).is_pivot and _takes_thrust(j, found)]
                 slides = any(j.kind is PairKind.SLIDER and is_picked_on(j, found) for j in alike)
                 if not (use.pivots or slides):
                     use.reason = "Its parts move on each other, so they only happen to touch."
@@ -247,8 +254,10 @@ class Mating:
         turning = [p for p in pairs if type_of(p).is_axial and p.kind is not PairKind.FIXED]
         matches = match_all([p for p in turning if self.between(p)], Faces(self.assembly.solids))
         running = [use for use in self.uses if use.is_moving and use.is_on]
-        # A contact comes before a joint, and a joint that moves before a Fixed one.
-        for joint in sorted(pairs, key=lambda pair: (pair.is_joint, pair.kind is PairKind.FIXED)):
+        direct = {p for p in pairs if any(is_on_axis(p, use.found) for use in self.between(p))}
+        # Contacts come first, then joints that move, and of those the ones with a pin of their own.
+        pairs.sort(key=lambda p: (p.is_joint, p.kind is PairKind.FIXED, p not in direct))
+        for joint in pairs:
             free = [use for use in self.between(joint) if use.joint is None]
             own = own_mates(matches.get(joint), free)
             picked = [use for use in free if is_picked_on(joint, use.found)]
@@ -274,8 +283,10 @@ class Mating:
     def _guides(self, joint: Pair, use: MateUse) -> bool:
         """Return whether a mate guides the motion of a joint, as a bush or a slideway does."""
         is_slideway = joint.kind is PairKind.SLIDER and not use.pivots
-        is_guide = is_slideway or is_on_axis(joint, use.found)
-        return is_guide and self.moves_as(joint, use.found.bodies)
+        bodies, is_coaxial = use.found.bodies, is_on_axis(joint, use.found)
+        if is_coaxial and type_of(joint).is_pivot and len({*bodies} & {*joint.bodies}) == 1:
+            return True  # A pin or a bush between the two parts may spin at any speed.
+        return (is_slideway or is_coaxial) and self.moves_as(joint, bodies)
 
     def _keep(self, joint: Pair, uses: Sequence[MateUse], match: Match | None) -> None:
         """Let a joint stand for these mates."""
@@ -336,9 +347,10 @@ class Mating:
         return any(use.fit and use.fit.specification.key.lower() == key for use in self.uses)
 
 
-def _is_shoulder(pivot: Pair, found: FoundMate) -> bool:
+def _takes_thrust(pivot: Pair, found: FlatMate) -> bool:
+    """Return whether flat faces lie round a pivot's axis. If so, they are made to push along it."""
     is_flat = found.kind in (MateKind.SEAT, MateKind.WALLS)
-    return is_flat and length(across(found.frame.z, pivot.frames[0].z)) < PARALLEL
+    return is_flat and found.move_to(pivot.frames[0], 0.5)
 
 
 def _is_closed(joint: Pair) -> bool:

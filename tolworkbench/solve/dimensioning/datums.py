@@ -90,6 +90,19 @@ class Coordinate:
         return wrenches
 
 
+class Taken(NamedTuple):
+    """What a name stands for: a nominal, and the direction or the axis if that is known."""
+
+    nominal: float | None
+    direction: Array | None = None
+
+    def allows(self, nominal: float, direction: Array | None) -> bool:
+        """Return whether a dimension with this nominal and this direction may have the name."""
+        if self.nominal is not None and abs(self.nominal - nominal) > SAME_PLACE:
+            return False
+        return self.direction is None or direction is None or is_parallel(self.direction, direction)
+
+
 class _Axis(NamedTuple):
     """A direction to dimension along.
 
@@ -109,8 +122,8 @@ class DatumScheme:
     """The coordinates of the features of one body, as far as they have been added.
 
     `zones` are the part's geometric tolerances. A feature that has one moves within it, so other
-    features are not dimensioned from that feature. `taken` has the nominal of each length that
-    other schemes have named, whose name is not used for a different length.
+    features are not dimensioned from that feature. `taken` has the meaning of each name that
+    other schemes have given, which is not used for a different dimension.
     """
 
     def __init__(
@@ -118,7 +131,7 @@ class DatumScheme:
         body: Body,
         jointed: Sequence[tuple[Feature, Role]],
         zones: Sequence[Zone] = (),
-        taken: Mapping[str, float] | None = None,
+        taken: Mapping[str, Taken] | None = None,
     ) -> None:
         """Start an empty scheme, which is scaled for the `jointed` features."""
         self.body = body
@@ -160,8 +173,13 @@ class DatumScheme:
                 names = (f"the part's {n}" for a, n in axes if is_parallel(a, reference))
                 self._axes.append(_Axis(reference, next(names, words), math.inf))
 
-    def add_jointed(self, jointed: Sequence[tuple[Feature, Role]]) -> None:
-        """Add the features of pairs together, so that the best of them become the datums."""
+    def add_jointed(
+        self, jointed: Sequence[tuple[Feature, Role]], last: Sequence[Located] = ()
+    ) -> None:
+        """Add the features of pairs together, so that the best of them become the datums.
+
+        The flats in `last` are located after all others, in that order.
+        """
         jointed = [(feature, role) for feature, role in jointed if feature not in self.roles]
         self.roles |= dict(jointed)
         postponed = []
@@ -171,12 +189,13 @@ class DatumScheme:
             # next hole.
             if role.keyed and not feature.on_round:
                 self._add_key(feature)
-            for flat in role.flats:
+            for flat in (flat for flat in role.flats if (feature, flat) not in last):
                 if self._is_poor_datum(feature, flat):
                     postponed.append((feature, flat))
                 else:
                     self._locate(feature, flat)
-        for feature, flat in [*((f, flat) for f, r in jointed for flat in r.late), *postponed]:
+        late = [(f, flat) for f, r in jointed for flat in r.late if (f, flat) not in last]
+        for feature, flat in [*late, *postponed, *last]:
             self._locate(feature, flat)
         for feature, role in jointed:
             if role.keyed and feature.on_round:
@@ -611,7 +630,7 @@ class DatumScheme:
             name
             for name in itertools.chain(names, numbered)
             if name not in self._names
-            if prefix or abs(self._taken.get(name, nominal) - nominal) < SAME_PLACE
+            if name not in self._taken or self._taken[name].allows(nominal, direction)
         )
         self._names.add(name)
         return name
