@@ -12,6 +12,7 @@ from commands import tolwb_here
 from layouts import close_all
 from processes import ROOT
 
+from tolworkbench.examples import catalogue
 from tolworkbench.launcher import arguments
 
 FAR = "Plate.Face8/Bracket.Face8"
@@ -98,6 +99,13 @@ def test_locating_applies_to_a_new_study(bracket_file):
     ]
     # This corner is 20 outside the near hole: 0.3 × (60 + 20) / 40.
     assert plays == pytest.approx([0.6, 0], abs=1e-3)
+
+
+@pytest.mark.parametrize("example", ["gear-train-table", "truss"])
+def test_a_study_with_no_solids_has_no_mates(example, tmp_path):
+    file = saved(catalogue.build(example), tmp_path / "bare.FCStd")
+    text, study = analysed(file, "--mates", "--monte-carlo", "0")
+    assert (study["mates"], f"Mates of {study['name']}: none\n" in text) == ([], True)
 
 
 def test_a_refused_study_still_lists_its_mates(bracket_file):

@@ -20,7 +20,7 @@ from .analysis import Analysis
 
 
 def mates_of(setup: Setup) -> list[Mate]:
-    """Return the mates of the study's parts. A sketch has none."""
+    """Return the mates of the study's parts. A sketch has none, nor has a bare gear layout."""
     return [listed.mate for listed in listed_mates(setup)]
 
 
@@ -102,7 +102,9 @@ def store_mates(study: DocumentObject, entries: Sequence[MateEntry]) -> None:
 
 def listed_mates(setup: Setup) -> list[ListedMate]:
     """Return the mates, each with the faces by which the study refers to it."""
-    return [] if is_sketch(setup.source) else list_mates(setup.without_train())
+    if is_sketch(setup.source) or not Tree(setup.source).parts:
+        return []
+    return list_mates(setup.without_train())
 
 
 def _titles(tree: Tree, entry: MateEntry) -> set[str]:
