@@ -63,6 +63,12 @@ user.screenshot("table")
 document.undo()
 document.undo()
 assert study.object.Table is None
+# The table changed the order of the rows. FreeCAD's undo complains of each cell whose value had
+# another type before, and leaves the values to the next recompute.
+complaints = user.reported().splitlines()
+assert all("#StackUp." in line and "bad_cast" in line for line in complaints), complaints
+document.recompute()
+assert round((document.StackUp.worst_high - document.StackUp.worst_low).Value / 2, 6) == 0.1975
 user.click("Tolerance_EditTable")
 assert study.object.Table.get("A1") == "dimension"
 user.complete("Settings", name="Gap", table="", general="f", geometry="K", inflation="1.5")
