@@ -48,8 +48,9 @@ def mates_text(study: str, mates: Sequence[Mate]) -> str:
     lines = [f"Mates of {study}: {len(mates) or 'none'}"]
     rows = [(mate.name, mate.kind, wording.mate_state(mate), mate.description) for mate in mates]
     for mate, line in zip(mates, aligned(rows, "<<<<") if rows else (), strict=True):
+        clearance = wording.modelled_clearance(mate)
         facts = (
-            f"Clearance as modelled: {mate.clearance:.4g} mm." if mate.clearance else "",
+            f"Clearance as modelled: {clearance:.4g} mm." if clearance else "",
             mate.fit and f"Fit: {mate.fit}.",
             mate.setting and f"Setting: {mate.setting}.",
             f"On the loop of: {', '.join(mate.requirements)}." if mate.requirements else "",

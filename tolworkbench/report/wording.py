@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from ..model.allocation import Outlook
 from ..model.dimension import ANGLES, DEG
-from ..model.mate import Mate
+from ..model.mate import Mate, MateKind
 from ..model.requirement import ROTATIONS
 from ..model.result import (
     Contributor,
@@ -194,7 +194,13 @@ def mate_state(mate: Mate) -> str:
     """Return "off", or else the position of a mate that has a clearance, or else "on"."""
     if not mate.is_on:
         return "off"
-    return "on" if mate.clearance is None else mate.position
+    is_centring = mate.kind == MateKind.THREAD and not mate.fit
+    return "on" if mate.clearance is None or is_centring else mate.position
+
+
+def modelled_clearance(mate: Mate) -> float | None:
+    """Return a mate's clearance, or None for a thread, whose hole may be drawn at any size."""
+    return None if mate.kind == MateKind.THREAD else mate.clearance
 
 
 def verdict_and_limits(requirement: RequirementResult) -> str:

@@ -9,6 +9,7 @@ import user
 from PySide import QtWidgets
 
 import tolworkbench as tw
+from tolworkbench.examples import catalogue
 
 FreeCADGui.activateWorkbench("ToleranceWorkbench")
 
@@ -210,3 +211,35 @@ user.sees("about", walls.description)
 user.fill(position="centred")
 user.accept()
 assert [mate.position for mate in tw.studies(document)[0].mates()] == ["float", "centred"]
+
+# An inch user's clearance is in inches.
+(study,) = tw.studies(document)
+user.unit_system(3)
+user.reopen(document.Mate)
+user.fill(fit="0.002")
+user.accept()
+assert study.mates()[1].fit == "0.002 in", study.mates()
+user.unit_system(0)
+
+# A stored mate whose parts have been moved apart says so.
+document.Block.Placement.Base.z = 50
+user.reopen(study.object.Group[0])
+user.settle()
+user.sees("refusal", "no longer locate each other")
+user.press("Cancel")
+document.Block.Placement.Base.z = 0
+
+# A thread has no clearance to show, and no position until it has a fit.
+study = shown(catalogue.build("bolted-bracket"))
+user.click("Tolerance_Mates")
+choose(next(mate.name for mate in study.mates() if mate.kind == "thread"))
+assert (offered(), "Clearance" in user.text("about")) == (["use", "fit"], False)
+user.fill(fit="0.1")
+assert offered() == ["use", "fit", "position"]
+user.press("Cancel")
+
+catalogue.build("truss")
+user.select()
+user.click("Tolerance_Mates")
+user.sees("refusal", "A sketch has no mates.")
+user.press("Cancel")

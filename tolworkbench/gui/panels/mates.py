@@ -14,6 +14,7 @@ from ...model.dimension import MM
 from ...model.geometry import length
 from ...model.mate import JOINTS, SOLIDS, Mate, MateKind, MateSetting, Position
 from ...objects.entries.mate import MATE
+from ...report import wording
 from ...standards.mate_text import parse_mate_setting
 from ...standards.screws import screw_named
 from ...standards.tolerance_text import split_options
@@ -266,8 +267,11 @@ class MatesPanel(Panel):
         has_play = kind and kind.can_have_play
         self.show_rows([self._switch], kind)
         self.show_rows([self._screw], kind is MateKind.SCREW)
-        self.show_rows([self._fit, self._position], has_play)
-        self.show_rows([self._side], has_play and self._position.chosen() == Position.SEATED)
+        self.show_rows([self._fit], has_play)
+        # A thread centres its screw, unless it has a fit.
+        can_move = has_play and (kind is not MateKind.THREAD or self._fit.text().strip())
+        self.show_rows([self._position], can_move)
+        self.show_rows([self._side], can_move and self._position.chosen() == Position.SEATED)
 
     def _keep_setting(self) -> None:
         if self._shown and not self._is_filling:
@@ -280,6 +284,7 @@ class MatesPanel(Panel):
     def _keep_fit(self) -> None:
         if self._shown and not self._is_filling:
             self._fits[self._shown] = self._fit.text().strip()
+            self._show_fields()
 
     def _edits(self) -> tuple[dict[Faces, str], dict[Faces, str]]:
         """Return the texts of the settings, and of the fits, that differ from the study's."""
@@ -344,9 +349,9 @@ def _fill_row(item: QtWidgets.QTreeWidgetItem, mate: Mate) -> None:
 def _about(mate: Mate) -> str:
     """Return what a mate is, and why it is off or which loops it is on."""
     lines = [mate.description]
-    if mate.clearance is not None:
-        clearance = units.short_amount(mate.clearance, MM)
-        lines.append(translate("Tolerance", "Clearance as modelled: {}").format(clearance))
+    if (clearance := wording.modelled_clearance(mate)) is not None:
+        text = translate("Tolerance", "Clearance as modelled: {}")
+        lines.append(text.format(units.short_amount(clearance, MM)))
     loops = translate("Tolerance", "On the loop of: {}").format(", ".join(mate.requirements))
     no_loop = translate("Tolerance", "It is on no requirement's loop.")
     return "\n".join([*lines, mate.reason or (loops if mate.requirements else no_loop)])
