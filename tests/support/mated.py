@@ -109,18 +109,14 @@ class Bracket(Shop):
         holes=((10, 0), (60, 0)),
         hole=5.5,
         tapped=4.2,
-        world=None,
         screws=5,
-        extra=(),
     ):
-        super().__init__(document, world)
+        super().__init__(document)
         self.holes, self.sizes = holes, {"Plate": tapped, "Bar": hole}
         plate = block((-20, 170), (-40, 40), (-12, 0)).cut(
             [rod(tapped, (-12, 0), at) for at in holes]
         )
-        bar = block((0, 150), (-15, 15), (0, 5)).cut(
-            [*(rod(hole, (0, 5), at) for at in holes), *extra]
-        )
+        bar = block((0, 150), (-15, 15), (0, 5)).cut([rod(hole, (0, 5), at) for at in holes])
         self.add("Plate", plate, is_ground=True)
         self.add("Bar", bar)
         for number, at in enumerate(holes if screws else (), 1):
@@ -152,7 +148,7 @@ class Bracket(Shop):
     @property
     def sideways(self):
         """The distance from the plate's side to the bar's far corner, which is 25."""
-        return f"{self.datums('Plate')[1]},{self.vertex('Bar', 150, -15, 0)}"
+        return f"{self.datums('Plate')[1]},{self.vertex('Bar', 150, -15, 0)}:y"
 
     @property
     def lift(self):

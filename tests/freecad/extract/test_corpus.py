@@ -14,6 +14,7 @@ import pytest
 from asking import analyze, ask, contributor, noted, sensitivities, snapshot, suppress
 from FreeCAD import Placement, Rotation, Vector
 from layouts import IS_1_1
+from mated import effective
 
 import tolworkbench as tw
 from tolworkbench.examples.building import detach, not_solving
@@ -343,3 +344,18 @@ def test_involute_gears(opened):
     # The helical gear's module of 1 is the transverse one.
     modules = sorted(row["module"] for row in gears)
     assert modules == pytest.approx([math.cos(math.radians(20)), 1, 1, 1])
+
+
+def test_praxis_gears(opened):
+    """The hub of the brush, which is 5 high, lies on the base plate. No bearing is on that loop."""
+    gap = ask(opened("praxis-gears/assembly").Assembly, "baseplate.Face4,brush.Face11")
+    assert effective(gap) == [("brush", 5, 1)]
+    assert gap.worst_case == pytest.approx((4.9, 5.1))
+
+
+def test_copy_stand_vee(opened):
+    """A roller of 11 floats between cheeks that are 11.5 apart, and each width has ±0.2."""
+    assembly = opened("copy-stand-vee/subassemblies/v_assembly").Assembly
+    gap = ask(assembly, "v_roller_mount.Face12,Group.v_roller001.Face5")
+    assert sorted(row[1:] for row in effective(gap)) == [(11, -0.5), (11.5, 0.5)]
+    assert (gap.play, *gap.worst_case) == pytest.approx((0.25, 0, 0.9), abs=1e-6)

@@ -41,7 +41,7 @@ def test_two_screws_swing_a_bar_by_their_levers(document, screws):
     levers = (140 + 90) / 50
     assert tip.play == approx(0.25 * levers, rel=1e-5)
     assert deviations(tip) == approx([-0.35 * levers, 0.35 * levers], rel=1e-4)
-    assert tip.passed is False
+    assert (tip.nominal, tip.passed) == (approx(25), False)
 
 
 def test_a_bar_lies_flat_however_its_holes_lean(document):

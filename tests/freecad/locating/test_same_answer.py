@@ -104,7 +104,7 @@ def board(rng):
         solids,
         [*(("Base", f"Post{i}") for i in range(len(places))), ("Post0", "Board")],
         [
-            (("Base", 75, 0, 0), ("Board", 60, 0, 10)),
+            (("Base", 75, 0, -6), ("Board", 60, 0, 8)),
             (("Base", 80, 0, -3), ("Board", 70, 0, 9)),
         ],
         ("Board", 20, 0, 10),
@@ -158,7 +158,7 @@ def figures(design, rng, *changes):
 CHANGES = ["picks", "joints", "order", "motion", "part", "hole", "joint", "zone"]
 
 
-@pytest.mark.parametrize("seed", range(SEEDS := int(__import__("os").environ.get("SEEDS", 2))))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("draw", [bracket, cover, stack, board])
 def test_the_answer_depends_only_on_the_solids_of_the_loop(draw, seed):
     rng = random.Random(seed)

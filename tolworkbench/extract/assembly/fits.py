@@ -359,15 +359,16 @@ class FitReading:
         """Return the size of a modelled hole or pin, and record the seat of its feature."""
         shape = Shape.SPHERE if _guide(pair) is Guide.BALL else Shape.CYLINDER
         name = pair.features[surface.body is pair.bodies[1]].name if pair.is_mate else pair.name
+        is_named = not pair.is_mate or name == pair.title
         feature = surface.feature(name, pair.frames[0], shape)
         self._parts.seats[feature] = Seat(surface.lands[0].target)
         diameter = _diameter_without_face(
             pair, "hole" if surface.is_hole else "pin", f"diameter at {name}", surface.diameter
         )
-        name = f"{surface.body.name}.{name}.diameter"
-        return _Size(
-            replace(diameter, name=name, owner=surface.body.name, surface=feature), feature
-        )
+        # A fit's size is not named after a face, whose own diameter may already have that name.
+        own_name = f"{surface.body.name}.{name}.diameter" if is_named else diameter.name
+        diameter = replace(diameter, name=own_name, owner=surface.body.name, surface=feature)
+        return _Size(diameter, feature)
 
     def _draft_without_match(self, pair: Pair, text: FitText | None) -> _DraftFit | None:
         """Return the fit of a pair that has no matching round faces.

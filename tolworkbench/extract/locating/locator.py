@@ -25,7 +25,14 @@ from ...solve.joints.measures import Measure, measure
 from ...solve.joints.roles import Located
 from ...solve.joints.types import type_of
 from ...solve.locating.holding import Candidate, holding_pairs
-from ...solve.locating.loop import carriers, minor_flats, pair_loads, wedged_seats, with_fasteners
+from ...solve.locating.loop import (
+    carriers,
+    minor_flats,
+    pair_loads,
+    place_of,
+    wedged_seats,
+    with_fasteners,
+)
 from ...solve.numerics.thresholds import SLIGHT
 from ..mates.flats import FlatMate
 from ..mates.found import PARALLEL, TOUCHING
@@ -343,14 +350,14 @@ def _on_pairs(requirement: Requirement, pairs: Sequence[Pair]) -> Requirement:
     return replace(requirement, pair=pair, features=pair.features)
 
 
-def _distance(seat: Pair, point: Array) -> tuple[float, str]:
+def _distance(seat: Pair, point: Array) -> tuple[float, object]:
     """Return the key that sorts seats by how far their planes are from a point."""
-    return round(abs(float((point - seat.frames[0].origin) @ seat.frames[0].z)), 3), seat.name
+    return round(abs(float((point - seat.frames[0].origin) @ seat.frames[0].z)), 3), place_of(seat)
 
 
 def _dimensioning_order(
     pair: Pair, offers: dict[str, Offer], loads: dict[Pair, float], point: Array
-) -> tuple[int, float, float, float, str]:
+) -> tuple[int, float, float, float, object]:
     """Return the key that puts the pairs first whose features make the best datums.
 
     Joints come first, by name. Of mates, the closest fits come first, then the most loaded ones,
@@ -363,9 +370,9 @@ def _dimensioning_order(
     if offer.use.screw and offer.found.kind is MateKind.SCREW:
         clearance = max(offer.found.size, offer.use.screw.diameter) / 10
     if pair.supports:
-        return 1, 0.0, 0.0, 0.0, pair.name
+        return 1, 0.0, 0.0, 0.0, place_of(pair)
     distance = round(length(centre(pair) - point), 2)
-    return 2, round(clearance, 3), -round(loads[pair], 3), distance, pair.name
+    return 2, round(clearance, 3), -round(loads[pair], 3), distance, place_of(pair)
 
 
 def _riders(pairs: Sequence[Pair], kept: Sequence[Body]) -> dict[str, str]:

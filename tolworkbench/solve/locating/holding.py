@@ -26,6 +26,7 @@ from ..assembly.topology import Block
 from ..joints.equations import centre
 from ..joints.gauges import GaugeSet
 from ..joints.types import equations
+from .loop import place_of
 
 # This small stiffness in every direction gives a free motion a large compliance, but a finite one.
 _SLACK = 1e-8
@@ -145,7 +146,7 @@ class _Contest:
         self._rows = rows
         self.tilts: dict[Candidate, list[Array]] = {}
         self._won: list[tuple[Candidate, Array, float]] = []
-        self._queue: list[tuple[float, bool, str, int, Candidate, Array | None]] = []
+        self._queue: list[tuple[tuple[object, ...], int, Candidate, Array | None]] = []
         self._count = itertools.count()
         forces = [np.zeros((0, rows.width))]
         for candidate in (c for c in candidates if not c.is_loose):
@@ -198,8 +199,8 @@ class _Contest:
 
     def _push(self, lever: float, candidate: Candidate, axis: Array | None) -> None:
         """Queue a tilt, or a seat whose axes are still to be chosen. A seat wins a tie."""
-        order = -round(lever, 2), candidate.limits is None, candidate.pair.name, next(self._count)
-        heapq.heappush(self._queue, (*order, candidate, axis))
+        order = -round(lever, 2), candidate.limits is None, place_of(candidate.pair)
+        heapq.heappush(self._queue, (order, next(self._count), candidate, axis))
 
     def _axes_of(self, seat: Candidate) -> Iterator[Array]:
         """Yield the axes of a seat's tilts. If one is already held, the other is square to that."""

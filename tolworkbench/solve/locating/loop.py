@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 
@@ -12,13 +13,14 @@ from ...model.geometry import Array
 from ...model.mechanism import Body, Pair
 from ..assembly.response import Response
 from ..assembly.topology import Node, node
+from ..joints.equations import centre
 from ..joints.roles import Flat, Located, normals
 from ..joints.types import is_left_loose, roles, type_of
 from ..numerics.thresholds import SLIGHT
 
 
 def pair_loads(response: Response) -> dict[Pair, float]:
-    """Return the greatest force in each pair on the load path, as a share of the unit load.
+    """Return the size of the force in each pair on the load path, as a share of the unit load.
 
     Redundant supports all get the load of the most loaded one, because any of them may carry it.
     """
@@ -28,12 +30,22 @@ def pair_loads(response: Response) -> dict[Pair, float]:
         forces = (np.abs(response.reactions[structure]) * per_unit).tolist()
         for row, force in zip(structure.rows, forces, strict=True):
             if row.pair.is_contact or not (row.freedom and is_left_loose(row.pair)):
-                loads[row.pair] = max(loads[row.pair], force)
+                loads[row.pair] = math.hypot(loads[row.pair], force)
         for seats in structure.supports:
             loads |= dict.fromkeys(seats.pairs, max(loads[pair] for pair in seats.pairs))
     if pair := response.requirement.pair:
         loads[pair] = max(loads[pair], 1.0)
     return dict(loads)
+
+
+def place_of(pair: Pair) -> tuple[bool, list[str], list[float]]:
+    """Return a key that breaks a tie between mates, with those on the ground first.
+
+    It depends on no joint's name, on no face's number and not on how the assembly lies.
+    """
+    first, second = sorted(pair.bodies, key=lambda body: body.name)
+    place = np.round(first.axes @ centre(pair), 4).tolist()
+    return not (first.grounded or second.grounded), [first.name, second.name], place
 
 
 def minor_flats(responses: Sequence[Response], loop: Sequence[Pair]) -> list[Located]:
