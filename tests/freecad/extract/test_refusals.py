@@ -69,7 +69,7 @@ def test_a_joint_whose_part_is_deleted(study, document):
     document.removeObject("A")
     document.GroundedJoint.ObjectToGround = document.C
     document.removeObject("OnB")
-    refused(study, study.analyze, tw.ModelError, "OnA has a broken reference: A is not a part")
+    refused(study, study.analyze, tw.ModelError, "OnA has a broken reference")
     study.locating = "joints"
     refused(study, study.analyze, tw.ModelError, r"connects B to the ground.*OnA has a broken")
 

@@ -47,7 +47,7 @@ def test_a_mate_takes_a_fit(document):
     study.set_fit(near, "5 H7/g6")  # ISO 286-2 gives a clearance of 0.004 to 0.024.
     assert only(study).play == approx(0.007 * 1.8 + 0.05 * 2.8, rel=1e-5)
     for name in (near, far):
-        study.set_fit(name, "")
+        study.set_fit(name, None)
     assert only(study).play == approx(0.25 * 4.6, rel=1e-5)
 
 

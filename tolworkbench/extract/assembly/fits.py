@@ -246,7 +246,7 @@ class FitReading:
                 [self._size_on_faces(pair, hole)],
                 pin,
                 carrier,
-                1 / len(match.holes),
+                1 if pin.feature else 1 / len(match.holes),
             )
             # Aligned holes are often not bolt holes. If they are, the bolt has a smaller size.
             draft.is_known = bool(pin.feature or match.screw) or guide is not Guide.BOLT
