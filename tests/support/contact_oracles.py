@@ -82,7 +82,7 @@ class Pinned(NamedTuple):
 
 
 class Propped(NamedTuple):
-    """A plate on pointed posts, which is pulled down equally at each. `limits` are of their lengths."""
+    """A plate that is pulled down equally on pointed posts, whose lengths have `limits`."""
 
     places: np.ndarray
     limits: np.ndarray
@@ -93,7 +93,7 @@ class Propped(NamedTuple):
         return self.limits[:, 0] + shares * np.ptp(self.limits, axis=1)
 
     def rise(self, errors):
-        """Return the rise at the point, in the lowest position in which no post pierces the plate."""
+        """Return the rise at the point, when the plate is as low as the posts allow."""
         rows = self._rows(self.places)
         plane = linprog(rows.mean(axis=0), -rows, -errors, bounds=(None, None)).x
         return float(self._rows(self.point) @ plane)

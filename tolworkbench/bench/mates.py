@@ -67,14 +67,15 @@ def _save_trays(faces: int, path: Path) -> int:
     )
     holes = [Part.makeCylinder(2.25, 20, Vector(x * 1.06, y * 1.1, 0)) for x, y in _CORNERS]
     tray = tray.fuse(pins).cut(holes)
-    count = 0
-    for level in itertools.takewhile(lambda _: count < faces, itertools.count()):
+    count = level = 0
+    while count < faces:
         shapes = [tray.translated(Vector(0, 0, 20 * level))]
         for x, y in _CORNERS if level else ():
             shapes.append(Part.makeCylinder(2, 16, Vector(x * 1.06, y * 1.1, 20 * level - 8)))
         for shape in shapes:
             builder.part("Part", shape.copy())
             count += shape.countElement("Face")
+        level += 1
     builder.document.saveAs(str(path))
     FreeCAD.closeDocument(builder.document.Name)
     return count

@@ -37,7 +37,8 @@ class Engagement:
 
     `axial` is the total end play of a journal, between shoulders of the diameter `shoulder`. A
     prism has `widths` along X and Y, and its clearance along Y exceeds that along X by `looser`. A
-    slot can roll only if it has a `depth` along Y. `state` prescribes the contact state of a journal, as the angles ξ and β in degrees.
+    slot can roll only if it has a `depth` along Y. `state` prescribes the contact state of a
+    journal, as the angles ξ and β in degrees.
     """
 
     guide: Guide
@@ -76,9 +77,10 @@ class Fit:
     is the joint that sets the clearance, if the other joints only pass through the fit. The joints
     in `unkeyed` are free to turn in the fit.
 
-    `position` says where the parts stand in the clearance. `centring` is the shift, along X and Y of
-    the engagement, from where they are drawn to its middle. The parts of a fit that `is_clamped` do
-    not run in it. One that `has_walls` takes its clearance from widths that also place its middle.
+    `position` says where the parts stand in the clearance. `centring` is the shift, along X and Y
+    of the engagement, from where they are drawn to its middle. The parts of a fit that `is_clamped`
+    do not run in it. One that `has_walls` takes its clearance from widths that also place its
+    middle.
     """
 
     name: str

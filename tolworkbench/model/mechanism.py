@@ -146,8 +146,9 @@ class Pair:
 
     The last four fields are set where the solids locate the parts. `kept` has the indices of the
     equations that remain, if other pairs do the work of the rest. `ideal` has the indices of those
-    that no face backs. A pair with a `compliance` takes only the load that seats cannot. A pair with
-    `supports` can only push; they are its points of contact, in the X and Y of its first frame.
+    that no face backs. A pair with a `compliance` takes only the load that seats cannot. A pair
+    with `supports` can only push; they are its points of contact, in the X and Y of its first
+    frame.
     """
 
     name: str

@@ -238,7 +238,7 @@ class Analysis:
         return Analysis(self.setup, self.reading._replace(callouts=callouts))
 
     def _is_alike_on_all_loops(self, dimension: Dimension) -> bool:
-        """Return whether all loops have a dimension. A tolerance on it would add it to the others."""
+        """Return whether all loops have a dimension. A tolerance would add it to the others."""
         if self.setup.locating == JOINTS or is_sketch(self.setup.source) or dimension.gearing:
             return True
         problems = [p.problem for p in self.reading.problems if not p.setup.has_gear_requirements]

@@ -1,4 +1,4 @@
-"""Adds what is only known once all requirements are solved: unused tolerances, and other answers."""
+"""Adds what is known once all requirements are solved: unused tolerances, and other answers."""
 
 from __future__ import annotations
 

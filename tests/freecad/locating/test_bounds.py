@@ -20,7 +20,7 @@ def scattered(rng, count, xs, ys):
 
 
 def pinned(document, rng, dowel_count):
-    """Return a study of a cover's corner, and its oracle. The first pins are dowels, the rest M5."""
+    """Return a study of a cover's corner, and its oracle. The pins after the dowels are M5."""
     count = int(rng.integers(max(2, dowel_count), 7))
     places = scattered(rng, count, (15, 50, 85), (12, 34, 56))
     is_dowel = np.arange(count) < dowel_count

@@ -18,7 +18,6 @@ from mated import (
     tongue_in_groove,
     zone,
 )
-from pytest import approx
 
 import tolworkbench as tw
 
@@ -39,15 +38,15 @@ def test_two_screws_swing_a_bar_by_their_levers(document, screws):
     shop.join_on_first_hole()
     tip = only(shop.study(shop.sideways, limits=(24, 26), tolerances=shop.positions(0.1)))
     levers = (140 + 90) / 50
-    assert tip.play == approx(0.25 * levers, rel=1e-5)
-    assert deviations(tip) == approx([-0.35 * levers, 0.35 * levers], rel=1e-4)
-    assert (tip.nominal, tip.passed) == (approx(25), False)
+    assert tip.play == pytest.approx(0.25 * levers, rel=1e-5)
+    assert deviations(tip) == pytest.approx([-0.35 * levers, 0.35 * levers], rel=1e-4)
+    assert (tip.nominal, tip.passed) == (pytest.approx(25), False)
 
 
 def test_a_bar_lies_flat_however_its_holes_lean(document):
     shop = Bracket(document)
     shop.join_on_first_hole()
-    assert only(shop.study(shop.lift, tolerances=shop.positions(0.3))).worst_case == approx(
+    assert only(shop.study(shop.lift, tolerances=shop.positions(0.3))).worst_case == pytest.approx(
         (0, 0), abs=1e-9
     )
 
@@ -56,7 +55,7 @@ def test_a_screw_that_may_lean_needs_the_clearance_of_the_fixed_fastener_rule(do
     """ASME Y14.5, appendix B, with no projected zone: T1 + T2 (1 + 2 P / D)."""
     shop = Bracket(document)
     result = shop.study(shop.sideways, tolerances=shop.positions(0.3)).analyze()
-    assert result.least_clearance == approx(0.3 + 0.3 * (1 + 2 * 5 / 12), rel=2e-3)
+    assert result.least_clearance == pytest.approx(0.3 + 0.3 * (1 + 2 * 5 / 12), rel=2e-3)
     assert result.goes_together is False
 
 
@@ -76,9 +75,9 @@ def test_holes_in_line_imply_the_standard_screw(document, tapped, hole, name, cl
     shop = Bracket(document, hole=hole, tapped=tapped, screws=None)
     study = shop.study(shop.sideways)
     screws = [(m.screw, m.clearance) for m in study.mates() if m.kind == "screw"]
-    assert screws == [(name, approx(clearance))] * 2
+    assert screws == [(name, pytest.approx(clearance))] * 2
     tip = only(study)
-    assert tip.play == approx(clearance / 2 * 4.6, rel=1e-5)
+    assert tip.play == pytest.approx(clearance / 2 * 4.6, rel=1e-5)
     assert any(f"size {name}" in note for note in tip.notes)
 
 
@@ -88,7 +87,7 @@ def test_a_bore_in_two_flanges_is_not_taken_for_a_screw(document):
     for name, z in (("Lower", (-8, 0)), ("Upper", (0, 8))):
         shop.add(name, ring(80, 20, z).cut([rod(6.6, z, at) for at in bolts]), name == "Lower")
     rims = (shop.face(name, 0, 40, z) for name, z in (("Lower", -4), ("Upper", 4)))
-    assert only(shop.study(",".join(rims) + ":x")).play == approx(0.6, rel=1e-5)
+    assert only(shop.study(",".join(rims) + ":x")).play == pytest.approx(0.6, rel=1e-5)
 
 
 def dowelled(shop, second):
@@ -115,14 +114,14 @@ def test_two_tight_dowels_carry_the_load_by_their_levers(document):
         for x in (10, 60)
     ]
     result = only(shop.study(tip, tolerances=dict.fromkeys(places, "±0.02")))
-    assert deviations(result) == approx([-0.04 * 4.6, 0.04 * 4.6], rel=1e-4)
+    assert deviations(result) == pytest.approx([-0.04 * 4.6, 0.04 * 4.6], rel=1e-4)
 
 
 def test_a_pin_in_a_slot_holds_one_direction_within_its_clearance(document):
     """The slot is 0.2 wider than its dowel, whose lever is 140 / 50."""
     shop = Shop(document)
     study = shop.study(dowelled(shop, slot(5.2))[1])
-    assert only(study).play == approx(0.1 * 2.8, rel=1e-5)
+    assert only(study).play == pytest.approx(0.1 * 2.8, rel=1e-5)
     assert {"pin", "slot"} <= set(kinds(study))
 
 
@@ -139,8 +138,8 @@ def test_a_tongue_floats_between_toleranced_walls(document, joint):
         f"{side},{walls[0]}": "±0.03" for side, walls in zip(sides, (groove, tongue), strict=True)
     }
     step = only(shop.study(",".join(sides) + ":y", tolerances=tolerances))
-    assert step.worst_case == approx((-0.06, 0.06 + 0.3))
-    assert (step.mean, step.play) == approx((0.1, 0.1))
+    assert step.worst_case == pytest.approx((-0.06, 0.06 + 0.3))
+    assert (step.mean, step.play) == pytest.approx((0.1, 0.1))
 
 
 def test_a_tongue_that_is_drawn_off_centre_floats_about_the_middle(document):
@@ -152,8 +151,8 @@ def test_a_tongue_that_is_drawn_off_centre_floats_about_the_middle(document):
     )
     study.samples = 4000
     wall = only(study)
-    assert (wall.nominal, *deviations(wall)) == approx((11.7, -0.1, 0.3))
-    assert wall.monte_carlo.mean == approx(11.8, abs=0.01)
+    assert (wall.nominal, *deviations(wall)) == pytest.approx((11.7, -0.1, 0.3))
+    assert wall.monte_carlo.mean == pytest.approx(11.8, abs=0.01)
 
 
 def test_a_tongue_that_touches_one_wall_is_seated_on_it(document):
@@ -180,7 +179,7 @@ def test_a_key_stops_a_hub_from_turning_within_its_clearance(document):
     )
     shop.add("Hub", ring(50, 20, (10, 30)).cut(block((0, 12.5), (-3.05, 3.05), (10, 30))))
     study = shop.study(shop.face("Hub", 0, 25, 20) + ":rz")
-    assert only(study).play == approx(math.degrees(0.05 / 12), rel=0.01)
+    assert only(study).play == pytest.approx(math.degrees(0.05 / 12), rel=0.01)
     assert kinds(study) == ["pin", "walls"]
 
 
@@ -211,7 +210,7 @@ def test_a_shaft_leans_until_the_outer_ends_of_its_bearings_touch(document, join
         )
     )
     assert effective(end) == [("Frame", 40, -0.75), ("Frame", 40, 1.75)]
-    assert deviations(end) == approx([-0.07 * 2.5, 0.07 * 2.5], rel=1e-4)
+    assert deviations(end) == pytest.approx([-0.07 * 2.5, 0.07 * 2.5], rel=1e-4)
 
 
 def test_a_revolute_across_a_bearing_runs_on_the_bearing(document):
@@ -229,7 +228,7 @@ def test_a_revolute_across_a_bearing_runs_on_the_bearing(document):
     )
     study.sweep("Run", 0, 270, 4)
     offset = only(study)
-    assert [high for _, high in offset.sweep.worst_case] == approx([0.02] * 4, rel=1e-3)
+    assert [high for _, high in offset.sweep.worst_case] == pytest.approx([0.02] * 4, rel=1e-3)
 
 
 def test_a_shaft_is_held_by_its_shoulder_wherever_its_joint_was_picked(document):
@@ -254,7 +253,7 @@ def test_a_long_bore_holds_the_tilt_before_its_shoulder_and_a_flange_before_its_
         square = {shop.face("Body", 0, 30, 0): zone("perpendicularity 0.1", bore)}
         study = shop.study(f"{bore},{shop.face('Plug', 0, 0, 6)}:rx", tolerances=square)
         tilts.append(only(study).worst_case[1])
-    assert tilts == approx([0, math.degrees(0.1 / 100)], abs=1e-5)
+    assert tilts == pytest.approx([0, math.degrees(0.1 / 100)], abs=1e-5)
 
 
 @pytest.mark.parametrize("is_on_face", [False, True])
@@ -275,7 +274,7 @@ def test_a_cone_sinks_by_its_diameters_over_its_taper(document, is_on_face):
 
 
 def test_a_roller_on_two_rollers_rises_by_their_diameters(document):
-    """Three equal rollers make a triangle with sides of 20, between walls that hold the lower two."""
+    """Three equal rollers make a triangle with sides of 20, and walls hold the lower two."""
     shop, rise = Shop(document), 10 * math.sqrt(3)
     shop.add(
         "Tray", block((-25, 25), (-5, 15), (0, 30)).cut(block((-20, 20), (0, 15), (0, 30))), True
@@ -285,8 +284,8 @@ def test_a_roller_on_two_rollers_rises_by_their_diameters(document):
     study = shop.study(f"{shop.face('Tray', 0, 0, 5)},{shop.face('Top', 0, 20 + rise, 5)}")
     study.set_mate(f"{shop.face('Left', -20, 10, 5)}/{shop.face('Right', 20, 10, 5)}", "off")
     rates = {c.owner: c.sensitivity for c in only(study).contributors if c.kind == "diameter"}
-    assert rates["Top"] == approx(0.5 / math.cos(math.pi / 6))
-    assert rates["Left"] == approx(
+    assert rates["Top"] == pytest.approx(0.5 / math.cos(math.pi / 6))
+    assert rates["Left"] == pytest.approx(
         0.25 + 0.25 / math.cos(math.pi / 6) + 0.25 * math.tan(math.pi / 6)
     )
 
@@ -301,7 +300,7 @@ def test_a_ball_on_a_face_stands_at_its_radius(document):
 
 
 def test_a_plate_rests_on_the_higher_diagonal_of_four_posts(document):
-    """The greater of two normal means of σ / √2 has the mean σ / √(2π), and 1 - 1/π of the variance."""
+    """The greater of two normal means has the mean σ / √(2π), and 1 - 1/π of their variance."""
     shop = Shop(document)
     lengths = on_posts(shop, [(x, y) for x in (-45, 45) for y in (-25, 25)])
     plate = shop.face("Plate", 0, 0, 8)
@@ -309,10 +308,12 @@ def test_a_plate_rests_on_the_higher_diagonal_of_four_posts(document):
     study.samples = 40_000
     result = study.analyze()
     height, tilt = result.requirements
-    assert height.monte_carlo.mean - 8 == approx(0.04 / math.sqrt(2 * math.pi), rel=0.03)
-    assert height.monte_carlo.sigma == approx(0.04 * math.sqrt((1 - 1 / math.pi) / 2), rel=0.02)
-    assert height.worst_case == approx((7.88, 8.12))
-    assert tilt.worst_case[1] == approx(math.degrees(0.24 / 50))
+    assert height.monte_carlo.mean - 8 == pytest.approx(0.04 / math.sqrt(2 * math.pi), rel=0.03)
+    assert height.monte_carlo.sigma == pytest.approx(
+        0.04 * math.sqrt((1 - 1 / math.pi) / 2), rel=0.02
+    )
+    assert height.worst_case == pytest.approx((7.88, 8.12))
+    assert tilt.worst_case[1] == pytest.approx(math.degrees(0.24 / 50))
     assert abs(tilt.monte_carlo.mean) < 0.02 * tilt.monte_carlo.sigma
     assert "sampled mean of 8.01" in height.warnings[0]
     assert result.goes_together is True
@@ -331,7 +332,7 @@ def test_a_lid_rests_on_the_higher_of_its_box_and_what_is_in_it(document):
         ",".join(shop.face("Bush", 0, 7, z) for z in (0, 20)): "0/-0.3",
     }
     lid = only(shop.study(f"{floor},{shop.face('Lid', 0, 0, 20)}", tolerances=tolerances))
-    assert lid.worst_case == approx((19.9, 20.1))
+    assert lid.worst_case == pytest.approx((19.9, 20.1))
 
 
 def test_a_stack_that_fills_its_pocket_lies_on_the_nearer_end(document):
@@ -381,7 +382,7 @@ def test_a_hole_is_found_however_it_is_modelled(document, form):
     for number, at in enumerate(places):
         shop.add(f"Screw{number}", screw(5, (-9, 5), at))
     study = shop.study(f"{shop.face('Plate', 0, -40, -3)},{shop.vertex('Bar', 150, -15, 0)}")
-    assert only(study).play == approx(0.25 * 4.6, rel=1e-3)
+    assert only(study).play == pytest.approx(0.25 * 4.6, rel=1e-3)
     assert [mate.parts for mate in study.mates() if mate.kind == "pin"] == [
         ("Bar", "Screw0"),
         ("Bar", "Screw1"),

@@ -10,7 +10,6 @@ from dataclasses import dataclass, field
 import FreeCAD
 import pytest
 from mated import Shop, block, ring, rod, screw, skew_placement, zone
-from pytest import approx
 
 
 @dataclass
@@ -166,4 +165,6 @@ def test_the_answer_depends_only_on_the_solids_of_the_loop(draw, seed):
     plain = figures(design, rng)
     assert all(high - low > 0.05 for low, high, *_ in plain)
     for changes in [*zip(CHANGES), CHANGES]:
-        assert figures(design, rng, *changes) == [approx(r, abs=2e-5) for r in plain], changes
+        assert figures(design, rng, *changes) == [pytest.approx(r, abs=2e-5) for r in plain], (
+            changes
+        )

@@ -9,7 +9,6 @@ import pytest
 from ageing import reopened
 from asking import snapshot
 from mated import Bracket, Shop, block, deviations, tongue_in_groove
-from pytest import approx
 
 import tolworkbench as tw
 
@@ -36,26 +35,26 @@ def test_holes_take_the_screw_that_is_named(document, tmp_path):
     for name in names:
         study.set_mate(name, "M4")
     (study,) = tw.studies(reopened(document, tmp_path))
-    assert only(study).play == approx((1.5 + 0.5) / 2 * 4.6, rel=1e-5)
+    assert only(study).play == pytest.approx((1.5 + 0.5) / 2 * 4.6, rel=1e-5)
     assert [(m.screw, m.setting) for m in study.mates() if m.screw] == [("M4", "M4")] * 2
 
 
 def test_a_mate_takes_a_fit(document):
     study, (near, far) = screwed(document)
     study.set_fit(far, "0.1")
-    assert only(study).play == approx(0.25 * 1.8 + 0.05 * 2.8, rel=1e-5)
+    assert only(study).play == pytest.approx(0.25 * 1.8 + 0.05 * 2.8, rel=1e-5)
     study.set_fit(near, "5 H7/g6")  # ISO 286-2 gives a clearance of 0.004 to 0.024.
-    assert only(study).play == approx(0.007 * 1.8 + 0.05 * 2.8, rel=1e-5)
+    assert only(study).play == pytest.approx(0.007 * 1.8 + 0.05 * 2.8, rel=1e-5)
     for name in (near, far):
         study.set_fit(name, None)
-    assert only(study).play == approx(0.25 * 4.6, rel=1e-5)
+    assert only(study).play == pytest.approx(0.25 * 4.6, rel=1e-5)
 
 
 def test_centred_mates_have_no_play(document):
     study, names = screwed(document)
     for name in names:
         study.set_mate(name, "centred")
-    assert deviations(only(study)) == approx([-0.46, 0.46], rel=1e-4)
+    assert deviations(only(study)) == pytest.approx([-0.46, 0.46], rel=1e-4)
 
 
 def test_random_mates_are_terms_of_the_root_sum_of_squares(document):
@@ -66,9 +65,9 @@ def test_random_mates_are_terms_of_the_root_sum_of_squares(document):
     study.samples = 20_000
     tip = only(study)
     shifts = math.hypot(1.8, 2.8) * 0.25 / 3
-    assert (tip.play, tip.sigma) == approx((0, math.hypot(floating.sigma, shifts)), abs=1e-5)
-    assert tip.worst_case == approx(floating.worst_case)
-    assert tip.monte_carlo.sigma == approx(tip.sigma, rel=0.03)
+    assert (tip.play, tip.sigma) == pytest.approx((0, math.hypot(floating.sigma, shifts)), abs=1e-5)
+    assert tip.worst_case == pytest.approx(floating.worst_case)
+    assert tip.monte_carlo.sigma == pytest.approx(tip.sigma, rel=0.03)
 
 
 @pytest.mark.parametrize(("side", "shift"), [("+y", 0.2), ("-y", -0.2)])
@@ -80,15 +79,15 @@ def test_a_seated_tongue_lies_on_one_wall(document, side, shift):
     (walls,) = (mate for mate in study.mates() if mate.kind == "walls")
     assert walls.parts == ("Rail", "Slide")
     study.set_mate(walls.name, f"seated {side}")
-    assert deviations(only(study)) == approx([shift, shift])
+    assert deviations(only(study)) == pytest.approx([shift, shift])
 
 
 def test_a_mate_that_is_off_holds_nothing(document):
     """Without the middle screw, the outer ones are 80 apart."""
     study, names = screwed(document, holes=((10, 0), (90, 0), (120, 0)))
-    assert only(study).play == approx(0.25 * (140 + 30) / 110, rel=1e-5)
+    assert only(study).play == pytest.approx(0.25 * (140 + 30) / 110, rel=1e-5)
     study.set_mate(names[2], "off")
-    assert only(study).play == approx(0.25 * (140 + 60) / 80, rel=1e-5)
+    assert only(study).play == pytest.approx(0.25 * (140 + 60) / 80, rel=1e-5)
     assert [mate.name for mate in study.mates() if not mate.is_on] == [names[2]]
 
 
@@ -131,12 +130,12 @@ def test_an_unknown_mate_and_a_study_of_joints_take_no_setting(document):
 
 def test_a_slideway_takes_the_default_clearance(document):
     shop = Shop(document)
-    groove, tongue = tongue_in_groove(shop)
+    tongue_in_groove(shop)
     shop.join("Slider", "Guide", *(shop.edge(name, 20, -6, -5) for name in ("Rail", "Slide")))
     study = shop.study(f"{shop.face('Rail', 20, 25, -7)},{shop.face('Slide', 20, 25, 5)}:y")
     assert not only(study).play
     study.clearance = 0.08
-    assert only(study).play_shares == approx({"Guide": 0.04})
+    assert only(study).play_shares == pytest.approx({"Guide": 0.04})
 
 
 def test_a_study_of_joints_is_warned_where_the_solids_give_another_answer(document):
@@ -160,5 +159,5 @@ def test_two_parts_that_turn_on_one_axis_are_not_clamped_together(document):
         shop.join("Revolute", f"{name}Pivot", shop.face("Post", 0, 0, 0), shop.face(name, 0, 0, z))
     study = shop.study(shop.vertex("Outer", 20, 5, 6) + ":y")
     rates = {c.name: c.sensitivity for c in only(study).contributors}
-    assert abs(rates["OuterPivot"]) == approx(math.radians(20))
-    assert rates.get("InnerPivot", 0) == approx(0)
+    assert abs(rates["OuterPivot"]) == pytest.approx(math.radians(20))
+    assert rates.get("InnerPivot", 0) == pytest.approx(0)

@@ -33,7 +33,7 @@ from .uses import MateUse
 
 
 class LoopFits:
-    """The fits of one loop. `reading` has those of holes and pins, whether of joints or of mates."""
+    """The fits of one loop. `reading` has those of the holes and pins of joints and mates."""
 
     def __init__(self, locator: Locator, holding: Holding) -> None:
         self._holding = holding

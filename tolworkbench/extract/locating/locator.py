@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -16,7 +15,6 @@ from ...model.mate import MateKind
 from ...model.mechanism import Body, Feature, Pair, PairKind, Shape
 from ...model.note import warning
 from ...model.requirement import Requirement
-from ...model.words import listed
 from ...solve.assembly.solution import AssemblySolution
 from ...solve.assembly.topology import Block, Topology
 from ...solve.joints.equations import centre
@@ -40,6 +38,7 @@ from .features import CalledFaces
 from .joint_pairs import JointPairs
 from .mate_pairs import MatePairs, Offer, nearer_wall
 from .mating import Mating
+from .notes import loop_notes, shoulder_note, start_notes, wall_notes, wedge_warning
 from .uses import MateUse
 
 # A part stays in the model if it carries this share of the load.
@@ -115,7 +114,7 @@ class Locator:
             farthest = max(wedged, key=lambda seat: _distance(seat, measured.measured_point))
             offers = [offer for offer in offers if offer.candidate.pair.name != farthest.name]
             if max(pair_loads(responses[0]).get(seat, 0.0) for seat in wedged) > SLIGHT:
-                notes.append(_wedge_warning(farthest, wedged))
+                notes.append(wedge_warning(farthest, wedged))
         loads: dict[Pair, float] = {}
         for pair, load in (entry for r in responses for entry in pair_loads(r).items()):
             loads[pair] = max(loads.get(pair, 0.0), load)
@@ -139,7 +138,7 @@ class Locator:
         bodies = [b for b in self._skeleton.bodies if b in kept or not topology.is_connected(b)]
         on_loop = [by_name[pair.name] for pair in loop if pair.is_mate]
         notes += (note for offer, note in shoulder_notes if offer in on_loop)
-        notes += self._wall_notes(on_loop)
+        notes += wall_notes(on_loop)
         own = (use for pair in loop if not pair.is_mate for use in self._own_uses(pair))
         return Holding(
             moved,
@@ -150,13 +149,13 @@ class Locator:
             loop,
             minor_flats(responses, loop),
             list(dict.fromkeys([*own, *(offer.use for offer in on_loop)])),
-            {r.key: (*notes, *_loop_notes(on_loop), *_start_notes(r, loop)) for r in requirements},
+            {r.key: (*notes, *loop_notes(on_loop), *start_notes(r, loop)) for r in requirements},
         )
 
     def _on_one_shoulder(
         self, offers: list[Offer], point: Array
     ) -> tuple[list[Offer], list[tuple[Offer, str]]]:
-        """Return the offers without the farther of opposed shoulders, and a note for each nearer one.
+        """Return the offers without the farther of opposed shoulders, and a note for the nearer.
 
         A part that turns cannot be clamped between two shoulders, although it is often drawn so.
         """
@@ -169,11 +168,7 @@ class Locator:
             senses = {offer: self.mating.thrust_sense(pivot, offer.found) for offer in own}
             if opposed := [offer for offer in own if senses[offer] != senses[nearest]]:
                 offers = [offer for offer in offers if offer not in opposed]
-                text = (
-                    f"The parts of {pivot} touch a shoulder on each side. They are taken to lie on "
-                    f"the nearer one, {nearest.use.name}, and their end play is not counted. If "
-                    "they lie on the other, switch that mate off."
-                )
+                text = shoulder_note(pivot, nearest)
                 faces = (face for offer in own for side in offer.found.faces for face in side)
                 is_toleranced = any(map(self.called.is_located, faces))
                 notes.append((nearest, warning(text) if is_toleranced else text))
@@ -298,17 +293,6 @@ class Locator:
         kept.update(grounded)
         return kept, [pair for pair in pairs if kept.issuperset(pair.bodies)]
 
-    def _wall_notes(self, on_loop: Sequence[Offer]) -> Iterator[str]:
-        snug = [
-            o for o in on_loop if o.use.found.kind.can_have_play and not o.found.kind.can_have_play
-        ]
-        if snug:
-            walls = listed((f"{o.use.name} on {o.found.faces[0][0].title}" for o in snug), 8)
-            yield (
-                "These mates touch both their walls and have no tolerance on their widths, so each "
-                f"is taken to lie on its nearer wall: {walls}. Give a mate a fit to let it float."
-            )
-
 
 def _force_of(measured: Measure) -> Array:
     """Return the direction of the unit load of a length, or zero for an angle."""
@@ -381,35 +365,3 @@ def _riders(pairs: Sequence[Pair], kept: Sequence[Body]) -> dict[str, str]:
     for body, carrier in carriers(sorted(pairs, key=lambda pair: pair.is_mate), kept).items():
         riders[body.name] = riders.get(carrier.name, carrier.name)
     return riders
-
-
-def _wedge_warning(opened: Pair, wedged: Sequence[Pair]) -> str:
-    return warning(
-        f"The parts between {listed(dict.fromkeys(pair.title for pair in wedged), 8)} are drawn "
-        f"with no room to spare, so they cannot all touch. {opened}, which is farthest from the "
-        "measured place, is taken to open. If another one does, switch that mate off."
-    )
-
-
-def _start_notes(requirement: Requirement, loop: Sequence[Pair]) -> Iterator[str]:
-    """Yield a note if a coordinate of one feature starts at a mate of a grounded part."""
-    starts = [f for pair in loop if pair.is_mate for f in pair.features if f.body.grounded]
-    if starts and len(requirement.features) == 1:
-        yield (
-            f"It has only one end, so it is measured from where its loop meets the grounded part "
-            f"{starts[0].body}. To count that part's dimensions, measure from one of its faces."
-        )
-
-
-def _loop_notes(on_loop: Sequence[Offer]) -> Iterator[str]:
-    """Yield the notes that list the mates on a loop, and the screws that are assumed."""
-    uses = list(dict.fromkeys(offer.use for offer in on_loop))
-    if uses:
-        mates = listed((f"{use.name} ({use.found.kind})" for use in uses), 12)
-        yield f"These mates locate the parts on its loop: {mates}."
-    assumed = sorted((use.screw.name, use.name) for use in uses if use.screw and not use.fit)
-    for screw, entries in itertools.groupby(assumed, key=lambda entry: entry[0]):
-        yield (
-            f"These holes in line have no screw in the model, and are taken to have one of size "
-            f"{screw}: {listed((name for _, name in entries), 8)}. Set another size if that is wrong."
-        )

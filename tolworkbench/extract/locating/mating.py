@@ -38,7 +38,7 @@ from .mate_pairs import MatePairs
 from .picks import is_on_axis, is_picked_on, locked_joints, nearest_first, own_mates
 from .uses import MateUse
 
-# A fit with one of these options, or a tolerance on one of these values, describes the joint itself.
+# A fit with one of these options, or a tolerance on one of these values, is about the joint itself.
 _JOINT_OPTIONS = frozenset({"axial", "shoulder", "width"})
 _JOINT_VALUES = (".offset", ".guide", ".slider", ".hole")
 # A part with no joint moves with the part to which it has the first of these mates.
@@ -175,8 +175,8 @@ class Mating:
             uses = self.at(entry)
             if not uses:
                 self.notes.append(
-                    f"What is set for the mate {entry.name} is not used: its faces no longer locate "
-                    "each other. Move the parts together, or delete the setting."
+                    f"What is set for the mate {entry.name} is not used: its faces no longer "
+                    "locate each other. Move the parts together, or delete the setting."
                 )
             for use in uses:
                 use.setting, use.setting_text = setting, entry.setting

@@ -40,8 +40,8 @@ class RoundMate(FoundMate):
 
     The spans of `rounds` are along the Z axis of the frame, and `span` is the engagement. `offset`
     is how far the first is drawn off the axis of the second. `meeting` is the place along the axis
-    that is nearest to where the pin enters another part. `chain` has the diameters of all holes that
-    one screw would pass through, and is the same list for all their mates.
+    that is nearest to where the pin enters another part. `chain` has the diameters of all holes
+    that one screw would pass through, and is the same list for all their mates.
     """
 
     rounds: tuple[Round, Round]
@@ -182,7 +182,7 @@ class _Axis:
     def _mate(
         self, kind: MateKind, rounds: tuple[Round, Round], spans: tuple[Span, Span], meeting: float
     ) -> RoundMate | None:
-        """Return the mate of two rounds over these spans, or None if they are too far out of line."""
+        """Return the mate of two rounds over these spans, or None if they are out of line."""
         is_screw = kind is MateKind.SCREW
         middle = meeting if is_screw else sum(spans[0]) / 2
         first, second = (_around(r, span, middle) for r, span in zip(rounds, spans, strict=True))
@@ -238,7 +238,7 @@ def _covered(spans: Sequence[Span], span: Span) -> float:
 
 
 def _meeting(span: Span, others: Sequence[Span]) -> float:
-    """Return the place in a span that is nearest to other spans, or its middle if they surround it."""
+    """Return the place in a span that is nearest to others, or its middle if they surround it."""
     middle = sum(span) / 2
     sides = {sum(other) / 2 > middle for other in others}
     return span[sides.pop()] if len(sides) == 1 else middle

@@ -79,7 +79,7 @@ def _box(solid: Solid) -> Array:
 
 
 def _near(first: Array, second: Array) -> Array:
-    """Return the indices of each two boxes, one of each set, that are within reach of each other."""
+    """Return the indices of each two boxes, one of each set, that almost meet."""
     found = [np.zeros((2, 0), dtype=int)]
     low, high = second[:, 0].T - WIDEST_CLEARANCE, second[:, 1].T + WIDEST_CLEARANCE
     for start in range(0, len(first), _AT_ONCE):

@@ -109,7 +109,7 @@ def _strain_notes(
 
 
 def _strained_rows(structure: Structure, loose_joints: Collection[str], ranges: Array) -> Array:
-    """Return how far deviations within ± `ranges` strain each row that can neither slip nor open."""
+    """Return how far deviations within ± `ranges` strain each row that cannot slip or open."""
     kinematics = structure.kinematics
     rows = kinematics.rows[: kinematics.joint_count]
     if not (loose_joints or any(row.pair.compliance or row.pair.supports for row in rows)):

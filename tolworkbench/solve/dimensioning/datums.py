@@ -304,7 +304,7 @@ class DatumScheme:
     def _parallel_parent(
         self, feature: Feature, flat: Flat, parallel: Sequence[Feature]
     ) -> tuple[Feature | None, bool]:
-        """Return the feature that gives this one its direction, and whether they are one surface."""
+        """Return the feature that orients this one, and whether they are one surface."""
         near = may_lie_with(feature, flat, [Located(f, flat) for f in parallel])
         for parent, _ in self._parents(feature, near):
             if lies_in(feature, flat, parent, flat):

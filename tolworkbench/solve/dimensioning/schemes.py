@@ -72,7 +72,7 @@ def datum_features(zones: Sequence[Zone]) -> list[Feature]:
 
 
 def from_joints(body: Body, part: PartFeatures) -> Iterator[DatumScheme]:
-    """Yield the scheme that starts from the part's first joint, and a branch for each requirement."""
+    """Yield the scheme that starts at the part's first joint, and a branch for each requirement."""
     base = DatumScheme(body, part.jointed, part.zones)
     base.lead_with([*_drawing_references(part.zones, part.callouts), *part.resting])
     base.add_jointed(part.jointed)
@@ -93,7 +93,8 @@ def along_loop(
     """Yield a scheme for each requirement, which starts from the features on the loop.
 
     All else comes last, so that it changes no dimension between those features. Of the loop, the
-    `minor` flats come last. `sides` are the directions of the part's faces, along which holes are dimensioned.
+    `minor` flats come last. `sides` are the directions of the part's faces, along which holes are
+    dimensioned.
     """
     role_of = dict(part.jointed)
     jointed = [(feature, role_of[feature]) for feature in on_loop]

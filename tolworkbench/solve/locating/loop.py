@@ -53,7 +53,8 @@ def minor_flats(responses: Sequence[Response], loop: Sequence[Pair]) -> list[Loc
 
     A pair may be on the loop for its moment alone, or for its force in one direction. Its plane or
     its axis then carries none of the load, or less than half of what a parallel plane does. A link
-    that has nothing but moving joints on the loop has none, and is dimensioned from its first joint.
+    that has nothing but moving joints on the loop has none, and is dimensioned from its first
+    joint.
     """
     others = (pair for pair in loop if not type_of(pair).coordinates or pair.kept is not None)
     clamped = {body for pair in others for body in pair.bodies}

@@ -75,9 +75,9 @@ class Play:
     and `reshared` what that adds to the sensitivities. `worst_reshared` is the same at the loosest
     sizes, so that the worst case has one set of forces for both the errors and the play.
 
-    The widths of walls move the middle of the play too. `width_rates` has the rate of the worst play
-    with each, and `of_widths` the part of `worst` that is due to their deviations. `random` has the
-    play of each fit whose position is random, which is no part of `halves`.
+    The widths of walls move the middle of the play too. `width_rates` has the rate of the worst
+    play with each, and `of_widths` the part of `worst` that is due to their deviations. `random`
+    has the play of each fit whose position is random, which is no part of `halves`.
     """
 
     def __init__(self, load_cases: Sequence[FitLoadCases], clearances: Clearances) -> None:
@@ -115,8 +115,8 @@ class Play:
             )
         if self.width_rates:
             yield (
-                "The widths of a slot and of what floats in it move the middle of the play by their "
-                "sensitivities, and widen the play as much again. σ and the shares count both."
+                "The widths of a slot and of what floats in it move the middle of the play by "
+                "their sensitivities, and widen the play as much again. σ and the shares count both."
             )
         if self._pressed:
             yield (

@@ -73,7 +73,8 @@ def resting_note(
             "The parts have more supports than they need, and rest on the highest of "
             f"{listed((name for group in supports for name in group.names), 8)}. The worst case "
             "and the verdict allow for that, but the linear mean and σ do not. Use the sampled "
-            f"mean of {resting[0]:.6g} and σ of {resting[1]:.2g} in their place, or run Monte Carlo."
+            f"mean of {resting[0]:.6g} and σ of {resting[1]:.2g} in their place, or run Monte "
+            "Carlo."
         )
 
 
