@@ -116,7 +116,8 @@ class Play:
         if self.width_rates:
             yield (
                 "The widths of a slot and of what floats in it move the middle of the play by "
-                "their sensitivities, and widen the play as much again. σ and the shares count both."
+                "their sensitivities, and widen the play as much again. σ and the shares count "
+                "both."
             )
         if self._pressed:
             yield (
