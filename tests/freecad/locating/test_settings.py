@@ -5,6 +5,7 @@ The bar's tip is 140 and 90 from two screws that are 50 apart, so their levers a
 
 import math
 
+import located_parts
 import pytest
 from ageing import reopened
 from asking import snapshot
@@ -161,3 +162,26 @@ def test_two_parts_that_turn_on_one_axis_are_not_clamped_together(document):
     rates = {c.name: c.sensitivity for c in only(study).contributors}
     assert abs(rates["OuterPivot"]) == pytest.approx(math.radians(20))
     assert rates.get("InnerPivot", 0) == pytest.approx(0)
+
+
+def test_a_mate_keeps_its_name_when_it_is_switched_off():
+    study = located_parts.bracket()
+    study.set_mate("Hole", "off")
+    assert [(m.name, m.kind) for m in study.mates() if not m.is_on] == [("Hole", "screw")]
+
+
+def test_each_bore_of_one_joint_takes_its_own_setting():
+    """The bores run from 0 to 10 and from 100 to 110, and the tip is at 170. Each has ±0.02."""
+    study = located_parts.shaft()
+    (far,) = (mate.name for mate in study.mates() if mate.name != "Run")
+    assert only(study).play == pytest.approx(0.02 * (170 + 60) / 110, rel=1e-5)
+    study.set_fit(far, "0.1")
+    assert only(study).play == pytest.approx((0.05 * 170 + 0.02 * 60) / 110, rel=1e-5)
+    study.set_mate(far, "off")
+    assert only(study).play == pytest.approx(0.02 * (170 + 160) / 10, rel=1e-5)
+    study.set_fit(far, None)
+    study.set_mate(far, None)
+    study.set_mate("Run", "off")
+    assert only(study).play == pytest.approx(0.02 * (70 + 60) / 10, rel=1e-5)
+    study.set_mate(far, "off")
+    assert "hold them exactly as drawn: Run" in only(study).warnings[0]

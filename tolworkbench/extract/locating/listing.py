@@ -54,6 +54,8 @@ def list_mates(setup: Setup) -> list[ListedMate]:
 def _mate(use: MateUse, requirements: list[str], locating: str) -> Mate:
     found, reason = use.found, use.reason
     clearance = found.clearance if found.kind.can_have_play else None
+    if found.kind is MateKind.THREAD:
+        clearance = 0.0
     screw = None if use.is_joints_own else use.screw
     if isinstance(found, RoundMate) and screw:
         clearance = round(sum(max(r.diameter - screw.diameter, 0.0) for r in found.rounds), 6)

@@ -38,7 +38,14 @@ from .features import CalledFaces
 from .joint_pairs import JointPairs
 from .mate_pairs import MatePairs, Offer, nearer_wall
 from .mating import Mating
-from .notes import loop_notes, shoulder_note, start_notes, wall_notes, wedge_warning
+from .notes import (
+    loop_notes,
+    measured_seat_note,
+    shoulder_note,
+    start_notes,
+    wall_notes,
+    wedge_warning,
+)
 from .uses import MateUse
 
 # A part stays in the model if it carries this share of the load.
@@ -96,7 +103,12 @@ class Locator:
             if not self.joint_pairs.is_left_out(pair)
         ]
         grounded = [body for body in self._skeleton.bodies if body.grounded]
-        notes: list[str] = []
+        seats = (use for use in self.mating.uses if use.is_on and use.found.kind is MateKind.SEAT)
+        notes = [
+            measured_seat_note(use)
+            for use in seats
+            if _measured_facing(use, requirements[0], thrust) is not None
+        ]
         offers, shoulder_notes = self._on_one_shoulder(offers, measured.measured_point)
         while True:
             candidates = {c.pair: c for c in (*joints, *(offer.candidate for offer in offers))}

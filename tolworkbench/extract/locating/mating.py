@@ -76,13 +76,12 @@ class Mating:
             in_use |= {r.pair.name for r in assembly.requirements if r.pair}
             self._locked = locked_joints(assembly.pairs, in_use)
             self._twists = self._body_twists()
-            stored = self._stored_fits()
+        self._read_settings()
+        if self.uses:
             self._choose_screws()
             self._judge_motion()
             self._assign_joints()
-            self._assign_fits(stored)
-        else:
-            self._stored_fits()
+            self._assign_fits()
 
     def between(self, joint: Pair) -> list[MateUse]:
         """Return the mates between the two parts of a joint."""
@@ -167,9 +166,8 @@ class Mating:
             twists |= dict.fromkeys([body, *carriers(fixed, [body])], twists[carrier])
         return twists
 
-    def _stored_fits(self) -> dict[MateUse, str]:
-        """Give the mates their stored settings, and return the texts of their stored fits."""
-        fits = {}
+    def _read_settings(self) -> None:
+        """Give the mates their stored settings and fits. A fit in a table comes before those."""
         for entry in self.assembly.setup.mates:
             setting = parse_mate_setting(entry.setting, entry.name)
             uses = self.at(entry)
@@ -180,8 +178,16 @@ class Mating:
                 )
             for use in uses:
                 use.setting, use.setting_text = setting, entry.setting
-                fits[use] = entry.fit
-        return fits
+                if entry.fit:
+                    key = use.name + ENDING
+                    use.fit = parse_fit(Specification(entry.fit, "study", "the study", key))
+        self._take_named_fits()
+
+    def _take_named_fits(self) -> None:
+        by_name = fit_texts(self.assembly.setup.specified_entries)
+        for use in self.uses:
+            if use.found.kind.can_have_play:
+                use.fit = by_name.get(use.name.lower(), use.fit)
 
     def at(self, entry: MateEntry) -> list[MateUse]:
         """Return the mates that lie between the two faces of an entry."""
@@ -231,6 +237,7 @@ class Mating:
                 use.reason = "Its parts move on each other, so they only happen to meet there."
             elif any(is_broken_by(offer.candidate.pair, twist) for offer in trial.offers(use)):
                 use.reason = "The motion of the mechanism would break it."
+            use.is_on_by_itself = use.is_on
             if use.setting.is_on is not None:
                 use.reason = "" if use.setting.is_on else "It is switched off."
 
@@ -253,7 +260,7 @@ class Mating:
         pairs = [pair for pair in self.assembly.pairs if not type_of(pair).is_coupling]
         turning = [p for p in pairs if type_of(p).is_axial and p.kind is not PairKind.FIXED]
         matches = match_all([p for p in turning if self.between(p)], Faces(self.assembly.solids))
-        running = [use for use in self.uses if use.is_moving and use.is_on]
+        running = [use for use in self.uses if use.is_moving and (use.is_on or use.is_on_by_itself)]
         direct = {p for p in pairs if any(is_on_axis(p, use.found) for use in self.between(p))}
         # Contacts come first, then joints that move, and of those the ones with a pin of their own.
         pairs.sort(key=lambda p: (p.is_joint, p.kind is PairKind.FIXED, p not in direct))
@@ -271,6 +278,8 @@ class Mating:
                     self._keep(joint, picked, None)
             elif joint.kind is PairKind.FIXED or (joint.is_joint and self._is_clamped(joint, own)):
                 self._replace(joint, picked)
+            elif own and joint.is_joint and _are_set_apart(joint, own):
+                self._replace(joint, own)
             elif own:
                 self._keep(joint, own, matches[joint])
             elif guides := [u for u in running if u.joint is None and self._guides(joint, u)]:
@@ -278,7 +287,9 @@ class Mating:
 
     def _is_clamped(self, joint: Pair, own: Sequence[MateUse]) -> bool:
         """Return whether a joint that cannot move is on a pin, or on a screw with clearance."""
-        return joint in self._locked and any(use.is_on and not use.is_last_resort for use in own)
+        return joint in self._locked and any(
+            use.is_on_by_itself and not use.is_last_resort for use in own
+        )
 
     def _guides(self, joint: Pair, use: MateUse) -> bool:
         """Return whether a mate guides the motion of a joint, as a bush or a slideway does."""
@@ -305,19 +316,14 @@ class Mating:
         ordered = nearest_first(joint, uses)
         for use in ordered:
             use.joint = joint
-        for use in sorted(ordered, key=lambda use: not use.is_on)[:1]:
+        for use in sorted(ordered, key=lambda use: not use.is_on_by_itself)[:1]:
             stays = joint.is_joint and joint.kind is not PairKind.FIXED
             use.name = joint.name
             use.pair_name = f"{joint.name}.{use.found.kind}" if stays else joint.name
 
-    def _assign_fits(self, stored: dict[MateUse, str]) -> None:
-        """Give each mate its fit: that of a table, else its own, else that of its joint."""
-        by_name = fit_texts(self.assembly.setup.specified_entries)
-        for use in self.uses:
-            use.fit = by_name.get(use.name.lower()) if use.found.kind.can_have_play else None
-            if stored.get(use) and use.fit is None:
-                key = use.name + ENDING
-                use.fit = parse_fit(Specification(stored[use], "study", "the study", key))
+    def _assign_fits(self) -> None:
+        """Give the fits of joints to the mates that stand in for them, and check all settings."""
+        self._take_named_fits()
         for joint in sorted(self.replaced, key=lambda joint: joint.name):
             if text := self.assembly.fit_texts.get(joint.name):
                 self._pass_fit_on(joint, text)
@@ -325,13 +331,13 @@ class Mating:
             _check_use(use)
 
     def _pass_fit_on(self, joint: Pair, text: FitText) -> None:
-        """Give a joint's fit to all its walls, or else to the screw that passes through it."""
+        """Give a joint's fit to all its walls or bearings, or else to the screw that is in it."""
         free = [use for use in self.uses if use.is_on and not use.fit and not use.is_joints_own]
-        if joint.kind is PairKind.SLIDER:
-            for use in free:
-                if use.joint is joint and use.found.kind.can_have_play:
-                    use.fit = text
-        elif not self.has_passed_fit(joint):
+        for use in free if type_of(joint).coordinates else ():
+            is_direct = joint.kind is PairKind.SLIDER or use in self.between(joint)
+            if use.joint is joint and is_direct and use.found.kind.can_have_play:
+                use.fit = text
+        if joint.kind is not PairKind.SLIDER and not self.has_passed_fit(joint):
             screws = [
                 use
                 for use in free
@@ -345,6 +351,12 @@ class Mating:
         """Return whether the fit that was given to a joint has gone to a mate."""
         key = (joint.name + ENDING).lower()
         return any(use.fit and use.fit.specification.key.lower() == key for use in self.uses)
+
+
+def _are_set_apart(joint: Pair, own: Sequence[MateUse]) -> bool:
+    """Return whether the user has set something for one bearing that its joint cannot stand for."""
+    first, *others = nearest_first(joint, own)
+    return not first.is_on or any(use.setting_text or use.fit for use in others)
 
 
 def _takes_thrust(pivot: Pair, found: FlatMate) -> bool:
@@ -362,6 +374,16 @@ def _is_closed(joint: Pair) -> bool:
 def _check_use(use: MateUse) -> None:
     """Raise InputError if the user has set something that this kind of mate does not have."""
     kind, setting = use.found.kind, use.setting
+    if (
+        use.joint
+        and use.is_joints_own
+        and use.name != use.joint.name
+        and (use.setting_text or use.fit)
+    ):
+        raise InputError(
+            f"The mate {use.name} is a part of {use.joint}, which has its own description in the "
+            f"study. Set the mate {use.joint.name} in its place."
+        )
     if not kind.can_have_play and (use.fit or setting.position is not Position.FLOAT):
         raise InputError(
             f"The mate {use.name} is a {kind}, which has no clearance. It takes no fit and no "

@@ -10,6 +10,7 @@ from ...model.note import warning
 from ...model.requirement import Requirement
 from ...model.words import listed
 from .mate_pairs import Offer
+from .uses import MateUse
 
 
 def shoulder_note(pivot: Pair, nearest: Offer) -> str:
@@ -17,6 +18,13 @@ def shoulder_note(pivot: Pair, nearest: Offer) -> str:
         f"The parts of {pivot} touch a shoulder on each side. They are taken to lie on the nearer "
         f"one, {nearest.use.name}, and their end play is not counted. If they lie on the other, "
         "switch that mate off."
+    )
+
+
+def measured_seat_note(use: MateUse) -> str:
+    return (
+        f"Its two faces touch, but the mate {use.name} is not used for it, because the gap would "
+        "then be zero by definition."
     )
 
 

@@ -25,6 +25,7 @@ class MateUse:
         is_moving: Whether the mechanism moves its two parts on each other.
         pivots: The Revolute joints whose shoulder it is.
         reason: Why it is off, or an empty text.
+        is_on_by_itself: Whether it would be on if the user had not switched it.
         setting: What the user has set, and `setting_text` the text that says so.
         fit: Its specified fit.
         screw: The screw that is assumed in two holes in line.
@@ -38,6 +39,7 @@ class MateUse:
     is_moving: bool = False
     pivots: list[Pair] = field(default_factory=list)
     reason: str = ""
+    is_on_by_itself: bool = True
     setting: MateSetting = field(default_factory=MateSetting)
     setting_text: str = ""
     fit: FitText | None = None

@@ -21,11 +21,12 @@ _FORCE_ACCURACY = 2e-5
 _RESTING_SAMPLES = 16_384
 
 
-def with_contact_forces(model: LinearModel, play: Play) -> LinearModel:
+def with_contact_forces(model: LinearModel, play: Play, variation: Variation) -> LinearModel:
     """Return the model with the sensitivities that the contacts of its fits give.
 
-    Clearances decide which of several joints carry the load. The diameters of a joint that a load
-    presses into contact act as any other dimension does.
+    Clearances decide which of several joints carry the load. The even sharing stays if that changes
+    the sensitivity of nothing that varies, since the contacts at one extreme are then of no
+    interest. The diameters of a joint that a load presses into contact act as any dimension does.
     """
     named = (*play.direct, *play.reshared, *play.worst_reshared, *play.width_rates)
     if not named:
@@ -38,11 +39,12 @@ def with_contact_forces(model: LinearModel, play: Play) -> LinearModel:
         is_acting=np.append(model.is_acting, padding),
         is_misfit=np.append(model.is_misfit, padding),
     )
-    if play.extremes and model.at_extremes:
+    is_reshared = bool(variation.varying([*play.reshared, *play.worst_reshared]))
+    if is_reshared and model.at_extremes:
         moved = model.at_extremes(play.extremes)
         model = model._replace(forces=moved.forces, notes=moved.notes, supports=moved.supports)
     rates = model.sensitivities + _rates(model, play.direct)
-    if play.reshared:
+    if is_reshared and play.reshared:
         change = _rates(model, play.reshared)
         noise = _FORCE_ACCURACY * np.abs([rates, change]).max()
         rates = np.where((change != 0) & (np.abs(rates + change) < noise), 0.0, rates + change)

@@ -107,7 +107,10 @@ class Stacker:
     def stack_ups(self, linear_models: Sequence[LinearModel]) -> list[StackUp]:
         """Return the stack-up of each linear model."""
         with_play = zip(linear_models, self._plays_of(linear_models), strict=True)
-        return [self._stack_up(with_contact_forces(model, play), play) for model, play in with_play]
+        return [
+            self._stack_up(with_contact_forces(model, play, self.variation), play)
+            for model, play in with_play
+        ]
 
     def reshared(self, linear_models: Sequence[LinearModel]) -> list[LinearModel]:
         """Return the models with the loads shared as the clearances of redundant fits decide."""
@@ -118,7 +121,7 @@ class Stacker:
                 # The exact equations move pressed joints themselves.
                 play = copy.copy(play)
                 play.direct = defaultdict(float)
-                models[index] = with_contact_forces(model, play)
+                models[index] = with_contact_forces(model, play, self.variation)
         return models
 
     def _plays_of(self, linear_models: Sequence[LinearModel]) -> list[Play]:
@@ -135,7 +138,7 @@ class Stacker:
     def result_of(self, linear_model: LinearModel) -> RequirementResult:
         """Return the full result of a requirement, with its contributors, notes and forces."""
         play = self._play(linear_model.load_cases)
-        linear_model = with_contact_forces(linear_model, play)
+        linear_model = with_contact_forces(linear_model, play, self.variation)
         member_forces = list(_member_forces(linear_model))
         stack_up, limits = self._stack_up(linear_model, play), linear_model.limits
         cpk, ppm = (
