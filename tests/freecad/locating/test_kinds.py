@@ -426,3 +426,27 @@ def test_a_freedom_that_only_a_joint_holds_is_a_warning_and_one_that_nothing_hol
     height, step = study.analyze().requirements
     assert not height.warnings
     assert "hold them exactly as drawn: Glue" in step.warnings[0]
+
+
+@pytest.mark.parametrize(("hole", "play"), [(4.2, 0.25), (5.5, 0.5)])
+@pytest.mark.parametrize("x", [57, 60])
+def test_a_hole_under_a_slot_implies_a_screw(document, hole, play, x):
+    """An M5 has 0.25 each way in a slot of 5.5, and as much again if the hole is not tapped."""
+    shop = Shop(document)
+    bores = [rod(4.2, (-12, 0), (10, 0)), rod(hole, (-12, 0), (x, 0))]
+    shop.add("Plate", block((-20, 170), (-40, 40), (-12, 0)).cut(bores), is_ground=True)
+    shop.add("Bar", block((0, 150), (-15, 15), (0, 5)).cut([rod(5.5, (0, 5), (10, 0)), slot(5.5)]))
+    study = shop.study(f"{shop.face('Plate', 0, -40, -3)},{shop.vertex('Bar', 150, -15, 0)}")
+    lever = 140 / (x - 10)
+    assert only(study).play == pytest.approx(play * lever + 0.25 * (lever - 1), rel=1e-5)
+    (mate,) = (mate for mate in study.mates() if mate.kind == "slot")
+    assert (mate.screw, mate.clearance) == ("M5", pytest.approx(2 * play))
+    study.set_mate(mate.name, "M4")
+    assert [m.clearance for m in study.mates() if m.kind == "slot"] == [pytest.approx(hole - 2.5)]
+
+
+def test_a_hole_under_a_blind_groove_implies_no_screw(document):
+    shop = Shop(document)
+    shop.add("Plate", block((0, 90), (-40, 40), (-12, 0)).cut(rod(4.2, (-12, 0), (60, 0))), True)
+    shop.add("Bar", block((0, 90), (-15, 15), (0, 9)).cut(slot(5.5)))
+    assert [mate.kind for mate in shop.study().mates()] == ["seat"]

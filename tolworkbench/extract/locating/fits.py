@@ -78,7 +78,7 @@ class LoopFits:
     @property
     def features(self) -> list[Feature]:
         """The holes and pins whose sizes set a clearance, including those of pins in slots."""
-        pins = (pair.features[1] for pair, _ in self._walls)
+        pins = (pair.features[1] for pair, offer in self._walls if not offer.use.screw)
         return [*self.reading.features, *(pin for pin in pins if pin.shape is not Shape.PLANE)]
 
     @property
@@ -172,12 +172,14 @@ def _seated(fit: Fit, direction: Array, name: str) -> Fit:
 
 def _wall_fit(pair: Pair, offer: Offer, dimensions: Sequence[Dimension]) -> Fit:
     """Return the fit of what floats between two walls."""
-    found, joint = offer.found, offer.use.joint
+    found, joint, screw = offer.found, offer.use.joint, offer.use.screw
     assert isinstance(found, FlatMate)
     along, deep = np.ptp(found.limits, axis=0).tolist()
+    # A wider pin takes clearance, but a wider hole round a screw adds to it, unless it is tapped.
+    inner_rate = 2.0 * (not screw.is_threaded_in(2 * pair.features[1].radius)) if screw else -2.0
     rates: defaultdict[Dimension, float] = defaultdict(float)
     for dimension in dimensions if offer.has_own_clearance else ():
-        for feature, rate in zip(pair.features, (2.0, -2.0), strict=True):
+        for feature, rate in zip(pair.features, (2.0, inner_rate), strict=True):
             if feature in dimension.growth:
                 rates[dimension] += rate * dimension.growth[feature]
     row_count = len(pair.kept or range(3))
@@ -192,9 +194,9 @@ def _wall_fit(pair: Pair, offer: Offer, dimensions: Sequence[Dimension]) -> Fit:
         pair.title,
         {pair.name: 1.0},
         engagement,
-        found.clearance,
+        offer.use.clearance,
         dict(rates),
-        sizes=(found.size, found.size - found.clearance),
+        sizes=(found.size, screw.diameter if screw else found.size - found.clearance),
         carrier=pair.bodies[int(spans[1] <= spans[0] + SAME_PLACE)].name,
         owner=joint.name if joint and joint.kind is PairKind.SLIDER else pair.title,
         centring=(round(found.clearance / 2 - found.facings[0].gap, 6), 0.0),

@@ -53,12 +53,7 @@ def list_mates(setup: Setup) -> list[ListedMate]:
 
 def _mate(use: MateUse, requirements: list[str], locating: str) -> Mate:
     found, reason = use.found, use.reason
-    clearance = found.clearance if found.kind.can_have_play else None
-    if found.kind is MateKind.THREAD:
-        clearance = 0.0
     screw = None if use.is_joints_own else use.screw
-    if isinstance(found, RoundMate) and screw:
-        clearance = round(sum(max(r.diameter - screw.diameter, 0.0) for r in found.rounds), 6)
     if locating == JOINTS:
         reason = "The study locates parts by their joints."
     return Mate(
@@ -67,7 +62,7 @@ def _mate(use: MateUse, requirements: list[str], locating: str) -> Mate:
         description=_description(use),
         parts=tuple(body.name for body in found.bodies),
         faces=tuple(face.title for side in found.faces for face in side),
-        clearance=clearance,
+        clearance=use.clearance if found.kind.can_have_play else None,
         screw=screw.name if screw else "",
         is_on=not reason,
         reason=reason,
@@ -90,6 +85,8 @@ def _description(use: MateUse) -> str:
             if use.screw and not use.is_joints_own
             else f"{holes} in line"
         )
+    if found.chain and use.screw:
+        return f"{use.screw.name} through ⌀{inner:g} of {second} and a slot of {size:g} of {first}"
     return {
         MateKind.SEAT: f"{first} and {second} lie on each other",
         MateKind.ROLLING: f"{second} rolls on {first}",

@@ -363,7 +363,7 @@ def _dimensioning_order(
         return (3 if pair.kept is not None and pair.ideal else 0), 0.0, 0.0, 0.0, pair.name
     offer = offers[pair.name]
     clearance = max(offer.found.clearance, 0.0)
-    if offer.use.screw and offer.found.kind is MateKind.SCREW:
+    if offer.use.screw:
         clearance = max(offer.found.size, offer.use.screw.diameter) / 10
     if pair.supports:
         return 1, 0.0, 0.0, 0.0, place_of(pair)

@@ -76,7 +76,7 @@ class MatePairs:
         return self._has_own_clearance(use) or (is_slideway and self._has_default_clearance)
 
     def _has_own_clearance(self, use: MateUse) -> bool:
-        if use.found.clearance > 2 * SAME_PLACE or use.fit:
+        if use.found.clearance > 2 * SAME_PLACE or use.fit or use.screw:
             return True
         return any(map(self._called.has_width, use.found.faces))
 
@@ -226,10 +226,10 @@ class MatePairs:
             (first, second),
             contact_point=near,
             origin=PairOrigin.MATE,
-            kept=(0,) if use.pivots else None if is_flat else (0, 1),
+            kept=(0,) if use.pivots or use.screw else None if is_flat else (0, 1),
             compliance=Compliance((along, along, deep)),
         )
-        is_loose = found.is_loose and not use.is_moving
+        is_loose = bool(use.screw) or (found.is_loose and not use.is_moving)
         candidate = Candidate(pair, is_loose=is_loose)
         return Offer(use, found, candidate, tuple(walls), self._has_own_clearance(use))
 

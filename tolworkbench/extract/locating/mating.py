@@ -29,7 +29,6 @@ from ..assembly.reader import JointedAssembly
 from ..geometry.faces import Faces
 from ..mates.flats import FlatMate
 from ..mates.found import FoundMate
-from ..mates.rounds import RoundMate
 from ..mates.search import find_mates
 from ..setup import MateEntry
 from ..tolerances.entries import fit_texts
@@ -200,9 +199,7 @@ class Mating:
 
     def _choose_screws(self) -> None:
         """Give holes in line the screw that the user has named for them, or else a standard one."""
-        in_line = [
-            (u, u.found) for u in self.uses if isinstance(u.found, RoundMate) and u.found.chain
-        ]
+        in_line = [(use, use.found) for use in self.uses if use.found.chain]
         named = {id(found.chain): use.setting.screw for use, found in in_line if use.setting.screw}
         for use, found in in_line:
             name = named.get(id(found.chain))
@@ -227,13 +224,15 @@ class Mating:
             use.is_moving = bool(direct) or not is_at_rest(twist, found.frame.origin)
             if not use.is_moving:
                 use.reason = self._why_no_screw(use)
+            elif found.chain:
+                use.reason = "Its parts move on each other, so no screw clamps them."
             elif isinstance(found, FlatMate):
                 alike = direct or [j for j in moving if self.moves_as(j, found.bodies)]
                 use.pivots = [j for j in alike if type_of(j).is_pivot and _takes_thrust(j, found)]
                 slides = any(j.kind is PairKind.SLIDER and is_picked_on(j, found) for j in alike)
                 if not (use.pivots or slides):
                     use.reason = "Its parts move on each other, so they only happen to touch."
-            elif found.kind in (MateKind.SCREW, MateKind.ROLLING):
+            elif found.kind is MateKind.ROLLING:
                 use.reason = "Its parts move on each other, so they only happen to meet there."
             elif any(is_broken_by(offer.candidate.pair, twist) for offer in trial.offers(use)):
                 use.reason = "The motion of the mechanism would break it."
@@ -244,13 +243,14 @@ class Mating:
     def _why_no_screw(self, use: MateUse) -> str:
         """Return why two holes in line are not taken to have a screw, or else an empty text."""
         found = use.found
-        if found.kind is not MateKind.SCREW:
+        if not found.chain:
             return ""
-        if use.screw is None:
+        is_slot = found.kind is MateKind.SLOT
+        if use.screw is None or (is_slot and use.screw.is_threaded_in(found.size)):
             return "No standard screw fits these holes. Name the screw, if there is one."
-        bodies = frozenset(found.bodies)
+        bodies, axis = frozenset(found.bodies), found.faces[1][0].indexed.direction
         is_clamped = any(
-            other.found.kind is MateKind.SEAT and abs(other.found.frame.z @ found.frame.z) > 0.99
+            other.found.kind is MateKind.SEAT and abs(other.found.frame.z @ axis) > 0.99
             for other in self._between[bodies]
         ) or any(frozenset(joint.bodies) == bodies for joint in self._locked)
         return "" if is_clamped else "Its parts do not lie on each other, so no screw clamps them."
@@ -389,10 +389,15 @@ def _check_use(use: MateUse) -> None:
             f"The mate {use.name} is a {kind}, which has no clearance. It takes no fit and no "
             "position, and can only be switched on or off."
         )
-    if setting.screw and kind is not MateKind.SCREW:
+    if setting.screw and not use.found.chain:
         raise InputError(
-            f"The mate {use.name} is not two holes with no screw in them, so it takes no screw "
+            f"The mate {use.name} has no empty hole that implies a screw, so it takes no screw "
             "size. Give it a fit, or change the model."
+        )
+    if use.fit and kind is MateKind.SLOT and use.found.chain:
+        raise InputError(
+            f"The mate {use.name} has no screw in the model, so it takes no fit. Name its screw, "
+            "and give the slot's width a tolerance."
         )
     if use.fit and isinstance(use.found, FlatMate) and use.fit.options:
         raise InputError(

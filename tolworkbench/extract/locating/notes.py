@@ -66,7 +66,7 @@ def loop_notes(on_loop: Sequence[Offer]) -> Iterator[str]:
     assumed = sorted((use.screw.name, use.name) for use in uses if use.screw and not use.fit)
     for screw, entries in itertools.groupby(assumed, key=lambda entry: entry[0]):
         yield (
-            f"These holes in line have no screw in the model, and are taken to have one of size "
+            f"These holes have no screw in the model, and are taken to have one of size "
             f"{screw}: {listed((name for _, name in entries), 8)}. Set another size if that is "
             "wrong."
         )

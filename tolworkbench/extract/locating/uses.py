@@ -50,6 +50,15 @@ class MateUse:
         return not self.reason
 
     @property
+    def clearance(self) -> float:
+        """The total clearance as modelled, or that which the assumed screw has in both parts."""
+        found, screw = self.found, self.screw
+        if screw is None or self.is_joints_own:
+            return 0.0 if found.kind is MateKind.THREAD else found.clearance
+        sizes = [r.diameter for r in found.rounds] if isinstance(found, RoundMate) else found.chain
+        return round(sum(max(size - screw.diameter, 0.0) for size in sizes), 6)
+
+    @property
     def is_last_resort(self) -> bool:
         """Whether it is holes in line of which none has clearance.
 
@@ -57,6 +66,6 @@ class MateUse:
         holds the parts, or where the user has set something for them.
         """
         found, screw = self.found, self.screw
-        if not (isinstance(found, RoundMate) and found.kind is MateKind.SCREW and screw):
+        if screw is None:
             return False
         return all(map(screw.is_threaded_in, found.chain)) and not (self.setting_text or self.fit)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -63,7 +63,8 @@ class FoundMate:
 
     `faces` has the faces of each of the two parts, with the chief one first. `frame` is at the
     middle of the mate. `clearance` is the total as modelled, and `size` is the diameter or the
-    width that it is in.
+    width that it is in. If the mate implies a screw, `chain` has the sizes of all the holes and the
+    slot that the screw would pass through, and is the same list for all their mates.
     """
 
     kind: MateKind
@@ -71,6 +72,7 @@ class FoundMate:
     frame: Frame
     clearance: float = 0.0
     size: float = 0.0
+    chain: list[float] = field(default_factory=list)
 
     @property
     def bodies(self) -> tuple[Body, Body]:

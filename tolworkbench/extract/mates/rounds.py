@@ -6,7 +6,7 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from ...model.geometry import SAME_PLACE, Array, Frame, across, length
 from ...model.mate import MateKind
@@ -40,15 +40,13 @@ class RoundMate(FoundMate):
 
     The spans of `rounds` are along the Z axis of the frame, and `span` is the engagement. `offset`
     is how far the first is drawn off the axis of the second. `meeting` is the place along the axis
-    that is nearest to where the pin enters another part. `chain` has the diameters of all holes
-    that one screw would pass through, and is the same list for all their mates.
+    that is nearest to where the pin enters another part.
     """
 
     rounds: tuple[Round, Round]
     span: Span
     offset: Array
     meeting: float = 0.0
-    chain: list[float] = field(default_factory=list)
 
     @property
     def has_pin(self) -> bool:

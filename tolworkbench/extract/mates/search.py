@@ -18,6 +18,7 @@ from .curved import curved_mates
 from .flats import FlatMate, flat_mates
 from .found import PARALLEL, TOUCHING, WIDEST_CLEARANCE, Alignment, Face, FacePair, FoundMate
 from .rounds import RoundMate, are_coaxial, round_mates
+from .slots import screws_in_slots
 
 _SHAPES = (Shape.PLANE, Shape.CYLINDER, Shape.SPHERE, Shape.CONE)
 _PLANE, _CYLINDER, _SPHERE, _CONE = range(4)
@@ -52,6 +53,8 @@ def find_mates(solids: Iterable[Solid], joint_frames: Iterable[Frame] = ()) -> l
     rounds = list(round_mates(coaxial, alignment))
     flats = [mate for pairs in flat.values() for mate in flat_mates(pairs, alignment)]
     _centre_shoulders(flats, rounds)
+    in_use = {face for mate in rounds for side in mate.faces for face in side}
+    flats += [m for pairs in flat.values() for m in screws_in_slots(pairs, in_use, alignment)]
     return [
         *rounds,
         *flats,

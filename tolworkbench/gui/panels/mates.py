@@ -262,11 +262,11 @@ class MatesPanel(Panel):
 
     def _show_fields(self) -> None:
         """Show only the fields that the selected mate's kind can take."""
-        kind = MateKind(self._mates[self._shown].kind) if self._shown else None
-        kind = kind if kind and self._is_editable() else None
+        mate = self._mates[self._shown] if self._shown and self._is_editable() else None
+        kind = MateKind(mate.kind) if mate else None
         has_play = kind and kind.can_have_play
         self.show_rows([self._switch], kind)
-        self.show_rows([self._screw], kind is MateKind.SCREW)
+        self.show_rows([self._screw], kind is MateKind.SCREW or bool(mate and mate.screw))
         self.show_rows([self._fit], has_play)
         # A thread centres its screw, unless it has a fit.
         can_move = has_play and (kind is not MateKind.THREAD or self._fit.text().strip())
