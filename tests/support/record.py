@@ -24,13 +24,18 @@ PROBLEMS = TrainProblem, SketchProblem, AssemblyProblem
 
 
 def watched(kinds, work):
-    """Return the result of `work`, and the arguments of the first object of each kind it makes."""
+    """Return the result of `work`, and the arguments of one object of each kind that it makes.
+
+    That is the first, but of allocators it is the last, which made the proposal.
+    """
     if not kinds:
         return work(), {}
     kind = kinds[0]
     with patch.object(kind, "__init__", autospec=True, side_effect=kind.__init__) as made:
         result, given = watched(kinds[1:], work)
-    return result, given | ({kind: made.call_args_list[0].args[1:]} if made.called else {})
+    return result, given | (
+        {kind: made.call_args_list[-(kind is Allocator)].args[1:]} if made.called else {}
+    )
 
 
 def case_of(study):
@@ -44,11 +49,16 @@ def case_of(study):
         "variation": given[Variation],
         "settings": given[Stacker][2],
         "plan": given[Evaluator][1],
-        "found": [requirement.to_dict() for requirement in result.requirements],
+        "found": {requirement.name: requirement.to_dict() for requirement in result.requirements},
     }
     if any(r.limits for r in result.requirements) and not result.requirements[0].sweep:
         allocation, given = watched([Allocator], lambda: study.allocate(samples=0))
-        case |= {"groups": given[Allocator][0], "proposals": allocation.to_dict()["proposals"]}
+        groups, *_, may_loosen = given[Allocator]
+        case |= {
+            "groups": groups,
+            "may_loosen": may_loosen,
+            "proposals": allocation.to_dict()["proposals"],
+        }
     return case
 
 

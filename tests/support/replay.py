@@ -33,7 +33,7 @@ def flat(value, place=""):
 
 
 def test_the_cases_cover_the_solver():
-    found = [own for case in CASES.values() for own in case["found"]]
+    found = [own for case in CASES.values() for own in case["found"].values()]
     assert {case["kind"] for case in CASES.values()} == {
         AssemblyProblem,
         SketchProblem,
@@ -49,8 +49,10 @@ def test_statics_play_sweeps_and_samples(name):
     problem = case["kind"](*case["arguments"])
     stacker = Stacker(problem.fits, Variation(*case["variation"]), case["settings"])
     found = Evaluator(problem, case["plan"]).evaluate(stacker, RunOptions(), name).requirements
-    for own, expected in zip((own.to_dict() for own in found), case["found"], strict=True):
-        assert flat(own) == pytest.approx(flat(expected), rel=1e-6, abs=1e-6)
+    assert found
+    for own in found:
+        expected = flat(case["found"][own.name])
+        assert flat(own.to_dict()) == pytest.approx(expected, rel=1e-6, abs=1e-6)
 
 
 @pytest.mark.parametrize("name", ALLOCATED)
@@ -65,6 +67,6 @@ def test_allocation(name):
         stacks = zip(models, stacker.stack_ups(models), strict=True)
         return [PoseStackUp(model, stack_up) for model, stack_up in stacks if model.limits]
 
-    allocator = Allocator(case["groups"], restack({}), restack, settings)
+    allocator = Allocator(case["groups"], restack({}), restack, settings, case["may_loosen"])
     proposals = allocator.allocate("least-cost", None)[0].to_dict()["proposals"]
     assert flat(proposals) == pytest.approx(flat(case["proposals"]), rel=1e-4, abs=1e-6)

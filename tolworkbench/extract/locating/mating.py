@@ -356,7 +356,7 @@ class Mating:
 def _are_set_apart(joint: Pair, own: Sequence[MateUse]) -> bool:
     """Return whether the user has set something for one bearing that its joint cannot stand for."""
     first, *others = nearest_first(joint, own)
-    return not first.is_on or any(use.setting_text or use.fit for use in others)
+    return first.setting.is_on is False or any(use.setting_text or use.fit for use in others)
 
 
 def _takes_thrust(pivot: Pair, found: FlatMate) -> bool:

@@ -233,8 +233,10 @@ class Cluster:
         ]
         magnitudes = [np.linalg.norm(force, axis=1, keepdims=True) for force in point_forces]
         rates, widest = np.array([magnitude.sum() for magnitude in magnitudes]), self.widest()
+        # A point that carries no load stays put, and is not sent wherever rounding errors point.
+        noise = _ACCURACY / 10 * max(magnitude.max() for magnitude in magnitudes)
         offsets = [
-            half * force / (magnitude + 1e-300)
+            half * force * (magnitude > noise) / (magnitude + 1e-300)
             for half, force, magnitude in zip(widest, point_forces, magnitudes, strict=True)
         ]
         all_offsets = np.concatenate([offset.ravel() for offset in offsets])
