@@ -123,7 +123,8 @@ class DatumScheme:
 
     `zones` are the part's geometric tolerances. A feature that has one moves within it, so other
     features are not dimensioned from that feature. `taken` has the meaning of each name that
-    other schemes have given, which is not used for a different dimension.
+    other schemes have given, which is not used for a different dimension. Only a scheme that
+    follows a loop has it.
     """
 
     def __init__(
@@ -147,7 +148,7 @@ class DatumScheme:
         self._origins: list[tuple[Array, Feature]] = []
         self._titles: dict[Feature, str] = {}
         self._names: set[str] = set()
-        self._taken = taken or {}
+        self._taken, self._follows_loop = taken or {}, taken is not None
         self._zone_faces = [zone.feature for zone in zones if zone.datums]
         self._datum_faces = list({f: None for z in zones for datum in z.datums for f in datum})
         self._zoned: set[Feature] = set()
@@ -517,8 +518,14 @@ class DatumScheme:
         words = f"{_label(source)} to {_label(feature)}"
         if axis.words and not is_distance:
             words += f", {'across' if axis.is_across else 'along'} {axis.words}"
+        ends = [source, feature]
+        if is_distance and flat is Flat.PLANE and self._follows_loop and all(f.label for f in ends):
+            # Between the faces of two joints, it has the name that a study of joints gives it.
+            ends.sort(key=lambda end: end.name)
         dimension = Dimension(
-            self._unique_name(source, feature, None if is_distance else direction, nominal=nominal),
+            self._unique_name(
+                ends[0], ends[1], None if is_distance else direction, nominal=nominal
+            ),
             DimensionKind.POSITION if is_zero else DimensionKind.LENGTH,
             self.body.name,
             0.0 if is_zero else nominal,

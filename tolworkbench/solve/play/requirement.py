@@ -340,11 +340,10 @@ def _pressed_range(
 
 def _work_rate(fit: Fit, radial: float, wrench: Array) -> float:
     """Return the rate of the fit's most work with its radial clearance."""
-    step = 1e-6 * max(radial, fit.engagement.axial, 1e-3)
-    less, more = (
-        wrench @ farthest(fit.engagement, size, wrench) for size in (radial, radial + step)
-    )
-    return float(more - less) / step
+    # A difference of second order allows a step that is far above the rounding of the work.
+    step = 1e-4 * max(radial, fit.engagement.axial, 1e-3)
+    works = [wrench @ farthest(fit.engagement, radial + n * step, wrench) for n in range(3)]
+    return float(np.dot([-1.5, 2.0, -0.5], works)) / step
 
 
 def _contact_state(fit: Fit, twist: Array) -> ContactState:
