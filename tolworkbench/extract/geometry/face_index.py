@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections import Counter, defaultdict
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -23,6 +25,9 @@ _BETWEEN_CHECKS = 50
 _MOST_PIECES = 6
 # A chord of a face's outline strays from its edge by no more than this, in mm.
 CHORD_ERROR = 0.01
+# FreeCAD's own lookup of an attribute takes longer than computing either of these does.
+_surface_of, _box_of = Part.Face.Surface.__get__, Part.Face.BoundBox.__get__
+_corners_of = attrgetter("XMin", "YMin", "ZMin", "XMax", "YMax", "ZMax")
 
 
 class IndexedFace:
@@ -32,7 +37,7 @@ class IndexedFace:
         self.number, self.face = number, face
         self._recognised: Recognised | None = None
         try:
-            self.surface = face.Surface
+            self.surface = _surface_of(face)
         except TypeError:  # FreeCAD does not expose every type of surface.
             self.surface = None
         if getattr(self.surface, "TypeId", "") in FREE_FORM:
@@ -112,10 +117,9 @@ class FaceIndex:
     @cached_property
     def boxes(self) -> Array:
         """The lowest and the highest corner of each face, with the shape (faces, 2, 3)."""
-        # FreeCAD's own lookup of an attribute takes ten times as long as computing the box does.
-        boxes = map(Part.Face.BoundBox.__get__, self.faces)
-        corners = [(b.XMin, b.YMin, b.ZMin, b.XMax, b.YMax, b.ZMax) for b in boxes]
-        return np.array(corners).reshape(-1, 2, 3)
+        boxes = map(_box_of, self.faces)
+        corners = itertools.chain.from_iterable(map(_corners_of, boxes))
+        return np.fromiter(corners, float).reshape(-1, 2, 3)
 
     def face(self, number: int) -> IndexedFace:
         if number not in self._read:

@@ -104,9 +104,13 @@ class _Axis:
 
     def mates(self) -> Iterator[RoundMate]:
         holes = [r for r in self._rounds if r.is_hole]
+        pins = [(pin, pin.span) for pin in self._rounds if not pin.is_hole]
         engaged = [
             (hole, pin, span)
-            for hole, pin in itertools.product(holes, (r for r in self._rounds if not r.is_hole))
+            for (hole, (low, high)), (pin, ends) in itertools.product(
+                [(hole, hole.span) for hole in holes], pins
+            )
+            if ends[0] < high and low < ends[1]
             if hole.body is not pin.body and (match := pin_in_hole(hole, pin, _FIT_RULE))
             for span in _without_grooves(match.spans, pin.diameter)
             if not self._is_shielded(hole, pin, span)

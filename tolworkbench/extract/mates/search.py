@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...model.geometry import Array, Frame, across, dot
 from ...model.mechanism import Body, Shape
@@ -81,6 +82,12 @@ def _box(solid: Solid) -> Array:
     return np.array([[box.XMin, box.YMin, box.ZMin], [box.XMax, box.YMax, box.ZMax]])
 
 
+def _near_box(boxes: Array, box: Array) -> NDArray[np.intp]:
+    """Return the indices of the boxes that almost meet one other box."""
+    gaps = np.maximum(boxes[:, 0] - box[1], box[0] - boxes[:, 1])
+    return np.flatnonzero(gaps.max(axis=1) <= WIDEST_CLEARANCE)
+
+
 def _near(first: Array, second: Array) -> Array:
     """Return the indices of each two boxes, one of each set, that almost meet."""
     found = [np.zeros((2, 0), dtype=int)]
@@ -88,10 +95,9 @@ def _near(first: Array, second: Array) -> Array:
     for start in range(0, len(first), _AT_ONCE):
         batch = first[start : start + _AT_ONCE]
         is_near = np.ones((len(batch), len(second)), dtype=bool)
-        for axis in range(3):
-            is_near &= (batch[:, 0, axis, None] <= high[axis]) & (
-                batch[:, 1, axis, None] >= low[axis]
-            )
+        for starts, ends, lows, highs in zip(batch[:, 0].T, batch[:, 1].T, low, high, strict=True):
+            is_near &= starts[:, None] <= highs
+            is_near &= ends[:, None] >= lows
         found.append(np.add(np.nonzero(is_near), [[start], [0]]))
     return np.hstack(found)
 
@@ -99,16 +105,18 @@ def _near(first: Array, second: Array) -> Array:
 def _face_pairs(solids: Sequence[Solid], boxes: Array) -> Iterator[FacePair]:
     """Yield the pairs of faces of two solids that may be a mate, as far as arrays can tell."""
     of_faces = [solid.face_index.boxes for solid in solids]
-    within = [_near(box[None], faces)[1] for faces, box in zip(of_faces, boxes[::-1], strict=True)]
+    within = [_near_box(faces, box) for faces, box in zip(of_faces, boxes[::-1], strict=True)]
     places = _near(of_faces[0][within[0]], of_faces[1][within[1]])
+    if not places.size:
+        return
     sides, tables = [], []
     for solid, indices, place in zip(solids, within, places, strict=True):
         numbers, order = np.unique(indices[place] + 1, return_inverse=True)
         faces = [Face(solid, solid.face_index.face(number)) for number in numbers.tolist()]
-        sides.append([faces[index] for index in order.tolist()])
+        sides.append((faces, order))
         tables.append(np.array([_row(face) for face in faces]).reshape(-1, 8)[order])
-    for index in np.flatnonzero(_may_mate(*tables)).tolist():
-        yield sides[0][index], sides[1][index]
+    may_mate = _may_mate(*tables)
+    yield from zip(*([faces[i] for i in order[may_mate]] for faces, order in sides), strict=True)
 
 
 def _row(face: Face) -> tuple[float, ...]:
