@@ -1,19 +1,10 @@
 """Studies of parts that their faces locate, for the tests of what users see of mates."""
 
 import FreeCAD
-import Part
-from FreeCAD import Vector
+from mated import block, rod
 
 import tolworkbench as tw
 from tolworkbench.examples.building import AssemblyBuilder, edge_at, face_at
-
-
-def _box(x0, x1, y0, y1, z0, z1):
-    return Part.makeBox(x1 - x0, y1 - y0, z1 - z0, Vector(x0, y0, z0))
-
-
-def _rod(diameter, z0, z1, x=0):
-    return Part.makeCylinder(diameter / 2, z1 - z0, Vector(x, 0, z0))
 
 
 def face(part, *point):
@@ -28,10 +19,10 @@ def bracket():
     """
     builder = AssemblyBuilder(FreeCAD.newDocument("Bolted"))
     plate, arm = (
-        builder.part(name, shape.cut([_rod(diameter, -10, 6, x) for x in (20, 60)]))
+        builder.part(name, shape.cut([rod(diameter, (-10, 6), (x, 0)) for x in (20, 60)]))
         for name, shape, diameter in (
-            ("Plate", _box(-10, 180, -40, 40, -10, 0), 6),
-            ("Bracket", _box(0, 160, -20, 20, 0, 6), 6.6),
+            ("Plate", block((-10, 180), (-40, 40), (-10, 0)), 6),
+            ("Bracket", block((0, 160), (-20, 20), (0, 6)), 6.6),
         )
     )
     builder.ground(plate)
@@ -58,26 +49,32 @@ def add_doubts(study):
 def shaft():
     """A ⌀20 shaft in two ⌀20.04 bores, with a Revolute on the first only."""
     builder = AssemblyBuilder(FreeCAD.newDocument("Bearings"))
-    walls = _box(-30, 30, -40, 30, 0, 110).cut([_box(-30, 30, -30, 30, 10, 100)])
-    housing = builder.part("Housing", walls.cut(_rod(20.04, 0, 110)))
-    rod = builder.part("Shaft", _rod(20, 0, 170))
+    walls = block((-30, 30), (-40, 30), (0, 110)).cut([block((-30, 30), (-30, 30), (10, 100))])
+    housing = builder.part("Housing", walls.cut(rod(20.04, (0, 110))))
+    spindle = builder.part("Shaft", rod(20, (0, 170)))
     builder.ground(housing)
-    builder.joint("Revolute", "Run", *((p, edge_at(p, (0, 10, 0))) for p in (housing, rod)))
+    builder.joint("Revolute", "Run", *((p, edge_at(p, (0, 10, 0))) for p in (housing, spindle)))
     builder.document.recompute()
     study = tw.create_study(builder.assembly)
-    study.add_requirement(f"{face(housing, 0, -40, 5)},{face(rod, 0, 0, 170)}:y", "Tip")
+    study.add_requirement(f"{face(housing, 0, -40, 5)},{face(spindle, 0, 0, 170)}:y", "Tip")
     return study
 
 
 def tab():
     """A tab of 9.8 in the middle of a slot of 10, so that the block floats by ±0.1."""
     builder = AssemblyBuilder(FreeCAD.newDocument("Tab"))
-    rail = builder.part("Rail", _box(0, 40, -20, 20, -15, 0).cut(_box(0, 40, -5, 5, -6, 0)))
-    tongue = _box(0, 40, -20, 20, 1, 10).fuse(_box(0, 40, -4.9, 4.9, -6, 1)).removeSplitter()
-    block = builder.part("Block", tongue)
+    rail = builder.part(
+        "Rail", block((0, 40), (-20, 20), (-15, 0)).cut(block((0, 40), (-5, 5), (-6, 0)))
+    )
+    tongue = (
+        block((0, 40), (-20, 20), (1, 10))
+        .fuse(block((0, 40), (-4.9, 4.9), (-6, 1)))
+        .removeSplitter()
+    )
+    slide = builder.part("Block", tongue)
     builder.ground(rail)
-    builder.joint("Fixed", "Floor", *((p, face_at(p, (10, 0, -6))) for p in (rail, block)))
+    builder.joint("Fixed", "Floor", *((p, face_at(p, (10, 0, -6))) for p in (rail, slide)))
     builder.document.recompute()
     study = tw.create_study(builder.assembly)
-    study.add_requirement(f"{face(rail, 10, -20, -5)},{face(block, 10, -20, 5)}:y", "Step")
+    study.add_requirement(f"{face(rail, 10, -20, -5)},{face(slide, 10, -20, 5)}:y", "Step")
     return study

@@ -9,9 +9,10 @@ from dataclasses import replace
 from ..cad.compat import DocumentObject
 from ..cad.names import nearest
 from ..cad.object_types import is_sketch
-from ..cad.paths import Tree, Unresolved
+from ..cad.paths import Tree
 from ..errors import InputError, ModelError
 from ..extract.locating.listing import ListedMate, list_mates
+from ..extract.locating.mating import faces_of
 from ..extract.setup import MateEntry, Setup
 from ..model.mate import JOINTS, Mate
 from ..objects.entries.mate import MATE
@@ -71,7 +72,7 @@ def with_mate(
 def entries_on(setup: Setup, mate: Mate) -> list[MateEntry]:
     """Return the study's entries whose two faces belong to this mate."""
     tree, faces = Tree(setup.source), set(mate.faces)
-    return [entry for entry in setup.mates if _titles(tree, entry) <= faces]
+    return [entry for entry in setup.mates if faces_of(entry, tree) <= faces]
 
 
 def changed_entries(
@@ -105,11 +106,3 @@ def listed_mates(setup: Setup) -> list[ListedMate]:
     if is_sketch(setup.source) or not Tree(setup.source).parts:
         return []
     return list_mates(setup.without_train())
-
-
-def _titles(tree: Tree, entry: MateEntry) -> set[str]:
-    """Return the paths of an entry's faces. That of a lost face is empty, and is in no mate."""
-    try:
-        return {tree.shortest(tree.resolve(*reference)).title for reference in entry.references}
-    except Unresolved:
-        return {""}

@@ -28,7 +28,7 @@ _SHAPE_NAMES = {
     Shape.LINE: "corner",
     Shape.POINT: "corner",
 }
-_KIND_BY_SHAPES = {
+CONTACT_KINDS = {
     (Shape.PLANE, Shape.PLANE): PairKind.PLANE_PLANE,
     (Shape.PLANE, Shape.CYLINDER): PairKind.PLANE_AXIS,
     (Shape.PLANE, Shape.LINE): PairKind.PLANE_AXIS,
@@ -95,7 +95,7 @@ def _read_contact(parts: Parts, contact: Contact, bodies: list[Body]) -> _Contac
         ends.append((replace(feature, label=contact.label), shape))
         parts.seats[ends[-1][0]] = Seat(target)
     (a, first), (b, second) = sorted(ends, key=lambda end: list(_SHAPE_NAMES).index(end[0].shape))
-    if (a.shape, b.shape) not in _KIND_BY_SHAPES:
+    if (a.shape, b.shape) not in CONTACT_KINDS:
         raise _InvalidContact(
             "is between two corners, which gives it no direction. Pick a face for one."
         )
@@ -191,7 +191,7 @@ def _surface_contact(
     pair = Pair(
         contact.name,
         contact.label,
-        _KIND_BY_SHAPES[a.shape, b.shape],
+        CONTACT_KINDS[a.shape, b.shape],
         (a, b),
         (_contact_frame(a, a.origin), _contact_frame(b, b.origin)),
         separation - a.radius - b.radius,

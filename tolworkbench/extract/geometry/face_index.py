@@ -27,7 +27,7 @@ _MOST_PIECES = 6
 CHORD_ERROR = 0.01
 # FreeCAD's own lookup of an attribute takes longer than computing either of these does.
 _surface_of, _box_of = Part.Face.Surface.__get__, Part.Face.BoundBox.__get__
-_corners_of = attrgetter("XMin", "YMin", "ZMin", "XMax", "YMax", "ZMax")
+corners_of = attrgetter("XMin", "YMin", "ZMin", "XMax", "YMax", "ZMax")
 
 
 class IndexedFace:
@@ -118,7 +118,7 @@ class FaceIndex:
     def boxes(self) -> Array:
         """The lowest and the highest corner of each face, with the shape (faces, 2, 3)."""
         boxes = map(_box_of, self.faces)
-        corners = itertools.chain.from_iterable(map(_corners_of, boxes))
+        corners = itertools.chain.from_iterable(map(corners_of, boxes))
         return np.fromiter(corners, float).reshape(-1, 2, 3)
 
     def face(self, number: int) -> IndexedFace:

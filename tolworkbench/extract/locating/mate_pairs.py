@@ -11,6 +11,7 @@ from ...model.geometry import SAME_PLACE, Array, Frame, across, cross, length
 from ...model.mate import MateKind
 from ...model.mechanism import Compliance, Feature, Pair, PairKind, PairOrigin, Shape
 from ...solve.locating.holding import Candidate
+from ..assembly.contacts import CONTACT_KINDS
 from ..assembly.reader import JointedAssembly
 from ..geometry.parts import Seat
 from ..mates.curved import ConeMate
@@ -23,14 +24,6 @@ from .uses import MateUse
 # A screw carries no moment, which is as if it had this short a lever, in mm.
 _NO_LEVER = 0.01
 _AT_THE_MIDDLE = ((0.0, 0.0),)
-_KIND_BY_SHAPES = {
-    (Shape.PLANE, Shape.PLANE): PairKind.PLANE_PLANE,
-    (Shape.PLANE, Shape.CYLINDER): PairKind.PLANE_AXIS,
-    (Shape.PLANE, Shape.SPHERE): PairKind.PLANE_POINT,
-    (Shape.CYLINDER, Shape.CYLINDER): PairKind.AXIS_AXIS,
-    (Shape.CYLINDER, Shape.SPHERE): PairKind.AXIS_POINT,
-    (Shape.SPHERE, Shape.SPHERE): PairKind.POINT_POINT,
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,7 +147,7 @@ class MatePairs:
         is_line = b.shape is Shape.CYLINDER
         pair = replace(
             pair,
-            kind=_KIND_BY_SHAPES[a.shape, b.shape],
+            kind=CONTACT_KINDS[a.shape, b.shape],
             frames=(first, second),
             value=length(centres[1] - centres[0]) - a.radius - b.radius,
             radii=(a.radius, b.radius),
@@ -179,7 +172,7 @@ class MatePairs:
 
     def _seat(self, use: MateUse, found: FlatMate) -> Candidate:
         frame, other = found.frame, found.faces[1][0].indexed
-        kind = _KIND_BY_SHAPES[Shape.PLANE, other.shape]
+        kind = CONTACT_KINDS[Shape.PLANE, other.shape]
         radius = 0.0 if other.shape is Shape.PLANE else float(other.surface.Radius)
         gap = found.facings[0].gap
         origin = frame.origin + (gap + radius) * frame.z

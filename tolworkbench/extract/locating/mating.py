@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...cad.paths import Unresolved
+from ...cad.paths import Tree, Unresolved
 from ...errors import InputError
 from ...model.callout import Callouts
 from ...model.dimension import Specification
@@ -70,13 +70,12 @@ class Mating:
         self._between: defaultdict[frozenset[Body], list[MateUse]] = defaultdict(list)
         for use in self.uses:
             self._between[frozenset(use.found.bodies)].append(use)
+        self._read_settings()
         if self.uses:
             in_use = {*self.specified, *(hold.pair for hold in assembly.setup.holds)}
             in_use |= {r.pair.name for r in assembly.requirements if r.pair}
             self._locked = locked_joints(assembly.pairs, in_use)
             self._twists = self._body_twists()
-        self._read_settings()
-        if self.uses:
             self._choose_screws()
             self._judge_motion()
             self._assign_joints()
@@ -169,7 +168,8 @@ class Mating:
         """Give the mates their stored settings and fits. A fit in a table comes before those."""
         for entry in self.assembly.setup.mates:
             setting = parse_mate_setting(entry.setting, entry.name)
-            uses = self.at(entry)
+            faces = faces_of(entry, self.assembly.parts.tree)
+            uses = [use for use in self.uses if faces <= use.found.titles]
             if not uses:
                 self.notes.append(
                     f"What is set for the mate {entry.name} is not used: its faces no longer "
@@ -187,15 +187,6 @@ class Mating:
         for use in self.uses:
             if use.found.kind.can_have_play:
                 use.fit = by_name.get(use.name.lower(), use.fit)
-
-    def at(self, entry: MateEntry) -> list[MateUse]:
-        """Return the mates that lie between the two faces of an entry."""
-        tree = self.assembly.parts.tree
-        try:
-            titles = {tree.shortest(tree.resolve(*each)).title for each in entry.references}
-        except Unresolved:
-            return []
-        return [use for use in self.uses if titles <= use.found.titles]
 
     def _choose_screws(self) -> None:
         """Give holes in line the screw that the user has named for them, or else a standard one."""
@@ -351,6 +342,14 @@ class Mating:
         """Return whether the fit that was given to a joint has gone to a mate."""
         key = (joint.name + ENDING).lower()
         return any(use.fit and use.fit.specification.key.lower() == key for use in self.uses)
+
+
+def faces_of(entry: MateEntry, tree: Tree) -> set[str]:
+    """Return the paths of an entry's faces. That of a lost face is empty, and is in no mate."""
+    try:
+        return {tree.shortest(tree.resolve(*reference)).title for reference in entry.references}
+    except Unresolved:
+        return {""}
 
 
 def _are_set_apart(joint: Pair, own: Sequence[MateUse]) -> bool:

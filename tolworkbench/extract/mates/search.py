@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from ...model.geometry import Array, Frame, across, dot
 from ...model.mechanism import Body, Shape
+from ..geometry.face_index import corners_of
 from ..geometry.solids import Solid
 from .curved import curved_mates
 from .flats import FlatMate, flat_mates
@@ -39,7 +40,7 @@ def find_mates(solids: Iterable[Solid], joint_frames: Iterable[Frame] = ()) -> l
     flat: defaultdict[tuple[Body, Body], list[FacePair]] = defaultdict(list)
     curved: defaultdict[tuple[Body, Body], list[FacePair]] = defaultdict(list)
     coaxial: list[FacePair] = []
-    boxes = np.array([_box(solid) for solid in ordered]).reshape(-1, 2, 3)
+    boxes = np.array([corners_of(solid.shape.BoundBox) for solid in ordered]).reshape(-1, 2, 3)
     for i, j in _near(boxes, boxes).T.tolist():
         first, second = ordered[i], ordered[j]
         if i < j and first.body is not second.body:
@@ -75,11 +76,6 @@ def _centre_shoulders(flats: Iterable[FlatMate], rounds: Iterable[RoundMate]) ->
             offsets = across(np.array([f.origin for f in own]) - flat.frame.origin, flat.frame.z)
             is_across = np.abs(np.array([f.z for f in own]) @ flat.frame.z) < 0.5
             flat.move_to(own[int((dot(offsets, offsets) + 1e12 * is_across).argmin())], _OFF_CENTRE)
-
-
-def _box(solid: Solid) -> Array:
-    box = solid.shape.BoundBox
-    return np.array([[box.XMin, box.YMin, box.ZMin], [box.XMax, box.YMax, box.ZMax]])
 
 
 def _near_box(boxes: Array, box: Array) -> NDArray[np.intp]:
