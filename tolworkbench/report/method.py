@@ -25,7 +25,7 @@ def blocks(results: Sequence[Result]) -> Iterator[Block]:
         "every fit at its loosest.",
         "A requirement passes if its RSS range lies within its limits, which is a Cpk of 1, unless "
         "the assumptions say otherwise. Cpk and ppm take a normal distribution, shifted by the "
-        "play towards each limit.",
+        "play towards the worse limit.",
         "The origin of a tolerance is the study, a table, a drawing, or the general class of "
         "ISO 2768. A dimension whose origin is none is taken as exact.",
     ]
